@@ -1,0 +1,1 @@
+"""Sound and text in, an `Assessment` out."""

@@ -1,0 +1,1 @@
+"""The speech encoder, the phone recogniser and alignment."""

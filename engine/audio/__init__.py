@@ -1,0 +1,1 @@
+"""Sound files in, clean 16 kHz speech and its measurements out."""

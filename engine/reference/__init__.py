@@ -1,0 +1,1 @@
+"""Reference recordings, prepared for comparison, and the synthetic voices."""

@@ -1,0 +1,162 @@
+"""What an assessment says. `Assessment.to_dict` is the public JSON, field for field."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, Literal, Self, TypeAlias
+
+Seconds: TypeAlias = float
+"""A time in the uploaded audio."""
+
+Status: TypeAlias = Literal[
+    "scored", "no_speech", "wrong_text", "too_long", "unreadable", "bad_text", "needs_reference"
+]
+Verdict: TypeAlias = Literal["good", "fair", "wrong", "omitted"]
+
+GOOD_FROM = 80
+FAIR_FROM = 60
+
+
+def verdict_for(score: int) -> Verdict:
+    """The verdict on something that was said. It follows from the score alone, so the two always agree."""
+    if score >= GOOD_FROM:
+        return "good"
+    return "fair" if score >= FAIR_FROM else "wrong"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Phone:
+    """One expected sound. `heard` is None unless another sound was clearly heard, and "" if none was."""
+
+    phone: str
+    ipa: str
+    start: Seconds
+    end: Seconds
+    score: int
+    heard: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stress:
+    """Whether a syllable carries its word's main stress. `heard` is None where there was nothing to judge."""
+
+    expected: bool
+    heard: bool | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """Each scorer's own opinion, 0 to 100, or None where it had too little to go on."""
+
+    phones: int | None = None
+    dtw: int | None = None
+    pca: int | None = None
+    afcc_hmm: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Syllable:
+    """One spoken syllable, with the letters that spell it.
+
+    `pitch` holds evenly spaced points of its pitch line, in semitones from the speaker's median. It is empty
+    where the syllable had no voice.
+    """
+
+    text: str
+    ipa: str
+    start: Seconds
+    end: Seconds
+    score: int
+    verdict: Verdict
+    stress: Stress
+    phones: tuple[Phone, ...]
+    evidence: Evidence = Evidence()
+    pitch: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Word:
+    """One written word, spelled as typed, without the punctuation around it.
+
+    An omitted word scores 0, and starts and ends where it should have come. `guessed` is true where the
+    dictionary lacks the word.
+    """
+
+    text: str
+    start: Seconds
+    end: Seconds
+    score: int
+    verdict: Verdict
+    evidence: Evidence
+    syllables: tuple[Syllable, ...]
+    guessed: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Insertion:
+    """Speech that is not in the text. After the last word, `before_word` is the number of words."""
+
+    before_word: int
+    start: Seconds
+    end: Seconds
+    kind: Literal["extra", "repetition"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pause:
+    """A silence between two words that is long enough to break the flow."""
+
+    before_word: int
+    start: Seconds
+    end: Seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scores:
+    """The whole reading, 0 to 100."""
+
+    overall: int
+    accuracy: int
+    fluency: int
+    prosody: int
+    completeness: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """The result for one recording. Any status but `scored` has a `message`, and no scores or words."""
+
+    status: Status
+    message: str | None = None
+    model_version: str
+    seconds: Seconds | None = None
+    scores: Scores | None = None
+    words: tuple[Word, ...] = ()
+    insertions: tuple[Insertion, ...] = ()
+    pauses: tuple[Pause, ...] = ()
+    words_per_minute: int | None = None
+    warnings: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain dictionaries and lists, ready for `json.dumps`."""
+        return {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Read what `to_dict` wrote. Keys that are not part of a result are ignored."""
+        from pydantic import TypeAdapter  # Slow to import, and scoring never needs it.
+
+        if cls not in _ADAPTERS:
+            _ADAPTERS[cls] = TypeAdapter(cls)
+        assessment: Self = _ADAPTERS[cls].validate_python(data)
+        return assessment
+
+
+_ADAPTERS: dict[type, Any] = {}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if is_dataclass(value):
+        return {name: _plain(item) for name, item in vars(value).items()}
+    return value

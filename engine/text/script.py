@@ -1,0 +1,55 @@
+"""A text as it should be spoken."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class SpokenSyllable:
+    """`phones` are ARPAbet without stress in English and IPA elsewhere; `ipa` has one entry for each.
+
+    `stress` is 1 for the main stress, 2 for a secondary one and 0 for none.
+    """
+
+    text: str
+    phones: tuple[str, ...]
+    ipa: tuple[str, ...]
+    stress: int
+
+
+@dataclass(frozen=True)
+class Pronunciation:
+    """One right way to say a written word. `guessed` is true where no dictionary vouches for it."""
+
+    syllables: tuple[SpokenSyllable, ...]
+    guessed: bool = False
+
+    @cached_property
+    def phones(self) -> tuple[str, ...]:
+        return tuple(phone for syllable in self.syllables for phone in syllable.phones)
+
+
+@dataclass(frozen=True)
+class WrittenWord:
+    """A word as typed, where it starts in the text, and its right readings, the most usual first.
+
+    `ends_phrase` is true before punctuation at which a reader may pause.
+    """
+
+    text: str
+    offset: int
+    pronunciations: tuple[Pronunciation, ...]
+    ends_phrase: bool = False
+
+
+@dataclass(frozen=True)
+class Script:
+    """What a learner is asked to read. `language` is a tidy tag such as `en`, `en-GB` or `de`."""
+
+    text: str
+    language: str
+    words: tuple[WrittenWord, ...]
+
+    @property
+    def is_english(self) -> bool:
+        return self.language.partition("-")[0] == "en"
