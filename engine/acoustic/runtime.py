@@ -1,0 +1,22 @@
+"""Opens ONNX models."""
+
+from pathlib import Path
+
+import onnxruntime
+
+from engine.errors import ModelError
+
+
+def open_model(path: Path, *, threads: int | None) -> onnxruntime.InferenceSession:
+    """A thread-safe session. With `threads` None it uses every core."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = threads or 0
+    options.log_severity_level = 3
+    # Idle threads that spin would take the cores from the next model and from other requests.
+    options.add_session_config_entry("session.force_spinning_stop", "1")
+    # Without VNNI, x86 sums int8 products in 16 bits, which saturate. This picks an exact kernel there.
+    options.add_session_config_entry("session.x64quantprecision", "1")
+    try:
+        return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
+    except Exception as error:  # ONNX Runtime's exceptions share no narrower base.
+        raise ModelError(f"The model {path} could not be loaded: {error}") from error
