@@ -44,11 +44,15 @@ class WrittenWord:
 
 @dataclass(frozen=True)
 class Script:
-    """What a learner is asked to read. `language` is a tidy tag such as `en`, `en-GB` or `de`."""
+    """What a learner is asked to read. `language` is a tidy tag such as `en`, `en-GB` or `de`.
+
+    `spoken` is the text for a synthetic voice: numbers and abbreviations written out, punctuation kept.
+    """
 
     text: str
     language: str
     words: tuple[WrittenWord, ...]
+    spoken: str = ""
 
     @property
     def is_english(self) -> bool:
