@@ -1,0 +1,66 @@
+"""eSpeak NG's phonemiser, one caller at a time: the library keeps its voice in global state."""
+
+import ctypes
+import re
+import threading
+from functools import cache, lru_cache
+
+import espeakng_loader
+
+from engine.errors import ModelError
+
+_SYNCHRONOUS = 2
+_DO_NOT_EXIT = 0x8000
+_UTF8 = 1
+_IPA = 2
+_SEPARATOR = "\t"
+_LANGUAGE_SWITCH = re.compile(r"\([\w-]+\)")
+_lock = threading.Lock()
+
+
+class _Voice(ctypes.Structure):
+    _fields_ = (("name", ctypes.c_char_p), ("languages", ctypes.c_char_p), ("identifier", ctypes.c_char_p))
+
+
+@cache
+def _library() -> ctypes.CDLL:
+    library = ctypes.CDLL(espeakng_loader.get_library_path())
+    data = espeakng_loader.get_data_path()
+    if library.espeak_Initialize(_SYNCHRONOUS, 0, data.encode(), _DO_NOT_EXIT) <= 0:
+        raise ModelError(f"eSpeak NG could not read its data in {data}. Reinstall espeakng-loader.")
+    library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
+    return library
+
+
+@cache
+def voices() -> frozenset[str]:
+    """The names of the installed voices, in lower case."""
+    names: list[str] = []
+    with _lock:
+        listed = _library().espeak_ListVoices(None)
+        while voice := listed[len(names)]:
+            names.append(re.split(r"[/\\]", voice.contents.identifier.decode())[-1].lower())
+    return frozenset(names)
+
+
+@lru_cache(maxsize=4096)
+def phonemise(text: str, voice: str, *, ipa: bool = True) -> tuple[tuple[str, ...], ...]:
+    """The phones of each word that eSpeak speaks, in IPA or in its own ASCII names.
+
+    A stress mark is part of its vowel. eSpeak may join or split the text's words.
+    """
+    remaining = ctypes.c_char_p(encoded := text.encode())
+    mode = (_IPA if ipa else 0) | ord(_SEPARATOR) << 8
+    clauses = []
+    with _lock:
+        library = _library()
+        if library.espeak_SetVoiceByName(voice.encode()) != 0:
+            raise ModelError(f"eSpeak NG has no voice “{voice}”. Reinstall espeakng-loader.")
+        # Each call takes one clause and moves the pointer on; `encoded` keeps the bytes alive.
+        for _ in encoded:
+            clauses.append(library.espeak_TextToPhonemes(ctypes.byref(remaining), _UTF8, mode) or b"")
+            if remaining.value is None:
+                break
+    output = _LANGUAGE_SWITCH.sub("", b" ".join(clauses).decode(errors="ignore"))
+    return tuple(phones for word in output.split(" ") if (phones := tuple(word.split())))
