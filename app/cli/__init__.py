@@ -1,0 +1,28 @@
+"""The `sayable` command. Each command imports what it needs when it runs, so that all of them start fast."""
+
+import sys
+
+import typer
+
+from app.cli import assess, models, research, serve, users
+from engine.errors import SayableError
+
+cli = typer.Typer(
+    help="A pronunciation tutor that shows which syllable went wrong.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+cli.command()(serve.serve)
+cli.command()(assess.assess)
+cli.add_typer(models.commands, name="models")
+cli.add_typer(users.commands, name="users")
+cli.add_typer(research.commands)
+
+
+def main() -> None:
+    try:
+        cli()
+    except SayableError as error:
+        print(f"sayable: {error}", file=sys.stderr)
+        sys.exit(1)

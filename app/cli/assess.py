@@ -1,0 +1,56 @@
+"""`sayable assess`."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app.settings import load_settings
+
+
+def assess(
+    audio: Annotated[Path | None, typer.Argument(help="A recording, in any common format.")] = None,
+    text: Annotated[str | None, typer.Argument(help="What the speaker was asked to read.")] = None,
+    language: Annotated[str, typer.Option(help="A tag such as en or en-GB.")] = "en",
+    reference: Annotated[
+        list[Path] | None, typer.Option(help="A good reading of the same text. May be repeated.")
+    ] = None,
+    poor_example: Annotated[
+        list[Path] | None, typer.Option(help="A faulty reading of the same text. May be repeated.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON.")] = False,
+    manifest: Annotated[
+        Path | None, typer.Option(help="Score each row of a JSON Lines file, and print one result a line.")
+    ] = None,
+) -> None:
+    """Score a recording of a text, syllable by syllable."""
+    if manifest is None and (audio is None or text is None):
+        raise typer.BadParameter('Give a recording and its text, as in: sayable assess hello.wav "Hello"')
+    if manifest is not None and (audio or reference or poor_example or language != "en"):
+        raise typer.BadParameter("A manifest's rows hold the audio, text, language and references.")
+
+    from engine import Assessor
+
+    settings = load_settings()
+    assessor = Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)
+    if manifest is not None:
+        from engine.manifest import assess_row, read_manifest
+
+        for row in read_manifest(manifest):
+            _print_json({"id": row.id, **assess_row(assessor, row).to_dict()})
+    elif audio is not None and text is not None:
+        result = assessor.assess(
+            audio, text, language=language, references=reference or (), poor_examples=poor_example or ()
+        )
+        if as_json:
+            _print_json(result.to_dict())
+        else:
+            from app.cli.report import print_report
+
+            print_report(text, result)
+
+
+def _print_json(value: dict[str, Any]) -> None:
+    """UTF-8 whatever the console's code page. A lone surrogate in an id comes out as its JSON escape."""
+    typer.echo(json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace"))

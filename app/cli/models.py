@@ -1,0 +1,17 @@
+"""`sayable models`."""
+
+import typer
+
+from app.settings import load_settings
+
+commands = typer.Typer(help="Manage the downloaded models.", no_args_is_help=True)
+
+
+@commands.command()
+def fetch() -> None:
+    """Download every model, and print their folder. Copy it to a server that has no internet."""
+    from engine.downloads import ModelFolder
+
+    folder = ModelFolder(load_settings().model_dir)
+    folder.fetch_all()
+    print(folder.path)

@@ -1,0 +1,49 @@
+"""A result as coloured syllables in a terminal."""
+
+import io
+import sys
+
+from rich.console import Console
+from rich.text import Text
+
+from app.practice.feedback import Feedback, Piece, read_feedback
+from engine.result import Assessment
+
+# The brackets keep the verdicts apart where there is no colour.
+_LOOKS = {
+    "good": ("{}", "green"),
+    "fair": ("({})", "yellow"),
+    "wrong": ("[{}]", "bold red"),
+    "omitted": ("<{}>", "dim"),
+}
+
+
+def print_report(text: str, result: Assessment) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # Not every console can show IPA.
+    console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
+    if result.scores is None:
+        console.print(f"Not scored ({result.status}). {result.message}")
+        return
+    feedback = read_feedback(text, result)
+    console.print(_sentence(feedback))
+    console.print("good  (almost)  [wrong]  <left out>\n", style="dim")
+    console.print("  ".join(f"{name} {score}" for name, score in vars(result.scores).items()), style="bold")
+    for fix in feedback.fixes:
+        console.print(f"- {fix.headline} {fix.detail}".rstrip())
+    if feedback.fixes and (sound := feedback.fixes[0].sound):
+        console.print(f"Tip: {sound.expected.tip}")
+    for warning in result.warnings:
+        console.print(f"Warning: {warning}", style="yellow")
+
+
+def _sentence(feedback: Feedback) -> Text:
+    return Text(" ").join(
+        Text.assemble(word.before, Text("·", style="dim").join(map(_piece, word.pieces)), word.after)
+        for word in feedback.words
+    )
+
+
+def _piece(piece: Piece) -> Text:
+    shape, style = _LOOKS[piece.verdict]
+    return Text(shape.format(piece.text), style=style)

@@ -1,0 +1,28 @@
+"""`sayable users`."""
+
+from typing import Annotated
+
+import typer
+
+from app.settings import load_settings
+from engine.errors import SayableError
+
+commands = typer.Typer(help="Manage accounts.", no_args_is_help=True)
+
+
+@commands.command()
+def reset_password(username: Annotated[str, typer.Argument(help="Whose password to reset.")]) -> None:
+    """Print a new random password for an account, turn the account on, and sign it out everywhere."""
+    from app.accounts import service as accounts
+    from app.database import open_database
+
+    settings = load_settings()
+    if settings.database_url is None and not settings.data_dir.is_dir():
+        raise SayableError(f"There is no data folder at {settings.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+    with open_database(settings) as transactions, transactions.begin() as db:
+        user = accounts.find(db, username)
+        if user is None:
+            raise SayableError(f"No account has the username “{username}”.")
+        user.active = True
+        password = accounts.reset_password(db, user)
+    print(password)
