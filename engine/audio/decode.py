@@ -1,0 +1,166 @@
+"""One decoding function for every sound file that a browser, a phone or an editor saves."""
+
+import io
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+import av
+import numpy as np
+from av.container import InputContainer
+
+from engine.arrays import Floats, Samples
+from engine.audio.clock import SAMPLE_RATE
+from engine.errors import Refusal
+from engine.limits import Limits
+
+AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO
+"""A path, a file's content, or a file open for reading bytes."""
+
+# FFmpeg also reads playlists and scripts that name other files and addresses. It gets only formats
+# that hold their own sound, and no protocol with which to open anything else.
+_SELF_CONTAINED = {
+    "format_whitelist": "wav,w64,aiff,au,caf,flac,ogg,matroska,mov,mp3,aac,ac3,eac3,amr,asf,avi,flv,mpeg,mpegts,wv",
+    "protocol_whitelist": "none",
+}
+_MOST_CHANNELS = 8
+_SAMPLE_RATES = range(4_000, 768_001)
+_CODEC_PADDING_SECONDS = 0.1
+"""Lossy codecs add a little silence, which must not push a recording over the limit."""
+_LARGEST_FLOAT = 2.0**32
+"""Some editors save floats on the scale of 32-bit integers. Anything larger is damage."""
+
+_NOT_SOUND = (
+    "This file is not a sound recording, or it is damaged. "
+    "Record again, or choose a WAV, MP3, M4A, Ogg, FLAC or WebM file."
+)
+
+
+def decode(source: AudioSource, limits: Limits = Limits()) -> Samples:
+    """The sound in a file, whatever its name says. A file that breaks off gives the part before the break.
+
+    Raises `Refusal`: `unreadable`, or `too_long` as soon as a limit is passed.
+    """
+    content = io.BytesIO(_read(source, limits))
+    try:
+        with av.open(content, "r", options=_SELF_CONTAINED, metadata_errors="ignore") as container:
+            stretches = list(_stretches(container, limits))
+    except (av.FFmpegError, ValueError, OSError) as error:
+        raise Refusal("unreadable", _NOT_SOUND) from error
+    if not any(len(stretch) for stretch in stretches):
+        raise Refusal("unreadable", "This file holds no sound. Record again, or choose another file.")
+    samples = np.concatenate([_to_mono(stretch) for stretch in stretches])
+    return samples / np.float32(max(1.0, np.abs(samples).max()))
+
+
+def _read(source: AudioSource, limits: Limits) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        content = _read_path(Path(source), limits.max_bytes + 1)
+    elif isinstance(source, bytes):
+        content = source
+    else:
+        content = source.read(limits.max_bytes + 1)
+    if not content:
+        raise Refusal("unreadable", "This file is empty. Record again, or choose another file.")
+    if len(content) > limits.max_bytes:
+        raise Refusal(
+            "too_long",
+            f"This file is larger than {limits.max_megabytes:g} MB. "
+            "Record a shorter part, or save it as MP3 or M4A.",
+        )
+    return content
+
+
+def _read_path(path: Path, most_bytes: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise Refusal("unreadable", f"{path} is a folder. Choose a sound file inside it.")
+        with path.open("rb") as file:
+            return file.read(most_bytes)
+    except (FileNotFoundError, ValueError) as error:
+        raise Refusal("unreadable", f"There is no file at {path}. Check its name and folder.") from error
+    except OSError as error:
+        raise Refusal("unreadable", f"{path} cannot be read: {error.strerror}.") from error
+
+
+def _stretches(container: InputContainer, limits: Limits) -> Iterator[Floats]:
+    """The sound at 16 kHz as (samples, channels), split wherever the stream changes its format."""
+    seconds = 0.0
+    converter: _Converter | None = None
+    for frame in _frames(container):
+        if frame.sample_rate not in _SAMPLE_RATES:
+            raise Refusal("unreadable", _NOT_SOUND)
+        seconds += frame.samples / frame.sample_rate
+        if seconds > limits.max_seconds + _CODEC_PADDING_SECONDS:
+            raise Refusal(
+                "too_long", f"This recording is longer than {limits.max_seconds:g} seconds. Record a shorter part."
+            )
+        if converter and not converter.add(frame):
+            yield converter.finish()
+            converter = None
+        if not converter:
+            converter = _Converter()
+            converter.add(frame)
+    if converter:
+        yield converter.finish()
+
+
+def _frames(container: InputContainer) -> Iterator[av.AudioFrame]:
+    """The first sound track that can be decoded, without its damaged packets."""
+    stream = next((stream for stream in container.streams.audio if stream.codec_context), None)
+    if stream is None:
+        return
+    stream.codec_context.thread_count = 1
+    try:
+        for packet in container.demux(stream):
+            try:
+                yield from packet.decode()
+            except av.FFmpegError:
+                continue
+    except (av.FFmpegError, IndexError):
+        return
+
+
+class _Converter:
+    """Resamples frames of one format a second at a time, which costs far less than frame by frame."""
+
+    def __init__(self) -> None:
+        self._waiting = av.AudioFifo()
+        self._resampler = av.AudioResampler("flt", rate=SAMPLE_RATE)
+        self._pieces: list[Floats] = []
+
+    def add(self, frame: av.AudioFrame) -> bool:
+        """False, with nothing added, where the frame's format differs from that of the first."""
+        frame.pts = None
+        try:
+            self._waiting.write(frame)
+        except ValueError:
+            return False
+        if self._waiting.samples >= frame.sample_rate:
+            self._resample(self._waiting.read())
+        return True
+
+    def finish(self) -> Floats:
+        if self._waiting.samples:
+            self._resample(self._waiting.read())
+        self._resample(None)
+        return np.concatenate(self._pieces) if self._pieces else np.zeros((0, 1), np.float32)
+
+    def _resample(self, frame: av.AudioFrame | None) -> None:
+        if frame is not None and frame.format.name in ("flt", "dbl"):
+            values = np.frombuffer(frame.planes[0], "f4" if frame.format.name == "flt" else "f8")
+            with np.errstate(invalid="ignore"):
+                values[~(np.abs(values) <= _LARGEST_FLOAT)] = 0
+        for piece in self._resampler.resample(frame):
+            channels = piece.layout.nb_channels
+            values = np.frombuffer(piece.planes[0], np.float32, piece.samples * channels)
+            kept = values.reshape(-1, channels)[:, :_MOST_CHANNELS]
+            self._pieces.append(np.where(np.abs(kept) <= _LARGEST_FLOAT, kept, np.float32(0)))
+
+
+def _to_mono(channels: Floats) -> Samples:
+    """The loudest channel, as an average would halve sound beside silence and cancel it beside its inverse."""
+    if channels.shape[1] == 1 or len(channels) == 0:
+        return channels[:, 0]
+    return channels[:, int(np.argmax([channel.std() for channel in channels.T]))]

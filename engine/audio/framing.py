@@ -1,0 +1,43 @@
+"""Sound cut into the engine's 20 ms frames, and the simplest measures of each."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from engine.arrays import Flags, Floats, Integers, Samples
+from engine.audio.clock import FRAME_SAMPLES, frame_count
+
+SILENCE_DB = -100.0
+
+
+def blocks(samples: Samples) -> Floats:
+    """Each frame's own samples: (frames, 320)."""
+    return samples[: frame_count(len(samples)) * FRAME_SAMPLES].reshape(-1, FRAME_SAMPLES)
+
+
+def windows(samples: Samples, width: int) -> Floats:
+    """A view of the `width` samples around each frame's centre, with zeros beyond the ends: (frames, width)."""
+    before = (width - FRAME_SAMPLES) // 2
+    padded = np.zeros(len(samples) + before + width, np.float32)
+    padded[before : before + len(samples)] = samples
+    return sliding_window_view(padded, width)[::FRAME_SAMPLES][: frame_count(len(samples))]
+
+
+def hann(width: int) -> Floats:
+    return np.hanning(width + 2)[1:-1].astype(np.float32)
+
+
+def decibels(power: Floats) -> Floats:
+    level: Floats = 10 * np.log10(np.maximum(power, np.float32(10 ** (SILENCE_DB / 10))))
+    return level
+
+
+def sustained(values: Floats, frames: int) -> float:
+    """The highest value that lasts for `frames` frames in a row, which a click does not."""
+    if len(values) < frames:
+        return float(values.min(initial=np.inf))
+    return float(sliding_window_view(values, frames).min(axis=1).max())
+
+
+def runs(flags: Flags) -> Integers:
+    """The start and the end (exclusive) of each run of true values: (runs, 2)."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

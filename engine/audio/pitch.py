@@ -1,0 +1,126 @@
+"""Pitch and loudness for each 20 ms frame.
+
+Pitch follows Boersma (1993): the peaks of a window-corrected autocorrelation are each frame's
+candidates, and the cheapest path through them decides voicing and octave.
+"""
+
+import numba
+import numpy as np
+from scipy import fft
+
+from engine.arrays import Floats, Samples
+from engine.audio.clock import SAMPLE_RATE
+from engine.audio.framing import decibels, hann, sustained, windows
+
+LOWEST_HZ = 60.0
+HIGHEST_HZ = 600.0
+
+_RATE = SAMPLE_RATE // 2
+_WINDOW = hann(800)
+"""Three periods of the lowest pitch."""
+_FFT_SIZE = 1152
+_LAGS = int(_RATE / LOWEST_HZ) + 3
+_BATCH_FRAMES = 256
+_LOUDNESS_WINDOW = hann(640)
+
+_CANDIDATES = 6
+_VOICING_THRESHOLD = 0.45
+_SILENCE_RATIO = 0.03
+"""Frames this far below the loud ones in amplitude lean towards unvoiced."""
+_OCTAVE_BONUS = 0.02
+_OCTAVE_JUMP_COST = 0.3
+_VOICING_CHANGE_COST = 0.1
+_USUAL_RANGE_OCTAVES = 0.6
+_OUT_OF_RANGE_COST = 0.3
+"""For each octave beyond the speaker's usual range around their median pitch."""
+
+
+def track_pitch(samples: Samples) -> Floats:
+    """The voice's frequency in Hz, 0 where there is none: (frames,)."""
+    frames = windows(samples, len(_WINDOW))
+    if len(frames) == 0:
+        return np.zeros(0, np.float32)
+    correlation = np.concatenate(
+        [_autocorrelation(frames[at : at + _BATCH_FRAMES]) for at in range(0, len(frames), _BATCH_FRAMES)]
+    )
+    amplitude = np.sqrt(np.maximum(correlation[:, 0], 0))
+    quietness = 1 - amplitude / (_SILENCE_RATIO * sustained(amplitude, 4) + 1e-20)
+    pitches, strengths = _candidates(correlation / _WINDOW_CORRELATION)
+    strengths[:, 0] = _VOICING_THRESHOLD + 2 * np.maximum(quietness, 0)
+    pitch: Floats = _best_path(pitches, strengths)
+    if pitch.any():
+        octaves = np.abs(np.log2(np.maximum(pitches[:, 1:], 1) / np.median(pitch[pitch > 0])))
+        strengths[:, 1:] -= _OUT_OF_RANGE_COST * np.maximum(octaves - _USUAL_RANGE_OCTAVES, 0)
+        pitch = _best_path(pitches, strengths)
+    return pitch
+
+
+def loudness(samples: Samples) -> Floats:
+    """Mean power over 40 ms, in dB below full scale and never under -100: (frames,)."""
+    power = np.einsum("fw,w->f", windows(np.square(samples), len(_LOUDNESS_WINDOW)), _LOUDNESS_WINDOW)
+    return decibels(power / _LOUDNESS_WINDOW.sum())
+
+
+def _voice_band() -> Floats:
+    """Weights on the power spectrum that take out rumble, and the hiss that blurs the peaks."""
+    hertz = fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE)[: _FFT_SIZE // 4 + 1]
+    return np.interp(hertz, [35, 70, 900, 2000, 3000], [0, 1, 1, 0.2, 0]).astype(np.float32)
+
+
+def _autocorrelation(frames: Floats) -> Floats:
+    """(frames, lags) at half the sample rate, which comes from dropping the upper half of the spectrum."""
+    padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
+    np.multiply(frames - frames.mean(axis=1, keepdims=True), _WINDOW, out=padded[:, : len(_WINDOW)])
+    spectrum = fft.rfft(padded)[:, : len(_VOICE_BAND)]
+    correlation: Floats = fft.irfft((spectrum.real**2 + spectrum.imag**2) * _VOICE_BAND)[:, :_LAGS]
+    return correlation
+
+
+_VOICE_BAND = _voice_band()
+_WINDOW_CORRELATION = np.correlate(_WINDOW, _WINDOW, "full")[len(_WINDOW) - 1 :: 2][:_LAGS]
+
+
+@numba.njit(cache=True, nogil=True)
+def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
+    """The pitch and strength of each frame's best peaks: (frames, candidates). Column 0 is "unvoiced"."""
+    pitches = np.zeros((len(correlation), _CANDIDATES), np.float32)
+    strengths = np.full((len(correlation), _CANDIDATES), -1e3, np.float32)
+    for frame, row in enumerate(correlation):
+        if row[0] <= 0:
+            continue
+        for lag in range(int(_RATE / HIGHEST_HZ), _LAGS - 1):
+            before, peak, after = row[lag - 1] / row[0], row[lag] / row[0], row[lag + 1] / row[0]
+            if peak < _VOICING_THRESHOLD / 2 or peak <= before or peak < after:
+                continue
+            shift = 0.5 * (after - before) / ((peak - before) + (peak - after))
+            height = peak + 0.25 * (after - before) * shift
+            pitch = _RATE / (lag + shift)
+            strength = min(height, 1 / height) + _OCTAVE_BONUS * np.log2(pitch / HIGHEST_HZ)
+            weakest = 1 + np.argmin(strengths[frame, 1:])
+            if LOWEST_HZ <= pitch <= HIGHEST_HZ and strength > strengths[frame, weakest]:
+                pitches[frame, weakest], strengths[frame, weakest] = pitch, strength
+    return pitches, strengths
+
+
+@numba.njit(cache=True, nogil=True)
+def _best_path(pitches: Floats, strengths: Floats) -> Floats:
+    octaves = np.log2(np.maximum(pitches, np.float32(1)))
+    totals = strengths.astype(np.float64)
+    sources = np.zeros(pitches.shape, np.int64)
+    for frame in range(1, len(pitches)):
+        for now in range(_CANDIDATES):
+            best = -np.inf
+            for before in range(_CANDIDATES):
+                if now and before:
+                    cost = _OCTAVE_JUMP_COST * abs(octaves[frame, now] - octaves[frame - 1, before])
+                else:
+                    cost = _VOICING_CHANGE_COST if now or before else 0.0
+                if totals[frame - 1, before] - cost > best:
+                    best, sources[frame, now] = totals[frame - 1, before] - cost, before
+            totals[frame, now] += best
+    path = np.empty(len(pitches), np.float32)
+    choice = np.argmax(totals[-1])
+    for frame in range(len(pitches) - 1, -1, -1):
+        path[frame] = pitches[frame, choice]
+        choice = sources[frame, choice]
+    return path
