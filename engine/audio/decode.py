@@ -94,7 +94,8 @@ def _stretches(container: InputContainer, limits: Limits) -> Iterator[Floats]:
         seconds += frame.samples / frame.sample_rate
         if seconds > limits.max_seconds + _CODEC_PADDING_SECONDS:
             raise Refusal(
-                "too_long", f"This recording is longer than {limits.max_seconds:g} seconds. Record a shorter part."
+                "too_long",
+                f"This recording is longer than {limits.max_seconds:g} seconds. Record a shorter part.",
             )
         if converter and not converter.add(frame):
             yield converter.finish()

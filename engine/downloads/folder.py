@@ -1,0 +1,138 @@
+"""The folder of downloaded models. A file in it is either whole or absent."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import lru_cache, partial
+from pathlib import Path
+
+import platformdirs
+
+from engine.acoustic.encoder import ENCODER_FILE
+from engine.downloads import catalogue
+from engine.errors import ModelError
+
+_ADVICE = (
+    "Check the connection and the free disk space, then try again. For a server with no internet, run "
+    "`sayable models fetch` on a connected machine, copy the folder that it prints to this one, "
+    "and set SAYABLE_MODEL_DIR to the copy."
+)
+_CONVERT = (
+    "import sys; from pathlib import Path; sys.path.insert(0, sys.argv[1]); "
+    "from engine.acoustic.encoder_graph import build_encoder; build_encoder(*map(Path, sys.argv[2:]))"
+)
+
+
+class ModelFolder:
+    """Gives the path of each model, downloading it where it is missing or damaged.
+
+    The default folder is `SAYABLE_MODEL_DIR`, or else the user's cache. A complete folder needs no
+    network and may be read-only. Every method raises `ModelError` where a model cannot be had.
+    """
+
+    def __init__(self, path: Path | None = None) -> None:
+        default = os.environ.get("SAYABLE_MODEL_DIR") or platformdirs.user_cache_path("sayable") / "models"
+        self.path = Path(path or default).expanduser().absolute()
+
+    def encoder(self) -> Path:
+        """The int8 encoder. It is converted here, so its digest is kept in a file beside it."""
+        target = self.path / ENCODER_FILE
+        return self._provide(target, partial(_matches_receipt, target), _make_encoder)
+
+    def voice(self, name: str) -> Path:
+        """A Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
+        if f"{name}.onnx" not in catalogue.VOICE_FILES:
+            raise ModelError(f"There is no Piper voice called “{name}”.")
+        self._voice_file(f"{name}.onnx.json")
+        return self._voice_file(f"{name}.onnx")
+
+    def fetch_all(self) -> None:
+        self.encoder()
+        for name in catalogue.VOICE_FILES:
+            self._voice_file(name)
+
+    def _voice_file(self, name: str) -> Path:
+        file, target = catalogue.VOICE_FILES[name], self.path / name
+        return self._provide(target, lambda: _digest(target) == file.sha256, partial(_download, file))
+
+    def _provide(self, target: Path, is_whole: Callable[[], bool], make: Callable[[Path], None]) -> Path:
+        if is_whole():
+            return target
+        from filelock import FileLock
+
+        from engine.downloads.transfer import DownloadError
+
+        state = "damaged" if os.path.lexists(target) else "missing"
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            with FileLock(self.path / f".{target.name}.lock"):
+                if not is_whole():
+                    _install(target, make)
+        except (DownloadError, OSError) as error:
+            cause = error if isinstance(error, DownloadError) else f"it cannot be written ({error.strerror})"
+            raise ModelError(f"The model {target} is {state}, and {cause}. {_ADVICE}") from error
+        return target
+
+
+def _install(target: Path, make: Callable[[Path], None]) -> None:
+    """Make a model in a folder of its own, then move it into place after any file that comes with it."""
+    workshop = target.with_name(f".{target.name}.partial")
+    # A process that was killed leaves this behind; the caller's lock shows that nobody is using it.
+    shutil.rmtree(workshop, ignore_errors=True)
+    workshop.mkdir()
+    try:
+        make(workshop / target.name)
+        for made in sorted(workshop.iterdir(), key=lambda path: path.name == target.name):
+            made.replace(target.with_name(made.name))
+    finally:
+        shutil.rmtree(workshop, ignore_errors=True)
+
+
+def _download(file: catalogue.HubFile, target: Path) -> None:
+    from engine.downloads.transfer import download
+
+    download(file, target)
+
+
+def _make_encoder(target: Path) -> None:
+    weights = target.with_name(catalogue.WHISPER_WEIGHTS.name)
+    _download(catalogue.WHISPER_WEIGHTS, weights)
+    print("Converting the speech encoder", file=sys.stderr, flush=True)
+    # In a child, so that a server does not keep the converter's memory.
+    arguments = [str(path) for path in (Path(__file__).parents[2], weights, target)]
+    child = subprocess.run([sys.executable, "-P", "-c", _CONVERT, *arguments], capture_output=True)
+    if child.returncode:
+        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it was stopped"
+        raise ModelError(f"The speech encoder could not be converted ({cause}). {_ADVICE}")
+    weights.unlink()
+    _receipt(target).write_text(f"{_digest(target)}  {target.name}\n")
+
+
+def _receipt(model: Path) -> Path:
+    return model.with_name(f"{model.name}.sha256")
+
+
+def _matches_receipt(model: Path) -> bool:
+    try:
+        return _receipt(model).read_text(errors="replace").split()[:1] == [_digest(model)]
+    except OSError:
+        return False
+
+
+def _digest(path: Path) -> str | None:
+    """None where the file cannot be read."""
+    try:
+        status = path.stat()
+        return _digest_of_version(path, (status.st_ino, status.st_size, status.st_ctime_ns))
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=32)
+def _digest_of_version(path: Path, version: tuple[int, int, int]) -> str:
+    """`version` is part of the cache's key, so a file is read again only after it has changed."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,56 @@
+"""One verified download, with progress on standard error."""
+
+import hashlib
+import http.client
+import os
+import ssl
+import sys
+import urllib.request
+from pathlib import Path
+
+import certifi
+
+from engine.downloads.catalogue import HubFile
+
+_CHUNK_BYTES = 1 << 20
+_DEFAULT_TIMEOUT_SECONDS = 60
+
+
+class DownloadError(Exception):
+    """Its text says what went wrong, as a clause."""
+
+
+def download(file: HubFile, target: Path) -> None:
+    """Write `file` to `target`, following Hugging Face's own variables for a mirror and a timeout."""
+    hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
+    timeout = float(os.environ.get("HF_HUB_DOWNLOAD_TIMEOUT") or _DEFAULT_TIMEOUT_SECONDS)
+    # Some Python builds find none of the system's certificates.
+    trust = ssl.create_default_context()
+    trust.load_verify_locations(certifi.where())
+    digest, received = hashlib.sha256(), 0
+    try:
+        with (
+            urllib.request.urlopen(f"{hub}/{file.address}", timeout=timeout, context=trust) as response,
+            target.open("wb") as output,
+        ):
+            while received <= file.size and (chunk := response.read(_CHUNK_BYTES)):
+                output.write(chunk)
+                digest.update(chunk)
+                _show_progress(file, received, received := received + len(chunk))
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise DownloadError(f"the download from {hub} failed ({getattr(error, 'reason', error)})") from error
+    if received < file.size:
+        raise DownloadError(f"the download was cut off after {received:,} of {file.size:,} bytes")
+    if digest.hexdigest() != file.sha256:
+        raise DownloadError("the download is damaged, or is not the expected file")
+
+
+def _show_progress(file: HubFile, before: int, now: int) -> None:
+    """A terminal gets one line that counts up; a log gets a line for each quarter."""
+    line = (
+        f"Downloading {file.name} ({max(file.size / 1e6, 0.1):.1f} MB): {min(100 * now // file.size, 100)}%"
+    )
+    if sys.stderr.isatty():
+        print(line, end="\n" if now >= file.size else "\r", file=sys.stderr, flush=True)
+    elif before == 0 or 4 * now // file.size > 4 * before // file.size:
+        print(line, file=sys.stderr, flush=True)

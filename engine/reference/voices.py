@@ -1,0 +1,126 @@
+"""Synthetic voices, which speak a text where no teacher has."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import unicodedata
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Samples
+from engine.audio.clock import SAMPLE_RATE
+from engine.audio.decode import decode
+from engine.downloads import ModelFolder
+from engine.errors import ModelError, Refusal
+from engine.limits import Limits
+from engine.text.languages import espeak_voice, is_british, tidy_tag
+
+_AMERICAN = ("en_US-ljspeech-medium", "en_US-john-medium")
+_BRITISH = ("en_GB-cori-high",)
+_ESPEAK_VARIANTS = ("", "+f3", "+m3", "+f2", "+m1", "+f4")
+
+_SLOW_STRETCH = 1.5
+_PEAK = 0.9
+_MARGIN_SAMPLES = SAMPLE_RATE * 15 // 100
+"""Silence either side, as some players swallow a sound's first moment."""
+_START_SECONDS = 60.0
+_SECONDS_PER_CHARACTER = 0.5
+"""Many times what a busy server needs, so that only a voice that hangs runs out of time."""
+_CHILD = Path(__file__).with_name("voices_child.py")
+_SPOKEN_LIMITS = Limits(max_seconds=1800, max_megabytes=200)
+
+
+def voices_for(language: str) -> tuple[str, ...]:
+    """The voices that speak a language, the default first. Empty where there is none."""
+    if tidy_tag(language).partition("-")[0] == "en":
+        return _BRITISH if is_british(language) else _AMERICAN
+    base = espeak_voice(language)
+    return tuple(base + variant for variant in _ESPEAK_VARIANTS) if base else ()
+
+
+def synthesise(
+    text: str, *, language: str = "en", voice: str | None = None, slow: bool = False, models: ModelFolder
+) -> Samples:
+    """`text` read aloud, the same every time. `voice` is one of `voices_for(language)`.
+
+    Raises `Refusal` (`needs_reference` for a language with no voice, `bad_text` for a text with
+    nothing to say), or `ModelError` where the voice is missing or fails.
+    """
+    return synthesise_many([text], language=language, voice=voice, slow=slow, models=models)[0]
+
+
+def synthesise_many(
+    texts: Sequence[str],
+    *,
+    language: str = "en",
+    voice: str | None = None,
+    slow: bool = False,
+    models: ModelFolder,
+) -> list[Samples]:
+    """What `synthesise` gives for each text, for the cost of loading the voice once."""
+    voice = _chosen_voice(language, voice)
+    plain = [_plain(text) for text in texts]
+    if not plain:
+        return []
+    request = {
+        "voice": voice,
+        "piper_model": str(models.voice(voice)) if voice in _AMERICAN + _BRITISH else None,
+        "stretch": _SLOW_STRETCH if slow else 1.0,
+        "texts": plain,
+    }
+    timeout = _START_SECONDS + _SECONDS_PER_CHARACTER * sum(map(len, plain))
+    with tempfile.TemporaryDirectory(prefix="sayable-voice-") as folder:
+        _run_child(json.dumps(request | {"folder": folder}), voice, timeout)
+        return [_finished(Path(folder) / f"{index}.wav") for index in range(len(plain))]
+
+
+def _chosen_voice(language: str, voice: str | None) -> str:
+    offered = voices_for(language)
+    if not offered:
+        raise Refusal(
+            "needs_reference", f"There is no synthetic voice for “{language}”. Add a reference recording."
+        )
+    if voice is not None and voice not in offered:
+        raise ModelError(f"“{voice}” is not a voice for “{language}”. Choose from {', '.join(offered)}.")
+    return voice or offered[0]
+
+
+def _plain(text: str) -> str:
+    """The text without the brackets and control characters that eSpeak would take for instructions."""
+    kept = (" " if mark in "[]<>" or unicodedata.category(mark) in ("Cc", "Cs") else mark for mark in text)
+    plain = " ".join("".join(kept).split())
+    if not any(mark.isalnum() for mark in plain):
+        raise _nothing_to_say()
+    return plain
+
+
+def _nothing_to_say() -> Refusal:
+    return Refusal("bad_text", "This text has no words that the voice can say. Type a word or a sentence.")
+
+
+def _run_child(request: str, voice: str, timeout: float) -> None:
+    command = [sys.executable, "-P", str(_CHILD)]
+    try:
+        child = subprocess.run(command, input=request.encode(), capture_output=True, timeout=timeout)
+    except subprocess.TimeoutExpired as error:
+        raise ModelError(f"The voice {voice} did not finish in {timeout:.0f} seconds. Try again.") from error
+    except OSError as error:
+        raise ModelError(f"The voice {voice} could not be started: {error.strerror}.") from error
+    if child.returncode:
+        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ModelError(
+            f"The voice {voice} failed: {cause or 'it was stopped, perhaps for lack of memory'}."
+        )
+
+
+def _finished(path: Path) -> Samples:
+    try:
+        samples = decode(path, _SPOKEN_LIMITS)
+    except Refusal as refusal:
+        raise _nothing_to_say() from refusal
+    if not samples.any():
+        raise _nothing_to_say()
+    return np.pad(samples * np.float32(_PEAK / np.abs(samples).max()), _MARGIN_SAMPLES)

@@ -1,0 +1,114 @@
+"""The process in which a voice speaks: a JSON request on standard input, one WAV file for each text.
+
+It is run as a script and imports nothing of the engine, so it starts quickly and stays small.
+"""
+
+import ctypes
+import json
+import sys
+import wave
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+_SEED = 1
+
+
+class Piper:
+    # Piper's defaults are livelier, but they slur more, and a model must be clear.
+    _SOUND_NOISE = 0.4
+    _LENGTH_NOISE = 0.0
+    _SHORT_PHONEMES = 12
+    _SHORT_STRETCH = 1.2
+    """The voices learned from sentences, and hurry a word that stands alone."""
+    _MOST_PHONEMES = 160
+    """Memory grows with the length of what is spoken in one go."""
+    _PAUSE_SECONDS = 0.25
+
+    def __init__(self, model: str, stretch: float) -> None:
+        import onnxruntime
+        from piper import PiperConfig, PiperVoice
+
+        self._model = model
+        self._stretch = stretch
+        self._options = onnxruntime.SessionOptions()
+        self._options.intra_op_num_threads = 1
+        self._options.enable_cpu_mem_arena = False
+        config = PiperConfig.from_dict(json.loads(Path(f"{model}.json").read_bytes()))
+        self._voice = PiperVoice(session=onnxruntime.InferenceSession(model, self._options), config=config)
+        self.sample_rate = config.sample_rate
+
+    def speak(self, text: str) -> Iterator[bytes]:
+        from piper import SynthesisConfig
+
+        for index, phonemes in enumerate(self._phrases(text)):
+            if index:
+                yield bytes(2 * round(self._PAUSE_SECONDS * self._stretch * self.sample_rate))
+            stretch = self._stretch * (self._SHORT_STRETCH if len(phonemes) <= self._SHORT_PHONEMES else 1)
+            config = SynthesisConfig(length_scale=stretch, noise_scale=0.0, noise_w_scale=0.0)
+            sound = np.asarray(
+                self._voice.phoneme_ids_to_audio(self._voice.phonemes_to_ids(phonemes), config)
+            )
+            yield (sound * (32_000 / max(np.abs(sound).max(), 1e-3))).astype(np.int16).tobytes()
+
+    def _phrases(self, text: str) -> Iterator[list[str]]:
+        """Each sentence's phonemes, with a long one split at a comma, or else between words."""
+        for sentence in self._voice.phonemize(text if not text[-1].isalnum() else f"{text}."):
+            while len(sentence) > self._MOST_PHONEMES:
+                head = "".join(phoneme[0] for phoneme in sentence[: self._MOST_PHONEMES])
+                cut = max(map(head.rfind, ",;:")) + 1 or head.rfind(" ") + 1 or len(head)
+                yield sentence[:cut]
+                sentence = sentence[cut:]
+            if any(phoneme.isalpha() for phoneme in sentence):
+                yield sentence
+
+
+class Espeak:
+    _SYNCHRONOUS = 2
+    _DO_NOT_EXIT = 0x8000
+    _RATE_PARAMETER = 1
+    _WORDS_A_MINUTE = 150
+    _PLAIN_UTF8 = 1
+    _Receiver = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
+
+    def __init__(self, voice: str, stretch: float) -> None:
+        import espeakng_loader
+
+        self._library = ctypes.CDLL(espeakng_loader.get_library_path())
+        data = espeakng_loader.get_data_path().encode()
+        self.sample_rate = self._library.espeak_Initialize(self._SYNCHRONOUS, 0, data, self._DO_NOT_EXIT)
+        if self.sample_rate <= 0 or self._library.espeak_SetVoiceByName(voice.encode()):
+            sys.exit("eSpeak NG cannot load it; reinstall espeakng-loader")
+        self._library.espeak_SetParameter(self._RATE_PARAMETER, round(self._WORDS_A_MINUTE / stretch), 0)
+        self._pieces: list[bytes] = []
+        self._receiver = self._Receiver(self._receive)
+        self._library.espeak_SetSynthCallback(self._receiver)
+
+    def speak(self, text: str) -> Iterator[bytes]:
+        self._pieces.clear()
+        self._library.espeak_ng_SetRandSeed(ctypes.c_long(_SEED))
+        encoded = text.encode()
+        size = ctypes.c_size_t(len(encoded) + 1)
+        if self._library.espeak_Synth(encoded, size, 0, 1, 0, self._PLAIN_UTF8, None, None):
+            sys.exit("eSpeak NG could not speak the text")
+        yield from self._pieces
+
+    def _receive(self, samples: int | None, count: int, _events: int | None) -> int:
+        if samples:
+            self._pieces.append(ctypes.string_at(samples, 2 * count))
+        return 0
+
+
+def main() -> None:
+    request = json.load(sys.stdin)
+    model, stretch = request["piper_model"], request["stretch"]
+    voice = Piper(model, stretch) if model else Espeak(request["voice"], stretch)
+    for index, text in enumerate(request["texts"]):
+        with wave.open(str(Path(request["folder"]) / f"{index}.wav"), "wb") as file:
+            file.setparams((1, 2, voice.sample_rate, 0, "NONE", ""))
+            file.writeframes(b"".join(voice.speak(text)))
+
+
+if __name__ == "__main__":
+    main()
