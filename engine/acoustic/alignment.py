@@ -1,0 +1,121 @@
+"""Aligns an English recording with its text: which words were said, when, and with which sounds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.acoustic.codes import BLANK, CODE_COUNT, to_codes
+from engine.acoustic.decoding import Costs, Decoding, decode, greedy_phones
+from engine.acoustic.recogniser import Posteriorgram
+from engine.acoustic.substitutions import substitution_scores
+from engine.acoustic.timing import time_words
+from engine.arrays import Frames, Integers
+from engine.text.script import Pronunciation, Script
+
+_UNLIKELIEST_FRAME = -8.0
+"""A floor on a frame's log-probability, so that a cough cannot stretch a phone to reach it."""
+_EDGE_FRAMES = 10
+"""How far a phone with no neighbour looks for its spike."""
+
+
+@dataclass(frozen=True)
+class AlignedWord:
+    """A word that was said. `index` is its place in the script, and `phones` its rows in the `Alignment`."""
+
+    index: int
+    pronunciation: Pronunciation
+    phones: slice
+
+
+@dataclass(frozen=True)
+class ExtraSpeech:
+    before_word: int
+    start: int
+    end: int
+    codes: Integers
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """The words that were said, in order, with one row in each array for each of their phones.
+
+    `codes` are the expected phones and `spans` their (start, end) frames. `likelihoods` is (phones, codes):
+    the log-likelihood of each other phone in that place, and in column `BLANK` of none.
+    """
+
+    words: tuple[AlignedWord, ...]
+    codes: Integers
+    spans: Integers
+    likelihoods: Frames
+    extras: tuple[ExtraSpeech, ...]
+
+    @cached_property
+    def posteriors(self) -> Frames:
+        """`likelihoods` as log-probabilities that sum to one."""
+        shifted = self.likelihoods - self.likelihoods.max(axis=1, keepdims=True)
+        posteriors: Frames = shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
+        return posteriors
+
+
+def align(posteriorgram: Posteriorgram, script: Script, costs: Costs = Costs()) -> Alignment:  # noqa: B008
+    readings = [[to_codes(reading.phones) for reading in word.pronunciations] for word in script.words]
+    decoding = decode(posteriorgram, readings, costs)
+    words: list[AlignedWord] = []
+    expected: list[int] = []
+    for index, match in enumerate(decoding.words):
+        if match:
+            codes = readings[index][match.reading]
+            rows = slice(len(expected), len(expected) + len(codes))
+            words.append(AlignedWord(index, script.words[index].pronunciations[match.reading], rows))
+            expected += codes
+    if not words:
+        nothing = np.empty((0, 2), np.int64)
+        return Alignment((), nothing[:, 0], nothing, np.empty((0, CODE_COUNT), np.float32), ())
+
+    likelihoods = _likelihoods(posteriorgram.spikes, np.array(expected), decoding)
+    # A wrong phone is timed as the phone that was heard, or its frames would go to its neighbours.
+    best = likelihoods.argmax(axis=1)
+    heard = np.where(best == BLANK, expected, best)
+    spans, extras = _timing(posteriorgram, words, heard, decoding)
+    return Alignment(tuple(words), np.array(expected), spans, likelihoods, extras)
+
+
+def _likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:
+    """Judge each phone between its neighbours. Extra speech parts neighbours, as the recording's ends do."""
+    matches = [match for match in decoding.words if match]
+    starts, ends = np.concatenate([match.spikes for match in matches]).T
+    context = np.column_stack([np.append(BLANK, codes[:-1]), codes, np.append(codes[1:], BLANK)])
+    windows = np.column_stack([np.append(0, starts[:-1]), np.append(ends[1:], len(spikes))])
+    for extra in decoding.extras.values():
+        following = int(np.searchsorted(starts, extra.start))
+        if following < len(codes):
+            context[following, 0], windows[following, 0] = BLANK, extra.stop
+        if following and windows[following - 1, 1] > extra.start:
+            context[following - 1, 2], windows[following - 1, 1] = BLANK, extra.start
+    windows[:, 0] = np.where(context[:, 0], windows[:, 0], np.maximum(windows[:, 0], starts - _EDGE_FRAMES))
+    windows[:, 1] = np.where(context[:, 2], windows[:, 1], np.minimum(windows[:, 1], ends + _EDGE_FRAMES))
+    return substitution_scores(spikes, context, windows)
+
+
+def _timing(
+    posteriorgram: Posteriorgram, words: list[AlignedWord], heard: Integers, decoding: Decoding
+) -> tuple[Integers, tuple[ExtraSpeech, ...]]:
+    """Time the words, with the extra speech between them as words of its own."""
+    extras = {
+        index: codes
+        for index, frames in decoding.extras.items()
+        if len(codes := greedy_phones(posteriorgram.spikes[frames.start : frames.stop]))
+    }
+    pieces = {(word.index, True): heard[word.phones] for word in words}
+    pieces |= {(index, False): codes for index, codes in extras.items()}
+    order = sorted(pieces)
+    scores = np.maximum(posteriorgram.spans, np.float32(_UNLIKELIEST_FRAME))
+    timed = time_words(scores, [[pieces[key].tolist()] for key in order])
+    assert timed is not None, "each of these phones has a spike, so there are frames enough"
+    edges = {key: word.edges for key, word in zip(order, timed, strict=True)}
+    spans = [np.concatenate([edges[word.index, True][side] for word in words]) for side in np.s_[:-1, 1:]]
+    return np.column_stack(spans), tuple(
+        ExtraSpeech(index, int(edges[index, False][0]), int(edges[index, False][-1]), codes)
+        for index, codes in extras.items()
+    )

@@ -1,0 +1,42 @@
+"""The English phone recogniser: a small network over the encoder's frames."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from engine.acoustic.encoder import Encoding
+from engine.acoustic.runtime import open_model
+from engine.acoustic.timing import SILENCE
+from engine.arrays import Floats, Frames
+
+RECOGNISER_FILE = "recogniser.onnx"
+INPUT_LAYERS = (4, 6)
+
+
+@dataclass(frozen=True)
+class Posteriorgram:
+    """Two views of the phones in a recording, each (frames, codes) of log-probabilities.
+
+    `spikes` is trained by CTC. It marks each phone once, so it tells best what was said. `spans` labels every
+    frame, so it tells when.
+    """
+
+    spikes: Frames
+    spans: Frames
+
+    @cached_property
+    def speech(self) -> Floats:
+        """The probability that each frame holds speech."""
+        speech: Floats = 1 - np.exp(self.spans[:, SILENCE])
+        return speech
+
+
+class Recogniser:
+    def __init__(self, weights: Path) -> None:
+        self._session = open_model(weights / RECOGNISER_FILE, threads=1)
+
+    def recognise(self, encoding: Encoding) -> Posteriorgram:
+        frames = np.concatenate([encoding[layer] for layer in INPUT_LAYERS], axis=1)
+        return Posteriorgram(*self._session.run(["spikes", "spans"], {"frames": frames}))
