@@ -157,3 +157,8 @@ def bare(phone: str) -> str:
 
 def is_vowel(phone: str) -> bool:
     return bare(phone) in VOWELS
+
+
+def parse(written: str) -> tuple[Phones, ...]:
+    """Pronunciations from a table, where spaces part the phones and | parts the pronunciations."""
+    return tuple(tuple(phones.split()) for phones in written.split("|"))

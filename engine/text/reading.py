@@ -1,29 +1,22 @@
-"""Written text to a Script."""
+"""Written text to a Script: its words, their right readings and their syllables."""
 
-import re
 from collections.abc import Sequence
+from itertools import islice
+
+import regex
 
 from engine.errors import Refusal
-from engine.text.dictionary import look_up
-from engine.text.phones import PHONES, bare, is_vowel
-from engine.text.script import Pronunciation, Script, SpokenSyllable, WrittenWord
+from engine.text.alphabets import check_alphabet
+from engine.text.english import read_english
+from engine.text.foreign import read_foreign
+from engine.text.languages import is_british, tidy_tag
+from engine.text.script import Script
+from engine.text.tokens import Token, find_tokens
 
-
-def _pronounce(text: str, phones: Sequence[str]) -> Pronunciation:
-    cuts = [0, *[max(i - (not is_vowel(phones[i - 1])), 0) for i, p in enumerate(phones) if is_vowel(p)][1:]]
-    parts = [phones[a:b] for a, b in zip(cuts, [*cuts[1:], len(phones)], strict=True)]
-    size = len(text) / len(parts)
-    return Pronunciation(
-        tuple(
-            SpokenSyllable(
-                text[round(i * size) : round((i + 1) * size)],
-                tuple(map(bare, part)),
-                tuple(PHONES[bare(p)].ipa for p in part),
-                next((int(p[-1]) for p in part if p[-1].isdigit()), 0),
-            )
-            for i, part in enumerate(parts)
-        )
-    )
+LONGEST_WORD = 100  # characters: room for the longest German compounds, and for a Thai phrase
+_MOST_CHARACTERS_A_WORD = 200  # with the spaces and punctuation around it
+# What a voice would read aloud or stumble on: all but words and ordinary punctuation.
+_UNSPOKEN = regex.compile(r"[^\p{L}\p{M}\p{N}\p{Terminal_Punctuation}\u200c\u200d'\"“”‘’«»¿¡()…—–\-]+|\ufe0f")
 
 
 def read_text(
@@ -33,15 +26,38 @@ def read_text(
     phones: Sequence[Sequence[str] | None] | None = None,
     max_words: int = 300,
 ) -> Script:
-    found = list(re.finditer(r"\w+(?:['-]\w+)*", text))
-    if len(found) > max_words:
-        raise Refusal("too_long", f"The text has more than {max_words} words.")
-    if not found or (phones is not None and len(phones) != len(found)):
-        raise Refusal("bad_text", "The text has no words, or its phones do not match them.")
-    words = []
-    for match, fixed in zip(found, phones or [None] * len(found), strict=True):
-        readings = [fixed] if fixed else look_up(match[0])
-        if not readings:
-            raise Refusal("bad_text", f"The dictionary lacks “{match[0]}”.")
-        words.append(WrittenWord(match[0], match.start(), tuple(_pronounce(match[0], r) for r in readings)))
-    return Script(text, language, tuple(words), text.lower())
+    """Work out how a text is spoken, or raise a Refusal that names what is wrong with it.
+
+    `phones` has an entry for each written word: None, or the ARPAbet that fixes its pronunciation.
+    """
+    tag = tidy_tag(language)
+    tokens = _written_words(text, tag, max_words)
+    fixed = [None] * len(tokens) if phones is None else phones
+    if len(fixed) != len(tokens):
+        raise Refusal("bad_text", f"The text has {len(tokens)} words, but phones are given for {len(fixed)}.")
+    if tag.partition("-")[0] == "en":
+        read = list(read_english(tokens, fixed, is_british=is_british(tag)))
+    elif any(fixed):
+        raise Refusal("bad_text", "Phones can be fixed only in English. Leave them out for other languages.")
+    else:
+        read = list(read_foreign(tokens, tag))
+    spoken = text[: tokens[0].offset] + "".join(said for _, said in read)
+    return Script(text, tag, tuple(word for word, _ in read), " ".join(_UNSPOKEN.sub(" ", spoken).split()))
+
+
+def _written_words(text: str, tag: str, max_words: int) -> list[Token]:
+    if not text.strip():
+        raise Refusal("bad_text", "The text is empty. Type the words to read.")
+    if len(text) > max_words * _MOST_CHARACTERS_A_WORD:
+        raise Refusal("too_long", f"The text is too long. Shorten it to {max_words} words or fewer.")
+    tokens = list(islice(find_tokens(text, japanese=tag.partition("-")[0] == "ja"), max_words + 1))
+    if len(tokens) > max_words:
+        raise Refusal("too_long", f"The text has more than {max_words} words. Split it into shorter texts.")
+    if not any(character.isalnum() for token in tokens for character in token.plain):
+        found = "emoji" if regex.search(r"\p{Extended_Pictographic}", text) else "punctuation or symbols"
+        raise Refusal("bad_text", f"The text has no words, only {found}. Type the words to read.")
+    for token in tokens:
+        if len(token.plain) > LONGEST_WORD:
+            raise Refusal("bad_text", f"“{token.text[:20]}…” is too long for one word. Add spaces to it.")
+        check_alphabet(token, tag)
+    return tokens

@@ -57,3 +57,8 @@ class Script:
     @property
     def is_english(self) -> bool:
         return self.language.partition("-")[0] == "en"
+
+    @property
+    def has_sounds(self) -> bool:
+        """False where some syllable's sounds are unknown, so that no synthetic voice can read the text."""
+        return all(syllable.phones for word in self.words for syllable in word.pronunciations[0].syllables)

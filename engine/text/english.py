@@ -1,0 +1,154 @@
+"""English written words to their pronunciations."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from functools import lru_cache
+from itertools import chain, islice, product, zip_longest
+
+from engine.errors import Refusal
+from engine.text.abbreviations import leads_on, read_abbreviation
+from engine.text.british import british
+from engine.text.context import Context
+from engine.text.expansion import expand
+from engine.text.fixed import check_phones
+from engine.text.lettering import spells, write_syllables
+from engine.text.lexicon import pronounce
+from engine.text.phones import Phones, bare
+from engine.text.script import Pronunciation, WrittenWord
+from engine.text.syllables import nuclei
+from engine.text.tokens import Token, typed_syllables
+from engine.text.variants import Neighbours, american
+
+MOST_PRONUNCIATIONS = 12  # for one written word: each is a branch that the aligner must try
+
+_Said = tuple[tuple[str, Phones], ...]
+
+
+def read_english(
+    tokens: Sequence[Token], fixed: Sequence[Sequence[str] | None], *, is_british: bool
+) -> Iterator[tuple[WrittenWord, str]]:
+    """Each word, and the text that a synthetic voice should be given for it and the gap after it."""
+    tokens, contexts = _in_context(tokens, is_british)
+    readings = [_readings(token.plain, context) for token, context in zip(tokens, contexts, strict=True)]
+    for token, options in zip(tokens, readings, strict=True):
+        if not options:
+            raise Refusal("bad_text", f"Sayable cannot tell how to say “{token.text}”. Write it in words.")
+    for index, (token, context, given) in enumerate(zip(tokens, contexts, fixed, strict=True)):
+        if given is not None:
+            pronunciations = _fixed(token.text, readings[index], check_phones(token.text, given), is_british)
+        else:
+            runs_on = index + 1 < len(tokens) and not token.ends_phrase
+            following = _onset(readings[index + 1][0].split()[0]) if runs_on else "pause"
+            neighbours = Neighbours(following, starts_phrase=not context.before)
+            pronunciations = _pronunciations(token.text, readings[index], neighbours, is_british)
+        word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
+        yield word, _for_voice(token, readings[index][0]) + token.gap
+
+
+def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token], list[Context]]:
+    """The tokens with each abbreviation's full stop moved into it, and what surrounds them."""
+    settled: list[Token] = []
+    contexts = []
+    all_capitals = not any(token.plain != token.plain.upper() for token in tokens)
+    for index, token in enumerate(tokens):
+        before = settled[-1].plain if settled and not settled[-1].ends_phrase else ""
+        after = tokens[index + 1].plain if index + 1 < len(tokens) else ""
+        shouted = all_capitals or _in_capitals(tokens, index)
+        context = Context(before, after, token.gap.startswith("."), shouted, is_british)
+        if context.dotted and not token.gap.startswith("..") and _owns_full_stop(token.plain, context):
+            is_road = token.plain.lower() in ("st", "dr") and expand(token.plain, context)[0] in ("street", "drive")
+            ends_sentence = not after or (after[0].isupper() and (is_road or not leads_on(token.plain)))
+            token = replace(token, text=token.text + ".", gap=token.gap[0 if ends_sentence else 1 :])
+        settled.append(token)
+        contexts.append(replace(context, after="") if token.ends_phrase and not _is_abbreviated(token) else context)
+    return settled, contexts
+
+
+def _is_abbreviated(token: Token) -> bool:
+    return token.text.endswith(".")
+
+
+def _owns_full_stop(word: str, context: Context) -> bool:
+    return bool(re.search(r"(?<![A-Za-z])[A-Za-z]\.[A-Za-z]$", word) or read_abbreviation(word, context))
+
+
+def _in_capitals(tokens: Sequence[Token], index: int) -> bool:
+    """Whether the word is one of three in a row in capitals; two may be initials, as in “the US FBI”."""
+    nearby = tokens[max(index - 2, 0) : index + 3]
+    return "111" in "".join(str(int(token.plain.isupper())) for token in nearby)
+
+
+@lru_cache(maxsize=4096)
+def _readings(word: str, context: Context) -> tuple[str, ...]:
+    return tuple(reading for reading in expand(word, context) if all(pronounce(part)[0] for part in reading.split()))
+
+
+def _onset(word: str) -> str:
+    if word in ("to", "you", "your"):
+        return word[:3]
+    return "vowel" if pronounce(word)[0][0][0][-1].isdigit() else "consonant"
+
+
+@lru_cache(maxsize=2048)
+def _pronunciations(
+    typed: str, readings: tuple[str, ...], neighbours: Neighbours, is_british: bool
+) -> tuple[Pronunciation, ...]:
+    # Every reading gets its usual pronunciation before any gets a second.
+    ways = zip_longest(*(_ways_to_say(reading.split(), neighbours, is_british) for reading in readings))
+    breaks = len(typed_syllables(typed))
+    distinct: dict[object, Pronunciation] = {}
+    for said in filter(None, chain.from_iterable(ways)):
+        syllables = write_syllables(typed, said, is_british=is_british)
+        if all(syllable.phones for syllable in syllables):
+            pronunciation = Pronunciation(syllables, guessed=any(pronounce(word)[1] for word, _ in said))
+            stressed = [syllable.stress == 1 for syllable in syllables] if len(syllables) > 1 else []
+            distinct.setdefault((pronunciation.phones, *stressed), pronunciation)
+        if len(distinct) == MOST_PRONUNCIATIONS:
+            break
+    if not distinct:
+        raise Refusal("bad_text", f"“{typed}” is broken into {breaks} syllables, but has fewer sounds.")
+    return tuple(distinct.values())
+
+
+def _ways_to_say(words: list[str], neighbours: Neighbours, is_british: bool) -> Iterator[_Said]:
+    """One reading's pronunciations, those that differ least from the usual one first."""
+    choices = []
+    for index, word in enumerate(words):
+        following = _onset(words[index + 1]) if index + 1 < len(words) else neighbours.following
+        around = Neighbours(following, neighbours.starts_phrase and not index)
+        listed, guessed = pronounce(word)
+        forms = american(word, listed, around)
+        forms = british(word, forms, guessed, around) if is_british else forms
+        if word[0].isupper() and words[index + 1 :] and words[index + 1][0].isupper():
+            # Of letters in a row, the last has the main stress.
+            forms = [tuple(phone.replace("1", "2") for phone in phones) for phones in forms]
+        choices.append([(word, phones) for phones in forms])
+    combinations = islice(product(*(range(len(forms)) for forms in choices)), 256)
+    for chosen in sorted(combinations, key=sum):
+        yield tuple(forms[choice] for forms, choice in zip(choices, chosen, strict=True))
+
+
+@lru_cache(maxsize=2048)
+def _fixed(typed: str, readings: tuple[str, ...], phones: Phones, is_british: bool) -> tuple[Pronunciation, ...]:
+    def likeness(reading: str) -> float:
+        usual = [bare(phone) for word in reading.split() for phone in pronounce(word)[0][0]]
+        return SequenceMatcher(None, usual, [bare(phone) for phone in phones]).ratio()
+
+    reading = max(readings, key=likeness) if len(readings) > 1 else readings[0]
+    letters = reading.lower()
+    if not spells(typed, reading) or len(nuclei(phones)) > len(typed):
+        letters = reading.replace("W", "double u").lower()
+    syllables = write_syllables(typed, [(letters, phones)], is_british=is_british)
+    if not all(syllable.phones for syllable in syllables):
+        raise Refusal("bad_text", f"“{typed}” is broken into more syllables than it has phones.")
+    return (Pronunciation(syllables),)
+
+
+def _for_voice(token: Token, reading: str) -> str:
+    words = reading.split()
+    if len(words) == 1 and reading == token.plain.lower():
+        return reading if token.plain.isupper() and reading != "i" else token.plain
+    # Hyphens make a voice name the letters, and keep it from reading A as the article.
+    return re.sub(r"(?<=\b[A-Z]) (?=[A-Z]\b)|(?<=-) |(?<=\bA) | (?=A\b)", "-", reading).replace("--", "-")

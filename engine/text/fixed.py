@@ -1,0 +1,23 @@
+"""Checking a pronunciation that a teacher or a manifest fixes."""
+
+import re
+from collections.abc import Sequence
+
+from engine.errors import Refusal
+from engine.text.phones import PHONES, VOWELS, Phones
+
+_MOST_PHONES = 200
+
+
+def check_phones(word: str, given: Sequence[str]) -> Phones:
+    """ARPAbet in capitals, with a stress digit on every vowel; a missing digit becomes 0."""
+    symbols = given.split() if isinstance(given, str) else given
+    if not isinstance(symbols, Sequence) or not 0 < len(symbols) <= _MOST_PHONES:
+        raise Refusal("bad_text", f"The phones of “{word}” must be a list of 1 to {_MOST_PHONES} ARPAbet symbols.")
+    phones = []
+    for symbol in symbols:
+        match = re.fullmatch(r"([A-Z]+)([012]?)", str(symbol).strip().upper())
+        if not match or match[1] not in (VOWELS if match[2] else PHONES):
+            raise Refusal("bad_text", f"“{symbol}” in the phones of “{word}” is not an ARPAbet symbol.")
+        phones.append(match[1] + (match[2] or "0") if match[1] in VOWELS else match[1])
+    return tuple(phones)

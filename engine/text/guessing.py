@@ -1,0 +1,45 @@
+"""eSpeak NG's English as ARPAbet."""
+
+import re
+
+from engine.text.espeak import phonemise
+from engine.text.phones import PHONES, VOWELS, Phones
+
+# British sounds that ARPAbet lacks, each with the symbol that an American ear gives it. LOT and CLOTH
+# are the two ways to hear /ɒ/. GLIDE is the /ə/ that ends “here”, and makes no syllable of its own.
+BRITISH_SOUNDS = {"LOT": "AA", "CLOTH": "AO", "GLIDE": "AH"}
+
+_SHARED = {info.ipa: symbol for symbol, info in PHONES.items()} | {
+    "ɹ": "R", "ɾ": "T", "ʔ": "T", "x": "K", "ç": "HH", "ɬ": "L", "ɲ": "N Y", "n̩": "AH N", "ə": "AH",
+    "ɐ": "AH", "ᵻ": "IH", "ɚ": "ER", "ɜ": "ER", "a": "AE", "e": "EY", "o": "OW", "oːɹ": "AO R",
+    "əʊ": "OW", "ɑ̃": "AA N", "ɔ̃": "AO N",
+}  # fmt: skip
+_AMERICAN = _SHARED | {"ɒ": "AA"}
+_BRITISH = _SHARED | {"ɒ": "LOT", "iə": "IH GLIDE", "eə": "EH GLIDE", "ʊə": "UH GLIDE"}
+_SOUND = {
+    british: re.compile("|".join(sorted(table, key=len, reverse=True)))
+    for british, table in ((False, _AMERICAN), (True, _BRITISH))
+}
+
+
+def guess(word: str, *, british: bool = False) -> Phones:
+    """How eSpeak would say a word. A British guess may hold BRITISH_SOUNDS."""
+    table = _BRITISH if british else _AMERICAN
+    phones: list[str] = []
+    for spoken in phonemise(word, "en-gb-x-rp" if british else "en-us"):
+        for sound in spoken:
+            stress = {"ˈ": "1", "ˌ": "2"}.get(sound[0], "0")
+            for symbol in " ".join(table[found] for found in _SOUND[british].findall(sound)).split():
+                if symbol in VOWELS or symbol == "LOT":
+                    phones.append(symbol + stress)
+                    stress = "0"
+                elif not (phones and (phones[-1] == symbol or (symbol == "R" and phones[-1][:2] == "ER"))):
+                    phones.append(symbol)
+    if british and phones[-1:] == ["R"]:
+        phones.pop()
+    # The voice ends “happy” with the short vowel of older speakers.
+    if british and phones[-1:] == ["IH0"]:
+        phones[-1] = "IY0"
+    if british and phones[-2:] == ["IH0", "Z"] and word.endswith(("ies", "ys", "y's")):
+        phones[-2] = "IY0"
+    return tuple(phones)

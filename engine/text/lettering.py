@@ -1,0 +1,70 @@
+"""Giving each syllable of an English word its share of the letters as they were typed."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate
+
+from engine.text.alignment import parts, phone_cuts, spread
+from engine.text.lexicon import fold
+from engine.text.phones import Phones, bare
+from engine.text.script import SpokenSyllable
+from engine.text.spelling import spell
+from engine.text.syllables import make_syllable, nuclei, syllabify
+from engine.text.tokens import letters_of, plain_form, typed_syllables
+
+
+def write_syllables(
+    typed: str, said: Sequence[tuple[str, Phones]], *, is_british: bool
+) -> tuple[SpokenSyllable, ...]:
+    """Syllables for a written word, from the words spoken for it and their phones.
+
+    They hold the typed letters where those spell what is said, and otherwise the spoken words' letters.
+    """
+    phones = tuple(phone for _, sounds in said for phone in sounds)
+    if len(texts := typed_syllables(typed)) > 1:
+        ends = list(accumulate(len(_spelling(text)) for text in texts))
+        spans = spell("".join(map(_spelling, texts)), [bare(phone) for phone in phones])
+        cuts = phone_cuts(spans, ends[:-1], nuclei(phones))
+    else:
+        texts, cuts = _spoken_syllables(said)
+        texts = _as_typed(typed, texts) or texts
+    return tuple(
+        make_syllable(text, phones[part], is_british=is_british)
+        for text, part in zip(texts, parts(cuts, len(phones)), strict=True)
+    )
+
+
+def spells(typed: str, reading: str) -> bool:
+    return _spelling(typed) == _spelling(reading)
+
+
+@lru_cache(maxsize=4096)
+def _spelling(text: str) -> str:
+    return "".join(filter(str.isalnum, fold(plain_form(text))))
+
+
+def _spoken_syllables(said: Sequence[tuple[str, Phones]]) -> tuple[list[str], list[int]]:
+    texts: list[str] = []
+    starts: list[int] = []
+    position = 0
+    for word, phones in said:
+        letters = "doubleu" + _spelling(word[1:]) if word[0] == "W" else _spelling(word)
+        letter_cuts, cuts = syllabify(letters, phones)
+        if word[0].isupper() and not cuts:
+            letters = word
+        texts += [letters[part] for part in parts(letter_cuts, len(letters))]
+        starts += [position + cut for cut in (0, *cuts)]
+        position += len(phones)
+    return texts, starts[1:]
+
+
+def _as_typed(typed: str, texts: list[str]) -> list[str] | None:
+    """Marks and invisible characters stay with the letter before them."""
+    if not spells(typed, "".join(texts)):
+        return None
+    letters = letters_of(typed)
+    owners = [index for index, letter in enumerate(letters) for _ in _spelling(letter)]
+    owners.append(len(letters))
+    ends = accumulate(len(_spelling(text)) for text in texts[:-1])
+    cuts = spread([owners[min(end, len(owners) - 1)] for end in ends], len(letters))
+    return ["".join(letters[part]) for part in parts(cuts, len(letters))]

@@ -1,0 +1,159 @@
+"""One spoken English word as ARPAbet: from the dictionary, built on a word in it, or guessed."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from engine.text.dictionary import look_up
+from engine.text.guessing import guess
+from engine.text.phones import PHONES, Phones, bare, parse
+
+PREFIXES = {"re": "R IY1", "de": "D IY1", "bi": "B AY1", "co": "K OW1", "un": "AH1 N", "wi": "W AY1"}
+
+# Words that CMUdict lacks, or for which it lists a slip, an abbreviation or another word.
+_CORRECTED = {
+    "for": "F AO1 R", "good": "G UH1 D", "get": "G EH1 T", "gets": "G EH1 T S", "just": "JH AH1 S T",
+    "getting": "G EH1 T IH0 NG", "when": "W EH1 N|HH W EH1 N", "him": "HH IH1 M", "last": "L AE1 S T",
+    "most": "M OW1 S T", "next": "N EH1 K S T", "rep": "R EH1 P", "corp": "K AO1 R P", "ga": "G AA1",
+    "gov": "G AH1 V", "tv": "T IY2 V IY1", "aol": "EY2 OW2 EH1 L", "mpg": "EH2 M P IY2 JH IY1",
+    "jan": "JH AE1 N", "sen": "S EH1 N", "co": "K OW1", "nought": "N AO1 T", "missus": "M IH1 S IH0 Z",
+    "miz": "M IH1 Z", "asap": "EY1 S AE2 P", "fi": "F AY1", "maths": "M AE1 TH S", "ok": "OW2 K EY1|OW1 K EY2",
+    "okay": "OW2 K EY1|OW1 K EY2", "'n": "AH0 N", "n": "AH0 N", "halfs": "HH AE1 V Z", "been": "B IH1 N|B IY1 N",
+    "read": "R IY1 D|R EH1 D", "live": "L IH1 V|L AY1 V", "use": "Y UW1 Z|Y UW1 S", "wind": "W IH1 N D|W AY1 N D",
+}  # fmt: skip
+_LETTER_NAMES = {"A": "EY1", "Z": "Z IY1", "W": "D AH1 B AH0 L Y UW0"}
+_UNACCENTED = str.maketrans(
+    {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i", "ʻ": ""}
+)
+_AMERICAN_SPELLINGS = (
+    (r"(?<=\w\w)our", "or"), (r"(?<=\w\w[iy])s(?=e|ing|ation|able)", "z"), (r"(?<=[tbg])re(?=s?$)", "er"),
+    (r"(?<=[tbg])red$", "ered"), (r"ll(?=ed|ing|er|or|ous)", "l"), (r"ence(?=s?$)", "ense"), (r"[ao]e(?=\w\w)", "e"),
+    (r"ogue(?=s?$)", "og"), (r"mme(?=s?$)", "m"), (r"^practis", "practic"), (r"(?<=[io])l(?=ful|ment|s?$)", "ll"),
+)  # fmt: skip
+_ENDINGS = {
+    "'ll": "AH0 L", "'ve": "AH0 V", "'re": "ER0", "'d": "AH0 D", "ing": "IH0 NG", "ness": "N AH0 S",
+    "less": "L AH0 S", "ful": "F AH0 L", "ment": "M AH0 N T", "ly": "L IY0", "er": "ER0", "est": "AH0 S T",
+}  # fmt: skip
+_SHORTEST_STEM = 4  # letters: shorter entries match the start of too many unrelated names
+_SIBILANTS = frozenset({"S", "Z", "SH", "ZH", "CH", "JH"})
+
+
+def fold(word: str) -> str:
+    """A word in lower case without its accents."""
+    if word.isascii():
+        return word.lower()
+    letters = unicodedata.normalize("NFKD", word.lower()).translate(_UNACCENTED)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@lru_cache(maxsize=4096)
+def pronounce(word: str) -> tuple[tuple[Phones, ...], bool]:
+    """A spoken word's American pronunciations, and whether they are guesses."""
+    if word[0].isupper() and len(word) == 1:
+        return (_letter_name(word),), False
+    if word.endswith("-"):
+        return parse(PREFIXES[word[:-1]]), False
+    if known := _known(word):
+        return known, False
+    if word.endswith("'s"):
+        stems, guessed = pronounce(word[:-2])
+        return tuple(_add_s(stem) for stem in stems), guessed
+    return tuple(dict.fromkeys(filter(None, (guess(word), guess(fold(word)))))), True
+
+
+def is_listed(word: str) -> bool:
+    return bool(_listed(word))
+
+
+def is_known(word: str) -> bool:
+    return bool(_known(word))
+
+
+def is_initialism(word: str) -> bool:
+    """Whether a word can only be spelled out, like bbc."""
+    if listed := _listed(word):
+        return all(_is_spelled(word, phones) for phones in listed)
+    return not re.search(r"[aeiouy]|(.)\1\1.*(?<!www)$", word)
+
+
+def may_be_spelled(word: str) -> bool:
+    return any(_is_spelled(word, phones) for phones in look_up(word))
+
+
+def _letter_name(letter: str) -> Phones:
+    return parse(_LETTER_NAMES[letter])[0] if letter in _LETTER_NAMES else look_up(f"{fold(letter)}.")[0]
+
+
+def _is_spelled(word: str, phones: Phones) -> bool:
+    if sum(phone[-1].isdigit() for phone in phones) < len(word) or not (word.isascii() and word.isalpha()):
+        return False
+    names = [bare(phone) for letter in word.upper() for phone in _letter_name(letter)]
+    return len(word) > 1 and (names == list(map(bare, phones)) or ("w" in word and "B" in phones))
+
+
+@lru_cache(maxsize=4096)
+def _listed(word: str) -> tuple[Phones, ...]:
+    if word in _CORRECTED:
+        return parse(_CORRECTED[word])
+    listed = look_up(word)
+    if len(listed) > 1:
+        return tuple(phones for phones in listed if not _is_spelled(word, phones)) or listed[:1]
+    return listed
+
+
+def _known(word: str) -> tuple[Phones, ...]:
+    if word[0].isupper():
+        return ()
+    plain = fold(word)
+    found = _respelled(plain) or _inflected(plain)
+    if word.endswith(("é", "és")):  # résumé is not resume
+        return tuple(phones for phones in found if "EY" in map(bare, phones[-2:]))
+    return found
+
+
+def _respelled(word: str) -> tuple[Phones, ...]:
+    if listed := _listed(word):
+        return listed
+    for british, american in _AMERICAN_SPELLINGS if len(word) > _SHORTEST_STEM else ():
+        if (respelled := re.sub(british, american, word)) != word and (listed := _listed(respelled)):
+            return listed
+    return ()
+
+
+def _inflected(word: str) -> tuple[Phones, ...]:
+    if word.endswith("'s"):
+        return tuple(map(_add_s, _known(word[:-2]))) if word[:-2] else ()
+    if word.endswith("s") and not word.endswith("ss"):
+        singulars = [word[:-1], re.sub(r"ies$", "y", word), re.sub(r"(?<=[sxzho])es$", "", word)]
+        return tuple(map(_add_s, _first_listed(singulars)))
+    if word.endswith("ed"):
+        return tuple(map(_add_ed, _stems(word[:-2])))
+    if word.endswith("in") and len(word) > 5 and (full := _listed(word + "g")):
+        return tuple((*phones[:-1], "N") for phones in full)
+    for ending, sounds in _ENDINGS.items():
+        if word.endswith(ending):
+            stem, added = word.removesuffix(ending), parse(sounds)[0]
+            stems = _stems(stem) if ending[0] in "ei" else _first_listed([stem, re.sub(r"i$", "y", stem)])
+            return tuple(phones + added[phones[-1] == added[0] == "L" :] for phones in stems)
+    return ()
+
+
+def _stems(start: str) -> tuple[Phones, ...]:
+    """The word to which an ending that starts with a vowel was added: hoping, hopping, tidied."""
+    return _first_listed([start + "e", start, re.sub(r"(.)\1$", r"\1", start), re.sub(r"i$", "y", start)])
+
+
+def _first_listed(words: list[str]) -> tuple[Phones, ...]:
+    return next(filter(None, (_respelled(word) for word in words if len(word) >= _SHORTEST_STEM)), ())
+
+
+def _add_s(stem: Phones) -> Phones:
+    if stem[-1] in _SIBILANTS:
+        return (*stem, "IH0", "Z")
+    return (*stem, "Z" if PHONES[bare(stem[-1])].voiced else "S")
+
+
+def _add_ed(stem: Phones) -> Phones:
+    if stem[-1] in ("T", "D"):
+        return (*stem, "IH0", "D")
+    return (*stem, "D" if PHONES[bare(stem[-1])].voiced else "T")

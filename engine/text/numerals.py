@@ -1,0 +1,166 @@
+"""English readings of a written word that holds digits: a price, a time, a date, a range and so on."""
+
+import re
+from collections.abc import Callable
+
+from engine.text import numbers
+from engine.text.context import Context
+from engine.text.measures import CURRENCIES, SCALES, money, unit
+from engine.text.numbers import MONTHS, NUMBER, amount, bare_number, combine
+
+LABELS = frozenset(
+    "room rm flight bus route highway page p pp number no gate platform apartment apt flat suite extension "
+    "ext code pin dial call phone box line train channel seat unit".split()
+)
+_CURRENCY = rf"(?:US|AU?|CA?|NZ|HK)?([{''.join(CURRENCIES)}]) ?"
+_Rule = Callable[[re.Match[str], Context], list[str]]
+
+
+def is_month(word: str) -> bool:
+    return word.lower() in MONTHS or word.lower() in {"sept", *(month[:3] for month in MONTHS)}
+
+
+def _number(match: re.Match[str], context: Context) -> list[str]:
+    figures, before, after = match[0], context.before, context.after
+    readings = bare_number(figures, context.british, label=before.lower() in LABELS)
+    if figures.isdecimal() and 1 <= int(figures) <= 31:
+        nth = numbers.ordinal(int(figures))[0]
+        if is_month(after) and after[0].isupper():
+            return [f"the {nth} of", f"{nth} of", nth, *readings][before.lower() == "the" :]
+        if is_month(before) and before[0].isupper():
+            return [nth, f"the {nth}", *readings]
+    if re.fullmatch(r"([01]?\d|2[0-3])\.[0-5]\d", figures):
+        times = numbers.clock_time(*map(int, figures.split(".")))
+        if after.lower() in ("am", "pm", "a.m", "p.m") or before.lower() == "at":
+            return times + readings
+    if unit(after, one=False) or after.lower() in ("people", "years", "miles", "dollars", "times", "words"):
+        return amount(figures, context.british) + readings
+    return readings
+
+
+def _money(match: re.Match[str], context: Context) -> list[str]:
+    currency, figures, scale = match.groups()
+    if context.after.lower() in SCALES.values():  # The currency is spoken with the next word.
+        return amount(figures, context.british)
+    return money(figures, currency, context.british, (scale or "").lower())
+
+
+def _ordinal(match: re.Match[str], context: Context) -> list[str]:
+    readings = numbers.ordinal(int(match[1].replace(",", "")), context.british)
+    if is_month(context.before):
+        return combine(["", "the"], readings)
+    if is_month(context.after):
+        return combine([""] if context.before.lower() == "the" else ["", "the"], readings, ["of", ""])
+    return readings
+
+
+def _time(match: re.Match[str], context: Context) -> list[str]:
+    hour, minute, half = int(match[1]), int(match[2]), match[3]
+    readings = numbers.clock_time(hour, minute)
+    if not minute and (half or unit(context.after, one=False)):
+        readings.insert(0, readings[1])
+    return combine(readings, [f"{half.upper()} M"]) if half else readings
+
+
+def _date(match: re.Match[str], context: Context) -> list[str]:
+    first, _, second, last = match.groups()
+    if len(first) == 4:
+        days, year = numbers.day_of_month(int(second), int(last), context.british), first
+    else:
+        orders = [(int(first), int(second)), (int(second), int(first))][:: -1 if context.british else 1]
+        days = [day for order in orders for day in numbers.day_of_month(*order, context.british)]
+        year = last
+    figures = " ".join(numbers.year(part)[0] for part in (first, second, last))
+    return [*combine(days, numbers.year(year, context.british)[:2])[:10], figures] if days else []
+
+
+def _slashed(match: re.Match[str], context: Context) -> list[str]:
+    top, bottom = int(match[2]), int(match[3])
+    fractions = numbers.fraction(top, bottom)
+    if match[1] or (context.before.isdecimal() and top < bottom):
+        parts = sorted(fractions, key=lambda words: not words.startswith(("a ", "an ")))[:3]
+        return combine(amount(match[1]) if match[1] else [""], ["and"], parts)
+    pair = combine(numbers.year(match[2])[:1], numbers.year(match[3])[:1])
+    dates = numbers.day_of_month(*(top, bottom)[:: -1 if context.british else 1], context.british)
+    if match[0] in ("24/7", "9/11", "50/50", "20/20") or top > 1000:
+        return pair + dates + fractions
+    return dates + fractions + pair if context.before.lower() == "on" else fractions + pair + dates
+
+
+def _phone_number(match: re.Match[str], _: Context) -> list[str]:
+    groups = re.findall(r"\d+", match[0])
+    spelled = [numbers.digits(group) for group in groups]
+    readings = [" ".join(group[min(style, len(group) - 1)] for group in spelled) for style in range(3)]
+    rounded = [numbers.in_pairs(int(group)) if group[1:] == "00" else numbers.digits(group)[0] for group in groups]
+    return [*readings, " ".join(rounded), " ".join([*rounded[:-1], numbers.year(groups[-1])[0]])]
+
+
+def _range(match: re.Match[str], context: Context) -> list[str]:
+    low, high = match.groups()
+    if low[0] in CURRENCIES and high[0] not in CURRENCIES:
+        high = low[0] + high
+    if not (ends := read_numeral(high, context)) or not (starts := read_numeral(low, context)):
+        return []
+    if low[0] in CURRENCIES or low[-1] == "%":
+        starts = read_numeral(low.strip("%" + "".join(CURRENCIES)), context)[:1] + starts
+    links = ["and", "to"] if context.before.lower() == "between" else ["to", "", "through", "minus"]
+    nil = ["nil", "nothing"] if high == "0" else []
+    return combine(starts[:2], links, ends[:2] + nil)
+
+
+def _measure(match: re.Match[str], context: Context) -> list[str]:
+    figures, symbol = match.groups()
+    if symbol in CURRENCIES:
+        return money(figures, symbol, context.british)
+    if not (names := ["inches", "inch"] if symbol == "in" else unit(symbol, one=figures == "1")):
+        return []
+    return combine(amount(figures, context.british), names)
+
+
+def _signed(match: re.Match[str], context: Context) -> list[str]:
+    signs = {"-": ["minus", "negative"], "+": ["plus"], "#": ["number"]}[match[1]]
+    rest = read_numeral(match[2], context)
+    if match[1] != "-" and match[2].isdecimal():
+        rest += numbers.digits(match[2])
+    return combine(signs, rest) if rest else []
+
+
+def _decade(match: re.Match[str], _: Context) -> list[str]:
+    seconds = combine(amount(match[1])[:1], ["seconds"]) if len(match[1]) < 4 else []
+    return [numbers.plural(words) for words in numbers.year(match[1])[:2]] + seconds
+
+
+def _joined_by(*links: str) -> _Rule:
+    def rule(match: re.Match[str], _: Context) -> list[str]:
+        parts = [bare_number(part)[0] for part in re.findall(r"\d+", match[0])]
+        return [f" {link} ".join(parts) for link in links]
+
+    return rule
+
+
+_RULES: tuple[tuple[str, _Rule], ...] = (
+    (NUMBER, _number),
+    (rf"{_CURRENCY}({NUMBER})((?i:{'|'.join(SCALES)}))?", _money),
+    (r"(\d[\d,]*)(?i:st|nd|rd|th)", _ordinal),
+    (r"([01]?\d|2[0-4])[:.]([0-5]\d)(?i:([ap])\.?m)?", _time),
+    (r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", _date),
+    (r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", _date),
+    (r"(?:(\d+)[ -])?(\d+)/(\d+)", _slashed),
+    (r"\d+(?:-\d+){2,}|\d{3}\.\d{3}\.\d{4}|\d{3}-(?!\d+00$)\d{4}|0\d+-\d{3,}", _phone_number),
+    (r"([-+#])(.+)", _signed),
+    (r"([^-]+)-([^-]+)", _range),
+    (r"(\d+)'?[sS]", _decade),
+    (rf"({NUMBER})-?(\D.*)", _measure),
+    (r"\d+(?:\.\d+){2,}", _joined_by("point", "dot")),
+    (r"\d+(?::\d+)+", _joined_by("to", "")),
+    (r"\d+(?:[x×]\d+)+", _joined_by("by", "times")),
+    (r"\d'\d\d?", _joined_by("foot", "feet", "")),
+)
+
+
+def read_numeral(text: str, context: Context) -> list[str]:
+    """No readings if the word is of no known kind, and must be read piece by piece."""
+    for pattern, rule in _RULES:
+        if (match := re.fullmatch(pattern, text)) and (readings := rule(match, context)):
+            return readings
+    return []

@@ -1,0 +1,92 @@
+"""Finding the written words of a text, each with its place in what was typed."""
+
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import regex
+
+BREAK_DOTS = "·‧∙⋅"
+APOSTROPHES = "'’‘ʼ`´′"
+_HYPHENS = r"\-‐‑﹣－"
+_INVISIBLE = r"\p{Default_Ignorable_Code_Point}\u20e3"
+_SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー"
+
+_START = rf"[[\p{{L}}\p{{N}}]--[{_SPACELESS}{_INVISIBLE}ʼ]]"
+_CORE = rf"{_START}(?:[{_INVISIBLE}]*+(?:{_START}|(?![{_INVISIBLE}])\p{{M}}))*"
+_PREFIX = rf"""
+    (?: (?:(?<![^\s(\[=“"])[\-−–+])? (?:(?:US|AU?|CA?|NZ|HK)?\p{{Sc}}[ \xa0]?[\-−]?|\#)? (?:(?<![\w.])\.)? (?=\d)
+      | [{APOSTROPHES}] (?=(?i:em|tis|twas|til|n)\b) )?"""
+_JOINER = rf"""
+    [{_INVISIBLE}]*+
+    (?: [{APOSTROPHES}{_HYPHENS}{BREAK_DOTS}/&@+=×÷^׳״] | [{_HYPHENS}][{BREAK_DOTS}] | [{BREAK_DOTS}][{_HYPHENS}]
+      | (?<=\d) (?: [.,:*⁄٫٬] | %?[{_HYPHENS}–‒]\p{{Sc}}? ) (?=\d)
+      | (?<=\d) [\xa0\u2009\u202f] (?=\d{{3}}(?!\d))
+      | (?<=\d) ° (?=[CF]\b)
+      | (?<=(?<![\w{APOSTROPHES}])\p{{L}}|\bPh|\d[aApP]) \. (?=\p{{L}}(?![\w{APOSTROPHES}]))
+      | (?<=\bwww) \. | \. (?=(?:com|org|net|edu|gov|co|uk|io)\b) )
+    [{_INVISIBLE}]*+"""
+_SUFFIX = r"(?: (?<=\p{N}) (?:[%％°℃℉\p{Sc}]|\+(?!\S)) | (?<=\b[A-G]) (?:\+\+?|\#) (?!\w) )?"
+_SYMBOL = r"(?<!\S) [&+=×÷−%@°℃℉\p{Sc}] (?![^\s.,;?!]) | (?<=\d\s) (?:[<>*/](?=\s\d)|°[CF]\b)"
+# A Chinese character is a word. In Japanese a word is kanji with the kana that follow, or a run of kana.
+_CHARACTER = rf"[{_SPACELESS}]"
+_KANA = rf"[{BREAK_DOTS}]?[\p{{Hiragana}}ー]\p{{M}}*"
+_JAPANESE = rf"(?:\p{{Han}}(?:[{BREAK_DOTS}]?\p{{Han}})*|\p{{Hiragana}}\p{{M}}*)(?:{_KANA})*" + (
+    rf"|\p{{Katakana}}(?:[{BREAK_DOTS}]?[\p{{Katakana}}ーｰﾞﾟ\p{{M}}])*"
+)
+_WORD = rf"{_PREFIX} {_CORE} (?:{_JOINER} {_CORE})* {_SUFFIX} | {_SYMBOL}"
+
+_PAUSE = regex.compile(
+    rf"[\p{{Terminal_Punctuation}}…—–―()\[\]\n\r\u2028\u2029]|--|\s[{_HYPHENS}]\s"
+)
+_FOLDS = str.maketrans(
+    dict.fromkeys(APOSTROPHES, "'")
+    | dict.fromkeys("‐‑–‒−", "-")
+    | dict.fromkeys("\xa0\u2009\u202f" + BREAK_DOTS, "")
+    | {"²": "^2", "³": "^3"}
+    | {fraction: f" {fraction}" for fraction in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
+)
+# Joiners change the spelling in Persian and the Indic scripts; elsewhere they are noise.
+_UNSEEN = regex.compile(rf"(?![\u200c\u200d](?<=[\p{{Arabic}}\p{{ccc=9}}].))[{_INVISIBLE}]")
+
+
+@dataclass(frozen=True)
+class Token:
+    """A written word. `plain` is `text` in ordinary characters, and `gap` runs up to the next word."""
+
+    text: str
+    offset: int
+    plain: str
+    gap: str
+
+    @property
+    def ends_phrase(self) -> bool:
+        return self.gap != " " and _PAUSE.search(self.gap) is not None
+
+
+def plain_form(text: str) -> str:
+    """Text with straight marks, composed accents, and no invisible characters or break dots."""
+    if text.isascii() and "`" not in text:
+        return text
+    return unicodedata.normalize("NFKC", _UNSEEN.sub("", text).translate(_FOLDS)).replace("⁄", "/").strip()
+
+
+def letters_of(text: str) -> list[str]:
+    """Text as the characters that a reader sees: each letter with its accents."""
+    return list(text) if text.isascii() else regex.findall(r"\X", text)
+
+
+def find_tokens(text: str, *, japanese: bool = False) -> Iterator[Token]:
+    """The words of a text in order, without the punctuation around them."""
+    matches = regex.finditer(f"{_WORD} | {_JAPANESE if japanese else _CHARACTER}", text, regex.V1 | regex.X)
+    word = next(matches, None)
+    while word:
+        following = next(matches, None)
+        gap = text[word.end() : following.start() if following else None]
+        yield Token(word[0], word.start(), plain_form(word[0]), gap)
+        word = following
+
+
+def typed_syllables(text: str) -> list[str]:
+    """A word's parts between a teacher's break dots."""
+    return [text] if text.isascii() else regex.split(f"[{BREAK_DOTS}]", text)
