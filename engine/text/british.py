@@ -78,7 +78,7 @@ def _heard_as(phones: Phones) -> list[Phones]:
     """/ɒ/ lies between two American vowels, “square” has often lost its glide, and “tune” starts with CH."""
     written = " ".join(phones)
     forms = (
-        written.replace("LOT", "CLOTH"),
+        re.sub(r"\bLOT", "CLOTH", written),
         written.replace(" GLIDE", ""),
         written.replace("T Y UW", "CH UW").replace("D Y UW", "JH UW"),
     )
