@@ -7,6 +7,7 @@ import tempfile
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from engine.audio.decode import decode
 from engine.downloads import ModelFolder
 from engine.errors import ModelError, Refusal
 from engine.limits import Limits
+from engine.result import Seconds
 from engine.text.languages import espeak_voice, is_british, tidy_tag
 
 _AMERICAN = ("en_US-ljspeech-medium", "en_US-john-medium")
@@ -32,11 +34,19 @@ _SECONDS_PER_CHARACTER = 0.5
 _CHILD = Path(__file__).with_name("voices_child.py")
 _SPOKEN_LIMITS = Limits(max_seconds=1800, max_megabytes=200)
 
+TimedSpeech: TypeAlias = tuple[Samples, list[tuple[str, Seconds]]]
+"""Speech, and the IPA ("" for a pause) and the start of each of its phonemes."""
+
 
 def voices_for(language: str) -> tuple[str, ...]:
     """The voices that speak a language, the default first. Empty where there is none."""
     if tidy_tag(language).partition("-")[0] == "en":
         return _BRITISH if is_british(language) else _AMERICAN
+    return espeak_voices(language)
+
+
+def espeak_voices(language: str) -> tuple[str, ...]:
+    """eSpeak NG's voices for a language, men and women in turn."""
     base = espeak_voice(language)
     return tuple(base + variant for variant in _ESPEAK_VARIANTS) if base else ()
 
@@ -44,7 +54,7 @@ def voices_for(language: str) -> tuple[str, ...]:
 def synthesise(
     text: str, *, language: str = "en", voice: str | None = None, slow: bool = False, models: ModelFolder
 ) -> Samples:
-    """`text` read aloud, the same every time. `voice` is one of `voices_for(language)`.
+    """`text` read aloud, the same every time. `voice` is one of the language's `voices_for` or `espeak_voices`.
 
     Raises `Refusal` (`needs_reference` for a language with no voice, `bad_text` for a text with
     nothing to say), or `ModelError` where the voice is missing or fails.
@@ -60,32 +70,52 @@ def synthesise_many(
     slow: bool = False,
     models: ModelFolder,
 ) -> list[Samples]:
-    """What `synthesise` gives for each text, for the cost of loading the voice once."""
-    voice = _chosen_voice(language, voice)
+    """Each text read aloud, for the cost of loading the voice once.
+
+    The same list always gives the same samples, but eSpeak NG's differ slightly with the texts before.
+    """
+    spoken = _speak(texts, _chosen_voice(language, voice), _SLOW_STRETCH if slow else 1.0, models)
+    return [samples for samples, _ in spoken]
+
+
+def synthesise_timed(texts: Sequence[str], *, language: str, variant: int = 0) -> list[TimedSpeech]:
+    """Each text read by eSpeak NG, even in English. `variant` indexes `espeak_voices(language)`."""
+    voices = espeak_voices(language)
+    if not voices:
+        raise _no_voice(language)
+    return _speak(texts, voices[variant], 1.0, None)
+
+
+def _speak(texts: Sequence[str], voice: str, stretch: float, models: ModelFolder | None) -> list[TimedSpeech]:
     plain = [_plain(text) for text in texts]
     if not plain:
         return []
     request = {
         "voice": voice,
-        "piper_model": str(models.voice(voice)) if voice in _AMERICAN + _BRITISH else None,
-        "stretch": _SLOW_STRETCH if slow else 1.0,
+        "piper_model": str(models.voice(voice)) if models and voice in _AMERICAN + _BRITISH else None,
+        "stretch": stretch,
         "texts": plain,
     }
     timeout = _START_SECONDS + _SECONDS_PER_CHARACTER * sum(map(len, plain))
     with tempfile.TemporaryDirectory(prefix="sayable-voice-") as folder:
         _run_child(json.dumps(request | {"folder": folder}), voice, timeout)
-        return [_finished(Path(folder) / f"{index}.wav") for index in range(len(plain))]
+        stems = (Path(folder) / str(index) for index in range(len(plain)))
+        return [(_finished(stem.with_suffix(".wav")), _phonemes(stem.with_suffix(".json"))) for stem in stems]
 
 
 def _chosen_voice(language: str, voice: str | None) -> str:
     offered = voices_for(language)
     if not offered:
-        raise Refusal(
-            "needs_reference", f"There is no synthetic voice for “{language}”. Add a reference recording."
-        )
-    if voice is not None and voice not in offered:
+        raise _no_voice(language)
+    if voice is not None and voice not in offered + espeak_voices(language):
         raise ModelError(f"“{voice}” is not a voice for “{language}”. Choose from {', '.join(offered)}.")
     return voice or offered[0]
+
+
+def _no_voice(language: str) -> Refusal:
+    return Refusal(
+        "needs_reference", f"There is no synthetic voice for “{language}”. Add a reference recording."
+    )
 
 
 def _plain(text: str) -> str:
@@ -124,3 +154,7 @@ def _finished(path: Path) -> Samples:
     if not samples.any():
         raise _nothing_to_say()
     return np.pad(samples * np.float32(_PEAK / np.abs(samples).max()), _MARGIN_SAMPLES)
+
+
+def _phonemes(path: Path) -> list[tuple[str, Seconds]]:
+    return [(ipa, start + _MARGIN_SAMPLES / SAMPLE_RATE) for ipa, start in json.loads(path.read_bytes())]

@@ -1,5 +1,6 @@
-"""The process in which a voice speaks: a JSON request on standard input, one WAV file for each text.
+"""The process in which a voice speaks: a JSON request on standard input, two files for each text.
 
+The files are the sound (WAV) and the phonemes' start times (JSON, empty for Piper).
 It is run as a script and imports nothing of the engine, so it starts quickly and stays small.
 """
 
@@ -7,7 +8,8 @@ import ctypes
 import json
 import sys
 import wave
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +18,6 @@ _SEED = 1
 
 
 class Piper:
-    # Piper's defaults are livelier, but they slur more, and a model must be clear.
-    _SOUND_NOISE = 0.4
-    _LENGTH_NOISE = 0.0
     _SHORT_PHONEMES = 12
     _SHORT_STRETCH = 1.2
     """The voices learned from sentences, and hurry a word that stands alone."""
@@ -30,14 +29,14 @@ class Piper:
         import onnxruntime
         from piper import PiperConfig, PiperVoice
 
-        self._model = model
         self._stretch = stretch
-        self._options = onnxruntime.SessionOptions()
-        self._options.intra_op_num_threads = 1
-        self._options.enable_cpu_mem_arena = False
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = 1
+        options.enable_cpu_mem_arena = False
         config = PiperConfig.from_dict(json.loads(Path(f"{model}.json").read_bytes()))
-        self._voice = PiperVoice(session=onnxruntime.InferenceSession(model, self._options), config=config)
+        self._voice = PiperVoice(session=onnxruntime.InferenceSession(model, options), config=config)
         self.sample_rate = config.sample_rate
+        self.phonemes: list[tuple[str, float]] = []
 
     def speak(self, text: str) -> Iterator[bytes]:
         from piper import SynthesisConfig
@@ -46,6 +45,7 @@ class Piper:
             if index:
                 yield bytes(2 * round(self._PAUSE_SECONDS * self._stretch * self.sample_rate))
             stretch = self._stretch * (self._SHORT_STRETCH if len(phonemes) <= self._SHORT_PHONEMES else 1)
+            # Without its noise a voice is clearer, and says a text the same way every time.
             config = SynthesisConfig(length_scale=stretch, noise_scale=0.0, noise_w_scale=0.0)
             sound = np.asarray(
                 self._voice.phoneme_ids_to_audio(self._voice.phonemes_to_ids(phonemes), config)
@@ -64,29 +64,47 @@ class Piper:
                 yield sentence
 
 
+class EspeakEvent(ctypes.Structure):
+    _fields_ = (
+        ("type", ctypes.c_int),
+        ("message", ctypes.c_uint),
+        ("text_position", ctypes.c_int),
+        ("length", ctypes.c_int),
+        ("milliseconds", ctypes.c_int),
+        ("sample", ctypes.c_int),
+        ("user_data", ctypes.c_void_p),
+        ("name", ctypes.c_char * 8),
+    )
+
+
 class Espeak:
     _SYNCHRONOUS = 2
     _DO_NOT_EXIT = 0x8000
+    _IPA_EVENTS = 0x0003
+    _PHONEME_EVENT = 7
     _RATE_PARAMETER = 1
     _WORDS_A_MINUTE = 150
     _PLAIN_UTF8 = 1
-    _Receiver = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)
+    _Receiver = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.POINTER(EspeakEvent))
 
     def __init__(self, voice: str, stretch: float) -> None:
         import espeakng_loader
 
         self._library = ctypes.CDLL(espeakng_loader.get_library_path())
         data = espeakng_loader.get_data_path().encode()
-        self.sample_rate = self._library.espeak_Initialize(self._SYNCHRONOUS, 0, data, self._DO_NOT_EXIT)
+        options = self._DO_NOT_EXIT | self._IPA_EVENTS
+        self.sample_rate = self._library.espeak_Initialize(self._SYNCHRONOUS, 0, data, options)
         if self.sample_rate <= 0 or self._library.espeak_SetVoiceByName(voice.encode()):
             sys.exit("eSpeak NG cannot load it; reinstall espeakng-loader")
         self._library.espeak_SetParameter(self._RATE_PARAMETER, round(self._WORDS_A_MINUTE / stretch), 0)
         self._pieces: list[bytes] = []
+        self.phonemes: list[tuple[str, float]] = []
         self._receiver = self._Receiver(self._receive)
         self._library.espeak_SetSynthCallback(self._receiver)
 
     def speak(self, text: str) -> Iterator[bytes]:
         self._pieces.clear()
+        self.phonemes.clear()
         self._library.espeak_ng_SetRandSeed(ctypes.c_long(_SEED))
         encoded = text.encode()
         size = ctypes.c_size_t(len(encoded) + 1)
@@ -94,9 +112,15 @@ class Espeak:
             sys.exit("eSpeak NG could not speak the text")
         yield from self._pieces
 
-    def _receive(self, samples: int | None, count: int, _events: int | None) -> int:
+    def _receive(self, samples: int | None, count: int, events: Iterable[EspeakEvent]) -> int:
         if samples:
             self._pieces.append(ctypes.string_at(samples, 2 * count))
+        for event in takewhile(lambda event: event.type, events):
+            if event.type == self._PHONEME_EVENT:
+                name = event.name.decode(errors="ignore")
+                # A switch of language, such as "(en)", takes no time.
+                if not name.startswith("("):
+                    self.phonemes.append((name, event.milliseconds / 1000))
         return 0
 
 
@@ -105,9 +129,11 @@ def main() -> None:
     model, stretch = request["piper_model"], request["stretch"]
     voice = Piper(model, stretch) if model else Espeak(request["voice"], stretch)
     for index, text in enumerate(request["texts"]):
-        with wave.open(str(Path(request["folder"]) / f"{index}.wav"), "wb") as file:
+        stem = Path(request["folder"]) / str(index)
+        with wave.open(f"{stem}.wav", "wb") as file:
             file.setparams((1, 2, voice.sample_rate, 0, "NONE", ""))
             file.writeframes(b"".join(voice.speak(text)))
+        stem.with_suffix(".json").write_text(json.dumps(voice.phonemes))
 
 
 if __name__ == "__main__":
