@@ -7,6 +7,7 @@ import numpy as np
 from engine.arrays import Samples
 from engine.audio.clock import FRAME_SAMPLES, SAMPLE_RATE, to_frames, to_seconds
 from engine.audio.decode import AudioSource, decode
+from engine.audio.quality import quality_warnings
 from engine.audio.spectrum import spectrum_of
 from engine.audio.speech import find_speech, speech_peak
 from engine.errors import Refusal
@@ -60,7 +61,9 @@ def recording_from(samples: Samples) -> Recording:
     start, end = speech.start - MARGIN_FRAMES, speech.end + MARGIN_FRAMES
     kept = _cut(loud, start * FRAME_SAMPLES, end * FRAME_SAMPLES)
     levelled = np.clip(kept * np.float32(PEAK / speech_peak(loud, speech)), -1, 1)
-    return Recording(levelled, to_seconds(start), len(samples) / SAMPLE_RATE)
+    return Recording(
+        levelled, to_seconds(start), len(samples) / SAMPLE_RATE, quality_warnings(loud, spectrum, speech)
+    )
 
 
 def _cut(samples: Samples, start: int, end: int) -> Samples:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from engine.arrays import Flags, Floats, Samples
-from engine.audio.clock import SAMPLE_RATE
+from engine.audio.clock import SAMPLE_RATE, to_frames
 from engine.audio.framing import blocks, hann, windows
 
 BAND_EDGES_HZ = np.array([94, 312, 562, 875, 1250, 1750, 2500, 3500, 4375, 5500, 6750, 8000])
@@ -16,6 +16,7 @@ _EDGE_BINS = np.rint(BAND_EDGES_HZ[:-1] * len(_WINDOW) / SAMPLE_RATE).astype(int
 _DIGITAL_SILENCE = 1e-5
 """As a share of full scale, after the recording has been brought up to it."""
 _FLOOR_QUANTILE = 0.1
+_SHORTEST_WITH_BACKGROUND = to_frames(0.5)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Spectrum:
     bands: Floats
     live: Flags
     floor: Floats
+
+    @property
+    def has_background(self) -> bool:
+        """A shorter sound may be a word trimmed so closely that `floor` is part of it."""
+        return bool(self.live.sum() > _SHORTEST_WITH_BACKGROUND)
 
 
 def spectrum_of(samples: Samples) -> Spectrum:

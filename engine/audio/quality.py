@@ -1,0 +1,91 @@
+"""Faults of a recording that leave it fit to score, but make the score less certain."""
+
+import numpy as np
+
+from engine.arrays import Floats, Samples
+from engine.audio.clock import FRAME_SAMPLES, to_frames
+from engine.audio.spectrum import BAND_EDGES_HZ, Spectrum
+from engine.audio.speech import Speech
+
+TELEPHONE_BAND = (
+    "This recording has only the narrow telephone band, so sounds like “s”, “f” and “th” are hard to judge. "
+    "Use the device's own microphone, not a call or a Bluetooth headset."
+)
+CLIPPED = (
+    "This recording is clipped: it was too loud for the microphone, so the scores are less certain. "
+    "Move a little away from the microphone, or turn its level down."
+)
+NOISY = (
+    "This recording is noisy: the background noise is nearly as loud as the voice, so the scores are less "
+    "certain. Find a quieter place, or move closer to the microphone."
+)
+
+_TREBLE = BAND_EDGES_HZ[:-1] >= 5500
+_TELEPHONE_TOP = BAND_EDGES_HZ[:-1] == 2500
+_TREBLE_UNDER_TOP_DB = 26.0
+_TREBLE_UNDER_ALL_DB = 45.0
+"""A word with no hiss in it has little treble too, but its spectrum slopes and does not drop."""
+
+_PLATEAU = 0.995
+_LEAST_PLATEAU_SHARE = 0.003
+_SMEARED_PLATEAU = 0.85
+_SHOULDER = 0.55
+_LEAST_SMEARED_SHARE = 0.03
+_LEAST_SMEARED_TO_SHOULDER = 0.4
+_SQUARE_WAVE_SHARE = 0.2
+_OVERSHOOT_SHARE = 0.002
+
+_LEAST_SIGNAL_TO_NOISE_DB = 18.0
+_SPEECH_RANGE_DB = 30.0
+_LONG_ENOUGH_FOR_PAUSES = to_frames(1.5)
+_LEAST_BACKGROUND_SHARE = 0.2
+
+
+def quality_warnings(samples: Samples, spectrum: Spectrum, speech: Speech) -> tuple[str, ...]:
+    bands = spectrum.bands[speech.start : speech.end]
+    faults = {
+        TELEPHONE_BAND: _is_telephone_band(bands.mean(axis=0)),
+        CLIPPED: clipped_share(samples[speech.start * FRAME_SAMPLES : speech.end * FRAME_SAMPLES]) > 0,
+        NOISY: _is_noisy(bands.sum(axis=1), spectrum),
+    }
+    return tuple(warning for warning, found in faults.items() if found)
+
+
+def clipped_share(samples: Samples) -> float:
+    """The share of the samples that were cut off at a ceiling, or 0 where too few were to matter.
+
+    The ceiling may be at any level. A lossy codec or a resampler smears it, and it then shows as a
+    crowd of samples near the top, where those of unclipped speech thin out.
+    """
+    heights = np.abs(samples)
+    rank = int((1 - _OVERSHOOT_SHARE) * len(heights))
+    top = np.partition(heights, rank)[rank]
+    plateau, smeared, shoulder = (
+        np.count_nonzero(heights > least) / len(heights)
+        for least in (_PLATEAU * heights.max(), _SMEARED_PLATEAU * top, _SHOULDER * top)
+    )
+    if plateau > _LEAST_PLATEAU_SHARE:
+        return float(plateau)
+    crowded = smeared > max(_LEAST_SMEARED_SHARE, _LEAST_SMEARED_TO_SHOULDER * (shoulder - smeared))
+    return float(smeared) if crowded or shoulder > _SQUARE_WAVE_SHARE else 0.0
+
+
+def _is_telephone_band(bands: Floats) -> bool:
+    treble = bands[_TREBLE].sum()
+    return bool(
+        treble < _lowered(bands[_TELEPHONE_TOP].sum(), _TREBLE_UNDER_TOP_DB)
+        and treble < _lowered(bands.sum(), _TREBLE_UNDER_ALL_DB)
+    )
+
+
+def _is_noisy(power: Floats, spectrum: Spectrum) -> bool:
+    """`power` is that of each frame of the speech. A word with no room around it tells nothing of the room."""
+    all_speech = len(power) > (1 - _LEAST_BACKGROUND_SHARE) * spectrum.live.sum()
+    if not spectrum.has_background or (all_speech and len(power) < _LONG_ENOUGH_FOR_PAUSES):
+        return False
+    speech = power[power > _lowered(power.max(), _SPEECH_RANGE_DB)].mean()
+    return bool(spectrum.floor.sum() > _lowered(speech, _LEAST_SIGNAL_TO_NOISE_DB))
+
+
+def _lowered(power: float, decibels: float) -> float:
+    return power * 10 ** (-decibels / 10)
