@@ -19,12 +19,13 @@ _ALWAYS = _TITLES | {
     "pp": "pages", "rm": "room", "w/o": "without", "c/o": "care of", "n/a": "N A|not applicable",
     "tbsp": "tablespoon|tablespoons", "tsp": "teaspoon|teaspoons", "misc": "miscellaneous",
     "lb": "pound|pounds", "lbs": "pounds", "oz": "oz|ounce|ounces", "km": "kilometers|kilometer|K M",
-    "kg": "kilograms|kilogram|K G", "asap": "A S A P|asap",
+    "kg": "kilograms|kilogram|K G", "asap": "A S A P|asap", "yrs": "years", "hrs": "hours", "mins": "minutes",
 }  # fmt: skip
 # These are also ordinary words or names, so they need a full stop and the right neighbour.
 _BEFORE_NAME = {
     "gen": "general", "col": "colonel", "gov": "governor", "sen": "senator", "rep": "representative",
-    "rev": "reverend", "pres": "president", "hon": "honorable", "fr": "father", "maj": "major", "v": "versus|V",
+    "rev": "reverend", "pres": "president", "hon": "honorable", "fr": "father", "maj": "major",
+    "v": "versus|V",
 }  # fmt: skip
 _BEFORE_NUMBER = {
     "no": "number|no", "nos": "numbers", "p": "page|P", "vol": "volume", "ch": "chapter", "fig": "figure|fig",
@@ -34,7 +35,10 @@ _BEFORE_NUMBER = {
 _CALENDAR = {month[:3]: month for month in MONTHS if month != "may"} | {
     "mon": "monday", "wed": "wednesday", "sat": "saturday", "sun": "sunday",
 }  # fmt: skip
-_NOT_A_STREET_NAME = frozenset("the a an to in at of on and ask call see visit meet dear hello hi thank is".split())
+_NOT_A_STREET_NAME = frozenset({
+    "the", "a", "an", "to", "in", "at", "of", "on", "and", "ask", "call", "see", "visit", "meet", "dear",
+    "hello", "hi", "thank", "is",
+})  # fmt: skip
 
 
 def read_abbreviation(word: str, context: Context) -> list[str]:
@@ -50,7 +54,11 @@ def read_abbreviation(word: str, context: Context) -> list[str]:
             return [*readings, " ".join(word)][:: 1 if context.shouted or context.dotted else -1]
         return readings
     if key in _CALENDAR and word[0].isupper():
-        if after[:1].isdigit() or before[:1].isdigit() or after.lower()[:3] in _CALENDAR:
+        if (
+            after[:1].isdigit()
+            or before[:1].isdigit()
+            or (after.istitle() and after.lower()[:3] in _CALENDAR)
+        ):
             return [_CALENDAR[key], key]
         if context.dotted and before.lower() in ("on", "in", "next", "last", "every", "until"):
             return [_CALENDAR[key], key]

@@ -57,5 +57,7 @@ def phone_cuts(spans: Sequence[Span], letter_cuts: Sequence[int], nuclei: Sequen
         if cuts[index] and spans[cuts[index] - 1][1] > cut:
             cuts[index] -= 1
     if len(nuclei) == len(cuts) + 1:
-        return [min(max(cut, left + 1), right) for cut, (left, right) in zip(cuts, pairwise(nuclei), strict=True)]
+        return [
+            min(max(cut, left + 1), right) for cut, (left, right) in zip(cuts, pairwise(nuclei), strict=True)
+        ]
     return spread(cuts, len(spans))

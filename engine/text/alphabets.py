@@ -30,8 +30,9 @@ def check_alphabet(token: Token, tag: str) -> None:
     if stray := regex.search(rf"(?!μ[gm]\b)[\p{{L}}--[\p{{Latin}}\p{{Common}}{own}]]", token.plain, regex.V1):
         alphabet = unicodedata.name(stray[0], "OTHER").split()[0]
         name = dict(LANGUAGES).get(language, tag).partition(" (")[0]
+        letters = _NAMES.get(alphabet, alphabet.title())
         raise Refusal(
             "bad_text",
-            f"“{token.text}” has {_NAMES.get(alphabet, alphabet.title())} letters, but the language is {name}. "
+            f"“{token.text}” has {letters} letters, but the language is {name}. "
             "Choose the text's language, or change the word.",
         )

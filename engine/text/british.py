@@ -1,9 +1,10 @@
-"""British readings in the 39 American symbols, chosen as a model trained on American speech would hear them."""
+"""British readings in the 39 American symbols, as a model trained on American speech would hear them."""
 
 import re
 
 from engine.text.guessing import BRITISH_SOUNDS, guess
-from engine.text.phones import Phones, parse
+from engine.text.lexicon import add_ed, add_s
+from engine.text.phones import Phones, bare, nuclei, parse
 from engine.text.variants import WEAK_FORMS, Neighbours
 
 IPA = {
@@ -12,16 +13,18 @@ IPA = {
 }  # fmt: skip
 
 _LEXICAL = {
-    "Z": "Z EH1 D", "H": "EY1 CH|HH EY1 CH", "schedule": "SH EH1 D Y UW0 L|SH EH1 JH UW0 L", "herb": "HH ER1 B",
-    "herbs": "HH ER1 B Z", "lieutenant": "L EH0 F T EH1 N AH0 N T", "garage": "G AE1 R AA0 ZH|G AE1 R IH0 JH",
+    "Z": "Z EH1 D", "H": "EY1 CH|HH EY1 CH", "schedule": "SH EH1 D Y UW0 L|SH EH1 JH UW0 L",
+    "herb": "HH ER1 B", "lieutenant": "L EH0 F T EH1 N AH0 N T", "garage": "G AE1 R AA0 ZH|G AE1 R IH0 JH",
     "leisure": "L EH1 ZH AH0", "clerk": "K L AA1 K", "vase": "V AA1 Z", "zebra": "Z EH1 B R AH0",
-    "vitamin": "V IH1 T AH0 M IH0 N", "vitamins": "V IH1 T AH0 M IH0 N Z", "privacy": "P R IH1 V AH0 S IY0",
-    "either": "AY1 DH AH0", "neither": "N AY1 DH AH0", "been": "B IY1 N", "ate": "EY1 T|EH1 T",
+    "vitamin": "V IH1 T AH0 M IH0 N", "privacy": "P R IH1 V AH0 S IY0", "either": "AY1 DH AH0",
+    "neither": "N AY1 DH AH0", "been": "B IY1 N", "ate": "EY1 T|EH1 T",
     "advertisement": "AH0 D V ER1 T IH0 S M AH0 N T", "laboratory": "L AH0 B LOT1 R AH0 T R IY0",
     "yogurt": "Y LOT1 G AH0 T", "yoghurt": "Y LOT1 G AH0 T", "water": "W AO1 T AH0", "of": "LOT1 V",
     "from": "F R LOT1 M", "was": "W LOT1 Z", "what": "W LOT1 T", "because": "B IH0 K LOT1 Z", "on": "LOT1 N",
     "our": "AW1 GLIDE|AA1", "your": "Y AO1", "sure": "SH AO1", "poor": "P AO1", "were": "W ER1|W AH0",
-    "route": "R UW1 T", "mobile": "M OW1 B AY0 L", "one": "W AH1 N|W LOT1 N", "again": "AH0 G EH1 N|AH0 G EY1 N",
+    "plastic": "P L AE1 S T IH0 K", "pants": "P AE1 N T S", "pasta": "P AE1 S T AH0", "niche": "N IY1 SH",
+    "herbal": "HH ER1 B AH0 L", "tomato": "T AH0 M AA1 T OW0", "none": "N AH1 N|N LOT1 N", "route": "R UW1 T",
+    "mobile": "M OW1 B AY0 L", "one": "W AH1 N|W LOT1 N", "again": "AH0 G EH1 N|AH0 G EY1 N",
 }  # fmt: skip
 _VOWEL = r"[A-Z]+\d"
 _NOT_BEFORE_VOWEL = rf"(?! {_VOWEL})"
@@ -41,11 +44,12 @@ _NON_RHOTIC = tuple(
 def british(word: str, american: list[Phones], guessed: bool, neighbours: Neighbours) -> list[Phones]:
     """British readings of a word, then the American ones, which many British speakers share in part."""
     derived = [_drop_r(_round(word, phones)) for phones in american]
-    forms = list(parse(_LEXICAL[word])) if word in _LEXICAL else []
-    if word.islower() and word.isalpha() and word not in WEAK_FORMS or word.endswith("n't"):
+    forms = _lexical(word)
+    if not forms and word.islower() and word.replace("'", "").isalpha() and word not in WEAK_FORMS:
         # eSpeak knows BATH words, yods and stress shifts, but slips on rare words and knows no context.
         suggested = guess(word, british=True)
-        if suggested and (guessed or _consonants(suggested) == _consonants(derived[0])):
+        is_new = len(nuclei(suggested)) > 1 or list(map(bare, suggested)) != list(map(bare, derived[0]))
+        if suggested and is_new and (guessed or _consonants(suggested) == _consonants(derived[0])):
             forms.append(suggested)
     forms += derived
     if neighbours.following == "vowel" and re.search(r"re?$", word, re.IGNORECASE):
@@ -53,6 +57,15 @@ def british(word: str, american: list[Phones], guessed: bool, neighbours: Neighb
         forms = linked[:1] + forms + linked[1:]
     heard = [other for phones in forms[:3] for other in _heard_as(phones)]
     return list(dict.fromkeys([*forms[:2], *heard[:2], american[0], *forms[2:], *heard[2:], *american]))
+
+
+def _lexical(word: str) -> list[Phones]:
+    if word in _LEXICAL:
+        return list(parse(_LEXICAL[word]))
+    for ending, add in (("s", add_s), ("'s", add_s), ("d", add_ed)):
+        if (stem := word.removesuffix(ending)) in _LEXICAL and len(stem) > 3:
+            return [add(phones) for phones in parse(_LEXICAL[stem])]
+    return []
 
 
 def _consonants(phones: Phones) -> list[str]:
@@ -79,7 +92,7 @@ def _heard_as(phones: Phones) -> list[Phones]:
     written = " ".join(phones)
     forms = (
         re.sub(r"\bLOT", "CLOTH", written),
-        written.replace(" GLIDE", ""),
+        re.sub(r"(?<=[EI]H\d) GLIDE", "", written),
         written.replace("T Y UW", "CH UW").replace("D Y UW", "JH UW"),
     )
     return [tuple(form.split()) for form in forms if form != written]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from difflib import SequenceMatcher
 from functools import lru_cache
 from itertools import chain, islice, product, zip_longest
@@ -15,21 +14,24 @@ from engine.text.expansion import expand
 from engine.text.fixed import check_phones
 from engine.text.lettering import spells, write_syllables
 from engine.text.lexicon import pronounce
-from engine.text.phones import Phones, bare
+from engine.text.measures import unit
+from engine.text.phones import Phones, bare, nuclei
 from engine.text.script import Pronunciation, WrittenWord
-from engine.text.syllables import nuclei
 from engine.text.tokens import Token, typed_syllables
 from engine.text.variants import Neighbours, american
 
 MOST_PRONUNCIATIONS = 12  # for one written word: each is a branch that the aligner must try
+
+_SHORTEST_PHONE_NUMBER = 7  # digits
+_DIGIT_GROUP = re.compile(r"\+?\d[\d-]*")
 
 _Said = tuple[tuple[str, Phones], ...]
 
 
 def read_english(
     tokens: Sequence[Token], fixed: Sequence[Sequence[str] | None], *, is_british: bool
-) -> Iterator[tuple[WrittenWord, str]]:
-    """Each word, and the text that a synthetic voice should be given for it and the gap after it."""
+) -> Iterator[tuple[WrittenWord, str, str]]:
+    """Each word, with what a synthetic voice should be given for it and for the gap after it."""
     tokens, contexts = _in_context(tokens, is_british)
     readings = [_readings(token.plain, context) for token, context in zip(tokens, contexts, strict=True)]
     for token, options in zip(tokens, readings, strict=True):
@@ -44,45 +46,71 @@ def read_english(
             neighbours = Neighbours(following, starts_phrase=not context.before)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, is_british)
         word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
-        yield word, _for_voice(token, readings[index][0]) + token.gap
+        yield word, _for_voice(token.plain, readings[index][0]), token.spoken_gap or " "
 
 
 def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token], list[Context]]:
     """The tokens with each abbreviation's full stop moved into it, and what surrounds them."""
     settled: list[Token] = []
     contexts = []
-    all_capitals = not any(token.plain != token.plain.upper() for token in tokens)
+    all_capitals = len(tokens) > 1 and all(token.plain == token.plain.upper() for token in tokens)
+    dialled = _phone_groups(tokens)
     for index, token in enumerate(tokens):
         before = settled[-1].plain if settled and not settled[-1].ends_phrase else ""
         after = tokens[index + 1].plain if index + 1 < len(tokens) else ""
         shouted = all_capitals or _in_capitals(tokens, index)
-        context = Context(before, after, token.gap.startswith("."), shouted, is_british)
+        after_dash = bool(settled) and settled[-1].plain[-1].isdigit() and settled[-1].gap in (" - ", " – ")
+        dotted = token.gap.startswith(".")
+        context = Context(before, after, is_british, dotted, shouted, index in dialled, after_dash)
         if context.dotted and not token.gap.startswith("..") and _owns_full_stop(token.plain, context):
-            is_road = token.plain.lower() in ("st", "dr") and expand(token.plain, context)[0] in ("street", "drive")
+            is_road = token.plain.lower() in ("st", "dr") and expand(token.plain, context)[0] in (
+                "street",
+                "drive",
+            )
             ends_sentence = not after or (after[0].isupper() and (is_road or not leads_on(token.plain)))
-            token = replace(token, text=token.text + ".", gap=token.gap[0 if ends_sentence else 1 :])
+            token = token._replace(text=token.text + ".", gap=token.gap[0 if ends_sentence else 1 :])
+        elif token.ends_phrase:
+            context = context._replace(after="")
         settled.append(token)
-        contexts.append(replace(context, after="") if token.ends_phrase and not _is_abbreviated(token) else context)
+        contexts.append(context)
     return settled, contexts
 
 
-def _is_abbreviated(token: Token) -> bool:
-    return token.text.endswith(".")
+def _phone_groups(tokens: Sequence[Token]) -> set[int]:
+    """The words in runs of digits that are as long as a phone number: (555) 123 4567."""
+    groups: set[int] = set()
+    run: list[int] = []
+    for index, token in enumerate(tokens):
+        if is_group := _DIGIT_GROUP.fullmatch(token.plain):
+            run.append(index)
+        if len(run) > 1 and sum(len(tokens[member].plain) for member in run) >= _SHORTEST_PHONE_NUMBER:
+            groups.update(run)
+        if not is_group or token.gap not in (" ", ") ", ")", " (", "\xa0"):
+            run = []
+    return groups
 
 
 def _owns_full_stop(word: str, context: Context) -> bool:
+    if context.before[-1:].isdigit() and (word == "in" or unit(word)) and context.after[:1].islower():
+        return True
     return bool(re.search(r"(?<![A-Za-z])[A-Za-z]\.[A-Za-z]$", word) or read_abbreviation(word, context))
 
 
 def _in_capitals(tokens: Sequence[Token], index: int) -> bool:
     """Whether the word is one of three in a row in capitals; two may be initials, as in “the US FBI”."""
+    if not tokens[index].plain.isupper():
+        return False
     nearby = tokens[max(index - 2, 0) : index + 3]
-    return "111" in "".join(str(int(token.plain.isupper())) for token in nearby)
+    # Commas part a list of initials.
+    marks = ("01"[token.plain.isupper()] + "," * ("," in token.gap) for token in nearby)
+    return "111" in "".join(marks)
 
 
 @lru_cache(maxsize=4096)
 def _readings(word: str, context: Context) -> tuple[str, ...]:
-    return tuple(reading for reading in expand(word, context) if all(pronounce(part)[0] for part in reading.split()))
+    return tuple(
+        reading for reading in expand(word, context) if all(pronounce(part)[0] for part in reading.split())
+    )
 
 
 def _onset(word: str) -> str:
@@ -131,7 +159,9 @@ def _ways_to_say(words: list[str], neighbours: Neighbours, is_british: bool) -> 
 
 
 @lru_cache(maxsize=2048)
-def _fixed(typed: str, readings: tuple[str, ...], phones: Phones, is_british: bool) -> tuple[Pronunciation, ...]:
+def _fixed(
+    typed: str, readings: tuple[str, ...], phones: Phones, is_british: bool
+) -> tuple[Pronunciation, ...]:
     def likeness(reading: str) -> float:
         usual = [bare(phone) for word in reading.split() for phone in pronounce(word)[0][0]]
         return SequenceMatcher(None, usual, [bare(phone) for phone in phones]).ratio()
@@ -146,9 +176,8 @@ def _fixed(typed: str, readings: tuple[str, ...], phones: Phones, is_british: bo
     return (Pronunciation(syllables),)
 
 
-def _for_voice(token: Token, reading: str) -> str:
-    words = reading.split()
-    if len(words) == 1 and reading == token.plain.lower():
-        return reading if token.plain.isupper() and reading != "i" else token.plain
+def _for_voice(plain: str, reading: str) -> str:
+    if reading == plain.lower():
+        return reading if plain.isupper() and reading != "i" else plain
     # Hyphens make a voice name the letters, and keep it from reading A as the article.
     return re.sub(r"(?<=\b[A-Z]) (?=[A-Z]\b)|(?<=-) |(?<=\bA) | (?=A\b)", "-", reading).replace("--", "-")

@@ -20,19 +20,29 @@ _SYMBOLS = {
     "^3": ["cubed", "three"], "^": ["to the power of"],
 }  # fmt: skip
 # Ordinary words or names that are initials when they alone are in capitals.
-_INITIALS = frozenset("US IT WHO AI ID UN LA AD AM PA MA BA ER OR SAT ACT CIA DOB ETA UAE IOU SOS VAT RIP ET".split())
-_WORD_FIRST = frozenset({"OR", "SAT", "ACT", "RIP"})
-_COUNTED = frozenset(
-    "chapter part act scene book volume war phase stage level type class grade section article appendix "
-    "unit lesson bowl title apollo".split()
+_INITIALS = frozenset({
+    "US", "IT", "WHO", "AI", "ID", "UN", "LA", "AD", "AM", "PA", "MA", "BA", "ER", "OR", "SAT", "ACT", "CIA",
+    "DOB", "ETA", "UAE", "IOU", "SOS", "VAT", "RIP", "ET", "LED", "MIT", "URL", "LOL", "UCLA", "YMCA", "IRA",
+    "PO", "OS", "PE",
+})  # fmt: skip
+# These are more likely stressed words than initials, unless an article or the like comes first.
+_WORD_FIRST = frozenset({"US", "IT", "WHO", "AM", "OR", "SAT", "ACT", "RIP"})
+_BEFORE_NOUN = frozenset({"the", "a", "an", "my", "your", "our", "in"})
+_COUNTED = frozenset({
+    "chapter", "part", "act", "scene", "book", "volume", "war", "phase", "stage", "level", "type", "class",
+    "grade", "section", "article", "appendix", "unit", "lesson", "bowl", "title", "apollo",
+})  # fmt: skip
+_MONARCHS = frozenset({
+    "elizabeth", "charles", "james", "george", "henry", "edward", "richard", "william", "mary", "louis",
+    "napoleon", "peter", "paul", "francis", "philip", "alexander", "nicholas", "catherine", "john",
+})  # fmt: skip
+_PIECE = re.compile(
+    rf"\^[23](?!\d)|\d+(?i:st|nd|rd|th)\b|(?<!\w)\.\d+|(?=\d)(?:{NUMBER})|[^\W\d_]+(?:'[^\W\d_]+)*|."
 )
-_MONARCHS = frozenset(
-    "elizabeth charles james george henry edward richard william mary louis napoleon peter paul francis "
-    "philip alexander nicholas catherine john".split()
-)
-_PIECE = re.compile(rf"\^[23](?!\d)|\d+(?i:st|nd|rd|th)\b|(?<!\w)\.\d+|(?=\d)(?:{NUMBER})|[^\W\d_]+(?:'[^\W\d_]+)*|.")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?<!^Mc)(?<!^Mac)(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-_PRONOUNCEABLE = re.compile(r"(?:[^AEIOU]|[BCFGPS][LR]|S[CKMNPTW]|[CSTW]H|[DT]R)?(?:[AEIOUY]{1,2}[^AEIOU]{0,2})+")
+_PRONOUNCEABLE = re.compile(
+    r"(?:[^AEIOU]|[BCFGPS][LR]|S[CKMNPTW]|[CSTW]H|[DTW]R|KN|QU)?(?:[AEIOU]{1,2}[^AEIOU]{0,2})+"
+)
 
 
 def expand(word: str, context: Context) -> list[str]:
@@ -45,6 +55,8 @@ def expand(word: str, context: Context) -> list[str]:
         or (read_numeral(word, context) if re.search(r"\d", word) else [])
         or _pieces(word, context)
     )
+    if context.after_dash and re.search(r"\d", word):
+        readings = readings + combine(["to", "minus"], readings[:1])
     return list(dict.fromkeys(" ".join(reading.split()) for reading in readings if reading.strip()))
 
 
@@ -52,11 +64,14 @@ def _after_number(word: str, context: Context) -> list[str]:
     before = context.before
     if not before[-1:].isdigit():
         return []
+    one, before_noun = before == "1", context.before_noun
+    if word == "in" and (context.dotted or context.after == "x"):
+        return ["inch" if one else "inches", "in", *["inch"] * before_noun]
     if word.lower() in SCALES.values() and (signs := [sign for sign in before if sign in CURRENCIES]):
-        return combine([word.lower()], [*unit(signs[0], one=False), ""])
+        return combine([word.lower()], unit(signs[0], before_noun=before_noun))
     if word in ("x", "/"):
         return ["times", "by", "X"] if word == "x" else ["divided by", "over"]
-    return unit(word, one=before == "1")
+    return unit(word, one=one, before_noun=before_noun)
 
 
 def _pieces(word: str, context: Context) -> list[str]:
@@ -66,26 +81,34 @@ def _pieces(word: str, context: Context) -> list[str]:
         return [" ".join(word.upper().split("."))]
     if re.fullmatch(r"'?[^\W\d_]+(?:'[^\W\d_]+)*", word):
         return _word(word, context)
-    if "/" in word and (names := unit(word, one=False)):
+    if "/" in word and (names := unit(word)):
         return names
+    segments = word.split("-")
+    if re.search(r"\d", word) and any(len(segment) > 1 and segment.isalpha() for segment in segments):
+        alone = Context(british=context.british)  # mid-1990s
+        return combine(*(read_numeral(part, alone) or _pieces(part, alone) for part in segments if part))
     pieces = _PIECE.findall(word)
     is_code = re.search(r"[^\W\d]\d|\d[^\W\d]", word) is not None
-    inner = Context(shouted=context.shouted and not is_code and "&" not in word, british=context.british)
+    inner = Context(shouted=context.shouted and not is_code, british=context.british)
     parts = []
     for index, piece in enumerate(pieces):
         if piece[-1].isdigit() and piece[0] != "^":
             parts.append(numbers.bare_number(piece, context.british, label=is_code and len(piece) > 2))
         elif piece[0].isdigit():
             parts.append(read_numeral(piece, inner))
+        elif "&" in word and piece.isupper() and piece.isascii() and len(piece) <= 3:
+            parts.append([" ".join(filter(str.isalpha, piece))])
+        elif piece == "-" and re.search(r"\d[+=*×÷]\d", word):
+            parts.append(["minus"])
         elif len(piece) == 1 and piece.isalpha() and (is_code or piece.isupper() or not index):
             parts.append([lexicon.fold(piece).upper()[:1], *(["oh"] if piece in "oO" else [])])
         elif piece[0].isalpha():
             is_prefix = piece.lower() in lexicon.PREFIXES and pieces[index + 1 : index + 2] == ["-"]
             parts.append([f"{piece.lower()}-"] if is_prefix else _word(piece, inner))
         elif piece == "/":
-            parts.append(["", "slash", "or", "per"])
+            parts.append(["", "slash", *["or"] * ("or" not in pieces)])
         else:
-            parts.append(_SYMBOLS.get(piece) or unit(piece, one=False) or [""])
+            parts.append(_SYMBOLS.get(piece) or unit(piece) or [""])
     return combine(*parts)
 
 
@@ -115,9 +138,10 @@ def _word(word: str, context: Context) -> list[str]:
 def _capitals(word: str, spelled: str, context: Context) -> list[str]:
     lower = word.lower()
     if word in _INITIALS:
+        is_noun = context.before.lower() in _BEFORE_NOUN
         if not context.shouted:
-            return [spelled, lower][:: -1 if word in _WORD_FIRST else 1]
-        if word in ("US", "UN", "ID", "AI") and context.before.lower() in ("the", "an", "my", "your"):
+            return [spelled, lower][:: -1 if word in _WORD_FIRST and not is_noun else 1]
+        if word in ("US", "WHO") and context.before.lower() == "the":
             return [spelled, lower]
         if word in ("AI", "ID", "UN", "LA", "CIA", "UAE", "IOU", "SOS"):
             return [spelled, lower]
@@ -125,7 +149,7 @@ def _capitals(word: str, spelled: str, context: Context) -> list[str]:
         return [lower, *[spelled] * (not context.shouted and lexicon.may_be_spelled(lower))]
     if len(word) > 5 or (context.shouted and lexicon.is_known(lower)):
         return [lower]
-    is_word = _PRONOUNCEABLE.fullmatch(word) and (context.shouted or len(word) > 3)
+    is_word = (context.shouted or len(word) > 3) and _PRONOUNCEABLE.fullmatch(word)
     return [lower, spelled] if is_word else [spelled, lower]
 
 

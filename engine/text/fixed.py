@@ -5,15 +5,20 @@ from collections.abc import Sequence
 
 from engine.errors import Refusal
 from engine.text.phones import PHONES, VOWELS, Phones
+from engine.text.script import Pronunciation
 
 _MOST_PHONES = 200
+# Piper's voices learned eSpeak NG's way of writing these.
+_PIPER_IPA = {"r": "ɹ", "ɑ": "ɑː", "ɔ": "ɔː", "ɝ": "ɜː", "i": "iː", "u": "uː", "e": "ɛ"}
 
 
 def check_phones(word: str, given: Sequence[str]) -> Phones:
     """ARPAbet in capitals, with a stress digit on every vowel; a missing digit becomes 0."""
     symbols = given.split() if isinstance(given, str) else given
     if not isinstance(symbols, Sequence) or not 0 < len(symbols) <= _MOST_PHONES:
-        raise Refusal("bad_text", f"The phones of “{word}” must be a list of 1 to {_MOST_PHONES} ARPAbet symbols.")
+        raise Refusal(
+            "bad_text", f"The phones of “{word}” must be a list of 1 to {_MOST_PHONES} ARPAbet symbols."
+        )
     phones = []
     for symbol in symbols:
         match = re.fullmatch(r"([A-Z]+)([012]?)", str(symbol).strip().upper())
@@ -21,3 +26,13 @@ def check_phones(word: str, given: Sequence[str]) -> Phones:
             raise Refusal("bad_text", f"“{symbol}” in the phones of “{word}” is not an ARPAbet symbol.")
         phones.append(match[1] + (match[2] or "0") if match[1] in VOWELS else match[1])
     return tuple(phones)
+
+
+def piper_phonemes(pronunciation: Pronunciation) -> str:
+    """A pronunciation as Piper's voices read it, with each stress mark just before its vowel."""
+    written = ""
+    for syllable in pronunciation.syllables:
+        for phone, ipa in zip(syllable.phones, syllable.ipa, strict=True):
+            written += ("", "ˈ", "ˌ")[syllable.stress] if phone in VOWELS else ""
+            written += ipa if ipa == "i" and not syllable.stress else _PIPER_IPA.get(ipa, ipa)
+    return written

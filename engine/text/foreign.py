@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby, pairwise
 
+import regex
+
 from engine.errors import Refusal
 from engine.text import spaceless
 from engine.text.espeak import phonemise
@@ -13,18 +15,29 @@ from engine.text.languages import espeak_voice
 from engine.text.script import Pronunciation, SpokenSyllable, WrittenWord
 from engine.text.tokens import Token, typed_syllables
 
+# Arabic and Hebrew letters with no vowel marks leave eSpeak to guess the vowels.
+_NO_VOWELS = regex.compile(r"[[\p{Arabic}\p{Hebrew}\u200c]--\p{M}]+", regex.V1)
+_GERMAN_MONTHS = frozenset({
+    "Januar", "Jänner", "Februar", "März", "April", "Mai", "Juni", "Juli", "August", "September", "Oktober",
+    "November", "Dezember",
+})  # fmt: skip
 
-def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWord, str]]:
-    """Each word, and the text that a synthetic voice should be given for it and the gap after it."""
+
+def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWord, str, str]]:
+    """Each word, with what a synthetic voice should be given for it and for the gap after it."""
     voice, language = espeak_voice(tag), tag.partition("-")[0]
     shouted = all(token.plain == token.plain.upper() for token in tokens)
     plain = [token.plain.lower() if shouted else token.plain for token in tokens]
     said = [spell_numerals(word, tag, following) for word, following in pairwise([*plain, ""])]
+    if language == "de":
+        tokens, said = _german(tokens, said)
     characters = _chinese(tokens, said, voice) if voice and language in spaceless.CHINESE else {}
     for index, token in enumerate(tokens):
-        is_spelled = said[index].lower() == token.plain.lower()
+        is_spelled = not any(map(str.isdecimal, token.plain))
         # In Catalan, l·l is a spelling and not a break.
-        pieces = [token.text] if language == "ca" and "l·l" in token.text.lower() else typed_syllables(token.text)
+        pieces = (
+            [token.text] if language == "ca" and "l·l" in token.text.lower() else typed_syllables(token.text)
+        )
         pieces = pieces if is_spelled else [said[index]]
         if index in characters:
             syllables = characters[index]
@@ -37,11 +50,27 @@ def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWor
         else:
             following = "" if token.ends_phrase or index + 1 == len(tokens) else said[index + 1]
             words = [(tuple(pieces), said[index])] if is_spelled else [((w,), w) for w in said[index].split()]
-            syllables = tuple(part for typed, word in words for part in _syllables(typed, word, following, voice))
+            syllables = tuple(
+                part for typed, word in words for part in _syllables(typed, word, following, voice)
+            )
         if not syllables:
             raise Refusal("bad_text", f"Sayable cannot tell how to say “{token.text}”. Write it in words.")
-        pronunciation = Pronunciation(syllables, guessed=not all(syllable.phones for syllable in syllables))
-        yield WrittenWord(token.text, token.offset, (pronunciation,), token.ends_phrase), said[index] + token.gap
+        guessed = not all(syllable.phones for syllable in syllables) or bool(
+            _NO_VOWELS.fullmatch(said[index])
+        )
+        word = WrittenWord(token.text, token.offset, (Pronunciation(syllables, guessed),), token.ends_phrase)
+        yield word, said[index], token.spoken_gap
+
+
+def _german(tokens: Sequence[Token], said: list[str]) -> tuple[list[Token], list[str]]:
+    """A day's full stop makes it an ordinal, and eSpeak misreads the join in Eisschrank."""
+    settled, spoken = list(tokens), [regex.sub(r"(?<=\w\ws)(?=sch(?!en\b))", "-", word) for word in said]
+    for index, (token, following) in enumerate(pairwise(tokens)):
+        if regex.fullmatch(r"\d\d?", token.plain) and token.gap == ". " and following.plain in _GERMAN_MONTHS:
+            is_subject = index > 0 and tokens[index - 1].plain.lower() == "der"
+            spoken[index] = spell_numerals(f"{token.plain}e", "de") + "n" * (not is_subject)
+            settled[index] = token._replace(text=f"{token.text}.", gap=" ")
+    return settled, spoken
 
 
 @lru_cache(maxsize=2048)
@@ -57,7 +86,7 @@ def _syllables(pieces: tuple[str, ...], word: str, following: str, voice: str) -
 
 def _chinese(tokens: Sequence[Token], said: list[str], voice: str) -> dict[int, tuple[SpokenSyllable, ...]]:
     """The syllables of each token that is spoken as characters, read together with the rest of its phrase."""
-    found = {}
+    found: dict[int, tuple[SpokenSyllable, ...]] = {}
     phrase = 0
     runs = []
     for index, token in enumerate(tokens):

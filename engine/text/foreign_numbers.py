@@ -27,11 +27,26 @@ def spell_numerals(word: str, tag: str, following: str = "") -> str:
             if following == "年" and re.fullmatch(r"\d{4}", text):  # A year is read digit by digit.
                 return "".join(_CHINESE_DIGITS[int(digit)] for digit in text)
             text = re.sub(r"(.+)%", r"百分之\1", text)
-            return re.sub(r"\d+(?:[.,]\d+)*", lambda match: _chinese_figures(match[0]), text).replace(":", "点")
+            return re.sub(r"\d+(?:[.,]\d+)*", lambda match: _chinese_figures(match[0]), text).replace(
+                ":", "点"
+            )
+        if tag.partition("-")[0] in ("de", "nl") and re.fullmatch(r"1[1-9]\d\d", text):
+            hundreds, rest = divmod(int(text), 100)
+            hundred = "hundert" if tag.startswith("de") else "honderd"
+            return _words(hundreds, tag) + hundred + (_words(rest, tag) if rest else "")
+        if tag.startswith("fr"):
+            text = re.sub(r"(?<=\d)[h:](?:00|(?=\d\d)|$)", " heures ", text)
         text = re.sub(r"(?<=\d)[-:/](?=\d)", " ", re.sub(r"^([$€£¥])(.+)", r"\2\1", text))
         spelled = re.sub(r"\d+(?:[.,]\d+)*", lambda match: f" {_words(_value(match[0], tag), tag)} ", text)
     # num2words fails in many ways on the languages and sizes that it lacks.
-    except (NotImplementedError, ArithmeticError, LookupError, TypeError, ValueError, AttributeError) as error:
+    except (
+        NotImplementedError,
+        ArithmeticError,
+        LookupError,
+        TypeError,
+        ValueError,
+        AttributeError,
+    ) as error:
         raise Refusal(
             "bad_text", f"Sayable cannot spell out the number “{word}” in this language. Write it in words."
         ) from error
@@ -48,7 +63,10 @@ def _value(figures: str, tag: str) -> int | Decimal:
 
 
 def _words(number: int | Decimal, tag: str, kind: str = "cardinal") -> str:
-    from num2words import CONVERTER_CLASSES, num2words  # It loads every language, which most texts never need.
+    from num2words import (
+        CONVERTER_CLASSES,
+        num2words,
+    )  # It loads every language, which most texts never need.
 
     language = tag.partition("-")[0]
     # Given a name that it lacks, num2words would try its first two letters: another language.

@@ -18,13 +18,13 @@ _LIQUIDS = "lrɾɹʁʀɫɭ"
 _BEFORE_LIQUID = "pbtdkɡfvβðɣθ"
 # The sounds that each Latin letter may have, by the first character of their IPA.
 _LATIN = {
-    "b": "bβpv", "c": "kstθʃçxɕdɡ", "d": "dðtɟzɗ", "f": "fv", "g": "ɡɣxʒdkjɲŋχçh", "h": "hɦxχç", "j": "jxʒdhɟʝ",
-    "k": "kcɕç", "l": "lʎɫɭjʝw", "m": "mɱ", "n": "nŋɲmɳ", "p": "pf", "q": "kqc", "r": "rɾʁʀɹɐɻʐ", "s": "szʃʒʂɕ",
-    "t": "tθsʃʈc", "v": "vfbβʋw", "w": "wvʋf", "x": "ksɡzʃx", "z": "zstθdʒʃʐʑ", "ß": "s", "ł": "w", "đ": "dɗ",
-    "i": _VOWELS + "j", "y": _VOWELS + "jʝɟ", "u": _VOWELS + "wɥv", "o": _VOWELS + "w", "e": _VOWELS + "j",
-    **dict.fromkeys("aæøœıə", _VOWELS),
+    "b": "bβpv", "c": "kstθʃçxɕdɡ", "d": "dðtɟzɗ", "f": "fv", "g": "ɡɣxʒdkjɲŋχçhʎ", "h": "hɦxχç",
+    "j": "jxʒdhɟʝ", "k": "kcɕç", "l": "lʎɫɭjʝw", "m": "mɱ", "n": "nŋɲmɳ", "p": "pf", "q": "kqc",
+    "r": "rɾʁʀɹɐɻʐ", "s": "szʃʒʂɕ", "t": "tθsʃʈc", "v": "vfbβʋw", "w": "wvʋf", "x": "ksɡzʃx",
+    "z": "zstθdʒʃʐʑ", "ß": "s", "ł": "w", "đ": "dɗ", "i": _VOWELS + "j", "y": _VOWELS + "jʝɟ",
+    "u": _VOWELS + "wɥv", "o": _VOWELS + "w", "e": _VOWELS + "j", **dict.fromkeys("aæøœıə", _VOWELS),
 }  # fmt: skip
-_DIGRAPH = re.compile(r"t?sch|[cpstgnlzkd]h|ll|rr|qu|gu|gn|gl|sc|[cs]z|rz|ny|ng|ck|(.)\1")
+_DIGRAPH = re.compile(r"t?sch|[cpstgnlzkd]h|ll|rr|qu|gu|gn|gli?|sc|[cs]z|rz|ny|ng|ck|(.)\1")
 _SPANISH_DIGRAPHS = ("ll", "rr")
 _MOST_PHONES_A_LETTER = 4  # a Korean block, or an Indic conjunct with its vowel
 
@@ -32,7 +32,7 @@ _MOST_PHONES_A_LETTER = 4  # a Korean block, or an Indic conjunct with its vowel
 def tidy_phone(phone: str) -> str:
     """An eSpeak phone as plain IPA, without stress or eSpeak's own marks."""
     phone = re.sub(r"(?<=[ptkɕs.])h", "ʰ", phone).replace("s.", "ʂ").replace("i.", "ɨ").replace("o-", "ɤ")
-    return re.sub(r"[ˈˌ\-.^\"#?_]", "", phone)
+    return re.sub(r"[ˈˌ\-.^\"#?_\d]", "", phone)
 
 
 def syllabify(pieces: Sequence[str], spoken: Sequence[str], voice: str) -> tuple[SpokenSyllable, ...]:
@@ -48,7 +48,9 @@ def syllabify(pieces: Sequence[str], spoken: Sequence[str], voice: str) -> tuple
         texts = list(pieces)
         cuts = phone_cuts(spans, list(accumulate(len(letters_of(piece)) for piece in pieces[:-1])), nuclei)
     else:
-        cuts = [_onset_start(phones, left, right, voice) for left, right in pairwise(nuclei)][: len(letters) - 1]
+        cuts = [_onset_start(phones, left, right, voice) for left, right in pairwise(nuclei)][
+            : len(letters) - 1
+        ]
         letter_cuts = spread([_letter_cut(letters, spans, cut, voice) for cut in cuts], len(letters))
         texts = ["".join(letters[part]) for part in parts(letter_cuts, len(letters))]
     syllables = []
@@ -72,7 +74,9 @@ def _nuclei(spoken: Sequence[str], phones: Sequence[str], voice: str) -> list[in
             index
             for index in vowels
             if spoken[index] not in glides
-            or not (index + 1 in vowels and not voice.startswith("pt") or _ends_diphthong(index, vowels, spoken))
+            or not (
+                (index + 1 in vowels and not voice.startswith("pt")) or _ends_diphthong(index, vowels, spoken)
+            )
         ]
     return vowels
 
@@ -105,7 +109,7 @@ def _letter_cut(letters: Sequence[str], spans: Sequence[Span], phone: int, voice
     is_double = len(written) == 2 and written[0] == written[1] and written[0] not in _VOWELS
     if (is_double or written == "ng") and not (voice.startswith("es") and written in _SPANISH_DIGRAPHS):
         return start + 1
-    return start - (spans[phone - 1][1] < start and letters[start - 1] == "h" and voice != "de")
+    return start - (spans[phone - 1][1] < start and letters[start - 1] == "h")
 
 
 @lru_cache(maxsize=4096)
@@ -115,7 +119,9 @@ def _letter_sounds(letter: str, voice: str) -> str:
         return ""
     if sounds := _LATIN.get(_base(letter)):
         return sounds
-    return "".join(_base(tidy) for word in phonemise(letter, voice) for phone in word if (tidy := tidy_phone(phone)))
+    return "".join(
+        _base(tidy) for word in phonemise(letter, voice) for phone in word if (tidy := tidy_phone(phone))
+    )
 
 
 def _spell(letters: Sequence[str], phones: Sequence[str], voice: str) -> list[Span]:
@@ -128,7 +134,9 @@ def _spell(letters: Sequence[str], phones: Sequence[str], voice: str) -> list[Sp
             yield 1, 0, 0
         for count, base in enumerate(bases[phone : phone + _MOST_PHONES_A_LETTER], 1):
             if base in sounds:
-                yield 1, count, count - 1 if written[letter] not in _LATIN else 4 * (count - 1)
+                is_latin = written[letter] in _LATIN
+                is_other_vowel = is_latin and base in "aeiou" and base != written[letter]
+                yield 1, count, (4 if is_latin else 1) * (count - 1) + is_other_vowel
                 if count == 1 and (digraph := _DIGRAPH.match(written, letter)):
                     yield len(digraph[0]), 1, 1
             elif base in _VOWELS and any(sound in _VOWELS for sound in sounds):

@@ -6,10 +6,10 @@ from itertools import accumulate
 
 from engine.text.alignment import parts, phone_cuts, spread
 from engine.text.lexicon import fold
-from engine.text.phones import Phones, bare
+from engine.text.phones import Phones, bare, nuclei
 from engine.text.script import SpokenSyllable
 from engine.text.spelling import spell
-from engine.text.syllables import make_syllable, nuclei, syllabify
+from engine.text.syllables import make_syllable, syllabify
 from engine.text.tokens import letters_of, plain_form, typed_syllables
 
 
@@ -60,9 +60,9 @@ def _spoken_syllables(said: Sequence[tuple[str, Phones]]) -> tuple[list[str], li
 
 def _as_typed(typed: str, texts: list[str]) -> list[str] | None:
     """Marks and invisible characters stay with the letter before them."""
-    if not spells(typed, "".join(texts)):
-        return None
     letters = letters_of(typed)
+    if len(letters) < len(texts) or not spells(typed, "".join(texts)):
+        return None
     owners = [index for index, letter in enumerate(letters) for _ in _spelling(letter)]
     owners.append(len(letters))
     ends = accumulate(len(_spelling(text)) for text in texts[:-1])

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from engine.text.dictionary import look_up
 from engine.text.guessing import guess
-from engine.text.phones import PHONES, Phones, bare, parse
+from engine.text.phones import PHONES, Phones, bare, nuclei, parse
 
 PREFIXES = {"re": "R IY1", "de": "D IY1", "bi": "B AY1", "co": "K OW1", "un": "AH1 N", "wi": "W AY1"}
 
@@ -17,18 +17,26 @@ _CORRECTED = {
     "most": "M OW1 S T", "next": "N EH1 K S T", "rep": "R EH1 P", "corp": "K AO1 R P", "ga": "G AA1",
     "gov": "G AH1 V", "tv": "T IY2 V IY1", "aol": "EY2 OW2 EH1 L", "mpg": "EH2 M P IY2 JH IY1",
     "jan": "JH AE1 N", "sen": "S EH1 N", "co": "K OW1", "nought": "N AO1 T", "missus": "M IH1 S IH0 Z",
-    "miz": "M IH1 Z", "asap": "EY1 S AE2 P", "fi": "F AY1", "maths": "M AE1 TH S", "ok": "OW2 K EY1|OW1 K EY2",
-    "okay": "OW2 K EY1|OW1 K EY2", "'n": "AH0 N", "n": "AH0 N", "halfs": "HH AE1 V Z", "been": "B IH1 N|B IY1 N",
-    "read": "R IY1 D|R EH1 D", "live": "L IH1 V|L AY1 V", "use": "Y UW1 Z|Y UW1 S", "wind": "W IH1 N D|W AY1 N D",
+    "miz": "M IH1 Z", "asap": "EY1 S AE2 P", "fi": "F AY1", "maths": "M AE1 TH S",
+    "ok": "OW2 K EY1|OW1 K EY2", "okay": "OW2 K EY1|OW1 K EY2", "'n": "AH0 N", "n": "AH0 N",
+    "halfs": "HH AE1 V Z", "been": "B IH1 N|B IY1 N", "nice": "N AY1 S", "job": "JH AA1 B", "won": "W AH1 N",
+    "kept": "K EH1 P T", "says": "S EH1 Z", "color": "K AH1 L ER0", "regular": "R EH1 G Y AH0 L ER0",
+    "going": "G OW1 IH0 NG", "catch": "K AE1 CH", "thirty": "TH ER1 T IY0|TH ER1 D IY0",
+    "ielts": "AY1 EH0 L T S", "jpeg": "JH EY1 P EH2 G", "toefl": "T OW1 F AH0 L", "covid": "K OW1 V IH0 D",
+    "psst": "P S T", "brr": "B ER1", "tsk": "T IH1 S K", "mmm": "M", "zzz": "Z", "grr": "G ER1",
+    "hmmm": "HH M", "read": "R IY1 D|R EH1 D", "live": "L IH1 V|L AY1 V", "use": "Y UW1 Z|Y UW1 S",
+    "wind": "W IH1 N D|W AY1 N D",
 }  # fmt: skip
 _LETTER_NAMES = {"A": "EY1", "Z": "Z IY1", "W": "D AH1 B AH0 L Y UW0"}
 _UNACCENTED = str.maketrans(
-    {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i", "ʻ": ""}
+    dict(zip("øłđıəɛɔħ", "oldieeoh", strict=True))
+    | {"ß": "ss", "æ": "ae", "œ": "oe", "ð": "th", "þ": "th", "ŋ": "ng", "ʻ": ""}
 )
 _AMERICAN_SPELLINGS = (
     (r"(?<=\w\w)our", "or"), (r"(?<=\w\w[iy])s(?=e|ing|ation|able)", "z"), (r"(?<=[tbg])re(?=s?$)", "er"),
-    (r"(?<=[tbg])red$", "ered"), (r"ll(?=ed|ing|er|or|ous)", "l"), (r"ence(?=s?$)", "ense"), (r"[ao]e(?=\w\w)", "e"),
-    (r"ogue(?=s?$)", "og"), (r"mme(?=s?$)", "m"), (r"^practis", "practic"), (r"(?<=[io])l(?=ful|ment|s?$)", "ll"),
+    (r"(?<=[tbg])red$", "ered"), (r"ll(?=ed|ing|er|or|ous)", "l"), (r"ence(?=s?$)", "ense"),
+    (r"[ao]e(?=\w\w)", "e"), (r"ogue(?=s?$)", "og"), (r"mme(?=s?$)", "m"), (r"^practis", "practic"),
+    (r"(?<=[io])l(?=ful|ment|s?$)", "ll"),
 )  # fmt: skip
 _ENDINGS = {
     "'ll": "AH0 L", "'ve": "AH0 V", "'re": "ER0", "'d": "AH0 D", "ing": "IH0 NG", "ness": "N AH0 S",
@@ -48,7 +56,9 @@ def fold(word: str) -> str:
 
 @lru_cache(maxsize=4096)
 def pronounce(word: str) -> tuple[tuple[Phones, ...], bool]:
-    """A spoken word's American pronunciations, and whether they are guesses."""
+    """A spoken word's American pronunciations, and whether they are guesses. None for strange letters."""
+    if not fold(word).isascii():
+        return (), True
     if word[0].isupper() and len(word) == 1:
         return (_letter_name(word),), False
     if word.endswith("-"):
@@ -57,7 +67,7 @@ def pronounce(word: str) -> tuple[tuple[Phones, ...], bool]:
         return known, False
     if word.endswith("'s"):
         stems, guessed = pronounce(word[:-2])
-        return tuple(_add_s(stem) for stem in stems), guessed
+        return tuple(add_s(stem) for stem in stems), guessed
     return tuple(dict.fromkeys(filter(None, (guess(word), guess(fold(word)))))), True
 
 
@@ -72,7 +82,9 @@ def is_known(word: str) -> bool:
 def is_initialism(word: str) -> bool:
     """Whether a word can only be spelled out, like bbc."""
     if listed := _listed(word):
-        return all(_is_spelled(word, phones) for phones in listed)
+        # CMUdict has slips in some of these, such as a hard G in gdp.
+        has_letter_names = not re.search("[aeiouy]", word) and len(nuclei(listed[0])) == len(word)
+        return has_letter_names or all(_is_spelled(word, phones) for phones in listed)
     return not re.search(r"[aeiouy]|(.)\1\1.*(?<!www)$", word)
 
 
@@ -85,7 +97,7 @@ def _letter_name(letter: str) -> Phones:
 
 
 def _is_spelled(word: str, phones: Phones) -> bool:
-    if sum(phone[-1].isdigit() for phone in phones) < len(word) or not (word.isascii() and word.isalpha()):
+    if len(nuclei(phones)) < len(word) or not (word.isascii() and word.isalpha()):
         return False
     names = [bare(phone) for letter in word.upper() for phone in _letter_name(letter)]
     return len(word) > 1 and (names == list(map(bare, phones)) or ("w" in word and "B" in phones))
@@ -96,9 +108,12 @@ def _listed(word: str) -> tuple[Phones, ...]:
     if word in _CORRECTED:
         return parse(_CORRECTED[word])
     listed = look_up(word)
-    if len(listed) > 1:
-        return tuple(phones for phones in listed if not _is_spelled(word, phones)) or listed[:1]
-    return listed
+    if len(listed) == 1:
+        return listed
+    # CMUdict also lists some words with their last consonant dropped, which is right only before another.
+    clipped = [] if word.endswith("n't") else [phones[:-1] for phones in listed if phones[-1] in ("T", "D")]
+    kept = (phones for phones in listed if phones not in clipped or word.endswith("et"))
+    return tuple(phones for phones in kept if not _is_spelled(word, phones)) or listed[:1]
 
 
 def _known(word: str) -> tuple[Phones, ...]:
@@ -122,12 +137,12 @@ def _respelled(word: str) -> tuple[Phones, ...]:
 
 def _inflected(word: str) -> tuple[Phones, ...]:
     if word.endswith("'s"):
-        return tuple(map(_add_s, _known(word[:-2]))) if word[:-2] else ()
+        return tuple(map(add_s, _known(word[:-2]))) if word[:-2] else ()
     if word.endswith("s") and not word.endswith("ss"):
         singulars = [word[:-1], re.sub(r"ies$", "y", word), re.sub(r"(?<=[sxzho])es$", "", word)]
-        return tuple(map(_add_s, _first_listed(singulars)))
+        return tuple(map(add_s, _first_listed(singulars)))
     if word.endswith("ed"):
-        return tuple(map(_add_ed, _stems(word[:-2])))
+        return tuple(map(add_ed, _stems(word[:-2])))
     if word.endswith("in") and len(word) > 5 and (full := _listed(word + "g")):
         return tuple((*phones[:-1], "N") for phones in full)
     for ending, sounds in _ENDINGS.items():
@@ -147,13 +162,17 @@ def _first_listed(words: list[str]) -> tuple[Phones, ...]:
     return next(filter(None, (_respelled(word) for word in words if len(word) >= _SHORTEST_STEM)), ())
 
 
-def _add_s(stem: Phones) -> Phones:
+def add_s(stem: Phones) -> Phones:
     if stem[-1] in _SIBILANTS:
         return (*stem, "IH0", "Z")
-    return (*stem, "Z" if PHONES[bare(stem[-1])].voiced else "S")
+    return (*stem, "Z" if _is_voiced(stem[-1]) else "S")
 
 
-def _add_ed(stem: Phones) -> Phones:
+def add_ed(stem: Phones) -> Phones:
     if stem[-1] in ("T", "D"):
         return (*stem, "IH0", "D")
-    return (*stem, "D" if PHONES[bare(stem[-1])].voiced else "T")
+    return (*stem, "D" if _is_voiced(stem[-1]) else "T")
+
+
+def _is_voiced(phone: str) -> bool:
+    return phone not in PHONES or PHONES[phone].voiced

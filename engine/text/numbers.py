@@ -34,7 +34,8 @@ def _spell(number: int, kind: str = "cardinal") -> str:
 
 def _styles(words: str, british: bool) -> list[str]:
     styles = [words, words.replace(" and ", " ")][:: 1 if british else -1]
-    styles += ["a" + style[3:] for style in styles if re.match(r"one (hundred|thousand|\w+illion)\b", style)]
+    if re.match(r"one (hundred|thousand(?!.*hundred)|\w+illion)\b", words):
+        styles += ["a" + style[3:] for style in styles]
     return list(dict.fromkeys(styles))
 
 
@@ -42,8 +43,9 @@ def cardinal(number: int, british: bool = False) -> list[str]:
     if len(str(number)) > _LONGEST_CARDINAL:
         return digits(str(number))
     readings = _styles(_spell(number), british)
-    if 1100 <= number < 10_000 and number % 100 == 0 and number % 1000:
-        readings.append(f"{_spell(number // 100)} hundred")
+    hundreds, rest = divmod(number, 100)
+    if 10 < hundreds < (20 if rest else 100) and hundreds % 10:
+        readings += _styles(f"{_spell(hundreds)} hundred" + f" and {_spell(rest)}" * bool(rest), british)
     return readings
 
 
@@ -87,7 +89,8 @@ def amount(figures: str, british: bool = False) -> list[str]:
     else:
         units = ["nought", "zero", "", "oh"] if british else ["zero", "", "oh"]
         units = units if whole else ["", "zero"]
-    fractions = digits(decimals)[:2][::-1]
+    spelled = " ".join(_spell(int(figure)) for figure in decimals)
+    fractions = list(dict.fromkeys([spelled, spelled.replace("zero", "oh")]))
     if len(decimals) == 2 and decimals[0] != "0":
         fractions.append(_spell(int(decimals)))
     halves = [f"{units[0]} and a half"] if decimals == "5" and whole.strip("0") else []
@@ -107,14 +110,15 @@ def bare_number(figures: str, british: bool = False, *, label: bool = False) -> 
     if length <= 2:
         return count + (digits(figures) if label else [])
     if length > 4:
-        spelled_first = label or (length > 6 and not figures.endswith("000"))
-        return digits(figures) + count if spelled_first else count + digits(figures)
+        if figures.endswith("000") and not label:
+            return count
+        return digits(figures) + count if label or length > 6 else count + digits(figures)
     if number % 1000 == 0 or (length == 3 and number % 100 == 0):
         return count + (digits(figures) if label else [])
     if label or figures == "911":
         return [in_pairs(number), *digits(figures), *count]
     if 1100 <= number < 2100:
-        return year(figures, british) + count + digits(figures)[:1]
+        return year(figures, british) + count
     return [*count, in_pairs(number), *digits(figures)]
 
 
@@ -150,6 +154,11 @@ def clock_time(hour: int, minute: int) -> list[str]:
     return readings + combine(spans, sides)
 
 
+def duration(hours: int, minutes: int, seconds: int) -> str:
+    parts = zip((hours, minutes, seconds), ("hour", "minute", "second"), strict=True)
+    return " ".join(f"{_spell(count)} {name}" + "s" * (count > 1) for count, name in parts if count)
+
+
 def day_of_month(month: int, day: int, british: bool = False) -> list[str]:
     """No readings if there is no such day."""
     if not (1 <= month <= 12 and 1 <= day <= 31):
@@ -162,4 +171,6 @@ def roman_value(letters: str) -> int | None:
     if not letters or not _ROMAN.fullmatch(letters):
         return None
     values = [_ROMAN_VALUES[letter] for letter in letters]
-    return sum(-value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True))
+    return sum(
+        -value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True)
+    )

@@ -8,10 +8,11 @@ from engine.text.context import Context
 from engine.text.measures import CURRENCIES, SCALES, money, unit
 from engine.text.numbers import MONTHS, NUMBER, amount, bare_number, combine
 
-LABELS = frozenset(
-    "room rm flight bus route highway page p pp number no gate platform apartment apt flat suite extension "
-    "ext code pin dial call phone box line train channel seat unit".split()
-)
+LABELS = frozenset({
+    "room", "rm", "flight", "bus", "route", "highway", "page", "p", "pp", "number", "no", "gate", "platform",
+    "apartment", "apt", "flat", "suite", "extension", "ext", "code", "pin", "dial", "call", "phone", "box",
+    "line", "train", "channel", "seat", "unit",
+})  # fmt: skip
 _CURRENCY = rf"(?:US|AU?|CA?|NZ|HK)?([{''.join(CURRENCIES)}]) ?"
 _Rule = Callable[[re.Match[str], Context], list[str]]
 
@@ -23,6 +24,8 @@ def is_month(word: str) -> bool:
 def _number(match: re.Match[str], context: Context) -> list[str]:
     figures, before, after = match[0], context.before, context.after
     readings = bare_number(figures, context.british, label=before.lower() in LABELS)
+    if context.dialled and figures.isdecimal():
+        return numbers.digits(figures) + readings[:2]
     if figures.isdecimal() and 1 <= int(figures) <= 31:
         nth = numbers.ordinal(int(figures))[0]
         if is_month(after) and after[0].isupper():
@@ -33,7 +36,9 @@ def _number(match: re.Match[str], context: Context) -> list[str]:
         times = numbers.clock_time(*map(int, figures.split(".")))
         if after.lower() in ("am", "pm", "a.m", "p.m") or before.lower() == "at":
             return times + readings
-    if unit(after, one=False) or after.lower() in ("people", "years", "miles", "dollars", "times", "words"):
+    if price := re.fullmatch(r"([1-9]\d?)\.([1-9]\d)", figures):
+        readings += _joined_by("")(price, context)
+    if unit(after) or after.lower() in ("people", "years", "miles", "dollars", "times", "words"):
         return amount(figures, context.british) + readings
     return readings
 
@@ -42,7 +47,7 @@ def _money(match: re.Match[str], context: Context) -> list[str]:
     currency, figures, scale = match.groups()
     if context.after.lower() in SCALES.values():  # The currency is spoken with the next word.
         return amount(figures, context.british)
-    return money(figures, currency, context.british, (scale or "").lower())
+    return money(figures, currency, context, (scale or "").lower())
 
 
 def _ordinal(match: re.Match[str], context: Context) -> list[str]:
@@ -57,7 +62,7 @@ def _ordinal(match: re.Match[str], context: Context) -> list[str]:
 def _time(match: re.Match[str], context: Context) -> list[str]:
     hour, minute, half = int(match[1]), int(match[2]), match[3]
     readings = numbers.clock_time(hour, minute)
-    if not minute and (half or unit(context.after, one=False)):
+    if not minute and (half or unit(context.after)):
         readings.insert(0, readings[1])
     return combine(readings, [f"{half.upper()} M"]) if half else readings
 
@@ -81,17 +86,22 @@ def _slashed(match: re.Match[str], context: Context) -> list[str]:
         parts = sorted(fractions, key=lambda words: not words.startswith(("a ", "an ")))[:3]
         return combine(amount(match[1]) if match[1] else [""], ["and"], parts)
     pair = combine(numbers.year(match[2])[:1], numbers.year(match[3])[:1])
-    dates = numbers.day_of_month(*(top, bottom)[:: -1 if context.british else 1], context.british)
+    month, day = (bottom, top) if context.british else (top, bottom)
+    dates = numbers.day_of_month(month, day, context.british)
     if match[0] in ("24/7", "9/11", "50/50", "20/20") or top > 1000:
         return pair + dates + fractions
-    return dates + fractions + pair if context.before.lower() == "on" else fractions + pair + dates
+    if context.before.lower() in ("on", "by", "until", "from", "since", "due", "before", "after"):
+        return dates + pair + fractions
+    return fractions + pair
 
 
 def _phone_number(match: re.Match[str], _: Context) -> list[str]:
     groups = re.findall(r"\d+", match[0])
     spelled = [numbers.digits(group) for group in groups]
     readings = [" ".join(group[min(style, len(group) - 1)] for group in spelled) for style in range(3)]
-    rounded = [numbers.in_pairs(int(group)) if group[1:] == "00" else numbers.digits(group)[0] for group in groups]
+    rounded = [
+        numbers.in_pairs(int(group)) if group[1:] == "00" else numbers.digits(group)[0] for group in groups
+    ]
     return [*readings, " ".join(rounded), " ".join([*rounded[:-1], numbers.year(groups[-1])[0]])]
 
 
@@ -103,18 +113,49 @@ def _range(match: re.Match[str], context: Context) -> list[str]:
         return []
     if low[0] in CURRENCIES or low[-1] == "%":
         starts = read_numeral(low.strip("%" + "".join(CURRENCIES)), context)[:1] + starts
-    links = ["and", "to"] if context.before.lower() == "between" else ["to", "", "through", "minus"]
-    nil = ["nil", "nothing"] if high == "0" else []
-    return combine(starts[:2], links, ends[:2] + nil)
+    links = ["and", "to"] if context.before.lower() == "between" else ["to", "through"]
+    readings = combine(starts[:2], links[:1], ends[:2]) + combine(starts[:1], links[1:], ends[:1])
+    if (low + high).isdecimal():  # It may also be a score, a code or a sum.
+        nil = ["nil", "nothing"] if high == "0" else []
+        readings += combine(starts[:1], ["", "minus"] if len(low) < 4 else [""], ends[:1] + nil)
+    return readings
 
 
 def _measure(match: re.Match[str], context: Context) -> list[str]:
     figures, symbol = match.groups()
     if symbol in CURRENCIES:
-        return money(figures, symbol, context.british)
-    if not (names := ["inches", "inch"] if symbol == "in" else unit(symbol, one=figures == "1")):
-        return []
+        return money(figures, symbol, context)
+    names = unit(symbol, one=figures == "1", before_noun=context.before_noun)
+    names = names or {"in": ["inches", "inch"], "x": ["times", "X"]}.get(symbol, [])
     return combine(amount(figures, context.british), names)
+
+
+def _rate(match: re.Match[str], context: Context) -> list[str]:
+    name = (unit(match[2], one=True) or [match[2].lower()])[0]
+    article = "an" if re.match("[aeio]|hour", name) else "a"
+    return combine(read_numeral(match[1], context._replace(after="")), ["per", article], [name])
+
+
+def _duration(match: re.Match[str], _: Context) -> list[str]:
+    figures = " ".join(numbers.year(part)[0] for part in match.groups())
+    return [numbers.duration(*map(int, match.groups())), figures]
+
+
+def _height(match: re.Match[str], _: Context) -> list[str]:
+    feet, inches = amount(match[1])[0], amount(match[2])[0]
+    name = "inch" if inches == "one" else "inches"
+    return [
+        f"{feet} foot {inches}",
+        f"{feet} feet {inches} {name}",
+        f"{feet} feet {inches}",
+        f"{feet} {inches}",
+    ]
+
+
+def _continental(match: re.Match[str], context: Context) -> list[str]:
+    """Learners bring their own marks: 1.000.000 and 2,5."""
+    readings = amount(match[0].replace(".", "").replace(",", "."), context.british)
+    return readings + _joined_by("")(match, context) * ("," in match[0])
 
 
 def _signed(match: re.Match[str], context: Context) -> list[str]:
@@ -151,10 +192,13 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"([^-]+)-([^-]+)", _range),
     (r"(\d+)'?[sS]", _decade),
     (rf"({NUMBER})-?(\D.*)", _measure),
+    (r"([^/]+)/([A-Za-z]+)", _rate),
+    (r"[1-9]\d?\d?(?:\.\d{3}){2,}|\d+,\d\d?", _continental),
+    (r"(\d\d?):([0-5]\d):([0-5]\d)", _duration),
     (r"\d+(?:\.\d+){2,}", _joined_by("point", "dot")),
     (r"\d+(?::\d+)+", _joined_by("to", "")),
     (r"\d+(?:[x×]\d+)+", _joined_by("by", "times")),
-    (r"\d'\d\d?", _joined_by("foot", "feet", "")),
+    (r"(\d)'(\d\d?)", _height),
 )
 
 

@@ -159,6 +159,11 @@ def is_vowel(phone: str) -> bool:
     return bare(phone) in VOWELS
 
 
+def nuclei(phones: Phones) -> list[int]:
+    """Where the vowels are, and so the syllables."""
+    return [index for index, phone in enumerate(phones) if phone[-1].isdigit()]
+
+
 def parse(written: str) -> tuple[Phones, ...]:
     """Pronunciations from a table, where spaces part the phones and | parts the pronunciations."""
     return tuple(tuple(phones.split()) for phones in written.split("|"))

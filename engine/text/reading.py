@@ -8,6 +8,7 @@ import regex
 from engine.errors import Refusal
 from engine.text.alphabets import check_alphabet
 from engine.text.english import read_english
+from engine.text.fixed import piper_phonemes
 from engine.text.foreign import read_foreign
 from engine.text.languages import is_british, tidy_tag
 from engine.text.script import Script
@@ -15,8 +16,8 @@ from engine.text.tokens import Token, find_tokens
 
 LONGEST_WORD = 100  # characters: room for the longest German compounds, and for a Thai phrase
 _MOST_CHARACTERS_A_WORD = 200  # with the spaces and punctuation around it
-# What a voice would read aloud or stumble on: all but words and ordinary punctuation.
-_UNSPOKEN = regex.compile(r"[^\p{L}\p{M}\p{N}\p{Terminal_Punctuation}\u200c\u200d'\"“”‘’«»¿¡()…—–\-]+|\ufe0f")
+# What is left of an accent or a curly mark after a file was opened in the wrong encoding.
+_DAMAGE = regex.compile(r"\ufffd|â€\S?|(?<=\p{Ll})Ã[\xa1-\xbf]")
 
 
 def read_text(
@@ -41,8 +42,13 @@ def read_text(
         raise Refusal("bad_text", "Phones can be fixed only in English. Leave them out for other languages.")
     else:
         read = list(read_foreign(tokens, tag))
-    spoken = text[: tokens[0].offset] + "".join(said for _, said in read)
-    return Script(text, tag, tuple(word for word, _ in read), " ".join(_UNSPOKEN.sub(" ", spoken).split()))
+    spoken = "".join(said + gap for _, said, gap in read)
+    phonetic = "".join(
+        (f"[[{piper_phonemes(word.pronunciations[0])}]]" if given else said) + gap
+        for (word, said, gap), given in zip(read, fixed, strict=True)
+    )
+    words = tuple(word for word, _, _ in read)
+    return Script(text, tag, words, spoken.rstrip(", "), phonetic.rstrip(", "))
 
 
 def _written_words(text: str, tag: str, max_words: int) -> list[Token]:
@@ -50,6 +56,8 @@ def _written_words(text: str, tag: str, max_words: int) -> list[Token]:
         raise Refusal("bad_text", "The text is empty. Type the words to read.")
     if len(text) > max_words * _MOST_CHARACTERS_A_WORD:
         raise Refusal("too_long", f"The text is too long. Shorten it to {max_words} words or fewer.")
+    if damage := _DAMAGE.search(text):
+        raise Refusal("bad_text", f"The text has a damaged character, “{damage[0]}”. Type that word again.")
     tokens = list(islice(find_tokens(text, japanese=tag.partition("-")[0] == "ja"), max_words + 1))
     if len(tokens) > max_words:
         raise Refusal("too_long", f"The text has more than {max_words} words. Split it into shorter texts.")

@@ -19,7 +19,8 @@ _CANTONESE_TONES = {"1": "˥", "2": "˧˥", "3": "˧", "4": "˨˩", "5": "˩˧",
 _KANA_SYLLABLE = regex.compile(r"\X[ぁぃぅぇぉゃゅょァィゥェォャュョ]?[ーｰ]*[んンっッ]?")
 _THAI_SYLLABLE = regex.compile(
     r"""[เแโใไ]? (?:ห[งญนมยรลว]|[กขคตปผพ][รลว](?=[ะ-ู่-๋็])|[ก-ฮ]) [ัิ-ู็-๋]* (?:[อยว](?![ะ-ู็-๋]))? [าำ]? ะ?
-        (?: (?<![ะำ]|[ใไ].{1,3}) [ก-ฮ](?![ะ-ู็-๋]|อ(?![ะ-ู็-๋])|[รล][ะ-ู]) )? (?:[ก-ฮ]{1,2}[ิุ]?์)? \p{M}* | [^\p{Thai}]+ | \X""",
+        (?: (?<![ะำ]|[ใไ].{1,3}) [ก-ฮ](?![ะ-ู็-๋]|อ(?![ะ-ู็-๋])|[รล][ะ-ู]) )?
+        (?:[ก-ฮ]{1,2}[ิุ]?์)? \p{M}* | [^\p{Thai}]+ | \X""",
     regex.X,
 )
 
@@ -42,7 +43,9 @@ def chinese(characters: str, voice: str) -> list[SpokenSyllable]:
         end = len(phones) if next_vowel is None else vowel + 1
         if next_vowel is not None and end < next_vowel:
             # A consonant between two vowels closes this syllable if it closes the character said alone.
-            end += phones[end][0] == "ŋ" and voice != "yue" or _toned_phones(character, voice)[-1:] == [phones[end]]
+            end += (phones[end][0] == "ŋ" and voice != "yue") or _toned_phones(character, voice)[-1:] == [
+                phones[end]
+            ]
         sounds = [sound for sound, _ in phones[start:end]]
         tone = phones[vowel][1] or ""
         syllables.append(SpokenSyllable(character, tuple(sounds), (*sounds[:-1], sounds[-1] + tone), 0))

@@ -9,28 +9,28 @@ from engine.text import british
 from engine.text.alignment import Span, spread
 from engine.text.dictionary import look_up
 from engine.text.guessing import BRITISH_SOUNDS
-from engine.text.phones import PHONES, Phones, bare
+from engine.text.phones import PHONES, Phones, bare, nuclei
 from engine.text.script import SpokenSyllable
 from engine.text.spelling import spell
 
 _ONSET = re.compile(
-    r"(?!NG$)\w+|(?:S )?(?:[PK] [LR]|T R|K W|[PK] Y)|[BGF] [LR]|(?:D|TH|SH) R|[TS] W|G W|[BFVMG] Y|HH [YW]|S [PTKMNLF]"
+    r"(?!NG$)\w+|(?:S )?(?:[PK] [LR]|T R|K W|[PK] Y)|[BGF] [LR]|(?:D|TH|SH) R"
+    r"|[TS] W|G W|[BFVMG] Y|HH [YW]|S [PTKMNLF]"
 )
 _SHORT_VOWELS = frozenset({"AE", "EH", "IH", "AH", "UH", "AA", "LOT", "CLOTH"})
 _CLOSING_SPELLINGS = frozenset({"ck", "tch", "dg", "x", "ng", "gh"})
 # An ending that makes a syllable of its own, and the sounds that it must have.
-_ENDING = re.compile(r"(.{2,}?)(ings?|ingly|ed|es|est|ers?|ly|ness|less|ful|fully|ments?)")
+_ENDING = re.compile(
+    r"(.{2,}?)(ings?|ingly|ed|es|est|ers?|ly|ness|less|ful|fully|ments?|nt|out|one|ends?|ache)"
+)
 _ENDING_SOUNDS = {
     "ing": r"IH NG?", "ings": "IH NG Z", "ingly": "IH NG L IY", "ed": "[AI]H D", "es": "[AI]H Z",
     "est": "[AI]H S T", "er": "(ER|AH)( R)?", "ers": "(ER|AH) Z", "ly": "L IY", "ness": "N [AIE]H S",
     "less": "L [AIE]H S", "ful": "F [AU]H L", "fully": "F [AU]H L IY", "ment": "M [AE]H N T?",
-    "ments": "M [AE]H N T S",
+    "ments": "M [AE]H N T S", "nt": "AH N( T)?", "out": "AW T", "one": "W AH N", "end": "EH N D",
+    "ends": "EH N D Z", "ache": "EY K",
 }  # fmt: skip
 _WEAK_IPA = {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "UW0": "u"}
-
-
-def nuclei(phones: Phones) -> list[int]:
-    return [index for index, phone in enumerate(phones) if phone[-1].isdigit()]
 
 
 @lru_cache(maxsize=8192)
@@ -62,7 +62,9 @@ def make_syllable(text: str, phones: Sequence[str], *, is_british: bool) -> Spok
     ]
     stresses = {phone[-1] for phone in phones}
     stress = 1 if "1" in stresses else 2 if "2" in stresses else 0
-    return SpokenSyllable(text, tuple(BRITISH_SOUNDS.get(sound, sound) for sound in sounds), tuple(ipa), stress)
+    return SpokenSyllable(
+        text, tuple(BRITISH_SOUNDS.get(sound, sound) for sound in sounds), tuple(ipa), stress
+    )
 
 
 def _onset_start(word: str, phones: Phones, spans: list[Span], left: int, right: int) -> int:
@@ -99,8 +101,12 @@ def _stem_end(word: str, sounds: list[str]) -> tuple[int, int] | None:
     if not (heard := re.search(f" (?:{_ENDING_SOUNDS[ending]})$", " ".join(sounds))):
         return None
     cut = len(sounds) - len(heard[0].split())
-    takes_e = ending[0] in "ei" and not ending.startswith("er")
-    if ending.startswith("er") and len(stem) < 4 or re.search(r"[^aeiourl]l$", stem):
+    if ending == "nt":
+        return (len(stem), cut) if look_up(f"{stem}n't") else None
+    takes_e = ending in ("ed", "es", "est") or ending[0] == "i"
+    if re.search(r"[^aeiourl]l$", stem) or (len(stem) < 4 and re.match("er|en|o|a", ending)):
+        return None
+    if ending.startswith("er") and not (look_up(f"{stem}ing") or look_up(f"{stem}est")):  # not wint·er
         return None
     if stem[-1] == stem[-2] and stem[-1] not in "lsfz" and ending[0] in "ei":
         return (len(stem) - 1, cut) if stem[-1] not in "aeiou" and len(stem) > 3 else None

@@ -2,24 +2,31 @@
 
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import regex
 
-BREAK_DOTS = "·‧∙⋅"
+BREAK_DOTS = "·‧∙⋅•"
 APOSTROPHES = "'’‘ʼ`´′"
 _HYPHENS = r"\-‐‑﹣－"
 _INVISIBLE = r"\p{Default_Ignorable_Code_Point}\u20e3"
 _SPACELESS = r"\p{Han}\p{Hiragana}\p{Katakana}ー"
 
-_START = rf"[[\p{{L}}\p{{N}}]--[{_SPACELESS}{_INVISIBLE}ʼ]]"
-_CORE = rf"{_START}(?:[{_INVISIBLE}]*+(?:{_START}|(?![{_INVISIBLE}])\p{{M}}))*"
+_START = rf"[[\p{{L}}\p{{N}}]--[{_SPACELESS}{_INVISIBLE}ʼʻ]]"
+_CORE = rf"{_START}(?:[{_INVISIBLE}]*+(?:{_START}|ʻ|(?![{_INVISIBLE}])\p{{M}}))*"
+# Thousands with ordinary spaces, but not a phone number or two numbers side by side.
+_SPACED_THOUSANDS = r"""
+    (?<![\d)+][ ]?) \p{Sc}? (?:[1-9]\d?|[1-9]\d\d(?=[ ]000)) (?:[ ]\d{3})+
+    (?![ ]?\d|[\w\-]|[.,]\d)"""
 _PREFIX = rf"""
-    (?: (?:(?<![^\s(\[=“"])[\-−–+])? (?:(?:US|AU?|CA?|NZ|HK)?\p{{Sc}}[ \xa0]?[\-−]?|\#)? (?:(?<![\w.])\.)? (?=\d)
+    (?: (?:(?<![^\s(\[=“"])[\-−–+])?
+        (?:(?:US|AU?|CA?|NZ|HK)?\p{{Sc}}[ \xa0]?[\-−]?|\#)? (?:(?<![\w.])\.)? (?=\d)
       | [{APOSTROPHES}] (?=(?i:em|tis|twas|til|n)\b) )?"""
 _JOINER = rf"""
     [{_INVISIBLE}]*+
-    (?: [{APOSTROPHES}{_HYPHENS}{BREAK_DOTS}/&@+=×÷^׳״] | [{_HYPHENS}][{BREAK_DOTS}] | [{BREAK_DOTS}][{_HYPHENS}]
+    (?: [{APOSTROPHES}{_HYPHENS}{BREAK_DOTS}/&@+=×÷^׳״]
+      | [{_HYPHENS}][{BREAK_DOTS}] | [{BREAK_DOTS}][{_HYPHENS}]
       | (?<=\d) (?: [.,:*⁄٫٬] | %?[{_HYPHENS}–‒]\p{{Sc}}? ) (?=\d)
       | (?<=\d) [\xa0\u2009\u202f] (?=\d{{3}}(?!\d))
       | (?<=\d) ° (?=[CF]\b)
@@ -34,11 +41,10 @@ _KANA = rf"[{BREAK_DOTS}]?[\p{{Hiragana}}ー]\p{{M}}*"
 _JAPANESE = rf"(?:\p{{Han}}(?:[{BREAK_DOTS}]?\p{{Han}})*|\p{{Hiragana}}\p{{M}}*)(?:{_KANA})*" + (
     rf"|\p{{Katakana}}(?:[{BREAK_DOTS}]?[\p{{Katakana}}ーｰﾞﾟ\p{{M}}])*"
 )
-_WORD = rf"{_PREFIX} {_CORE} (?:{_JOINER} {_CORE})* {_SUFFIX} | {_SYMBOL}"
+_WORD = rf"{_SPACED_THOUSANDS} | {_PREFIX} {_CORE} (?:{_JOINER} {_CORE})* {_SUFFIX} | {_SYMBOL}"
 
-_PAUSE = regex.compile(
-    rf"[\p{{Terminal_Punctuation}}…—–―()\[\]\n\r\u2028\u2029]|--|\s[{_HYPHENS}]\s"
-)
+_PAUSE = regex.compile(rf"[\p{{Terminal_Punctuation}}…—–―()\[\]\n\r\u2028\u2029]|--|\s[{_HYPHENS}]\s")
+_STOP = regex.compile(r"\p{Terminal_Punctuation}")
 _FOLDS = str.maketrans(
     dict.fromkeys(APOSTROPHES, "'")
     | dict.fromkeys("‐‑–‒−", "-")
@@ -50,8 +56,7 @@ _FOLDS = str.maketrans(
 _UNSEEN = regex.compile(rf"(?![\u200c\u200d](?<=[\p{{Arabic}}\p{{ccc=9}}].))[{_INVISIBLE}]")
 
 
-@dataclass(frozen=True)
-class Token:
+class Token(NamedTuple):
     """A written word. `plain` is `text` in ordinary characters, and `gap` runs up to the next word."""
 
     text: str
@@ -62,6 +67,14 @@ class Token:
     @property
     def ends_phrase(self) -> bool:
         return self.gap != " " and _PAUSE.search(self.gap) is not None
+
+    @property
+    def spoken_gap(self) -> str:
+        """The gap for a synthetic voice: at most one mark, since a voice would name the others."""
+        if not self.ends_phrase:
+            return " " if self.gap else ""
+        stop = _STOP.search(self.gap)
+        return f"{stop[0] if stop else ','} "
 
 
 def plain_form(text: str) -> str:
@@ -76,14 +89,19 @@ def letters_of(text: str) -> list[str]:
     return list(text) if text.isascii() else regex.findall(r"\X", text)
 
 
+@cache
+def _word_pattern(japanese: bool) -> regex.Pattern[str]:
+    return regex.compile(f"{_WORD} | {_JAPANESE if japanese else _CHARACTER}", regex.V1 | regex.X)
+
+
 def find_tokens(text: str, *, japanese: bool = False) -> Iterator[Token]:
     """The words of a text in order, without the punctuation around them."""
-    matches = regex.finditer(f"{_WORD} | {_JAPANESE if japanese else _CHARACTER}", text, regex.V1 | regex.X)
+    matches = _word_pattern(japanese).finditer(text)
     word = next(matches, None)
     while word:
         following = next(matches, None)
         gap = text[word.end() : following.start() if following else None]
-        yield Token(word[0], word.start(), plain_form(word[0]), gap)
+        yield Token(word[0], word.start(), plain_form(word[0].replace(" ", "")), gap)
         word = following
 
 

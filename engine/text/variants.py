@@ -4,22 +4,25 @@ No rule here takes an ending or a consonant contrast from a content word: that w
 """
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from engine.text.phones import Phones, parse
+from engine.text.phones import Phones, nuclei, parse
 
 WEAK_FORMS = {
     "a": "AH0", "an": "AH0 N", "am": "AH0 M", "and": "AH0 N|AE1 N|AH0 N D", "are": "ER0", "as": "AH0 Z",
     "at": "AH0 T", "be": "B IH0", "been": "B IH0 N", "but": "B AH0 T", "can": "K AH0 N|K IH0 N",
-    "could": "K AH0 D", "do": "D AH0", "does": "D AH0 Z", "for": "F ER0", "from": "F R AH0 M|F ER0 M|F R AA1 M",
-    "had": "HH AH0 D", "has": "HH AH0 Z", "have": "HH AH0 V", "her": "HH ER0", "in": "AH0 N", "into": "IH1 N T AH0",
-    "is": "AH0 Z", "it": "AH0 T", "just": "JH AH0 S T", "of": "AH0 V|AA1 V", "or": "ER0", "shall": "SH AH0 L",
-    "should": "SH AH0 D", "than": "DH AH0 N|DH EH1 N", "that": "DH AH0 T", "them": "DH AH0 M", "there": "DH ER0",
-    "to": "T AH0", "was": "W AH0 Z", "were": "W ER0", "will": "W AH0 L", "would": "W AH0 D", "you": "Y AH0",
-    "your": "Y ER0", "you're": "Y ER0|Y AO1 R", "we're": "W ER0", "i'll": "AA1 L", "we'll": "W IH1 L",
-    "you'll": "Y UH1 L", "they'll": "DH EH1 L", "he'll": "HH IH1 L", "she'll": "SH IH1 L", "the": "DH AH0",
-    "what": "W AA1 T", "because": "B IH0 K AH0 Z", "onto": "AA1 N T AH0", "there's": "DH ER0 Z",
+    "could": "K AH0 D", "do": "D AH0", "does": "D AH0 Z", "for": "F ER0", "from": "F R AH0 M|F ER0 M",
+    "had": "HH AH0 D", "has": "HH AH0 Z", "have": "HH AH0 V", "her": "HH ER0", "in": "AH0 N",
+    "into": "IH1 N T AH0", "is": "AH0 Z", "it": "AH0 T", "just": "JH AH0 S T", "of": "AH0 V", "or": "ER0",
+    "shall": "SH AH0 L", "should": "SH AH0 D", "than": "DH AH0 N|DH EH1 N", "that": "DH AH0 T",
+    "them": "DH AH0 M", "there": "DH ER0", "to": "T AH0", "was": "W AH0 Z", "were": "W ER0",
+    "will": "W AH0 L", "would": "W AH0 D", "you": "Y AH0", "your": "Y ER0", "you're": "Y ER0|Y AO1 R",
+    "we're": "W ER0", "i'll": "AA1 L", "we'll": "W IH1 L", "you'll": "Y UH1 L", "they'll": "DH EH1 L",
+    "he'll": "HH IH1 L", "she'll": "SH IH1 L", "the": "DH AH0", "because": "B IH0 K AH0 Z",
+    "onto": "AA1 N T AH0", "there's": "DH ER0 Z",
 }  # fmt: skip
+# The other weak forms need a word to lean on: “Yes, I can” ends with the full vowel.
+_WEAK_AT_END = frozenset({"you", "her", "them", "it", "and", "but", "or", "that", "because"})
 # These lose their first sound, but never at the start of a phrase.
 _CLIPPED = {
     "he": "IY0", "her": "ER0", "him": "IH0 M", "his": "IH0 Z", "have": "AH0 V", "has": "AH0 Z",
@@ -32,19 +35,20 @@ _BEFORE_TO = {
 _ALSO = {
     "asked": "AE1 S T", "months": "M AH1 N S", "sandwich": "S AE1 N W IH0 CH", "fifth": "F IH1 TH",
     "probably": "P R AA1 B L IY0", "length": "L EH1 NG TH", "strength": "S T R EH1 NG TH", "sure": "SH ER1",
-    "poor": "P AO1 R|P UH1 R", "tour": "T AO1 R", "catch": "K EH1 CH", "want": "W AH1 N T",
+    "poor": "P AO1 R|P UH1 R", "tour": "T AO1 R",
     "comfortable": "K AH1 M F T ER0 B AH0 L|K AH1 M F T AH0 B AH0 L", "seventy": "S EH1 V AH0 N D IY0",
-    "ninety": "N AY1 N D IY0", "picture": "P IH1 K SH ER0", "friends": "F R EH1 N Z", "hands": "HH AE1 N Z",
+    "ninety": "N AY1 N D IY0", "of": "AA1 V", "from": "F R AA1 M", "what": "W AA1 T",
+    "was": "W AH1 Z", "friends": "F R EH1 N Z", "hands": "HH AE1 N Z",
 }  # fmt: skip
 # Short words that lose a last T or D before a consonant and stay themselves; “cold” would become “coal”.
-_ELIDING = frozenset(
-    "just must first next last best most old kind friend don't won't hand stand sound round left kept soft".split()
-)
+_ELIDING = frozenset({
+    "just", "must", "first", "next", "last", "best", "most", "old", "kind", "friend", "don't", "won't",
+    "hand", "stand", "sound", "round", "left", "kept", "soft",
+})  # fmt: skip
 _MERGED_SPELLING = re.compile(r"a[uwl]|ough|o(?:g|ng|nk|f|ss|st|th|l)")
 
 
-@dataclass(frozen=True)
-class Neighbours:
+class Neighbours(NamedTuple):
     """What a spoken word runs into: `following` is "to", "you", "vowel", "consonant" or "pause"."""
 
     following: str = "pause"
@@ -60,8 +64,15 @@ def american(word: str, listed: tuple[Phones, ...], neighbours: Neighbours) -> l
         forms = joined + forms if word in ("have", "has", "used", "supposed") else forms + joined
     if word == "the" and following == "vowel":
         forms.insert(0, ("DH", "IY0"))
-    for table in (WEAK_FORMS, _ALSO, {} if neighbours.starts_phrase else _CLIPPED):
-        forms += parse(table[word]) if word in table else ()
+    may_weaken = following != "pause" or (word in _WEAK_AT_END and not neighbours.starts_phrase)
+    if word in WEAK_FORMS and may_weaken:
+        forms += parse(WEAK_FORMS[word])
+    elif word in WEAK_FORMS and word not in ("a", "the"):
+        forms = [phones for phones in forms if any(phone[-1] == "1" for phone in phones)] or forms
+    if word in _CLIPPED and not neighbours.starts_phrase and (may_weaken or word in ("he", "him")):
+        forms += parse(_CLIPPED[word])
+    if word in _ALSO:
+        forms += parse(_ALSO[word])
     if word == "of" and following not in ("vowel", "pause"):
         forms.append(("AH0",))
     forms += [merged for phones in forms for merged in _merged(word, phones)]
@@ -82,7 +93,7 @@ def _merged(word: str, phones: Phones) -> list[Phones]:
 def _reduced(phones: Phones) -> list[Phones]:
     """The weak vowel of “roses” and “believe” lies between IH and AH, and CMUdict picks either."""
     written = " ".join(phones)
-    if sum(phone[-1].isdigit() for phone in phones) < 2:
+    if len(nuclei(phones)) < 2:
         return []
     forms = [
         re.sub(r"IH0(?= (?!NG|ER|[AEIOU]))", "AH0", written),
@@ -98,7 +109,7 @@ def _linked(word: str, phones: Phones, following: str) -> list[Phones]:
     if following == "you":
         return [(*phones[:-1], "CH" if phones[-1] == "T" else "JH")]
     in_cluster = phones[-2] in ("S", "N", "K", "P", "F", "L")
-    is_long = sum(phone[-1].isdigit() for phone in phones) > 1 and not word.endswith(("ed", "'d"))
+    is_long = len(nuclei(phones)) > 1 and not word.endswith(("ed", "'d"))
     if following in ("consonant", "to") and in_cluster and (is_long or word in _ELIDING):
         return [phones[:-1]]
     return []
