@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 
-from engine.text.phones import ARPABET
+import numpy as np
+
+from engine.text.phones import ARPABET, VOWELS
 
 BLANK = 0
 """No phone: CTC's blank, a silent frame, or a phone that was dropped."""
@@ -10,6 +12,7 @@ BLANK = 0
 SYMBOLS = ("", *ARPABET)
 CODE_COUNT = len(SYMBOLS)
 CODES = {symbol: code for code, symbol in enumerate(SYMBOLS)}
+IS_VOWEL = np.array([symbol in VOWELS for symbol in SYMBOLS])
 
 
 def to_codes(phones: Iterable[str]) -> list[int]:

@@ -1,0 +1,58 @@
+"""Agreement with the marks that experts gave to learners."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.evaluation.figures import Column, correlation, f1, mean
+from engine.evaluation.trial import Measure, Observation, Trial, is_flagged, overall
+
+MISPRONOUNCED_UP_TO = 6
+_WRONG_STRESS_MARK = 5
+_ADULT_AGE = 18
+
+
+def _gap(errors: Column, in_group: Column) -> float:
+    return mean(errors[in_group]) - mean(errors[~in_group])
+
+
+_PHONES = Measure("Correlation with the experts: phones", correlation, "number")
+_WORDS = Measure("Correlation with the experts: words", correlation, "number")
+_SENTENCES = Measure("Correlation with the experts: sentences", correlation, "number")
+_FLUENCY = Measure("Correlation with the experts: fluency", correlation, "number")
+_PROSODY = Measure("Correlation with the experts: prosody", correlation, "number")
+_TEXT_ALONE = Measure("Sentence correlation from the text alone", correlation, "number")
+_FLAGS = Measure("F1 of flagged words against the experts'", f1, "number")
+_BY_AGE = Measure("Mean scoring error, children less adults", _gap, "points")
+_BY_SEX = Measure("Mean scoring error, women less men", _gap, "points")
+_WRONG_STRESS = Measure("Stress that the experts marked wrong is reported")
+
+
+def agreement(trial: Trial) -> Iterator[Observation]:
+    """A refused recording scores 0 throughout, and all its words count as flagged."""
+    fields, result = trial.row.fields, trial.result
+    marks, scores = fields["scores"], result.scores
+    yield _SENTENCES, overall(result), marks["total"]
+    yield _TEXT_ALONE, overall(trial.against(trial.row.text)), marks["total"]
+    yield _FLUENCY, scores.fluency if scores else 0, marks["fluency"]
+    yield _PROSODY, scores.prosody if scores else 0, marks["prosodic"]
+    error = overall(result) - 10 * marks["total"]
+    if fields.get("age"):
+        yield _BY_AGE, error, fields["age"] < _ADULT_AGE
+    if fields.get("sex"):
+        yield _BY_SEX, error, fields["sex"] == "f"
+
+    for index, marked in enumerate(fields.get("words") or ()):
+        word = result.words[index] if scores else None
+        if phone_marks := marked.get("phone_accuracy"):
+            heard = [phone.score for each in word.syllables for phone in each.phones] if word else []
+            for score, mark in zip(heard or np.zeros(len(phone_marks)), phone_marks, strict=True):
+                yield _PHONES, score, mark
+        if marked.get("accuracy") is not None:
+            yield _WORDS, word.score if word else 0, marked["accuracy"]
+            yield _FLAGS, not word or is_flagged(word), marked["accuracy"] <= MISPRONOUNCED_UP_TO
+        if word and len(word.syllables) > 1 and marked.get("stress") == _WRONG_STRESS_MARK:
+            yield (
+                _WRONG_STRESS,
+                any(each.stress.heard and not each.stress.expected for each in word.syllables),
+            )

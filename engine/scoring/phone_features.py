@@ -1,0 +1,142 @@
+"""What the phone scorer is told about each phone that was expected."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.acoustic.alignment import Alignment
+from engine.acoustic.codes import BLANK, IS_VOWEL
+from engine.acoustic.hearing import Hearing, Voice, span_means
+from engine.acoustic.recogniser import Posteriorgram
+from engine.arrays import Frames, Integers
+from engine.text.script import Script
+
+POOLED_LAYERS = (3, 4, 5, 6)
+_LOG_FLOOR = -15.0
+_LOG_SCALE = 5.0
+
+
+@dataclass(frozen=True)
+class PhoneFeatures:
+    """One row for each phone of an `Alignment`. The names are those of the scorer network's inputs.
+
+    `sounds` says what was heard, `delivery` how it was timed and voiced, and `pooled` holds its encoder frames.
+    `word` counts the words that were said.
+    """
+
+    codes: Integers
+    word: Integers
+    sounds: Frames
+    delivery: Frames
+    pooled: Frames
+
+
+def phone_features(
+    hearing: Hearing, posteriorgram: Posteriorgram, alignment: Alignment, script: Script
+) -> PhoneFeatures:
+    sizes = [word.phones.stop - word.phones.start for word in alignment.words]
+    word = np.repeat(np.arange(len(sizes)), sizes)
+    return PhoneFeatures(
+        codes=alignment.codes,
+        word=word,
+        sounds=np.hstack([_recognition(posteriorgram, alignment), _place(alignment, word)], dtype=np.float32),
+        delivery=np.hstack(
+            [_timing(alignment, script), _voicing(hearing.voice, alignment)], dtype=np.float32
+        ),
+        pooled=np.hstack([span_means(hearing.encoding[layer], alignment.spans) for layer in POOLED_LAYERS]),
+    )
+
+
+def _recognition(posteriorgram: Posteriorgram, alignment: Alignment) -> Frames:
+    rows, codes = np.arange(len(alignment.codes)), alignment.codes
+    posteriors = np.maximum(alignment.posteriors, _LOG_FLOOR)
+    by_frames = np.maximum(
+        np.log(span_means(np.exp(posteriorgram.spans), alignment.spans) + 1e-9), _LOG_FLOOR
+    )
+    logs = []
+    for view in (posteriors, by_frames):
+        rivals = view.copy()
+        rivals[rows, codes] = _LOG_FLOOR
+        own = view[rows, codes]
+        logs += [
+            own,
+            rivals.max(axis=1),
+            view.max(axis=1) * _LOG_SCALE,
+            np.append(0, own[:-1]),
+            np.append(own[1:], 0),
+        ]
+    logs += [posteriors[:, BLANK], np.maximum(alignment.likelihoods.max(axis=1), _LOG_FLOOR)]
+    return np.column_stack(
+        [
+            np.column_stack(logs) / _LOG_SCALE,
+            np.exp(logs[0]),
+            np.exp(logs[5]),
+            np.log(np.diff(alignment.spans)[:, 0] / 4),
+            np.maximum(posteriors, -10) / _LOG_SCALE + 2,
+            np.sqrt(np.exp(by_frames)),
+        ]
+    )
+
+
+def _place(alignment: Alignment, word: Integers) -> Frames:
+    stress = np.array(
+        [
+            syllable.stress
+            for said in alignment.words
+            for syllable in said.pronunciation.syllables
+            for _ in syllable.phones
+        ]
+    )
+    vowel = IS_VOWEL[alignment.codes]
+    return np.column_stack(
+        [
+            np.diff(word, prepend=-1),
+            np.diff(word, append=word[-1] + 1),
+            np.log(np.bincount(word)[word] / 3),
+            stress > 0,
+            vowel & (stress > 0),
+            vowel,
+            np.append(False, vowel[:-1]),
+            np.append(vowel[1:], False),
+            np.append(False, np.diff(alignment.codes) == 0),
+            np.append(np.diff(alignment.codes) == 0, False),
+        ]
+    )
+
+
+def _timing(alignment: Alignment, script: Script) -> Frames:
+    starts, ends = alignment.spans.T
+    lengths, gaps = ends - starts, starts[1:] - ends[:-1]
+    at_punctuation, after_extra = np.zeros((2, len(starts)))
+    interrupted = {extra.before_word for extra in alignment.extras}
+    for word in alignment.words:
+        at_punctuation[word.phones.stop - 1] = script.words[word.index].ends_phrase
+        after_extra[word.phones.start] = word.index in interrupted
+    # The marked learners' texts have no punctuation, so a pause that it calls for is shortened here instead.
+    gaps = np.where(at_punctuation[:-1], np.maximum(gaps - 40, 0), gaps)
+    whole = [
+        np.log(lengths.mean() / 5),
+        np.log((lengths.sum() + gaps.sum()) / len(lengths) / 5),
+        np.log(lengths).std(),
+        gaps.sum() / (lengths.sum() + gaps.sum()) * 3,
+        np.log1p(np.sort(gaps)[-1 - len(gaps) // 30 :].mean() / 10) if len(gaps) else 0,
+        np.sum(gaps > 10) / len(alignment.words) * 3,
+        np.log(min(len(lengths), 30) / 15),
+    ]
+    return np.column_stack(
+        [
+            np.log(lengths / lengths.mean()),
+            np.log1p(np.append(0, gaps) / 5),
+            np.log1p(np.append(gaps, 0) / 5),
+            after_extra,
+            np.tile(whole, (len(starts), 1)),
+        ]
+    )
+
+
+def _voicing(voice: Voice, alignment: Alignment) -> Frames:
+    melody = np.clip(voice.melody, -12, 12) / 4
+    tracks = np.column_stack([melody, voice.voiced, np.maximum(voice.decibels, -50) / 15 + 1])
+    means = span_means(tracks, alignment.spans)
+    starts, ends = alignment.spans.T
+    return np.column_stack([means, melody[ends - 1] - melody[starts], np.full(len(means), means[:, 0].std())])

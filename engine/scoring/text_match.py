@@ -1,0 +1,52 @@
+"""Tells a try at the text, however poor or unfinished, from a reading of something else."""
+
+from pathlib import Path
+
+import numpy as np
+
+from engine.acoustic.alignment import Alignment
+from engine.acoustic.decoding import greedy_phones
+from engine.acoustic.recogniser import Posteriorgram
+from engine.acoustic.runtime import open_model
+from engine.arrays import Floats
+from engine.text.script import Script
+
+TEXT_MATCH_FILE = "text_match.onnx"
+
+
+class TextMatcher:
+    def __init__(self, weights: Path) -> None:
+        self._session = open_model(weights / TEXT_MATCH_FILE, threads=1)
+
+    def is_other_text(self, posteriorgram: Posteriorgram, alignment: Alignment, script: Script) -> bool:
+        if not alignment.words:
+            return True
+        (odds,) = self._session.run(None, {"match": match_features(posteriorgram, alignment, script)[None]})
+        return bool(odds[0] > 0)
+
+
+def match_features(posteriorgram: Posteriorgram, alignment: Alignment, script: Script) -> Floats:
+    """How many of the text's phones were found, how clearly, and how much else was said."""
+    own = alignment.posteriors[np.arange(len(alignment.codes)), alignment.codes]
+    found = np.exp(np.maximum(own, -20) / 2)
+    expected = sum(len(word.pronunciations[0].phones) for word in script.words)
+    passage = script.words[alignment.words[0].index : alignment.words[-1].index + 1]
+    in_passage = sum(len(word.pronunciations[0].phones) for word in passage)
+    heard = max(1, len(greedy_phones(posteriorgram.spikes)))
+    by_frames = [
+        posteriorgram.spans[start:end, code].mean()
+        for code, (start, end) in zip(alignment.codes.tolist(), alignment.spans.tolist(), strict=True)
+    ]
+    shares = [
+        *(min(1, found.sum() / total) for total in (len(own), expected, in_passage, heard)),
+        np.sum(found[1:] * found[:-1]) / max(1, heard - 1, len(own) - 1),
+        min(1, len(own) / expected),
+        min(1, len(own) / in_passage),
+        min(1, sum(len(extra.codes) for extra in alignment.extras) / heard),
+        np.maximum(own, -10).mean() / -10,
+        np.maximum(by_frames, -10).mean() / -10,
+        min(1, -3 * np.average(posteriorgram.spans.max(axis=1), weights=posteriorgram.speech + 1e-6) / 4),
+    ]
+    # Past a long sentence, more phones change nothing, and training has few such texts.
+    sizes = np.log(np.minimum([expected, heard, len(own)], 60) / 15)
+    return np.concatenate([4 * np.array(shares) - 2, sizes], dtype=np.float32)

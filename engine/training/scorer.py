@@ -1,0 +1,127 @@
+"""Trains the phone scorer: an ensemble of raters and an ensemble of detectors, saved as one graph."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from engine.scoring.marks import MARKER_FILE, Marks
+from engine.training.examples import Example
+from engine.training.networks import descent, export
+from engine.training.scorer_networks import Detector, Rater
+
+_BATCH_SENTENCES = 32
+_BATCH_PHONES = 512
+
+
+def train_rater(
+    examples: Sequence[Example],
+    *,
+    seed: int,
+    epochs: int = 8,
+    rate: float = 3e-3,
+    decay: float = 0.1,
+    others: float = 0.2,
+    swapped: float = 0.1,
+) -> Rater:
+    """Every pass has all the marked learners, and a fresh draw of natives and of swapped texts.
+
+    Natives show what full marks sound like. Swapped texts show that a wrong phone's neighbours may be right.
+    """
+    torch.manual_seed(seed)
+    rng = np.random.default_rng(seed)
+    as_read = [example for example in examples if not example.swapped.any()]
+    marked = [example for example in as_read if example.take.is_learner]
+    draws = [
+        ([example for example in as_read if not example.take.is_learner], others),
+        ([example for example in examples if example.swapped.any()], swapped),
+    ]
+    batches = []
+    for _ in range(epochs):
+        chosen = marked + [
+            pool[index]
+            for pool, share in draws
+            for index in rng.integers(len(pool), size=int(share * len(marked)))
+        ]
+        order = np.array_split(rng.permutation(len(chosen)), -(-len(chosen) // _BATCH_SENTENCES))
+        batches += [[chosen[index] for index in batch] for batch in order]
+    first = examples[0].features
+    rater = Rater(first.sounds.shape[1], first.delivery.shape[1], first.pooled.shape[1])
+    step = descent(rater, steps=len(batches), rate=rate, decay=decay)
+    for batch in batches:
+        phones, words, sentences = rater(**rater_inputs(batch))
+        step(
+            10 * _squared_error(phones, np.concatenate([example.phone_marks for example in batch]))
+            + 10 * _squared_error(words, np.concatenate([example.word_marks for example in batch]))
+            + 10 * _squared_error(sentences, np.stack([example.sentence_marks for example in batch]))
+        )
+    return rater.eval()
+
+
+def train_detector(examples: Sequence[Example], *, seed: int, epochs: int = 4) -> Detector:
+    """Learn swapped phones, and those that the experts called wrong, against phones known to be right."""
+    torch.manual_seed(seed)
+    marks = np.concatenate([np.where(example.swapped, 0, example.phone_marks) for example in examples])
+    known = (marks >= 0.8) | (marks <= 0.2)
+    wrong = torch.from_numpy(marks[known] <= 0.2).float()
+    codes = torch.from_numpy(np.concatenate([example.features.codes for example in examples])[known])
+    sounds = torch.from_numpy(np.concatenate([example.features.sounds for example in examples])[known])
+    detector = Detector(sounds.shape[1])
+    batches = [batch for _ in range(epochs) for batch in torch.randperm(len(wrong)).split(_BATCH_PHONES)]
+    step = descent(detector, steps=len(batches), rate=3e-3, decay=0.1)
+    for batch in batches:
+        step(functional.binary_cross_entropy_with_logits(detector(codes[batch], sounds[batch]), wrong[batch]))
+    return detector.eval()
+
+
+def rater_inputs(batch: Sequence[Example]) -> dict[str, Tensor]:
+    """Several sentences end to end, with their words numbered on."""
+    features = [example.features for example in batch]
+    words_before = np.cumsum([0, *(len(example.word_marks) for example in batch[:-1])])
+    arrays = {
+        "codes": [each.codes for each in features],
+        "word": [each.word + before for each, before in zip(features, words_before, strict=True)],
+        "sentence": [np.full_like(each.word, index) for index, each in enumerate(features)],
+        "sounds": [each.sounds for each in features],
+        "delivery": [each.delivery for each in features],
+        "pooled": [each.pooled for each in features],
+    }
+    inputs = {name: torch.from_numpy(np.concatenate(parts)) for name, parts in arrays.items()}
+    return inputs | {"pooled": inputs["pooled"].float()}
+
+
+def _squared_error(predicted: Tensor, marks: np.ndarray) -> Tensor:
+    target = torch.from_numpy(marks)
+    known = target.isfinite()
+    return (predicted[known] - target[known]).square().sum() / known.sum().clamp_min(1)
+
+
+class _Marker(nn.Module):
+    """The mean of each ensemble, for one sentence."""
+
+    def __init__(self, raters: Sequence[Rater], detectors: Sequence[Detector]) -> None:
+        super().__init__()
+        self.raters, self.detectors = nn.ModuleList(raters), nn.ModuleList(detectors)
+
+    def forward(
+        self, codes: Tensor, word: Tensor, sounds: Tensor, delivery: Tensor, pooled: Tensor
+    ) -> tuple[Tensor, ...]:
+        marks = [rater(codes, word, word * 0, sounds, delivery, pooled) for rater in self.raters]
+        phones, words, sentence = (torch.stack(level).mean(0) for level in zip(*marks, strict=True))
+        odds = torch.stack([detector(codes, sounds) for detector in self.detectors]).mean(0)
+        return phones, words, sentence[0], odds
+
+
+def train_marker(examples: Sequence[Example], folder: Path, *, members: int) -> None:
+    """Fit both ensembles and write them into `folder`."""
+    marker = _Marker(
+        [train_rater(examples, seed=seed) for seed in range(members)],
+        [train_detector(examples, seed=seed) for seed in range(-(-members // 2))],
+    )
+    inputs = rater_inputs(examples[:1])
+    del inputs["sentence"]
+    export(marker, folder / MARKER_FILE, inputs=inputs, outputs=[field.name for field in fields(Marks)])

@@ -1,0 +1,92 @@
+"""The phone scorer's two kinds of network. Both take the fields of `PhoneFeatures`."""
+
+import torch
+from torch import Tensor, nn
+
+from engine.acoustic.codes import CODE_COUNT
+from engine.training.examples import SENTENCE_MARKS
+from engine.training.networks import QuickDropout
+
+_HIDDEN = 64
+_POOLED = 32
+
+
+def _layer(inputs: int, outputs: int, dropout: float = 0.1) -> nn.Sequential:
+    return nn.Sequential(nn.Linear(inputs, outputs), nn.GELU(), QuickDropout(dropout))
+
+
+def _members(groups: Tensor) -> Tensor:
+    """(groups, items): 1 where an item is in a group. `groups` counts up from 0."""
+    return (torch.arange(groups[-1] + 1)[:, None] == groups[None]).float()
+
+
+def _mean(members: Tensor, values: Tensor) -> Tensor:
+    return members @ values / members.sum(1, keepdim=True)
+
+
+def _with_neighbours(values: Tensor, groups: Tensor) -> Tensor:
+    """Each row beside the rows before and after it, which are zero across a group's edge."""
+    edge = values.new_zeros(1, values.shape[1])
+    joined = (groups[1:] == groups[:-1]).float()[:, None]
+    return torch.cat(
+        [torch.cat([edge, values[:-1] * joined]), values, torch.cat([values[1:] * joined, edge])], 1
+    )
+
+
+class Rater(nn.Module):
+    """Predicts the experts' marks for each phone, each word and the sentence, from 0 to 1."""
+
+    def __init__(self, sounds: int, delivery: int, pooled: int) -> None:
+        super().__init__()
+        self.identity = nn.Embedding(CODE_COUNT, _HIDDEN)
+        self.expectation = nn.Embedding(CODE_COUNT, _POOLED)
+        nn.init.normal_(self.identity.weight, std=0.1)
+        nn.init.normal_(self.expectation.weight, std=0.3)
+        self.frames = nn.Sequential(QuickDropout(0.3), nn.Linear(pooled, _POOLED))
+        self.inputs = nn.Linear(sounds + delivery + 2 * _POOLED, _HIDDEN)
+        self.own = nn.Sequential(nn.GELU(), QuickDropout(0.1), _layer(_HIDDEN, _HIDDEN))
+        self.near = _layer(3 * _HIDDEN, _HIDDEN)
+        self.attention = nn.Linear(_HIDDEN, _HIDDEN)
+        self.word = _layer(3 * _HIDDEN, _HIDDEN)
+        self.phone_mark = nn.Sequential(_layer(3 * _HIDDEN, _HIDDEN), nn.Linear(_HIDDEN, 1))
+        self.word_mark = nn.Sequential(_layer(3 * _HIDDEN, _HIDDEN), nn.Linear(_HIDDEN, 1))
+        self.sentence_marks = nn.Sequential(
+            _layer(2 * _HIDDEN, _HIDDEN), nn.Linear(_HIDDEN, len(SENTENCE_MARKS))
+        )
+
+    def forward(
+        self, codes: Tensor, word: Tensor, sentence: Tensor, sounds: Tensor, delivery: Tensor, pooled: Tensor
+    ) -> tuple[Tensor, Tensor, Tensor]:
+        frames = self.frames(pooled) * 0.3
+        inputs = torch.cat([sounds, delivery, frames, frames * self.expectation(codes)], 1)
+        own = self.own(self.inputs(inputs) + self.identity(codes))
+        phones = own + self.near(_with_neighbours(own, sentence))
+
+        in_word, in_sentence = _members(word), _members(sentence)
+        sentences = _mean(in_sentence, phones)
+        weights = torch.exp(4 * torch.tanh(self.attention(phones) / 4))
+        attended = in_word @ (weights * phones) / (in_word @ weights)
+        word_sentence = _mean(in_word, sentence.float()[:, None])[:, 0].round().long()
+        words = self.word(torch.cat([_mean(in_word, phones), attended, sentences[word_sentence]], 1))
+
+        phone_marks = self.phone_mark(torch.cat([own, phones, words[word]], 1))[:, 0]
+        word_marks = self.word_mark(_with_neighbours(words, word_sentence))[:, 0]
+        sentence_marks = self.sentence_marks(torch.cat([sentences, _mean(_members(word_sentence), words)], 1))
+        return torch.sigmoid(phone_marks + 2), torch.sigmoid(word_marks + 2), sentence_marks * 0.3 + 0.8
+
+
+class Detector(nn.Module):
+    """The log-odds that a phone was not said. It sees no other phone's name, so it cannot learn words."""
+
+    def __init__(self, sounds: int) -> None:
+        super().__init__()
+        self.identity = nn.Embedding(CODE_COUNT, 2 * _HIDDEN)
+        nn.init.normal_(self.identity.weight, std=0.1)
+        self.inputs = nn.Linear(sounds, 2 * _HIDDEN)
+        self.odds = nn.Sequential(
+            nn.GELU(), QuickDropout(0.1), _layer(2 * _HIDDEN, _HIDDEN), nn.Linear(_HIDDEN, 1)
+        )
+
+    def forward(self, codes: Tensor, sounds: Tensor) -> Tensor:
+        odds: Tensor = self.odds(self.inputs(sounds) + self.identity(codes))
+        return odds[:, 0]
