@@ -12,7 +12,7 @@ from app.settings import load_settings
 def assess(
     audio: Annotated[Path | None, typer.Argument(help="A recording, in any common format.")] = None,
     text: Annotated[str | None, typer.Argument(help="What the speaker was asked to read.")] = None,
-    language: Annotated[str, typer.Option(help="A tag such as en or en-GB.")] = "en",
+    language: Annotated[str, typer.Option(help="A tag such as en, en-GB or de.")] = "en",
     reference: Annotated[
         list[Path] | None, typer.Option(help="A good reading of the same text. May be repeated.")
     ] = None,
@@ -48,7 +48,7 @@ def assess(
         else:
             from app.cli.report import print_report
 
-            print_report(text, result)
+            print_report(text, language, result)
 
 
 def _print_json(value: dict[str, Any]) -> None:

@@ -18,14 +18,14 @@ _LOOKS = {
 }
 
 
-def print_report(text: str, result: Assessment) -> None:
+def print_report(text: str, language: str, result: Assessment) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # Not every console can show IPA.
     console = Console(highlight=False, markup=False, emoji=False, soft_wrap=True)
     if result.scores is None:
         console.print(f"Not scored ({result.status}). {result.message}")
         return
-    feedback = read_feedback(text, result)
+    feedback = read_feedback(text, language, result)
     console.print(_sentence(feedback))
     console.print("good  (almost)  [wrong]  <left out>\n", style="dim")
     console.print("  ".join(f"{name} {score}" for name, score in vars(result.scores).items()), style="bold")

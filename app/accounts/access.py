@@ -1,0 +1,51 @@
+"""Who is asking, as dependencies that refuse anyone else."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request
+
+from app.accounts import sessions
+from app.accounts.models import User
+from app.errors import Forbidden, SignInNeeded
+from app.web.dependencies import Database, ThisSchool
+from app.web.visitor import cookie_of
+
+
+def _anyone(request: Request, db: Database) -> User | None:
+    user = request.state.user = sessions.user_of(db, cookie_of(request))
+    return user
+
+
+Anyone = Annotated[User | None, Depends(_anyone)]
+
+
+def _member_or_guest(user: Anyone, school: ThisSchool) -> User | None:
+    if user is None and not school.settings.guests:
+        raise SignInNeeded
+    return user
+
+
+MemberOrGuest = Annotated[User | None, Depends(_member_or_guest)]
+
+
+def _member(user: Anyone) -> User:
+    if user is None:
+        raise SignInNeeded
+    return user
+
+
+Member = Annotated[User, Depends(_member)]
+
+
+def _teacher(user: Member) -> User:
+    if not user.teaches:
+        raise Forbidden("This page is for teachers. An admin can make you one.")
+    return user
+
+
+Teacher = Annotated[User, Depends(_teacher)]
+
+
+def require_admin(user: Member) -> None:
+    if not user.is_admin:
+        raise Forbidden("This page is for admins.")

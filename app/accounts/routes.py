@@ -1,0 +1,110 @@
+"""Signing up, in and out."""
+
+import re
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from app.accounts import first_admin, sessions
+from app.accounts import service as accounts
+from app.accounts.access import Anyone, Member
+from app.accounts.models import User
+from app.errors import Forbidden, Invalid
+from app.web import visitor
+from app.web.dependencies import Database, Line, ThisSchool, Verbatim, school_of
+from app.web.pages import render, see_other
+
+router = APIRouter()
+
+
+def _local_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
+    """Where to go after signing in. It is never another site."""
+    return wanted if re.fullmatch(r"/(?!/)[^\\\s]*", wanted) else "/"
+
+
+def _require_open_sign_up(school: ThisSchool) -> None:
+    if not school.settings.sign_up:
+        raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
+
+
+def _enter(request: Request, db: Database, user: User, path: str) -> Response:
+    days = school_of(request).settings.session_days
+    sessions.end(db, visitor.cookie_of(request))
+    response = see_other(path)
+    visitor.set_cookie(request, response, sessions.start(db, user, days=days), days=days)
+    return response
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request, _user: Anyone) -> Response:
+    return render(request, "accounts/sign_in.html", username="")
+
+
+@router.post("/sign-in")
+def sign_in(
+    request: Request,
+    db: Database,
+    destination: Annotated[str, Depends(_local_path)],
+    username: Line = "",
+    password: Verbatim = "",
+) -> Response:
+    try:
+        return _enter(request, db, accounts.authenticate(db, username, password), destination)
+    except Invalid as error:
+        return render(request, "accounts/sign_in.html", error=error, username=username)
+
+
+@router.get("/sign-up", dependencies=[Depends(_require_open_sign_up)])
+def sign_up_page(request: Request, _user: Anyone) -> Response:
+    return render(request, "accounts/sign_up.html", setup=False, name="", username="")
+
+
+@router.post("/sign-up", dependencies=[Depends(_require_open_sign_up)])
+def sign_up(
+    request: Request, db: Database, name: Line = "", username: Line = "", password: Verbatim = ""
+) -> Response:
+    try:
+        return _enter(request, db, accounts.create(db, name=name, username=username, password=password), "/")
+    except Invalid as error:
+        return render(
+            request, "accounts/sign_up.html", error=error, setup=False, name=name, username=username
+        )
+
+
+@router.get("/setup/{token}")
+def setup_page(request: Request, db: Database, token: str) -> Response:
+    first_admin.check(db, token)
+    return render(request, "accounts/sign_up.html", setup=True, name="", username="")
+
+
+@router.post("/setup/{token}")
+def set_up(
+    request: Request, db: Database, token: str, name: Line = "", username: Line = "", password: Verbatim = ""
+) -> Response:
+    try:
+        admin = first_admin.create(db, token, name=name, username=username, password=password)
+    except Invalid as error:
+        return render(request, "accounts/sign_up.html", error=error, setup=True, name=name, username=username)
+    return _enter(request, db, admin, "/")
+
+
+@router.post("/sign-out")
+def sign_out(request: Request, db: Database) -> Response:
+    sessions.end(db, visitor.cookie_of(request))
+    return see_other("/")
+
+
+@router.get("/account")
+def account_page(request: Request, _user: Member) -> Response:
+    return render(request, "accounts/account.html")
+
+
+@router.post("/account")
+def change_password(
+    request: Request, db: Database, user: Member, current: Verbatim = "", password: Verbatim = ""
+) -> Response:
+    try:
+        accounts.change_password(db, user, current=current, new=password)
+    except Invalid as error:
+        return render(request, "accounts/account.html", error=error)
+    return _enter(request, db, user, "/account?done=password")

@@ -1,0 +1,64 @@
+"""Opening the database and bringing it up to date."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from filelock import FileLock
+from sqlalchemy import Engine, create_engine, event
+from sqlalchemy.exc import ArgumentError, DatabaseError
+from sqlalchemy.orm import Session, sessionmaker
+
+from app.resources import MIGRATIONS
+from app.settings import Settings
+from engine.errors import SayableError
+
+_LOCK_WAIT_MILLISECONDS = 15_000
+
+
+@contextmanager
+def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
+    """Create the data folder and the tables if needed, and yield a maker of transactions."""
+    try:
+        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # A request that waits for a scorer keeps its connection, so the thread limit is the only cap.
+        engine = create_engine(settings.database, max_overflow=-1, hide_parameters=True)
+        if engine.dialect.name == "sqlite":
+            event.listen(engine, "connect", _tune_sqlite)
+        with FileLock(settings.data_dir / "migration.lock"):
+            _migrate(engine)
+    except OSError as error:
+        raise SayableError(f"Cannot use the data folder {settings.data_dir}: {error.strerror}.") from None
+    except (ArgumentError, ImportError) as error:
+        raise SayableError(f"SAYABLE_DATABASE_URL cannot be used: {error}") from None
+    except DatabaseError as error:
+        raise SayableError(f"Cannot open the database: {error.orig}") from None
+    except CommandError as error:
+        raise SayableError(f"The database comes from a newer release of Sayable ({error}).") from None
+    try:
+        yield sessionmaker(engine, expire_on_commit=False)
+    finally:
+        engine.dispose()
+
+
+def _tune_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    for pragma in (f"busy_timeout={_LOCK_WAIT_MILLISECONDS}", "journal_mode=WAL", "foreign_keys=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _migrate(engine: Engine) -> None:
+    config = Config()
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    with engine.connect() as connection:
+        if engine.dialect.name == "sqlite":
+            # SQLite alters a table by copying and dropping it, which must not cascade. And Python opens no
+            # transaction for CREATE TABLE by itself, so a failed migration would stay half done.
+            connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+        connection.commit()
+    engine.dispose()

@@ -1,0 +1,1 @@
+"""What a teacher sees behind an attempt's score."""

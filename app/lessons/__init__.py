@@ -1,0 +1,1 @@
+"""Lessons, their items and the teachers' recordings."""

@@ -1,0 +1,67 @@
+"""What a learner is asked to say."""
+
+import hashlib
+from dataclasses import astuple, dataclass
+from typing import TypeAlias
+
+from engine.text.languages import espeak_voice
+
+FixedPhones: TypeAlias = list[list[str] | None]
+"""For each written word, the one reading that a teacher fixed, in ARPAbet with stress digits, or None."""
+
+Edges: TypeAlias = list[list[float]]
+"""For each written word, the second at which each of its syllables starts, and then the word's end."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Take:
+    """A stored reading of a prompt's text: a teacher's, or the attempt `attempt_id` that a teacher marked.
+
+    `edges` is the teacher's own timing, or None for the engine's.
+    """
+
+    upload_key: str
+    playback_key: str
+    is_good: bool = True
+    attempt_id: int | None = None
+    edges: Edges | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prompt:
+    """A text with all that decides how it is scored.
+
+    Work done for a prompt is cached on disk only if it has an `item_id`. Typed text stays in memory.
+    """
+
+    text: str
+    language: str
+    phones: FixedPhones | None = None
+    takes: tuple[Take, ...] = ()
+    item_id: int | None = None
+
+    @property
+    def is_english(self) -> bool:
+        return self.language.partition("-")[0] == "en"
+
+    @property
+    def references(self) -> tuple[Take, ...]:
+        return tuple(take for take in self.takes if take.is_good)
+
+    @property
+    def model(self) -> Take | None:
+        """The recording that learners hear. It is never another learner's."""
+        return next((take for take in self.takes if take.attempt_id is None), None)
+
+    @property
+    def is_compared(self) -> bool:
+        """Whether attempts are scored against a recording, be it a person's or a synthetic voice's."""
+        return bool(self.references) or not self.is_english
+
+    @property
+    def lacks_a_voice(self) -> bool:
+        return self.model is None and espeak_voice(self.language) is None
+
+    def fingerprint(self, *details: object) -> str:
+        """A cache key that changes with any part of the prompt, or of `details`."""
+        return hashlib.sha256(repr((astuple(self), details)).encode()).hexdigest()

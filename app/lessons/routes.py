@@ -1,0 +1,47 @@
+"""Choosing what to practise."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.accounts.access import Anyone, Member
+from app.lessons import service as lessons
+from app.lessons.prompt import Prompt
+from app.progress import service as progress
+from app.web.dependencies import Database, RowId, ThisSchool
+from app.web.pages import render, see_other
+from engine.result import GOOD_FROM
+
+router = APIRouter()
+
+_FIRST_TRY = Prompt(text="I think the weather is beautiful today.", language="en")
+
+
+@router.get("/")
+def home(request: Request, db: Database, school: ThisSchool, user: Anyone) -> Response:
+    if user is None:
+        if not school.settings.guests:
+            return see_other("/sign-in")
+        return render(request, "welcome.html", prompt=_FIRST_TRY)
+    course = [lesson for lesson in lessons.list_all(db) if lesson.items]
+    best = progress.best_scores(db, user)
+    return render(
+        request,
+        "lessons/home.html",
+        course=course,
+        best=best,
+        learned_items={item_id for item_id, score in best.items() if score >= GOOD_FROM},
+        up_next=progress.up_next(db, user, course, best),
+    )
+
+
+@router.get("/lessons/{lesson_id}")
+def lesson_page(request: Request, db: Database, user: Member, lesson_id: RowId) -> Response:
+    lesson = lessons.get(db, lesson_id)
+    best = progress.best_scores(db, user)
+    return render(
+        request,
+        "lessons/lesson.html",
+        lesson=lesson,
+        best=best,
+        up_next=progress.first_unlearned(lesson.items, best),
+        editable=lessons.may_edit(user, lesson),
+    )

@@ -1,0 +1,48 @@
+"""How a lesson's language is named, and how its text looks to a learner."""
+
+import regex
+
+from engine.text import languages
+from engine.text.tokens import BREAK_DOTS
+
+LANGUAGES = dict(languages.LANGUAGES)
+"""The names of the languages that the pages list. A lesson may have any other tag too."""
+
+_TONAL = frozenset({"zh", "cmn", "yue", "hak", "th", "vi", "yo"})
+_BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\-])[{BREAK_DOTS}](?=[\p{{L}}\-])")
+_JOINS_ONWARD = regex.compile(r"\p{Joining_Type=D}\p{M}*\Z")
+_JOINS_BACK = regex.compile(r"[\p{Joining_Type=D}\p{Joining_Type=R}]")
+_ZERO_WIDTH_JOINER = "\u200d"
+_SHORT_LETTERS = 14
+_LONG_LETTERS = 70
+
+
+def language_name(tag: str) -> str:
+    return LANGUAGES.get(tag, tag)
+
+
+def is_tonal(tag: str) -> bool:
+    return tag.partition("-")[0] in _TONAL
+
+
+def shown(text: str, language: str) -> str:
+    """A text without the dots that mark a teacher's syllable breaks. Catalan's l·l is spelling, and stays."""
+
+    def kept(dot: regex.Match[str]) -> str:
+        around = text[dot.start() - 1 : dot.end() + 1].lower()
+        return dot[0] if language.partition("-")[0] == "ca" and around == "l·l" else ""
+
+    return _BREAK.sub(kept, text)
+
+
+def joined(before: str, letters: str, after: str) -> str:
+    """Part of a word, such that Arabic letters keep their joined shapes when it is drawn alone."""
+
+    def joiner(left: str, right: str) -> str:
+        return _ZERO_WIDTH_JOINER if _JOINS_ONWARD.search(left) and _JOINS_BACK.match(right) else ""
+
+    return joiner(before, letters) + letters + joiner(letters, after)
+
+
+def size_class(text: str) -> str:
+    return "short" if len(text) <= _SHORT_LETTERS else "long" if len(text) > _LONG_LETTERS else ""

@@ -1,0 +1,1 @@
+"""Hearing the model, making an attempt and reading its feedback."""

@@ -1,0 +1,26 @@
+"""A word's pitch line as an SVG path."""
+
+from engine.result import Word
+
+_WIDTH = 100
+_HEIGHT = 60
+_SEMITONES_EACH_WAY = 7.0
+"""Few readers go further from their median. Beyond it, the line runs along the edge."""
+
+
+def pitch_path(word: Word) -> str:
+    """The line in a box of 100 by 60, broken where there was no voice.
+
+    Syllables share the width equally, so two readings line up whatever their speed, and still cover the same
+    word when one of them has more syllables.
+    """
+    commands = []
+    drawing = False
+    for place, syllable in enumerate(word.syllables):
+        drawing = drawing and bool(syllable.pitch)
+        for step, semitones in enumerate(syllable.pitch):
+            x = _WIDTH * (place + (step + 0.5) / len(syllable.pitch)) / len(word.syllables)
+            y = _HEIGHT / 2 * (1 - max(-1.0, min(1.0, semitones / _SEMITONES_EACH_WAY)))
+            commands.append(f"{'L' if drawing else 'M'}{x:.1f} {y:.1f}")
+            drawing = True
+    return " ".join(commands)

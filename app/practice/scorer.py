@@ -1,0 +1,71 @@
+"""The engine, behind a bounded pool."""
+
+from dataclasses import replace
+
+from app.jobs import Pool
+from app.lessons.prompt import Prompt
+from app.references.prepared_items import PreparedItems
+from engine import Assessment, Assessor, Limits, PreparedItem
+from engine.audio.decode import decode
+from engine.audio.playback import encode_for_playback
+from engine.errors import Refusal
+from engine.reference.public import Alignment
+from engine.scoring.report import refused
+
+_WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was scored without it."
+
+
+class Scorer:
+    def __init__(self, assessor: Assessor, limits: Limits, pool: Pool, items: PreparedItems) -> None:
+        self._assessor = assessor
+        self._items = items
+        self.limits = limits
+        self.pool = pool
+        self.model_version = assessor.model_version
+
+    def assess_afresh(self, upload: bytes, text: str, language: str) -> Assessment:
+        """The very result that the command line gives. Nothing is cached."""
+        return self.pool.run(lambda: self._assessor.assess(upload, text, language=language))
+
+    def assess(self, upload: bytes, prompt: Prompt) -> Assessment:
+        return self.pool.run(lambda: self._assess(upload, prompt))
+
+    def assess_with_playback(self, upload: bytes, prompt: Prompt) -> tuple[Assessment, bytes]:
+        """Also give a copy that every browser plays. Raises Refusal where the audio or text is unusable."""
+
+        def job() -> tuple[Assessment, bytes]:
+            result = self._assess(upload, prompt)
+            if result.status in ("unreadable", "too_long", "bad_text", "needs_reference"):
+                raise Refusal(result.status, result.message or "")
+            return result, self._playback(upload)
+
+        return self.pool.run(job)
+
+    def playback(self, upload: bytes) -> bytes:
+        return self.pool.run(lambda: self._playback(upload))
+
+    def prepared(self, prompt: Prompt) -> PreparedItem:
+        """Raises Refusal for a reference that is no good."""
+        return self.pool.run(lambda: self._items.best(prompt))
+
+    def align(self, upload: bytes, prompt: Prompt) -> Alignment:
+        return self.pool.run(lambda: self._assessor.align(upload, self._items.best(prompt)))
+
+    def align_with(self, upload: bytes, prompt: Prompt, reference: bytes) -> Alignment:
+        return self.pool.run(lambda: self._assessor.align(upload, self._items.from_sound(prompt, reference)))
+
+    def _playback(self, upload: bytes) -> bytes:
+        return encode_for_playback(decode(upload, self.limits))
+
+    def _assess(self, upload: bytes, prompt: Prompt) -> Assessment:
+        if not prompt.is_compared:
+            return self._assessor.assess(upload, prompt.text, language=prompt.language, phones=prompt.phones)
+        try:
+            item = self._items.best(prompt)
+        except Refusal as refusal:
+            if not prompt.references:
+                return refused(refusal, self.model_version)
+            # The file is gone, or a newer model refuses it. That must not stop the learner.
+            result = self._assess(upload, replace(prompt, takes=()))
+            return replace(result, warnings=(*result.warnings, _WITHOUT_REFERENCE))
+        return self._assessor.assess_item(upload, item)

@@ -1,0 +1,1 @@
+"""A learner's history, trend and weakest sounds."""

@@ -1,0 +1,1 @@
+"""The recordings that an item learns from, and their preparation."""

@@ -1,0 +1,106 @@
+"""A teacher's recordings, their timing, and the marks that make attempts into examples."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from pydantic import Field
+
+from app.accounts.access import Teacher
+from app.errors import Invalid
+from app.lessons.access import OwnItem, OwnLesson
+from app.lessons.models import Example, Item
+from app.practice import service as attempts
+from app.references import service as references
+from app.references.preparations import State
+from app.references.waveform import waveform_of
+from app.web.dependencies import Database, RowId, ThisSchool, school_of
+from app.web.pages import render, see_other, stored_audio
+from engine.errors import Refusal, SayableError
+
+router = APIRouter()
+
+_RECORDING = "/teach/items/{item_id}/references/{example_id}"
+_MARGIN_SECONDS = 1.0
+_Time = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+def _own_recording(item: OwnItem, example_id: RowId) -> Example:
+    return references.recording_of(item, example_id)
+
+
+OwnRecording = Annotated[Example, Depends(_own_recording)]
+
+
+def _timing_page(
+    request: Request, item: Item, example: Example, error: SayableError | None = None
+) -> Response:
+    school = school_of(request)
+    audio = school.store.read(example.playback_key)
+    wave = waveform_of(audio, references.timing_of(school, item, example), margin=_MARGIN_SECONDS)
+    return render(request, "teach/timing.html", item=item, example=example, wave=wave, error=error)
+
+
+@router.post("/teach/items/{item_id}/references", status_code=204)
+def add_recording(school: ThisSchool, teacher: Teacher, item: OwnItem, audio: UploadFile) -> None:
+    references.add_recording(school, item, teacher, audio.file.read())
+
+
+@router.get(_RECORDING)
+def timing_page(request: Request, item: OwnItem, example: OwnRecording) -> Response:
+    return _timing_page(request, item, example)
+
+
+@router.post(_RECORDING)
+def correct_timing(
+    request: Request,
+    school: ThisSchool,
+    item: OwnItem,
+    example: OwnRecording,
+    edge: Annotated[list[_Time], Form()],
+) -> Response:
+    try:
+        references.correct_timing(school, item, example, edge)
+    except (Invalid, Refusal) as error:
+        return _timing_page(request, item, example, error)
+    return see_other(f"{request.url.path}?done=saved")
+
+
+@router.post(f"{_RECORDING}/reset")
+def reset_timing(school: ThisSchool, item: OwnItem, example: OwnRecording) -> Response:
+    references.reset_timing(school, item, example)
+    return see_other(f"/teach/items/{item.id}/references/{example.id}?done=saved")
+
+
+@router.get(f"{_RECORDING}/audio")
+def recording_audio(school: ThisSchool, example: OwnRecording) -> Response:
+    return stored_audio(school.store.path(example.playback_key))
+
+
+@router.post(f"{_RECORDING}/model")
+def make_model(school: ThisSchool, item: OwnItem, example: OwnRecording) -> Response:
+    references.make_model(school, item, example)
+    return see_other(f"/teach/items/{item.id}?done=saved")
+
+
+@router.post(f"{_RECORDING}/delete")
+def remove_recording(school: ThisSchool, item: OwnItem, example: OwnRecording) -> Response:
+    references.remove(school, item, example)
+    return see_other(f"/teach/items/{item.id}?done=deleted")
+
+
+@router.get("/teach/lessons/{lesson_id}/preparation")
+def preparation(school: ThisSchool, lesson: OwnLesson) -> dict[int, State]:
+    return school.preparations.ensure_all(lesson.items)
+
+
+@router.post("/attempts/{attempt_id}/mark")
+def mark_attempt(
+    db: Database,
+    school: ThisSchool,
+    teacher: Teacher,
+    attempt_id: RowId,
+    mark: Annotated[Literal["good", "poor", "none"], Form()],
+) -> Response:
+    attempt = attempts.get(db, teacher, attempt_id)
+    references.mark(db, school, teacher, attempt, is_good=None if mark == "none" else mark == "good")
+    return see_other(f"/attempts/{attempt.id}?done=saved")

@@ -1,0 +1,51 @@
+"""A recording's waveform with its words, ready to draw."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.audio.clock import SAMPLE_RATE
+from engine.audio.decode import decode
+from engine.limits import Limits
+from engine.reference.public import WordTiming
+from engine.result import Seconds
+
+_PIXELS_A_SECOND = 260
+"""A short syllable is then wide enough for its letters, and for a finger."""
+_BARS_A_SECOND = 100
+_STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=200)
+"""What was accepted once stays visible, even if the limits are lowered later."""
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """The part of a recording from `start` to `end`. `outline` is an SVG path in a box of 100 by 100."""
+
+    start: Seconds
+    end: Seconds
+    outline: str
+    words: Sequence[WordTiming]
+
+    @property
+    def pixels(self) -> int:
+        return round((self.end - self.start) * _PIXELS_A_SECOND)
+
+    def at(self, time: Seconds) -> float:
+        """How far across a moment lies, from 0 to 100."""
+        return round(100 * (time - self.start) / (self.end - self.start), 3)
+
+
+def waveform_of(audio: bytes, words: Sequence[WordTiming], *, margin: Seconds) -> Waveform:
+    """Only the words and a margin are shown, as a recording may have long silences at its ends."""
+    samples = decode(audio, _STORED_LIMITS)
+    start = round(max(0.0, words[0].start - margin), 2)
+    end = round(min(len(samples) / SAMPLE_RATE, words[-1].end + margin), 2)
+    shown = np.abs(samples[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)])
+    peaks = np.maximum.reduceat(shown, np.arange(0, len(shown), SAMPLE_RATE // _BARS_A_SECOND))
+    # The square root keeps quiet consonants visible beside the vowels.
+    heights = 48 * np.sqrt(peaks / max(peaks.max(), 1e-6)) + 0.3
+    places = np.linspace(0, 100, len(heights))
+    across, up = np.concatenate([places, places[::-1]]), np.concatenate([-heights, heights[::-1]])
+    outline = "M" + " ".join(f"{x:.3f},{50 + y:.1f}" for x, y in zip(across, up, strict=True)) + "Z"
+    return Waveform(start, end, outline, words)

@@ -1,0 +1,59 @@
+"""The web application, put together."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from anyio import to_thread
+from fastapi import APIRouter, Depends, FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from app.accounts import routes as accounts
+from app.admin import routes as admin
+from app.api import routes as api
+from app.details import routes as details
+from app.lessons import routes as lessons
+from app.lessons import teacher_routes as teaching
+from app.practice import routes as practice
+from app.progress import routes as progress
+from app.references import routes as references
+from app.resources import STATIC
+from app.school import School
+from app.web import failures
+from app.web.headers import SecurityHeaders
+from app.web.uploads import BodyLimit, keep_uploads_in_memory
+from app.web.visitor import check_form_token
+
+_THREADS_FOR_PAGES = 20
+
+
+def create_app(school: School) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        # A request holds a thread while it waits in a pool. Pages must still find one when both are full.
+        waiting = school.scorer.pool.capacity + school.voice.pool.capacity
+        to_thread.current_default_thread_limiter().total_tokens = waiting + _THREADS_FOR_PAGES
+        yield
+
+    app = FastAPI(
+        title="Sayable",
+        version=version("sayable"),
+        lifespan=lifespan,
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,  # Both documentation pages load scripts from other hosts.
+        redoc_url=None,
+    )
+    app.state.school = school
+
+    pages = APIRouter(dependencies=[Depends(check_form_token)], include_in_schema=False)
+    for feature in (accounts, lessons, teaching, references, practice, details, progress, admin):
+        pages.include_router(feature.router)
+    app.include_router(pages)
+    app.include_router(api.router)
+    app.mount("/static", StaticFiles(directory=STATIC))
+
+    failures.handle_in(app)
+    keep_uploads_in_memory()
+    app.add_middleware(BodyLimit, limits=school.settings.limits)
+    app.add_middleware(SecurityHeaders)
+    return app

@@ -1,0 +1,1 @@
+"""What every page and route shares: rendering, guards and dependencies."""

@@ -1,0 +1,41 @@
+"""What any route can ask for."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from fastapi import Depends, Form, Path, Query, Request
+from pydantic import AfterValidator
+from sqlalchemy.orm import Session
+
+from app.school import School
+from app.tables import LARGEST_ID
+
+
+def school_of(request: Request) -> School:
+    school: School = request.app.state.school
+    return school
+
+
+ThisSchool = Annotated[School, Depends(school_of)]
+
+
+def _transaction(school: ThisSchool) -> Iterator[Session]:
+    with school.transactions.begin() as db:
+        yield db
+
+
+Database = Annotated[Session, Depends(_transaction, scope="function")]
+"""One transaction for the request. It commits before the response is sent, and rolls back on any error."""
+
+
+def one_line(text: str) -> str:
+    """Typed text with its white space evened out, and without NUL, which PostgreSQL cannot store."""
+    return " ".join(text.replace("\0", " ").split())
+
+
+Line = Annotated[str, AfterValidator(one_line), Form()]
+QueryLine = Annotated[str, AfterValidator(one_line), Query()]
+Verbatim = Annotated[str, Form()]
+RowId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
+OptionalId = Annotated[int | None, Form(ge=1, le=LARGEST_ID)]
+QueryId = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]

@@ -1,0 +1,64 @@
+"""Turning a failure into a page for a person, or JSON for a script."""
+
+import logging
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from app.accounts import sessions
+from app.errors import NotFound, Problem, SignInNeeded
+from app.web.dependencies import school_of
+from app.web.pages import render, see_other
+from app.web.visitor import cookie_of
+from engine import Assessment
+from engine.errors import Refusal, SayableError
+
+_log = logging.getLogger(__name__)
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
+
+
+def handle_in(app: FastAPI) -> None:
+    for kind in (SayableError, HTTPException, RequestValidationError, Exception):
+        app.add_exception_handler(kind, _answer)
+
+
+def _answer(request: Request, error: Exception) -> Response:
+    status, message = _describe(error)
+    is_api = request.url.path.startswith("/api/")
+    if is_api and status == 413:
+        version = school_of(request).scorer.model_version
+        return JSONResponse(
+            Assessment(status="too_long", message=message, model_version=version).to_dict(), status
+        )
+    if is_api or "application/json" in request.headers.get("accept", ""):
+        headers = error.headers if isinstance(error, HTTPException) else _HEADERS.get(status)
+        return JSONResponse({"detail": message}, status, headers)
+    if isinstance(error, SignInNeeded):
+        wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
+        return see_other(f"/sign-in?{urlencode({'next': wanted})}")
+    request.state.user = None
+    if status < 500:  # The request's own transaction has been rolled back, and its user with it.
+        with school_of(request).transactions() as db:
+            request.state.user = sessions.user_of(db, cookie_of(request))
+    return render(request, "problem.html", status_code=status, message=message, missing=status == 404)
+
+
+def _describe(error: Exception) -> tuple[int, str]:
+    match error:
+        case Problem():
+            return error.status_code, str(error)
+        case Refusal():
+            return 422, error.message
+        case HTTPException():
+            return error.status_code, str(NotFound()) if error.status_code == 404 else error.detail
+        case RequestValidationError():
+            faults = error.errors()
+            if any(fault["loc"][0] == "path" for fault in faults):
+                return 404, str(NotFound())
+            return 422, " ".join(f"{fault['loc'][-1]}: {fault['msg']}." for fault in faults)
+        case SayableError():  # Such as a damaged model. Its text names folders, so it goes to the log.
+            _log.error("%s", error)
+    return 500, "Something went wrong on the server. Try again, and tell your admin if it goes on."

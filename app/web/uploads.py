@@ -1,0 +1,51 @@
+"""Limits on what a request may send."""
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartParser
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from engine.limits import Limits
+
+_FORM_BYTES = 256 * 1024
+"""Room for a form's typed fields, with or without a recording beside them."""
+
+
+def keep_uploads_in_memory() -> None:
+    """Stop Starlette from spilling large uploads to a temporary file: a guest's voice must not reach a disk.
+
+    A size of 0 means never. `BodyLimit` bounds the memory that this takes.
+    """
+    MultiPartParser.spool_max_size = 0
+
+
+class BodyLimit:
+    """Refuses a body on its declared length, or as soon as more than the limit has arrived."""
+
+    def __init__(self, app: ASGIApp, limits: Limits) -> None:
+        self._app = app
+        self._limits = limits
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        if headers.get("content-type", "").lower().startswith("multipart/"):
+            allowed = self._limits.max_bytes + _FORM_BYTES
+            refusal = f"The recording is larger than {self._limits.max_megabytes:g} MB. Send a shorter one."
+        else:
+            allowed, refusal = _FORM_BYTES, "That is too much text. Go back and send less at a time."
+        length = headers.get("content-length", "")
+        declared = int(length) if length.isdecimal() else 0
+        received = 0
+
+        async def receive_within_limit() -> Message:
+            nonlocal received
+            if declared <= allowed:
+                message = await receive()
+                received += len(message.get("body", b""))
+                if received <= allowed:
+                    return message
+            raise HTTPException(413, refusal)
+
+        return await self._app(scope, receive_within_limit, send)

@@ -1,0 +1,23 @@
+"""Alembic's entry point. The server passes its connection; the `alembic` command opens the settings' one."""
+
+from alembic import context
+from sqlalchemy import Connection, create_engine
+
+# These define the tables that a new migration is compared with.
+import app.lessons.models
+import app.practice.models  # noqa: F401
+from app.settings import load_settings
+from app.tables import Base
+
+
+def _run(connection: Connection) -> None:
+    context.configure(connection=connection, target_metadata=Base.metadata, render_as_batch=True)
+    with context.begin_transaction():
+        context.run_migrations()
+
+
+if given := context.config.attributes.get("connection"):
+    _run(given)
+else:
+    with create_engine(load_settings().database).begin() as opened:
+        _run(opened)

@@ -1,0 +1,92 @@
+// One take from the microphone, in whatever format and at whatever rate the browser offers.
+
+export const SILENT_DB = -120;
+
+const FORMATS = ["audio/webm;codecs=opus", "audio/ogg;codecs=opus", "audio/mp4", "audio/webm"];
+// These filters are made for calls, and take away the very hiss that tells "th" from "s".
+const UNFILTERED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
+const CAUSES = {
+  NotAllowedError: "denied",
+  SecurityError: "denied",
+  NotFoundError: "missing",
+  OverconstrainedError: "missing",
+  NotSupportedError: "unsupported",
+};
+
+/** `kind` is "denied", "missing", "busy", "insecure" or "unsupported". */
+export class MicrophoneFailure extends Error {
+  constructor(kind) {
+    super(kind);
+    this.kind = kind;
+  }
+}
+
+/** Why this page can never record, or undefined if it may. */
+export function obstacle() {
+  if (!window.isSecureContext) return "insecure";
+  if (!navigator.mediaDevices?.getUserMedia || !window.MediaRecorder) return "unsupported";
+}
+
+/** Start recording at once, so that an early speaker loses nothing. Call this during a tap. */
+export async function startTake() {
+  if (obstacle()) throw new MicrophoneFailure(obstacle());
+  if (navigator.audioSession) navigator.audioSession.type = "play-and-record";
+  const context = new AudioContext();
+  let stream;
+  try {
+    stream = await navigator.mediaDevices.getUserMedia({ audio: UNFILTERED });
+    return new Take(context, stream);
+  } catch (error) {
+    release(context, stream);
+    throw new MicrophoneFailure(CAUSES[error.name] ?? "busy");
+  }
+}
+
+function release(context, stream) {
+  for (const track of stream?.getTracks() ?? []) track.stop();
+  context.close();
+}
+
+class Take {
+  constructor(context, stream) {
+    this.context = context;
+    this.stream = stream;
+    this.analyser = new AnalyserNode(context, { fftSize: 2048 });
+    this.samples = new Float32Array(this.analyser.fftSize);
+    this.source = context.createMediaStreamSource(stream);
+    this.source.connect(this.analyser);
+    context.resume();
+
+    const mimeType = FORMATS.find((format) => MediaRecorder.isTypeSupported(format));
+    const chunks = [];
+    this.recorder = new MediaRecorder(stream, { mimeType, audioBitsPerSecond: 64_000 });
+    this.recorder.addEventListener("dataavailable", ({ data }) => chunks.push(data));
+    this.file = new Promise((resolve) => {
+      this.recorder.addEventListener("stop", () => resolve(new Blob(chunks, { type: chunks[0]?.type })));
+    });
+    this.recorder.start();
+  }
+
+  /** True once the microphone has been unplugged or taken away. */
+  get broken() {
+    return this.recorder.state === "inactive";
+  }
+
+  /** True while the device delivers samples, even if they are all zero. */
+  get live() {
+    return this.context.state === "running" && !this.stream.getAudioTracks()[0].muted;
+  }
+
+  get decibels() {
+    this.analyser.getFloatTimeDomainData(this.samples);
+    const power = this.samples.reduce((sum, sample) => sum + sample * sample, 0) / this.samples.length;
+    return Math.max(SILENT_DB, 10 * Math.log10(power));
+  }
+
+  async finish() {
+    if (!this.broken) this.recorder.stop();
+    const file = await this.file;
+    release(this.context, this.stream);
+    return file;
+  }
+}

@@ -1,0 +1,175 @@
+// The record button: from a tap or a chosen file to a recording that the server has taken.
+
+import { MicrophoneFailure, obstacle, SILENT_DB, startTake } from "./microphone.js";
+import { outbox } from "./outbox.js";
+import { stopPlaying } from "./player.js";
+import { SilenceWatch } from "./silence.js";
+
+const STEP_SECONDS = 0.05;
+const COUNT_SECONDS = 0.3; // Three of these outlast the half second that Safari spoils.
+const GATED_SECONDS = 2.5; // A headset with a noise gate sends zeros until someone speaks.
+const DEAD_SECONDS = 6;
+const METER_RANGE_DB = 60;
+
+const step = () => new Promise((resolve) => setTimeout(resolve, STEP_SECONDS * 1000));
+const seconds = () => performance.now() / 1000;
+
+export class Recorder {
+  #stopAsked = false;
+  #unsent;
+
+  /**
+   * `send(file, id)` uploads a recording, and `onAnswer` gets what it returns. `id` stays the same when a
+   * recording is sent again. `key` names this user and prompt, for keeping an unsent recording.
+   */
+  constructor(root, { send, onAnswer, key, onStart }) {
+    Object.assign(this, { root, send, onAnswer, onStart, outbox: outbox(key), idleLabel: "Record" });
+    const picker = this.#part("file");
+    this.#part("record").addEventListener("click", () => this.#press());
+    for (const button of root.querySelectorAll("[data-choose]")) button.addEventListener("click", () => picker.click());
+    picker.addEventListener("change", async () => {
+      if (picker.files.length) await this.#submit(picker.files[0]);
+      picker.value = "";
+    });
+    this.#part("resend").addEventListener("click", () => this.#deliver(this.#unsent));
+    this.#part("discard").addEventListener("click", () => {
+      this.outbox.clear();
+      this.#clearMessages();
+      this.#part("record").focus();
+    });
+    this.#help(obstacle());
+    this.outbox.find().then((unsent) => unsent && this.#offerAgain(unsent, "Your last try was not sent."));
+  }
+
+  /** Show a failure that has nothing to do with a recording, unless one is waiting to be sent. */
+  report = (error) => {
+    if (!this.#unsent) this.#fail(error.message);
+  };
+
+  #part(name) {
+    return this.root.querySelector(`[data-${name}]`);
+  }
+
+  #enter(state, label, status) {
+    this.root.dataset.state = state;
+    this.#part("record-label").textContent = label;
+    this.#part("status").textContent = status;
+    for (const tool of this.root.querySelectorAll("button.tool")) tool.disabled = state !== "idle";
+  }
+
+  #help(kind) {
+    for (const help of this.root.querySelectorAll("[data-help]")) help.hidden = help.dataset.help !== kind;
+  }
+
+  #fail(message) {
+    this.#part("failure-text").textContent = message;
+    this.#part("kept").hidden = !this.#unsent;
+    this.#part("failure").hidden = false;
+  }
+
+  #clearMessages() {
+    this.#unsent = undefined;
+    this.#part("failure").hidden = true;
+    this.#help();
+  }
+
+  #offerAgain(unsent, message) {
+    this.#unsent = unsent;
+    const link = this.#part("save");
+    URL.revokeObjectURL(link.href);
+    link.href = URL.createObjectURL(unsent.file);
+    link.download = `recording.${/\/(?:x-)?(\w+)/.exec(unsent.file.type)?.[1] ?? "audio"}`;
+    this.#fail(`${message} Your recording is safe.`);
+  }
+
+  async #press() {
+    this.#stopAsked = this.root.dataset.state !== "idle";
+    if (this.#stopAsked) return;
+    stopPlaying();
+    this.#enter("opening", "Wait", "Getting the microphone ready…");
+    try {
+      const file = await this.#record();
+      if (file) await this.#submit(file);
+      else this.#enter("idle", this.idleLabel, "Stopped. Press the button to start again.");
+    } catch (error) {
+      this.#enter("idle", this.idleLabel, "");
+      if (!(error instanceof MicrophoneFailure)) throw error;
+      this.#help(error.kind);
+    }
+  }
+
+  /** The recording, or undefined if the learner stopped before it began. */
+  async #record() {
+    const take = await startTake();
+    const deadline = seconds() + this.root.dataset.maxSeconds - 1;
+    this.#stopAsked = false;
+    let file;
+    try {
+      await this.#waitForSound(take);
+      this.#clearMessages();
+      this.onStart?.();
+      await this.#listen(take, deadline);
+    } finally {
+      this.#part("level").style.removeProperty("--level");
+      file = await take.finish();
+    }
+    return this.root.dataset.state === "recording" ? file : undefined;
+  }
+
+  async #waitForSound(take) {
+    const began = seconds();
+    while (!this.#stopAsked) {
+      const waited = seconds() - began;
+      if (take.live && (take.decibels > SILENT_DB || waited > GATED_SECONDS)) return;
+      if (take.broken || waited > DEAD_SECONDS) throw new MicrophoneFailure("busy");
+      await step();
+    }
+  }
+
+  async #listen(take, deadline) {
+    const watch = new SilenceWatch(+this.root.dataset.letters, STEP_SECONDS);
+    const began = seconds();
+    this.#enter("counting", "Ready", "Get ready…");
+    while (!this.#stopAsked && !take.broken && seconds() < deadline) {
+      const count = 3 - Math.floor((seconds() - began) / COUNT_SECONDS);
+      if (count > 0) this.#part("countdown").textContent = count;
+      else if (this.root.dataset.state === "counting") this.#enter("recording", "Stop", "Speak now");
+      const level = take.decibels;
+      this.#part("level").style.setProperty("--level", Math.max(0, 1 + level / METER_RANGE_DB).toFixed(2));
+      if (watch.isOverAfter(level)) return;
+      await step();
+    }
+  }
+
+  async #submit(file) {
+    const { maxMegabytes } = this.root.dataset;
+    this.#clearMessages();
+    if (file.size > maxMegabytes * 2 ** 20) {
+      this.#enter("idle", this.idleLabel, "");
+      this.#fail(`This file is larger than ${+maxMegabytes} MB. Choose a shorter recording.`);
+      return;
+    }
+    const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
+    await this.#deliver({ file, id });
+  }
+
+  async #deliver(recording) {
+    this.#clearMessages();
+    this.#enter("sending", "Wait", "Checking…");
+    this.#part("record").focus({ preventScroll: true });
+    try {
+      await this.outbox.keep(recording);
+      const answer = await this.send(recording.file, recording.id);
+      await this.outbox.clear();
+      this.onAnswer(answer);
+    } catch (error) {
+      if (error.final) {
+        await this.outbox.clear();
+        this.#fail(error.message);
+      } else {
+        this.#offerAgain(recording, error.message);
+      }
+    }
+    this.#enter("idle", this.idleLabel, "");
+  }
+}

@@ -1,0 +1,52 @@
+// Talking to the server.
+
+const PATIENCE_MS = 180_000;
+
+/** Its message is fit to show. `final` means that sending the same thing again cannot help. */
+export class RequestFailure extends Error {
+  constructor(message, { final = false } = {}) {
+    super(message);
+    this.final = final;
+  }
+}
+
+/** The body of the answer, read `as` "text", "json" or "arrayBuffer". */
+export async function request(url, as, options = {}) {
+  let response;
+  try {
+    const signal = AbortSignal.timeout?.(PATIENCE_MS);
+    response = await fetch(url, { headers: { Accept: "application/json" }, signal, ...options });
+    if (response.ok) return await response[as]();
+  } catch {
+    throw new RequestFailure("We could not reach the server. Check your connection.");
+  }
+  const answer = await response.json().catch(() => ({}));
+  throw new RequestFailure(answer.detail ?? "The server could not answer. Try again in a moment.", {
+    final: response.status === 413 || response.status === 422,
+  });
+}
+
+/** Post a form's fields, with those of `extra` that have a value. */
+export function post(url, as, form, extra = {}) {
+  const body = new FormData(form);
+  for (const [name, value] of Object.entries(extra)) {
+    if (value !== undefined) body.set(name, value);
+  }
+  return request(url, as, { method: "POST", body });
+}
+
+/** Run `load` once and share its result. After a failure, the next call tries again. */
+export function once(load) {
+  let result;
+  return () =>
+    (result ??= load().catch((error) => {
+      result = undefined;
+      throw error;
+    }));
+}
+
+/** A function that shows a failure in the status line inside `root`. */
+export function reportIn(root) {
+  const status = root.querySelector("[data-status]");
+  return (error) => Object.assign(status, { textContent: error.message, hidden: false });
+}
