@@ -31,6 +31,12 @@ class Invalid(Problem):
     status_code = 422
 
 
+class Doubtful(Problem):
+    """An upload has a fault, but the user may insist on it."""
+
+    status_code = 409
+
+
 class Busy(Problem):
     status_code = 503
 

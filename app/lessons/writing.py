@@ -9,7 +9,8 @@ LANGUAGES = dict(languages.LANGUAGES)
 """The names of the languages that the pages list. A lesson may have any other tag too."""
 
 _TONAL = frozenset({"zh", "cmn", "yue", "hak", "th", "vi", "yo"})
-_BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\-])[{BREAK_DOTS}](?=[\p{{L}}\-])")
+# Between Chinese characters or katakana, the same dot parts names.
+_BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\-])[{BREAK_DOTS}](?![\p{{Han}}\p{{Katakana}}])(?=[\p{{L}}\-])")
 _JOINS_ONWARD = regex.compile(r"\p{Joining_Type=D}\p{M}*\Z")
 _JOINS_BACK = regex.compile(r"[\p{Joining_Type=D}\p{Joining_Type=R}]")
 _ZERO_WIDTH_JOINER = "\u200d"

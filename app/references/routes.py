@@ -41,8 +41,14 @@ def _timing_page(
 
 
 @router.post("/teach/items/{item_id}/references", status_code=204)
-def add_recording(school: ThisSchool, teacher: Teacher, item: OwnItem, audio: UploadFile) -> None:
-    references.add_recording(school, item, teacher, audio.file.read())
+def add_recording(
+    school: ThisSchool,
+    teacher: Teacher,
+    item: OwnItem,
+    audio: UploadFile,
+    insist: Annotated[bool, Form()] = False,
+) -> None:
+    references.add_recording(school, item, teacher, audio.file.read(), insist=insist)
 
 
 @router.get(_RECORDING)

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from sqlalchemy.orm import Session
 
 from app.accounts.models import User
-from app.errors import Invalid, NotFound
+from app.errors import Doubtful, Invalid, NotFound
 from app.lessons import service as lessons
 from app.lessons.models import Example, Item
 from app.lessons.prompt import Take
@@ -21,8 +21,8 @@ MOST_OF_A_KIND = 20
 """Good examples of one item, and as many poor ones. Each good one adds to the time that an attempt takes."""
 
 
-def add_recording(school: School, item: Item, teacher: User, upload: bytes) -> None:
-    """Raises Refusal for a recording that is silent, clipped, unreadable or of another text."""
+def add_recording(school: School, item: Item, teacher: User, upload: bytes, *, insist: bool) -> None:
+    """Raises Refusal for a recording that is no good, and Doubtful for a faulty one unless they `insist`."""
     _check_room(item, is_good=True)
     playback = school.scorer.playback(upload)
     take = Take(
@@ -31,6 +31,8 @@ def add_recording(school: School, item: Item, teacher: User, upload: bytes) -> N
     )
     try:
         warnings = _prepared_alone(school, item, take).warnings
+        if warnings and not insist:
+            raise Doubtful(" ".join(warnings))
     except Exception:
         school.store.delete(take.upload_key)
         school.store.delete(take.playback_key)

@@ -14,7 +14,8 @@ let lastTry = { last_score: lastScore };
 
 const recorder = new Recorder(stage.querySelector("[data-recorder]"), {
   key: user && JSON.stringify(["attempt", user, form.elements.language.value, form.elements.text.value]),
-  send: (audio, id) => post(user ? "/attempts" : "/guest-attempts", "text", form, { audio, client_id: id, ...lastTry }),
+  send: ({ file, id }) =>
+    post(user ? "/attempts" : "/guest-attempts", "text", form, { audio: file, client_id: id, ...lastTry }),
   onAnswer: show,
   onStart: () => {
     announcement.textContent = "";

@@ -19,7 +19,7 @@ export class Recorder {
   #unsent;
 
   /**
-   * `send(file, id)` uploads a recording, and `onAnswer` gets what it returns. `id` stays the same when a
+   * `send({ file, id, insist })` uploads a recording, and `onAnswer` gets what it returns. `id` stays the same when a
    * recording is sent again. `key` names this user and prompt, for keeping an unsent recording.
    */
   constructor(root, { send, onAnswer, key, onStart }) {
@@ -79,7 +79,8 @@ export class Recorder {
     URL.revokeObjectURL(link.href);
     link.href = URL.createObjectURL(unsent.file);
     link.download = `recording.${/\/(?:x-)?(\w+)/.exec(unsent.file.type)?.[1] ?? "audio"}`;
-    this.#fail(`${message} Your recording is safe.`);
+    this.#part("resend").textContent = unsent.insist ? "Use it anyway" : "Send again";
+    this.#fail(unsent.insist ? message : `${message} Your recording is safe.`);
   }
 
   async #press() {
@@ -159,7 +160,7 @@ export class Recorder {
     this.#part("record").focus({ preventScroll: true });
     try {
       await this.outbox.keep(recording);
-      const answer = await this.send(recording.file, recording.id);
+      const answer = await this.send(recording);
       await this.outbox.clear();
       this.onAnswer(answer);
     } catch (error) {
@@ -167,7 +168,7 @@ export class Recorder {
         await this.outbox.clear();
         this.#fail(error.message);
       } else {
-        this.#offerAgain(recording, error.message);
+        this.#offerAgain({ ...recording, insist: recording.insist || error.doubtful }, error.message);
       }
     }
     this.#enter("idle", this.idleLabel, "");

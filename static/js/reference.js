@@ -6,11 +6,12 @@ import { Recorder } from "./recorder.js";
 import { post } from "./requests.js";
 
 const stage = document.querySelector("[data-reference]");
+const form = stage.querySelector("[data-prompt]");
 const { reference: page, user } = stage.dataset;
 
 const recorder = new Recorder(stage.querySelector("[data-recorder]"), {
   key: JSON.stringify(["reference", user, page]),
-  send: (audio) => post(`${page}/references`, "text", stage.querySelector("[data-prompt]"), { audio }),
+  send: ({ file, insist }) => post(`${page}/references`, "text", form, { audio: file, insist }),
   onAnswer: () => location.assign(`${page}?done=saved`),
 });
 connectModel(stage, recorder.report);

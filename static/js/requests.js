@@ -2,11 +2,14 @@
 
 const PATIENCE_MS = 180_000;
 
-/** Its message is fit to show. `final` means that sending the same thing again cannot help. */
+/**
+ * Its message is fit to show. `final` means that sending the same thing again cannot help, and `doubtful`
+ * that the server has found a fault on which the user may insist.
+ */
 export class RequestFailure extends Error {
-  constructor(message, { final = false } = {}) {
+  constructor(message, { final = false, doubtful = false } = {}) {
     super(message);
-    this.final = final;
+    Object.assign(this, { final, doubtful });
   }
 }
 
@@ -23,6 +26,7 @@ export async function request(url, as, options = {}) {
   const answer = await response.json().catch(() => ({}));
   throw new RequestFailure(answer.detail ?? "The server could not answer. Try again in a moment.", {
     final: response.status === 413 || response.status === 422,
+    doubtful: response.status === 409,
   });
 }
 

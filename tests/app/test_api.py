@@ -1,0 +1,62 @@
+import pytest
+
+from engine.audio.playback import encode_wav
+from tests.support.sounds import silence
+from tests.support.web import OTHER_SENTENCE, SENTENCE
+
+
+def ask(visitor, audio, text=SENTENCE, **fields):
+    return visitor.client.post("/api/v1/assessments", data={"text": text, **fields}, files={"audio": audio})
+
+
+def test_the_api_gives_the_result_of_the_python_names_and_stores_nothing(site, assessor, reading):
+    answer = ask(site.guest(), reading.read_bytes())
+    assert answer.json() == assessor.assess(reading, SENTENCE).to_dict()
+    assert answer.json()["status"] == "scored"
+    assert [path for path in site.settings.data_dir.iterdir() if path.is_dir()] == []
+
+
+@pytest.mark.parametrize(
+    ("status", "audio", "text", "language"),
+    [
+        ("no_speech", encode_wav(silence(1)), SENTENCE, "en"),
+        ("unreadable", b"", SENTENCE, "en"),
+        ("unreadable", b"not a sound", SENTENCE, "en"),
+        ("wrong_text", None, OTHER_SENTENCE, "en"),
+        ("bad_text", None, "", "en"),
+        ("bad_text", None, SENTENCE, "not a tag"),
+        ("too_long", None, "word " * 301, "en"),
+        ("needs_reference", None, "sawubona", "zu"),
+    ],
+    ids=lambda value: str(value)[:16],
+)
+def test_an_input_that_cannot_be_scored_gets_its_status_and_a_message(
+    site, reading, status, audio, text, language
+):
+    answer = ask(site.guest(), reading.read_bytes() if audio is None else audio, text, language=language)
+    result = answer.json()
+    assert (answer.status_code, result["status"], result["scores"]) == (200, status, None)
+    assert result["message"]
+
+
+def test_an_upload_over_the_limit_is_too_long(open_site):
+    answer = ask(open_site(max_megabytes=0.1).guest(), bytes(500_000))
+    assert (answer.status_code, answer.json()["status"]) == (413, "too_long")
+    assert "0.1 MB" in answer.json()["message"]
+
+
+def test_a_missing_recording_is_named(site):
+    answer = site.guest().client.post("/api/v1/assessments", data={"text": SENTENCE})
+    assert (answer.status_code, answer.json()) == (422, {"detail": "audio: Field required."})
+
+
+def test_with_guests_off_only_a_signed_in_user_is_served(open_site, reading):
+    site = open_site(guests=False)
+    assert ask(site.guest(), reading.read_bytes()).status_code == 401
+    assert ask(site.member("lena"), reading.read_bytes()).json()["status"] == "scored"
+
+
+def test_the_health_check_and_the_schema_need_no_account(open_site, assessor):
+    visitor = open_site(guests=False).guest()
+    assert visitor.get("/healthz").json() == {"status": "ok", "model_version": assessor.model_version}
+    assert set(visitor.get("/api/v1/openapi.json").json()["paths"]) == {"/api/v1/assessments", "/healthz"}

@@ -1,0 +1,82 @@
+"""Chromium, with a fake microphone, on a real server."""
+
+import json
+import shutil
+from contextlib import ExitStack
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from engine.audio.decode import decode
+from engine.audio.playback import encode_wav
+from tests.support.browser import ADMIN, create_account
+from tests.support.server import Server
+from tests.support.sounds import noise
+
+# Nothing may leave this machine. school.test is a name for it that browsers do not trust.
+_FLAGS = ("--host-resolver-rules=MAP school.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",)
+_PATIENCE_MS = 90_000
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        pytest.skip("needs Chromium on the PATH")
+    return path
+
+
+@pytest.fixture(scope="package")
+def launch(chromium):
+    expect.set_options(timeout=_PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield lambda *flags: playwright.chromium.launch(executable_path=chromium, args=[*_FLAGS, *flags])
+
+
+@pytest.fixture(scope="package")
+def server(launch, tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("school")) as server, launch() as browser:
+        page = browser.new_page()
+        create_account(page, server.setup_link(), ADMIN)
+        yield server
+
+
+@pytest.fixture
+def open_page(launch, server, tmp_path):
+    """`open_page(says=path)` gives a phone-sized page whose microphone plays that recording once, in a room.
+
+    A script error or a refusal by the content security policy fails the test.
+    """
+    faults = []
+
+    def open_page(says=None, *, microphone="granted"):
+        flags = ["--use-fake-device-for-media-stream", "--deny-permission-prompts"]
+        if says:
+            speech = np.pad(decode(says), (20_000, 160_000))
+            (tmp_path / "microphone.wav").write_bytes(
+                encode_wav(speech + noise(len(speech) / 16_000, level=3e-4))
+            )
+            flags.append(f"--use-file-for-fake-audio-capture={tmp_path / 'microphone.wav'}%noloop")
+        page = browsers.enter_context(launch(*flags)).new_page(
+            base_url=server.address,
+            viewport={"width": 375, "height": 740},
+            permissions=["microphone"] if microphone == "granted" else [],
+        )
+        page.set_default_timeout(_PATIENCE_MS)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        return page
+
+    with ExitStack() as browsers:
+        yield open_page
+    assert faults == []
+
+
+@pytest.fixture(scope="session")
+def real_learner(corpora):
+    """A six-year-old's recording and its text. The experts gave the last word 3 of 10, and the others 10."""
+    folder = corpora / "speechocean762"
+    rows = map(json.loads, (folder / "train.jsonl").read_text().splitlines())
+    row = next(row for row in rows if row["id"] == "000050099")
+    return folder / row["audio"], row["text"].capitalize()

@@ -1,0 +1,65 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import upload
+from tests.support.web import SENTENCE
+
+NO_DEVICE = """
+    navigator.mediaDevices.getUserMedia = async () => { throw new DOMException("", "NotFoundError"); };
+"""
+LIKE_SAFARI = """
+    MediaRecorder.isTypeSupported = (type) => type === "audio/mp4";
+    const open = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
+    navigator.mediaDevices.getUserMedia = (wishes) => open((window.wishes = wishes));
+    const start = MediaRecorder.prototype.start;
+    MediaRecorder.prototype.start = function () { window.format = this.mimeType; start.call(this); };
+"""
+MUTED_UNTIL_TOLD = """
+    Object.defineProperty(MediaStreamTrack.prototype, "muted", {
+      get() { window.asked = (window.asked ?? 0) + 1; return !window.flowing; },
+    });
+"""
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "advice"),
+    [("denied", "Allow the microphone"), ("missing", "Plug one in"), ("plain HTTP", "starts with https://")],
+)
+def test_each_obstacle_has_its_own_advice_and_an_upload_that_works(
+    open_page, server, speak, obstacle, advice
+):
+    page = open_page(microphone="denied" if obstacle == "denied" else "granted")
+    if obstacle == "missing":
+        page.add_init_script(NO_DEVICE)
+    page.goto(f"http://school.test:{server.port}/" if obstacle == "plain HTTP" else "/")
+    page.get_by_role("button", name="Record", exact=True).click()
+    expect(page.locator("[data-help]:visible")).to_contain_text(advice)
+    upload(page, speak(SENTENCE), "Upload a recording")
+    expect(page.locator(".piece")).to_have_count(11)
+
+
+def test_the_browser_chooses_the_format_and_the_rate_and_the_meter_moves(open_page, speak):
+    page = open_page(says=speak(SENTENCE))
+    page.add_init_script(LIKE_SAFARI)
+    page.goto("/")
+    page.get_by_role("button", name="Record").click()
+    expect(page.locator("[data-level]")).to_have_attribute("style", re.compile(r"--level: 0\.[5-9]"))
+    expect(page.locator(".piece")).to_have_count(11)
+    assert page.evaluate("window.format").startswith("audio/mp4")
+    assert "sampleRate" not in page.evaluate("window.wishes")["audio"]
+
+
+def test_the_countdown_waits_until_sound_is_flowing(open_page, speak):
+    page = open_page(says=speak(SENTENCE))
+    page.add_init_script(MUTED_UNTIL_TOLD)
+    page.goto("/")
+    page.get_by_role("button", name="Record").click()
+    state = page.evaluate("""async () => {
+        while (!(window.asked > 5)) await new Promise(requestAnimationFrame);
+        window.flowing = true;
+        return document.querySelector("[data-recorder]").dataset.state;
+    }""")
+    assert state == "opening"
+    expect(page.get_by_text("Speak now")).to_be_visible()
