@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -33,7 +34,7 @@ def models():
 
 @pytest.fixture(scope="session")
 def speak(models):
-    """`speak(text, voice=None, language="en")` gives the path of a WAV file of that text. Do not change it."""
+    """`speak(text, voice=None, language="en")` gives the path of a shared WAV file. Do not change it."""
     from engine.audio.playback import encode_wav
     from engine.reference.voices import synthesise
 
@@ -54,6 +55,22 @@ def speak(models):
         return path
 
     return speak
+
+
+@pytest.fixture(scope="session")
+def speech(speak):
+    """`speech(text, voice=None)` gives the same as `speak`, as 16 kHz samples."""
+    from engine.audio.decode import decode
+
+    return lambda *arguments, **options: decode(speak(*arguments, **options))
+
+
+@pytest.fixture(scope="session")
+def train_rows(corpora):
+    """`train_rows("arctic")` gives the rows of that corpus's train part."""
+    from engine.manifest import read_manifest
+
+    return cache(lambda corpus: list(read_manifest(corpora / corpus / "train.jsonl")))
 
 
 @pytest.fixture(scope="session")

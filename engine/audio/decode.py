@@ -21,7 +21,9 @@ AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO
 # FFmpeg also reads playlists and scripts that name other files and addresses. It gets only formats
 # that hold their own sound, and no protocol with which to open anything else.
 _SELF_CONTAINED = {
-    "format_whitelist": "wav,w64,aiff,au,caf,flac,ogg,matroska,mov,mp3,aac,ac3,eac3,amr,asf,avi,flv,mpeg,mpegts,wv",
+    "format_whitelist": (
+        "wav,w64,aiff,au,caf,flac,ogg,matroska,mov,mp3,aac,ac3,eac3,amr,asf,avi,flv,mpeg,mpegts,wv"
+    ),
     "protocol_whitelist": "none",
 }
 _MOST_CHANNELS = 8
@@ -150,18 +152,18 @@ class _Converter:
 
     def _resample(self, frame: av.AudioFrame | None) -> None:
         if frame is not None and frame.format.name in ("flt", "dbl"):
-            values = np.frombuffer(frame.planes[0], "f4" if frame.format.name == "flt" else "f8")
+            values = np.frombuffer(memoryview(frame.planes[0]), "f4" if frame.format.name == "flt" else "f8")
             with np.errstate(invalid="ignore"):
                 values[~(np.abs(values) <= _LARGEST_FLOAT)] = 0
         for piece in self._resampler.resample(frame):
             channels = piece.layout.nb_channels
-            values = np.frombuffer(piece.planes[0], np.float32, piece.samples * channels)
+            values = np.frombuffer(memoryview(piece.planes[0]), np.float32, piece.samples * channels)
             kept = values.reshape(-1, channels)[:, :_MOST_CHANNELS]
             self._pieces.append(np.where(np.abs(kept) <= _LARGEST_FLOAT, kept, np.float32(0)))
 
 
 def _to_mono(channels: Floats) -> Samples:
-    """The loudest channel, as an average would halve sound beside silence and cancel it beside its inverse."""
+    """The loudest channel. An average halves sound beside silence, and cancels it beside its inverse."""
     if channels.shape[1] == 1 or len(channels) == 0:
         return channels[:, 0]
     return channels[:, int(np.argmax([channel.std() for channel in channels.T]))]

@@ -15,7 +15,7 @@ def blocks(samples: Samples) -> Floats:
 
 
 def windows(samples: Samples, width: int) -> Floats:
-    """A view of the `width` samples around each frame's centre, with zeros beyond the ends: (frames, width)."""
+    """The `width` samples around each frame's centre, with zeros beyond the ends: (frames, width)."""
     before = (width - FRAME_SAMPLES) // 2
     padded = np.zeros(len(samples) + before + width, np.float32)
     padded[before : before + len(samples)] = samples
@@ -41,3 +41,10 @@ def sustained(values: Floats, frames: int) -> float:
 def runs(flags: Flags) -> Integers:
     """The start and the end (exclusive) of each run of true values: (runs, 2)."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def long_runs(flags: Flags, frames: int) -> Integers:
+    """The `runs` that last for `frames` frames or more."""
+    found = runs(flags)
+    long: Integers = found[found[:, 1] - found[:, 0] >= frames]
+    return long

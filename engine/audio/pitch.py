@@ -64,7 +64,8 @@ def loudness(samples: Samples) -> Floats:
 def _voice_band() -> Floats:
     """Weights on the power spectrum that take out rumble, and the hiss that blurs the peaks."""
     hertz = fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE)[: _FFT_SIZE // 4 + 1]
-    return np.interp(hertz, [35, 70, 900, 2000, 3000], [0, 1, 1, 0.2, 0]).astype(np.float32)
+    weights: Floats = np.interp(hertz, [35, 70, 900, 2000, 3000], [0, 1, 1, 0.2, 0]).astype(np.float32)
+    return weights
 
 
 def _autocorrelation(frames: Floats) -> Floats:

@@ -20,11 +20,15 @@ NOISY = (
     "certain. Find a quieter place, or move closer to the microphone."
 )
 
+_LONGEST_WORD = to_frames(1.0)
+"""Longer speech is sure to hold a hiss and a dip between syllables."""
+
 _TREBLE = BAND_EDGES_HZ[:-1] >= 5500
 _TELEPHONE_TOP = BAND_EDGES_HZ[:-1] == 2500
 _TREBLE_UNDER_TOP_DB = 26.0
 _TREBLE_UNDER_ALL_DB = 45.0
-"""A word with no hiss in it has little treble too, but its spectrum slopes and does not drop."""
+_WORD_TREBLE_UNDER_TOP_DB = 45.0
+_BACKGROUND_TREBLE_UNDER_TOP_DB = 15.0
 
 _PLATEAU = 0.995
 _LEAST_PLATEAU_SHARE = 0.003
@@ -37,14 +41,13 @@ _OVERSHOOT_SHARE = 0.002
 
 _LEAST_SIGNAL_TO_NOISE_DB = 18.0
 _SPEECH_RANGE_DB = 30.0
-_LONG_ENOUGH_FOR_PAUSES = to_frames(1.5)
 _LEAST_BACKGROUND_SHARE = 0.2
 
 
 def quality_warnings(samples: Samples, spectrum: Spectrum, speech: Speech) -> tuple[str, ...]:
     bands = spectrum.bands[speech.start : speech.end]
     faults = {
-        TELEPHONE_BAND: _is_telephone_band(bands.mean(axis=0)),
+        TELEPHONE_BAND: _is_telephone_band(bands, spectrum.floor),
         CLIPPED: clipped_share(samples[speech.start * FRAME_SAMPLES : speech.end * FRAME_SAMPLES]) > 0,
         NOISY: _is_noisy(bands.sum(axis=1), spectrum),
     }
@@ -70,18 +73,24 @@ def clipped_share(samples: Samples) -> float:
     return float(smeared) if crowded or shoulder > _SQUARE_WAVE_SHARE else 0.0
 
 
-def _is_telephone_band(bands: Floats) -> bool:
-    treble = bands[_TREBLE].sum()
-    return bool(
-        treble < _lowered(bands[_TELEPHONE_TOP].sum(), _TREBLE_UNDER_TOP_DB)
-        and treble < _lowered(bands.sum(), _TREBLE_UNDER_ALL_DB)
-    )
+def _is_telephone_band(bands: Floats, floor: Floats) -> bool:
+    """`bands` is the speech's. A word such as “no” has no treble of its own, so it needs a further sign."""
+    speech = bands.mean(axis=0)
+    if speech[_TREBLE].sum() >= _lowered(speech.sum(), _TREBLE_UNDER_ALL_DB):
+        return False
+    if len(bands) > _LONGEST_WORD or _treble_drops(floor, _BACKGROUND_TREBLE_UNDER_TOP_DB):
+        return _treble_drops(speech, _TREBLE_UNDER_TOP_DB)
+    return _treble_drops(speech, _WORD_TREBLE_UNDER_TOP_DB)
+
+
+def _treble_drops(bands: Floats, decibels: float) -> bool:
+    return bool(bands[_TREBLE].sum() < _lowered(bands[_TELEPHONE_TOP].sum(), decibels))
 
 
 def _is_noisy(power: Floats, spectrum: Spectrum) -> bool:
-    """`power` is that of each frame of the speech. A word with no room around it tells nothing of the room."""
+    """`power` is each speech frame's. A word with no room around it tells nothing of the room."""
     all_speech = len(power) > (1 - _LEAST_BACKGROUND_SHARE) * spectrum.live.sum()
-    if not spectrum.has_background or (all_speech and len(power) < _LONG_ENOUGH_FOR_PAUSES):
+    if not spectrum.has_background or (all_speech and len(power) < _LONGEST_WORD):
         return False
     speech = power[power > _lowered(power.max(), _SPEECH_RANGE_DB)].mean()
     return bool(spectrum.floor.sum() > _lowered(speech, _LEAST_SIGNAL_TO_NOISE_DB))

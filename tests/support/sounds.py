@@ -4,6 +4,8 @@ import numpy as np
 from scipy import linalg, signal
 
 RATE = 16_000
+SENTENCE = "She thinks the big red bus is leaving soon."
+"""Tests that need any speech at all share this text, so that it is synthesised once."""
 
 
 def silence(seconds):
@@ -88,6 +90,14 @@ def _beeps():
     return np.concatenate([hum(0.25, hertz=hertz, harmonics=1, level=0.3) for hertz in (440, 880, 1760, 330)])
 
 
+def _throbbing(sound):
+    return sound * (1 + 0.6 * np.sin(2 * np.pi * 2 * np.arange(len(sound)) / RATE)).astype(np.float32)
+
+
+def _siren():
+    return 0.3 * signal.chirp(np.arange(2 * RATE) / RATE, 200, 2, 900).astype(np.float32)
+
+
 WITHOUT_SPEECH = {
     "zeros": lambda: silence(3),
     "a constant offset": lambda: silence(3) + 0.2,
@@ -106,6 +116,8 @@ WITHOUT_SPEECH = {
     "a hum that starts and stops": lambda: padded(hum(2, hertz=100), 1, room=0.001),
     "a faint hum that starts and stops": lambda: padded(hum(2, hertz=120, level=0.01), 1, room=0.003),
     "a hum that swells": lambda: _swelling(hum(3, hertz=60, harmonics=20)),
+    "a hum that throbs": lambda: padded(_throbbing(hum(3, hertz=60)), 1, room=0.001),
+    "a siren": lambda: padded(_siren(), 1, room=0.001),
     "a motor": lambda: padded(hum(2, hertz=140, waver=0.02), 1, room=0.001),
     "a tone": lambda: padded(hum(1, hertz=440, harmonics=1, level=0.5), 1),
     "beeps": lambda: padded(_beeps(), 1, room=0.001),
@@ -114,5 +126,6 @@ WITHOUT_SPEECH = {
     "a click in a room": lambda: padded(click(), 1, room=0.002),
     "a clap that echoes": lambda: padded(click(decay_seconds=0.08), 1, room=0.001),
     "a knock": lambda: padded(click(decay_seconds=0.015, ring_hertz=180), 1, room=0.001),
+    "a tap on a cup": lambda: padded(click(decay_seconds=0.008, ring_hertz=1520), 1, room=0.001),
     "typing": lambda: padded(_typing(), 0.5, room=0.001),
 }
