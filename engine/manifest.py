@@ -35,7 +35,10 @@ def read_manifest(path: Path) -> Iterator[Row]:
         content = path.read_bytes()
     except OSError as error:
         raise SayableError(f"The manifest {path} cannot be read: {error.strerror}.") from error
-    for number, line in enumerate(_lines(content, path), start=1):
+    lines = _lines(content, path)
+    if not any(line.strip() for line in lines):
+        raise SayableError(f"The manifest {path} is empty. Write one JSON object on each line.")
+    for number, line in enumerate(lines, start=1):
         if line.strip():
             yield _read_row(line, f"Line {number} of the manifest", path.parent)
 

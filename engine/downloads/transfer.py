@@ -23,7 +23,7 @@ class DownloadError(Exception):
 def download(file: HubFile, target: Path) -> None:
     """Write `file` to `target`, following Hugging Face's own variables for a mirror and a timeout."""
     hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
-    timeout = float(os.environ.get("HF_HUB_DOWNLOAD_TIMEOUT") or _DEFAULT_TIMEOUT_SECONDS)
+    timeout = _timeout_seconds()
     # Some Python builds find none of the system's certificates.
     trust = ssl.create_default_context()
     trust.load_verify_locations(certifi.where())
@@ -43,6 +43,13 @@ def download(file: HubFile, target: Path) -> None:
         raise DownloadError(f"the download was cut off after {received:,} of {file.size:,} bytes")
     if digest.hexdigest() != file.sha256:
         raise DownloadError("the download is damaged, or is not the expected file")
+
+
+def _timeout_seconds() -> float:
+    try:
+        return float(os.environ.get("HF_HUB_DOWNLOAD_TIMEOUT") or _DEFAULT_TIMEOUT_SECONDS)
+    except ValueError as error:
+        raise DownloadError("HF_HUB_DOWNLOAD_TIMEOUT is not a number of seconds") from error
 
 
 def _show_progress(file: HubFile, before: int, now: int) -> None:

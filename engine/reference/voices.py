@@ -19,9 +19,11 @@ from engine.errors import ModelError, Refusal
 from engine.limits import Limits
 from engine.result import Seconds
 from engine.text.languages import espeak_voice, is_british, tidy_tag
+from engine.text.script import Script
 
 _AMERICAN = ("en_US-ljspeech-medium", "en_US-john-medium")
 _BRITISH = ("en_GB-cori-high",)
+_PIPER = _AMERICAN + _BRITISH
 _ESPEAK_VARIANTS = ("", "+f3", "+m3", "+f2", "+m1", "+f4")
 
 _SLOW_STRETCH = 1.5
@@ -54,12 +56,21 @@ def espeak_voices(language: str) -> tuple[str, ...]:
 def synthesise(
     text: str, *, language: str = "en", voice: str | None = None, slow: bool = False, models: ModelFolder
 ) -> Samples:
-    """`text` read aloud, the same every time. `voice` is one of the language's `voices_for` or `espeak_voices`.
+    """`text` read aloud, the same every time. `voice` comes from `voices_for` or `espeak_voices`.
 
     Raises `Refusal` (`needs_reference` for a language with no voice, `bad_text` for a text with
     nothing to say), or `ModelError` where the voice is missing or fails.
     """
     return synthesise_many([text], language=language, voice=voice, slow=slow, models=models)[0]
+
+
+def synthesise_script(
+    script: Script, *, voice: str | None = None, slow: bool = False, models: ModelFolder
+) -> Samples:
+    """As `synthesise`, with numbers written out. Piper's voices also keep each fixed pronunciation."""
+    chosen = _chosen_voice(script.language, voice)
+    text = script.phonetic if chosen in _PIPER else _plain(script.spoken)
+    return _speak([text], chosen, _SLOW_STRETCH if slow else 1.0, models)[0][0]
 
 
 def synthesise_many(
@@ -74,7 +85,8 @@ def synthesise_many(
 
     The same list always gives the same samples, but eSpeak NG's differ slightly with the texts before.
     """
-    spoken = _speak(texts, _chosen_voice(language, voice), _SLOW_STRETCH if slow else 1.0, models)
+    chosen = _chosen_voice(language, voice)
+    spoken = _speak([_plain(text) for text in texts], chosen, _SLOW_STRETCH if slow else 1.0, models)
     return [samples for samples, _ in spoken]
 
 
@@ -83,23 +95,22 @@ def synthesise_timed(texts: Sequence[str], *, language: str, variant: int = 0) -
     voices = espeak_voices(language)
     if not voices:
         raise _no_voice(language)
-    return _speak(texts, voices[variant], 1.0, None)
+    return _speak([_plain(text) for text in texts], voices[variant], 1.0, None)
 
 
 def _speak(texts: Sequence[str], voice: str, stretch: float, models: ModelFolder | None) -> list[TimedSpeech]:
-    plain = [_plain(text) for text in texts]
-    if not plain:
+    if not texts:
         return []
     request = {
         "voice": voice,
-        "piper_model": str(models.voice(voice)) if models and voice in _AMERICAN + _BRITISH else None,
+        "piper_model": str(models.voice(voice)) if models and voice in _PIPER else None,
         "stretch": stretch,
-        "texts": plain,
+        "texts": texts,
     }
-    timeout = _START_SECONDS + _SECONDS_PER_CHARACTER * sum(map(len, plain))
+    timeout = _START_SECONDS + _SECONDS_PER_CHARACTER * sum(map(len, texts))
     with tempfile.TemporaryDirectory(prefix="sayable-voice-") as folder:
         _run_child(json.dumps(request | {"folder": folder}), voice, timeout)
-        stems = (Path(folder) / str(index) for index in range(len(plain)))
+        stems = (Path(folder) / str(index) for index in range(len(texts)))
         return [(_finished(stem.with_suffix(".wav")), _phonemes(stem.with_suffix(".json"))) for stem in stems]
 
 

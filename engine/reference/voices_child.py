@@ -6,6 +6,7 @@ It is run as a script and imports nothing of the engine, so it starts quickly an
 
 import ctypes
 import json
+import re
 import sys
 import wave
 from collections.abc import Iterable, Iterator
@@ -54,7 +55,9 @@ class Piper:
 
     def _phrases(self, text: str) -> Iterator[list[str]]:
         """Each sentence's phonemes, with a long one split at a comma, or else between words."""
-        for sentence in self._voice.phonemize(text if not text[-1].isalnum() else f"{text}."):
+        ended = f"{text}." if text[-1].isalnum() or text[-1] == "]" else text
+        # Piper drops a mark that follows [[phonemes]], and the pause or the falling pitch with it.
+        for sentence in self._voice.phonemize(re.sub(r"\]\]([.,;:?!])", r"\1]]", ended)):
             while len(sentence) > self._MOST_PHONEMES:
                 head = "".join(phoneme[0] for phoneme in sentence[: self._MOST_PHONEMES])
                 cut = max(map(head.rfind, ",;:")) + 1 or head.rfind(" ") + 1 or len(head)
