@@ -20,6 +20,9 @@ _ALWAYS = _TITLES | {
     "tbsp": "tablespoon|tablespoons", "tsp": "teaspoon|teaspoons", "misc": "miscellaneous",
     "lb": "pound|pounds", "lbs": "pounds", "oz": "oz|ounce|ounces", "km": "kilometers|kilometer|K M",
     "kg": "kilograms|kilogram|K G", "asap": "A S A P|asap", "yrs": "years", "hrs": "hours", "mins": "minutes",
+    "pkwy": "parkway", "ct": "court|C T", "pl": "place|plural|P L", "cf": "compare|C F", "w/": "with",
+    "b/c": "because", "pls": "please", "thx": "thanks", "sth": "something", "sb": "somebody|S B",
+    "mon": "monday|mon", "rs": "rupees|R S", "pg": "page|P G", "appt": "appointment",
 }  # fmt: skip
 # These are also ordinary words or names, so they need a full stop and the right neighbour.
 _BEFORE_NAME = {
@@ -32,12 +35,13 @@ _BEFORE_NUMBER = {
     "apt": "apartment", "ext": "extension", "tel": "telephone", "ex": "exercise|example", "c": "circa|C",
     "est": "established", "max": "maximum|max", "min": "minimum|min",
 }  # fmt: skip
-_CALENDAR = {month[:3]: month for month in MONTHS if month != "may"} | {
-    "mon": "monday", "wed": "wednesday", "sat": "saturday", "sun": "sunday",
-}  # fmt: skip
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CALENDAR = {month[:3]: month for month in MONTHS if month != "may"} | {day[:3]: day for day in _DAYS}
+_COMPASS = {"N": "north", "S": "south", "E": "east", "W": "west"}
 _NOT_A_STREET_NAME = frozenset({
     "the", "a", "an", "to", "in", "at", "of", "on", "and", "ask", "call", "see", "visit", "meet", "dear",
-    "hello", "hi", "thank", "is",
+    "hello", "hi", "thank", "is", "my", "our", "your", "his", "her", "their", "this", "then", "when", "but",
+    "today", "yesterday", "tomorrow", "from", "with", "near", "for", "now",
 })  # fmt: skip
 
 
@@ -46,7 +50,8 @@ def read_abbreviation(word: str, context: Context) -> list[str]:
     key, before, after = word.lower(), context.before, context.after
     if key in ("st", "dr"):
         named = (before[:1].isupper() or before[:1].isdigit()) and before.lower() not in _NOT_A_STREET_NAME
-        is_road = named or (key == "st" and not after[:1].isupper())
+        before_name = after[:1].isupper()
+        is_road = (named or not before_name) if key == "st" else (named and not before_name)
         return _ALWAYS[key].split("|")[:: -1 if is_road else 1]
     if key in _ALWAYS:
         readings = _ALWAYS[key].split("|")
@@ -60,18 +65,29 @@ def read_abbreviation(word: str, context: Context) -> list[str]:
             or (after.istitle() and after.lower()[:3] in _CALENDAR)
         ):
             return [_CALENDAR[key], key]
-        if context.dotted and before.lower() in ("on", "in", "next", "last", "every", "until"):
+        if context.dotted and before.lower() in ("on", "in", "of", "next", "last", "every", "until"):
             return [_CALENDAR[key], key]
+        if word.istitle() and (context.after_dash or "&" in (before, after) or not (before or after)):
+            return [key, _CALENDAR[key]]
     if context.dotted:
         if key in _BEFORE_NAME and after[:1].isupper() and (word.istitle() or word == "v"):
             return [*_BEFORE_NAME[key].split("|"), key][:: -1 if word == "V" else 1]
         if key in _BEFORE_NUMBER and after[:1].isdigit():
             return _BEFORE_NUMBER[key].split("|")
+        if word in _COMPASS and before[:1].isdigit() and after[:1].isalnum():
+            return [_COMPASS[word], word]
         if word == "Co":
             return ["company", "co", "county"]
     return []
 
 
+def calendar_name(word: str) -> str:
+    """The day or the month that a capitalised word names or abbreviates, or else nothing."""
+    names = (name for name in (*_DAYS, *MONTHS) if name.startswith(word.lower()))
+    return next(names, "") if len(word) >= 3 and word[0].isupper() else ""
+
+
 def leads_on(word: str) -> bool:
     """Whether this abbreviation stands before a capitalised name, so that its full stop ends nothing."""
-    return word.lower() in _TITLES or word.lower() in _BEFORE_NAME or word.lower() in ("vs", "e.g", "i.e")
+    key = word.lower()
+    return key in _TITLES or key in _BEFORE_NAME or key in ("vs", "e.g", "i.e", "cf") or word in _COMPASS

@@ -24,7 +24,7 @@ class Context(NamedTuple):
     dialled: bool = False
     """The word is one group of a phone number."""
     after_dash: bool = False
-    """A number and a lone dash come before the word."""
+    """A number, a day or a month, and then a lone dash, come before the word."""
 
     @property
     def before_noun(self) -> bool:

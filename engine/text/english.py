@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import chain, islice, product, zip_longest
 
 from engine.errors import Refusal
-from engine.text.abbreviations import leads_on, read_abbreviation
+from engine.text.abbreviations import calendar_name, leads_on, read_abbreviation
 from engine.text.british import british
 from engine.text.context import Context
 from engine.text.expansion import expand
@@ -59,7 +59,7 @@ def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token],
         before = settled[-1].plain if settled and not settled[-1].ends_phrase else ""
         after = tokens[index + 1].plain if index + 1 < len(tokens) else ""
         shouted = all_capitals or _in_capitals(tokens, index)
-        after_dash = bool(settled) and settled[-1].plain[-1].isdigit() and settled[-1].gap in (" - ", " – ")
+        after_dash = bool(settled) and _opens_range(settled[-1])
         dotted = token.gap.startswith(".")
         context = Context(before, after, is_british, dotted, shouted, index in dialled, after_dash)
         if context.dotted and not token.gap.startswith("..") and _owns_full_stop(token.plain, context):
@@ -74,6 +74,11 @@ def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token],
         settled.append(token)
         contexts.append(context)
     return settled, contexts
+
+
+def _opens_range(token: Token) -> bool:
+    is_end = token.plain[-1].isdigit() or re.search(r"\d[ap]m$", token.plain) or calendar_name(token.plain)
+    return bool(is_end) and token.gap.strip(". ") in ("-", "–")
 
 
 def _phone_groups(tokens: Sequence[Token]) -> set[int]:

@@ -7,7 +7,7 @@ import re
 import unicodedata
 
 from engine.text import lexicon, numbers
-from engine.text.abbreviations import read_abbreviation
+from engine.text.abbreviations import calendar_name, read_abbreviation
 from engine.text.context import Context
 from engine.text.measures import CURRENCIES, SCALES, unit
 from engine.text.numbers import NUMBER, combine
@@ -17,13 +17,13 @@ _SYMBOLS = {
     "&": ["and"], "+": ["plus"], "=": ["equals", "is"], "×": ["times", "by"], "*": ["times"], "@": ["at"],
     "÷": ["divided by"], "<": ["is less than", "less than"], ">": ["is greater than", "greater than"],
     "%": ["percent"], "°": ["degrees"], "#": ["sharp"], ".": ["dot"], "^2": ["squared", "two"],
-    "^3": ["cubed", "three"], "^": ["to the power of"],
+    "^3": ["cubed", "three"], "§": ["section", "paragraph"], "^": ["to the power of"],
 }  # fmt: skip
 # Ordinary words or names that are initials when they alone are in capitals.
 _INITIALS = frozenset({
     "US", "IT", "WHO", "AI", "ID", "UN", "LA", "AD", "AM", "PA", "MA", "BA", "ER", "OR", "SAT", "ACT", "CIA",
     "DOB", "ETA", "UAE", "IOU", "SOS", "VAT", "RIP", "ET", "LED", "MIT", "URL", "LOL", "UCLA", "YMCA", "IRA",
-    "PO", "OS", "PE",
+    "PO", "OS", "PE", "DIY", "FAQ",
 })  # fmt: skip
 # These are more likely stressed words than initials, unless an article or the like comes first.
 _WORD_FIRST = frozenset({"US", "IT", "WHO", "AM", "OR", "SAT", "ACT", "RIP"})
@@ -57,6 +57,8 @@ def expand(word: str, context: Context) -> list[str]:
     )
     if context.after_dash and re.search(r"\d", word):
         readings = readings + combine(["to", "minus"], readings[:1])
+    elif context.after_dash and (name := calendar_name(word)):
+        readings = [*combine(["to", "through"], [name]), *readings]
     return list(dict.fromkeys(" ".join(reading.split()) for reading in readings if reading.strip()))
 
 
@@ -84,6 +86,8 @@ def _pieces(word: str, context: Context) -> list[str]:
     if "/" in word and (names := unit(word)):
         return names
     segments = word.split("-")
+    if len(segments) == 2 and all(names := [calendar_name(segment) for segment in segments]):
+        return combine(names[:1], ["to", "through", ""], names[1:])
     if re.search(r"\d", word) and any(len(segment) > 1 and segment.isalpha() for segment in segments):
         alone = Context(british=context.british)  # mid-1990s
         return combine(*(read_numeral(part, alone) or _pieces(part, alone) for part in segments if part))
@@ -98,6 +102,8 @@ def _pieces(word: str, context: Context) -> list[str]:
             parts.append(read_numeral(piece, inner))
         elif "&" in word and piece.isupper() and piece.isascii() and len(piece) <= 3:
             parts.append([" ".join(filter(str.isalpha, piece))])
+        elif is_code and re.fullmatch(r"[A-Z]{2}", piece):  # CO2, but also NO1
+            parts.append([" ".join(piece), *_word(piece, inner)])
         elif piece == "-" and re.search(r"\d[+=*×÷]\d", word):
             parts.append(["minus"])
         elif len(piece) == 1 and piece.isalpha() and (is_code or piece.isupper() or not index):
@@ -113,7 +119,8 @@ def _pieces(word: str, context: Context) -> list[str]:
 
 
 def _word(word: str, context: Context) -> list[str]:
-    if numeral := _roman(word, context):
+    is_small_numeral = re.fullmatch(r"i[ivx]|[ivx]{3,}|x[vx]", word)
+    if numeral := _roman(word.upper() if is_small_numeral else word, context):
         return numeral
     lower = word.lower()
     if len(word) == 1 and word.isascii():

@@ -120,7 +120,7 @@ def _known(word: str) -> tuple[Phones, ...]:
     if word[0].isupper():
         return ()
     plain = fold(word)
-    found = _respelled(plain) or _inflected(plain)
+    found = _respelled(plain) or _mistyped(plain) or _inflected(plain)
     if word.endswith(("é", "és")):  # résumé is not resume
         return tuple(phones for phones in found if "EY" in map(bare, phones[-2:]))
     return found
@@ -133,6 +133,16 @@ def _respelled(word: str) -> tuple[Phones, ...]:
         if (respelled := re.sub(british, american, word)) != word and (listed := _listed(respelled)):
             return listed
     return ()
+
+
+def _mistyped(word: str) -> tuple[Phones, ...]:
+    """A contraction without its apostrophe, or a word that is drawn out: didnt, sooo."""
+    meant = [
+        re.sub(r"(\wn(?=t$)|^(?:i|you|they|\w+ould)(?=(?:ve|re|ll|d)$))", r"\1'", word),
+        re.sub(r"(.)\1\1+", r"\1" if re.search(r"([aeiouy])\1\1$", word) else r"\1\1", word),
+        re.sub(r"(.)\1\1+", r"\1", word),
+    ]
+    return next(filter(None, map(_listed, meant)), ())
 
 
 def _inflected(word: str) -> tuple[Phones, ...]:

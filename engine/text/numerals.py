@@ -14,6 +14,8 @@ LABELS = frozenset({
     "line", "train", "channel", "seat", "unit",
 })  # fmt: skip
 _CURRENCY = rf"(?:US|AU?|CA?|NZ|HK)?([{''.join(CURRENCIES)}]) ?"
+# Apart from a number, these are words or letters.
+_JOINED_UNITS = {"in": ["inches", "inch"], "x": ["times", "X"], "c": ["cents", "C", "degrees"]}
 _Rule = Callable[[re.Match[str], Context], list[str]]
 
 
@@ -92,7 +94,7 @@ def _slashed(match: re.Match[str], context: Context) -> list[str]:
         return pair + dates + fractions
     if context.before.lower() in ("on", "by", "until", "from", "since", "due", "before", "after"):
         return dates + pair + fractions
-    return fractions + pair
+    return fractions + pair + dates[:2]
 
 
 def _phone_number(match: re.Match[str], _: Context) -> list[str]:
@@ -126,7 +128,7 @@ def _measure(match: re.Match[str], context: Context) -> list[str]:
     if symbol in CURRENCIES:
         return money(figures, symbol, context)
     names = unit(symbol, one=figures == "1", before_noun=context.before_noun)
-    names = names or {"in": ["inches", "inch"], "x": ["times", "X"]}.get(symbol, [])
+    names = names or _JOINED_UNITS.get(symbol, [])
     return combine(amount(figures, context.british), names)
 
 
@@ -158,6 +160,10 @@ def _continental(match: re.Match[str], context: Context) -> list[str]:
     return readings + _joined_by("")(match, context) * ("," in match[0])
 
 
+def _decimal_comma(match: re.Match[str], context: Context) -> list[str]:
+    return read_numeral(match[0].replace(",", "."), context)
+
+
 def _signed(match: re.Match[str], context: Context) -> list[str]:
     signs = {"-": ["minus", "negative"], "+": ["plus"], "#": ["number"]}[match[1]]
     rest = read_numeral(match[2], context)
@@ -183,7 +189,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (NUMBER, _number),
     (rf"{_CURRENCY}({NUMBER})((?i:{'|'.join(SCALES)}))?", _money),
     (r"(\d[\d,]*)(?i:st|nd|rd|th)", _ordinal),
-    (r"([01]?\d|2[0-4])[:.]([0-5]\d)(?i:([ap])\.?m)?", _time),
+    (r"([01]?\d|2[0-4])[:.h]([0-5]\d)(?i:([ap])\.?m)?", _time),
     (r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", _date),
     (r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", _date),
     (r"(?:(\d+)[ -])?(\d+)/(\d+)", _slashed),
@@ -191,6 +197,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"([-+#])(.+)", _signed),
     (r"([^-]+)-([^-]+)", _range),
     (r"(\d+)'?[sS]", _decade),
+    (r"\D+\d+,\d\d?|\d+,\d\d?[^\d,]+", _decimal_comma),
     (rf"({NUMBER})-?(\D.*)", _measure),
     (r"([^/]+)/([A-Za-z]+)", _rate),
     (r"[1-9]\d?\d?(?:\.\d{3}){2,}|\d+,\d\d?", _continental),

@@ -23,6 +23,9 @@ _PREFIX = rf"""
     (?: (?:(?<![^\s(\[=“"])[\-−–+])?
         (?:(?:US|AU?|CA?|NZ|HK)?\p{{Sc}}[ \xa0]?[\-−]?|\#)? (?:(?<![\w.])\.)? (?=\d)
       | [{APOSTROPHES}] (?=(?i:em|tis|twas|til|n)\b) )?"""
+# The two parts of a contraction, which some keyboards and some exports set apart: “it 's”.
+_HOST = r"\b(?i:i|you|s?he|it|we|they|that|t?here|what|who|let|\w+n)"
+_CLITIC = rf"(?:s|t|d|m|ll|re|ve)(?![\w{APOSTROPHES}{_HYPHENS}])"
 _JOINER = rf"""
     [{_INVISIBLE}]*+
     (?: [{APOSTROPHES}{_HYPHENS}{BREAK_DOTS}/&@+=×÷^׳״]
@@ -30,18 +33,26 @@ _JOINER = rf"""
       | (?<=\d) (?: [.,:*⁄٫٬] | %?[{_HYPHENS}–‒]\p{{Sc}}? ) (?=\d)
       | (?<=\d) [\xa0\u2009\u202f] (?=\d{{3}}(?!\d))
       | (?<=\d) ° (?=[CF]\b)
+      | (?<=\p{{Ll}}) -\r?\n (?=\p{{Ll}})
+      | (?<={_HOST}) (?:[ ][{APOSTROPHES}][ ]?|[{APOSTROPHES}][ ]) (?={_CLITIC})
+      | (?<=n) " (?=t\b) | (?<=\p{{L}}) [ ] (?=n[{APOSTROPHES}]t\b)
       | (?<=(?<![\w{APOSTROPHES}])\p{{L}}|\bPh|\d[aApP]) \. (?=\p{{L}}(?![\w{APOSTROPHES}]))
       | (?<=\bwww) \. | \. (?=(?:com|org|net|edu|gov|co|uk|io)\b) )
     [{_INVISIBLE}]*+"""
-_SUFFIX = r"(?: (?<=\p{N}) (?:[%％°℃℉\p{Sc}]|\+(?!\S)) | (?<=\b[A-G]) (?:\+\+?|\#) (?!\w) )?"
-_SYMBOL = r"(?<!\S) [&+=×÷−%@°℃℉\p{Sc}] (?![^\s.,;?!]) | (?<=\d\s) (?:[<>*/](?=\s\d)|°[CF]\b)"
+_SUFFIX = r"(?: (?<=\p{N}) (?:[%％°℃℉\p{Sc}]|\+(?!\S)) | (?<=\b[A-G]) (?:\+\+?|\#) (?!\w) | (?<=\bw)/ )?"
+_SYMBOL = r"(?<!\S) [&+=×÷−%@°℃℉\p{Sc}] (?![^\s.,;?!]) | [№§] | (?<=\d\s) (?:[<>*/](?=\s\d)|°[CF]\b)"
 # A Chinese character is a word. In Japanese a word is kanji with the kana that follow, or a run of kana.
 _CHARACTER = rf"[{_SPACELESS}]"
 _KANA = rf"[{BREAK_DOTS}]?[\p{{Hiragana}}ー]\p{{M}}*"
 _JAPANESE = rf"(?:\p{{Han}}(?:[{BREAK_DOTS}]?\p{{Han}})*|\p{{Hiragana}}\p{{M}}*)(?:{_KANA})*" + (
     rf"|\p{{Katakana}}(?:[{BREAK_DOTS}]?[\p{{Katakana}}ーｰﾞﾟ\p{{M}}])*"
 )
-_WORD = rf"{_SPACED_THOUSANDS} | {_PREFIX} {_CORE} (?:{_JOINER} {_CORE})* {_SUFFIX} | {_SYMBOL}"
+# Typed smileys and a terminal's colour codes hold letters, but nobody reads them out.
+_UNSPOKEN = (
+    r"(?: (?<![^\s.!]) [:;]-?[DPp] (?!\S) | (?<![^\s.!]|\d\s) <3 (?!\S) | \x1b\[[\d;]*m ) (*SKIP)(*FAIL)"
+)
+_WORD = rf"""
+    {_UNSPOKEN} | {_SPACED_THOUSANDS} | {_PREFIX} {_CORE} (?:{_JOINER} {_CORE})* {_SUFFIX} | {_SYMBOL}"""
 
 _PAUSE = regex.compile(rf"[\p{{Terminal_Punctuation}}…—–―()\[\]\n\r\u2028\u2029]|--|\s[{_HYPHENS}]\s")
 _STOP = regex.compile(r"\p{Terminal_Punctuation}")
@@ -49,7 +60,7 @@ _FOLDS = str.maketrans(
     dict.fromkeys(APOSTROPHES, "'")
     | dict.fromkeys("‐‑–‒−", "-")
     | dict.fromkeys("\xa0\u2009\u202f" + BREAK_DOTS, "")
-    | {"²": "^2", "³": "^3"}
+    | {"№": "number", "²": "^2", "³": "^3"}
     | {fraction: f" {fraction}" for fraction in "¼½¾⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"}
 )
 # Joiners change the spelling in Persian and the Indic scripts; elsewhere they are noise.
@@ -101,8 +112,15 @@ def find_tokens(text: str, *, japanese: bool = False) -> Iterator[Token]:
     while word:
         following = next(matches, None)
         gap = text[word.end() : following.start() if following else None]
-        yield Token(word[0], word.start(), plain_form(word[0].replace(" ", "")), gap)
+        yield Token(word[0], word.start(), plain_form(_mended(word[0])), gap)
         word = following
+
+
+def _mended(word: str) -> str:
+    """A word without its inner spaces and line breaks, and with the marks that were meant."""
+    if word.isalpha():
+        return word
+    return regex.sub(r"(?<=\d)º", "°", regex.sub(r" |-\r?\n", "", word)).replace('"', "'")
 
 
 def typed_syllables(text: str) -> list[str]:

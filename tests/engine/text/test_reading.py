@@ -46,6 +46,10 @@ def test_there_is_one_word_for_each_written_word(text, words):
         "\u200eI don't li\u200bke well-known cof\xadfee",
         "Ｉ don't like well-known coﬀee",
         "I don't like ❤️ well-known coffee ☕",
+        "I don 't like well-known cof-\nfee",
+        'I don"t like well-known coffee :D <3',
+        "I do n't like \x1b[32mwell-known\x1b[0m coffee",
+        "I dont like well-known cofffee",
         "I DON'T LIKE WELL-KNOWN COFFEE",
     ],
 )
