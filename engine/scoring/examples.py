@@ -1,19 +1,29 @@
 """The good and poor readings of an item that its word checks learn from, and what those checks answer."""
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from functools import cached_property
+from typing import Any, Literal, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from engine.acoustic.hearing import Hearing
-from engine.arrays import Integers
+from engine.arrays import Flags, Floats, Frames, Integers
+from engine.text.script import Script
 
 Origin: TypeAlias = Literal["real", "neural", "formant"]
 """Who spoke: a person, a Piper voice or an eSpeak NG voice."""
 
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 """A fitted model as `numpy.savez` stores it, with no Python objects."""
+
+ENOUGH_SPEAKERS = 8
+"""With this many people saying a word well, its synthetic and altered examples are left out."""
+
+_WORTH: dict[Origin, float] = {"real": 1.0, "neural": 0.7, "formant": 0.15}
+"""What a speaker counts for beside a person."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +48,7 @@ class WordSpans:
 
 @dataclass(frozen=True, kw_only=True)
 class Example:
-    """A reading of some or all of an item's words. An `altered` copy keeps its source's speaker and origin."""
+    """A reading of some or all of an item's words. An `altered` copy keeps its speaker and origin."""
 
     hearing: Hearing
     words: Sequence[WordSpans]
@@ -54,3 +64,80 @@ class WordEvidence:
 
     word: float | None
     syllables: tuple[float | None, ...]
+
+
+class WordCheck(Protocol):
+    """A scorer that learns each word of an item from examples. `name` is its field in `Evidence`."""
+
+    name: str
+
+    def fit(self, script: Script, examples: Sequence[Example]) -> Arrays: ...
+
+    def score(self, model: Arrays, hearing: Hearing, words: Sequence[WordSpans]) -> list[WordEvidence]: ...
+
+
+@dataclass(frozen=True)
+class Saying:
+    """One word in one example. `frames` are a check's features of the whole recording."""
+
+    frames: Frames
+    spans: WordSpans
+    speaker: str
+    good: bool = True
+    origin: Origin = "real"
+    altered: bool = False
+
+    @property
+    def is_real(self) -> bool:
+        return self.origin == "real" and not self.altered
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The sayings that one word is learned from. The first is good, and sets how the word divides."""
+
+    sayings: Sequence[Saying]
+
+    @classmethod
+    def of(cls, sayings: Sequence[Saying]) -> "Panel":
+        """Real sayings take over once there are enough of them. At least one of `sayings` is good."""
+        panel = cls(sorted(sayings, key=lambda saying: not saying.good))
+        return panel.only(panel.real) if panel.people(good=True) >= ENOUGH_SPEAKERS else panel
+
+    def only(self, chosen: Flags) -> "Panel":
+        return Panel([saying for saying, is_chosen in zip(self.sayings, chosen, strict=True) if is_chosen])
+
+    def people(self, *, good: bool) -> int:
+        return len({saying.speaker for saying in self.sayings if saying.is_real and saying.good == good})
+
+    @cached_property
+    def good(self) -> Flags:
+        return np.array([saying.good for saying in self.sayings])
+
+    @cached_property
+    def real(self) -> Flags:
+        return np.array([saying.is_real for saying in self.sayings])
+
+    @cached_property
+    def weights(self) -> Floats:
+        """A speaker's sayings share that speaker's worth, so that copies add variety but no authority."""
+        counts = Counter((saying.speaker, saying.good) for saying in self.sayings)
+        return np.array(
+            [_WORTH[each.origin] / counts[each.speaker, each.good] for each in self.sayings], np.float32
+        )
+
+    def folds(self, most: int) -> Integers:
+        """A fold for each saying. Each speaker has their own, unless there are more than `most` speakers."""
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(saying.speaker, len(numbers)) % most for saying in self.sayings])
+
+
+def panels_of(examples: Sequence[Example], features: Callable[[Hearing], Frames]) -> dict[int, Panel]:
+    """A panel for each word that some good example says, by its place in the script."""
+    sayings = defaultdict(list)
+    for example in examples:
+        frames = features(example.hearing)
+        for spans in example.words:
+            saying = Saying(frames, spans, example.speaker, example.good, example.origin, example.altered)
+            sayings[spans.index].append(saying)
+    return {index: Panel.of(said) for index, said in sayings.items() if any(each.good for each in said)}

@@ -1,0 +1,104 @@
+"""Finds the frequency scale that best parts a word's good sayings from its poor ones (Ge 2013, 3.3.1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from engine.arrays import Flags, Floats
+from engine.audio.cepstra import MEL, Scale
+from engine.scoring.afcc_hmm.ear import Ear
+from engine.scoring.afcc_hmm.word import Drill
+from engine.scoring.examples import Panel
+from engine.scoring.thresholds import Normal, Prior, classification_rate
+
+Point = tuple[float, float]
+
+FEWEST_SPEAKERS = 4
+"""Of each class: half to search on, and half to judge the search."""
+
+_START = (0.372, 0.628)
+"""Where the μ-law curve with μ = 8 crosses the falling diagonal."""
+_FIRST_RADIUS = 0.5
+_RINGS = np.outer([1 / 3, 2 / 3, 1], np.exp(2j * np.pi * np.arange(8) / 8)).ravel()
+"""24 points on three circles, as complex numbers."""
+_MARGIN = 0.08
+"""Points keep this far from the square's sides. A scale that is narrower hears the microphone, not speech."""
+_PATIENCE = 3
+_MOST_STEPS = 6
+_LEAST_GAIN = 0.001
+_LEAST_WIN = 0.01
+
+
+def n_step_search(rate: Callable[[float, float], float]) -> Point:
+    """The point of the unit square with the highest `rate`, by ever smaller rings round the best so far.
+
+    Ge repeats a step that gains nothing, because his training is random. Ours is not, so the rings shrink.
+    """
+    known_rate = cache(rate)
+    centre, radius, failures = complex(*_START), _FIRST_RADIUS, 0
+    for step in range(1, _MOST_STEPS + 1):
+        around = [point for point in (centre + radius * _RINGS).tolist() if _is_inside(point)]
+        best = max([centre, *around], key=lambda point: known_rate(point.real, point.imag))
+        failures += known_rate(best.real, best.imag) < known_rate(centre.real, centre.imag) + _LEAST_GAIN
+        centre, radius = best, max(_FIRST_RADIUS / 2**step, abs(best - centre) / 2)
+        if failures == _PATIENCE:
+            break
+    return centre.real, centre.imag
+
+
+def _is_inside(point: complex) -> bool:
+    return min(point.real, point.imag) >= _MARGIN and max(point.real, point.imag) <= 1 - _MARGIN
+
+
+def can_search(panel: Panel) -> bool:
+    return min(panel.people(good=True), panel.people(good=False)) >= FEWEST_SPEAKERS
+
+
+def separation(scores: Floats, good: Flags) -> float:
+    """The classification rate of two normal classes fitted to word scores."""
+    return classification_rate(Normal.of(-scores[good]), Normal.of(-scores[~good]))
+
+
+@dataclass(frozen=True)
+class ScaleFinder:
+    """`spectra` are as `Ear.of` takes them."""
+
+    spectra: Floats
+    prior: Prior
+
+    def best(self, panel: Panel) -> Scale:
+        """The adaptive scale on which the panel's own real sayings are told apart best."""
+        drill = Drill.of(panel)
+
+        def rate(x: float, y: float) -> float:
+            _, scores = drill.train(Ear.of(Scale.through(x, y), self.spectra), self.prior)
+            known = panel.real & np.isfinite(scores)
+            return separation(scores[known], panel.good[known])
+
+        return Scale.through(*n_step_search(rate))
+
+    def proven(self, panel: Panel) -> Scale:
+        """The best scale for half of the people, if it beats mel on the other half. Otherwise mel."""
+        if not can_search(panel):
+            return MEL
+        unseen = _every_other_person(panel)
+        seen, judges = panel.only(~unseen), panel.only(unseen & panel.real)
+        drill, adaptive = Drill.of(seen), self.best(seen)
+
+        def rate(scale: Scale) -> float:
+            model, _ = drill.train(Ear.of(scale, self.spectra), self.prior)
+            return separation(model.scores(judges.sayings), judges.good)
+
+        return adaptive if rate(adaptive) >= rate(MEL) + _LEAST_WIN else MEL
+
+
+def _every_other_person(panel: Panel) -> Flags:
+    """Halves both classes. People who have sayings in both are dealt first, and stay whole."""
+    good, poor = (
+        {each.speaker for each in panel.only(panel.real & side).sayings} for side in (panel.good, ~panel.good)
+    )
+    both = sorted(good & poor)
+    chosen = {*(both + sorted(good - poor))[1::2], *(both + sorted(poor - good))[1::2]}
+    return np.array([saying.speaker in chosen for saying in panel.sayings])

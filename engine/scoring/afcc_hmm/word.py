@@ -1,0 +1,114 @@
+"""One word's HMM, with a threshold for each of its phones (Ge 2013, 3.2.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats, Frames, Integers
+from engine.scoring.afcc_hmm.ear import Ear
+from engine.scoring.afcc_hmm.hmm import Hmm, estimate, settle
+from engine.scoring.examples import Panel, Saying, WordSpans
+from engine.scoring.thresholds import HeldOut, Prior, equal_error_threshold, to_score, width
+
+STATES_PER_PHONE = 3
+_EDGE_FRAMES = 2
+"""Heard on either side of a word by a state of their own, which is silence or the neighbouring word."""
+_NO_PHONE_DENSITY = -9.0
+"""The log-density of a sound that is no phone at all. Without it, a frame far from everything could pass."""
+
+
+def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
+    """The word's frames, dropped or repeated until they are `length`, between its edges."""
+    inside = spans.start + (2 * np.arange(length) + 1) * (spans.end - spans.start) // (2 * length)
+    edge = np.arange(_EDGE_FRAMES)
+    return power.take(
+        np.concatenate([spans.start - _EDGE_FRAMES + edge, inside, spans.end + edge]), 0, mode="clip"
+    )
+
+
+def phone_costs(hmm: Hmm, ear: Ear, heard: Floats) -> tuple[Floats, Floats]:
+    """Each phone's mean negative log-posterior (Ge 2013, eq. 2.4), and its frames: (sequences, phones)."""
+    states, densities = hmm.align(heard)
+    costs = np.logaddexp(0, np.logaddexp(ear.background(heard), _NO_PHONE_DENSITY) - densities)
+    phones = (hmm.stays.shape[-1] - 2) // STATES_PER_PHONE
+    members = ((states[..., None] - 1) // STATES_PER_PHONE == np.arange(phones)).astype(np.float32)
+    durations = members.sum(axis=1)
+    # The root brings the costs near to the normal distribution that the thresholds assume.
+    return np.sqrt((costs[:, None] @ members)[:, 0] / durations), durations
+
+
+def weighted_mean(scores: Floats, durations: Floats) -> Floats:
+    """A word's or a syllable's score from those of its phones (Ge 2013, eq. 3.2)."""
+    mean: Floats = (scores * durations).sum(axis=-1) / durations.sum(axis=-1)
+    return mean
+
+
+@dataclass(frozen=True)
+class WordModel:
+    """`length` is the frames to which a saying is scaled, and `limits` each phone's threshold and width."""
+
+    ear: Ear
+    hmm: Hmm
+    length: int
+    limits: Floats
+
+    def phone_scores(self, power: Floats) -> tuple[Floats, Floats]:
+        """Each phone's score and its frames, for time-scaled sayings (sayings, frames, bins)."""
+        costs, durations = phone_costs(self.hmm, self.ear, self.ear.hear(power))
+        return to_score(costs, *self.limits), durations
+
+    def scores(self, sayings: Sequence[Saying]) -> Floats:
+        return weighted_mean(*self.phone_scores(_stacked(sayings, self.length)))
+
+
+@dataclass(frozen=True)
+class Drill:
+    """A panel made ready for training on any scale: time-scaled `power`, and a first guess at its states."""
+
+    panel: Panel
+    length: int
+    power: Floats
+    guess: Floats
+
+    @classmethod
+    def of(cls, panel: Panel) -> "Drill":
+        good = [saying.spans for saying in panel.sayings if saying.good]
+        states = STATES_PER_PHONE * len(good[0].phones)
+        length = max(round(np.median([spans.end - spans.start for spans in good])), states)
+        alike = [spans if len(spans.phones) == len(good[0].phones) else good[0] for spans in good]
+        guess = np.eye(states + 2, dtype=np.float32)[[_guessed_states(spans, length) for spans in alike]]
+        return cls(panel, length, _stacked(panel.sayings, length), guess)
+
+    def measure(self, ear: Ear) -> tuple[Hmm, list[HeldOut], Floats]:
+        """The good sayings' HMM; then each phone's costs and frames, with each speaker left out of it."""
+        panel, heard = self.panel, ear.hear(self.power)
+        good, weights = heard[panel.good], panel.weights[panel.good]
+        occupancies = settle(good, self.guess, weights)
+        speakers = panel.folds(len(heard))
+        without_speaker = weights * (speakers[:, None] != speakers[panel.good])
+        costs, durations = phone_costs(estimate(good, occupancies, without_speaker), ear, heard)
+        costs[~without_speaker.any(axis=1)] = np.nan
+        usual = durations[panel.good].mean(axis=0).tolist()
+        held_out = [HeldOut(panel, column, frames) for column, frames in zip(costs.T, usual, strict=True)]
+        return estimate(good, occupancies, weights), held_out, durations
+
+    def train(self, ear: Ear, prior: Prior) -> tuple[WordModel, Floats]:
+        """The word's model, and each saying's score with its speaker left out."""
+        hmm, held_out, durations = self.measure(ear)
+        classes = [prior.classes(phone, phone.real(good=False)) for phone in held_out]
+        limits = np.array([(equal_error_threshold(*pair), width(*pair)) for pair in classes], np.float32).T
+        scores = to_score(np.column_stack([phone.values for phone in held_out]), *limits)
+        return WordModel(ear, hmm, self.length, limits), weighted_mean(scores, durations)
+
+
+def _stacked(sayings: Sequence[Saying], length: int) -> Floats:
+    return np.stack([time_scaled(saying.frames, saying.spans, length) for saying in sayings])
+
+
+def _guessed_states(spans: WordSpans, length: int) -> Integers:
+    """The states of a time-scaled saying if each of its phones were shared equally among that phone's."""
+    times = spans.start + (np.arange(length) + 0.5) * (spans.end - spans.start) / length
+    phones = np.interp(times, [*spans.phones[:, 0], spans.end], np.arange(len(spans.phones) + 1))
+    last = STATES_PER_PHONE * len(spans.phones) + 1
+    return np.pad(1 + (phones * STATES_PER_PHONE).astype(np.int64), _EDGE_FRAMES, constant_values=(0, last))

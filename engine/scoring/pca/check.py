@@ -1,0 +1,83 @@
+"""Scores each word and syllable by its distance from the eigenspaces of its examples (Ge 2013, 3.4)."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine.acoustic.hearing import Hearing
+from engine.arrays import Frames
+from engine.scoring.dtw.stored import load_arrays
+from engine.scoring.examples import Arrays, Example, Panel, Saying, WordEvidence, WordSpans, panels_of
+from engine.scoring.pca.eigenspace import Eigenspace
+from engine.scoring.pca.features import Projection
+from engine.scoring.pca.steps import Answerer, Gauge, Question, questions_for
+from engine.scoring.thresholds import Prior
+from engine.text.script import Script
+
+WEIGHTS_FILE = "pca.npz"
+
+_MOST_OTHER_WORDS = 200
+
+
+class PcaCheck:
+    name = "pca"
+
+    def __init__(self, weights: Path) -> None:
+        stored = load_arrays(weights / WEIGHTS_FILE)
+        self._projection = Projection(stored["matrix"].astype(np.float32), stored["centre"])
+        self._priors = {kind: Prior.from_array(stored[kind]) for kind in ("word", "native", "syllable")}
+
+    def features(self, hearing: Hearing) -> Frames:
+        return self._projection.frames(hearing.encoding)
+
+    def answerer(self, question: Question, panel: Panel, other_words: Sequence[Saying] = ()) -> Answerer:
+        return Answerer.fit(question, panel, self._priors[question.kind], other_words)
+
+    def fit(self, script: Script, examples: Sequence[Example]) -> Arrays:
+        model: Arrays = {}
+        panels = panels_of(examples, self.features)
+        names = [word.pronunciations[0].phones or word.text.casefold() for word in script.words]
+        for index, panel in panels.items():
+            others = other_words(panels, names, index)
+            syllables = len(panel.sayings[0].spans.syllables)
+            answerers = [self.answerer(question, panel, others) for question in questions_for(syllables)]
+            model[f"{index}.syllables"] = np.array(syllables)
+            model[f"{index}.steps"] = np.array([each.gauge.steps for each in answerers])
+            model[f"{index}.limits"] = np.array([each.limits for each in answerers])
+            model |= {
+                f"{index}.space{number}": each.gauge.space.rows for number, each in enumerate(answerers)
+            }
+        return model
+
+    def score(self, model: Arrays, hearing: Hearing, words: Sequence[WordSpans]) -> list[WordEvidence]:
+        frames = self.features(hearing)
+        return [_score_word(model, Saying(frames, spans, "")) for spans in words]
+
+
+def other_words(panels: Mapping[int, Panel], names: Sequence[object], index: int) -> list[Saying]:
+    """An even sample of people's sayings of the words whose name differs from that of number `index`."""
+    others = [
+        saying
+        for place, panel in panels.items()
+        if names[place] != names[index]
+        for saying in panel.sayings
+        if saying.is_real
+    ]
+    return others[:: 1 + len(others) // _MOST_OTHER_WORDS]
+
+
+def _score_word(model: Arrays, saying: Saying) -> WordEvidence:
+    """Another word cannot be native-like, so the worse of the first two answers counts."""
+    index, said = saying.spans.index, len(saying.spans.syllables)
+    if f"{index}.syllables" not in model:
+        return WordEvidence(None, (None,) * said)
+    is_alike = said == model[f"{index}.syllables"]
+    answers = []
+    for number, question in enumerate(questions_for(said if is_alike else 1)):
+        gauge = Gauge(
+            question, int(model[f"{index}.steps"][number]), Eigenspace(model[f"{index}.space{number}"])
+        )
+        answers.append(Answerer(gauge, model[f"{index}.limits"][number]).scores([saying]).item())
+    word = min(answers[:2])
+    return WordEvidence(word, tuple(answers[2:] or [word]) if is_alike else (None,) * said)

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.decomposition import PCA
+
+from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
+from engine.scoring.pca.features import stretched
+
+seeds = st.integers(0, 2**16)
+
+
+@given(seeds, st.integers(4, 25))
+def test_distances_are_those_of_scikit_learn_s_pca_at_80_percent(seed, count):
+    rng = np.random.default_rng(seed)
+    examples, others = (rng.normal(size=(rows, 30)) * np.linspace(3, 0.2, 30) for rows in (count, 5))
+    pca = PCA(0.8, svd_solver="full").fit(examples)
+    expected = np.linalg.norm(others - pca.inverse_transform(pca.transform(others)), axis=1)
+    assert Eigenspace.of(examples, np.ones(count)).distances(others) == pytest.approx(expected)
+
+
+@given(seeds)
+def test_a_weight_of_two_is_an_example_given_twice(seed):
+    examples, others = np.random.default_rng(seed).normal(size=(2, 6, 20))
+    weighted = Eigenspace.of(examples, np.array([2.0, 1, 1, 1, 1, 1]))
+    doubled = Eigenspace.of(np.vstack([examples[:1], examples]), np.ones(7))
+    assert weighted.distances(others) == pytest.approx(doubled.distances(others))
+
+
+@pytest.mark.parametrize("copies", [1, 3])
+def test_identical_examples_give_the_plain_distance(copies):
+    space = Eigenspace.of(np.ones((copies, 2), np.float32), np.ones(copies, np.float32))
+    assert space.distances(np.array([4, 5])) == pytest.approx(5)
+
+
+def test_a_speaker_is_never_measured_against_their_own_examples():
+    vectors, weights = np.array([[0.0, 0], [0, 0], [3, 4], [6, 8]]), np.ones(4)
+    distances = held_out_distances(vectors, weights, np.array([1, 1, 1, 0], bool), np.array([0, 0, 1, 1]))
+    assert distances == pytest.approx([5, 5, 5, 10])
+    assert np.isnan(held_out_distances(vectors, weights, np.ones(4, bool), np.zeros(4, int))).all()
+
+
+@given(seeds, st.integers(1, 30), st.integers(2, 12))
+def test_stretching_averages_equal_parts_of_the_time(seed, frames, steps):
+    sound = np.random.default_rng(seed).normal(size=(frames, 3))
+    expected = sound.repeat(steps, axis=0).reshape(steps, frames, 3).mean(axis=1)
+    assert stretched(sound, steps) == pytest.approx(expected, abs=1e-5)

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import norm
+
+from engine.scoring.examples import ENOUGH_SPEAKERS, Panel, Saying
+from engine.scoring.thresholds import (
+    HeldOut,
+    Normal,
+    Prior,
+    bayes_threshold,
+    classification_rate,
+    equal_error_threshold,
+)
+
+deviations, gaps = st.floats(0.3, 3), st.floats(0.1, 6)
+PRIOR = Prior(good_deviation=1, poor_deviation=1, gap=3, slopes=np.array([10, 0, 0, 0, 0, 0, 0]))
+
+
+def saying(speaker, **fields):
+    return Saying(None, None, str(speaker), **fields)
+
+
+def classes(good_values, poor_values=()):
+    panel = Panel([saying(number) for number in range(len(good_values))])
+    return PRIOR.classes(HeldOut(panel, np.array(good_values, float), 10), np.array(poor_values, float))
+
+
+@given(deviations, gaps, deviations)
+def test_no_threshold_between_the_means_errs_less_than_bayes(good_deviation, gap, poor_deviation):
+    def error(threshold):
+        return (norm.sf(threshold, 0, good_deviation) + norm.cdf(threshold, gap, poor_deviation)) / 2
+
+    good, poor = Normal(0, good_deviation), Normal(gap, poor_deviation)
+    least = error(np.linspace(0, gap, 2001)).min()
+    assert error(bayes_threshold(good, poor)) == pytest.approx(least, abs=1e-5)
+    assert classification_rate(good, poor) == pytest.approx(1 - least, abs=1e-5)
+
+
+@given(deviations, gaps, deviations)
+def test_both_errors_are_equal_at_the_equal_error_threshold(good_deviation, gap, poor_deviation):
+    threshold = equal_error_threshold(Normal(0, good_deviation), Normal(gap, poor_deviation))
+    assert norm.sf(threshold, 0, good_deviation) == pytest.approx(norm.cdf(threshold, gap, poor_deviation))
+
+
+def test_one_reference_leaves_the_calibration_in_charge():
+    assert classes([50]) == (Normal(10, 1), Normal(13, 1))
+
+
+def test_many_real_examples_take_over_from_the_calibration():
+    rng = np.random.default_rng(0)
+    good, poor = classes(rng.normal(7, 2, 1000), rng.normal(20, 3, 1000))
+    assert (good.mean, good.deviation, poor.mean, poor.deviation) == pytest.approx((7, 2, 20, 3), abs=0.2)
+
+
+def test_poor_readings_that_say_this_word_well_do_not_make_good_ones_fail():
+    values = np.random.default_rng(0).normal(10, 1, 400)
+    assert (values < bayes_threshold(*classes(values, values))).mean() > 0.68
+
+
+def test_synthetic_and_altered_sayings_go_once_enough_people_have_spoken():
+    filling = [saying("piper", origin="neural"), saying(0, altered=True), saying("poor", good=False)]
+    few, many = ([saying(n) for n in range(count)] for count in (ENOUGH_SPEAKERS - 1, ENOUGH_SPEAKERS))
+    assert Panel.of(few + filling).sayings == few + filling
+    assert Panel.of(many + filling).sayings == many + filling[2:]
+
+
+def test_copies_share_their_speaker_s_weight_and_fold():
+    panel = Panel([saying("a"), saying("b"), saying("a", altered=True)])
+    assert panel.weights.tolist() == [0.5, 1, 0.5]
+    assert panel.folds(10).tolist() == [0, 1, 0]
