@@ -16,7 +16,7 @@ from engine.audio.decode import decode
 from engine.audio.playback import PLAYBACK_SUFFIX, encode_for_playback, slow_down
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
-from engine.reference.voices import synthesise
+from engine.reference.voices import synthesise_script
 from engine.text.reading import read_text
 
 _SLOW_FACTOR = 1.5
@@ -68,7 +68,7 @@ class ModelVoice:
         )
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
-        return synthesise(script.spoken, language=script.language, slow=slow, models=self._models)
+        return synthesise_script(script, slow=slow, models=self._models)
 
     def _recall(self, prompt: Prompt, key: str) -> bytes | None:
         if prompt.item_id:

@@ -23,6 +23,8 @@ const recorder = new Recorder(stage.querySelector("[data-recorder]"), {
   },
 });
 const model = connectModel(stage, recorder.report);
+// A computer voice takes a moment to speak, so it is asked ahead of the tap. The tap reports any failure.
+if (user) model.normal().catch(() => {});
 
 function show(html) {
   result.innerHTML = html; // The server's own template, with users' text escaped.

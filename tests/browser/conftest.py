@@ -1,6 +1,5 @@
 """Chromium, with a fake microphone, on a real server."""
 
-import json
 import shutil
 from contextlib import ExitStack
 
@@ -74,9 +73,7 @@ def open_page(launch, server, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def real_learner(corpora):
+def real_learner(train_rows):
     """A six-year-old's recording and its text. The experts gave the last word 3 of 10, and the others 10."""
-    folder = corpora / "speechocean762"
-    rows = map(json.loads, (folder / "train.jsonl").read_text().splitlines())
-    row = next(row for row in rows if row["id"] == "000050099")
-    return folder / row["audio"], row["text"].capitalize()
+    row = next(row for row in train_rows("speechocean762") if row.id == "000050099")
+    return row.audio, row.text.capitalize()
