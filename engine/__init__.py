@@ -1,1 +1,46 @@
-"""Sound and text in, an `Assessment` out."""
+"""Sound and text in, an `Assessment` out.
+
+These names are the public interface. Everything in the submodules may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from engine.errors import Refusal, SayableError
+from engine.limits import Limits
+from engine.reference.public import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
+from engine.result import Assessment, Evidence, Insertion, Pause, Phone, Scores, Stress, Syllable, Word
+
+if TYPE_CHECKING:
+    from engine.assess import Assessor
+    from engine.reference.item import PreparedItem
+
+__all__ = [
+    "Alignment",
+    "Assessment",
+    "Assessor",
+    "Evidence",
+    "FrequencyScale",
+    "Insertion",
+    "Limits",
+    "Pause",
+    "Phone",
+    "PreparedItem",
+    "Refusal",
+    "SayableError",
+    "Scores",
+    "Stress",
+    "Syllable",
+    "SyllableTiming",
+    "TimedReference",
+    "Word",
+    "WordTiming",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The pipeline takes a second to import, which commands that never score should not pay.
+    if name in __all__:
+        from engine import assess
+
+        return getattr(assess, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

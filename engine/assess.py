@@ -1,0 +1,127 @@
+"""The pipeline: decode, find the speech, encode once, align, score, report."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+from engine.acoustic.encoder import Encoder
+from engine.acoustic.hearing import Hearing
+from engine.audio.decode import AudioSource
+from engine.audio.recording import Recording, load_recording
+from engine.downloads import ModelFolder
+from engine.errors import Refusal
+from engine.limits import Limits
+from engine.reference.details import alignment_of
+from engine.reference.item import PreparedItem
+from engine.reference.preparation import Preparer
+from engine.reference.public import Alignment, Progress, TimedReference
+from engine.reference.recent import RecentItems
+from engine.reference.synthetic import SyntheticVoices
+from engine.result import Assessment
+from engine.scoring.fusion import ReferenceScorer
+from engine.scoring.judgement import Judgement
+from engine.scoring.phones import PhoneScorer
+from engine.scoring.report import refused, report
+from engine.text.reading import read_text
+from engine.weights import SHIPPED_WEIGHTS, model_version
+
+FixedPhones: TypeAlias = Sequence[Sequence[str] | None]
+"""For each written word, its one accepted pronunciation in ARPAbet, or None for any usual one."""
+
+
+class Assessor:
+    """Scores recordings. Make one and share it: it is slow to load and safe to use from many threads.
+
+    `model_dir` holds the downloaded encoder and voices, and `weights_dir` weights from `sayable train`.
+    `threads` is how many cores one assessment may use; the default is all.
+    """
+
+    def __init__(
+        self,
+        *,
+        model_dir: Path | None = None,
+        weights_dir: Path | None = None,
+        limits: Limits = Limits(),
+        threads: int | None = None,
+    ) -> None:
+        weights, models = weights_dir or SHIPPED_WEIGHTS, ModelFolder(model_dir)
+        self._limits = limits
+        self._encoder = Encoder(models.encoder(), threads=threads)
+        self._phones = PhoneScorer(weights)
+        self._references = ReferenceScorer.load(weights)
+        self.model_version = model_version(weights)
+        self._preparer = Preparer(
+            listen=self._listen,
+            encoder=self._encoder,
+            phones=self._phones,
+            comparer=self._references.comparer,
+            checks=self._references.checks,
+            voices=SyntheticVoices(models),
+            model_version=self.model_version,
+        )
+        self._recent = RecentItems(self._preparer)
+
+    def assess(
+        self,
+        audio: AudioSource,
+        text: str,
+        *,
+        language: str = "en",
+        phones: FixedPhones | None = None,
+        references: Sequence[AudioSource] = (),
+        poor_examples: Sequence[AudioSource] = (),
+    ) -> Assessment:
+        """Score `audio` as a reading of `text`. Input that cannot be scored gets a status, not an error."""
+        try:
+            script = read_text(text, language=language, phones=phones, max_words=self._limits.max_words)
+            if script.is_english and not references:
+                item = PreparedItem(script=script, model_version=self.model_version)
+            else:
+                item = self._recent.prepared(script, references, poor_examples)
+        except Refusal as refusal:
+            return refused(refusal, self.model_version)
+        result = self.assess_item(audio, item)
+        return replace(result, warnings=result.warnings + item.warnings)
+
+    def assess_item(self, audio: AudioSource, item: PreparedItem) -> Assessment:
+        """Score `audio` as `assess` would with the text and references that `item` was prepared from."""
+        recording = None
+        try:
+            recording, hearing = self._listen(audio)
+            judgement = self._references.judge(hearing, item, self._by_phones(hearing, item))
+        except Refusal as refusal:
+            return refused(refusal, self.model_version, recording.seconds if recording else None)
+        return report(judgement, item.script, recording, hearing.voice, self.model_version)
+
+    def prepare(
+        self,
+        text: str,
+        *,
+        language: str = "en",
+        phones: FixedPhones | None = None,
+        references: Sequence[AudioSource | TimedReference] = (),
+        poor_examples: Sequence[AudioSource] = (),
+        quick: bool = False,
+        progress: Progress | None = None,
+    ) -> PreparedItem:
+        """Do once all that depends only on a text and its references. Raises `Refusal` if one is unusable.
+
+        A `quick` item has checked and timed references, but no word checks. An error in `progress` ends it.
+        """
+        script = read_text(text, language=language, phones=phones, max_words=self._limits.max_words)
+        return self._preparer.prepare(script, references, poor_examples, quick=quick, progress=progress)
+
+    def align(self, audio: AudioSource, item: PreparedItem) -> Alignment:
+        """Lay `audio` beside the reference most like it. Raises `Refusal` where it cannot be compared."""
+        recording, hearing = self._listen(audio)
+        return alignment_of(
+            self._references.comparer, recording, hearing, item, self._by_phones(hearing, item)
+        )
+
+    def _listen(self, audio: AudioSource) -> tuple[Recording, Hearing]:
+        recording = load_recording(audio, self._limits)
+        return recording, Hearing.of(recording.samples, self._encoder)
+
+    def _by_phones(self, hearing: Hearing, item: PreparedItem) -> Judgement | None:
+        return self._phones.judge(hearing, item.script) if item.script.is_english else None

@@ -1,0 +1,42 @@
+"""A reference recording in the form in which attempts are compared with it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.acoustic.hearing import Hearing, Voice
+from engine.arrays import Flags, Frames
+from engine.reference.timing import Timing
+from engine.scoring.dtw.spaces import Space
+from engine.scoring.dtw.units import UNIT_COST, unit_starts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Template:
+    """`starts_unit` marks the first frame of each phoneme-like unit; every syllable starts one.
+
+    `is_mechanical` is true of eSpeak NG's voices, which lie further from any person than people do.
+    """
+
+    frames: Frames
+    timing: Timing
+    starts_unit: Flags
+    voice: Voice
+    is_mechanical: bool
+
+    @classmethod
+    def of(cls, hearing: Hearing, timing: Timing, space: Space, *, is_mechanical: bool = False) -> "Template":
+        # Stored items keep half precision, and must score as fresh ones do.
+        frames = space.frames(hearing).astype(np.float16).astype(np.float32)
+        starts_unit = np.zeros(len(frames), np.bool_)
+        for start, end in timing.syllables.tolist():
+            if end > start:
+                own = space.distances(frames[start:end], frames[start:end])
+                starts_unit[start + unit_starts(own, UNIT_COST)] = True
+        return cls(
+            frames=frames,
+            timing=timing,
+            starts_unit=starts_unit,
+            voice=hearing.voice,
+            is_mechanical=is_mechanical,
+        )

@@ -1,0 +1,96 @@
+"""What the classifiers are told about a warp: for each word, each syllable and the whole reading."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Frames, Integers
+from engine.reference.template import Template
+from engine.scoring.dtw.misalignment import FEATURES, misalignment
+from engine.scoring.dtw.spaces import Space
+from engine.scoring.dtw.warping import Warp
+
+OWN_FEATURES = ("excess", "worst_moment", "worst_excess", "path_less_usual", "slowness", "length")
+"""Beyond Lee's. An excess is how much better the same frames match somewhere else in the reference."""
+SHARED_FEATURES = ("usual_path", "usual_excess", "reading_slowness", "is_mechanical")
+"""The same for every stretch of a reading."""
+STRETCH_FEATURES = FEATURES + OWN_FEATURES + SHARED_FEATURES
+
+_MOMENT_STEPS = 4
+_LONG_TEXT_FRAMES = 250
+"""Past this, length tells nothing more, and training has few such texts."""
+
+
+@dataclass(frozen=True)
+class Match:
+    """An attempt's `frames` warped onto a template."""
+
+    template: Template
+    frames: Frames
+    warp: Warp
+    space: Space
+
+    def stretches(self, spans: Integers) -> Floats:
+        """`STRETCH_FEATURES` for each (start, end) in the template's frames. The path crosses them all."""
+        rows = [self._stretch(slice(*steps)) for steps in np.searchsorted(self.warp.path[:, 0], spans)]
+        return np.array(rows, np.float32).reshape(len(spans), len(STRETCH_FEATURES))
+
+    def whole(self) -> Floats:
+        """How much of each recording found a place in the other, and how well."""
+        warp, expected = self.warp, int(np.diff(self.template.timing.syllables).sum())
+        found, placed = (len(np.unique(side)) for side in warp.path.T)
+        extra = int(np.diff(warp.extras).sum())
+        diagonal = np.mean(np.diff(warp.path, axis=0, prepend=-1).all(axis=1))
+        features = [
+            *np.percentile(warp.along, [20, 50, 80]),
+            warp.along.mean(),
+            self._excess.mean(),
+            np.mean(self._excess < 0.05),
+            found / expected,
+            placed / (placed + extra),
+            diagonal,
+            np.log((placed + extra) / expected),
+            np.log(min(expected, _LONG_TEXT_FRAMES)),
+            self.template.is_mechanical,
+        ]
+        return np.array(features, np.float32)
+
+    @cached_property
+    def slowness(self) -> float:
+        """The log of how many times as long the attempt's words took."""
+        return _slowness(self.warp.path)
+
+    @cached_property
+    def _excess(self) -> Floats:
+        excess: Floats = self.warp.along - self.warp.nearest[self.warp.path[:, 1]]
+        return excess
+
+    @cached_property
+    def _shared(self) -> tuple[float, ...]:
+        usual = (float(np.median(self.warp.along)), float(self._excess.mean()))
+        return *usual, self.slowness, float(self.template.is_mechanical)
+
+    def _stretch(self, steps: slice) -> Floats:
+        path, along, excess = self.warp.path[steps], self.warp.along[steps], self._excess[steps]
+        height, width = path[-1] - path[0] + 1
+        own = (
+            excess.mean(),
+            _worst_moment(along),
+            _worst_moment(excess),
+            along.mean() - self._shared[0],
+            np.log(width / height) - self.slowness,
+            np.log(height),
+        )
+        lees = misalignment(self.template.frames, self.frames, path, self.template.starts_unit, self.space)
+        return np.concatenate([lees, own, self._shared], dtype=np.float32)
+
+
+def _slowness(path: Integers) -> float:
+    rows, columns = 1 + np.count_nonzero(np.diff(path, axis=0), axis=0)
+    return float(np.log(columns / rows))
+
+
+def _worst_moment(values: Floats) -> float:
+    steps = min(_MOMENT_STEPS, len(values))
+    return float(np.convolve(values, np.ones(steps), "valid").max() / steps)

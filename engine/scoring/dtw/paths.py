@@ -1,0 +1,108 @@
+"""The cheapest warping path through a distance matrix, with pauses, extra speech and skipped words.
+
+Rows are the reference's frames, word after word, and columns are the attempt's. Between two words the
+path may leave the matrix for the silence vector (Lee, eq. 3.7), or for speech that matches nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from engine.arrays import Flags, Floats, Integers
+
+IN_WORD, PAUSE, EXTRA, _SKIP = 0, 1, 2, 3
+"""What a column is. At a word boundary, the same codes say how the path came there."""
+_DIAGONAL, _STALL, _HURRY = 0, 1, 2
+_IMPOSSIBLE = 1e30
+
+
+class Costs(NamedTuple):
+    """What each departure from the diagonal adds, in units of distance."""
+
+    stall: float = 0.15
+    """For each further column on one row."""
+    hurry: float = 0.25
+    hurry_share: float = 0.5
+    """Each further row in one column costs `hurry` and this share of its distance."""
+    pause: float = 0.5
+    extra: float = 0.8
+    extra_frame: float = 0.75
+    skip: float = 0.4
+    skip_frame: float = 0.27
+
+
+@njit(cache=True, nogil=True)
+def cheapest_path(
+    distances: Floats, silence: Floats, first_rows: Integers, anchors: Flags, costs: Costs
+) -> tuple[float, Integers, NDArray[np.uint8]]:
+    """The path's cost, its (row, column) cells in order, and what each column is.
+
+    `distances` is (columns, rows), and `silence` is each column's distance from silence. `first_rows`
+    holds each word's first row and then the number of rows. A row in `anchors` begins a column of its own;
+    every first row must be one. The cost is infinite where there are too few columns for any path.
+    """
+    columns, rows = distances.shape
+    words = len(first_rows) - 1
+    steps = np.zeros((columns, rows), np.uint8)
+    arrivals = np.full((columns + 1, words + 1), _SKIP, np.uint8)
+    stays = np.zeros((columns, words + 1, 3), np.bool_)
+    before, now = np.full(rows, _IMPOSSIBLE), np.full(rows, _IMPOSSIBLE)
+    gaps = np.full((words + 1, 3), _IMPOSSIBLE)
+    skips = costs.skip + costs.skip_frame * np.diff(first_rows)
+    boundaries = np.concatenate((np.zeros(1), np.cumsum(skips)))
+    for column in range(columns):
+        for word in range(words):
+            for row in range(first_rows[word], first_rows[word + 1]):
+                distance = distances[column, row]
+                best, step = (boundaries[word] if row == first_rows[word] else before[row - 1]), _DIAGONAL
+                if before[row] + costs.stall < best:
+                    best, step = before[row] + costs.stall, _STALL
+                best += distance
+                if not anchors[row] and now[row - 1] + costs.hurry + costs.hurry_share * distance < best:
+                    best, step = now[row - 1] + costs.hurry + costs.hurry_share * distance, _HURRY
+                now[row], steps[column, row] = best, step
+        for word in range(words + 1):
+            best, arrival = (now[first_rows[word] - 1] if word else _IMPOSSIBLE), IN_WORD
+            for kind in (PAUSE, EXTRA):
+                entry = boundaries[word] + (costs.pause if kind == PAUSE else costs.extra)
+                stays[column, word, kind] = gaps[word, kind] <= entry
+                frame = silence[column] if kind == PAUSE else costs.extra_frame
+                gaps[word, kind] = min(gaps[word, kind], entry) + frame
+                if gaps[word, kind] < best:
+                    best, arrival = gaps[word, kind], kind
+            if word and boundaries[word - 1] + skips[word - 1] < best:
+                best, arrival = boundaries[word - 1] + skips[word - 1], _SKIP
+            boundaries[word], arrivals[column + 1, word] = best, arrival
+        before, now = now, before
+    cells, kinds = _trace_back(steps, arrivals, stays, first_rows)
+    return (boundaries[words] if boundaries[words] < _IMPOSSIBLE / 2 else np.inf), cells, kinds
+
+
+@njit(cache=True, nogil=True)
+def _trace_back(
+    steps: NDArray[np.uint8], arrivals: NDArray[np.uint8], stays: Flags, first_rows: Integers
+) -> tuple[Integers, NDArray[np.uint8]]:
+    columns, rows = steps.shape
+    cells, count = np.empty((columns + rows, 2), np.int64), 0
+    kinds = np.zeros(columns, np.uint8)
+    word, column = len(first_rows) - 1, columns - 1
+    while column >= 0:
+        arrival = arrivals[column + 1, word]
+        if arrival == _SKIP:
+            word -= 1
+        elif arrival == IN_WORD and word:
+            row, word = first_rows[word] - 1, word - 1
+            while row >= first_rows[word] and column >= 0:
+                cells[count, 0], cells[count, 1] = row, column
+                count += 1
+                step = steps[column, row]
+                row -= step != _STALL
+                column -= step != _HURRY
+        else:
+            staying = True
+            while staying and column >= 0:
+                kinds[column], staying = arrival, stays[column, word, arrival]
+                column -= 1
+    return cells[:count][::-1].copy(), kinds

@@ -1,0 +1,47 @@
+"""Lee's ensemble of balanced support vector machines (section 5.2), as arrays."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.scoring.examples import Arrays
+
+FARTHEST = 4.0
+"""In standard deviations. A radial kernel has no opinion far from its training data, so inputs stop here."""
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    """Each machine saw all the mispronounced cases and its own share of the others.
+
+    They share their support `vectors`, which are standardised by `mean` and `deviation`. `weights` is
+    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt's scaling.
+    """
+
+    mean: Floats
+    deviation: Floats
+    gamma: Floats
+    vectors: Floats
+    weights: Floats
+    biases: Floats
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Ensemble":
+        return cls(**{name: array.astype(np.float32) for name, array in arrays.items()})
+
+    def to_arrays(self) -> Arrays:
+        return asdict(self) | {"vectors": self.vectors.astype(np.float16)}
+
+    def odds(self, features: Floats) -> Floats:
+        """The machines' mean log-odds that each row is faulty, where right and faulty are equally common."""
+        rows = np.clip((features - self.mean) / self.deviation, -FARTHEST, FARTHEST).astype(np.float32)
+        squares = np.square(rows).sum(axis=1)[:, None] + self._squares - 2 * rows @ self.vectors.T
+        odds: Floats = (np.exp(-self.gamma * squares) @ self.weights + self.biases).mean(axis=1)
+        return odds
+
+    @cached_property
+    def _squares(self) -> Floats:
+        squares: Floats = np.square(self.vectors).sum(axis=1)
+        return squares

@@ -1,0 +1,58 @@
+"""Compares each syllable's pitch shape with the teacher's, in languages where pitch tells words apart."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from engine.acoustic.hearing import Voice
+from engine.arrays import Floats
+from engine.result import FAIR_FROM
+from engine.scoring.dtw.features import Match
+from engine.text.script import Script
+from engine.text.spaceless import CHINESE
+
+_FEWEST_VOICED_FRAMES = 6
+_POINTS = 7
+_OCTAVE_SLIP_SEMITONES = 5
+"""No voice moves this far in one frame. It is the tracker's slip, or creak."""
+_LEVEL_SEMITONES = 1.5
+"""Shapes much smaller than this are all level, whichever way they lean."""
+_CEILING = ((0.35, 0.6, 0.85), (100, FAIR_FROM, 30))
+
+
+def has_tones(script: Script) -> bool:
+    return script.language.partition("-")[0] in CHINESE
+
+
+def tone_ceilings(match: Match, voice: Voice) -> Floats:
+    """The most that each syllable may score: 100 where the shapes agree, or either is too short to tell.
+
+    eSpeak NG's tones are too rough to call a person's wrong.
+    """
+    ceilings = []
+    for theirs, ours in zip(match.template.timing.syllables, match.warp.timing.syllables, strict=True):
+        teacher = pitch_shape(match.template.voice.semitones[slice(*theirs)])
+        learner = pitch_shape(voice.semitones[slice(*ours)])
+        ceilings.append(0.0 if teacher is None or learner is None else unlikeness(teacher, learner))
+    floor = FAIR_FROM if match.template.is_mechanical else 0
+    limited: Floats = np.maximum(np.interp(ceilings, *_CEILING), floor).astype(np.float32)
+    return limited
+
+
+def pitch_shape(semitones: Floats) -> Floats | None:
+    """The longest smooth stretch of a pitch line, at a few even points about its own mean."""
+    voiced = semitones[np.isfinite(semitones)]
+    line = max(
+        np.split(voiced, 1 + np.flatnonzero(np.abs(np.diff(voiced)) > _OCTAVE_SLIP_SEMITONES)), key=len
+    )
+    if len(line) < _FEWEST_VOICED_FRAMES:
+        return None
+    # The first quarter is still on its way from the syllable before.
+    at = np.linspace(len(line) / 4, len(line) - 1, _POINTS)
+    points = np.interp(at, np.arange(len(line)), median_filter(line, 3, mode="nearest"))
+    shape: Floats = (points - points.mean()).astype(np.float32)
+    return shape
+
+
+def unlikeness(one: Floats, other: Floats) -> float:
+    """0 for the same shape and nearly 1 for its mirror image. A wider or narrower range counts for little."""
+    return float((one - other).std() / (one.std() + other.std() + _LEVEL_SEMITONES / 2))

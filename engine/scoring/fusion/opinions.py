@@ -1,0 +1,81 @@
+"""Asks the reference scorers, and writes each one's opinion into the words' evidence."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.acoustic.hearing import Hearing
+from engine.result import Evidence
+from engine.scoring.dtw.comparer import Comparison
+from engine.scoring.examples import Arrays, WordCheck, WordEvidence, WordSpans
+from engine.scoring.judgement import JudgedWord
+from engine.scoring.report import whole
+
+
+def warped_words(comparison: Comparison) -> Iterator[JudgedWord]:
+    """The words as the warp alone finds them, yet to be scored."""
+    timing = comparison.match.warp.timing
+    for index in np.flatnonzero(timing.said).tolist():
+        syllables, phones = (
+            timing.syllables[timing.layout.syllables(index)],
+            timing.phones[timing.layout.phones(index)],
+        )
+        yield JudgedWord(
+            index=index,
+            pronunciation=timing.layout.pronunciations[index],
+            score=np.nan,
+            evidence=Evidence(),
+            syllable_spans=syllables,
+            syllable_scores=np.full(len(syllables), np.nan, np.float32),
+            syllable_evidence=(Evidence(),) * len(syllables),
+            phone_spans=phones,
+            phone_scores=np.full(len(phones), np.nan, np.float32),
+            heard=(None,) * len(phones),
+        )
+
+
+def with_opinions(
+    words: Sequence[JudgedWord],
+    comparison: Comparison,
+    hearing: Hearing,
+    checks: Sequence[WordCheck],
+    models: Mapping[str, Arrays],
+) -> list[JudgedWord]:
+    spans = [
+        WordSpans(
+            word.index,
+            word.syllable_spans,
+            word.phone_spans if len(word.phone_spans) else word.syllable_spans,
+        )
+        for word in words
+    ]
+    opinions = {"dtw": [_by_warping(word, comparison) for word in words]} | {
+        check.name: check.score(models[check.name], hearing, spans)
+        for check in checks
+        if check.name in models
+    }
+    return [_told(word, {name: each[at] for name, each in opinions.items()}) for at, word in enumerate(words)]
+
+
+def _by_warping(word: JudgedWord, comparison: Comparison) -> WordEvidence:
+    """The teacher may have said the word in more or fewer syllables. Each of ours then takes the nearest."""
+    scores = comparison.syllables[comparison.match.template.timing.layout.syllables(word.index)]
+    count = len(word.syllable_spans)
+    nearest = (2 * np.arange(count) + 1) * len(scores) // (2 * count)
+    return WordEvidence(float(comparison.words[word.index]), tuple(scores[nearest].tolist()))
+
+
+def _told(word: JudgedWord, opinions: Mapping[str, WordEvidence]) -> JudgedWord:
+    return replace(
+        word,
+        evidence=replace(word.evidence, **{name: _shown(each.word) for name, each in opinions.items()}),
+        syllable_evidence=tuple(
+            replace(evidence, **{name: _shown(each.syllables[at]) for name, each in opinions.items()})
+            for at, evidence in enumerate(word.syllable_evidence)
+        ),
+    )
+
+
+def _shown(score: float | None) -> int | None:
+    return None if score is None or np.isnan(score) else whole(score)

@@ -1,0 +1,60 @@
+"""The learned weights that join the scorers' opinions, whichever of them are at hand."""
+
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+from engine.result import FAIR_FROM, Evidence
+from engine.scoring.dtw.stored import load_arrays
+
+FUSION_FILE = "fusion.npz"
+SCORERS = tuple(field.name for field in fields(Evidence))
+"""In order of precedence: the first that has an opinion leads."""
+
+
+@dataclass(frozen=True)
+class Fusion:
+    """The leading scorer keeps its scale. Each other one adds its weight times its surprise, which is how far
+    its opinion lies from what it usually thinks when the leader gives that score.
+
+    That is linear, so `words` and `syllables` hold a weight for each scorer and a constant, in one row for
+    each set of scorers that can be at hand. `readings` turns a reading's features into its overall, accuracy,
+    fluency and prosody scores: (people or eSpeak NG, features, 4). `joint` is for each of those the weight
+    of the phone scorer's, the weight of that from `readings`, and a constant.
+    """
+
+    words: Floats
+    syllables: Floats
+    readings: Floats
+    joint: Floats
+
+    @classmethod
+    def load(cls, weights: Path) -> "Fusion":
+        return cls(**load_arrays(weights / FUSION_FILE))
+
+    def save(self, weights: Path) -> None:
+        np.savez(weights / FUSION_FILE, **asdict(self))
+
+
+def opinions_of(evidence: Evidence) -> list[float]:
+    """In the order of `SCORERS`, with NaN for what is missing."""
+    return [np.nan if opinion is None else opinion for opinion in vars(evidence).values()]
+
+
+def patterns(opinions: Floats) -> Integers:
+    """Which scorers each row of `opinions` has, as the bits of a number."""
+    numbers: Integers = np.isfinite(opinions) @ (1 << np.arange(len(SCORERS)))
+    return numbers
+
+
+def fuse(opinions: Floats, table: Floats) -> Floats:
+    """One score for each row of `opinions` (cases, scorers), which has at least one that is not NaN.
+
+    A wrong sound is too brief for the other scorers to notice, so what the phone scorer calls wrong stays so.
+    """
+    rows = table[patterns(opinions)]
+    fused = (np.nan_to_num(opinions) * rows[:, :-1]).sum(axis=1) + rows[:, -1]
+    scores: Floats = np.clip(fused, 0, np.where(opinions[:, 0] < FAIR_FROM, FAIR_FROM - 1, 100))
+    return scores

@@ -1,0 +1,1 @@
+"""How the reference scorers and their fusion are fitted."""

@@ -1,0 +1,115 @@
+"""Fits the spaces in which recordings are compared."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import eigh
+from sklearn.mixture import GaussianMixture
+
+from engine.acoustic.hearing import Hearing
+from engine.arrays import Frames, Integers
+from engine.reference.template import Template
+from engine.scoring.dtw.spaces import CepstralSpace, EncoderSpace, PosteriorSpace, Scaled, Space
+from engine.scoring.dtw.warping import SILENT_FRAMES, Warp, warp
+from engine.training.reference.attempts import hearing_of
+from engine.training.reference.pairs import Lesson
+
+LAYERS = (4, 6)
+DIMENSIONS = 128
+_FIRST_ROUND_STEP = 5
+"""The first round has only to align well enough for the second."""
+_PAUSE_STEP = 3
+_BATCHES = 8
+_WELL_SAID = 90
+_SHRINKAGE = 0.1
+_SAMPLED_LESSONS = 60
+_COMPONENTS = 50
+
+
+def fit_space(lessons: Sequence[Lesson]) -> EncoderSpace:
+    """The directions in which frames differ most, for how much two voices that say the same differ in them.
+
+    This is discriminant analysis with warping paths for classes, so it needs no phone labels.
+    """
+    space = plain_space(lessons, LAYERS)
+    for chosen in (lessons[::_FIRST_ROUND_STEP], lessons):
+        width = len(space.mean)
+        total, within = np.sum(
+            [_scatters(chosen[start::_BATCHES], space) for start in range(_BATCHES)], axis=0
+        )
+        within += _SHRINKAGE * np.trace(within) / width * np.eye(width)
+        directions = eigh(total, within, subset_by_index=(width - DIMENSIONS, width - 1))[1][:, ::-1]
+        projection = np.ascontiguousarray(directions / np.abs(directions).max(), np.float32)
+        space = EncoderSpace(LAYERS, space.mean, projection)
+    return space
+
+
+def _scatters(lessons: Sequence[Lesson], space: EncoderSpace) -> NDArray[np.float64]:
+    """Of matching frames' sums, and of their differences. Every other frame is enough."""
+    pairs = [
+        (space.centred(theirs)[path[::2, 0]], space.centred(ours)[path[::2, 1]])
+        for theirs, ours, path in matching_frames(lessons, space)
+    ]
+    one, other = map(np.concatenate, zip(*pairs, strict=True))
+    return np.array([each.T @ each for each in (one + other, one - other)], np.float64)
+
+
+def plain_space(lessons: Sequence[Lesson], layers: tuple[int, ...]) -> EncoderSpace:
+    """Encoder layers, standardised and no more."""
+    frames = np.concatenate(
+        [np.hstack([each.encoding[layer] for layer in layers]) for each in _sample(lessons)]
+    )
+    return EncoderSpace(layers, frames.mean(axis=0), np.diag(1 / frames.std(axis=0)))
+
+
+def posterior_space(lessons: Sequence[Lesson]) -> PosteriorSpace:
+    frames = np.concatenate([CepstralSpace().frames(hearing) for hearing in _sample(lessons)])
+    mixture = GaussianMixture(_COMPONENTS, covariance_type="diag", tol=0.01, random_state=0).fit(frames)
+    return PosteriorSpace(
+        *(np.float32(each) for each in (mixture.weights_, mixture.means_, mixture.covariances_))
+    )
+
+
+def on_common_scale(space: Space, lessons: Sequence[Lesson], aligner: Space) -> Scaled:
+    """`space` with its distances scaled, as measured on frames that `aligner` matches."""
+    matching, unrelated = [], []
+    for theirs, ours, path in matching_frames(_spread(lessons), aligner):
+        distances = space.distances(space.frames(theirs)[path[:, 0]], space.frames(ours)[path[:, 1]])
+        matching.append(distances.diagonal().mean())
+        unrelated.append(distances.mean())
+    return Scaled(space, float(np.mean(matching)), float(np.mean(unrelated)))
+
+
+def matching_frames(lessons: Sequence[Lesson], space: Space) -> Iterator[tuple[Hearing, Hearing, Integers]]:
+    """A reference, an attempt, and pairs of their frames that match: in well-said words, or in silence."""
+    for lesson in lessons:
+        templates = [(hearing_of(take), template) for take, template in lesson.templates(space)]
+        for attempt in (each for each in lesson.attempts if not each.spliced):
+            hearing = hearing_of(attempt.take)
+            frames: Frames = space.frames(hearing)
+            for theirs, template in templates:
+                timing = template.timing
+                if found := warp(template, frames, space, said=timing.said):
+                    words = np.searchsorted(timing.words[:, 0], found.path[:, 0], side="right") - 1
+                    kept = attempt.word_marks(timing.layout)[words] >= _WELL_SAID
+                    if kept.any():
+                        yield theirs, hearing, np.vstack([found.path[kept], _silences(template, found)])
+
+
+def _silences(template: Template, found: Warp) -> Integers:
+    """Pairs of silent frames, so that a pause anywhere lies near the silence at a recording's ends."""
+    spoken = np.concatenate([found.path[:, 1], *(np.arange(start, end) for start, end in found.extras)])
+    pauses = np.setdiff1d(np.arange(len(found.silence)), spoken)[::_PAUSE_STEP]
+    ends = np.r_[:SILENT_FRAMES, len(template.frames) - SILENT_FRAMES : len(template.frames)]
+    return np.column_stack(
+        [np.resize(np.random.default_rng(len(pauses)).permutation(ends), len(pauses)), pauses]
+    )
+
+
+def _spread(lessons: Sequence[Lesson]) -> Sequence[Lesson]:
+    return lessons[:: max(1, len(lessons) // _SAMPLED_LESSONS)]
+
+
+def _sample(lessons: Sequence[Lesson]) -> list[Hearing]:
+    return [hearing_of(take) for lesson in _spread(lessons) for take in (lesson.take, lesson.teacher)]
