@@ -18,7 +18,7 @@ from engine.text.measures import unit
 from engine.text.phones import Phones, bare, nuclei
 from engine.text.script import Pronunciation, WrittenWord
 from engine.text.tokens import Token, typed_syllables
-from engine.text.variants import Neighbours, american
+from engine.text.variants import ABSORBING_T, Neighbours, american
 
 MOST_PRONUNCIATIONS = 12  # for one written word: each is a branch that the aligner must try
 
@@ -43,7 +43,7 @@ def read_english(
         else:
             runs_on = index + 1 < len(tokens) and not token.ends_phrase
             following = _onset(readings[index + 1][0].split()[0]) if runs_on else "pause"
-            neighbours = Neighbours(following, starts_phrase=not context.before)
+            neighbours = Neighbours(following, not context.before, context.before.lower() in ABSORBING_T)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, is_british)
         word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
         yield word, _for_voice(token.plain, readings[index][0]), token.spoken_gap or " "
@@ -150,7 +150,7 @@ def _ways_to_say(words: list[str], neighbours: Neighbours, is_british: bool) -> 
     choices = []
     for index, word in enumerate(words):
         following = _onset(words[index + 1]) if index + 1 < len(words) else neighbours.following
-        around = Neighbours(following, neighbours.starts_phrase and not index)
+        around = Neighbours(following, False) if index else neighbours._replace(following=following)
         listed, guessed = pronounce(word)
         forms = american(word, listed, around)
         forms = british(word, forms, guessed, around) if is_british else forms

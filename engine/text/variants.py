@@ -29,9 +29,10 @@ _CLIPPED = {
     "had": "AH0 D", "them": "AH0 M",
 }  # fmt: skip
 _BEFORE_TO = {
-    "have": "HH AE1 F", "has": "HH AE1 S", "used": "Y UW1 S T|Y UW1 S", "want": "W AA1 N", "went": "W EH1 N",
-    "supposed": "S AH0 P OW1 S T|S AH0 P OW1 S", "going": "G OW1 IH0 N",
+    "have": "HH AE1 F", "has": "HH AE1 S", "used": "Y UW1 S T|Y UW1 S", "want": "W AA1 N|W AH1 N",
+    "went": "W EH1 N", "supposed": "S AH0 P OW1 S T|S AH0 P OW1 S", "going": "G OW1 IH0 N|G AH1 N",
 }  # fmt: skip
+ABSORBING_T = frozenset({"want", "going", "got", "ought"})
 _ALSO = {
     "asked": "AE1 S T", "months": "M AH1 N S", "sandwich": "S AE1 N W IH0 CH", "fifth": "F IH1 TH",
     "probably": "P R AA1 B L IY0", "length": "L EH1 NG TH", "strength": "S T R EH1 NG TH", "sure": "SH ER1",
@@ -53,6 +54,8 @@ class Neighbours(NamedTuple):
 
     following: str = "pause"
     starts_phrase: bool = True
+    absorbs_t: bool = False
+    """The word before is one that takes the T from “to”: wanna, gonna, gotta."""
 
 
 def american(word: str, listed: tuple[Phones, ...], neighbours: Neighbours) -> list[Phones]:
@@ -73,7 +76,11 @@ def american(word: str, listed: tuple[Phones, ...], neighbours: Neighbours) -> l
         forms += parse(_CLIPPED[word])
     if word in _ALSO:
         forms += parse(_ALSO[word])
-    if word == "of" and following not in ("vowel", "pause"):
+    if (
+        (word == "of" and following not in ("vowel", "pause"))
+        or (word == "to" and neighbours.absorbs_t)
+        or (word == "are" and following == "you" and not neighbours.starts_phrase)
+    ):
         forms.append(("AH0",))
     forms += [merged for phones in forms for merged in _merged(word, phones)]
     forms += [linked for phones in forms[:2] for linked in _linked(word, phones, following)]
