@@ -55,7 +55,8 @@ class Scale:
     def warp(self, hertz: ArrayLike) -> Floats:
         """Where frequencies lie on this scale, from 0 to 1."""
         steps = np.linspace(0, 1, len(self.corners_hz))
-        return np.interp(np.asarray(hertz, float), self.corners_hz, steps).astype(np.float32)
+        places: Floats = np.interp(np.asarray(hertz, float), self.corners_hz, steps).astype(np.float32)
+        return places
 
     def bands(self, power: Floats) -> Floats:
         """`power` (..., bins) through the filters: (..., bands)."""

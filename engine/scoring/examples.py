@@ -108,7 +108,13 @@ class Panel:
         return Panel([saying for saying, is_chosen in zip(self.sayings, chosen, strict=True) if is_chosen])
 
     def people(self, *, good: bool) -> int:
-        return len({saying.speaker for saying in self.sayings if saying.is_real and saying.good == good})
+        return self._people[good]
+
+    @cached_property
+    def _people(self) -> Counter[bool]:
+        return Counter(
+            good for _, good in {(each.speaker, each.good) for each in self.sayings if each.is_real}
+        )
 
     @cached_property
     def good(self) -> Flags:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from engine.arrays import Floats
+from engine.arrays import Flags, Floats
 from engine.scoring.examples import Panel
 
 _PRIOR_WORTH = 5.0
@@ -79,7 +79,8 @@ class HeldOut:
     frames: float
 
     def real(self, *, good: bool) -> Floats:
-        return self.values[self.panel.real & (self.panel.good == good) & np.isfinite(self.values)]
+        chosen: Flags = self.panel.real & (self.panel.good == good) & np.isfinite(self.values)
+        return self.values[chosen]
 
     def setting(self) -> Floats:
         """What foretells the measure of a new speaker who says the word well."""

@@ -11,8 +11,7 @@ from engine.audio.cepstra import Scale, cepstra
 
 def spectra_from(decibels: NDArray[np.int8]) -> Floats:
     """Power spectra from the whole decibels in which they are stored."""
-    spectra: Floats = 10 ** (decibels.astype(np.float32) / 10)
-    return spectra
+    return (10 ** (decibels / 10)).astype(np.float32)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from engine.audio.cepstra import MEL, Scale
+from engine.audio.cepstra import MEL, NYQUIST_HZ, Scale
 from engine.scoring.afcc_hmm.ear import Ear
 from engine.scoring.afcc_hmm.word import Drill
 from engine.scoring.examples import Panel
@@ -25,6 +25,9 @@ _RINGS = np.outer([1 / 3, 2 / 3, 1], np.exp(2j * np.pi * np.arange(8) / 8)).rave
 """24 points on three circles, as complex numbers."""
 _MARGIN = 0.08
 """Points keep this far from the square's sides. A scale that is narrower hears the microphone, not speech."""
+_COST_OF_STRAYING = 1.0
+"""A curve 0.1 away from the first must gain a point. Left free, the search fits its speakers' quirks."""
+_EVEN_HZ = np.linspace(0, NYQUIST_HZ, 33)
 _PATIENCE = 3
 _MOST_STEPS = 6
 _LEAST_GAIN = 0.001
@@ -70,12 +73,14 @@ class ScaleFinder:
 
     def best(self, panel: Panel) -> Scale:
         """The adaptive scale on which the panel's own real sayings are told apart best."""
-        drill = Drill.of(panel)
+        drill, start = Drill.of(panel), Scale.through(*_START).warp(_EVEN_HZ)
 
         def rate(x: float, y: float) -> float:
-            _, scores = drill.train(Ear.of(Scale.through(x, y), self.spectra), self.prior)
+            scale = Scale.through(x, y)
+            _, scores = drill.train(Ear.of(scale, self.spectra), self.prior)
             known = panel.real & np.isfinite(scores)
-            return separation(scores[known], panel.good[known])
+            straying = float(np.mean((scale.warp(_EVEN_HZ) - start) ** 2))
+            return separation(scores[known], panel.good[known]) - _COST_OF_STRAYING * straying
 
         return Scale.through(*n_step_search(rate))
 

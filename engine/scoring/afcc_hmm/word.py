@@ -14,6 +14,8 @@ from engine.scoring.thresholds import HeldOut, Prior, equal_error_threshold, to_
 STATES_PER_PHONE = 3
 _EDGE_FRAMES = 2
 """Heard on either side of a word by a state of their own, which is silence or the neighbouring word."""
+_CLOCK_RANGE = 12.0
+"""A word's length, in deviations of the time at which a state is expected."""
 _NO_PHONE_DENSITY = -9.0
 """The log-density of a sound that is no phone at all. Without it, a frame far from everything could pass."""
 
@@ -27,10 +29,19 @@ def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
     )
 
 
+def observe(ear: Ear, power: Floats) -> Floats:
+    """The cepstra of time-scaled sayings and, as a last feature, each frame's place in the word.
+
+    That is a soft model of duration. Without it, a wrong phone is squeezed until it hardly counts.
+    """
+    places = np.linspace(-_CLOCK_RANGE / 2, _CLOCK_RANGE / 2, power.shape[1], dtype=np.float32)
+    return np.dstack([ear.hear(power), np.broadcast_to(places, power.shape[:2])])
+
+
 def phone_costs(hmm: Hmm, ear: Ear, heard: Floats) -> tuple[Floats, Floats]:
     """Each phone's mean negative log-posterior (Ge 2013, eq. 2.4), and its frames: (sequences, phones)."""
     states, densities = hmm.align(heard)
-    costs = np.logaddexp(0, np.logaddexp(ear.background(heard), _NO_PHONE_DENSITY) - densities)
+    costs = np.logaddexp(0, np.logaddexp(ear.background(heard[..., :-1]), _NO_PHONE_DENSITY) - densities)
     phones = (hmm.stays.shape[-1] - 2) // STATES_PER_PHONE
     members = ((states[..., None] - 1) // STATES_PER_PHONE == np.arange(phones)).astype(np.float32)
     durations = members.sum(axis=1)
@@ -55,7 +66,7 @@ class WordModel:
 
     def phone_scores(self, power: Floats) -> tuple[Floats, Floats]:
         """Each phone's score and its frames, for time-scaled sayings (sayings, frames, bins)."""
-        costs, durations = phone_costs(self.hmm, self.ear, self.ear.hear(power))
+        costs, durations = phone_costs(self.hmm, self.ear, observe(self.ear, power))
         return to_score(costs, *self.limits), durations
 
     def scores(self, sayings: Sequence[Saying]) -> Floats:
@@ -82,7 +93,7 @@ class Drill:
 
     def measure(self, ear: Ear) -> tuple[Hmm, list[HeldOut], Floats]:
         """The good sayings' HMM; then each phone's costs and frames, with each speaker left out of it."""
-        panel, heard = self.panel, ear.hear(self.power)
+        panel, heard = self.panel, observe(ear, self.power)
         good, weights = heard[panel.good], panel.weights[panel.good]
         occupancies = settle(good, self.guess, weights)
         speakers = panel.folds(len(heard))

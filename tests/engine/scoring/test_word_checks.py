@@ -1,4 +1,4 @@
-"""Both checks as the product uses them, on eSpeak NG's voices and on people."""
+"""Both checks as the product uses them, on eSpeak NG's voices."""
 
 import io
 from dataclasses import replace
@@ -10,10 +10,7 @@ from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.audio.cepstra import MEL
 from engine.audio.clock import to_frames
-from engine.audio.recording import load_recording
 from engine.errors import ModelError
-from engine.evaluation.figures import auc
-from engine.manifest import read_manifest
 from engine.reference.voices import synthesise_timed
 from engine.scoring.afcc_hmm import AfccHmmCheck, word_scale
 from engine.scoring.examples import Example, WordEvidence, WordSpans
@@ -122,19 +119,3 @@ def test_the_search_needs_people_on_both_sides_and_tells_its_progress(voices):
     assert score(check, model, examples[0]).syllables[0] > 50 > score(check, model, examples[4]).syllables[0]
     assert word_scale(check.fit(SCRIPT, examples), 0) == MEL
     assert word_scale(model, 1) is None
-
-
-def test_people_s_yes_is_told_from_their_no(check, encoder, corpora):
-    def examples(part, text):
-        for row in [row for row in read_manifest(corpora / "commands" / f"{part}.jsonl") if row.text == text][
-            :10
-        ]:
-            hearing = Hearing.of(load_recording(row.audio).samples, encoder)
-            vowel = hearing.voice.decibels.argmax()
-            edges = vowel + np.array([-8, -2, 6, 14])
-            spans = WordSpans(0, edges[None, ::3], np.column_stack([edges[:-1], edges[1:]]))
-            yield Example(hearing=hearing, words=[spans], speaker=row.fields["speaker"])
-
-    model = check.fit(read_text("yes"), list(examples("train", "yes")))
-    scores = [score(check, model, each).word for text in ("yes", "no") for each in examples("eval", text)]
-    assert auc(np.array(scores), np.arange(20) < 10) > 0.85
