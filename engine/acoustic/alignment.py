@@ -21,11 +21,15 @@ _EDGE_FRAMES = 10
 
 @dataclass(frozen=True)
 class AlignedWord:
-    """A word that was said. `index` is its place in the script, and `phones` its rows in the `Alignment`."""
+    """A word that was said. `index` is its place in the script, and `phones` its rows in the `Alignment`.
+
+    A `doubted` word was found only at a second hearing.
+    """
 
     index: int
     pronunciation: Pronunciation
     phones: slice
+    doubted: bool
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,8 @@ def align(posteriorgram: Posteriorgram, script: Script, costs: Costs = Costs()) 
         if match:
             codes = readings[index][match.reading]
             rows = slice(len(expected), len(expected) + len(codes))
-            words.append(AlignedWord(index, script.words[index].pronunciations[match.reading], rows))
+            pronunciation = script.words[index].pronunciations[match.reading]
+            words.append(AlignedWord(index, pronunciation, rows, index in decoding.doubted))
             expected += codes
     if not words:
         nothing = np.empty((0, 2), np.int64)

@@ -1,7 +1,9 @@
 """Matches the recogniser's spikes to a text, allowing for words that were left out or added."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +16,12 @@ _EXTRA_SPEECH = CODE_COUNT
 _BLANK_IN_WORD = CODE_COUNT + 1
 _LONGEST_SKIP = 25
 """Words, or about two lines. A reader may also begin and stop anywhere."""
+_CLARITY_RANGE = (0.75, 0.9)
+"""Half of the learners are less clear than the first, and nine in ten natives clearer than the second."""
+_NEVER = 1000.0
+
+Words: TypeAlias = Sequence[Sequence[Sequence[int]]]
+"""For each word, the phone codes of each of its readings."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,7 @@ class Costs:
     wrong_phone: float = 5.0
     stray_frame: float = 4.0
     omission: float = 1.5
+    unclear_omission: float = 5.5
     omitted_phone: float = 2.0
     insertion: float = 4.0
     inserted_frame: float = 1.0
@@ -40,19 +49,65 @@ class Match:
 
 @dataclass(frozen=True)
 class Decoding:
-    """A `Match` for each word, None if it was omitted, and the frames of extra speech by the word after."""
+    """A `Match` for each word, None if it was omitted, and the frames of extra speech by the word after.
+
+    `doubted` are the words that a strict listener would have called omitted.
+    """
 
     words: list[Match | None]
     extras: dict[int, range]
+    doubted: frozenset[int] = frozenset()
 
 
-def decode(posteriorgram: Posteriorgram, words: Sequence[Sequence[Sequence[int]]], costs: Costs) -> Decoding:
-    """The likeliest account of a recording as a reading of `words`, each a choice of phone-code sequences."""
+def decode(posteriorgram: Posteriorgram, words: Words, costs: Costs) -> Decoding:
+    """The likeliest account of a recording as a reading of `words`.
+
+    A missing word gets a second hearing. In a strong accent it was more likely missed than left out, and
+    where other speech stands in its place, that was the try at it.
+    """
+    scores = _frame_scores(posteriorgram, costs)
+    strict = _search(scores, words, costs, required=set())
+    doubted = frozenset(index for index, match in enumerate(strict.words) if match is None)
+    if len(doubted) in (0, len(words)):
+        return strict
+    clarity = _clarity(posteriorgram.spikes, words, strict)
+    omission = float(np.interp(clarity, _CLARITY_RANGE, (costs.unclear_omission, costs.omission)))
+    required = set(_replaced_words(posteriorgram.spikes, words, strict))
+    if omission == costs.omission and not required:
+        return strict
+    return replace(_search(scores, words, replace(costs, omission=omission), required), doubted=doubted)
+
+
+def _clarity(spikes: Frames, words: Words, decoding: Decoding) -> float:
+    """The mean probability of the phones that were found."""
+    peaks = [
+        spikes[start:end, code].max()
+        for readings, match in zip(words, decoding.words, strict=True)
+        if match
+        for code, (start, end) in zip(readings[match.reading], match.spikes.tolist(), strict=True)
+    ]
+    return float(np.exp(peaks).mean())
+
+
+def _replaced_words(spikes: Frames, words: Words, decoding: Decoding) -> Iterator[int]:
+    """The omitted words that have about as much extra speech in their place."""
+    for end, frames in decoding.extras.items():
+        start = next((index + 1 for index in reversed(range(end)) if decoding.words[index]), 0)
+        missing = sum(len(readings[0]) for readings in words[start:end])
+        if missing <= 2 * len(greedy_phones(spikes[frames.start : frames.stop])):
+            yield from range(start, end)
+
+
+def _search(scores: Frames, words: Words, costs: Costs, required: set[int]) -> Decoding:
     graph = StateGraph()
-    phones_before = np.cumsum([0, *(len(readings[0]) for readings in words)]).tolist()
+    omitted = [
+        _NEVER if index in required else costs.omitted_phone * len(readings[0])
+        for index, readings in enumerate(words)
+    ]
+    cost_before = list(accumulate(omitted, initial=0.0))
 
     def skip(start: int, end: int) -> float:
-        return -costs.omission - costs.omitted_phone * float(phones_before[end] - phones_before[start])
+        return -costs.omission - (cost_before[end] - cost_before[start])
 
     gaps: list[int] = []
     first_states: list[list[int]] = []
@@ -69,7 +124,7 @@ def decode(posteriorgram: Posteriorgram, words: Sequence[Sequence[Sequence[int]]
             starts, entries = _add_word(graph, words[index], entries, costs)
             first_states.append(starts)
 
-    path = graph.best_path(_frame_scores(posteriorgram, costs), entries)
+    path = graph.best_path(scores, entries)
     assert path is not None, "omitting every word always fits"
     entered = np.searchsorted(path, np.arange(len(graph.columns) + 1))
     extras = {index: range(entered[gap + 1], entered[gap + 2]) for index, gap in enumerate(gaps)}
@@ -106,9 +161,9 @@ def _frame_scores(posteriorgram: Posteriorgram, costs: Costs) -> Frames:
     spikes = posteriorgram.spikes
     any_phone = spikes[:, 1:].max(axis=1)
     scores = np.empty((len(spikes), CODE_COUNT + 2), np.float32)
-    scores[:, :CODE_COUNT] = np.maximum(
-        spikes, np.maximum(any_phone, -costs.stray_frame / 2)[:, None] - costs.wrong_phone
-    )
+    floor = np.maximum(any_phone, -costs.stray_frame / 2)[:, None] - costs.wrong_phone
+    # A phone with no spike may still show in the frame labels, and is cheaper to believe in if it does.
+    scores[:, :CODE_COUNT] = np.maximum(spikes, floor + 0.4 * np.maximum(posteriorgram.spans + 3, -3))
     scores[:, BLANK] = np.maximum(spikes[:, BLANK], any_phone - costs.stray_frame)
     scores[:, _EXTRA_SPEECH] = np.maximum(spikes[:, BLANK] - 1e-3, any_phone - costs.inserted_frame)
     scores[:, _BLANK_IN_WORD] = scores[:, BLANK] - costs.silence_in_word * (1 - posteriorgram.speech)

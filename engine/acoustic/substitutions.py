@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.arrays import Frames, Integers
 
-_WRONG_NEIGHBOUR = 0.003
-"""The least share of a spike that a neighbour claims, so that its own error is not put on this phone."""
+_WRONG_NEIGHBOUR, _DROPPED_NEIGHBOUR = 0.001, 0.03
+"""The chances that a neighbour was another sound, or none, so that its error is not put on this phone."""
 
 
 def substitution_scores(spikes: Frames, codes: Integers, windows: Integers) -> Frames:
@@ -35,7 +35,7 @@ def _score_all(probabilities: NDArray[np.float64], codes: Integers, windows: Int
 @njit(cache=True, nogil=True)
 def _likelihood(frames: NDArray[np.float64], before: int, middle: int, after: int) -> float:
     """CTC's forward sum over up to three phones, where two like phones may run together as in "gas stove"."""
-    start, first, gap, second, late_gap, third, end = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    start, first, gap, second, late_gap, third, end = 1.0, 0.0, _DROPPED_NEIGHBOUR, 0.0, 0.0, 0.0, 0.0
     if before == BLANK:
         start, gap = 0.0, 1.0
     for frame in frames:
@@ -49,6 +49,5 @@ def _likelihood(frames: NDArray[np.float64], before: int, middle: int, after: in
         gap = (gap + first) * blank
         first = (first + start) * max(frame[before], floor)
         start *= blank
-    if after != BLANK:
-        return third + end
-    return first + gap if middle == BLANK else second + late_gap
+    without_third = first + gap if middle == BLANK else second + late_gap
+    return without_third if after == BLANK else third + end + _DROPPED_NEIGHBOUR * without_third

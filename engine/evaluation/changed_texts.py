@@ -24,7 +24,7 @@ _REFUSED = Measure("The right text is refused")
 
 @dataclass(frozen=True)
 class _Place:
-    """A word of the text that was said well, as `phones` with stress digits, and what it can be swapped for."""
+    """A word that was said well, as `phones` with stress digits, and what it can be swapped for."""
 
     index: int
     phones: tuple[str, ...]
@@ -77,7 +77,7 @@ def _replaced(trial: Trial, word: WrittenWord, other: str) -> str:
 
 
 def _places(trial: Trial) -> Iterator[_Place]:
-    """A native is taken to say the dictionary's first reading, and a learner what the experts marked as right."""
+    """A native is taken to say the dictionary's first reading; a learner, what was marked as right."""
     marked = trial.row.fields.get("words")
     for index, word in enumerate(_words(trial)):
         if marked and min(marked[index].get("phone_accuracy") or [0]) < 2:

@@ -20,8 +20,8 @@ _LOG_SCALE = 5.0
 class PhoneFeatures:
     """One row for each phone of an `Alignment`. The names are those of the scorer network's inputs.
 
-    `sounds` says what was heard, `delivery` how it was timed and voiced, and `pooled` holds its encoder frames.
-    `word` counts the words that were said.
+    `sounds` says what was heard, `delivery` how it was timed and voiced, and `pooled` holds its encoder
+    frames. `word` counts the words that were said.
     """
 
     codes: Integers
@@ -107,11 +107,13 @@ def _place(alignment: Alignment, word: Integers) -> Frames:
 def _timing(alignment: Alignment, script: Script) -> Frames:
     starts, ends = alignment.spans.T
     lengths, gaps = ends - starts, starts[1:] - ends[:-1]
-    at_punctuation, after_extra = np.zeros((2, len(starts)))
+    at_punctuation, after_extra, before_extra, doubted = np.zeros((4, len(starts)))
     interrupted = {extra.before_word for extra in alignment.extras}
     for word in alignment.words:
         at_punctuation[word.phones.stop - 1] = script.words[word.index].ends_phrase
         after_extra[word.phones.start] = word.index in interrupted
+        before_extra[word.phones.stop - 1] = word.index + 1 in interrupted
+        doubted[word.phones] = word.doubted
     # The marked learners' texts have no punctuation, so a pause that it calls for is shortened here instead.
     gaps = np.where(at_punctuation[:-1], np.maximum(gaps - 40, 0), gaps)
     whole = [
@@ -129,6 +131,8 @@ def _timing(alignment: Alignment, script: Script) -> Frames:
             np.log1p(np.append(0, gaps) / 5),
             np.log1p(np.append(gaps, 0) / 5),
             after_extra,
+            before_extra,
+            doubted,
             np.tile(whole, (len(starts), 1)),
         ]
     )

@@ -29,6 +29,8 @@ from engine.text.script import Script, WrittenWord
 
 _LONG_PAUSE = to_frames(0.5)
 _LONG_PAUSE_AT_PUNCTUATION = to_frames(1.5)
+_FLUENCY_LOST_TO_BREAKS = 80
+"""However native the sounds, a reading with a pause or a filler for every word is no more fluent than 60."""
 _PITCH_POINTS = 5
 
 
@@ -44,11 +46,12 @@ def report(
             at = words[-1].end if words else recording.time_of(judgement.words[0].start)
             words.append(_omitted_word(written, at))
     speaking_seconds = to_seconds(judgement.words[-1].end - judgement.words[0].start)
+    pauses = tuple(_pauses(judgement, script, recording))
     return Assessment(
         status="scored",
         model_version=model_version,
         seconds=round(recording.seconds, 2),
-        scores=_scores(judgement, share_said=len(said) / len(words)),
+        scores=_scores(judgement, share_said=len(said) / len(words), pauses=len(pauses)),
         words=tuple(words),
         insertions=tuple(
             Insertion(
@@ -59,7 +62,7 @@ def report(
             )
             for extra in judgement.extras
         ),
-        pauses=tuple(_pauses(judgement, script, recording)),
+        pauses=pauses,
         words_per_minute=round(60 * len(said) / speaking_seconds)
         if len(said) > 1 and speaking_seconds
         else None,
@@ -81,11 +84,13 @@ def whole(score: float) -> int:
     return min(100, max(0, round(float(score))))
 
 
-def _scores(judgement: Judgement, *, share_said: float) -> Scores:
+def _scores(judgement: Judgement, *, share_said: float, pauses: int) -> Scores:
+    breaks = pauses + len(judgement.extras)
+    most_fluent = 100 - _FLUENCY_LOST_TO_BREAKS * breaks / (breaks + len(judgement.words))
     return Scores(
         overall=whole(judgement.overall * share_said),
         accuracy=whole(judgement.accuracy),
-        fluency=whole(judgement.fluency),
+        fluency=whole(min(judgement.fluency, most_fluent)),
         prosody=whole(judgement.prosody),
         completeness=whole(100 * share_said) if share_said == 1 else min(99, whole(100 * share_said)),
     )

@@ -17,7 +17,6 @@ _WORD_SCALE = ((0.3, 1.0), (0, 100))
 _PHONE_SCALE = ((0.1, 1.0), (0, 100))
 _CEILING = ((-1.0, 0.5, 6.0), (100, 59.5, 30))
 _SURE_OF_HEARD = 0.5
-_FLUENCY_LOST_TO_EXTRAS = 60
 
 
 @dataclass(frozen=True)
@@ -39,14 +38,13 @@ def scale(marks: Marks, alignment: Alignment) -> Scaled:
     words = np.minimum(rated, np.minimum.reduceat(ceilings, [word.phones.start for word in alignment.words]))
     overall, accuracy, fluency, prosody = (100 * marks.sentence).tolist()
     lost = float(np.mean(rated - words))
-    extras = len(alignment.extras) / (len(alignment.extras) + len(words))
     return Scaled(
         phones=np.minimum(np.interp(marks.phones, *_PHONE_SCALE), ceilings),
         heard=_heard(alignment),
         words=words,
         overall=overall - lost,
         accuracy=accuracy - lost,
-        fluency=fluency - _FLUENCY_LOST_TO_EXTRAS * extras,
+        fluency=fluency,
         prosody=prosody,
     )
 

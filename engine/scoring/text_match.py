@@ -40,6 +40,7 @@ def match_features(posteriorgram: Posteriorgram, alignment: Alignment, script: S
     shares = [
         *(min(1, found.sum() / total) for total in (len(own), expected, in_passage, heard)),
         np.sum(found[1:] * found[:-1]) / max(1, heard - 1, len(own) - 1),
+        np.mean([word.doubted for word in alignment.words]),
         min(1, len(own) / expected),
         min(1, len(own) / in_passage),
         min(1, sum(len(extra.codes) for extra in alignment.extras) / heard),

@@ -16,9 +16,9 @@ _RAMP: Seconds = 0.008
 
 @dataclass(frozen=True)
 class Move:
-    """The vowel at `new` grows by `stretch`, `semitones` and `decibels`, and the one at `old` shrinks by them.
+    """The vowel at `new` grows by `stretch`, `semitones` and `decibels`, and the one at `old` shrinks.
 
-    Both pitches are set from the middle of the two, so that the new vowel is the higher whatever the tune was.
+    Both pitches are set from the middle of the two, so the new vowel is the higher whatever the tune was.
     """
 
     old: tuple[Seconds, Seconds]

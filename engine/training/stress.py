@@ -27,7 +27,7 @@ _BATCH_WORDS = 128
 
 @dataclass(frozen=True)
 class StressedWord:
-    """A word of several syllables: its place in the script, its vowels' frames, and what the listener is told."""
+    """A word of several syllables: its place in the script, its vowels' frames, and their features."""
 
     index: int
     vowels: Integers
@@ -55,7 +55,7 @@ def stressed_words(hearing: Hearing, posteriorgram: Posteriorgram, script: Scrip
 def restressed(
     samples: Samples, words: Sequence[StressedWord], rng: Generator
 ) -> tuple[Samples, dict[int, int]]:
-    """The sound with each word's stress moved, more or less strongly, and each word's new stressed syllable."""
+    """The sound with each word's stress moved, more or less strongly, and the syllables it moved to."""
     moves, stressed = [], {}
     for word in words:
         stressed[word.index] = (word.stressed + int(rng.integers(1, len(word.vowels)))) % len(word.vowels)

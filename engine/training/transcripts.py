@@ -42,7 +42,8 @@ class Transcript:
 
 def transcribe(takes: Sequence[Take]) -> list[Transcript | None]:
     """A transcript for each take, or None where its text has more phones than it has frames."""
-    fitting = sorted(takes, key=lambda take: (take.is_learner, take.row.fields["seconds"]))[:_FITTING_TAKES]
+    easiest = sorted(takes, key=lambda take: (take.is_learner, take.row.fields.get("seconds", np.inf)))
+    fitting = easiest[:_FITTING_TAKES]
     fitting += [take for take in takes if take.is_learner][::8]
     frames = [take.layer(_LAYER).astype(np.float32) for take in fitting]
     readings = [_readings(take) for take in fitting]
