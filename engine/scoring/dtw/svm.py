@@ -17,7 +17,8 @@ class Ensemble:
     """Each machine saw all the mispronounced cases and its own share of the others.
 
     They share their support `vectors`, which are standardised by `mean` and `deviation`. `weights` is
-    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt's scaling.
+    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt's scaling. `slopes` add a
+    linear term, so that a better match than any in training still gets better odds.
     """
 
     mean: Floats
@@ -26,6 +27,7 @@ class Ensemble:
     vectors: Floats
     weights: Floats
     biases: Floats
+    slopes: Floats
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "Ensemble":
@@ -38,7 +40,8 @@ class Ensemble:
         """The machines' mean log-odds that each row is faulty, where right and faulty are equally common."""
         rows = np.clip((features - self.mean) / self.deviation, -FARTHEST, FARTHEST).astype(np.float32)
         squares = np.square(rows).sum(axis=1)[:, None] + self._squares - 2 * rows @ self.vectors.T
-        odds: Floats = (np.exp(-self.gamma * squares) @ self.weights + self.biases).mean(axis=1)
+        machines = np.exp(-self.gamma * squares) @ self.weights + self.biases
+        odds: Floats = machines.mean(axis=1) + rows @ self.slopes
         return odds
 
     @cached_property

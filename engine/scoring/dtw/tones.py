@@ -14,9 +14,9 @@ _FEWEST_VOICED_FRAMES = 6
 _POINTS = 7
 _OCTAVE_SLIP_SEMITONES = 5
 """No voice moves this far in one frame. It is the tracker's slip, or creak."""
-_LEVEL_SEMITONES = 1.5
+_LEVEL_SEMITONES = 1.0
 """Shapes much smaller than this are all level, whichever way they lean."""
-_CEILING = ((0.35, 0.6, 0.85), (100, FAIR_FROM, 30))
+_CEILING = ((0.35, 0.55, 0.8), (100, FAIR_FROM, 30))
 
 
 def has_tones(script: Script) -> bool:
@@ -55,4 +55,4 @@ def pitch_shape(semitones: Floats) -> Floats | None:
 
 def unlikeness(one: Floats, other: Floats) -> float:
     """0 for the same shape and nearly 1 for its mirror image. A wider or narrower range counts for little."""
-    return float((one - other).std() / (one.std() + other.std() + _LEVEL_SEMITONES / 2))
+    return float((one - other).std() / (one.std() + other.std() + _LEVEL_SEMITONES))

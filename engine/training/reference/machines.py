@@ -10,13 +10,16 @@ from engine.scoring.dtw.svm import FARTHEST, Ensemble
 _MACHINES = 5
 _MOST_OF_A_CLASS = 1500
 """For one machine. Training and scoring both slow down with more, and gain little."""
-_PENALTY = 1.0
+_PENALTY, _LINEAR_PENALTY = 1.0, 0.01
 _KERNEL_WIDTH = 0.3
 """Gamma, times the number of features."""
 
 
 def fit_ensemble(features: Floats, faulty: Flags) -> Ensemble:
-    """Each machine gets as many right cases as faulty ones, and takes its turn through each kind."""
+    """Each machine gets as many right cases as faulty ones, and takes its turn through each kind.
+
+    The machines have half the say, and a linear classifier the other half.
+    """
     rng = np.random.default_rng(0)
     mean, deviation = features.mean(axis=0), np.maximum(features.std(axis=0), np.float32(1e-3))
     rows = np.clip((features - mean) / deviation, -FARTHEST, FARTHEST).astype(np.float16).astype(np.float32)
@@ -32,4 +35,13 @@ def fit_ensemble(features: Floats, faulty: Flags) -> Ensemble:
         weights[chosen[machine.support_], number] = slope * machine.dual_coef_[0]
         biases[number] = slope * machine.intercept_[0] + platt.intercept_[0]
     used = weights.any(axis=1)
-    return Ensemble(mean, deviation, np.array(gamma, np.float32), rows[used], weights[used], biases)
+    line = LogisticRegression(C=_LINEAR_PENALTY, class_weight="balanced", max_iter=300).fit(rows, faulty)
+    return Ensemble(
+        mean=mean,
+        deviation=deviation,
+        gamma=np.array(gamma, np.float32),
+        vectors=rows[used],
+        weights=weights[used] / 2,
+        biases=(biases + line.intercept_.astype(np.float32)) / 2,
+        slopes=line.coef_[0].astype(np.float32) / 2,
+    )

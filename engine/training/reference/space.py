@@ -1,4 +1,4 @@
-"""Fits the spaces in which recordings are compared."""
+"""Fits the space in which recordings are compared."""
 
 from collections.abc import Iterator, Sequence
 
@@ -24,7 +24,6 @@ _BATCHES = 8
 _WELL_SAID = 90
 _SHRINKAGE = 0.1
 _SAMPLED_LESSONS = 60
-_COMPONENTS = 50
 
 
 def fit_space(lessons: Sequence[Lesson]) -> EncoderSpace:
@@ -32,7 +31,8 @@ def fit_space(lessons: Sequence[Lesson]) -> EncoderSpace:
 
     This is discriminant analysis with warping paths for classes, so it needs no phone labels.
     """
-    space = plain_space(lessons, LAYERS)
+    sampled = lessons[:: max(1, len(lessons) // _SAMPLED_LESSONS)]
+    space = plain_space([hearing_of(take) for each in sampled for take in (each.take, each.teacher)], LAYERS)
     for chosen in (lessons[::_FIRST_ROUND_STEP], lessons):
         width = len(space.mean)
         total, within = np.sum(
@@ -55,30 +55,10 @@ def _scatters(lessons: Sequence[Lesson], space: EncoderSpace) -> NDArray[np.floa
     return np.array([each.T @ each for each in (one + other, one - other)], np.float64)
 
 
-def plain_space(lessons: Sequence[Lesson], layers: tuple[int, ...]) -> EncoderSpace:
+def plain_space(hearings: Sequence[Hearing], layers: tuple[int, ...]) -> EncoderSpace:
     """Encoder layers, standardised and no more."""
-    frames = np.concatenate(
-        [np.hstack([each.encoding[layer] for layer in layers]) for each in _sample(lessons)]
-    )
+    frames = np.concatenate([np.hstack([each.encoding[layer] for layer in layers]) for each in hearings])
     return EncoderSpace(layers, frames.mean(axis=0), np.diag(1 / frames.std(axis=0)))
-
-
-def posterior_space(lessons: Sequence[Lesson]) -> PosteriorSpace:
-    frames = np.concatenate([CepstralSpace().frames(hearing) for hearing in _sample(lessons)])
-    mixture = GaussianMixture(_COMPONENTS, covariance_type="diag", tol=0.01, random_state=0).fit(frames)
-    return PosteriorSpace(
-        *(np.float32(each) for each in (mixture.weights_, mixture.means_, mixture.covariances_))
-    )
-
-
-def on_common_scale(space: Space, lessons: Sequence[Lesson], aligner: Space) -> Scaled:
-    """`space` with its distances scaled, as measured on frames that `aligner` matches."""
-    matching, unrelated = [], []
-    for theirs, ours, path in matching_frames(_spread(lessons), aligner):
-        distances = space.distances(space.frames(theirs)[path[:, 0]], space.frames(ours)[path[:, 1]])
-        matching.append(distances.diagonal().mean())
-        unrelated.append(distances.mean())
-    return Scaled(space, float(np.mean(matching)), float(np.mean(unrelated)))
 
 
 def matching_frames(lessons: Sequence[Lesson], space: Space) -> Iterator[tuple[Hearing, Hearing, Integers]]:
@@ -105,11 +85,3 @@ def _silences(template: Template, found: Warp) -> Integers:
     return np.column_stack(
         [np.resize(np.random.default_rng(len(pauses)).permutation(ends), len(pauses)), pauses]
     )
-
-
-def _spread(lessons: Sequence[Lesson]) -> Sequence[Lesson]:
-    return lessons[:: max(1, len(lessons) // _SAMPLED_LESSONS)]
-
-
-def _sample(lessons: Sequence[Lesson]) -> list[Hearing]:
-    return [hearing_of(take) for lesson in _spread(lessons) for take in (lesson.take, lesson.teacher)]
