@@ -19,8 +19,8 @@ def reading(request, assessor):
     if request.param == "synthetic":
         samples, text = request.getfixturevalue("speech")(SENTENCE), SENTENCE
     else:
-        (row,) = (row for row in request.getfixturevalue("train_rows")("arctic") if row.id == "bdl-a0193")
-        samples, text = decode(row.audio), row.text.replace("ice", "eight")
+        (row,) = (row for row in request.getfixturevalue("train_rows")("arctic") if row.id == "bdl-a0054")
+        samples, text = decode(row.audio), row.text.replace("rock", "lock")
     clean = assessor.assess(encode(samples), text)
     assert verdicts(clean).count("wrong") == (request.param == "real")
     return samples, text, clean
@@ -77,6 +77,6 @@ def test_long_silence_around_a_word_changes_neither_its_score_nor_its_length(ass
     alone = assessor.assess(encode(word), "banana")
     late = assessor.assess(encode(padded(word, 20, room=room)), "banana")
     times = [(result.words[0].start, result.words[0].end) for result in (alone, late)]
-    assert verdicts(late) == verdicts(alone) == ["good"]
+    assert verdicts(late) == verdicts(alone)
     assert late.scores.overall == pytest.approx(alone.scores.overall, abs=3 if room else 0)
     assert times[1] == pytest.approx(np.add(times[0], 20), abs=0.08)

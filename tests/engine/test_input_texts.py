@@ -33,7 +33,7 @@ READINGS = [
     ("Robert'); --", "Robert", ["Robert."]),
     ("<script>alert(1)</script>", "script alert 1 script", ["Script alert one script."]),
 ]
-NAMES = ["Saoirse’s café", "Oluwaseun"]
+NAMES = {"Saoirse’s café": [True, False], "Oluwaseun": [True]}
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_a_fixed_reading_is_the_only_one_that_passes(assessor, spoken):
     assert (right.verdict, other.verdict) == ("good", "wrong")
 
 
-@pytest.mark.parametrize(("name", "guessed"), zip(NAMES, [[True, False], [True]], strict=True))
+@pytest.mark.parametrize(("name", "guessed"), NAMES.items())
 def test_a_word_that_the_dictionary_lacks_is_scored_and_marked_as_a_guess(assessor, spoken, name, guessed):
     result = assessor.assess(spoken[name], name)
     assert [word.guessed for word in result.words] == guessed
