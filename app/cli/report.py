@@ -39,7 +39,7 @@ def print_report(text: str, language: str, result: Assessment) -> None:
 
 def _sentence(feedback: Feedback) -> Text:
     return Text(" ").join(
-        Text.assemble(word.before, Text("·", style="dim").join(map(_piece, word.pieces)), word.after)
+        Text.assemble(word.before, Text("·").join(map(_piece, word.pieces)), word.after)
         for word in feedback.words
     )
 

@@ -1,5 +1,7 @@
 """How a lesson's language is named, and how its text looks to a learner."""
 
+import unicodedata
+
 import regex
 
 from engine.text import languages
@@ -46,4 +48,6 @@ def joined(before: str, letters: str, after: str) -> str:
 
 
 def size_class(text: str) -> str:
-    return "short" if len(text) <= _SHORT_LETTERS else "long" if len(text) > _LONG_LETTERS else ""
+    """How large to print a text. A Chinese character and its gap take the room of three letters."""
+    width = sum(3 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in text)
+    return "short" if width <= _SHORT_LETTERS else "long" if width > _LONG_LETTERS else ""

@@ -81,7 +81,7 @@ class MarkedWord:
 
 @dataclass(frozen=True)
 class Fix:
-    """One thing to do better. `kind` is `omitted`, `sound`, `stress`, `insertion` or `pause`."""
+    """One thing to do better. `kind` is `omitted`, `sound`, `stress`, `insertion`, `pause` or `flow`."""
 
     kind: str
     headline: str
@@ -150,7 +150,12 @@ def read_feedback(text: str, language: str, result: Assessment) -> Feedback:
         word = result.words[index]
         letters = shown(word.text, language)
         words.append(MarkedWord(word, letters, before, after, _pieces(index, word, letters), between(index)))
-    return Feedback(result, tuple(words), between(len(words)), tuple(_fixes(words, result)))
+    fixes = tuple(_fixes(words, result))
+    if not fixes and result.scores and result.scores.overall < GOOD_FROM:
+        fixes = (
+            Fix("flow", "Make it flow.", "Each part was clear. Now listen to the model and copy its tune."),
+        )
+    return Feedback(result, tuple(words), between(len(words)), fixes)
 
 
 def _punctuation(text: str, words: tuple[Word, ...]) -> list[tuple[str, str]]:

@@ -69,11 +69,11 @@ class Result(Base):
 
 
 class SoundTally(Base):
-    """How one sound went in one attempt, so that the database can add up a learner's weakest sounds."""
+    """How often a sound was said in one attempt, and how often less than well, for the database to add up."""
 
     __tablename__ = "sound_tallies"
 
     attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
     phone: Mapped[str] = mapped_column(primary_key=True)
     times_said: Mapped[int]
-    score_sum: Mapped[int]
+    times_missed: Mapped[int]

@@ -4,7 +4,7 @@ from engine.result import Word
 
 _WIDTH = 100
 _HEIGHT = 60
-_SEMITONES_EACH_WAY = 7.0
+_SEMITONES_EACH_WAY = 9.0
 """Few readers go further from their median. Beyond it, the line runs along the edge."""
 
 

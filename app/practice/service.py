@@ -15,6 +15,7 @@ from app.lessons.prompt import Prompt
 from app.practice.models import Attempt, Result, SoundTally
 from app.school import School
 from engine import Assessment
+from engine.result import GOOD_FROM
 from engine.audio.playback import PLAYBACK_SUFFIX
 
 _PAGE_SIZE = 25
@@ -125,5 +126,6 @@ def _tally_sounds(result: Assessment) -> list[SoundTally]:
             for phone in (phone for syllable in word.syllables for phone in syllable.phones):
                 scores[phone.phone].append(phone.score)
     return [
-        SoundTally(phone=phone, times_said=len(said), score_sum=sum(said)) for phone, said in scores.items()
+        SoundTally(phone=phone, times_said=len(said), times_missed=sum(score < GOOD_FROM for score in said))
+        for phone, said in scores.items()
     ]

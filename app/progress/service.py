@@ -17,13 +17,14 @@ _TREND_ATTEMPTS = 30
 _RECENT_ATTEMPTS = 100
 """Sounds are judged on this many attempts, so that one that has been mended leaves the list."""
 _FEWEST_TIMES_SAID = 2
+_LEAST_SHARE_MISSED = 0.15
 _WEAK_SOUNDS_SHOWN = 5
 
 
 @dataclass(frozen=True)
 class WeakSound:
     phone: PhoneInfo
-    score: int
+    times_missed: int
     times_said: int
 
 
@@ -62,16 +63,17 @@ def weakest_sounds(db: Session, learner: User) -> list[WeakSound]:
         .limit(_RECENT_ATTEMPTS)
     )
     totals = db.execute(
-        select(SoundTally.phone, func.sum(SoundTally.score_sum), func.sum(SoundTally.times_said))
+        select(SoundTally.phone, func.sum(SoundTally.times_missed), func.sum(SoundTally.times_said))
         .where(SoundTally.attempt_id.in_(recent))
         .group_by(SoundTally.phone)
     )
-    sounds = (
-        WeakSound(PHONES[phone], round(total / times), times)
-        for phone, total, times in totals
-        if times >= _FEWEST_TIMES_SAID and phone in PHONES
-    )
-    weak = sorted((sound for sound in sounds if sound.score < GOOD_FROM), key=lambda sound: sound.score)
+    weak = [
+        WeakSound(PHONES[phone], missed, said)
+        for phone, missed, said in totals
+        if said >= _FEWEST_TIMES_SAID and missed / said >= _LEAST_SHARE_MISSED
+    ]
+    # The added tries put a sound that was missed 8 times in 10 before one that was missed twice in 2.
+    weak.sort(key=lambda sound: -sound.times_missed / (sound.times_said + _FEWEST_TIMES_SAID))
     return weak[:_WEAK_SOUNDS_SHOWN]
 
 

@@ -162,7 +162,7 @@ def upgrade() -> None:
         sa.Column("attempt_id", sa.Integer(), nullable=False),
         sa.Column("phone", sa.Text(), nullable=False),
         sa.Column("times_said", sa.Integer(), nullable=False),
-        sa.Column("score_sum", sa.Integer(), nullable=False),
+        sa.Column("times_missed", sa.Integer(), nullable=False),
         sa.ForeignKeyConstraint(
             ["attempt_id"], ["attempts.id"], name=op.f("fk_sound_tallies_attempt_id"), ondelete="CASCADE"
         ),

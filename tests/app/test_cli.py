@@ -9,7 +9,7 @@ import pytest
 import engine
 from app.cli import main
 from tests.support.server import SAYABLE, environment
-from tests.support.web import MAN, SENTENCE
+from tests.support.web import SENTENCE
 
 
 @pytest.fixture
@@ -38,8 +38,8 @@ def test_a_reference_adds_its_evidence(sayable, reading, reference):
 
 
 def test_a_person_sees_the_wrong_syllable_in_brackets_and_a_tip(sayable, speak):
-    _, output, _ = sayable("assess", speak("I am sinking about it.", MAN), "I am thinking about it.")
-    assert "[think]·ing" in output
+    _, output, _ = sayable("assess", speak("I see a little mouse."), "I see a little mouth.")
+    assert "lit·tle [mouth]." in output
     assert "Tip: Put the tip of your tongue between your teeth" in output
     assert "\x1b" not in output
 

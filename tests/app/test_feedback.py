@@ -37,8 +37,8 @@ def word(*syllables, text=None, verdict=None):
     )
 
 
-def feedback(*words, text=None, language="en", **more):
-    scores = Scores(overall=70, accuracy=70, fluency=70, prosody=70, completeness=100)
+def feedback(*words, text=None, language="en", overall=90, **more):
+    scores = Scores(overall=overall, accuracy=70, fluency=70, prosody=70, completeness=100)
     result = Assessment(status="scored", model_version="1", scores=scores, words=words, **more)
     return read_feedback(text or " ".join(each.text for each in words), language, result)
 
@@ -77,6 +77,11 @@ def test_a_fix_says_only_what_was_surely_heard(heard, advice):
     assert fix.headline == "Work on “think” in “thinking”."
     assert "/θ/ as in" in fix.detail
     assert advice in fix.detail
+
+
+def test_clear_parts_with_a_low_score_still_get_something_to_do():
+    (fix,) = feedback(word(syllable("go")), overall=70).fixes
+    assert "copy" in fix.detail
 
 
 def test_a_moved_stress_marks_where_it_fell_and_where_it_belongs():
@@ -124,7 +129,7 @@ def test_a_fix_counts_as_mended_only_once_its_word_is_right():
 
 
 def test_a_pitch_line_rises_with_the_voice_and_breaks_where_there_was_none():
-    said = word(syllable("a", pitch=(0, 7)), syllable("b"), syllable("c", pitch=(-20,)), syllable("d"))
+    said = word(syllable("a", pitch=(0, 9)), syllable("b"), syllable("c", pitch=(-20,)), syllable("d"))
     assert pitch_path(said) == "M6.2 30.0 L18.8 0.0 M62.5 60.0"
 
 

@@ -9,7 +9,7 @@ from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
 from tests.support.files import FORMS
 from tests.support.sounds import silence
-from tests.support.web import MAN, OTHER_SENTENCE, SENTENCE, text_of
+from tests.support.web import OTHER_SENTENCE, SENTENCE, text_of
 
 
 def seconds_of(response):
@@ -32,14 +32,12 @@ def test_a_guest_gets_feedback_and_nothing_of_theirs_is_stored(site, reading):
 
 
 def test_a_wrong_sound_is_marked_named_and_then_seen_to_be_fixed(learner, speak):
-    text = "I am thinking about it."
-    first = learner.attempt(speak("I am sinking about it.", MAN), text)
-    assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["think"]
-    assert re.search(
-        r"Fix this first Work on “think” in “thinking”\. Say/θ/.*We heard/s/.*tongue", text_of(first)
-    )
-    second = learner.attempt(speak(text, MAN), text, last_score=10, last_fix_kind="sound", last_fix_word=2)
-    assert re.search(r"Up \d+ from 10 You fixed “thinking”", text_of(second))
+    text = "I see a little mouth."
+    first = learner.attempt(speak("I see a little mouse."), text)
+    assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["mouth"]
+    assert re.search(r"Fix this first Work on “mouth”\. Say/θ/.*We heard/s/.*tongue", text_of(first))
+    second = learner.attempt(speak(text), text, last_score=10, last_fix_kind="sound", last_fix_word=4)
+    assert re.search(r"Up \d+ from 10 You fixed “mouth”", text_of(second))
 
 
 def test_a_word_left_out_and_a_long_pause_are_shown(learner, assessor, reading):
@@ -135,10 +133,10 @@ def test_the_model_speaks_slowly_on_request_and_in_a_british_voice_for_a_british
 def test_progress_shows_the_trend_and_the_weakest_sound(learner, speak):
     assert "Nothing here yet" in text_of(learner.get("/progress"))
     for _ in range(2):
-        learner.attempt(speak("I am sinking about it.", MAN), "I am thinking about it.")
+        learner.attempt(speak("I see a little mouse."), "I see a little mouth.")
     page = text_of(learner.get("/progress"))
     assert "Your last 2 scores" in page
-    assert "Sounds to work on /θ/" in page
+    assert re.search(r"Sounds to work on /θ/ as in \w+Needed work 2 of 2 times", page)
 
 
 def test_a_long_history_comes_in_pages(learner):

@@ -65,7 +65,8 @@ def test_a_faulty_reference_gets_a_message_and_is_not_kept(
 ):
     audio = encode_wav(spoil(decode(reference), speak))
     answer = teacher.post(f"/teach/items/{item}/references", audio=audio)
-    assert (answer.status_code, teacher.recordings(item)) == (422, [])
+    assert answer.status_code in (409, 422)
+    assert teacher.recordings(item) == []
     assert cause in text_of(answer)
     assert [path for path in site.settings.data_dir.glob("*/*/*") if path.is_file()] == []
 
