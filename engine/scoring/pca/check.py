@@ -25,7 +25,7 @@ class PcaCheck:
 
     def __init__(self, weights: Path) -> None:
         stored = load_arrays(weights / WEIGHTS_FILE)
-        self._projection = Projection(stored["matrix"].astype(np.float32), stored["centre"])
+        self._projection = Projection.from_arrays(stored)
         self._priors = {kind: Prior.from_array(stored[kind]) for kind in ("word", "native", "syllable")}
 
     def features(self, hearing: Hearing) -> Frames:

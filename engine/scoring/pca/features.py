@@ -1,37 +1,51 @@
 """Turns a stretch of encoder frames into one vector of a fixed length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import lru_cache
 
 import numpy as np
+from scipy.special import softmax
 
 from engine.acoustic.encoder import Encoding
 from engine.arrays import Floats, Frames
+from engine.scoring.examples import Arrays
+from engine.text.phones import ARPABET
 
 LAYERS = (4, 6)
-SOUND_FEATURES = 40
-"""The first features tell phones apart, whoever says them. The rest tell faulty phones from right ones."""
 
+_SOUND_FEATURES = len(ARPABET)
+_TEMPERATURE = 2.5
+"""Keeps a frame's runners-up, which describe a sound that lies between phones or in another language."""
 _FRAMES_PER_STEP = 3
 _FEWEST_STEPS, _MOST_STEPS = 2, 12
 
 
-def stacked_layers(encoding: Encoding) -> Frames:
-    return np.hstack([encoding[layer] for layer in LAYERS])
-
-
 @dataclass(frozen=True)
 class Projection:
-    """`matrix` is (encoder features, features), and `centre` the mean of native speech after it."""
+    """From the encoder's frames to features. Each map is a matrix whose last row is its bias.
 
-    matrix: Floats
-    centre: Floats
+    `sounds`, `hidden` and `phones` are the layers of a small classifier of frames.
+    """
+
+    sounds: Floats
+    hidden: Floats
+    phones: Floats
+    accents: Floats
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Projection":
+        return cls(*(arrays[field.name].astype(np.float32) for field in fields(cls)))
 
     def frames(self, encoding: Encoding) -> Frames:
-        frames: Frames = stacked_layers(encoding) @ self.matrix - self.centre
-        sounds = frames[:, :SOUND_FEATURES]
-        sounds /= np.linalg.norm(sounds, axis=1, keepdims=True)
-        return frames
+        """A softened posteriorgram with rows of unit length, and then the accent features."""
+        layers = np.hstack([encoding[layer] for layer in LAYERS])
+        logits = mapped(np.maximum(mapped(mapped(layers, self.sounds), self.hidden), 0), self.phones)
+        return np.hstack([np.sqrt(softmax(logits / _TEMPERATURE, axis=1)), mapped(layers, self.accents)])
+
+
+def mapped(frames: Frames, affine: Floats) -> Frames:
+    result: Frames = frames @ affine[:-1] + affine[-1]
+    return result
 
 
 def steps_for(frames: float) -> int:
@@ -41,14 +55,14 @@ def steps_for(frames: float) -> int:
 
 def sound_vector(frames: Frames, steps: int) -> Floats:
     """Which phones `frames` hold. Each step has unit length, so that only its direction counts."""
-    sounds = stretched(frames[:, :SOUND_FEATURES], steps)
+    sounds = stretched(frames[:, :_SOUND_FEATURES], steps)
     vector: Floats = (sounds / np.linalg.norm(sounds, axis=1, keepdims=True)).ravel()
     return vector
 
 
 def accent_vector(frames: Frames, steps: int) -> Floats:
     """How `frames` are said."""
-    return stretched(frames[:, SOUND_FEATURES:], steps).ravel()
+    return stretched(frames[:, _SOUND_FEATURES:], steps).ravel()
 
 
 def stretched(frames: Frames, steps: int) -> Frames:

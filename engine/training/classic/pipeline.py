@@ -2,7 +2,9 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -41,12 +43,6 @@ def train_word_checks(
         observations += [*pca_observations(lesson, projection), *hmm_observations(lesson, ear, tract)]
     priors = {measure: prior.to_array() for measure, prior in fit_priors(observations).items()}
 
-    np.savez_compressed(weights / HMM_FILE, decibels=decibels, prior=priors["phone"])
-    np.savez_compressed(
-        weights / PCA_FILE,
-        matrix=projection.matrix.astype(np.float16),
-        centre=projection.centre,
-        word=priors["word"],
-        native=priors["native"],
-        syllable=priors["syllable"],
-    )
+    maps: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in asdict(projection).items()}
+    np.savez_compressed(weights / HMM_FILE, decibels=decibels, prior=priors.pop("phone"))
+    np.savez_compressed(weights / PCA_FILE, **(maps | priors))
