@@ -15,8 +15,8 @@ from app.lessons.prompt import Prompt
 from app.practice.models import Attempt, Result, SoundTally
 from app.school import School
 from engine import Assessment
-from engine.result import GOOD_FROM
 from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.result import GOOD_FROM
 
 _PAGE_SIZE = 25
 

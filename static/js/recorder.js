@@ -102,7 +102,7 @@ export class Recorder {
   /** The recording, or undefined if the learner stopped before it began. */
   async #record() {
     const take = await startTake();
-    const deadline = seconds() + this.root.dataset.maxSeconds - 1;
+    const deadline = seconds() + Number(this.root.dataset.maxSeconds) - 1;
     this.#stopAsked = false;
     let file;
     try {

@@ -15,7 +15,7 @@ from tests.support.sounds import noise
 
 # Nothing may leave this machine. school.test is a name for it that browsers do not trust.
 _FLAGS = ("--host-resolver-rules=MAP school.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",)
-_PATIENCE_MS = 90_000
+_PATIENCE_MS = 60_000
 
 
 @pytest.fixture(scope="session")
@@ -74,6 +74,6 @@ def open_page(launch, server, tmp_path):
 
 @pytest.fixture(scope="session")
 def real_learner(train_rows):
-    """A six-year-old's recording and its text. The experts gave the last word 3 of 10, and the others 10."""
-    row = next(row for row in train_rows("speechocean762") if row.id == "000050099")
-    return row.audio, row.text.capitalize()
+    """A six-year-old's recording and its text. The experts gave “Kate” 3 of 10, and the others 10."""
+    row = next(row for row in train_rows("speechocean762") if row.id == "000480081")
+    return row.audio, row.text.title()

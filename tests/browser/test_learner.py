@@ -21,19 +21,20 @@ def test_a_learner_signs_up_records_sees_marked_syllables_and_finds_them_after_a
 
     # Nobody presses Stop: the silence after the sentence ends the recording.
     pieces = page.locator(".piece")
-    expect(pieces).to_have_text(["Tim", "has", "a", "beau", "ti", "ful", "tell"])
+    expect(pieces).to_have_text(["Does", "Kate", "Like", "The", "Bread"])
+    expect(pieces.nth(1)).to_have_class(re.compile("wrong|fair"))
     assert page.locator(".piece.good").count() >= 3
-    expect(page.locator("[data-announcement]")).to_contain_text("of 100. Work on")
+    expect(page.locator("[data-announcement]")).to_contain_text("of 100. Work on “Kate”")
     marks = pieces.evaluate_all("all => all.map(piece => piece.ariaLabel)")
 
     server.stop()
     server.start()
     page.get_by_role("link", name="Progress").click()
     page.get_by_role("link", name=text).click()
-    expect(pieces).to_have_count(7)
+    expect(pieces).to_have_count(5)
     assert pieces.evaluate_all("all => all.map(piece => piece.ariaLabel)") == marks
     expect(page.locator("audio")).to_have_js_property("readyState", 4)
-    assert len(decode(audio)) / 16_000 < page.locator("audio").evaluate("audio => audio.duration") < 10
+    assert len(decode(audio)) / 16_000 < page.locator("audio").evaluate("audio => audio.duration") < 13
 
 
 def test_a_guest_hears_a_syllable_in_both_voices_by_keyboard_and_sees_both_pitch_lines(open_page, speak):

@@ -51,7 +51,7 @@ def test_the_browser_chooses_the_format_and_the_rate_and_the_meter_moves(open_pa
     assert "sampleRate" not in page.evaluate("window.wishes")["audio"]
 
 
-def test_the_countdown_waits_until_sound_is_flowing(open_page, speak):
+def test_the_countdown_waits_until_sound_is_flowing_and_stop_sends_the_recording(open_page, speak):
     page = open_page(says=speak(SENTENCE))
     page.add_init_script(MUTED_UNTIL_TOLD)
     page.goto("/")
@@ -62,4 +62,5 @@ def test_the_countdown_waits_until_sound_is_flowing(open_page, speak):
         return document.querySelector("[data-recorder]").dataset.state;
     }""")
     assert state == "opening"
-    expect(page.get_by_text("Speak now")).to_be_visible()
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("[data-feedback]")).to_be_visible()

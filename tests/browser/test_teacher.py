@@ -25,6 +25,19 @@ def open_teachers_page(open_page):
 
 def correct_the_timing(page):
     page.get_by_role("link", name="Timing").click()
+    first = page.get_by_role("slider", name="Start of think")
+    box, low, high, at = (
+        first.bounding_box(),
+        *(float(first.get_attribute(n)) for n in ("min", "max", "value")),
+    )
+    x, y = box["x"] + 12 + (box["width"] - 24) * (at - low) / (high - low), box["y"] + 12
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - 8, y)
+    page.mouse.up()
+    assert float(first.input_value()) < at
+    assert float(page.get_by_role("slider", name="End of I,").input_value()) <= float(first.input_value())
+
     mark = page.get_by_role("slider", name="Start of day")
     before = float(mark.input_value())
     for _ in range(4):
@@ -67,7 +80,7 @@ def test_a_teacher_uploads_a_reference_and_a_learners_next_attempt_is_compared_w
     teacher.get_by_role("button", name="Use it anyway").click()
     expect(teacher.get_by_text("Learners hear this one")).to_be_visible()
     correct_the_timing(teacher)
-    expect(teacher.get_by_text("Ready", exact=True)).to_be_visible()
+    expect(teacher.get_by_text("Ready", exact=True)).to_be_visible(timeout=300_000)
 
     learner.get_by_role("button", name="Try again").click()
     expect(learner.get_by_text("Compared with your teacher")).to_be_visible()

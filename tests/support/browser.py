@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.web import PASSWORD
+from tests.support.web import PASSWORD, eventually
 
 ADMIN = "ada"
 
@@ -44,6 +44,4 @@ def note_what_plays(page):
 
 def played(page, count):
     """Wait until `count` sounds have begun, and give them."""
-    while len(sounds := page.evaluate("window.played")) < count:
-        expect(page.locator("[data-playing], [aria-busy]").first).to_be_attached()
-    return sounds
+    return eventually(lambda: page.evaluate("count => played.length >= count && played", count))
