@@ -17,7 +17,7 @@ from engine.text.script import Script
 
 Listen: TypeAlias = Callable[[AudioSource], tuple[Recording, Hearing]]
 
-_MOST_CLIPPED_SHARE = 0.15
+_MOST_CLIPPED_SHARE = 0.1
 _FAULTS = {
     CLIPPED: "It is clipped: it was too loud for the microphone. A cleaner recording gives surer scores.",
     NOISY: "It is noisy. A recording from a quieter place gives surer scores.",

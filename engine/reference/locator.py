@@ -22,7 +22,7 @@ from engine.reference.voices import espeak_voices
 from engine.scoring.dtw.comparer import Comparer, match_all
 from engine.text.script import Script
 
-_SURELY_OTHER_TEXT = 1.5
+_SURELY_OTHER_TEXT = 1.0
 """In log-odds. A teacher who is wrongly refused has no way round it, so this needs more proof."""
 
 

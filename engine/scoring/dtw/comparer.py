@@ -16,7 +16,7 @@ from engine.scoring.dtw.svm import Ensemble
 from engine.scoring.dtw.warping import warp
 
 COMPARER_FILE = "dtw.npz"
-_MOST_VOTERS = 5
+_MOST_VOTERS = 3
 """The nearest references vote. More add time and little else."""
 
 

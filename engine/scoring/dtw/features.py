@@ -36,6 +36,13 @@ class Match:
         rows = [self._stretch(slice(*steps)) for steps in np.searchsorted(self.warp.path[:, 0], spans)]
         return np.array(rows, np.float32).reshape(len(spans), len(STRETCH_FEATURES))
 
+    def word_distances(self) -> Floats:
+        """Each word's mean distance along the path, or NaN where the path leaves it out."""
+        first, beyond = np.searchsorted(self.warp.path[:, 0], self.template.timing.words).T
+        totals = np.append(0, np.cumsum(self.warp.along))
+        means: Floats = (totals[beyond] - totals[first]) / np.where(beyond > first, beyond - first, np.nan)
+        return means
+
     def whole(self) -> Floats:
         """How much of each recording found a place in the other, and how well."""
         warp, expected = self.warp, int(np.diff(self.template.timing.syllables).sum())

@@ -17,8 +17,8 @@ class Ensemble:
     """Each machine saw all the mispronounced cases and its own share of the others.
 
     They share their support `vectors`, which are standardised by `mean` and `deviation`. `weights` is
-    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt's scaling. `slopes` add a
-    linear term, so that a better match than any in training still gets better odds.
+    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt's scaling. `slopes` add
+    a linear term, so that a better match than any in training still gets better odds.
     """
 
     mean: Floats

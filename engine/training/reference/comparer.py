@@ -18,10 +18,13 @@ MISPRONOUNCED_UP_TO, _RIGHT_FROM = 60, 80
 """Words marked between these teach neither way."""
 _NATIVE_KNOTS = ((10, 100), (80, 95), (98.5, GOOD_FROM))
 """A percentile of natives' words, best first, and its score."""
-_STRICTNESS = 1.4
-"""Experts forgive many a wrong syllable, so this many times their share of words is called wrong."""
+_STRICTNESS = {False: 1.4, True: 0.6}
+"""How many words are called wrong for each that the experts would, by whether the reference is eSpeak NG's.
+
+Experts forgive many a wrong syllable. eSpeak NG is itself wrong at times, and more so outside English.
+"""
 _WORST_SCORE = 5
-_RIGHT_TEXT_MARGIN = 1.0
+_RIGHT_TEXT_MARGIN = 1.5
 """In log-odds. Refusing a poor try does more harm than scoring another sentence."""
 
 
@@ -69,7 +72,7 @@ def _scale(judged: Sequence[tuple[Case, Floats]]) -> Floats:
     natives = np.concatenate([odds for case, odds in read if not case.attempt.take.is_learner])
     learners = np.concatenate([odds for case, odds in read if case.attempt.take.is_learner])
     marks = np.concatenate([case.word_marks for case, _ in read if case.attempt.take.is_learner])
-    wrong_share = _STRICTNESS * np.mean(marks <= MISPRONOUNCED_UP_TO)
+    wrong_share = _STRICTNESS[judged[0][0].is_mechanical] * np.mean(marks <= MISPRONOUNCED_UP_TO)
     percentiles, scores = zip(*_NATIVE_KNOTS, strict=True)
     knots = [*np.percentile(natives, percentiles), np.quantile(learners, 1 - wrong_share), learners.max()]
     return np.array([np.maximum.accumulate(knots), [*scores, FAIR_FROM - 0.5, _WORST_SCORE]], np.float32)

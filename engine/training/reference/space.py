@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh
-from sklearn.mixture import GaussianMixture
 
 from engine.acoustic.hearing import Hearing
 from engine.arrays import Frames, Integers
 from engine.reference.template import Template
-from engine.scoring.dtw.spaces import CepstralSpace, EncoderSpace, PosteriorSpace, Scaled, Space
+from engine.scoring.dtw.spaces import EncoderSpace, Space
 from engine.scoring.dtw.warping import SILENT_FRAMES, Warp, warp
 from engine.training.reference.attempts import hearing_of
 from engine.training.reference.pairs import Lesson

@@ -1,0 +1,133 @@
+"""Chooses the recordings on which references are measured. Subsets are seeded, and named in the figures."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from engine.assess import Assessor
+from engine.downloads import ModelFolder
+from engine.evaluation.changed_texts import miscues, swaps, wrong_texts
+from engine.evaluation.experts import agreement
+from engine.evaluation.figures import Figure
+from engine.evaluation.good_speech import in_worse_rooms, left_alone
+from engine.evaluation.reference.languages import spoken_reference_figures, stand_in_figures
+from engine.evaluation.reference.learners import learner_figures
+from engine.evaluation.reference.rig import Rig, rows_of, some, speaker
+from engine.evaluation.reference.spaces import rival_spaces
+from engine.evaluation.reference.speed import speed_figures
+from engine.evaluation.reference.teachers import (
+    REFERENCE_COUNTS,
+    choose_teachers,
+    fused_figures,
+    is_native,
+    warping_figures,
+)
+from engine.evaluation.reference.trust import Retrial
+from engine.evaluation.stress import stress
+from engine.manifest import Row
+
+_LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 300, 40, 40
+_US_READERS, _NON_NATIVE_READERS, _UK_READERS = 30, 50, 15
+_TIMED_CLIPS, _TIMED_SECONDS = 6, 4
+
+logger = logging.getLogger(__name__)
+
+
+def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
+    """All figures of scoring against references. Synthetic speech is kept under `cache`."""
+    suite = Suite(corpora, weights, models, cache, Rig(weights, models, cache))
+    for part in (suite.teachers, suite.learners, suite.languages, suite.natives, suite.speed):
+        logger.info("Measuring references: %s", part.__name__)
+        yield from part()
+
+
+@dataclass(frozen=True)
+class Suite:
+    corpora: Path
+    weights: Path
+    models: ModelFolder
+    cache: Path
+    rig: Rig
+
+    def teachers(self) -> Iterator[Figure]:
+        rows = rows_of(self.corpora, "accent-archive")
+        teachers = choose_teachers(self.rig, list(filter(is_native, rows)), max(REFERENCE_COUNTS))
+        natives = some((row for row in rows if is_native(row) and row not in teachers), _US_READERS)
+        others = (row for row in rows if row.fields["l1"] != "english" and row.fields.get("word_times"))
+        readers = natives + some(others, _NON_NATIVE_READERS)
+        data = f"accent-archive, {len(natives)} US natives and {len(readers) - len(natives)} non-natives"
+        rivals = rival_spaces(self.rig, rows_of(self.corpora, "arctic", "train"))
+        yield from warping_figures(self.rig, rivals, teachers, readers, data)
+        yield from fused_figures(self.rig, teachers, readers, data)
+        retrial = Retrial(self.rig, {teachers[0].text: teachers[0].audio})
+        yield from retrial.figures(
+            natives, (left_alone, in_worse_rooms), f"accent-archive, {len(natives)} US natives"
+        )
+
+        british = [replace(row, language="en-GB") for row in rows if is_native(row, "uk")]
+        (teacher,) = choose_teachers(self.rig, british, 1)
+        readers = some((row for row in british if row != teacher), _UK_READERS)
+        retrial = Retrial(self.rig, {teacher.text: teacher.audio})
+        yield from retrial.figures(
+            readers, (left_alone,), f"accent-archive, {len(readers)} UK natives as en-GB"
+        )
+
+    def learners(self) -> Iterator[Figure]:
+        rows, retrial = some(rows_of(self.corpora, "speechocean762"), _LEARNERS), Retrial(self.rig)
+        data = f"speechocean762, {len(rows)} clips"
+        yield from retrial.figures(rows, (agreement,), data)
+        anywhere = Rig(self.weights, self.models, self.cache, phones=False)
+        yield from learner_figures(
+            rows, list(map(retrial.result_of, rows)), anywhere, f"{data}, synthetic reference"
+        )
+        rows = rows[:_SWAPPED_LEARNERS]
+        data = f"speechocean762, {len(rows)} clips"
+        yield from Retrial(self.rig).figures(rows, (swaps,), data)
+        yield from Retrial(self.rig, quick=True).figures(rows, (wrong_texts,), data)
+
+    def languages(self) -> Iterator[Figure]:
+        yield from spoken_reference_figures(
+            self.rig, rows_of(self.corpora, "emodb"), "emodb, another speaker's reference"
+        )
+        rows = rows_of(self.corpora, "common-voice")
+        for language in ("es", "fr", "zh"):
+            chosen = [row for row in rows if row.language == language]
+            yield from stand_in_figures(self.rig, chosen, f"common-voice {language}, eSpeak NG's voice")
+
+    def natives(self) -> Iterator[Figure]:
+        pairs = self._sentence_pairs()[:_NATIVE_SENTENCES]
+        rows, teachers = [row for row, _ in pairs], {row.text: teacher.audio for row, teacher in pairs}
+        data = f"arctic, {len(rows)} clips"
+        yield from Retrial(self.rig, teachers).figures(rows, (left_alone, swaps), data)
+        yield from Retrial(self.rig, teachers, quick=True).figures(rows, (miscues, wrong_texts, stress), data)
+
+        candidates = rows_of(self.corpora, "commands", "train")
+        teachers = {}
+        for row in some(candidates, len(candidates)):
+            if row.text not in teachers and self.rig.accepts(row):
+                teachers[row.text] = row.audio
+        yield from Retrial(self.rig, teachers).figures(
+            rows_of(self.corpora, "commands"), (left_alone,), "commands"
+        )
+
+    def speed(self) -> Iterator[Figure]:
+        pairs = sorted(
+            self._sentence_pairs(), key=lambda pair: abs(pair[0].fields["seconds"] - _TIMED_SECONDS)
+        )
+        assessor = Assessor(weights_dir=self.weights, model_dir=self.models.path, threads=1)
+        assessor.assess(pairs[-1][0].audio, pairs[-1][0].text, references=[pairs[-1][1].audio])
+        yield from speed_figures(
+            assessor, pairs[:_TIMED_CLIPS], f"arctic, {_TIMED_CLIPS} clips of about {_TIMED_SECONDS} s"
+        )
+
+    def _sentence_pairs(self) -> list[tuple[Row, Row]]:
+        """One reading of each of arctic's sentences, and another speaker's."""
+        rows = rows_of(self.corpora, "arctic")
+        rows, pairs = some(rows, len(rows)), {}
+        for row in rows:
+            teacher = next(
+                other for other in rows if other.text == row.text and speaker(other) != speaker(row)
+            )
+            pairs.setdefault(row.text, (row, teacher))
+        return list(pairs.values())

@@ -1,0 +1,34 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from engine.result import FAIR_FROM
+from engine.scoring.fusion.weights import Fusion, fuse
+from engine.weights import SHIPPED_WEIGHTS
+
+TABLE = Fusion.load(SHIPPED_WEIGHTS).words
+opinion = st.integers(0, 100) | st.just(np.nan)
+
+
+def fused(*opinions):
+    return fuse(np.array([opinions], np.float32), TABLE)[0]
+
+
+@given(st.integers(0, 3), st.integers(0, 100))
+def test_a_scorer_that_is_alone_keeps_its_score(scorer, score):
+    assert fused(*(score if each == scorer else np.nan for each in range(4))) == score
+
+
+@given(st.integers(0, FAIR_FROM - 1), opinion, opinion, opinion)
+def test_what_the_phone_scorer_calls_wrong_stays_wrong(phones, dtw, pca, hmm):
+    assert 0 <= round(fused(phones, dtw, pca, hmm)) < FAIR_FROM
+
+
+@given(st.lists(opinion, min_size=4, max_size=4), st.integers(0, 3))
+def test_a_better_opinion_never_lowers_the_score(opinions, scorer):
+    better = [np.minimum(100, each + 20 * (at == scorer)) for at, each in enumerate(opinions)]
+    assert fused(*better) >= fused(*opinions)
+
+
+def test_the_teachers_recording_moves_an_english_score():
+    assert fused(85, 40, np.nan, np.nan) < 85 < fused(85, 100, np.nan, np.nan)
