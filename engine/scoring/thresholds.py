@@ -82,6 +82,10 @@ class HeldOut:
         chosen: Flags = self.panel.real & (self.panel.good == good) & np.isfinite(self.values)
         return self.values[chosen]
 
+    def classes(self) -> tuple[Normal, Normal]:
+        """The good and the poor class, from the real sayings alone."""
+        return _apart(Normal.of(self.real(good=True)), Normal.of(self.real(good=False)))
+
     def setting(self) -> Floats:
         """What foretells the measure of a new speaker who says the word well."""
         panel, people = self.panel, self.panel.people(good=True)
@@ -113,14 +117,20 @@ class Prior:
     def to_array(self) -> Floats:
         return np.array([self.good_deviation, self.poor_deviation, self.gap, *self.slopes], np.float32)
 
-    def classes(self, held_out: HeldOut, poor_values: Floats) -> tuple[Normal, Normal]:
+    def classes(self, held_out: HeldOut) -> tuple[Normal, Normal]:
         """The good and the poor class for one item. Its own examples count for more as they add up."""
         good = Normal(float(self.slopes @ held_out.setting()), self.good_deviation)
         # A lone person is measured against synthetic voices only, which no attempt will be.
         if held_out.panel.people(good=True) > 1:
             good = good.updated(held_out.real(good=True), _PRIOR_WORTH)
-        poor = Normal(good.mean + self.gap, self.poor_deviation).updated(poor_values, _PRIOR_WORTH)
-        return good, Normal(max(poor.mean, good.mean + _LEAST_GAP * good.deviation), poor.deviation)
+        poor = Normal(good.mean + self.gap, self.poor_deviation).updated(
+            held_out.real(good=False), _PRIOR_WORTH
+        )
+        return _apart(good, poor)
+
+
+def _apart(good: Normal, poor: Normal) -> tuple[Normal, Normal]:
+    return good, Normal(max(poor.mean, good.mean + _LEAST_GAP * good.deviation), poor.deviation)
 
 
 def width(good: Normal, poor: Normal) -> float:

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 
 from engine.evaluation.classic.decisions import Decisions
 from engine.evaluation.classic.sayings import Listener
-from engine.evaluation.figures import Figure
+from engine.evaluation.figures import Figure, mean, measure
 from engine.scoring.examples import Panel
 from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.check import other_words
 from engine.scoring.pca.steps import WORD
 
 _WORDS = 10
+_DATA = "commands, ten commonest words"
 
 
 def verification_figures(check: PcaCheck, listener: Listener) -> Iterator[Figure]:
@@ -27,4 +28,11 @@ def verification_figures(check: PcaCheck, listener: Listener) -> Iterator[Figure
         answerer = check.answerer(WORD, panel, other_words(panels, texts, index))
         for text, sayings in unseen.items():
             decisions.add(index, sayings, text == texts[index], answerer.scores(sayings) >= 50)
-    yield decisions.error("PCA word verification: balanced error", "commands, ten commonest words")
+    yield decisions.error("PCA word verification: balanced error", _DATA)
+    heard = {(saying.speaker, text) for text, sayings in unseen.items() for saying in sayings}
+    rows = [row for row in parts[1] if row.text in texts]
+    speakers = [row.fields["speaker"] for row in rows]
+    lost = [(speaker, row.text) not in heard for speaker, row in zip(speakers, rows, strict=True)]
+    yield measure(
+        "PCA word verification: left out, as no speech was found", _DATA, mean, speakers, lost, unit="percent"
+    )

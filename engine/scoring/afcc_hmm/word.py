@@ -107,7 +107,7 @@ class Drill:
     def train(self, ear: Ear, prior: Prior) -> tuple[WordModel, Floats]:
         """The word's model, and each saying's score with its speaker left out."""
         hmm, held_out, durations = self.measure(ear)
-        classes = [prior.classes(phone, phone.real(good=False)) for phone in held_out]
+        classes = [prior.classes(phone) for phone in held_out]
         limits = np.array([(equal_error_threshold(*pair), width(*pair)) for pair in classes], np.float32).T
         scores = to_score(np.column_stack([phone.values for phone in held_out]), *limits)
         return WordModel(ear, hmm, self.length, limits), weighted_mean(scores, durations)

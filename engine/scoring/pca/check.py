@@ -17,7 +17,7 @@ from engine.text.script import Script
 
 WEIGHTS_FILE = "pca.npz"
 
-_MOST_OTHER_WORDS = 200
+_MOST_OTHER_WORDS = 150
 
 
 class PcaCheck:
@@ -45,9 +45,10 @@ class PcaCheck:
             model[f"{index}.syllables"] = np.array(syllables)
             model[f"{index}.steps"] = np.array([each.gauge.steps for each in answerers])
             model[f"{index}.limits"] = np.array([each.limits for each in answerers])
-            model |= {
-                f"{index}.space{number}": each.gauge.space.rows for number, each in enumerate(answerers)
-            }
+            for number, gauge in enumerate(each.gauge for each in answerers):
+                model[f"{index}.space{number}"] = gauge.space.rows
+                if gauge.rival:
+                    model[f"{index}.rival{number}"] = gauge.rival.rows
         return model
 
     def score(self, model: Arrays, hearing: Hearing, words: Sequence[WordSpans]) -> list[WordEvidence]:
@@ -56,7 +57,7 @@ class PcaCheck:
 
 
 def other_words(panels: Mapping[int, Panel], names: Sequence[object], index: int) -> list[Saying]:
-    """An even sample of people's sayings of the words whose name differs from that of number `index`."""
+    """A sample of people's sayings of the words whose name differs from that of number `index`."""
     others = [
         saying
         for place, panel in panels.items()
@@ -64,7 +65,7 @@ def other_words(panels: Mapping[int, Panel], names: Sequence[object], index: int
         for saying in panel.sayings
         if saying.is_real
     ]
-    return others[:: 1 + len(others) // _MOST_OTHER_WORDS]
+    return [others[place] for place in np.random.default_rng(0).permutation(len(others))[:_MOST_OTHER_WORDS]]
 
 
 def _score_word(model: Arrays, saying: Saying) -> WordEvidence:
@@ -75,9 +76,9 @@ def _score_word(model: Arrays, saying: Saying) -> WordEvidence:
     is_alike = said == model[f"{index}.syllables"]
     answers = []
     for number, question in enumerate(questions_for(said if is_alike else 1)):
-        gauge = Gauge(
-            question, int(model[f"{index}.steps"][number]), Eigenspace(model[f"{index}.space{number}"])
-        )
+        names = (f"{index}.space{number}", f"{index}.rival{number}")
+        spaces = (Eigenspace(model[name]) for name in names if name in model)
+        gauge = Gauge(question, int(model[f"{index}.steps"][number]), *spaces)
         answers.append(Answerer(gauge, model[f"{index}.limits"][number]).scores([saying]).item())
     word = min(answers[:2])
     return WordEvidence(word, tuple(answers[2:] or [word]) if is_alike else (None,) * said)

@@ -1,19 +1,20 @@
 """The three questions that Ge (2013, table 3.3) puts to a word, each with an eigenspace of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from engine.arrays import Floats, Frames
-from engine.scoring.examples import Panel, Saying, WordSpans
+from engine.scoring.examples import ENOUGH_SPEAKERS, Panel, Saying, WordSpans
 from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
 from engine.scoring.pca.features import accent_vector, sound_vector, steps_for
 from engine.scoring.thresholds import HeldOut, Prior, bayes_threshold, to_score, width
 
 _MOST_FOLDS = 30
 """Beyond this many speakers, several are left out at a time."""
+_RIVAL_WEIGHT = 0.6
 _NEAREST = 0.01
 """Added to a distance before its logarithm is taken: an example lies at none from itself."""
 
@@ -24,6 +25,14 @@ class Question:
 
     kind: Literal["word", "native", "syllable"]
     place: int = 0
+
+    def sides(self, panel: Panel, other_words: Sequence[Saying]) -> Panel:
+        """The sayings to accept, as good, and to reject, as poor. A poor saying is still its word."""
+        if self.kind == "word":
+            own = [replace(saying, good=True) for saying in panel.sayings]
+            return Panel(own + [replace(saying, good=False) for saying in other_words])
+        counts = np.array([len(saying.spans.syllables) for saying in panel.sayings])
+        return panel.only(counts == counts[0]) if self.kind == "syllable" else panel
 
     def cut(self, frames: Frames, spans: WordSpans) -> Frames:
         """The frames that the question is about: at least one."""
@@ -50,33 +59,39 @@ def questions_for(syllables: int) -> list[Question]:
 
 @dataclass(frozen=True)
 class Gauge:
-    """Measures sayings for one question, stretched to `steps`, as their log-distance from `space`."""
+    """Measures sayings for one question, stretched to `steps`, as their log-distance from `space`.
+
+    `rival` is the eigenspace of what must be rejected, where enough people have said that. A saying far from
+    both is more likely an odd voice or microphone, so part of its distance from the rival is taken off.
+    """
 
     question: Question
     steps: int
     space: Eigenspace
+    rival: Eigenspace | None = None
 
     @classmethod
-    def fit(cls, question: Question, panel: Panel) -> tuple["Gauge", HeldOut]:
+    def fit(
+        cls, question: Question, panel: Panel, other_words: Sequence[Saying] = ()
+    ) -> tuple["Gauge", HeldOut]:
         """The gauge, and its measure of each saying when that saying's speaker is left out."""
-        if question.kind == "syllable":
-            counts = np.array([len(saying.spans.syllables) for saying in panel.sayings])
-            panel = panel.only(counts == counts[0])
+        panel = question.sides(panel, other_words)
         usual = float(
             np.median([len(question.cut(each.frames, each.spans)) for each in panel.sayings if each.good])
         )
-        steps = steps_for(usual)
+        steps, folds = steps_for(usual), panel.folds(_MOST_FOLDS)
         vectors = question.vectors(panel.sayings, steps)
-        # A poor saying is still that word.
-        members = panel.good | (question.kind == "word")
-        distances = held_out_distances(vectors, panel.weights, members, panel.folds(_MOST_FOLDS))
-        space = Eigenspace.of(vectors[members], panel.weights[members])
-        return cls(question, steps, space), HeldOut(panel, _logarithm(distances, steps), usual)
+        has_rival = min(panel.people(good=True), panel.people(good=False)) >= ENOUGH_SPEAKERS
+        sides = [panel.good, ~panel.good] if has_rival else [panel.good]
+        spaces = [Eigenspace.of(vectors[side], panel.weights[side]) for side in sides]
+        distances = [held_out_distances(vectors, panel.weights, side, folds) for side in sides]
+        return cls(question, steps, *spaces), HeldOut(panel, _combined(distances, steps), usual)
 
     def measure(self, sayings: Sequence[Saying]) -> Floats:
-        if not sayings:
-            return np.zeros(0, np.float32)
-        return _logarithm(self.space.distances(self.question.vectors(sayings, self.steps)), self.steps)
+        vectors = self.question.vectors(sayings, self.steps)
+        return _combined(
+            [space.distances(vectors) for space in (self.space, self.rival) if space], self.steps
+        )
 
 
 @dataclass(frozen=True)
@@ -90,10 +105,9 @@ class Answerer:
     def fit(
         cls, question: Question, panel: Panel, prior: Prior, other_words: Sequence[Saying] = ()
     ) -> "Answerer":
-        """`other_words` are what the first question must reject. The others must reject the poor sayings."""
-        gauge, held_out = Gauge.fit(question, panel)
-        rejected = gauge.measure(other_words) if question.kind == "word" else held_out.real(good=False)
-        classes = prior.classes(held_out, rejected)
+        """A gauge with a rival measures what the calibration never did, but has enough examples."""
+        gauge, held_out = Gauge.fit(question, panel, other_words)
+        classes = held_out.classes() if gauge.rival else prior.classes(held_out)
         return cls(gauge, np.array([bayes_threshold(*classes), width(*classes)], np.float32))
 
     def scores(self, sayings: Sequence[Saying]) -> Floats:
@@ -101,7 +115,8 @@ class Answerer:
         return to_score(self.gauge.measure(sayings), *self.limits)
 
 
-def _logarithm(distances: Floats, steps: int) -> Floats:
-    """Of the distance for each step, so that long and short sounds share a calibration."""
-    logarithms: Floats = np.log(distances / steps**0.5 + _NEAREST)
-    return logarithms
+def _combined(distances: Sequence[Floats], steps: int) -> Floats:
+    """Distances are taken for each step, so that long and short sounds share a calibration."""
+    own, *rival = (np.log(each / steps**0.5 + _NEAREST) for each in distances)
+    combined: Floats = own - _RIVAL_WEIGHT * sum(rival)
+    return combined

@@ -44,7 +44,7 @@ def test_on_real_speech_yes_is_told_from_no_and_every_scale_is_measured(corpora,
             lines = (json.dumps(row | {"audio": str(corpora / corpus / row["audio"])}) for row in few)
             (tmp_path / corpus / f"{part}.jsonl").write_text("\n".join(lines))
 
-    verification, *scales = word_check_figures(
+    verification, _, *scales = word_check_figures(
         tmp_path, Encoder(models.encoder(), threads=1), SHIPPED_WEIGHTS
     )
     assert verification.value < 0.15

@@ -4,8 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.decomposition import PCA
 
+from engine.scoring.examples import Example, WordSpans
+from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
 from engine.scoring.pca.features import stretched
+from engine.text.reading import read_text
+from engine.weights import SHIPPED_WEIGHTS
 
 seeds = st.integers(0, 2**16)
 
@@ -45,3 +49,26 @@ def test_stretching_averages_equal_parts_of_the_time(seed, frames, steps):
     sound = np.random.default_rng(seed).normal(size=(frames, 3))
     expected = sound.repeat(steps, axis=0).reshape(steps, frames, 3).mean(axis=1)
     assert stretched(sound, steps) == pytest.approx(expected, abs=1e-5)
+
+
+class GivenFeatures(PcaCheck):
+    def features(self, hearing):
+        return hearing
+
+
+def test_with_many_poor_examples_their_fault_costs_more_than_an_equally_large_oddity():
+    rng, span = np.random.default_rng(0), np.array([[0, 6]])
+    words, (fault, oddity) = [WordSpans(0, span, span)], 3 * np.eye(87)[-2:]
+
+    def said(change):
+        return (1 + change + rng.normal(0, 0.3, (6, 87)) * (np.arange(87) > 38)).astype(np.float32)
+
+    examples = [
+        Example(hearing=said(fault * (number % 2)), words=words, speaker=str(number), good=number % 2 == 0)
+        for number in range(24)
+    ]
+    check = GivenFeatures(SHIPPED_WEIGHTS)
+    model = check.fit(read_text("see"), examples)
+    right, faulty, odd = (check.score(model, said(change), words)[0].word for change in (0, fault, oddity))
+    assert right > 50 > faulty
+    assert odd > 100 * faulty

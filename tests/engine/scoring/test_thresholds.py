@@ -23,8 +23,9 @@ def saying(speaker, **fields):
 
 
 def classes(good_values, poor_values=()):
-    panel = Panel([saying(number) for number in range(len(good_values))])
-    return PRIOR.classes(HeldOut(panel, np.array(good_values, float), 10), np.array(poor_values, float))
+    values = np.concatenate([good_values, poor_values])
+    panel = Panel([saying(number, good=number < len(good_values)) for number in range(len(values))])
+    return PRIOR.classes(HeldOut(panel, values, 10))
 
 
 @given(deviations, gaps, deviations)
