@@ -8,7 +8,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from filelock import FileLock
-from sqlalchemy import Engine, create_engine, event
+from sqlalchemy import URL, Engine, create_engine, event
 from sqlalchemy.exc import ArgumentError, DatabaseError
 from sqlalchemy.orm import Session, sessionmaker
 
@@ -25,7 +25,7 @@ def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
     try:
         settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         # A request that waits for a scorer keeps its connection, so the thread limit is the only cap.
-        engine = create_engine(settings.database, max_overflow=-1, hide_parameters=True)
+        engine = create_engine(address_of(settings), max_overflow=-1, hide_parameters=True)
         if engine.dialect.name == "sqlite":
             event.listen(engine, "connect", _tune_sqlite)
         with FileLock(settings.data_dir / "migration.lock"):
@@ -42,6 +42,12 @@ def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
         yield sessionmaker(engine, expire_on_commit=False)
     finally:
         engine.dispose()
+
+
+def address_of(settings: Settings) -> str | URL:
+    return settings.database_url or URL.create(
+        "sqlite", database=str(settings.data_dir.resolve() / "sayable.db")
+    )
 
 
 def _tune_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -1,12 +1,15 @@
 """Settings, from `SAYABLE_*` variables or a `.env` file."""
 
+import codecs
 from pathlib import Path
 
-from pydantic import Field, ValidationError
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from engine.errors import SayableError
 from engine.limits import Limits
+
+_ENV_FILE = Path(".env")
 
 
 class Settings(BaseSettings):
@@ -14,8 +17,7 @@ class Settings(BaseSettings):
 
     model_config = SettingsConfigDict(
         env_prefix="SAYABLE_",
-        env_file=".env",
-        env_file_encoding="utf-8-sig",
+        env_file=_ENV_FILE,
         env_ignore_empty=True,
         extra="ignore",
         frozen=True,
@@ -37,23 +39,31 @@ class Settings(BaseSettings):
     workers: int = Field(default=2, gt=0)
     queue: int = Field(default=60, ge=0)
 
+    @field_validator("data_dir")
+    @classmethod
+    def _expand_home(cls, path: Path) -> Path:
+        """No shell has read a .env file."""
+        return path.expanduser()
+
     @property
     def limits(self) -> Limits:
         return Limits(
             max_seconds=self.max_seconds, max_megabytes=self.max_megabytes, max_words=self.max_words
         )
 
-    @property
-    def database(self) -> str:
-        return self.database_url or f"sqlite:///{self.data_dir.resolve() / 'sayable.db'}"
-
 
 def load_settings() -> Settings:
     """Read the settings, and name each variable whose value cannot be used."""
     try:
-        return Settings()
+        return Settings(_env_file_encoding=_env_file_encoding())
     except ValidationError as error:
         faults = (f"SAYABLE_{str(fault['loc'][0]).upper()}: {fault['msg']}." for fault in error.errors())
         raise SayableError(" ".join(faults)) from None
     except UnicodeDecodeError:
         raise SayableError("The .env file is not UTF-8. Save it as UTF-8 and try again.") from None
+
+
+def _env_file_encoding() -> str:
+    """Windows PowerShell writes UTF-16, and Notepad may put a mark before UTF-8."""
+    marks = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    return "utf-16" if _ENV_FILE.is_file() and _ENV_FILE.read_bytes().startswith(marks) else "utf-8-sig"

@@ -6,6 +6,7 @@ from sqlalchemy import Connection, create_engine
 # These define the tables that a new migration is compared with.
 import app.lessons.models
 import app.practice.models  # noqa: F401
+from app.database import address_of
 from app.settings import load_settings
 from app.tables import Base
 
@@ -19,5 +20,5 @@ def _run(connection: Connection) -> None:
 if given := context.config.attributes.get("connection"):
     _run(given)
 else:
-    with create_engine(load_settings().database).begin() as opened:
+    with create_engine(address_of(load_settings())).begin() as opened:
         _run(opened)

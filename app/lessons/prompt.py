@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import astuple, dataclass
 from typing import TypeAlias
 
-from engine.text.languages import espeak_voice
+from engine.text.reading import read_text
 
 FixedPhones: TypeAlias = list[list[str] | None]
 """For each written word, the one reading that a teacher fixed, in ARPAbet with stress digits, or None."""
@@ -60,7 +60,10 @@ class Prompt:
 
     @property
     def lacks_a_voice(self) -> bool:
-        return self.model is None and espeak_voice(self.language) is None
+        """Whether nobody can say this to a learner: no teacher has, and no synthetic voice can."""
+        if self.model or self.is_english:
+            return False
+        return not read_text(self.text, language=self.language, max_words=len(self.text)).has_sounds
 
     def fingerprint(self, *details: object) -> str:
         """A cache key that changes with any part of the prompt, or of `details`."""

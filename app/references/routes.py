@@ -1,6 +1,6 @@
 """A teacher's recordings, their timing, and the marks that make attempts into examples."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from pydantic import Field
@@ -15,7 +15,7 @@ from app.references.preparations import State
 from app.references.waveform import waveform_of
 from app.web.dependencies import Database, RowId, ThisSchool, school_of
 from app.web.pages import render, see_other, stored_audio
-from engine.errors import Refusal, SayableError
+from engine.errors import Refusal
 
 router = APIRouter()
 
@@ -31,13 +31,11 @@ def _own_recording(item: OwnItem, example_id: RowId) -> Example:
 OwnRecording = Annotated[Example, Depends(_own_recording)]
 
 
-def _timing_page(
-    request: Request, item: Item, example: Example, error: SayableError | None = None
-) -> Response:
+def _timing_page(request: Request, item: Item, example: Example, **context: Any) -> Response:
     school = school_of(request)
     audio = school.store.read(example.playback_key)
     wave = waveform_of(audio, references.timing_of(school, item, example), margin=_MARGIN_SECONDS)
-    return render(request, "teach/timing.html", item=item, example=example, wave=wave, error=error)
+    return render(request, "teach/timing.html", item=item, example=example, wave=wave, **context)
 
 
 @router.post("/teach/items/{item_id}/references", status_code=204)
@@ -67,7 +65,7 @@ def correct_timing(
     try:
         references.correct_timing(school, item, example, edge)
     except (Invalid, Refusal) as error:
-        return _timing_page(request, item, example, error)
+        return _timing_page(request, item, example, error=error, draft=edge)
     return see_other(f"{request.url.path}?done=saved")
 
 

@@ -40,7 +40,7 @@ def waveform_of(audio: bytes, words: Sequence[WordTiming], *, margin: Seconds) -
     """Only the words and a margin are shown, as a recording may have long silences at its ends."""
     samples = decode(audio, _STORED_LIMITS)
     start = round(max(0.0, words[0].start - margin), 2)
-    end = round(min(len(samples) / SAMPLE_RATE, words[-1].end + margin), 2)
+    end = min(100 * len(samples) // SAMPLE_RATE / 100, round(words[-1].end + margin, 2))
     shown = np.abs(samples[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)])
     peaks = np.maximum.reduceat(shown, np.arange(0, len(shown), SAMPLE_RATE // _BARS_A_SECOND))
     # The square root keeps quiet consonants visible beside the vowels.

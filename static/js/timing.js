@@ -62,5 +62,10 @@ syllables.forEach(({ start, end }, place) => {
   for (const element of [buttons[place], drawings[place]]) element.addEventListener("click", hear);
 });
 
+// After a refused save, the marks return to where the teacher had put them.
+const draft = JSON.parse(root.dataset.draft);
+if (draft.length === marks.length) marks.forEach((mark, place) => (mark.value = draft[place]));
+draw();
+
 connectClips(document, report);
 drawings[0].scrollIntoView({ block: "nearest", inline: "center" });

@@ -44,18 +44,14 @@ def test_a_person_sees_the_wrong_syllable_in_brackets_and_a_tip(sayable, speak):
     assert "\x1b" not in output
 
 
-def test_a_terminal_gets_colours_and_the_limits_come_from_a_dot_env_file(tmp_path, reading):
-    def run():
-        command, variables = (
-            [SAYABLE, "assess", reading, SENTENCE],
-            environment() | {"FORCE_COLOR": "1", "TERM": "xterm"},
-        )
-        variables.pop("NO_COLOR", None)
+def test_a_terminal_gets_colours_and_the_limits_are_settings(tmp_path, reading):
+    def run(**settings):
+        variables = environment(**settings) | {"FORCE_COLOR": "1", "NO_COLOR": "", "TERM": "xterm"}
+        command = [SAYABLE, "assess", reading, SENTENCE]
         return subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, text=True).stdout
 
     assert "\x1b[32mthink" in run()
-    (tmp_path / ".env").write_bytes("SAYABLE_MAX_WORDS=3\r\n".encode("utf-8-sig"))
-    assert "too_long" in run()
+    assert "too_long" in run(max_words=3)
 
 
 def test_a_manifest_gives_a_line_for_each_row_and_goes_on_after_a_bad_one(sayable, tmp_path, reading):
@@ -93,6 +89,12 @@ def test_a_bad_setting_is_named(sayable, monkeypatch):
     code, _, errors = sayable("serve")
     assert code == 1
     assert "SAYABLE_MAX_SECONDS" in errors
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_dot_env_file_is_read_however_windows_saved_it(sayable, tmp_path, encoding):
+    (tmp_path / ".env").write_bytes("SAYABLE_DATA_DIR=école\r\n".encode(encoding))
+    assert f"no data folder at {tmp_path / 'école'}" in sayable("users", "reset-password", "ada")[2]
 
 
 def test_a_port_in_use_is_reported(sayable):

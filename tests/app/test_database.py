@@ -32,6 +32,12 @@ def test_a_data_folder_that_cannot_be_made_is_named(tmp_path):
         pass
 
 
+def test_a_data_folder_may_start_at_home_and_have_any_name(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    with open_database(Settings(_env_file=None, data_dir="~/école 100%?a=b")):
+        assert (tmp_path / "école 100%?a=b" / "sayable.db").is_file()
+
+
 def test_the_manual_lists_every_setting():
     manual = (Path(__file__).parents[2] / "docs" / "settings.md").read_text(encoding="utf-8")
     listed = set(re.findall(r"^\| `SAYABLE_(\w+)`", manual, re.MULTILINE))

@@ -49,6 +49,12 @@ def test_a_word_left_out_and_a_long_pause_are_shown(learner, assessor, reading):
     assert "You stopped before “beautiful”." in text_of(learner.attempt(halting))
 
 
+def test_extra_speech_is_shown_in_its_place(learner, reading):
+    page = text_of(learner.attempt(reading, SENTENCE.replace("beautiful ", "")))
+    assert "is extra to day" in page
+    assert "You said something extra before “today”." in page
+
+
 def test_an_attempt_outlasts_a_restart_with_its_audio_and_model_version(site, admin, assessor, reading):
     address = admin.attempt(reading).address
     site.close()
