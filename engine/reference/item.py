@@ -4,7 +4,7 @@ import io
 import json
 import zipfile
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -171,7 +171,7 @@ def _script(fields: dict[str, Any]) -> Script:
         WrittenWord(**word | {"pronunciations": tuple(map(_pronunciation, word["pronunciations"]))})
         for word in fields["words"]
     )
-    return Script(**fields | {"words": words})
+    return replace(Script(**fields), words=words)
 
 
 def _pronunciation(fields: dict[str, Any]) -> Pronunciation:
@@ -179,4 +179,4 @@ def _pronunciation(fields: dict[str, Any]) -> Pronunciation:
         SpokenSyllable(**syllable | {"phones": tuple(syllable["phones"]), "ipa": tuple(syllable["ipa"])})
         for syllable in fields["syllables"]
     )
-    return Pronunciation(**fields | {"syllables": syllables})
+    return replace(Pronunciation(**fields), syllables=syllables)

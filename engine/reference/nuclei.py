@@ -49,7 +49,7 @@ def _cheapest_cuts(cut_costs: Floats, lengths: Floats) -> Integers:
     for syllable, expected in enumerate(lengths):
         costs = _LENGTH_COST * np.log(np.arange(1, int(4 * expected) + 3) / expected) ** 2
         for start in np.flatnonzero(np.isfinite(totals[syllable])):
-            for end in range(start + 1, min(start + len(costs) + 1, len(cut_costs))):
+            for end in range(start + 1, min(int(start) + len(costs) + 1, len(cut_costs))):
                 total = totals[syllable, start] + costs[end - start - 1] + cut_costs[end]
                 if total < totals[syllable + 1, end]:
                     totals[syllable + 1, end], sources[syllable + 1, end] = total, start

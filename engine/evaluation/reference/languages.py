@@ -22,6 +22,7 @@ from engine.reference.timing import Layout
 from engine.text.reading import read_text
 from engine.training.reference.splices import LONG_SYLLABLE_SECONDS, splice
 
+_TEACHERS = 2
 _OTHER_TEXT = "Another sentence gives wrong_text"
 _REFUSED = "The right text is refused"
 
@@ -31,9 +32,10 @@ Case = TypeVar("Case")
 
 def spoken_reference_figures(rig: Rig, rows: Sequence[Row], data: str) -> Iterator[Figure]:
     """`rows` are emodb's. Each text has two teachers, who spoke it in a neutral mood; the readers use any."""
-    rng, items = np.random.default_rng(0), defaultdict(list)
+    rng = np.random.default_rng(0)
+    items: dict[str, list[tuple[str, PreparedItem]]] = defaultdict(list)
     for row in some((row for row in rows if row.fields["emotion"] == "neutral"), len(rows)):
-        if len({name for name, _ in items[row.text]} - {speaker(row)}) == len(items[row.text]) < 2:
+        if len(items[row.text]) < _TEACHERS and speaker(row) not in dict(items[row.text]):
             items[row.text].append(
                 (speaker(row), rig.prepare(row.text, language=row.language, references=[row.audio]))
             )
@@ -122,7 +124,7 @@ def _is_long(span: slice) -> bool:
 
 
 def _any(choices: Sequence[Case], rng: Generator) -> Case:
-    return choices[rng.integers(len(choices))]
+    return choices[int(rng.integers(len(choices)))]
 
 
 def _figures(outcomes: Sequence[tuple[str, str, bool]], data: str) -> Iterator[Figure]:

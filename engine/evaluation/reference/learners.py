@@ -71,4 +71,4 @@ def _distances(row: Row, item: PreparedItem, rig: Rig) -> list[float]:
     matches = match_all(item.templates, rig._listen(row.audio)[1], rig.comparer.space, every_word)
     if not matches:
         return [_OMITTED_DISTANCE] * len(every_word)
-    return np.nan_to_num(matches[0].word_distances(), nan=_OMITTED_DISTANCE).tolist()
+    return list(np.nan_to_num(matches[0].word_distances(), nan=_OMITTED_DISTANCE))

@@ -124,7 +124,8 @@ class Suite:
     def _sentence_pairs(self) -> list[tuple[Row, Row]]:
         """One reading of each of arctic's sentences, and another speaker's."""
         rows = rows_of(self.corpora, "arctic")
-        rows, pairs = some(rows, len(rows)), {}
+        rows = some(rows, len(rows))
+        pairs: dict[str, tuple[Row, Row]] = {}
         for row in rows:
             teacher = next(
                 other for other in rows if other.text == row.text and speaker(other) != speaker(row)

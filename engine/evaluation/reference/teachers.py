@@ -13,6 +13,7 @@ from engine.evaluation.reference.ablation import ablation, evidence_of
 from engine.evaluation.reference.rig import Rig, some, speaker
 from engine.manifest import Row
 from engine.reference.template import Template
+from engine.result import Evidence
 from engine.scoring.dtw.comparer import match_all
 from engine.scoring.dtw.features import Match
 from engine.scoring.dtw.paths import Costs
@@ -44,7 +45,8 @@ def fused_figures(rig: Rig, teachers: Sequence[Row], readers: Sequence[Row], dat
         count: rig.prepare(text, references=[row.audio for row in teachers[:count]])
         for count in REFERENCE_COUNTS
     }
-    words, evidence = len(items[1].script.words), defaultdict(list)
+    words = len(items[1].script.words)
+    evidence: dict[int, list[Evidence]] = defaultdict(list)
     for row in readers:
         for count, item in items.items():
             evidence[count] += evidence_of(rig.assess_item(row.audio, item), words)

@@ -114,7 +114,7 @@ def _diagonal_mean(block: Floats) -> float:
     steps, total = max(height, width), 0.0
     for step in range(steps):
         total += block[(2 * step + 1) * height // (2 * steps), (2 * step + 1) * width // (2 * steps)]
-    return total / steps
+    return float(total / steps)
 
 
 @njit(cache=True, nogil=True)

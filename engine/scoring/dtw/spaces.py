@@ -103,7 +103,7 @@ class Scaled:
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
         slope = (1 - SAME) / (self.unrelated - self.matching)
-        return (self.space.distances(rows, columns) - np.float32(self.matching)) * np.float32(slope) + SAME
+        return ((self.space.distances(rows, columns) - self.matching) * slope + SAME).astype(np.float32)
 
 
 def unit_rows(frames: Frames) -> Frames:

@@ -112,7 +112,7 @@ def _spliced(
 ) -> Iterator[Attempt]:
     places = list(_long_syllables(*own))
     if donors and places and len(own[1].words) > 1:
-        donor = donors[rng.integers(len(donors))]
+        donor = donors[int(rng.integers(len(donors)))]
         word, syllable, phones, place = places[rng.integers(len(places))]
         if pieces := [piece for *_, others, piece in _long_syllables(*donor) if others != phones]:
             sound = splice(own[0].samples(), place, donor[0].samples()[pieces[rng.integers(len(pieces))]])

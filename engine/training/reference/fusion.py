@@ -52,7 +52,7 @@ def fit_table(english: Opinions, anywhere: Opinions) -> Floats:
 def led_weights(scores: Floats, marks: Floats) -> Floats:
     """A weight for each column of `scores`, and a constant. The first keeps its mean and its scale."""
     known = np.isfinite(scores).all(axis=1) & np.isfinite(marks)
-    weights = np.eye(scores.shape[1] + 1, dtype=np.float32)[0]
+    weights: Floats = np.eye(scores.shape[1] + 1, dtype=np.float32)[0]
     if known.sum() < _FEWEST_CASES or scores.shape[1] == 1:
         return weights
     lead = np.column_stack([scores[known, 0], np.ones(known.sum())])

@@ -41,7 +41,7 @@ def fit_ensemble(features: Floats, faulty: Flags) -> Ensemble:
         deviation=deviation,
         gamma=np.array(gamma, np.float32),
         vectors=rows[used],
-        weights=weights[used] / 2,
+        weights=weights[used] / np.float32(2),
         biases=(biases + line.intercept_.astype(np.float32)) / 2,
         slopes=line.coef_[0].astype(np.float32) / 2,
     )

@@ -198,3 +198,17 @@ def test_a_chinese_syllable_with_the_right_sounds_and_another_tone_is_wrong(asse
     rising, falling = (assessor.assess_item(speak(said, None, "zh"), item).words[0] for said in "麻骂")
     assert (rising.verdict, falling.verdict) == ("good", "wrong")
     assert falling.evidence.dtw >= 60
+
+
+def test_enough_good_and_poor_examples_start_the_frequency_search(assessor, speak):
+    voices, shares = ("es", "es+f3", "es+m3", "es+m1"), []
+    good, poor = ([speak(word, voice, "es") for voice in voices] for word in ("gemelas", "gemeras"))
+    item = assessor.prepare(
+        "gemelas", language="es", references=good, poor_examples=poor, progress=shares.append
+    )
+    right, wrong = (
+        assessor.assess_item(speak(word, "es+f2", "es"), item).words[0] for word in ("gemelas", "gemeras")
+    )
+    assert (item.warnings, len(item.timings), shares == sorted(shares)) == ((), 4, True)
+    assert right.evidence.afcc_hmm > wrong.evidence.afcc_hmm
+    assert right.score > wrong.score
