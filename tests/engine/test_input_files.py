@@ -6,7 +6,7 @@ import pytest
 from engine.audio.decode import decode
 from tests.support import sounds
 from tests.support.files import FORMS, encode, hours_of_silence
-from tests.support.sounds import SENTENCE, WITHOUT_SPEECH, padded
+from tests.support.sounds import RATE, SENTENCE, WITHOUT_SPEECH, padded
 
 
 def verdicts(result):
@@ -73,9 +73,9 @@ def test_an_unusable_file_gets_its_status_a_message_and_no_scores(assessor, kind
 
 @pytest.mark.parametrize("room", [0, 0.002], ids=["digital silence", "a quiet room"])
 def test_long_silence_around_a_word_changes_neither_its_score_nor_its_length(assessor, speech, room):
-    word = speech("banana")
-    alone = assessor.assess(encode(word), "banana")
-    late = assessor.assess(encode(padded(word, 20, room=room)), "banana")
+    long = padded(speech("banana"), 20, room=room)
+    alone = assessor.assess(encode(long[20 * RATE : -20 * RATE]), "banana")
+    late = assessor.assess(encode(long), "banana")
     times = [(result.words[0].start, result.words[0].end) for result in (alone, late)]
     assert verdicts(late) == verdicts(alone)
     assert late.scores.overall == pytest.approx(alone.scores.overall, abs=3 if room else 0)
