@@ -43,6 +43,7 @@ def train_word_checks(
         observations += [*pca_observations(lesson, projection), *hmm_observations(lesson, ear, tract)]
     priors = {measure: prior.to_array() for measure, prior in fit_priors(observations).items()}
 
-    maps: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in asdict(projection).items()}
+    arrays: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in asdict(projection).items()}
     np.savez_compressed(weights / HMM_FILE, decibels=decibels, prior=priors.pop("phone"))
-    np.savez_compressed(weights / PCA_FILE, **(maps | priors))
+    arrays.update(priors)
+    np.savez_compressed(weights / PCA_FILE, **arrays)
