@@ -55,7 +55,7 @@ class Settings(BaseSettings):
 def load_settings() -> Settings:
     """Read the settings, and name each variable whose value cannot be used."""
     try:
-        return Settings(_env_file_encoding=_env_file_encoding())
+        return Settings(_env_file_encoding=_env_file_encoding())  # type: ignore[call-arg]
     except ValidationError as error:
         faults = (f"SAYABLE_{str(fault['loc'][0]).upper()}: {fault['msg']}." for fault in error.errors())
         raise SayableError(" ".join(faults)) from None
