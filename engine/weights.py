@@ -11,10 +11,13 @@ _SCORING_RULES = 1
 """Raise this when a change to the code alters scores, so that prepared items are made again."""
 
 
+def weight_files(weights: Path) -> list[Path]:
+    return sorted(path for path in weights.iterdir() if path.suffix in {".onnx", ".npz"})
+
+
 def model_version(weights: Path) -> str:
     """A name that changes whenever the same recording might get another result."""
     digest = hashlib.sha256(ENCODER_FILE.encode())
-    for path in sorted(weights.iterdir()):
-        if path.suffix in {".onnx", ".npz"}:
-            digest.update(path.read_bytes())
+    for path in weight_files(weights):
+        digest.update(path.read_bytes())
     return f"{_SCORING_RULES}-{digest.hexdigest()[:10]}"

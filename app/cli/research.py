@@ -1,19 +1,133 @@
 """`sayable train` and `sayable evaluate`: how the shipped weights and the published figures are made."""
 
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import platformdirs
 import typer
 
+from app.settings import load_settings
 from engine.errors import SayableError
+from engine.training.steps import Step
+
+if TYPE_CHECKING:
+    from engine.downloads import ModelFolder
+    from engine.evaluation.figures import Figure
 
 commands = typer.Typer()
 
+_CORPORA = Path("../shared/corpora")
+Corpora = Annotated[Path, typer.Option(help="The folder of speech corpora.")]
+Cache = Annotated[Path | None, typer.Option(help="Where to keep features. The default is the user's cache.")]
+
+
+class Part(StrEnum):
+    TEXT = "text"
+    WORD_CHECKS = "word-checks"
+    REFERENCES = "references"
+
 
 @commands.command()
-def train() -> None:
-    """Rebuild the shipped weights from the corpora."""
-    raise SayableError("Training is not connected to the command line yet.")
+def train(
+    corpora: Corpora = _CORPORA,
+    output: Annotated[Path | None, typer.Option(help="Write here, not over the shipped weights.")] = None,
+    step: Annotated[list[Step] | None, typer.Option(help="Run only this step. May be repeated.")] = None,
+    cache: Cache = None,
+) -> None:
+    """Rebuild the weights from the train parts of the corpora."""
+    if find_spec("torch") is None:
+        raise SayableError("Training needs PyTorch. Install it with: pip install 'sayable[train]'")
+    _check_corpora(corpora)
+    models = _start()
+
+    from engine.training.recipe import train
+    from engine.weights import SHIPPED_WEIGHTS
+
+    train(corpora, output or SHIPPED_WEIGHTS, steps=step or list(Step), cache=_cache(cache), models=models)
 
 
 @commands.command()
-def evaluate() -> None:
-    """Measure the shipped model on the corpora."""
-    raise SayableError("Evaluation is not connected to the command line yet.")
+def evaluate(
+    manifests: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Manifests to measure on, in place of the corpora's eval parts."),
+    ] = None,
+    corpora: Corpora = _CORPORA,
+    part: Annotated[list[Part] | None, typer.Option(help="Measure only this part. May be repeated.")] = None,
+    weights: Annotated[Path | None, typer.Option(help="Measure these weights, not the shipped ones.")] = None,
+    cache: Cache = None,
+) -> None:
+    """Print the scorers' figures as a table, with 95% intervals over speakers."""
+    if manifests and part:
+        raise typer.BadParameter("--part chooses among the corpora's figures, so it takes no manifest.")
+    if not manifests:
+        _check_corpora(corpora)
+    models = _start()
+
+    from engine.weights import SHIPPED_WEIGHTS
+
+    weights = weights or SHIPPED_WEIGHTS
+    if manifests:
+        _print_table(_manifest_figures(manifests, weights, models))
+    else:
+        for each in part or Part:
+            _print_table(_published_figures(each, corpora, weights, models, _cache(cache)))
+
+
+def _manifest_figures(manifests: list[Path], weights: Path, models: "ModelFolder") -> Iterator["Figure"]:
+    from engine.evaluation.suite import manifest_figures
+    from engine.evaluation.trial import Bench
+    from engine.manifest import read_manifest
+
+    parts = {f"{path.resolve().parent.name}/{path.stem}": list(read_manifest(path)) for path in manifests}
+    bench = Bench(model_dir=models.path, weights_dir=weights, threads=1)
+    for name, rows in parts.items():
+        yield from manifest_figures(bench, rows, name)
+
+
+def _published_figures(
+    part: Part, corpora: Path, weights: Path, models: "ModelFolder", cache: Path
+) -> Iterator["Figure"]:
+    from engine.acoustic.encoder import Encoder
+    from engine.evaluation.classic import word_check_figures
+    from engine.evaluation.published import text_figures
+    from engine.evaluation.reference import reference_figures
+
+    if part is Part.TEXT:
+        return text_figures(corpora, weights=weights, models=models)
+    if part is Part.WORD_CHECKS:
+        return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
+    return reference_figures(corpora, weights=weights, models=models, cache=cache)
+
+
+def _print_table(figures: Iterable["Figure"]) -> None:
+    """Markdown, a row at a time, as the figures take minutes."""
+    for number, figure in enumerate(figures):
+        if number == 0:
+            print("\n| Measure | Data | Value | 95% interval | Cases |\n|---|---|---|---|---|")
+        print("| " + " | ".join(cell.replace("|", "\\|") for cell in figure.cells()) + " |", flush=True)
+
+
+def _check_corpora(corpora: Path) -> None:
+    if not corpora.is_dir():
+        raise SayableError(f"There is no folder of corpora at {corpora}. Name one with --corpora.")
+
+
+def _cache(chosen: Path | None) -> Path:
+    return chosen or platformdirs.user_cache_path("sayable") / "research"
+
+
+def _start() -> "ModelFolder":
+    """Show progress, and keep each job on one thread: a second one mostly waits, and slows the other job."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("engine").setLevel(logging.INFO)
+
+    from engine.downloads import ModelFolder
+
+    return ModelFolder(load_settings().model_dir)

@@ -68,11 +68,11 @@ def decode(posteriorgram: Posteriorgram, words: Words, costs: Costs) -> Decoding
     scores = _frame_scores(posteriorgram, costs)
     strict = _search(scores, words, costs, required=set())
     doubted = frozenset(index for index, match in enumerate(strict.words) if match is None)
-    if len(doubted) in (0, len(words)):
+    if not doubted or len(doubted) == len(words) > 1:
         return strict
     clarity = _clarity(posteriorgram.spikes, words, strict)
     omission = float(np.interp(clarity, _CLARITY_RANGE, (costs.unclear_omission, costs.omission)))
-    required = set(_replaced_words(posteriorgram.spikes, words, strict))
+    required = {0} if len(words) == 1 else set(_replaced_words(posteriorgram.spikes, words, strict))
     if omission == costs.omission and not required:
         return strict
     return replace(_search(scores, words, replace(costs, omission=omission), required), doubted=doubted)
@@ -86,7 +86,7 @@ def _clarity(spikes: Frames, words: Words, decoding: Decoding) -> float:
         if match
         for code, (start, end) in zip(readings[match.reading], match.spikes.tolist(), strict=True)
     ]
-    return float(np.exp(peaks).mean())
+    return float(np.exp(peaks).mean()) if peaks else 0.0
 
 
 def _replaced_words(spikes: Frames, words: Words, decoding: Decoding) -> Iterator[int]:

@@ -35,8 +35,7 @@ class Voice:
         frames = np.flatnonzero(self.voiced)
         if not len(frames):
             return np.zeros_like(self.semitones)
-        melody: Floats = np.interp(np.arange(len(self.semitones)), frames, self.semitones[frames])
-        return melody.astype(np.float32)
+        return np.interp(np.arange(len(self.semitones)), frames, self.semitones[frames]).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -54,6 +53,6 @@ class Hearing:
 
 def span_means(frames: Frames, spans: Integers) -> Frames:
     """The mean of `frames` (frames, features) over each (start, end) of `spans`, none of them empty."""
-    return np.stack([frames[start:end].sum(axis=0) for start, end in spans.tolist()]) / np.diff(spans).astype(
-        np.float32
-    )
+    sums = np.stack([frames[start:end].sum(axis=0) for start, end in spans.tolist()])
+    means: Frames = sums / np.diff(spans).astype(np.float32)
+    return means

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.evaluation.figures import Column, correlation, f1, mean
 from engine.evaluation.trial import Measure, Observation, Trial, is_flagged, overall
+from engine.training.takes import ADULT_AGE
 
 MISPRONOUNCED_UP_TO = 6
 _WRONG_STRESS_MARK = 5
-_ADULT_AGE = 18
 
 
 def _gap(errors: Column, in_group: Column) -> float:
@@ -38,7 +38,7 @@ def agreement(trial: Trial) -> Iterator[Observation]:
     yield _PROSODY, scores.prosody if scores else 0, marks["prosodic"]
     error = overall(result) - 10 * marks["total"]
     if fields.get("age"):
-        yield _BY_AGE, error, fields["age"] < _ADULT_AGE
+        yield _BY_AGE, error, fields["age"] < ADULT_AGE
     if fields.get("sex"):
         yield _BY_SEX, error, fields["sex"] == "f"
 

@@ -71,7 +71,7 @@ class Trial:
         return self.assessor.assess(sound, self.row.text, language=self.row.language, phones=self.row.phones)
 
     def other_text(self) -> str:
-        return self.other_texts[self.rng.integers(len(self.other_texts))]
+        return self.other_texts[int(self.rng.integers(len(self.other_texts)))]
 
     @property
     def draws(self) -> int:

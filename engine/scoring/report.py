@@ -51,7 +51,7 @@ def report(
         status="scored",
         model_version=model_version,
         seconds=round(recording.seconds, 2),
-        scores=_scores(judgement, share_said=len(said) / len(words), pauses=len(pauses)),
+        scores=_scores(judgement, script, pauses=len(pauses)),
         words=tuple(words),
         insertions=tuple(
             Insertion(
@@ -84,11 +84,15 @@ def whole(score: float) -> int:
     return min(100, max(0, round(float(score))))
 
 
-def _scores(judgement: Judgement, *, share_said: float, pauses: int) -> Scores:
+def _scores(judgement: Judgement, script: Script, *, pauses: int) -> Scores:
+    """Completeness counts words. The overall score counts their sounds, so a lost "a" costs it little."""
+    sounds = [max(len(word.pronunciations[0].phones), 1) for word in script.words]
+    sounds_said = sum(sounds[word.index] for word in judgement.words) / sum(sounds)
+    share_said = len(judgement.words) / len(script.words)
     breaks = pauses + len(judgement.extras)
     most_fluent = 100 - _FLUENCY_LOST_TO_BREAKS * breaks / (breaks + len(judgement.words))
     return Scores(
-        overall=whole(judgement.overall * share_said),
+        overall=whole(judgement.overall * sounds_said),
         accuracy=whole(judgement.accuracy),
         fluency=whole(min(judgement.fluency, most_fluent)),
         prosody=whole(judgement.prosody),

@@ -5,17 +5,22 @@ that they would give, but never more than a ceiling that falls as another sound 
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
+from scipy.special import softmax
 
 from engine.acoustic.alignment import Alignment
-from engine.acoustic.codes import SYMBOLS
+from engine.acoustic.codes import BLANK, IS_VOWEL, SYMBOLS, to_codes
 from engine.arrays import Floats
 from engine.scoring.marks import Marks
+from engine.text.phones import CONFUSED_PAIRS
 
-_WORD_SCALE = ((0.3, 1.0), (0, 100))
-_PHONE_SCALE = ((0.1, 1.0), (0, 100))
-_CEILING = ((-1.0, 0.5, 6.0), (100, 59.5, 30))
+_WORD_SCALE = ((0.3, 0.75, 1.0), (0, 59.5, 100))
+_PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
+"""Predicted marks and their scores. Experts seldom go under 3 of 10, and 7.5 best parts their bad words."""
+_CEILING = ((-0.6, 0.7, 8.0), (100, 59.5, 40))
+"""The log-odds of another sound, and the ceiling. About 1 native word in 200 falls under 60."""
 _SURE_OF_HEARD = 0.5
 
 
@@ -34,22 +39,32 @@ class Scaled:
 
 def scale(marks: Marks, alignment: Alignment) -> Scaled:
     ceilings = np.interp(marks.wrong_odds, *_CEILING)
-    rated = np.interp(marks.words, *_WORD_SCALE)
-    words = np.minimum(rated, np.minimum.reduceat(ceilings, [word.phones.start for word in alignment.words]))
+    word_ceilings = np.minimum.reduceat(ceilings, [word.phones.start for word in alignment.words])
     overall, accuracy, fluency, prosody = (100 * marks.sentence).tolist()
-    lost = float(np.mean(rated - words))
+    ceiling = float(word_ceilings.mean())
     return Scaled(
         phones=np.minimum(np.interp(marks.phones, *_PHONE_SCALE), ceilings),
         heard=_heard(alignment),
-        words=words,
-        overall=overall - lost,
-        accuracy=accuracy - lost,
+        words=np.minimum(np.interp(marks.words, *_WORD_SCALE), word_ceilings),
+        overall=min(overall, ceiling),
+        accuracy=min(accuracy, ceiling),
         fluency=fluency,
         prosody=prosody,
     )
 
 
 def _heard(alignment: Alignment) -> tuple[str | None, ...]:
-    best = alignment.posteriors.argmax(axis=1)
-    sure = (alignment.posteriors.max(axis=1) > np.log(_SURE_OF_HEARD)) & (best != alignment.codes)
+    chances = softmax(alignment.posteriors + _mistake_odds()[alignment.codes], axis=1)
+    best = chances.argmax(axis=1)
+    sure = (chances.max(axis=1) > _SURE_OF_HEARD) & (best != alignment.codes)
     return tuple(SYMBOLS[code] if named else None for code, named in zip(best, sure, strict=True))
+
+
+@cache
+def _mistake_odds() -> Floats:
+    """(expected, said) log-priors: a vowel seldom stands for a consonant, and some pairs are often mixed."""
+    odds = np.where(IS_VOWEL[:, None] == IS_VOWEL, np.float32(0), np.float32(-2))
+    odds[:, BLANK] = -1
+    for first, second in map(to_codes, CONFUSED_PAIRS):
+        odds[first, second] = odds[second, first] = 1
+    return odds

@@ -12,6 +12,7 @@ from engine.arrays import Floats
 from engine.text.script import Script
 
 TEXT_MATCH_FILE = "text_match.onnx"
+_SHORT_WORD_PHONES = 5
 
 
 class TextMatcher:
@@ -21,8 +22,17 @@ class TextMatcher:
     def is_other_text(self, posteriorgram: Posteriorgram, alignment: Alignment, script: Script) -> bool:
         if not alignment.words:
             return True
+        if is_one_short_word(posteriorgram, script):
+            return False
         (odds,) = self._session.run(None, {"match": match_features(posteriorgram, alignment, script)[None]})
         return bool(odds[0] > 0)
+
+
+def is_one_short_word(posteriorgram: Posteriorgram, script: Script) -> bool:
+    """One short word for another is a mistake to point out, however few sounds they share."""
+    expected = sum(len(word.pronunciations[0].phones) for word in script.words)
+    heard = len(greedy_phones(posteriorgram.spikes))
+    return len(script.words) == 1 and expected <= _SHORT_WORD_PHONES and heard <= expected + 2
 
 
 def match_features(posteriorgram: Posteriorgram, alignment: Alignment, script: Script) -> Floats:

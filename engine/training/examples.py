@@ -94,7 +94,7 @@ def _apply(swap: Swap, pronunciation: Pronunciation) -> Pronunciation:
 
 def _phone_marks(take: Take, index: int, pronunciation: Pronunciation) -> Floats:
     if take.is_learner:
-        return np.array(take.row.fields["words"][index]["phone_accuracy"], np.float32) / 2
+        return np.array([mark / 2 for mark in take.row.fields["words"][index]["phone_accuracy"]], np.float32)
     return np.ones(len(pronunciation.phones), np.float32)
 
 

@@ -41,6 +41,11 @@ def fast_dtype() -> torch.dtype:
     return torch.bfloat16 if native.get("avx512_bf16") or native.get("amx_bf16") else torch.float32
 
 
+def shuffled_batches(count: int, *, size: int, epochs: int) -> list[Tensor]:
+    """The indices of `count` examples, in a fresh order for each epoch."""
+    return [batch for _ in range(epochs) for batch in torch.split(torch.randperm(count), size)]
+
+
 def descent(network: nn.Module, *, steps: int, rate: float, decay: float) -> Callable[[Tensor], None]:
     """A function that takes one AdamW step on a loss, with the rate rising and then falling over `steps`."""
     optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=decay, fused=True)

@@ -6,8 +6,10 @@ on half of the speakers and listen to the other half, and a third, which ships, 
 
 import logging
 import multiprocessing
+import shutil
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
@@ -17,6 +19,9 @@ import torch
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.recogniser import Recogniser
 from engine.downloads import ModelFolder
+from engine.scoring.marks import MARKER_FILE
+from engine.scoring.stress import STRESS_FILE
+from engine.scoring.text_match import TEXT_MATCH_FILE
 from engine.training.copies import altered_copies
 from engine.training.material import Material, gather
 from engine.training.recogniser import train_recogniser
@@ -29,8 +34,8 @@ from engine.training.transcripts import Transcript
 Transcribed: TypeAlias = Sequence[tuple[Take, Transcript]]
 
 FOLDS = 2
-_RECOGNISER_EPOCHS = 8
-_ENSEMBLE = 4
+_FOLD_EPOCHS, _WHOLE_EPOCHS = 5, 6
+_ENSEMBLE = 6
 
 logger = logging.getLogger(__name__)
 
@@ -44,17 +49,21 @@ def with_copies(clean: Transcribed, cache: FeatureCache) -> Transcribed:
         return [*clean, *(copy for made in pool.map(copies, range(len(clean))) for copy in made)]
 
 
-def train_phone_scorer(data: Transcribed, weights: Path, *, folds: Path, models: ModelFolder) -> None:
-    """Write the weights into `weights`, and into `folds`/k a recogniser that never heard fold k."""
+def train_phone_scorer(
+    data: Transcribed, weights: Path, *, folds: Sequence[Path], models: ModelFolder
+) -> None:
+    """Write the weights into `weights`, and into `folds[k]` the same with a recogniser deaf to fold k."""
     context, level = multiprocessing.get_context("spawn"), logger.getEffectiveLevel()
-    with ProcessPoolExecutor(WORKERS, context, _start_worker, (level,)) as pool:
-        halves = [pool.submit(_held_out, data, fold, folds / str(fold), models) for fold in range(FOLDS)]
-        whole = pool.submit(train_recogniser, data, weights, epochs=_RECOGNISER_EPOCHS)
+    # All three run at once: one after another, the longest would leave a core idle.
+    with ProcessPoolExecutor(FOLDS + 1, context, _start_worker, (level,)) as pool:
+        halves = [pool.submit(_held_out, data, fold, folder, models) for fold, folder in enumerate(folds)]
+        whole = pool.submit(train_recogniser, data, weights, epochs=_WHOLE_EPOCHS)
         material = sum((half.result() for half in halves), Material())
         logger.info("Training the scorers on %d readings", len(material.marks))
-        torch.set_num_threads(1)
         train_scorers(material, weights)
         whole.result()
+    for folder, name in product(folds, (MARKER_FILE, TEXT_MATCH_FILE, STRESS_FILE)):
+        shutil.copyfile(weights / name, folder / name)
 
 
 def train_scorers(material: Material, weights: Path) -> None:
@@ -65,7 +74,7 @@ def train_scorers(material: Material, weights: Path) -> None:
 
 def _held_out(data: Transcribed, fold: int, folder: Path, models: ModelFolder) -> Material:
     others = [pair for pair in data if pair[0].speaker % FOLDS != fold]
-    train_recogniser(others, folder, epochs=_RECOGNISER_EPOCHS)
+    train_recogniser(others, folder, epochs=_FOLD_EPOCHS)
     takes = [take for take, _ in data if take.speaker % FOLDS == fold]
     logger.info("Listening to the %d recordings of fold %d", len(takes), fold)
     encoder = Encoder(models.encoder(), threads=1)

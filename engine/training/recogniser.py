@@ -155,20 +155,20 @@ def _loss(spikes: Tensor, spans: Tensor, batch: Sequence[_Example]) -> Tensor:
     lengths = [len(example.frame_labels) for example in batch]
     timing = functional.nll_loss(_with_wildcards(spans[: len(labels)]), labels, reduction="sum")
     spikes = _with_wildcards(spikes[: len(labels)])
-    naming = sum(
+    naming = [
         functional.ctc_loss(
             frames,
             example.phones,
-            (len(frames),),
-            (len(example.phones),),
+            torch.tensor(len(frames)),
+            torch.tensor(len(example.phones)),
             reduction="sum",
             zero_infinity=True,
         )
         for frames, example in zip(spikes.split_with_sizes(lengths), batch, strict=True)
-    )
+    ]
     # PyTorch's CTC gradient includes the sum of all probabilities, taking it for 1. With wildcards it is not.
     excess = spikes.exp().sum()
-    return (naming - excess + excess.detach() + 0.25 * timing) / _BATCH_FRAMES * 5
+    return (torch.stack(naming).sum() - excess + excess.detach() + 0.25 * timing) / _BATCH_FRAMES * 5
 
 
 def _with_wildcards(log_probabilities: Tensor) -> Tensor:

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 from scipy.signal import fftconvolve, resample_poly
 
@@ -61,7 +62,7 @@ def _frequencies(samples: Samples) -> Floats:
     return hertz
 
 
-def _filter(samples: Samples, gain: Floats) -> Samples:
+def _filter(samples: Samples, gain: NDArray[np.floating]) -> Samples:
     size = next_fast_len(len(samples), real=True)
     filtered: Samples = irfft(rfft(samples, size) * gain, size)[: len(samples)].astype(np.float32)
     return filtered

@@ -11,34 +11,29 @@ from torch.nn import functional
 
 from engine.scoring.marks import MARKER_FILE, Marks
 from engine.training.examples import Example
-from engine.training.networks import descent, export
+from engine.training.networks import descent, export, shuffled_batches
 from engine.training.scorer_networks import Detector, Rater
+from engine.training.takes import ADULT_AGE
 
 _BATCH_SENTENCES = 32
 _BATCH_PHONES = 512
+_NATIVE_SHARE, _SWAPPED_SHARE = 0.2, 0.1
+_AGE_GAP_WEIGHT = 10
 
 
-def train_rater(
-    examples: Sequence[Example],
-    *,
-    seed: int,
-    epochs: int = 8,
-    rate: float = 3e-3,
-    decay: float = 0.1,
-    others: float = 0.2,
-    swapped: float = 0.1,
-) -> Rater:
+def train_rater(examples: Sequence[Example], *, seed: int, epochs: int = 5) -> Rater:
     """Every pass has all the marked learners, and a fresh draw of natives and of swapped texts.
 
     Natives show what full marks sound like. Swapped texts show that a wrong phone's neighbours may be right.
     """
     torch.manual_seed(seed)
     rng = np.random.default_rng(seed)
+    examples = [example for example in examples if example.take.is_learner or example.take.is_native]
     as_read = [example for example in examples if not example.swapped.any()]
     marked = [example for example in as_read if example.take.is_learner]
     draws = [
-        ([example for example in as_read if not example.take.is_learner], others),
-        ([example for example in examples if example.swapped.any()], swapped),
+        ([example for example in as_read if not example.take.is_learner], _NATIVE_SHARE),
+        ([example for example in examples if example.swapped.any()], _SWAPPED_SHARE),
     ]
     batches = []
     for _ in range(epochs):
@@ -51,11 +46,12 @@ def train_rater(
         batches += [[chosen[index] for index in batch] for batch in order]
     first = examples[0].features
     rater = Rater(first.sounds.shape[1], first.delivery.shape[1], first.pooled.shape[1])
-    step = descent(rater, steps=len(batches), rate=rate, decay=decay)
+    step = descent(rater, steps=len(batches), rate=3e-3, decay=0.5)
     for batch in batches:
         phones, words, sentences = rater(**rater_inputs(batch))
         step(
-            10 * _squared_error(phones, np.concatenate([example.phone_marks for example in batch]))
+            _age_gap(sentences, batch)
+            + 10 * _squared_error(phones, np.concatenate([example.phone_marks for example in batch]))
             + 10 * _squared_error(words, np.concatenate([example.word_marks for example in batch]))
             + 10 * _squared_error(sentences, np.stack([example.sentence_marks for example in batch]))
         )
@@ -71,7 +67,7 @@ def train_detector(examples: Sequence[Example], *, seed: int, epochs: int = 4) -
     codes = torch.from_numpy(np.concatenate([example.features.codes for example in examples])[known])
     sounds = torch.from_numpy(np.concatenate([example.features.sounds for example in examples])[known])
     detector = Detector(sounds.shape[1])
-    batches = [batch for _ in range(epochs) for batch in torch.randperm(len(wrong)).split(_BATCH_PHONES)]
+    batches = shuffled_batches(len(wrong), size=_BATCH_PHONES, epochs=epochs)
     step = descent(detector, steps=len(batches), rate=3e-3, decay=0.1)
     for batch in batches:
         step(functional.binary_cross_entropy_with_logits(detector(codes[batch], sounds[batch]), wrong[batch]))
@@ -98,6 +94,17 @@ def _squared_error(predicted: Tensor, marks: np.ndarray) -> Tensor:
     target = torch.from_numpy(marks)
     known = target.isfinite()
     return (predicted[known] - target[known]).square().sum() / known.sum().clamp_min(1)
+
+
+def _age_gap(predicted: Tensor, batch: Sequence[Example]) -> Tensor:
+    """The marked adults read worse than the children, so marks drawn to the mean would favour adults."""
+    errors = predicted - torch.from_numpy(np.stack([example.sentence_marks for example in batch]))
+    ages = torch.tensor([example.take.row.fields.get("age") or np.nan for example in batch])
+    marked = errors[:, 0].isfinite()
+    children, adults = errors[marked & (ages < ADULT_AGE)], errors[marked & (ages >= ADULT_AGE)]
+    if not len(children) or not len(adults):
+        return torch.zeros(())
+    return _AGE_GAP_WEIGHT * (children.mean(0) - adults.mean(0)).square().mean()
 
 
 class _Marker(nn.Module):

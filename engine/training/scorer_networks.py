@@ -1,5 +1,7 @@
 """The phone scorer's two kinds of network. Both take the fields of `PhoneFeatures`."""
 
+from typing import cast
+
 import torch
 from torch import Tensor, nn
 
@@ -9,15 +11,19 @@ from engine.training.networks import QuickDropout
 
 _HIDDEN = 64
 _POOLED = 32
+_DROPOUT, _FRAME_DROPOUT = 0.25, 0.6
+"""High, as 125 marked speakers are soon learned by heart."""
 
 
-def _layer(inputs: int, outputs: int, dropout: float = 0.1) -> nn.Sequential:
+def _layer(inputs: int, outputs: int, dropout: float = _DROPOUT) -> nn.Sequential:
     return nn.Sequential(nn.Linear(inputs, outputs), nn.GELU(), QuickDropout(dropout))
 
 
 def _members(groups: Tensor) -> Tensor:
     """(groups, items): 1 where an item is in a group. `groups` counts up from 0."""
-    return (torch.arange(groups[-1] + 1)[:, None] == groups[None]).float()
+    # The count stays a tensor, so that the exported graph takes any number of groups.
+    numbers = torch.arange(cast(int, groups[-1] + 1))
+    return (numbers[:, None] == groups[None]).float()
 
 
 def _mean(members: Tensor, values: Tensor) -> Tensor:
@@ -42,9 +48,9 @@ class Rater(nn.Module):
         self.expectation = nn.Embedding(CODE_COUNT, _POOLED)
         nn.init.normal_(self.identity.weight, std=0.1)
         nn.init.normal_(self.expectation.weight, std=0.3)
-        self.frames = nn.Sequential(QuickDropout(0.3), nn.Linear(pooled, _POOLED))
+        self.frames = nn.Sequential(QuickDropout(_FRAME_DROPOUT), nn.Linear(pooled, _POOLED))
         self.inputs = nn.Linear(sounds + delivery + 2 * _POOLED, _HIDDEN)
-        self.own = nn.Sequential(nn.GELU(), QuickDropout(0.1), _layer(_HIDDEN, _HIDDEN))
+        self.own = nn.Sequential(nn.GELU(), QuickDropout(_DROPOUT), _layer(_HIDDEN, _HIDDEN))
         self.near = _layer(3 * _HIDDEN, _HIDDEN)
         self.attention = nn.Linear(_HIDDEN, _HIDDEN)
         self.word = _layer(3 * _HIDDEN, _HIDDEN)
@@ -84,7 +90,7 @@ class Detector(nn.Module):
         nn.init.normal_(self.identity.weight, std=0.1)
         self.inputs = nn.Linear(sounds, 2 * _HIDDEN)
         self.odds = nn.Sequential(
-            nn.GELU(), QuickDropout(0.1), _layer(2 * _HIDDEN, _HIDDEN), nn.Linear(_HIDDEN, 1)
+            nn.GELU(), QuickDropout(0.1), _layer(2 * _HIDDEN, _HIDDEN, 0.1), nn.Linear(_HIDDEN, 1)
         )
 
     def forward(self, codes: Tensor, sounds: Tensor) -> Tensor:

@@ -1,4 +1,8 @@
-"""Single words from the synthetic voices. Lessons are full of them, and the corpora have only 35."""
+"""Random words from the synthetic voices, alone and in senseless phrases.
+
+Lessons are full of single words, and the corpora have only 35. And where no word can be guessed from the
+rest, the recogniser has to listen, as it must when a learner says "sinking about it".
+"""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -11,28 +15,50 @@ from engine.errors import Refusal
 from engine.manifest import Row
 from engine.reference.voices import espeak_voices, synthesise_many, voices_for
 from engine.text.dictionary import look_up
+from engine.text.phones import bare
+from engine.training.swaps import substitutions
 from engine.training.takes import FeatureCache, Take
 
 SYNTHETIC = "synthetic"
-_WORDS_PER_NEURAL_VOICE = 400
-_WORDS_PER_FORMANT_VOICE = 60
+_PHRASE_WORDS = 5
+_TAKES_PER_NEURAL_TEXT, _TAKES_PER_FORMANT_TEXT = 14, 90
+"""Each voice says one single word for every so many real takes, and half as many phrases."""
 
 
 def spoken_words(takes: Sequence[Take], cache: FeatureCache, models: ModelFolder) -> Iterator[Take]:
-    """Words from the takes' texts that have one reading, so that what a voice says is known."""
+    """The words come from the takes' texts and have one reading, so that what a voice says is known."""
     written = {word for take in takes for word in take.row.text.lower().split()}
-    vocabulary = sorted(word for word in written if word.isalpha() and len(look_up(word)) == 1)
-    # Short words are the hardest to hear alone, and the most used in drills.
-    chances = np.array([1 / max(len(look_up(word)[0]), 3) ** 2 for word in vocabulary])
-    voices = dict.fromkeys(voices_for("en"), _WORDS_PER_NEURAL_VOICE)
-    voices |= dict.fromkeys(espeak_voices("en"), _WORDS_PER_FORMANT_VOICE)
+    sounds = {word: look_up(word) for word in sorted(written) if word.isalpha()}
+    vocabulary = {
+        word: tuple(map(bare, readings[0])) for word, readings in sounds.items() if len(readings) == 1
+    }
+    # Short words are the hardest to hear, and those with a near neighbour the most used in drills.
+    short = np.array([1 / max(len(phones), 3) ** 2 for phones in vocabulary.values()])
+    paired = np.array([_has_near_neighbour(phones, written) for phones in vocabulary.values()])
+    kinds = ((1, 1, short), (2, _PHRASE_WORDS, np.sqrt(short) * (1 + 3 * paired)))
+    voices = dict.fromkeys(voices_for("en"), _TAKES_PER_NEURAL_TEXT)
+    voices |= dict.fromkeys(espeak_voices("en"), _TAKES_PER_FORMANT_TEXT)
     rng = np.random.default_rng(0)
-    for speaker, (voice, count) in enumerate(voices.items()):
-        words = rng.choice(vocabulary, min(count, len(vocabulary)), False, chances / chances.sum()).tolist()
-        sounds = synthesise_many([f"{word}." for word in words], voice=voice, models=models)
-        for word, sound in zip(words, sounds, strict=True):
-            try:
-                stem = cache.store(recording_from(sound).samples)
-            except Refusal:
-                continue
-            yield Take(SYNTHETIC, speaker, Row(id=f"{voice}-{word}", audio=Path(), text=word), stem)
+    for speaker, (voice, rarity) in enumerate(voices.items()):
+        texts = [
+            " ".join(rng.choice(list(vocabulary), words, p=chances / chances.sum()))
+            for share, words, chances in kinds
+            for _ in range(len(takes) // (rarity * share))
+        ]
+        yield from _spoken(texts, voice, speaker, cache, models)
+
+
+def _has_near_neighbour(phones: tuple[str, ...], words: set[str]) -> bool:
+    return any(swap.is_near and swap.word in words for swap in substitutions(phones))
+
+
+def _spoken(
+    texts: list[str], voice: str, speaker: int, cache: FeatureCache, models: ModelFolder
+) -> Iterator[Take]:
+    sounds = synthesise_many([f"{text}." for text in texts], voice=voice, models=models)
+    for text, sound in zip(texts, sounds, strict=True):
+        try:
+            stem = cache.store(recording_from(sound).samples)
+        except Refusal:
+            continue
+        yield Take(SYNTHETIC, speaker, Row(id=f"{voice}: {text}", audio=Path(), text=text), stem)

@@ -18,7 +18,7 @@ from engine.arrays import Frames, Integers, Samples
 from engine.audio.clock import to_seconds
 from engine.scoring.stress import STRESS_FILE, stress_features
 from engine.text.script import Script
-from engine.training.networks import QuickDropout, descent, export
+from engine.training.networks import QuickDropout, descent, export, shuffled_batches
 from engine.training.restress import Move, move_stress
 
 _MOST_SYLLABLES = 6
@@ -96,7 +96,7 @@ def train_stress(words: Sequence[StressedWord], folder: Path, *, epochs: int = 1
     absent = torch.arange(cues.shape[1]) >= torch.tensor([len(word.vowels) for word in words])[:, None]
     stressed = torch.tensor([word.stressed for word in words])
     listener = _Listener(cues.shape[2], timbre.shape[2])
-    batches = [batch for _ in range(epochs) for batch in torch.randperm(len(words)).split(_BATCH_WORDS)]
+    batches = shuffled_batches(len(words), size=_BATCH_WORDS, epochs=epochs)
     step = descent(listener, steps=len(batches), rate=3e-3, decay=0.1)
     for batch in batches:
         strengths = listener(cues[batch], timbre[batch]).masked_fill(absent[batch], -np.inf)

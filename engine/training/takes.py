@@ -21,6 +21,7 @@ from engine.text.script import Script
 
 LEARNERS = "speechocean762"
 CORPORA = (LEARNERS, "librispeech", "arctic", "commands", "digits")
+ADULT_AGE = 18
 CACHED_LAYERS = (3, 4, 5, 6)
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""

@@ -15,7 +15,7 @@ from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
 from engine.scoring.text_match import TEXT_MATCH_FILE, match_features
 from engine.text.script import Script
-from engine.training.networks import descent, export
+from engine.training.networks import descent, export, shuffled_batches
 
 _REFUSAL_COST = 6
 """Refusing a real try is this many times worse than scoring a reading of another text."""
@@ -33,7 +33,7 @@ def match_examples(
     posteriorgram: Posteriorgram, script: Script, others: Sequence[Script], rng: Generator
 ) -> Iterator[MatchExample]:
     """A take against its own text, that text with more to read or less, and other texts long and short."""
-    words, other = script.words, others[rng.integers(len(others))].words
+    words, other = script.words, others[int(rng.integers(len(others)))].words
     start = rng.integers(len(other))
     right = [words, words + other[: 2 * len(words)] if rng.random() < 0.7 else other[-len(words) :] + words]
     if len(words) > _FEWEST_WORDS_TO_CUT:
@@ -66,7 +66,7 @@ def train_matcher(examples: Sequence[MatchExample], folder: Path, *, epochs: int
     other = torch.tensor([example.is_other_text for example in examples]).float()
     weights = other + _REFUSAL_COST * (1 - other)
     matcher = _Matcher(features.shape[1])
-    batches = [batch for _ in range(epochs) for batch in torch.randperm(len(other)).split(_BATCH)]
+    batches = shuffled_batches(len(other), size=_BATCH, epochs=epochs)
     step = descent(matcher, steps=len(batches), rate=5e-3, decay=0.05)
     for batch in batches:
         step(

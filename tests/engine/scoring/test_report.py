@@ -58,7 +58,11 @@ def test_a_verdict_follows_from_its_score_and_is_that_of_the_weakest_part(score,
 def test_an_omitted_word_lowers_completeness_and_the_overall_score_but_not_accuracy():
     script = read_text("the big red bus")
     result = reported(script, judged(script, 0, 0), judged(script, 1, 10), judged(script, 3, 25))
-    assert (result.scores.completeness, result.scores.overall, result.scores.accuracy) == (75, 60, 80)
+    assert (result.scores.completeness, result.scores.overall, result.scores.accuracy) == (
+        75,
+        58,
+        80,
+    )  # 8 of 11 sounds
     red = result.words[2]
     assert (red.verdict, red.score, red.start, red.end) == ("omitted", 0, 2.5, 2.5)
 

@@ -1,0 +1,64 @@
+"""Rebuilds the weights from the train parts of the corpora."""
+
+import logging
+import shutil
+import tempfile
+from collections.abc import Collection
+from pathlib import Path
+
+import torch
+
+from engine.acoustic.encoder import Encoder
+from engine.downloads import ModelFolder
+from engine.errors import SayableError
+from engine.training.phones import FOLDS, Transcribed, train_phone_scorer, with_copies
+from engine.training.reference.spoken import CachedVoices
+from engine.training.reference.step import train_references
+from engine.training.spoken_words import spoken_words
+from engine.training.steps import Step
+from engine.training.takes import FeatureCache, load_takes
+from engine.training.transcripts import transcribe
+from engine.weights import SHIPPED_WEIGHTS, weight_files
+
+logger = logging.getLogger(__name__)
+
+
+def train(corpora: Path, output: Path, *, steps: Collection[Step], cache: Path, models: ModelFolder) -> None:
+    """Write the weights of `steps` into `output`, which is left as it was unless they all succeed.
+
+    The other steps' weights are those already in `output`, or else the shipped ones.
+    """
+    folds = [cache / "folds" / str(fold) for fold in range(FOLDS)]
+    if Step.PHONES not in steps and not all(fold.is_dir() for fold in folds):
+        raise SayableError(
+            f"The references step builds on the phones step, which has not been run in {cache}."
+        )
+    torch.set_num_threads(1)
+    encoder = Encoder(models.encoder(), threads=1)
+    features = FeatureCache(cache / "features", encoder)
+    data = _training_data(corpora, features, models)
+    output.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=cache) as folder:
+        weights = Path(folder)
+        _copy_weights(SHIPPED_WEIGHTS, weights)
+        _copy_weights(output, weights)
+        if Step.PHONES in steps:
+            train_phone_scorer(data, weights, folds=folds, models=models)
+        if Step.REFERENCES in steps:
+            voices = CachedVoices(models, cache / "voices")
+            train_references(data, weights, folds=folds, encoder=encoder, features=features, voices=voices)
+        _copy_weights(weights, output)
+    logger.info("The weights are in %s", output)
+
+
+def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> Transcribed:
+    takes = list(load_takes(corpora, features))
+    logger.info("Speaking words with the synthetic voices")
+    takes += list(spoken_words(takes, features, models))
+    clean = [(take, found) for take, found in zip(takes, transcribe(takes), strict=True) if found]
+    return with_copies(clean, features)
+
+
+def _copy_weights(source: Path, target: Path) -> None:
+    for path in weight_files(source):
+        shutil.copyfile(path, target / path.name)

@@ -1,0 +1,8 @@
+"""The steps of training, named apart from it so that the command line need not import PyTorch."""
+
+from enum import StrEnum
+
+
+class Step(StrEnum):
+    PHONES = "phones"
+    REFERENCES = "references"
