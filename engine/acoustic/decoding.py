@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.acoustic.recogniser import Posteriorgram
@@ -18,7 +19,7 @@ _LONGEST_SKIP = 25
 """Words, or about two lines. A reader may also begin and stop anywhere."""
 _CLARITY_RANGE = (0.75, 0.9)
 """Half of the learners are less clear than the first, and nine in ten natives clearer than the second."""
-_NEVER = 1000.0
+_NEVER = 100.0
 
 Words: TypeAlias = Sequence[Sequence[Sequence[int]]]
 """For each word, the phone codes of each of its readings."""
@@ -31,8 +32,9 @@ class Costs:
     wrong_phone: float = 5.0
     stray_frame: float = 4.0
     omission: float = 1.5
-    unclear_omission: float = 5.5
     omitted_phone: float = 2.0
+    unclear_omission: float = 2.2
+    unexplained_speech: float = 3.5
     insertion: float = 4.0
     inserted_frame: float = 1.0
     silence_in_word: float = 0.3
@@ -62,20 +64,26 @@ class Decoding:
 def decode(posteriorgram: Posteriorgram, words: Words, costs: Costs) -> Decoding:
     """The likeliest account of a recording as a reading of `words`.
 
-    A missing word gets a second hearing. In a strong accent it was more likely missed than left out, and
-    where other speech stands in its place, that was the try at it.
+    A missing word gets a second hearing. In a strong accent, or where there was time to say it, it was more
+    likely missed than left out. Where other speech stands in its place, that was the try at it.
     """
     scores = _frame_scores(posteriorgram, costs)
-    strict = _search(scores, words, costs, required=set())
+    sizes = np.array([len(readings[0]) for readings in words])
+    strict = _search(scores, words, costs, costs.omitted_phone * sizes)
     doubted = frozenset(index for index, match in enumerate(strict.words) if match is None)
-    if not doubted or len(doubted) == len(words) > 1:
+    if not doubted:
         return strict
-    clarity = _clarity(posteriorgram.spikes, words, strict)
-    omission = float(np.interp(clarity, _CLARITY_RANGE, (costs.unclear_omission, costs.omission)))
-    required = {0} if len(words) == 1 else set(_replaced_words(posteriorgram.spikes, words, strict))
-    if omission == costs.omission and not required:
-        return strict
-    return replace(_search(scores, words, replace(costs, omission=omission), required), doubted=doubted)
+    unclear = np.interp(_clarity(posteriorgram.spikes, words, strict), _CLARITY_RANGE, (1, 0))
+    per_phone = np.full(len(words), costs.omitted_phone + unclear * costs.unclear_omission)
+    for run in _omitted_runs(strict):
+        missing = int(sizes[run].sum())
+        if len(words) == 1 or missing <= 2 * _extra_phones(posteriorgram.spikes, strict, run.stop):
+            per_phone[run] = _NEVER
+        else:
+            per_phone[run] += costs.unexplained_speech * np.clip(
+                _room(posteriorgram, strict, run) / missing, 0, 1
+            )
+    return replace(_search(scores, words, costs, per_phone * sizes), doubted=doubted)
 
 
 def _clarity(spikes: Frames, words: Words, decoding: Decoding) -> float:
@@ -89,22 +97,34 @@ def _clarity(spikes: Frames, words: Words, decoding: Decoding) -> float:
     return float(np.exp(peaks).mean()) if peaks else 0.0
 
 
-def _replaced_words(spikes: Frames, words: Words, decoding: Decoding) -> Iterator[int]:
-    """The omitted words that have about as much extra speech in their place."""
-    for end, frames in decoding.extras.items():
-        start = next((index + 1 for index in reversed(range(end)) if decoding.words[index]), 0)
-        missing = sum(len(readings[0]) for readings in words[start:end])
-        if missing <= 2 * len(greedy_phones(spikes[frames.start : frames.stop])):
-            yield from range(start, end)
+def _omitted_runs(decoding: Decoding) -> Iterator[slice]:
+    for omitted, run in groupby(range(len(decoding.words)), lambda index: decoding.words[index] is None):
+        if omitted:
+            indices = list(run)
+            yield slice(indices[0], indices[-1] + 1)
 
 
-def _search(scores: Frames, words: Words, costs: Costs, required: set[int]) -> Decoding:
+def _extra_phones(spikes: Frames, decoding: Decoding, before_word: int) -> int:
+    frames = decoding.extras.get(before_word)
+    return len(greedy_phones(spikes[frames.start : frames.stop])) if frames else 0
+
+
+def _room(posteriorgram: Posteriorgram, decoding: Decoding, run: slice) -> float:
+    """How many phones, at this reader's pace, would fit in the speech where a run of words is missing."""
+    before, after = (
+        [start for match in matches if match for start in match.spikes[:, 0].tolist()]
+        for matches in (decoding.words[: run.start], decoding.words[run.stop :])
+    )
+    pace = posteriorgram.speech.sum() / max(len(before) + len(after), 1)
+    between = posteriorgram.speech[before[-1] if before else 0 : after[0] if after else None].sum()
+    # The neighbours' own phones take one phone's time between their spikes, and often a little more.
+    return float(between / max(pace, 1)) - (1.3 if before and after else 0.8)
+
+
+def _search(scores: Frames, words: Words, costs: Costs, omitted: NDArray[np.floating]) -> Decoding:
+    """`omitted` is what it costs to leave out each word."""
     graph = StateGraph()
-    omitted = [
-        _NEVER if index in required else costs.omitted_phone * len(readings[0])
-        for index, readings in enumerate(words)
-    ]
-    cost_before = list(accumulate(omitted, initial=0.0))
+    cost_before: list[float] = np.append(0, omitted.cumsum()).tolist()
 
     def skip(start: int, end: int) -> float:
         return -costs.omission - (cost_before[end] - cost_before[start])

@@ -18,7 +18,7 @@ from engine.acoustic.recogniser import INPUT_LAYERS, RECOGNISER_FILE
 from engine.acoustic.timing import SILENCE
 from engine.text.reading import read_text
 from engine.training.networks import QuickDropout, descent, export, fast_dtype
-from engine.training.takes import Take
+from engine.training.takes import FORGIVEN, Take
 from engine.training.transcripts import Transcript
 
 _HIDDEN = 256
@@ -114,7 +114,7 @@ def _learner_targets(take: Take) -> list[list[int]]:
         closest = max((SequenceMatcher(None, codes, reading) for reading in usual), key=SequenceMatcher.ratio)
         agreed = {block.a + step for block in closest.get_matching_blocks() for step in range(block.size)}
         for index, mark in enumerate(word["phone_accuracy"]):
-            if index not in agreed or _WRONG_BELOW <= mark < _RIGHT_FROM:
+            if index not in agreed or _WRONG_BELOW <= mark < _RIGHT_FROM or codes[index] in FORGIVEN:
                 codes[index] = _ANY_PHONE
             elif mark < _WRONG_BELOW:
                 codes[index] += _ANY_PHONE

@@ -9,11 +9,12 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from engine.arrays import Floats
 from engine.scoring.marks import MARKER_FILE, Marks
 from engine.training.examples import Example
 from engine.training.networks import descent, export, shuffled_batches
 from engine.training.scorer_networks import Detector, Rater
-from engine.training.takes import ADULT_AGE
+from engine.training.takes import ADULT_AGE, FORGIVEN, SYNTHETIC
 
 _BATCH_SENTENCES = 32
 _BATCH_PHONES = 512
@@ -61,7 +62,9 @@ def train_rater(examples: Sequence[Example], *, seed: int, epochs: int = 5) -> R
 def train_detector(examples: Sequence[Example], *, seed: int, epochs: int = 4) -> Detector:
     """Learn swapped phones, and those that the experts called wrong, against phones known to be right."""
     torch.manual_seed(seed)
-    marks = np.concatenate([np.where(example.swapped, 0, example.phone_marks) for example in examples])
+    # The shipped recogniser knows the synthetic voices, so its halves' mistakes on them teach nothing.
+    examples = [example for example in examples if example.take.corpus != SYNTHETIC]
+    marks = np.concatenate([_trusted_marks(example) for example in examples])
     known = (marks >= 0.8) | (marks <= 0.2)
     wrong = torch.from_numpy(marks[known] <= 0.2).float()
     codes = torch.from_numpy(np.concatenate([example.features.codes for example in examples])[known])
@@ -72,6 +75,15 @@ def train_detector(examples: Sequence[Example], *, seed: int, epochs: int = 4) -
     for batch in batches:
         step(functional.binary_cross_entropy_with_logits(detector(codes[batch], sounds[batch]), wrong[batch]))
     return detector.eval()
+
+
+def _trusted_marks(example: Example) -> Floats:
+    """0 for a swapped phone, and NaN for one that the experts may merely have forgiven."""
+    forgiven = (
+        example.take.is_learner & np.isin(example.features.codes, FORGIVEN) & (example.phone_marks > 0.5)
+    )
+    marks: Floats = np.where(example.swapped, 0, np.where(forgiven, np.nan, example.phone_marks))
+    return marks
 
 
 def rater_inputs(batch: Sequence[Example]) -> dict[str, Tensor]:

@@ -1,10 +1,12 @@
-"""Random words from the synthetic voices, alone and in senseless phrases.
+"""Words from the synthetic voices: alone, in senseless phrases, and as slips in real sentences.
 
 Lessons are full of single words, and the corpora have only 35. And where no word can be guessed from the
 rest, the recogniser has to listen, as it must when a learner says "sinking about it".
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
 from pathlib import Path
 
 import numpy as np
@@ -17,12 +19,11 @@ from engine.reference.voices import espeak_voices, synthesise_many, voices_for
 from engine.text.dictionary import look_up
 from engine.text.phones import bare
 from engine.training.swaps import substitutions
-from engine.training.takes import FeatureCache, Take
+from engine.training.takes import SYNTHETIC, FeatureCache, Take
 
-SYNTHETIC = "synthetic"
 _PHRASE_WORDS = 5
 _TAKES_PER_NEURAL_TEXT, _TAKES_PER_FORMANT_TEXT = 14, 90
-"""Each voice says one single word for every so many real takes, and half as many phrases."""
+"""Each voice says one single word for every so many real takes, and half as many phrases and slips."""
 
 
 def spoken_words(takes: Sequence[Take], cache: FeatureCache, models: ModelFolder) -> Iterator[Take]:
@@ -39,13 +40,29 @@ def spoken_words(takes: Sequence[Take], cache: FeatureCache, models: ModelFolder
     voices = dict.fromkeys(voices_for("en"), _TAKES_PER_NEURAL_TEXT)
     voices |= dict.fromkeys(espeak_voices("en"), _TAKES_PER_FORMANT_TEXT)
     rng = np.random.default_rng(0)
+    slips = _slips(takes, vocabulary)
     for speaker, (voice, rarity) in enumerate(voices.items()):
         texts = [
             " ".join(rng.choice(list(vocabulary), words, p=chances / chances.sum()))
             for share, words, chances in kinds
             for _ in range(len(takes) // (rarity * share))
         ]
+        for kind in islice(cycle(slips), len(takes) // (2 * rarity)):
+            texts.append(kind[rng.integers(len(kind))])
         yield from _spoken(texts, voice, speaker, cache, models)
+
+
+def _slips(takes: Sequence[Take], vocabulary: dict[str, tuple[str, ...]]) -> list[list[str]]:
+    """For each confusion, the learners' sentences with one word changed by it."""
+    spellings = {phones: word for word, phones in vocabulary.items()}
+    slips = defaultdict(list)
+    for words in (take.row.text.lower().split() for take in takes if take.is_learner):
+        for place, word in enumerate(words):
+            for swap in substitutions(vocabulary.get(word, ())):
+                if swap.is_near and swap.phones in spellings:
+                    changed = [*words[:place], spellings[swap.phones], *words[place + 1 :]]
+                    slips[swap.said, swap.expected].append(" ".join(changed))
+    return list(slips.values())
 
 
 def _has_near_neighbour(phones: tuple[str, ...], words: set[str]) -> bool:

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from engine.acoustic.codes import to_codes
 from engine.acoustic.encoder import ENCODER_FILE, Encoder, Encoding
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
@@ -20,8 +21,11 @@ from engine.text.reading import read_text
 from engine.text.script import Script
 
 LEARNERS = "speechocean762"
+SYNTHETIC = "synthetic"
 CORPORA = (LEARNERS, "librispeech", "arctic", "commands", "digits")
 ADULT_AGE = 18
+FORGIVEN = to_codes(["TH", "V"])
+"""Mandarin lacks these, and the experts often give full marks to the S or W that stands in for them."""
 CACHED_LAYERS = (3, 4, 5, 6)
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""

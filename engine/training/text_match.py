@@ -17,7 +17,7 @@ from engine.scoring.text_match import TEXT_MATCH_FILE, match_features
 from engine.text.script import Script
 from engine.training.networks import descent, export, shuffled_batches
 
-_REFUSAL_COST = 6
+_REFUSAL_COST = 10
 """Refusing a real try is this many times worse than scoring a reading of another text."""
 _FEWEST_WORDS_TO_CUT = 6
 _BATCH = 256
