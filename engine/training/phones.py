@@ -9,7 +9,6 @@ import multiprocessing
 import shutil
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from itertools import product
 from pathlib import Path
 from typing import TypeAlias
 
@@ -19,7 +18,6 @@ import torch
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.recogniser import Recogniser
 from engine.downloads import ModelFolder
-from engine.scoring.marks import MARKER_FILE
 from engine.scoring.stress import STRESS_FILE
 from engine.scoring.text_match import TEXT_MATCH_FILE
 from engine.training.copies import altered_copies
@@ -52,7 +50,7 @@ def with_copies(clean: Transcribed, cache: FeatureCache) -> Transcribed:
 def train_phone_scorer(
     data: Transcribed, weights: Path, *, folds: Sequence[Path], models: ModelFolder
 ) -> None:
-    """Write the weights into `weights`, and into `folds[k]` the same with a recogniser deaf to fold k."""
+    """Write the weights into `weights`, and into `folds[k]` a phone scorer that never heard fold k."""
     context, level = multiprocessing.get_context("spawn"), logger.getEffectiveLevel()
     # All three run at once: one after another, the longest would leave a core idle.
     with ProcessPoolExecutor(FOLDS + 1, context, _start_worker, (level,)) as pool:
@@ -61,9 +59,12 @@ def train_phone_scorer(
         material = sum((half.result() for half in halves), Material())
         logger.info("Training the scorers on %d readings", len(material.marks))
         train_scorers(material, weights)
+        for fold, folder in enumerate(folds):
+            others = [example for example in material.marks if example.take.speaker % FOLDS != fold]
+            train_marker(others, folder, members=1)
+            for name in (TEXT_MATCH_FILE, STRESS_FILE):
+                shutil.copyfile(weights / name, folder / name)
         whole.result()
-    for folder, name in product(folds, (MARKER_FILE, TEXT_MATCH_FILE, STRESS_FILE)):
-        shutil.copyfile(weights / name, folder / name)
 
 
 def train_scorers(material: Material, weights: Path) -> None:
