@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from engine.assess import Assessor
@@ -21,14 +22,15 @@ from engine.evaluation.reference.teachers import (
     choose_teachers,
     fused_figures,
     is_native,
-    warping_figures,
 )
 from engine.evaluation.reference.trust import Retrial
+from engine.evaluation.reference.warping import warping_figures
 from engine.evaluation.stress import stress
 from engine.manifest import Row
 
 _LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 300, 40, 40
 _US_READERS, _NON_NATIVE_READERS, _UK_READERS = 30, 50, 15
+_WARPED_TEACHERS = 5
 _TIMED_CLIPS, _TIMED_SECONDS = 6, 4
 
 logger = logging.getLogger(__name__)
@@ -37,7 +39,7 @@ logger = logging.getLogger(__name__)
 def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
     """All figures of scoring against references. Synthetic speech is kept under `cache`."""
     suite = Suite(corpora, weights, models, cache, Rig(weights, models, cache))
-    for part in (suite.teachers, suite.learners, suite.languages, suite.natives, suite.speed):
+    for part in (suite.warping, suite.teachers, suite.learners, suite.languages, suite.natives, suite.speed):
         logger.info("Measuring references: %s", part.__name__)
         yield from part()
 
@@ -50,15 +52,14 @@ class Suite:
     cache: Path
     rig: Rig
 
-    def teachers(self) -> Iterator[Figure]:
-        rows = rows_of(self.corpora, "accent-archive")
-        teachers = choose_teachers(self.rig, list(filter(is_native, rows)), max(REFERENCE_COUNTS))
-        natives = some((row for row in rows if is_native(row) and row not in teachers), _US_READERS)
-        others = (row for row in rows if row.fields["l1"] != "english" and row.fields.get("word_times"))
-        readers = natives + some(others, _NON_NATIVE_READERS)
-        data = f"accent-archive, {len(natives)} US natives and {len(readers) - len(natives)} non-natives"
+    def warping(self) -> Iterator[Figure]:
+        teachers, readers, data = self._paragraph
         rivals = rival_spaces(self.rig, rows_of(self.corpora, "arctic", "train"))
-        yield from warping_figures(self.rig, rivals, teachers, readers, data)
+        yield from warping_figures(self.rig, rivals, teachers[:_WARPED_TEACHERS], readers, data)
+
+    def teachers(self) -> Iterator[Figure]:
+        teachers, readers, data = self._paragraph
+        natives, rows = list(filter(is_native, readers)), rows_of(self.corpora, "accent-archive")
         yield from fused_figures(self.rig, teachers, readers, data)
         retrial = Retrial(self.rig, {teachers[0].text: teachers[0].audio})
         yield from retrial.figures(
@@ -120,6 +121,17 @@ class Suite:
         yield from speed_figures(
             assessor, pairs[:_TIMED_CLIPS], f"arctic, {_TIMED_CLIPS} clips of about {_TIMED_SECONDS} s"
         )
+
+    @cached_property
+    def _paragraph(self) -> tuple[list[Row], list[Row], str]:
+        """The teachers of accent-archive, its readers, and their name."""
+        rows = rows_of(self.corpora, "accent-archive")
+        teachers = choose_teachers(self.rig, list(filter(is_native, rows)), max(REFERENCE_COUNTS))
+        natives = some((row for row in rows if is_native(row) and row not in teachers), _US_READERS)
+        others = (row for row in rows if row.fields["l1"] != "english" and row.fields.get("word_times"))
+        readers = natives + some(others, _NON_NATIVE_READERS)
+        data = f"accent-archive, {len(natives)} US natives and {len(readers) - len(natives)} non-natives"
+        return teachers, readers, data
 
     def _sentence_pairs(self) -> list[tuple[Row, Row]]:
         """One reading of each of arctic's sentences, and another speaker's."""

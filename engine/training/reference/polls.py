@@ -72,7 +72,8 @@ def poll(
         )
         with suppress(Refusal):
             item = preparer.prepare(lesson.take.script(), [lesson.teacher.stem])
-            for attempt in lesson.attempts:
+            # Splices stand in for the swaps that the phone scorer has already learned from.
+            for attempt in (each for each in lesson.attempts if not (phones and each.spliced)):
                 hearing = hearing_of(attempt.take)
                 by_phones = phones.judge(hearing, item.script) if phones else None
                 judgement = scorer.judge(hearing, item, by_phones)
