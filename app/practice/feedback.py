@@ -110,8 +110,8 @@ class Feedback:
         return {piece.verdict for word in self.words for piece in word.pieces}
 
     @property
-    def shows_beats(self) -> bool:
-        return any(word.beat_of(piece) for word in self.words for piece in word.pieces)
+    def beats(self) -> set[str]:
+        return {beat for word in self.words for piece in word.pieces if (beat := word.beat_of(piece))}
 
     @property
     def compared(self) -> bool:

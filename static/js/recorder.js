@@ -37,6 +37,7 @@ export class Recorder {
       this.#clearMessages();
       this.#part("record").focus();
     });
+    for (const button of root.querySelectorAll("button")) button.disabled = false;
     this.#help(obstacle());
     this.outbox.find().then((unsent) => unsent && this.#offerAgain(unsent, "Your last try was not sent."));
   }

@@ -91,7 +91,7 @@ def test_a_moved_stress_marks_where_it_fell_and_where_it_belongs():
 
 def test_a_stress_that_was_not_heard_is_not_shown():
     found = feedback(word(syllable("ta", stress=(True, None)), syllable("ble")))
-    assert (found.shows_beats, found.fixes) == (False, ())
+    assert (found.beats, found.fixes) == (set(), ())
 
 
 def test_a_number_is_one_piece_as_typed_and_a_teachers_breaks_are_hidden():

@@ -25,6 +25,7 @@ def open_teachers_page(open_page):
 
 def correct_the_timing(page):
     page.get_by_role("link", name="Timing").click()
+    page.wait_for_url("**/references/*")
     first = page.get_by_role("slider", name="Start of think")
     box, low, high, at = (
         first.bounding_box(),
@@ -88,6 +89,7 @@ def test_a_teacher_uploads_a_reference_and_a_learners_next_attempt_is_compared_w
     teacher.get_by_role("link", name="See attempts").click()
     teacher.get_by_role("link", name="lena").first.click()
     teacher.get_by_role("link", name="Details").click()
+    teacher.wait_for_url("**/details")
     expect(teacher.get_by_role("img", name="The frequency scale of weather")).to_be_visible()
     teacher.get_by_role("button", name="weather").click()
     above, below = played(teacher, 2)
