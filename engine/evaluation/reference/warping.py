@@ -24,6 +24,8 @@ _SHIPPED = "shipped features"
 _NO_SILENCE = "shipped features, no silence model"
 _AS_USED = "shipped features, teacher timed by Sayable"
 _FARTHEST = 2.0
+_LOST_SECONDS = 1.0
+_CONFIRMED = "less readings where the corpus and the phone scorer differ on a word by over 1 s"
 
 
 def warping_figures(
@@ -35,6 +37,8 @@ def warping_figures(
     tally = _Tally()
     for row in readers:
         recording, hearing = rig._listen(row.audio)
+        if _is_confirmed(rig, row):
+            tally.confirmed.add(speaker(row))
         for name, space in spaces.items():
             frames, costs = (
                 space.frames(hearing),
@@ -53,6 +57,12 @@ def warping_figures(
                         distances = np.nan_to_num(match.word_distances(), nan=_FARTHEST)
                         tally.scores(f"mean distance, {name}", row, is_same, -distances)
     yield from tally.figures(data)
+
+
+def _is_confirmed(rig: Rig, row: Row) -> bool:
+    """The corpus's aligner lost its place in some readings. The phone scorer tells which, with no warping."""
+    words = zip(rig.assess(row.audio, row.text).words, row.fields.get("word_times") or (), strict=False)
+    return max((abs(word.start - start) for word, (_, start, _) in words), default=np.inf) <= _LOST_SECONDS
 
 
 def _templates(rig: Rig, teacher: Row, spaces: Mapping[str, Space]) -> dict[str, Template]:
@@ -82,6 +92,7 @@ def _evidence(rig: Rig, match: Match) -> Column:
 
 @dataclass
 class _Tally:
+    confirmed: set[str] = field(default_factory=set)
     _deviations: dict[tuple[str, bool], list[tuple[str, float]]] = field(
         default_factory=lambda: defaultdict(list)
     )
@@ -100,9 +111,9 @@ class _Tally:
             name = f"deviation of word boundaries, {'same' if is_same else 'other'}-sex teacher: {how}"
             speakers, deviations = zip(*cases, strict=True)
             yield measure(f"Mean {name}", data, mean, speakers, deviations, unit="ms")
-            if how in (_SHIPPED, _AS_USED):
-                # The corpus's aligner lost its place by seconds in a few readings, and those rule the mean.
-                yield measure(f"Median reading's {name}", data, np.median, speakers, deviations, unit="ms")
+            kept = [case for case in cases if case[0] in self.confirmed]
+            speakers, deviations = [reader for reader, _ in kept], [deviation for _, deviation in kept]
+            yield measure(f"Mean {name}", f"{data}, {_CONFIRMED}", mean, speakers, deviations, unit="ms")
         for how, words in self._scores.items():
             speakers, *columns = zip(*words, strict=True)
             yield measure(
