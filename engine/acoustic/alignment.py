@@ -1,7 +1,9 @@
 """Aligns an English recording with its text: which words were said, when, and with which sounds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -80,10 +82,29 @@ def align(posteriorgram: Posteriorgram, script: Script, costs: Costs = Costs()) 
 
     likelihoods = _likelihoods(posteriorgram.spikes, np.array(expected), decoding)
     # A wrong phone is timed as the phone that was heard, or its frames would go to its neighbours.
-    best = likelihoods.argmax(axis=1)
+    best = without_echoes(likelihoods, np.array(expected), words)
     heard = np.where(best == BLANK, expected, best)
     spans, extras = _timing(posteriorgram, words, heard, decoding)
     return Alignment(tuple(words), np.array(expected), spans, likelihoods, extras)
+
+
+def without_echoes(scores: Frames, expected: Integers, words: Sequence[AlignedWord]) -> Integers:
+    """The best code in each row of `scores`, where two neighbours in a word cannot both claim one long sound.
+
+    Beside the phone that should have that sound, the other was dropped. If neither should, the one that fits
+    its own phone better keeps its own.
+    """
+    best: Integers = scores.argmax(axis=1)
+    shortfall = scores.max(axis=1) - scores[np.arange(len(expected)), expected]
+    for word in words:
+        for pair in pairwise(range(word.phones.start, word.phones.stop)):
+            if best[pair[0]] == best[pair[1]] != BLANK:
+                better, worse = sorted(pair, key=lambda row: shortfall[row])
+                if shortfall[better]:
+                    best[better] = expected[better]
+                elif shortfall[worse]:
+                    best[worse] = BLANK
+    return best
 
 
 def _likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from scipy.special import softmax
 
-from engine.acoustic.alignment import Alignment
+from engine.acoustic.alignment import Alignment, without_echoes
 from engine.acoustic.codes import BLANK, IS_VOWEL, SYMBOLS, to_codes
 from engine.arrays import Floats
 from engine.scoring.marks import Marks
@@ -55,7 +55,7 @@ def scale(marks: Marks, alignment: Alignment) -> Scaled:
 
 def _heard(alignment: Alignment) -> tuple[str | None, ...]:
     chances = softmax(alignment.posteriors + _mistake_odds()[alignment.codes], axis=1)
-    best = chances.argmax(axis=1)
+    best = without_echoes(chances, alignment.codes, alignment.words)
     sure = (chances.max(axis=1) > _SURE_OF_HEARD) & (best != alignment.codes)
     return tuple(SYMBOLS[code] if named else None for code, named in zip(best, sure, strict=True))
 

@@ -41,10 +41,11 @@ def test_a_right_reading_is_good_throughout(read, voice):
     [("think", "sink", "TH", "S"), ("right", "light", "R", "L"), ("vest", "west", "V", "W")],
 )
 def test_another_sound_is_named_and_the_other_phones_stay_good(read, text, said, expected, heard):
-    (word,) = read(text, f"{said}.").words
+    (word,) = read(text, f"{said}.", JOHN).words
     first, *others = phones(word)
     assert word.verdict == word.syllables[0].verdict == "wrong"
     assert (first.phone, first.heard) == (expected, heard)
+    assert first.end - first.start > 0.05
     assert all(phone.score >= 80 and phone.heard is None for phone in others)
 
 
@@ -54,8 +55,9 @@ def test_a_wrong_sound_lowers_only_its_own_syllable_and_word(read):
     assert [syllable.verdict for syllable in result.words[2].syllables] == ["wrong", "good"]
 
 
-def test_a_missing_ending_is_a_dropped_phone(read):
-    two, cats = read("two cats", "two cat.").words
+@pytest.mark.parametrize("voice", [None, JOHN])
+def test_a_missing_ending_is_a_dropped_phone(read, voice):
+    two, cats = read("two cats", "two cat.", voice).words
     assert (two.verdict, cats.verdict) == ("good", "wrong")
     assert [phone.heard for phone in phones(cats)] == [None, None, None, ""]
 
