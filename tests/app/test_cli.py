@@ -38,9 +38,9 @@ def test_a_reference_adds_its_evidence(sayable, reading, reference):
 
 
 def test_a_person_sees_the_wrong_syllable_in_brackets_and_a_tip(sayable, speak):
-    _, output, _ = sayable("assess", speak("I see a little mouse."), "I see a little mouth.")
-    assert "lit·tle [mouth]." in output
-    assert "Tip: Put the tip of your tongue between your teeth" in output
+    _, output, _ = sayable("assess", speak("The room was full of light."), "The room was full of right.")
+    assert "full of [right]." in output
+    assert "Tip: Make your lips a little round." in output
     assert "\x1b" not in output
 
 

@@ -32,12 +32,12 @@ def test_a_guest_gets_feedback_and_nothing_of_theirs_is_stored(site, reading):
 
 
 def test_a_wrong_sound_is_marked_named_and_then_seen_to_be_fixed(learner, speak):
-    text = "I see a little mouth."
-    first = learner.attempt(speak("I see a little mouse."), text)
-    assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["mouth"]
-    assert re.search(r"Fix this first Work on “mouth”\. Say/θ/.*We heard/s/.*tongue", text_of(first))
-    second = learner.attempt(speak(text), text, last_score=10, last_fix_kind="sound", last_fix_word=4)
-    assert re.search(r"Up \d+ from 10 You fixed “mouth”", text_of(second))
+    text = "The room was full of right."
+    first = learner.attempt(speak("The room was full of light."), text)
+    assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["right"]
+    assert re.search(r"Fix this first Work on “right”\. Say/r/.*We heard/l/.*tongue", text_of(first))
+    second = learner.attempt(speak(text), text, last_score=10, last_fix_kind="sound", last_fix_word=5)
+    assert re.search(r"Up \d+ from 10 You fixed “right”", text_of(second))
 
 
 def test_a_word_left_out_and_a_long_pause_are_shown(learner, assessor, reading):
@@ -139,10 +139,10 @@ def test_the_model_speaks_slowly_on_request_and_in_a_british_voice_for_a_british
 def test_progress_shows_the_trend_and_the_weakest_sound(learner, speak):
     assert "Nothing here yet" in text_of(learner.get("/progress"))
     for _ in range(2):
-        learner.attempt(speak("I see a little mouse."), "I see a little mouth.")
+        learner.attempt(speak("The room was full of light."), "The room was full of right.")
     page = text_of(learner.get("/progress"))
     assert "Your last 2 scores" in page
-    assert re.search(r"Sounds to work on /θ/ as in \w+Needed work 2 of 2 times", page)
+    assert re.search(r"Sounds to work on /r/ as in \w+Needed work 2 of 4 times", page)
 
 
 def test_a_long_history_comes_in_pages(learner):

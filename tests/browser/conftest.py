@@ -74,6 +74,6 @@ def open_page(launch, server, tmp_path):
 
 @pytest.fixture(scope="session")
 def real_learner(train_rows):
-    """A six-year-old's recording and its text. The experts gave “Kate” 3 of 10, and the others 10."""
-    row = next(row for row in train_rows("speechocean762") if row.id == "000480081")
-    return row.audio, row.text.title()
+    """A learner's recording and its text. The experts gave “night” 3 of 10, and the first three words 10."""
+    row = next(row for row in train_rows("speechocean762") if row.id == "005940195")
+    return row.audio, row.text.capitalize()

@@ -21,10 +21,10 @@ def test_a_learner_signs_up_records_sees_marked_syllables_and_finds_them_after_a
 
     # Nobody presses Stop: the silence after the sentence ends the recording.
     pieces = page.locator(".piece")
-    expect(pieces).to_have_text(["Does", "Kate", "Like", "The", "Bread"])
-    expect(pieces.nth(1)).to_have_class(re.compile("wrong|fair"))
-    assert page.locator(".piece.good").count() >= 3
-    expect(page.locator("[data-announcement]")).to_contain_text("of 100. Work on “Kate”")
+    expect(pieces).to_have_text(["It", "was", "a", "great", "night"])
+    expect(pieces.last).to_have_class(re.compile("wrong"))
+    assert page.locator(".piece.good").count() >= 2
+    expect(page.locator("[data-announcement]")).to_contain_text("of 100. Work on “night”")
     marks = pieces.evaluate_all("all => all.map(piece => piece.ariaLabel)")
 
     server.stop()
