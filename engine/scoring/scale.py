@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import softmax
 
 from engine.acoustic.alignment import Alignment, without_echoes
-from engine.acoustic.codes import BLANK, IS_VOWEL, SYMBOLS, to_codes
-from engine.arrays import Floats
+from engine.acoustic.codes import BLANK, FORGIVEN, IS_VOWEL, SYMBOLS, to_codes
+from engine.arrays import Floats, Integers
+from engine.result import GOOD_FROM
 from engine.scoring.marks import Marks
 from engine.text.phones import CONFUSED_PAIRS
 
@@ -21,6 +23,8 @@ _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
 """Predicted marks and their scores. Experts seldom go under 3 of 10, and 7.5 best parts their bad words."""
 _CEILING = ((-0.6, 0.7, 8.0), (100, 59.5, 40))
 """The log-odds of another sound, and the ceiling. About 1 native word in 200 falls under 60."""
+_ALLOWANCE = ((92, 97), (4.0, 0.0))
+"""A reading's accuracy, from a good learner's to a native's, and the log-odds allowed for its accent."""
 _SURE_OF_HEARD = 0.5
 
 
@@ -38,9 +42,9 @@ class Scaled:
 
 
 def scale(marks: Marks, alignment: Alignment) -> Scaled:
-    ceilings = np.interp(marks.wrong_odds, *_CEILING)
-    word_ceilings = np.minimum.reduceat(ceilings, [word.phones.start for word in alignment.words])
     overall, accuracy, fluency, prosody = (100 * marks.sentence).tolist()
+    ceilings = _ceilings(marks.wrong_odds, alignment.codes, accuracy)
+    word_ceilings = np.minimum.reduceat(ceilings, [word.phones.start for word in alignment.words])
     ceiling = float(word_ceilings.mean())
     return Scaled(
         phones=np.minimum(np.interp(marks.phones, *_PHONE_SCALE), ceilings),
@@ -51,6 +55,14 @@ def scale(marks: Marks, alignment: Alignment) -> Scaled:
         fluency=fluency,
         prosody=prosody,
     )
+
+
+def _ceilings(wrong_odds: Floats, codes: Integers, accuracy: float) -> NDArray[np.float64]:
+    """The recogniser knows some phones only as natives say them. In an accent, its doubt makes them fair."""
+    allowance = np.interp(accuracy, *_ALLOWANCE) * np.isin(codes, FORGIVEN)
+    strict, lenient = np.interp(wrong_odds, *_CEILING), np.interp(wrong_odds - allowance, *_CEILING)
+    ceilings: NDArray[np.float64] = np.minimum(lenient, np.maximum(strict, GOOD_FROM - 1))
+    return ceilings
 
 
 def _heard(alignment: Alignment) -> tuple[str | None, ...]:

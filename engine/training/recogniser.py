@@ -12,13 +12,13 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.acoustic.codes import CODE_COUNT, to_codes
+from engine.acoustic.codes import CODE_COUNT, FORGIVEN, to_codes
 from engine.acoustic.encoder import WIDTH
 from engine.acoustic.recogniser import INPUT_LAYERS, RECOGNISER_FILE
 from engine.acoustic.timing import SILENCE
 from engine.text.reading import read_text
 from engine.training.networks import QuickDropout, descent, export, fast_dtype
-from engine.training.takes import FORGIVEN, Take
+from engine.training.takes import Take
 from engine.training.transcripts import Transcript
 
 _HIDDEN = 256

@@ -9,12 +9,13 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from engine.acoustic.codes import FORGIVEN
 from engine.arrays import Floats
 from engine.scoring.marks import MARKER_FILE, Marks
 from engine.training.examples import Example
 from engine.training.networks import descent, export, shuffled_batches
 from engine.training.scorer_networks import Detector, Rater
-from engine.training.takes import ADULT_AGE, FORGIVEN, SYNTHETIC
+from engine.training.takes import ADULT_AGE, SYNTHETIC
 
 _BATCH_SENTENCES = 32
 _BATCH_PHONES = 512

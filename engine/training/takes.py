@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.acoustic.codes import to_codes
 from engine.acoustic.encoder import ENCODER_FILE, Encoder, Encoding
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
@@ -24,8 +23,6 @@ LEARNERS = "speechocean762"
 SYNTHETIC = "synthetic"
 CORPORA = (LEARNERS, "librispeech", "arctic", "commands", "digits")
 ADULT_AGE = 18
-FORGIVEN = to_codes(["TH", "V"])
-"""Mandarin lacks these, and the experts often give full marks to the S or W that stands in for them."""
 CACHED_LAYERS = (3, 4, 5, 6)
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""

@@ -37,11 +37,16 @@ def test_a_right_reading_is_good_throughout(read, voice):
 
 
 @pytest.mark.parametrize(
-    ("text", "said", "expected", "heard"),
-    [("think", "sink", "TH", "S"), ("right", "light", "R", "L"), ("vest", "west", "V", "W")],
+    ("text", "said", "voice", "expected", "heard"),
+    # Piper slurs some lone words, so each is spoken by a voice that says it clearly.
+    [
+        ("think", "sink", JOHN, "TH", "S"),
+        ("right", "light", None, "R", "L"),
+        ("vest", "west", JOHN, "V", "W"),
+    ],
 )
-def test_another_sound_is_named_and_the_other_phones_stay_good(read, text, said, expected, heard):
-    (word,) = read(text, f"{said}.", JOHN).words
+def test_another_sound_is_named_and_the_other_phones_stay_good(read, text, said, voice, expected, heard):
+    (word,) = read(text, f"{said}.", voice).words
     first, *others = phones(word)
     assert word.verdict == word.syllables[0].verdict == "wrong"
     assert (first.phone, first.heard) == (expected, heard)
