@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.arrays import Floats, Integers
-from engine.result import FAIR_FROM, Evidence
+from engine.result import FAIR_FROM, GOOD_FROM, Evidence
 from engine.scoring.dtw.stored import load_arrays
 
 FUSION_FILE = "fusion.npz"
@@ -56,5 +56,8 @@ def fuse(opinions: Floats, table: Floats) -> Floats:
     """
     rows = table[patterns(opinions)]
     fused = (np.nan_to_num(opinions) * rows[:, :-1]).sum(axis=1) + rows[:, -1]
+    # Full marks from all can add up to over 100. Cutting that off would make most good words tie.
+    best = np.maximum(rows[:, :-1].sum(axis=1) * 100 + rows[:, -1], 100)
+    fused -= np.maximum(fused - GOOD_FROM, 0) * (best - 100) / (best - GOOD_FROM)
     scores: Floats = np.clip(fused, 0, np.where(opinions[:, 0] < FAIR_FROM, FAIR_FROM - 1, 100))
     return scores

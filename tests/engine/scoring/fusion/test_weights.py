@@ -32,3 +32,7 @@ def test_a_better_opinion_never_lowers_the_score(opinions, scorer):
 
 def test_the_teachers_recording_moves_an_english_score():
     assert fused(85, 40, np.nan, np.nan) < 85 < fused(85, 100, np.nan, np.nan)
+
+
+def test_words_with_full_marks_for_their_phones_still_differ_by_their_likeness_to_the_teacher():
+    assert round(fused(100, 92, 90, 90)) < round(fused(100, 100, 100, 100)) == 100
