@@ -112,8 +112,8 @@ class _Tally:
             speakers, deviations = zip(*cases, strict=True)
             yield measure(f"Mean {name}", data, mean, speakers, deviations, unit="ms")
             kept = [case for case in cases if case[0] in self.confirmed]
-            speakers, deviations = [reader for reader, _ in kept], [deviation for _, deviation in kept]
-            yield measure(f"Mean {name}", f"{data}, {_CONFIRMED}", mean, speakers, deviations, unit="ms")
+            readers, errors = [reader for reader, _ in kept], [error for _, error in kept]
+            yield measure(f"Mean {name}", f"{data}, {_CONFIRMED}", mean, readers, errors, unit="ms")
         for how, words in self._scores.items():
             speakers, *columns = zip(*words, strict=True)
             yield measure(
