@@ -142,7 +142,7 @@ def test_another_sentence_or_language_is_the_wrong_text(assessor, speak, said, l
 def test_a_very_poor_try_at_the_right_text_is_still_scored(read):
     result = read("Thank you for your lovely letter.", "Sank you foe yo rubbery retta.")
     assert result.status == "scored"
-    assert result.scores.overall < 80
+    assert result.scores.overall < read("Thank you for your lovely letter.").scores.overall - 10
     assert verdicts(result).count("wrong") >= 3
 
 
