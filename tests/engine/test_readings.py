@@ -143,7 +143,7 @@ def test_a_very_poor_try_at_the_right_text_is_still_scored(read):
     result = read("Thank you for your lovely letter.", "Sank you foe yo rubbery retta.")
     assert result.status == "scored"
     assert result.scores.overall < read("Thank you for your lovely letter.").scores.overall - 10
-    assert verdicts(result).count("wrong") >= 3
+    assert {"Thank", "lovely", "letter"} <= {word.text for word in result.words if word.verdict != "good"}
 
 
 def test_a_passage_longer_than_the_encoders_window_is_good_to_its_end(assessor, speak):
