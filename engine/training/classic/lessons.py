@@ -78,7 +78,8 @@ def plan_lessons(takes: Sequence[Take], voices: CachedVoices, rng: Generator) ->
         attempts = [take for take in shuffled if take.speaker not in teachers][:_COMMAND_ATTEMPTS]
         references = [take.samples() for take in shuffled[:count]]
         plans.append(Plan(attempts, references, by_phones=count > 0 and rng.random() < 0.6))
-    return plans
+    # In a small corpus the teachers may be all the speakers that there are.
+    return [plan for plan in plans if plan.attempts]
 
 
 def _id(take: Take) -> object:
