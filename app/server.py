@@ -8,22 +8,50 @@ from anyio import to_thread
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from app.accent import routes as accent
 from app.accounts import routes as accounts
 from app.admin import routes as admin
 from app.api import routes as api
+from app.assignments import routes as assignments
+from app.classes import routes as classes
 from app.details import routes as details
+from app.drills import routes as drills
+from app.imports import routes as imports
 from app.lessons import routes as lessons
 from app.lessons import teacher_routes as teaching
 from app.practice import routes as practice
+from app.privacy import routes as privacy
 from app.progress import routes as progress
+from app.pronunciations import routes as pronunciations
 from app.references import routes as references
 from app.resources import STATIC
+from app.review import routes as review
 from app.school import School
+from app.sounds import routes as sounds
 from app.web import failures
 from app.web.headers import SecurityHeaders
 from app.web.uploads import BodyLimit, keep_uploads_in_memory
 from app.web.visitor import check_form_token
 
+_FEATURES = (
+    accent,
+    accounts,
+    admin,
+    assignments,
+    classes,
+    details,
+    drills,
+    imports,
+    lessons,
+    practice,
+    privacy,
+    progress,
+    pronunciations,
+    references,
+    review,
+    sounds,
+    teaching,
+)
 _THREADS_FOR_PAGES = 20
 
 
@@ -46,7 +74,7 @@ def create_app(school: School) -> FastAPI:
     app.state.school = school
 
     pages = APIRouter(dependencies=[Depends(check_form_token)], include_in_schema=False)
-    for feature in (accounts, lessons, teaching, references, practice, details, progress, admin):
+    for feature in _FEATURES:
         pages.include_router(feature.router)
     app.include_router(pages)
     app.include_router(api.router)

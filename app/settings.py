@@ -2,6 +2,7 @@
 
 import codecs
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -30,6 +31,8 @@ class Settings(BaseSettings):
     guests: bool = True
     sign_up: bool = True
     session_days: int = Field(default=30, gt=0)
+    time_zone: ZoneInfo = ZoneInfo("UTC")
+    starter_accent: bool = True
 
     max_seconds: float = Field(default=Limits.max_seconds, gt=0, allow_inf_nan=False)
     max_megabytes: float = Field(default=Limits.max_megabytes, gt=0, allow_inf_nan=False)

@@ -1,11 +1,10 @@
 """Alembic's entry point. The server passes its connection; the `alembic` command opens the settings' one."""
 
+from importlib import import_module
+
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
-# These define the tables that a new migration is compared with.
-import app.lessons.models
-import app.practice.models  # noqa: F401
 from app.database import address_of
 from app.settings import load_settings
 from app.tables import Base
@@ -20,5 +19,6 @@ def _run(connection: Connection) -> None:
 if given := context.config.attributes.get("connection"):
     _run(given)
 else:
+    import_module("app.server")  # It brings in every table, for a new migration to be compared with.
     with create_engine(address_of(load_settings())).begin() as opened:
         _run(opened)

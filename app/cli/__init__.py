@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from app.cli import assess, models, research, serve, users
+from app.cli import accent, assess, benchmark, demo, importing, models, research, serve, users
 from engine.errors import SayableError
 
 cli = typer.Typer(
@@ -17,7 +17,8 @@ cli.command()(serve.serve)
 cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
 cli.add_typer(users.commands, name="users")
-cli.add_typer(research.commands)
+for module in (accent, importing, demo, research, benchmark):
+    cli.add_typer(module.commands)
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""Accent profiles and the sounds that a group merges."""

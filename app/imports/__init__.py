@@ -1,0 +1,1 @@
+"""Rosters and lessons from files."""

@@ -1,0 +1,1 @@
+"""Consent, and taking or deleting one's data."""

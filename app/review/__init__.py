@@ -1,0 +1,1 @@
+"""Teachers' reviews of attempts."""
