@@ -13,8 +13,11 @@ from app.lessons import writing
 from app.practice.pitch import pitch_path
 from app.resources import TEMPLATES
 from app.storage import GONE
+from app.translation import current_language, in_language, translated
+from app.translation.catalogue import catalogue
 from app.web import visitor
 from app.web.dependencies import school_of
+from app.web.language import language_of
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import SayableError
 from engine.result import verdict_for
@@ -26,6 +29,13 @@ _templates = Environment(
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+    extensions=["jinja2.ext.i18n"],
+)
+_templates.policies["ext.i18n.trimmed"] = True
+_templates.install_gettext_callables(  # type: ignore[attr-defined]
+    lambda message: catalogue(current_language()).texts.gettext(message),
+    lambda one, many, number: catalogue(current_language()).texts.ngettext(one, many, number),
+    newstyle=True,
 )
 _templates.globals.update(
     LANGUAGES=writing.LANGUAGES,
@@ -35,7 +45,7 @@ _templates.globals.update(
     pitch_path=pitch_path,
     verdict_for=verdict_for,
 )
-_templates.filters.update(shown=writing.shown, size_class=writing.size_class)
+_templates.filters.update(shown=writing.shown, size_class=writing.size_class, translated=translated)
 
 
 def render(
@@ -49,15 +59,16 @@ def render(
     """A page for the current visitor. With `error`, it shows that message and answers 422."""
     known_cookie = visitor.cookie_of(request)
     cookie = known_cookie or secrets.token_urlsafe()
-    html = _templates.get_template(template).render(
-        path=request.url.path,
-        done=request.query_params.get("done"),
-        user=getattr(request.state, "user", None),
-        settings=school_of(request).settings,
-        form_token=visitor.form_token(cookie),
-        error=error,
-        **context,
-    )
+    with in_language(language_of(request)):
+        html = _templates.get_template(template).render(
+            path=request.url.path,
+            done=request.query_params.get("done"),
+            user=getattr(request.state, "user", None),
+            settings=school_of(request).settings,
+            form_token=visitor.form_token(cookie),
+            error=error,
+            **context,
+        )
     response = HTMLResponse(html, status_code or (422 if error else 200))
     if not known_cookie:
         visitor.set_cookie(request, response, cookie)
