@@ -15,7 +15,19 @@ class Role(StrEnum):
     admin = "admin"
 
 
+class AgeGroup(StrEnum):
+    child = "child"
+    teen = "teen"
+    adult = "adult"
+
+    @property
+    def label(self) -> str:
+        return {"child": "Under 13", "teen": "13 to 17", "adult": "18 or over"}[self]
+
+
 class User(Base):
+    """`first_language` is a lower-case English name, such as "spanish". `locale` is the pages' language."""
+
     __tablename__ = "users"
     __table_args__ = NEVER_REUSE_IDS
 
@@ -26,6 +38,10 @@ class User(Base):
     role: Mapped[Role] = mapped_column(Enum(Role, native_enum=False, length=20))
     active: Mapped[bool] = mapped_column(default=True)
     created_at: Mapped[CreatedAt]
+
+    first_language: Mapped[str | None]
+    age_group: Mapped[AgeGroup | None] = mapped_column(Enum(AgeGroup, native_enum=False, length=20))
+    locale: Mapped[str | None]
 
     @property
     def is_admin(self) -> bool:

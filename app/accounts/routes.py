@@ -9,6 +9,8 @@ from app.accounts import first_admin, sessions
 from app.accounts import service as accounts
 from app.accounts.access import Anyone, Member
 from app.accounts.models import User
+from app.accounts.sign_up import SignUp
+from app.accounts.sign_up import policy as sign_up_policy
 from app.errors import Forbidden, Invalid
 from app.web import visitor
 from app.web.dependencies import Database, Line, ThisSchool, Verbatim, school_of
@@ -22,8 +24,11 @@ def _local_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
     return wanted if re.fullmatch(r"/(?!/)[^\\\s]*", wanted) else "/"
 
 
-def _require_open_sign_up(school: ThisSchool) -> None:
-    if not school.settings.sign_up:
+def _require_open_sign_up(db: Database, school: ThisSchool) -> None:
+    policy = sign_up_policy(db, school.settings)
+    if policy is SignUp.class_code:
+        raise Forbidden("You need a class code to make an account. Ask your teacher for one.")
+    if policy is SignUp.nobody:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
 
 
