@@ -30,6 +30,7 @@ from app.school import School
 from app.sounds import routes as sounds
 from app.web import failures
 from app.web.headers import SecurityHeaders
+from app.web.language import use_language
 from app.web.uploads import BodyLimit, keep_uploads_in_memory
 from app.web.visitor import check_form_token
 
@@ -73,7 +74,9 @@ def create_app(school: School) -> FastAPI:
     )
     app.state.school = school
 
-    pages = APIRouter(dependencies=[Depends(check_form_token)], include_in_schema=False)
+    pages = APIRouter(
+        dependencies=[Depends(use_language), Depends(check_form_token)], include_in_schema=False
+    )
     for feature in _FEATURES:
         pages.include_router(feature.router)
     app.include_router(pages)
