@@ -2,18 +2,43 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, exists, or_, select, true, union
 from sqlalchemy.orm import Session, joinedload, selectinload
 from sqlalchemy.orm.attributes import set_committed_value
 
 from app.accounts.models import User
+from app.assignments.models import Assignment
+from app.classes.models import Enrolment, SchoolClass, Teaching
+from app.classes.scope import classes_of
 from app.errors import NotFound
 from app.lessons.models import Item, Lesson
 
 
 def list_all(db: Session) -> Sequence[Lesson]:
     """Teachers' lessons, newest first, then the starter course in its order."""
-    lessons = db.scalars(select(Lesson).options(selectinload(Lesson.items))).all()
+    return _listed(db, true())
+
+
+def list_for(db: Session, user: User) -> Sequence[Lesson]:
+    """The starter course, the user's own lessons, and those of their classes and of their classes' teachers.
+
+    A teacher with no class writes for the whole school.
+    """
+    joined = select(Enrolment.class_id).join(SchoolClass).where(Enrolment.learner_id == user.id)
+    classes = union(joined.where(~SchoolClass.archived), classes_of(user))
+    return _listed(
+        db,
+        or_(
+            Lesson.owner_id == user.id,
+            Lesson.owner_id.in_(select(Teaching.teacher_id).where(Teaching.class_id.in_(classes))),
+            Lesson.id.in_(select(Assignment.lesson_id).where(Assignment.class_id.in_(classes))),
+            ~exists().where(Teaching.teacher_id == Lesson.owner_id),
+        ),
+    )
+
+
+def _listed(db: Session, wanted: ColumnElement[bool]) -> Sequence[Lesson]:
+    lessons = db.scalars(select(Lesson).where(wanted).options(selectinload(Lesson.items))).all()
     return sorted(lessons, key=lambda lesson: lesson.id if lesson.owner_id is None else -lesson.id)
 
 
