@@ -9,6 +9,7 @@ from engine.errors import Refusal, SayableError
 from engine.limits import Limits
 from engine.reference.public import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
 from engine.result import Assessment, Evidence, Insertion, Pause, Phone, Scores, Stress, Syllable, Word
+from engine.text.amendments import Amendment
 
 if TYPE_CHECKING:
     from engine.assess import Assessor
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Alignment",
+    "Amendment",
     "Assessment",
     "Assessor",
     "Evidence",

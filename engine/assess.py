@@ -23,7 +23,9 @@ from engine.scoring.fusion import ReferenceScorer
 from engine.scoring.judgement import Judgement
 from engine.scoring.phones import PhoneScorer
 from engine.scoring.report import refused, report
+from engine.text.amendments import Amendment
 from engine.text.reading import read_text
+from engine.text.script import Script
 from engine.weights import SHIPPED_WEIGHTS, model_version
 
 FixedPhones: TypeAlias = Sequence[Sequence[str] | None]
@@ -69,12 +71,13 @@ class Assessor:
         *,
         language: str = "en",
         phones: FixedPhones | None = None,
+        amendments: Sequence[Amendment] = (),
         references: Sequence[AudioSource] = (),
         poor_examples: Sequence[AudioSource] = (),
     ) -> Assessment:
         """Score `audio` as a reading of `text`. Input that cannot be scored gets a status, not an error."""
         try:
-            script = read_text(text, language=language, phones=phones, max_words=self._limits.max_words)
+            script = self._read(text, language, phones, amendments)
             if script.is_english and not references:
                 item = PreparedItem(script=script, model_version=self.model_version)
             else:
@@ -100,6 +103,7 @@ class Assessor:
         *,
         language: str = "en",
         phones: FixedPhones | None = None,
+        amendments: Sequence[Amendment] = (),
         references: Sequence[AudioSource | TimedReference] = (),
         poor_examples: Sequence[AudioSource] = (),
         quick: bool = False,
@@ -109,7 +113,7 @@ class Assessor:
 
         A `quick` item has checked and timed references, but no word checks. An error in `progress` ends it.
         """
-        script = read_text(text, language=language, phones=phones, max_words=self._limits.max_words)
+        script = self._read(text, language, phones, amendments)
         return self._preparer.prepare(script, references, poor_examples, quick=quick, progress=progress)
 
     def align(self, audio: AudioSource, item: PreparedItem) -> Alignment:
@@ -118,6 +122,12 @@ class Assessor:
         return alignment_of(
             self._references.comparer, recording, hearing, item, self._by_phones(hearing, item)
         )
+
+    def _read(
+        self, text: str, language: str, phones: FixedPhones | None, amendments: Sequence[Amendment]
+    ) -> Script:
+        most = self._limits.max_words
+        return read_text(text, language=language, phones=phones, amendments=amendments, max_words=most)
 
     def _listen(self, audio: AudioSource) -> tuple[Recording, Hearing]:
         recording = load_recording(audio, self._limits)

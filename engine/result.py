@@ -25,7 +25,10 @@ def verdict_for(score: int) -> Verdict:
 
 @dataclass(frozen=True, kw_only=True)
 class Phone:
-    """One expected sound. `heard` is None unless another sound was clearly heard, and "" if none was."""
+    """One expected sound. `heard` is None unless another sound was clearly heard, and "" if none was.
+
+    `between` is another phone, where what was said lay between that one and this.
+    """
 
     phone: str
     ipa: str
@@ -33,6 +36,7 @@ class Phone:
     end: Seconds
     score: int
     heard: str | None = None
+    between: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +82,8 @@ class Word:
     """One written word, spelled as typed, without the punctuation around it.
 
     An omitted word scores 0, and starts and ends where it should have come. `guessed` is true where the
-    dictionary lacks the word.
+    dictionary lacks the word. An English word that was not good is `accented` where it was still that word,
+    and `sounded_like` names an everyday word where it was that one instead. Often it is neither.
     """
 
     text: str
@@ -89,6 +94,8 @@ class Word:
     evidence: Evidence
     syllables: tuple[Syllable, ...]
     guessed: bool = False
+    accented: bool = False
+    sounded_like: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

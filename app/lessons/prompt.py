@@ -2,9 +2,11 @@
 
 import hashlib
 from dataclasses import astuple, dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from engine import Amendment
 from engine.text.reading import read_text
+from engine.text.script import Script
 
 FixedPhones: TypeAlias = list[list[str] | None]
 """For each written word, the one reading that a teacher fixed, in ARPAbet with stress digits, or None."""
@@ -37,6 +39,7 @@ class Prompt:
     text: str
     language: str
     phones: FixedPhones | None = None
+    amendments: tuple[Amendment, ...] = ()
     takes: tuple[Take, ...] = ()
     item_id: int | None = None
 
@@ -63,8 +66,23 @@ class Prompt:
         """Whether nobody can say this to a learner: no teacher has, and no synthetic voice can."""
         if self.model or self.is_english:
             return False
-        return not read_text(self.text, language=self.language, max_words=len(self.text)).has_sounds
+        return not self.script().has_sounds
+
+    def script(self, max_words: int | None = None) -> Script:
+        """Raises Refusal. With no `max_words`, a saved text stays readable even if the limit is lowered later."""
+        return read_text(
+            self.text,
+            language=self.language,
+            phones=self.phones,
+            amendments=self.amendments,
+            max_words=max_words or len(self.text),
+        )
 
     def fingerprint(self, *details: object) -> str:
         """A cache key that changes with any part of the prompt, or of `details`."""
         return hashlib.sha256(repr((astuple(self), details)).encode()).hexdigest()
+
+
+def stored_amendments(stored: list[dict[str, Any]] | None) -> tuple[Amendment, ...]:
+    """Amendments as they come back from a JSON column."""
+    return tuple(Amendment(each["word"], tuple(each["phones"]), each["accepted"]) for each in stored or ())

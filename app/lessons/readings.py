@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from app.errors import Invalid
 from app.lessons.prompt import FixedPhones
+from engine import Amendment
 from engine.text.phones import PHONES, bare, is_vowel
 from engine.text.reading import read_text
 from engine.text.script import Pronunciation
@@ -37,9 +38,11 @@ class WordReadings:
         return bool(self.fixed) and all(reading.arpabet != self.fixed for reading in self.readings)
 
 
-def readings_of(text: str, language: str, phones: FixedPhones | None = None) -> list[WordReadings]:
+def readings_of(
+    text: str, language: str, phones: FixedPhones | None = None, amendments: Sequence[Amendment] = ()
+) -> list[WordReadings]:
     # A saved item stays editable even if the limit on words is lowered later.
-    words = read_text(text, language=language, max_words=len(text)).words
+    words = read_text(text, language=language, amendments=amendments, max_words=len(text)).words
     return [
         WordReadings(
             word.text,

@@ -59,7 +59,13 @@ class Scorer:
 
     def _assess(self, upload: bytes, prompt: Prompt) -> Assessment:
         if not prompt.is_compared:
-            return self._assessor.assess(upload, prompt.text, language=prompt.language, phones=prompt.phones)
+            return self._assessor.assess(
+                upload,
+                prompt.text,
+                language=prompt.language,
+                phones=prompt.phones,
+                amendments=prompt.amendments,
+            )
         try:
             item = self._items.best(prompt)
         except Refusal as refusal:

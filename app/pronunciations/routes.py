@@ -1,3 +1,5 @@
 from fastapi import APIRouter
 
+from app.pronunciations import models  # noqa: F401
+
 router = APIRouter()

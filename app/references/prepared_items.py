@@ -82,6 +82,7 @@ class PreparedItems:
             prompt.text,
             language=prompt.language,
             phones=prompt.phones,
+            amendments=prompt.amendments,
             references=references,
             poor_examples=poor,
             quick=quick,

@@ -8,10 +8,12 @@ from itertools import chain, islice, product, zip_longest
 
 from engine.errors import Refusal
 from engine.text.abbreviations import calendar_name, leads_on, read_abbreviation
+from engine.text.amending import changes_to
+from engine.text.amendments import Amendment
 from engine.text.british import british
 from engine.text.context import Context
 from engine.text.expansion import expand
-from engine.text.fixed import check_phones
+from engine.text.fixed import check_phones, piper_phonemes
 from engine.text.lettering import spells, write_syllables
 from engine.text.lexicon import pronounce
 from engine.text.measures import unit
@@ -29,9 +31,13 @@ _Said = tuple[tuple[str, Phones], ...]
 
 
 def read_english(
-    tokens: Sequence[Token], fixed: Sequence[Sequence[str] | None], *, is_british: bool
-) -> Iterator[tuple[WrittenWord, str, str]]:
-    """Each word, with what a synthetic voice should be given for it and for the gap after it."""
+    tokens: Sequence[Token],
+    fixed: Sequence[Sequence[str] | None],
+    amendments: tuple[Amendment, ...],
+    *,
+    is_british: bool,
+) -> Iterator[tuple[WrittenWord, str, str, str]]:
+    """Each word, with what a synthetic voice should be given for it, what Piper should, and the gap after it."""
     tokens, contexts = _in_context(tokens, is_british)
     readings = [_readings(token.plain, context) for token, context in zip(tokens, contexts, strict=True)]
     for token, options in zip(tokens, readings, strict=True):
@@ -40,13 +46,18 @@ def read_english(
     for index, (token, context, given) in enumerate(zip(tokens, contexts, fixed, strict=True)):
         if given is not None:
             pronunciations = _fixed(token.text, readings[index], check_phones(token.text, given), is_british)
+            is_dictated = True
         else:
             runs_on = index + 1 < len(tokens) and not token.ends_phrase
             following = _onset(readings[index + 1][0].split()[0]) if runs_on else "pause"
             neighbours = Neighbours(following, not context.before, context.before.lower() in ABSORBING_T)
-            pronunciations = _pronunciations(token.text, readings[index], neighbours, is_british)
+            usual = _pronunciations(token.text, readings[index], neighbours, (), is_british)
+            pronunciations = _pronunciations(token.text, readings[index], neighbours, amendments, is_british)
+            is_dictated = pronunciations[0] != usual[0]
         word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
-        yield word, _for_voice(token.plain, readings[index][0]), token.spoken_gap or " "
+        said = _for_voice(token.plain, readings[index][0])
+        phonetic = f"[[{piper_phonemes(pronunciations[0])}]]" if is_dictated else said
+        yield word, said, phonetic, token.spoken_gap or " "
 
 
 def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token], list[Context]]:
@@ -126,16 +137,26 @@ def _onset(word: str) -> str:
 
 @lru_cache(maxsize=2048)
 def _pronunciations(
-    typed: str, readings: tuple[str, ...], neighbours: Neighbours, is_british: bool
+    typed: str,
+    readings: tuple[str, ...],
+    neighbours: Neighbours,
+    amendments: tuple[Amendment, ...],
+    is_british: bool,
 ) -> tuple[Pronunciation, ...]:
     # Every reading gets its usual pronunciation before any gets a second.
-    ways = zip_longest(*(_ways_to_say(reading.split(), neighbours, is_british) for reading in readings))
+    ways = zip_longest(
+        *(_ways_to_say(reading.split(), neighbours, amendments, is_british) for reading in readings)
+    )
     breaks = len(typed_syllables(typed))
     distinct: dict[object, Pronunciation] = {}
     for said in filter(None, chain.from_iterable(ways)):
         syllables = write_syllables(typed, said, is_british=is_british)
         if all(syllable.phones for syllable in syllables):
-            pronunciation = Pronunciation(syllables, guessed=any(pronounce(word)[1] for word, _ in said))
+            guessed = any(
+                pronounce(word)[1] and phones not in changes_to(word, amendments).added
+                for word, phones in said
+            )
+            pronunciation = Pronunciation(syllables, guessed=guessed)
             stressed = [syllable.stress == 1 for syllable in syllables] if len(syllables) > 1 else []
             distinct.setdefault((pronunciation.phones, *stressed), pronunciation)
         if len(distinct) == MOST_PRONUNCIATIONS:
@@ -145,15 +166,15 @@ def _pronunciations(
     return tuple(distinct.values())
 
 
-def _ways_to_say(words: list[str], neighbours: Neighbours, is_british: bool) -> Iterator[_Said]:
+def _ways_to_say(
+    words: list[str], neighbours: Neighbours, amendments: tuple[Amendment, ...], is_british: bool
+) -> Iterator[_Said]:
     """One reading's pronunciations, those that differ least from the usual one first."""
     choices = []
     for index, word in enumerate(words):
         following = _onset(words[index + 1]) if index + 1 < len(words) else neighbours.following
         around = Neighbours(following, False) if index else neighbours._replace(following=following)
-        listed, guessed = pronounce(word)
-        forms = american(word, listed, around)
-        forms = british(word, forms, guessed, around) if is_british else forms
+        forms = _forms(word, around, amendments, is_british)
         if word[0].isupper() and words[index + 1 :] and words[index + 1][0].isupper():
             # Of letters in a row, the last has the main stress.
             forms = [tuple(phone.replace("1", "2") for phone in phones) for phones in forms]
@@ -161,6 +182,25 @@ def _ways_to_say(words: list[str], neighbours: Neighbours, is_british: bool) -> 
     combinations = islice(product(*(range(len(forms)) for forms in choices)), 256)
     for chosen in sorted(combinations, key=sum):
         yield tuple(forms[choice] for forms, choice in zip(choices, chosen, strict=True))
+
+
+def _forms(
+    word: str, around: Neighbours, amendments: tuple[Amendment, ...], is_british: bool
+) -> list[Phones]:
+    """A teacher's own come before a guess, and straight after the dictionary's first, so that none is cut.
+
+    Amendments that would leave the word with no pronunciation are passed over.
+    """
+    listed, guessed = pronounce(word)
+    added, removed = changes_to(word, amendments)
+    kept = tuple(phones for phones in listed if phones not in removed)
+    if added and not kept:
+        return list(added)
+    forms = american(word, kept or listed, around)
+    forms = british(word, forms, guessed, around) if is_british else forms
+    forms = [phones for phones in forms if phones not in removed] or forms
+    first = 0 if guessed else 1
+    return [*forms[:first], *added, *forms[first:]]
 
 
 @lru_cache(maxsize=2048)

@@ -7,8 +7,9 @@ import regex
 
 from engine.errors import Refusal
 from engine.text.alphabets import check_alphabet
+from engine.text.amending import checked
+from engine.text.amendments import Amendment
 from engine.text.english import read_english
-from engine.text.fixed import piper_phonemes
 from engine.text.foreign import read_foreign
 from engine.text.languages import is_british, tidy_tag
 from engine.text.script import Script
@@ -25,11 +26,13 @@ def read_text(
     *,
     language: str = "en",
     phones: Sequence[Sequence[str] | None] | None = None,
+    amendments: Sequence[Amendment] = (),
     max_words: int = 300,
 ) -> Script:
     """Work out how a text is spoken, or raise a Refusal that names what is wrong with it.
 
     `phones` has an entry for each written word: None, or the ARPAbet that fixes its pronunciation.
+    `amendments` change the dictionary for the other words, in English.
     """
     tag = tidy_tag(language)
     tokens = _written_words(text, tag, max_words)
@@ -37,17 +40,14 @@ def read_text(
     if len(fixed) != len(tokens):
         raise Refusal("bad_text", f"The text has {len(tokens)} words, but phones are given for {len(fixed)}.")
     if tag.partition("-")[0] == "en":
-        read = list(read_english(tokens, fixed, is_british=is_british(tag)))
+        read = list(read_english(tokens, fixed, checked(amendments), is_british=is_british(tag)))
     elif any(fixed):
         raise Refusal("bad_text", "Phones can be fixed only in English. Leave them out for other languages.")
     else:
-        read = list(read_foreign(tokens, tag))
-    spoken = "".join(said + gap for _, said, gap in read)
-    phonetic = "".join(
-        (f"[[{piper_phonemes(word.pronunciations[0])}]]" if given else said) + gap
-        for (word, said, gap), given in zip(read, fixed, strict=True)
-    )
-    words = tuple(word for word, _, _ in read)
+        read = [(word, said, said, gap) for word, said, gap in read_foreign(tokens, tag)]
+    spoken = "".join(said + gap for _, said, _, gap in read)
+    phonetic = "".join(said + gap for _, _, said, gap in read)
+    words = tuple(word for word, *_ in read)
     return Script(text, tag, words, spoken.rstrip(", "), phonetic.rstrip(", "))
 
 

@@ -47,7 +47,7 @@ class Script:
     """What a learner is asked to read. `language` is a tidy tag such as `en`, `en-GB` or `de`.
 
     `spoken` is the text for a synthetic voice: numbers and abbreviations written out, punctuation kept.
-    `phonetic` is the same for Piper alone, with each fixed pronunciation as `[[IPA]]`.
+    `phonetic` is the same for Piper alone, with each fixed or amended pronunciation as `[[IPA]]`.
     """
 
     text: str
