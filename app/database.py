@@ -1,16 +1,16 @@
 """Opening the database and bringing it up to date."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from filelock import FileLock
-from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy import URL, Connection, Engine, create_engine, event
 from sqlalchemy.exc import ArgumentError, DatabaseError
-from sqlalchemy.orm import Session, sessionmaker
+from sqlalchemy.orm import Session, SessionTransaction, sessionmaker
 
 from app.resources import MIGRATIONS
 from app.settings import Settings
@@ -28,6 +28,7 @@ def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
         engine = create_engine(address_of(settings), max_overflow=-1, hide_parameters=True)
         if engine.dialect.name == "sqlite":
             event.listen(engine, "connect", _tune_sqlite)
+            event.listen(engine, "savepoint", _begin_before_savepoint)
         with FileLock(settings.data_dir / "migration.lock"):
             _migrate(engine)
     except OSError as error:
@@ -50,8 +51,44 @@ def address_of(settings: Settings) -> str | URL:
     )
 
 
+def after_commit(db: Session, action: Callable[[], object]) -> None:
+    """Do what cannot be undone, such as deleting a file, once the whole transaction has committed."""
+    db.info.setdefault("after commit", []).append(action)
+
+
+def after_rollback(db: Session, action: Callable[[], object]) -> None:
+    """Undo something, such as writing a file, if the whole transaction does not commit."""
+    db.info.setdefault("after rollback", []).append(action)
+
+
+@event.listens_for(Session, "after_commit")
+def _note_commit(db: Session) -> None:
+    if not db.in_nested_transaction():  # A savepoint's release is reported too.
+        db.info["committed"] = True
+
+
+@event.listens_for(Session, "after_transaction_end")
+def _run_actions(db: Session, transaction: SessionTransaction) -> None:
+    if transaction.parent is None:
+        committed, rolled_back = db.info.pop("after commit", ()), db.info.pop("after rollback", ())
+        for action in committed if db.info.pop("committed", False) else rolled_back:
+            action()
+
+
+def _begin_before_savepoint(connection: Connection, _name: str | None) -> None:
+    """Python's driver opens no transaction for a savepoint, so releasing it would commit.
+
+    A savepoint therefore also takes SQLite's one write lock, and holds it until the transaction ends.
+    """
+    driver = connection.connection.driver_connection
+    if driver is not None and not driver.in_transaction:
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+
 def _tune_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    for pragma in (f"busy_timeout={_LOCK_WAIT_MILLISECONDS}", "journal_mode=WAL", "foreign_keys=ON"):
+    wait = f"busy_timeout={_LOCK_WAIT_MILLISECONDS}"
+    # secure_delete overwrites a deleted row, which would otherwise stay readable in the file.
+    for pragma in (wait, "journal_mode=WAL", "foreign_keys=ON", "secure_delete=ON"):
         connection.execute(f"PRAGMA {pragma}")
 
 

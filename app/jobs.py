@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from threading import BoundedSemaphore
+from threading import Lock
 from typing import TypeVar
 
 from app.errors import Busy
@@ -15,17 +15,25 @@ class Pool:
 
     def __init__(self, name: str, *, workers: int, queue: int) -> None:
         self.capacity = workers + queue
-        self._places = BoundedSemaphore(self.capacity)
+        self._taken = 0
+        self._lock = Lock()
         self._executor = ThreadPoolExecutor(workers, thread_name_prefix=name)
+
+    @property
+    def is_idle(self) -> bool:
+        return self._taken == 0
 
     def run(self, job: Callable[[], T]) -> T:
         """Wait for the job's result. Call this from a request's thread, never from the event loop."""
-        if not self._places.acquire(blocking=False):
-            raise Busy
+        with self._lock:
+            if self._taken == self.capacity:
+                raise Busy
+            self._taken += 1
         try:
             return self._executor.submit(job).result()
         finally:
-            self._places.release()
+            with self._lock:
+                self._taken -= 1
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)

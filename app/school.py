@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session, sessionmaker
 
+from app.background import Background
 from app.database import open_database
 from app.jobs import Pool
 from app.lessons import service as lessons
@@ -28,6 +29,7 @@ class School:
     scorer: Scorer
     voice: ModelVoice
     preparations: Preparations
+    background: "Background[School]"
 
 
 @contextmanager
@@ -48,4 +50,7 @@ def open_school(settings: Settings, assessor: Assessor) -> Iterator[School]:
             preparations.ensure_all(lessons.items_with_examples(db))
         scorer = Scorer(assessor, settings.limits, scoring, items)
         voice = ModelVoice(ModelFolder(settings.model_dir), scorer, speaking, store)
-        yield School(settings, transactions, store, scorer, voice, preparations)
+        background: Background[School] = Background(may_work=lambda: scoring.is_idle)
+        school = School(settings, transactions, store, scorer, voice, preparations, background)
+        with background.running(school):
+            yield school

@@ -2,7 +2,9 @@
 
 import os
 import secrets
+import shutil
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from app.errors import NotFound
@@ -43,15 +45,19 @@ class Store:
         except FileNotFoundError:
             return None
 
-    def read(self, key: str) -> bytes:
-        """A recording that the database names."""
-        content = self.get(key)
+    def read(self, key: str | None) -> bytes:
+        """A recording that the database names, or named once."""
+        content = self.get(key) if key else None
         if content is None:
             raise NotFound(GONE)
         return content
 
     def delete(self, key: str) -> None:
         self.path(key).unlink(missing_ok=True)
+
+    def delete_folder(self, key: str) -> None:
+        with suppress(FileNotFoundError):
+            shutil.rmtree(self.path(key))
 
     def keep_only(self, key: str) -> None:
         """Delete the other files in the same folder."""

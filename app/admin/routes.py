@@ -8,6 +8,7 @@ from app.accounts import api_keys, passwords
 from app.accounts import service as accounts
 from app.accounts.access import Member, require_admin
 from app.accounts.models import Role
+from app.admin import audit  # noqa: F401
 from app.admin import service as people
 from app.errors import Invalid
 from app.practice import service as attempts

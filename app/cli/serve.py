@@ -16,6 +16,7 @@ def serve(
     """Fetch the models if needed, bring the database up to date, and serve the tutor."""
     import uvicorn
 
+    from app import chores
     from app.accounts import first_admin
     from app.school import open_school
     from app.server import create_app
@@ -30,6 +31,7 @@ def serve(
             with school.transactions.begin() as db:
                 token = first_admin.invite(db)
             app = create_app(school)
+            chores.start(school)
             address = _address(host, listener.getsockname()[1])
             typer.echo(f"Data is kept in {settings.data_dir.resolve()}", err=True)
             typer.echo(f"Sayable is at {address}")

@@ -2,19 +2,22 @@
 
 from typing import Any
 
-from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
+from sqlalchemy import JSON, ColumnElement, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.accounts.models import User
-from app.lessons.prompt import FixedPhones, Prompt, Take
+from app.lessons.prompt import FixedPhones, Prompt, Take, stored_amendments
+from app.review.models import Review, SecondLook
 from app.tables import NEVER_REUSE_IDS, Base, CreatedAt
 
 
 class Attempt(Base):
     """One recording, with its own copy of the prompt, so that editing an item never changes its meaning.
 
-    `client_id` is made by the browser, and turns a repeated upload into the same attempt. `status`, `overall`
-    and `model_version` repeat the newest result's, so that lists and filters need not open it.
+    `client_id` is made by the browser, and turns a repeated upload into the same attempt. `status`,
+    `overall`, `doubt` and `model_version` come from the newest result, so that lists need not open it. Both
+    keys are None where the audio was never kept, or has been removed.
     """
 
     __tablename__ = "attempts"
@@ -33,18 +36,41 @@ class Attempt(Base):
     text: Mapped[str]
     language: Mapped[str]
     phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
+    amendments: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON(none_as_null=True))
     takes: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
 
-    upload_key: Mapped[str]
-    playback_key: Mapped[str]
+    upload_key: Mapped[str | None]
+    playback_key: Mapped[str | None]
 
     status: Mapped[str]
     overall: Mapped[int | None]
+    doubt: Mapped[float] = mapped_column(default=0.0, server_default="0")
     model_version: Mapped[str]
+    teacher_score: Mapped[int | None]
 
     learner: Mapped[User] = relationship(lazy="raise")
     results: Mapped[list["Result"]] = relationship(order_by="Result.id", lazy="raise", passive_deletes=True)
-    sounds: Mapped[list["SoundTally"]] = relationship(lazy="raise", passive_deletes=True)
+    review: Mapped[Review | None] = relationship(lazy="raise", passive_deletes=True)
+    second_look: Mapped[SecondLook | None] = relationship(lazy="raise", passive_deletes=True)
+
+    @hybrid_property
+    def score(self) -> int | None:
+        """The score that counts: the teacher's, or else the machine's."""
+        return self.overall if self.teacher_score is None else self.teacher_score
+
+    @score.inplace.expression
+    @classmethod
+    def _score(cls) -> ColumnElement[int | None]:
+        return func.coalesce(cls.teacher_score, cls.overall)
+
+    @hybrid_property
+    def has_audio(self) -> bool:
+        return self.upload_key is not None
+
+    @has_audio.inplace.expression
+    @classmethod
+    def _has_audio(cls) -> ColumnElement[bool]:
+        return cls.upload_key.is_not(None)
 
     @property
     def prompt(self) -> Prompt:
@@ -52,13 +78,14 @@ class Attempt(Base):
             text=self.text,
             language=self.language,
             phones=self.phones,
+            amendments=stored_amendments(self.amendments),
             takes=tuple(Take(**take) for take in self.takes),
             item_id=self.item_id,
         )
 
 
 class Result(Base):
-    """An attempt's whole `Assessment`, as the public JSON."""
+    """An attempt's whole `Assessment`, as the public JSON. Rescoring adds one and changes none."""
 
     __tablename__ = "results"
 
@@ -77,3 +104,39 @@ class SoundTally(Base):
     phone: Mapped[str] = mapped_column(primary_key=True)
     times_said: Mapped[int]
     times_missed: Mapped[int]
+
+
+class MixUp(Base):
+    """How often in one attempt `heard` came in place of `phone`. It is "" where the sound was dropped."""
+
+    __tablename__ = "mix_ups"
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    phone: Mapped[str] = mapped_column(primary_key=True)
+    heard: Mapped[str] = mapped_column(primary_key=True)
+    times: Mapped[int]
+
+
+class WordTally(Base):
+    """One written word of an attempt, case-folded, with its seconds in the recording."""
+
+    __tablename__ = "word_tallies"
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    word: Mapped[str]
+    start: Mapped[float]
+    end: Mapped[float]
+    score: Mapped[int]
+    machine_verdict: Mapped[str]
+    teacher_verdict: Mapped[str | None]
+
+    @hybrid_property
+    def verdict(self) -> str:
+        """The verdict that counts."""
+        return self.teacher_verdict or self.machine_verdict
+
+    @verdict.inplace.expression
+    @classmethod
+    def _verdict(cls) -> ColumnElement[str]:
+        return func.coalesce(cls.teacher_verdict, cls.machine_verdict)

@@ -1,22 +1,29 @@
 """Making and finding attempts."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
-from sqlalchemy import Select, select
+from sqlalchemy import ColumnElement, Select, exists, select, true
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, joinedload, selectinload
 
 from app.accounts.models import User
+from app.assignments import homework
+from app.assignments.models import Assignment, Submission
+from app.classes.models import Enrolment
+from app.classes.scope import classes_of, learners_of
+from app.database import after_rollback
 from app.errors import NotFound
 from app.lessons.models import Item, Lesson
 from app.lessons.prompt import Prompt
-from app.practice.models import Attempt, Result, SoundTally
+from app.practice import tallies
+from app.practice.models import Attempt, Result
+from app.privacy import consent
+from app.review.doubt import doubt_of
+from app.review.models import Review
 from app.school import School
 from engine import Assessment
 from engine.audio.playback import PLAYBACK_SUFFIX
-from engine.result import GOOD_FROM
 
 _PAGE_SIZE = 25
 
@@ -29,45 +36,90 @@ class Page:
     older: int | None
 
 
+@dataclass(frozen=True)
+class Submitted:
+    """`playback` is the recording where it was not kept, for the page to play this once."""
+
+    attempt: Attempt
+    is_new: bool
+    playback: bytes | None
+
+
 def submit(
     db: Session, school: School, learner: User, *, client_id: str, upload: bytes, prompt: Prompt
-) -> Attempt:
-    """Score a recording and keep it. Sending the same `client_id` again returns the first attempt."""
+) -> Submitted:
+    """Score a recording and keep the attempt. Sending the same `client_id` again returns the first one.
+
+    Without consent, the audio stays in memory and only the scores are kept.
+    """
     same = _in_full().where(Attempt.learner_id == learner.id, Attempt.client_id == client_id)
     if earlier := db.scalar(same):
-        return earlier
+        return Submitted(earlier, False, None if earlier.has_audio else school.scorer.playback(upload))
     # Nothing is written until scoring is over, so that SQLite's one write lock is held only briefly.
     result, playback = school.scorer.assess_with_playback(upload, prompt)
+    keys: list[str] = []
+
+    def discard_files() -> None:
+        while keys:
+            school.store.delete(keys.pop())
+
+    after_rollback(db, discard_files)
+    if consent.keeps_audio(db, learner):
+        keys.append(school.store.add("uploads", upload))
+        keys.append(school.store.add("playback", playback, PLAYBACK_SUFFIX))
+    try:
+        with db.begin_nested():
+            attempt = keep(db, learner, prompt, result, client_id=client_id)
+            # Asked again, now that no withdrawal can commit unseen, so that none misses this recording.
+            if keys and consent.keeps_audio(db, learner):
+                attempt.upload_key, attempt.playback_key = keys
+    except IntegrityError:
+        discard_files()
+        if twin := db.scalar(same):  # Its twin arrived while this one was being scored.
+            return Submitted(twin, False, None if twin.has_audio else playback)
+        raise NotFound from None  # Its item or its learner was deleted meanwhile.
+    if attempt.has_audio:
+        return Submitted(attempt, True, None)
+    discard_files()
+    return Submitted(attempt, True, playback)
+
+
+def keep(db: Session, learner: User, prompt: Prompt, result: Assessment, *, client_id: str) -> Attempt:
+    """Store a result as a new attempt with no audio, and hand it in if its item is homework."""
     attempt = Attempt(
-        learner_id=learner.id,
+        learner=learner,
         client_id=client_id,
         item_id=prompt.item_id,
         text=prompt.text,
         language=prompt.language,
         phones=prompt.phones,
+        amendments=[asdict(each) for each in prompt.amendments] or None,
         takes=[asdict(take) for take in prompt.takes],
-        upload_key=school.store.add("uploads", upload),
-        playback_key=school.store.add("playback", playback, PLAYBACK_SUFFIX),
-        status=result.status,
-        overall=result.scores.overall if result.scores else None,
-        model_version=result.model_version,
-        results=[Result(assessment=result.to_dict())],
-        sounds=_tally_sounds(result) if prompt.is_english else [],
+        results=[],
+        review=None,
+        second_look=None,
     )
-    try:
-        with db.begin_nested():
-            db.add(attempt)
-    except IntegrityError:
-        school.store.delete(attempt.upload_key)
-        school.store.delete(attempt.playback_key)
-        if twin := db.scalar(same):  # Its twin arrived while this one was being scored.
-            return twin
-        raise
+    _take_result(attempt, result)
+    db.add(attempt)
+    db.flush()
+    db.add_all(tallies.rows(attempt.id, result, is_english=prompt.is_english))
+    homework.hand_in(db, attempt)
     return attempt
 
 
+def add_result(db: Session, attempt: Attempt, result: Assessment) -> None:
+    """Make a newer result the machine's word on an attempt. Older results and the review stay."""
+    _take_result(attempt, result)
+    tallies.rewrite(db, attempt, result, attempt.review.verdicts if attempt.review else ())
+
+
+def find(db: Session, attempt_id: int) -> Attempt | None:
+    """For the server's own work. A person's request goes through `get`."""
+    return db.scalar(_in_full().where(Attempt.id == attempt_id))
+
+
 def get(db: Session, viewer: User, attempt_id: int) -> Attempt:
-    attempt = db.scalar(_visible_to(viewer, _in_full()).where(Attempt.id == attempt_id))
+    attempt = db.scalar(_in_full().where(Attempt.id == attempt_id, visible_to(viewer)))
     if attempt is None:
         raise NotFound
     return attempt
@@ -76,12 +128,12 @@ def get(db: Session, viewer: User, attempt_id: int) -> Attempt:
 def page(
     db: Session,
     viewer: User,
-    *,
+    *conditions: ColumnElement[bool],
     before: int | None,
     learner_id: int | None = None,
     item_id: int | None = None,
 ) -> Page:
-    query = _visible_to(viewer, select(Attempt).options(joinedload(Attempt.learner)))
+    query = select(Attempt).options(joinedload(Attempt.learner)).where(visible_to(viewer), *conditions)
     if learner_id is not None:
         query = query.where(Attempt.learner_id == learner_id)
     if item_id is not None:
@@ -94,38 +146,71 @@ def page(
 
 def last_score(db: Session, learner: User, text: str) -> int | None:
     return db.scalar(
-        select(Attempt.overall)
-        .where(Attempt.learner_id == learner.id, Attempt.text == text, Attempt.overall.is_not(None))
+        select(Attempt.score)
+        .where(Attempt.learner_id == learner.id, Attempt.text == text, Attempt.score.is_not(None))
         .order_by(Attempt.id.desc())
         .limit(1)
     )
 
 
 def assessment_of(attempt: Attempt) -> Assessment:
+    """The machine's newest result."""
     return Assessment.from_dict(attempt.results[-1].assessment)
 
 
-def _visible_to(viewer: User, query: Select[Attempt]) -> Select[Attempt]:
-    """The one rule on who may see and hear an attempt: its learner, its lesson's teacher, and admins."""
+def as_reviewed(attempt: Attempt, shown: Assessment | None = None) -> Assessment:
+    """The result with the teacher's score, and with their verdict on each word where they disagree.
+
+    `shown` is the machine's result as it would be shown otherwise, such as at an assignment's strictness.
+    """
+    shown = shown or assessment_of(attempt)
+    if attempt.review is None or attempt.teacher_score is None or shown.scores is None:
+        return shown
+    words = list(shown.words)
+    if len(attempt.review.verdicts) == len(words):
+        for place, machines in enumerate(attempt.results[-1].assessment["words"]):
+            word, verdict = words[place], attempt.review.verdicts[place]
+            if verdict == "good" and machines["verdict"] != "good":
+                syllables = tuple(replace(syllable, verdict=verdict) for syllable in word.syllables)
+                words[place] = replace(word, verdict=verdict, syllables=syllables)
+            elif verdict != machines["verdict"]:
+                words[place] = replace(word, verdict=verdict)
+    return replace(shown, words=tuple(words), scores=replace(shown.scores, overall=attempt.teacher_score))
+
+
+def visible_to(viewer: User) -> ColumnElement[bool]:
+    """The one rule on who may see and hear an attempt: its learner, those who teach it, and admins."""
     if viewer.is_admin:
-        return query
-    allowed = Attempt.learner_id == viewer.id
-    if viewer.teaches:
-        allowed |= Attempt.item_id.in_(select(Item.id).join(Lesson).where(Lesson.owner_id == viewer.id))
-    return query.where(allowed)
+        return true()
+    own = Attempt.learner_id == viewer.id
+    return own | taught_by(viewer) if viewer.teaches else own
+
+
+def taught_by(teacher: User) -> ColumnElement[bool]:
+    """A class's teachers have its learners' attempts, except their homework for another class.
+
+    A lesson's owner has the attempts at it by learners who are in no class.
+    """
+    handed_in = select(Submission.attempt_id).where(Submission.attempt_id == Attempt.id).correlate(Attempt)
+    for_them = handed_in.join(Assignment).where(Assignment.class_id.in_(classes_of(teacher)))
+    in_their_class = Attempt.learner_id.in_(learners_of(teacher)) & (~handed_in.exists() | for_them.exists())
+    their_items = select(Item.id).join(Lesson).where(Lesson.owner_id == teacher.id).correlate(None)
+    enrolled = exists().where(Enrolment.learner_id == Attempt.learner_id).correlate(Attempt)
+    return in_their_class | (Attempt.item_id.in_(their_items) & ~enrolled & ~handed_in.exists())
 
 
 def _in_full() -> Select[Attempt]:
-    return select(Attempt).options(joinedload(Attempt.learner), selectinload(Attempt.results))
+    return select(Attempt).options(
+        joinedload(Attempt.learner),
+        joinedload(Attempt.review).joinedload(Review.reviewer),
+        joinedload(Attempt.second_look),
+        selectinload(Attempt.results),
+    )
 
 
-def _tally_sounds(result: Assessment) -> list[SoundTally]:
-    scores = defaultdict(list)
-    for word in result.words:
-        if word.verdict != "omitted":  # A skipped word says nothing about its sounds.
-            for phone in (phone for syllable in word.syllables for phone in syllable.phones):
-                scores[phone.phone].append(phone.score)
-    return [
-        SoundTally(phone=phone, times_said=len(said), times_missed=sum(score < GOOD_FROM for score in said))
-        for phone, said in scores.items()
-    ]
+def _take_result(attempt: Attempt, result: Assessment) -> None:
+    attempt.results.append(Result(assessment=result.to_dict()))
+    attempt.status = result.status
+    attempt.overall = result.scores.overall if result.scores else None
+    attempt.doubt = doubt_of(result)
+    attempt.model_version = result.model_version

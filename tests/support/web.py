@@ -8,6 +8,7 @@ from contextlib import ExitStack
 
 from fastapi.testclient import TestClient
 
+from app import chores
 from app.accounts import service as accounts
 from app.accounts.models import Role
 from app.school import open_school
@@ -45,6 +46,7 @@ class Site:
     def start(self, assessor):
         self.school = self._running.enter_context(open_school(self.settings, assessor))
         self.app = create_app(self.school)
+        chores.start(self.school)
 
     def close(self):
         self._running.close()
