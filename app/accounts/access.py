@@ -2,13 +2,23 @@
 
 from typing import Annotated
 
-from fastapi import Depends, Request
+from fastapi import Depends, Request, Response
 
 from app.accounts import sessions
 from app.accounts.models import User
 from app.errors import Forbidden, SignInNeeded
-from app.web.dependencies import Database, ThisSchool
-from app.web.visitor import cookie_of
+from app.web.dependencies import Database, ThisSchool, school_of
+from app.web.pages import see_other
+from app.web.visitor import cookie_of, set_cookie
+
+
+def enter(request: Request, db: Database, user: User, path: str) -> Response:
+    """Sign a user in, in place of whoever was, and send them to `path`."""
+    days = school_of(request).settings.session_days
+    sessions.end(db, cookie_of(request))
+    response = see_other(path)
+    set_cookie(request, response, sessions.start(db, user, days=days), days=days)
+    return response
 
 
 def _anyone(request: Request, db: Database) -> User | None:

@@ -7,13 +7,12 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.accounts import first_admin, sessions
 from app.accounts import service as accounts
-from app.accounts.access import Anyone, Member
-from app.accounts.models import User
+from app.accounts.access import Anyone, Member, enter
 from app.accounts.sign_up import SignUp
 from app.accounts.sign_up import policy as sign_up_policy
 from app.errors import Forbidden, Invalid
 from app.web import visitor
-from app.web.dependencies import Database, Line, ThisSchool, Verbatim, school_of
+from app.web.dependencies import Database, Line, QueryLine, ThisSchool, Verbatim
 from app.web.pages import render, see_other
 
 router = APIRouter()
@@ -32,17 +31,9 @@ def _require_open_sign_up(db: Database, school: ThisSchool) -> None:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
 
 
-def _enter(request: Request, db: Database, user: User, path: str) -> Response:
-    days = school_of(request).settings.session_days
-    sessions.end(db, visitor.cookie_of(request))
-    response = see_other(path)
-    visitor.set_cookie(request, response, sessions.start(db, user, days=days), days=days)
-    return response
-
-
 @router.get("/sign-in")
-def sign_in_page(request: Request, _user: Anyone) -> Response:
-    return render(request, "accounts/sign_in.html", username="")
+def sign_in_page(request: Request, _user: Anyone, username: QueryLine = "") -> Response:
+    return render(request, "accounts/sign_in.html", username=username)
 
 
 @router.post("/sign-in")
@@ -54,7 +45,7 @@ def sign_in(
     password: Verbatim = "",
 ) -> Response:
     try:
-        return _enter(request, db, accounts.authenticate(db, username, password), destination)
+        return enter(request, db, accounts.authenticate(db, username, password), destination)
     except Invalid as error:
         return render(request, "accounts/sign_in.html", error=error, username=username)
 
@@ -69,7 +60,7 @@ def sign_up(
     request: Request, db: Database, name: Line = "", username: Line = "", password: Verbatim = ""
 ) -> Response:
     try:
-        return _enter(request, db, accounts.create(db, name=name, username=username, password=password), "/")
+        return enter(request, db, accounts.create(db, name=name, username=username, password=password), "/")
     except Invalid as error:
         return render(
             request, "accounts/sign_up.html", error=error, setup=False, name=name, username=username
@@ -90,7 +81,7 @@ def set_up(
         admin = first_admin.create(db, token, name=name, username=username, password=password)
     except Invalid as error:
         return render(request, "accounts/sign_up.html", error=error, setup=True, name=name, username=username)
-    return _enter(request, db, admin, "/")
+    return enter(request, db, admin, "/")
 
 
 @router.post("/sign-out")
@@ -112,4 +103,4 @@ def change_password(
         accounts.change_password(db, user, current=current, new=password)
     except Invalid as error:
         return render(request, "accounts/account.html", error=error)
-    return _enter(request, db, user, "/account?done=password")
+    return enter(request, db, user, "/account?done=password")

@@ -6,11 +6,11 @@ from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from app.accounts import passwords, sessions
-from app.accounts.models import Role, User
+from app.accounts import first_languages, passwords, sessions
+from app.accounts.models import AgeGroup, Role, User
 from app.errors import Invalid
 
-_LONGEST_NAME = 80
+LONGEST_NAME = 80
 _TAKEN = "Someone has that username. Choose another."
 
 
@@ -19,11 +19,8 @@ def find(db: Session, username: str) -> User | None:
 
 
 def create(db: Session, *, name: str, username: str, password: str, role: Role = Role.learner) -> User:
-    username = _fold(username)
-    if not username or not all(unicodedata.category(c)[0] in "LMN" or c in "._-@" for c in username):
-        raise Invalid("Make a username from letters and numbers, with no spaces.")
-    if max(len(name), len(username)) > _LONGEST_NAME:
-        raise Invalid(f"A name or a username can have up to {_LONGEST_NAME} letters.")
+    username = tidy_username(username)
+    check_name(name)
     if find(db, username):
         raise Invalid(_TAKEN)
     user = User(
@@ -35,6 +32,25 @@ def create(db: Session, *, name: str, username: str, password: str, role: Role =
     except IntegrityError:
         raise Invalid(_TAKEN) from None
     return user
+
+
+def tidy_username(typed: str) -> str:
+    username = _fold(typed)
+    if not username or not all(unicodedata.category(c)[0] in "LMN" or c in "._-@" for c in username):
+        raise Invalid("Make a username from letters and numbers, with no spaces.")
+    check_name(username)
+    return username
+
+
+def check_name(name: str) -> None:
+    if len(name) > LONGEST_NAME:
+        raise Invalid(f"A name or a username can have up to {LONGEST_NAME} letters.")
+
+
+def describe(user: User, *, name: str, first_language: str, age_group: AgeGroup | None) -> None:
+    check_name(name)
+    user.first_language = first_languages.tidy(first_language)
+    user.name, user.age_group = name or user.username, age_group
 
 
 def authenticate(db: Session, username: str, password: str) -> User:
@@ -49,12 +65,12 @@ def authenticate(db: Session, username: str, password: str) -> User:
 def change_password(db: Session, user: User, *, current: str, new: str) -> None:
     if not passwords.matches(current, user.password_hash):
         raise Invalid("Your old password is not right. Try again.")
-    _set_password(db, user, new)
+    replace_password(db, user, passwords.hash_new(new))
 
 
 def reset_password(db: Session, user: User) -> str:
     password = passwords.generate()
-    _set_password(db, user, password)
+    replace_password(db, user, passwords.hash_new(password))
     return password
 
 
@@ -68,8 +84,8 @@ def set_access(db: Session, user: User, *, role: Role, active: bool) -> None:
         sessions.end_all(db, user)
 
 
-def _set_password(db: Session, user: User, password: str) -> None:
-    user.password_hash = passwords.hash_new(password)
+def replace_password(db: Session, user: User, password_hash: str) -> None:
+    user.password_hash = password_hash
     sessions.end_all(db, user)
 
 

@@ -18,6 +18,10 @@ class SchoolClass(Base):
     archived: Mapped[bool] = mapped_column(default=False)
     created_at: Mapped[CreatedAt]
 
+    @property
+    def spaced_code(self) -> str:
+        return f"{self.code[:4]}-{self.code[4:]}"
+
 
 class Enrolment(Base):
     """A learner's place in a class."""

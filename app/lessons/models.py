@@ -4,6 +4,7 @@ from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.lessons.prompt import Edges, FixedPhones, Prompt, Take
+from app.pronunciations.models import Decision, amendments_for
 from app.tables import NEVER_REUSE_IDS, Base, CreatedAt
 
 
@@ -23,6 +24,9 @@ class Lesson(Base):
 
     items: Mapped[list["Item"]] = relationship(
         back_populates="lesson", order_by="(Item.position, Item.id)", lazy="raise", passive_deletes="all"
+    )
+    decisions: Mapped[list[Decision]] = relationship(
+        primaryjoin="foreign(Decision.owner_id) == Lesson.owner_id", order_by=Decision.id, viewonly=True
     )
 
 
@@ -50,6 +54,7 @@ class Item(Base):
             text=self.text,
             language=self.lesson.language,
             phones=self.phones,
+            amendments=amendments_for(self.text, self.lesson.language, self.lesson.decisions),
             takes=tuple(example.take for example in self.examples),
             item_id=self.id,
         )

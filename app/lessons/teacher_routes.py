@@ -30,7 +30,11 @@ Draft = Annotated[dict[str, str], Depends(_draft)]
 
 def _lesson_page(request: Request, lesson: Lesson, **context: Any) -> Response:
     guessed = {
-        item.id: [word.text for word in readings_of(item.text, lesson.language, item.phones) if word.guessed]
+        item.id: [
+            word.text
+            for word in readings_of(item.text, lesson.language, item.phones, item.prompt.amendments)
+            if word.guessed
+        ]
         for item in lesson.items
     }
     states = school_of(request).preparations.ensure_all(lesson.items)
@@ -42,7 +46,7 @@ def _item_page(request: Request, item: Item, **context: Any) -> Response:
         request,
         "teach/item.html",
         item=item,
-        words=readings_of(item.text, item.lesson.language, item.phones),
+        words=readings_of(item.text, item.lesson.language, item.phones, item.prompt.amendments),
         following=lessons.following(item),
         state=school_of(request).preparations.ensure_all([item]).get(item.id),
         **context,
