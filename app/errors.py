@@ -1,6 +1,10 @@
 """The ways in which a request can fail. Each message tells the user what to do next."""
 
+from app.translation import N_
 from engine.errors import SayableError
+
+_SIGN_IN = N_("Please sign in.")
+_MISSING = N_("We could not find that. It may have been removed.")
 
 
 class Problem(SayableError):
@@ -10,7 +14,7 @@ class Problem(SayableError):
 class SignInNeeded(Problem):
     status_code = 401
 
-    def __init__(self, message: str = "Please sign in.") -> None:
+    def __init__(self, message: str = _SIGN_IN) -> None:
         super().__init__(message)
 
 
@@ -21,7 +25,7 @@ class Forbidden(Problem):
 class NotFound(Problem):
     status_code = 404
 
-    def __init__(self, message: str = "We could not find that. It may have been removed.") -> None:
+    def __init__(self, message: str = _MISSING) -> None:
         super().__init__(message)
 
 
@@ -41,4 +45,4 @@ class Busy(Problem):
     status_code = 503
 
     def __init__(self) -> None:
-        super().__init__("The server is busy. Try again in a moment.")
+        super().__init__(N_("The server is busy. Try again in a moment."))

@@ -3,9 +3,13 @@
 from fastapi import APIRouter, Request, Response
 
 from app.accounts.access import Anyone, Member
+from app.assignments import homework
+from app.drills import daily
 from app.lessons import service as lessons
 from app.lessons.prompt import Prompt
+from app.progress import history
 from app.progress import service as progress
+from app.review import answers
 from app.web.dependencies import Database, RowId, ThisSchool
 from app.web.pages import render, see_other
 from engine.result import GOOD_FROM
@@ -21,11 +25,16 @@ def home(request: Request, db: Database, school: ThisSchool, user: Anyone) -> Re
         if not school.settings.guests:
             return see_other("/sign-in")
         return render(request, "welcome.html", prompt=_FIRST_TRY)
-    course = [lesson for lesson in lessons.list_all(db) if lesson.items]
+    course = [lesson for lesson in lessons.list_for(db, user) if lesson.items]
     best = progress.best_scores(db, user)
+    zone = school.settings.time_zone
     return render(
         request,
         "lessons/home.html",
+        answers=answers.unread(db, user),
+        due_work=homework.due_work(db, user),
+        daily=daily.of_today(db, user, zone),
+        week=history.week(db, user, daily.today_in(zone), zone),
         course=course,
         best=best,
         learned_items={item_id for item_id, score in best.items() if score >= GOOD_FROM},

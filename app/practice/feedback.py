@@ -4,12 +4,14 @@ The pages and the terminal both read this, so it imports nothing of the web stac
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from app.assignments.strictness import Strictness
 from app.lessons.writing import joined, shown
-from engine.result import GOOD_FROM, Assessment, Insertion, Pause, Phone, Syllable, Verdict, Word
+from app.translation import _, translated
+from engine.result import Assessment, Insertion, Pause, Phone, Syllable, Verdict, Word
 from engine.text.phones import PHONES, PhoneInfo
 
 _SLOW_BELOW_WORDS_PER_MINUTE = 80
@@ -19,12 +21,20 @@ _FEWEST_WORDS_FOR_A_PACE = 4
 
 @dataclass(frozen=True)
 class Sound:
-    """A sound that was not good. `heard` is None unless another one was clearly heard in its place."""
+    """A sound that was not good. `rival` is one that was heard in its place, or that it lay halfway to."""
 
-    expected: PhoneInfo
-    heard: PhoneInfo | None
+    code: str
+    rival: str | None
+    is_between: bool
     dropped: bool
-    score: int
+
+    @property
+    def expected(self) -> PhoneInfo:
+        return PHONES[self.code]
+
+    @property
+    def heard(self) -> PhoneInfo | None:
+        return PHONES[self.rival] if self.rival else None
 
 
 @dataclass(frozen=True)
@@ -49,7 +59,10 @@ class Piece:
 
 @dataclass(frozen=True)
 class MarkedWord:
-    """A word with the punctuation around it. `lead_in` is what came between it and the word before."""
+    """A word with the punctuation around it. `lead_in` is what came between it and the word before.
+
+    It is `overruled` where its verdict is a teacher's, and not the machine's.
+    """
 
     word: Word
     text: str
@@ -57,6 +70,7 @@ class MarkedWord:
     after: str
     pieces: tuple[Piece, ...]
     lead_in: tuple[Insertion | Pause, ...]
+    overruled: bool
 
     def letters_of(self, piece: Piece) -> str:
         place = self.pieces.index(piece)
@@ -76,7 +90,8 @@ class MarkedWord:
     def stress_moved(self) -> bool:
         heard = [syllable.stress for syllable in self.word.syllables if syllable.stress.heard]
         expected = any(syllable.stress.expected for syllable in self.word.syllables)
-        return expected and bool(heard) and not any(stress.expected for stress in heard)
+        is_cleared = self.overruled and self.word.verdict == "good"
+        return expected and bool(heard) and not any(stress.expected for stress in heard) and not is_cleared
 
 
 @dataclass(frozen=True)
@@ -96,14 +111,17 @@ class Feedback:
     words: tuple[MarkedWord, ...]
     tail: tuple[Insertion | Pause, ...]
     fixes: tuple[Fix, ...]
+    strictness: Strictness
 
     @property
     def summary(self) -> str:
         """The result in a sentence or two, for a screen reader."""
         if self.result.scores is None:
-            return self.result.message or ""
-        advice = f"{self.fixes[0].headline} {self.fixes[0].detail}" if self.fixes else "Every part was clear."
-        return f"{self.result.scores.overall} of 100. {advice}"
+            return translated(self.result.message or "")
+        advice = (
+            f"{self.fixes[0].headline} {self.fixes[0].detail}" if self.fixes else _("Every part was clear.")
+        )
+        return _("%(score)s of 100. %(advice)s", score=self.result.scores.overall, advice=advice)
 
     @property
     def verdicts(self) -> set[Verdict]:
@@ -140,7 +158,16 @@ class Feedback:
         return None if still_wrong or unheard else marked.text
 
 
-def read_feedback(text: str, language: str, result: Assessment) -> Feedback:
+def read_feedback(
+    text: str,
+    language: str,
+    result: Assessment,
+    *,
+    strictness: Strictness = Strictness.standard,
+    overruled: Container[int] = (),
+) -> Feedback:
+    """`result` is already judged at `strictness`, with a teacher's verdicts at the `overruled` places."""
+
     def between(before_word: int) -> tuple[Insertion | Pause, ...]:
         events: list[Insertion | Pause] = [*result.insertions, *result.pauses]
         return tuple(sorted((e for e in events if e.before_word == before_word), key=lambda e: e.start))
@@ -149,13 +176,13 @@ def read_feedback(text: str, language: str, result: Assessment) -> Feedback:
     for index, (before, after) in enumerate(_punctuation(text, result.words)):
         word = result.words[index]
         letters = shown(word.text, language)
-        words.append(MarkedWord(word, letters, before, after, _pieces(index, word, letters), between(index)))
+        pieces = _pieces(index, word, letters, strictness.good_from, is_whole=index in overruled)
+        words.append(MarkedWord(word, letters, before, after, pieces, between(index), index in overruled))
     fixes = tuple(_fixes(words, result))
-    if not fixes and result.scores and result.scores.overall < GOOD_FROM:
-        fixes = (
-            Fix("flow", "Make it flow.", "Each part was clear. Now listen to the model and copy its tune."),
-        )
-    return Feedback(result, tuple(words), between(len(words)), fixes)
+    if not fixes and result.scores and result.scores.overall < strictness.good_from:
+        advice = _("Each part was clear. Now listen to the model and copy its tune.")
+        fixes = (Fix("flow", _("Make it flow."), advice),)
+    return Feedback(result, tuple(words), between(len(words)), fixes, strictness)
 
 
 def _punctuation(text: str, words: tuple[Word, ...]) -> list[tuple[str, str]]:
@@ -173,28 +200,32 @@ def _punctuation(text: str, words: tuple[Word, ...]) -> list[tuple[str, str]]:
     return list(zip(befores, afters, strict=True))
 
 
-def _pieces(index: int, word: Word, text: str) -> tuple[Piece, ...]:
+def _pieces(index: int, word: Word, text: str, good_from: int, *, is_whole: bool) -> tuple[Piece, ...]:
     if word.verdict == "omitted":
         return (Piece(text, index, None, word.syllables, word.score, word.verdict, ()),)
     letters = [syllable.text for syllable in word.syllables]
-    if all(letters) and "".join(letters) == text:
+    if all(letters) and "".join(letters) == text and not is_whole:
         return tuple(
-            Piece(s.text, index, place, (s,), s.score, s.verdict, _sounds(s.phones, s.verdict))
+            Piece(s.text, index, place, (s,), s.score, s.verdict, _sounds(s.phones, s.verdict, good_from))
             for place, s in enumerate(word.syllables)
         )
     phones = tuple(phone for syllable in word.syllables for phone in syllable.phones)
-    return (
-        Piece(text, index, None, word.syllables, word.score, word.verdict, _sounds(phones, word.verdict)),
-    )
+    sounds = _sounds(phones, word.verdict, good_from)
+    return (Piece(text, index, None, word.syllables, word.score, word.verdict, sounds),)
 
 
-def _sounds(phones: tuple[Phone, ...], verdict: Verdict) -> tuple[Sound, ...]:
+def _sounds(phones: tuple[Phone, ...], verdict: Verdict, good_from: int) -> tuple[Sound, ...]:
     if verdict == "good":
         return ()
     return tuple(
-        Sound(PHONES[phone.phone], PHONES.get(phone.heard or ""), phone.heard == "", phone.score)
+        Sound(
+            code=phone.phone,
+            rival=next((other for other in (phone.between, phone.heard) if other in PHONES), None),
+            is_between=phone.between in PHONES,
+            dropped=phone.heard == "" and phone.between is None,
+        )
         for phone in sorted(phones, key=lambda phone: phone.score)
-        if phone.score < GOOD_FROM and phone.phone in PHONES
+        if phone.score < good_from and phone.phone in PHONES
     )
 
 
@@ -203,38 +234,70 @@ def _fixes(words: Sequence[MarkedWord], result: Assessment) -> Iterator[Fix]:
     pieces = sorted((piece for word in words for piece in word.pieces), key=lambda piece: piece.score)
     for piece in pieces:
         if piece.verdict == "omitted":
-            yield Fix("omitted", f"You left out “{piece.text}”.", "Say every word.", piece)
-    yield from (_sound_fix(piece, words) for piece in pieces if piece.verdict == "wrong")
+            yield Fix("omitted", _("You left out “%(word)s”.", word=piece.text), _("Say every word."), piece)
+    yield from (_sound_fix(piece, words[piece.word]) for piece in pieces if piece.verdict == "wrong")
     yield from (_stress_fix(word) for word in words if word.stress_moved)
-    yield from (_sound_fix(piece, words) for piece in pieces if piece.verdict == "fair")
+    yield from (_sound_fix(piece, words[piece.word]) for piece in pieces if piece.verdict == "fair")
     for insertion in result.insertions:
-        what = "You said something twice" if insertion.kind == "repetition" else "You said something extra"
-        yield Fix("insertion", f"{what} {_place(words, insertion)}.", "Read it in your head first.")
+        yield Fix("insertion", _insertion_headline(words, insertion), _("Read it in your head first."))
     for pause in result.pauses:
-        yield Fix("pause", f"You stopped {_place(words, pause)}.", "Try to keep going.")
+        word = _word_after(words, pause)
+        headline = _("You stopped before “%(word)s”.", word=word) if word else _("You stopped at the end.")
+        yield Fix("pause", headline, _("Try to keep going."))
 
 
-def _sound_fix(piece: Piece, words: Sequence[MarkedWord]) -> Fix:
-    word = words[piece.word].text
-    headline = f"Work on “{word}”." if piece.text == word else f"Work on “{piece.text}” in “{word}”."
+def _sound_fix(piece: Piece, marked: MarkedWord) -> Fix:
+    headline = _sound_headline(piece, marked)
     if not piece.sounds:
-        return Fix("sound", headline, "Listen to the model and copy it.", piece)
+        return Fix("sound", headline, _("Listen to the model and copy it."), piece)
     sound = piece.sounds[0]
-    wanted = f"/{sound.expected.ipa}/ as in “{sound.expected.example}”"
-    if sound.heard:
-        detail = f"Say {wanted}. We heard /{sound.heard.ipa}/ as in “{sound.heard.example}”."
+    wanted, heard = _named(sound.expected), sound.heard and _named(sound.heard)
+    if sound.is_between:
+        detail = _("Your sound was between %(wanted)s and %(other)s.", wanted=wanted, other=heard)
+    elif heard:
+        detail = _("Say %(wanted)s. We heard %(other)s.", wanted=wanted, other=heard)
+    elif sound.dropped:
+        detail = _("Say %(wanted)s. We did not hear it.", wanted=wanted)
     else:
-        detail = f"Say {wanted}. We did not hear it." if sound.dropped else f"Make {wanted} clearer."
+        detail = _("Make %(wanted)s clearer.", wanted=wanted)
     return Fix("sound", headline, detail, piece, sound)
+
+
+def _sound_headline(piece: Piece, marked: MarkedWord) -> str:
+    word = marked.text
+    if marked.word.sounded_like:
+        return _("That sounded like “%(other)s”, not “%(word)s”.", other=marked.word.sounded_like, word=word)
+    if marked.word.accented and not marked.overruled:
+        return _("“%(word)s” was close, with an accent.", word=word)
+    if piece.text == word:
+        return _("Work on “%(word)s”.", word=word)
+    return _("Work on “%(part)s” in “%(word)s”.", part=piece.text, word=word)
+
+
+def _named(phone: PhoneInfo) -> str:
+    return _("/%(ipa)s/ as in “%(word)s”", ipa=phone.ipa, word=phone.example)
 
 
 def _stress_fix(marked: MarkedWord) -> Fix:
     syllables = marked.word.syllables
     place = next(place for place, syllable in enumerate(syllables) if syllable.stress.expected)
     piece = next(piece for piece in marked.pieces if piece.syllable in (place, None))
-    detail = f"Make “{syllables[place].text}” longer, louder and higher."
-    return Fix("stress", f"Move the strong beat in “{marked.text}”.", detail, piece)
+    detail = _("Make “%(part)s” longer, louder and higher.", part=syllables[place].text)
+    return Fix("stress", _("Move the strong beat in “%(word)s”.", word=marked.text), detail, piece)
 
 
-def _place(words: Sequence[MarkedWord], event: Insertion | Pause) -> str:
-    return f"before “{words[event.before_word].text}”" if event.before_word < len(words) else "at the end"
+def _insertion_headline(words: Sequence[MarkedWord], insertion: Insertion) -> str:
+    is_repeat = insertion.kind == "repetition"
+    if (word := _word_after(words, insertion)) is None:
+        return (
+            _("You said something twice at the end.")
+            if is_repeat
+            else _("You said something extra at the end.")
+        )
+    if is_repeat:
+        return _("You said something twice before “%(word)s”.", word=word)
+    return _("You said something extra before “%(word)s”.", word=word)
+
+
+def _word_after(words: Sequence[MarkedWord], event: Insertion | Pause) -> str | None:
+    return words[event.before_word].text if event.before_word < len(words) else None

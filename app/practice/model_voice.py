@@ -9,6 +9,7 @@ from cachetools import TTLCache
 from app.jobs import Pool
 from app.lessons.prompt import Prompt
 from app.practice.scorer import Scorer
+from app.sounds import bank
 from app.storage import Store
 from engine import Assessment
 from engine.arrays import Samples
@@ -17,7 +18,6 @@ from engine.audio.playback import PLAYBACK_SUFFIX, encode_for_playback, slow_dow
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
 from engine.reference.voices import synthesise_script
-from engine.text.reading import read_text
 
 _SLOW_FACTOR = 1.5
 _MEMORY_BYTES = 16 * 1024 * 1024
@@ -63,23 +63,26 @@ class ModelVoice:
         if prompt.model and (recorded := self._store.get(prompt.model.playback_key)):
             samples = decode(recorded, limits)
             return slow_down(samples, _SLOW_FACTOR) if slow else samples
-        script = read_text(
-            prompt.text, language=prompt.language, phones=prompt.phones, max_words=limits.max_words
-        )
+        script = prompt.script(limits.max_words)
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
         return synthesise_script(script, slow=slow, models=self._models)
 
     def _recall(self, prompt: Prompt, key: str) -> bytes | None:
-        if prompt.item_id:
+        if _is_public(prompt):
             return self._store.get(key)
         with self._memory_lock:
             return self._memory.get(key)
 
     def _keep(self, prompt: Prompt, key: str, data: bytes) -> bytes:
-        if prompt.item_id:
+        if _is_public(prompt):
             self._store.put(key, data)
         elif len(data) <= _MEMORY_BYTES:
             with self._memory_lock:
                 self._memory[key] = data
         return data
+
+
+def _is_public(prompt: Prompt) -> bool:
+    """Lessons and drills are cached on disk. What someone typed is their own, and stays in memory."""
+    return bool(prompt.item_id) or (prompt.language == "en" and prompt.text in bank.texts())

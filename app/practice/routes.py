@@ -6,47 +6,28 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
-from app.accounts.access import Anyone, Member, MemberOrGuest
+from app.accounts.access import Member, MemberOrGuest
 from app.accounts.models import User
-from app.errors import Invalid, SignInNeeded
+from app.assignments import homework
+from app.drills import daily
+from app.errors import Invalid, NotFound
 from app.lessons import service as lessons
 from app.lessons.prompt import Prompt
 from app.practice import service as attempts
-from app.practice.feedback import read_feedback
+from app.practice.asked import Asked
+from app.practice.feedback import Feedback, read_feedback
+from app.practice.models import Attempt
 from app.practice.pitch import pitch_path
 from app.references import service as references
+from app.review import answers
+from app.storage import GONE
 from app.web.dependencies import Database, Line, OptionalId, QueryLine, RowId, ThisSchool
 from app.web.pages import render, stored_audio
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import Refusal
-from engine.text.languages import tidy_tag
-from engine.text.phones import PHONES
 from engine.text.reading import read_text
 
 router = APIRouter()
-
-
-def _asked(
-    db: Database,
-    user: MemberOrGuest,
-    text: Line = "",
-    language: Line = "en",
-    item_id: OptionalId = None,
-    attempt_id: OptionalId = None,
-) -> Prompt:
-    """The prompt that the page showed. If its item has since changed or gone, the shown text still counts."""
-    if item_id or attempt_id:
-        if user is None:
-            raise SignInNeeded
-        if attempt_id:
-            return attempts.get(db, user, attempt_id).prompt
-        item = lessons.find_item(db, item_id) if item_id else None
-        if item and (item.text, item.lesson.language) == (text, language):
-            return item.prompt
-    return Prompt(text=text, language=tidy_tag(language))
-
-
-Asked = Annotated[Prompt, Depends(_asked)]
 
 
 def _own_text(
@@ -89,6 +70,11 @@ def posted_text_page(
     return _own_text(request, db, school, user, text, language)
 
 
+@router.post("/practice/word")
+def word_dialog(request: Request, asked: Asked) -> Response:
+    return render(request, "practice/word.html", **vars(asked))
+
+
 @router.get("/items/{item_id}")
 def item_page(request: Request, db: Database, school: ThisSchool, user: Member, item_id: RowId) -> Response:
     item = lessons.get_item(db, item_id)
@@ -100,16 +86,17 @@ def item_page(request: Request, db: Database, school: ThisSchool, user: Member, 
         item=item,
         following=lessons.following(item),
         last_score=attempts.last_score(db, user, item.text),
+        task=homework.task_for(db, user, item.id),
     )
 
 
 @router.post("/model/audio")
-def model_audio(school: ThisSchool, prompt: Asked, slow: Annotated[bool, Form()] = False) -> Response:
-    return Response(school.voice.audio(prompt, slow=slow), media_type=PLAYBACK_TYPE)
+def model_audio(school: ThisSchool, asked: Asked, slow: Annotated[bool, Form()] = False) -> Response:
+    return Response(school.voice.audio(asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
 
 
 @router.post("/model/words")
-def model_words(school: ThisSchool, prompt: Asked) -> list[dict[str, Any]]:
+def model_words(school: ThisSchool, asked: Asked) -> list[dict[str, Any]]:
     """Where each word and syllable lies in the model's audio, and its pitch line."""
     return [
         {
@@ -117,7 +104,7 @@ def model_words(school: ThisSchool, prompt: Asked) -> list[dict[str, Any]]:
             "syllables": [[syllable.start, syllable.end] for syllable in word.syllables],
             "pitch": pitch_path(word),
         }
-        for word in school.voice.assessment(prompt).words
+        for word in school.voice.assessment(asked.prompt).words
     ]
 
 
@@ -139,27 +126,36 @@ def make_attempt(
     db: Database,
     school: ThisSchool,
     user: Member,
-    prompt: Asked,
+    asked: Asked,
     last: LastTry,
     audio: UploadFile,
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
+    step_id: OptionalId = None,
 ) -> Response:
-    attempt = attempts.submit(db, school, user, client_id=client_id, upload=audio.file.read(), prompt=prompt)
-    feedback = read_feedback(attempt.text, attempt.language, attempts.assessment_of(attempt))
+    sent = attempts.submit(
+        db, school, user, client_id=client_id, upload=audio.file.read(), prompt=asked.prompt
+    )
+    attempt = sent.attempt
+    if step_id and sent.is_new:
+        daily.record_reading(db, user, step_id, attempt.text, attempts.assessment_of(attempt))
     return render(
         request,
         "practice/feedback.html",
-        feedback=feedback,
+        feedback=_feedback_on(db, attempt),
         prompt=attempt.prompt,
         last=last,
         attempt=attempt,
+        playback=sent.playback and base64.b64encode(sent.playback).decode(),
+        task=homework.task_for(db, user, attempt.item_id) if attempt.item_id else None,
+        word_alone=asked.word is not None,
     )
 
 
 @router.post("/guest-attempts")
 def make_guest_attempt(
-    request: Request, school: ThisSchool, prompt: Asked, last: LastTry, audio: UploadFile
+    request: Request, school: ThisSchool, asked: Asked, last: LastTry, audio: UploadFile
 ) -> Response:
+    prompt = asked.prompt
     result, playback = school.scorer.assess_with_playback(audio.file.read(), prompt)
     return render(
         request,
@@ -169,22 +165,32 @@ def make_guest_attempt(
         last=last,
         attempt=None,
         playback=base64.b64encode(playback).decode(),
+        word_alone=asked.word is not None,
     )
+
+
+def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
+    """At its assignment's strictness, and with the teacher's last word."""
+    strictness = homework.strictness_of(db, attempt.id)
+    machines = strictness.apply(attempts.assessment_of(attempt))
+    result = attempts.as_reviewed(attempt, machines)
+    overruled = {place for place, word in enumerate(result.words) if word != machines.words[place]}
+    return read_feedback(attempt.text, attempt.language, result, strictness=strictness, overruled=overruled)
 
 
 @router.get("/attempts/{attempt_id}")
 def attempt_page(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
     attempt = attempts.get(db, user, attempt_id)
-    feedback = read_feedback(attempt.text, attempt.language, attempts.assessment_of(attempt))
     item = references.markable_item(db, user, attempt)
-    return render(request, "practice/attempt.html", attempt=attempt, feedback=feedback, item=item)
+    answers.mark_read(attempt, user)
+    return render(
+        request, "practice/attempt.html", attempt=attempt, feedback=_feedback_on(db, attempt), item=item
+    )
 
 
 @router.get("/attempts/{attempt_id}/audio")
 def attempt_audio(db: Database, school: ThisSchool, user: Member, attempt_id: RowId) -> Response:
-    return stored_audio(school.store.path(attempts.get(db, user, attempt_id).playback_key))
-
-
-@router.get("/sounds")
-def sounds_page(request: Request, _user: Anyone) -> Response:
-    return render(request, "practice/sounds.html", phones=PHONES)
+    key = attempts.get(db, user, attempt_id).playback_key
+    if key is None:
+        raise NotFound(GONE)
+    return stored_audio(school.store.path(key))

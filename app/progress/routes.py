@@ -4,19 +4,33 @@ from fastapi import APIRouter, Request, Response
 
 from app.accounts.access import Member
 from app.practice import service as attempts
-from app.progress import service as progress
-from app.web.dependencies import Database, QueryId
+from app.progress import history, recordings, weaknesses
+from app.web.dependencies import Database, QueryId, QueryLine, ThisSchool
 from app.web.pages import render
 
 router = APIRouter()
 
 
 @router.get("/progress")
-def progress_page(request: Request, db: Database, user: Member, before: QueryId = None) -> Response:
+def progress_page(
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    user: Member,
+    before: QueryId = None,
+    word: QueryLine = "",
+) -> Response:
+    page = attempts.page(db, user, learner_id=user.id, before=before)
+    if before:
+        return render(request, "progress/older.html", page=page)
+    standings = weaknesses.standings(db, user)
     return render(
         request,
-        "progress.html",
-        trend=progress.trend(db, user),
-        weak_sounds=progress.weakest_sounds(db, user),
-        page=attempts.page(db, user, learner_id=user.id, before=before),
+        "progress/page.html",
+        trend=history.trend(db, user, school.settings.time_zone),
+        standings=standings,
+        weak_sounds=weaknesses.weakest(standings),
+        recordings=recordings.then_and_now(db, user, word),
+        word=word,
+        page=page,
     )

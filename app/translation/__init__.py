@@ -9,7 +9,7 @@ from contextvars import ContextVar
 
 from app.translation.catalogue import ENGLISH, catalogue
 
-__all__ = ["N_", "_", "current_language", "in_language", "ngettext", "translated"]
+__all__ = ["N_", "_", "current_language", "in_language", "ngettext", "set_language", "translated"]
 
 _language: ContextVar[str] = ContextVar("language", default=ENGLISH)
 current_language = _language.get
@@ -22,6 +22,11 @@ def in_language(language: str) -> Iterator[None]:
         yield
     finally:
         _language.reset(token)
+
+
+def set_language(language: str) -> None:
+    """For the rest of this task, and for the threads that it hands work to."""
+    _language.set(language)
 
 
 def _(message: str, /, **values: object) -> str:

@@ -10,8 +10,11 @@ from starlette.exceptions import HTTPException
 
 from app.accounts import sessions
 from app.errors import NotFound, Problem, SignInNeeded
+from app.translation import N_, in_language, translated
+from app.translation.catalogue import ENGLISH
+from app.translation.choice import language_of
 from app.web.dependencies import school_of
-from app.web.pages import render, see_other
+from app.web.pages import address_of, render, see_other
 from app.web.visitor import cookie_of
 from engine import Assessment
 from engine.errors import Refusal, SayableError
@@ -28,6 +31,12 @@ def handle_in(app: FastAPI) -> None:
 def _answer(request: Request, error: Exception) -> Response:
     status, message = _describe(error)
     is_api = request.url.path.startswith("/api/")
+    request.state.user = None
+    if (
+        status < 500 and not is_api
+    ):  # The request's own transaction has been rolled back, and its user with it.
+        with school_of(request).transactions() as db:
+            request.state.user = sessions.user_of(db, cookie_of(request))
     if is_api and status == 413:
         version = school_of(request).scorer.model_version
         return JSONResponse(
@@ -35,14 +44,10 @@ def _answer(request: Request, error: Exception) -> Response:
         )
     if is_api or "application/json" in request.headers.get("accept", ""):
         headers = error.headers if isinstance(error, HTTPException) else _HEADERS.get(status)
-        return JSONResponse({"detail": message}, status, headers)
+        with in_language(ENGLISH if is_api else language_of(request)):
+            return JSONResponse({"detail": translated(message)}, status, headers)
     if isinstance(error, SignInNeeded):
-        wanted = f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
-        return see_other(f"/sign-in?{urlencode({'next': wanted})}")
-    request.state.user = None
-    if status < 500:  # The request's own transaction has been rolled back, and its user with it.
-        with school_of(request).transactions() as db:
-            request.state.user = sessions.user_of(db, cookie_of(request))
+        return see_other(f"/sign-in?{urlencode({'next': address_of(request)})}")
     return render(request, "problem.html", status_code=status, message=message, missing=status == 404)
 
 
@@ -61,4 +66,4 @@ def _describe(error: Exception) -> tuple[int, str]:
             return 422, " ".join(f"{fault['loc'][-1]}: {fault['msg']}." for fault in faults)
         case SayableError():  # Such as a damaged model. Its text names folders, so it goes to the log.
             _log.error("%s", error)
-    return 500, "Something went wrong on the server. Try again, and tell your admin if it goes on."
+    return 500, N_("Something went wrong on the server. Try again, and tell your admin if it goes on.")

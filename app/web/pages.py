@@ -6,46 +6,20 @@ from typing import Any
 
 from fastapi import Request
 from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from app.accounts import sign_up
+from app.accounts.models import User
 from app.errors import NotFound
-from app.lessons import writing
-from app.practice.pitch import pitch_path
-from app.resources import TEMPLATES
+from app.privacy import consent
 from app.storage import GONE
-from app.translation import current_language, in_language, translated
-from app.translation.catalogue import catalogue
+from app.translation import in_language
+from app.translation.catalogue import ENGLISH
+from app.translation.choice import language_of, own_names, script_messages
 from app.web import visitor
 from app.web.dependencies import school_of
-from app.web.language import language_of
+from app.web.templating import is_translated, templates
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import SayableError
-from engine.result import verdict_for
-from engine.text.languages import is_right_to_left
-
-_templates = Environment(
-    loader=FileSystemLoader(TEMPLATES),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    extensions=["jinja2.ext.i18n"],
-)
-_templates.policies["ext.i18n.trimmed"] = True
-_templates.install_gettext_callables(  # type: ignore[attr-defined]
-    lambda message: catalogue(current_language()).texts.gettext(message),
-    lambda one, many, number: catalogue(current_language()).texts.ngettext(one, many, number),
-    newstyle=True,
-)
-_templates.globals.update(
-    LANGUAGES=writing.LANGUAGES,
-    is_right_to_left=is_right_to_left,
-    is_tonal=writing.is_tonal,
-    language_name=writing.language_name,
-    pitch_path=pitch_path,
-    verdict_for=verdict_for,
-)
-_templates.filters.update(shown=writing.shown, size_class=writing.size_class, translated=translated)
 
 
 def render(
@@ -59,20 +33,36 @@ def render(
     """A page for the current visitor. With `error`, it shows that message and answers 422."""
     known_cookie = visitor.cookie_of(request)
     cookie = known_cookie or secrets.token_urlsafe()
-    with in_language(language_of(request)):
-        html = _templates.get_template(template).render(
+    chosen = language_of(request)
+    language = chosen if chosen == ENGLISH or is_translated(template, chosen) else ENGLISH
+    with in_language(language):
+        html = templates.get_template(template).render(
             path=request.url.path,
             done=request.query_params.get("done"),
             user=getattr(request.state, "user", None),
             settings=school_of(request).settings,
+            anyone_may_sign_up=lambda: _anyone_may_sign_up(request),
+            keeps_audio=lambda user: _keeps_audio(request, user),
             form_token=visitor.form_token(cookie),
             error=error,
+            interface={
+                "language": language,
+                "chosen": chosen,
+                "back": address_of(request),
+                "choices": own_names(),
+                "messages": script_messages(language),
+            },
             **context,
         )
     response = HTMLResponse(html, status_code or (422 if error else 200))
     if not known_cookie:
         visitor.set_cookie(request, response, cookie)
     return response
+
+
+def address_of(request: Request) -> str:
+    """Where to come back to. A form's answer has no address that can be opened again."""
+    return f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
 
 
 def see_other(path: str) -> RedirectResponse:
@@ -84,3 +74,14 @@ def stored_audio(path: Path) -> FileResponse:
     if not path.is_file():
         raise NotFound(GONE)
     return FileResponse(path, media_type=PLAYBACK_TYPE)
+
+
+def _anyone_may_sign_up(request: Request) -> bool:
+    school = school_of(request)
+    with school.transactions() as db:
+        return sign_up.policy(db, school.settings) is sign_up.SignUp.anyone
+
+
+def _keeps_audio(request: Request, user: User) -> bool:
+    with school_of(request).transactions() as db:
+        return consent.keeps_audio(db, user)

@@ -5,8 +5,10 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartParser
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from app.translation import N_
 from engine.limits import Limits
 
+_TOO_LARGE = N_("The file is larger than %(megabytes)s MB. Send a smaller one.")
 _FORM_BYTES = 256 * 1024
 """Room for a form's typed fields, with or without a recording beside them."""
 
@@ -32,9 +34,9 @@ class BodyLimit:
         headers = Headers(scope=scope)
         if headers.get("content-type", "").lower().startswith("multipart/"):
             allowed = self._limits.max_bytes + _FORM_BYTES
-            refusal = f"The recording is larger than {self._limits.max_megabytes:g} MB. Send a shorter one."
+            refusal = _TOO_LARGE % {"megabytes": f"{self._limits.max_megabytes:g}"}
         else:
-            allowed, refusal = _FORM_BYTES, "That is too much text. Go back and send less at a time."
+            allowed, refusal = _FORM_BYTES, N_("That is too much text. Go back and send less at a time.")
         length = headers.get("content-length", "")
         declared = int(length) if length.isdecimal() else 0
         received = 0

@@ -3,7 +3,8 @@
 import { decode, play } from "./player.js";
 import { once, request, RequestFailure } from "./requests.js";
 
-export function connectFeedback(root, model, report) {
+/** `onPractise(button)` opens a word of the result by itself. */
+export function connectFeedback(root, model, report, onPractise) {
   const recording = once(async () => decode(await bytesOf(root.dataset)));
 
   const yours = ({ start, end }) => async () => ({ buffer: await recording(), start: start && +start, end: end && +end });
@@ -22,6 +23,8 @@ export function connectFeedback(root, model, report) {
     button.dataset.play === "you" ? yours(button.dataset) : models(button.closest("[data-panel]").dataset);
 
   root.addEventListener("click", ({ target }) => {
+    const practise = target.closest("[data-practise-word]");
+    if (practise) onPractise(practise).catch(report);
     const button = target.closest("[data-play], .piece");
     if (!button) return;
     const sources = button.dataset.play ? [button] : choose(root, button).querySelectorAll("[data-play]");

@@ -2,7 +2,7 @@
 
 const KEEP_MS = 24 * 3600 * 1000; // Computers are shared, so a voice does not stay for long.
 
-/** Without a `key`, as for a guest, or where the browser has no storage, nothing is kept. */
+/** Without a `key`, as for a guest or without consent, or where the browser has no storage, nothing is kept. */
 export function outbox(key) {
   const using = async (action) => (key ? inStore(action).catch(() => undefined) : undefined);
   return {

@@ -1,6 +1,9 @@
 // What every page does: local times, a question before anything is deleted, and typing a syllable break.
 
-const format = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+// The browser's own language knows the country, and so the order of day and month.
+const { lang } = document.documentElement;
+const locale = navigator.language.slice(0, 2) === lang.slice(0, 2) ? navigator.language : lang;
+const format = new Intl.DateTimeFormat(locale, { dateStyle: "medium", timeStyle: "short" });
 for (const time of document.querySelectorAll("time[datetime]")) {
   time.textContent = format.format(new Date(time.dateTime));
 }

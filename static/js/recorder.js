@@ -1,5 +1,6 @@
 // The record button: from a tap or a chosen file to a recording that the server has taken.
 
+import { _ } from "./messages.js";
 import { MicrophoneFailure, obstacle, SILENT_DB, startTake } from "./microphone.js";
 import { outbox } from "./outbox.js";
 import { stopPlaying } from "./player.js";
@@ -23,7 +24,7 @@ export class Recorder {
    * recording is sent again. `key` names this user and prompt, for keeping an unsent recording.
    */
   constructor(root, { send, onAnswer, key, onStart }) {
-    Object.assign(this, { root, send, onAnswer, onStart, outbox: outbox(key), idleLabel: "Record" });
+    Object.assign(this, { root, send, onAnswer, onStart, outbox: outbox(key), idleLabel: _("Record") });
     const picker = this.#part("file");
     this.#part("record").addEventListener("click", () => this.#press());
     for (const button of root.querySelectorAll("[data-choose]")) button.addEventListener("click", () => picker.click());
@@ -39,7 +40,7 @@ export class Recorder {
     });
     for (const button of root.querySelectorAll("button")) button.disabled = false;
     this.#help(obstacle());
-    this.outbox.find().then((unsent) => unsent && this.#offerAgain(unsent, "Your last try was not sent."));
+    this.outbox.find().then((unsent) => unsent && this.#offerAgain(unsent, _("Your last try was not sent.")));
   }
 
   /** Show a failure that has nothing to do with a recording, unless one is waiting to be sent. */
@@ -80,19 +81,19 @@ export class Recorder {
     URL.revokeObjectURL(link.href);
     link.href = URL.createObjectURL(unsent.file);
     link.download = `recording.${/\/(?:x-)?(\w+)/.exec(unsent.file.type)?.[1] ?? "audio"}`;
-    this.#part("resend").textContent = unsent.insist ? "Use it anyway" : "Send again";
-    this.#fail(unsent.insist ? message : `${message} Your recording is safe.`);
+    this.#part("resend").textContent = unsent.insist ? _("Use it anyway") : _("Send again");
+    this.#fail(unsent.insist ? message : `${message} ${_("Your recording is safe.")}`);
   }
 
   async #press() {
     this.#stopAsked = this.root.dataset.state !== "idle";
     if (this.#stopAsked) return;
     stopPlaying();
-    this.#enter("opening", "Wait", "Getting the microphone ready…");
+    this.#enter("opening", _("Wait"), _("Getting the microphone ready…"));
     try {
       const file = await this.#record();
       if (file) await this.#submit(file);
-      else this.#enter("idle", this.idleLabel, "Stopped. Press the button to start again.");
+      else this.#enter("idle", this.idleLabel, _("Stopped. Press the button to start again."));
     } catch (error) {
       this.#enter("idle", this.idleLabel, "");
       if (!(error instanceof MicrophoneFailure)) throw error;
@@ -100,7 +101,7 @@ export class Recorder {
     }
   }
 
-  /** The recording, or undefined if the learner stopped before it began. */
+  /** The recording, or undefined if the learner stopped before it began or closed the recorder. */
   async #record() {
     const take = await startTake();
     const deadline = seconds() + Number(this.root.dataset.maxSeconds) - 1;
@@ -115,12 +116,12 @@ export class Recorder {
       this.#part("level").style.removeProperty("--level");
       file = await take.finish();
     }
-    return this.root.dataset.state === "recording" ? file : undefined;
+    return this.root.dataset.state === "recording" && this.root.isConnected ? file : undefined;
   }
 
   async #waitForSound(take) {
     const began = seconds();
-    while (!this.#stopAsked) {
+    while (!this.#stopAsked && this.root.isConnected) {
       const waited = seconds() - began;
       if (take.live && (take.decibels > SILENT_DB || waited > GATED_SECONDS)) return;
       if (take.broken || waited > DEAD_SECONDS) throw new MicrophoneFailure("busy");
@@ -131,11 +132,11 @@ export class Recorder {
   async #listen(take, deadline) {
     const watch = new SilenceWatch(+this.root.dataset.letters, STEP_SECONDS);
     const began = seconds();
-    this.#enter("counting", "Ready", "Get ready…");
-    while (!this.#stopAsked && !take.broken && seconds() < deadline) {
+    this.#enter("counting", _("Ready"), _("Get ready…"));
+    while (!this.#stopAsked && this.root.isConnected && !take.broken && seconds() < deadline) {
       const count = 3 - Math.floor((seconds() - began) / COUNT_SECONDS);
       if (count > 0) this.#part("countdown").textContent = count;
-      else if (this.root.dataset.state === "counting") this.#enter("recording", "Stop", "Speak now");
+      else if (this.root.dataset.state === "counting") this.#enter("recording", _("Stop"), _("Speak now"));
       const level = take.decibels;
       this.#part("level").style.setProperty("--level", Math.max(0, 1 + level / METER_RANGE_DB).toFixed(2));
       if (watch.isOverAfter(level)) return;
@@ -148,7 +149,7 @@ export class Recorder {
     this.#clearMessages();
     if (file.size > maxMegabytes * 2 ** 20) {
       this.#enter("idle", this.idleLabel, "");
-      this.#fail(`This file is larger than ${+maxMegabytes} MB. Choose a shorter recording.`);
+      this.#fail(_("This file is larger than %(size)s MB. Choose a shorter recording.", { size: +maxMegabytes }));
       return;
     }
     const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
@@ -157,7 +158,7 @@ export class Recorder {
 
   async #deliver(recording) {
     this.#clearMessages();
-    this.#enter("sending", "Wait", "Checking…");
+    this.#enter("sending", _("Wait"), _("Checking…"));
     this.#part("record").focus({ preventScroll: true });
     try {
       await this.outbox.keep(recording);

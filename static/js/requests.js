@@ -1,5 +1,7 @@
 // Talking to the server.
 
+import { _ } from "./messages.js";
+
 const PATIENCE_MS = 180_000;
 
 /**
@@ -21,10 +23,10 @@ export async function request(url, as, options = {}) {
     response = await fetch(url, { headers: { Accept: "application/json" }, signal, ...options });
     if (response.ok) return await response[as]();
   } catch {
-    throw new RequestFailure("We could not reach the server. Check your connection.");
+    throw new RequestFailure(_("We could not reach the server. Check your connection."));
   }
   const answer = await response.json().catch(() => ({}));
-  throw new RequestFailure(answer.detail ?? "The server could not answer. Try again in a moment.", {
+  throw new RequestFailure(answer.detail ?? _("The server could not answer. Try again in a moment."), {
     final: response.status === 413 || response.status === 422,
     doubtful: response.status === 409,
   });
@@ -51,6 +53,5 @@ export function once(load) {
 
 /** A function that shows a failure in the status line inside `root`. */
 export function reportIn(root) {
-  const status = root.querySelector("[data-status]");
-  return (error) => Object.assign(status, { textContent: error.message, hidden: false });
+  return (error) => Object.assign(root.querySelector("[data-status]"), { textContent: error.message, hidden: false });
 }

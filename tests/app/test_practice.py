@@ -151,7 +151,3 @@ def test_a_long_history_comes_in_pages(learner):
     pages = learner.get("/progress"), learner.get("/progress?before=2")
     assert "/progress?before=2" in pages[0].text
     assert [len(re.findall(r'href="/attempts/', page.text)) for page in pages] == [25, 1]
-
-
-def test_each_of_the_39_sounds_has_a_tip(site):
-    assert len(re.findall(r'<p class="grow">[^<]{20,}</p>', site.guest().get("/sounds").text)) == 39

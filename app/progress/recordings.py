@@ -1,0 +1,66 @@
+"""A learner's first recording of a word beside their latest."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import func, select, tuple_
+from sqlalchemy.orm import Session
+
+from app.accounts.models import User
+from app.practice.models import Attempt, WordTally
+from app.progress.weaknesses import SHORTEST_WORD
+
+_SHOWN = 4
+_MOST_CHOICES = 200
+
+
+@dataclass(frozen=True)
+class Saying:
+    """A word's place in one recording."""
+
+    tally: WordTally
+    at: datetime
+    language: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    first: Saying
+    latest: Saying
+
+
+@dataclass(frozen=True)
+class ThenAndNow:
+    """`words` are those that can be asked for."""
+
+    comparisons: list[Comparison]
+    words: list[str]
+
+
+def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
+    """The word `wanted`, or else those that have been hardest. Only recordings that are still kept count."""
+    first, latest = func.min(Attempt.id), func.max(Attempt.id)
+    twice = db.execute(
+        select(WordTally.word, first, latest)
+        .join(Attempt)
+        .where(Attempt.learner_id == learner.id, Attempt.has_audio, WordTally.verdict != "omitted")
+        .group_by(WordTally.word, func.substr(Attempt.language, 1, 2))
+        .having(first < latest)
+        .order_by(func.min(WordTally.score), WordTally.word)
+        .limit(_MOST_CHOICES)
+    ).all()
+    worth = sorted(twice, key=lambda row: row.word.isascii() and len(row.word) < SHORTEST_WORD)
+    chosen = [row for row in twice if row.word == wanted.casefold()] or worth[:_SHOWN]
+    places = [(attempt_id, word) for word, *attempt_ids in chosen for attempt_id in attempt_ids]
+    rows = db.execute(
+        select(WordTally, Attempt.created_at, Attempt.language)
+        .join(Attempt)
+        .where(Attempt.learner_id == learner.id, WordTally.verdict != "omitted")
+        .where(tuple_(WordTally.attempt_id, WordTally.word).in_(places))
+        .order_by(WordTally.position.desc())
+    )
+    sayings = {(tally.attempt_id, tally.word): Saying(tally, at, language) for tally, at, language in rows}
+    return ThenAndNow(
+        [Comparison(sayings[old, word], sayings[new, word]) for word, old, new in chosen],
+        sorted({row.word for row in twice}),
+    )

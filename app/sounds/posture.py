@@ -1,0 +1,107 @@
+"""How the mouth stands for a sound, worked out from the phone table's features.
+
+Points are in the side view's 320 by 320 box: the face looks left, and y grows downwards.
+"""
+
+from dataclasses import dataclass, replace
+from math import exp
+from typing import Literal, TypeAlias
+
+from engine.text.phones import PHONES, PhoneInfo
+
+Point: TypeAlias = tuple[float, float]
+Lips: TypeAlias = Literal["relaxed", "spread", "rounded", "pushed", "closed", "bitten"]
+
+# Each line is the tongue's top from its tip to its root. Where it touches, it reaches into the roof.
+_AT_REST = ((101, 171), (118, 160), (146, 152), (178, 151), (208, 168), (222, 210))
+_TONGUES: dict[str, tuple[Point, ...]] = {
+    "bilabial": _AT_REST,
+    "labiodental": _AT_REST,
+    "glottal": _AT_REST,
+    "dental": ((66, 163), (100, 156), (140, 150), (176, 149), (206, 166), (220, 210)),
+    "alveolar": ((99, 134), (118, 138), (146, 146), (178, 148), (207, 166), (220, 210)),
+    "postalveolar": ((105, 146), (121, 120), (148, 126), (180, 140), (207, 164), (219, 210)),
+    "palatal": ((102, 168), (119, 140), (148, 119), (178, 123), (201, 156), (209, 210)),
+    "velar": ((106, 174), (126, 162), (156, 141), (194, 113), (222, 134), (226, 206)),
+}
+_CURLED = ((131, 132), (144, 134), (163, 148), (188, 149), (214, 168), (234, 210))
+_BUNCHED = ((120, 152), (137, 137), (160, 134), (188, 146), (214, 170), (233, 210))
+_SIDES_DOWN = ((100, 133), (114, 137), (142, 158), (178, 158), (211, 166), (227, 210))
+_HISS_GAP = 10
+"""How far the tongue stays from where a stop would touch."""
+_NARROWEST: dict[str, Point] = {
+    "bilabial": (58, 153),
+    "labiodental": (77, 157),
+    "dental": (76, 159),
+    "alveolar": (103, 135),
+    "postalveolar": (120, 122),
+    "palatal": (150, 114),
+    "velar": (200, 116),
+    "glottal": (238, 288),
+}
+_JAWS = {"bilabial": 0, "labiodental": 0, "dental": 10, "glottal": 12, "velar": 8}
+_WIDEST_JAW = 26
+
+
+@dataclass(frozen=True)
+class Posture:
+    """`jaw` is how far it has dropped. `focus` is the place to look at, where there is one."""
+
+    tongue: tuple[Point, ...]
+    jaw: float
+    lips: Lips
+    air: Literal["flows", "stopped", "nose"] = "flows"
+    focus: Point | None = None
+
+
+def postures_of(phone: PhoneInfo) -> tuple[Posture, ...]:
+    """One posture, or the first and the last of a vowel that moves."""
+    if phone.manner != "vowel":
+        return (_consonant(phone),)
+    return (_vowel(phone), _vowel(PHONES[phone.glide])) if phone.glide else (_vowel(phone),)
+
+
+def is_r_like(phone: PhoneInfo) -> bool:
+    return phone.ipa == "ɝ" or (phone.manner, phone.place) == ("approximant", "postalveolar")
+
+
+def _vowel(phone: PhoneInfo) -> Posture:
+    height, backness = phone.height or 0.0, phone.backness or 0.0
+    jaw = 5 + (_WIDEST_JAW - 5) * (1 - height)
+    if is_r_like(phone):
+        return Posture(_BUNCHED, jaw / 2, "relaxed")
+    # The tongue is a hump on a floor that sinks with the jaw. It is highest where the vowel chart says.
+    floor, peak_x, peak_y = 168 + jaw, 146 + 48 * backness, 168 - (46 - 10 * backness) * height
+    tip_x = 101 + 12 * backness
+    top = [
+        (x, floor - (floor - peak_y) * exp(-(((x - peak_x) / 52) ** 2)))
+        for x in (tip_x + 18, 146 + 12 * backness, 176 + 12 * backness, 200 + 16 * backness)
+    ]
+    root_x = 208 + 12 * backness + (1 - height) * (8 + 14 * backness)
+    spread = backness < 0.3 and (phone.tense or height < 0.3)
+    lips: Lips = "rounded" if phone.rounded else "spread" if spread else "relaxed"
+    return Posture(((tip_x, floor - 2), *top, (root_x, 212)), jaw, lips)
+
+
+def _consonant(phone: PhoneInfo) -> Posture:
+    place = phone.place or ""
+    posture = Posture(_TONGUES[place], _JAWS.get(place, 4), "relaxed", focus=_NARROWEST[place])
+    if is_r_like(phone):
+        return replace(posture, tongue=_CURLED, jaw=7, lips="pushed", focus=(130, 124))
+    if (phone.manner, place) == ("approximant", "bilabial"):  # /w/ is /u/ with tighter lips.
+        return replace(_vowel(PHONES["UW"]), jaw=3, focus=(48, 155))
+    lips: dict[str, Lips] = {
+        "bilabial": "closed",
+        "labiodental": "bitten",
+        "postalveolar": "pushed",
+        "palatal": "spread",
+    }
+    posture = replace(posture, lips=lips.get(place, "relaxed"))
+    if phone.manner == "lateral":
+        return replace(posture, tongue=_SIDES_DOWN, jaw=10)
+    if phone.manner == "fricative" and place in ("alveolar", "postalveolar"):
+        lowered = tuple((x, y + _HISS_GAP) for x, y in posture.tongue[:2])
+        return replace(posture, tongue=(*lowered, *posture.tongue[2:]), jaw=0)
+    if phone.manner in ("stop", "affricate", "nasal"):
+        return replace(posture, air="nose" if phone.manner == "nasal" else "stopped")
+    return posture
