@@ -1,8 +1,10 @@
 """The background work that a server takes up at every start, and looks at again every hour."""
 
+from app.admin import rescoring
+from app.privacy import files, retention, voices
 from app.school import School
 
-_STEPS = ()
+_STEPS = (files.sweep, retention.remove_old_audio, voices.drop_stale_items, rescoring.step)
 
 
 def start(school: School) -> None:

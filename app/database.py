@@ -8,7 +8,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from filelock import FileLock
-from sqlalchemy import URL, Connection, Engine, create_engine, event
+from sqlalchemy import URL, Connection, Engine, create_engine, event, text
 from sqlalchemy.exc import ArgumentError, DatabaseError
 from sqlalchemy.orm import Session, SessionTransaction, sessionmaker
 
@@ -59,6 +59,18 @@ def after_commit(db: Session, action: Callable[[], object]) -> None:
 def after_rollback(db: Session, action: Callable[[], object]) -> None:
     """Undo something, such as writing a file, if the whole transaction does not commit."""
     db.info.setdefault("after rollback", []).append(action)
+
+
+def lock_for_writing(db: Session) -> None:
+    """On SQLite, keep other writers out from now on, so that what is read next holds until the commit."""
+    with db.begin_nested():
+        db.connection()
+
+
+def empty_journal(db: Session) -> None:
+    """Wipe SQLite's journal, where deleted rows stay readable until they happen to be overwritten."""
+    if db.get_bind().dialect.name == "sqlite":
+        db.execute(text("PRAGMA wal_checkpoint(TRUNCATE)"))
 
 
 @event.listens_for(Session, "after_commit")

@@ -26,6 +26,7 @@ class School:
     settings: Settings
     transactions: sessionmaker[Session]
     store: Store
+    items: PreparedItems
     scorer: Scorer
     voice: ModelVoice
     preparations: Preparations
@@ -51,6 +52,6 @@ def open_school(settings: Settings, assessor: Assessor) -> Iterator[School]:
         scorer = Scorer(assessor, settings.limits, scoring, items)
         voice = ModelVoice(ModelFolder(settings.model_dir), scorer, speaking, store)
         background: Background[School] = Background(may_work=lambda: scoring.is_idle)
-        school = School(settings, transactions, store, scorer, voice, preparations, background)
+        school = School(settings, transactions, store, items, scorer, voice, preparations, background)
         with background.running(school):
             yield school

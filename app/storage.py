@@ -2,9 +2,7 @@
 
 import os
 import secrets
-import shutil
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 from app.errors import NotFound
@@ -55,9 +53,9 @@ class Store:
     def delete(self, key: str) -> None:
         self.path(key).unlink(missing_ok=True)
 
-    def delete_folder(self, key: str) -> None:
-        with suppress(FileNotFoundError):
-            shutil.rmtree(self.path(key))
+    def names(self, folder: str) -> list[str]:
+        """The finished files and the folders that a folder holds."""
+        return [path.name for path in self.path(folder).glob("*") if path.suffix != ".partial"]
 
     def keep_only(self, key: str) -> None:
         """Delete the other files in the same folder."""

@@ -56,6 +56,3 @@ NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
 FROM_VOICE = {"from_voice": True}
 """The `info` of a table whose rows are worked out from an attempt's audio, and go when that audio goes."""
-
-SECRET = {"secret": True}
-"""The `info` of a column that is left out when people download their data."""

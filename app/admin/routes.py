@@ -1,103 +1,78 @@
-"""The admin's pages."""
+"""The admin's pages for scores and the audit log."""
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Form, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 
-from app.accounts import api_keys, passwords
-from app.accounts import service as accounts
 from app.accounts.access import Member, require_admin
-from app.accounts.models import Role
-from app.admin import audit  # noqa: F401
+from app.admin import agreement, audit, policy_routes, rescoring, search, user_routes
 from app.admin import service as people
-from app.errors import Invalid
+from app.classes import service as classes
 from app.practice import service as attempts
-from app.web.dependencies import Database, Line, QueryId, QueryLine, RowId
+from app.web.dependencies import Database, QueryId, ThisSchool
 from app.web.pages import render, see_other
 
 router = APIRouter(prefix="/admin", dependencies=[Depends(require_admin)])
-
-ChosenRole = Annotated[Role, Form()]
+router.include_router(user_routes.router)
+router.include_router(policy_routes.router)
 
 
 @router.get("")
 def all_attempts(
-    request: Request, db: Database, admin: Member, learner: QueryId = None, before: QueryId = None
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    admin: Member,
+    filters: Annotated[search.Filters, Query()],
 ) -> Response:
     return render(
         request,
         "admin/attempts.html",
-        learner=people.get_user(db, learner) if learner else None,
-        page=attempts.page(db, admin, learner_id=learner, before=before),
+        filters=filters,
+        learner=people.get_user(db, filters.learner) if filters.learner else None,
+        page=attempts.page(db, admin, *filters.conditions(school.settings.time_zone), before=filters.before),
+        classes={school_class.id: school_class.name for school_class, _ in classes.with_sizes(db, admin)},
+        lessons=search.lesson_titles(db),
+        models={version.name: version.name for version in rescoring.versions(db)},
     )
 
 
-@router.get("/users")
-def user_list(request: Request, db: Database, search: QueryLine = "") -> Response:
-    users, more = people.search_users(db, search)
-    return render(request, "admin/users.html", users=users, more=more, search=search)
+@router.get("/agreement")
+def agreement_page(request: Request, db: Database, school: ThisSchool) -> Response:
+    return render(request, "admin/agreement.html", report=agreement.report(db, school.settings.time_zone))
 
 
-@router.get("/new-user")
-def new_user_page(request: Request) -> Response:
-    return render(request, "admin/new_user.html", name="", username="", role=Role.learner)
+@router.get("/rescoring")
+def rescoring_page(request: Request, db: Database, school: ThisSchool) -> Response:
+    return render(
+        request,
+        "admin/rescoring.html",
+        model_version=school.scorer.model_version,
+        versions=rescoring.versions(db),
+        runs=rescoring.runs(db),
+    )
 
 
-@router.post("/new-user")
-def create_user(
-    request: Request, db: Database, role: ChosenRole, name: Line = "", username: Line = ""
-) -> Response:
-    password = passwords.generate()
-    try:
-        person = accounts.create(db, name=name, username=username, password=password, role=role)
-    except Invalid as error:
-        return render(request, "admin/new_user.html", error=error, name=name, username=username, role=role)
-    return render(request, "admin/user.html", person=person, password=password)
+@router.post("/rescoring")
+def start_rescoring(db: Database, school: ThisSchool, admin: Member) -> Response:
+    rescoring.start(db, school, admin)
+    return see_other("/admin/rescoring")
 
 
-@router.get("/users/{user_id}")
-def user_page(request: Request, db: Database, user_id: RowId) -> Response:
-    return render(request, "admin/user.html", person=people.get_user(db, user_id))
+@router.post("/rescoring/stop")
+def stop_rescoring(db: Database, admin: Member) -> Response:
+    rescoring.stop(db, admin)
+    return see_other("/admin/rescoring")
 
 
-@router.post("/users/{user_id}")
-def set_access(
+@router.get("/log")
+def audit_log(
     request: Request,
     db: Database,
-    admin: Member,
-    user_id: RowId,
-    role: ChosenRole,
-    active: Annotated[bool, Form()] = False,
+    action: audit.Action | None = None,
+    person: QueryId = None,
+    before: QueryId = None,
 ) -> Response:
-    person = people.get_user(db, user_id)
-    try:
-        accounts.set_access(db, person, role=role, active=active)
-    except Invalid as error:
-        return render(request, "admin/user.html", error=error, person=person)
-    return see_other(f"/admin/users/{person.id}?done=saved" if admin.is_admin else "/")
-
-
-@router.post("/users/{user_id}/password")
-def reset_password(request: Request, db: Database, user_id: RowId) -> Response:
-    person = people.get_user(db, user_id)
-    return render(request, "admin/user.html", person=person, password=accounts.reset_password(db, person))
-
-
-@router.get("/keys")
-def key_list(request: Request, db: Database) -> Response:
-    return render(request, "admin/keys.html", keys=api_keys.list_all(db))
-
-
-@router.post("/keys")
-def create_key(request: Request, db: Database, name: Line = "") -> Response:
-    try:
-        token = api_keys.create(db, name)
-    except Invalid as error:
-        return render(request, "admin/keys.html", error=error, keys=api_keys.list_all(db), name=name)
-    return render(request, "admin/keys.html", keys=api_keys.list_all(db), token=token)
-
-
-@router.post("/keys/{key_id}/delete")
-def revoke_key(db: Database, key_id: RowId) -> Response:
-    api_keys.revoke(db, key_id)
-    return see_other("/admin/keys?done=deleted")
+    whose = people.get_user(db, person) if person else None
+    entries, older = audit.page(db, action=action, person=whose, before=before)
+    return render(request, "admin/log.html", entries=entries, older=older, action=action, person=whose)

@@ -1,6 +1,8 @@
 """Whether a learner's voice may be kept."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session, joinedload
@@ -10,22 +12,38 @@ from app.privacy import policy
 from app.privacy.models import Consent
 
 
-def history(db: Session, learner: User) -> Sequence[Consent]:
-    """Every answer, newest first."""
-    query = select(Consent).where(Consent.learner_id == learner.id).order_by(Consent.id.desc())
-    return db.scalars(query.options(joinedload(Consent.recorded_by))).all()
+@dataclass(frozen=True)
+class Standing:
+    """One person's answers, newest first, under the school's rule."""
+
+    person: User
+    rule: policy.ConsentRule
+    answers: Sequence[Consent]
+
+    @property
+    def needs_guardian(self) -> bool:
+        """Whether the learner's yes is not enough: a guardian has said no, or has yet to say yes."""
+        guardians = next((answer for answer in self.answers if answer.guardian), None)
+        return not guardians.is_given if guardians else self.rule == "guardian" and not self.person.teaches
+
+    @property
+    def keeps_audio(self) -> bool:
+        """A no always counts, whatever the school requires."""
+        return self.answers[0].is_given and not self.needs_guardian if self.answers else self.rule == "none"
 
 
-def keeps_audio(db: Session, learner: User) -> bool:
-    """A no always counts, whatever the school requires. Teachers and admins answer for themselves."""
+def standings(db: Session, people: Sequence[User]) -> list[Standing]:
+    answers = defaultdict(list)
+    query = select(Consent).where(Consent.learner_id.in_(person.id for person in people))
+    for answer in db.scalars(query.options(joinedload(Consent.recorded_by)).order_by(Consent.id.desc())):
+        answers[answer.learner_id].append(answer)
     rule = policy.of(db).consent
-    answers = history(db, learner)
-    if not answers:
-        return rule == "none"
-    return answers[0].is_given and (not needs_guardian(rule, learner, answers) or bool(answers[0].guardian))
+    return [Standing(person, rule, answers[person.id]) for person in people]
 
 
-def needs_guardian(rule: policy.ConsentRule, learner: User, answers: Sequence[Consent]) -> bool:
-    """Whether the learner's own yes is not enough: by the school's rule, or as their guardian has said no."""
-    guardians = next((answer for answer in answers if answer.guardian), None)
-    return (rule == "guardian" and not learner.teaches) or bool(guardians and not guardians.is_given)
+def standing(db: Session, person: User) -> Standing:
+    return standings(db, [person])[0]
+
+
+def keeps_audio(db: Session, person: User) -> bool:
+    return standing(db, person).keeps_audio

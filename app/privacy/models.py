@@ -28,7 +28,7 @@ class Consent(Base):
 
 
 class DoomedFile(Base):
-    """A stored file or folder whose rows are gone. It is listed until it is gone too, even past a crash."""
+    """A stored file whose rows are gone. It is listed until it is gone too, even past a crash."""
 
     __tablename__ = "doomed_files"
 

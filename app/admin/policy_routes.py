@@ -1,0 +1,60 @@
+"""The admin's page for sign-up, consent and retention."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.accounts import sign_up
+from app.accounts.access import Member
+from app.admin import service as people
+from app.privacy import policy, retention
+from app.privacy import service as privacy
+from app.web.dependencies import Database, ThisSchool, school_of
+from app.web.pages import render, see_other
+
+router = APIRouter(prefix="/policies")
+
+_LONGEST_RETENTION_DAYS = 36_500
+
+
+def _page(request: Request, db: Database, **typed: Any) -> Response:
+    stored = {
+        "sign_up": sign_up.policy(db, school_of(request).settings),
+        "policy": policy.of(db),
+        "doomed": 0,
+    }
+    return render(
+        request, "admin/policies.html", unconsented=privacy.kept_without_consent(db), **stored | typed
+    )
+
+
+@router.get("")
+def policies_page(request: Request, db: Database) -> Response:
+    return _page(request, db)
+
+
+@router.post("")
+def set_policies(
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    admin: Member,
+    who: Annotated[sign_up.SignUp, Form(alias="sign_up")],
+    consent: Annotated[policy.ConsentRule, Form()],
+    retention_days: Annotated[int | None, Form(ge=1, le=_LONGEST_RETENTION_DAYS)] = None,
+    confirmed_days: Annotated[int | None, Form()] = None,
+) -> Response:
+    wanted = policy.Policy(consent=consent, retention_days=retention_days)
+    is_settled = retention_days in (confirmed_days, policy.of(db).retention_days)
+    if retention_days and not is_settled and (doomed := retention.count_older(db, retention_days)):
+        return _page(request, db, sign_up=who, policy=wanted, doomed=doomed)
+    people.set_sign_up(db, school.settings, admin, who)
+    policy.change(db, admin, wanted)
+    school.background.wake_after(db, retention.remove_old_audio)
+    return see_other("/admin/policies?done=saved")
+
+
+@router.post("/unconsented/delete")
+def delete_unconsented(db: Database, school: ThisSchool, admin: Member) -> Response:
+    privacy.delete_recordings(db, school, admin, *privacy.kept_without_consent(db))
+    return see_other("/admin/policies?done=deleted")

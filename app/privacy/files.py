@@ -1,0 +1,43 @@
+"""Deleting files only once the rows that named them are gone, and then without fail."""
+
+import logging
+from collections.abc import Iterable
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.database import after_commit
+from app.privacy.models import DoomedFile
+from app.school import School
+
+_log = logging.getLogger(__name__)
+_BATCH = 500
+
+
+def remove_after_commit(db: Session, school: School, keys: Iterable[str | None]) -> None:
+    """The list is written in the same transaction, so a crash after the commit only delays the deleting."""
+    if doomed := [DoomedFile(key=key) for key in keys if key]:
+        db.add_all(doomed)
+        after_commit(db, lambda: sweep(school))
+
+
+def sweep(school: School) -> bool:
+    """Delete every listed file. One that cannot be deleted stays listed for the next time."""
+    with school.transactions() as db:
+        doomed = db.execute(select(DoomedFile.id, DoomedFile.key)).all()
+    for start in range(0, len(doomed), _BATCH):
+        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(school, key)]
+        with school.transactions.begin() as db:
+            db.execute(delete(DoomedFile).where(DoomedFile.id.in_(gone)))
+    return False
+
+
+def _delete(school: School, key: str) -> bool:
+    try:
+        school.store.delete(key)
+    except OSError as error:
+        _log.error(
+            "%s could not be deleted, and will be tried again within the hour: %s", key, error.strerror
+        )
+        return False
+    return True

@@ -1,0 +1,106 @@
+"""What people can do about their data: say yes or no to keeping their voice, and delete."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import delete, exists, func, select, update
+from sqlalchemy.orm import Session
+
+from app.accounts import service as accounts
+from app.accounts.models import Role, User
+from app.admin import audit
+from app.classes import service as classes
+from app.classes.models import Enrolment, SchoolClass
+from app.classes.scope import classes_of, learners_of
+from app.errors import Forbidden, Invalid, NotFound
+from app.lessons.models import Lesson
+from app.practice.models import Attempt
+from app.privacy import consent, voices
+from app.privacy.models import Consent
+from app.school import School
+
+_LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Holdings:
+    attempts: int
+    recordings: int
+
+
+def holdings(db: Session, person: User) -> Holdings:
+    counts = select(func.count(Attempt.id), func.count(Attempt.upload_key))
+    return Holdings(*db.execute(counts.where(Attempt.learner_id == person.id)).one())
+
+
+def in_care_of(db: Session, teacher: User, learner_id: int) -> User:
+    """A learner whose consent this teacher or admin may see and record."""
+    query = select(User).where(User.id == learner_id)
+    if not teacher.is_admin:
+        query = query.where(User.id.in_(learners_of(teacher)), User.role == Role.learner)
+    learner = db.scalar(query)
+    if learner is None:
+        raise NotFound
+    return learner
+
+
+def standings_in(db: Session, school_class: SchoolClass) -> list[consent.Standing]:
+    return consent.standings(db, [each for each in classes.learners(db, school_class) if not each.teaches])
+
+
+def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | None:
+    """The newest class in which the one teaches the other."""
+    query = select(SchoolClass).join(Enrolment).where(Enrolment.learner_id == learner.id)
+    return db.scalar(
+        query.where(SchoolClass.id.in_(classes_of(teacher))).order_by(SchoolClass.id.desc()).limit(1)
+    )
+
+
+def answer(
+    db: Session, school: School, actor: User, person: User, *, is_given: bool, guardian: str | None = None
+) -> None:
+    """Record a yes or a no, the guardian's if one is named. A no also removes the recordings kept so far."""
+    if guardian is not None and not 0 < len(guardian) <= _LONGEST_NAME:
+        raise Invalid(f"Give the guardian's name, in up to {_LONGEST_NAME} letters.")
+    if is_given and guardian is None and consent.standing(db, person).needs_guardian:
+        raise Invalid("A parent or guardian must agree first. A teacher can record their answer.")
+    db.add(Consent(learner_id=person.id, is_given=is_given, guardian=guardian, recorded_by_id=actor.id))
+    summary = f"{'A guardian' if guardian else 'The learner'} said {'yes' if is_given else 'no'}."
+    audit.record(db, actor, audit.Action.consent, summary, about=person)
+    if not is_given:
+        delete_recordings(db, school, actor, person)
+
+
+def kept_without_consent(db: Session) -> Sequence[User]:
+    """Those with recordings from before the school required the consent that they lack."""
+    speakers = select(User).where(exists().where(Attempt.learner_id == User.id, Attempt.has_audio))
+    return [each.person for each in consent.standings(db, db.scalars(speakers).all()) if not each.keeps_audio]
+
+
+def delete_recordings(db: Session, school: School, actor: User, *people: User) -> None:
+    for person in people:
+        if count := holdings(db, person).recordings:
+            audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
+    voices.remove(db, school, Attempt.learner_id.in_(person.id for person in people))
+
+
+def delete_account(db: Session, school: School, actor: User, person: User) -> None:
+    """Delete a person and all that is theirs. Lessons that they made pass to the admin who deletes them."""
+    owns_lessons = db.scalar(select(exists().where(Lesson.owner_id == person.id)))
+    if actor.id == person.id and (person.teaches or owns_lessons):
+        raise Forbidden(
+            "Your lessons and classes need a new teacher, so another admin must delete this account."
+        )
+    accounts.set_access(db, person, role=person.role, active=False)
+    held = holdings(db, person)
+    voices.remove(db, school, Attempt.learner_id == person.id)
+    voices.remove_teachers(db, school, person)
+    db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))
+    whose = "Own account" if actor.id == person.id else "Account"
+    counts = f"Attempts: {held.attempts}. Recordings: {held.recordings}."
+    audit.record(
+        db, actor, audit.Action.deletion, f"{whose} {person.id} ({person.role}). {counts}", about=person
+    )
+    db.flush()
+    # Every other table follows by its foreign keys.
+    db.execute(delete(User).where(User.id == person.id))
