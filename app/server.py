@@ -28,6 +28,7 @@ from app.resources import STATIC
 from app.review import routes as review
 from app.school import School
 from app.sounds import routes as sounds
+from app.translation import routes as translation
 from app.web import failures
 from app.web.headers import SecurityHeaders
 from app.web.language import use_language
@@ -52,6 +53,7 @@ _FEATURES = (
     review,
     sounds,
     teaching,
+    translation,
 )
 _THREADS_FOR_PAGES = 20
 
