@@ -1,0 +1,167 @@
+"""Two weeks in the life of one class, played through the same services as the pages use."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from datetime import datetime, timedelta
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app import chores
+from app.accounts import service as accounts
+from app.accounts.models import Role, User
+from app.admin import service as people
+from app.assignments import service as assignments
+from app.assignments.models import Assignment
+from app.classes import service as classes
+from app.demo import script
+from app.demo.script import HOMEWORK, Pupil, Reading
+from app.demo.speech import Speech
+from app.lessons import editing
+from app.lessons import service as lessons
+from app.practice import service as attempts
+from app.practice.models import Attempt
+from app.privacy import policy
+from app.privacy import service as privacy
+from app.references import service as references
+from app.review import answers
+from app.review import service as reviews
+from app.school import School
+from app.tables import now
+from engine.downloads import ModelFolder
+
+ADMIN, TEACHER = "admin", "teacher"
+
+_RECORDED = HOMEWORK[1].texts[0]
+_WITH_A_NAME = HOMEWORK[1].texts[2]
+_SPOKEN_COMMENT = "Good work. Listen to the model once more."
+_WITHOUT_CONSENT = 7
+_POINTS_FOR_A_SLIP = 18
+
+
+def username_of(pupil: Pupil) -> str:
+    return f"learner{pupil.number}"
+
+
+def fill(
+    school: School, *, learners: int, password: str, track: Callable[[Sequence[Reading]], Iterable[Reading]]
+) -> None:
+    """Every account gets `password`. `track` is given the readings to score, to show the progress."""
+    pupils = [Pupil(number) for number in range(1, learners + 1)]
+    readings = script.readings(pupils)
+    speech = Speech(ModelFolder(school.settings.model_dir), [_RECORDED, _SPOKEN_COMMENT], readings)
+    with school.transactions.begin() as db:
+        item_ids = _set_up(db, school, pupils, password)
+        recorded = lessons.get_item(db, item_ids[_RECORDED])
+        references.add_recording(
+            school, recorded, _user(db, TEACHER), speech.of_teacher(_RECORDED), insist=True
+        )
+    _wait_until_prepared(school)
+    made = {
+        _practise(school, item_ids[each.text], each, speech.of_pupil(each)): each for each in track(readings)
+    }
+    with school.transactions.begin() as db:
+        # Only now, as a try after the due date would not have counted.
+        for assignment, homework in zip(
+            db.scalars(select(Assignment).order_by(Assignment.id)), HOMEWORK, strict=True
+        ):
+            assignment.created_at, assignment.due_at = (
+                _day(homework.set_on),
+                _evening(school, homework.due_on),
+            )
+        _review(db, school, made, school.scorer.playback(speech.of_teacher(_SPOKEN_COMMENT)))
+    chores.start(school)
+    school.background.wait()
+
+
+def _set_up(db: Session, school: School, pupils: Sequence[Pupil], password: str) -> dict[str, int]:
+    """Returns the items' ids by their texts."""
+    admin = accounts.create(db, name="Admin", username=ADMIN, password=password, role=Role.admin)
+    teacher = accounts.create(db, name="Teacher", username=TEACHER, password=password)
+    people.set_access(db, admin, teacher, role=Role.teacher, active=True)
+    policy.change(db, admin, policy.Policy(consent="guardian", retention_days=365))
+    people.create_key(db, admin, "Demo key")
+    school_class = classes.create(db, teacher, name="Demo class")
+    for pupil in pupils:
+        name = f"Learner {pupil.number}"
+        learner = accounts.create(db, name=name, username=username_of(pupil), password=password)
+        accounts.describe(learner, name=name, first_language=pupil.first_language, age_group=pupil.age_group)
+        classes.enrol(db, school_class, learner)
+        if pupil.number != _WITHOUT_CONSENT:
+            privacy.answer(db, school, teacher, learner, is_given=True, guardian=f"Guardian {pupil.number}")
+    item_ids = {}
+    for homework in HOMEWORK:
+        lesson = editing.new_lesson(teacher, title=homework.title, summary=homework.summary, language="en")
+        editing.add_items(lesson, "\n".join(homework.texts), split=False, max_words=school.settings.max_words)
+        db.add(lesson)
+        db.flush()
+        assignments.create(db, school_class, lesson, assignments.Terms(due_at=_day(1), max_attempts=3))
+        item_ids |= {item.text: item.id for item in lesson.items}
+    return item_ids
+
+
+def _wait_until_prepared(school: School) -> None:
+    """So that the attempts have the evidence of all four scorers."""
+    with school.transactions() as db:
+        items = lessons.items_with_examples(db)
+        while any(
+            state.stage in ("waiting", "working") for state in school.preparations.ensure_all(items).values()
+        ):
+            time.sleep(0.1)
+
+
+def _practise(school: School, item_id: int, reading: Reading, upload: bytes) -> int:
+    with school.transactions.begin() as db:
+        learner, prompt = _user(db, username_of(reading.pupil)), lessons.get_item(db, item_id).prompt
+        sent = attempts.submit(
+            db, school, learner, client_id=f"demo{reading.day}", upload=upload, prompt=prompt
+        )
+        sent.attempt.created_at = sent.attempt.results[0].created_at = _day(reading.day)
+        return sent.attempt.id
+
+
+def _review(db: Session, school: School, made: dict[int, Reading], spoken: bytes) -> None:
+    """The teacher has heard one attempt in three, and Learner 1 has one answer and waits for another."""
+    teacher = _user(db, TEACHER)
+    found = (attempts.get(db, teacher, attempt_id) for attempt_id in made)
+    audible = [attempt for attempt in found if attempt.has_audio and attempt.overall is not None]
+    answered, *_, waiting = (
+        each for each in audible if made[each.id].pupil.number == 1 and any(made[each.id].slips)
+    )
+    answers.ask(db, answered.learner, answered, "I think I said it right.")
+    for attempt in audible[::3]:
+        if attempt not in (answered, waiting):
+            reviews.record(db, school, teacher, attempt, _judgement(attempt, made[attempt.id]))
+    comment = "Nearly! Only one word to mend. Tap it, and listen to the model."
+    reviews.record(db, school, teacher, answered, _judgement(answered, made[answered.id], comment, spoken))
+    answers.ask(db, waiting.learner, waiting, "Which word was wrong?")
+    with_the_name = [each for each in audible if each.text == _WITH_A_NAME and not any(made[each.id].slips)]
+    for attempt in with_the_name[:3]:
+        references.mark(db, school, teacher, attempt, is_good=True)
+
+
+def _judgement(
+    attempt: Attempt, reading: Reading, comment: str = "", spoken: bytes | None = None
+) -> reviews.Judgement:
+    """The demo's teacher knows the script, and so finds every slip and nothing else."""
+    return reviews.Judgement(
+        result_id=attempt.results[-1].id,
+        score=95 - _POINTS_FOR_A_SLIP * sum(reading.slips),
+        verdicts=["wrong" if is_slip else "good" for is_slip in reading.slips],
+        comment=comment,
+        spoken=spoken,
+    )
+
+
+def _user(db: Session, username: str) -> User:
+    return db.scalars(select(User).where(User.username == username)).one()
+
+
+def _day(day: float) -> datetime:
+    return now() + timedelta(days=day)
+
+
+def _evening(school: School, day: int) -> datetime:
+    return (
+        _day(day).astimezone(school.settings.time_zone).replace(hour=23, minute=59, second=0, microsecond=0)
+    )

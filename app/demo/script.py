@@ -1,0 +1,129 @@
+"""Who is in the demo class, and what each of them says when."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from random import Random
+
+from app.accounts.models import AgeGroup
+
+
+@dataclass(frozen=True)
+class Homework:
+    """Days count from today, so the past is negative."""
+
+    title: str
+    summary: str
+    texts: tuple[str, ...]
+    set_on: int
+    due_on: int
+
+
+HOMEWORK = (
+    Homework(
+        "Think and thank",
+        "Put the tip of your tongue between your teeth.",
+        (
+            "I think the path is over there.",
+            "Thank you for the thick coat.",
+            "My brother has three white mice.",
+        ),
+        set_on=-14,
+        due_on=-7,
+    ),
+    Homework(
+        "A day by the river",
+        "Listen for R, L and V, and for the short I.",
+        (
+            "The ship is on the right of the river.",
+            "We live in a very long street.",
+            "Nuala thinks the rice is ready.",
+        ),
+        set_on=-5,
+        due_on=2,
+    ),
+)
+
+# What the voice says in place of a word, after slips that speakers of each language are known for.
+_SLIPS = {
+    "spanish": {
+        "think": "tink",
+        "thank": "tank",
+        "three": "tree",
+        "ship": "sheep",
+        "live": "leave",
+        "very": "berry",
+    },
+    "mandarin": {
+        "think": "sink",
+        "path": "pass",
+        "thick": "sick",
+        "right": "light",
+        "very": "wary",
+        "rice": "lice",
+    },
+    "french": {
+        "think": "sink",
+        "thank": "sank",
+        "thick": "sick",
+        "ship": "sheep",
+        "live": "leave",
+        "thinks": "sinks",
+    },
+}
+_TRIES = 2
+
+
+@dataclass(frozen=True)
+class Pupil:
+    number: int
+
+    @property
+    def first_language(self) -> str:
+        return tuple(_SLIPS)[(self.number - 1) % len(_SLIPS)]
+
+    @property
+    def age_group(self) -> AgeGroup:
+        return AgeGroup.child if self.number % 4 in (1, 2) else AgeGroup.teen
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`said` is `text` with the pupil's slips in it."""
+
+    day: float
+    pupil: Pupil
+    text: str
+    said: str
+
+    @property
+    def slips(self) -> list[bool]:
+        return [written != said for written, said in zip(self.text.split(), self.said.split(), strict=True)]
+
+
+def readings(pupils: list[Pupil]) -> list[Reading]:
+    """Oldest first. Every fourth pupil has not started this week's homework, and every fifth is halfway."""
+    found: list[Reading] = []
+    for pupil in pupils:
+        past, present = HOMEWORK
+        done = 0 if pupil.number % 4 == 0 else 2 if pupil.number % 5 == 0 else len(present.texts)
+        found += [*_worked(pupil, past, len(past.texts)), *_worked(pupil, present, done)]
+    return sorted(found, key=lambda reading: reading.day)
+
+
+def _worked(pupil: Pupil, homework: Homework, items: int) -> Iterator[Reading]:
+    """A pupil tries again after a slip, and mostly mends it."""
+    chance = Random(f"{pupil.number} {homework.title}")
+    days = min(homework.due_on, 0) - homework.set_on
+    for place, text in enumerate(homework.texts[:items]):
+        for turn in range(_TRIES):
+            slips = _SLIPS[pupil.first_language] if turn == 0 or chance.random() < 0.35 else {}
+            said = " ".join(_slipped(word, slips) for word in text.split())
+            share = (place * _TRIES + turn + chance.random()) / (len(homework.texts) * _TRIES)
+            yield Reading(homework.set_on + share * days, pupil, text, said)
+            if said == text:
+                break
+
+
+def _slipped(word: str, slips: dict[str, str]) -> str:
+    return re.sub(r"\w+", lambda found: slips.get(found[0].lower(), found[0]), word)
