@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
+from engine.acoustic.recogniser import Recogniser
 from engine.audio.decode import AudioSource
 from engine.audio.recording import Recording, load_recording
 from engine.downloads import ModelFolder
@@ -26,6 +27,9 @@ from engine.scoring.report import refused, report
 from engine.text.amendments import Amendment
 from engine.text.reading import read_text
 from engine.text.script import Script
+from engine.variants.knowledge import Knowledge
+from engine.variants.likeness import with_likeness
+from engine.variants.listening import Listener
 from engine.weights import SHIPPED_WEIGHTS, model_version
 
 FixedPhones: TypeAlias = Sequence[Sequence[str] | None]
@@ -52,6 +56,8 @@ class Assessor:
         self._encoder = Encoder(models.encoder(), threads=threads)
         self._phones = PhoneScorer(weights)
         self._references = ReferenceScorer.load(weights)
+        self._variants = Knowledge.load(weights)
+        self._weights = weights
         self.model_version = model_version(weights)
         self._preparer = Preparer(
             listen=self._listen,
@@ -95,7 +101,8 @@ class Assessor:
             judgement = self._references.judge(hearing, item, self._by_phones(hearing, item))
         except Refusal as refusal:
             return refused(refusal, self.model_version, recording.seconds if recording else None)
-        return report(judgement, item.script, recording, hearing.voice, self.model_version)
+        result = report(judgement, item.script, recording, hearing.voice, self.model_version)
+        return with_likeness(result, item.script, self._variants) if item.script.is_english else result
 
     def prepare(
         self,
@@ -135,3 +142,11 @@ class Assessor:
 
     def _by_phones(self, hearing: Hearing, item: PreparedItem) -> Judgement | None:
         return self._phones.judge(hearing, item.script) if item.script.is_english else None
+
+
+# The app needs the rest, but it is no part of the public interface.
+
+
+def listener_of(assessor: Assessor) -> Listener:
+    """What finds how the words of an approved reading were said, with the assessor's own models."""
+    return Listener(assessor._listen, Recogniser(assessor._weights), assessor._phones, assessor._variants)

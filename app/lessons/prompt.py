@@ -69,7 +69,7 @@ class Prompt:
         return not self.script().has_sounds
 
     def script(self, max_words: int | None = None) -> Script:
-        """Raises Refusal. With no `max_words`, a saved text stays readable even if the limit is lowered later."""
+        """Raises Refusal. Without `max_words`, a saved text stays readable if the limit is lowered."""
         return read_text(
             self.text,
             language=self.language,

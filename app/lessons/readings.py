@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from app.errors import Invalid
 from app.lessons.prompt import FixedPhones
 from engine import Amendment
+from engine.text.amending import headword, is_headword
 from engine.text.phones import PHONES, bare, is_vowel
 from engine.text.reading import read_text
 from engine.text.script import Pronunciation
@@ -34,6 +35,11 @@ class WordReadings:
     guessed: bool
 
     @property
+    def headword(self) -> str | None:
+        """What its pronunciations are kept under, unless it is a number or a compound."""
+        return word if is_headword(word := headword(self.text)) else None
+
+    @property
     def has_own_reading(self) -> bool:
         return bool(self.fixed) and all(reading.arpabet != self.fixed for reading in self.readings)
 
@@ -46,7 +52,7 @@ def readings_of(
     return [
         WordReadings(
             word.text,
-            tuple({(a := _arpabet(p)): Reading(p, a) for p in word.pronunciations}.values()),
+            tuple({(a := " ".join(p.arpabet)): Reading(p, a) for p in word.pronunciations}.values()),
             " ".join(fixed or ()),
             guessed=not fixed and word.pronunciations[0].guessed,
         )
@@ -72,11 +78,3 @@ def _parse(word: str, line: str) -> list[str] | None:
     if phones and not any(map(is_vowel, phones)):
         raise Invalid(f"“{word}” needs a vowel.")
     return phones or None
-
-
-def _arpabet(pronunciation: Pronunciation) -> str:
-    return " ".join(
-        f"{phone}{syllable.stress}" if is_vowel(phone) else phone
-        for syllable in pronunciation.syllables
-        for phone in syllable.phones
-    )

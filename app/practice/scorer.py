@@ -6,11 +6,13 @@ from app.jobs import Pool
 from app.lessons.prompt import Prompt
 from app.references.prepared_items import PreparedItems
 from engine import Assessment, Assessor, Limits, PreparedItem
+from engine.assess import listener_of
 from engine.audio.decode import decode
 from engine.audio.playback import encode_for_playback
 from engine.errors import Refusal
 from engine.reference.public import Alignment
 from engine.scoring.report import refused
+from engine.variants.sayings import Saying
 
 _WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was scored without it."
 
@@ -19,6 +21,8 @@ class Scorer:
     def __init__(self, assessor: Assessor, limits: Limits, pool: Pool, items: PreparedItems) -> None:
         self._assessor = assessor
         self._items = items
+        self._listener = listener_of(assessor)
+        self.variants = self._listener.knowledge
         self.limits = limits
         self.pool = pool
         self.model_version = assessor.model_version
@@ -53,6 +57,10 @@ class Scorer:
 
     def align_with(self, upload: bytes, prompt: Prompt, reference: bytes) -> Alignment:
         return self.pool.run(lambda: self._assessor.align(upload, self._items.from_sound(prompt, reference)))
+
+    def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, Saying]:
+        """How each word of an English reading was said, beside the dictionary. Raises Refusal."""
+        return self.pool.run(lambda: self._listener.sayings(upload, prompt.script()))
 
     def _playback(self, upload: bytes) -> bytes:
         return encode_for_playback(decode(upload, self.limits))

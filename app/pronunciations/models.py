@@ -8,10 +8,10 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.tables import NEVER_REUSE_IDS, Base, CreatedAt
 from engine import Amendment
-from engine.text.amending import headwords
+from engine.text.amending import spellings
 
 Ruling: TypeAlias = Literal["accepted", "removed", "rejected"]
-"""A removed pronunciation is the dictionary's. A rejected one was only proposed, and is not proposed again."""
+"""A removed pronunciation is the dictionary's. A rejected one was a proposal, and is not made again."""
 
 
 class Decision(Base):
@@ -27,14 +27,18 @@ class Decision(Base):
     ruling: Mapped[Ruling] = mapped_column(Text)
     created_at: Mapped[CreatedAt]
 
+    @property
+    def amendment(self) -> Amendment:
+        return Amendment(self.word, tuple(self.phones.split()), self.ruling == "accepted")
+
 
 class Listening(Base):
-    """Notes that a good example's words are stored, as heard by this model in this text. It is a cache."""
+    """Notes that a good example's words are stored, as this model heard them. It is a cache."""
 
     __tablename__ = "listenings"
 
     example_id: Mapped[int] = mapped_column(ForeignKey("examples.id", ondelete="CASCADE"), primary_key=True)
-    fingerprint: Mapped[str]
+    model_version: Mapped[str]
 
 
 class StoredSaying(Base):
@@ -55,9 +59,5 @@ def amendments_for(text: str, language: str, decisions: Sequence[Decision]) -> t
     """Only those that bear on the text, so that a ruling on another word prepares nothing again."""
     if not decisions or language.partition("-")[0] != "en":
         return ()
-    words = headwords(text)
-    return tuple(
-        Amendment(each.word, tuple(each.phones.split()), each.ruling == "accepted")
-        for each in decisions
-        if each.word in words and each.ruling != "rejected"
-    )
+    words = spellings(text)
+    return tuple(each.amendment for each in decisions if each.word in words and each.ruling != "rejected")

@@ -1,5 +1,159 @@
-from fastapi import APIRouter
+"""A teacher's pronunciations: what is proposed, what passes, and their changes."""
 
-from app.pronunciations import models  # noqa: F401
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlencode
 
-router = APIRouter()
+from fastapi import APIRouter, Request, Response
+from sqlalchemy.orm import Session
+
+from app.accounts.access import Teacher
+from app.accounts.models import User
+from app.errors import Invalid
+from app.lessons.access import OwnItem
+from app.lessons.prompt import Prompt
+from app.pronunciations import listening, proposals, rulings
+from app.pronunciations.typed import parse_phones, parse_word
+from app.pronunciations.wordbook import Wordbook
+from app.web.dependencies import Database, Line, QueryLine, RowId, ThisSchool, school_of
+from app.web.pages import render, see_other
+from engine.audio.playback import PLAYBACK_TYPE
+from engine.text.amending import spellings
+
+router = APIRouter(prefix="/teach")
+
+_HOME = "/teach/pronunciations"
+
+
+def _overview(request: Request, db: Session, teacher: User, **context: Any) -> Response:
+    school = school_of(request)
+    waiting = listening.waiting(db, school, teacher)
+    book = Wordbook.of(db, school.scorer.variants, teacher)
+    offers = proposals.offers(db, book)
+    return render(
+        request, "pronunciations/overview.html", book=book, offers=offers, waiting=waiting, **context
+    )
+
+
+def _word_page(request: Request, db: Session, teacher: User, word: str, **context: Any) -> Response:
+    book = Wordbook.of(db, school_of(request).scorer.variants, teacher)
+    offers = proposals.offers(db, book, among=[word])
+    return render(request, "pronunciations/word.html", book=book, word=word, offers=offers, **context)
+
+
+def _ruling(
+    request: Request,
+    db: Session,
+    teacher: User,
+    word: str,
+    rule: Callable[[], None],
+    back: str,
+    **context: Any,
+) -> Response:
+    """Go `back` to the page that asked. A refusal shows on the word's own page, with what was typed."""
+    try:
+        rule()
+    except Invalid as error:
+        return _word_page(request, db, teacher, word, error=error, **context)
+    if back.isascii() and back.isdigit():
+        return see_other(f"/teach/items/{back}?done=saved")
+    return see_other(
+        f"{_HOME}?done=saved" if back == "all" else f"{_HOME}/word?{urlencode({'word': word})}&done=saved"
+    )
+
+
+@router.get("/pronunciations")
+def overview(request: Request, db: Database, teacher: Teacher) -> Response:
+    return _overview(request, db, teacher)
+
+
+@router.get("/pronunciations/word")
+def word_page(request: Request, db: Database, teacher: Teacher, word: QueryLine = "") -> Response:
+    try:
+        headword = parse_word(word)
+    except Invalid as error:
+        return _overview(request, db, teacher, error=error, sought=word)
+    return _word_page(request, db, teacher, headword)
+
+
+@router.get("/pronunciations/voice")
+def voice(school: ThisSchool, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = "") -> Response:
+    """A synthetic voice says these sounds, so that a teacher need not read symbols to judge them."""
+    prompt = Prompt(
+        text=parse_word(word), language="en", phones=[list(parse_phones(phones, any_stress=True))]
+    )
+    return Response(school.voice.audio(prompt), media_type=PLAYBACK_TYPE)
+
+
+@router.get("/items/{item_id}/proposals")
+def item_proposals(
+    request: Request, db: Database, school: ThisSchool, teacher: Teacher, item: OwnItem
+) -> Response:
+    """A part of the item's page, which fetches it until every recording has been heard."""
+    waiting = listening.waiting(db, school, teacher, item)
+    book = Wordbook.of(db, school.scorer.variants, teacher)
+    offers = proposals.offers(db, book, among=spellings(item.text)) if item.id in book.texts else []
+    return render(request, "pronunciations/item.html", item=item, offers=offers, waiting=waiting)
+
+
+@router.post("/pronunciations/accept")
+def accept(
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    teacher: Teacher,
+    word: Line = "",
+    phones: Line = "",
+    proposed: Line = "",
+    back: Line = "",
+) -> Response:
+    word = parse_word(word)
+
+    def rule() -> None:
+        edited = parse_phones(proposed) if proposed else None
+        rulings.accept(db, school, teacher, word, parse_phones(phones), proposed=edited)
+
+    return _ruling(request, db, teacher, word, rule, back, draft=phones, proposed=proposed)
+
+
+@router.post("/pronunciations/reject")
+def reject(
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    teacher: Teacher,
+    word: Line = "",
+    phones: Line = "",
+    back: Line = "",
+) -> Response:
+    word = parse_word(word)
+    return _ruling(
+        request,
+        db,
+        teacher,
+        word,
+        lambda: rulings.reject(db, school, teacher, word, parse_phones(phones)),
+        back,
+    )
+
+
+@router.post("/pronunciations/remove")
+def remove(
+    request: Request, db: Database, school: ThisSchool, teacher: Teacher, word: Line = "", phones: Line = ""
+) -> Response:
+    word = parse_word(word)
+
+    def rule() -> None:
+        rulings.remove(db, school, teacher, word, parse_phones(phones, any_stress=True))
+
+    return _ruling(request, db, teacher, word, rule, "")
+
+
+@router.post("/pronunciations/{decision_id}/withdraw")
+def withdraw(
+    request: Request, db: Database, school: ThisSchool, teacher: Teacher, decision_id: RowId, back: Line = ""
+) -> Response:
+    decision = rulings.decision_of(db, teacher, decision_id)
+    return _ruling(
+        request, db, teacher, decision.word, lambda: rulings.withdraw(db, school, teacher, decision), back
+    )

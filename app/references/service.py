@@ -87,7 +87,7 @@ def reset_timing(school: School, item: Item, example: Example) -> None:
 
 def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
     """The item that this user may make the attempt an example of."""
-    if not user.teaches or attempt.item_id is None or attempt.status != "scored":
+    if not user.teaches or attempt.item_id is None or attempt.status != "scored" or not attempt.has_audio:
         return None
     item = lessons.get_item(db, attempt.item_id)
     is_marked = any(example.attempt_id == attempt.id for example in item.examples)
@@ -98,8 +98,11 @@ def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
 def mark(db: Session, school: School, teacher: User, attempt: Attempt, *, is_good: bool | None) -> None:
     """Make an attempt a good or a poor example of its item, or with None neither."""
     item = markable_item(db, teacher, attempt)
-    if item is None:
-        raise Invalid("Only a scored attempt at one of your items, as it now reads, can be an example.")
+    if item is None or attempt.upload_key is None or attempt.playback_key is None:
+        raise Invalid(
+            "Only a scored attempt at one of your items, as it now reads, can be an example. "
+            "Its recording must have been kept."
+        )
     earlier = next((example for example in item.examples if example.attempt_id == attempt.id), None)
     if is_good is None:
         if earlier:

@@ -7,7 +7,7 @@ import regex
 
 from engine.text.amendments import Amendment
 from engine.text.fixed import check_phones
-from engine.text.lexicon import add_s, fold
+from engine.text.lexicon import add_s, fold, pronounce
 from engine.text.phones import Phones
 from engine.text.tokens import plain_form
 
@@ -29,10 +29,10 @@ def is_headword(word: str) -> bool:
     return word.isascii() and bool(_WORD.fullmatch(word))
 
 
-def headwords(text: str) -> set[str]:
-    """Every spelling whose amendments bear on a text."""
-    words = set(_WORD.findall(headword(text)))
-    return words | {word.removesuffix("'s") for word in words}
+def spellings(text: str) -> dict[str, str]:
+    """Every headword whose amendments bear on a text, and how the text spells it."""
+    words = _WORD.findall(plain_form(text))
+    return {fold(word): word for word in (*words, *(word.removesuffix("'s") for word in words))}
 
 
 def checked(amendments: Iterable[Amendment]) -> tuple[Amendment, ...]:
@@ -55,3 +55,12 @@ def changes_to(word: str, amendments: tuple[Amendment, ...]) -> Changes:
         added=tuple(phones for phones, accepted in found if accepted),
         removed=tuple(phones for phones, accepted in found if not accepted),
     )
+
+
+def amended(word: str, amendments: tuple[Amendment, ...]) -> tuple[tuple[Phones, ...], bool]:
+    """As `pronounce`, after `checked` amendments. Any that would leave no pronunciation are passed over."""
+    listed, guessed = pronounce(word)
+    added, removed = changes_to(word, amendments)
+    if guessed and added:
+        return added, False
+    return (*(phones for phones in listed if phones not in removed), *added) or listed, guessed

@@ -8,14 +8,14 @@ from itertools import chain, islice, product, zip_longest
 
 from engine.errors import Refusal
 from engine.text.abbreviations import calendar_name, leads_on, read_abbreviation
-from engine.text.amending import changes_to
+from engine.text.amending import changes_to, headword
 from engine.text.amendments import Amendment
 from engine.text.british import british
 from engine.text.context import Context
 from engine.text.expansion import expand
 from engine.text.fixed import check_phones, piper_phonemes
 from engine.text.lettering import spells, write_syllables
-from engine.text.lexicon import pronounce
+from engine.text.lexicon import fold, pronounce
 from engine.text.measures import unit
 from engine.text.phones import Phones, bare, nuclei
 from engine.text.script import Pronunciation, WrittenWord
@@ -37,7 +37,7 @@ def read_english(
     *,
     is_british: bool,
 ) -> Iterator[tuple[WrittenWord, str, str, str]]:
-    """Each word, with what a synthetic voice should be given for it, what Piper should, and the gap after it."""
+    """Each word, what a synthetic voice should be given for it, what Piper should, and the gap after it."""
     tokens, contexts = _in_context(tokens, is_british)
     readings = [_readings(token.plain, context) for token, context in zip(tokens, contexts, strict=True)]
     for token, options in zip(tokens, readings, strict=True):
@@ -144,9 +144,12 @@ def _pronunciations(
     is_british: bool,
 ) -> tuple[Pronunciation, ...]:
     # Every reading gets its usual pronunciation before any gets a second.
-    ways = zip_longest(
-        *(_ways_to_say(reading.split(), neighbours, amendments, is_british) for reading in readings)
-    )
+    each_reading = [_ways_to_say(reading.split(), neighbours, amendments, is_british) for reading in readings]
+    if (whole := headword(typed)) not in map(
+        fold, readings
+    ):  # “SQL” is spelled out, unless a teacher says so.
+        each_reading.append(((whole, phones),) for phones in changes_to(whole, amendments).added)
+    ways = zip_longest(*each_reading)
     breaks = len(typed_syllables(typed))
     distinct: dict[object, Pronunciation] = {}
     for said in filter(None, chain.from_iterable(ways)):
@@ -187,20 +190,16 @@ def _ways_to_say(
 def _forms(
     word: str, around: Neighbours, amendments: tuple[Amendment, ...], is_british: bool
 ) -> list[Phones]:
-    """A teacher's own come before a guess, and straight after the dictionary's first, so that none is cut.
-
-    Amendments that would leave the word with no pronunciation are passed over.
-    """
+    """A teacher's own take a guess's place. They come straight after the dictionary's first, so none is cut."""
     listed, guessed = pronounce(word)
     added, removed = changes_to(word, amendments)
     kept = tuple(phones for phones in listed if phones not in removed)
-    if added and not kept:
+    if added and (guessed or not kept):
         return list(added)
     forms = american(word, kept or listed, around)
     forms = british(word, forms, guessed, around) if is_british else forms
-    forms = [phones for phones in forms if phones not in removed] or forms
-    first = 0 if guessed else 1
-    return [*forms[:first], *added, *forms[first:]]
+    first, *rest = [phones for phones in forms if phones not in removed] or forms
+    return [first, *added, *rest]
 
 
 @lru_cache(maxsize=2048)

@@ -1,4 +1,4 @@
-"""eSpeak NG's English as ARPAbet."""
+"""English IPA as ARPAbet: eSpeak NG's, and what a teacher types."""
 
 import re
 
@@ -20,6 +20,12 @@ _SOUND = {
     british: re.compile("|".join(sorted(table, key=len, reverse=True)))
     for british, table in ((False, _AMERICAN), (True, _BRITISH))
 }
+_STRESS_MARKS = {"ˈ": "1", "'": "1", "’": "1", "ˌ": "2"}
+_WRITTEN = _AMERICAN | {
+    "e": "EH", "g": "G", "ʧ": "CH", "ʤ": "JH", "ər": "ER", "ɜr": "ER", "ɝr": "ER", "ɪər": "IH R", "eər": "EH R",
+    "ɛər": "EH R", "ʊər": "UH R", "l̩": "AH L", "t̬": "T",
+}  # fmt: skip
+_WRITTEN_SOUND = re.compile("|".join([*sorted(_WRITTEN, key=len, reverse=True), "."]))
 
 
 def guess(word: str, *, british: bool = False) -> Phones:
@@ -42,4 +48,17 @@ def guess(word: str, *, british: bool = False) -> Phones:
         phones[-1] = "IY0"
     if british and phones[-2:] == ["IH0", "Z"] and word.endswith(("ies", "ys", "y's")):
         phones[-2] = "IY0"
+    return tuple(phones)
+
+
+def from_ipa(written: str) -> Phones:
+    """A learner's dictionary's IPA as ARPAbet. Raises `KeyError` with a symbol that English does not have."""
+    phones, stress = [], "0"
+    for sound in _WRITTEN_SOUND.findall(re.sub(r"[\s/\[\].·ː:‿\u0361-]", "", written)):
+        if sound in _STRESS_MARKS:
+            stress = _STRESS_MARKS[sound]
+            continue
+        for symbol in _WRITTEN[sound].split():
+            phones.append(symbol + stress if symbol in VOWELS else symbol)
+            stress = "0" if symbol in VOWELS else stress
     return tuple(phones)

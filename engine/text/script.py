@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from engine.text.phones import Phones, is_vowel
+
 
 @dataclass(frozen=True)
 class SpokenSyllable:
@@ -27,6 +29,15 @@ class Pronunciation:
     @cached_property
     def phones(self) -> tuple[str, ...]:
         return tuple(phone for syllable in self.syllables for phone in syllable.phones)
+
+    @property
+    def arpabet(self) -> Phones:
+        """The phones of an English word, each vowel with its stress digit."""
+        return tuple(
+            f"{phone}{syllable.stress}" if is_vowel(phone) else phone
+            for syllable in self.syllables
+            for phone in syllable.phones
+        )
 
 
 @dataclass(frozen=True)

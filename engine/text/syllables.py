@@ -30,6 +30,7 @@ _ENDING_SOUNDS = {
     "ments": "M [AE]H N T S", "nt": "AH N( T)?", "out": "AW T", "one": "W AH N", "end": "EH N D",
     "ends": "EH N D Z", "ache": "EY K",
 }  # fmt: skip
+_PREFIXES_IN_R = frozenset({"for", "over", "under", "inter", "super", "hyper", "after", "counter", "water"})
 _WEAK_IPA = {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "UW0": "u"}
 
 
@@ -48,7 +49,7 @@ def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ..
             letter, phone = stem_end
         else:
             phone = _onset_start(word, phones, spans, left, right)
-            letter = _letter_cut(word, spans, phone)
+            letter = _cut_at_r(word, phones, spans, phone) or _letter_cut(word, spans, phone)
         letter_cuts.append(letter)
         phone_cuts.append(phone)
     return tuple(spread(letter_cuts, len(word))), tuple(phone_cuts)
@@ -91,6 +92,15 @@ def _letter_cut(word: str, spans: list[Span], phone: int) -> int:
         return start + 1
     # A silent h belongs to the vowel that follows it: ve·hi·cle.
     return start - (spans[phone - 1][1] < start and word[start - 1] == "h")
+
+
+def _cut_at_r(word: str, phones: Phones, spans: list[Span], phone: int) -> int | None:
+    """ARPAbet has one symbol for a vowel and its R, but before another vowel that R may begin the syllable."""
+    start, end = spans[phone - 1]
+    if bare(phones[phone - 1]) != "ER" or not phones[phone][-1].isdigit() or end - start < 2:
+        return None
+    leans_on = phones[phone - 1] == "ER0" and phones[phone][-1] != "0" and word[:end] not in _PREFIXES_IN_R
+    return end - 1 if word[end - 2 : end] == "rr" or (leans_on and word[end - 1] == "r") else None
 
 
 def _stem_end(word: str, sounds: list[str]) -> tuple[int, int] | None:

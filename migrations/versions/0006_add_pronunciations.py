@@ -24,7 +24,7 @@ def upgrade() -> None:
         sa.Column(
             "example_id", sa.Integer(), sa.ForeignKey("examples.id", ondelete="CASCADE"), primary_key=True
         ),
-        sa.Column("fingerprint", sa.Text(), nullable=False),
+        sa.Column("model_version", sa.Text(), nullable=False),
     )
     op.create_table(
         "sayings",

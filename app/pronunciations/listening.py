@@ -1,0 +1,71 @@
+"""Background work: hears how each word of a teacher's good examples was said."""
+
+from contextlib import suppress
+
+from sqlalchemy import Select, delete, func, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.accounts.models import User
+from app.errors import Busy
+from app.lessons.models import Example, Item, Lesson
+from app.lessons.prompt import Prompt
+from app.pronunciations.models import Listening, StoredSaying
+from app.pronunciations.scope import IS_ENGLISH
+from app.school import School
+from engine.errors import Refusal
+from engine.variants.sayings import Saying
+
+
+def step(school: School) -> bool:
+    """Hear the newest example that this model has not. One that cannot be heard is noted, with no words."""
+    with school.transactions.begin() as db:
+        found = db.execute(_unheard(school).order_by(Example.id.desc()).limit(1)).first()
+    if found is None:
+        return False
+    example_id, upload_key, text, language = found
+    sayings: dict[int, Saying] = {}
+    try:
+        with suppress(Refusal):
+            sayings = school.scorer.sayings(
+                school.store.get(upload_key) or b"", Prompt(text=text, language=language)
+            )
+    except Busy:
+        return True
+    # The example may have been removed meanwhile, or heard by another process.
+    with suppress(IntegrityError), school.transactions.begin() as db:
+        db.execute(delete(Listening).where(Listening.example_id == example_id))
+        db.add(Listening(example_id=example_id, model_version=school.scorer.model_version))
+        db.flush()
+        db.add_all(
+            StoredSaying(
+                example_id=example_id,
+                position=position,
+                word=saying.word,
+                is_unusual=saying.is_unusual,
+                saying=saying.to_bytes(),
+            )
+            for position, saying in sayings.items()
+        )
+    return True
+
+
+def waiting(db: Session, school: School, teacher: User, item: Item | None = None) -> int:
+    """How many of a teacher's examples are yet to be heard. Asking sets the work going."""
+    query = _unheard(school).where(Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else []))
+    count = db.scalar(select(func.count()).select_from(query.subquery())) or 0
+    if count:
+        school.background.wake(step)
+    return count
+
+
+def _unheard(school: School) -> Select[int, str, str, str]:
+    heard = select(Listening).where(
+        Listening.example_id == Example.id, Listening.model_version == school.scorer.model_version
+    )
+    return (
+        select(Example.id, Example.upload_key, Item.text, Lesson.language)
+        .join_from(Example, Item)
+        .join(Lesson)
+        .where(Example.is_good, IS_ENGLISH, Lesson.owner_id.is_not(None), ~heard.exists())
+    )

@@ -1,0 +1,38 @@
+"""What of a teacher's lessons their pronunciations bear on."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
+
+from app.accounts.models import User
+from app.lessons.models import Item, Lesson
+from app.pronunciations.models import Decision
+from engine.text.amending import is_headword, spellings
+
+IS_ENGLISH = (Lesson.language == "en") | Lesson.language.startswith("en-")
+
+
+def is_theirs(teacher: User) -> ColumnElement[bool]:
+    """On `Lesson`. The starter course is no teacher's."""
+    return (Lesson.owner_id == teacher.id) & IS_ENGLISH
+
+
+def decisions_of(db: Session, teacher: User) -> Sequence[Decision]:
+    return db.scalars(select(Decision).where(Decision.owner_id == teacher.id).order_by(Decision.id)).all()
+
+
+def texts_of(db: Session, teacher: User) -> dict[int, str]:
+    """By item."""
+    query = select(Item.id, Item.text).join(Lesson).where(is_theirs(teacher)).order_by(Item.id)
+    return {item_id: text for item_id, text in db.execute(query)}
+
+
+def words_in(texts: dict[int, str]) -> dict[str, str]:
+    """Each headword, and how it is spelled: in lower case if any text has it so, and else as a name."""
+    words: dict[str, str] = {}
+    for text in texts.values():
+        for word, spelled in spellings(text).items():
+            if is_headword(word) and (word not in words or spelled.islower()):
+                words[word] = spelled
+    return words

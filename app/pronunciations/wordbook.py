@@ -1,0 +1,105 @@
+"""One teacher's words: how each may be said, and what they have ruled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy.orm import Session
+
+from app.accounts.models import User
+from app.lessons.readings import Reading
+from app.pronunciations import scope
+from app.pronunciations.models import Decision, Ruling
+from engine.text.amending import amended, spellings
+from engine.text.lettering import write_syllables
+from engine.text.lexicon import is_initialism, pronounce
+from engine.text.phones import Phones
+from engine.text.script import Pronunciation
+from engine.variants.knowledge import Knowledge
+from engine.variants.proposals import Vocabulary
+
+
+@dataclass(frozen=True)
+class Way:
+    """One pronunciation of a word. `standing` is a ruling, `dictionary`, `guess`, `replaced` or `proposed`.
+
+    `sounds_like` is another word with the same sounds, where the teacher accepted it all the same.
+    """
+
+    word: str
+    spelling: str
+    phones: Phones
+    standing: str
+    decision_id: int | None = None
+    sounds_like: str | None = None
+
+    @cached_property
+    def reading(self) -> Reading:
+        syllables = write_syllables(self.word, [(self.word, self.phones)], is_british=False)
+        return Reading(Pronunciation(syllables), " ".join(self.phones))
+
+
+@dataclass(frozen=True)
+class Wordbook:
+    """`texts` are the teacher's English items, by id."""
+
+    teacher: User
+    knowledge: Knowledge
+    texts: dict[int, str]
+    decisions: Sequence[Decision]
+
+    @classmethod
+    def of(cls, db: Session, knowledge: Knowledge, teacher: User) -> "Wordbook":
+        return cls(teacher, knowledge, scope.texts_of(db, teacher), scope.decisions_of(db, teacher))
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        return scope.words_in(self.texts)
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary.of(
+            self.knowledge,
+            self.words,
+            [each.amendment for each in self.decisions if each.ruling != "rejected"],
+            [(each.word, each.amendment.phones) for each in self.decisions if each.ruling == "rejected"],
+        )
+
+    def spelling(self, word: str) -> str:
+        return self.words.get(word, word)
+
+    def items_with(self, word: str) -> dict[int, str]:
+        return {item_id: text for item_id, text in self.texts.items() if word in spellings(text)}
+
+    def guessed(self) -> list[Way]:
+        """The words that no dictionary has and that the teacher has not settled."""
+        amendments = self.vocabulary.amendments
+        return [
+            Way(word, spelling, pronounce(word)[0][0], "guess")
+            for word, spelling in sorted(self.words.items())
+            if amended(word, amendments)[1] and pronounce(word)[0]
+            if not (word.endswith("'s") or spelling.isupper() or is_initialism(word))
+        ]
+
+    def ways(self, word: str) -> list[Way]:
+        """The dictionary's or the guess, then the teacher's own, then those that they turned down."""
+        listed, guessed = pronounce(word)
+        ruled = {each.amendment.phones: each for each in self.decisions if each.word == word}
+        is_replaced = guessed and not amended(word, self.vocabulary.amendments)[1]
+        standing = "replaced" if is_replaced else "guess" if guessed else "dictionary"
+        ways = [Way(word, self.spelling(word), phones, standing) for phones in listed if phones not in ruled]
+        order: list[Ruling] = ["accepted", "removed", "rejected"]
+        own = [
+            self._ruled(each) for each in sorted(ruled.values(), key=lambda each: order.index(each.ruling))
+        ]
+        return own + ways if is_replaced else ways + own
+
+    def changes(self) -> list[Way]:
+        """What was accepted or removed, by word."""
+        ruled = sorted(self.decisions, key=lambda each: each.word)
+        return [self._ruled(each) for each in ruled if each.ruling != "rejected"]
+
+    def _ruled(self, decision: Decision) -> Way:
+        word, phones = decision.word, decision.amendment.phones
+        twin = self.vocabulary.sounds_like(word, phones) if decision.ruling == "accepted" else None
+        return Way(word, self.spelling(word), phones, decision.ruling, decision.id, twin)

@@ -1,0 +1,1 @@
+"""The figures for telling variants from other words, and for learning pronunciations."""

@@ -1,0 +1,103 @@
+"""Whether “that sounded like…” and “close, with an accent” are true of real speech, and what they cost."""
+
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine.assess import Assessor
+from engine.downloads import ModelFolder
+from engine.evaluation.figures import Figure, mean, measure
+from engine.manifest import Row, assess_row
+from engine.text.dictionary import look_up
+from engine.text.phones import bare
+from engine.text.reading import read_text
+from engine.training.swaps import substitutions
+from engine.variants.knowledge import Knowledge
+from engine.variants.likeness import with_likeness
+from engine.variants.warping import codes_of
+
+_LEARNER_CLIPS = 600
+_TIMED_CLIPS = 40
+_FULL_MARKS = 10
+
+
+def swap_figures(
+    assessor: Assessor, rows: Sequence[Row], knowledge: Knowledge, data: str
+) -> Iterator[Figure]:
+    """An everyday word of each recording is written as another, one phone away."""
+    random, clips, right, mistaken = np.random.default_rng(0), [], [], []
+    for row in rows:
+        swaps = [
+            (index, word, swap)
+            for index, word in enumerate(read_text(row.text).words)
+            if len(listed := look_up(word.text)) == 1
+            and knowledge.everyday.nearest(codes_of(listed[0]), knowledge.warp, within=0, most=1)
+            for swap in substitutions(tuple(map(bare, listed[0])))
+        ]
+        if not swaps:
+            continue
+        index, word, swap = swaps[random.integers(len(swaps))]
+        text = row.text[: word.offset] + swap.word + row.text[word.offset + len(word.text) :]
+        result = assessor.assess(row.audio, text)
+        if result.words and result.words[index].verdict == "wrong":
+            named = result.words[index].sounded_like
+            said = codes_of(look_up(word.text)[0])
+            clips.append(row.id)
+            right.append(named is not None and said in map(codes_of, look_up(named)))
+            mistaken.append(named is not None and not right[-1])
+    yield measure("Flagged swaps that name the word really said", data, mean, clips, right, unit="percent")
+    yield measure("Flagged swaps that name some other word", data, mean, clips, mistaken, unit="percent")
+
+
+def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+    """The experts marked each word out of 10, but did not write down what they heard."""
+    marked = [
+        (row.fields["speaker"], word, marks["accuracy"])
+        for row in rows[:: max(len(rows) // _LEARNER_CLIPS, 1)]
+        for word, marks in zip(assess_row(assessor, row).words, row.fields["words"], strict=False)
+        if marks["accuracy"] is not None
+    ]
+    for name, cases in (
+        ("close, with an accent", [(speaker, mark) for speaker, word, mark in marked if word.accented]),
+        ("another word", [(speaker, mark) for speaker, word, mark in marked if word.sounded_like]),
+    ):
+        speakers, marks = [speaker for speaker, _ in cases], [mark for _, mark in cases]
+        yield measure(
+            f"Experts' mark of 10 for words called {name}", data, mean, speakers, marks, unit="points"
+        )
+    best = [(speaker, bool(word.sounded_like)) for speaker, word, mark in marked if mark == _FULL_MARKS]
+    speakers, named = [speaker for speaker, _ in best], [is_named for _, is_named in best]
+    yield measure("Words with full marks called another word", data, mean, speakers, named, unit="percent")
+
+
+def speed_figure(
+    weights: Path, models: ModelFolder, rows: Sequence[Row], knowledge: Knowledge, data: str
+) -> Figure:
+    """On the readings that the experts marked lowest, which have the most words to search for."""
+    assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)
+    clips = sorted(rows, key=lambda row: row.fields["scores"]["accuracy"])
+    ids, search, whole = [], [], []
+    for row in clips:
+        if assess_row(assessor, row).status != "scored":  # This also warms what the timed run needs.
+            continue
+        script = read_text(row.text, phones=row.phones)
+        start = time.thread_time()
+        result = assess_row(assessor, row)
+        assessed = time.thread_time()
+        with_likeness(result, script, knowledge)
+        search.append(time.thread_time() - assessed)
+        whole.append(assessed - start)
+        ids.append(row.id)
+        if len(ids) == _TIMED_CLIPS:
+            break
+    return measure(
+        "The search for another word, as a share of an assessment",
+        f"{data}, the poorest readings",
+        lambda part, total: part.sum() / total.sum(),
+        ids,
+        search,
+        whole,
+        unit="percent",
+    )

@@ -1,0 +1,68 @@
+"""What a teacher is offered after one reading of a sentence."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.evaluation.figures import Figure, mean, measure
+from engine.evaluation.variants.recognition import wrong_guess
+from engine.manifest import Row
+from engine.text.amending import headword, is_headword
+from engine.text.lettering import write_syllables
+from engine.text.reading import read_text
+from engine.text.script import Pronunciation, Script
+from engine.variants.listening import Listener
+from engine.variants.proposals import Proposal, Vocabulary
+from engine.variants.sayings import stressed_like
+from engine.variants.warping import Codes, codes_of
+
+_NAME = "xqname"
+"""A spelling that no dictionary has."""
+_SHORTEST_NAME = 4  # phones
+
+
+def proposal_figures(listener: Listener, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+    """Each sentence as it is, and with one of its rarer words made a name whose guess has a wrong phone."""
+    vocabulary, random = Vocabulary.of(listener.knowledge, ()), np.random.default_rng(0)
+
+    def proposals(row: Row, script: Script) -> list[Proposal]:
+        return vocabulary.propose(list(listener.sayings(row.audio, script).values()))
+
+    needless, named = [], []
+    for row in rows:
+        script = read_text(row.text)
+        offered = {each.word for each in proposals(row, script)}
+        listed = [word for word in script.words if not word.pronunciations[0].guessed]
+        needless += [(row.id, headword(word.text) in offered) for word in listed]
+        rare = [
+            word
+            for word in listed
+            if is_headword(headword(word.text))
+            and len(word.pronunciations[0].phones) >= _SHORTEST_NAME
+            and not any(vocabulary.sounds_like(_NAME, each.arpabet) for each in word.pronunciations)
+        ]
+        if rare:
+            word = rare[random.integers(len(rare))]
+            right = [codes_of(each.phones) for each in word.pronunciations]
+            changed = _with_name(script, script.words.index(word), wrong_guess(right[0], right, random))
+            found = [codes_of(each.phones) for each in proposals(row, changed) if each.word == _NAME]
+            named.append((row.id, bool(found), any(codes in right for codes in found)))
+    for name, cases in (
+        ("Dictionary words that one native reading makes a proposal for", needless),
+        ("Wrong guesses that one reading makes a proposal for", [(clip, made) for clip, made, _ in named]),
+        (
+            "Such proposals that are the dictionary's, phone for phone",
+            [(c, ok) for c, made, ok in named if made],
+        ),
+    ):
+        clips, outcomes = [clip for clip, _ in cases], [outcome for _, outcome in cases]
+        yield measure(name, data, mean, clips, outcomes, unit="percent")
+
+
+def _with_name(script: Script, index: int, guess: Codes) -> Script:
+    word = script.words[index]
+    phones = stressed_like(guess, word.pronunciations[0].arpabet)
+    syllables = write_syllables(_NAME, [(_NAME, phones)], is_british=False)
+    name = replace(word, text=_NAME, pronunciations=(Pronunciation(syllables, guessed=True),))
+    return replace(script, words=(*script.words[:index], name, *script.words[index + 1 :]))

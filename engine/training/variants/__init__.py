@@ -1,0 +1,1 @@
+"""Fits the critical distance and the substitution rules, and indexes the everyday words."""

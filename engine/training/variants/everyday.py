@@ -1,0 +1,59 @@
+"""The words that feedback may name, with their endings."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+
+from engine.text.lexicon import is_listed, pronounce
+from engine.text.phones import nuclei
+from engine.text.variants import Neighbours, american
+from engine.variants.warping import Codes, codes_of
+
+_ENDINGS = {
+    "plain": (),
+    "strong_verbs": ("s", "ing"),
+    "verbs": ("s", "ed", "ing"),
+    "adjectives": ("er", "est"),
+    "nouns": ("s",),
+}
+_UNFIT = frozenset({
+    "wetter", "wettest", "stiffer", "stiffest", "thicker", "thickest", "elfs", "scarfs", "loafs", "hoofs", "odder",
+    "iller", "tamer", "fainter", "vets", "dens", "teaser", "licks", "licked", "licking",
+})  # fmt: skip
+"""What the endings would make that is rude or rare."""
+
+
+def everyday_words() -> list[str]:
+    """Every word without an ending comes before any with one."""
+    groups = tomllib.loads(Path(__file__).with_name("everyday.toml").read_text(encoding="utf-8"))
+    stems = [(word, endings) for group, endings in _ENDINGS.items() for word in groups[group].split()]
+    inflected = (_inflect(word, ending) for word, endings in stems for ending in endings)
+    words = dict.fromkeys([*(word for word, _ in stems), *inflected])
+    return [word for word in words if is_listed(word.lower()) and word not in _UNFIT]
+
+
+def everyday_entries() -> Iterator[tuple[str, Codes]]:
+    """Each word as it is said alone, its first pronunciation before any other word's second."""
+    forms = {
+        word: american(word.lower(), pronounce(word.lower())[0], Neighbours()) for word in everyday_words()
+    }
+    yield from ((word, codes_of(listed[0])) for word, listed in forms.items())
+    for word, listed in forms.items():
+        yield from ((word, codes_of(each)) for each in listed[1:] if any(phone[-1] == "1" for phone in each))
+
+
+def _inflect(word: str, ending: str) -> str:
+    if re.search("[^aeiou]y$", word) and ending != "ing":
+        return word[:-1] + ("ies" if ending == "s" else "i" + ending)
+    if ending == "s":
+        return word + ("es" if re.search("(s|x|z|ch|sh|ato|ero)$", word) else "s")
+    if word.endswith("ie") and ending == "ing":
+        return word[:-2] + "ying"
+    if word.endswith("e") and not (ending == "ing" and word.endswith("ee")):
+        return word[:-1] + ending
+    phones = pronounce(word)[0][0]
+    is_doubled = (
+        re.search("(^|[^aeiou]|qu)[aeiou][^aeiouwxy]$", word) and phones[nuclei(phones)[-1]][-1] == "1"
+    )
+    return word + word[-1] * bool(is_doubled) + ending

@@ -1,0 +1,65 @@
+"""The phone substitution rules: what a listed phone may really be."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from sklearn.cluster import KMeans
+
+from engine.acoustic.codes import BLANK, CODE_COUNT, to_codes
+from engine.acoustic.recogniser import Posteriorgram
+from engine.arrays import Flags, Floats
+from engine.text.guessing import guess
+from engine.training.variants.critical import Dictionary
+from engine.variants.warping import codes_of, pair_phones
+
+# Ge 2013, table 4.4.
+_LINGUISTIC_CLUSTERS = (
+    "IY IH AY Y", "EY EH", "AE AA AO AH AW", "OW OY", "UW UH W", "ER R L", "P B", "T D", "K G", "F V",
+    "S Z SH ZH", "CH JH", "N NG", "TH DH",
+)  # fmt: skip
+_ACOUSTIC_CLUSTERS = 4
+_GUESSED_WORDS = 12_000
+_LEAST_SHARE = 0.02
+"""A correction that is rarer than this, beside leaving the phone alone, makes no rule (Adde 2013, 4.2.4)."""
+_LEAST_WEIGHT = 0.01
+
+
+def substitution_rules(dictionary: Dictionary, speech: Iterable[Posteriorgram]) -> Floats:
+    """As `Knowledge.rules`: Ge's linguistic and acoustic neighbours, and the corrections that guesses need."""
+    corrections = _corrections(dictionary)
+    is_rule = (corrections >= _LEAST_SHARE) | _acoustic_neighbours(speech)
+    for cluster in _LINGUISTIC_CLUSTERS:
+        codes = to_codes(cluster.split())
+        is_rule[np.ix_(codes, codes)] = True
+    rules: Floats = np.where(is_rule, np.clip(corrections, _LEAST_WEIGHT, 1), 0).astype(np.float32)
+    rules[BLANK] = corrections[BLANK]
+    return rules
+
+
+def _corrections(dictionary: Dictionary) -> Floats:
+    """How often CMUdict has each phone where eSpeak NG guesses another, beside how often they agree."""
+    counts = np.eye(CODE_COUNT, dtype=np.float32)
+    words = [word for word in dictionary.rows_of if word.isalpha()]
+    for word in words[:: max(len(words) // _GUESSED_WORDS, 1)]:
+        guessed = codes_of(guess(word))
+        counts[BLANK, BLANK] += len(guessed) + 1
+        for ours, theirs in pair_phones(guessed, dictionary.codes[dictionary.rows_of[word][0]]):
+            counts[ours, theirs] += 1
+    shares: Floats = counts / counts.diagonal()[:, None]
+    return shares
+
+
+def _acoustic_neighbours(speech: Iterable[Posteriorgram]) -> Flags:
+    """For each phone, the nearest of four k-means clusters of the others, by the recogniser's confusions."""
+    spikes = np.concatenate([each.spikes[each.spikes.argmax(axis=1) != BLANK] for each in speech])
+    best, distances = spikes.argmax(axis=1), np.full((CODE_COUNT, CODE_COUNT), -spikes.min())
+    for code in np.unique(best):
+        # A mean of probabilities would favour the phones that often come just before or after.
+        distances[code] = -np.median(spikes[best == code], axis=0)
+    distances += distances.T.copy()
+    neighbours = np.zeros((CODE_COUNT, CODE_COUNT), np.bool_)
+    for code in range(1, CODE_COUNT):
+        others = np.setdiff1d(np.arange(1, CODE_COUNT), code)
+        clusters = KMeans(_ACOUSTIC_CLUSTERS, n_init=3, random_state=0).fit(distances[code, others, None])
+        neighbours[code, others] = clusters.labels_ == clusters.cluster_centers_.argmin()
+    return neighbours

@@ -1,0 +1,41 @@
+"""Tells a word that was said with an accent from another word (Babu 2015, section 3)."""
+
+from dataclasses import replace
+
+from engine.result import Assessment, Word
+from engine.text.amending import headword
+from engine.text.script import Script, WrittenWord
+from engine.variants.knowledge import Knowledge
+from engine.variants.warping import Codes, codes_of
+
+_NAMING_SHARE = 0.5
+"""Of the critical distance. Nearly any short run of sounds is within the whole of it from some word."""
+
+
+def with_likeness(result: Assessment, script: Script, knowledge: Knowledge) -> Assessment:
+    """An English result, with `accented` or `sounded_like` on the fair and wrong words that are either."""
+    words = zip(result.words, script.words, strict=True)
+    return replace(result, words=tuple(_likened(word, written, knowledge) for word, written in words))
+
+
+def _likened(word: Word, written: WrittenWord, knowledge: Knowledge) -> Word:
+    if word.verdict not in ("fair", "wrong") or not (said := _as_heard(word)):
+        return word
+    warp = knowledge.warp
+    distance = min(warp.distance(said, codes_of(each.phones)) for each in written.pronunciations)
+    is_variant = distance <= warp.critical
+    if word.verdict == "fair":  # The scorer is not sure enough of these sounds for another word to be named.
+        return replace(word, accented=is_variant)
+    if distance == 0:  # It was wrong, but in no way that the recogniser could put a name to.
+        return word
+    # A variant stays this word unless it has the very sounds of another: “tink” is not “pink”.
+    reach = 0 if is_variant else _NAMING_SHARE * warp.critical
+    others = knowledge.everyday.nearest(said, warp, within=reach, most=1)
+    if others and headword(others[0].word) != headword(word.text):
+        return replace(word, sounded_like=others[0].word)
+    return replace(word, accented=is_variant)
+
+
+def _as_heard(word: Word) -> Codes:
+    phones = (phone for syllable in word.syllables for phone in syllable.phones)
+    return codes_of(filter(None, (phone.phone if phone.heard is None else phone.heard for phone in phones)))

@@ -1,0 +1,146 @@
+"""The pronunciations to put to a teacher, from the readings that they made or approved."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from engine.acoustic.codes import BLANK, SYMBOLS
+from engine.text.amending import amended
+from engine.text.amendments import Amendment
+from engine.text.phones import CONFUSED_PAIRS, Phones
+from engine.variants.index import WordIndex
+from engine.variants.knowledge import Knowledge
+from engine.variants.likelihood import Excerpts
+from engine.variants.sayings import Saying, stressed_like
+from engine.variants.selection import select_variants
+from engine.variants.warping import Codes, codes_of, pair_phones
+
+_COMPETITORS = 10
+"""How many everyday words, and as many of the teacher's, compete with each pronunciation."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`evidence` holds the places, among the sayings given, of those that only this pronunciation explains."""
+
+    word: str
+    phones: Phones
+    evidence: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The words of one teacher's lessons, and what that teacher has ruled. `refused` is never proposed."""
+
+    knowledge: Knowledge
+    index: WordIndex
+    amendments: tuple[Amendment, ...]
+    refused: Collection[tuple[str, Codes]]
+
+    @classmethod
+    def of(
+        cls,
+        knowledge: Knowledge,
+        words: Iterable[str],
+        amendments: Sequence[Amendment] = (),
+        rejected: Iterable[tuple[str, Phones]] = (),
+    ) -> "Vocabulary":
+        ruled = tuple(amendments)
+        # The index keeps one word for a sound, and a guess must not hide a word that is known to have it.
+        listed = sorted(((word, *amended(word, ruled)) for word in words), key=lambda entry: entry[2])
+        index = WordIndex.of((word, codes_of(phones)) for word, forms, _ in listed for phones in forms)
+        removed = [(each.word, each.phones) for each in ruled if not each.accepted]
+        return cls(knowledge, index, ruled, {(word, codes_of(each)) for word, each in (*removed, *rejected)})
+
+    def competitors(self, sayings: Iterable[Saying]) -> dict[str, list[Codes]]:
+        """The words that sound most like those that were said in an unusual way."""
+        warp, found = self.knowledge.warp, dict[str, set[Codes]]()
+        for codes in {each for saying in sayings if saying.is_unusual for each in saying.candidates}:
+            for index in (self.knowledge.everyday, self.index):
+                for near in index.nearest(codes, warp, within=warp.indel, most=_COMPETITORS):
+                    found.setdefault(near.word.lower(), set()).add(near.codes)
+        return {word: sorted(found[word]) for word in sorted(found)}
+
+    def sounds_like(self, word: str, phones: Phones) -> str | None:
+        """Another word, everyday or the teacher's, that has these very sounds."""
+        for index in (self.knowledge.everyday, self.index):
+            for near in index.nearest(codes_of(phones), self.knowledge.warp, within=0, most=1):
+                if near.word.lower() != word:
+                    return near.word
+        return None
+
+    def propose(self, sayings: Sequence[Saying], *, by_learners: Collection[int] = ()) -> list[Proposal]:
+        """`sayings` are of the words in question and of their `competitors`.
+
+        Those at the places `by_learners` are approved attempts, which may still hold an accent's usual errors.
+        """
+        places: dict[str, list[int]] = {}
+        for place, saying in enumerate(sayings):
+            places.setdefault(saying.word, []).append(place)
+        known = {word: self._known(word, [sayings[place] for place in own]) for word, own in places.items()}
+        pools: dict[str, set[Codes]] = {}
+        for place, saying in enumerate(sayings):
+            if saying.is_unusual and not self._is_settled(saying):
+                is_suspect = place in by_learners and not saying.guessed
+                pools.setdefault(saying.word, set()).update(
+                    codes
+                    for codes in saying.candidates
+                    if not (is_suspect and _is_common_error(codes_of(saying.expected), codes))
+                    and (saying.word, codes) not in self.refused
+                )
+        if not pools:
+            return []
+        guesses = {w for w in pools if sayings[places[w][0]].guessed and amended(w, self.amendments)[1]}
+        lexicon = self.competitors(sayings) | known
+        chosen = select_variants(
+            lexicon, sayings, {w: sorted(pool) for w, pool in pools.items()}, guesses=guesses
+        )
+        return [
+            proposal
+            for word, variants in chosen.items()
+            for proposal in _proposals(
+                variants, known[word], {place: sayings[place] for place in places[word]}
+            )
+        ]
+
+    def _known(self, word: str, sayings: Sequence[Saying]) -> list[Codes]:
+        """A word's pronunciations alone, and those that it had among its neighbours."""
+        listed, guessed = amended(word, self.amendments)
+        known = {codes_of(each.expected) for each in sayings if guessed or not each.guessed}
+        if not sayings[0].guessed or not guessed:
+            known = {codes for codes in known if (word, codes) not in self.refused} | set(
+                map(codes_of, listed)
+            )
+        return sorted(known)
+
+    def _is_settled(self, saying: Saying) -> bool:
+        """Once a teacher has ruled on what was heard, its runners-up are not put to them one after another."""
+        ruled = [codes for word, codes in self.refused if word == saying.word]
+        ruled += [codes_of(each.phones) for each in self.amendments if each.word == saying.word]
+        alone = Excerpts.of([saying.excerpt])
+        return any(codes in saying.candidates or alone.fit(codes)[0] >= saying.bar for codes in ruled)
+
+
+def _proposals(
+    variants: list[Codes], known: list[Codes], sayings: Mapping[int, Saying]
+) -> Iterable[Proposal]:
+    excerpts = Excerpts.of([saying.excerpt for saying in sayings.values()])
+    fits = {codes: excerpts.fit(codes) for codes in (*known, *variants)}
+    for codes in variants:
+        evidence = tuple(
+            place
+            for row, (place, saying) in enumerate(sayings.items())
+            if saying.is_unusual
+            and fits[codes][row] >= max(saying.bar, *(each[row] for each in fits.values()))
+        )
+        if evidence and codes not in known:
+            first = sayings[evidence[0]]
+            yield Proposal(first.word, stressed_like(codes, first.heard), evidence)
+
+
+def _is_common_error(expected: Codes, said: Codes) -> bool:
+    """Whether a sound was dropped or added, or swapped as learners often swap it."""
+    for ours, theirs in pair_phones(expected, said):
+        pair = SYMBOLS[ours], SYMBOLS[theirs]
+        if BLANK in (ours, theirs) or pair in CONFUSED_PAIRS or pair[::-1] in CONFUSED_PAIRS:
+            return True
+    return False

@@ -1,0 +1,142 @@
+"""Chooses among candidate pronunciations by minimum classification error (Adde 2013, sections 3.6.4 and 7.1)."""
+
+import heapq
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy.special import expit, logsumexp
+
+from engine.arrays import Flags, Floats
+from engine.variants.likelihood import Excerpts
+from engine.variants.sayings import Saying
+from engine.variants.warping import Codes
+
+Lexicon: TypeAlias = Mapping[str, Sequence[Codes]]
+
+MOST_LEARNED = 2
+"""For one word, after Ge's third pruning."""
+_DEEPEST = 4
+"""Adde's L: how many variants the search may give a word before that pruning."""
+_RIVALS = 20
+"""The length of the N-best list."""
+_SHARPNESS = 4.0
+"""Adde's η. At this value the best rival all but decides."""
+_LEAST_CORRECTION = 0.5
+"""In errors. The smooth loss never stops falling, so a variant must put right about one saying."""
+
+
+class _Node(NamedTuple):
+    """The heap takes the least first, so `priority` is minus the evaluation function."""
+
+    priority: float
+    word: str
+    codes: Codes
+
+
+def select_variants(
+    lexicon: Lexicon, sayings: Sequence[Saying], pools: Lexicon, *, guesses: Collection[str]
+) -> dict[str, list[Codes]]:
+    """For each word of `pools`, the candidates to have, the best first.
+
+    They join what `lexicon` lists, except in `guesses`, where they take its place. The other words of
+    `lexicon` are competitors, and their `sayings` must not suffer.
+    """
+    trial = _Trial(lexicon, sayings)
+    for word in pools:
+        if word in guesses:
+            trial.start_afresh(word, [*lexicon[word], *pools[word]])
+    stack = [node for word in pools if (node := trial.best_addition(word, pools[word]))]
+    heapq.heapify(stack)
+    while stack:
+        _, word, codes = heapq.heappop(stack)
+        if trial.is_safe(word, codes):  # Other words have gained variants since it was put on the stack.
+            trial.add(word, codes)
+        if following := trial.best_addition(word, pools[word]):
+            heapq.heappush(stack, following)
+    return {word: trial.strongest(word) for word in pools}
+
+
+class _Trial:
+    """A lexicon that grows, with every saying's score for every word."""
+
+    def __init__(self, lexicon: Lexicon, sayings: Sequence[Saying]) -> None:
+        self._fit = cache(Excerpts.of([saying.excerpt for saying in sayings]).fit)
+        self._columns = {word: column for column, word in enumerate(lexicon)}
+        self._listed = {word: list(listed) for word, listed in lexicon.items()}
+        self._learned: dict[str, list[Codes]] = {word: [] for word in lexicon}
+        self._truth = np.array([self._columns[saying.word] for saying in sayings])
+        # The last column is one more rival: that the reader said none of the words, and would be marked wrong.
+        bars = [saying.bar for saying in sayings]
+        self._scores = np.column_stack([*(self._best_fit(each) for each in lexicon.values()), bars])
+
+    def start_afresh(self, word: str, pool: Sequence[Codes]) -> None:
+        """Put the one candidate with the least loss in the guess's place (section 7.1.3, step 1)."""
+        own, rivals, guess = self._own(word), self._rivals(word), self._listed[word]
+        ranked = sorted(pool, key=lambda codes: _loss(self._fit(codes)[own], rivals))
+        best = next(codes for codes in ranked if codes in guess or self.is_safe(word, codes))
+        self._listed[word] = []
+        self.add(word, best)
+
+    def add(self, word: str, codes: Codes) -> None:
+        self._learned[word].append(codes)
+        self._scores[:, self._columns[word]] = self._best_fit(self._listed[word] + self._learned[word])
+
+    def best_addition(self, word: str, pool: Sequence[Codes]) -> _Node | None:
+        """The safe candidate that corrects most, or None where the word has reached a goal node."""
+        depth = len(self._learned[word]) + 1
+        own, rivals = self._own(word), self._rivals(word)
+        scores = self._scores[own, self._columns[word]]
+        loss = _loss(scores, rivals)
+        for left, codes in sorted(
+            (_loss(np.maximum(scores, self._fit(each)[own]), rivals), each) for each in pool
+        ):
+            if depth > _DEEPEST or (loss - left) * len(scores) < _LEAST_CORRECTION:
+                break
+            if self.is_safe(word, codes):
+                return _Node(-((_DEEPEST - depth) * (loss - left) + left), word, codes)  # eq. 7.7
+        return None
+
+    def is_safe(self, word: str, codes: Codes) -> bool:
+        """Ge's second pruning (eq. 4.16), made strict: it is no other word's, and takes no saying from one."""
+        others = (other for other in self._columns if other != word)
+        if any(codes in self._listed[other] or codes in self._learned[other] for other in others):
+            return False
+        right = self._scores[np.arange(len(self._truth)), self._truth]
+        taken = ~self._own(word) & (self._fit(codes) > right)
+        return not (right[taken] >= self._scores[taken, :-1].max(axis=1)).any()
+
+    def strongest(self, word: str) -> list[Codes]:
+        """Ge's third pruning (eq. 4.17): a variant's confidence counts for it where it wins, and else against."""
+        own = self._own(word)
+        others = self._others(word)[:, :-1].max(axis=1, initial=-np.inf)
+
+        def weight(codes: Codes) -> float:
+            fits = self._fit(codes)[own]
+            return float(np.mean(np.where(fits > others, 1, -1) * expit(fits - self._scores[own, -1])))
+
+        return sorted(self._learned[word], key=weight, reverse=True)[:MOST_LEARNED]
+
+    def _best_fit(self, pronunciations: Sequence[Codes]) -> Floats:
+        best: Floats = np.max([self._fit(codes) for codes in pronunciations], axis=0)
+        return best
+
+    def _own(self, word: str) -> Flags:
+        own: Flags = self._truth == self._columns[word]
+        return own
+
+    def _others(self, word: str) -> Floats:
+        others: Floats = np.delete(self._scores[self._own(word)], self._columns[word], axis=1)
+        return others
+
+    def _rivals(self, word: str) -> Floats:
+        """For each of the word's sayings, the soft maximum of the other words' scores (eq. 3.6)."""
+        best = np.sort(self._others(word), axis=1)[:, -_RIVALS:]
+        rivals: Floats = (logsumexp(_SHARPNESS * best, axis=1) - np.log(best.shape[1])) / _SHARPNESS
+        return rivals
+
+
+def _loss(scores: Floats, rivals: Floats) -> float:
+    """The expected share of errors (eqs. 3.5 and 3.7)."""
+    return float(expit(rivals - scores).mean())
