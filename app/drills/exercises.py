@@ -72,7 +72,7 @@ def for_contrast(sound: str, rival: str | None, random: Random, *, pairs: int) -
     if not found:
         return []
     random.shuffle(found)
-    asked = (found * _QUESTIONS)[:_QUESTIONS]
+    asked = (([pair for pair in found if pair.is_clear] or found) * _QUESTIONS)[:_QUESTIONS]
     # Each sound is the answer at least once, so that always choosing one side never passes.
     sides = [0, 1, *random.choices((0, 1), k=_QUESTIONS - 2)]
     random.shuffle(sides)

@@ -74,7 +74,9 @@ def exercises_of(
         else:
             own = list(_for_word(card, chosen.weak_words.get(card.name)))
         found += [(card, exercise) for exercise in own]
-    return sorted(found, key=lambda each: exercises.in_order(each[1]))
+    # Two words that went wrong in one sentence have it once.
+    distinct = {exercise.text or exercise: (card, exercise) for card, exercise in reversed(found)}
+    return sorted(reversed(distinct.values()), key=lambda each: exercises.in_order(each[1]))
 
 
 def _for_sound(sound: str, heard: Sequence[str], random: Random, *, words: int) -> list[Exercise]:

@@ -27,18 +27,20 @@ def home(request: Request, db: Database, school: ThisSchool, user: Anyone) -> Re
         return render(request, "welcome.html", prompt=_FIRST_TRY)
     course = [lesson for lesson in lessons.list_for(db, user) if lesson.items]
     best = progress.best_scores(db, user)
+    due_work = homework.due_work(db, user)
+    due = {work.assignment.lesson_id for work in due_work}
     zone = school.settings.time_zone
     return render(
         request,
         "lessons/home.html",
         answers=answers.unread(db, user),
-        due_work=homework.due_work(db, user),
+        due_work=due_work,
         daily=daily.of_today(db, user, zone),
         week=history.week(db, user, daily.today_in(zone), zone),
         course=course,
         best=best,
         learned_items={item_id for item_id, score in best.items() if score >= GOOD_FROM},
-        up_next=progress.up_next(db, user, course, best),
+        up_next=progress.up_next(db, user, [lesson for lesson in course if lesson.id not in due], best),
     )
 
 

@@ -39,6 +39,11 @@ class Pair(NamedTuple):
         """What the learner reads to say both."""
         return f"{self.word}, {self.other}"
 
+    @property
+    def is_clear(self) -> bool:
+        """Whether the synthetic voice says both well enough for a learner to tell them apart."""
+        return not set(self) & set(_bank()["blurred"].split())
+
 
 @dataclass(frozen=True)
 class Material:

@@ -113,8 +113,8 @@ def _tongue(posture: Posture) -> list[Point]:
     drop = posture.jaw
     # A raised tip stands on a stem, and a level one lies over the teeth.
     is_raised = tip_y < 155 and blade_y < 150
-    under = (tip_x - 3, tip_y + 10) if is_raised else (tip_x - 2, tip_y + 7)
-    stem = (max(tip_x + 10, 110) if is_raised else max(blade_x - 10, 104), max(under[1] + 8, 178 + drop))
+    under = (tip_x - 6, tip_y + 12) if is_raised else (tip_x - 2, tip_y + 7)
+    stem = (max(tip_x, 110) if is_raised else max(blade_x - 10, 104), max(under[1] + 8, 178 + drop))
     return [*posture.tongue, (216, 244), (170, 238 + drop / 2), (118, 214 + drop), stem, under]
 
 

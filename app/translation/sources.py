@@ -1,0 +1,83 @@
+"""Every message of the interface, and which of them a learner can meet."""
+
+import tomllib
+from collections import defaultdict
+from collections.abc import Iterator
+from fnmatch import fnmatch
+from pathlib import Path
+
+import app
+import engine
+from app.resources import STATIC, TEMPLATES
+from app.translation.extraction import Message, in_python, in_script, in_template
+from engine.audio import quality
+from engine.text.phones import PHONES
+
+_APP, _ENGINE = Path(app.__file__).parent, Path(engine.__file__).parent
+_STARTER_COURSE = "app/lessons/starter_course.toml"
+_NO_PAGES = ("app/cli/*", "engine/training/*", "engine/evaluation/*", "engine/manifest.py")
+
+# A template or a script is a learner's unless it is named here, so that a new one is not missed.
+_STAFF_PAGES = (
+    "templates/admin/*",
+    "templates/details/*",
+    "templates/teach/*",
+)
+# Most errors are raised for teachers and admins, so the modules whose texts reach a learner are named.
+_LEARNERS_MODULES = (
+    "app/accounts/*",
+    "app/drills/*",
+    "app/errors.py",
+    "app/practice/*",
+    "app/progress/*",
+    "app/sounds/*",
+    "app/storage.py",
+    "app/translation/*",
+    "app/web/*",
+    "engine/audio/*",
+    "engine/reference/guide.py",
+    "engine/reference/preparation.py",
+    "engine/reference/voices.py",
+    "engine/scoring/*",
+    "engine/text/*",
+)
+
+
+def messages(*, staff: bool) -> dict[Message, list[str]]:
+    """The learner's messages, and with `staff` all the others too, each with the files that it is in."""
+    files = defaultdict(set)
+    for name, message in _all(staff=staff):
+        files[message].add(name)
+    return {message: sorted(names) for message, names in files.items()}
+
+
+def _all(*, staff: bool) -> Iterator[tuple[str, Message]]:
+    for folder, pattern, extract in (
+        (TEMPLATES, "*.html", in_template),
+        (STATIC, "*.js", in_script),
+        (_APP, "*.py", in_python),
+        (_ENGINE, "*.py", in_python),
+    ):
+        for path in sorted(folder.rglob(pattern)):
+            name = path.relative_to(folder.parent).as_posix()
+            if not _matches(name, _NO_PAGES) and (staff or _is_for_learners(name)):
+                yield from ((name, message) for message in extract(path))
+    for name, text in _unmarked():
+        yield name, Message(text.replace("%", "%%"), is_finished=True)
+
+
+def _unmarked() -> Iterator[tuple[str, str]]:
+    """Texts that are data: the engine's tips and warnings, and the names of the starter course."""
+    yield from (("engine/text/phones.py", phone.tip) for phone in PHONES.values())
+    for warning in (quality.TELEPHONE_BAND, quality.CLIPPED, quality.NOISY):
+        yield "engine/audio/quality.py", warning
+    for lesson in tomllib.loads((_APP.parent / _STARTER_COURSE).read_text(encoding="utf-8"))["lesson"]:
+        yield from ((_STARTER_COURSE, lesson[field]) for field in ("topic", "title", "summary"))
+
+
+def _is_for_learners(name: str) -> bool:
+    return _matches(name, _LEARNERS_MODULES) if name.endswith(".py") else not _matches(name, _STAFF_PAGES)
+
+
+def _matches(name: str, patterns: tuple[str, ...]) -> bool:
+    return any(fnmatch(name, pattern) for pattern in patterns)

@@ -1,0 +1,44 @@
+"""Bringing a PO file into line with the source."""
+
+from pathlib import Path
+
+from babel import Locale
+from babel.messages import Catalog, pofile
+
+from app.translation import sources
+from app.translation.catalogue import FINISHED
+
+
+def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:
+    """Write the file afresh, keeping each translation that is still in use. Gives the messages that lack one.
+
+    Without `staff`, a message that no learner meets is written only if it is already translated.
+    """
+    old = Catalog(locale)
+    if path.exists():
+        with path.open("rb") as file:
+            old = pofile.read_po(file, locale, abort_invalid=True)
+    new = Catalog(
+        locale,
+        project="Sayable",
+        header_comment=old.header_comment if path.exists() else f"# Sayable in {locale.english_name}.",
+        creation_date=old.creation_date,
+        revision_date=old.revision_date,
+        fuzzy=False,
+    )
+    wanted = sources.messages(staff=staff)
+    for message, files in sources.messages(staff=True).items():
+        earlier = old.get(message.id)
+        is_translated = earlier is not None and any(earlier.string or ())
+        if message in wanted or is_translated:
+            new.add(
+                (message.id, message.plural) if message.plural else message.id,
+                earlier.string if earlier else None,
+                locations=[(name, None) for name in files],
+                flags=earlier.flags if earlier else (),
+                auto_comments=[FINISHED] if message.is_finished else [],
+                user_comments=earlier.user_comments if earlier else (),
+            )
+    with path.open("wb") as file:
+        pofile.write_po(file, new, width=0, include_lineno=False)
+    return [str(each.id) for each in new if each.id and (each.fuzzy or not each.string or not all(each.string))]

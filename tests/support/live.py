@@ -1,0 +1,31 @@
+"""A `Site` on a real port of this machine, in this process, for a browser to visit."""
+
+import socket
+from contextlib import contextmanager
+from threading import Thread
+
+import uvicorn
+
+from tests.support.web import eventually
+
+
+@contextmanager
+def served(site):
+    """Gives its address."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        server = uvicorn.Server(uvicorn.Config(site.app, log_level="warning"))
+        thread = Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            eventually(lambda: server.started)
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def become(page, address, visitor):
+    """Give the browser a visitor's session."""
+    page.context.clear_cookies()
+    cookies = [{"name": each.name, "value": each.value, "url": address} for each in visitor.client.cookies.jar]
+    page.context.add_cookies(cookies)
