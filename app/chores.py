@@ -2,9 +2,10 @@
 
 from app.admin import rescoring
 from app.privacy import files, retention, voices
+from app.pronunciations import listening
 from app.school import School
 
-_STEPS = (files.sweep, retention.remove_old_audio, voices.drop_stale_items, rescoring.step)
+_STEPS = (files.sweep, retention.remove_old_audio, voices.drop_stale_items, listening.step, rescoring.step)
 
 
 def start(school: School) -> None:

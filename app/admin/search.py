@@ -88,4 +88,4 @@ class Filters(BaseModel):
 
 
 def lesson_titles(db: Session) -> dict[int, str]:
-    return dict(db.execute(select(Lesson.id, Lesson.title).order_by(Lesson.title)).tuples().all())
+    return dict(db.execute(select(Lesson.id, Lesson.title).order_by(Lesson.title)).all())

@@ -29,6 +29,7 @@ from app.review import service as reviews
 from app.school import School
 from app.tables import now
 from engine.downloads import ModelFolder
+from engine.result import Verdict
 
 ADMIN, TEACHER = "admin", "teacher"
 
@@ -36,7 +37,8 @@ _RECORDED = HOMEWORK[1].texts[0]
 _WITH_A_NAME = HOMEWORK[1].texts[2]
 _SPOKEN_COMMENT = "Good work. Listen to the model once more."
 _WITHOUT_CONSENT = 7
-_POINTS_FOR_A_SLIP = 18
+_SMALL_SLIPS = ("ship", "live", "very")
+_POINTS = {"good": 0, "fair": -4, "wrong": -8, "omitted": -12}
 
 
 def username_of(pupil: Pupil) -> str:
@@ -88,7 +90,7 @@ def _set_up(db: Session, school: School, pupils: Sequence[Pupil], password: str)
         accounts.describe(learner, name=name, first_language=pupil.first_language, age_group=pupil.age_group)
         classes.enrol(db, school_class, learner)
         if pupil.number != _WITHOUT_CONSENT:
-            privacy.answer(db, school, teacher, learner, is_given=True, guardian=f"Guardian {pupil.number}")
+            privacy.answer(db, school, teacher, learner, is_given=True, guardian=f"Parent {pupil.number}")
     item_ids = {}
     for homework in HOMEWORK:
         lesson = editing.new_lesson(teacher, title=homework.title, summary=homework.summary, language="en")
@@ -143,11 +145,19 @@ def _review(db: Session, school: School, made: dict[int, Reading], spoken: bytes
 def _judgement(
     attempt: Attempt, reading: Reading, comment: str = "", spoken: bytes | None = None
 ) -> reviews.Judgement:
-    """The demo's teacher knows the script, and so finds every slip and nothing else."""
+    """The demo's teacher knows the script, and moves the score for each verdict that it changes."""
+    result = attempts.assessment_of(attempt)
+    verdicts: list[Verdict] = [
+        ("fair" if word.text in _SMALL_SLIPS else "wrong") if is_slip else "good"
+        for word, is_slip in zip(result.words, reading.slips, strict=True)
+    ]
+    change = sum(
+        _POINTS[new] - _POINTS[word.verdict] for word, new in zip(result.words, verdicts, strict=True)
+    )
     return reviews.Judgement(
         result_id=attempt.results[-1].id,
-        score=95 - _POINTS_FOR_A_SLIP * sum(reading.slips),
-        verdicts=["wrong" if is_slip else "good" for is_slip in reading.slips],
+        score=max(0, min(100, (attempt.overall or 0) + change)),
+        verdicts=verdicts,
         comment=comment,
         spoken=spoken,
     )

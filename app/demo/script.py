@@ -37,7 +37,7 @@ HOMEWORK = (
         (
             "The ship is on the right of the river.",
             "We live in a very long street.",
-            "Nuala thinks the rice is ready.",
+            "Roisin thinks the rice is ready.",
         ),
         set_on=-5,
         due_on=2,
@@ -72,6 +72,8 @@ _SLIPS = {
     },
 }
 _TRIES = 2
+_NAMES = {"Roisin": "Rosheen"}
+"""Everyone says this name otherwise than its spelling suggests, which gives the teacher a proposal."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,10 @@ class Reading:
     said: str
 
     @property
+    def spoken(self) -> str:
+        return " ".join(_NAMES.get(word, word) for word in self.said.split())
+
+    @property
     def slips(self) -> list[bool]:
         return [written != said for written, said in zip(self.text.split(), self.said.split(), strict=True)]
 
@@ -119,7 +125,8 @@ def _worked(pupil: Pupil, homework: Homework, items: int) -> Iterator[Reading]:
         for turn in range(_TRIES):
             slips = _SLIPS[pupil.first_language] if turn == 0 or chance.random() < 0.35 else {}
             said = " ".join(_slipped(word, slips) for word in text.split())
-            share = (place * _TRIES + turn + chance.random()) / (len(homework.texts) * _TRIES)
+            delay = 0 if pupil.number == 1 else chance.random()
+            share = (place * _TRIES + turn + delay) / (len(homework.texts) * _TRIES)
             yield Reading(homework.set_on + share * days, pupil, text, said)
             if said == text:
                 break

@@ -20,7 +20,7 @@ class Speech:
     def __init__(self, models: ModelFolder, teachers: Sequence[str], readings: Sequence[Reading]) -> None:
         self._woman, self._man = voices_for("en")
         wanted = {(self._man, text) for text in teachers} | {
-            (self._voice(each), each.said) for each in readings
+            (self._voice(each), each.spoken) for each in readings
         }
         self._samples = {}
         for voice in (self._woman, self._man):
@@ -33,7 +33,7 @@ class Speech:
 
     def of_pupil(self, reading: Reading) -> bytes:
         speed = _SPEED_PERCENT[reading.pupil.number % len(_SPEED_PERCENT)]
-        samples = self._samples[self._voice(reading), reading.said]
+        samples = self._samples[self._voice(reading), reading.spoken]
         return encode_wav(resample_poly(samples, 100, speed).astype(np.float32))
 
     def _voice(self, reading: Reading) -> str:

@@ -5,15 +5,20 @@ import re
 import secrets
 import time
 from contextlib import ExitStack
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fastapi.testclient import TestClient
 
 from app import chores
 from app.accounts import service as accounts
 from app.accounts.models import Role
+from app.database import open_database
 from app.school import open_school
 from app.server import create_app
 from app.settings import Settings
+from app.web.visitor import form_token
 
 PASSWORD = "correct horse"
 SENTENCE = "I think the weather is beautiful today."
@@ -35,18 +40,41 @@ def eventually(check, *, seconds=180):
     return found
 
 
+@cache
+def _empty_database():
+    """Migrating takes longer than most tests do."""
+    with TemporaryDirectory() as folder:
+        with open_database(Settings(_env_file=None, data_dir=folder, database_url=None)):
+            pass
+        return (Path(folder) / "sayable.db").read_bytes()
+
+
+_apps = {}
+"""By their limits, which is all that an app fixes. Building one takes longer than most tests do."""
+
+
 class Site:
     """One installation, which can be stopped and started again on the same data folder."""
 
     def __init__(self, data_dir, assessor, **settings):
         self.settings = Settings(_env_file=None, data_dir=data_dir, **settings)
+        if not data_dir.exists():
+            data_dir.mkdir(mode=0o700, parents=True)
+            (data_dir / "sayable.db").write_bytes(_empty_database())
         self._running = ExitStack()
         self.start(assessor)
 
     def start(self, assessor):
         self.school = self._running.enter_context(open_school(self.settings, assessor))
-        self.app = create_app(self.school)
         chores.start(self.school)
+
+    @property
+    def app(self):
+        if self.settings.limits not in _apps:
+            _apps[self.settings.limits] = create_app(self.school)
+        app = _apps[self.settings.limits]
+        app.state.school = self.school
+        return app
 
     def close(self):
         self._running.close()
@@ -73,7 +101,9 @@ class Visitor:
         await self.site.app(scope, receive, send)
 
     def post(self, path, *, audio=None, **fields):
-        token = re.search(r'name="form_token" value="(\w+)"', self.get("/sign-in").text)[1]
+        if "sayable" not in self.client.cookies:
+            self.get("/sign-in")
+        token = form_token(self.client.cookies["sayable"])
         content = audio.read_bytes() if hasattr(audio, "read_bytes") else audio
         files = None if audio is None else {"audio": ("blob", content)}
         return self.client.post(path, data={"form_token": token, **fields}, files=files)
@@ -99,6 +129,15 @@ class Visitor:
         lesson_id = int(page.url.path.rpartition("/")[2])
         page = self.post(f"/teach/lessons/{lesson_id}/items", lines="\n".join(lines))
         return lesson_id, [int(found) for found in re.findall(r'href="/teach/items/(\d+)"', page.text)]
+
+    def review_form(self, attempt_id):
+        """What the review page would send if nothing were changed."""
+        page = self.get(f"/review/{attempt_id}").text
+        fields = dict(re.findall(r'name="(result_id|score)"[^>]* value="(\d*)"', page))
+        return fields | {"verdict": re.findall(r'name="verdict".*?value="(\w+)" selected', page, re.DOTALL)}
+
+    def review(self, attempt_id, **changes):
+        return self.post(f"/review/{attempt_id}", **self.review_form(attempt_id) | changes)
 
     def recordings(self, item_id):
         """The addresses of an item's recordings, the model first."""

@@ -1,0 +1,44 @@
+from threading import Event
+
+from app.background import Background
+
+
+def counting(name, times):
+    def step(done):
+        done.append(name)
+        return done.count(name) < times
+
+    return step
+
+
+def test_steps_take_turns_and_wait_until_they_may_work():
+    done, asked, free = [], Event(), Event()
+    background = Background(may_work=lambda: asked.set() or free.is_set())
+    with background.running(done):
+        background.wake(counting("long", 3))
+        background.wake(counting("short", 1))
+        assert asked.wait(60)
+        assert done == []
+        free.set()
+        background.wait()
+    assert done == ["long", "short", "long", "long"]
+
+
+def test_a_failing_step_is_logged_and_stops_no_other(caplog):
+    done = []
+    background = Background(may_work=lambda: True)
+    with background.running(done):
+        background.wake(lambda _: 1 / 0)
+        background.wake(counting("next", 1))
+        background.wait()
+    assert done == ["next"]
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_step_that_is_kept_up_comes_round_again(monkeypatch):
+    monkeypatch.setattr("app.background._REPEAT_SECONDS", 0.01)
+    calls, again = [], Event()
+    background = Background(may_work=lambda: True)
+    with background.running(None):
+        background.keep_up(lambda _: calls.append(1) or (len(calls) == 3 and again.set()))
+        assert again.wait(60)
