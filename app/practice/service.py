@@ -19,11 +19,11 @@ from app.lessons.prompt import Prompt
 from app.practice import tallies
 from app.practice.models import Attempt, Result
 from app.privacy import consent
-from app.review.doubt import doubt_of
 from app.review.models import Review
 from app.school import School
 from engine import Assessment
 from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.scoring.doubt import doubt_of
 
 _PAGE_SIZE = 25
 

@@ -1,6 +1,6 @@
-"""How little the machine's score should be trusted. It orders the review queue."""
+"""How little the machine's score should be trusted. It orders the teachers' review queue."""
 
-from engine import Assessment
+from engine.result import Assessment
 
 
 def doubt_of(result: Assessment) -> float:
