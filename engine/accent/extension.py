@@ -1,0 +1,152 @@
+"""Makes a group's extended phone set from its recordings (Lyu, Lyu and Ko, sections 2 and 3)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from engine.accent.clustering import Gaussians, bhattacharyya, cluster
+from engine.accent.mixture import Mixture, Mixtures
+from engine.accent.phone_set import PhoneSet
+from engine.accent.space import STATES, states_of
+from engine.accent.trace import CONTEXTS, Trace
+from engine.acoustic.codes import BLANK, SYMBOLS
+from engine.arrays import Frames
+
+FEWEST_CONFUSIONS = 5
+_LEAST_SHARE = 0.01
+"""Of a phone's sayings. Anything rarer is as likely to be the recogniser's mistake as the group's."""
+_MOST_RELABELLED = 0.1
+"""The share of all phones that may become in-between ones: the best of the paper's three."""
+_FRAMES_PER_COMPONENT = 150
+"""The occurrence ratio of eq. 4."""
+_MOST_COMPONENTS = 16
+
+Unit: TypeAlias = tuple[int, int]
+Node: TypeAlias = tuple[Unit, int, int]
+"""A unit between two kinds of neighbour."""
+
+
+@dataclass(frozen=True)
+class MergedSound:
+    """A phone that `speakers` of a group said as another, `times` of the `said` times that it came up.
+
+    `kind` is what the first step of clustering made of those sayings: `merged` where the two plain phones are
+    one sound in this group, `replaced` where the sayings are the other phone, `near` where they are still the
+    expected one, and else `between`. `distance` is Bhattacharyya's, between all sayings of the two phones.
+    """
+
+    phone: str
+    heard: str
+    times: int
+    said: int
+    speakers: int
+    kind: Literal["merged", "replaced", "between", "near"]
+    distance: float
+
+
+def confident_confusions(speakers: Sequence[Sequence[Trace]]) -> list[Unit]:
+    """The (expected, heard) pairs that deserve a phone of their own, the surest first."""
+    tokens = [token for traces in speakers for trace in traces for token in trace.tokens]
+    said = Counter(token.expected for token in tokens)
+    times = Counter((token.expected, token.heard) for token in tokens)
+    shares = {
+        pair: _least_share(count, said[pair[0]])
+        for pair, count in times.items()
+        if pair[1] not in (pair[0], BLANK) and pair[1] in said and count >= FEWEST_CONFUSIONS
+    }
+    ranked = sorted((pair for pair in shares if shares[pair] >= _LEAST_SHARE), key=lambda pair: -shares[pair])
+    earlier = np.cumsum([0, *(times[pair] for pair in ranked)])
+    return [
+        pair for pair, used in zip(ranked, earlier, strict=False) if used < _MOST_RELABELLED * len(tokens)
+    ]
+
+
+def extend(
+    speakers: Sequence[Sequence[Trace]], confusions: Sequence[Unit]
+) -> tuple[PhoneSet, list[MergedSound]]:
+    """The phone set with an in-between phone for each of `confusions`, and what became of each.
+
+    The first step clusters whole units into pools. The second clusters units in context, each pool apart.
+    """
+    frames, counts = _sorted_frames([trace for traces in speakers for trace in traces], set(confusions))
+    nodes = {node: Gaussians.of(states) for node, states in sorted(frames.items())}
+    units = sorted({unit for unit, _, _ in nodes})
+    whole = {unit: reduce(add, (nodes[node] for node in nodes if node[0] == unit)) for unit in units}
+    pools = [{units[index] for index in pool} for pool in cluster(list(whole.values()))]
+
+    models = np.full((len(units), CONTEXTS, CONTEXTS), -1)
+    totals = np.zeros_like(models)
+    mixtures: list[Mixture] = []
+    for pool in pools:
+        inside = [node for node in nodes if node[0] in pool]
+        for indices in cluster([nodes[node] for node in inside]):
+            for unit, before, after in (inside[index] for index in indices):
+                models[units.index(unit), before, after] = len(mixtures) // STATES
+                totals[units.index(unit), before, after] = counts[unit, before, after]
+            mixtures += _fit_states([frames[inside[index]] for index in indices])
+    for contexts, said in zip(models, totals, strict=True):
+        contexts[contexts < 0] = contexts.flat[said.argmax()]
+    phone_set = PhoneSet(np.array(units), models, totals, Mixtures.of(mixtures))
+    return phone_set, [_outcome(pair, speakers, whole, pools) for pair in confusions if pair in whole]
+
+
+def _least_share(times: int, said: int) -> float:
+    """The lower end of Wilson's 95% interval, so that 40 of 100 outranks 2 of 3."""
+    margin = 1.96 * np.sqrt(times * (said - times) / said + 0.96)
+    return float((times + 1.92 - margin) / (said + 3.84))
+
+
+def _sorted_frames(
+    traces: Sequence[Trace], confusions: Collection[Unit]
+) -> tuple[dict[Node, list[Frames]], Counter[Node]]:
+    """The frames of each state of each node, and how often it was said."""
+    sayings: dict[Node, list[Frames]] = defaultdict(list)
+    for trace in traces:
+        for token in trace.tokens:
+            if token.heard != BLANK and len(frames := trace.frames[token.start : token.end]):
+                heard = token.heard if (token.expected, token.heard) in confusions else token.expected
+                sayings[(token.expected, heard), token.before, token.after].append(frames)
+    by_state = {}
+    for node, said in sayings.items():
+        joined, states = np.concatenate(said), np.concatenate([states_of(len(each)) for each in said])
+        by_state[node] = [joined[states == state] for state in range(STATES)]
+    return by_state, Counter({node: len(said) for node, said in sayings.items()})
+
+
+def _fit_states(nodes: Sequence[Sequence[Frames]]) -> list[Mixture]:
+    """Each state gets as many components as its frames can support (eq. 4)."""
+    states = [np.concatenate(frames) for frames in zip(*nodes, strict=True)]
+    return [
+        Mixture.fit(frames, min(max(round(len(frames) / _FRAMES_PER_COMPONENT), 1), _MOST_COMPONENTS))
+        for frames in (own if len(own) else np.concatenate(states) for own in states)
+    ]
+
+
+def _outcome(
+    pair: Unit,
+    speakers: Sequence[Sequence[Trace]],
+    whole: Mapping[Unit, Gaussians],
+    pools: Sequence[set[Unit]],
+) -> MergedSound:
+    expected, heard = pair
+    sayings = [
+        [token.heard == heard for trace in traces for token in trace.tokens if token.expected == expected]
+        for traces in speakers
+    ]
+    pool = next(pool for pool in pools if pair in pool)
+    with_own, with_other = (expected, expected) in pool, (heard, heard) in pool
+    first, second = (reduce(add, (whole[unit] for unit in whole if unit[0] == code)) for code in pair)
+    return MergedSound(
+        phone=SYMBOLS[expected],
+        heard=SYMBOLS[heard],
+        times=sum(map(sum, sayings)),
+        said=sum(map(len, sayings)),
+        speakers=sum(map(any, sayings)),
+        kind=("merged" if with_other else "near") if with_own else ("replaced" if with_other else "between"),
+        distance=round(float(bhattacharyya(first, second)), 2),
+    )

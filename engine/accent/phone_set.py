@@ -1,0 +1,73 @@
+"""An extended phone set: the plain phones, and in-between ones for the confusions of a group (Lyu)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.accent.mixture import Mixtures
+from engine.accent.space import STATES, states_of
+from engine.accent.trace import Token
+from engine.acoustic.codes import BLANK
+from engine.arrays import Floats, Frames, Integers
+from engine.scoring.dtw.stored import flatten, group
+from engine.scoring.examples import Arrays
+
+
+@dataclass(frozen=True)
+class PhoneSet:
+    """Each row of `units` is (expected, heard): one code twice for a plain phone, two for an in-between one.
+
+    `models` and `counts` are (units, kind before, kind after): the model of the unit in that context, and how
+    often it was said there. Units that were merged share a model. A model has `STATES` mixtures in a row.
+    """
+
+    units: Integers
+    models: Integers
+    counts: Integers
+    mixtures: Mixtures
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "PhoneSet":
+        mixtures = Mixtures.from_arrays(group(arrays, "mixtures"))
+        return cls(arrays["units"], arrays["models"], arrays["counts"], mixtures)
+
+    def to_arrays(self) -> Arrays:
+        mixtures = flatten({"mixtures": self.mixtures.to_arrays()})
+        return {"units": self.units, "models": self.models, "counts": self.counts, **mixtures}
+
+    def fits(self, frames: Frames, token: Token, units: Integers) -> Floats:
+        """The mean log-likelihood of a token's `frames` as each of `units`, in the token's context."""
+        models, places = np.unique(self.models[units, token.before, token.after], return_inverse=True)
+        chosen = (STATES * models[:, None] + np.arange(STATES)).ravel()
+        scores = self.mixtures.log_likelihoods(frames, chosen).reshape(len(frames), -1, STATES)
+        fits: Floats = scores[np.arange(len(frames)), :, states_of(len(frames))].mean(axis=0)[places]
+        return fits
+
+    def extends(self, code: int) -> bool:
+        """Whether the phone has any in-between phone."""
+        return code in self._rivals
+
+    def between(self, frames: Frames, token: Token) -> int | None:
+        """The other phone, where an in-between one fits better than the expected phone and all its rivals.
+
+        One that was merged with a plain phone never does. Nor is a phone that was clearly heard contradicted.
+        """
+        if not self.extends(token.expected) or token.heard == BLANK or not len(frames):
+            return None
+        rivals = self._rivals[token.expected]
+        # Plain phones come first, so they win a tie.
+        expected, other = self.units[rivals[self.fits(frames, token, rivals).argmax()]].tolist()
+        return other if other != expected and token.heard in (expected, other) else None
+
+    @cached_property
+    def _rivals(self) -> dict[int, Integers]:
+        """For each phone that has in-between ones: its unit, those of the other phones, and theirs."""
+        expected, heard = self.units.T
+        plain = expected == heard
+        rivals = {}
+        for code in set(expected[~plain].tolist()):
+            own = expected == code
+            sides = np.flatnonzero(plain & np.isin(expected, heard[own]))
+            rivals[code] = np.concatenate([sides, np.flatnonzero(own & ~plain)])
+        return rivals

@@ -1,0 +1,133 @@
+"""What one recording gives to a profile, small enough to store, so that no audio is encoded twice."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.accent.space import STATES, PhoneSpace, joined_layers, members_of
+from engine.acoustic.codes import BLANK, CODES, IS_VOWEL
+from engine.acoustic.encoder import Encoding
+from engine.arrays import Floats, Frames, Integers, Samples
+from engine.audio.cepstra import MEL, cepstra, levelled_power
+from engine.audio.clock import to_frames
+from engine.result import Assessment, Phone, Seconds
+
+PAUSE, VOWEL, CONSONANT = range(3)
+CONTEXTS = 3
+KINDS = np.where(IS_VOWEL, VOWEL, CONSONANT)
+KINDS[BLANK] = PAUSE
+
+_STEPS = 8
+"""Frames are stored as bytes, in this many steps to a standard deviation."""
+
+
+class Token(NamedTuple):
+    """One phone as it was said: its codes, the kinds of its neighbours, and its frames.
+
+    `heard` differs from `expected` only where another phone was clearly heard, and is `BLANK` if none was.
+    """
+
+    expected: int
+    heard: int
+    before: int
+    after: int
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`frames` are in the phone space of version `space`, and `states` are their nearest states there.
+
+    `cepstra` has the same frames, standardised over the speech. `departures` is (2, features): how far the
+    vowels and the consonants lie, on average, from the usual frames of their phones. `tokens` is empty where
+    the text is not known.
+    """
+
+    space: str
+    frames: Frames
+    states: Integers
+    cepstra: Frames
+    departures: Floats
+    tokens: tuple[Token, ...] = ()
+
+    @classmethod
+    def of(cls, samples: Samples, encoding: Encoding, space: PhoneSpace) -> "Trace":
+        joined = joined_layers(encoding)
+        frames = space.project(joined)
+        states = space.nearest_states(frames)
+        members = members_of(states // STATES)
+        kinds = np.stack([KINDS == VOWEL, KINDS == CONSONANT]).astype(np.float32)
+        counts = kinds * members.sum(axis=1)
+        departures = (kinds @ members @ joined - counts @ space.usual) / counts.sum(axis=1).clip(1)[:, None]
+        spectra = cepstra(MEL.bands(levelled_power(samples)))
+        speech = spectra[members.any(axis=0)] if members.any() else spectra
+        standard = (spectra - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))
+        return cls(space.version, frames, states, standard, departures)
+
+    def with_tokens(self, result: Assessment, offset: Seconds) -> "Trace":
+        """`offset` is where the first frame lies in the upload."""
+        return replace(self, tokens=tuple(token for _, token in tokens_of(result, offset)))
+
+    @property
+    def codes(self) -> Integers:
+        """The nearest phone to each frame, or `BLANK` for silence."""
+        return self.states // STATES
+
+    def to_bytes(self) -> bytes:
+        stored = io.BytesIO()
+        np.savez_compressed(
+            stored,
+            space=self.space,
+            frames=_in_steps(self.frames),
+            states=self.states.astype(np.uint8),
+            cepstra=_in_steps(self.cepstra),
+            departures=self.departures.astype(np.float16),
+            tokens=np.array(self.tokens, np.int32),
+        )
+        return stored.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "Trace":
+        with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+            return cls(
+                str(stored["space"]),
+                stored["frames"] / np.float32(_STEPS),
+                stored["states"].astype(np.int64),
+                stored["cepstra"] / np.float32(_STEPS),
+                stored["departures"].astype(np.float32),
+                tuple(Token(*row) for row in stored["tokens"].tolist()),
+            )
+
+
+def said_phones(result: Assessment) -> list[Phone]:
+    """The phones of the words that were not left out, in order."""
+    words = (word for word in result.words if word.verdict != "omitted")
+    return [phone for word in words for syllable in word.syllables for phone in syllable.phones]
+
+
+def tokens_of(result: Assessment, offset: Seconds) -> Iterator[tuple[Phone, Token]]:
+    """Each of an English result's `said_phones`, with its token."""
+    phones = said_phones(result)
+    kinds = KINDS[[CODES[phone.phone] for phone in phones]].tolist()
+    for index, phone in enumerate(phones):
+        follows = index > 0 and phones[index - 1].end == phone.start
+        leads = index + 1 < len(phones) and phones[index + 1].start == phone.end
+        yield (
+            phone,
+            Token(
+                expected=CODES[phone.phone],
+                heard=CODES[phone.phone if phone.heard is None else phone.heard],
+                before=kinds[index - 1] if follows else PAUSE,
+                after=kinds[index + 1] if leads else PAUSE,
+                start=max(0, to_frames(phone.start - offset)),
+                end=max(0, to_frames(phone.end - offset)),
+            ),
+        )
+
+
+def _in_steps(frames: Frames) -> np.typing.NDArray[np.int8]:
+    return np.clip(np.round(frames * _STEPS), -127, 127).astype(np.int8)
