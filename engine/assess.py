@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
+from engine.accent.listener import AccentListener
+from engine.accent.trace import Trace
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.acoustic.recogniser import Recogniser
@@ -36,6 +38,13 @@ FixedPhones: TypeAlias = Sequence[Sequence[str] | None]
 """For each written word, its one accepted pronunciation in ARPAbet, or None for any usual one."""
 
 
+class _Examination(NamedTuple):
+    """`sound` is there only for scored English."""
+
+    result: Assessment
+    sound: tuple[Recording, Hearing] | None = None
+
+
 class Assessor:
     """Scores recordings. Make one and share it: it is slow to load and safe to use from many threads.
 
@@ -57,6 +66,7 @@ class Assessor:
         self._phones = PhoneScorer(weights)
         self._references = ReferenceScorer.load(weights)
         self._variants = Knowledge.load(weights)
+        self._accent = AccentListener(weights)
         self._weights = weights
         self.model_version = model_version(weights)
         self._preparer = Preparer(
@@ -95,14 +105,7 @@ class Assessor:
 
     def assess_item(self, audio: AudioSource, item: PreparedItem) -> Assessment:
         """Score `audio` as `assess` would with the text and references that `item` was prepared from."""
-        recording = None
-        try:
-            recording, hearing = self._listen(audio)
-            judgement = self._references.judge(hearing, item, self._by_phones(hearing, item))
-        except Refusal as refusal:
-            return refused(refusal, self.model_version, recording.seconds if recording else None)
-        result = report(judgement, item.script, recording, hearing.voice, self.model_version)
-        return with_likeness(result, item.script, self._variants) if item.script.is_english else result
+        return self._examine(audio, item).result
 
     def prepare(
         self,
@@ -130,6 +133,21 @@ class Assessor:
             self._references.comparer, recording, hearing, item, self._by_phones(hearing, item)
         )
 
+    def _examine(self, audio: AudioSource, item: PreparedItem) -> _Examination:
+        recording = None
+        try:
+            recording, hearing = self._listen(audio)
+            judgement = self._references.judge(hearing, item, self._by_phones(hearing, item))
+        except Refusal as refusal:
+            return _Examination(
+                refused(refusal, self.model_version, recording.seconds if recording else None)
+            )
+        result = report(judgement, item.script, recording, hearing.voice, self.model_version)
+        if not item.script.is_english:
+            return _Examination(result)
+        result = with_likeness(result, item.script, self._variants)
+        return _Examination(self._accent.with_between(result, recording, hearing), (recording, hearing))
+
     def _read(
         self, text: str, language: str, phones: FixedPhones | None, amendments: Sequence[Amendment]
     ) -> Script:
@@ -150,3 +168,11 @@ class Assessor:
 def listener_of(assessor: Assessor) -> Listener:
     """What finds how the words of an approved reading were said, with the assessor's own models."""
     return Listener(assessor._listen, Recogniser(assessor._weights), assessor._phones, assessor._variants)
+
+
+def assess_with_trace(
+    assessor: Assessor, audio: AudioSource, item: PreparedItem
+) -> tuple[Assessment, Trace | None]:
+    """As `assess_item`, with what scored English gives to an accent profile, from the same encoder pass."""
+    result, sound = assessor._examine(audio, item)
+    return result, sound and assessor._accent.trace(result, *sound)

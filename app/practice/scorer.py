@@ -6,7 +6,8 @@ from app.jobs import Pool
 from app.lessons.prompt import Prompt
 from app.references.prepared_items import PreparedItems
 from engine import Assessment, Assessor, Limits, PreparedItem
-from engine.assess import listener_of
+from engine.accent.trace import Trace
+from engine.assess import assess_with_trace, listener_of
 from engine.audio.decode import decode
 from engine.audio.playback import encode_for_playback
 from engine.errors import Refusal
@@ -32,18 +33,19 @@ class Scorer:
         return self.pool.run(lambda: self._assessor.assess(upload, text, language=language))
 
     def assess(self, upload: bytes, prompt: Prompt) -> Assessment:
-        return self.pool.run(lambda: self._assess(upload, prompt))
+        return self.pool.run(lambda: self._assess(upload, prompt, traced=False))[0]
+
+    def assess_with_trace(self, upload: bytes, prompt: Prompt) -> tuple[Assessment, Trace | None]:
+        """Also give what an accent profile keeps, which only scored English has."""
+        return self.pool.run(lambda: self._assess(upload, prompt, traced=True))
 
     def assess_with_playback(self, upload: bytes, prompt: Prompt) -> tuple[Assessment, bytes]:
         """Also give a copy that every browser plays. Raises Refusal where the audio or text is unusable."""
+        return self.pool.run(lambda: self._attempt(upload, prompt, traced=False))[:2]
 
-        def job() -> tuple[Assessment, bytes]:
-            result = self._assess(upload, prompt)
-            if result.status in ("unreadable", "too_long", "bad_text", "needs_reference"):
-                raise Refusal(result.status, result.message or "")
-            return result, self._playback(upload)
-
-        return self.pool.run(job)
+    def assess_to_keep(self, upload: bytes, prompt: Prompt) -> tuple[Assessment, bytes, Trace | None]:
+        """As `assess_with_playback`, with the trace too."""
+        return self.pool.run(lambda: self._attempt(upload, prompt, traced=True))
 
     def playback(self, upload: bytes) -> bytes:
         return self.pool.run(lambda: self._playback(upload))
@@ -65,21 +67,28 @@ class Scorer:
     def _playback(self, upload: bytes) -> bytes:
         return encode_for_playback(decode(upload, self.limits))
 
-    def _assess(self, upload: bytes, prompt: Prompt) -> Assessment:
-        if not prompt.is_compared:
-            return self._assessor.assess(
-                upload,
-                prompt.text,
-                language=prompt.language,
-                phones=prompt.phones,
-                amendments=prompt.amendments,
-            )
+    def _attempt(
+        self, upload: bytes, prompt: Prompt, *, traced: bool
+    ) -> tuple[Assessment, bytes, Trace | None]:
+        result, trace = self._assess(upload, prompt, traced=traced)
+        if result.status in ("unreadable", "too_long", "bad_text", "needs_reference"):
+            raise Refusal(result.status, result.message or "")
+        return result, self._playback(upload), trace
+
+    def _assess(self, upload: bytes, prompt: Prompt, *, traced: bool) -> tuple[Assessment, Trace | None]:
         try:
-            item = self._items.best(prompt)
+            item = self._item(prompt)
         except Refusal as refusal:
             if not prompt.references:
-                return refused(refusal, self.model_version)
+                return refused(refusal, self.model_version), None
             # The file is gone, or a newer model refuses it. That must not stop the learner.
-            result = self._assess(upload, replace(prompt, takes=()))
-            return replace(result, warnings=(*result.warnings, _WITHOUT_REFERENCE))
-        return self._assessor.assess_item(upload, item)
+            result, trace = self._assess(upload, replace(prompt, takes=()), traced=traced)
+            return replace(result, warnings=(*result.warnings, _WITHOUT_REFERENCE)), trace
+        if traced:
+            return assess_with_trace(self._assessor, upload, item)
+        return self._assessor.assess_item(upload, item), None
+
+    def _item(self, prompt: Prompt) -> PreparedItem:
+        if prompt.is_compared:
+            return self._items.best(prompt)
+        return PreparedItem(script=prompt.script(self.limits.max_words), model_version=self.model_version)

@@ -25,7 +25,7 @@ def decisions_of(db: Session, teacher: User) -> Sequence[Decision]:
 def texts_of(db: Session, teacher: User) -> dict[int, str]:
     """By item."""
     query = select(Item.id, Item.text).join(Lesson).where(is_theirs(teacher)).order_by(Item.id)
-    return {item_id: text for item_id, text in db.execute(query)}
+    return dict(db.execute(query).all())
 
 
 def words_in(texts: dict[int, str]) -> dict[str, str]:

@@ -13,8 +13,9 @@ from app.lessons.models import Example, Item
 from app.lessons.prompt import Take
 from app.practice.models import Attempt
 from app.school import School
-from engine import PreparedItem
+from engine import Amendment, PreparedItem
 from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.errors import Refusal
 from engine.reference.public import WordTiming
 
 MOST_OF_A_KIND = 20
@@ -30,9 +31,7 @@ def add_recording(school: School, item: Item, teacher: User, upload: bytes, *, i
         playback_key=school.store.add("playback", playback, PLAYBACK_SUFFIX),
     )
     try:
-        warnings = _prepared_alone(school, item, take).warnings
-        if warnings and not insist:
-            raise Doubtful(" ".join(warnings))
+        warnings = _check_recording(school, item, take, insist=insist)
     except Exception:
         school.store.delete(take.upload_key)
         school.store.delete(take.playback_key)
@@ -129,6 +128,41 @@ def _check_room(item: Item, *, is_good: bool) -> None:
     if sum(example.is_good == is_good for example in item.examples) >= MOST_OF_A_KIND:
         kind = "good" if is_good else "poor"
         raise Invalid(f"An item keeps up to {MOST_OF_A_KIND} {kind} examples. Remove one first.")
+
+
+def _check_recording(school: School, item: Item, take: Take, *, insist: bool) -> Sequence[str]:
+    """Its warnings. One that fails only by our guess at a name may be kept, for a proposal to come of it."""
+    try:
+        warnings = _prepared_alone(school, item, take).warnings
+    except Refusal as refusal:
+        if refusal.status != "wrong_text" or not (names := _misguessed(school, item, take)):
+            raise
+        if insist:
+            return ()
+        raise Doubtful(
+            f"It does not fit our guess at {names}. If you said it rightly, keep it, and we will propose what we heard."
+        ) from None
+    if warnings and not insist:
+        raise Doubtful(" ".join(warnings))
+    return warnings
+
+
+def _misguessed(school: School, item: Item, take: Take) -> str:
+    """The guessed words, quoted, if the recording is of the text once they are taken as they were said."""
+    prompt = replace(item.prompt, takes=(take,))
+    if not prompt.is_english or item.lesson.owner_id is None:
+        return ""
+    words = prompt.script().words
+    if not any(word.pronunciations[0].guessed for word in words):
+        return ""
+    sayings = school.scorer.sayings(school.store.read(take.upload_key), prompt)
+    names = {words[index].text: each for index, each in sayings.items() if each.guessed and each.is_unusual}
+    heard = tuple(Amendment(each.word, each.heard) for each in names.values())
+    try:
+        school.scorer.prepared(replace(prompt, amendments=prompt.amendments + heard))
+    except Refusal:
+        return ""
+    return " and ".join(f"“{name}”" for name in names)
 
 
 def _prepared_alone(school: School, item: Item, take: Take) -> PreparedItem:

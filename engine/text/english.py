@@ -190,7 +190,7 @@ def _ways_to_say(
 def _forms(
     word: str, around: Neighbours, amendments: tuple[Amendment, ...], is_british: bool
 ) -> list[Phones]:
-    """A teacher's own take a guess's place. They come straight after the dictionary's first, so none is cut."""
+    """A teacher's own take a guess's place, or come second to the dictionary's, so that none is cut."""
     listed, guessed = pronounce(word)
     added, removed = changes_to(word, amendments)
     kept = tuple(phones for phones in listed if phones not in removed)

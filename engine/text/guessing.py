@@ -22,8 +22,8 @@ _SOUND = {
 }
 _STRESS_MARKS = {"ˈ": "1", "'": "1", "’": "1", "ˌ": "2"}
 _WRITTEN = _AMERICAN | {
-    "e": "EH", "g": "G", "ʧ": "CH", "ʤ": "JH", "ər": "ER", "ɜr": "ER", "ɝr": "ER", "ɪər": "IH R", "eər": "EH R",
-    "ɛər": "EH R", "ʊər": "UH R", "l̩": "AH L", "t̬": "T",
+    "e": "EH", "g": "G", "ʧ": "CH", "ʤ": "JH", "ər": "ER", "ɜr": "ER", "ɝr": "ER", "ɪər": "IH R",
+    "eər": "EH R", "ɛər": "EH R", "ʊər": "UH R", "l̩": "AH L", "t̬": "T",
 }  # fmt: skip
 _WRITTEN_SOUND = re.compile("|".join([*sorted(_WRITTEN, key=len, reverse=True), "."]))
 

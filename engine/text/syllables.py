@@ -95,7 +95,7 @@ def _letter_cut(word: str, spans: list[Span], phone: int) -> int:
 
 
 def _cut_at_r(word: str, phones: Phones, spans: list[Span], phone: int) -> int | None:
-    """ARPAbet has one symbol for a vowel and its R, but before another vowel that R may begin the syllable."""
+    """ARPAbet has one symbol for a vowel and its R, but that R may begin the next syllable: a·round."""
     start, end = spans[phone - 1]
     if bare(phones[phone - 1]) != "ER" or not phones[phone][-1].isdigit() or end - start < 2:
         return None

@@ -15,7 +15,7 @@ VARIANTS_FILE = Path("variants", "variants.npz")
 
 @dataclass(frozen=True)
 class Knowledge:
-    """`rules` is (codes, codes): the chance that a listed phone is really another, or 0 where no rule says so.
+    """`rules` is (codes, codes): the chance that a listed phone is really another, or 0 for no rule.
 
     Its row `BLANK` is for added phones, and its column `BLANK` for dropped ones.
     """

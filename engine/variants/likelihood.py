@@ -13,7 +13,7 @@ from engine.arrays import Floats, Frames, Integers
 from engine.variants.warping import Codes
 
 _UNLIKELIEST = -14.0
-"""A floor on a frame's log-probability, so that one sound that nothing explains does not decide everything."""
+"""A floor on a frame's log-probability, so that one sound that nothing explains does not decide all."""
 _UNDERFLOW = 1e-300
 
 

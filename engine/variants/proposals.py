@@ -11,7 +11,7 @@ from engine.variants.index import WordIndex
 from engine.variants.knowledge import Knowledge
 from engine.variants.likelihood import Excerpts
 from engine.variants.sayings import Saying, stressed_like
-from engine.variants.selection import select_variants
+from engine.variants.selection import pool_of, select_variants
 from engine.variants.warping import Codes, codes_of, pair_phones
 
 _COMPETITORS = 10
@@ -20,7 +20,7 @@ _COMPETITORS = 10
 
 @dataclass(frozen=True)
 class Proposal:
-    """`evidence` holds the places, among the sayings given, of those that only this pronunciation explains."""
+    """`evidence` holds the places, among the sayings given, of those that this explains best."""
 
     word: str
     phones: Phones
@@ -71,29 +71,22 @@ class Vocabulary:
     def propose(self, sayings: Sequence[Saying], *, by_learners: Collection[int] = ()) -> list[Proposal]:
         """`sayings` are of the words in question and of their `competitors`.
 
-        Those at the places `by_learners` are approved attempts, which may still hold an accent's usual errors.
+        Those at the places `by_learners` are approved attempts, which may still hold the usual errors.
         """
         places: dict[str, list[int]] = {}
         for place, saying in enumerate(sayings):
             places.setdefault(saying.word, []).append(place)
         known = {word: self._known(word, [sayings[place] for place in own]) for word, own in places.items()}
-        pools: dict[str, set[Codes]] = {}
-        for place, saying in enumerate(sayings):
-            if saying.is_unusual and not self._is_settled(saying):
-                is_suspect = place in by_learners and not saying.guessed
-                pools.setdefault(saying.word, set()).update(
-                    codes
-                    for codes in saying.candidates
-                    if not (is_suspect and _is_common_error(codes_of(saying.expected), codes))
-                    and (saying.word, codes) not in self.refused
-                )
+        pools = {
+            word: pool
+            for word, own in places.items()
+            if (pool := pool_of(self._candidates(sayings[place], place in by_learners) for place in own))
+        }
         if not pools:
             return []
         guesses = {w for w in pools if sayings[places[w][0]].guessed and amended(w, self.amendments)[1]}
         lexicon = self.competitors(sayings) | known
-        chosen = select_variants(
-            lexicon, sayings, {w: sorted(pool) for w, pool in pools.items()}, guesses=guesses
-        )
+        chosen = select_variants(lexicon, sayings, pools, guesses=guesses)
         return [
             proposal
             for word, variants in chosen.items()
@@ -101,6 +94,19 @@ class Vocabulary:
                 variants, known[word], {place: sayings[place] for place in places[word]}
             )
         ]
+
+    def _candidates(self, saying: Saying, by_learner: bool) -> list[Codes]:
+        if not saying.is_unusual or self._is_settled(saying):
+            return []
+        if (
+            by_learner
+            and not saying.guessed
+            and _is_common_error(codes_of(saying.expected), saying.candidates[0])
+        ):
+            return []
+        # What sounded most like another word is that word, and not the next best thing to it.
+        twin = self.sounds_like(saying.word, saying.heard)
+        return [] if twin else list(saying.candidates)
 
     def _known(self, word: str, sayings: Sequence[Saying]) -> list[Codes]:
         """A word's pronunciations alone, and those that it had among its neighbours."""
@@ -113,7 +119,7 @@ class Vocabulary:
         return sorted(known)
 
     def _is_settled(self, saying: Saying) -> bool:
-        """Once a teacher has ruled on what was heard, its runners-up are not put to them one after another."""
+        """Once a teacher has ruled on what was heard, its runners-up are not put to them in turn."""
         ruled = [codes for word, codes in self.refused if word == saying.word]
         ruled += [codes_of(each.phones) for each in self.amendments if each.word == saying.word]
         alone = Excerpts.of([saying.excerpt])

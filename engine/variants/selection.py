@@ -1,7 +1,8 @@
-"""Chooses among candidate pronunciations by minimum classification error (Adde 2013, sections 3.6.4 and 7.1)."""
+"""Chooses among candidates by minimum classification error (Adde 2013, sections 3.6.4 and 7.1)."""
 
 import heapq
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -25,6 +26,8 @@ _SHARPNESS = 4.0
 """Adde's η. At this value the best rival all but decides."""
 _LEAST_CORRECTION = 0.5
 """In errors. The smooth loss never stops falling, so a variant must put right about one saying."""
+_TIE = 0.2
+"""In errors. Candidates that are this near the least loss do as well, and the likelier of them is taken."""
 
 
 class _Node(NamedTuple):
@@ -33,6 +36,15 @@ class _Node(NamedTuple):
     priority: float
     word: str
     codes: Codes
+
+
+def pool_of(found: Iterable[Sequence[Codes]]) -> list[Codes]:
+    """The candidates of a word's sayings, the likeliest first: those that came high, and often."""
+    votes = defaultdict[Codes, float](float)
+    for candidates in found:
+        for rank, codes in enumerate(candidates, start=1):
+            votes[codes] += 1 / rank
+    return sorted(votes, key=lambda codes: -votes[codes])
 
 
 def select_variants(
@@ -46,7 +58,7 @@ def select_variants(
     trial = _Trial(lexicon, sayings)
     for word in pools:
         if word in guesses:
-            trial.start_afresh(word, [*lexicon[word], *pools[word]])
+            trial.start_afresh(word, [*pools[word], *lexicon[word]])
     stack = [node for word in pools if (node := trial.best_addition(word, pools[word]))]
     heapq.heapify(stack)
     while stack:
@@ -67,15 +79,15 @@ class _Trial:
         self._listed = {word: list(listed) for word, listed in lexicon.items()}
         self._learned: dict[str, list[Codes]] = {word: [] for word in lexicon}
         self._truth = np.array([self._columns[saying.word] for saying in sayings])
-        # The last column is one more rival: that the reader said none of the words, and would be marked wrong.
+        # The last column is one more rival: that none of the words fits, so that this one is marked wrong.
         bars = [saying.bar for saying in sayings]
         self._scores = np.column_stack([*(self._best_fit(each) for each in lexicon.values()), bars])
 
     def start_afresh(self, word: str, pool: Sequence[Codes]) -> None:
         """Put the one candidate with the least loss in the guess's place (section 7.1.3, step 1)."""
-        own, rivals, guess = self._own(word), self._rivals(word), self._listed[word]
-        ranked = sorted(pool, key=lambda codes: _loss(self._fit(codes)[own], rivals))
-        best = next(codes for codes in ranked if codes in guess or self.is_safe(word, codes))
+        guess = self._listed[word]
+        ranked = self._ranked(word, pool, np.full(self._own(word).sum(), -np.inf, np.float32))
+        best = next(codes for _, codes in ranked if codes in guess or self.is_safe(word, codes))
         self._listed[word] = []
         self.add(word, best)
 
@@ -86,20 +98,15 @@ class _Trial:
     def best_addition(self, word: str, pool: Sequence[Codes]) -> _Node | None:
         """The safe candidate that corrects most, or None where the word has reached a goal node."""
         depth = len(self._learned[word]) + 1
-        own, rivals = self._own(word), self._rivals(word)
-        scores = self._scores[own, self._columns[word]]
-        loss = _loss(scores, rivals)
-        for left, codes in sorted(
-            (_loss(np.maximum(scores, self._fit(each)[own]), rivals), each) for each in pool
-        ):
-            if depth > _DEEPEST or (loss - left) * len(scores) < _LEAST_CORRECTION:
-                break
-            if self.is_safe(word, codes):
+        scores = self._scores[self._own(word), self._columns[word]]
+        loss = _loss(scores, self._rivals(word))
+        for left, codes in self._ranked(word, pool, scores) if depth <= _DEEPEST else ():
+            if (loss - left) * len(scores) >= _LEAST_CORRECTION and self.is_safe(word, codes):
                 return _Node(-((_DEEPEST - depth) * (loss - left) + left), word, codes)  # eq. 7.7
         return None
 
     def is_safe(self, word: str, codes: Codes) -> bool:
-        """Ge's second pruning (eq. 4.16), made strict: it is no other word's, and takes no saying from one."""
+        """Ge's second pruning (eq. 4.16), made strict: no other word has it, or loses a saying to it."""
         others = (other for other in self._columns if other != word)
         if any(codes in self._listed[other] or codes in self._learned[other] for other in others):
             return False
@@ -108,7 +115,7 @@ class _Trial:
         return not (right[taken] >= self._scores[taken, :-1].max(axis=1)).any()
 
     def strongest(self, word: str) -> list[Codes]:
-        """Ge's third pruning (eq. 4.17): a variant's confidence counts for it where it wins, and else against."""
+        """Ge's third pruning (eq. 4.17): confidence counts for a variant where it wins, else against."""
         own = self._own(word)
         others = self._others(word)[:, :-1].max(axis=1, initial=-np.inf)
 
@@ -117,6 +124,13 @@ class _Trial:
             return float(np.mean(np.where(fits > others, 1, -1) * expit(fits - self._scores[own, -1])))
 
         return sorted(self._learned[word], key=weight, reverse=True)[:MOST_LEARNED]
+
+    def _ranked(self, word: str, pool: Sequence[Codes], scores: Floats) -> list[tuple[float, Codes]]:
+        """Each candidate with the loss that is left when it joins the word's `scores`, the least first."""
+        own, rivals = self._own(word), self._rivals(word)
+        losses = [(_loss(np.maximum(scores, self._fit(codes)[own]), rivals), codes) for codes in pool]
+        tied = min((loss for loss, _ in losses), default=0) + _TIE / len(scores)
+        return sorted(losses, key=lambda each: max(each[0], tied))
 
     def _best_fit(self, pronunciations: Sequence[Codes]) -> Floats:
         best: Floats = np.max([self._fit(codes) for codes in pronunciations], axis=0)

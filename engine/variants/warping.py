@@ -17,7 +17,7 @@ Codes: TypeAlias = tuple[int, ...]
 """A pronunciation without its stress."""
 
 _PAIRING_INDEL = 0.5
-"""No substitution costs more than two of these, so a wrong phone is paired with the one that it stands for."""
+"""No substitution costs more than two of these, so a wrong phone is paired with the one it stands for."""
 
 
 def codes_of(phones: Iterable[str]) -> Codes:
@@ -54,7 +54,7 @@ class PhoneWarp:
         return float(table[-1, -1]) / max(len(first), len(second), 1)
 
     def distances(self, phones: Integers, starts: Integers, pairs: Integers) -> Floats:
-        """`distance` for each row of `pairs`, where pronunciation n is `phones[starts[n] : starts[n + 1]]`."""
+        """`distance` for each row of `pairs`. Pronunciation n is `phones[starts[n] : starts[n + 1]]`."""
         distances: Floats = _distances(phones, starts, pairs, self.costs, self.indel)
         return distances
 

@@ -4,21 +4,9 @@ import pytest
 
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
+from tests.support.quick import QuickOnly
 from tests.support.sounds import clipped, silence, telephone
 from tests.support.web import OTHER_SENTENCE, SENTENCE, text_of
-
-
-class QuickOnly:
-    """The engine without its slow preparation, which test_preparations.py covers."""
-
-    def __init__(self, assessor):
-        self._assessor = assessor
-
-    def __getattr__(self, name):
-        return getattr(self._assessor, name)
-
-    def prepare(self, text, **options):
-        return self._assessor.prepare(text, **options | {"quick": True})
 
 
 @pytest.fixture

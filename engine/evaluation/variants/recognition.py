@@ -20,7 +20,7 @@ from engine.variants.knowledge import Knowledge
 from engine.variants.likelihood import Excerpt, Excerpts
 from engine.variants.listening import Listener
 from engine.variants.sayings import Saying, stressed_like
-from engine.variants.selection import MOST_LEARNED, Lexicon, select_variants
+from engine.variants.selection import MOST_LEARNED, Lexicon, pool_of, select_variants
 from engine.variants.warping import Codes, PhoneWarp, codes_of
 
 NEIGHBOURS = 1000
@@ -71,7 +71,7 @@ def recognition_figures(
     for random in map(np.random.default_rng, range(_SEEDS)):
         guesses = {word: [wrong_guess(listed[0], taken, random)] for word, listed in true.items()}
         sayings = [_saying(each, guesses[each.word][0], knowledge) for each in train]
-        pools = {word: sorted({c for s in sayings if s.word == word for c in s.candidates}) for word in true}
+        pools = {word: pool_of(each.candidates for each in sayings if each.word == word) for word in true}
         for name, lexicon in (
             (_GUESSES, guesses),
             (_LEARNED, select_variants(guesses | neighbours, sayings, pools, guesses=guesses)),

@@ -71,7 +71,7 @@ class Pairs:
 
     @cached_property
     def shares(self) -> dict[float, Floats]:
-        """For each vowel weight, each pair's distance as a share of the indel: (variant pairs, 1 + others)."""
+        """For each vowel weight, the distances as shares of the indel: (variant pairs, 1 + others)."""
         warps = (PhoneWarp(weight, 1) for weight in _VOWEL_WEIGHTS)
         flat, shape = self.rows.reshape(-1, 2), self.rows.shape[:2]
         return {

@@ -18,8 +18,8 @@ _ENDINGS = {
     "nouns": ("s",),
 }
 _UNFIT = frozenset({
-    "wetter", "wettest", "stiffer", "stiffest", "thicker", "thickest", "elfs", "scarfs", "loafs", "hoofs", "odder",
-    "iller", "tamer", "fainter", "vets", "dens", "teaser", "licks", "licked", "licking",
+    "wetter", "wettest", "stiffer", "stiffest", "thicker", "thickest", "elfs", "scarfs", "loafs", "hoofs",
+    "odder", "iller", "tamer", "fainter", "vets", "dens", "teaser", "licks", "licked", "licking",
 })  # fmt: skip
 """What the endings would make that is rude or rare."""
 

@@ -20,7 +20,7 @@ _LINGUISTIC_CLUSTERS = (
 _ACOUSTIC_CLUSTERS = 4
 _GUESSED_WORDS = 12_000
 _LEAST_SHARE = 0.02
-"""A correction that is rarer than this, beside leaving the phone alone, makes no rule (Adde 2013, 4.2.4)."""
+"""A correction that is rarer than this, beside no change, makes no rule (Adde 2013, section 4.2.4)."""
 _LEAST_WEIGHT = 0.01
 
 

@@ -1,0 +1,48 @@
+from playwright.sync_api import expect
+
+from tests.support.browser import ADMIN, create_account, faults_of, note_what_plays, played, sign_in, upload
+from tests.support.web import MAN
+
+TEXT = "This is my friend Xochitl."
+AS_SAID = "This is my friend Sochee."
+
+
+def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_proposal(open_page, speak):
+    teacher = open_page()
+    note_what_plays(teacher)
+    sign_in(teacher, ADMIN)
+    teacher.goto("/teach/new")
+    teacher.get_by_label("Title").fill("Our names")
+    teacher.get_by_role("button", name="Create lesson").click()
+    teacher.get_by_label("New items").fill(TEXT)
+    teacher.get_by_role("button", name="Add items").click()
+    teacher.get_by_role("link", name=TEXT).click()
+    teacher.wait_for_url("**/teach/items/*")
+
+    learner = open_page()
+    create_account(learner, "/sign-up", "nia")
+    learner.goto(teacher.url.replace("/teach", ""))
+    upload(learner, speak(AS_SAID))
+    expect(learner.locator(".piece.wrong").first).to_be_visible()
+    assert "".join(learner.locator(".piece.good").all_inner_texts()).startswith("Thisismyfriend")
+
+    upload(teacher, speak(AS_SAID, MAN))
+    proposal = teacher.get_by_role("article").filter(has_text="Xochitl")
+    proposal.get_by_role("button", name="Your recording").click()
+    (evidence,) = played(teacher, 1)
+    assert evidence["from"] > evidence["whole"] / 3, "only the name plays"
+    proposal.get_by_text("Edit it").click()
+    proposal.get_by_text("Pick sounds").click()
+    proposal.get_by_role("textbox", name="Its sounds").fill("")
+    for key in ("S sun", "OW go", "1 strongest", "CH chair"):
+        proposal.get_by_role("button", name=key, exact=True).click()
+    expect(proposal.get_by_role("textbox", name="Its sounds")).to_have_value("S OW1 CH ")
+    assert faults_of(teacher) == []
+    proposal.get_by_role("button", name="Accept for Xochitl").click()
+    expect(teacher.get_by_text("Saved.")).to_be_visible()
+    expect(teacher.get_by_text("our guess", exact=True)).to_have_count(0)
+
+    learner.reload()
+    upload(learner, speak(AS_SAID))
+    expect(learner.locator(".piece.good")).to_have_count(6)
+    expect(learner.locator(".piece")).to_have_count(6)
