@@ -137,11 +137,11 @@ def _air(posture: Posture) -> list[Point]:
 
 
 def _height(line: Sequence[Point], x: float) -> float:
-    """A line's y at `x`, and its first point's to the left of that."""
+    """A line's y at `x`. In front of the tongue's tip, the air runs down towards the teeth."""
     for (left, left_y), (right, right_y) in pairwise(line):
         if left <= x <= right:
             return left_y + (right_y - left_y) * (x - left) / (right - left)
-    return line[0][1]
+    return line[0][1] + 0.8 * (line[0][0] - x)
 
 
 def _curve(points: Sequence[Point], *, closed: bool = False) -> str:

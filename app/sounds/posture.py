@@ -100,7 +100,7 @@ def _consonant(phone: PhoneInfo) -> Posture:
     if phone.manner == "lateral":
         return replace(posture, tongue=_SIDES_DOWN, jaw=10)
     if phone.manner == "fricative" and place in ("alveolar", "postalveolar"):
-        lowered = tuple((x, y + _HISS_GAP) for x, y in posture.tongue[:2])
+        lowered = tuple((x + _HISS_GAP / 2, y + _HISS_GAP) for x, y in posture.tongue[:2])
         return replace(posture, tongue=(*lowered, *posture.tongue[2:]), jaw=0)
     if phone.manner in ("stop", "affricate", "nasal"):
         return replace(posture, air="nose" if phone.manner == "nasal" else "stopped")

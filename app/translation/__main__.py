@@ -18,7 +18,9 @@ def main(
     try:
         locale = Locale.parse(tag, sep="-")
     except (ValueError, UnknownLocaleError):
-        raise typer.BadParameter(f"“{language}” is not a language tag. Use one such as fr or pt-BR.") from None
+        raise typer.BadParameter(
+            f"“{language}” is not a language tag. Use one such as fr or pt-BR."
+        ) from None
     if tag == ENGLISH:
         raise typer.BadParameter("English is the language of the source, and has no catalogue.")
     missing = update(path_of(tag), locale, staff=staff)

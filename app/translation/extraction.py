@@ -48,7 +48,7 @@ def of_scripts() -> tuple[str, ...]:
 
 
 def in_python(path: Path) -> Iterator[Message]:
-    """Marked texts, and the text of each error that is raised, which needs no mark."""
+    """Marked texts, and those of errors and of a result's warnings, which need no mark."""
     tree = ast.parse(path.read_text(encoding="utf-8"))
     constants = {
         node.targets[0].id: node.value
@@ -56,7 +56,10 @@ def in_python(path: Path) -> Iterator[Message]:
         if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name)
     }
     for call in ast.walk(tree):
-        if isinstance(call, ast.Call) and isinstance(call.func, ast.Name) and call.args:
+        if isinstance(call, ast.keyword) and call.arg == "warnings":
+            named = (node for node in ast.walk(call.value) if isinstance(node, ast.Name))
+            yield from (Message(text, is_finished=True) for name in named for text in _texts(name, constants))
+        elif isinstance(call, ast.Call) and isinstance(call.func, ast.Name) and call.args:
             if call.func.id in _ERRORS:
                 yield from (Message(text, is_finished=True) for text in _texts(call.args[-1], constants))
             elif call.func.id in _MARKS and (one := _literal(call.args[0])):

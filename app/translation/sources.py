@@ -4,6 +4,7 @@ import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
 from fnmatch import fnmatch
+from functools import cache
 from pathlib import Path
 
 import app
@@ -19,17 +20,36 @@ _NO_PAGES = ("app/cli/*", "engine/training/*", "engine/evaluation/*", "engine/ma
 
 # A template or a script is a learner's unless it is named here, so that a new one is not missed.
 _STAFF_PAGES = (
+    "static/js/import.js",
+    "static/js/order.js",
+    "static/js/spoken-comment.js",
+    "static/js/studio.js",
     "templates/admin/*",
+    "templates/assignments/*",
+    "templates/classes/*",
     "templates/details/*",
+    "templates/imports/*",
+    "templates/privacy/class.html",
+    "templates/privacy/consent.html",
+    "templates/privacy/theirs.html",
+    "templates/pronunciations/*",
+    "templates/review/attempt.html",
+    "templates/review/parts.html",
+    "templates/review/queue.html",
     "templates/teach/*",
 )
+_LEARNERS_AMONG_THEM = ("templates/classes/join*",)
 # Most errors are raised for teachers and admins, so the modules whose texts reach a learner are named.
 _LEARNERS_MODULES = (
     "app/accounts/*",
+    "app/classes/join_routes.py",
+    "app/classes/service.py",
     "app/drills/*",
     "app/errors.py",
     "app/practice/*",
+    "app/privacy/*",
     "app/progress/*",
+    "app/review/answers.py",
     "app/sounds/*",
     "app/storage.py",
     "app/translation/*",
@@ -43,6 +63,7 @@ _LEARNERS_MODULES = (
 )
 
 
+@cache
 def messages(*, staff: bool) -> dict[Message, list[str]]:
     """The learner's messages, and with `staff` all the others too, each with the files that it is in."""
     files = defaultdict(set)
@@ -76,7 +97,9 @@ def _unmarked() -> Iterator[tuple[str, str]]:
 
 
 def _is_for_learners(name: str) -> bool:
-    return _matches(name, _LEARNERS_MODULES) if name.endswith(".py") else not _matches(name, _STAFF_PAGES)
+    if name.endswith(".py"):
+        return _matches(name, _LEARNERS_MODULES)
+    return _matches(name, _LEARNERS_AMONG_THEM) or not _matches(name, _STAFF_PAGES)
 
 
 def _matches(name: str, patterns: tuple[str, ...]) -> bool:

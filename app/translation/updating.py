@@ -21,11 +21,14 @@ def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:
     new = Catalog(
         locale,
         project="Sayable",
+        last_translator=old.last_translator,
         header_comment=old.header_comment if path.exists() else f"# Sayable in {locale.english_name}.",
         creation_date=old.creation_date,
         revision_date=old.revision_date,
         fuzzy=False,
     )
+    # A translator may have corrected the plural rule.
+    new.mime_headers = [header for header in old.mime_headers if header[0] == "Plural-Forms"]
     wanted = sources.messages(staff=staff)
     for message, files in sources.messages(staff=True).items():
         earlier = old.get(message.id)
@@ -41,4 +44,6 @@ def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:
             )
     with path.open("wb") as file:
         pofile.write_po(file, new, width=0, include_lineno=False)
-    return [str(each.id) for each in new if each.id and (each.fuzzy or not each.string or not all(each.string))]
+    return [
+        str(each.id) for each in new if each.id and (each.fuzzy or not each.string or not all(each.string))
+    ]
