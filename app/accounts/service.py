@@ -18,6 +18,13 @@ def find(db: Session, username: str) -> User | None:
     return db.scalar(select(User).where(User.username == _fold(username)))
 
 
+def teacher_called(db: Session, username: str) -> User:
+    user = find(db, username)
+    if user is None or not user.teaches or not user.active:
+        raise Invalid(f"No teacher has the username “{username[:80]}”. An admin can make someone a teacher.")
+    return user
+
+
 def create(db: Session, *, name: str, username: str, password: str, role: Role = Role.learner) -> User:
     username = tidy_username(username)
     check_name(name)

@@ -81,7 +81,7 @@ def task_for(db: Session, learner: User, item_id: int) -> Task | None:
 
 def hand_in(db: Session, attempt: Attempt) -> None:
     """Count a new attempt for each open assignment of its item. One with no score uses up no try."""
-    if attempt.item_id is None or attempt.overall is None:
+    if attempt.item_id is None or attempt.score is None:
         return
     for task in _tasks(db, attempt.learner_id, attempt.item_id):
         while task.is_open and not _take_next_try(db, task, attempt):

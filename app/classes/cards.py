@@ -1,9 +1,6 @@
-"""What a class is handed on paper or shown on a screen: sign-in cards and QR codes."""
+"""A learner's sign-in card."""
 
 from dataclasses import dataclass
-
-import segno
-from markupsafe import Markup
 
 
 @dataclass(frozen=True)
@@ -13,9 +10,3 @@ class Card:
     name: str
     username: str
     password: str
-
-
-def qr_code(address: str) -> Markup:
-    """An inline SVG. It is dark on white in either theme, which is what cameras read best."""
-    code = segno.make_qr(address, error="m")
-    return Markup(code.svg_inline(omitsize=True, light="#fff", svgclass=None, lineclass=None))

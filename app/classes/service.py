@@ -53,6 +53,11 @@ def find_by_code(db: Session, typed: str) -> SchoolClass:
     return found
 
 
+def find_by_name(db: Session, teacher: User, name: str) -> SchoolClass | None:
+    own = select(SchoolClass).where(SchoolClass.id.in_(classes_of(teacher)), ~SchoolClass.archived)
+    return db.scalar(own.where(SchoolClass.name == name).order_by(SchoolClass.id.desc()).limit(1))
+
+
 def with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]:
     """A teacher's classes, or for an admin all of them, each with its number of learners."""
     size = select(func.count()).where(Enrolment.class_id == SchoolClass.id).scalar_subquery()
@@ -75,12 +80,13 @@ def is_enrolled(db: Session, school_class: SchoolClass, user: User) -> bool:
     return db.get(Enrolment, (school_class.id, user.id)) is not None
 
 
-def enrol(db: Session, school_class: SchoolClass, learner: User) -> None:
+def enrol(db: Session, school_class: SchoolClass, *newcomers: User) -> None:
     require_running(school_class)
-    if learner.teaches:
+    if any(newcomer.teaches for newcomer in newcomers):
         raise Invalid("Only learners join with a code. Ask a teacher of the class to add you as a teacher.")
-    with suppress(IntegrityError), db.begin_nested():  # A second tap changes nothing.
-        db.merge(Enrolment(class_id=school_class.id, learner_id=learner.id))
+    for newcomer in newcomers:
+        with suppress(IntegrityError), db.begin_nested():  # A second tap changes nothing.
+            db.merge(Enrolment(class_id=school_class.id, learner_id=newcomer.id))
 
 
 def remove_learner(db: Session, school_class: SchoolClass, learner: User) -> None:
@@ -117,9 +123,7 @@ def teachers(db: Session, school_class: SchoolClass) -> list[User]:
 
 
 def add_teacher(db: Session, actor: User, school_class: SchoolClass, username: str) -> None:
-    teacher = accounts.find(db, username)
-    if teacher is None or not teacher.teaches or not teacher.active:
-        raise Invalid(f"No teacher has the username “{username[:80]}”. An admin can make someone a teacher.")
+    teacher = accounts.teacher_called(db, username)
     if db.get(Teaching, (school_class.id, teacher.id)) is None:
         db.add(Teaching(class_id=school_class.id, teacher_id=teacher.id))
         audit.record(

@@ -1,3 +1,131 @@
+"""`sayable import`."""
+
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from app.settings import Settings, load_settings
+
+if TYPE_CHECKING:
+    from sqlalchemy.orm import Session
+
+    from app.accounts.models import User
+
 commands = typer.Typer()
+_imports = typer.Typer(help="Import a roster or lessons: all the rows, or none.", no_args_is_help=True)
+commands.add_typer(_imports, name="import")
+
+_Check = Annotated[bool, typer.Option("--check", help="Print the rows as JSON Lines, and store nothing.")]
+_LARGEST_ZIP = 500 * 2**20
+
+
+@_imports.command("roster")
+def import_roster(
+    file: Annotated[Path, typer.Argument(help="CSV, TSV or XLSX, with name, username and first_language.")],
+    check: _Check = False,
+    teacher: Annotated[str | None, typer.Option(help="The username of the class's teacher.")] = None,
+    class_name: Annotated[
+        str | None,
+        typer.Option("--class", help="That teacher's class. It is made if they have none so named."),
+    ] = None,
+) -> None:
+    """Make learners' accounts, and print each row with its new password as JSON Lines."""
+    if (teacher is None) != (class_name is None):
+        raise typer.BadParameter("Give both --teacher and --class, or neither.")
+
+    from app.classes import service as classes
+    from app.imports import roster
+    from app.imports.files import read_file
+    from app.spreadsheets.table import MOST_BYTES, read_table
+
+    table = read_table(read_file(file, most_bytes=MOST_BYTES), roster.COLUMNS)
+    _report_ignored(table.ignored)
+    with _transaction(load_settings(), check=check) as db:
+        owner = _teacher(db, teacher)
+        school_class = classes.find_by_name(db, owner, class_name) if owner and class_name else None
+        entries = roster.plan(db, table, teacher=None, school_class=school_class)
+        if not check:
+            learners, cards = roster.store(db, entries, teacher=None)
+            if owner and class_name is not None:
+                classes.enrol(db, school_class or classes.create(db, owner, name=class_name), *learners)
+    passwords = {} if check else {card.username: card.password for card in cards}
+    for entry in entries:
+        row = {"name": entry.name, "username": entry.username, "first_language": entry.first_language}
+        _print_row(row if check else row | {"password": passwords.get(entry.username)})
+
+
+@_imports.command("lessons")
+def import_lessons(
+    file: Annotated[
+        Path,
+        typer.Argument(help="CSV, TSV or XLSX, with lesson, text, language and audio, or a ZIP with one."),
+    ],
+    check: _Check = False,
+    teacher: Annotated[
+        str | None, typer.Option(help="The username of their owner. With none, they join the starter course.")
+    ] = None,
+) -> None:
+    """Make lessons, with their recordings if the rows name any."""
+    from app.imports import lessons, sources
+    from app.imports.files import read_file
+
+    settings = load_settings()
+    content = read_file(file, most_bytes=_LARGEST_ZIP)
+    source = sources.from_file(content, most_bytes=settings.limits.max_bytes, folder=file.parent)
+    _report_ignored(source.table.ignored)
+    entries = lessons.plan(source, settings.limits)
+    if check:
+        for entry in entries:
+            _print_row(
+                {"lesson": entry.lesson, "text": entry.text, "language": entry.language, "audio": entry.audio}
+            )
+        return
+    with ExitStack() as running:
+        school = None
+        if any(entry.recordings for entry in entries):  # Only recordings need the models.
+            from app.school import open_school
+            from engine import Assessor
+
+            assessor = Assessor(
+                model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads
+            )
+            school = running.enter_context(open_school(settings, assessor))
+        db = running.enter_context(_transaction(settings, check=False))
+        owner = _teacher(db, teacher)
+        examples = lessons.keep_recordings(db, school, source, entries) if school else {}
+        made = lessons.store(db, owner, entries, examples)
+    for lesson in made:
+        typer.echo(f"{lesson.title} ({lesson.language}): {len(lesson.items)} added")
+
+
+@contextmanager
+def _transaction(settings: Settings, *, check: bool) -> Iterator["Session"]:
+    """A check must not leave a new data folder behind, so where there is none it gets a temporary one."""
+    from app.database import open_database
+
+    with ExitStack() as stack:
+        if check and settings.database_url is None and not (settings.data_dir / "sayable.db").exists():
+            settings = settings.model_copy(
+                update={"data_dir": Path(stack.enter_context(TemporaryDirectory()))}
+            )
+        yield stack.enter_context(stack.enter_context(open_database(settings)).begin())
+
+
+def _teacher(db: "Session", username: str | None) -> "User | None":
+    from app.accounts import service as accounts
+
+    return None if username is None else accounts.teacher_called(db, username)
+
+
+def _report_ignored(headings: Sequence[str]) -> None:
+    if headings:
+        typer.echo(f"These columns are not imported: {', '.join(headings)}", err=True)
+
+
+def _print_row(row: dict[str, str | None]) -> None:
+    typer.echo(json.dumps(row, ensure_ascii=False).encode())  # UTF-8, whatever the console's code page.

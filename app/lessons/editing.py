@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import delete
+from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session
 
 from app.accounts.models import User
+from app.admin import audit
+from app.assignments.models import Assignment, Submission
 from app.errors import Invalid
-from app.lessons.models import Item, Lesson
+from app.lessons.models import Example, Item, Lesson
 from app.lessons.readings import parse_fixed, readings_of
+from app.lessons.splitting import lines_of, sentences_of
 from app.lessons.writing import shown
 from engine.errors import Refusal
 from engine.text.languages import tidy_tag
@@ -17,27 +20,31 @@ from engine.text.reading import read_text
 _LONGEST_TITLE = 120
 _LONGEST_SUMMARY = 400
 _MOST_ITEMS = 500
+_COPY = " (copy)"
 
 
-def create_lesson(db: Session, owner: User, *, title: str, summary: str, language: str) -> Lesson:
-    _check_description(title, summary)
-    lesson = Lesson(owner_id=owner.id, title=title, summary=summary, language=tidy_tag(language))
-    db.add(lesson)
-    db.flush()
-    return lesson
+def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesson:
+    """It is in no session yet, so that a fault in its first items leaves nothing behind."""
+    check_description(title, summary)
+    return Lesson(owner_id=owner.id, title=title, summary=summary, language=tidy_tag(language), items=[])
 
 
 def describe_lesson(lesson: Lesson, *, title: str, summary: str, language: str) -> None:
-    _check_description(title, summary)
+    check_description(title, summary)
     _change_language(lesson, tidy_tag(language))
     lesson.title, lesson.summary = title, summary
 
 
-def _check_description(title: str, summary: str) -> None:
+def check_description(title: str, summary: str) -> None:
     if not 0 < len(title) <= _LONGEST_TITLE:
         raise Invalid(f"Give the lesson a title of up to {_LONGEST_TITLE} letters.")
     if len(summary) > _LONGEST_SUMMARY:
         raise Invalid(f"Keep the note to {_LONGEST_SUMMARY} letters.")
+
+
+def check_size(items: int) -> None:
+    if items > _MOST_ITEMS:
+        raise Invalid(f"A lesson holds up to {_MOST_ITEMS} items. Put the rest in another lesson.")
 
 
 def _change_language(lesson: Lesson, language: str) -> None:
@@ -59,24 +66,61 @@ def _change_language(lesson: Lesson, language: str) -> None:
         _forget_timings(item)
 
 
-def delete_lesson(db: Session, lesson: Lesson) -> None:
+def copy_lesson(db: Session, teacher: User, lesson: Lesson) -> Lesson:
+    """With the teachers' recordings, whose files it shares, and without the learners' examples."""
+    copy = Lesson(
+        owner_id=teacher.id,
+        title=lesson.title[: _LONGEST_TITLE - len(_COPY)] + _COPY,
+        summary=lesson.summary,
+        language=lesson.language,
+        items=[
+            Item(
+                position=position,
+                text=item.text,
+                phones=item.phones,
+                examples=[_copy_of(example) for example in item.examples if example.attempt_id is None],
+            )
+            for position, item in enumerate(lesson.items, 1)
+        ],
+    )
+    db.add(copy)
+    db.flush()
+    return copy
+
+
+def _copy_of(example: Example) -> Example:
+    kept = ("position", "added_by_id", "is_good", "upload_key", "playback_key", "edges", "warnings")
+    return Example(**{name: getattr(example, name) for name in kept})
+
+
+def reorder(lesson: Lesson, item_ids: Sequence[int]) -> None:
+    if sorted(item_ids) != sorted(item.id for item in lesson.items):
+        raise Invalid("The lesson has changed since this page was opened. Put the items in order again.")
+    positions = {item_id: position for position, item_id in enumerate(item_ids, 1)}
+    for item in lesson.items:
+        item.position = positions[item.id]
+
+
+def delete_lesson(db: Session, teacher: User, lesson: Lesson) -> None:
+    if db.scalar(select(exists().where(Assignment.lesson_id == lesson.id))):
+        raise Invalid("A class has this lesson as an assignment. Its teacher must delete that first.")
+    audit.record(db, teacher, audit.Action.deletion, f"The lesson “{lesson.title}”")
     db.execute(delete(Lesson).where(Lesson.id == lesson.id))
 
 
-def add_items(db: Session, lesson: Lesson, lines: Sequence[str], *, max_words: int) -> None:
-    """Add an item for each line that is not blank: all of them, or none."""
-    numbered = [(number, line) for number, line in enumerate(lines, 1) if line]
+def add_items(lesson: Lesson, typed: str, *, split: bool, max_words: int) -> None:
+    """Add an item for each line, or with `split` for each sentence: all of them, or none."""
+    numbered = sentences_of(typed) if split else lines_of(typed)
     if not numbered:
         raise Invalid("Type a word or a sentence on each line.")
-    if len(lesson.items) + len(numbered) > _MOST_ITEMS:
-        raise Invalid(f"A lesson holds up to {_MOST_ITEMS} items. Put the rest in another lesson.")
+    check_size(len(lesson.items) + len(numbered))
     for number, line in numbered:
         try:
             read_text(line, language=lesson.language, max_words=max_words)
         except Refusal as refusal:
             raise Invalid(f"Line {number}: {refusal}") from None
     last = max((item.position for item in lesson.items), default=0)
-    db.add_all(Item(lesson_id=lesson.id, position=last + number, text=line) for number, line in numbered)
+    lesson.items.extend(Item(position=place, text=line) for place, (_, line) in enumerate(numbered, last + 1))
 
 
 def change_text(item: Item, text: str, *, max_words: int) -> None:
@@ -104,6 +148,8 @@ def fix_readings(item: Item, typed: Sequence[str]) -> None:
 
 
 def delete_item(db: Session, item: Item) -> None:
+    if db.scalar(select(exists().where(Submission.item_id == item.id))):
+        raise Invalid("Learners have marks for this item, so it stays. Copy the lesson, and delete it there.")
     db.execute(delete(Item).where(Item.id == item.id))
 
 

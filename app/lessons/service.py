@@ -37,6 +37,11 @@ def list_for(db: Session, user: User) -> Sequence[Lesson]:
     )
 
 
+def offered_to(db: Session, teacher: User) -> Sequence[Lesson]:
+    """The lessons that a teacher may assign or copy."""
+    return list_all(db) if teacher.is_admin else list_for(db, teacher)
+
+
 def _listed(db: Session, wanted: ColumnElement[bool]) -> Sequence[Lesson]:
     lessons = db.scalars(select(Lesson).where(wanted).options(selectinload(Lesson.items))).all()
     return sorted(lessons, key=lambda lesson: lesson.id if lesson.owner_id is None else -lesson.id)
@@ -46,13 +51,19 @@ def get(db: Session, lesson_id: int) -> Lesson:
     lesson = db.scalar(
         select(Lesson)
         .where(Lesson.id == lesson_id)
-        .options(selectinload(Lesson.items).selectinload(Item.examples))
+        .options(selectinload(Lesson.items).selectinload(Item.examples), selectinload(Lesson.decisions))
     )
     if lesson is None:
         raise NotFound
     for item in lesson.items:
         set_committed_value(item, "lesson", lesson)
     return lesson
+
+
+def get_offered(db: Session, teacher: User, lesson_id: int) -> Lesson:
+    if all(lesson.id != lesson_id for lesson in offered_to(db, teacher)):
+        raise NotFound
+    return get(db, lesson_id)
 
 
 def find_item(db: Session, item_id: int) -> Item | None:

@@ -1,18 +1,21 @@
 """The teacher's pages."""
 
+from itertools import chain
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Form, Request, Response
 
 from app.accounts.access import Teacher
+from app.classes import service as classes
 from app.errors import Invalid
 from app.lessons import editing
 from app.lessons import service as lessons
 from app.lessons.access import OwnItem, OwnLesson
 from app.lessons.models import Item, Lesson
 from app.lessons.readings import readings_of
+from app.lessons.writing import marked
 from app.practice import service as attempts
-from app.web.dependencies import Database, Line, QueryId, ThisSchool, Verbatim, one_line, school_of
+from app.web.dependencies import Database, Line, QueryId, RowId, ThisSchool, Verbatim, school_of
 from app.web.pages import render, see_other
 from engine.errors import Refusal
 
@@ -38,7 +41,9 @@ def _lesson_page(request: Request, lesson: Lesson, **context: Any) -> Response:
         for item in lesson.items
     }
     states = school_of(request).preparations.ensure_all(lesson.items)
-    return render(request, "teach/lesson.html", lesson=lesson, guessed=guessed, states=states, **context)
+    return render(
+        request, "teach/lesson.html", lesson=lesson, guessed=guessed, states=states, marked=marked, **context
+    )
 
 
 def _item_page(request: Request, item: Item, **context: Any) -> Response:
@@ -55,27 +60,34 @@ def _item_page(request: Request, item: Item, **context: Any) -> Response:
 
 @router.get("")
 def lesson_list(request: Request, db: Database, teacher: Teacher) -> Response:
-    own = [lesson for lesson in lessons.list_all(db) if lessons.may_edit(teacher, lesson)]
-    return render(request, "teach/lessons.html", lessons=own)
+    found = lessons.offered_to(db, teacher)
+    return render(request, "teach/lessons.html", lessons=found, may_edit=lessons.may_edit)
 
 
 @router.get("/new")
 def new_lesson_page(request: Request, _teacher: Teacher) -> Response:
-    return render(request, "teach/new.html", draft={"title": "", "summary": "", "language": "en"})
+    return render(request, "teach/new.html", draft={"title": "", "summary": "", "language": "en"}, lines="")
 
 
 @router.post("/new")
-def create_lesson(request: Request, db: Database, teacher: Teacher, draft: Draft) -> Response:
+def create_lesson(
+    request: Request, db: Database, school: ThisSchool, teacher: Teacher, draft: Draft, lines: Verbatim = ""
+) -> Response:
     try:
-        lesson = editing.create_lesson(db, teacher, **draft)
+        lesson = editing.new_lesson(teacher, **draft)
+        if lines.strip():
+            editing.add_items(lesson, lines, split=True, max_words=school.settings.max_words)
     except (Invalid, Refusal) as error:
-        return render(request, "teach/new.html", error=error, draft=draft)
+        return render(request, "teach/new.html", error=error, draft=draft, lines=lines)
+    db.add(lesson)
+    db.flush()
     return see_other(f"/teach/lessons/{lesson.id}")
 
 
 @router.get("/lessons/{lesson_id}")
-def edit_lesson(request: Request, lesson: OwnLesson) -> Response:
-    return _lesson_page(request, lesson)
+def edit_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLesson) -> Response:
+    running = [each for each, _ in classes.with_sizes(db, teacher) if not each.archived]
+    return _lesson_page(request, lesson, classes=running)
 
 
 @router.post("/lessons/{lesson_id}")
@@ -88,21 +100,54 @@ def describe_lesson(request: Request, lesson: OwnLesson, draft: Draft) -> Respon
 
 
 @router.post("/lessons/{lesson_id}/delete")
-def delete_lesson(db: Database, lesson: OwnLesson) -> Response:
-    editing.delete_lesson(db, lesson)
+def delete_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLesson) -> Response:
+    try:
+        editing.delete_lesson(db, teacher, lesson)
+    except Invalid as error:
+        return _lesson_page(request, lesson, error=error)
     return see_other("/teach?done=deleted")
+
+
+@router.post("/lessons/{lesson_id}/copy")
+def copy_lesson(db: Database, teacher: Teacher, lesson_id: RowId) -> Response:
+    copy = editing.copy_lesson(db, teacher, lessons.get_offered(db, teacher, lesson_id))
+    return see_other(f"/teach/lessons/{copy.id}?done=copied")
+
+
+@router.get("/lessons/{lesson_id}/order")
+def order_page(request: Request, lesson: OwnLesson) -> Response:
+    return render(request, "teach/order.html", lesson=lesson)
+
+
+@router.post("/lessons/{lesson_id}/order")
+def reorder(request: Request, lesson: OwnLesson, item: Annotated[list[int], Form()]) -> Response:
+    try:
+        editing.reorder(lesson, item)
+    except Invalid as error:
+        return render(request, "teach/order.html", lesson=lesson, error=error)
+    return see_other(f"/teach/lessons/{lesson.id}?done=saved")
+
+
+@router.get("/lessons/{lesson_id}/record")
+def studio(request: Request, lesson: OwnLesson, item: QueryId = None) -> Response:
+    """The item asked for, or else the first with no recording. With neither, the lesson is done."""
+    asked = (each for each in lesson.items if each.id == item)
+    unrecorded = (each for each in lesson.items if not each.prompt.model)
+    return render(request, "teach/record.html", lesson=lesson, item=next(chain(asked, unrecorded), None))
 
 
 @router.post("/lessons/{lesson_id}/items")
 def add_items(
-    request: Request, db: Database, school: ThisSchool, lesson: OwnLesson, lines: Verbatim = ""
+    request: Request,
+    school: ThisSchool,
+    lesson: OwnLesson,
+    lines: Verbatim = "",
+    split: Annotated[bool, Form()] = False,
 ) -> Response:
     try:
-        editing.add_items(
-            db, lesson, [one_line(line) for line in lines.splitlines()], max_words=school.settings.max_words
-        )
+        editing.add_items(lesson, lines, split=split, max_words=school.settings.max_words)
     except Invalid as error:
-        return _lesson_page(request, lesson, error=error, lines=lines)
+        return _lesson_page(request, lesson, error=error, lines=lines, split=split)
     return see_other(f"/teach/lessons/{lesson.id}?done=added")
 
 
@@ -144,6 +189,9 @@ def fix_readings(
 
 
 @router.post("/items/{item_id}/delete")
-def delete_item(db: Database, item: OwnItem) -> Response:
-    editing.delete_item(db, item)
+def delete_item(request: Request, db: Database, item: OwnItem) -> Response:
+    try:
+        editing.delete_item(db, item)
+    except Invalid as error:
+        return _item_page(request, item, error=error)
     return see_other(f"/teach/lessons/{item.lesson_id}?done=deleted")

@@ -1,6 +1,7 @@
 """How a lesson's language is named, and how its text looks to a learner."""
 
 import unicodedata
+from collections.abc import Collection
 
 import regex
 
@@ -10,6 +11,11 @@ from engine.text.tokens import BREAK_DOTS
 LANGUAGES = dict(languages.LANGUAGES)
 """The names of the languages that the pages list. A lesson may have any other tag too."""
 
+_TAGS = {
+    **{name.casefold(): tag for tag, name in LANGUAGES.items()},
+    **{name.partition(" (")[0].casefold(): tag.partition("-")[0] for tag, name in LANGUAGES.items()},
+    "mandarin": "zh",
+}
 _TONAL = frozenset({"zh", "cmn", "yue", "hak", "th", "vi", "yo"})
 # Between Chinese characters or katakana, the same dot parts names.
 _BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\-])[{BREAK_DOTS}](?![\p{{Han}}\p{{Katakana}}])(?=[\p{{L}}\-])")
@@ -24,6 +30,11 @@ def language_name(tag: str) -> str:
     return LANGUAGES.get(tag, tag)
 
 
+def language_tag(typed: str) -> str:
+    """The tag for a tag or for a listed name, such as “Spanish” or “English (British)”. Raises Refusal."""
+    return _TAGS.get(typed.casefold()) or languages.tidy_tag(typed)
+
+
 def is_tonal(tag: str) -> bool:
     return tag.partition("-")[0] in _TONAL
 
@@ -36,6 +47,14 @@ def shown(text: str, language: str) -> str:
         return dot[0] if language.partition("-")[0] == "ca" and around == "l·l" else ""
 
     return _BREAK.sub(kept, text)
+
+
+def marked(text: str, words: Collection[str]) -> list[tuple[str, bool]]:
+    """A text in pieces, each with whether it is one of `words`."""
+    if not words:
+        return [(text, False)]
+    pieces = regex.split(r"(?<!\w)(\L<words>)(?!\w)", text, words=words)
+    return [(piece, place % 2 == 1) for place, piece in enumerate(pieces) if piece]
 
 
 def joined(before: str, letters: str, after: str) -> str:

@@ -1,18 +1,8 @@
-// A teacher records an item.
+// A teacher records one item, on its own page.
 
-import { connectModel } from "./model.js";
 import { connectClips } from "./clips.js";
-import { Recorder } from "./recorder.js";
-import { post } from "./requests.js";
+import { connectReference } from "./reference-stage.js";
 
 const stage = document.querySelector("[data-reference]");
-const form = stage.querySelector("[data-prompt]");
-const { reference: page, user } = stage.dataset;
-
-const recorder = new Recorder(stage.querySelector("[data-recorder]"), {
-  key: JSON.stringify(["reference", user, page]),
-  send: ({ file, insist }) => post(`${page}/references`, "text", form, { audio: file, insist }),
-  onAnswer: () => location.assign(`${page}?done=saved`),
-});
-connectModel(stage, recorder.report);
+const recorder = connectReference(stage, () => location.assign(`${stage.dataset.reference}?done=saved`));
 connectClips(document, recorder.report);

@@ -1,0 +1,72 @@
+"""A learner joins a class by its code, link or QR code."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.accounts import service as accounts
+from app.accounts.access import Anyone, enter
+from app.accounts.sign_up import SignUp, policy
+from app.classes import service as classes
+from app.errors import Forbidden, Invalid, NotFound
+from app.web.dependencies import Database, Line, QueryLine, ThisSchool, Verbatim
+from app.web.pages import render, see_other
+
+router = APIRouter(prefix="/join")
+
+
+@router.get("")
+def code_page(request: Request, db: Database, _user: Anyone, code: QueryLine = "") -> Response:
+    if not code:
+        return render(request, "classes/join_code.html", code="")
+    try:
+        return see_other(f"/join/{classes.find_by_code(db, code).spaced_code}")
+    except NotFound as error:
+        return render(request, "classes/join_code.html", error=error, status_code=404, code=code)
+
+
+@router.get("/{code}")
+def join_page(request: Request, db: Database, school: ThisSchool, user: Anyone, code: str) -> Response:
+    school_class = classes.find_by_code(db, code)
+    return render(
+        request,
+        "classes/join.html",
+        school_class=school_class,
+        is_enrolled=user and classes.is_enrolled(db, school_class, user),
+        may_sign_up=policy(db, school.settings) is not SignUp.nobody,
+        name="",
+        username="",
+    )
+
+
+@router.post("/{code}")
+def join(
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    user: Anyone,
+    code: str,
+    name: Line = "",
+    username: Line = "",
+    password: Verbatim = "",
+) -> Response:
+    school_class = classes.find_by_code(db, code)
+    joined = f"/join/{school_class.spaced_code}"
+    if user:
+        classes.enrol(db, school_class, user)
+        return see_other(joined)
+    if policy(db, school.settings) is SignUp.nobody:
+        raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
+    try:
+        user = accounts.create(db, name=name, username=username, password=password)
+    except Invalid as error:
+        return render(
+            request,
+            "classes/join.html",
+            error=error,
+            school_class=school_class,
+            is_enrolled=False,
+            may_sign_up=True,
+            name=name,
+            username=username,
+        )
+    classes.enrol(db, school_class, user)
+    return enter(request, db, user, joined)
