@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
 from typing import Literal, TypeAlias
@@ -12,13 +12,15 @@ import numpy as np
 from engine.accent.clustering import Gaussians, bhattacharyya, cluster
 from engine.accent.mixture import Mixture, Mixtures
 from engine.accent.phone_set import PhoneSet
-from engine.accent.space import STATES, states_of
-from engine.accent.trace import CONTEXTS, Trace
-from engine.acoustic.codes import BLANK, SYMBOLS
+from engine.accent.space import STATES, PhoneSpace, states_of
+from engine.accent.trace import CONTEXTS, KINDS, Trace
+from engine.acoustic.codes import BLANK, CODE_COUNT, SYMBOLS
 from engine.arrays import Frames
 
 FEWEST_CONFUSIONS = 5
-_LEAST_SHARE = 0.01
+_CLEAR_MARGIN = 0.5
+"""In nats a frame."""
+_LEAST_SHARE = 0.005
 """Of a phone's sayings. Anything rarer is as likely to be the recogniser's mistake as the group's."""
 _MOST_RELABELLED = 0.1
 """The share of all phones that may become in-between ones: the best of the paper's three."""
@@ -47,6 +49,24 @@ class MergedSound:
     speakers: int
     kind: Literal["merged", "replaced", "between", "near"]
     distance: float
+
+
+def with_leanings(trace: Trace, space: PhoneSpace) -> Trace:
+    """Name what was heard where the scorer doubted a phone and another of its kind fits clearly better.
+
+    The scorer names another phone only where it was plainly that one, and a sound in between seldom is.
+    """
+    centres = space.centres.reshape(CODE_COUNT, STATES, -1)
+    tokens = []
+    for token in trace.tokens:
+        frames = trace.frames[token.start : token.end]
+        if token.doubted and token.heard == token.expected and len(frames):
+            misfits = ((frames - centres[:, states_of(len(frames))]) ** 2).sum(axis=2).mean(axis=1) / 2
+            nearest = int(np.where(KINDS[token.expected] == KINDS, misfits, np.inf).argmin())
+            if misfits[token.expected] - misfits[nearest] > _CLEAR_MARGIN:
+                token = token._replace(heard=nearest)
+        tokens.append(token)
+    return replace(trace, tokens=tuple(tokens))
 
 
 def confident_confusions(speakers: Sequence[Sequence[Trace]]) -> list[Unit]:

@@ -31,7 +31,7 @@ class AccentListener:
             return result
         found = {}
         for phone, token in tokens_of(result, recording.offset):
-            if phone.score < GOOD_FROM and self.phone_set.extends(token.expected):
+            if token.doubted and self.phone_set.extends(token.expected):
                 frames = self.space.project(joined_layers(hearing.encoding, slice(token.start, token.end)))
                 found[phone] = self.phone_set.between(frames, token)
         return _marked(result, found)
@@ -46,7 +46,7 @@ def heard_in_group(result: Assessment, trace: Trace, phone_set: PhoneSet) -> Ass
     found = {
         phone: phone_set.between(trace.frames[token.start : token.end], token)
         for phone, token in zip(said_phones(result), trace.tokens, strict=True)
-        if phone.score < GOOD_FROM and phone_set.extends(token.expected)
+        if token.doubted and phone_set.extends(token.expected)
     }
     return _marked(result, found)
 

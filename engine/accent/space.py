@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.acoustic.encoder import Encoding
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.examples import Arrays
@@ -60,9 +59,3 @@ class PhoneSpace:
         scores = frames @ self.centres.T - 0.5 * (self.centres**2).sum(axis=1) + self.log_priors
         states: Integers = scores.argmax(axis=1)
         return states
-
-
-def members_of(codes: Integers) -> Floats:
-    """(codes, frames): 1 where a frame has that phone. Silence has no members."""
-    members: Floats = ((np.arange(CODE_COUNT)[:, None] == codes) & (codes != BLANK)).astype(np.float32)
-    return members

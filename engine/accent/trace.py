@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from engine.accent.space import STATES, PhoneSpace, joined_layers, members_of
-from engine.acoustic.codes import BLANK, CODES, IS_VOWEL
+from engine.accent.space import STATES, PhoneSpace, joined_layers
+from engine.acoustic.codes import BLANK, CODE_COUNT, CODES, IS_VOWEL
 from engine.acoustic.encoder import Encoding
 from engine.arrays import Floats, Frames, Integers, Samples
 from engine.audio.cepstra import MEL, cepstra, levelled_power
 from engine.audio.clock import to_frames
-from engine.result import Assessment, Phone, Seconds
+from engine.result import GOOD_FROM, Assessment, Phone, Seconds
 
 PAUSE, VOWEL, CONSONANT = range(3)
 CONTEXTS = 3
@@ -28,12 +29,14 @@ class Token(NamedTuple):
     """One phone as it was said: its codes, the kinds of its neighbours, and its frames.
 
     `heard` differs from `expected` only where another phone was clearly heard, and is `BLANK` if none was.
+    A `doubted` phone scored less than good.
     """
 
     expected: int
     heard: int
     before: int
     after: int
+    doubted: bool
     start: int
     end: int
 
@@ -42,16 +45,15 @@ class Token(NamedTuple):
 class Trace:
     """`frames` are in the phone space of version `space`, and `states` are their nearest states there.
 
-    `cepstra` has the same frames, standardised over the speech. `departures` is (2, features): how far the
-    vowels and the consonants lie, on average, from the usual frames of their phones. `tokens` is empty where
-    the text is not known.
+    `cepstra` has the same frames, standardised over the speech. `departure` is how far the joined layers
+    lie, on average, from the usual frames of their phones. `tokens` is empty where the text is not known.
     """
 
     space: str
     frames: Frames
     states: Integers
     cepstra: Frames
-    departures: Floats
+    departure: Floats
     tokens: tuple[Token, ...] = ()
 
     @classmethod
@@ -59,14 +61,15 @@ class Trace:
         joined = joined_layers(encoding)
         frames = space.project(joined)
         states = space.nearest_states(frames)
-        members = members_of(states // STATES)
-        kinds = np.stack([KINDS == VOWEL, KINDS == CONSONANT]).astype(np.float32)
-        counts = kinds * members.sum(axis=1)
-        departures = (kinds @ members @ joined - counts @ space.usual) / counts.sum(axis=1).clip(1)[:, None]
+        codes = states // STATES
+        # Vowels and consonants weigh the same, so that their share of a text does not pass for an accent.
+        kinds = np.stack([KINDS[codes] == kind for kind in (VOWEL, CONSONANT)])
+        weights = (kinds / kinds.sum(axis=1, keepdims=True).clip(1)).mean(axis=0).astype(np.float32)
+        departure = weights @ joined - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
         spectra = cepstra(MEL.bands(levelled_power(samples)))
-        speech = spectra[members.any(axis=0)] if members.any() else spectra
+        speech = spectra[codes != BLANK] if codes.any() else spectra
         standard = (spectra - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))
-        return cls(space.version, frames, states, standard, departures)
+        return cls(space.version, frames, states, standard, departure)
 
     def with_tokens(self, result: Assessment, offset: Seconds) -> "Trace":
         """`offset` is where the first frame lies in the upload."""
@@ -85,7 +88,7 @@ class Trace:
             frames=_in_steps(self.frames),
             states=self.states.astype(np.uint8),
             cepstra=_in_steps(self.cepstra),
-            departures=self.departures.astype(np.float16),
+            departure=self.departure.astype(np.float16),
             tokens=np.array(self.tokens, np.int32),
         )
         return stored.getvalue()
@@ -98,7 +101,7 @@ class Trace:
                 stored["frames"] / np.float32(_STEPS),
                 stored["states"].astype(np.int64),
                 stored["cepstra"] / np.float32(_STEPS),
-                stored["departures"].astype(np.float32),
+                stored["departure"].astype(np.float32),
                 tuple(Token(*row) for row in stored["tokens"].tolist()),
             )
 
@@ -123,11 +126,12 @@ def tokens_of(result: Assessment, offset: Seconds) -> Iterator[tuple[Phone, Toke
                 heard=CODES[phone.phone if phone.heard is None else phone.heard],
                 before=kinds[index - 1] if follows else PAUSE,
                 after=kinds[index + 1] if leads else PAUSE,
+                doubted=phone.score < GOOD_FROM,
                 start=max(0, to_frames(phone.start - offset)),
                 end=max(0, to_frames(phone.end - offset)),
             ),
         )
 
 
-def _in_steps(frames: Frames) -> np.typing.NDArray[np.int8]:
+def _in_steps(frames: Frames) -> NDArray[np.int8]:
     return np.clip(np.round(frames * _STEPS), -127, 127).astype(np.int8)
