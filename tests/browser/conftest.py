@@ -2,6 +2,7 @@
 
 import shutil
 from contextlib import ExitStack
+from functools import partial
 
 import numpy as np
 import pytest
@@ -42,14 +43,14 @@ def server(launch, tmp_path_factory):
 
 
 @pytest.fixture
-def open_page(launch, server, tmp_path):
-    """`open_page(says=path)` gives a phone-sized page whose microphone plays that recording once, in a room.
+def browse(launch, tmp_path):
+    """`browse(address, says=path)` gives a phone-sized page whose microphone plays that recording, in a room.
 
     A script error or a refusal by the content security policy fails the test.
     """
     faults = []
 
-    def open_page(says=None, *, microphone="granted"):
+    def browse(address, says=None, *, microphone="granted"):
         flags = ["--use-fake-device-for-media-stream", "--deny-permission-prompts"]
         if says:
             speech = np.pad(decode(says), (20_000, 160_000))
@@ -58,7 +59,7 @@ def open_page(launch, server, tmp_path):
             )
             flags.append(f"--use-file-for-fake-audio-capture={tmp_path / 'microphone.wav'}%noloop")
         page = browsers.enter_context(launch(*flags)).new_page(
-            base_url=server.address,
+            base_url=address,
             viewport={"width": 375, "height": 740},
             permissions=["microphone"] if microphone == "granted" else [],
         )
@@ -68,8 +69,14 @@ def open_page(launch, server, tmp_path):
         return page
 
     with ExitStack() as browsers:
-        yield open_page
+        yield browse
     assert faults == []
+
+
+@pytest.fixture
+def open_page(server, browse):
+    """The same, on the shared server."""
+    return partial(browse, server.address)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """What people do in a browser."""
 
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
 from tests.support.web import PASSWORD, eventually
@@ -45,3 +46,46 @@ def note_what_plays(page):
 def played(page, count):
     """Wait until `count` sounds have begun, and give them."""
     return eventually(lambda: page.evaluate("count => played.length >= count && played", count))
+
+
+WCAG_22_AA = {"type": "tag", "values": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
+COLOUR_AND_SIZE = {
+    "type": "rule",
+    "values": ["color-contrast", "link-in-text-block", "scrollable-region-focusable", "target-size"],
+}
+"""The rules whose outcome depends on the theme or on the window's width."""
+
+
+def faults_of(page, rules=WCAG_22_AA):
+    """What axe-core finds on the page as it now is, and whether it scrolls sideways."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    return page.evaluate(
+        """async runOnly => {
+          const { violations } = await axe.run({ runOnly, resultTypes: ["violations"], preload: false });
+          const faults = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+          return document.documentElement.scrollWidth > innerWidth ? [...faults, "wider than the window"] : faults;
+        }""",
+        rules,
+    )
+
+
+def tab_to(page, target):
+    """Press Tab until `target` has the focus, which must then be marked and not lie under anything."""
+    expect(target).to_be_enabled()
+    handle = target.element_handle()
+    for _ in range(80):
+        if handle.evaluate("element => element === document.activeElement"):
+            break
+        page.keyboard.press("Tab")
+    expect(target).to_be_focused(timeout=1)
+    assert handle.evaluate("""element => {
+      const { x, y, width, height } = element.getBoundingClientRect();
+      const onTop = document.elementFromPoint(x + width / 2, y + height / 2);
+      return element.contains(onTop) && getComputedStyle(element).outlineStyle !== "none";
+    }""")
+
+
+def press(page, target):
+    tab_to(page, target)
+    page.keyboard.press("Enter")

@@ -27,5 +27,7 @@ def served(site):
 def become(page, address, visitor):
     """Give the browser a visitor's session."""
     page.context.clear_cookies()
-    cookies = [{"name": each.name, "value": each.value, "url": address} for each in visitor.client.cookies.jar]
+    cookies = [
+        {"name": each.name, "value": each.value, "url": address} for each in visitor.client.cookies.jar
+    ]
     page.context.add_cookies(cookies)

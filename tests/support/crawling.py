@@ -1,0 +1,76 @@
+"""Finding every kind of page by following links, as each role would."""
+
+import html
+import re
+from dataclasses import dataclass
+from urllib.parse import parse_qs, urljoin, urlsplit
+
+from app.resources import TEMPLATES
+from app.web.templating import templates
+
+_PAGES_OF_ONE_SHAPE = 3
+
+
+@dataclass(frozen=True)
+class Found:
+    """`posted` is the HTML of a page that only a form leads to."""
+
+    visitor: object
+    address: str
+    template: str
+    posted: str | None
+
+
+def page_templates():
+    """The templates that are a whole page."""
+    sources = {
+        path.relative_to(TEMPLATES).as_posix(): path.read_text("utf-8") for path in TEMPLATES.rglob("*.html")
+    }
+    parents = {name: re.search(r'{% extends "(.*?)"', source) for name, source in sources.items()}
+    return {name for name, parent in parents.items() if parent} - {
+        each[1] for each in parents.values() if each
+    }
+
+
+class Crawler:
+    """It keeps a page only if it has an element or a class that no earlier one from its template had."""
+
+    def __init__(self, monkeypatch):
+        self.pages, self.broken_links, self._markup, self._loaded = [], [], set(), []
+        load = templates.get_template
+        monkeypatch.setattr(
+            templates, "get_template", lambda name, *more: self._loaded.append(name) or load(name, *more)
+        )
+
+    def crawl(self, visitor, *starts):
+        waiting, seen, shapes = list(starts), set(starts), []
+        for address in waiting:
+            page = self.visit(visitor, lambda address=address: visitor.get(address))
+            if page.status_code >= 400 and address not in starts:
+                self.broken_links.append(address)
+            for link in re.findall(r'<a [^>]*?href="([/?][^"#]*)', page.text if self._loaded else ""):
+                link = urljoin(page.url.path, html.unescape(link))
+                if link not in seen and shapes.count(_shape(link)) < _PAGES_OF_ONE_SHAPE:
+                    seen.add(link)
+                    shapes.append(_shape(link))
+                    waiting.append(link)
+
+    def visit(self, visitor, request):
+        self._loaded.clear()
+        page = request()
+        names = [name for name in self._loaded if name in _PAGE_TEMPLATES]
+        main = page.text.partition("<main")[2].partition("</main>")[0] if names else ""
+        markup = {(names[-1], *tag) for tag in re.findall(r'<(\w+)(?: [^>]*?class="([^"]*)")?', main)}
+        if markup - self._markup:
+            self._markup |= markup
+            posted = page.text if page.request.method == "POST" else None
+            self.pages.append(Found(visitor, page.url.raw_path.decode(), names[-1], posted))
+        return page
+
+
+def _shape(address):
+    parts = urlsplit(address)
+    return re.sub(r"/[\dA-Z][^/]*", "/_", parts.path), sorted(parse_qs(parts.query))
+
+
+_PAGE_TEMPLATES = page_templates()
