@@ -1,5 +1,6 @@
 """An extended phone set: the plain phones, and in-between ones for the confusions of a group (Lyu)."""
 
+import io
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,6 +36,16 @@ class PhoneSet:
     def to_arrays(self) -> Arrays:
         mixtures = flatten({"mixtures": self.mixtures.to_arrays()})
         return {"units": self.units, "models": self.models, "counts": self.counts, **mixtures}
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "PhoneSet":
+        with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+            return cls.from_arrays(group(dict(stored), "phones"))
+
+    def to_bytes(self) -> bytes:
+        stored = io.BytesIO()
+        np.savez(stored, **flatten({"phones": self.to_arrays()}))
+        return stored.getvalue()
 
     def fits(self, frames: Frames, token: Token, units: Integers) -> Floats:
         """The mean log-likelihood of a token's `frames` as each of `units`, in the token's context."""

@@ -65,7 +65,9 @@ class Trace:
         # Vowels and consonants weigh the same, so that their share of a text does not pass for an accent.
         kinds = np.stack([KINDS[codes] == kind for kind in (VOWEL, CONSONANT)])
         weights = (kinds / kinds.sum(axis=1, keepdims=True).clip(1)).mean(axis=0).astype(np.float32)
-        departure = weights @ joined - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
+        departure = (
+            weights @ joined - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
+        )
         spectra = cepstra(MEL.bands(levelled_power(samples)))
         speech = spectra[codes != BLANK] if codes.any() else spectra
         standard = (spectra - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))

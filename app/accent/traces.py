@@ -1,0 +1,114 @@
+"""What attempts give to profiles: stored when they are scored, and read back by learner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.orm import Session
+
+from app.accent.models import SoundGroup, VoiceTrace
+from app.accounts.models import User
+from app.classes.models import Enrolment
+from app.practice.models import Attempt
+from engine import Assessment
+from engine.accent.listener import AccentListener, heard_in_group
+from engine.accent.phone_set import PhoneSet
+from engine.accent.space import PhoneSpace
+from engine.accent.speech import Speech
+from engine.accent.trace import Trace
+
+_SHORTEST_FOR_AN_ACCENT = 0.8
+"""Seconds of speech. The models learn from sentences, and a lone word is said in another way."""
+
+
+@dataclass(frozen=True)
+class Traced:
+    attempt_id: int
+    text: str
+    trace: Trace
+
+
+@cache
+def phone_space() -> PhoneSpace:
+    return AccentListener().space
+
+
+def keep(db: Session, attempt_id: int, trace: Trace | None) -> None:
+    """Store the trace of an attempt whose audio is kept, in place of any earlier one."""
+    if trace is not None:
+        seconds = Speech([trace]).seconds
+        db.merge(
+            VoiceTrace(attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes())
+        )
+
+
+def in_own_group(db: Session, learner_id: int, result: Assessment, trace: Trace | None) -> Assessment:
+    """`result` with its in-between sounds found by the phone set of the learner's group, if it has one."""
+    if trace is None or not any(token.doubted for token in trace.tokens):
+        return result
+    classes = select(Enrolment.class_id).where(Enrolment.learner_id == learner_id)
+    language = select(User.first_language).where(User.id == learner_id).scalar_subquery()
+    stored = db.scalar(
+        select(SoundGroup.phone_set)
+        .where(
+            SoundGroup.class_id.is_(None) | SoundGroup.class_id.in_(classes),
+            SoundGroup.first_language.is_(None) | (SoundGroup.first_language == language),
+            SoundGroup.space == trace.space,
+            SoundGroup.phone_set.is_not(None),
+        )
+        .order_by(SoundGroup.first_language.is_(None), SoundGroup.traces.desc())
+        .limit(1)
+    )
+    return heard_in_group(result, trace, PhoneSet.from_bytes(stored)) if stored else result
+
+
+def count(db: Session, whose: ColumnElement[bool]) -> int:
+    return (
+        db.scalar(select(func.count()).select_from(VoiceTrace).join(Attempt).where(whose, is_current())) or 0
+    )
+
+
+def is_current() -> ColumnElement[bool]:
+    """A trace from before the phone space changed is of no use until its attempt is rescored."""
+    return VoiceTrace.space == phone_space().version
+
+
+def tells_accent(whose: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Each learner's newest try at each sentence, so that one that was drilled does not outweigh the rest."""
+    newest = (
+        select(func.max(Attempt.id))
+        .join(VoiceTrace)
+        .where(whose, is_current(), VoiceTrace.seconds >= _SHORTEST_FOR_AN_ACCENT)
+        .group_by(Attempt.learner_id, Attempt.text)
+    )
+    return Attempt.id.in_(newest.correlate(None))
+
+
+def newest(
+    db: Session, which: ColumnElement[bool], *, seconds: float, most: int | None = None
+) -> dict[int, Sequence[Traced]]:
+    """By learner, the newest traces that make up `seconds` of speech each, and at most `most` in all."""
+    so_far = func.sum(VoiceTrace.seconds).over(partition_by=Attempt.learner_id, order_by=Attempt.id.desc())
+    ranked = (
+        select(Attempt.id, Attempt.learner_id, Attempt.text, (so_far - VoiceTrace.seconds).label("newer"))
+        .join(VoiceTrace)
+        .where(which, is_current())
+        .subquery()
+    )
+    chosen = (
+        select(ranked)
+        .where(ranked.c.newer < seconds)
+        .order_by(ranked.c.newer, ranked.c.id)
+        .limit(most)
+        .subquery()
+    )
+    rows = db.execute(
+        select(chosen.c.learner_id, chosen.c.id, chosen.c.text, VoiceTrace.trace)
+        .join(VoiceTrace, VoiceTrace.attempt_id == chosen.c.id)
+        .order_by(chosen.c.id.desc())
+    )
+    found: dict[int, list[Traced]] = {}
+    for learner_id, attempt_id, text, stored in rows:
+        found.setdefault(learner_id, []).append(Traced(attempt_id, text, Trace.from_bytes(stored)))
+    return dict(found)

@@ -1,0 +1,111 @@
+"""Training a school's accent model on the learners who stated a first language and agreed."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping
+
+from sqlalchemy import delete, func, select, update
+from sqlalchemy.orm import Session
+
+from app.accent import school_models, traces
+from app.accent.models import AccentChoice, Donation, SchoolModel, VoiceTrace
+from app.accounts.models import User
+from app.database import lock_for_writing
+from app.errors import Invalid
+from app.practice.models import Attempt
+from app.privacy import consent
+from app.school import School
+from engine.accent.fitting import Speaker, learnable, train
+from engine.accent.kinds import Kind
+from engine.accent.model import LEAST_SECONDS
+from engine.errors import SayableError
+
+_log = logging.getLogger(__name__)
+_SECONDS_A_LEARNER = 60
+
+
+def volunteers(db: Session) -> dict[int, str]:
+    """The first language of each learner who has agreed, and whose voice may be kept."""
+    agreed = db.scalars(select(User).join(AccentChoice).where(AccentChoice.may_train)).all()
+    people = (standing.person for standing in consent.standings(db, agreed) if standing.keeps_audio)
+    return {person.id: person.first_language for person in people if person.first_language}
+
+
+def ready_by_language(db: Session) -> Counter[str]:
+    """How many volunteers of each first language have recorded enough."""
+    languages = volunteers(db)
+    enough = db.scalars(
+        select(Attempt.learner_id)
+        .join(VoiceTrace)
+        .where(traces.tells_accent(Attempt.learner_id.in_(languages)))
+        .group_by(Attempt.learner_id)
+        .having(func.sum(VoiceTrace.seconds) >= LEAST_SECONDS)
+    )
+    return Counter(languages[learner_id] for learner_id in enough)
+
+
+def ask(db: Session, school: School, kind: Kind) -> SchoolModel:
+    """Have a model trained in the background. Nothing uses it until an admin chooses it."""
+    try:
+        learnable(ready_by_language(db))
+    except SayableError as error:
+        raise Invalid(str(error)) from None
+    model = SchoolModel(kind=kind)
+    db.add(model)
+    db.flush()
+    school.background.wake_after(db, step)
+    return model
+
+
+def speakers(db: Session) -> dict[int, Speaker]:
+    """The volunteers' stored speech, by learner."""
+    languages = volunteers(db)
+    stored = traces.newest(
+        db, traces.tells_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_A_LEARNER
+    )
+    return {
+        learner_id: Speaker(languages[learner_id], [(each.text, each.trace) for each in own])
+        for learner_id, own in sorted(stored.items())
+    }
+
+
+def record_donors(db: Session, model_id: int, donors: Mapping[int, Speaker]) -> None:
+    """One who was deleted during the training counts but has no row, so the model is trained again."""
+    db.execute(update(SchoolModel).where(SchoolModel.id == model_id).values(donors=len(donors)))
+    db.execute(delete(Donation).where(Donation.model_id == model_id))
+    remaining = db.scalars(select(User.id).where(User.id.in_(donors))).all()
+    db.add_all(Donation(model_id=model_id, learner_id=learner_id) for learner_id in remaining)
+
+
+def step(school: School) -> bool:
+    """Train one model that waits, or one that holds the voice of someone who has since withdrawn or left."""
+    with school.transactions() as db:
+        model = _due(db)
+        if model is None:
+            return False
+        donors, kind = speakers(db), Kind(model.kind)
+    try:
+        columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
+    except Exception as error:  # Whatever went wrong, the admin must hear of it and the old weights must go.
+        if not isinstance(error, SayableError):
+            _log.exception("Accent model %s could not be trained", model.id)
+        cause = (
+            str(error) if isinstance(error, SayableError) else "Training failed. The server's log says why."
+        )
+        failure = f"A learner has withdrawn from this model. {cause}" if model.donors else cause
+        columns, donors = {"failure": failure, "weights": None, "validation": None, "is_chosen": False}, {}
+    with school.transactions.begin() as db:
+        lock_for_writing(db)
+        if db.scalar(
+            update(SchoolModel).where(SchoolModel.id == model.id).values(columns).returning(SchoolModel.id)
+        ):
+            record_donors(db, model.id, donors)
+    return True
+
+
+def _due(db: Session) -> SchoolModel | None:
+    models = school_models.list_all(db)
+    if not models:
+        return None
+    willing = Counter(db.scalars(select(Donation.model_id).where(Donation.learner_id.in_(volunteers(db)))))
+    return next((model for model in models if model.is_waiting or willing[model.id] < model.donors), None)

@@ -1,0 +1,97 @@
+"""A trained accent model, its file, and what it says of some speech."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from engine.accent.calibration import Calibration
+from engine.accent.classifiers import CLASSIFIERS, Classifier
+from engine.accent.kinds import Kind
+from engine.accent.speech import Speech
+from engine.errors import ModelError
+from engine.scoring.dtw.stored import flatten, group
+
+STARTER_FILE = Path("accent") / "starter.npz"
+LEAST_SECONDS = 5.0
+"""Of speech, not counting pauses. With less, a model is unsure."""
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`probabilities` hold if the accent is one of the model's, and add up to 1. The likeliest is first.
+
+    Where the model is unsure, `accent` is None and `doubt` says why.
+    """
+
+    accent: str | None
+    probabilities: Mapping[str, float]
+    doubt: Literal["little_speech", "no_clear_match"] | None = None
+
+
+@dataclass(frozen=True)
+class AccentModel:
+    """It answers where one of `accents` has a probability of `threshold`, an unknown accent counted in.
+
+    `space` is the version of the phone space whose traces it can read.
+    """
+
+    kind: Kind
+    accents: tuple[str, ...]
+    space: str
+    classifiers: Mapping[Kind, Classifier]
+    calibration: Calibration
+    threshold: float
+
+    def guess(self, speech: Speech) -> Guess:
+        scores = np.concatenate([self.classifiers[part].scores(speech) for part in self.kind.parts])
+        chances = self.calibration.probabilities(scores.astype(np.float64), speech.seconds)[
+            : len(self.accents)
+        ]
+        order = np.argsort(-chances, kind="stable").tolist()
+        probabilities = {self.accents[index]: float(chances[index] / chances.sum()) for index in order}
+        if speech.seconds < LEAST_SECONDS:
+            return Guess(None, probabilities, "little_speech")
+        if chances.max() < self.threshold:
+            return Guess(None, probabilities, "no_clear_match")
+        return Guess(self.accents[order[0]], probabilities)
+
+    def to_bytes(self) -> bytes:
+        header = {
+            "kind": self.kind,
+            "accents": self.accents,
+            "space": self.space,
+            "threshold": self.threshold,
+        }
+        groups = {str(part): classifier.to_arrays() for part, classifier in self.classifiers.items()}
+        stored = io.BytesIO()
+        np.savez_compressed(
+            stored, header=json.dumps(header), **flatten({**groups, "calibration": vars(self.calibration)})
+        )
+        return stored.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "AccentModel":
+        """Raises `ModelError`."""
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+                arrays = dict(stored)
+            header = json.loads(str(arrays["header"]))
+            kind = Kind(header["kind"])
+            classifiers = {part: CLASSIFIERS[part].from_arrays(group(arrays, part)) for part in kind.parts}
+            calibration = Calibration(**group(arrays, "calibration"))
+            accents = tuple(header["accents"])
+            return cls(kind, accents, header["space"], classifiers, calibration, header["threshold"])
+        except (EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:
+            raise ModelError("The accent model is damaged. Train it again, or reinstall Sayable.") from error
+
+
+def starter_model(weights: Path) -> AccentModel | None:
+    """None where its file has been removed, as those whom its licence does not suit may do."""
+    path = weights / STARTER_FILE
+    return AccentModel.from_bytes(path.read_bytes()) if path.is_file() else None

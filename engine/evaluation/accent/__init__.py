@@ -1,0 +1,1 @@
+"""Measures the accent classifiers and the extended phone set."""

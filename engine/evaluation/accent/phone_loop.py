@@ -1,0 +1,107 @@
+"""Recognises phones with a phone set's mixtures and a bigram of phones, and no text."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numba import njit
+
+from engine.accent.mixture import Mixture, Mixtures
+from engine.accent.phone_set import PhoneSet
+from engine.accent.space import STATES
+from engine.accent.trace import CONTEXTS, KINDS, PAUSE, Trace
+from engine.acoustic.codes import BLANK, CODE_COUNT
+from engine.arrays import Floats, Frames, Integers
+
+_SILENCE_COMPONENTS = 16
+_ACOUSTIC_WEIGHT = 0.2
+"""Neighbouring frames say much the same, so each counts for less. Chosen with the plain set, on train."""
+_IMPOSSIBLE = -1e30
+
+
+class PhoneLoop:
+    """A node is a unit between two kinds of neighbour. An in-between phone is written as the expected one.
+
+    Silence and the bigram are learned from `traces`.
+    """
+
+    def __init__(self, phone_set: PhoneSet, traces: Sequence[Trace]) -> None:
+        self._mixtures = phone_set.mixtures, Mixtures.of([_silence(traces)])
+        self._bigram = _bigram(traces)
+        units, before, after = np.indices(phone_set.models.shape).reshape(3, -1)
+        codes, counts = phone_set.units[units, 0], phone_set.counts.ravel()
+        # A unit's share of its phone in a context, drawn towards its share in all of them.
+        overall = np.bincount(units, counts)[units] / np.bincount(codes, counts)[codes]
+        contexts = (codes * CONTEXTS + before) * CONTEXTS + after
+        shares = (counts + overall) / (np.bincount(contexts, counts)[contexts] + 1)
+        pauses = np.indices((1, CONTEXTS, CONTEXTS)).reshape(3, -1)
+        self._nodes = np.concatenate([np.stack([codes, before, after]), pauses], axis=1).T.copy()
+        self._log_priors = np.log(np.append(shares, np.ones(CONTEXTS**2))).astype(np.float32)
+        quiet = np.full((CONTEXTS**2, STATES), len(phone_set.mixtures.sizes))
+        self._columns = np.concatenate([STATES * phone_set.models.reshape(-1, 1) + np.arange(STATES), quiet])
+
+    def recognise(self, frames: Frames) -> list[int]:
+        scores = np.concatenate([each.log_likelihoods(frames) for each in self._mixtures], axis=1)
+        codes = _best_codes(
+            _ACOUSTIC_WEIGHT * scores, self._nodes, self._columns, self._log_priors, self._bigram, KINDS
+        )
+        return [code for code in codes if code != BLANK]
+
+
+def _silence(traces: Sequence[Trace]) -> Mixture:
+    ends = [np.delete(each.frames, np.s_[each.tokens[0].start : each.tokens[-1].end], 0) for each in traces]
+    return Mixture.fit(np.concatenate(ends)[::4], _SILENCE_COMPONENTS)
+
+
+def _bigram(traces: Sequence[Trace]) -> Floats:
+    counts = np.full((CODE_COUNT, CODE_COUNT), 0.5, np.float32)
+    for trace in traces:
+        codes = [BLANK]
+        for token in trace.tokens:
+            codes += [token.expected, BLANK] if token.after == PAUSE else [token.expected]
+        for pair in pairwise(codes):
+            counts[pair] += 1
+    bigram: Floats = np.log(counts / counts.sum(axis=1, keepdims=True))
+    return bigram
+
+
+@njit(cache=True, nogil=True)
+def _best_codes(
+    scores: Floats, nodes: Integers, columns: Integers, log_priors: Floats, bigram: Floats, kinds: Integers
+) -> list[int]:
+    """Viterbi by token passing. `nodes` are rows of (code, kind before, kind after). One may skip its middle.
+
+    A link stands for a frame, a phone that ended there and the kind that follows it.
+    """
+    per_frame = CODE_COUNT * CONTEXTS
+    totals, links = np.full(columns.shape, _IMPOSSIBLE), np.full(columns.shape, -1)
+    earlier = np.full(len(scores) * per_frame, -1)
+    ended = np.full((CODE_COUNT, CONTEXTS), _IMPOSSIBLE)
+    ended[BLANK] = 0
+    for frame in range(len(scores)):
+        entries, sources = np.full(ended.shape, _IMPOSSIBLE), np.full(ended.shape, -1)
+        for last in range(CODE_COUNT):
+            for code in range(CODE_COUNT):
+                if ended[last, kinds[code]] + bigram[last, code] > entries[code, kinds[last]]:
+                    entries[code, kinds[last]] = ended[last, kinds[code]] + bigram[last, code]
+                    sources[code, kinds[last]] = (frame - 1) * per_frame + last * CONTEXTS + kinds[code]
+        ended[:] = _IMPOSSIBLE
+        for node in range(len(nodes)):
+            code, before, after = nodes[node, 0], nodes[node, 1], nodes[node, 2]
+            for state in range(STATES - 1, -1, -1):
+                best, link = totals[node, state], links[node, state]
+                for source in range(state):
+                    if totals[node, source] > best:
+                        best, link = totals[node, source], links[node, source]
+                if state == 0 and entries[code, before] + log_priors[node] > best:
+                    best, link = entries[code, before] + log_priors[node], sources[code, before]
+                totals[node, state], links[node, state] = best + scores[frame, columns[node, state]], link
+            if totals[node, STATES - 1] > ended[code, after]:
+                ended[code, after] = totals[node, STATES - 1]
+                earlier[frame * per_frame + code * CONTEXTS + after] = links[node, STATES - 1]
+    link = (len(scores) - 1) * per_frame + ended[:, PAUSE].argmax() * CONTEXTS + PAUSE
+    codes = []
+    while link >= 0:
+        codes.append(link % per_frame // CONTEXTS)
+        link = earlier[link]
+    return codes[::-1]

@@ -1,0 +1,1 @@
+"""Makes the phone space, the starter phone set and the starter accent model."""

@@ -1,0 +1,68 @@
+"""The Speech Accent Archive, cut into clips like those that learners record."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from engine.accent.fitting import Speaker
+from engine.accent.space import PhoneSpace
+from engine.audio.clock import SAMPLE_RATE
+from engine.audio.decode import decode
+from engine.audio.recording import recording_from
+from engine.errors import Refusal
+from engine.manifest import Row
+from engine.result import Seconds
+from engine.scoring.phones import PhoneScorer
+from engine.training.accent.readings import marked, rows_of, trace_of
+from engine.training.takes import FeatureCache, Take
+
+ARCHIVE = "accent-archive"
+STARTER_ACCENTS = ("amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english")
+
+_CUTS = (14, 34, 49)
+"""The words that begin a clip: "Six spoons", "We also need" and "She can scoop"."""
+_HALVES = ("first half", "first half", "second half", "second half")
+
+logger = logging.getLogger(__name__)
+
+
+def archive_rows(corpora: Path) -> list[Row]:
+    """Natives from outside the US are left out: they have neither the model's English nor a foreign accent."""
+    rows = rows_of(corpora, ARCHIVE, "eval")
+    return [row for row in rows if row.fields["l1"] != "english" or row.fields["country"] == "usa"]
+
+
+def archive_speakers(
+    rows: Sequence[Row], features: FeatureCache, scorer: PhoneScorer, space: PhoneSpace
+) -> dict[Speaker, Row]:
+    """A clip's text is the name of its half of the paragraph."""
+    logger.info("Listening to %s", ARCHIVE)
+    speakers = {}
+    for row in rows:
+        try:
+            clips = [(take.row.text, trace_of(take, space)) for take in clips_of(row, features, scorer)]
+        except Refusal as refusal:
+            logger.warning("Leaving out %s: %s", row.id, refusal)
+        else:
+            speakers[Speaker(row.fields["l1"], clips)] = row
+    return speakers
+
+
+def clips_of(row: Row, features: FeatureCache, scorer: PhoneScorer) -> Iterator[Take]:
+    """Each is encoded alone, so that nothing of one half reaches the other. Raises `Refusal`."""
+    samples = decode(row.audio)
+    times = [(start, end) for _, start, end in row.fields.get("word_times") or ()]
+    if len(times) != len(row.text.split()):
+        recording = recording_from(samples)
+        samples, whole = recording.samples, Take(ARCHIVE, 0, row, features.store(recording.samples))
+        times = [(word.start, word.end) for word in marked(whole, scorer).words]
+    edges = [0, *(round(_gap(times, word) * SAMPLE_RATE) for word in _CUTS), len(samples)]
+    for half, (start, end) in zip(_HALVES, pairwise(edges), strict=True):
+        stem = features.store(recording_from(samples[start:end]).samples)
+        yield Take(ARCHIVE, 0, replace(row, text=half), stem)
+
+
+def _gap(times: Sequence[tuple[Seconds, Seconds]], word: int) -> Seconds:
+    return (times[word - 1][1] + times[word][0]) / 2
