@@ -6,11 +6,12 @@ from fsrs import Card, Rating, Scheduler
 from sqlalchemy import select
 
 from app.accounts.models import User
+from app.benchmark.results import result_for
 from app.drills import daily, schedule
 from app.drills.exercises import Exercise
 from app.drills.models import DrillCard, DrillStep
 from app.tables import now
-from tests.support.made_up import result_for, store_attempt
+from tests.support.made_up import store_attempt
 from tests.support.web import text_of
 
 TEXT = "I think three things."

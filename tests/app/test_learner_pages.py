@@ -10,8 +10,9 @@ from sqlalchemy import Engine, event
 
 from app.accounts.models import User
 from app.assignments.strictness import Strictness
+from app.benchmark.results import result_for
 from app.progress import history, recordings
-from tests.support.made_up import result_for, set_homework, store_attempt
+from tests.support.made_up import set_homework, store_attempt
 from tests.support.web import text_of
 
 TEXT = "I think so."

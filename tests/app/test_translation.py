@@ -4,13 +4,14 @@ import pytest
 from babel import Locale
 from babel.messages import pofile
 
+from app.benchmark.results import result_for
 from app.translation import in_language, ngettext, sources, translated
 from app.translation.catalogue import FINISHED, PLACEHOLDER, languages, path_of
 from app.translation.extraction import in_python
 from app.translation.updating import update
 from engine.audio.quality import NOISY
 from engine.text.reading import read_text
-from tests.support.made_up import result_for, store_attempt
+from tests.support.made_up import store_attempt
 from tests.support.web import text_of
 
 SPANISH = {"Accept-Language": "es-MX,es;q=0.9,en;q=0.8"}
