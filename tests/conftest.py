@@ -77,7 +77,7 @@ def train_rows(corpora):
 def assessor():
     import engine
 
-    return engine.Assessor()
+    return engine.Assessor(threads=1)
 
 
 @pytest.hookimpl(wrapper=True)

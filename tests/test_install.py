@@ -4,15 +4,16 @@ import json
 import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
-import httpx
 import pytest
 
-from tests.support.server import Server, environment
-from tests.support.web import PASSWORD, SENTENCE
+from tests.support.server import Server, environment, token_on
+from tests.support.web import SENTENCE
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+PIP = (sys.executable, "-m", "pip")
 
 
 def run(*command, folder):
@@ -21,27 +22,22 @@ def run(*command, folder):
     return done.stdout
 
 
-def wheel(folder):
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
     """Built from the source archive, so that a file missing from either shows."""
-    run(sys.executable, "-m", "build", "--outdir", folder / "dist", CHECKOUT, folder=folder)
-    return next(folder.glob("dist/*.whl"))
+    folder = tmp_path_factory.mktemp("dist")
+    run(sys.executable, "-m", "build", "--outdir", folder, CHECKOUT, folder=folder)
+    return next(folder.glob("*.whl"))
 
 
-def git_url(_folder):
-    """It installs the last commit, without changes that are not yet committed."""
-    if not (CHECKOUT / ".git").exists():
-        pytest.skip("needs a git checkout")
-    return f"git+{CHECKOUT.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_copy_assesses_and_serves_without_pytorch(source, tmp_path, speak):
+def test_an_installed_copy_assesses_and_serves_without_pytorch(wheel, tmp_path, speak, monkeypatch):
+    # The copy keeps its compiled code in its own folders, where the second command finds the first one's.
+    for name in ("NUMBA_CACHE_DIR", "PYTHONDONTWRITEBYTECODE"):
+        monkeypatch.delenv(name, raising=False)
     commands = tmp_path / "environment" / "bin"
     run(sys.executable, "-m", "venv", "--without-pip", commands.parent, folder=tmp_path)
-    pip = (sys.executable, "-m", "pip", "--python", commands / "python")
-    run(
-        *pip, "install", "--no-compile", "-c", CHECKOUT / "constraints.txt", source(tmp_path), folder=tmp_path
-    )
+    pip = (*PIP, "--python", commands / "python")
+    run(*pip, "install", "--no-compile", "-c", CHECKOUT / "constraints.txt", wheel, folder=tmp_path)
     assert "torch" not in run(*pip, "list", folder=tmp_path)
 
     result = json.loads(
@@ -49,17 +45,37 @@ def test_an_installed_copy_assesses_and_serves_without_pytorch(source, tmp_path,
     )
     assert result["status"] == "scored"
 
-    with (
-        Server(tmp_path, commands / "sayable") as server,
-        httpx.Client(base_url=server.address, follow_redirects=True, timeout=120, trust_env=False) as client,
-    ):
-        link = server.setup_link()
-        token = re.search(r'name="form_token" value="(\w+)"', client.get(link).text)[1]
-        home = client.post(link, data={"form_token": token, "username": "ada", "password": PASSWORD})
-        assert "Think and sink" in home.text
-        page = client.get("/items/1").text
-        assert {client.get(file).status_code for file in re.findall(r'"(/static/[^"]+)"', page)} == {200}
-        token = re.search(r'name="form_token" value="(\w+)"', page)[1]
-        assert client.post("/model/audio", data={"form_token": token, "text": "Hi"}).content[:4] == b"RIFF"
+    with Server(tmp_path, commands / "sayable") as server, server.client() as client:
+        assert "Think and sink" in server.create_admin(client, "ada").text
+        page = client.get("/items/1")
+        files = re.findall(r'"(/static/[^"]+)"', page.text)
+        assert {client.get(file).status_code for file in files} == {200}
+        spoken = client.post("/model/audio", data={"form_token": token_on(page), "text": "Hi"})
+        assert spoken.content[:4] == b"RIFF"
+        assert "Cómo se dice" in client.get("/sounds/TH", headers={"Accept-Language": "es"}).text
         upload = {"audio": speak(SENTENCE).read_bytes()}
         assert client.post("/api/v1/assessments", data={"text": SENTENCE}, files=upload).json() == result
+
+
+def test_a_git_address_gives_the_same_files_as_that_wheel(wheel, tmp_path):
+    """It gives the last commit, so only what is not yet committed may differ."""
+    if not (CHECKOUT / ".git").exists():
+        pytest.skip("needs a git checkout")
+    run(*PIP, "wheel", "--no-deps", f"git+{CHECKOUT.as_uri()}", folder=tmp_path)
+    status = run("git", "status", "--porcelain", "-z", "--untracked-files", "--no-renames", folder=CHECKOUT)
+    uncommitted = {entry[3:] for entry in status.split("\0")}
+    different = {name for name, _ in files_of(wheel) ^ files_of(next(tmp_path.glob("*.whl")))}
+    assert {name for name in different if not sources_of(name) & uncommitted} == set()
+
+
+def files_of(wheel):
+    """RECORD only lists the others."""
+    with zipfile.ZipFile(wheel) as archive:
+        names = (name for name in archive.namelist() if not name.endswith("/RECORD"))
+        return {(name, archive.read(name)) for name in names}
+
+
+def sources_of(name):
+    if ".dist-info/" in name:
+        return {"pyproject.toml", "README.md", "LICENSE"}
+    return {re.sub(r"^app/(?=migrations/|static/|templates/)", "", name)}

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
-from tests.support.browser import ADMIN, create_account
+from tests.support.browser import ADMIN
 from tests.support.server import Server
 from tests.support.sounds import noise
 
@@ -27,18 +27,19 @@ def chromium():
     return path
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")
 def launch(chromium):
+    """Playwright holds this thread's event loop, so it must end before the worker's next file begins."""
     expect.set_options(timeout=_PATIENCE_MS)
     with sync_playwright() as playwright:
         yield lambda *flags: playwright.chromium.launch(executable_path=chromium, args=[*_FLAGS, *flags])
 
 
-@pytest.fixture(scope="package")
-def server(launch, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("school")) as server, launch() as browser:
-        page = browser.new_page()
-        create_account(page, server.setup_link(), ADMIN)
+@pytest.fixture(scope="session")
+def server(chromium, tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("school")) as server:
+        with server.client() as client:
+            server.create_admin(client, ADMIN)
         yield server
 
 

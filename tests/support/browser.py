@@ -63,8 +63,9 @@ def faults_of(page, rules=WCAG_22_AA):
     return page.evaluate(
         """async runOnly => {
           const { violations } = await axe.run({ runOnly, resultTypes: ["violations"], preload: false });
-          const faults = violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
-          return document.documentElement.scrollWidth > innerWidth ? [...faults, "wider than the window"] : faults;
+          const faults = violations.map(({ id, nodes: [one] }) => `${id}: ${one.html} ${one.failureSummary}`);
+          if (document.documentElement.scrollWidth > innerWidth) faults.push("wider than the window");
+          return faults;
         }""",
         rules,
     )

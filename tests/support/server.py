@@ -8,17 +8,24 @@ from pathlib import Path
 
 import httpx
 
+from tests.support.web import PASSWORD
+
 SAYABLE = Path(sys.executable).with_name("sayable")
 
 
 def environment(**settings):
-    """This process's variables, with no setting of the developer's but where the models are."""
+    """This process's variables, with one thread and no setting of the developer's but the models' folder."""
     kept = {
         name: value
         for name, value in os.environ.items()
         if name == "SAYABLE_MODEL_DIR" or not name.startswith(("SAYABLE_", "PYTHONPATH"))
     }
+    settings = {"threads": 1, **settings}
     return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def token_on(page):
+    return re.search(r'name="form_token" value="(\w+)"', page.text)[1]
 
 
 class Server:
@@ -38,7 +45,7 @@ class Server:
         self._process = subprocess.Popen(
             [self._command, "serve", "--port", str(self.port)],
             cwd=self._folder,
-            env=environment(threads=1),
+            env=environment(),
             stdout=subprocess.PIPE,
             text=True,
         )
@@ -52,9 +59,14 @@ class Server:
             self.stop()
             raise
 
-    def setup_link(self):
-        """Call this once, on a server that has no admin yet."""
-        return self._process.stdout.readline().split()[-1]
+    def create_admin(self, client, username):
+        """Follow the link that a server with no admin prints, and give the page that it leads to."""
+        link = self._process.stdout.readline().split()[-1]
+        fields = {"form_token": token_on(client.get(link)), "username": username, "password": PASSWORD}
+        return client.post(link, data=fields).raise_for_status()
+
+    def client(self):
+        return httpx.Client(base_url=self.address, follow_redirects=True, timeout=120, trust_env=False)
 
     def stop(self):
         self._process.terminate()
