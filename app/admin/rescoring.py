@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, func, select, update
 from sqlalchemy.orm import Session
 
+from app.accent import traces
 from app.accounts.models import User
 from app.admin import audit
 from app.admin.models import Rescoring
@@ -19,6 +20,7 @@ from app.practice.models import Attempt
 from app.school import School
 from app.tables import LARGEST_ID, now
 from engine import Assessment
+from engine.accent.trace import Trace
 
 _log = logging.getLogger(__name__)
 _RUNS_SHOWN = 10
@@ -81,12 +83,12 @@ def step(school: School) -> bool:
         if attempt is None:
             return True
         try:
-            result = _rescored(db, school, attempt)
+            result, trace = _rescored(db, school, attempt)
         except Busy:
             time.sleep(_PAUSE_SECONDS)
             return True
     with school.transactions.begin() as db:
-        _keep(db, run, next_id, result)
+        _keep(db, run, next_id, result, trace)
     return True
 
 
@@ -105,26 +107,30 @@ def _is_stale(school: School) -> ColumnElement[bool]:
     return Attempt.has_audio & (Attempt.model_version != school.scorer.model_version)
 
 
-def _rescored(db: Session, school: School, attempt: Attempt) -> Assessment | None:
-    """None where the old result should stand. Raises Busy where it is better to wait."""
+def _rescored(db: Session, school: School, attempt: Attempt) -> tuple[Assessment | None, Trace | None]:
+    """The result is None where the old result should stand. Raises Busy where it is better to wait."""
     prompt = attempt.prompt
     item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
     if item and item.prompt == prompt and school.preparations.ensure(prompt).stage in ("waiting", "working"):
         raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
     try:
-        result = school.scorer.assess(school.store.read(attempt.upload_key), prompt)
+        result, trace = school.scorer.assess_with_trace(school.store.read(attempt.upload_key), prompt)
     except Busy:
         raise
     except NotFound:
-        return None
+        return None, None
     except Exception:  # One bad recording must not hold up all the others.
         _log.exception("Attempt %s could not be rescored", attempt.id)
-        return None
+        return None, None
     # Rescoring never takes a score away, which might be a learner's homework.
-    return result if result.scores or attempt.overall is None else None
+    if result.scores is None and attempt.overall is not None:
+        return None, None
+    return traces.in_own_group(db, attempt.learner_id, result, trace), trace
 
 
-def _keep(db: Session, run: Rescoring, attempt_id: int, result: Assessment | None) -> None:
+def _keep(
+    db: Session, run: Rescoring, attempt_id: int, result: Assessment | None, trace: Trace | None
+) -> None:
     lock_for_writing(db)
     attempt = attempts.find(db, attempt_id)
     is_kept = result is not None and attempt is not None and attempt.has_audio
@@ -137,3 +143,4 @@ def _keep(db: Session, run: Rescoring, attempt_id: int, result: Assessment | Non
     )
     if moved and is_kept and attempt and result:
         attempts.add_result(db, attempt, result)
+        traces.keep(db, attempt_id, trace)

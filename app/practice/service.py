@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Select, exists, select, true
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, joinedload, selectinload
 
+from app.accent import traces
 from app.accounts.models import User
 from app.assignments import homework
 from app.assignments.models import Assignment, Submission
@@ -56,7 +57,8 @@ def submit(
     if earlier := db.scalar(same):
         return Submitted(earlier, False, None if earlier.has_audio else school.scorer.playback(upload))
     # Nothing is written until scoring is over, so that SQLite's one write lock is held only briefly.
-    result, playback = school.scorer.assess_with_playback(upload, prompt)
+    result, playback, trace = school.scorer.assess_to_keep(upload, prompt)
+    result = traces.in_own_group(db, learner.id, result, trace)
     keys: list[str] = []
 
     def discard_files() -> None:
@@ -73,6 +75,7 @@ def submit(
             # Asked again, now that no withdrawal can commit unseen, so that none misses this recording.
             if keys and consent.keeps_audio(db, learner):
                 attempt.upload_key, attempt.playback_key = keys
+                traces.keep(db, attempt.id, trace)
     except IntegrityError:
         discard_files()
         if twin := db.scalar(same):  # Its twin arrived while this one was being scored.

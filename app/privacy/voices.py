@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import ColumnElement, Text, cast, delete, func, or_, select, update
 from sqlalchemy.orm import Session
 
+from app.accent import training
 from app.accounts.models import User
 from app.database import after_commit, empty_journal, lock_for_writing
 from app.lessons import service as lessons
@@ -30,6 +31,7 @@ def remove(db: Session, school: School, *which: ColumnElement[bool], limit: int 
         changed |= _remove_attempts(db, school, ids[start : start + _BATCH])
     if ids:
         after_commit(db, lambda: _renew(school, changed))
+    school.background.wake_after(db, training.step)  # A school's accent model may hold this voice.
     return len(ids)
 
 
