@@ -12,6 +12,7 @@ from app.accent.models import AccentChoice
 from app.accounts.models import User
 from app.database import lock_for_writing
 from app.practice.models import Attempt, MixUp
+from app.practice.service import visible_to
 from app.privacy import consent
 from app.school import School
 from engine.accent.extension import MergedSound
@@ -90,7 +91,9 @@ def _stored_choice(db: Session, learner: User) -> AccentChoice:
 
 
 def _habits(db: Session, learner: User, viewer: User) -> list[Habit]:
-    newest = confusions.newest_attempts(_NEWEST_ATTEMPTS, Attempt.learner_id == learner.id)
+    newest = confusions.newest_attempts(
+        _NEWEST_ATTEMPTS, Attempt.learner_id == learner.id, visible_to(viewer)
+    )
     found = confusions.among(db, newest)
     # Often, and often for that sound: by count alone the commonest sounds of English would lead.
     ranked = sorted(found.times, key=lambda pair: -found.times[pair] * found.percent(*pair))

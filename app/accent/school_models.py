@@ -61,6 +61,13 @@ def columns_of(trained: AccentModel, validation: Validation) -> dict[str, Any]:
     return {"space": trained.space, "weights": trained.to_bytes(), "validation": asdict(validation)}
 
 
+def add(db: Session, trained: AccentModel, validation: Validation) -> SchoolModel:
+    model = SchoolModel(kind=trained.kind, **columns_of(trained, validation))
+    db.add(model)
+    db.flush()
+    return model
+
+
 def choose(db: Session, admin: User | None, model_id: int | None) -> None:
     """Use this model from now on, or with None go back to the starter."""
     lock_for_writing(db)

@@ -11,12 +11,16 @@ from app.accent.models import SoundGroup, VoiceTrace
 from app.accounts.models import User
 from app.classes.models import Enrolment
 from app.practice.models import Attempt
+from app.settings import Settings
 from engine import Assessment
+from engine.accent.files import FileListener
 from engine.accent.listener import AccentListener, heard_in_group
 from engine.accent.phone_set import PhoneSet
 from engine.accent.space import PhoneSpace
 from engine.accent.speech import Speech
 from engine.accent.trace import Trace
+from engine.acoustic.encoder import Encoder
+from engine.downloads import ModelFolder
 
 _SHORTEST_FOR_AN_ACCENT = 0.8
 """Seconds of speech. The models learn from sentences, and a lone word is said in another way."""
@@ -32,6 +36,11 @@ class Traced:
 @cache
 def phone_space() -> PhoneSpace:
     return AccentListener().space
+
+
+def file_listener(settings: Settings) -> FileListener:
+    encoder = Encoder(ModelFolder(settings.model_dir).encoder(), threads=settings.threads)
+    return FileListener(encoder, phone_space(), settings.limits)
 
 
 def keep(db: Session, attempt_id: int, trace: Trace | None) -> None:

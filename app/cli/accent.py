@@ -1,3 +1,83 @@
+"""`sayable accent`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from app.cli import accent_models
+from app.settings import Settings, load_settings
+from engine.errors import Refusal, SayableError
+
+if TYPE_CHECKING:
+    from engine.accent.model import AccentModel, Guess
+
 commands = typer.Typer()
+commands.add_typer(accent_models.commands, name="accent-models")
+
+_DOUBTS = {
+    "little_speech": "There is too little speech. Give a few sentences, or --pool several recordings.",
+    "no_clear_match": "The accent is not clearly like one that the model knows.",
+}
+
+
+@commands.command()
+def accent(
+    audio: Annotated[list[Path], typer.Argument(help="Recordings of English, in any common format.")],
+    pool: Annotated[
+        bool, typer.Option("--pool", help="They are all one speaker's: give one result.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print each result as a line of JSON.")] = False,
+) -> None:
+    """Say which accent each recording sounds most like."""
+    from app.accent.traces import file_listener
+    from engine.accent.model import Guess
+    from engine.accent.speech import Speech
+
+    settings = load_settings()
+    model, listener = _model_in_use(settings), file_listener(settings)
+    for paths in [audio] if pool else [[path] for path in audio]:
+        traces, fault = [], None
+        for path in paths:
+            try:
+                traces += listener.traces(path)
+            except Refusal as refusal:
+                fault = str(refusal)
+                if pool:
+                    print(f"Leaving out {path}: {refusal}", file=sys.stderr)
+        guess = model.guess(Speech(traces)) if traces else Guess(None, {})
+        name = "All recordings" if pool else typer.format_filename(paths[0])
+        _print_guess(name, guess, _DOUBTS[guess.doubt] if guess.doubt else fault, as_json=as_json)
+
+
+def _model_in_use(settings: Settings) -> "AccentModel":
+    from app.accent import school_models
+    from app.database import open_database
+
+    if accent_models.has_school(settings):
+        with open_database(settings) as transactions, transactions() as db:
+            model = school_models.in_use(db, settings)
+    else:
+        model = school_models.starter(settings)
+    if model is None:
+        cause = "its file is missing" if settings.starter_accent else "SAYABLE_STARTER_ACCENT is false"
+        raise SayableError(
+            f"There is no accent model. The starter is off, as {cause}, and none of the school's is chosen. "
+            "See: sayable accent-models --help"
+        )
+    return model
+
+
+def _print_guess(name: str, guess: "Guess", doubt: str | None, *, as_json: bool) -> None:
+    """`doubt` is the reason, where there is no accent."""
+    if as_json:
+        result = {"accent": guess.accent, "probabilities": guess.probabilities}
+        print(json.dumps(result if guess.accent else result | {"message": doubt}), flush=True)
+    elif guess.accent:
+        likeliest = list(guess.probabilities.items())[:3]
+        chances = ", ".join(f"{each.title()} {min(p, 0.99):.0%}" for each, p in likeliest if p >= 0.005)
+        typer.echo(f"{name}: sounds most like {guess.accent.title()} ({chances})")
+    else:
+        typer.echo(f"{name}: unsure. {doubt}")

@@ -112,7 +112,9 @@ def extend(
     for contexts, said in zip(models, totals, strict=True):
         contexts[contexts < 0] = contexts.flat[said.argmax()]
     phone_set = PhoneSet(np.array(units), models, totals, Mixtures.of(mixtures))
-    return phone_set, [_outcome(pair, speakers, whole, pools) for pair in confusions if pair in whole]
+    known = {expected for expected, _ in whole}
+    found = (pair for pair in confusions if pair in whole and pair[1] in known)
+    return phone_set, [_outcome(pair, speakers, whole, pools) for pair in found]
 
 
 def _least_share(times: int, said: int) -> float:

@@ -21,7 +21,6 @@ FEWEST_SPEAKERS = 5
 _FOLDS = 4
 _RIGHT_WHEN_ANSWERING = 0.9
 _UNKNOWN_LEFT_UNSURE = 0.6
-_LEAST_THRESHOLD = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +208,7 @@ def _threshold(chances: Floats, labels: Integers) -> float:
         answered = sureness >= threshold
         accurate = (answered & right).sum() >= max(_RIGHT_WHEN_ANSWERING * (answered & known).sum(), 1)
         if accurate and (~answered & ~known).sum() >= _UNKNOWN_LEFT_UNSURE * (~known).sum():
-            return max(float(threshold), _LEAST_THRESHOLD)
+            return float(threshold)
     return 2.0
 
 

@@ -1,0 +1,22 @@
+"""Traces of sound files, whose text need not be known."""
+
+from dataclasses import dataclass
+
+from engine.accent.space import PhoneSpace
+from engine.accent.trace import Trace
+from engine.acoustic.encoder import Encoder
+from engine.audio.decode import AudioSource
+from engine.audio.recording import load_recording
+from engine.limits import Limits
+
+
+@dataclass(frozen=True)
+class FileListener:
+    encoder: Encoder
+    space: PhoneSpace
+    limits: Limits
+
+    def traces(self, audio: AudioSource) -> list[Trace]:
+        """Raises `Refusal`."""
+        samples = load_recording(audio, self.limits).samples
+        return [Trace.of(samples, self.encoder.encode(samples), self.space)]

@@ -1,0 +1,72 @@
+"""Traces that no encoder made, of accents and mix-ups that are known."""
+
+import zlib
+from functools import cache
+
+import numpy as np
+
+from app.benchmark.results import result_for
+from engine.accent.fitting import Speaker
+from engine.accent.listener import AccentListener
+from engine.accent.space import STATES, states_of
+from engine.accent.trace import CONSONANT, VOWEL, Token, Trace, said_phones
+from engine.acoustic.codes import CODES
+
+TEXTS = (
+    "I think the red light is very bright today.",
+    "Three brothers are sitting on the long road.",
+    "Thank you for the lovely yellow flowers.",
+    "Nothing really happens on rainy Thursdays.",
+)
+_FRAMES_A_PHONE = 6
+
+
+@cache
+def space():
+    return AccentListener().space
+
+
+def _own(name, shape):
+    """Numbers that are the same for the same name."""
+    return np.random.default_rng(zlib.crc32(name.encode())).normal(size=shape).astype(np.float32)
+
+
+@cache
+def _phones(text):
+    return [phone.phone for phone in said_phones(result_for(text))]
+
+
+def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
+    """With `mistakes={"R": "L"}`, every R is doubted and lies `towards` of the way to L.
+
+    It is `named` as L where the scorer would have heard that plainly.
+    """
+    centres, tokens, frames, states = space().centres, [], [], []
+    for place, phone in enumerate(_phones(text)):
+        expected, other = CODES[phone], CODES[(mistakes or {}).get(phone, phone)]
+        own, others = (code * STATES + states_of(_FRAMES_A_PHONE) for code in (expected, other))
+        frames.append(centres[own] + towards * (centres[others] - centres[own]))
+        states.append(own)
+        span = place * _FRAMES_A_PHONE, (place + 1) * _FRAMES_A_PHONE
+        tokens.append(
+            Token(expected, other if named else expected, VOWEL, CONSONANT, other != expected, *span)
+        )
+    frames = np.concatenate(frames)
+    features = space().usual.shape[1]
+
+    def noise(*shape):
+        return rng.normal(size=shape).astype(np.float32)
+
+    return Trace(
+        space().version,
+        frames + noise(*frames.shape),
+        np.concatenate(states),
+        0.5 * _own(accent, 13) + noise(len(frames), 13),
+        0.03 * _own(accent, features) + 0.05 * noise(features),
+        tuple(tokens),
+    )
+
+
+def speaker_of(accent, rng, *, texts=TEXTS, sounds_like=None):
+    voice = accent if sounds_like is None else sounds_like
+    return Speaker(accent, [(text, trace_of(text, rng, accent=voice)) for text in texts])
