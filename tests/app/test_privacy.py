@@ -13,8 +13,8 @@ from app.practice.models import Attempt
 from app.privacy import files
 from app.privacy import service as privacy
 from app.tables import FROM_VOICE, Base
-from tests.support.engines import Quick
 from tests.support.made_up import set_homework, store_attempt
+from tests.support.quick import QuickOnly
 from tests.support.web import PASSWORD, SENTENCE, eventually, text_of
 
 CHECKOUT = Path(__file__).parents[2]
@@ -59,8 +59,9 @@ def test_without_consent_practice_works_and_no_audio_is_written(site, admin, lea
 
     learner.post("/privacy/consent", answer="yes")
     assert learner.get(f"{learner.attempt(reading).address}/audio").status_code == 200
+    assert rows_in(site, "voice_traces") == 1
     learner.post("/privacy/consent", answer="no")
-    assert (stored_files(site), rows_in(site, "attempts")) == (set(), 2)
+    assert (stored_files(site), rows_in(site, "voice_traces"), rows_in(site, "attempts")) == (set(), 0, 2)
 
 
 def test_a_guardians_answer_comes_through_a_teacher_and_binds_the_learner(site, admin, teacher, learner):
@@ -120,7 +121,7 @@ def test_a_download_has_all_of_ones_own_data_and_nobody_elses(site, admin, teach
 
 
 def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, assessor, reading, reference):
-    site = open_site(Quick(assessor))
+    site = open_site(QuickOnly(assessor))
     teacher, admin = site.member("tom", "teacher"), site.member("ada", "admin")
     learner, classmate = site.member("zenobia"), site.member("carl")
     lesson, (item,) = teacher.lesson(SENTENCE)
@@ -162,7 +163,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
 
 
 def test_deleting_a_teacher_removes_their_voice_and_passes_their_lessons_on(open_site, assessor, reference):
-    site = open_site(Quick(assessor))
+    site = open_site(QuickOnly(assessor))
     teacher, admin = site.member("tom", "teacher"), site.member("ada", "admin")
     lesson, (item,) = teacher.lesson(SENTENCE)
     teacher.post(f"/teach/items/{item}/references", audio=reference)

@@ -29,7 +29,7 @@ def store_attempt(
 
 
 def set_homework(site, teacher_id, learner_id, lesson_id, *, due_in_days=3, **terms):
-    """Put the learner in a new class that has this lesson to do, and give the class's id and the assignment's."""
+    """Put the learner in a new class that has this lesson to do. Gives the ids of class and assignment."""
     with site.school.transactions.begin() as db:
         school_class = classes.create(db, db.get(User, teacher_id), name=f"Class {secrets.token_hex(2)}")
         classes.enrol(db, school_class, db.get(User, learner_id))

@@ -1,0 +1,183 @@
+"""Every route, tried by every role."""
+
+import io
+import re
+import shutil
+import sqlite3
+import zipfile
+from contextlib import closing
+from urllib.parse import parse_qsl
+
+import pytest
+from fastapi.routing import iter_route_contexts
+from fastapi.testclient import TestClient
+from sqlalchemy import func, select
+
+from app.accent.models import SchoolModel
+from app.accounts.models import ApiKey
+from app.classes.models import Enrolment, SchoolClass
+from app.drills.models import DrillStep
+from app.lessons.models import Example
+from app.pronunciations.models import Decision
+from app.web.visitor import form_token
+from tests.support.made_up import set_homework, store_attempt
+from tests.support.quick import QuickOnly
+from tests.support.routes import ALLOWED, ROLES
+from tests.support.web import SENTENCE, Site
+
+# Her name, a text that she typed, her question and her teacher's comment.
+HERS = re.compile(rb"(?i)zenobia|quillon|marzipan|bravissimo")
+
+
+class World:
+    """Two classes with a teacher each. Whatever a request changes is put back after it."""
+
+    def __init__(self, site, reading, reference):
+        self.site = site
+        people = {
+            "classmate": "carl",
+            "owner": "zenobia",
+            "other teacher": "olga",
+            "teacher": "tom",
+            "admin": "ada",
+        }
+        visitors = {
+            role: site.member(name, "learner" if role in ("classmate", "owner") else role.split()[-1])
+            for role, name in people.items()
+        }
+        self.cookies = {"guest": "a-guest"} | {
+            role: each.client.cookies["sayable"] for role, each in visitors.items()
+        }
+        self.ids = self._fill(*visitors.values(), reading, reference)
+        self._client = TestClient(site.app, follow_redirects=False, raise_server_exceptions=False)
+        site.school.background.wait()
+        self._database = sqlite3.connect(site.settings.data_dir / "sayable.db", timeout=60)
+        self._saved = sqlite3.connect(":memory:")
+        self._database.backup(self._saved)
+        self._files = site.settings.data_dir.with_name("saved")
+        shutil.copytree(site.settings.data_dir, self._files, ignore=shutil.ignore_patterns("sayable.db*"))
+
+    def close(self):
+        self._database.close()
+        self._saved.close()
+
+    def _fill(self, classmate, owner, other, teacher, admin, reading, reference):
+        site = self.site
+        lesson, (item,) = teacher.lesson(SENTENCE)
+        teacher.post(f"/teach/items/{item}/references", audio=reference)
+        teacher.post("/teach/pronunciations/accept", word="tomato", phones="T AH0 M IY1 T OW0")
+        teacher.wait_until_prepared(lesson, item)
+        class_id, assignment = set_homework(site, teacher.id, owner.id, lesson)
+        other_class, _ = set_homework(site, other.id, site.member("otto").id, lesson)
+        attempt = int(owner.attempt(reading, item_id=item).address.rpartition("/")[2])
+        typed = store_attempt(site, owner.id, "I think of Quillon.", audio=b"Quillon", mistakes={"TH": "S"})
+        owner.post(f"/attempts/{typed}/second-look", question="Marzipan?")
+        teacher.review(attempt, score=50, comment="Bravissimo", audio=reference)
+        owner.post("/daily")
+        owner.post("/accent/language", first_language="Spanish")
+        admin.post("/admin/keys", name="Quiz")
+        with site.school.transactions.begin() as db:
+            db.add(Enrolment(class_id=class_id, learner_id=classmate.id))
+            db.add(SchoolModel(kind="encoder", failure="Too few voices."))
+            tables = {
+                "step_id": DrillStep,
+                "example_id": Example,
+                "decision_id": Decision,
+                "key_id": ApiKey,
+                "model_id": SchoolModel,
+            }
+            ids = {name: db.scalar(select(func.min(table.id))) for name, table in tables.items()}
+            code = db.get(SchoolClass, class_id).code
+        ids |= {"attempt_id": attempt, "learner_id": owner.id, "user_id": owner.id, "teacher_id": teacher.id}
+        ids |= {"class_id": class_id, "other_class_id": other_class, "assignment_id": assignment}
+        ids |= {"code": code, "lesson_id": lesson, "item_id": item, "place": 0, "kind": "csv"}
+        return ids | {"phone": "TH", "other": "S", "token": "a-guess", "path": "logo.svg"}
+
+    def ask(self, role, line, *, with_token=True):
+        """The response, and whether the request changed the database."""
+        method, address = line.format(**self.ids).split()
+        headers = {"Cookie": f"sayable={self.cookies[role]}", "Accept": "application/json"}
+        before = self._version()
+        if method == "GET":
+            response = self._client.get(address, headers=headers)
+        else:
+            path, _, query = address.partition("?")
+            fields = dict(parse_qsl(query, keep_blank_values=True))
+            files = {"audio": ("blob", fields.pop("audio"))} if "audio" in fields else None
+            fields |= {"form_token": form_token(self.cookies[role])} if with_token else {}
+            response = self._client.request(method, path, data=fields, files=files, headers=headers)
+        self.site.school.background.wait()
+        if is_changed := self._version() != before:
+            self._saved.backup(self._database)
+            shutil.copytree(self._files, self.site.settings.data_dir, dirs_exist_ok=True)
+        return response, is_changed
+
+    def _version(self):
+        return self._database.execute("PRAGMA data_version").fetchone()
+
+
+@pytest.fixture(scope="module")
+def world(tmp_path_factory, assessor, reading, reference):
+    with (
+        closing(Site(tmp_path_factory.mktemp("access") / "data", QuickOnly(assessor), guests=False)) as site,
+        closing(World(site, reading, reference)) as world,
+    ):
+        yield world
+
+
+def tells_of_her(response):
+    if response.content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(response.content))
+        return any(HERS.search(archive.read(name)) for name in archive.namelist())
+    return bool(HERS.search(response.content))
+
+
+def test_every_route_is_in_the_table(world):
+    served = {
+        f"{method} {route.path_format}"
+        for route in iter_route_contexts(world.site.app.routes)
+        for method in (route.methods or {"GET"}) - {"HEAD"}
+    }
+    assert served == {line.partition("?")[0] for line in ALLOWED}
+
+
+def test_every_route_lets_in_its_roles_and_no_other(world):
+    faults, telling = [], set()
+    for line, allowed in ALLOWED.items():
+        for role in sorted(ROLES):
+            response, is_changed = world.ask(role, line)
+            # 422 is for a form that was let in, and found to be incomplete.
+            is_let_in = response.status_code < 400 or response.status_code == 422
+            is_refused = response.status_code in (401, 403, 404) and not is_changed
+            if not (is_let_in if role in allowed else is_refused):
+                faults.append(f"{line} gives the {role} {response.status_code}")
+            if tells_of_her(response):
+                telling.add(role)
+                if role not in ("owner", "teacher", "admin"):
+                    faults.append(f"{line} tells the {role} about her")
+    assert faults == []
+    assert telling == {"owner", "teacher", "admin"}
+
+
+def test_a_teacher_reaches_no_other_class_through_their_own(world):
+    mixed = [
+        line.replace("{class_id}", "{other_class_id}")
+        for line in ALLOWED
+        if re.search(r"\{class_id\}.*\{(learner|assignment|teacher)_id\}", line)
+    ] + [
+        f"GET /teach/classes/{{other_class_id}}{page}?assignment={{assignment_id}}"
+        for page in ("", "/gradebook.csv")
+    ]
+    assert len(mixed) > 5
+    for line in mixed:
+        response, is_changed = world.ask("other teacher", line)
+        assert response.status_code in (404, 422), line
+        assert not is_changed, line
+        assert not tells_of_her(response), line
+
+
+def test_no_form_works_without_its_token(world):
+    for line in ALLOWED:
+        if line.startswith("POST") and "/api/" not in line:
+            response, is_changed = world.ask("admin", line, with_token=False)
+            assert (response.status_code, is_changed) == (403, False), line
