@@ -8,6 +8,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from app.accounts import first_admin, sessions
 from app.accounts import service as accounts
 from app.accounts.access import Anyone, Member, enter
+from app.accounts.models import Role
 from app.accounts.sign_up import SignUp
 from app.accounts.sign_up import policy as sign_up_policy
 from app.errors import Forbidden, Invalid
@@ -45,9 +46,11 @@ def sign_in(
     password: Verbatim = "",
 ) -> Response:
     try:
-        return enter(request, db, accounts.authenticate(db, username, password), destination)
+        user = accounts.authenticate(db, username, password)
     except Invalid as error:
         return render(request, "accounts/sign_in.html", error=error, username=username)
+    is_off_to_teach = destination == "/" and user.role is Role.teacher
+    return enter(request, db, user, "/teach/classes" if is_off_to_teach else destination)
 
 
 @router.get("/sign-up", dependencies=[Depends(_require_open_sign_up)])

@@ -55,7 +55,8 @@ def set_access(db: Session, admin: User, person: User, *, role: Role, active: bo
         audit.record(db, admin, audit.Action.account, f"Turned {'on' if active else 'off'}.", about=person)
 
 
-def reset_password(db: Session, admin: User, person: User) -> str:
+def reset_password(db: Session, admin: User | None, person: User) -> str:
+    """`admin` is None for the command."""
     password = accounts.reset_password(db, person)
     audit.record(db, admin, audit.Action.account, "Password reset.", about=person)
     return password

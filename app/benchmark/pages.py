@@ -126,8 +126,11 @@ def _pages(db: Session, first: FilledClass) -> Mapping[str, tuple[str, str]]:
         "learners": f"{here}/learners",
         "one learner": f"{here}/learners/{learner.id}",
         "sounds": f"{here}/sounds",
+        "consent": f"{here}/consent",
         "gradebook": f"{here}/gradebook.csv",
-        "review queue": f"/review?class_id={first.school_class.id}",
+        "review queue": "/review",
+        "a class's review queue": f"/review?class_id={first.school_class.id}",
+        "review": f"/review/{attempt_id}",
     }
     learners = {
         "home": "/",
@@ -136,6 +139,8 @@ def _pages(db: Session, first: FilledClass) -> Mapping[str, tuple[str, str]]:
         "attempt": f"/attempts/{attempt_id}",
         "progress": "/progress",
         "sounds": "/sounds",
+        "accent": "/accent",
+        "my data": "/privacy",
     }
     pages = {}
     for role, user, addresses in (("Teacher", first.teacher, teachers), ("Learner", learner, learners)):

@@ -103,16 +103,16 @@ def describe_pupil(
     first_language: Line = "",
     age_group: Annotated[AgeGroup | None, Form()] = None,
 ) -> Response:
-    draft = {"name": name, "first_language": first_language, "age_group": age_group}
     try:
         classes.check_manageable(school_class, pupil)
         accounts.describe(pupil, name=name, first_language=first_language, age_group=age_group)
     except Invalid as error:
+        draft = {"name": name, "first_language": first_language, "age_group": age_group}
         return _pupil_page(request, db, teacher, school_class, pupil, error=error, draft=draft)
     return see_other(f"{request.url.path}?done=saved")
 
 
 @router.post("/learners/{learner_id}/remove")
-def remove_pupil(db: Database, school_class: TaughtClass, pupil: Pupil) -> Response:
-    classes.remove_learner(db, school_class, pupil)
+def remove_pupil(db: Database, teacher: Teacher, school_class: TaughtClass, pupil: Pupil) -> Response:
+    classes.remove_learner(db, teacher, school_class, pupil)
     return see_other(f"/teach/classes/{school_class.id}/learners?done=saved")

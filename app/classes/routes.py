@@ -14,6 +14,7 @@ from app.classes.access import TaughtClass
 from app.classes.models import SchoolClass
 from app.classes.printing import site_of
 from app.errors import Invalid
+from app.review import queue
 from app.web.dependencies import Database, Line, QueryId, RowId
 from app.web.pages import render, see_other
 
@@ -61,9 +62,11 @@ def at_a_glance(
         learners={learner.id: learner for learner in learners},
         assignments=set_work,
         grid=marks.grids(db, [shown], learners)[0] if shown else None,
+        missed=trouble.missed_words(db, judged, shown.strictness) if shown else {},
         trends=trends.trends(db, latest),
         words=trouble.hardest_words(db, judged, shown.strictness if shown else Strictness.standard),
         sounds=trouble.hardest_sounds(db, judged),
+        second_looks=queue.second_looks(db, teacher, school_class.id),
     )
 
 

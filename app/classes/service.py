@@ -89,9 +89,10 @@ def enrol(db: Session, school_class: SchoolClass, *newcomers: User) -> None:
             db.merge(Enrolment(class_id=school_class.id, learner_id=newcomer.id))
 
 
-def remove_learner(db: Session, school_class: SchoolClass, learner: User) -> None:
+def remove_learner(db: Session, teacher: User, school_class: SchoolClass, learner: User) -> None:
     """Their account and attempts stay, and their marks come back if they join again."""
     db.execute(delete(Enrolment).filter_by(class_id=school_class.id, learner_id=learner.id))
+    audit.record(db, teacher, audit.Action.account, f"Removed from {school_class.name}", about=learner)
 
 
 def check_manageable(school_class: SchoolClass, pupil: User) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from sqlalchemy import Select, case, func, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
 
 from app.assignments.strictness import Strictness
@@ -13,7 +13,7 @@ from app.practice.models import Attempt, MixUp, SoundTally, WordTally
 
 _Total = TypeVar("_Total", bound=Sequence[Any])
 _SHOWN = 6
-_LEAST_SHARE_MISSED = 0.1
+_LEAST_SHARE_MISSED = 0.05
 _DOUBT = 3
 """Times said that are added to every count, so that 8 misses in 10 come before 1 in 1."""
 
@@ -50,12 +50,7 @@ class HardSound:
 
 
 def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> list[HardWord]:
-    """A teacher's changed verdict counts as it stands, whatever the strictness."""
-    is_missed = case(
-        (WordTally.teacher_verdict != WordTally.machine_verdict, WordTally.teacher_verdict != "good"),
-        else_=WordTally.score < strictness.good_from,
-    )
-    among = WordTally.attempt_id.in_(attempt_ids)
+    is_missed, among = _is_missed(strictness), WordTally.attempt_id.in_(attempt_ids)
     totals = db.execute(
         select(WordTally.word, func.min(Attempt.language), func.count().filter(is_missed), func.count())
         .join(Attempt)
@@ -77,6 +72,20 @@ def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness)
     return [HardWord(word, *counts, list(clips[word].values())) for word, *counts in hardest]
 
 
+def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> dict[int, list[str]]:
+    """By learner, the worst first."""
+    found = defaultdict(list)
+    for learner_id, word in db.execute(
+        select(Attempt.learner_id, WordTally.word)
+        .join_from(WordTally, Attempt)
+        .where(WordTally.attempt_id.in_(attempt_ids), _is_missed(strictness))
+        .group_by(Attempt.learner_id, WordTally.word)
+        .order_by(func.min(WordTally.score), WordTally.word)
+    ):
+        found[learner_id].append(word)
+    return dict(found)
+
+
 def hardest_sounds(db: Session, attempt_ids: Select[int]) -> list[HardSound]:
     among = SoundTally.attempt_id.in_(attempt_ids)
     totals = select(SoundTally.phone, func.sum(SoundTally.times_missed), func.sum(SoundTally.times_said))
@@ -94,6 +103,14 @@ def hardest_sounds(db: Session, attempt_ids: Select[int]) -> list[HardSound]:
         HardSound(code, heard.get(code), missed, said, list(clips[code].values()))
         for code, missed, said in hardest
     ]
+
+
+def _is_missed(strictness: Strictness) -> ColumnElement[bool]:
+    """A teacher's changed verdict counts as it stands, whatever the strictness."""
+    return case(
+        (WordTally.teacher_verdict != WordTally.machine_verdict, WordTally.teacher_verdict != "good"),
+        else_=WordTally.score < strictness.good_from,
+    )
 
 
 def _most_often_heard(db: Session, attempt_ids: Select[int]) -> dict[str, str]:

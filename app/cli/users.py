@@ -14,6 +14,7 @@ commands = typer.Typer(help="Manage accounts.", no_args_is_help=True)
 def reset_password(username: Annotated[str, typer.Argument(help="Whose password to reset.")]) -> None:
     """Print a new random password for an account, turn the account on, and sign it out everywhere."""
     from app.accounts import service as accounts
+    from app.admin import service as people
     from app.database import open_database
 
     settings = load_settings()
@@ -24,5 +25,5 @@ def reset_password(username: Annotated[str, typer.Argument(help="Whose password 
         if user is None:
             raise SayableError(f"No account has the username “{username}”.")
         user.active = True
-        password = accounts.reset_password(db, user)
+        password = people.reset_password(db, None, user)
     print(password)

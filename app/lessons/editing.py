@@ -147,9 +147,11 @@ def fix_readings(item: Item, typed: Sequence[str]) -> None:
     item.phones = phones
 
 
-def delete_item(db: Session, item: Item) -> None:
+def delete_item(db: Session, teacher: User, item: Item) -> None:
     if db.scalar(select(exists().where(Submission.item_id == item.id))):
         raise Invalid("Learners have marks for this item, so it stays. Copy the lesson, and delete it there.")
+    summary = f"The item “{item.text[:80]}” of the lesson “{item.lesson.title}”"
+    audit.record(db, teacher, audit.Action.deletion, summary)
     db.execute(delete(Item).where(Item.id == item.id))
 
 

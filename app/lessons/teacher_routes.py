@@ -189,9 +189,9 @@ def fix_readings(
 
 
 @router.post("/items/{item_id}/delete")
-def delete_item(request: Request, db: Database, item: OwnItem) -> Response:
+def delete_item(request: Request, db: Database, teacher: Teacher, item: OwnItem) -> Response:
     try:
-        editing.delete_item(db, item)
+        editing.delete_item(db, teacher, item)
     except Invalid as error:
         return _item_page(request, item, error=error)
     return see_other(f"/teach/lessons/{item.lesson_id}?done=deleted")

@@ -110,13 +110,15 @@ def answer_for_learner(
     who: Annotated[Literal["guardian", "learner"], Form()],
     guardian: Line = "",
 ) -> Response:
+    school_class = privacy.shared_class(db, teacher, learner)
     try:
         named = guardian if who == "guardian" else None
         privacy.answer(db, school, teacher, learner, is_given=answer == "yes", guardian=named)
     except Invalid as error:
         typed = {"answer": answer, "who": who, "guardian": guardian}
-        return _page(request, db, "consent", learner, error=error, typed=typed, school_class=None)
-    return see_other(f"/consent/{learner.id}?done=saved")
+        return _page(request, db, "consent", learner, error=error, typed=typed, school_class=school_class)
+    onward = f"/teach/classes/{school_class.id}/consent" if school_class else f"/consent/{learner.id}"
+    return see_other(f"{onward}?done=saved")
 
 
 @_for_admins.get("/data")

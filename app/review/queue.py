@@ -38,6 +38,20 @@ def reviewable_by(reviewer: User) -> ColumnElement[bool]:
     return true() if reviewer.is_admin else taught_by(reviewer) & (Attempt.learner_id != reviewer.id)
 
 
+def second_looks(db: Session, reviewer: User, class_id: int) -> int:
+    """How many requests from a class's learners have no answer yet."""
+    unanswered = (
+        select(func.count())
+        .select_from(Attempt)
+        .join(Attempt.second_look)
+        .where(SecondLook.answered_at.is_(None))
+    )
+    return (
+        db.scalar(unanswered.where(Attempt.learner_id.in_(learners_in(class_id)), reviewable_by(reviewer)))
+        or 0
+    )
+
+
 def waiting(db: Session, reviewer: User, *, class_id: int | None) -> Queue:
     is_asked = SecondLook.asked_at.is_not(None) & SecondLook.answered_at.is_(None)
     is_unheard = and_(

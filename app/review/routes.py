@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from fastapi.responses import JSONResponse
 
 from app.accounts.access import Member, Teacher
+from app.assignments import homework
 from app.classes import service as classes
 from app.classes.models import SchoolClass
 from app.errors import NotFound
@@ -82,6 +83,7 @@ def review_page(
         attempt=attempt,
         result=attempts.assessment_of(attempt),
         verdicts=reviews.verdicts_that_count(attempt, attempt.results[-1]),
+        strictness=homework.strictness_of(db, attempt.id),
         item=references.markable_item(db, teacher, attempt),
         queue=waiting,
         following=waiting.after(attempt),

@@ -24,6 +24,8 @@ from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.result import Verdict
 
 LONGEST_COMMENT = 2000
+_NAMES = {"good": "good", "fair": "almost", "wrong": "needs work", "omitted": "left out"}
+"""The verdicts as the pages have them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,7 +110,11 @@ def _checked(attempt: Attempt, judgement: Judgement) -> Result:
 def _changes(attempt: Attempt, shown: Result, judgement: Judgement) -> list[str]:
     """For the audit log. It outlives the learner's data, so words go by their number."""
     pairs = zip(verdicts_that_count(attempt, shown), judgement.verdicts, strict=True)
-    words = [f"Word {place} {old} → {new}." for place, (old, new) in enumerate(pairs, 1) if old != new]
+    words = [
+        f"Word {place}: {_NAMES[old]} → {_NAMES[new]}."
+        for place, (old, new) in enumerate(pairs, 1)
+        if old != new
+    ]
     if judgement.score == attempt.score:
         return words
     return [f"Score {_told(attempt.score)} → {_told(judgement.score)}.", *words]

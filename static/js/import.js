@@ -18,7 +18,10 @@ function setBusy(busy) {
 
 async function send(body) {
   const response = await fetch(location.pathname, { method: "POST", body });
-  if (response.redirected) return location.assign(response.url);
+  if (response.redirected) {
+    form.inert = true; // Or a second press before the next page comes would import it all again.
+    return location.assign(response.url);
+  }
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
   const preview = part("preview", page);
   if (preview) {
@@ -34,6 +37,8 @@ async function send(body) {
     fail(page.querySelector("main p")?.textContent ?? _("The server could not answer. Try again in a moment."));
   }
 }
+
+addEventListener("pageshow", () => (form.inert = false));
 
 // What was previewed must be what is confirmed.
 form.addEventListener("input", ({ target }) => {

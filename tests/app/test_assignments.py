@@ -207,7 +207,7 @@ def test_the_glance_shows_marks_absentees_trends_and_what_was_hardest(site, work
     page = work.teacher.get(work.address)
     shown = text_of(page)
     assert "Finished 1 of 3 Class average 90 Not started: 1 idle" in shown
-    assert "lena +28 85, almost 1/2 85, almost ·not tried" in shown
+    assert "lena +28 85, almost 1/2 think 85, almost ·not tried" in shown
     assert 'aria-label="Scores, oldest first: 40, 50, 60, 85"' in page.text
     assert "Hardest words thinkMissed 2 of 2 times lena sam Hardest sounds" in shown
     assert shown.count("Missed") == 2

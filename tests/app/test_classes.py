@@ -108,11 +108,17 @@ def test_an_archived_class_keeps_its_marks_but_takes_no_learner_and_sets_no_work
     assert f"/items/{second}" in learner.get("/").text
 
 
-def test_a_removed_learner_keeps_their_attempts_and_the_teacher_loses_them(site, teacher, learner):
+def test_a_removed_learner_keeps_their_attempts_and_the_teacher_loses_them(site, teacher, learner, admin):
     address = make_class(teacher, learner)
     attempt = f"/attempts/{store_attempt(site, learner.id, 'think')}"
     teacher.post(f"{address}/learners/{learner.id}/remove")
     assert [visitor.get(attempt).status_code for visitor in (learner, teacher)] == [200, 404]
+    assert "lena: Removed from 7B" in text_of(admin.get("/admin/log"))
+
+
+def test_signing_in_takes_a_teacher_to_their_classes_unless_they_asked_for_a_page(teacher, learner):
+    assert [teacher.sign_in("tom").url.path, learner.sign_in("lena").url.path] == ["/teach/classes", "/"]
+    assert teacher.post("/sign-in?next=/review", username="tom", password=PASSWORD).url.path == "/review"
 
 
 def test_a_teacher_corrects_a_pupils_details(site, teacher, learner):

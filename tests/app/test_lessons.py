@@ -1,8 +1,10 @@
 import re
 
 import pytest
+from sqlalchemy import select
 
 from app.lessons import service as lessons
+from app.practice.models import WordTally
 from engine.text.reading import read_text
 from tests.support.web import SENTENCE, text_of
 
@@ -41,7 +43,7 @@ def test_a_learner_finds_a_teachers_lesson_and_is_led_to_its_next_item(teacher, 
     lesson, (first, second) = teacher.lesson(SENTENCE, "", "  Good   night. ")
     assert f'href="/lessons/{lesson}"' in learner.get("/").text
     learner.attempt(reading, item_id=first)
-    assert f'class="up-next" href="/items/{second}"' in learner.get("/").text
+    assert re.search(rf'class="up-next[^"]*" href="/items/{second}"', learner.get("/").text)
     assert "Good night." in learner.get(f"/lessons/{lesson}").text
 
 
@@ -59,6 +61,7 @@ def test_a_teacher_cannot_change_anothers_lesson_but_an_admin_can(site, teacher,
         for path in (f"/teach/lessons/{lesson}/delete", f"/teach/items/{item}/delete"):
             assert visitor.post(path).status_code == 403
     admin.post(f"/teach/items/{item}/delete")
+    assert "of the lesson “A lesson”" in text_of(admin.get("/admin/log?action=deletion"))
     assert learner.get(f"/items/{item}").status_code == 404
 
 
@@ -81,11 +84,17 @@ def test_a_guessed_word_is_pointed_out_until_the_teacher_fixes_it(teacher):
     assert "Check the sounds" not in text_of(teacher.get(f"/teach/lessons/{lesson}"))
 
 
-def test_a_fixed_reading_is_the_only_one_that_passes(teacher, reading):
+def test_a_fixed_reading_is_the_only_one_that_passes(site, teacher, reading):
     _, (item,) = teacher.lesson(SENTENCE)
     own = ["", "D R IH1 NG K S", "", "", "", "", ""]
+    teacher.attempt(reading, item_id=item)
     teacher.post(f"/teach/items/{item}/readings", chosen=[""] * 7, own=own)
-    assert "Fix this first Work on “think”" in text_of(teacher.attempt(reading, item_id=item))
+    teacher.attempt(reading, item_id=item)
+    with site.school.transactions() as db:
+        verdicts = db.scalars(
+            select(WordTally.verdict).filter_by(word="think").order_by(WordTally.attempt_id)
+        )
+        assert [verdict == "good" for verdict in verdicts] == [True, False]
 
 
 @pytest.mark.parametrize(("language", "text", "direction"), [("ar", "مَرْحَبًا", "rtl"), ("zh", "你好", "ltr")])

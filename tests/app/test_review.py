@@ -5,8 +5,8 @@ from sqlalchemy import select
 
 from app.practice.models import Attempt, MixUp, Result, SoundTally, WordTally
 from engine import Assessment
-from tests.support.engines import Quick
 from tests.support.made_up import set_homework, store_attempt
+from tests.support.quick import QuickOnly
 from tests.support.web import SENTENCE, text_of
 
 TEXT = "I think so."
@@ -61,6 +61,7 @@ def test_the_queue_has_second_looks_and_then_the_least_certain_scores(site, teac
 
 def test_the_page_offers_the_machines_verdicts_and_then_the_teachers(teacher, attempt):
     assert teacher.review_form(attempt) == {"result_id": "1", "score": "70", "verdict": AS_JUDGED}
+    assert "/s/ for /θ/" in text_of(teacher.get(f"/review/{attempt}"))
     teacher.review(attempt, score=0, verdict=["fair", "good", "omitted"])
     assert teacher.review_form(attempt) == {
         "result_id": "1",
@@ -83,21 +84,26 @@ def test_an_override_counts_everywhere_until_it_is_withdrawn(site, teacher, admi
     assert state() == ({"93"}, ("good",), 0, [])
     assert stored(site, Attempt.overall, Attempt.teacher_score) == [(70, 93)]
     assert stored(site, Result.assessment) == machines
-    assert "lena: Score 70 → 93. Word 2 wrong → good." in text_of(admin.get("/admin/log?action=override"))
+    assert "lena: Score 70 → 93. Word 2: needs work → good." in text_of(
+        admin.get("/admin/log?action=override")
+    )
 
     teacher.post(f"/review/{attempt}/withdraw")
     assert state() == ({"70"}, ("wrong",), 1, [("S",)])
     assert queued(teacher) == [attempt]
 
 
-def test_a_learner_asks_for_a_second_look_and_finds_the_answer(teacher, learner, attempt):
+def test_a_learner_asks_for_a_second_look_and_finds_the_answer(teacher, learner, homework, attempt):
+    glance = f"/teach/classes/{homework[0]}"
     question, comment = "<b>Why</b>?", "Tongue <out>!"
     for _ in range(2):
         waiting = learner.post(f"/attempts/{attempt}/second-look", question=question)
     assert "has been asked to listen" in text_of(waiting)
     assert question in text_of(teacher.get("/review"))
+    assert "1 request for a second look" in text_of(teacher.get(glance))
 
     teacher.review(attempt, score=93, verdict=["good"] * 3, comment=comment)
+    assert "second look" not in text_of(teacher.get(glance))
     assert comment in text_of(learner.get("/"))
     answer = text_of(learner.get(f"/attempts/{attempt}"))
     assert all(part in answer for part in (comment, "93 of 100", "The computer gave 70."))
@@ -153,7 +159,7 @@ def test_a_teachers_score_makes_a_refused_attempt_count(site, teacher, learner, 
 
 
 def test_a_review_can_make_the_attempt_an_example(open_site, assessor, reading):
-    site = open_site(Quick(assessor))
+    site = open_site(QuickOnly(assessor))
     teacher, learner = site.member("tom", "teacher"), site.member("lena")
     _, (item,) = teacher.lesson(SENTENCE)
     attempt = store_attempt(site, learner.id, SENTENCE, item_id=item, audio=reading.read_bytes())
