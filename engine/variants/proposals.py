@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from engine.acoustic.codes import BLANK, SYMBOLS
 from engine.text.amending import amended
@@ -32,7 +33,7 @@ class Vocabulary:
     """The words of one teacher's lessons, and what that teacher has ruled. `refused` is never proposed."""
 
     knowledge: Knowledge
-    index: WordIndex
+    by_sound: Mapping[Codes, Sequence[str]]
     amendments: tuple[Amendment, ...]
     refused: Collection[tuple[str, Codes]]
 
@@ -47,9 +48,17 @@ class Vocabulary:
         ruled = tuple(amendments)
         # The index keeps one word for a sound, and a guess must not hide a word that is known to have it.
         listed = sorted(((word, *amended(word, ruled)) for word in words), key=lambda entry: entry[2])
-        index = WordIndex.of((word, codes_of(phones)) for word, forms, _ in listed for phones in forms)
+        by_sound: dict[Codes, list[str]] = {}
+        for word, forms, _ in listed:
+            for phones in forms:
+                by_sound.setdefault(codes_of(phones), []).append(word)
         removed = [(each.word, each.phones) for each in ruled if not each.accepted]
-        return cls(knowledge, index, ruled, {(word, codes_of(each)) for word, each in (*removed, *rejected)})
+        refused = {(word, codes_of(each)) for word, each in (*removed, *rejected)}
+        return cls(knowledge, by_sound, ruled, refused)
+
+    @cached_property
+    def index(self) -> WordIndex:
+        return WordIndex.of((words[0], codes) for codes, words in self.by_sound.items())
 
     def competitors(self, sayings: Iterable[Saying]) -> dict[str, list[Codes]]:
         """The words that sound most like those that were said in an unusual way."""
@@ -62,11 +71,10 @@ class Vocabulary:
 
     def sounds_like(self, word: str, phones: Phones) -> str | None:
         """Another word, everyday or the teacher's, that has these very sounds."""
-        for index in (self.knowledge.everyday, self.index):
-            for near in index.nearest(codes_of(phones), self.knowledge.warp, within=0, most=1):
-                if near.word.lower() != word:
-                    return near.word
-        return None
+        codes = codes_of(phones)
+        everyday = self.knowledge.everyday.nearest(codes, self.knowledge.warp, within=0, most=1)
+        twins = (*(near.word for near in everyday), *self.by_sound.get(codes, ()))
+        return next((twin for twin in twins if twin.lower() != word), None)
 
     def propose(self, sayings: Sequence[Saying], *, by_learners: Collection[int] = ()) -> list[Proposal]:
         """`sayings` are of the words in question and of their `competitors`.
@@ -98,15 +106,14 @@ class Vocabulary:
     def _candidates(self, saying: Saying, by_learner: bool) -> list[Codes]:
         if not saying.is_unusual or self._is_settled(saying):
             return []
-        if (
-            by_learner
-            and not saying.guessed
-            and _is_common_error(codes_of(saying.expected), saying.candidates[0])
-        ):
-            return []
         # What sounded most like another word is that word, and not the next best thing to it.
-        twin = self.sounds_like(saying.word, saying.heard)
-        return [] if twin else list(saying.candidates)
+        if self.sounds_like(saying.word, saying.heard):
+            return []
+        if not by_learner or saying.guessed:
+            return list(saying.candidates)
+        # Likewise for a common error.
+        kept = [each for each in saying.candidates if not _is_common_error(codes_of(saying.expected), each)]
+        return kept if saying.candidates[0] in kept else []
 
     def _known(self, word: str, sayings: Sequence[Saying]) -> list[Codes]:
         """A word's pronunciations alone, and those that it had among its neighbours."""

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import groupby, product
 
 import numpy as np
@@ -90,6 +91,14 @@ def test_the_sounds_of_an_everyday_word_or_of_another_of_the_teachers_are_not_pr
     assert proposed(dana, words=["dinah", "dana"]) == []
 
 
+@pytest.mark.parametrize("words", [["dinah", "dana"], ["dana", "dinah"]])
+def test_an_accepted_pronunciation_that_another_of_the_teachers_words_has_names_it(words):
+    phones = ("D", "EY1", "N", "AH0")
+    assert (
+        Vocabulary.of(KNOWLEDGE, words, [Amendment("dinah", phones)]).sounds_like("dinah", phones) == "dana"
+    )
+
+
 def test_a_variant_that_would_take_a_competitors_recording_is_passed_over():
     lexicon = {"kara": [codes("K AA R AH")], "cora": [codes("K AO R AH")]}
     kara, cora = saying("kara", "K AA1 R AH0", "K OW R AH"), saying("cora", "K AO1 R AH0", "K OW/OW/AO R AH")
@@ -103,6 +112,19 @@ def test_a_usual_error_is_not_proposed_on_the_word_of_learners_alone():
     sayings = [saying("weather", "W EH1 DH ER0", "W EH Z ER")] * 5
     assert proposed(sayings, by_learners=range(5)) == []
     assert [phones for _, phones, _ in proposed(sayings, by_learners=range(4))] == ["W EH1 Z ER0"]
+
+
+def test_a_usual_error_is_not_proposed_as_the_runner_up_of_several_learners():
+    said, listed = ("W EH V/Z ER", "W EH ZH/Z ER", "W EH JH/Z ER"), "W EH1 DH ER0"
+    ranked = (("V", "Z"), ("ZH", "Z"), ("JH", "Z"))
+    sayings = [
+        replace(
+            saying("weather", listed, each), candidates=tuple(codes(f"W EH {phone} ER") for phone in phones)
+        )
+        for each, phones in zip(said, ranked, strict=True)
+    ]
+    assert [phones for _, phones, _ in proposed(sayings)] == ["W EH1 Z ER0"]
+    assert "W EH1 Z ER0" not in [phones for _, phones, _ in proposed(sayings, by_learners=range(3))]
 
 
 def test_what_was_accepted_or_rejected_is_not_proposed_again_nor_its_runner_up():

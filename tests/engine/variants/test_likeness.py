@@ -50,8 +50,13 @@ def test_sounds_far_from_every_word_are_neither():
     assert likened("think", "ZH OY V CH") is False
 
 
-def test_no_word_is_named_for_a_fair_reading_and_nothing_is_said_of_a_good_one():
-    assert likened("think", "S IH NG K", "fair") is True
+def test_a_fair_reading_is_an_accent_unless_it_has_another_words_sounds():
+    assert likened("think", "TH IH NG K", "fair") is True
+    assert likened("think", "T IH NG K", "fair") is True
+    assert likened("think", "S IH NG K", "fair") is False
+
+
+def test_nothing_is_said_of_a_good_reading():
     assert likened("think", "TH IH NG K", "good") is False
 
 

@@ -60,8 +60,9 @@ def test_the_index_finds_what_comparing_with_every_word_finds(words, query, shar
 
 def test_the_fitted_critical_distance_parts_variants_from_other_words():
     entries = [
-        ("either", "IY DH ER"), ("either", "AY DH ER"), ("tomato", "T AH M EY T OW"), ("tomato", "T AH M AA T OW"),
-        ("splash", "S P L AE SH"), ("king", "K IH NG"), ("eether", "IY DH ER"),
+        ("either", "IY DH ER"), ("either", "AY DH ER"), ("tomato", "T AH M EY T OW"),
+        ("tomato", "T AH M AA T OW"), ("splash", "S P L AE SH"), ("king", "K IH NG"),
+        ("eether", "IY DH ER"),
     ]  # fmt: skip
     dictionary = Dictionary([word for word, _ in entries], [codes(phones) for _, phones in entries])
     pairs = Pairs.seeded(dictionary)
