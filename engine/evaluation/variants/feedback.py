@@ -23,17 +23,14 @@ _TIMED_CLIPS = 40
 _FULL_MARKS = 10
 
 
-def swap_figures(
-    assessor: Assessor, rows: Sequence[Row], knowledge: Knowledge, data: str
-) -> Iterator[Figure]:
-    """An everyday word of each recording is written as another, one phone away."""
-    random, clips, right, mistaken = np.random.default_rng(0), [], [], []
+def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+    """A word of each recording, everyday or not, is written as another that is one phone away."""
+    random, clips, right, mistaken, excused = np.random.default_rng(0), [], [], [], []
     for row in rows:
         swaps = [
             (index, word, swap)
             for index, word in enumerate(read_text(row.text).words)
             if len(listed := look_up(word.text)) == 1
-            and knowledge.everyday.nearest(codes_of(listed[0]), knowledge.warp, within=0, most=1)
             for swap in substitutions(tuple(map(bare, listed[0])))
         ]
         if not swaps:
@@ -41,14 +38,19 @@ def swap_figures(
         index, word, swap = swaps[random.integers(len(swaps))]
         text = row.text[: word.offset] + swap.word + row.text[word.offset + len(word.text) :]
         result = assessor.assess(row.audio, text)
-        if result.words and result.words[index].verdict == "wrong":
+        if result.words and result.words[index].verdict in ("fair", "wrong"):
             named = result.words[index].sounded_like
             said = codes_of(look_up(word.text)[0])
             clips.append(row.id)
             right.append(named is not None and said in map(codes_of, look_up(named)))
             mistaken.append(named is not None and not right[-1])
-    yield measure("Flagged swaps that name the word really said", data, mean, clips, right, unit="percent")
-    yield measure("Flagged swaps that name some other word", data, mean, clips, mistaken, unit="percent")
+            excused.append(result.words[index].accented)
+    for name, outcomes in (
+        ("name the word really said", right),
+        ("name some other word", mistaken),
+        ("are called an accent", excused),
+    ):
+        yield measure(f"Swaps marked fair or wrong that {name}", data, mean, clips, outcomes, unit="percent")
 
 
 def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:

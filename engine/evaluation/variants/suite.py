@@ -33,6 +33,6 @@ def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache:
         list(read_manifest(corpora / name / "eval.jsonl")) for name in ("arctic", "speechocean762")
     )
     yield from proposal_figures(listener, natives, "arctic")
-    yield from swap_figures(bench, natives, listener.knowledge, "arctic")
+    yield from swap_figures(bench, natives, "arctic")
     yield from learner_figures(bench, learners, "speechocean762")
     yield speed_figure(weights, models, learners, listener.knowledge, "speechocean762")
