@@ -3,8 +3,8 @@ from playwright.sync_api import expect
 from tests.support.browser import ADMIN, create_account, faults_of, note_what_plays, played, sign_in, upload
 from tests.support.web import MAN
 
-TEXT = "This is my friend Xochitl."
-AS_SAID = "This is my friend Sochee."
+TEXT = "This is my friend Sadhbh."
+AS_SAID = "This is my friend Sive."
 
 
 def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_proposal(open_page, speak):
@@ -27,7 +27,7 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
     assert "".join(learner.locator(".piece.good").all_inner_texts()).startswith("Thisismyfriend")
 
     upload(teacher, speak(AS_SAID, MAN))
-    proposal = teacher.get_by_role("article").filter(has_text="Xochitl")
+    proposal = teacher.get_by_role("article").filter(has_text="Sadhbh")
     proposal.get_by_role("button", name="Your recording").click()
     (evidence,) = played(teacher, 1)
     assert evidence["from"] > evidence["whole"] / 3, "only the name plays"
@@ -38,11 +38,11 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
         proposal.get_by_role("button", name=key, exact=True).click()
     expect(proposal.get_by_role("textbox", name="Its sounds")).to_have_value("S OW1 CH ")
     assert faults_of(teacher) == []
-    proposal.get_by_role("button", name="Accept for Xochitl").click()
+    proposal.get_by_role("button", name="Accept for Sadhbh").click()
     expect(teacher.get_by_text("Saved.")).to_be_visible()
     expect(teacher.get_by_text("our guess", exact=True)).to_have_count(0)
 
     learner.reload()
     upload(learner, speak(AS_SAID))
-    expect(learner.locator(".piece.good")).to_have_count(6)
-    expect(learner.locator(".piece")).to_have_count(6)
+    expect(learner.locator(".piece.good")).to_have_count(5)
+    expect(learner.locator(".piece")).to_have_count(5)
