@@ -49,7 +49,7 @@ def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
         .order_by(func.min(WordTally.score), WordTally.word)
         .limit(_MOST_CHOICES)
     ).all()
-    worth = sorted(twice, key=lambda row: row.word.isascii() and len(row.word) < SHORTEST_WORD)
+    worth = sorted(twice, key=lambda row: _is_slight(row.word))
     chosen = [row for row in twice if row.word == wanted.casefold()] or worth[:_SHOWN]
     places = [(attempt_id, word) for word, *attempt_ids in chosen for attempt_id in attempt_ids]
     rows = db.execute(
@@ -62,5 +62,10 @@ def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
     sayings = {(tally.attempt_id, tally.word): Saying(tally, at, language) for tally, at, language in rows}
     return ThenAndNow(
         [Comparison(sayings[old, word], sayings[new, word]) for word, old, new in chosen],
-        sorted({row.word for row in twice}),
+        sorted({row.word for row in twice}, key=lambda word: (_is_slight(word), word)),
     )
+
+
+def _is_slight(word: str) -> bool:
+    """Such as “a” or “to”, which is hard to hear when cut out of its sentence."""
+    return word.isascii() and len(word) < SHORTEST_WORD

@@ -24,6 +24,7 @@ _STAFF_PAGES = (
     "static/js/order.js",
     "static/js/spoken-comment.js",
     "static/js/studio.js",
+    "templates/accent/*",
     "templates/admin/*",
     "templates/assignments/*",
     "templates/classes/*",
@@ -38,9 +39,15 @@ _STAFF_PAGES = (
     "templates/review/queue.html",
     "templates/teach/*",
 )
-_LEARNERS_AMONG_THEM = ("templates/classes/join*",)
+_LEARNERS_AMONG_THEM = (
+    "templates/accent/parts.html",
+    "templates/accent/profile.html",
+    "templates/classes/join*",
+)
 # Most errors are raised for teachers and admins, so the modules whose texts reach a learner are named.
 _LEARNERS_MODULES = (
+    "app/accent/names.py",
+    "app/accent/routes.py",
     "app/accounts/*",
     "app/classes/join_routes.py",
     "app/classes/service.py",

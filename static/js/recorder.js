@@ -24,7 +24,7 @@ export class Recorder {
    * recording is sent again. `key` names this user and prompt, for keeping an unsent recording.
    */
   constructor(root, { send, onAnswer, key, onStart }) {
-    Object.assign(this, { root, send, onAnswer, onStart, outbox: outbox(key), idleLabel: _("Record") });
+    Object.assign(this, { root, send, onAnswer, onStart, outbox: outbox(key), idleLabel: _("Record"), idleStatus: "" });
     const picker = this.#part("file");
     this.#part("record").addEventListener("click", () => this.#press());
     for (const button of root.querySelectorAll("[data-choose]")) button.addEventListener("click", () => picker.click());
@@ -173,6 +173,6 @@ export class Recorder {
         this.#offerAgain({ ...recording, insist: recording.insist || error.doubtful }, error.message);
       }
     }
-    this.#enter("idle", this.idleLabel, "");
+    this.#enter("idle", this.idleLabel, this.idleStatus);
   }
 }

@@ -33,12 +33,12 @@ export function connectStage(stage) {
   function show(html) {
     result.innerHTML = html; // The server's own template, with users' text escaped.
     const feedback = result.querySelector("[data-feedback]");
-    const { score, fixKind, fixWord, summary } = feedback.dataset;
+    const { score, fixKind, fixWord, summary, tries } = feedback.dataset;
     if (score) lastTry = { last_score: score, last_fix_kind: fixKind, last_fix_word: fixWord };
     connectFeedback(feedback, model, recorder.report, (button) => practiseWord(button, form));
-    recorder.idleLabel = _("Try again");
+    Object.assign(recorder, { idleLabel: _("Try again"), idleStatus: tries ?? "" });
     stage.querySelector("[data-onward]").classList.toggle("suggested", Boolean(score) && !fixKind);
-    const more = Array.from(feedback.querySelectorAll("[data-change], [data-homework]"), (part) => part.innerText);
+    const more = Array.from(feedback.querySelectorAll("[data-change]"), (part) => part.innerText);
     announcement.textContent = [summary, ...more].join(" ");
     result.scrollIntoView({ block: "start" });
   }
@@ -55,6 +55,9 @@ export async function practiseWord(button, form) {
     button.ariaBusy = null;
   }
   const dialog = document.body.lastElementChild;
+  // The dialog covers the advice that the learner is about to follow.
+  const tip = button.closest("[data-panel]").querySelector("[data-tip]");
+  if (tip) dialog.querySelector(".script").append(tip.cloneNode(true));
   for (const closer of dialog.querySelectorAll("[data-close]")) closer.addEventListener("click", () => dialog.close());
   dialog.addEventListener("close", () => {
     stopPlaying();

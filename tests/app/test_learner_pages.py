@@ -6,11 +6,13 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
+import pytest
 from sqlalchemy import Engine, event
 
 from app.accounts.models import User
 from app.assignments.strictness import Strictness
 from app.benchmark.results import result_for
+from app.practice.models import Attempt
 from app.progress import history, recordings
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.web import text_of
@@ -55,6 +57,19 @@ def test_a_word_practised_alone_uses_no_homework_try(site, teacher, learner, spe
     assert re.findall(r'aria-controls="([\w-]+)"', feedback.text) == ["alone-piece-0-0"]
     assert "1 try left" in text_of(learner.get(f"/items/{item}"))
     assert learner.post("/practice/word", text="We think.", word=2).status_code == 404
+
+
+@pytest.mark.parametrize(("language", "is_offered"), [("es", True), ("qaa", False)])
+def test_a_word_of_another_language_is_practised_alone_if_a_voice_can_say_it(
+    site, learner, language, is_offered
+):
+    text = "so·fa ro·jo" if language == "qaa" else "sofa rojo"
+    attempt = store_attempt(site, learner.id, text, result=result_for("sofa rojo", mistakes={"F": None}))
+    with site.school.transactions.begin() as db:
+        db.get(Attempt, attempt).language = language
+    assert ("Practise this word" in learner.get(f"/attempts/{attempt}").text) == is_offered
+    dialog = learner.post("/practice/word", attempt_id=attempt, word=0)
+    assert re.search(rf'class="sentence[^>]*lang="{language}"[^>]*>(.*?)<', dialog.text)[1] == "sofa"
 
 
 def test_feedback_names_the_other_word_or_the_two_sounds_and_links_to_their_drill(site, learner):

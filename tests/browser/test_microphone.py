@@ -1,5 +1,3 @@
-import re
-
 import pytest
 from playwright.sync_api import expect
 
@@ -16,6 +14,11 @@ LIKE_SAFARI = """
     const start = MediaRecorder.prototype.start;
     MediaRecorder.prototype.start = function () { window.format = this.mimeType; start.call(this); };
 """
+NOTE_THE_LEVELS = """meter => {
+    window.levels = [];
+    const note = () => levels.push(+meter.style.getPropertyValue("--level"));
+    new MutationObserver(note).observe(meter, { attributes: true });
+}"""
 MUTED_UNTIL_TOLD = """
     Object.defineProperty(MediaStreamTrack.prototype, "muted", {
       get() { window.asked = (window.asked ?? 0) + 1; return !window.flowing; },
@@ -44,9 +47,10 @@ def test_the_browser_chooses_the_format_and_the_rate_and_the_meter_moves(open_pa
     page = open_page(says=speak(SENTENCE))
     page.add_init_script(LIKE_SAFARI)
     page.goto("/")
+    page.locator("[data-level]").evaluate(NOTE_THE_LEVELS)
     page.get_by_role("button", name="Record").click()
-    expect(page.locator("[data-level]")).to_have_attribute("style", re.compile(r"--level: 0\.[5-9]"))
     expect(page.locator(".piece")).to_have_count(11)
+    assert max(page.evaluate("levels")) >= 0.5
     assert page.evaluate("window.format").startswith("audio/mp4")
     assert "sampleRate" not in page.evaluate("window.wishes")["audio"]
 

@@ -16,6 +16,7 @@ _LONGEST_FIRST = (
     "server",
     "tests/test_install.py",
     "tests/browser/",
+    "tests/app/test_access.py",
     "tests/engine/training/",
     "tests/engine/reference/",
     "tests/engine/evaluation/",
