@@ -21,13 +21,15 @@ from app.classes.models import SchoolClass
 from app.classes.scope import learners_of
 from app.errors import Invalid
 from app.imports.faults import Faults
-from app.spreadsheets.table import Columns, Table
+from app.spreadsheets.table import Columns, Row, Table
 
 COLUMNS = Columns(
     "name",
-    ("username", "first_language"),
+    ("username", "first_language", "last_name"),
     {
         **dict.fromkeys(("fullname", "studentname", "pupilname", "learnername"), "name"),
+        **dict.fromkeys(("firstname", "givenname", "forename"), "name"),
+        **dict.fromkeys(("surname", "familyname"), "last_name"),
         **dict.fromkeys(("nativelanguage", "homelanguage", "mothertongue"), "first_language"),
         "login": "username",
     },
@@ -55,13 +57,13 @@ def plan(db: Session, table: Table, *, teacher: User | None, school_class: Schoo
     faults, usernames = Faults(), {}
     for row in table.rows:
         with faults.in_row(row.number):
-            _check_name(row.cells["name"])
+            _check_name(_full_name(row))
             first_languages.tidy(row.cells["first_language"])
             if row.cells["username"]:
                 username = usernames[row.number] = accounts.tidy_username(row.cells["username"])
                 if typed.setdefault(username, row.number) != row.number:
                     raise Invalid(f"The username “{username}” is in row {typed[username]} too.")
-                _check_claim(db, accounts.find(db, username), row.cells["name"], teacher)
+                _check_claim(db, accounts.find(db, username), _full_name(row), teacher)
     faults.raise_any()
 
     # The same roster again, with a newcomer, must not make the others twice.
@@ -71,7 +73,7 @@ def plan(db: Session, table: Table, *, teacher: User | None, school_class: Schoo
             namesakes[learner.name.casefold()].append(learner.username)
     entries, taken = [], set(typed)
     for row in table.rows:
-        name = row.cells["name"]
+        name = _full_name(row)
         known = namesakes[name.casefold()]
         username = usernames.get(row.number) or (known.pop(0) if known else _made_username(db, name, taken))
         taken.add(username)
@@ -103,6 +105,13 @@ def store(db: Session, entries: Sequence[Entry], *, teacher: User | None) -> tup
         ) from None
     audit.record(db, teacher, audit.Action.account, f"Imported a roster: {len(cards)} new of {len(entries)}")
     return learners, cards
+
+
+def _full_name(row: Row) -> str:
+    """School records often have the last name in a column of its own, beside the first or the whole name."""
+    name, last = row.cells["name"], row.cells["last_name"]
+    words, last_words = (regex.findall(r"\w+", each.casefold()) for each in (name, last))
+    return name if set(last_words) < set(words) else f"{name} {last}".strip()
 
 
 def _check_name(name: str) -> None:

@@ -18,6 +18,7 @@ _ROWS_ABOVE_HEADER = 30
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 # Joiners stay: they are part of the spelling in Persian and the Indic scripts.
 _UNSEEN = regex.compile(r"(?![\s\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}]")
+_CODE_FENCE = regex.compile(r"```\w*")  # It comes along with rows that are copied from a chat.
 _FAILED_FORMULA = regex.compile(r"#(?:N/A|(?:REF|VALUE|NULL|NUM|DIV/0|SPILL)!|NAME\?)")
 
 _Numbered = tuple[int, list[str]]
@@ -25,7 +26,10 @@ _Numbered = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Columns:
-    """`aliases` gives a column for another heading, which is written in lower-case letters alone."""
+    """`aliases` gives a column for another heading, which is written in lower-case letters alone.
+
+    Where a file has several headings for one column, its own name wins, and then the earliest alias.
+    """
 
     required: str
     optional: tuple[str, ...]
@@ -34,8 +38,11 @@ class Columns:
     def among(self, headings: Sequence[str]) -> list[str | None]:
         own = {_key(name): name for name in (self.required, *self.optional)}
         keys = [_key(heading) for heading in headings]
-        aliases = {key: name for key, name in self.aliases.items() if _key(name) not in keys}
-        return [own.get(key) or aliases.get(key) for key in keys]
+        names: dict[str, str] = {}
+        for key, name in (own | dict(self.aliases)).items():
+            if key in keys and name not in names.values():
+                names[key] = name
+        return [names.get(key) for key in keys]
 
 
 @dataclass(frozen=True)
@@ -115,7 +122,7 @@ def _from_workbook(content: bytes, columns: Columns) -> Table:
 def _filled(records: Iterator[list[str]]) -> Iterator[_Numbered]:
     for number, record in enumerate(records, 1):
         cells = [" ".join(unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).split()) for cell in record]
-        if any(cells):
+        if any(cells) and not _CODE_FENCE.fullmatch("".join(cells)):
             yield number, cells
 
 

@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_ZEROS_IN_UTF16 = 4
+"""The shortest heading gives as many. Fewer are strays in some other encoding."""
 _SAVE_AS_UTF8 = "Save the file as “CSV UTF-8” or as XLSX."
 # Any bytes can be read as Windows-1252. Other code pages give themselves away by what no Western text has: a
 # run of accented letters, or a symbol or a capital inside a word.
@@ -33,7 +35,7 @@ _LINE = regex.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
 def decode(content: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content.rstrip(b"\0"):
+    if encoding is None and content.rstrip(b"\0").count(0) >= _ZEROS_IN_UTF16:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
     try:
         return content.decode(encoding or "utf-8")

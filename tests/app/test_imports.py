@@ -194,6 +194,19 @@ def test_a_check_prints_the_rows_and_stores_nothing(run, tmp_path):
     assert not (tmp_path / "data").exists()
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Surname,First name\nde Soto,Ana\nLi,Li",
+        "Name,Last name\nAna,de Soto\nLi,Li",
+        "First name,Family name,Full name\nAna,de Soto,Ana de Soto\nLi,,Li Li",
+    ],
+)
+def test_a_name_in_two_columns_is_put_together(run, rows):
+    names = [json.loads(row)["name"] for row in run("roster", rows.encode(), "--check")]
+    assert names == ["Ana de Soto", "Li Li"]
+
+
 def test_the_command_imports_a_roster_into_a_class_and_lessons_for_a_teacher(site, teacher, run):
     options = ("--teacher", "tom", "--class", "7B")
     first, again = (list(map(json.loads, run("roster", ROSTER.encode(), *options))) for _ in range(2))
