@@ -10,6 +10,8 @@ from engine.text.reading import LONGEST_WORD
 from engine.variants.sayings import with_main_stress
 
 _MOST_PHONES = 40
+_NOT_SOUNDS = re.compile(r'["“”\u00ad\u200b-\u200f\u2060\ufeff]')
+"""Quotation marks, and the invisible characters that come along when a web page is copied."""
 
 
 def parse_word(typed: str) -> str:
@@ -24,6 +26,7 @@ def parse_phones(typed: str, *, any_stress: bool = False) -> Phones:
 
     With `any_stress` it may have none, as the dictionary's weak forms do.
     """
+    typed = " ".join(_NOT_SOUNDS.sub("", typed).split())
     is_ipa = not typed.isascii() or bool(re.fullmatch(r"[/\[][^A-Z\d]*[/\]]", typed))
     phones = _ipa(typed) if is_ipa else tuple(map(_code, re.findall(r"[^\s,./-]+", typed.upper())))
     if len(phones) > _MOST_PHONES:

@@ -43,7 +43,7 @@ _NON_RHOTIC = tuple(
 
 def british(word: str, american: list[Phones], guessed: bool, neighbours: Neighbours) -> list[Phones]:
     """British readings of a word, then the American ones, which many British speakers share in part."""
-    derived = [_drop_r(_round(word, phones)) for phones in american]
+    derived = [as_british(word, phones) for phones in american]
     forms = _lexical(word)
     if not forms and word.islower() and word.replace("'", "").isalpha() and word not in WEAK_FORMS:
         # eSpeak knows BATH words, yods and stress shifts, but slips on rare words and knows no context.
@@ -57,6 +57,11 @@ def british(word: str, american: list[Phones], guessed: bool, neighbours: Neighb
         forms = linked[:1] + forms + linked[1:]
     heard = [other for phones in forms[:3] for other in _heard_as(phones)]
     return list(dict.fromkeys([*forms[:2], *heard[:2], american[0], *forms[2:], *heard[2:], *american]))
+
+
+def as_british(word: str, phones: Phones) -> Phones:
+    """One American pronunciation, by rule alone."""
+    return _drop_r(_round(word, phones))
 
 
 def _lexical(word: str) -> list[Phones]:

@@ -10,10 +10,11 @@ from engine.errors import Refusal
 from engine.text.abbreviations import calendar_name, leads_on, read_abbreviation
 from engine.text.amending import changes_to, headword
 from engine.text.amendments import Amendment
-from engine.text.british import british
+from engine.text.british import as_british, british
 from engine.text.context import Context
 from engine.text.expansion import expand
 from engine.text.fixed import check_phones, piper_phonemes
+from engine.text.guessing import BRITISH_SOUNDS
 from engine.text.lettering import spells, write_syllables
 from engine.text.lexicon import fold, pronounce
 from engine.text.measures import unit
@@ -198,8 +199,19 @@ def _forms(
         return list(added)
     forms = american(word, kept or listed, around)
     forms = british(word, forms, guessed, around) if is_british else forms
-    first, *rest = [phones for phones in forms if phones not in removed] or forms
-    return [first, *added, *rest]
+    if removed:
+        gone = _in_any_accent(word, removed) - _in_any_accent(word, kept)
+        forms = [phones for phones in forms if phones not in removed and _sound(phones) not in gone] or forms
+    return [forms[0], *added, *forms[1:]]
+
+
+def _in_any_accent(word: str, listed: Sequence[Phones]) -> set[Phones]:
+    return {_sound(form) for phones in listed for form in (phones, as_british(word, phones))}
+
+
+def _sound(phones: Phones) -> Phones:
+    """All that scoring tells apart: the American phones, and the main stress."""
+    return tuple(BRITISH_SOUNDS.get(bare(phone), bare(phone)) + "1" * (phone[-1] == "1") for phone in phones)
 
 
 @lru_cache(maxsize=2048)

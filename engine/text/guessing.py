@@ -21,9 +21,10 @@ _SOUND = {
     for british, table in ((False, _AMERICAN), (True, _BRITISH))
 }
 _STRESS_MARKS = {"ˈ": "1", "'": "1", "’": "1", "ˌ": "2"}
+_RAISED = str.maketrans("ᵊʳʲ", "ərj")
 _WRITTEN = _AMERICAN | {
     "e": "EH", "g": "G", "ʧ": "CH", "ʤ": "JH", "ər": "ER", "ɜr": "ER", "ɝr": "ER", "ɪər": "IH R",
-    "eər": "EH R", "ɛər": "EH R", "ʊər": "UH R", "l̩": "AH L", "t̬": "T",
+    "eər": "EH R", "ɛər": "EH R", "ʊər": "UH R", "l̩": "AH L", "m̩": "AH M", "t̬": "T",
 }  # fmt: skip
 _WRITTEN_SOUND = re.compile("|".join([*sorted(_WRITTEN, key=len, reverse=True), "."]))
 
@@ -54,7 +55,9 @@ def guess(word: str, *, british: bool = False) -> Phones:
 def from_ipa(written: str) -> Phones:
     """A learner's dictionary's IPA as ARPAbet. Raises `KeyError` with a symbol that English does not have."""
     phones, stress = [], "0"
-    for sound in _WRITTEN_SOUND.findall(re.sub(r"[\s/\[\].·ː:‿\u0361-]", "", written)):
+    # A sound that may be left out is kept, whether in brackets or raised: /ˈbʌt(ə)n/, /ˈbʌtᵊn/.
+    plain = re.sub(r"[\s/\[\]().·ːˑ:ʰ‿\u0361-]", "", written).translate(_RAISED)
+    for sound in _WRITTEN_SOUND.findall(plain):
         if sound in _STRESS_MARKS:
             stress = _STRESS_MARKS[sound]
             continue

@@ -13,7 +13,7 @@ _SPELLINGS = {
     "TH": "th", "V": "v vv f w ph", "W": "w wh u o", "Y": "y i j e ll", "Z": "z zz s ss x",
     "ZH": "s si g z j zh", "K S": "x xc", "G Z": "x", "K SH": "x xi", "G ZH": "x", "T S": "z zz c",
     "N Y": "gn n", "Y UW": "u ew eu ue eau iew", "Y UH": "u eu", "Y AH": "u", "Y ER": "ur", "W AH": "o",
-    "W AA": "oi", "AH L": "le", "M AH K": "mc",
+    "W AA": "oi", "AH L": "le l", "M AH K": "mc",
     "ER": "er ir ur or ar yr ear our r re err urr arr orr irr eur", "GLIDE": "r re a ar er",
     "AA": "a o ah al au aw ar", "AE": "a au al", "AH": "a e i o u y ou io ia ai ah oo er or ar our ur",
     "AO": "o a au aw ou augh ough al oa oo or", "AW": "ou ow au ough",
@@ -46,7 +46,8 @@ def spell(letters: Sequence[str], phones: Sequence[str]) -> list[Span]:
                 letters[letter : letter + len(spelling)] == spelling
                 and phones[phone : phone + len(sounds)] == sounds
             ):
-                yield len(spelling), len(sounds), 0
+                # Where it can, ER takes its vowel letter: bar·ri·er.
+                yield len(spelling), len(sounds), int(spelling == ["r"] and sounds != ["R"])
         if written in _VOWEL_LETTERS and phones[phone] in VOWELS:
             yield 1, 1, 2
         if phones[phone] in ("AH", "Y", "W"):  # rhythm, and the glide in fuel

@@ -23,8 +23,8 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
     create_account(learner, "/sign-up", "nia")
     learner.goto(teacher.url.replace("/teach", ""))
     upload(learner, speak(AS_SAID))
-    expect(learner.locator(".piece.wrong").first).to_be_visible()
-    assert "".join(learner.locator(".piece.good").all_inner_texts()).startswith("Thisismyfriend")
+    expect(learner.locator(".piece.wrong, .piece.fair")).to_contain_text(["Sadhbh"])
+    expect(learner.locator(".piece.good")).to_have_count(4)
 
     upload(teacher, speak(AS_SAID, MAN))
     proposal = teacher.get_by_role("article").filter(has_text="Sadhbh")
@@ -34,7 +34,7 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
     proposal.get_by_text("Edit it").click()
     proposal.get_by_text("Pick sounds").click()
     proposal.get_by_role("textbox", name="Its sounds").fill("")
-    for key in ("S sun", "OW go", "1 strongest", "CH chair"):
+    for key in ("S sun", "OW go", "1 strong", "CH chair"):
         proposal.get_by_role("button", name=key, exact=True).click()
     expect(proposal.get_by_role("textbox", name="Its sounds")).to_have_value("S OW1 CH ")
     assert faults_of(teacher) == []

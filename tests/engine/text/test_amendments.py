@@ -37,6 +37,16 @@ def test_a_removed_pronunciation_goes_unless_it_is_the_last():
     assert readings("cat", Amendment("cat", ("K", "AE1", "T"), accepted=False)) == ["K AE1 T"]
 
 
+@pytest.mark.parametrize(
+    ("word", "removed", "vowel"),
+    [("either", "AY1 DH ER0", "AY1"), ("tomato", "T AH0 M AA1 T OW2", "AA1"), ("on", "AO1 N", "AO1")],
+)
+def test_a_removed_pronunciation_does_not_come_back_in_its_british_form(word, removed, vowel):
+    assert any(vowel in each for each in readings(word, language="en-GB"))
+    left = readings(word, Amendment(word, tuple(removed.split()), accepted=False), language="en-GB")
+    assert not any(vowel in each for each in left)
+
+
 def test_fixed_phones_come_before_amendments():
     assert readings("Roisin", ROISIN, phones=[["R", "AA1", "N"]]) == ["R AA1 N"]
 

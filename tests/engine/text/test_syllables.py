@@ -15,6 +15,7 @@ WORDS = [word for word, _ in entries() if word.isalpha() and len(word) > 6][::10
         "ba|na|na", "think|ing", "hap|py", "com|pu|ter", "ta|ble", "win|ter", "teach|er", "want|ed",
         "Wednes|day", "did|n’t", "with|out", "ex|am|ple", "sci|ence", "well-|known", "ca|fé", "B|B|C",
         "ar|rive", "a|round", "cor|rect", "pa|rade", "o|ri|gi|nal", "hur|ry", "for|e|ver", "o|ver|eat",
+        "bar|ri|er", "gi|raffe", "swin|dl|er",
     ],
 )  # fmt: skip
 def test_syllables_part_the_letters_as_typed(word, parted):
