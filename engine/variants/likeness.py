@@ -24,15 +24,16 @@ def _likened(word: Word, written: WrittenWord, knowledge: Knowledge) -> Word:
     warp = knowledge.warp
     distance = min(warp.distance(said, codes_of(each.phones)) for each in written.pronunciations)
     is_variant = distance <= warp.critical
+    is_accent = is_variant and not word.guessed  # A guess is as likely to be at fault as the reader.
     if distance == 0:  # It fell short in no way that the recogniser could put a name to.
-        return replace(word, accented=word.verdict == "fair")
+        return replace(word, accented=is_accent and word.verdict == "fair")
     # A variant stays this word unless it has the very sounds of another: “tink” is not “pink”.
     reach = 0 if is_variant else _NAMING_SHARE * warp.critical
     others = knowledge.everyday.nearest(said, warp, within=reach, most=1)
     if others and headword(others[0].word) != headword(word.text):
         # Of a fair word the scorer is too unsure to name another, and yet it may be no accent.
         return word if word.verdict == "fair" else replace(word, sounded_like=others[0].word)
-    return replace(word, accented=is_variant)
+    return replace(word, accented=is_accent)
 
 
 def _as_heard(word: Word) -> Codes:

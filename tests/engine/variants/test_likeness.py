@@ -14,6 +14,7 @@ from tests.support.web import SENTENCE
 def likened(text, said, verdict="wrong"):
     """`said` has a phone for each that was expected, and - for one that was dropped."""
     script, times = read_text(text), {"start": 0, "end": 1, "score": 30}
+    guessed = script.words[0].pronunciations[0].guessed
     phones = tuple(
         Phone(phone=phone, ipa="", heard=None if heard == phone else heard.strip("-"), **times)
         for phone, heard in zip(script.words[0].pronunciations[0].phones, said.split(), strict=True)
@@ -21,7 +22,9 @@ def likened(text, said, verdict="wrong"):
     syllable = Syllable(
         text=text, ipa="", verdict=verdict, stress=Stress(expected=True), phones=phones, **times
     )
-    word = Word(text=text, verdict=verdict, evidence=Evidence(), syllables=(syllable,), **times)
+    word = Word(
+        text=text, verdict=verdict, evidence=Evidence(), syllables=(syllable,), guessed=guessed, **times
+    )
     result = with_likeness(Assessment(status="scored", model_version="", words=(word,)), script, KNOWLEDGE)
     return result.words[0].sounded_like or result.words[0].accented
 
@@ -44,6 +47,10 @@ def test_the_sounds_of_an_everyday_word_name_it(text, said, other):
 )
 def test_a_near_sound_that_makes_no_word_is_an_accent(text, said):
     assert likened(text, said) is True
+
+
+def test_a_slip_from_a_guess_is_not_called_an_accent():
+    assert likened("Sadhbh", "S AY D B") is False
 
 
 def test_sounds_far_from_every_word_are_neither():
