@@ -56,7 +56,7 @@ def among(db: Session, attempt_ids: Select[int]) -> Confusions:
         .where(SoundTally.attempt_id.in_(attempt_ids))
         .group_by(SoundTally.phone)
     )
-    said = dict(totals.tuples().all())
+    said = dict(totals.all())
     return Confusions(
         Counter({(phone, heard): times for phone, heard, times in mixed if phone in said}), said
     )

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Mapping
 
-from sqlalchemy import delete, func, select, update
+from sqlalchemy import delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
 from app.accent import school_models, traces
@@ -78,7 +78,7 @@ def record_donors(db: Session, model_id: int, donors: Mapping[int, Speaker]) -> 
 
 
 def step(school: School) -> bool:
-    """Train one model that waits, or one that holds the voice of someone who has since withdrawn or left."""
+    """Train one model that waits, or one with the voice of someone who has withdrawn or has no recording left."""
     with school.transactions() as db:
         model = _due(db)
         if model is None:
@@ -107,5 +107,9 @@ def _due(db: Session) -> SchoolModel | None:
     models = school_models.list_all(db)
     if not models:
         return None
-    willing = Counter(db.scalars(select(Donation.model_id).where(Donation.learner_id.in_(volunteers(db)))))
+    is_recorded = exists().where(
+        Attempt.learner_id == Donation.learner_id, VoiceTrace.attempt_id == Attempt.id
+    )
+    still_given = select(Donation.model_id).where(Donation.learner_id.in_(volunteers(db)), is_recorded)
+    willing = Counter(db.scalars(still_given))
     return next((model for model in models if model.is_waiting or willing[model.id] < model.donors), None)

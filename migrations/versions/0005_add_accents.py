@@ -12,7 +12,7 @@ def upgrade() -> None:
         "voice_traces",
         sa.Column("attempt_id", sa.Integer(), _goes_with("attempts"), primary_key=True),
         sa.Column("space", sa.Text(), nullable=False),
-        sa.Column("seconds", sa.Float(), nullable=False),
+        sa.Column("seconds", sa.Double(), nullable=False),
         sa.Column("trace", sa.LargeBinary(), nullable=False),
     )
     op.create_table(

@@ -35,9 +35,9 @@ def test_any_choice_of_mixtures_has_the_likelihoods_that_scipy_gives(seed, sizes
         )
         for each in own
     ]
-    assert Mixtures.of(own).log_likelihoods(frames).T == pytest.approx(np.array(expected), abs=1e-4)
-    assert Mixtures.of(own).log_likelihoods(frames, chosen).T == pytest.approx(
-        np.array(expected)[chosen], abs=1e-4
+    assert Mixtures.of(own).log_likelihoods(frames) == pytest.approx(np.transpose(expected), abs=1e-4)
+    assert Mixtures.of(own).log_likelihoods(frames, chosen) == pytest.approx(
+        np.transpose(expected)[:, chosen], abs=1e-4
     )
 
 
