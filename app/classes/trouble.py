@@ -73,14 +73,15 @@ def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness)
 
 
 def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> dict[int, list[str]]:
-    """By learner, the worst first."""
+    """By learner, the worst first. Words that were only left out come last."""
+    score_if_said = case((WordTally.verdict != "omitted", WordTally.score))
     found = defaultdict(list)
     for learner_id, word in db.execute(
         select(Attempt.learner_id, WordTally.word)
         .join_from(WordTally, Attempt)
         .where(WordTally.attempt_id.in_(attempt_ids), _is_missed(strictness))
         .group_by(Attempt.learner_id, WordTally.word)
-        .order_by(func.min(WordTally.score), WordTally.word)
+        .order_by(func.min(score_if_said).nulls_last(), WordTally.word)
     ):
         found[learner_id].append(word)
     return dict(found)

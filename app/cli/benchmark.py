@@ -36,7 +36,7 @@ def _pages(settings: Settings) -> bool:
         f"{size.learners:,} learners and {size.attempts:,} attempts" for size in (pages.SMALL, pages.LARGE)
     )
     typer.echo(
-        "Filling two schools in a temporary folder. This takes a minute or two, and about 1 GB.", err=True
+        "Filling two schools in a temporary folder. This takes a minute or two, and about 2 GB.", err=True
     )
     assessor = Assessor(model_dir=settings.model_dir, threads=settings.threads)
     with (
