@@ -23,6 +23,7 @@ from app.practice import service as attempts
 from app.practice.models import Attempt
 from app.privacy import policy
 from app.privacy import service as privacy
+from app.pronunciations import rulings
 from app.references import service as references
 from app.review import answers
 from app.review import service as reviews
@@ -36,6 +37,7 @@ ADMIN, TEACHER = "admin", "teacher"
 _RECORDED = HOMEWORK[1].texts[0]
 _WITH_A_NAME = HOMEWORK[1].texts[2]
 _SPOKEN_COMMENT = "Good work. Listen to the model once more."
+_ACCEPTED = "brother", ("B", "R", "AH1", "DH", "AH0")
 _WITHOUT_CONSENT = 7
 _SMALL_SLIPS = ("ship", "live", "very")
 _POINTS = {"good": 0, "fair": -4, "wrong": -8, "omitted": -12}
@@ -72,6 +74,7 @@ def fill(
                 _evening(school, homework.due_on),
             )
         _review(db, school, made, school.scorer.playback(speech.of_teacher(_SPOKEN_COMMENT)))
+        rulings.accept(db, school, _user(db, TEACHER), *_ACCEPTED)
     chores.start(school)
     school.background.wait()
 
@@ -151,6 +154,8 @@ def _judgement(
         ("fair" if word.text in _SMALL_SLIPS else "wrong") if is_slip else "good"
         for word, is_slip in zip(result.words, reading.slips, strict=True)
     ]
+    words_said = len(reading.said.split())
+    verdicts[words_said:] = ["omitted"] * (len(verdicts) - words_said)
     change = sum(
         _POINTS[new] - _POINTS[word.verdict] for word, new in zip(result.words, verdicts, strict=True)
     )

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from random import Random
 
 from app.accounts.models import AgeGroup
@@ -72,7 +73,7 @@ _SLIPS = {
     },
 }
 _TRIES = 2
-_NAMES = {"Roisin": "Rosheen"}
+_NAMES = {"Roisin": "Ro-sheen"}
 """Everyone says this name otherwise than its spelling suggests, which gives the teacher a proposal."""
 
 
@@ -88,10 +89,15 @@ class Pupil:
     def age_group(self) -> AgeGroup:
         return AgeGroup.child if self.number % 4 in (1, 2) else AgeGroup.teen
 
+    @property
+    def struggles(self) -> bool:
+        """Such a pupil mends no slip, and breaks off before the end of the last sentences."""
+        return self.number % 7 == 3
+
 
 @dataclass(frozen=True)
 class Reading:
-    """`said` is `text` with the pupil's slips in it."""
+    """`said` is `text` with the pupil's slips in it. It may stop short."""
 
     day: float
     pupil: Pupil
@@ -104,7 +110,7 @@ class Reading:
 
     @property
     def slips(self) -> list[bool]:
-        return [written != said for written, said in zip(self.text.split(), self.said.split(), strict=True)]
+        return [written != said for written, said in zip_longest(self.text.split(), self.said.split())]
 
 
 def readings(pupils: list[Pupil]) -> list[Reading]:
@@ -123,8 +129,10 @@ def _worked(pupil: Pupil, homework: Homework, items: int) -> Iterator[Reading]:
     days = min(homework.due_on, 0) - homework.set_on
     for place, text in enumerate(homework.texts[:items]):
         for turn in range(_TRIES):
-            slips = _SLIPS[pupil.first_language] if turn == 0 or chance.random() < 0.35 else {}
-            said = " ".join(_slipped(word, slips) for word in text.split())
+            is_slipping = turn == 0 or chance.random() < 0.35 or pupil.struggles
+            slips = _SLIPS[pupil.first_language] if is_slipping else {}
+            words = text.split()[: -place if pupil.struggles and place else None]
+            said = " ".join(_slipped(word, slips) for word in words)
             delay = 0 if pupil.number == 1 else chance.random()
             share = (place * _TRIES + turn + delay) / (len(homework.texts) * _TRIES)
             yield Reading(homework.set_on + share * days, pupil, text, said)

@@ -17,7 +17,7 @@ def open_teachers_page(open_page):
     admin.goto("/admin/users")
     admin.get_by_role("link", name="tom").click()
     admin.get_by_label("Role").select_option("Teacher")
-    admin.get_by_role("button", name="Save").click()
+    admin.get_by_role("button", name="Save access").click()
     expect(admin.get_by_text("Saved.")).to_be_visible()
     page.goto("/teach")
     return page
