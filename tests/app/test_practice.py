@@ -35,7 +35,8 @@ def test_a_wrong_sound_is_marked_named_and_then_seen_to_be_fixed(learner, speak)
     text = "The room was full of right."
     first = learner.attempt(speak("The room was full of light."), text)
     assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["right"]
-    assert re.search(r"Fix this first Work on “right”\. Say/r/.*We heard/l/.*tongue", text_of(first))
+    advice = r"Fix this first That sounded like “light”, not “right”\. Say/r/.*We heard/l/.*tongue"
+    assert re.search(advice, text_of(first))
     second = learner.attempt(speak(text), text, last_score=10, last_fix_kind="sound", last_fix_word=5)
     assert re.search(r"Up \d+ from 10 You fixed “right”", text_of(second))
 
