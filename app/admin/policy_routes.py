@@ -18,7 +18,7 @@ _LONGEST_RETENTION_DAYS = 36_500
 
 
 def _page(request: Request, db: Database, **typed: Any) -> Response:
-    stored = {
+    stored: dict[str, Any] = {
         "sign_up": sign_up.policy(db, school_of(request).settings),
         "policy": policy.of(db),
         "doomed": 0,

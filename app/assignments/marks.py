@@ -104,7 +104,7 @@ def grids(db: Session, assignments: Sequence[Assignment], learners: Sequence[Use
     )
     tries: dict[tuple[int, int], dict[int, list[_Try]]] = defaultdict(lambda: defaultdict(list))
     for assignment_id, learner_id, item_id, *facts in db.execute(query):
-        tries[assignment_id, learner_id][item_id].append(_Try(*facts))
+        tries[assignment_id, learner_id][item_id].append(_Try._make(facts))
 
     def line(assignment: Assignment, learner: User) -> Line:
         own = tries[assignment.id, learner.id]

@@ -28,7 +28,12 @@ _ITEMS_A_LESSON = 10
 _TRIES_AN_ITEM = 2
 _PRACTICE_A_WEEK = 5
 ATTEMPTS_A_WEEK = _ITEMS_A_LESSON * _TRIES_AN_ITEM + _PRACTICE_A_WEEK
-_MISTAKES = ({}, {"TH": "S", "DH": "Z"}, {"R": "L", "IH": "IY"}, {"V": "B", "AE": "EH"})
+_MISTAKES: Sequence[dict[str, str]] = (
+    {},
+    {"TH": "S", "DH": "Z"},
+    {"R": "L", "IH": "IY"},
+    {"V": "B", "AE": "EH"},
+)
 _BATCH = 10_000
 
 _Row = dict[str, Any]

@@ -142,7 +142,7 @@ def _pages(db: Session, first: FilledClass) -> Mapping[str, tuple[str, str]]:
         "accent": "/accent",
         "my data": "/privacy",
     }
-    pages = {}
+    pages: dict[str, tuple[str, str]] = {}
     for role, user, addresses in (("Teacher", first.teacher, teachers), ("Learner", learner, learners)):
         cookie = _cookie(sessions.start(db, user, days=1))
         pages |= {f"{role}: {name}": (address, cookie) for name, address in addresses.items()}

@@ -61,9 +61,10 @@ def latest_attempts(viewer: User, class_id: int, learner_id: int | None = None) 
 
 def trends(db: Session, attempt_ids: Select[int]) -> dict[int, Trend]:
     """By learner."""
-    scores, times = defaultdict(list), {}
+    scores: dict[int, list[int]] = defaultdict(list)
+    times = {}
     query = attempt_ids.with_only_columns(Attempt.learner_id, Attempt.score, Attempt.created_at)
     for learner_id, score, created_at in db.execute(query.order_by(Attempt.id)):
-        scores[learner_id].append(score)
+        scores[learner_id].append(score or 0)
         times[learner_id] = created_at
     return {learner_id: Trend(scores[learner_id], at) for learner_id, at in times.items()}

@@ -69,7 +69,10 @@ def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness)
     ):
         span = (start, end) if end > start else ()  # A word that was left out has no stretch to play.
         clips[word].setdefault(learner_id, Clip(learner_id, attempt_id, has_audio, *span))
-    return [HardWord(word, *counts, list(clips[word].values())) for word, *counts in hardest]
+    return [
+        HardWord(word, language, missed, said, list(clips[word].values()))
+        for word, language, missed, said in hardest
+    ]
 
 
 def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> dict[int, list[str]]:

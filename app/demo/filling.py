@@ -94,7 +94,7 @@ def _set_up(db: Session, school: School, pupils: Sequence[Pupil], password: str)
         classes.enrol(db, school_class, learner)
         if pupil.number != _WITHOUT_CONSENT:
             privacy.answer(db, school, teacher, learner, is_given=True, guardian=f"Parent {pupil.number}")
-    item_ids = {}
+    item_ids: dict[str, int] = {}
     for homework in HOMEWORK:
         lesson = editing.new_lesson(teacher, title=homework.title, summary=homework.summary, language="en")
         editing.add_items(lesson, "\n".join(homework.texts), split=False, max_words=school.settings.max_words)

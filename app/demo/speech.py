@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
 from app.demo.script import Reading
@@ -22,7 +23,7 @@ class Speech:
         wanted = {(self._man, text) for text in teachers} | {
             (self._voice(each), each.spoken) for each in readings
         }
-        self._samples = {}
+        self._samples: dict[tuple[str, str], NDArray[np.float32]] = {}
         for voice in (self._woman, self._man):
             lines = sorted(line for line in wanted if line[0] == voice)
             spoken = synthesise_many([text for _, text in lines], voice=voice, models=models)

@@ -22,7 +22,8 @@ def lesson_as_zip(store: Store, lesson: Lesson) -> bytes:
     content = io.BytesIO()
     with ZipFile(content, "w", ZIP_DEFLATED) as archive:
         for number, item in enumerate(lesson.items, 1):
-            names, timings = [], []
+            names: list[str] = []
+            timings = []
             for example in item.examples:
                 # The playback copy has none of the tags or the video that the upload may have had.
                 if example.attempt_id is None and (audio := store.get(example.playback_key)):

@@ -215,6 +215,7 @@ def test_the_glance_shows_marks_absentees_trends_and_what_was_hardest(site, work
     assert re.findall(r'data-hear="([^"]+)" +data-start="0.5" data-end="1.0"', page.text) == [
         f"/attempts/{last}/audio"
     ]
+    assert "as good from 90" in text_of(work.teacher.get(f"/review/{last}"))
 
 
 def test_a_trend_has_the_last_twenty_scores_and_none_from_another_classs_homework(site, work):
