@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.signal import resample_poly
 
 from app.demo.script import Reading
+from engine.arrays import Samples
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
 from engine.reference.voices import synthesise_many, voices_for
@@ -23,7 +23,7 @@ class Speech:
         wanted = {(self._man, text) for text in teachers} | {
             (self._voice(each), each.spoken) for each in readings
         }
-        self._samples: dict[tuple[str, str], NDArray[np.float32]] = {}
+        self._samples: dict[tuple[str, str], Samples] = {}
         for voice in (self._woman, self._man):
             lines = sorted(line for line in wanted if line[0] == voice)
             spoken = synthesise_many([text for _, text in lines], voice=voice, models=models)
