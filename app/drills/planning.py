@@ -75,8 +75,10 @@ def exercises_of(
             own = list(_for_word(card, chosen.weak_words.get(card.name)))
         found += [(card, exercise) for exercise in own]
     # Two words that went wrong in one sentence have it once.
-    distinct = {exercise.text or exercise: (card, exercise) for card, exercise in reversed(found)}
-    return sorted(reversed(distinct.values()), key=lambda each: exercises.in_order(each[1]))
+    distinct: dict[str | Exercise, tuple[DrillCard, Exercise]] = {}
+    for card, exercise in found:
+        distinct.setdefault(exercise.text or exercise, (card, exercise))
+    return sorted(distinct.values(), key=lambda each: exercises.in_order(each[1]))
 
 
 def _for_sound(sound: str, heard: Sequence[str], random: Random, *, words: int) -> list[Exercise]:

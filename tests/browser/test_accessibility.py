@@ -1,0 +1,92 @@
+from contextlib import closing
+from pprint import pformat
+
+import pytest
+from axe_playwright_python.base import AXE_SCRIPT
+
+from app.classes.models import SchoolClass
+from app.privacy.models import Consent
+from tests.support.accent_school import trained, volunteers
+from tests.support.browser import COLOUR_AND_SIZE, faults_of
+from tests.support.crawling import Crawler, page_templates
+from tests.support.filled import copy_demo
+from tests.support.live import become, served
+from tests.support.web import Site
+
+
+@pytest.fixture
+def demo(tmp_path, tmp_path_factory, assessor, chromium):
+    password = copy_demo(tmp_path_factory, tmp_path / "data")
+    with closing(Site(tmp_path / "data", assessor)) as site:
+        people = {name: site.guest() for name in ("learner1", "teacher", "admin")}
+        for name, visitor in people.items():
+            visitor.sign_in(name, password)
+        yield site, site.guest(), *people.values()
+
+
+def find_pages(crawler, site, guest, learner, teacher, admin):
+    with site.school.transactions() as db:
+        invitation = f"/join/{db.get(SchoolClass, 1).code}"
+    crawler.crawl(guest, "/", invitation, "/nowhere")
+    crawler.crawl(learner, "/", invitation, "/progress?before=3")
+    crawler.crawl(learner, learner.post("/daily").url.path, "/daily")
+    crawler.crawl(teacher, "/teach/classes", "/teach/pronunciations/word?word=either")
+    agreed = volunteers(site, polish=5, tamil=5)
+    with site.school.transactions.begin() as db:
+        db.add_all(Consent(learner_id=each, is_given=True, guardian="A guardian") for each in agreed)
+    crawler.crawl(admin, "/admin", trained(admin))
+    roster = "name,first_language\nNew Pupil,Spanish"
+    for visitor, path, fields in (
+        (guest, "/sign-in", {"username": "nobody"}),
+        (teacher, "/teach/import", {"pasted": "lesson,text\nOne,Saoirse sings."}),
+        (teacher, "/teach/import", {"pasted": "lesson,text\nOne,?!"}),
+        (teacher, "/teach/classes/1/roster", {"pasted": roster}),
+        (teacher, "/teach/classes/1/roster", {"pasted": roster, "confirmed": True}),
+        (admin, "/admin/keys", {"name": "Another key"}),
+    ):
+        crawler.visit(visitor, lambda visitor=visitor, path=path, fields=fields: visitor.post(path, **fields))
+
+
+def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_host(
+    demo, launch, monkeypatch
+):
+    crawler = Crawler(monkeypatch)
+    find_pages(crawler, *demo)
+    assert crawler.broken_links == []
+    assert page_templates() - {found.template for found in crawler.pages} == set(), "No link led to these."
+    faults, elsewhere = {}, []
+    with served(demo[0]) as address, launch() as browser:
+        page = browser.new_page(base_url=address, reduced_motion="reduce")
+        page.on(
+            "request",
+            lambda request: request.url.startswith((f"{address}/", "data:")) or elsewhere.append(request.url),
+        )
+        # What the policy blocks is never requested, and shows only here.
+        page.on(
+            "console", lambda line: "Content Security Policy" in line.text and elsewhere.append(line.text)
+        )
+        page.on("pageerror", lambda error: faults.setdefault(page.url, []).append(str(error)))
+        page.add_init_script(AXE_SCRIPT)  # It is compiled once, and not for each page.
+        # Speaking is slow, and changes no markup. A route would slow every other request down.
+        devtools = page.context.new_cdp_session(page)
+        devtools.send("Network.enable")
+        devtools.send("Network.setBlockedURLs", {"urls": ["*/model/*"]})
+        for found in crawler.pages:
+            become(page, address, found.visitor)
+            if found.posted:
+                page.route(
+                    address + found.address,
+                    lambda route, _, html=found.posted: route.fulfill(body=html, content_type="text/html"),
+                    times=1,
+                )
+            page.set_viewport_size({"width": 1280, "height": 800})
+            page.emulate_media(color_scheme="light")
+            page.goto(found.address)
+            page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+            seen = faults_of(page)
+            page.set_viewport_size({"width": 375, "height": 740})
+            page.emulate_media(color_scheme="dark")
+            if seen := seen + faults_of(page, COLOUR_AND_SIZE):
+                faults.setdefault(f"{found.template} at {found.address}", []).extend(seen)
+    assert not faults, pformat(faults, width=200)
+    assert elsewhere == []
