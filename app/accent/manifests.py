@@ -54,8 +54,7 @@ def speakers(listed: Iterable[Listed], listener: FileListener, *, warn: Warn) ->
         recordings: list[tuple[str, Trace]] = []
         for row in each.rows:
             try:
-                text = " ".join(row.text.casefold().split())
-                recordings += [(text, trace) for trace in listener.traces(row.audio)]
+                recordings.append((" ".join(row.text.casefold().split()), listener.trace(row.audio)))
             except Refusal as refusal:
                 warn(f"Leaving out {row.audio}: {refusal}")
         if recordings:

@@ -42,7 +42,7 @@ def accent(
         traces, fault = [], None
         for path in paths:
             try:
-                traces += listener.traces(path)
+                traces.append(listener.trace(path))
             except Refusal as refusal:
                 fault = str(refusal)
                 if pool:

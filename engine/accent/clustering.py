@@ -43,11 +43,13 @@ class Gaussians:
 
     @cached_property
     def means(self) -> Doubles:
-        return self.sums / self.counts.clip(1)
+        means: Doubles = self.sums / self.counts.clip(1)
+        return means
 
     @cached_property
     def variances(self) -> Doubles:
-        return (self.squares - self.sums * self.means + PRIOR_FRAMES) / (self.counts + PRIOR_FRAMES)
+        spread: Doubles = self.squares - self.sums * self.means
+        return (spread + PRIOR_FRAMES) / (self.counts + PRIOR_FRAMES)
 
 
 def bhattacharyya(first: Gaussians, second: Gaussians) -> Doubles:
@@ -56,9 +58,8 @@ def bhattacharyya(first: Gaussians, second: Gaussians) -> Doubles:
     by_means = (first.means - second.means) ** 2 / between / 8
     by_spread = np.log(between / np.sqrt(first.variances * second.variances)) / 2
     shared = (first.counts * second.counts > 0)[..., 0]
-    distances: Doubles = ((by_means + by_spread).sum(axis=-1) * shared).sum(axis=-1) / shared.sum(
-        axis=-1
-    ).clip(1)
+    by_state = (by_means + by_spread).sum(axis=-1) * shared
+    distances: Doubles = by_state.sum(axis=-1) / shared.sum(axis=-1).clip(1)
     return distances
 
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cache, reduce
 from operator import add
 from typing import Literal, TypeAlias
 
@@ -14,12 +14,15 @@ from engine.accent.mixture import Mixture, Mixtures
 from engine.accent.phone_set import PhoneSet
 from engine.accent.space import STATES, PhoneSpace, states_of
 from engine.accent.trace import CONTEXTS, KINDS, Trace
-from engine.acoustic.codes import BLANK, CODE_COUNT, SYMBOLS
-from engine.arrays import Frames
+from engine.acoustic.codes import BLANK, CODE_COUNT, SYMBOLS, to_codes
+from engine.arrays import Flags, Frames
+from engine.text.phones import CONFUSED_PAIRS
+from engine.variants.articulation import articulatory_costs
 
 FEWEST_CONFUSIONS = 5
-_CLEAR_MARGIN = 0.5
-"""In nats a frame."""
+_NEIGHBOURS = 4
+_LEANING_BELOW = 90
+"""A phone's score. With every phone let in, the in-between ones fill with right sayings in odd contexts."""
 _LEAST_SHARE = 0.005
 """Of a phone's sayings. Anything rarer is as likely to be the recogniser's mistake as the group's."""
 _MOST_RELABELLED = 0.1
@@ -52,18 +55,19 @@ class MergedSound:
 
 
 def with_leanings(trace: Trace, space: PhoneSpace) -> Trace:
-    """Name what was heard where the scorer doubted a phone and another of its kind fits clearly better.
+    """Name what was heard where a phone lost marks and the phone that fits it best is a neighbour.
 
-    The scorer names another phone only where it was plainly that one, and a sound in between seldom is.
+    The scorer names another phone only where it was plainly that one, and a sound in between seldom is. A
+    phone that was mostly silence leans nowhere, though it would fit the closure of a stop.
     """
-    centres = space.centres.reshape(CODE_COUNT, STATES, -1)
+    centres, codes = space.centres.reshape(CODE_COUNT, STATES, -1), trace.codes
     tokens = []
     for token in trace.tokens:
-        frames = trace.frames[token.start : token.end]
-        if token.doubted and token.heard == token.expected and len(frames):
+        frames, sounding = trace.frames[token.start : token.end], codes[token.start : token.end] != BLANK
+        is_open = token.score < _LEANING_BELOW and token.heard == token.expected
+        if is_open and 2 * sounding.sum() > len(frames):
             misfits = ((frames - centres[:, states_of(len(frames))]) ** 2).sum(axis=2).mean(axis=1) / 2
-            nearest = int(np.where(KINDS[token.expected] == KINDS, misfits, np.inf).argmin())
-            if misfits[token.expected] - misfits[nearest] > _CLEAR_MARGIN:
+            if _neighbours()[token.expected, nearest := int(misfits.argmin())]:
                 token = token._replace(heard=nearest)
         tokens.append(token)
     return replace(trace, tokens=tuple(tokens))
@@ -115,6 +119,17 @@ def extend(
     known = {expected for expected, _ in whole}
     found = (pair for pair in confusions if pair in whole and pair[1] in known)
     return phone_set, [_outcome(pair, speakers, whole, pools) for pair in found]
+
+
+@cache
+def _neighbours() -> Flags:
+    """(codes, codes): the phones that are made most like each one, and those that learners take for it."""
+    others = (KINDS[:, None] == KINDS) & ~np.eye(CODE_COUNT, dtype=bool)
+    costs = np.where(others, articulatory_costs(), np.inf)
+    near: Flags = others & (costs <= np.sort(costs, axis=1)[:, _NEIGHBOURS - 1, None])
+    for first, second in map(to_codes, CONFUSED_PAIRS):
+        near[first, second] = near[second, first] = True
+    return near
 
 
 def _least_share(times: int, said: int) -> float:

@@ -16,7 +16,7 @@ class FileListener:
     space: PhoneSpace
     limits: Limits
 
-    def traces(self, audio: AudioSource) -> list[Trace]:
+    def trace(self, audio: AudioSource) -> Trace:
         """Raises `Refusal`."""
         samples = load_recording(audio, self.limits).samples
-        return [Trace.of(samples, self.encoder.encode(samples), self.space)]
+        return Trace.of(samples, self.encoder.encode(samples), self.space)

@@ -50,9 +50,8 @@ class AccentModel:
 
     def guess(self, speech: Speech) -> Guess:
         scores = np.concatenate([self.classifiers[part].scores(speech) for part in self.kind.parts])
-        chances = self.calibration.probabilities(scores.astype(np.float64), speech.seconds)[
-            : len(self.accents)
-        ]
+        with_unknown = self.calibration.probabilities(scores.astype(np.float64), speech.seconds)
+        chances = with_unknown[: len(self.accents)]
         order = np.argsort(-chances, kind="stable").tolist()
         probabilities = {self.accents[index]: float(chances[index] / chances.sum()) for index in order}
         if speech.seconds < LEAST_SECONDS:

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.accent.trace import Trace
 from engine.acoustic.codes import BLANK
-from engine.arrays import Floats, Frames, Integers
+from engine.arrays import Flags, Floats, Frames, Integers
 from engine.audio.clock import to_seconds
 from engine.result import Seconds
 
@@ -22,7 +22,7 @@ class Speech:
     @cached_property
     def codes(self) -> Integers:
         """The nearest phone to each frame that is not silence."""
-        return self._all_codes[self._all_codes != BLANK]
+        return self._all_codes[self._sounding]
 
     @property
     def seconds(self) -> Seconds:
@@ -40,9 +40,11 @@ class Speech:
     @cached_property
     def cepstra(self) -> Frames:
         """Ge's 39 features for each of `codes`: the cepstra, and their first and second differences."""
-        return np.concatenate([_with_differences(each.cepstra) for each in self.traces])[
-            self._all_codes != BLANK
-        ]
+        return np.concatenate([_with_differences(each.cepstra) for each in self.traces])[self._sounding]
+
+    @cached_property
+    def _sounding(self) -> Flags:
+        return np.not_equal(self._all_codes, BLANK)
 
     @cached_property
     def _all_codes(self) -> Integers:

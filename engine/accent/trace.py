@@ -29,16 +29,19 @@ class Token(NamedTuple):
     """One phone as it was said: its codes, the kinds of its neighbours, and its frames.
 
     `heard` differs from `expected` only where another phone was clearly heard, and is `BLANK` if none was.
-    A `doubted` phone scored less than good.
     """
 
     expected: int
     heard: int
     before: int
     after: int
-    doubted: bool
+    score: int
     start: int
     end: int
+
+    @property
+    def doubted(self) -> bool:
+        return self.score < GOOD_FROM
 
 
 @dataclass(frozen=True)
@@ -128,7 +131,7 @@ def tokens_of(result: Assessment, offset: Seconds) -> Iterator[tuple[Phone, Toke
                 heard=CODES[phone.phone if phone.heard is None else phone.heard],
                 before=kinds[index - 1] if follows else PAUSE,
                 after=kinds[index + 1] if leads else PAUSE,
-                doubted=phone.score < GOOD_FROM,
+                score=phone.score,
                 start=max(0, to_frames(phone.start - offset)),
                 end=max(0, to_frames(phone.end - offset)),
             ),

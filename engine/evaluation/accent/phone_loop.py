@@ -99,7 +99,7 @@ def _best_codes(
             if totals[node, STATES - 1] > ended[code, after]:
                 ended[code, after] = totals[node, STATES - 1]
                 earlier[frame * per_frame + code * CONTEXTS + after] = links[node, STATES - 1]
-    link = (len(scores) - 1) * per_frame + ended[:, PAUSE].argmax() * CONTEXTS + PAUSE
+    link = (len(scores) - 1) * per_frame + int(ended[:, PAUSE].argmax()) * CONTEXTS + PAUSE
     codes = []
     while link >= 0:
         codes.append(link % per_frame // CONTEXTS)

@@ -20,16 +20,17 @@ from engine.training.takes import FeatureCache, Take
 
 ARCHIVE = "accent-archive"
 STARTER_ACCENTS = ("amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english")
+HALVES = (slice(0, 2), slice(2, 4))
+"""The clips of either half of the paragraph."""
 
 _CUTS = (14, 34, 49)
 """The words that begin a clip: "Six spoons", "We also need" and "She can scoop"."""
-_HALVES = ("first half", "first half", "second half", "second half")
 
 logger = logging.getLogger(__name__)
 
 
 def archive_rows(corpora: Path) -> list[Row]:
-    """Natives from outside the US are left out: they have neither the model's English nor a foreign accent."""
+    """Without the natives from outside the US, whose English is neither the model's nor foreign."""
     rows = rows_of(corpora, ARCHIVE, "eval")
     return [row for row in rows if row.fields["l1"] != "english" or row.fields["country"] == "usa"]
 
@@ -37,7 +38,6 @@ def archive_rows(corpora: Path) -> list[Row]:
 def archive_speakers(
     rows: Sequence[Row], features: FeatureCache, scorer: PhoneScorer, space: PhoneSpace
 ) -> dict[Speaker, Row]:
-    """A clip's text is the name of its half of the paragraph."""
     logger.info("Listening to %s", ARCHIVE)
     speakers = {}
     for row in rows:
@@ -59,9 +59,9 @@ def clips_of(row: Row, features: FeatureCache, scorer: PhoneScorer) -> Iterator[
         samples, whole = recording.samples, Take(ARCHIVE, 0, row, features.store(recording.samples))
         times = [(word.start, word.end) for word in marked(whole, scorer).words]
     edges = [0, *(round(_gap(times, word) * SAMPLE_RATE) for word in _CUTS), len(samples)]
-    for half, (start, end) in zip(_HALVES, pairwise(edges), strict=True):
+    for (first, last), (start, end) in zip(pairwise((0, *_CUTS, None)), pairwise(edges), strict=True):
         stem = features.store(recording_from(samples[start:end]).samples)
-        yield Take(ARCHIVE, 0, replace(row, text=half), stem)
+        yield Take(ARCHIVE, 0, replace(row, text=" ".join(row.text.split()[first:last])), stem)
 
 
 def _gap(times: Sequence[tuple[Seconds, Seconds]], word: int) -> Seconds:

@@ -1,0 +1,98 @@
+"""The accent classifiers on the Speech Accent Archive, in folds of speakers with all tuning inside them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.accent.fitting import Speaker, balanced_accuracy, deal, train
+from engine.accent.kinds import Kind
+from engine.accent.model import Guess
+from engine.accent.speech import Speech
+from engine.evaluation.figures import Column, Figure, mean, measure
+from engine.training.accent.archive import HALVES, STARTER_ACCENTS
+
+_FOLDS = 5
+_BINS = 5
+
+ACROSS_HALVES = (HALVES, HALVES[::-1])
+"""Pairs of the clips that a model learns from, and those that it is tried on."""
+WHOLE_PARAGRAPH = ((slice(None), slice(None)),)
+
+
+@dataclass(frozen=True)
+class Trial:
+    speaker: Speaker
+    guess: Guess
+
+    @property
+    def likeliest(self) -> str:
+        return next(iter(self.guess.probabilities))
+
+
+def held_out(
+    speakers: Sequence[Speaker], kinds: Sequence[Kind], splits: Sequence[tuple[slice, slice]]
+) -> Mapping[Kind, list[Trial]]:
+    """What models say of speakers that they have not met. An unknown accent is wholly in one fold."""
+    classes = [[each for each in speakers if each.accent == accent] for accent in STARTER_ACCENTS]
+    folds = deal([*classes, [each for each in speakers if each.accent not in STARTER_ACCENTS]], _FOLDS)
+    trials: dict[Kind, list[Trial]] = {kind: [] for kind in kinds}
+    for learned, tried in splits:
+        teachers = {each: Speaker(each.accent, each.recordings[learned]) for each in speakers}
+        for fold in range(_FOLDS):
+            models = train(
+                [teachers[each] for each in speakers if folds[each] != fold], kinds, STARTER_ACCENTS
+            )
+            for speaker in (each for each in speakers if folds[each] == fold):
+                speech = Speech([trace for _, trace in speaker.recordings[tried]])
+                for kind, (model, _) in models.items():
+                    trials[kind].append(Trial(speaker, model.guess(speech)))
+    return trials
+
+
+def accuracy_figure(kind: Kind, trials: Sequence[Trial], data: str) -> Figure:
+    known = _known(trials)
+    truth, guessed = [each.speaker.accent for each in known], [each.likeliest for each in known]
+    name = f"Seven accents, balanced accuracy: {kind.label}"
+    return measure(name, data, balanced_accuracy, _speakers(known), truth, guessed, unit="percent")
+
+
+def answer_figures(trials: Sequence[Trial], data: str) -> Iterator[Figure]:
+    known = _known(trials)
+    answered = [each for each in known if each.guess.accent]
+    unknown = [each for each in trials if each.speaker.accent not in STARTER_ACCENTS]
+    for name, among, hits in (
+        ("Speakers of the seven who get an answer", known, [bool(each.guess.accent) for each in known]),
+        ("Accuracy where it answers", answered, [each.likeliest == each.speaker.accent for each in answered]),
+        (
+            "Speakers of other first languages who get “unsure”",
+            unknown,
+            [not each.guess.accent for each in unknown],
+        ),
+    ):
+        yield measure(name, data, mean, _speakers(among), hits, unit="percent")
+    yield measure(
+        "Calibration error of the likeliest accent",
+        data,
+        calibration_error,
+        _speakers(known),
+        [each.guess.probabilities[each.likeliest] for each in known],
+        [each.likeliest == each.speaker.accent for each in known],
+        [each.speaker.accent for each in known],
+        unit="percent",
+    )
+
+
+def calibration_error(chances: Column, right: Column, accents: Column) -> float:
+    """How far the stated chance is from the share that is right, in bins. Accents weigh the same."""
+    _, classes, sizes = np.unique(accents, return_inverse=True, return_counts=True)
+    bins = np.minimum(chances * _BINS, _BINS - 1).astype(int)
+    return float(np.abs(np.bincount(bins, (chances - right) / sizes[classes])).sum() / len(sizes))
+
+
+def _known(trials: Sequence[Trial]) -> list[Trial]:
+    return [each for each in trials if each.speaker.accent in STARTER_ACCENTS]
+
+
+def _speakers(trials: Sequence[Trial]) -> list[Speaker]:
+    return [each.speaker for each in trials]

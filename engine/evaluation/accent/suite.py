@@ -1,0 +1,96 @@
+"""All the figures for accents and merged sounds."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+from engine.accent.extension import extend
+from engine.accent.kinds import Kind
+from engine.accent.listener import AccentListener
+from engine.accent.model import AccentModel, starter_model
+from engine.accent.space import PhoneSpace
+from engine.accent.speech import Speech
+from engine.accent.trace import Trace
+from engine.acoustic.encoder import Encoder
+from engine.downloads import ModelFolder
+from engine.errors import ModelError
+from engine.evaluation.accent import classifiers
+from engine.evaluation.accent.phone_sets import phone_set_figures
+from engine.evaluation.figures import Figure, mean, measure
+from engine.scoring.phones import PhoneScorer
+from engine.training.accent.archive import ARCHIVE, archive_rows, archive_speakers
+from engine.training.accent.readings import by_speaker, readings_of, rows_of, takes_of, trace_of
+from engine.training.accent.step import STARTER_KIND
+from engine.training.takes import LEARNERS, FeatureCache, Take
+from engine.weights import SHIPPED_WEIGHTS
+
+_NATIVES = "arctic"
+_POOLED = 10
+
+
+def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
+    features = FeatureCache(cache / "features", Encoder(models.encoder(), threads=1))
+    scorer, listener = PhoneScorer(weights), AccentListener(weights)
+    space, starter = listener.space, starter_model(weights) or starter_model(SHIPPED_WEIGHTS)
+    if starter is None or starter.space != space.version:
+        raise ModelError(f"{weights} has no starter accent model for its phone space. Train the accent step.")
+
+    rows = archive_speakers(archive_rows(corpora), features, scorer, space)
+    # Batch b are all men and fast readers, so they would be told apart by more than their accent.
+    reported = {speaker for speaker, row in rows.items() if row.fields.get("batch") != "b"}
+    for name, kinds, splits in (
+        ("trained on the other half", list(Kind), classifiers.ACROSS_HALVES),
+        ("whole paragraph", [STARTER_KIND], classifiers.WHOLE_PARAGRAPH),
+    ):
+        data, trials = f"{ARCHIVE}, {name}", classifiers.held_out(list(rows), kinds, splits)
+        yield from (classifiers.accuracy_figure(kind, trials[kind], data) for kind in kinds)
+        yield from classifiers.answer_figures(
+            [each for each in trials[STARTER_KIND] if each.speaker in reported], data
+        )
+
+    natives = takes_of(_NATIVES, rows_of(corpora, _NATIVES, "eval"), features)
+    yield from _native_figures(_pooled_guesses(starter, natives, space))
+
+    train, test = (
+        list(readings_of(takes_of(LEARNERS, rows_of(corpora, LEARNERS, part), features), scorer))
+        for part in ("train", "eval")
+    )
+    yield from _learner_figures(_pooled_guesses(starter, (each.take for each in test), space))
+    learned = [trace for traces in by_speaker(train, space).values() for trace in traces]
+    plain, _ = extend([learned], [])
+    yield from phone_set_figures(plain, listener.phone_set, learned, test, space, LEARNERS)
+
+
+def _pooled_guesses(
+    model: AccentModel, takes: Iterable[Take], space: PhoneSpace
+) -> list[tuple[str, str | None]]:
+    """(speaker, accent) for each run of ten sentences."""
+    traces: dict[str, list[Trace]] = {}
+    for take in takes:
+        traces.setdefault(take.row.fields["speaker"], []).append(trace_of(take, space))
+    return [
+        (speaker, model.guess(Speech(own[start : start + _POOLED])).accent)
+        for speaker, own in traces.items()
+        for start in range(0, len(own) - _POOLED + 1, _POOLED)
+    ]
+
+
+def _native_figures(guesses: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
+    data = f"{_NATIVES}, ten sentences pooled"
+    yield _share(
+        "US natives given a foreign accent", data, guesses, lambda each: each not in (None, "english")
+    )
+    yield _share("US natives given English", data, guesses, lambda each: each == "english")
+
+
+def _learner_figures(guesses: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
+    """The starter does not know Mandarin. Cantonese is the nearest that it does."""
+    data = f"{LEARNERS}, ten sentences pooled"
+    yield _share("Mandarin speakers who get “unsure”", data, guesses, lambda each: each is None)
+    yield _share("Mandarin speakers given Cantonese", data, guesses, lambda each: each == "cantonese")
+
+
+def _share(
+    name: str, data: str, guesses: Sequence[tuple[str, str | None]], counts: Callable[[str | None], bool]
+) -> Figure:
+    speakers, hits = [speaker for speaker, _ in guesses], [counts(accent) for _, accent in guesses]
+    return measure(name, data, mean, speakers, hits, unit="percent")

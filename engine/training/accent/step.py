@@ -1,0 +1,63 @@
+"""The `accent` step of training. It needs no PyTorch."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from engine.accent.extension import confident_confusions, extend, with_leanings
+from engine.accent.fitting import train
+from engine.accent.kinds import Kind
+from engine.accent.listener import SOUNDS_FILE
+from engine.accent.model import STARTER_FILE
+from engine.accent.phone_set import PhoneSet
+from engine.accent.space import PhoneSpace
+from engine.accent.trace import Trace
+from engine.acoustic.encoder import Encoder
+from engine.downloads import ModelFolder
+from engine.scoring.dtw.stored import flatten
+from engine.scoring.phones import PhoneScorer
+from engine.training.accent.archive import STARTER_ACCENTS, archive_rows, archive_speakers
+from engine.training.accent.readings import by_speaker, readings_of, rows_of, takes_of
+from engine.training.accent.space import fit_space
+from engine.training.takes import LEARNERS, FeatureCache
+
+STARTER_KIND = Kind.ENCODER
+
+_NATIVES = "librispeech"
+_EVERY = 4
+"""One recording in so many shapes the phone space. That is still a thousand frames for most states."""
+
+logger = logging.getLogger(__name__)
+
+
+def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Path) -> None:
+    """Write the phone space, the starter phone set and the starter accent model into `weights`.
+
+    It must already hold the phone scorer.
+    """
+    features, scorer = (
+        FeatureCache(cache / "features", Encoder(models.encoder(), threads=1)),
+        PhoneScorer(weights),
+    )
+    learners = list(readings_of(takes_of(LEARNERS, rows_of(corpora, LEARNERS, "train"), features), scorer))
+    natives = readings_of(takes_of(_NATIVES, rows_of(corpora, _NATIVES, "train")[::_EVERY], features), scorer)
+    space = fit_space([*learners[::_EVERY], *natives])
+
+    logger.info("Finding the learners' in-between phones")
+    phone_set = starter_phone_set(list(by_speaker(learners, space).values()), space)
+    speakers = list(archive_speakers(archive_rows(corpora), features, scorer, space))
+    model, validation = train(speakers, [STARTER_KIND], STARTER_ACCENTS)[STARTER_KIND]
+    logger.info("The starter model's balanced accuracy is %.0f%%", 100 * validation.balanced_accuracy)
+
+    np.savez_compressed(
+        weights / SOUNDS_FILE, **flatten({"space": space.to_arrays(), "phones": phone_set.to_arrays()})
+    )
+    (weights / STARTER_FILE).parent.mkdir(exist_ok=True)
+    (weights / STARTER_FILE).write_bytes(model.to_bytes())
+
+
+def starter_phone_set(speakers: Sequence[Sequence[Trace]], space: PhoneSpace) -> PhoneSet:
+    heard = [[with_leanings(trace, space) for trace in traces] for traces in speakers]
+    return extend(heard, confident_confusions(heard))[0]
