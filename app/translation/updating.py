@@ -37,7 +37,7 @@ def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:
             new.add(
                 (message.id, message.plural) if message.plural else message.id,
                 earlier.string if earlier else None,
-                locations=[(name, None) for name in files],
+                locations=[(name, 0) for name in files],
                 flags=earlier.flags if earlier else (),
                 auto_comments=[FINISHED] if message.is_finished else [],
                 user_comments=earlier.user_comments if earlier else (),
