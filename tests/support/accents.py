@@ -49,7 +49,14 @@ def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
         states.append(own)
         span = place * _FRAMES_A_PHONE, (place + 1) * _FRAMES_A_PHONE
         tokens.append(
-            Token(expected, other if named else expected, VOWEL, CONSONANT, other != expected, *span)
+            Token(
+                expected,
+                other if named else expected,
+                VOWEL,
+                CONSONANT,
+                100 if other == expected else 20,
+                *span,
+            )
         )
     frames = np.concatenate(frames)
     features = space().usual.shape[1]

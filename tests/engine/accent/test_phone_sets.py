@@ -63,6 +63,12 @@ def test_a_doubted_phone_that_the_scorer_did_not_name_is_named_by_its_frames():
     assert {(each.expected, each.heard) for each in named if each.heard != each.expected} == {(R, L)}
 
 
+@pytest.mark.parametrize("other", ["K", ""])
+def test_a_doubted_phone_does_not_lean_to_a_far_phone_or_to_silence(other):
+    trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes={"R": other}, named=False)
+    assert with_leanings(trace, space()).tokens == trace.tokens
+
+
 def test_a_mixture_grows_with_its_data(half_way):
     assert half_way.mixtures.sizes.max() < extend(group_of(right=24, wrong=0), [])[0].mixtures.sizes.max()
 

@@ -1,0 +1,52 @@
+from contextlib import closing
+
+from playwright.sync_api import expect
+
+from tests.support.accent_school import practise, volunteers
+from tests.support.accents import TEXTS
+from tests.support.browser import faults_of, note_what_plays, played
+from tests.support.classes import make_class
+from tests.support.live import become, served
+from tests.support.web import Site
+
+
+def test_a_school_trains_its_model_and_learners_and_teachers_hear_the_mixed_sounds(
+    browse, tmp_path, assessor
+):
+    with closing(Site(tmp_path / "data", assessor)) as site, served(site) as address:
+        admin, learner = site.member("ada", "admin"), site.member("lena")
+        volunteers(site, polish=5, tamil=5)
+        practise(
+            site,
+            learner.id,
+            accent="tamil",
+            mistakes={"R": "L"},
+            towards=0.5,
+            texts=[*TEXTS, *(f"Really, {text}" for text in TEXTS)],
+        )
+        page = browse(address)
+        note_what_plays(page)
+
+        become(page, address, admin)
+        page.goto("/admin/accent")
+        page.get_by_role("button", name="Train").click()
+        expect(page.get_by_role("region", name="Confusion matrix")).to_contain_text("Tamil")
+        assert faults_of(page) == []
+        page.get_by_role("button", name="Switch to this model").click()
+        expect(page.get_by_text("Polish, Tamil")).to_be_visible()
+
+        page.goto(f"{make_class(admin, learner)}/sounds")
+        page.get_by_role("button", name="Find the merged sounds").click()
+        page.locator(".habit .word-clip").click()
+        (word,) = played(page, 1)
+        assert word["seconds"] < word["whole"] / 4
+        assert faults_of(page) == []
+
+        become(page, address, learner)
+        page.goto("/accent")
+        expect(page.get_by_role("heading", name="Your accent sounds most like Tamil")).to_be_visible()
+        page.get_by_role("button", name="Play Really").first.click()
+        played(page, 1)
+        assert faults_of(page) == []
+        page.get_by_role("link", name="Practise /r/").click()
+        page.wait_for_url("**/drills/R/L")

@@ -1,0 +1,56 @@
+"""Learners with made-up accents, in a running site."""
+
+import numpy as np
+
+from app.accent import traces
+from app.accent.models import AccentChoice
+from app.accounts.models import Role, User
+from engine.audio.playback import encode_wav
+from tests.support.accents import TEXTS, trace_of
+from tests.support.made_up import store_attempt
+from tests.support.sounds import noise
+
+_SOUND = encode_wav(noise(6, level=0.01))
+
+
+def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards=1.0):
+    """Keep an attempt at each text, with its recording and its trace. Gives their ids."""
+    rng, ids = np.random.default_rng(learner_id), []
+    for text in texts:
+        ids.append(store_attempt(site, learner_id, text, audio=_SOUND, mistakes=mistakes))
+        with site.school.transactions.begin() as db:
+            traces.keep(db, ids[-1], trace_of(text, rng, accent=accent, mistakes=mistakes, towards=towards))
+    return ids
+
+
+def volunteers(site, **counts):
+    """Learners who stated a first language, agreed, and have practised. They never sign in."""
+    with site.school.transactions.begin() as db:
+        people = [
+            User(
+                name=f"{language} {n}",
+                username=f"{language}{n}",
+                password_hash="",
+                role=Role.learner,
+                first_language=language,
+            )
+            for language, count in counts.items()
+            for n in range(count)
+        ]
+        db.add_all(people)
+        db.flush()
+        db.add_all(AccentChoice(learner_id=each.id, hides_guess=False, may_train=True) for each in people)
+    for each in people:
+        practise(site, each.id, accent=each.first_language)
+    return [each.id for each in people]
+
+
+def trained(admin, kind="encoder"):
+    """Train a model on the admin's page, and give its address."""
+    address = admin.post("/admin/accent/models", kind=kind).url.path
+    admin.site.school.background.wait()
+    return address
+
+
+def switch_to(admin, address):
+    return admin.post("/admin/accent/use", model_id=address.rpartition("/")[2])
