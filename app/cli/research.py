@@ -30,6 +30,8 @@ class Part(StrEnum):
     TEXT = "text"
     WORD_CHECKS = "word-checks"
     REFERENCES = "references"
+    VARIANTS = "variants"
+    ACCENT = "accent"
 
 
 @commands.command()
@@ -94,15 +96,18 @@ def _published_figures(
     part: Part, corpora: Path, weights: Path, models: "ModelFolder", cache: Path
 ) -> Iterator["Figure"]:
     from engine.acoustic.encoder import Encoder
+    from engine.evaluation.accent.suite import accent_figures
     from engine.evaluation.classic import word_check_figures
     from engine.evaluation.published import text_figures
     from engine.evaluation.reference import reference_figures
+    from engine.evaluation.variants.suite import variant_figures
 
     if part is Part.TEXT:
         return text_figures(corpora, weights=weights, models=models)
     if part is Part.WORD_CHECKS:
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
-    return reference_figures(corpora, weights=weights, models=models, cache=cache)
+    suites = {Part.REFERENCES: reference_figures, Part.VARIANTS: variant_figures, Part.ACCENT: accent_figures}
+    return suites[part](corpora, weights=weights, models=models, cache=cache)
 
 
 def _print_table(figures: Iterable["Figure"]) -> None:

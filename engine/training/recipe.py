@@ -8,9 +8,11 @@ from pathlib import Path
 
 import torch
 
+from engine.accent.model import STARTER_FILE
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
+from engine.training.accent.step import train_accent
 from engine.training.phones import FOLDS, Transcribed, train_phone_scorer, with_copies
 from engine.training.reference.spoken import CachedVoices
 from engine.training.reference.step import train_references
@@ -18,6 +20,8 @@ from engine.training.spoken_words import spoken_words
 from engine.training.steps import Step
 from engine.training.takes import FeatureCache, load_takes
 from engine.training.transcripts import transcribe
+from engine.training.variants.step import train_variants
+from engine.variants.knowledge import VARIANTS_FILE
 from engine.weights import SHIPPED_WEIGHTS, weight_files
 
 logger = logging.getLogger(__name__)
@@ -29,14 +33,14 @@ def train(corpora: Path, output: Path, *, steps: Collection[Step], cache: Path, 
     The other steps' weights are those already in `output`, or else the shipped ones.
     """
     folds = [cache / "folds" / str(fold) for fold in range(FOLDS)]
-    if Step.PHONES not in steps and not all(fold.is_dir() for fold in folds):
+    if Step.REFERENCES in steps and Step.PHONES not in steps and not all(fold.is_dir() for fold in folds):
         raise SayableError(
             f"The references step builds on the phones step, which has not been run in {cache}."
         )
     torch.set_num_threads(1)
     encoder = Encoder(models.encoder(), threads=1)
     features = FeatureCache(cache / "features", encoder)
-    data = _training_data(corpora, features, models)
+    data = _training_data(corpora, features, models) if {Step.PHONES, Step.REFERENCES} & {*steps} else []
     output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=cache) as folder:
         weights = Path(folder)
@@ -47,6 +51,10 @@ def train(corpora: Path, output: Path, *, steps: Collection[Step], cache: Path, 
         if Step.REFERENCES in steps:
             voices = CachedVoices(models, cache / "voices")
             train_references(data, weights, folds=folds, encoder=encoder, features=features, voices=voices)
+        if Step.VARIANTS in steps:
+            train_variants(corpora, weights, models=models)
+        if Step.ACCENT in steps:
+            train_accent(corpora, weights, models=models, cache=cache)
         _copy_weights(weights, output)
     logger.info("The weights are in %s", output)
 
@@ -60,5 +68,8 @@ def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -
 
 
 def _copy_weights(source: Path, target: Path) -> None:
-    for path in weight_files(source):
-        shutil.copyfile(path, target / path.name)
+    beside = (VARIANTS_FILE, STARTER_FILE, STARTER_FILE.with_name("LICENSE.md"))
+    for name in (*(Path(path.name) for path in weight_files(source)), *beside):
+        if (source / name).is_file():
+            (target / name).parent.mkdir(exist_ok=True)
+            shutil.copyfile(source / name, target / name)

@@ -6,3 +6,5 @@ from enum import StrEnum
 class Step(StrEnum):
     PHONES = "phones"
     REFERENCES = "references"
+    VARIANTS = "variants"
+    ACCENT = "accent"
