@@ -78,7 +78,7 @@ def record_donors(db: Session, model_id: int, donors: Mapping[int, Speaker]) -> 
 
 
 def step(school: School) -> bool:
-    """Train one model that waits, or one with the voice of someone who has withdrawn or has no recording left."""
+    """Train a model that waits, or one with the voice of someone who withdrew or has no recording left."""
     with school.transactions() as db:
         model = _due(db)
         if model is None:

@@ -140,7 +140,8 @@ def _check_recording(school: School, item: Item, take: Take, *, insist: bool) ->
         if insist:
             return ()
         raise Doubtful(
-            f"It does not fit our guess at {names}. If you said it rightly, keep it, and we will propose what we heard."
+            f"It does not fit our guess at {names}. "
+            "If you said it rightly, keep it, and we will propose what we heard."
         ) from None
     if warnings and not insist:
         raise Doubtful(" ".join(warnings))

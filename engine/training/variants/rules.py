@@ -25,7 +25,7 @@ _LEAST_WEIGHT = 0.01
 
 
 def substitution_rules(dictionary: Dictionary, speech: Iterable[Posteriorgram]) -> Floats:
-    """As `Knowledge.rules`: Ge's linguistic and acoustic neighbours, and the corrections that guesses need."""
+    """As `Knowledge.rules`: Ge's linguistic and acoustic neighbours, and the corrections of guesses."""
     corrections = _corrections(dictionary)
     is_rule = (corrections >= _LEAST_SHARE) | _acoustic_neighbours(speech)
     for cluster in _LINGUISTIC_CLUSTERS:
