@@ -7,7 +7,7 @@ from engine.acoustic.encoder import ENCODER_FILE
 
 SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 
-_SCORING_RULES = 1
+_SCORING_RULES = 2
 """Raise this when a change to the code alters scores, so that prepared items are made again."""
 
 

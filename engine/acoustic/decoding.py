@@ -33,8 +33,8 @@ class Costs:
     stray_frame: float = 4.0
     omission: float = 1.5
     omitted_phone: float = 2.0
-    unclear_omission: float = 2.2
-    unexplained_speech: float = 3.5
+    unclear_omission: float = 2.7
+    unexplained_speech: float = 5.5
     insertion: float = 4.0
     inserted_frame: float = 1.0
     silence_in_word: float = 0.3

@@ -39,7 +39,14 @@ def phone_features(
     return PhoneFeatures(
         codes=alignment.codes,
         word=word,
-        sounds=np.hstack([_recognition(posteriorgram, alignment), _place(alignment, word)], dtype=np.float32),
+        sounds=np.hstack(
+            [
+                _recognition(posteriorgram, alignment),
+                _cleanness(posteriorgram, alignment),
+                _place(alignment, word),
+            ],
+            dtype=np.float32,
+        ),
         delivery=np.hstack(
             [_timing(alignment, script), _voicing(hearing.voice, alignment)], dtype=np.float32
         ),
@@ -74,6 +81,36 @@ def _recognition(posteriorgram: Posteriorgram, alignment: Alignment) -> Frames:
             np.log(np.diff(alignment.spans)[:, 0] / 4),
             np.maximum(posteriors, -10) / _LOG_SCALE + 2,
             np.sqrt(np.exp(by_frames)),
+        ]
+    )
+
+
+def _cleanness(posteriorgram: Posteriorgram, alignment: Alignment) -> Frames:
+    """Whether a phone's frames hold that one sound, clearly, or others beside it."""
+    rows, codes, (starts, ends) = np.arange(len(alignment.codes)), alignment.codes, alignment.spans.T
+    spikes, spans = np.exp(posteriorgram.spikes), np.exp(posteriorgram.spans)
+    best = spikes.argmax(axis=1)
+    onsets = (best != BLANK) & (np.diff(best, prepend=BLANK) != 0)
+    entropy = -(spans * posteriorgram.spans).sum(axis=1)
+    tracks = span_means(np.column_stack([onsets.astype(np.float32), entropy]), alignment.spans)
+    masses = span_means(spikes, alignment.spans) * (ends - starts)[:, None]
+    own = masses[rows, codes]
+    # A neighbour's spike often falls a frame inside this phone, and is no stray.
+    for beside in (BLANK, codes, np.append(BLANK, codes[:-1]), np.append(codes[1:], BLANK)):
+        masses[rows, beside] = 0
+    peaks = [
+        (spikes[max(start - 1, 0) : end + 1, code].max(), spans[start:end, code].max())
+        for code, (start, end) in zip(codes.tolist(), alignment.spans.tolist(), strict=True)
+    ]
+    return np.column_stack(
+        [
+            np.minimum(tracks[:, 0] * (ends - starts), 3) - 1,
+            tracks[:, 1] - 1,
+            np.log1p(own),
+            np.log1p(masses.sum(axis=1)),
+            peaks,
+            np.sqrt(spans[starts, codes]),
+            np.sqrt(spans[ends - 1, codes]),
         ]
     )
 
@@ -125,8 +162,15 @@ def _timing(alignment: Alignment, script: Script) -> Frames:
         np.sum(gaps > 10) / len(alignment.words) * 3,
         np.log(min(len(lengths), 30) / 15),
     ]
+    sizes = [word.phones.stop - word.phones.start for word in alignment.words]
+    firsts = [word.phones.start for word in alignment.words]
+    word_pace = np.log(np.add.reduceat(lengths, firsts) / sizes / lengths.mean())
+    word_gaps = np.log1p(gaps[np.array(firsts[1:], np.int64) - 1] / 5)
+    around_word = np.column_stack([word_pace, np.append(0, word_gaps), np.append(word_gaps, 0)])
+    whole.append(word_pace.std())
     return np.column_stack(
         [
+            np.repeat(around_word, sizes, axis=0),
             np.log(lengths / lengths.mean()),
             np.log1p(np.append(0, gaps) / 5),
             np.log1p(np.append(gaps, 0) / 5),

@@ -14,17 +14,21 @@ from scipy.special import softmax
 from engine.acoustic.alignment import Alignment, without_echoes
 from engine.acoustic.codes import BLANK, FORGIVEN, IS_VOWEL, SYMBOLS, to_codes
 from engine.arrays import Floats, Integers
-from engine.result import GOOD_FROM
+from engine.result import FAIR_FROM, GOOD_FROM
 from engine.scoring.marks import Marks
 from engine.text.phones import CONFUSED_PAIRS
 
-_WORD_SCALE = ((0.3, 0.75, 1.0), (0, 59.5, 100))
+_WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
-"""Predicted marks and their scores. Experts seldom go under 3 of 10, and 7.5 best parts their bad words."""
-_CEILING = ((-0.6, 0.7, 8.0), (100, 59.5, 40))
+"""Predicted marks and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
+_CEILING = ((-0.1, 1.2, 8.0), (100, 59.5, 40))
 """The log-odds of another sound, and the ceiling. About 1 native word in 200 falls under 60."""
 _ALLOWANCE = ((92, 97), (4.0, 0.0))
 """A reading's accuracy, from a good learner's to a native's, and the log-odds allowed for its accent."""
+_POOR_WORD_ODDS = 7.0
+"""The log-odds that a word's mark of 0 would add to each of its phones: two weak doubts make one strong."""
+_FURTHER_WRONG_PHONE = 0.75
+"""What is left of a word's ceiling for each wrong phone after the first."""
 _SURE_OF_HEARD = 0.5
 
 
@@ -43,8 +47,11 @@ class Scaled:
 
 def scale(marks: Marks, alignment: Alignment) -> Scaled:
     overall, accuracy, fluency, prosody = (100 * marks.sentence).tolist()
-    ceilings = _ceilings(marks.wrong_odds, alignment.codes, accuracy)
-    word_ceilings = np.minimum.reduceat(ceilings, [word.phones.start for word in alignment.words])
+    firsts = [word.phones.start for word in alignment.words]
+    poorness = np.repeat(1 - marks.words, np.diff(firsts, append=len(alignment.codes)))
+    ceilings = _ceilings(marks.wrong_odds + _POOR_WORD_ODDS * poorness, alignment.codes, accuracy)
+    further = np.maximum(np.add.reduceat(ceilings < FAIR_FROM, firsts, dtype=np.int64) - 1, 0)
+    word_ceilings = np.minimum.reduceat(ceilings, firsts) * _FURTHER_WRONG_PHONE**further
     ceiling = float(word_ceilings.mean())
     return Scaled(
         phones=np.minimum(np.interp(marks.phones, *_PHONE_SCALE), ceilings),
@@ -78,5 +85,5 @@ def _mistake_odds() -> Floats:
     odds = np.where(IS_VOWEL[:, None] == IS_VOWEL, np.float32(0), np.float32(-2))
     odds[:, BLANK] = -1
     for first, second in map(to_codes, CONFUSED_PAIRS):
-        odds[first, second] = odds[second, first] = 1
+        odds[first, second] = odds[second, first] = 1.5
     return odds

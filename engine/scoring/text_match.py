@@ -5,26 +5,32 @@ from pathlib import Path
 import numpy as np
 
 from engine.acoustic.alignment import Alignment
+from engine.acoustic.codes import to_codes
 from engine.acoustic.decoding import greedy_phones
 from engine.acoustic.recogniser import Posteriorgram
+from engine.acoustic.resemblance import resemblance
 from engine.acoustic.runtime import open_model
 from engine.arrays import Floats
+from engine.scoring.dtw.stored import load_arrays
 from engine.text.script import Script
 
 TEXT_MATCH_FILE = "text_match.onnx"
+CONFUSIONS_FILE = "confusions.npz"
 _SHORT_WORD_PHONES = 5
 
 
 class TextMatcher:
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / TEXT_MATCH_FILE, threads=1)
+        self._confusions = load_arrays(weights / CONFUSIONS_FILE)["odds"]
 
     def is_other_text(self, posteriorgram: Posteriorgram, alignment: Alignment, script: Script) -> bool:
         if not alignment.words:
             return True
         if is_one_short_word(posteriorgram, script):
             return False
-        (odds,) = self._session.run(None, {"match": match_features(posteriorgram, alignment, script)[None]})
+        features = match_features(posteriorgram, alignment, script, self._confusions)
+        (odds,) = self._session.run(None, {"match": features[None]})
         return bool(odds[0] > 0)
 
 
@@ -35,8 +41,13 @@ def is_one_short_word(posteriorgram: Posteriorgram, script: Script) -> bool:
     return len(script.words) == 1 and expected <= _SHORT_WORD_PHONES and heard <= expected + 2
 
 
-def match_features(posteriorgram: Posteriorgram, alignment: Alignment, script: Script) -> Floats:
-    """How many of the text's phones were found, how clearly, and how much else was said."""
+def match_features(
+    posteriorgram: Posteriorgram, alignment: Alignment, script: Script, confusions: Floats
+) -> Floats:
+    """How many of the text's phones were found, how clearly, and how much else was said.
+
+    `confusions` are as `resemblance` takes them.
+    """
     own = alignment.posteriors[np.arange(len(alignment.codes)), alignment.codes]
     found = np.exp(np.maximum(own, -20) / 2)
     expected = sum(len(word.pronunciations[0].phones) for word in script.words)
@@ -60,4 +71,7 @@ def match_features(posteriorgram: Posteriorgram, alignment: Alignment, script: S
     ]
     # Past a long sentence, more phones change nothing, and training has few such texts.
     sizes = np.log(np.minimum([expected, heard, len(own)], 60) / 15)
-    return np.concatenate([4 * np.array(shares) - 2, sizes], dtype=np.float32)
+    codes = to_codes(phone for word in script.words for phone in word.pronunciations[0].phones)
+    alike = resemblance(posteriorgram.spikes, np.array(codes), confusions)
+    likeness = np.clip([alike.whole / 5, alike.part / 5, 4 * alike.part / (alike.heard + 2)], -4, 4)
+    return np.concatenate([4 * np.array(shares) - 2, sizes, likeness], dtype=np.float32)

@@ -11,14 +11,12 @@ from engine.acoustic.hearing import Hearing
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
 from engine.scoring.phone_features import PhoneFeatures, phone_features
-from engine.text.phones import CONFUSED_PAIRS
 from engine.text.script import Pronunciation, Script
-from engine.training.swaps import Swap, additions, substitutions
+from engine.training.mistakes import Mistake, draw_mistake
 from engine.training.takes import Take
 
 SENTENCE_MARKS = ("total", "accuracy", "fluency", "prosodic")
-_SWAPPED_TEXTS = 1
-_SWAPPED_SHARE = 0.22
+_SWAPPED_SHARE = 0.27
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class Example:
 def examples_of(
     take: Take, hearing: Hearing, posteriorgram: Posteriorgram, rng: Generator
 ) -> Iterator[Example]:
-    """The take against its own text, then against texts with a few words swapped."""
+    """The take against its own text, then against one with a few words swapped."""
     script = take.script()
     alignment = align(posteriorgram, script)
     if not alignment.words:
@@ -45,51 +43,15 @@ def examples_of(
     well_said = [
         word for word in alignment.words if _phone_marks(take, word.index, word.pronunciation).min() == 1
     ]
-    for _ in range(_SWAPPED_TEXTS):
-        words, swaps = list(script.words), {}
-        count = max(1, round(_SWAPPED_SHARE * len(words)))
-        for choice in rng.permutation(len(well_said))[:count]:
-            word = well_said[choice]
-            if swap := _draw_swap(word.pronunciation.phones, rng):
-                swaps[word.index] = swap
-                words[word.index] = replace(
-                    words[word.index], pronunciations=(_apply(swap, word.pronunciation),)
-                )
-        changed = replace(script, words=tuple(words))
-        if swaps and (realigned := align(posteriorgram, changed)).words:
-            yield _example(take, hearing, posteriorgram, realigned, changed, swaps)
-
-
-def _draw_swap(phones: tuple[str, ...], rng: Generator) -> Swap | None:
-    """Mostly near swaps. Long words have few real neighbours, so some are swapped for made-up words."""
-    kind = rng.random()
-    if kind < 0.5:
-        choices = [swap for swap in substitutions(phones) if swap.is_near]
-    elif kind < 0.75:
-        choices = [
-            Swap("", (*phones[:position], other, *phones[position + 1 :]), position, said)
-            for position, said in enumerate(phones)
-            for pair in CONFUSED_PAIRS
-            for one, other in (pair, pair[::-1])
-            if one == said
-        ]
-    else:
-        choices = list(substitutions(phones) if kind < 0.87 else additions(phones))
-    return choices[rng.integers(len(choices))] if choices else None
-
-
-def _apply(swap: Swap, pronunciation: Pronunciation) -> Pronunciation:
-    """The swapped phones, in the same syllables."""
-    sizes = np.array([len(syllable.phones) for syllable in pronunciation.syllables])
-    if not swap.said:
-        sizes[np.searchsorted(sizes.cumsum(), swap.position)] += 1
-    ends = sizes.cumsum()
-    return Pronunciation(
-        tuple(
-            replace(syllable, phones=swap.phones[end - size : end])
-            for syllable, size, end in zip(pronunciation.syllables, sizes, ends, strict=True)
-        )
-    )
+    words, mistakes = list(script.words), {}
+    for choice in rng.permutation(len(well_said))[: max(1, round(_SWAPPED_SHARE * len(words)))]:
+        word = well_said[choice]
+        if mistake := draw_mistake(word.pronunciation, rng):
+            mistakes[word.index] = mistake
+            words[word.index] = replace(words[word.index], pronunciations=(mistake.expected,))
+    changed = replace(script, words=tuple(words))
+    if mistakes and (realigned := align(posteriorgram, changed)).words:
+        yield _example(take, hearing, posteriorgram, realigned, changed, mistakes)
 
 
 def _phone_marks(take: Take, index: int, pronunciation: Pronunciation) -> Floats:
@@ -104,7 +66,7 @@ def _example(
     posteriorgram: Posteriorgram,
     alignment: Alignment,
     script: Script,
-    swaps: dict[int, Swap],
+    mistakes: dict[int, Mistake],
 ) -> Example:
     phone_marks, swapped = (
         np.ones(len(alignment.codes), np.float32),
@@ -112,14 +74,15 @@ def _example(
     )
     word_marks = np.ones(len(alignment.words), np.float32)
     for place, word in enumerate(alignment.words):
-        if swap := swaps.get(word.index):
-            swapped[word.phones.start + swap.position] = 1
-            phone_marks[word.phones.start + swap.position] = word_marks[place] = np.nan
+        if mistake := mistakes.get(word.index):
+            wrong = word.phones.start + np.array(mistake.wrong)
+            swapped[wrong] = 1
+            phone_marks[wrong] = word_marks[place] = np.nan
         elif take.is_learner:
             phone_marks[word.phones] = _phone_marks(take, word.index, word.pronunciation)
             word_marks[place] = take.row.fields["words"][word.index]["accuracy"] / 10
     marks = [take.row.fields["scores"][name] / 10 if take.is_learner else 1 for name in SENTENCE_MARKS]
-    sentence_marks = np.array(marks, np.float32) * (np.nan if swaps else 1)
+    sentence_marks = np.array(marks, np.float32) * (np.nan if mistakes else 1)
     features = phone_features(hearing, posteriorgram, alignment, script)
     features = replace(features, pooled=features.pooled.astype(np.float16))
     return Example(take, features, phone_marks, word_marks, sentence_marks, swapped)

@@ -4,11 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 from numpy.random import Generator
 
+from engine.acoustic.codes import CODE_COUNT
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing, Voice
 from engine.acoustic.recogniser import Recogniser
+from engine.arrays import Floats
+from engine.training.confusions import confusion_odds, count_confusions
 from engine.training.examples import Example, examples_of
 from engine.training.stress import StressedWord, restressed, stressed_words
 from engine.training.takes import Take
@@ -22,10 +26,14 @@ class Material:
     marks: list[Example] = field(default_factory=list)
     matches: list[MatchExample] = field(default_factory=list)
     stresses: list[StressedWord] = field(default_factory=list)
+    confusions: Floats = field(default_factory=lambda: np.zeros((CODE_COUNT, CODE_COUNT), np.float32))
 
     def __add__(self, other: "Material") -> "Material":
         return Material(
-            self.marks + other.marks, self.matches + other.matches, self.stresses + other.stresses
+            self.marks + other.marks,
+            self.matches + other.matches,
+            self.stresses + other.stresses,
+            self.confusions + other.confusions,
         )
 
 
@@ -33,14 +41,15 @@ def gather(takes: Sequence[Take], recogniser: Recogniser, encoder: Encoder, rng:
     scripts = defaultdict(list)
     for take in takes:
         scripts[take.corpus].append(take.script())
-    material = Material()
+    material = Material(confusions=count_confusions(takes, recogniser))
+    confusions = confusion_odds(material.confusions)
     for take in takes:
         samples, script = take.samples(), take.script()
         hearing = Hearing(samples, take.encoding(), Voice.of(samples))
         posteriorgram = recogniser.recognise(hearing.encoding)
         material.marks += examples_of(take, hearing, posteriorgram, rng)
         others = scripts[take.corpus if rng.random() < 0.6 else rng.choice(sorted(scripts))]
-        material.matches += match_examples(posteriorgram, script, others, rng)
+        material.matches += match_examples(posteriorgram, script, others, confusions, rng)
         if take.is_native and (words := list(stressed_words(hearing, posteriorgram, script))):
             material.stresses += words
             if rng.random() < _RESTRESSED_SHARE:

@@ -19,7 +19,8 @@ from engine.acoustic.encoder import Encoder
 from engine.acoustic.recogniser import Recogniser
 from engine.downloads import ModelFolder
 from engine.scoring.stress import STRESS_FILE
-from engine.scoring.text_match import TEXT_MATCH_FILE
+from engine.scoring.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE
+from engine.training.confusions import confusion_odds
 from engine.training.copies import altered_copies
 from engine.training.material import Material, gather
 from engine.training.recogniser import train_recogniser
@@ -62,14 +63,14 @@ def train_phone_scorer(
         for fold, folder in enumerate(folds):
             others = [example for example in material.marks if example.take.speaker % FOLDS != fold]
             train_marker(others, folder, members=1)
-            for name in (TEXT_MATCH_FILE, STRESS_FILE):
+            for name in (TEXT_MATCH_FILE, CONFUSIONS_FILE, STRESS_FILE):
                 shutil.copyfile(weights / name, folder / name)
         whole.result()
 
 
 def train_scorers(material: Material, weights: Path) -> None:
     train_marker(material.marks, weights, members=_ENSEMBLE)
-    train_matcher(material.matches, weights)
+    train_matcher(material.matches, confusion_odds(material.confusions), weights)
     train_stress(material.stresses, weights)
 
 

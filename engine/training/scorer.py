@@ -13,17 +13,20 @@ from engine.acoustic.codes import FORGIVEN
 from engine.arrays import Floats
 from engine.scoring.marks import MARKER_FILE, Marks
 from engine.training.examples import Example
+from engine.training.impression import fit_impression
 from engine.training.networks import descent, export, shuffled_batches
-from engine.training.scorer_networks import Detector, Rater
+from engine.training.scorer_networks import Detector, Impression, Rater
 from engine.training.takes import ADULT_AGE, SYNTHETIC
 
 _BATCH_SENTENCES = 32
 _BATCH_PHONES = 512
 _NATIVE_SHARE, _SWAPPED_SHARE = 0.2, 0.1
 _AGE_GAP_WEIGHT = 10
+_WORD_IMPRESSION, _SENTENCE_IMPRESSION = 0.2, (0.25, 0.15, 0.45, 0.45)
+"""The linear opinion's share in a word's mark, and in each of the sentence's."""
 
 
-def train_rater(examples: Sequence[Example], *, seed: int, epochs: int = 5) -> Rater:
+def train_rater(examples: Sequence[Example], *, seed: int, epochs: int = 7) -> Rater:
     """Every pass has all the marked learners, and a fresh draw of natives and of swapped texts.
 
     Natives show what full marks sound like. Swapped texts show that a wrong phone's neighbours may be right.
@@ -123,8 +126,11 @@ def _age_gap(predicted: Tensor, batch: Sequence[Example]) -> Tensor:
 class _Marker(nn.Module):
     """The mean of each ensemble, for one sentence."""
 
-    def __init__(self, raters: Sequence[Rater], detectors: Sequence[Detector]) -> None:
+    def __init__(
+        self, raters: Sequence[Rater], impression: Impression, detectors: Sequence[Detector]
+    ) -> None:
         super().__init__()
+        self.impression = impression
         self.raters, self.detectors = nn.ModuleList(raters), nn.ModuleList(detectors)
 
     def forward(
@@ -133,13 +139,17 @@ class _Marker(nn.Module):
         marks = [rater(codes, word, word * 0, sounds, delivery, pooled) for rater in self.raters]
         phones, words, sentence = (torch.stack(level).mean(0) for level in zip(*marks, strict=True))
         odds = torch.stack([detector(codes, sounds) for detector in self.detectors]).mean(0)
-        return phones, words, sentence[0], odds
+        plain_words, plain_sentence = self.impression(word, sounds, delivery, pooled)
+        words = words + _WORD_IMPRESSION * (plain_words - words)
+        sentence = sentence[0] + torch.tensor(_SENTENCE_IMPRESSION) * (plain_sentence - sentence[0])
+        return phones, words, sentence, odds
 
 
 def train_marker(examples: Sequence[Example], folder: Path, *, members: int) -> None:
     """Fit both ensembles and write them into `folder`."""
     marker = _Marker(
         [train_rater(examples, seed=seed) for seed in range(members)],
+        fit_impression(examples),
         [train_detector(examples, seed=seed) for seed in range(-(-members // 2))],
     )
     inputs = rater_inputs(examples[:1])

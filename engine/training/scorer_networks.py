@@ -1,4 +1,4 @@
-"""The phone scorer's two kinds of network. Both take the fields of `PhoneFeatures`."""
+"""The phone scorer's networks. They take the fields of `PhoneFeatures`."""
 
 from typing import cast
 
@@ -79,6 +79,21 @@ class Rater(nn.Module):
         word_marks = self.word_mark(_with_neighbours(words, word_sentence))[:, 0]
         sentence_marks = self.sentence_marks(torch.cat([sentences, _mean(_members(word_sentence), words)], 1))
         return torch.sigmoid(phone_marks + 2), torch.sigmoid(word_marks + 2), sentence_marks * 0.3 + 0.8
+
+
+class Impression(nn.Module):
+    """Linear marks for each word and for the sentence, from the means of their phones' features."""
+
+    def __init__(self, word: nn.Linear, sentence: nn.Linear) -> None:
+        super().__init__()
+        self.word, self.sentence = word, sentence
+
+    def forward(
+        self, word: Tensor, sounds: Tensor, delivery: Tensor, pooled: Tensor
+    ) -> tuple[Tensor, Tensor]:
+        phones = torch.cat([sounds, delivery, pooled], 1)
+        words = _mean(_members(word), self.word(phones))[:, 0]
+        return words.clamp(0, 1), self.sentence(phones).mean(0)
 
 
 class Detector(nn.Module):

@@ -13,11 +13,11 @@ from torch.nn import functional
 from engine.acoustic.alignment import align
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
-from engine.scoring.text_match import TEXT_MATCH_FILE, match_features
+from engine.scoring.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE, match_features
 from engine.text.script import Script
 from engine.training.networks import descent, export, shuffled_batches
 
-_REFUSAL_COST = 10
+_REFUSAL_COST = 40
 """Refusing a real try is this many times worse than scoring a reading of another text."""
 _FEWEST_WORDS_TO_CUT = 6
 _BATCH = 256
@@ -30,7 +30,7 @@ class MatchExample:
 
 
 def match_examples(
-    posteriorgram: Posteriorgram, script: Script, others: Sequence[Script], rng: Generator
+    posteriorgram: Posteriorgram, script: Script, others: Sequence[Script], confusions: Floats, rng: Generator
 ) -> Iterator[MatchExample]:
     """A take against its own text, that text with more to read or less, and other texts long and short."""
     words, other = script.words, others[int(rng.integers(len(others)))].words
@@ -45,7 +45,9 @@ def match_examples(
         for text in texts:
             changed = replace(script, words=text)
             if (alignment := align(posteriorgram, changed)).words:
-                yield MatchExample(match_features(posteriorgram, alignment, changed), is_other_text)
+                yield MatchExample(
+                    match_features(posteriorgram, alignment, changed, confusions), is_other_text
+                )
 
 
 class _Matcher(nn.Module):
@@ -60,7 +62,10 @@ class _Matcher(nn.Module):
         return odds
 
 
-def train_matcher(examples: Sequence[MatchExample], folder: Path, *, epochs: int = 30) -> None:
+def train_matcher(
+    examples: Sequence[MatchExample], confusions: Floats, folder: Path, *, epochs: int = 30
+) -> None:
+    np.savez(folder / CONFUSIONS_FILE, odds=confusions)
     torch.manual_seed(0)
     features = torch.from_numpy(np.stack([example.features for example in examples]))
     other = torch.tensor([example.is_other_text for example in examples]).float()

@@ -54,6 +54,14 @@ def test_another_sound_is_named_and_the_other_phones_stay_good(read, text, said,
     assert all(phone.score >= 80 and phone.heard is None for phone in others)
 
 
+@pytest.mark.parametrize(
+    ("name", "said"), [("Roisin", "Rosheen"), ("Xochitl", "Sochee"), ("Martin", "Morgan")]
+)
+def test_a_word_with_several_wrong_sounds_in_a_row_is_wrong(read, name, said):
+    result = read(f"This is my friend {name}.", f"This is my friend {said}.")
+    assert verdicts(result) == ["good"] * 4 + ["wrong"]
+
+
 def test_a_wrong_sound_lowers_only_its_own_syllable_and_word(read):
     result = read("I was thinking about you", "I was sinking about you.")
     assert verdicts(result) == ["good", "good", "wrong", "good", "good"]
