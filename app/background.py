@@ -5,6 +5,7 @@ Nothing here is stored. A step finds its work in the database, so a restart lose
 
 import logging
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Condition, Thread
@@ -15,20 +16,31 @@ from sqlalchemy.orm import Session
 from app.database import after_commit
 
 _log = logging.getLogger(__name__)
-_REPEAT_SECONDS = 3600
 _YIELD_SECONDS = 0.2
 
 T = TypeVar("T")
 
 
-class Background(Generic[T]):
-    """A step does one small piece of work, and returns whether more is left. Steps take turns."""
+class Waker(ABC, Generic[T]):
+    """A step does one small piece of work, and returns whether more is left."""
 
-    def __init__(self, may_work: Callable[[], bool]) -> None:
+    @abstractmethod
+    def wake(self, step: Callable[[T], bool]) -> None: ...
+
+    def wake_after(self, db: Session, step: Callable[[T], bool]) -> None:
+        """Wake a step once it can see what this transaction has written."""
+        after_commit(db, lambda: self.wake(step))
+
+
+class Background(Waker[T]):
+    """Runs steps in turn, on a thread of this process."""
+
+    def __init__(self, may_work: Callable[[], bool], *, repeat_seconds: float = 3600) -> None:
         self._may_work = may_work
         self._due: list[Callable[[T], bool]] = []
-        self._hourly: list[Callable[[T], bool]] = []
-        self._next_hour = time.monotonic() + _REPEAT_SECONDS
+        self._repeated: list[Callable[[T], bool]] = []
+        self._repeat_seconds = repeat_seconds
+        self._next_round = time.monotonic() + repeat_seconds
         self._changed = Condition()
         self._is_working = False
         self._is_closed = False
@@ -52,13 +64,9 @@ class Background(Generic[T]):
                 self._due.append(step)
             self._changed.notify_all()
 
-    def wake_after(self, db: Session, step: Callable[[T], bool]) -> None:
-        """Wake a step once it can see what this transaction has written."""
-        after_commit(db, lambda: self.wake(step))
-
     def keep_up(self, step: Callable[[T], bool]) -> None:
-        """Wake a step now and every hour, which also tries it again after a failure."""
-        self._hourly.append(step)
+        """Wake a step now and in every round, which also tries it again after a failure."""
+        self._repeated.append(step)
         self.wake(step)
 
     def wait(self) -> None:
@@ -69,21 +77,24 @@ class Background(Generic[T]):
     def _work(self, subject: T) -> None:
         while step := self._next():
             try:
-                if step(subject):
+                if self._take(step, subject):
                     self.wake(step)
             except Exception:
                 _log.exception("Background work failed")
+
+    def _take(self, step: Callable[[T], bool], subject: T) -> bool:
+        return step(subject)
 
     def _next(self) -> Callable[[T], bool] | None:
         with self._changed:
             self._is_working = False
             self._changed.notify_all()
             while not self._is_closed:
-                if time.monotonic() >= self._next_hour:
-                    self._next_hour = time.monotonic() + _REPEAT_SECONDS
-                    self._due += [step for step in self._hourly if step not in self._due]
+                if time.monotonic() >= self._next_round:
+                    self._next_round = time.monotonic() + self._repeat_seconds
+                    self._due += [step for step in self._repeated if step not in self._due]
                 if self._due and self._may_work():
                     self._is_working = True
                     return self._due.pop(0)
-                self._changed.wait(_YIELD_SECONDS if self._due else self._next_hour - time.monotonic())
+                self._changed.wait(_YIELD_SECONDS if self._due else self._next_round - time.monotonic())
         return None

@@ -5,6 +5,7 @@ from engine.errors import SayableError
 
 _SIGN_IN = N_("Please sign in.")
 _MISSING = N_("We could not find that. It may have been removed.")
+_TOO_MANY = N_("That was too many tries. Wait %(minutes)s min, then try again.")
 
 
 class Problem(SayableError):
@@ -41,8 +42,22 @@ class Doubtful(Problem):
     status_code = 409
 
 
-class Busy(Problem):
+class TooMany(Problem):
+    """A rate limit, which ends in `seconds`."""
+
+    status_code = 429
+
+    def __init__(self, seconds: int) -> None:
+        super().__init__(_TOO_MANY % {"minutes": -(-seconds // 60)})
+        self.seconds = seconds
+
+
+class Unavailable(Problem):
+    """Something that the server needs is away or full. The same request may succeed later."""
+
     status_code = 503
 
+
+class Busy(Unavailable):
     def __init__(self) -> None:
         super().__init__(N_("The server is busy. Try again in a moment."))

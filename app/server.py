@@ -3,10 +3,13 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
+from typing import Any, cast
 
 from anyio import to_thread
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi.staticfiles import StaticFiles
+from starlette.types import ASGIApp
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app.accent import routes as accent
 from app.accounts import routes as accounts
@@ -19,6 +22,8 @@ from app.drills import routes as drills
 from app.imports import routes as imports
 from app.lessons import routes as lessons
 from app.lessons import teacher_routes as teaching
+from app.operations import routes as operations
+from app.operations.requests import Observed
 from app.practice import routes as practice
 from app.privacy import routes as privacy
 from app.progress import routes as progress
@@ -58,24 +63,16 @@ _FEATURES = (
 _THREADS_FOR_PAGES = 20
 
 
+class _App(FastAPI):
+    def build_middleware_stack(self) -> ASGIApp:
+        """These lie outside Starlette's own handler, so that the answer to a crash has their headers too."""
+        proxies = self.state.school.settings.trusted_proxies
+        inner = Observed(SecurityHeaders(super().build_middleware_stack()))
+        return cast(ASGIApp, ProxyHeadersMiddleware(cast(Any, inner), trusted_hosts=proxies))
+
+
 def create_app(school: School) -> FastAPI:
-    @asynccontextmanager
-    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
-        # A request holds a thread while it waits in a pool. Pages must still find one when both are full.
-        waiting = school.scorer.pool.capacity + school.voice.pool.capacity
-        to_thread.current_default_thread_limiter().total_tokens = waiting + _THREADS_FOR_PAGES
-        yield
-
-    app = FastAPI(
-        title="Sayable",
-        version=version("sayable"),
-        lifespan=lifespan,
-        openapi_url="/api/v1/openapi.json",
-        docs_url=None,  # Both documentation pages load scripts from other hosts.
-        redoc_url=None,
-    )
-    app.state.school = school
-
+    app = create_monitor(school)
     pages = APIRouter(
         dependencies=[Depends(use_language), Depends(check_form_token)], include_in_schema=False
     )
@@ -84,9 +81,31 @@ def create_app(school: School) -> FastAPI:
     app.include_router(pages)
     app.include_router(api.router)
     app.mount("/static", StaticFiles(directory=STATIC))
-
-    failures.handle_in(app)
     keep_uploads_in_memory()
-    app.add_middleware(BodyLimit, limits=school.settings.limits)
-    app.add_middleware(SecurityHeaders)
+    return app
+
+
+def create_monitor(school: School) -> FastAPI:
+    """Only health, readiness and metrics, as a worker serves them."""
+    settings = school.settings
+
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        # A request holds a thread while it waits in a queue. Pages must still find one when both are full.
+        waiting = 2 * (settings.workers + settings.queue)
+        to_thread.current_default_thread_limiter().total_tokens = waiting + _THREADS_FOR_PAGES
+        yield
+
+    app = _App(
+        title="Sayable",
+        version=version("sayable"),
+        lifespan=lifespan,
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,  # Both documentation pages load scripts from other hosts.
+        redoc_url=None,
+    )
+    app.state.school = school
+    app.include_router(operations.router)
+    failures.handle_in(app)
+    app.add_middleware(BodyLimit, limits=settings.limits)
     return app

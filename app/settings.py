@@ -1,7 +1,9 @@
 """Settings, from `SAYABLE_*` variables or a `.env` file."""
 
 import codecs
+from ipaddress import ip_network
 from pathlib import Path
+from typing import Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationError, field_validator
@@ -9,6 +11,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from engine.errors import SayableError
 from engine.limits import Limits
+
+DATABASE_FILE = "sayable.db"
 
 _ENV_FILE = Path(".env")
 
@@ -26,9 +30,20 @@ class Settings(BaseSettings):
 
     data_dir: Path = Path("data")
     model_dir: Path | None = None
-    database_url: str | None = None
+    database_url: str | None = Field(default=None, repr=False)
+    redis_url: str | None = Field(default=None, repr=False)
+    s3_bucket: str | None = None
+    s3_endpoint: str | None = None
+    s3_region: str = "us-east-1"
+    s3_access_key: str | None = None
+    s3_secret_key: str | None = Field(default=None, repr=False)
+
+    public_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+$")
+    trusted_proxies: str = ""
+    log_level: Literal["info", "warning", "error"] = "info"
 
     guests: bool = True
+    guest_rate: int = Field(default=300, gt=0)
     sign_up: bool = True
     session_days: int = Field(default=30, gt=0)
     time_zone: ZoneInfo = ZoneInfo("UTC")
@@ -47,6 +62,24 @@ class Settings(BaseSettings):
     def _expand_home(cls, path: Path) -> Path:
         """No shell has read a .env file."""
         return path.expanduser()
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _addresses_only(cls, listed: str) -> str:
+        """A host's name would never match, and nobody would be told."""
+        if listed != "*":
+            for entry in filter(None, listed.split(",")):
+                ip_network(entry.strip())
+        return listed
+
+    @property
+    def database_file(self) -> Path:
+        return self.data_dir / DATABASE_FILE
+
+    @property
+    def has_school(self) -> bool:
+        """False where opening the database would make a new one."""
+        return self.database_url is not None or self.database_file.is_file()
 
     @property
     def limits(self) -> Limits:

@@ -26,6 +26,7 @@ from engine.scoring.fusion import ReferenceScorer
 from engine.scoring.judgement import Judgement
 from engine.scoring.phones import PhoneScorer
 from engine.scoring.report import refused, report
+from engine.stopwatch import stage
 from engine.text.amendments import Amendment
 from engine.text.reading import read_text
 from engine.text.script import Script
@@ -137,29 +138,34 @@ class Assessor:
         recording = None
         try:
             recording, hearing = self._listen(audio)
-            judgement = self._references.judge(hearing, item, self._by_phones(hearing, item))
+            by_phones = self._by_phones(hearing, item)
+            with stage("reference scorers"):
+                judgement = self._references.judge(hearing, item, by_phones)
         except Refusal as refusal:
             return _Examination(
                 refused(refusal, self.model_version, recording.seconds if recording else None)
             )
-        result = report(judgement, item.script, recording, hearing.voice, self.model_version)
-        if not item.script.is_english:
-            return _Examination(result)
-        result = with_likeness(result, item.script, self._variants)
-        return _Examination(self._accent.with_between(result, recording, hearing), (recording, hearing))
+        with stage("report"):
+            result = report(judgement, item.script, recording, hearing.voice, self.model_version)
+            if not item.script.is_english:
+                return _Examination(result)
+            result = with_likeness(result, item.script, self._variants)
+            return _Examination(self._accent.with_between(result, recording, hearing), (recording, hearing))
 
     def _read(
         self, text: str, language: str, phones: FixedPhones | None, amendments: Sequence[Amendment]
     ) -> Script:
         most = self._limits.max_words
-        return read_text(text, language=language, phones=phones, amendments=amendments, max_words=most)
+        with stage("text"):
+            return read_text(text, language=language, phones=phones, amendments=amendments, max_words=most)
 
     def _listen(self, audio: AudioSource) -> tuple[Recording, Hearing]:
         recording = load_recording(audio, self._limits)
         return recording, Hearing.of(recording.samples, self._encoder)
 
     def _by_phones(self, hearing: Hearing, item: PreparedItem) -> Judgement | None:
-        return self._phones.judge(hearing, item.script) if item.script.is_english else None
+        with stage("phone scorer"):
+            return self._phones.judge(hearing, item.script) if item.script.is_english else None
 
 
 # The app needs the rest, but it is no part of the public interface.
@@ -175,4 +181,5 @@ def assess_with_trace(
 ) -> tuple[Assessment, Trace | None]:
     """As `assess_item`, with what scored English gives to an accent profile, from the same encoder pass."""
     result, sound = assessor._examine(audio, item)
-    return result, sound and assessor._accent.trace(result, *sound)
+    with stage("voice trace"):
+        return result, sound and assessor._accent.trace(result, *sound)

@@ -80,6 +80,22 @@ def assessor():
     return engine.Assessor(threads=1)
 
 
+@pytest.fixture(scope="session")
+def postgres():
+    from tests.support.services import Postgres
+
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def s3():
+    from tests.support.services import S3
+
+    with S3() as server:
+        yield server
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     return _without_skips_in_ci((yield))

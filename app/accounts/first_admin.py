@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from app.accounts import service as accounts
 from app.accounts.models import Role, User
 from app.accounts.tokens import hash_token, new_token
+from app.database import lock_for_writing
 from app.errors import NotFound
 from app.tables import Fact
 
@@ -15,6 +16,7 @@ _SPENT = "This link has been used or replaced. Sign in, or use the link that the
 
 def invite(db: Session) -> str | None:
     """A token for the link while there is no admin. It replaces any earlier one."""
+    lock_for_writing(db)
     if db.scalar(select(User.id).where(User.role == Role.admin).limit(1)):
         return None
     token = new_token()

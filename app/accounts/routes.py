@@ -5,14 +5,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from app.accounts import first_admin, sessions
+from app.accounts import first_admin, passwords, sessions
 from app.accounts import service as accounts
 from app.accounts.access import Anyone, Member, enter
 from app.accounts.models import Role
 from app.accounts.sign_up import SignUp
 from app.accounts.sign_up import policy as sign_up_policy
-from app.errors import Forbidden, Invalid
-from app.web import visitor
+from app.errors import Forbidden, Invalid, TooMany
+from app.web import rate_limits, visitor
 from app.web.dependencies import Database, Line, QueryLine, ThisSchool, Verbatim
 from app.web.pages import render, see_other
 
@@ -46,8 +46,9 @@ def sign_in(
     password: Verbatim = "",
 ) -> Response:
     try:
-        user = accounts.authenticate(db, username, password)
-    except Invalid as error:
+        with rate_limits.guessing_password(request, db, username):
+            user = accounts.authenticate(db, username, password)
+    except (Invalid, TooMany) as error:
         return render(request, "accounts/sign_in.html", error=error, username=username)
     is_off_to_teach = destination == "/" and user.role is Role.teacher
     return enter(request, db, user, "/teach/classes" if is_off_to_teach else destination)
@@ -63,8 +64,9 @@ def sign_up(
     request: Request, db: Database, name: Line = "", username: Line = "", password: Verbatim = ""
 ) -> Response:
     try:
+        rate_limits.count_sign_up(request)
         return enter(request, db, accounts.create(db, name=name, username=username, password=password), "/")
-    except Invalid as error:
+    except (Invalid, TooMany) as error:
         return render(
             request, "accounts/sign_up.html", error=error, setup=False, name=name, username=username
         )
@@ -103,7 +105,9 @@ def change_password(
     request: Request, db: Database, user: Member, current: Verbatim = "", password: Verbatim = ""
 ) -> Response:
     try:
-        accounts.change_password(db, user, current=current, new=password)
-    except Invalid as error:
+        with rate_limits.guessing_password(request, db, user.username):
+            accounts.check_old_password(user, current)
+        accounts.replace_password(db, user, passwords.hash_new(password))
+    except (Invalid, TooMany) as error:
         return render(request, "accounts/account.html", error=error)
     return enter(request, db, user, "/account?done=password")

@@ -15,7 +15,7 @@ _TAKEN = "Someone has that username. Choose another."
 
 
 def find(db: Session, username: str) -> User | None:
-    return db.scalar(select(User).where(User.username == _fold(username)))
+    return db.scalar(select(User).where(User.username == fold(username)))
 
 
 def teacher_called(db: Session, username: str) -> User:
@@ -42,7 +42,7 @@ def create(db: Session, *, name: str, username: str, password: str, role: Role =
 
 
 def tidy_username(typed: str) -> str:
-    username = _fold(typed)
+    username = fold(typed)
     if not username or not all(unicodedata.category(c)[0] in "LMN" or c in "._-@" for c in username):
         raise Invalid("Make a username from letters and numbers, with no spaces.")
     check_name(username)
@@ -69,10 +69,9 @@ def authenticate(db: Session, username: str, password: str) -> User:
     return user
 
 
-def change_password(db: Session, user: User, *, current: str, new: str) -> None:
-    if not passwords.matches(current, user.password_hash):
+def check_old_password(user: User, typed: str) -> None:
+    if not passwords.matches(typed, user.password_hash):
         raise Invalid("Your old password is not right. Try again.")
-    replace_password(db, user, passwords.hash_new(new))
 
 
 def reset_password(db: Session, user: User) -> str:
@@ -96,6 +95,6 @@ def replace_password(db: Session, user: User, password_hash: str) -> None:
     sessions.end_all(db, user)
 
 
-def _fold(username: str) -> str:
+def fold(username: str) -> str:
     """Phones add a capital and a trailing space, and neither makes another user."""
     return unicodedata.normalize("NFKC", username).strip().casefold()

@@ -13,11 +13,12 @@ from app.accounts.models import User
 from app.admin import audit
 from app.admin.models import Rescoring
 from app.database import lock_for_writing
-from app.errors import Busy, Invalid, NotFound
+from app.errors import Busy, Invalid, NotFound, Unavailable
 from app.lessons import service as lessons
 from app.practice import service as attempts
 from app.practice.models import Attempt
 from app.school import School
+from app.scoring.jobs import Jobs
 from app.tables import LARGEST_ID, now
 from engine import Assessment
 from engine.accent.trace import Trace
@@ -71,7 +72,7 @@ def step(school: School) -> bool:
         run = _running(db)
         if run is None:
             return False
-        if run.model_version != school.scorer.model_version:  # The server came back with yet another model.
+        if run.model_version != school.model_version:  # The server came back with yet another model.
             run.ended_at = now()
             _begin(db, school)
             return True
@@ -84,7 +85,7 @@ def step(school: School) -> bool:
             return True
         try:
             result, trace = _rescored(db, school, attempt)
-        except Busy:
+        except Unavailable:
             time.sleep(_PAUSE_SECONDS)
             return True
     with school.transactions.begin() as db:
@@ -94,7 +95,7 @@ def step(school: School) -> bool:
 
 def _begin(db: Session, school: School) -> Rescoring:
     total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(school)))
-    run = Rescoring(model_version=school.scorer.model_version, next_id=LARGEST_ID, total=total)
+    run = Rescoring(model_version=school.model_version, next_id=LARGEST_ID, total=total)
     db.add(run)
     return run
 
@@ -104,18 +105,19 @@ def _running(db: Session) -> Rescoring | None:
 
 
 def _is_stale(school: School) -> ColumnElement[bool]:
-    return Attempt.has_audio & (Attempt.model_version != school.scorer.model_version)
+    return Attempt.has_audio & (Attempt.model_version != school.model_version)
 
 
 def _rescored(db: Session, school: School, attempt: Attempt) -> tuple[Assessment | None, Trace | None]:
-    """The result is None where the old result should stand. Raises Busy where it is better to wait."""
+    """The result is None where the old result should stand. Raises Unavailable where it is better to wait."""
     prompt = attempt.prompt
     item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
     if item and item.prompt == prompt and school.preparations.ensure(prompt).stage in ("waiting", "working"):
         raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
     try:
-        result, trace = school.scorer.assess_with_trace(school.store.read(attempt.upload_key), prompt)
-    except Busy:
+        upload = school.store.read(attempt.upload_key)
+        result, trace = school.scoring.run(Jobs.assess, upload, prompt, traced=True)
+    except Unavailable:
         raise
     except NotFound:
         return None, None

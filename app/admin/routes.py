@@ -47,7 +47,7 @@ def rescoring_page(request: Request, db: Database, school: ThisSchool) -> Respon
     return render(
         request,
         "admin/rescoring.html",
-        model_version=school.scorer.model_version,
+        model_version=school.model_version,
         versions=rescoring.versions(db),
         runs=rescoring.runs(db),
     )

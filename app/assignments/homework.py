@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 
 from sqlalchemy import Select, exists, func, select
 from sqlalchemy.exc import IntegrityError
@@ -45,8 +46,11 @@ class Task:
 
     @property
     def is_open(self) -> bool:
+        return self.is_open_at(now())
+
+    def is_open_at(self, moment: datetime) -> bool:
         """Whether the next try counts. After the due date, only the first try at an item does."""
-        return self.tries_left != 0 and (self.used == 0 or now() <= self.assignment.due_at)
+        return self.tries_left != 0 and (self.used == 0 or moment <= self.assignment.due_at)
 
 
 def due_work(db: Session, learner: User) -> list[DueWork]:
@@ -84,7 +88,7 @@ def hand_in(db: Session, attempt: Attempt) -> None:
     if attempt.item_id is None or attempt.score is None:
         return
     for task in _tasks(db, attempt.learner_id, attempt.item_id):
-        while task.is_open and not _take_next_try(db, task, attempt):
+        while task.is_open_at(attempt.created_at) and not _take_next_try(db, task, attempt):
             task = Task(task.assignment, task.used + 1)
 
 

@@ -11,17 +11,15 @@ from tempfile import TemporaryDirectory
 
 from sqlalchemy import Engine, event, func, select
 from sqlalchemy.orm import Session
-from starlette.requests import Request
-from starlette.responses import Response
 from starlette.types import Message
 
 from app.accounts import sessions
 from app.benchmark.filling import FilledClass, Size, fill
 from app.practice.models import Attempt
-from app.school import School, open_school
+from app.school import LocalSchool, open_school
 from app.server import create_app
 from app.settings import Settings
-from app.web.visitor import set_cookie
+from app.web.visitor import COOKIE
 from engine import Assessor
 from engine.errors import SayableError
 
@@ -54,7 +52,7 @@ class Comparison:
 class FilledSchool:
     """The whole web application, asked in this process. `pages` has each page's address and session."""
 
-    def __init__(self, school: School, size: Size) -> None:
+    def __init__(self, school: LocalSchool, size: Size) -> None:
         with school.transactions.begin() as db:
             self.pages = _pages(db, fill(db, size))
             self.engine: Engine = db.connection().engine
@@ -144,13 +142,6 @@ def _pages(db: Session, first: FilledClass) -> Mapping[str, tuple[str, str]]:
     }
     pages: dict[str, tuple[str, str]] = {}
     for role, user, addresses in (("Teacher", first.teacher, teachers), ("Learner", learner, learners)):
-        cookie = _cookie(sessions.start(db, user, days=1))
+        cookie = f"{COOKIE}={sessions.start(db, user, days=1)}"
         pages |= {f"{role}: {name}": (address, cookie) for name, address in addresses.items()}
     return pages
-
-
-def _cookie(token: str) -> str:
-    """What a browser sends back after signing in."""
-    response = Response()
-    set_cookie(Request({"type": "http", "path": "/", "headers": []}), response, token)
-    return response.headers["set-cookie"].partition(";")[0]

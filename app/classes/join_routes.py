@@ -6,7 +6,9 @@ from app.accounts import service as accounts
 from app.accounts.access import Anyone, enter
 from app.accounts.sign_up import SignUp, policy
 from app.classes import service as classes
-from app.errors import Forbidden, Invalid, NotFound
+from app.classes.models import SchoolClass
+from app.errors import Forbidden, Invalid, NotFound, TooMany
+from app.web import rate_limits
 from app.web.dependencies import Database, Line, QueryLine, ThisSchool, Verbatim
 from app.web.pages import render, see_other
 
@@ -18,14 +20,16 @@ def code_page(request: Request, db: Database, _user: Anyone, code: QueryLine = "
     if not code:
         return render(request, "classes/join_code.html", code="")
     try:
-        return see_other(f"/join/{classes.find_by_code(db, code).spaced_code}")
-    except NotFound as error:
-        return render(request, "classes/join_code.html", error=error, status_code=404, code=code)
+        return see_other(f"/join/{_class_of(request, db, code).spaced_code}")
+    except (NotFound, TooMany) as error:
+        return render(
+            request, "classes/join_code.html", error=error, status_code=error.status_code, code=code
+        )
 
 
 @router.get("/{code}")
 def join_page(request: Request, db: Database, school: ThisSchool, user: Anyone, code: str) -> Response:
-    school_class = classes.find_by_code(db, code)
+    school_class = _class_of(request, db, code)
     return render(
         request,
         "classes/join.html",
@@ -48,7 +52,7 @@ def join(
     username: Line = "",
     password: Verbatim = "",
 ) -> Response:
-    school_class = classes.find_by_code(db, code)
+    school_class = _class_of(request, db, code)
     joined = f"/join/{school_class.spaced_code}"
     if user:
         classes.enrol(db, school_class, user)
@@ -56,8 +60,9 @@ def join(
     if policy(db, school.settings) is SignUp.nobody:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
     try:
+        rate_limits.count_sign_up(request)
         user = accounts.create(db, name=name, username=username, password=password)
-    except Invalid as error:
+    except (Invalid, TooMany) as error:
         return render(
             request,
             "classes/join.html",
@@ -70,3 +75,8 @@ def join(
         )
     classes.enrol(db, school_class, user)
     return enter(request, db, user, joined)
+
+
+def _class_of(request: Request, db: Database, code: str) -> SchoolClass:
+    with rate_limits.guessing_code(request):
+        return classes.find_by_code(db, code)

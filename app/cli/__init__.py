@@ -1,10 +1,11 @@
 """The `sayable` command. Each command imports what it needs when it runs, so that all of them start fast."""
 
+import os
 import sys
 
 import typer
 
-from app.cli import accent, assess, benchmark, demo, importing, models, research, serve, users
+from app.cli import accent, assess, benchmark, demo, importing, models, research, serve, upkeep, users
 from engine.errors import SayableError
 
 cli = typer.Typer(
@@ -14,14 +15,17 @@ cli = typer.Typer(
     pretty_exceptions_enable=False,
 )
 cli.command()(serve.serve)
+cli.command()(serve.worker)
 cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
 cli.add_typer(users.commands, name="users")
-for module in (accent, importing, demo, research, benchmark):
+for module in (accent, importing, upkeep, demo, research, benchmark):
     cli.add_typer(module.commands)
 
 
 def main() -> None:
+    # Our matrices are small, and idle BLAS threads spin on the cores that the encoder needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         cli()
     except SayableError as error:

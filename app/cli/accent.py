@@ -56,7 +56,7 @@ def _model_in_use(settings: Settings) -> "AccentModel":
     from app.accent import school_models
     from app.database import open_database
 
-    if accent_models.has_school(settings):
+    if settings.has_school:
         with open_database(settings) as transactions, transactions() as db:
             model = school_models.in_use(db, settings)
     else:

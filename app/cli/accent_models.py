@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import Settings, load_settings
+from app.settings import load_settings
 from engine.accent.kinds import Kind
 from engine.errors import SayableError
 
@@ -57,14 +57,10 @@ def use(model: Annotated[str, typer.Argument(help=f"A model's number, or “{_ST
     if model != _STARTER and not (model.isdecimal() and len(model) < len(str(LARGEST_ID))):
         raise typer.BadParameter(f"Give a model's number, or “{_STARTER}”.")
     settings = load_settings()
-    if not has_school(settings):
+    if not settings.has_school:
         raise SayableError(f"There is no school in {settings.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
     with open_database(settings) as transactions, transactions.begin() as db:
         school_models.choose(db, None, None if model == _STARTER else int(model))
-
-
-def has_school(settings: Settings) -> bool:
-    return settings.database_url is not None or (settings.data_dir / "sayable.db").is_file()
 
 
 def _warn(message: str) -> None:

@@ -1,12 +1,20 @@
 """`sayable benchmark`."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import Annotated
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import Settings, load_settings
+from app.settings import load_settings
+from engine.errors import SayableError
+
+if TYPE_CHECKING:
+    from app.benchmark.measures import Measure
+    from app.benchmark.rig import Rig
 
 commands = typer.Typer()
 
@@ -14,23 +22,67 @@ _ROUNDS = 15
 
 
 class Part(StrEnum):
+    engine = "engine"
+    peers = "peers"
+    load = "load"
+    start = "start"
+    memory = "memory"
     pages = "pages"
 
 
 @commands.command()
 def benchmark(
     part: Annotated[list[Part] | None, typer.Option(help="Run only this part. May be repeated.")] = None,
+    manifest: Annotated[Path | None, typer.Option(help="Time its recordings, not synthetic speech.")] = None,
 ) -> None:
-    """Measure Sayable against its targets on this machine, with made-up data. It fails if one is missed."""
-    settings = load_settings()
-    held = [_PARTS[each](settings) for each in part or Part]
-    if not all(held):
+    """Measure Sayable against its targets on this machine, in a temporary folder. It fails if one is missed."""
+    from app.benchmark import engine, load, peers, processes
+    from app.benchmark.rig import Rig
+    from engine.downloads import ModelFolder
+
+    settings, parts = load_settings(), list(part or Part)
+    for each, is_possible, obstacle in (
+        (
+            Part.peers,
+            peers.are_installed(),
+            "The peers are not installed. Add them with: pip install '.[peers]'",
+        ),
+        (Part.memory, sys.platform == "linux", "Memory is measured on Linux only."),
+    ):
+        if each in parts and not is_possible:
+            if part:
+                raise SayableError(obstacle)
+            typer.echo(obstacle, err=True)
+            parts.remove(each)
+    measuring = {
+        Part.engine: engine.measures,
+        Part.peers: peers.measures,
+        Part.load: load.measures,
+        Part.start: processes.start,
+        Part.memory: processes.memory,
+    }
+    with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
+        rig = Rig(Path(folder), ModelFolder(settings.model_dir), settings.threads or 1, manifest)
+        holds = _print(measure for each in parts if each in measuring for measure in measuring[each](rig))
+        if Part.pages in parts:
+            holds &= _pages(rig)
+    if not holds:
         raise typer.Exit(1)
 
 
-def _pages(settings: Settings) -> bool:
+def _print(measures: Iterable["Measure"]) -> bool:
+    """Markdown, a row at a time. Says whether all targets hold."""
+    holds = True
+    for number, measure in enumerate(measures):
+        if number == 0:
+            typer.echo("| Measure | Value | From | Target |\n|---|---|---|---|")
+        typer.echo(f"| {' | '.join(measure.cells())} |")
+        holds &= measure.holds
+    return holds
+
+
+def _pages(rig: "Rig") -> bool:
     from app.benchmark import pages
-    from engine import Assessor
 
     small, large = (
         f"{size.learners:,} learners and {size.attempts:,} attempts" for size in (pages.SMALL, pages.LARGE)
@@ -38,14 +90,13 @@ def _pages(settings: Settings) -> bool:
     typer.echo(
         "Filling two schools in a temporary folder. This takes a minute or two, and about 2 GB.", err=True
     )
-    assessor = Assessor(model_dir=settings.model_dir, threads=settings.threads)
     with (
-        pages.filled_school(assessor, pages.SMALL) as few,
-        pages.filled_school(assessor, pages.LARGE) as many,
+        pages.filled_school(rig.assessor, pages.SMALL) as few,
+        pages.filled_school(rig.assessor, pages.LARGE) as many,
     ):
         typer.echo(f"Opening each page {_ROUNDS} times in each.", err=True)
         compared = pages.compare(few, many, rounds=_ROUNDS)
-    typer.echo(f"Small: {small}. Large: {large}.")
+    typer.echo(f"\nSmall: {small}. Large: {large}.")
     typer.echo(f"Target: the same queries, and at most {pages.MOST_TIMES_AS_LONG} times as long.\n")
     typer.echo("| Page | Queries, small | Queries, large | ms, small | ms, large | Ratio | Target |")
     typer.echo("|---|---|---|---|---|---|---|")
@@ -55,7 +106,3 @@ def _pages(settings: Settings) -> bool:
             f"| {1000 * each.large.seconds:.1f} | {each.ratio:.2f} | {'met' if each.holds else 'MISSED'} |"
         )
     return all(each.holds for each in compared)
-
-
-_PARTS: dict[Part, Callable[[Settings], bool]] = {Part.pages: _pages}
-"""Each prints its figures, and says whether its targets hold."""

@@ -1,18 +1,16 @@
 """`sayable demo`."""
 
 import shutil
-import sys
-from collections.abc import Iterator, Sequence
-from typing import Annotated, TypeVar
+from functools import partial
+from typing import Annotated
 
 import typer
 
+from app.cli.progress import tracked
 from app.settings import Settings, load_settings
 from engine.errors import SayableError
 
 commands = typer.Typer()
-
-T = TypeVar("T")
 
 
 @commands.command()
@@ -35,7 +33,7 @@ def demo(
     typer.echo("Making the voices and the lessons…", err=True)
     try:
         with open_school(settings, assessor) as school:
-            fill(school, learners=learners, password=password, track=_tracked)
+            fill(school, learners=learners, password=password, track=partial(tracked, "Scoring"))
     except BaseException:
         _empty(settings)  # Or the next try would be refused.
         raise
@@ -46,8 +44,11 @@ def demo(
 
 def _require_empty(settings: Settings) -> None:
     folder = settings.data_dir.resolve()
-    if settings.database_url:
-        raise SayableError("The demo never writes to a school's database. Unset SAYABLE_DATABASE_URL.")
+    if settings.database_url or settings.s3_bucket:
+        raise SayableError(
+            "The demo never writes to a school's database or bucket. "
+            "Unset SAYABLE_DATABASE_URL and SAYABLE_S3_BUCKET."
+        )
     try:
         is_used = folder.exists() and any(folder.iterdir())
     except OSError as error:
@@ -62,8 +63,3 @@ def _empty(settings: Settings) -> None:
             shutil.rmtree(path)
         else:
             path.unlink()
-
-
-def _tracked(readings: Sequence[T]) -> Iterator[T]:
-    with typer.progressbar(readings, label="Scoring", show_pos=True, file=sys.stderr) as bar:
-        yield from bar

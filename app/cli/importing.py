@@ -109,7 +109,7 @@ def _transaction(settings: Settings, *, check: bool) -> Iterator["Session"]:
     from app.database import open_database
 
     with ExitStack() as stack:
-        if check and settings.database_url is None and not (settings.data_dir / "sayable.db").exists():
+        if check and not settings.has_school:
             settings = settings.model_copy(
                 update={"data_dir": Path(stack.enter_context(TemporaryDirectory()))}
             )

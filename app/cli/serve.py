@@ -1,44 +1,124 @@
-"""`sayable serve`."""
+"""`sayable serve` and `sayable worker`."""
 
+import signal
 import socket
-from typing import Annotated
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from threading import Event
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import load_settings
+from app.settings import Settings, load_settings
 from engine.errors import SayableError
+
+if TYPE_CHECKING:
+    from fastapi import FastAPI
+
+    from app.school import School
+    from engine import Assessor
+
+_Host = Annotated[str, typer.Option(help="The address to listen on.")]
+_LAST_REQUESTS_SECONDS = 25
 
 
 def serve(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    host: _Host = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
 ) -> None:
     """Fetch the models if needed, bring the database up to date, and serve the tutor."""
-    import uvicorn
-
-    from app import chores
     from app.accounts import first_admin
-    from app.school import open_school
     from app.server import create_app
+
+    settings = _start()
+    with _listen(host, port) as listener, _school(settings) as school:
+        with school.transactions.begin() as db:
+            token = first_admin.invite(db)
+        app = create_app(school)
+        address = _address(host, listener.getsockname()[1])
+        if not (settings.database_url and settings.s3_bucket):
+            typer.echo(f"Data is kept in {settings.data_dir.resolve()}", err=True)
+        typer.echo(f"Sayable is at {address}")
+        if token:
+            link = f"{settings.public_url or address}/setup/{token}"
+            typer.echo(f"Create the admin with this one-time link: {link}")
+        _run(app, listener)
+
+
+def worker(
+    host: _Host = "127.0.0.1",
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, help="Serve /healthz, /readyz and /metrics on this port.")
+    ] = None,
+) -> None:
+    """Score, speak and do the background work for the web processes that share SAYABLE_REDIS_URL."""
+    from app import chores
+    from app.cluster.roles import open_worker
+    from app.server import create_monitor
+
+    settings = _start()
+    if settings.redis_url is None:
+        raise SayableError("A worker needs SAYABLE_REDIS_URL. Without it, `sayable serve` does all the work.")
+    with (
+        nullcontext() if port is None else _listen(host, port) as listener,
+        open_worker(settings, _assessor(settings)) as school,
+        chores.running(school),
+    ):
+        if listener:
+            typer.echo(f"The worker is at {_address(host, listener.getsockname()[1])}")
+            _run(create_monitor(school), listener)
+        else:
+            typer.echo("The worker is ready.")
+            Event().wait()
+
+
+def _start() -> Settings:
+    from app.operations import logs
+
+    settings = load_settings()
+    logs.start(settings.log_level)
+    # Or the work under way would not be finished. Uvicorn sends the signal again once it has stopped.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    return settings
+
+
+@contextmanager
+def _school(settings: Settings) -> Iterator["School"]:
+    if settings.redis_url:
+        from app.cluster.roles import open_web
+
+        with open_web(settings) as web:
+            yield web
+    else:
+        from app import chores
+        from app.school import open_school
+
+        with open_school(settings, _assessor(settings)) as school, chores.running(school):
+            yield school
+
+
+def _assessor(settings: Settings) -> "Assessor":
     from engine import Assessor
     from engine.downloads import ModelFolder
 
-    settings = load_settings()
-    with _listen(host, port) as listener:
-        ModelFolder(settings.model_dir).fetch_all()
-        assessor = Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)
-        with open_school(settings, assessor) as school:
-            with school.transactions.begin() as db:
-                token = first_admin.invite(db)
-            app = create_app(school)
-            chores.start(school)
-            address = _address(host, listener.getsockname()[1])
-            typer.echo(f"Data is kept in {settings.data_dir.resolve()}", err=True)
-            typer.echo(f"Sayable is at {address}")
-            if token:
-                typer.echo(f"Create the admin with this one-time link: {address}/setup/{token}")
-            # No access log: addresses can hold a learner's text or the one-time link.
-            uvicorn.Server(uvicorn.Config(app, access_log=False, log_level="warning")).run([listener])
+    ModelFolder(settings.model_dir).fetch_all()
+    return Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)
+
+
+def _run(app: "FastAPI", listener: socket.socket) -> None:
+    """The app keeps its own log, and decides for itself which proxies to trust."""
+    import uvicorn
+
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=_LAST_REQUESTS_SECONDS,
+    )
+    uvicorn.Server(config).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -19,6 +19,7 @@ from app.demo.script import HOMEWORK, Pupil, Reading
 from app.demo.speech import Speech
 from app.lessons import editing
 from app.lessons import service as lessons
+from app.practice import inbox
 from app.practice import service as attempts
 from app.practice.models import Attempt
 from app.privacy import policy
@@ -27,7 +28,8 @@ from app.pronunciations import rulings
 from app.references import service as references
 from app.review import answers
 from app.review import service as reviews
-from app.school import School
+from app.school import LocalSchool, School
+from app.scoring.jobs import Jobs
 from app.tables import now
 from engine.downloads import ModelFolder
 from engine.result import Verdict
@@ -48,7 +50,11 @@ def username_of(pupil: Pupil) -> str:
 
 
 def fill(
-    school: School, *, learners: int, password: str, track: Callable[[Sequence[Reading]], Iterable[Reading]]
+    school: LocalSchool,
+    *,
+    learners: int,
+    password: str,
+    track: Callable[[Sequence[Reading]], Iterable[Reading]],
 ) -> None:
     """Every account gets `password`. `track` is given the readings to score, to show the progress."""
     pupils = [Pupil(number) for number in range(1, learners + 1)]
@@ -73,10 +79,10 @@ def fill(
                 _day(homework.set_on),
                 _evening(school, homework.due_on),
             )
-        _review(db, school, made, school.scorer.playback(speech.of_teacher(_SPOKEN_COMMENT)))
+        _review(db, school, made, school.scoring.run(Jobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
         rulings.accept(db, school, _user(db, TEACHER), *_ACCEPTED)
-    chores.start(school)
-    school.background.wait()
+    with chores.running(school):
+        school.background.wait()
 
 
 def _set_up(db: Session, school: School, pupils: Sequence[Pupil], password: str) -> dict[str, int]:
@@ -118,11 +124,11 @@ def _wait_until_prepared(school: School) -> None:
 def _practise(school: School, item_id: int, reading: Reading, upload: bytes) -> int:
     with school.transactions.begin() as db:
         learner, prompt = _user(db, username_of(reading.pupil)), lessons.get_item(db, item_id).prompt
-        sent = attempts.submit(
-            db, school, learner, client_id=f"demo{reading.day}", upload=upload, prompt=prompt
-        )
-        sent.attempt.created_at = sent.attempt.results[0].created_at = _day(reading.day)
-        return sent.attempt.id
+    sent = inbox.submit(school, learner, prompt, upload, client_id=f"demo{reading.day}")
+    with school.transactions.begin() as db:
+        attempt = attempts.get(db, learner, sent.attempt_id)
+        attempt.created_at = attempt.results[0].created_at = _day(reading.day)
+    return sent.attempt_id
 
 
 def _review(db: Session, school: School, made: dict[int, Reading], spoken: bytes) -> None:

@@ -6,8 +6,9 @@ from app.accounts.access import Teacher
 from app.details import service as details
 from app.errors import NotFound
 from app.practice import service as attempts
+from app.web.audio import stored_audio
 from app.web.dependencies import Database, RowId, ThisSchool
-from app.web.pages import render, stored_audio
+from app.web.pages import render
 from engine.errors import Refusal
 
 router = APIRouter()
@@ -32,10 +33,10 @@ def details_page(
 
 @router.get("/attempts/{attempt_id}/references/{place}/audio")
 def reference_audio(
-    db: Database, school: ThisSchool, teacher: Teacher, attempt_id: RowId, place: int
+    request: Request, db: Database, teacher: Teacher, attempt_id: RowId, place: int
 ) -> Response:
     """A teacher's recording that the attempt was compared with, even if it has since been removed."""
     references = attempts.get(db, teacher, attempt_id).prompt.references
     if not 0 <= place < len(references) or references[place].attempt_id:
         raise NotFound
-    return stored_audio(school.store.path(references[place].playback_key))
+    return stored_audio(request, references[place].playback_key)

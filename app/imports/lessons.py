@@ -20,6 +20,7 @@ from app.lessons.readings import parse_fixed, readings_of
 from app.lessons.writing import language_tag
 from app.references.service import MOST_OF_A_KIND
 from app.school import School
+from app.scoring.jobs import Jobs
 from engine import Limits
 from engine.audio.decode import decode
 from engine.audio.playback import PLAYBACK_SUFFIX
@@ -86,11 +87,11 @@ def keep_recordings(
             school.store.delete(keys.pop())
 
     def keep(entry: Entry, upload: bytes, edges: Edges | None) -> Example:
-        keys.append(school.store.add("playback", school.scorer.playback(upload), PLAYBACK_SUFFIX))
+        keys.append(school.store.add("playback", school.scoring.run(Jobs.playback, upload), PLAYBACK_SUFFIX))
         keys.append(school.store.add("references", upload))
         take = Take(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
         prompt = Prompt(text=entry.text, language=entry.language, phones=entry.phones, takes=(take,))
-        warnings = list(school.scorer.prepared(prompt).warnings)
+        warnings = list(school.scoring.run(Jobs.prepared, prompt).warnings)
         return Example(
             is_good=True, playback_key=keys[-2], upload_key=keys[-1], edges=edges, warnings=warnings
         )

@@ -2,9 +2,11 @@
 
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy.orm import Session
 
+from app.database import lock_for_writing
 from app.lessons.models import Item, Lesson
 from app.lessons.prompt import FixedPhones
 from app.lessons.readings import parse_fixed, readings_of
@@ -14,12 +16,18 @@ _COURSE = Path(__file__).with_name("starter_course.toml")
 _FACT = "starter course"
 
 
+def course() -> list[dict[str, Any]]:
+    lessons: list[dict[str, Any]] = tomllib.loads(_COURSE.read_text(encoding="utf-8"))["lesson"]
+    return lessons
+
+
 def add_once(db: Session) -> None:
     """Add the course on the first start. A lesson that a teacher then deletes stays deleted."""
+    lock_for_writing(db)
     if db.get(Fact, _FACT):
         return
     db.add(Fact(name=_FACT, value="1"))
-    for entry in tomllib.loads(_COURSE.read_text(encoding="utf-8"))["lesson"]:
+    for entry in course():
         language, fixed = entry.get("language", "en"), entry.get("fixed", {})
         items = [
             Item(position=position, text=text, phones=_phones(text, language, fixed.get(text)))

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Form
 
 from app.accounts.access import MemberOrGuest
+from app.database import let_go
 from app.errors import NotFound, SignInNeeded
 from app.lessons import service as lessons
 from app.lessons.prompt import Prompt
@@ -46,6 +47,7 @@ def _asking(
     else:
         whole = Prompt(text=text, language=tidy_tag(language))
     prompt = whole if word is None else _one_word(whole, word, school.settings.max_words)
+    let_go(db)  # Most of those who ask go on to wait in a queue.
     return Asking(whole, prompt, word, item_id, attempt_id)
 
 

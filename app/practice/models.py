@@ -1,5 +1,7 @@
 """The tables of attempts."""
 
+from dataclasses import asdict
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import JSON, ColumnElement, ForeignKey, Index, UniqueConstraint, func
@@ -12,20 +14,11 @@ from app.review.models import Review, SecondLook
 from app.tables import NEVER_REUSE_IDS, Base, CreatedAt
 
 
-class Attempt(Base):
-    """One recording, with its own copy of the prompt, so that editing an item never changes its meaning.
+class _Reading:
+    """A learner's reading, with its own copy of the prompt, so that editing an item never changes it.
 
-    `client_id` is made by the browser, and turns a repeated upload into the same attempt. `status`,
-    `overall`, `doubt` and `model_version` come from the newest result, so that lists need not open it. Both
-    keys are None where the audio was never kept, or has been removed.
+    `client_id` is made by the browser, and turns a repeated upload into the same attempt.
     """
-
-    __tablename__ = "attempts"
-    __table_args__ = (
-        UniqueConstraint("learner_id", "client_id"),
-        Index(None, "learner_id", "id"),
-        NEVER_REUSE_IDS,
-    )
 
     id: Mapped[int] = mapped_column(primary_key=True)
     learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
@@ -38,6 +31,57 @@ class Attempt(Base):
     phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
     amendments: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON(none_as_null=True))
     takes: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+
+    @property
+    def prompt(self) -> Prompt:
+        return Prompt(
+            text=self.text,
+            language=self.language,
+            phones=self.phones,
+            amendments=stored_amendments(self.amendments),
+            takes=tuple(Take(**take) for take in self.takes),
+            item_id=self.item_id,
+        )
+
+    @prompt.setter
+    def prompt(self, prompt: Prompt) -> None:
+        self.item_id, self.text, self.language = prompt.item_id, prompt.text, prompt.language
+        self.phones = prompt.phones
+        self.amendments = [asdict(each) for each in prompt.amendments] or None
+        self.takes = [asdict(take) for take in prompt.takes]
+
+
+class Upload(_Reading, Base):
+    """A recording that has arrived and has no score yet. Its row turns into an attempt in one transaction.
+
+    The keys are where its files will go, so that a second try overwrites those of the first. From `due_at`
+    it counts as left behind, and `tries` is how often it has been taken up since.
+    """
+
+    __tablename__ = "inbox"
+    __table_args__ = (UniqueConstraint("learner_id", "client_id"), NEVER_REUSE_IDS)
+
+    content: Mapped[bytes]
+    upload_key: Mapped[str]
+    playback_key: Mapped[str]
+    step_id: Mapped[int | None]
+    due_at: Mapped[datetime]
+    tries: Mapped[int] = mapped_column(default=0)
+
+
+class Attempt(_Reading, Base):
+    """One scored recording. Both keys are None where the audio was never kept, or has been removed.
+
+    `status`, `overall`, `doubt` and `model_version` come from the newest result, so that lists need not
+    open it.
+    """
+
+    __tablename__ = "attempts"
+    __table_args__ = (
+        UniqueConstraint("learner_id", "client_id"),
+        Index(None, "learner_id", "id"),
+        NEVER_REUSE_IDS,
+    )
 
     upload_key: Mapped[str | None]
     playback_key: Mapped[str | None]
@@ -71,17 +115,6 @@ class Attempt(Base):
     @classmethod
     def _has_audio(cls) -> ColumnElement[bool]:
         return cls.upload_key.is_not(None)
-
-    @property
-    def prompt(self) -> Prompt:
-        return Prompt(
-            text=self.text,
-            language=self.language,
-            phones=self.phones,
-            amendments=stored_amendments(self.amendments),
-            takes=tuple(Take(**take) for take in self.takes),
-            item_id=self.item_id,
-        )
 
 
 class Result(Base):

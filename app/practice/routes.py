@@ -9,10 +9,10 @@ from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from app.accounts.access import Member, MemberOrGuest
 from app.accounts.models import User
 from app.assignments import homework
-from app.drills import daily
-from app.errors import Invalid, NotFound
+from app.errors import Invalid
 from app.lessons import service as lessons
 from app.lessons.prompt import Prompt
+from app.practice import inbox, model_voice
 from app.practice import service as attempts
 from app.practice.asked import Asked
 from app.practice.feedback import Feedback, read_feedback
@@ -20,9 +20,11 @@ from app.practice.models import Attempt
 from app.practice.pitch import pitch_path
 from app.references import service as references
 from app.review import answers
-from app.storage import GONE
+from app.scoring.jobs import Jobs
+from app.web.audio import stored_audio
 from app.web.dependencies import Database, Line, OptionalId, QueryLine, RowId, ThisSchool
-from app.web.pages import render, stored_audio
+from app.web.pages import render
+from app.web.rate_limits import LISTENING, SCORING
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import Refusal
 from engine.text.reading import read_text
@@ -90,12 +92,12 @@ def item_page(request: Request, db: Database, school: ThisSchool, user: Member, 
     )
 
 
-@router.post("/model/audio")
+@router.post("/model/audio", dependencies=[LISTENING])
 def model_audio(school: ThisSchool, asked: Asked, slow: Annotated[bool, Form()] = False) -> Response:
-    return Response(school.voice.audio(asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
+    return Response(model_voice.audio(school, asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
 
 
-@router.post("/model/words")
+@router.post("/model/words", dependencies=[LISTENING])
 def model_words(school: ThisSchool, asked: Asked) -> list[dict[str, Any]]:
     """Where each word and syllable lies in the model's audio, and its pitch line."""
     return [
@@ -104,7 +106,7 @@ def model_words(school: ThisSchool, asked: Asked) -> list[dict[str, Any]]:
             "syllables": [[syllable.start, syllable.end] for syllable in word.syllables],
             "pitch": pitch_path(word),
         }
-        for word in school.voice.assessment(asked.prompt).words
+        for word in model_voice.assessment(school, asked.prompt).words
     ]
 
 
@@ -132,12 +134,8 @@ def make_attempt(
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
     step_id: OptionalId = None,
 ) -> Response:
-    sent = attempts.submit(
-        db, school, user, client_id=client_id, upload=audio.file.read(), prompt=asked.prompt
-    )
-    attempt = sent.attempt
-    if step_id and sent.is_new:
-        daily.record_reading(db, user, step_id, attempt.text, attempts.assessment_of(attempt))
+    sent = inbox.submit(school, user, asked.prompt, audio.file.read(), client_id=client_id, step_id=step_id)
+    attempt = attempts.get(db, user, sent.attempt_id)
     return render(
         request,
         "practice/feedback.html",
@@ -151,12 +149,12 @@ def make_attempt(
     )
 
 
-@router.post("/guest-attempts")
+@router.post("/guest-attempts", dependencies=[SCORING])
 def make_guest_attempt(
     request: Request, school: ThisSchool, asked: Asked, last: LastTry, audio: UploadFile
 ) -> Response:
     prompt = asked.prompt
-    result, playback = school.scorer.assess_with_playback(audio.file.read(), prompt)
+    result, _, playback = school.scoring.run(Jobs.attempt, audio.file.read(), prompt, traced=False)
     return render(
         request,
         "practice/feedback.html",
@@ -189,8 +187,5 @@ def attempt_page(request: Request, db: Database, user: Member, attempt_id: RowId
 
 
 @router.get("/attempts/{attempt_id}/audio")
-def attempt_audio(db: Database, school: ThisSchool, user: Member, attempt_id: RowId) -> Response:
-    key = attempts.get(db, user, attempt_id).playback_key
-    if key is None:
-        raise NotFound(GONE)
-    return stored_audio(school.store.path(key))
+def attempt_audio(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
+    return stored_audio(request, attempts.get(db, user, attempt_id).playback_key)

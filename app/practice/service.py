@@ -1,29 +1,24 @@
 """Making and finding attempts."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 from sqlalchemy import ColumnElement, Select, exists, select, true
-from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, joinedload, selectinload
 
-from app.accent import traces
 from app.accounts.models import User
 from app.assignments import homework
 from app.assignments.models import Assignment, Submission
 from app.classes.models import Enrolment
 from app.classes.scope import classes_of, learners_of
-from app.database import after_rollback
 from app.errors import NotFound
 from app.lessons.models import Item, Lesson
 from app.lessons.prompt import Prompt
 from app.practice import tallies
 from app.practice.models import Attempt, Result
-from app.privacy import consent
 from app.review.models import Review
-from app.school import School
 from engine import Assessment
-from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.scoring.doubt import doubt_of
 
 _PAGE_SIZE = 25
@@ -37,67 +32,15 @@ class Page:
     older: int | None
 
 
-@dataclass(frozen=True)
-class Submitted:
-    """`playback` is the recording where it was not kept, for the page to play this once."""
-
-    attempt: Attempt
-    is_new: bool
-    playback: bytes | None
-
-
-def submit(
-    db: Session, school: School, learner: User, *, client_id: str, upload: bytes, prompt: Prompt
-) -> Submitted:
-    """Score a recording and keep the attempt. Sending the same `client_id` again returns the first one.
-
-    Without consent, the audio stays in memory and only the scores are kept.
-    """
-    same = _in_full().where(Attempt.learner_id == learner.id, Attempt.client_id == client_id)
-    if earlier := db.scalar(same):
-        return Submitted(earlier, False, None if earlier.has_audio else school.scorer.playback(upload))
-    # Nothing is written until scoring is over, so that SQLite's one write lock is held only briefly.
-    result, playback, trace = school.scorer.assess_to_keep(upload, prompt)
-    result = traces.in_own_group(db, learner.id, result, trace)
-    keys: list[str] = []
-
-    def discard_files() -> None:
-        while keys:
-            school.store.delete(keys.pop())
-
-    after_rollback(db, discard_files)
-    if consent.keeps_audio(db, learner):
-        keys.append(school.store.add("uploads", upload))
-        keys.append(school.store.add("playback", playback, PLAYBACK_SUFFIX))
-    try:
-        with db.begin_nested():
-            attempt = keep(db, learner, prompt, result, client_id=client_id)
-            # Asked again, now that no withdrawal can commit unseen, so that none misses this recording.
-            if keys and consent.keeps_audio(db, learner):
-                attempt.upload_key, attempt.playback_key = keys
-                traces.keep(db, attempt.id, trace)
-    except IntegrityError:
-        discard_files()
-        if twin := db.scalar(same):  # Its twin arrived while this one was being scored.
-            return Submitted(twin, False, None if twin.has_audio else playback)
-        raise NotFound from None  # Its item or its learner was deleted meanwhile.
-    if attempt.has_audio:
-        return Submitted(attempt, True, None)
-    discard_files()
-    return Submitted(attempt, True, playback)
-
-
-def keep(db: Session, learner: User, prompt: Prompt, result: Assessment, *, client_id: str) -> Attempt:
+def keep(
+    db: Session, learner: User, prompt: Prompt, result: Assessment, *, client_id: str, at: datetime
+) -> Attempt:
     """Store a result as a new attempt with no audio, and hand it in if its item is homework."""
     attempt = Attempt(
         learner=learner,
         client_id=client_id,
-        item_id=prompt.item_id,
-        text=prompt.text,
-        language=prompt.language,
-        phones=prompt.phones,
-        amendments=[asdict(each) for each in prompt.amendments] or None,
-        takes=[asdict(take) for take in prompt.takes],
+        prompt=prompt,
+        created_at=at,
         results=[],
         review=None,
         second_look=None,

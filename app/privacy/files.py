@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.database import after_commit
 from app.privacy.models import DoomedFile
 from app.school import School
+from app.storage import StoreFailure
 
 _log = logging.getLogger(__name__)
 _BATCH = 500
@@ -35,9 +36,7 @@ def sweep(school: School) -> bool:
 def _delete(school: School, key: str) -> bool:
     try:
         school.store.delete(key)
-    except OSError as error:
-        _log.error(
-            "%s could not be deleted, and will be tried again within the hour: %s", key, error.strerror
-        )
+    except StoreFailure as failure:
+        _log.error("%s could not be deleted, and will be tried again within the hour: %s", key, failure.cause)
         return False
     return True

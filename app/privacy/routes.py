@@ -10,9 +10,10 @@ from app.accounts.access import Member, Teacher, require_admin
 from app.accounts.models import User
 from app.admin import service as people
 from app.classes.access import TaughtClass
-from app.errors import Invalid
+from app.errors import Invalid, TooMany
 from app.privacy import consent, download, policy
 from app.privacy import service as privacy
+from app.web import rate_limits
 from app.web.dependencies import Database, Line, RowId, ThisSchool, Verbatim, school_of
 from app.web.pages import render, see_other
 
@@ -75,10 +76,12 @@ def delete_own_recordings(db: Database, school: ThisSchool, user: Member) -> Res
 def delete_own_account(
     request: Request, db: Database, school: ThisSchool, user: Member, password: Verbatim = ""
 ) -> Response:
-    if not passwords.matches(password, user.password_hash):
-        return _page(
-            request, db, "mine", user, error=Invalid("The password is not right. Nothing was deleted.")
-        )
+    try:
+        with rate_limits.guessing_password(request, db, user.username):
+            if not passwords.matches(password, user.password_hash):
+                raise Invalid("The password is not right. Nothing was deleted.")
+    except (Invalid, TooMany) as error:
+        return _page(request, db, "mine", user, error=error)
     privacy.delete_account(db, school, user, user)
     return see_other("/sign-in?done=deleted")
 

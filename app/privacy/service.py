@@ -14,6 +14,7 @@ from app.classes.models import Enrolment, SchoolClass
 from app.classes.scope import classes_of, learners_of
 from app.errors import Forbidden, Invalid, NotFound
 from app.lessons.models import Lesson
+from app.practice import inbox
 from app.practice.models import Attempt
 from app.privacy import consent, voices
 from app.privacy.models import Consent
@@ -81,6 +82,7 @@ def delete_recordings(db: Session, school: School, actor: User, *people: User) -
     for person in people:
         if count := holdings(db, person).recordings:
             audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
+    inbox.discard(db, school, [person.id for person in people])
     voices.remove(db, school, Attempt.learner_id.in_(person.id for person in people))
 
 
@@ -93,6 +95,7 @@ def delete_account(db: Session, school: School, actor: User, person: User) -> No
         )
     accounts.set_access(db, person, role=person.role, active=False)
     held = holdings(db, person)
+    inbox.discard(db, school, [person.id])
     voices.remove(db, school, Attempt.learner_id == person.id)
     voices.remove_teachers(db, school, person)
     db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))

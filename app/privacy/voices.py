@@ -12,12 +12,12 @@ from app.lessons import service as lessons
 from app.lessons.models import Example
 from app.practice.models import Attempt
 from app.privacy import files
+from app.references import shelf
 from app.review.models import Review
 from app.school import School
 from app.tables import FROM_VOICE, Base
 
 _BATCH = 500
-_PREPARED = "cache/items"
 
 
 def remove(db: Session, school: School, *which: ColumnElement[bool], limit: int | None = None) -> int:
@@ -50,13 +50,13 @@ def remove_teachers(db: Session, school: School, teacher: User) -> None:
 def drop_stale_items(school: School) -> bool:
     """Delete each prepared item that is not an item as it now stands: it may hold a removed example."""
     with school.transactions() as db:
-        for name in filter(str.isdecimal, school.store.names(_PREPARED)):
+        for name in filter(str.isdecimal, school.store.names(shelf.FOLDER)):
             # Listed before the check, so that a file which is finished meanwhile is not among them.
-            stored = school.store.names(f"{_PREPARED}/{name}")
+            stored = school.store.names(f"{shelf.FOLDER}/{name}")
             item = lessons.find_item(db, int(name)) if stored else None
-            if item is None or not school.items.is_ready(item.prompt):
+            if item is None or not school.shelf.has(item.prompt):
                 for file_name in stored:
-                    school.store.delete(f"{_PREPARED}/{name}/{file_name}")
+                    school.store.delete(f"{shelf.FOLDER}/{name}/{file_name}")
     return False
 
 

@@ -13,6 +13,7 @@ from app.lessons.prompt import Prompt
 from app.pronunciations.models import Listening, StoredSaying
 from app.pronunciations.scope import IS_ENGLISH
 from app.school import School
+from app.scoring.jobs import Jobs
 from engine.errors import Refusal
 from engine.variants.sayings import Saying
 
@@ -27,15 +28,15 @@ def step(school: School) -> bool:
     sayings: dict[int, Saying] = {}
     try:
         with suppress(Refusal):
-            sayings = school.scorer.sayings(
-                school.store.get(upload_key) or b"", Prompt(text=text, language=language)
+            sayings = school.scoring.run(
+                Jobs.sayings, school.store.get(upload_key) or b"", Prompt(text=text, language=language)
             )
     except Busy:
         return True
     # The example may have been removed meanwhile, or heard by another process.
     with suppress(IntegrityError), school.transactions.begin() as db:
         db.execute(delete(Listening).where(Listening.example_id == example_id))
-        db.add(Listening(example_id=example_id, model_version=school.scorer.model_version))
+        db.add(Listening(example_id=example_id, model_version=school.model_version))
         db.flush()
         db.add_all(
             StoredSaying(
@@ -61,7 +62,7 @@ def waiting(db: Session, school: School, teacher: User, item: Item | None = None
 
 def _unheard(school: School) -> Select[int, str, str, str]:
     heard = select(Listening).where(
-        Listening.example_id == Example.id, Listening.model_version == school.scorer.model_version
+        Listening.example_id == Example.id, Listening.model_version == school.model_version
     )
     return (
         select(Example.id, Example.upload_key, Item.text, Lesson.language)

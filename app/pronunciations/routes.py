@@ -12,6 +12,7 @@ from app.accounts.models import User
 from app.errors import Invalid
 from app.lessons.access import OwnItem
 from app.lessons.prompt import Prompt
+from app.practice import model_voice
 from app.pronunciations import listening, proposals, rulings
 from app.pronunciations.typed import parse_phones, parse_word
 from app.pronunciations.wordbook import Wordbook
@@ -28,7 +29,7 @@ _HOME = "/teach/pronunciations"
 def _overview(request: Request, db: Session, teacher: User, **context: Any) -> Response:
     school = school_of(request)
     waiting = listening.waiting(db, school, teacher)
-    book = Wordbook.of(db, school.scorer.variants, teacher)
+    book = Wordbook.of(db, school.variants, teacher)
     offers = proposals.offers(db, book)
     return render(
         request, "pronunciations/overview.html", book=book, offers=offers, waiting=waiting, **context
@@ -36,7 +37,7 @@ def _overview(request: Request, db: Session, teacher: User, **context: Any) -> R
 
 
 def _word_page(request: Request, db: Session, teacher: User, word: str, **context: Any) -> Response:
-    book = Wordbook.of(db, school_of(request).scorer.variants, teacher)
+    book = Wordbook.of(db, school_of(request).variants, teacher)
     offers = proposals.offers(db, book, among=[word])
     return render(request, "pronunciations/word.html", book=book, word=word, offers=offers, **context)
 
@@ -82,7 +83,7 @@ def voice(school: ThisSchool, _teacher: Teacher, word: QueryLine = "", phones: Q
     prompt = Prompt(
         text=parse_word(word), language="en", phones=[list(parse_phones(phones, any_stress=True))]
     )
-    return Response(school.voice.audio(prompt), media_type=PLAYBACK_TYPE)
+    return Response(model_voice.audio(school, prompt), media_type=PLAYBACK_TYPE)
 
 
 @router.get("/items/{item_id}/proposals")
@@ -91,7 +92,7 @@ def item_proposals(
 ) -> Response:
     """A part of the item's page, which fetches it until every recording has been heard."""
     waiting = listening.waiting(db, school, teacher, item)
-    book = Wordbook.of(db, school.scorer.variants, teacher)
+    book = Wordbook.of(db, school.variants, teacher)
     offers = proposals.offers(db, book, among=spellings(item.text)) if item.id in book.texts else []
     return render(request, "pronunciations/item.html", item=item, offers=offers, waiting=waiting)
 

@@ -1,21 +1,26 @@
-"""Prepares items in the background, one at a time.
+"""Prepares items in the background, one at a time, and pauses while a learner is being scored.
 
 The queue is not stored. An item is done when its file exists, so a restart finds again what is left to do.
 """
 
 import logging
-from collections.abc import Iterable
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from threading import Condition, Thread
 from typing import Literal
 
+from app.errors import Unavailable
 from app.lessons.models import Item
 from app.lessons.prompt import Prompt
 from app.references.prepared_items import PreparedItems
+from app.references.shelf import Shelf
 from engine.errors import Refusal
 
 _log = logging.getLogger(__name__)
 _FAILED = "Something went wrong on the server. Tell your admin, who can read the cause in the log."
+_YIELD_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,42 +30,81 @@ class State:
     message: str = ""
 
 
-@dataclass
-class _Job:
-    prompt: Prompt
-    state: State
+READY = State("ready", 100)
+
+
+class Preparations(ABC):
+    @abstractmethod
+    def ensure(self, prompt: Prompt) -> State:
+        """How far an item's present prompt is. If nothing is under way for it, it joins the queue."""
+
+    def ensure_all(self, items: Iterable[Item]) -> dict[int, State]:
+        """`ensure` for each item that has a reference, by its id."""
+        return {item.id: self.ensure(item.prompt) for item in items if item.prompt.references}
 
 
 class _Unwanted(Exception):
     """The item has changed again, or the server is stopping."""
 
 
-class Preparations:
-    def __init__(self, items: PreparedItems) -> None:
-        self._items = items
+@dataclass(frozen=True)
+class Preparer:
+    items: PreparedItems
+    may_work: Callable[[], bool]
+
+    def run(
+        self, prompt: Prompt, is_wanted: Callable[[], bool], report: Callable[[State], object]
+    ) -> State | None:
+        """The failure to remember until the item changes, or None where there is nothing to remember."""
+
+        def progress(share: float) -> None:
+            while is_wanted():
+                if self.may_work():
+                    report(State("working", min(99, round(100 * share))))
+                    return
+                time.sleep(_YIELD_SECONDS)
+            raise _Unwanted
+
+        try:
+            progress(0)
+            self.items.complete(prompt, progress)
+        except (_Unwanted, Unavailable):
+            pass
+        except Refusal as refusal:
+            return State("failed", message=refusal.message)
+        except Exception:
+            _log.exception("Item %s could not be prepared", prompt.item_id)
+            return State("failed", message=_FAILED)
+        return None
+
+
+@dataclass
+class _Job:
+    prompt: Prompt
+    state: State
+
+
+class LocalPreparations(Preparations):
+    def __init__(self, shelf: Shelf, preparer: Preparer) -> None:
+        self._shelf, self._preparer = shelf, preparer
         self._jobs: dict[int | None, _Job] = {}
-        """By item, oldest first. A failed job stays, so that it is not tried again until the item changes."""
+        """By item, oldest first."""
         self._changed = Condition()
         self._closed = False
         self._thread = Thread(target=self._work, name="preparing", daemon=True)
         self._thread.start()
 
     def ensure(self, prompt: Prompt) -> State:
-        """How far an item's present prompt is. If nothing is under way for it, it joins the queue."""
         with self._changed:
             job = self._jobs.get(prompt.item_id)
             if job and job.prompt == prompt:
                 return job.state
             self._jobs.pop(prompt.item_id, None)
-            if self._items.is_ready(prompt):
-                return State("ready", 100)
+            if self._shelf.has(prompt):
+                return READY
             job = self._jobs[prompt.item_id] = _Job(prompt, State("waiting"))
             self._changed.notify()
             return job.state
-
-    def ensure_all(self, items: Iterable[Item]) -> dict[int, State]:
-        """`ensure` for each item that has a reference, by its id."""
-        return {item.id: self.ensure(item.prompt) for item in items if item.prompt.references}
 
     def close(self) -> None:
         with self._changed:
@@ -70,15 +114,7 @@ class Preparations:
 
     def _work(self) -> None:
         while job := self._next():
-            try:
-                self._run(job)
-            except _Unwanted:
-                continue
-            except Refusal as refusal:
-                job.state = State("failed", message=refusal.message)
-            except Exception:
-                _log.exception("Item %s could not be prepared", job.prompt.item_id)
-                job.state = State("failed", message=_FAILED)
+            self._run(job)
 
     def _next(self) -> _Job | None:
         with self._changed:
@@ -94,12 +130,12 @@ class Preparations:
         def is_wanted() -> bool:
             return not self._closed and self._jobs.get(job.prompt.item_id) is job
 
-        def progress(share: float) -> None:
-            if not is_wanted():
-                raise _Unwanted
-            job.state = State("working", min(99, round(100 * share)))
+        def report(state: State) -> None:
+            job.state = state
 
-        self._items.complete(job.prompt, progress)
+        failure = self._preparer.run(job.prompt, is_wanted, report)
         with self._changed:
-            if is_wanted():
+            if failure:
+                report(failure)
+            elif is_wanted():
                 del self._jobs[job.prompt.item_id]

@@ -13,8 +13,9 @@ from app.practice import service as attempts
 from app.references import service as references
 from app.references.preparations import State
 from app.references.waveform import waveform_of
+from app.web.audio import stored_audio
 from app.web.dependencies import Database, RowId, ThisSchool, school_of
-from app.web.pages import render, see_other, stored_audio
+from app.web.pages import render, see_other
 from engine.errors import Refusal
 
 router = APIRouter()
@@ -76,8 +77,8 @@ def reset_timing(school: ThisSchool, item: OwnItem, example: OwnRecording) -> Re
 
 
 @router.get(f"{_RECORDING}/audio")
-def recording_audio(school: ThisSchool, example: OwnRecording) -> Response:
-    return stored_audio(school.store.path(example.playback_key))
+def recording_audio(request: Request, example: OwnRecording) -> Response:
+    return stored_audio(request, example.playback_key)
 
 
 @router.post(f"{_RECORDING}/model")

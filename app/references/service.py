@@ -13,6 +13,7 @@ from app.lessons.models import Example, Item
 from app.lessons.prompt import Take
 from app.practice.models import Attempt
 from app.school import School
+from app.scoring.jobs import Jobs
 from engine import Amendment, PreparedItem
 from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.errors import Refusal
@@ -25,7 +26,7 @@ MOST_OF_A_KIND = 20
 def add_recording(school: School, item: Item, teacher: User, upload: bytes, *, insist: bool) -> None:
     """Raises Refusal for a recording that is no good, and Doubtful for a faulty one unless they `insist`."""
     _check_room(item, is_good=True)
-    playback = school.scorer.playback(upload)
+    playback = school.scoring.run(Jobs.playback, upload)
     take = Take(
         upload_key=school.store.add("references", upload),
         playback_key=school.store.add("playback", playback, PLAYBACK_SUFFIX),
@@ -124,6 +125,13 @@ def mark(db: Session, school: School, teacher: User, attempt: Attempt, *, is_goo
         _add(school, item, teacher, take, warnings)
 
 
+def resume_preparing(school: School) -> bool:
+    """Take up whatever a restart or a new model has left undone."""
+    with school.transactions() as db:
+        school.preparations.ensure_all(lessons.items_with_examples(db))
+    return False
+
+
 def _check_room(item: Item, *, is_good: bool) -> None:
     if sum(example.is_good == is_good for example in item.examples) >= MOST_OF_A_KIND:
         kind = "good" if is_good else "poor"
@@ -156,18 +164,18 @@ def _misguessed(school: School, item: Item, take: Take) -> str:
     words = prompt.script().words
     if not any(word.pronunciations[0].guessed for word in words):
         return ""
-    sayings = school.scorer.sayings(school.store.read(take.upload_key), prompt)
+    sayings = school.scoring.run(Jobs.sayings, school.store.read(take.upload_key), prompt)
     names = {words[index].text: each for index, each in sayings.items() if each.guessed and each.is_unusual}
     heard = tuple(Amendment(each.word, each.heard) for each in names.values())
     try:
-        school.scorer.prepared(replace(prompt, amendments=prompt.amendments + heard))
+        school.scoring.run(Jobs.prepared, replace(prompt, amendments=prompt.amendments + heard))
     except Refusal:
         return ""
     return " and ".join(f"“{name}”" for name in names)
 
 
 def _prepared_alone(school: School, item: Item, take: Take) -> PreparedItem:
-    return school.scorer.prepared(replace(item.prompt, takes=(take,)))
+    return school.scoring.run(Jobs.prepared, replace(item.prompt, takes=(take,)))
 
 
 def _add(school: School, item: Item, teacher: User, take: Take, warnings: Sequence[str]) -> None:

@@ -16,9 +16,10 @@ from app.practice.models import Attempt
 from app.references import service as references
 from app.review import answers, queue
 from app.review import service as reviews
-from app.storage import GONE
+from app.scoring.jobs import Jobs
+from app.web.audio import stored_audio
 from app.web.dependencies import Database, Line, QueryId, RowId, ThisSchool
-from app.web.pages import render, see_other, stored_audio
+from app.web.pages import render, see_other
 from engine.result import Verdict
 
 router = APIRouter()
@@ -109,7 +110,7 @@ def review_attempt(
         score=sent.score,
         verdicts=sent.verdict or (),
         comment="\n".join(sent.comment.replace("\0", " ").strip().splitlines()),
-        spoken=school.scorer.playback(spoken) if spoken else None,
+        spoken=school.scoring.run(Jobs.playback, spoken) if spoken else None,
         keeps_spoken=not sent.drop_spoken,
     )
     if sent.mark:
@@ -137,8 +138,6 @@ def ask_for_second_look(db: Database, user: Member, attempt_id: RowId, question:
 
 
 @router.get("/attempts/{attempt_id}/comment")
-def spoken_comment(db: Database, school: ThisSchool, user: Member, attempt_id: RowId) -> Response:
+def spoken_comment(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
     review = attempts.get(db, user, attempt_id).review
-    if review is None or review.spoken_key is None:
-        raise NotFound(GONE)
-    return stored_audio(school.store.path(review.spoken_key))
+    return stored_audio(request, review.spoken_key if review else None)

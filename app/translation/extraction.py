@@ -14,7 +14,9 @@ from jinja2.ext import extract_from_ast
 from app.resources import STATIC
 
 _MARKS = ("_", "N_", "gettext", "ngettext")
-_ERRORS = frozenset({"Doubtful", "Forbidden", "Invalid", "NotFound", "Problem", "Refusal", "SignInNeeded"})
+_ERRORS = frozenset(
+    {"Doubtful", "Forbidden", "Invalid", "Unavailable", "NotFound", "Problem", "Refusal", "SignInNeeded"}
+)
 _CALL_IN_A_SCRIPT = re.compile(r'(?<![\w.])_\(\s*("(?:[^"\\]|\\.)*")')
 _PARSER = Environment(extensions=["jinja2.ext.i18n"], trim_blocks=True, lstrip_blocks=True)
 _PARSER.policies["ext.i18n.trimmed"] = True

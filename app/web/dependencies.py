@@ -20,8 +20,9 @@ ThisSchool = Annotated[School, Depends(school_of)]
 
 
 def _transaction(school: ThisSchool) -> Iterator[Session]:
-    with school.transactions.begin() as db:
+    with school.transactions() as db:
         yield db
+        db.commit()
 
 
 Database = Annotated[Session, Depends(_transaction, scope="function")]

@@ -1,24 +1,21 @@
-"""Rendering pages and sending audio."""
+"""Rendering pages."""
 
 import secrets
-from pathlib import Path
 from typing import Any
 
 from fastapi import Request
-from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse
+from fastapi.responses import HTMLResponse, RedirectResponse
 
 from app.accounts import sign_up
 from app.accounts.models import User
-from app.errors import NotFound
+from app.errors import TooMany
 from app.privacy import consent
-from app.storage import GONE
 from app.translation import in_language
 from app.translation.catalogue import ENGLISH
 from app.translation.choice import language_of, own_names, script_messages
 from app.web import visitor
 from app.web.dependencies import school_of
 from app.web.templating import is_translated, templates
-from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import SayableError
 
 
@@ -54,7 +51,10 @@ def render(
             },
             **context,
         )
-    response = HTMLResponse(html, status_code or (422 if error else 200))
+    if isinstance(error, TooMany):
+        response = HTMLResponse(html, error.status_code, {"Retry-After": str(error.seconds)})
+    else:
+        response = HTMLResponse(html, status_code or (422 if error else 200))
     if not known_cookie:
         visitor.set_cookie(request, response, cookie)
     return response
@@ -67,13 +67,6 @@ def address_of(request: Request) -> str:
 
 def see_other(path: str) -> RedirectResponse:
     return RedirectResponse(path, 303)
-
-
-def stored_audio(path: Path) -> FileResponse:
-    """A playback file, with the range requests that Safari needs."""
-    if not path.is_file():
-        raise NotFound(GONE)
-    return FileResponse(path, media_type=PLAYBACK_TYPE)
 
 
 def _anyone_may_sign_up(request: Request) -> bool:

@@ -10,16 +10,16 @@ from fastapi import Request, Response
 
 from app.errors import Forbidden
 
-_COOKIE = "sayable"
+COOKIE = "sayable"
 
 
 def cookie_of(request: Request) -> str | None:
-    return request.cookies.get(_COOKIE) or None
+    return request.cookies.get(COOKIE) or None
 
 
 def set_cookie(request: Request, response: Response, value: str, *, days: int | None = None) -> None:
     response.set_cookie(
-        _COOKIE,
+        COOKIE,
         value,
         max_age=days and days * 24 * 3600,
         httponly=True,

@@ -8,6 +8,7 @@ import numpy as np
 from engine.acoustic.encoder import Encoder, Encoding
 from engine.arrays import Floats, Frames, Integers, Samples
 from engine.audio.pitch import loudness, track_pitch
+from engine.stopwatch import stage
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,10 @@ class Hearing:
 
     @classmethod
     def of(cls, samples: Samples, encoder: Encoder) -> "Hearing":
-        return cls(samples, encoder.encode(samples), Voice.of(samples))
+        with stage("encoder"):
+            encoding = encoder.encode(samples)
+        with stage("pitch"):
+            return cls(samples, encoding, Voice.of(samples))
 
 
 def span_means(frames: Frames, spans: Integers) -> Frames:

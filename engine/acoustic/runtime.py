@@ -15,7 +15,7 @@ def open_model(path: Path, *, threads: int | None) -> onnxruntime.InferenceSessi
     options.log_severity_level = 3
     # Idle threads that spin would take the cores from the next model and from other requests.
     options.add_session_config_entry("session.force_spinning_stop", "1")
-    if _int8_saturates():
+    if int8_saturates():
         options.add_session_config_entry("session.x64quantprecision", "1")
     try:
         return onnxruntime.InferenceSession(str(path), options, providers=["CPUExecutionProvider"])
@@ -23,7 +23,7 @@ def open_model(path: Path, *, threads: int | None) -> onnxruntime.InferenceSessi
         raise ModelError(f"The model {path} could not be loaded: {error}") from error
 
 
-def _int8_saturates() -> bool:
+def int8_saturates() -> bool:
     """Without VNNI, x86 sums int8 products in 16 bits. The exact kernel avoids that, at half the speed."""
     features = get_host_cpu_features()
     return "sse2" in features and not (features.get("avx512vnni") or features.get("avxvnni"))

@@ -2,6 +2,7 @@
 
 import io
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -15,7 +16,16 @@ from engine.audio.clock import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.limits import Limits
 
-AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO
+
+class Deferred(ABC):
+    """A sound that its owner decodes when asked, perhaps in another process."""
+
+    @abstractmethod
+    def samples(self) -> Samples:
+        """As `decode`."""
+
+
+AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO | Deferred
 """A path, a file's content, or a file open for reading bytes."""
 
 # FFmpeg also reads playlists and scripts that name other files and addresses. It gets only formats
@@ -33,7 +43,7 @@ _CODEC_PADDING_SECONDS = 0.1
 _LARGEST_FLOAT = 2.0**32
 """Some editors save floats on the scale of 32-bit integers. Anything larger is damage."""
 
-_NOT_SOUND = (
+NOT_SOUND = (
     "This file is not a sound recording, or it is damaged. "
     "Record again, or choose a WAV, MP3, M4A, Ogg, FLAC or WebM file."
 )
@@ -44,19 +54,21 @@ def decode(source: AudioSource, limits: Limits = Limits()) -> Samples:
 
     Raises `Refusal`: `unreadable`, or `too_long` as soon as a limit is passed.
     """
+    if isinstance(source, Deferred):
+        return source.samples()
     content = io.BytesIO(_read(source, limits))
     try:
         with av.open(content, "r", options=_SELF_CONTAINED, metadata_errors="ignore") as container:
             stretches = list(_stretches(container, limits))
     except (av.FFmpegError, ValueError, OSError) as error:
-        raise Refusal("unreadable", _NOT_SOUND) from error
+        raise Refusal("unreadable", NOT_SOUND) from error
     if not any(len(stretch) for stretch in stretches):
         raise Refusal("unreadable", "This file holds no sound. Record again, or choose another file.")
     samples = np.concatenate([_to_mono(stretch) for stretch in stretches])
     return samples / np.float32(max(1.0, np.abs(samples).max()))
 
 
-def _read(source: AudioSource, limits: Limits) -> bytes:
+def _read(source: str | os.PathLike[str] | bytes | BinaryIO, limits: Limits) -> bytes:
     if isinstance(source, str | os.PathLike):
         content = _read_path(Path(source), limits.max_bytes + 1)
     elif isinstance(source, bytes):
@@ -92,7 +104,7 @@ def _stretches(container: InputContainer, limits: Limits) -> Iterator[Floats]:
     converter: _Converter | None = None
     for frame in _frames(container):
         if frame.sample_rate not in _SAMPLE_RATES:
-            raise Refusal("unreadable", _NOT_SOUND)
+            raise Refusal("unreadable", NOT_SOUND)
         seconds += frame.samples / frame.sample_rate
         if seconds > limits.max_seconds + _CODEC_PADDING_SECONDS:
             raise Refusal(

@@ -13,6 +13,7 @@ from engine.audio.speech import find_speech, speech_peak
 from engine.errors import Refusal
 from engine.limits import Limits
 from engine.result import Seconds
+from engine.stopwatch import stage
 
 MARGIN_FRAMES = to_frames(0.3)
 PEAK = 0.9
@@ -41,7 +42,10 @@ class Recording:
 
 def load_recording(source: AudioSource, limits: Limits = Limits()) -> Recording:
     """Raises `Refusal`: `unreadable`, `too_long` or `no_speech`."""
-    return recording_from(decode(source, limits))
+    with stage("decode"):
+        samples = decode(source, limits)
+    with stage("find the speech"):
+        return recording_from(samples)
 
 
 def recording_from(samples: Samples) -> Recording:

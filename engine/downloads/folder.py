@@ -54,6 +54,12 @@ class ModelFolder:
         for name in catalogue.VOICE_FILES:
             self._voice_file(name)
 
+    def lacking(self) -> list[str]:
+        """The models that `fetch_all` would download."""
+        voices = catalogue.VOICE_FILES.items()
+        names = [name for name, file in voices if _digest(self.path / name) != file.sha256]
+        return names if _matches_receipt(self.path / ENCODER_FILE) else [ENCODER_FILE, *names]
+
     def _voice_file(self, name: str) -> Path:
         file, target = catalogue.VOICE_FILES[name], self.path / name
         return self._provide(target, lambda: _digest(target) == file.sha256, partial(_download, file))

@@ -11,6 +11,8 @@ const COUNT_SECONDS = 0.3; // Three of these outlast the half second that Safari
 const GATED_SECONDS = 2.5; // A headset with a noise gate sends zeros until someone speaks.
 const DEAD_SECONDS = 6;
 const METER_RANGE_DB = 60;
+const RETRY_SECONDS = 5;
+const MOST_RETRIES = 40;
 
 const step = () => new Promise((resolve) => setTimeout(resolve, STEP_SECONDS * 1000));
 const seconds = () => performance.now() / 1000;
@@ -18,13 +20,16 @@ const seconds = () => performance.now() / 1000;
 export class Recorder {
   #stopAsked = false;
   #unsent;
+  #retry;
 
   /**
    * `send({ file, id, insist })` uploads a recording, and `onAnswer` gets what it returns. `id` stays the same when a
-   * recording is sent again. `key` names this user and prompt, for keeping an unsent recording.
+   * recording is sent again. `key` names this user and prompt, for keeping an unsent recording. `repeatable`
+   * says that the server makes nothing twice of a recording that arrives twice.
    */
-  constructor(root, { send, onAnswer, key, onStart }) {
-    Object.assign(this, { root, send, onAnswer, onStart, outbox: outbox(key), idleLabel: _("Record"), idleStatus: "" });
+  constructor(root, { send, onAnswer, key, onStart, repeatable }) {
+    Object.assign(this, { root, send, onAnswer, onStart, repeatable, outbox: outbox(key) });
+    Object.assign(this, { idleLabel: _("Record"), idleStatus: "" });
     const picker = this.#part("file");
     this.#part("record").addEventListener("click", () => this.#press());
     for (const button of root.querySelectorAll("[data-choose]")) button.addEventListener("click", () => picker.click());
@@ -36,6 +41,7 @@ export class Recorder {
     this.#part("discard").addEventListener("click", () => {
       this.outbox.clear();
       this.#clearMessages();
+      this.#enter("idle", this.idleLabel, this.idleStatus);
       this.#part("record").focus();
     });
     for (const button of root.querySelectorAll("button")) button.disabled = false;
@@ -70,6 +76,7 @@ export class Recorder {
   }
 
   #clearMessages() {
+    this.#retry = clearTimeout(this.#retry);
     this.#unsent = undefined;
     this.#part("failure").hidden = true;
     this.#help();
@@ -156,10 +163,10 @@ export class Recorder {
     await this.#deliver({ file, id });
   }
 
-  async #deliver(recording) {
+  async #deliver(recording, retries = 0) {
     this.#clearMessages();
     this.#enter("sending", _("Wait"), _("Checking…"));
-    this.#part("record").focus({ preventScroll: true });
+    if (!retries) this.#part("record").focus({ preventScroll: true });
     try {
       await this.outbox.keep(recording);
       const answer = await this.send(recording);
@@ -170,9 +177,17 @@ export class Recorder {
         await this.outbox.clear();
         this.#fail(error.message);
       } else {
+        const wait = retries < MOST_RETRIES && (error.retryAfter || (this.repeatable && error.unanswered && RETRY_SECONDS));
         this.#offerAgain({ ...recording, insist: recording.insist || error.doubtful }, error.message);
+        if (wait) this.#retryAfter(wait, retries + 1);
       }
     }
-    this.#enter("idle", this.idleLabel, this.idleStatus);
+    this.#enter("idle", this.idleLabel, this.#unsent && this.#retry ? _("We will send it again soon.") : this.idleStatus);
+  }
+
+  /** The wait is drawn at random, or a whole class would come back in the same second. */
+  #retryAfter(wait, retries) {
+    const again = () => this.root.isConnected && this.root.dataset.state === "idle" && this.#deliver(this.#unsent, retries);
+    this.#retry = setTimeout(again, 1000 * wait * (1 + Math.random()));
   }
 }

@@ -6,12 +6,13 @@ const PATIENCE_MS = 180_000;
 
 /**
  * Its message is fit to show. `final` means that sending the same thing again cannot help, and `doubtful`
- * that the server has found a fault on which the user may insist.
+ * that the server has found a fault on which the user may insist. `retryAfter` is the seconds after which a server
+ * that did nothing asks for it again, and `unanswered` means that it may or may not have arrived.
  */
 export class RequestFailure extends Error {
-  constructor(message, { final = false, doubtful = false } = {}) {
+  constructor(message, { final = false, doubtful = false, retryAfter = 0, unanswered = false } = {}) {
     super(message);
-    Object.assign(this, { final, doubtful });
+    Object.assign(this, { final, doubtful, retryAfter, unanswered });
   }
 }
 
@@ -23,12 +24,14 @@ export async function request(url, as, options = {}) {
     response = await fetch(url, { headers: { Accept: "application/json" }, signal, ...options });
     if (response.ok) return await response[as]();
   } catch {
-    throw new RequestFailure(_("We could not reach the server. Check your connection."));
+    throw new RequestFailure(_("We could not reach the server. Check your connection."), { unanswered: true });
   }
   const answer = await response.json().catch(() => ({}));
   throw new RequestFailure(answer.detail ?? _("The server could not answer. Try again in a moment."), {
     final: response.status === 413 || response.status === 422,
     doubtful: response.status === 409,
+    retryAfter: Number(response.headers.get("Retry-After")) || 0,
+    unanswered: response.status === 502 || response.status === 504,
   });
 }
 

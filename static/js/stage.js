@@ -20,6 +20,7 @@ export function connectStage(stage) {
     key: mayKeep && JSON.stringify(["attempt", user, language.value, text.value, ...(word ? [word.value] : [])]),
     send: ({ file, id }) =>
       post(user ? "/attempts" : "/guest-attempts", "text", form, { audio: file, client_id: id, ...lastTry }),
+    repeatable: true,
     onAnswer: show,
     onStart: () => {
       announcement.textContent = "";

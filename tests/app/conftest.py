@@ -1,15 +1,49 @@
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
+from app.database import open_database
+from app.settings import Settings
 from tests.support.web import MAN, SENTENCE, Site
 
 
+def pytest_generate_tests(metafunc):
+    """A test of a site runs on each database, unless its `only_on` mark names one."""
+    if "database" in metafunc.fixturenames:
+        only = metafunc.definition.get_closest_marker("only_on")
+        metafunc.parametrize("database", only.args if only else ["sqlite", "postgresql"])
+
+
+@pytest.fixture(scope="session")
+def migrated(postgres):
+    """The name of a database to copy, as migrating takes longer than most tests do."""
+    with open_database(Settings(_env_file=None, database_url=postgres.new_database(name="migrated"))):
+        return "migrated"
+
+
+@pytest.fixture(scope="session")
+def new_database(request):
+    """`new_database(kind)` is a context that gives the setting for an empty database of that kind."""
+
+    @contextmanager
+    def new_database(kind):
+        if kind == "sqlite":
+            yield None
+            return
+        postgres = request.getfixturevalue("postgres")
+        url = postgres.new_database(like=request.getfixturevalue("migrated"))
+        yield url
+        postgres.execute(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
+
+    return new_database
+
+
 @pytest.fixture
-def open_site(tmp_path, assessor):
-    with ExitStack() as sites:
+def open_site(tmp_path, assessor, database, new_database, monkeypatch):
+    with new_database(database) as url, ExitStack() as sites:
+        monkeypatch.setenv("SAYABLE_DATABASE_URL", url or "")  # For commands that run in this process.
         yield lambda assessor=assessor, **settings: sites.enter_context(
-            closing(Site(tmp_path / "data", assessor, **settings))
+            closing(Site(tmp_path / "data", assessor, database_url=url, **settings))
         )
 
 

@@ -3,7 +3,6 @@
 import io
 import re
 import shutil
-import sqlite3
 import zipfile
 from contextlib import closing
 from urllib.parse import parse_qsl
@@ -11,7 +10,7 @@ from urllib.parse import parse_qsl
 import pytest
 from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
-from sqlalchemy import func, select
+from sqlalchemy import event, func, select
 
 from app.accent.models import SchoolModel
 from app.accounts.models import ApiKey
@@ -19,6 +18,7 @@ from app.classes.models import Enrolment, SchoolClass
 from app.drills.models import DrillStep
 from app.lessons.models import Example
 from app.pronunciations.models import Decision
+from app.tables import Base
 from app.web.visitor import form_token
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.quick import QuickOnly
@@ -51,15 +51,31 @@ class World:
         self.ids = self._fill(*visitors.values(), reading, reference)
         self._client = TestClient(site.app, follow_redirects=False, raise_server_exceptions=False)
         site.school.background.wait()
-        self._database = sqlite3.connect(site.settings.data_dir / "sayable.db", timeout=60)
-        self._saved = sqlite3.connect(":memory:")
-        self._database.backup(self._saved)
+        self._saved = self._rows()
         self._files = site.settings.data_dir.with_name("saved")
         shutil.copytree(site.settings.data_dir, self._files, ignore=shutil.ignore_patterns("sayable.db*"))
+        self._written = set()
+        event.listen(site.school.transactions.kw["bind"], "before_cursor_execute", self._note_writing)
 
-    def close(self):
-        self._database.close()
-        self._saved.close()
+    def _note_writing(self, _connection, _cursor, statement, *_):
+        if found := re.match(r"(?:INSERT INTO|UPDATE|DELETE FROM) (\w+)", statement):
+            self._written.add(found[1])
+
+    def _rows(self):
+        return self.site.rows() | {"throttles": []}
+
+    def _put_back(self):
+        """Whether there was anything to put back."""
+        if not self._written - {"throttles"} or self._rows() == self._saved:
+            return False
+        with self.site.school.transactions.begin() as db:
+            for table in reversed(Base.metadata.sorted_tables):
+                db.execute(table.delete())
+            for table in Base.metadata.sorted_tables:
+                if rows := self._saved[table.name]:
+                    db.execute(table.insert(), [row._asdict() for row in rows])
+        shutil.copytree(self._files, self.site.settings.data_dir, dirs_exist_ok=True)
+        return True
 
     def _fill(self, classmate, owner, other, teacher, admin, reading, reference):
         site = self.site
@@ -97,7 +113,7 @@ class World:
         """The response, and whether the request changed the database."""
         method, address = line.format(**self.ids).split()
         headers = {"Cookie": f"sayable={self.cookies[role]}", "Accept": "application/json"}
-        before = self._version()
+        self._written.clear()
         if method == "GET":
             response = self._client.get(address, headers=headers)
         else:
@@ -107,22 +123,17 @@ class World:
             fields |= {"form_token": form_token(self.cookies[role])} if with_token else {}
             response = self._client.request(method, path, data=fields, files=files, headers=headers)
         self.site.school.background.wait()
-        if is_changed := self._version() != before:
-            self._saved.backup(self._database)
-            shutil.copytree(self._files, self.site.settings.data_dir, dirs_exist_ok=True)
-        return response, is_changed
-
-    def _version(self):
-        return self._database.execute("PRAGMA data_version").fetchone()
+        return response, self._put_back()
 
 
-@pytest.fixture(scope="module")
-def world(tmp_path_factory, assessor, reading, reference):
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def world(request, new_database, tmp_path_factory, assessor, reading, reference):
+    folder = tmp_path_factory.mktemp("access") / "data"
     with (
-        closing(Site(tmp_path_factory.mktemp("access") / "data", QuickOnly(assessor), guests=False)) as site,
-        closing(World(site, reading, reference)) as world,
+        new_database(request.param) as url,
+        closing(Site(folder, QuickOnly(assessor), database_url=url, guests=False)) as site,
     ):
-        yield world
+        yield World(site, reading, reference)
 
 
 def tells_of_her(response):

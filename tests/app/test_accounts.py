@@ -1,6 +1,4 @@
 import re
-import sqlite3
-from contextlib import closing
 from datetime import UTC, datetime
 
 import pytest
@@ -47,8 +45,7 @@ def test_a_wrong_password_and_an_unknown_user_get_the_same_answer(site, learner)
 
 
 def test_the_database_holds_neither_passwords_nor_cookies(site, learner):
-    with closing(sqlite3.connect(site.settings.data_dir / "sayable.db")) as db:
-        dump = "\n".join(db.iterdump())
+    dump = str([tuple(row) for rows in site.rows().values() for row in rows])
     assert "$argon2id$" in dump
     assert PASSWORD not in dump
     assert learner.client.cookies["sayable"] not in dump

@@ -13,7 +13,7 @@ def test_the_api_gives_the_result_of_the_python_names_and_stores_nothing(site, a
     answer = ask(site.guest(), reading.read_bytes())
     assert answer.json() == assessor.assess(reading, SENTENCE).to_dict()
     assert answer.json()["status"] == "scored"
-    assert [path for path in site.settings.data_dir.iterdir() if path.is_dir()] == []
+    assert list(site.settings.data_dir.glob("*/*")) == []
 
 
 @pytest.mark.parametrize(
@@ -59,4 +59,5 @@ def test_with_guests_off_only_a_signed_in_user_is_served(open_site, reading):
 def test_the_health_check_and_the_schema_need_no_account(open_site, assessor):
     visitor = open_site(guests=False).guest()
     assert visitor.get("/healthz").json() == {"status": "ok", "model_version": assessor.model_version}
-    assert set(visitor.get("/api/v1/openapi.json").json()["paths"]) == {"/api/v1/assessments", "/healthz"}
+    paths = visitor.get("/api/v1/openapi.json").json()["paths"]
+    assert set(paths) == {"/api/v1/assessments", "/healthz", "/readyz"}

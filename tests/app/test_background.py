@@ -35,10 +35,9 @@ def test_a_failing_step_is_logged_and_stops_no_other(caplog):
     assert "ZeroDivisionError" in caplog.text
 
 
-def test_a_step_that_is_kept_up_comes_round_again(monkeypatch):
-    monkeypatch.setattr("app.background._REPEAT_SECONDS", 0.01)
+def test_a_step_that_is_kept_up_comes_round_again():
     calls, again = [], Event()
-    background = Background(may_work=lambda: True)
+    background = Background(may_work=lambda: True, repeat_seconds=0.01)
     with background.running(None):
         background.keep_up(lambda _: calls.append(1) or (len(calls) == 3 and again.set()))
         assert again.wait(60)

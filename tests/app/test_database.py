@@ -20,7 +20,6 @@ from tests.support.made_up import result_for
 def test_the_migrations_make_the_tables_that_the_code_uses(site):
     with site.school.transactions() as db:
         assert compare_metadata(MigrationContext.configure(db.connection()), Base.metadata) == []
-        assert db.scalar(text("PRAGMA journal_mode")) == "wal"
 
 
 def test_a_database_of_a_newer_release_is_refused(site):

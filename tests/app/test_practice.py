@@ -27,7 +27,7 @@ def test_a_guest_gets_feedback_and_nothing_of_theirs_is_stored(site, reading):
     page = guest.post("/guest-attempts", audio=reading, text=SENTENCE)
     assert "".join(letters for _, letters in pieces_of(page)) == "Ithinktheweatherisbeautifultoday"
     assert guest.post("/model/words", text=SENTENCE).status_code == 200
-    assert [path for path in site.settings.data_dir.iterdir() if path.is_dir()] == []
+    assert list(site.settings.data_dir.glob("*/*")) == []
     assert "No attempts yet" in text_of(site.member("ada", "admin").get("/admin"))
 
 

@@ -5,7 +5,8 @@ from threading import Event
 import pytest
 
 from engine import Refusal
-from tests.support.web import SENTENCE, eventually, text_of
+from tests.support.waiting import eventually
+from tests.support.web import SENTENCE, text_of
 
 
 class Held:

@@ -15,7 +15,8 @@ from app.privacy import service as privacy
 from app.tables import FROM_VOICE, Base
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.quick import QuickOnly
-from tests.support.web import PASSWORD, SENTENCE, eventually, text_of
+from tests.support.waiting import eventually
+from tests.support.web import PASSWORD, SENTENCE, text_of
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -120,6 +121,7 @@ def test_a_download_has_all_of_ones_own_data_and_nobody_elses(site, admin, teach
     assert text_of(admin.get("/admin/log?action=export")).count("All of a person's data") == 2
 
 
+@pytest.mark.only_on("sqlite")
 def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, assessor, reading, reference):
     site = open_site(QuickOnly(assessor))
     teacher, admin = site.member("tom", "teacher"), site.member("ada", "admin")

@@ -12,7 +12,7 @@ def versions(site):
     with site.school.transactions() as db:
         found = {}
         for result in db.scalars(select(Result).order_by(Result.id)):
-            is_new = result.assessment["model_version"] == site.school.scorer.model_version
+            is_new = result.assessment["model_version"] == site.school.model_version
             found.setdefault(result.attempt_id, []).append("new" if is_new else "old")
         return found
 
@@ -59,7 +59,7 @@ def test_rescoring_waits_for_learners_and_goes_on_after_a_restart(site, admin, l
         assert "1 of 2" in text_of(admin.get("/admin/rescoring"))
         assert versions(site) == {first: ["old"], second: ["old", "new"]}
 
-    site.school.scorer.pool.run(while_a_learner_is_scored)
+    site.school.scoring.pool.run(while_a_learner_is_scored)
     site.close()
     site.start(assessor)
     site.school.background.wait()
@@ -70,7 +70,7 @@ def test_rescoring_waits_for_learners_and_goes_on_after_a_restart(site, admin, l
 def test_a_stopped_rescoring_does_no_more(site, admin, learner, reading):
     attempt = store_attempt(site, learner.id, SENTENCE, audio=reading.read_bytes())
     site.school.background.wait()
-    site.school.scorer.pool.run(lambda: [admin.post(f"/admin/rescoring{path}") for path in ("", "/stop")])
+    site.school.scoring.pool.run(lambda: [admin.post(f"/admin/rescoring{path}") for path in ("", "/stop")])
     site.school.background.wait()
     assert versions(site) == {attempt: ["old"]}
     assert "Stopped after 0 of 1." in text_of(admin.get("/admin/log"))

@@ -3,7 +3,8 @@
 from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
-from tests.support.web import PASSWORD, eventually
+from tests.support.waiting import eventually
+from tests.support.web import PASSWORD
 
 ADMIN = "ada"
 

@@ -6,7 +6,7 @@ from threading import Thread
 
 import uvicorn
 
-from tests.support.web import eventually
+from tests.support.waiting import eventually
 
 
 @contextmanager

@@ -20,7 +20,8 @@ def store_attempt(
     with site.school.transactions.begin() as db:
         prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language="en")
         result = result or result_for(text, **marks)
-        attempt = attempts.keep(db, db.get(User, learner_id), prompt, result, client_id=secrets.token_hex(8))
+        learner, client_id = db.get(User, learner_id), secrets.token_hex(8)
+        attempt = attempts.keep(db, learner, prompt, result, client_id=client_id, at=now())
         attempt.created_at = at or now() - timedelta(days=days_ago)
         if audio:
             attempt.upload_key = site.school.store.add("uploads", audio)

@@ -14,6 +14,7 @@ GET /join
 GET /join/{code}
 POST /join/{code}
 POST /language?language=en
+GET /readyz
 GET /sign-in
 POST /sign-in
 POST /sign-out
@@ -183,6 +184,7 @@ POST /admin/users/{user_id}/details
 POST /admin/users/{user_id}/download
 POST /admin/users/{user_id}/password
 POST /admin/users/{user_id}/recordings/delete
+GET /metrics
 """
 
 # Only the printed token opens these.

@@ -3,13 +3,13 @@
 import html
 import re
 import secrets
-import time
 from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from fastapi.testclient import TestClient
+from sqlalchemy import select
 
 from app import chores
 from app.accounts import service as accounts
@@ -18,7 +18,9 @@ from app.database import open_database
 from app.school import open_school
 from app.server import create_app
 from app.settings import Settings
+from app.tables import Base
 from app.web.visitor import form_token
+from tests.support.waiting import eventually
 
 PASSWORD = "correct horse"
 SENTENCE = "I think the weather is beautiful today."
@@ -31,13 +33,11 @@ def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", response.text)).split())
 
 
-def eventually(check, *, seconds=180):
-    """Wait for background work. The limit only ends a hang."""
-    deadline = time.monotonic() + seconds
-    while not (found := check()):
-        assert time.monotonic() < deadline, "The background work never got there."
-        time.sleep(0.05)
-    return found
+def rows_of(transactions):
+    """Everything in a database, by table."""
+    with transactions() as db:
+        tables = Base.metadata.sorted_tables
+        return {table.name: db.execute(select(table).order_by(*table.primary_key)).all() for table in tables}
 
 
 @cache
@@ -50,7 +50,7 @@ def _empty_database():
 
 
 _apps = {}
-"""By their limits, which is all that an app fixes. Building one takes longer than most tests do."""
+"""By the settings that an app fixes. Building one takes longer than most tests do."""
 
 
 class Site:
@@ -58,7 +58,7 @@ class Site:
 
     def __init__(self, data_dir, assessor, **settings):
         self.settings = Settings(_env_file=None, data_dir=data_dir, **settings)
-        if not data_dir.exists():
+        if not data_dir.exists() and not self.settings.database_url:
             data_dir.mkdir(mode=0o700, parents=True)
             (data_dir / "sayable.db").write_bytes(_empty_database())
         self._running = ExitStack()
@@ -66,21 +66,25 @@ class Site:
 
     def start(self, assessor):
         self.school = self._running.enter_context(open_school(self.settings, assessor))
-        chores.start(self.school)
+        self._running.enter_context(chores.running(self.school))
 
     @property
     def app(self):
-        if self.settings.limits not in _apps:
-            _apps[self.settings.limits] = create_app(self.school)
-        app = _apps[self.settings.limits]
+        fixed = self.settings.limits, self.settings.trusted_proxies
+        if fixed not in _apps:
+            _apps[fixed] = create_app(self.school)
+        app = _apps[fixed]
         app.state.school = self.school
         return app
 
     def close(self):
         self._running.close()
 
-    def guest(self):
-        return Visitor(self)
+    def guest(self, address="127.0.0.1"):
+        return Visitor(self, address=address)
+
+    def rows(self):
+        return rows_of(self.school.transactions)
 
     def member(self, username, role="learner"):
         with self.school.transactions.begin() as db:
@@ -91,10 +95,10 @@ class Site:
 
 
 class Visitor:
-    def __init__(self, site, user_id=None):
+    def __init__(self, site, user_id=None, address="127.0.0.1"):
         self.site, self.id = site, user_id
         # It follows the site through a restart, as a browser would.
-        self.client = TestClient(self._forward)
+        self.client = TestClient(self._forward, client=(address, 50_000))
         self.get = self.client.get
 
     async def _forward(self, scope, receive, send):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from threading import Lock
 from typing import TypeVar
 
@@ -14,7 +15,7 @@ class Pool:
     """Runs `workers` jobs at once, lets `queue` more wait, and refuses the rest."""
 
     def __init__(self, name: str, *, workers: int, queue: int) -> None:
-        self.capacity = workers + queue
+        self._capacity = workers + queue
         self._taken = 0
         self._lock = Lock()
         self._executor = ThreadPoolExecutor(workers, thread_name_prefix=name)
@@ -23,14 +24,18 @@ class Pool:
     def is_idle(self) -> bool:
         return self._taken == 0
 
+    @property
+    def is_full(self) -> bool:
+        return self._taken == self._capacity
+
     def run(self, job: Callable[[], T]) -> T:
         """Wait for the job's result. Call this from a request's thread, never from the event loop."""
         with self._lock:
-            if self._taken == self.capacity:
+            if self.is_full:
                 raise Busy
             self._taken += 1
         try:
-            return self._executor.submit(job).result()
+            return self._executor.submit(copy_context().run, job).result()
         finally:
             with self._lock:
                 self._taken -= 1

@@ -1,0 +1,60 @@
+"""`sayable backup`, `restore`, `move` and `doctor`."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.cli.progress import tracked
+from app.settings import load_settings
+
+if TYPE_CHECKING:
+    from app.backup.service import Copied
+
+commands = typer.Typer()
+
+_copying = partial(tracked, "Copying recordings")
+
+
+@commands.command()
+def backup(file: Annotated[Path, typer.Argument(help="The ZIP file to make.")]) -> None:
+    """Copy every row and recording into one file. The server may go on running."""
+    from app.backup import service
+
+    _report(service.back_up(load_settings(), file, _copying), f"The backup is {file}.")
+
+
+@commands.command()
+def restore(file: Annotated[Path, typer.Argument(help="A file that `sayable backup` made.")]) -> None:
+    """Put a backup into the empty data folder, or database and bucket, that the settings name."""
+    from app.backup import service
+
+    _report(service.restore(load_settings(), file, _copying), "The school is restored.")
+
+
+@commands.command()
+def move() -> None:
+    """Copy the school in the data folder to the PostgreSQL database and S3 bucket that the settings name."""
+    from app.backup import service
+
+    _report(service.move(load_settings(), _copying), "The school has moved. The data folder is as it was.")
+
+
+@commands.command()
+def doctor() -> None:
+    """Check the database, the store, Redis and the models. It fails if anything stops scoring or storing."""
+    from app.operations.doctor import examine
+
+    levels = []
+    for finding in examine(load_settings()):
+        typer.echo(f"{finding.level:<6}{finding.part:<10}{finding.text}")
+        levels.append(finding.level)
+    if "FAULT" in levels:
+        raise typer.Exit(1)
+
+
+def _report(copied: "Copied", outcome: str) -> None:
+    typer.echo(f"{outcome} Rows: {copied.rows:,}. Recordings: {copied.files:,}.")
+    if copied.missing:
+        typer.echo(f"Recordings that were lost, or deleted meanwhile: {copied.missing:,}.", err=True)

@@ -1,0 +1,14 @@
+"""This process's Prometheus metrics. No label holds anything that a visitor typed."""
+
+from prometheus_client import Counter, Gauge, Histogram
+
+_SECONDS = (0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
+
+REQUESTS = Counter("sayable_requests", "Requests answered.", ["method", "route", "status"])
+REQUEST_SECONDS = Histogram("sayable_request_seconds", "Time to answer.", ["route"], buckets=_SECONDS)
+JOBS_UNDER_WAY = Gauge("sayable_jobs_under_way", "Engine jobs that this process runs or waits for.")
+JOB_SECONDS = Histogram("sayable_job_seconds", "An engine job, without its wait.", ["job"], buckets=_SECONDS)
+STAGE_SECONDS = Counter("sayable_stage_seconds", "Time in each stage of the engine.", ["stage"])
+ATTEMPTS = Counter("sayable_attempts", "Attempts stored.", ["status"])
+INBOX = Gauge("sayable_inbox_recordings", "Recordings of the whole school that wait for a score.")
+DECODER_FAULTS = Counter("sayable_decoder_faults", "Files that made the decoder crash or hang.", ["fault"])

@@ -1,0 +1,214 @@
+"""From an upload to an attempt, exactly once.
+
+A recording is committed to the inbox before it is scored. Whoever scores it, be it the request, a repeat of
+the request or the chore that finds it left behind, removes it in the transaction that stores the attempt.
+Without consent there is no row: the audio stays in memory, and only the scores are kept.
+"""
+
+import logging
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.accent import traces
+from app.accounts.models import User
+from app.database import AWAY, lock_for_writing
+from app.drills import daily
+from app.errors import Busy, NotFound, Unavailable
+from app.lessons.models import Item
+from app.lessons.prompt import Prompt
+from app.operations.metrics import ATTEMPTS
+from app.practice import service as attempts
+from app.practice.models import Attempt, Upload
+from app.privacy import consent, files
+from app.school import School
+from app.scoring.jobs import Jobs
+from app.storage import new_key
+from app.tables import now
+from engine import Assessment
+from engine.accent.trace import Trace
+from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.errors import Refusal
+from engine.scoring.report import refused
+
+_log = logging.getLogger(__name__)
+_TURN = timedelta(seconds=60)
+"""How long an upload is left to whoever has taken it up."""
+_MOST_TRIES = 3
+_GIVEN_UP = "We could not score this recording. Please record it again."
+
+
+@dataclass(frozen=True)
+class Submitted:
+    """`playback` is the recording where it was not kept, for the page to play this once."""
+
+    attempt_id: int
+    playback: bytes | None
+
+
+def submit(
+    school: School,
+    learner: User,
+    prompt: Prompt,
+    content: bytes,
+    *,
+    client_id: str,
+    step_id: int | None = None,
+) -> Submitted:
+    """Score a recording and keep the attempt. Sending the same `client_id` again gives the first one."""
+    upload = Upload(
+        learner_id=learner.id,
+        client_id=client_id,
+        prompt=prompt,
+        content=content,
+        step_id=step_id,
+        created_at=now(),
+    )
+    with school.transactions.begin() as db:
+        earlier = _attempt_of(db, upload)
+        if earlier is None:
+            if school.scoring.is_full():
+                raise Busy
+            upload = _receive(db, learner, upload)
+    if earlier:
+        playback = None if earlier.has_audio else school.scoring.run(Jobs.playback, content)
+        return Submitted(earlier.id, playback)
+    try:
+        return _score(school, upload)
+    except (Unavailable, *AWAY):
+        _release(school, upload)
+        raise
+
+
+def score_one_left(school: School) -> bool:
+    """Score an upload whose request has failed, or whose process has died."""
+    with school.transactions.begin() as db:
+        is_due = Upload.due_at <= now()
+        first = db.scalar(select(Upload.id).where(is_due).order_by(Upload.tries, Upload.id).limit(1))
+        if first is None:
+            return False
+        # The try is counted beforehand, as a recording that kills the process leaves no other sign.
+        claim = update(Upload).where(Upload.id == first, is_due)
+        upload = db.scalar(claim.values(due_at=now() + _TURN, tries=Upload.tries + 1).returning(Upload))
+    if upload is None:
+        return True
+    try:
+        with suppress(Refusal, NotFound):
+            if upload.tries > _MOST_TRIES:
+                _log.error("Upload %s is kept without a score after %d tries", upload.id, _MOST_TRIES)
+                result = refused(Refusal("unreadable", _GIVEN_UP), school.model_version)
+                _finish(school, upload, result, None, None)
+            else:
+                _score(school, upload)
+    except (Unavailable, *AWAY):
+        _release(school, upload, tries=upload.tries - 1)
+        raise
+    return True
+
+
+def take_over(school: School) -> None:
+    """At a start, wait for nobody's turn to end. If its taker is alive, there is still only one attempt."""
+    with school.transactions.begin() as db:
+        db.execute(update(Upload).values(due_at=now()))
+
+
+def discard(db: Session, school: School, learner_ids: Collection[int]) -> None:
+    """Remove these people's waiting recordings. One that is being scored just now keeps only its scores."""
+    lock_for_writing(db)
+    _remove(db, school, Upload.learner_id.in_(learner_ids))
+
+
+def _receive(db: Session, learner: User, upload: Upload) -> Upload:
+    """The inbox's row, which may be from an earlier try. Without consent, `upload` stays out of it."""
+    lock_for_writing(db, shared=True)
+    if not consent.keeps_audio(db, learner):
+        return upload
+    same = select(Upload).where(Upload.learner_id == learner.id, Upload.client_id == upload.client_id)
+    upload.upload_key, upload.playback_key = new_key("uploads"), new_key("playback", PLAYBACK_SUFFIX)
+    upload.due_at = now() + _TURN
+    try:
+        with db.begin_nested():
+            db.add(upload)
+    except IntegrityError:
+        if (waiting := db.scalar(same.with_for_update())) is None:
+            raise Busy from None  # Its twin has just been scored, or its item deleted.
+        waiting.due_at = upload.due_at
+        return waiting
+    return upload
+
+
+def _score(school: School, upload: Upload) -> Submitted:
+    try:
+        result, trace, playback = school.scoring.run(Jobs.attempt, upload.content, upload.prompt, traced=True)
+    except Refusal:
+        with school.transactions.begin() as db:
+            _remove(db, school, Upload.id == upload.id)
+        raise
+    return _finish(school, upload, result, trace, playback)
+
+
+def _finish(
+    school: School, upload: Upload, result: Assessment, trace: Trace | None, playback: bytes | None
+) -> Submitted:
+    if upload.id:
+        school.store.put(upload.upload_key, upload.content)
+        if playback:
+            school.store.put(upload.playback_key, playback)
+    with school.transactions.begin() as db:
+        result = traces.in_own_group(db, upload.learner_id, result, trace)
+        # From here no withdrawal of consent can commit unseen, so none misses this recording.
+        lock_for_writing(db, shared=True)
+        was_waiting = db.scalar(delete(Upload).where(Upload.id == upload.id).returning(Upload.id))
+        attempt = _new_attempt(db, upload, result)
+        if attempt and was_waiting and consent.keeps_audio(db, attempt.learner):
+            attempt.upload_key = upload.upload_key
+            attempt.playback_key = upload.playback_key if playback else None
+            traces.keep(db, attempt.id, trace)
+        attempt = attempt or _attempt_of(db, upload)
+        if upload.id and (attempt is None or attempt.upload_key != upload.upload_key):
+            files.remove_after_commit(db, school, [upload.upload_key, upload.playback_key])
+    if attempt is None:
+        raise NotFound
+    return Submitted(attempt.id, None if attempt.has_audio else playback)
+
+
+def _new_attempt(db: Session, upload: Upload, result: Assessment) -> Attempt | None:
+    """None where its twin was quicker, or its learner has been deleted."""
+    learner, prompt = db.get(User, upload.learner_id), upload.prompt
+    if learner is None:
+        return None
+    if prompt.item_id and not db.scalar(
+        select(Item.id).filter_by(id=prompt.item_id).with_for_update(read=True)
+    ):
+        prompt = replace(prompt, item_id=None)
+    try:
+        with db.begin_nested():
+            attempt = attempts.keep(
+                db, learner, prompt, result, client_id=upload.client_id, at=upload.created_at
+            )
+    except IntegrityError:
+        return None
+    if upload.step_id:
+        daily.record_reading(db, learner, upload.step_id, attempt.text, result)
+    ATTEMPTS.labels(result.status).inc()
+    return attempt
+
+
+def _attempt_of(db: Session, upload: Upload) -> Attempt | None:
+    return db.scalar(select(Attempt).filter_by(learner_id=upload.learner_id, client_id=upload.client_id))
+
+
+def _release(school: School, upload: Upload, **values: int) -> None:
+    """End this turn early. If the database is what failed, the turn runs out by itself."""
+    with suppress(*AWAY), school.transactions.begin() as db:
+        db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now(), **values))
+
+
+def _remove(db: Session, school: School, which: ColumnElement[bool]) -> None:
+    rows = db.execute(delete(Upload).where(which).returning(Upload.upload_key, Upload.playback_key))
+    files.remove_after_commit(db, school, [key for keys in rows for key in keys])

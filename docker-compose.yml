@@ -1,0 +1,105 @@
+# Sayable as web processes and workers behind HTTPS. See docs/servers.md.
+#
+#   SAYABLE_HOST=speak.example.org docker compose up --detach
+#   docker compose logs web        # The link that creates the admin
+name: sayable
+
+x-sayable: &sayable
+  build: .
+  restart: unless-stopped
+  init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  stop_grace_period: 40s
+  # Sayable reads the .env file that make-secrets has left here.
+  working_dir: /secrets
+  environment:
+    SAYABLE_PUBLIC_URL: https://${SAYABLE_HOST:-localhost}
+    SAYABLE_GUESTS: ${SAYABLE_GUESTS:-false}
+    SAYABLE_TIME_ZONE: ${SAYABLE_TIME_ZONE:-UTC}
+    SAYABLE_QUEUE: ${SAYABLE_QUEUE:-60}
+    SAYABLE_STARTER_ACCENT: ${SAYABLE_STARTER_ACCENT:-true}
+    # No port of theirs is published, so only Caddy reaches them, and it overwrites these headers.
+    SAYABLE_TRUSTED_PROXIES: "*"
+  depends_on:
+    postgres: {condition: service_healthy}
+    redis: {condition: service_healthy}
+    s3: {condition: service_healthy}
+  healthcheck:
+    test: [CMD, python, -c, "import sys, urllib.request as r; r.urlopen(sys.argv[1])", "http://127.0.0.1:8000/readyz"]
+    interval: 15s
+    timeout: 10s
+    start_period: 20m  # The first start downloads the models.
+
+x-backing: &backing
+  restart: unless-stopped
+  depends_on:
+    secrets: {condition: service_completed_successfully}
+
+services:
+  caddy:
+    image: caddy:2
+    restart: unless-stopped
+    ports: ["80:80", "443:443"]
+    environment:
+      SAYABLE_HOST: ${SAYABLE_HOST:-localhost}
+    volumes: ["./deploy/Caddyfile:/etc/caddy/Caddyfile:ro", "certificates:/data"]
+    depends_on:
+      web: {condition: service_started}
+    healthcheck:
+      test: [CMD, nc, -z, 127.0.0.1, "443"]
+      interval: 15s
+
+  web:
+    <<: *sayable
+    command: [sayable, serve, --host, 0.0.0.0, --port, "8000"]
+    volumes: ["secrets:/secrets:ro"]
+
+  worker:
+    <<: *sayable
+    command: [sayable, worker, --host, 0.0.0.0, --port, "8000"]
+    volumes: ["secrets:/secrets:ro", "models:/models"]
+
+  secrets:
+    build: .
+    command: [make-secrets, /secrets]
+    network_mode: none
+    volumes: ["secrets:/secrets"]
+
+  postgres:
+    <<: *backing
+    image: postgres:15
+    environment:
+      POSTGRES_USER: sayable
+      POSTGRES_PASSWORD_FILE: /secrets/postgres-password
+    volumes: ["secrets:/secrets:ro", "database:/var/lib/postgresql/data"]
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, sayable]
+      interval: 5s
+      start_period: 1m
+
+  redis:
+    <<: *backing
+    image: redis:7
+    command: [redis-server, /secrets/redis.conf]
+    volumes: ["secrets:/secrets:ro"]
+    healthcheck:
+      test: [CMD-SHELL, "redis-cli ping | grep -qE 'PONG|NOAUTH'"]
+      interval: 5s
+
+  s3:
+    <<: *backing
+    image: chrislusf/seaweedfs:SEAWEED
+    command: [server, -dir=/data, -s3, -s3.config=/secrets/s3.json]
+    volumes: ["secrets:/secrets:ro", "recordings:/data"]
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8333/healthz"]
+      interval: 5s
+      start_period: 1m
+
+volumes:
+  certificates:
+  database:
+  models:
+  recordings:
+  secrets:

@@ -1,0 +1,12 @@
+"""Waiting for another thread or process."""
+
+import time
+
+
+def eventually(check, *, seconds=180):
+    """The first true result of `check`. The limit only ends a hang."""
+    deadline = time.monotonic() + seconds
+    while not (found := check()):
+        assert time.monotonic() < deadline, "The background work never got there."
+        time.sleep(0.05)
+    return found
