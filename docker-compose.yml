@@ -24,7 +24,7 @@ x-sayable: &sayable
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
-    s3: {condition: service_healthy}
+    bucket: {condition: service_completed_successfully}
   healthcheck:
     test: [CMD, python, -c, "import sys, urllib.request as r; r.urlopen(sys.argv[1])", "http://127.0.0.1:8000/readyz"]
     interval: 15s
@@ -89,13 +89,29 @@ services:
 
   s3:
     <<: *backing
-    image: chrislusf/seaweedfs:SEAWEED
-    command: [server, -dir=/data, -s3, -s3.config=/secrets/s3.json]
+    image: &seaweedfs chrislusf/seaweedfs:4.18
+    # Only its S3 port asks for a key, so the others stay inside the container.
+    command: [server, -dir=/data, -ip=127.0.0.1, -volume.max=0, -master.volumeSizeLimitMB=1000,
+              -s3, -s3.ip.bind=0.0.0.0, -s3.port.iceberg=0, -s3.config=/secrets/s3.json]
     volumes: ["secrets:/secrets:ro", "recordings:/data"]
     healthcheck:
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8333/healthz"]
       interval: 5s
       start_period: 1m
+
+  bucket:
+    image: *seaweedfs
+    network_mode: service:s3
+    depends_on:
+      s3: {condition: service_healthy}
+    entrypoint: [sh, -c]
+    # By default it would acknowledge a write before that is on the disk.
+    command:
+      - |
+        weed shell -master=127.0.0.1:9333 <<END
+        s3.bucket.create -name sayable
+        fs.configure -locationPrefix=/buckets/sayable/ -fsync -apply
+        END
 
 volumes:
   certificates:

@@ -81,6 +81,22 @@ def assessor():
 
 
 @pytest.fixture(scope="session")
+def reading(speak):
+    """A woman reads SENTENCE."""
+    from tests.support.web import SENTENCE
+
+    return speak(SENTENCE)
+
+
+@pytest.fixture(scope="session")
+def reference(speak):
+    """A man reads SENTENCE."""
+    from tests.support.web import MAN, SENTENCE
+
+    return speak(SENTENCE, MAN)
+
+
+@pytest.fixture(scope="session")
 def postgres():
     from tests.support.services import Postgres
 

@@ -60,7 +60,7 @@ def measures(rig: Rig, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH) 
 
 
 def _class_at_once(server: Served, clips: Sequence[Clip], pages: list[float]) -> None:
-    """Each learner sends a recording as soon as the last is answered. Adds the light page's times to `pages`."""
+    """Each learner sends again as soon as they are answered. The light page's times go into `pages`."""
 
     def practise(place: int) -> None:
         for clip in clips[place :: len(server.learners)]:

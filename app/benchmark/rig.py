@@ -16,7 +16,7 @@ MOST_WORDS = 1000
 
 @dataclass(frozen=True)
 class Rig:
-    """`folder` is temporary. Both sides of a ratio get `threads`, except under load, which takes every core."""
+    """`folder` is temporary. Both sides of a ratio get `threads`, but the load takes every core."""
 
     folder: Path
     models: ModelFolder

@@ -35,7 +35,7 @@ def benchmark(
     part: Annotated[list[Part] | None, typer.Option(help="Run only this part. May be repeated.")] = None,
     manifest: Annotated[Path | None, typer.Option(help="Time its recordings, not synthetic speech.")] = None,
 ) -> None:
-    """Measure Sayable against its targets on this machine, in a temporary folder. It fails if one is missed."""
+    """Measure Sayable against its targets in a temporary folder. It fails if one is missed."""
     from app.benchmark import engine, load, peers, processes
     from app.benchmark.rig import Rig
     from engine.downloads import ModelFolder

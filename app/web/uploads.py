@@ -46,16 +46,19 @@ class BodyLimit:
             allowed, refusal = _FORM_BYTES, N_("That is too much text. Go back and send less at a time.")
         length = headers.get("content-length", "")
         declared = int(length) if length.isdecimal() else 0
+        # A body of no stated length may never end, so it is not read away. A browser's always has a length,
+        # and it would not show the answer if the connection closed while it was still sending.
+        hang_up = None if declared else {"Connection": "close"}
         received = borrowed = 0
 
         async def receive_within_limit() -> Message:
             nonlocal received, borrowed
             if declared > allowed:
-                raise HTTPException(413, refusal)
+                raise HTTPException(413, refusal, hang_up)
             message = await receive()
             received += len(message.get("body", b""))
             if received > allowed:
-                raise HTTPException(413, refusal)
+                raise HTTPException(413, refusal, hang_up)
             # All at once where the length is known, or several uploads might each get half and fail.
             needed = max(max(declared, received) - _SMALL_BYTES - borrowed, 0)
             if needed > self._spare_bytes:

@@ -4,7 +4,7 @@ import pytest
 
 from app.database import open_database
 from app.settings import Settings
-from tests.support.web import MAN, SENTENCE, Site
+from tests.support.web import Site
 
 
 def pytest_generate_tests(metafunc):
@@ -65,15 +65,3 @@ def teacher(site):
 @pytest.fixture
 def admin(site):
     return site.member("ada", "admin")
-
-
-@pytest.fixture(scope="session")
-def reading(speak):
-    """A woman reads SENTENCE."""
-    return speak(SENTENCE)
-
-
-@pytest.fixture(scope="session")
-def reference(speak):
-    """A man reads SENTENCE."""
-    return speak(SENTENCE, MAN)

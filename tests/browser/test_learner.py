@@ -61,6 +61,24 @@ def test_a_guest_hears_a_syllable_in_both_voices_by_keyboard_and_sees_both_pitch
     expect(page.get_by_text("The same as last time").first).to_be_visible()
 
 
+def test_the_page_keeps_a_recording_that_a_busy_server_refuses_and_sends_it_again(open_page, speak):
+    page, sent = open_page(), []
+    create_account(page, "/sign-up", "patient")
+    page.goto(f"/practice?text={SENTENCE}")
+
+    def busy(route):
+        sent.append(route.request.url)
+        route.fulfill(status=503, headers={"Retry-After": "1"}, json={"detail": "The server is busy."})
+
+    page.route("**/attempts", busy, times=2)
+    upload(page, speak(SENTENCE))
+    expect(page.locator("[data-status]")).to_have_text("We will send it again soon.")
+    expect(page.locator(".piece")).to_have_count(11)
+    expect(page.get_by_role("button", name="Send again")).to_be_hidden()
+    page.goto("/progress")
+    assert (len(sent), page.locator("main").get_by_role("link", name=SENTENCE).count()) == (2, 1)
+
+
 def test_a_recording_survives_a_failed_upload_and_a_reload(open_page, speak):
     page = open_page()
     create_account(page, "/sign-up", "offline")

@@ -2,13 +2,18 @@
 
 import os
 import re
+import resource
+import secrets
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import httpx
 
-from tests.support.web import PASSWORD
+from tests.support.waiting import eventually
+from tests.support.web import PASSWORD, Visitor
 
 SAYABLE = Path(sys.executable).with_name("sayable")
 
@@ -29,10 +34,12 @@ def token_on(page):
 
 
 class Server:
-    """It runs in `folder`, on a free port that it keeps through a restart."""
+    """It runs in `folder`, on a free port that it keeps through a restart. `role` may be "worker"."""
 
-    def __init__(self, folder, command=SAYABLE):
-        self._folder, self._command, self.port = folder, command, 0
+    def __init__(self, folder, command=SAYABLE, role="serve", **settings):
+        self._folder, self._command, self.port = folder, [command, role], 0
+        self._settings = settings
+        self.log = folder / f"{role}-{secrets.token_hex(2)}.log"
 
     def __enter__(self):
         self.start()
@@ -41,27 +48,75 @@ class Server:
     def __exit__(self, *_):
         self.stop()
 
+    @property
+    def pid(self):
+        return self._process.pid
+
     def start(self):
-        self._process = subprocess.Popen(
-            [self._command, "serve", "--port", str(self.port)],
-            cwd=self._folder,
-            env=environment(),
-            stdout=subprocess.PIPE,
-            text=True,
-        )
+        self.launch()
+        self.wait_until_healthy()
+
+    def launch(self):
+        with self.log.open("ab") as log:
+            self._process = subprocess.Popen(
+                [*self._command, "--port", str(self.port)],
+                cwd=self._folder,
+                env=environment(**self._settings),
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+            )
+
+    def wait_until_healthy(self):
         try:
             line = self._process.stdout.readline()
-            found = re.fullmatch(r"Sayable is at (http://127\.0\.0\.1:(\d+))\n", line)
-            assert found, f"The server did not start. It printed {line!r}."
+            found = re.fullmatch(r"(?:Sayable|The worker) is at (http://127\.0\.0\.1:(\d+))\n", line)
+            assert found, f"It did not start. It printed {line!r}, and logged {self.log.read_text()}"
             self.address, self.port = found[1], int(found[2])
-            httpx.get(f"{self.address}/healthz", timeout=120, trust_env=False).raise_for_status()
+            with self.client() as client:
+                eventually(lambda: client.get("/healthz").is_success)
         except BaseException:
             self.stop()
             raise
 
+    def children(self):
+        lists = Path(f"/proc/{self.pid}/task").glob("*/children")
+        return [int(child) for each in lists for child in each.read_text().split()]
+
+    @contextmanager
+    def decoders_held(self):
+        """Meanwhile, scoring stops half way. The process must have scored something before."""
+        held = self.children()
+        assert held
+        for child in held:
+            os.kill(child, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            for child in held:
+                with suppress(ProcessLookupError):
+                    os.kill(child, signal.SIGCONT)
+
+    @contextmanager
+    def memory_capped(self, *, megabytes_more):
+        used = int(re.search(r"VmData:\s*(\d+)", Path(f"/proc/{self.pid}/status").read_text())[1]) * 1024
+        before = resource.prlimit(self.pid, resource.RLIMIT_DATA)
+        resource.prlimit(self.pid, resource.RLIMIT_DATA, (used + megabytes_more * 2**20, before[1]))
+        try:
+            yield
+        finally:
+            resource.prlimit(self.pid, resource.RLIMIT_DATA, before)
+
+    def kill(self):
+        self._process.kill()
+        self.stop()
+
+    def setup_link(self):
+        return self._process.stdout.readline().split()[-1]
+
     def create_admin(self, client, username):
         """Follow the link that a server with no admin prints, and give the page that it leads to."""
-        link = self._process.stdout.readline().split()[-1]
+        link = self.setup_link()
         fields = {"form_token": token_on(client.get(link)), "username": username, "password": PASSWORD}
         return client.post(link, data=fields).raise_for_status()
 
@@ -72,3 +127,14 @@ class Server:
         self._process.terminate()
         self._process.wait(120)
         self._process.stdout.close()
+
+
+class RemoteVisitor(Visitor):
+    """The same person, over a real connection."""
+
+    def __init__(self, client):
+        self.client, self.get = client, client.get
+
+    def sign_up(self, username):
+        assert self.post("/sign-up", username=username, password=PASSWORD).url.path == "/"
+        return self

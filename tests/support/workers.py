@@ -9,13 +9,15 @@ from pathlib import Path
 import pytest
 
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
-_USE_THE_DEMO = ("tests/app/test_demo.py", "tests/browser/test_accessibility.py")
+_USE_THE_DEMO = ("tests/app/test_backup.py", "tests/app/test_demo.py", "tests/browser/test_accessibility.py")
 _LONGEST_FIRST = (
     "demo",
     "tests/engine/training/test_recipe.py",
     "server",
+    "tests/servers/",
     "tests/test_install.py",
     "tests/browser/",
+    "tests/fuzz/",
     "tests/app/test_access.py",
     "tests/engine/training/",
     "tests/engine/reference/",

@@ -1,0 +1,130 @@
+"""Inputs that are small to send and huge to unpack, and many large ones at once."""
+
+import asyncio
+import io
+import json
+import subprocess
+import sys
+import zipfile
+
+import av
+import numpy as np
+import pytest
+from openpyxl import Workbook
+from starlette.exceptions import HTTPException
+
+from app.web.uploads import BodyLimit
+from engine import Limits
+from tests.support.server import environment
+
+MEGABYTE = 2**20
+UNDER_A_CAP = """
+import json, re, resource, sys
+from pathlib import Path
+from app.imports import sources
+from engine import SayableError
+from engine.audio.decode import decode
+from engine.text.reading import read_text
+
+read_text("Hello")
+used = int(re.search(r"VmData:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) * 1024
+resource.setrlimit(resource.RLIMIT_DATA, (used + 120 * 2**20,) * 2)
+read = {
+    "audio": decode,
+    "text": lambda path: read_text(path.read_text()),
+    "import": lambda path: sources.from_file(path.read_bytes(), most_bytes=50 * 2**20).recording("a.wav"),
+}
+for path in Path(sys.argv[1]).iterdir():
+    try:
+        read[path.suffix[1:]](path)
+    except SayableError as error:
+        print(json.dumps([path.stem, str(error)]))
+"""
+
+
+def bomb(name, megabytes, others):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for other, data in others.items():
+            archive.writestr(other, data)
+        with archive.open(name, "w") as file:
+            for _ in range(megabytes):
+                file.write(b" " * MEGABYTE)
+    return content.getvalue()
+
+
+def understated(archive, megabytes):
+    """With a header that claims one byte."""
+    return archive.replace((megabytes * MEGABYTE).to_bytes(4, "little"), (1).to_bytes(4, "little"))
+
+
+def hours_of_silence(path):
+    with av.open(path, "w", format="flac") as file:
+        stream = file.add_stream("flac", rate=4000, layout="mono")
+        minute = av.AudioFrame.from_ndarray(np.zeros((1, 240_000), np.int16), format="s16", layout="mono")
+        minute.sample_rate = 4000
+        for _ in range(120):
+            file.mux(stream.encode(minute))
+        file.mux(stream.encode(None))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on memory")
+def test_each_limit_refuses_within_a_little_memory(tmp_path):
+    saved = io.BytesIO()
+    Workbook().save(saved)
+    with zipfile.ZipFile(saved) as book:
+        parts = {name: book.read(name) for name in book.namelist() if "sheet1" not in name}
+    sheet = bomb("xl/worksheets/sheet1.xml", 200, parts)
+    recording = bomb("a.wav", 200, {"rows.csv": "text,audio\nHello,a.wav"})
+    cases = {
+        "sheet.import": (sheet, "unpacks to more than"),
+        "lying sheet.import": (understated(sheet, 200), "damaged"),
+        "recording.import": (recording, "larger than 50 MB"),
+        "lying recording.import": (understated(recording, 200), "damaged"),
+        "files.import": (bomb("a.wav", 0, dict.fromkeys(map(str, range(6000)), "")), "more than 5000 files"),
+        "way out.import": (bomb("../a.wav", 0, {"rows.csv": "text\nHello"}), "outside the ZIP"),
+        "rows.import": (b"text\n" + b"a\n" * 2 * MEGABYTE, "more than 2000 rows"),
+        "bytes.import": (b"text\n" + b"a" * 6 * MEGABYTE, "larger than 5 MB"),
+        "words.text": (b"a " * 5 * MEGABYTE, "too long"),
+        "hours.audio": (b"", "longer than 120 seconds"),
+        "gigabytes.audio": (b"", "larger than 50 MB"),
+    }
+    for name, (content, _) in cases.items():
+        (tmp_path / name).write_bytes(content)
+    hours_of_silence(tmp_path / "hours.audio")
+    with (tmp_path / "gigabytes.audio").open("wb") as file:
+        file.truncate(4000 * MEGABYTE)
+
+    printed = subprocess.check_output([sys.executable, "-c", UNDER_A_CAP, tmp_path], env=environment())
+    refusals = dict(map(json.loads, printed.splitlines()))
+    for name, (_, cause) in cases.items():
+        assert cause in refusals[name.partition(".")[0]], name
+
+
+def test_large_uploads_take_turns_and_small_ones_always_pass():
+    async def scenario():
+        finish = asyncio.Event()
+
+        async def app(_scope, receive, _send):
+            await receive()
+            await finish.wait()
+
+        async def upload(megabytes):
+            async def receive():
+                return {"type": "http.request", "body": b"", "more_body": True}
+
+            length = str(int(megabytes * MEGABYTE)).encode()
+            headers = [(b"content-type", b"multipart/form-data"), (b"content-length", length)]
+            try:
+                await limited({"type": "http", "headers": headers}, receive, None)
+            except HTTPException as refusal:
+                return refusal.status_code
+            return 200
+
+        limited = BodyLimit(app, Limits(max_megabytes=10))
+        together = asyncio.gather(*map(upload, (10, 10, 10, 0.5, 11)))
+        await asyncio.sleep(0)
+        finish.set()
+        return await together, await upload(10)
+
+    assert asyncio.run(scenario()) == ([200, 200, 503, 200, 413], 200)

@@ -1,0 +1,114 @@
+"""`sayable serve` with the default settings, as a process that things happen to."""
+
+import json
+import resource
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+
+import httpx
+import pytest
+from sqlalchemy import func, select
+
+from app.lessons import starter
+from app.lessons.models import Lesson
+from app.settings import Settings
+from tests.support.ledger import ledger_of
+from tests.support.server import RemoteVisitor, Server
+from tests.support.waiting import eventually
+from tests.support.web import PASSWORD, SENTENCE
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("one-server")
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    """A twin starts with it on the same empty folder, and is stopped once both are up."""
+    pair = Server(folder), Server(folder)
+    with ExitStack() as running:
+        for each in pair:
+            each.launch()
+            running.callback(each.stop)
+        for each in pair:
+            each.wait_until_healthy()
+        pair[1].stop()
+        yield pair[0]
+
+
+@pytest.fixture(scope="module")
+def ledger(server, folder):
+    with ledger_of(Settings(_env_file=None, data_dir=folder / "data")) as ledger:
+        yield ledger
+
+
+@pytest.fixture(scope="module")
+def learner(server, reading):
+    with server.client() as client:
+        learner = RemoteVisitor(client).sign_up("zenobia")
+        assert learner.attempt(reading, client_id="before-any-fault").address
+        yield learner
+
+
+def test_two_processes_that_start_at_once_make_one_school(ledger):
+    with ledger.transactions() as db:
+        assert db.scalar(select(func.count(Lesson.id))) == len(starter.course())
+
+
+def test_a_recording_is_scored_after_the_server_is_killed_in_the_middle(server, learner, ledger, reading):
+    with ThreadPoolExecutor() as browser, server.decoders_held():
+        sending = browser.submit(learner.attempt, reading, client_id="while-it-died")
+        eventually(ledger.waiting)
+        server.kill()
+        assert isinstance(sending.exception(), httpx.TransportError)
+    server.start()
+    ledger.assert_scored_once(reading, "before-any-fault", "while-it-died")  # Though nobody sent it again.
+    assert learner.attempt(reading, client_id="while-it-died").address
+    ledger.assert_scored_once(reading, "while-it-died")
+
+
+def test_a_full_disk_refuses_a_recording_and_takes_it_when_there_is_room(server, learner, ledger, reading):
+    """The kernel fails every write of the process, be it to the database or to a recording."""
+    unlimited = resource.prlimit(server.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(server.pid, resource.RLIMIT_FSIZE, (0, unlimited[1]))
+    try:
+        refusal = learner.attempt(reading, client_id="on-a-full-disk")
+        assert (refusal.status_code, refusal.headers["Retry-After"]) == (503, "5")
+        assert learner.get("/readyz").json()["store"] is False
+        assert learner.get("/attempts/1/audio").status_code == 200
+    finally:
+        resource.prlimit(server.pid, resource.RLIMIT_FSIZE, unlimited)
+    assert learner.attempt(reading, client_id="on-a-full-disk").address
+    ledger.assert_scored_once(reading, "before-any-fault", "on-a-full-disk")
+
+
+def test_the_log_has_each_request_by_its_id_and_nothing_personal(server, learner, reading):
+    answer = learner.attempt(reading)
+    learner.get(f"/practice?text={SENTENCE}")
+    learner.get("/join/zenobia")
+    eventually(lambda: "/join/" in server.log.read_text())
+    log = server.log.read_text()
+    lines = [json.loads(line) for line in log.splitlines() if not line.startswith("Data is kept")]
+    (line,) = (line for line in lines if line["request_id"] == answer.headers["X-Request-ID"])
+    assert (line["method"], line["route"], line["status"]) == ("POST", "/attempts", 200)
+    for personal in ("zenobia", "weather", PASSWORD, "127.0.0.1", learner.client.cookies["sayable"]):
+        assert personal not in log
+
+
+def test_a_huge_body_is_refused_before_it_has_been_read(server, learner):
+    sent = 0
+
+    def gigabyte():
+        nonlocal sent
+        yield b'--b\r\nContent-Disposition: form-data; name="audio"; filename="a"\r\n\r\n'
+        while sent < 2**30:
+            sent += 2**20
+            yield bytes(2**20)
+
+    with server.memory_capped(megabytes_more=150), server.client() as client:
+        headers = {"Content-Type": "multipart/form-data; boundary=b"}
+        with suppress(httpx.TransportError):  # It hangs up, and the answer may be lost with the connection.
+            assert client.post("/api/v1/assessments", content=gigabyte(), headers=headers).status_code == 413
+        assert 50 * 2**20 <= sent < 100 * 2**20
+        assert learner.get("/account").status_code == 200

@@ -1,0 +1,39 @@
+"""What a school holds, seen from outside its processes."""
+
+from collections import Counter
+from contextlib import contextmanager
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import sessionmaker
+
+from app.database import connect
+from app.practice.models import Attempt, Result, Upload
+from app.storage import open_store
+from tests.support.waiting import eventually
+
+
+class Ledger:
+    def __init__(self, transactions, store):
+        self.transactions, self.store = transactions, store
+
+    def waiting(self):
+        with self.transactions() as db:
+            return db.scalar(select(func.count(Upload.id)))
+
+    def assert_scored_once(self, recording, *client_ids):
+        """Once the inbox is empty, each has one attempt, with one score and with its recording whole."""
+        eventually(lambda: self.waiting() == 0)
+        with self.transactions() as db:
+            found = db.scalars(select(Attempt).join(Result).where(Attempt.client_id.in_(client_ids))).all()
+        assert Counter(attempt.client_id for attempt in found) == Counter(client_ids)
+        for attempt in found:
+            assert attempt.overall > 80
+            assert self.store.get(attempt.upload_key) == recording.read_bytes()
+            assert self.store.get(attempt.playback_key).startswith(b"RIFF")
+
+
+@contextmanager
+def ledger_of(settings):
+    engine = connect(settings)
+    yield Ledger(sessionmaker(engine), open_store(settings))
+    engine.dispose()
