@@ -9,11 +9,13 @@ from alembic.config import Config
 from alembic.util import CommandError
 from filelock import FileLock
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select, text
+from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, InterfaceError, OperationalError
 from sqlalchemy.orm import Session, SessionTransaction, sessionmaker
 
 from app.resources import MIGRATIONS
 from app.settings import Settings
+from app.tables import Base
 from engine.errors import SayableError
 
 AWAY = (OperationalError, InterfaceError)
@@ -61,7 +63,7 @@ def connect(settings: Settings) -> Engine:
         raise SayableError(f"SAYABLE_DATABASE_URL cannot be used: {error}") from None
     if in_file:
         event.listen(engine, "connect", _tune_sqlite)
-        event.listen(engine, "savepoint", _begin_before_savepoint)
+        event.listen(engine, "savepoint", _begin_writing)
     return engine
 
 
@@ -102,11 +104,15 @@ def lock_for_writing(db: Session, *, shared: bool = False) -> None:
     Those who ask for it `shared` keep out only the others. SQLite has one writer at a time in any case.
     """
     if is_sqlite(db):
-        with db.begin_nested():
-            db.connection()
+        _begin_writing(db.connection())
     else:
         lock = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
         db.execute(select(lock(_WRITING_LOCK)))
+
+
+def upsert(db: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT with ON CONFLICT, which both databases spell the same."""
+    return sqlite.insert(table) if is_sqlite(db) else postgresql.insert(table)
 
 
 def let_go(db: Session) -> None:
@@ -134,7 +140,7 @@ def _run_actions(db: Session, transaction: SessionTransaction) -> None:
             action()
 
 
-def _begin_before_savepoint(connection: Connection, _name: str | None) -> None:
+def _begin_writing(connection: Connection, _savepoint: str | None = None) -> None:
     """Python's driver opens no transaction for a savepoint, so releasing it would commit.
 
     A savepoint therefore also takes SQLite's one write lock, and holds it until the transaction ends.

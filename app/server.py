@@ -41,6 +41,7 @@ from app.web.uploads import BodyLimit, keep_uploads_in_memory
 from app.web.visitor import check_form_token
 
 _FEATURES = (
+    practice,  # Routes are tried in order, and these are asked for most.
     accent,
     accounts,
     admin,
@@ -50,7 +51,6 @@ _FEATURES = (
     drills,
     imports,
     lessons,
-    practice,
     privacy,
     progress,
     pronunciations,

@@ -1,6 +1,7 @@
 """Settings, from `SAYABLE_*` variables or a `.env` file."""
 
 import codecs
+import os
 from ipaddress import ip_network
 from pathlib import Path
 from typing import Literal
@@ -86,6 +87,10 @@ class Settings(BaseSettings):
         return Limits(
             max_seconds=self.max_seconds, max_megabytes=self.max_megabytes, max_words=self.max_words
         )
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def load_settings() -> Settings:

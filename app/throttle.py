@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from sqlalchemy import case, delete, update
-from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.database import is_sqlite
+from app.database import upsert
 from app.errors import TooMany
 from app.school import School
 from app.tables import Base, now
@@ -43,10 +42,9 @@ class Quota:
 def spend(school: School, *quotas: Quota) -> None:
     """Count one try against each, or raise TooMany and count none. It commits, whatever the request does."""
     with school.transactions.begin() as db:
-        insert = sqlite.insert if is_sqlite(db) else postgresql.insert
         for quota in quotas:
             moment = now()
-            first = insert(Throttle).values(name=quota.name, used=1, ends_at=moment + quota.window)
+            first = upsert(db, Throttle).values(name=quota.name, used=1, ends_at=moment + quota.window)
             is_over = Throttle.ends_at <= moment
             further = {
                 "used": case((is_over, 1), else_=Throttle.used + 1),

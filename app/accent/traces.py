@@ -46,10 +46,12 @@ def file_listener(settings: Settings) -> FileListener:
 def keep(db: Session, attempt_id: int, trace: Trace | None) -> None:
     """Store the trace of an attempt whose audio is kept, in place of any earlier one."""
     if trace is not None:
-        seconds = Speech([trace]).seconds
-        db.merge(
-            VoiceTrace(attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes())
-        )
+        db.merge(row_of(attempt_id, trace))
+
+
+def row_of(attempt_id: int, trace: Trace) -> VoiceTrace:
+    seconds = Speech([trace]).seconds
+    return VoiceTrace(attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes())
 
 
 def in_own_group(db: Session, learner_id: int, result: Assessment, trace: Trace | None) -> Assessment:

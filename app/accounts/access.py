@@ -29,7 +29,7 @@ def _anyone(request: Request, db: Database) -> User | None:
 Anyone = Annotated[User | None, Depends(_anyone)]
 
 
-def _member_or_guest(user: Anyone, school: ThisSchool) -> User | None:
+async def _member_or_guest(user: Anyone, school: ThisSchool) -> User | None:
     if user is None and not school.settings.guests:
         raise SignInNeeded
     return user
@@ -38,7 +38,7 @@ def _member_or_guest(user: Anyone, school: ThisSchool) -> User | None:
 MemberOrGuest = Annotated[User | None, Depends(_member_or_guest)]
 
 
-def _member(user: Anyone) -> User:
+async def _member(user: Anyone) -> User:
     if user is None:
         raise SignInNeeded
     return user
@@ -47,7 +47,7 @@ def _member(user: Anyone) -> User:
 Member = Annotated[User, Depends(_member)]
 
 
-def _teacher(user: Member) -> User:
+async def _teacher(user: Member) -> User:
     if not user.teaches:
         raise Forbidden("This page is for teachers. An admin can make you one.")
     return user
@@ -56,6 +56,6 @@ def _teacher(user: Member) -> User:
 Teacher = Annotated[User, Depends(_teacher)]
 
 
-def require_admin(user: Member) -> None:
+async def require_admin(user: Member) -> None:
     if not user.is_admin:
         raise Forbidden("This page is for admins.")

@@ -132,7 +132,8 @@ def _add_patterns(db: Session, author: User, item: Item) -> list[_Row]:
     db.add(author)
     for place, mistakes in enumerate(_MISTAKES):
         result = result_for(item.text, mistakes=mistakes)
-        ids.append(attempts.keep(db, author, prompt, result, client_id=f"{item.id}-{place}", at=now()).id)
+        attempt = Attempt(learner=author, client_id=f"{item.id}-{place}", prompt=prompt)
+        ids.append(attempts.keep(db, attempt, result).id)
     return [dict(row) for row in db.execute(select(Attempt.__table__).where(Attempt.id.in_(ids))).mappings()]
 
 

@@ -1,7 +1,6 @@
 """A whole class at once over HTTP, against the engine alone. The requests come from this machine too."""
 
 import multiprocessing
-import os
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
@@ -17,7 +16,7 @@ from app.benchmark.clips import Clip
 from app.benchmark.measures import Measure, in_ms, seconds_of, side_by_side
 from app.benchmark.rig import Rig
 from app.benchmark.served import Served, served
-from app.settings import DATABASE_FILE
+from app.settings import DATABASE_FILE, usable_cores
 from engine import Assessor
 
 LEARNERS = 30
@@ -30,7 +29,7 @@ _BETWEEN_PAGES_SECONDS = 0.1
 def measures(rig: Rig, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH) -> Iterator[Measure]:
     clips = list(islice(cycle(rig.clips), learners * each))
     (one,) = side_by_side(rig.clips, rig.assess, rounds=1)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = usable_cores()
     # A process for each core is the most that the engine can do: no lock is shared.
     with (
         ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool,

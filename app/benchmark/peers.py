@@ -61,6 +61,7 @@ def _wav2vec2(threads: int) -> Callable[[Clip], object]:
 
     torch.set_num_threads(threads)
     transformers.logging.set_verbosity_error()
+    transformers.logging.disable_progress_bar()
     model = transformers.Wav2Vec2ForCTC.from_pretrained(_WAV2VEC2)
 
     def run(clip: Clip) -> object:

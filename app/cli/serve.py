@@ -1,5 +1,6 @@
 """`sayable serve` and `sayable worker`."""
 
+import gc
 import signal
 import socket
 import sys
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import Settings, load_settings
+from app.settings import Settings, load_settings, usable_cores
 from engine.errors import SayableError
 
 if TYPE_CHECKING:
@@ -103,7 +104,9 @@ def _assessor(settings: Settings) -> "Assessor":
     from engine.downloads import ModelFolder
 
     ModelFolder(settings.model_dir).fetch_all()
-    return Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)
+    # Assessments that each took every core would mostly wait for one another.
+    threads = settings.threads or max(usable_cores() // settings.workers, 1)
+    return Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=threads)
 
 
 def _run(app: "FastAPI", listener: socket.socket) -> None:
@@ -118,6 +121,10 @@ def _run(app: "FastAPI", listener: socket.socket) -> None:
         server_header=False,
         timeout_graceful_shutdown=_LAST_REQUESTS_SECONDS,
     )
+    # All that is loaded by now stays for good, and walking it in each collection stalls every thread.
+    gc.freeze()
+    # A scorer lets go of the interpreter at each array, and would wait 5 ms to get it back from a page.
+    sys.setswitchinterval(0.001)
     uvicorn.Server(config).run([listener])
 
 

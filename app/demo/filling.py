@@ -126,9 +126,9 @@ def _practise(school: School, item_id: int, reading: Reading, upload: bytes) -> 
         learner, prompt = _user(db, username_of(reading.pupil)), lessons.get_item(db, item_id).prompt
     sent = inbox.submit(school, learner, prompt, upload, client_id=f"demo{reading.day}")
     with school.transactions.begin() as db:
-        attempt = attempts.get(db, learner, sent.attempt_id)
+        attempt = attempts.get(db, learner, sent.attempt.id)
         attempt.created_at = attempt.results[0].created_at = _day(reading.day)
-    return sent.attempt_id
+    return sent.attempt.id
 
 
 def _review(db: Session, school: School, made: dict[int, Reading], spoken: bytes) -> None:

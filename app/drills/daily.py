@@ -70,7 +70,7 @@ def steps_of(db: Session, learner: User, day: date) -> Sequence[DrillStep]:
 
 
 def get_step(db: Session, learner: User, step_id: int) -> DrillStep:
-    if step := _find_step(db, learner, step_id):
+    if step := _find_step(db, learner.id, step_id):
         return step
     raise NotFound
 
@@ -81,15 +81,15 @@ def record_answers(db: Session, step: DrillStep, chosen: Sequence[str]) -> None:
     _record(db, step, step.exercise.score_of_answers(chosen))
 
 
-def record_reading(db: Session, learner: User, step_id: int, text: str, result: Assessment) -> None:
+def record_reading(db: Session, learner_id: int, step_id: int, text: str, result: Assessment) -> None:
     """A reading of another text, or one with no score, is still an attempt, but leaves the step open."""
-    step = _find_step(db, learner, step_id)
+    step = _find_step(db, learner_id, step_id)
     if step and result.scores and step.exercise.text == text:
         _record(db, step, step.exercise.score_of_reading(result))
 
 
-def _find_step(db: Session, learner: User, step_id: int) -> DrillStep | None:
-    query = select(DrillStep).where(DrillStep.id == step_id, DrillStep.learner_id == learner.id)
+def _find_step(db: Session, learner_id: int, step_id: int) -> DrillStep | None:
+    query = select(DrillStep).where(DrillStep.id == step_id, DrillStep.learner_id == learner_id)
     return db.scalar(query.options(joinedload(DrillStep.card)))
 
 

@@ -8,7 +8,7 @@ Without consent there is no row: the audio stays in memory, and only the scores 
 import logging
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import ColumnElement, delete, select, update
@@ -47,7 +47,7 @@ _GIVEN_UP = "We could not score this recording. Please record it again."
 class Submitted:
     """`playback` is the recording where it was not kept, for the page to play this once."""
 
-    attempt_id: int
+    attempt: Attempt
     playback: bytes | None
 
 
@@ -69,15 +69,16 @@ def submit(
         step_id=step_id,
         created_at=now(),
     )
-    with school.transactions.begin() as db:
-        earlier = _attempt_of(db, upload)
+    with school.transactions() as db:
+        earlier = attempts.sent_as(db, learner.id, client_id)
         if earlier is None:
             if school.scoring.is_full():
                 raise Busy
             upload = _receive(db, learner, upload)
+            db.commit()
     if earlier:
         playback = None if earlier.has_audio else school.scoring.run(Jobs.playback, content)
-        return Submitted(earlier.id, playback)
+        return Submitted(earlier, playback)
     try:
         return _score(school, upload)
     except (Unavailable, *AWAY):
@@ -128,17 +129,17 @@ def _receive(db: Session, learner: User, upload: Upload) -> Upload:
     lock_for_writing(db, shared=True)
     if not consent.keeps_audio(db, learner):
         return upload
-    same = select(Upload).where(Upload.learner_id == learner.id, Upload.client_id == upload.client_id)
     upload.upload_key, upload.playback_key = new_key("uploads"), new_key("playback", PLAYBACK_SUFFIX)
     upload.due_at = now() + _TURN
     try:
-        with db.begin_nested():
-            db.add(upload)
+        db.add(upload)
+        db.flush()
     except IntegrityError:
-        if (waiting := db.scalar(same.with_for_update())) is None:
-            raise Busy from None  # Its twin has just been scored, or its item deleted.
-        waiting.due_at = upload.due_at
-        return waiting
+        db.rollback()
+        same = update(Upload).filter_by(learner_id=upload.learner_id, client_id=upload.client_id)
+        if waiting := db.scalar(same.values(due_at=upload.due_at).returning(Upload)):
+            return waiting
+        raise Busy from None  # Its twin has just been scored, or its item deleted.
     return upload
 
 
@@ -159,48 +160,56 @@ def _finish(
         school.store.put(upload.upload_key, upload.content)
         if playback:
             school.store.put(upload.playback_key, playback)
-    with school.transactions.begin() as db:
-        result = traces.in_own_group(db, upload.learner_id, result, trace)
-        # From here no withdrawal of consent can commit unseen, so none misses this recording.
-        lock_for_writing(db, shared=True)
-        was_waiting = db.scalar(delete(Upload).where(Upload.id == upload.id).returning(Upload.id))
-        attempt = _new_attempt(db, upload, result)
-        if attempt and was_waiting and consent.keeps_audio(db, attempt.learner):
-            attempt.upload_key = upload.upload_key
-            attempt.playback_key = upload.playback_key if playback else None
-            traces.keep(db, attempt.id, trace)
-        attempt = attempt or _attempt_of(db, upload)
-        if upload.id and (attempt is None or attempt.upload_key != upload.upload_key):
-            files.remove_after_commit(db, school, [upload.upload_key, upload.playback_key])
-    if attempt is None:
-        raise NotFound
-    return Submitted(attempt.id, None if attempt.has_audio else playback)
-
-
-def _new_attempt(db: Session, upload: Upload, result: Assessment) -> Attempt | None:
-    """None where its twin was quicker, or its learner has been deleted."""
-    learner, prompt = db.get(User, upload.learner_id), upload.prompt
-    if learner is None:
-        return None
-    if prompt.item_id and not db.scalar(
-        select(Item.id).filter_by(id=prompt.item_id).with_for_update(read=True)
-    ):
-        prompt = replace(prompt, item_id=None)
     try:
-        with db.begin_nested():
-            attempt = attempts.keep(
-                db, learner, prompt, result, client_id=upload.client_id, at=upload.created_at
-            )
-    except IntegrityError:
-        return None
-    if upload.step_id:
-        daily.record_reading(db, learner, upload.step_id, attempt.text, result)
+        with school.transactions.begin() as db:
+            attempt = _new_attempt(db, school, upload, result, trace, has_playback=playback is not None)
+    except IntegrityError:  # Its twin was quicker, or its learner has been deleted.
+        with school.transactions.begin() as db:
+            twin = attempts.sent_as(db, upload.learner_id, upload.client_id)
+            if twin is None and db.get(User, upload.learner_id):
+                raise
+            db.execute(delete(Upload).where(Upload.id == upload.id))
+            if twin is None or twin.upload_key != upload.upload_key:
+                files.remove_after_commit(db, school, [upload.upload_key, upload.playback_key])
+        if twin is None:
+            raise NotFound from None
+        return Submitted(twin, None if twin.has_audio else playback)
     ATTEMPTS.labels(result.status).inc()
+    return Submitted(attempt, None if attempt.has_audio else playback)
+
+
+def _new_attempt(
+    db: Session,
+    school: School,
+    upload: Upload,
+    result: Assessment,
+    trace: Trace | None,
+    *,
+    has_playback: bool,
+) -> Attempt:
+    result = traces.in_own_group(db, upload.learner_id, result, trace)
+    attempt = Attempt(
+        learner_id=upload.learner_id,
+        client_id=upload.client_id,
+        created_at=upload.created_at,
+        prompt=upload.prompt,
+    )
+    # A withdrawal of consent empties the inbox under this lock, so none misses this recording.
+    lock_for_writing(db, shared=True)
+    if db.connection().scalar(delete(Upload).where(Upload.id == upload.id).returning(Upload.id)):
+        attempt.upload_key = upload.upload_key
+        attempt.playback_key = upload.playback_key if has_playback else None
+    else:
+        files.remove_after_commit(db, school, [upload.upload_key, upload.playback_key])
+    if attempt.item_id:
+        still_there = select(Item.id).filter_by(id=attempt.item_id).with_for_update(read=True)
+        attempt.item_id = db.scalar(still_there)
+    attempts.keep(db, attempt, result)
+    if attempt.has_audio and trace:
+        db.add(traces.row_of(attempt.id, trace))
+    if upload.step_id:
+        daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt
-
-
-def _attempt_of(db: Session, upload: Upload) -> Attempt | None:
-    return db.scalar(select(Attempt).filter_by(learner_id=upload.learner_id, client_id=upload.client_id))
 
 
 def _release(school: School, upload: Upload, **values: int) -> None:

@@ -135,7 +135,7 @@ def make_attempt(
     step_id: OptionalId = None,
 ) -> Response:
     sent = inbox.submit(school, user, asked.prompt, audio.file.read(), client_id=client_id, step_id=step_id)
-    attempt = attempts.get(db, user, sent.attempt_id)
+    attempt = sent.attempt
     return render(
         request,
         "practice/feedback.html",

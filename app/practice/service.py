@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
 
 from sqlalchemy import ColumnElement, Select, exists, select, true
 from sqlalchemy.orm import Session, joinedload, selectinload
@@ -14,7 +13,6 @@ from app.classes.models import Enrolment
 from app.classes.scope import classes_of, learners_of
 from app.errors import NotFound
 from app.lessons.models import Item, Lesson
-from app.lessons.prompt import Prompt
 from app.practice import tallies
 from app.practice.models import Attempt, Result
 from app.review.models import Review
@@ -32,23 +30,13 @@ class Page:
     older: int | None
 
 
-def keep(
-    db: Session, learner: User, prompt: Prompt, result: Assessment, *, client_id: str, at: datetime
-) -> Attempt:
-    """Store a result as a new attempt with no audio, and hand it in if its item is homework."""
-    attempt = Attempt(
-        learner=learner,
-        client_id=client_id,
-        prompt=prompt,
-        created_at=at,
-        results=[],
-        review=None,
-        second_look=None,
-    )
+def keep(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
+    """Store a new attempt with its first result, and hand it in if its item is homework."""
+    attempt.results, attempt.review, attempt.second_look = [], None, None
     _take_result(attempt, result)
     db.add(attempt)
     db.flush()
-    db.add_all(tallies.rows(attempt.id, result, is_english=prompt.is_english))
+    tallies.add(db, attempt, result)
     homework.hand_in(db, attempt)
     return attempt
 
@@ -62,6 +50,11 @@ def add_result(db: Session, attempt: Attempt, result: Assessment) -> None:
 def find(db: Session, attempt_id: int) -> Attempt | None:
     """For the server's own work. A person's request goes through `get`."""
     return db.scalar(_in_full().where(Attempt.id == attempt_id))
+
+
+def sent_as(db: Session, learner_id: int, client_id: str) -> Attempt | None:
+    attempt_id = db.scalar(select(Attempt.id).filter_by(learner_id=learner_id, client_id=client_id))
+    return find(db, attempt_id) if attempt_id else None
 
 
 def get(db: Session, viewer: User, attempt_id: int) -> Attempt:

@@ -2,47 +2,50 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
-from sqlalchemy import delete
+from sqlalchemy import delete, insert
 from sqlalchemy.orm import Session
 
 from app.practice.models import Attempt, MixUp, SoundTally, WordTally
 from engine import Assessment
 from engine.result import GOOD_FROM, Verdict
 
+_TABLES = (WordTally, SoundTally, MixUp)
+_Rows = list[dict[str, Any]]
 
-def rows(
-    attempt_id: int, result: Assessment, verdicts: Sequence[Verdict] = (), *, is_english: bool
-) -> list[WordTally | SoundTally | MixUp]:
+
+def add(db: Session, attempt: Attempt, result: Assessment, verdicts: Sequence[Verdict] = ()) -> None:
     """Tally the machine's result, with a teacher's `verdicts` if it was reviewed."""
     teachers: Sequence[Verdict | None] = [None] * len(result.words)
     if len(verdicts) == len(result.words):
         teachers = verdicts
-    words = (
-        WordTally(
-            attempt_id=attempt_id,
-            position=position,
-            word=word.text.casefold(),
-            start=word.start,
-            end=word.end,
-            score=word.score,
-            machine_verdict=word.verdict,
-            teacher_verdict=verdict,
-        )
+    words = [
+        {
+            "position": position,
+            "word": word.text.casefold(),
+            "start": word.start,
+            "end": word.end,
+            "score": word.score,
+            "machine_verdict": word.verdict,
+            "teacher_verdict": verdict,
+        }
         for position, (word, verdict) in enumerate(zip(result.words, teachers, strict=True))
-    )
-    return [*words, *(_sounds(attempt_id, result, teachers) if is_english else ())]
+    ]
+    sounds, mix_ups = _sounds(result, teachers) if attempt.prompt.is_english else ([], [])
+    # Plain rows, as there are dozens for each attempt and objects would cost more than all its other storing.
+    for table, rows in zip(_TABLES, (words, sounds, mix_ups), strict=True):
+        if rows:
+            db.connection().execute(insert(table), [{"attempt_id": attempt.id, **row} for row in rows])
 
 
 def rewrite(db: Session, attempt: Attempt, result: Assessment, verdicts: Sequence[Verdict]) -> None:
-    for table in (WordTally, SoundTally, MixUp):
+    for table in _TABLES:
         db.execute(delete(table).where(table.attempt_id == attempt.id))
-    db.add_all(rows(attempt.id, result, verdicts, is_english=attempt.prompt.is_english))
+    add(db, attempt, result, verdicts)
 
 
-def _sounds(
-    attempt_id: int, result: Assessment, teachers: Sequence[Verdict | None]
-) -> list[SoundTally | MixUp]:
+def _sounds(result: Assessment, teachers: Sequence[Verdict | None]) -> tuple[_Rows, _Rows]:
     said: Counter[str] = Counter()
     missed: Counter[str] = Counter()
     mixed: Counter[tuple[str, str]] = Counter()
@@ -56,13 +59,10 @@ def _sounds(
                 missed[phone.phone] += phone.score < GOOD_FROM
                 if phone.heard is not None:
                     mixed[phone.phone, phone.heard] += 1
-    return [
-        *(
-            SoundTally(attempt_id=attempt_id, phone=phone, times_said=times, times_missed=missed[phone])
+    return (
+        [
+            {"phone": phone, "times_said": times, "times_missed": missed[phone]}
             for phone, times in said.items()
-        ),
-        *(
-            MixUp(attempt_id=attempt_id, phone=phone, heard=heard, times=times)
-            for (phone, heard), times in mixed.items()
-        ),
-    ]
+        ],
+        [{"phone": phone, "heard": heard, "times": times} for (phone, heard), times in mixed.items()],
+    )

@@ -46,4 +46,6 @@ def standing(db: Session, person: User) -> Standing:
 
 
 def keeps_audio(db: Session, person: User) -> bool:
-    return standing(db, person).keeps_audio
+    """Asked for every attempt, so it loads no more than it needs."""
+    answers = db.scalars(select(Consent).filter_by(learner_id=person.id).order_by(Consent.id.desc())).all()
+    return Standing(person, policy.of(db).consent, answers).keeps_audio

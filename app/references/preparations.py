@@ -16,6 +16,7 @@ from app.lessons.models import Item
 from app.lessons.prompt import Prompt
 from app.references.prepared_items import PreparedItems
 from app.references.shelf import Shelf
+from app.scoring import memory
 from engine.errors import Refusal
 
 _log = logging.getLogger(__name__)
@@ -75,6 +76,8 @@ class Preparer:
         except Exception:
             _log.exception("Item %s could not be prepared", prompt.item_id)
             return State("failed", message=_FAILED)
+        finally:
+            memory.release()
         return None
 
 

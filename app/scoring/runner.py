@@ -1,16 +1,20 @@
 """The queue in front of the engine's jobs."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Concatenate, ParamSpec, TypeVar
 
 from app.operations import metrics
+from app.scoring import memory
 from app.scoring.jobs import Jobs
 from app.scoring.pool import Pool
 from engine.stopwatch import timing
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+_LARGE_JOB_SECONDS = 0.5
 
 
 class Runner(ABC):
@@ -32,10 +36,15 @@ class LocalRunner(Runner):
 
     def run(self, job: Callable[Concatenate[Jobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:
         def measured() -> T:
-            with metrics.JOB_SECONDS.labels(job.__name__).time(), timing() as stages:
+            start = time.perf_counter()
+            with timing() as stages:
                 result = job(self.jobs, *args, **options)
-            for name, seconds in stages.items():
-                metrics.STAGE_SECONDS.labels(name).inc(seconds)
+            seconds = time.perf_counter() - start
+            if seconds > _LARGE_JOB_SECONDS:
+                memory.release()
+            metrics.JOB_SECONDS.labels(job.__name__).observe(seconds)
+            for name, spent in stages.items():
+                metrics.STAGE_SECONDS.labels(name).inc(spent)
             return result
 
         with metrics.JOBS_UNDER_WAY.track_inprogress():

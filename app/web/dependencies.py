@@ -16,7 +16,12 @@ def school_of(request: Request) -> School:
     return school
 
 
-ThisSchool = Annotated[School, Depends(school_of)]
+async def _this_school(request: Request) -> School:
+    """A dependency that waits for nothing is async, which spares it the trip to a thread and back."""
+    return school_of(request)
+
+
+ThisSchool = Annotated[School, Depends(_this_school)]
 
 
 def _transaction(school: ThisSchool) -> Iterator[Session]:

@@ -61,6 +61,7 @@ class Trace:
 
     @classmethod
     def of(cls, samples: Samples, encoding: Encoding, space: PhoneSpace) -> "Trace":
+        spectra = cepstra(MEL.bands(levelled_power(samples)))
         joined = joined_layers(encoding)
         frames = space.project(joined)
         states = space.nearest_states(frames)
@@ -71,7 +72,6 @@ class Trace:
         departure = (
             weights @ joined - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
         )
-        spectra = cepstra(MEL.bands(levelled_power(samples)))
         speech = spectra[codes != BLANK] if codes.any() else spectra
         standard = (spectra - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))
         return cls(space.version, frames, states, standard, departure)

@@ -13,6 +13,8 @@ from engine.arrays import Frames, Samples
 
 ENCODER_FILE = "whisper-base-encoder-int8-v1.onnx"
 LAYER_COUNT = 6
+LAYERS = (3, 4, 5, 6)
+"""Those that any scorer uses."""
 WIDTH = 512
 
 WINDOW_FRAMES = 800
@@ -21,7 +23,7 @@ CONTEXT_FRAMES = 50
 """What a window hears of its neighbours, so that no frame that is kept lies at a cut."""
 
 Encoding: TypeAlias = Mapping[int, Frames]
-"""Each layer's layer-normalised output, (frames, 512), by layer number from 1 to 6."""
+"""Each layer's layer-normalised output, (frames, 512), by its number among `LAYERS`."""
 
 
 class Encoder:
@@ -31,12 +33,16 @@ class Encoder:
     def encode(self, samples: Samples) -> Encoding:
         """One vector for each 20 ms of `samples`, which may be of any length from one frame up."""
         mel = log_mel(samples)
-        pieces = []
-        for heard, kept in windows(mel.shape[1] // STEPS_PER_FRAME):
+        frames, start = mel.shape[1] // STEPS_PER_FRAME, 0
+        encoding = {layer: np.empty((frames, WIDTH), np.float32) for layer in LAYERS}
+        for heard, kept in windows(frames):
             steps = mel[None, :, heard.start * STEPS_PER_FRAME : heard.stop * STEPS_PER_FRAME]
-            pieces.append([layer[0, kept] for layer in self._session.run(None, {"mel": steps})])
-        layers = pieces[0] if len(pieces) == 1 else map(np.concatenate, zip(*pieces, strict=True))
-        return dict(enumerate(layers, start=1))
+            outputs = self._session.run([f"layer{layer}" for layer in LAYERS], {"mel": steps})
+            end = start + kept.stop - kept.start
+            for whole, output in zip(encoding.values(), outputs, strict=True):
+                whole[start:end] = output[0, kept]
+            start = end
+        return encoding
 
 
 def windows(frames: int) -> Iterator[tuple[slice, slice]]:

@@ -13,6 +13,8 @@ def open_model(path: Path, *, threads: int | None) -> onnxruntime.InferenceSessi
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads or 0
     options.log_severity_level = 3
+    # An arena would keep for good what the longest recording once needed.
+    options.enable_cpu_mem_arena = False
     # Idle threads that spin would take the cores from the next model and from other requests.
     options.add_session_config_entry("session.force_spinning_stop", "1")
     if int8_saturates():

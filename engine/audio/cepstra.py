@@ -21,6 +21,8 @@ BINS = _FFT_SAMPLES // 2 + 1
 _HAMMING = np.hamming(400).astype(np.float32)
 _BIN_HZ = np.fft.rfftfreq(_FFT_SAMPLES, 1 / SAMPLE_RATE)
 _COSINES = dct(np.eye(BANDS, dtype=np.float32), norm="ortho")[:, :COEFFICIENTS]
+_FRAMES_AT_ONCE = 500
+"""The spectra of a whole long recording would take several times the memory of the result."""
 _PRE_EMPHASIS = 0.97
 _SPEECH_RANGE = 1e-3
 """Frames within 30 dB of the loudest count as speech."""
@@ -89,8 +91,12 @@ def levelled_power(samples: Samples) -> Frames:
     emphasised = np.pad(samples, ((len(_HAMMING) - step) // 2, len(_HAMMING)))
     emphasised[1:] -= _PRE_EMPHASIS * emphasised[:-1]
     windows = sliding_window_view(emphasised, len(_HAMMING))[::step][: 2 * frames]
-    halves = np.abs(rfft(windows * _HAMMING, _FFT_SAMPLES)) ** 2
-    power = halves[::2] + halves[1::2]
+    power = np.empty((frames, BINS), np.float32)
+    for start in range(0, frames, _FRAMES_AT_ONCE):
+        halves = (
+            np.abs(rfft(windows[2 * start : 2 * (start + _FRAMES_AT_ONCE)] * _HAMMING, _FFT_SAMPLES)) ** 2
+        )
+        power[start : start + _FRAMES_AT_ONCE] = halves[::2] + halves[1::2]
     energy = power.sum(axis=1)
     speech = power[energy >= _SPEECH_RANGE * energy.max()]
     # Without the offset, a band that the microphone lacks would be raised to the level of speech.

@@ -31,6 +31,7 @@ class Piper:
         from piper import PiperConfig, PiperVoice
 
         self._stretch = stretch
+        self._most_phonemes = round(self._MOST_PHONEMES / stretch)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         options.enable_cpu_mem_arena = False
@@ -58,8 +59,8 @@ class Piper:
         ended = f"{text}." if text[-1].isalnum() or text[-1] == "]" else text
         # Piper drops a mark that follows [[phonemes]], and the pause or the falling pitch with it.
         for sentence in self._voice.phonemize(re.sub(r"\]\]([.,;:?!])", r"\1]]", ended)):
-            while len(sentence) > self._MOST_PHONEMES:
-                head = "".join(phoneme[0] for phoneme in sentence[: self._MOST_PHONEMES])
+            while len(sentence) > self._most_phonemes:
+                head = "".join(phoneme[0] for phoneme in sentence[: self._most_phonemes])
                 cut = max(map(head.rfind, ",;:")) + 1 or head.rfind(" ") + 1 or len(head)
                 yield sentence[:cut]
                 sentence = sentence[cut:]

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
-from scipy.signal import fftconvolve, resample_poly
 
 from engine.arrays import Floats, Samples
 from engine.audio.clock import FRAME_SAMPLES, SAMPLE_RATE
@@ -15,6 +14,8 @@ _SPEECH_RANGE_DB = 30
 
 def change_speed(samples: Samples, percent: int) -> Samples:
     """Play at `percent` of the speed. Pitch and formants move with it, as in a larger or smaller speaker."""
+    from scipy.signal import resample_poly  # It takes a second to import, and only preparing needs it.
+
     changed: Samples = resample_poly(samples, 100, percent).astype(np.float32)
     return changed
 
@@ -30,6 +31,8 @@ def add_noise(samples: Samples, rng: Generator, *, below_db: float, slope: float
 
 def add_echo(samples: Samples, rng: Generator, *, decay_seconds: float, below_db: float) -> Samples:
     """Add a room's echo, which dies by 60 dB in `decay_seconds` and is `below_db` under the direct sound."""
+    from scipy.signal import fftconvolve
+
     times = np.arange(int(decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
     response = rng.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds) * (times > 0.003)
     response *= 10 ** (-below_db / 20) / np.linalg.norm(response)

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.acoustic.encoder import ENCODER_FILE, Encoder, Encoding
+from engine.acoustic.encoder import ENCODER_FILE, LAYERS, Encoder, Encoding
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
 from engine.errors import Refusal, SayableError
@@ -23,7 +23,6 @@ LEARNERS = "speechocean762"
 SYNTHETIC = "synthetic"
 CORPORA = (LEARNERS, "librispeech", "arctic", "commands", "digits")
 ADULT_AGE = 18
-CACHED_LAYERS = (3, 4, 5, 6)
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""
 
@@ -61,7 +60,7 @@ class Take:
         return frames
 
     def encoding(self) -> Encoding:
-        return {number: self.layer(number).astype(np.float32) for number in CACHED_LAYERS}
+        return {number: self.layer(number).astype(np.float32) for number in LAYERS}
 
 
 class FeatureCache:
@@ -77,7 +76,7 @@ class FeatureCache:
         sound = stem.with_suffix(".sound.npy")
         if not sound.exists():
             encoding = self._encoder.encode(samples)
-            for number in CACHED_LAYERS:
+            for number in LAYERS:
                 np.save(stem.with_suffix(f".layer{number}.npy"), encoding[number].astype(np.float16))
             # The sound marks the entry as whole, so it comes last and all at once.
             np.save(stem.with_suffix(".partial.npy"), samples.astype(np.float16))

@@ -46,7 +46,7 @@ def work_through(learner, **marks):
             if exercise.questions:
                 daily.record_answers(db, step, [question.answer for question in exercise.questions])
             else:
-                daily.record_reading(db, user, step.id, exercise.text, result_for(exercise.text, **marks))
+                daily.record_reading(db, user.id, step.id, exercise.text, result_for(exercise.text, **marks))
         return {card.name for card in found.cards}
 
 

@@ -10,6 +10,7 @@ from app.classes import service as classes
 from app.lessons import service as lessons
 from app.lessons.prompt import Prompt
 from app.practice import service as attempts
+from app.practice.models import Attempt
 from app.tables import now
 
 
@@ -20,8 +21,8 @@ def store_attempt(
     with site.school.transactions.begin() as db:
         prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language="en")
         result = result or result_for(text, **marks)
-        learner, client_id = db.get(User, learner_id), secrets.token_hex(8)
-        attempt = attempts.keep(db, learner, prompt, result, client_id=client_id, at=now())
+        attempt = Attempt(learner_id=learner_id, client_id=secrets.token_hex(8), prompt=prompt)
+        attempts.keep(db, attempt, result)
         attempt.created_at = at or now() - timedelta(days=days_ago)
         if audio:
             attempt.upload_key = site.school.store.add("uploads", audio)
