@@ -10,7 +10,7 @@ RUN useradd --uid 10001 --create-home sayable \
     && install --directory --owner=sayable /data /models /secrets
 USER sayable
 WORKDIR /home/sayable
-ENV SAYABLE_DATA_DIR=/data SAYABLE_MODEL_DIR=/models NUMBA_CACHE_DIR=/models/compiled
+ENV SAYABLE_DATA_DIR=/data SAYABLE_MODEL_DIR=/models
 
 EXPOSE 8000
 CMD ["sayable", "serve", "--host", "0.0.0.0", "--port", "8000"]

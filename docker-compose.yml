@@ -13,12 +13,11 @@ x-sayable: &sayable
   stop_grace_period: 40s
   # Sayable reads the .env file that make-secrets has left here.
   working_dir: /secrets
+  # Any other setting goes into a .env file beside this one.
+  env_file: [{path: .env, required: false}]
   environment:
     SAYABLE_PUBLIC_URL: https://${SAYABLE_HOST:-localhost}
     SAYABLE_GUESTS: ${SAYABLE_GUESTS:-false}
-    SAYABLE_TIME_ZONE: ${SAYABLE_TIME_ZONE:-UTC}
-    SAYABLE_QUEUE: ${SAYABLE_QUEUE:-60}
-    SAYABLE_STARTER_ACCENT: ${SAYABLE_STARTER_ACCENT:-true}
     # No port of theirs is published, so only Caddy reaches them, and it overwrites these headers.
     SAYABLE_TRUSTED_PROXIES: "*"
   depends_on:

@@ -154,10 +154,10 @@ def test_an_attempt_counts_only_while_the_teacher_marks_it_good(teacher, learner
 
 
 def test_a_recording_that_fails_only_by_our_guess_may_be_kept(teacher, speak):
-    item = teacher.lesson("Xochitl")[1][0]
-    address, name = f"/teach/items/{item}/references", speak("Sochee")
+    item = teacher.lesson("Featherstonhaugh")[1][0]
+    address, name = f"/teach/items/{item}/references", speak("Fanshaw")
     doubted = teacher.post(address, audio=name)
-    assert (doubted.status_code, "our guess at “Xochitl”" in doubted.text) == (409, True)
+    assert (doubted.status_code, "our guess at “Featherstonhaugh”" in doubted.text) == (409, True)
     assert teacher.post(address, audio=name, insist=True).status_code == 204
     (heard,) = proposals(teacher)
-    assert re.fullmatch(r"S \w+ CH IY\d", heard)
+    assert re.fullmatch(r"F \w+ N .*SH \w+", heard)

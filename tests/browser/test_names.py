@@ -23,7 +23,7 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
     create_account(learner, "/sign-up", "nia")
     learner.goto(teacher.url.replace("/teach", ""))
     upload(learner, speak(AS_SAID))
-    expect(learner.locator(".piece.wrong, .piece.fair")).to_contain_text(["Sadhbh"])
+    expect(learner.locator(".piece.wrong")).to_contain_text(["Sadhbh"])
     expect(learner.locator(".piece.good")).to_have_count(4)
 
     upload(teacher, speak(AS_SAID, MAN))
