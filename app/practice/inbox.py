@@ -137,7 +137,8 @@ def _receive(db: Session, learner: User, upload: Upload) -> Upload:
     except IntegrityError:
         db.rollback()
         same = update(Upload).filter_by(learner_id=upload.learner_id, client_id=upload.client_id)
-        if waiting := db.scalar(same.values(due_at=upload.due_at).returning(Upload)):
+        waiting: Upload | None = db.scalar(same.values(due_at=upload.due_at).returning(Upload))
+        if waiting:
             return waiting
         raise Busy from None  # Its twin has just been scored, or its item deleted.
     return upload
@@ -166,7 +167,7 @@ def _finish(
     except IntegrityError:  # Its twin was quicker, or its learner has been deleted.
         with school.transactions.begin() as db:
             twin = attempts.sent_as(db, upload.learner_id, upload.client_id)
-            if twin is None and db.get(User, upload.learner_id):
+            if twin is None and db.get(User, upload.learner_id) is not None:
                 raise
             db.execute(delete(Upload).where(Upload.id == upload.id))
             if twin is None or twin.upload_key != upload.upload_key:
