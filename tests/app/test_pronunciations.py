@@ -160,4 +160,4 @@ def test_a_recording_that_fails_only_by_our_guess_may_be_kept(teacher, speak):
     assert (doubted.status_code, "our guess at “Featherstonhaugh”" in doubted.text) == (409, True)
     assert teacher.post(address, audio=name, insist=True).status_code == 204
     (heard,) = proposals(teacher)
-    assert re.fullmatch(r"F \w+ N .*SH \w+", heard)
+    assert re.fullmatch(r"F AE1 [MN] SH AO.*", heard)
