@@ -46,6 +46,14 @@ def memory(rig: Rig) -> Iterator[Measure]:
         (learner,) = server.learners
 
         def use() -> None:
+            # Preparing an item loads more libraries, as it will have in any server that is in use.
+            server.post(
+                learner,
+                "/api/v1/assessments",
+                text="hola",
+                language="es",
+                audio=rig.clips[0].path.read_bytes(),
+            )
             for clip in (rig.clips[0], longest, longest):
                 server.attempt(learner, clip)
             for language in ("en", "en-GB"):

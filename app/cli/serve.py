@@ -100,9 +100,11 @@ def _school(settings: Settings) -> Iterator["School"]:
 
 
 def _assessor(settings: Settings) -> "Assessor":
+    from app.scoring import memory
     from engine import Assessor
     from engine.downloads import ModelFolder
 
+    memory.keep_little()
     ModelFolder(settings.model_dir).fetch_all()
     # Assessments that each took every core would mostly wait for one another.
     threads = settings.threads or max(usable_cores() // settings.workers, 1)

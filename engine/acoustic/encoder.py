@@ -45,9 +45,9 @@ class Encoder:
         return encoding
 
 
-def windows(frames: int) -> Iterator[tuple[slice, slice]]:
+def windows(frames: int, longest: int = WINDOW_FRAMES) -> Iterator[tuple[slice, slice]]:
     """Equal windows over `frames`: what each one hears, and which part of that it contributes."""
-    count = 1 if frames <= WINDOW_FRAMES else -(-frames // (WINDOW_FRAMES - 2 * CONTEXT_FRAMES))
+    count = 1 if frames <= longest else -(-frames // (longest - 2 * CONTEXT_FRAMES))
     for start, end in pairwise(index * frames // count for index in range(count + 1)):
         first = max(0, start - CONTEXT_FRAMES)
         yield slice(first, min(frames, end + CONTEXT_FRAMES)), slice(start - first, end - first)

@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.acoustic.encoder import Encoding
+from engine.acoustic.encoder import Encoding, windows
 from engine.acoustic.runtime import open_model
 from engine.acoustic.timing import SILENCE
 from engine.arrays import Floats, Frames
 
 RECOGNISER_FILE = "recogniser.onnx"
 INPUT_LAYERS = (4, 6)
+_LONGEST_FRAMES = 2200
+"""Longer recordings are heard in parts, as memory grows with the length."""
 
 
 @dataclass(frozen=True)
@@ -38,5 +40,8 @@ class Recogniser:
         self._session = open_model(weights / RECOGNISER_FILE, threads=1)
 
     def recognise(self, encoding: Encoding) -> Posteriorgram:
-        frames = np.concatenate([encoding[layer] for layer in INPUT_LAYERS], axis=1)
-        return Posteriorgram(*self._session.run(["spikes", "spans"], {"frames": frames}))
+        pieces = []
+        for heard, kept in windows(len(encoding[INPUT_LAYERS[0]]), _LONGEST_FRAMES):
+            frames = np.concatenate([encoding[layer][heard] for layer in INPUT_LAYERS], axis=1)
+            pieces.append([view[kept] for view in self._session.run(["spikes", "spans"], {"frames": frames})])
+        return Posteriorgram(*map(np.concatenate, zip(*pieces, strict=True)))

@@ -1,5 +1,7 @@
 """Makes clean speech sound as it would from other throats, rooms and microphones."""
 
+from fractions import Fraction
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -13,10 +15,19 @@ _SPEECH_RANGE_DB = 30
 
 
 def change_speed(samples: Samples, percent: int) -> Samples:
-    """Play at `percent` of the speed. Pitch and formants move with it, as in a larger or smaller speaker."""
-    from scipy.signal import resample_poly  # It takes a second to import, and only preparing needs it.
+    """Play at `percent` of the speed. Pitch and formants move with it, as in a larger or smaller speaker.
 
-    changed: Samples = resample_poly(samples, 100, percent).astype(np.float32)
+    This is `scipy.signal.resample_poly`, whose import would cost a server 45 MB and a command a second.
+    """
+    up, down = Fraction(100, percent).as_integer_ratio()
+    half = 10 * max(up, down)
+    low_pass = np.sinc(np.arange(-half, half + 1) / max(up, down)) * np.kaiser(2 * half + 1, 5)
+    taps = 2 * half // up + 1
+    weights, padded = np.pad(low_pass * up / low_pass.sum(), (0, up)), np.pad(samples, taps)
+    latest, phase = np.divmod(np.arange(-(-len(samples) * up // down)) * down + half, up)
+    changed = np.zeros(len(latest), np.float32)
+    for tap in range(taps):
+        changed += weights[phase + tap * up] * padded[latest - tap + taps]
     return changed
 
 
@@ -31,7 +42,7 @@ def add_noise(samples: Samples, rng: Generator, *, below_db: float, slope: float
 
 def add_echo(samples: Samples, rng: Generator, *, decay_seconds: float, below_db: float) -> Samples:
     """Add a room's echo, which dies by 60 dB in `decay_seconds` and is `below_db` under the direct sound."""
-    from scipy.signal import fftconvolve
+    from scipy.signal import fftconvolve  # Only training and measuring need it.
 
     times = np.arange(int(decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
     response = rng.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds) * (times > 0.003)

@@ -1,8 +1,10 @@
 from contextlib import ExitStack, closing, contextmanager
 
 import pytest
+from argon2 import PasswordHasher
 
-from app.database import open_database
+from app.accounts import passwords
+from app.school import open_records
 from app.settings import Settings
 from tests.support.web import Site
 
@@ -14,10 +16,16 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("database", only.args if only else ["sqlite", "postgresql"])
 
 
+@pytest.fixture(autouse=True)
+def quick_passwords(monkeypatch):
+    """The real cost would be most of many a test."""
+    monkeypatch.setattr(passwords, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
+
+
 @pytest.fixture(scope="session")
 def migrated(postgres):
     """The name of a database to copy, as migrating takes longer than most tests do."""
-    with open_database(Settings(_env_file=None, database_url=postgres.new_database(name="migrated"))):
+    with open_records(Settings(_env_file=None, database_url=postgres.new_database(name="migrated")), ""):
         return "migrated"
 
 

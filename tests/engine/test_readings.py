@@ -54,9 +54,7 @@ def test_another_sound_is_named_and_the_other_phones_stay_good(read, text, said,
     assert all(phone.score >= 80 and phone.heard is None for phone in others)
 
 
-@pytest.mark.parametrize(
-    ("name", "said"), [("Roisin", "Rosheen"), ("Susan", "Simon"), ("Daniel", "David")]
-)
+@pytest.mark.parametrize(("name", "said"), [("Roisin", "Rosheen"), ("Susan", "Simon"), ("Daniel", "David")])
 def test_a_word_with_several_wrong_sounds_in_a_row_is_wrong(read, name, said):
     result = read(f"This is my friend {name}.", f"This is my friend {said}.")
     assert verdicts(result) == ["good"] * 4 + ["wrong"]

@@ -14,8 +14,7 @@ from sqlalchemy import select
 from app import chores
 from app.accounts import service as accounts
 from app.accounts.models import Role
-from app.database import open_database
-from app.school import open_school
+from app.school import open_records, open_school
 from app.server import create_app
 from app.settings import Settings
 from app.tables import Base
@@ -44,7 +43,7 @@ def rows_of(transactions):
 def _empty_database():
     """Migrating takes longer than most tests do."""
     with TemporaryDirectory() as folder:
-        with open_database(Settings(_env_file=None, data_dir=folder, database_url=None)):
+        with open_records(Settings(_env_file=None, data_dir=folder, database_url=None), ""):
             pass
         return (Path(folder) / "sayable.db").read_bytes()
 

@@ -5,9 +5,11 @@ from hypothesis import strategies as st
 
 from engine.acoustic.encoder import WINDOW_FRAMES, Encoder, windows
 from engine.acoustic.mel import log_mel
+from engine.acoustic.recogniser import Recogniser
 from engine.acoustic.runtime import open_model
 from engine.audio.decode import decode
 from engine.errors import ModelError
+from engine.weights import SHIPPED_WEIGHTS
 
 
 @pytest.fixture(scope="module")
@@ -44,3 +46,12 @@ def test_a_damaged_model_is_named(tmp_path):
     (tmp_path / "broken.onnx").write_bytes(b"not a model")
     with pytest.raises(ModelError, match=r"broken\.onnx"):
         open_model(tmp_path / "broken.onnx", threads=1)
+
+
+def test_a_recording_that_is_recognised_in_parts_gives_the_phones_of_the_whole(encoder, speech, monkeypatch):
+    encoding = encoder.encode(speech("Please bring seven green apples from the kitchen."))
+    whole = Recogniser(SHIPPED_WEIGHTS).recognise(encoding)
+    monkeypatch.setattr("engine.acoustic.recogniser._LONGEST_FRAMES", 130)
+    assert len(whole.spans) > 130
+    parts = Recogniser(SHIPPED_WEIGHTS).recognise(encoding)
+    assert np.exp(parts.spans) == pytest.approx(np.exp(whole.spans), abs=0.1)

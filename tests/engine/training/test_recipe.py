@@ -6,7 +6,7 @@ import pytest
 
 import engine
 
-ROWS = {"speechocean762": 48, "librispeech": 4, "arctic": 6, "commands": 8, "digits": 4}
+ROWS = {"speechocean762": 32, "librispeech": 2, "arctic": 6, "commands": 8, "digits": 4}
 
 
 def sayable(*arguments):

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
 from engine.audio.pitch import track_pitch
 from engine.training.restress import Move, move_stress
@@ -39,3 +40,10 @@ def test_moved_stress_makes_the_new_vowel_longer_higher_and_louder():
         4, abs=0.5
     )
     assert decibels(new) - decibels(old) > 5
+
+
+@pytest.mark.parametrize("percent", [85, 88, 100, 107, 114, 120])
+@pytest.mark.parametrize("length", [1, 333, 4000])
+def test_a_change_of_speed_is_scipys_resampling(percent, length):
+    samples = np.random.default_rng(length).normal(size=length).astype(np.float32)
+    assert change_speed(samples, percent) == pytest.approx(resample_poly(samples, 100, percent), abs=1e-5)
