@@ -4,7 +4,7 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import TypeVar
 
-from engine.result import FAIR_FROM, GOOD_FROM, Assessment, Syllable, Verdict, Word, verdict_for
+from engine.result import GOOD_FROM, Assessment, Syllable, Verdict, Word, verdict_for
 
 _Part = TypeVar("_Part", Word, Syllable)
 
@@ -17,10 +17,6 @@ class Strictness(StrEnum):
     @property
     def good_from(self) -> int:
         return GOOD_FROM - _ALLOWANCE[self]
-
-    @property
-    def fair_from(self) -> int:
-        return FAIR_FROM - _ALLOWANCE[self]
 
     def verdict(self, score: int) -> Verdict:
         return verdict_for(score + _ALLOWANCE[self])

@@ -11,6 +11,7 @@ import numpy as np
 from engine.assess import Assessor
 from engine.errors import Refusal
 from engine.evaluation.changed_texts import miscues, swaps, wrong_texts
+from engine.evaluation.doubt import queue_order
 from engine.evaluation.experts import agreement
 from engine.evaluation.figures import Figure, measure
 from engine.evaluation.good_speech import in_worse_rooms, left_alone
@@ -20,7 +21,7 @@ from engine.manifest import Row
 from engine.text.reading import read_text
 
 _PROBES: dict[str, tuple[Probe, ...]] = {
-    "learners": (agreement, swaps, wrong_texts),
+    "learners": (agreement, queue_order, swaps, wrong_texts),
     "natives": (left_alone, swaps, miscues, wrong_texts, stress, in_worse_rooms),
     "UK natives as en-GB": (left_alone,),
     "single words": (left_alone,),
