@@ -22,6 +22,12 @@ def quick_passwords(monkeypatch):
     monkeypatch.setattr(passwords, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1))
 
 
+@pytest.fixture(autouse=True)
+def quiet_inbox(monkeypatch):
+    """Its rounds would come at any point of a test. They run as usual in tests/servers."""
+    monkeypatch.setattr("app.chores._INBOX_SECONDS", 3600)
+
+
 @pytest.fixture(scope="session")
 def migrated(postgres):
     """The name of a database to copy, as migrating takes longer than most tests do."""
