@@ -24,7 +24,7 @@ def test_atheris_finds_no_fault(target, runs, tmp_path):
     variables = environment() | {"PYTHONHASHSEED": "0", "TMPDIR": str(tmp_path)}
     done = subprocess.run(command, cwd=CHECKOUT, env=variables, capture_output=True, errors="replace")
     assert done.returncode == 0, done.stdout + done.stderr
-    assert f"Done {runs} " in done.stderr
+    assert int(re.search(r"Done (\d+) runs", done.stderr)[1]) >= runs  # It may overshoot by a few.
 
 
 def test_schemathesis_finds_no_fault_in_the_api(assessor, tmp_path):
