@@ -82,6 +82,10 @@ class Settings(BaseSettings):
         """False where opening the database would make a new one."""
         return self.database_url is not None or self.database_file.is_file()
 
+    def require_school(self) -> None:
+        if not self.has_school:
+            raise SayableError(f"There is no school in {self.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+
     @property
     def limits(self) -> Limits:
         return Limits(

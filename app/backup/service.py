@@ -39,8 +39,7 @@ class Copied:
 
 def back_up(settings: Settings, path: Path, track: Track) -> Copied:
     """A file is stored before any row names it, so the rows are taken first and the server may go on."""
-    if not settings.has_school:
-        raise SayableError(f"There is no school in {settings.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+    settings.require_school()
     if path.exists():
         raise SayableError(f"{path} exists already. Name a new file for the backup.")
     with _explained(path), TemporaryDirectory(dir=path.parent) as folder, whole_or_absent(path) as partial:
@@ -76,8 +75,7 @@ def move(settings: Settings, track: Track) -> Copied:
         raise SayableError(
             "Set SAYABLE_DATABASE_URL, SAYABLE_S3_BUCKET or both to where the school is to go."
         )
-    if not old.has_school:
-        raise SayableError(f"There is no school in {old.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+    old.require_school()
     with _explained(old.data_dir), open_database(old) as source, source() as db:
         _keep_others_out(db)
         read = open_store(old).get if settings.s3_bucket else None

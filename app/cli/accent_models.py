@@ -8,7 +8,6 @@ import typer
 
 from app.settings import load_settings
 from engine.accent.kinds import Kind
-from engine.errors import SayableError
 
 if TYPE_CHECKING:
     from engine.accent.fitting import Validation
@@ -57,8 +56,7 @@ def use(model: Annotated[str, typer.Argument(help=f"A model's number, or “{_ST
     if model != _STARTER and not (model.isdecimal() and len(model) < len(str(LARGEST_ID))):
         raise typer.BadParameter(f"Give a model's number, or “{_STARTER}”.")
     settings = load_settings()
-    if not settings.has_school:
-        raise SayableError(f"There is no school in {settings.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+    settings.require_school()
     with open_database(settings) as transactions, transactions.begin() as db:
         school_models.choose(db, None, None if model == _STARTER else int(model))
 

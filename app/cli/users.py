@@ -18,8 +18,7 @@ def reset_password(username: Annotated[str, typer.Argument(help="Whose password 
     from app.database import open_database
 
     settings = load_settings()
-    if not settings.has_school:
-        raise SayableError(f"There is no data folder at {settings.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+    settings.require_school()
     with open_database(settings) as transactions, transactions.begin() as db:
         user = accounts.find(db, username)
         if user is None:

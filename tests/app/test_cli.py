@@ -94,7 +94,7 @@ def test_a_bad_setting_is_named(sayable, monkeypatch):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_dot_env_file_is_read_however_windows_saved_it(sayable, tmp_path, encoding):
     (tmp_path / ".env").write_bytes("SAYABLE_DATA_DIR=école\r\n".encode(encoding))
-    assert f"no data folder at {tmp_path / 'école'}" in sayable("users", "reset-password", "ada")[2]
+    assert f"no school in {tmp_path / 'école'}" in sayable("users", "reset-password", "ada")[2]
 
 
 def test_a_port_in_use_is_reported(sayable):
