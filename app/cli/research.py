@@ -13,7 +13,7 @@ import typer
 
 from app.settings import load_settings
 from engine.errors import SayableError
-from engine.training.steps import Step
+from engine.training.steps import TrainingStep
 
 if TYPE_CHECKING:
     from engine.downloads import ModelFolder
@@ -38,7 +38,9 @@ class Part(StrEnum):
 def train(
     corpora: Corpora = _CORPORA,
     output: Annotated[Path | None, typer.Option(help="Write here, not over the shipped weights.")] = None,
-    step: Annotated[list[Step] | None, typer.Option(help="Run only this step. May be repeated.")] = None,
+    step: Annotated[
+        list[TrainingStep] | None, typer.Option(help="Run only this step. May be repeated.")
+    ] = None,
     cache: Cache = None,
 ) -> None:
     """Rebuild the weights from the train parts of the corpora."""
@@ -50,7 +52,13 @@ def train(
     from engine.training.recipe import train
     from engine.weights import SHIPPED_WEIGHTS
 
-    train(corpora, output or SHIPPED_WEIGHTS, steps=step or list(Step), cache=_cache(cache), models=models)
+    train(
+        corpora,
+        output or SHIPPED_WEIGHTS,
+        steps=step or list(TrainingStep),
+        cache=_cache(cache),
+        models=models,
+    )
 
 
 @commands.command()
@@ -82,12 +90,12 @@ def evaluate(
 
 
 def _manifest_figures(manifests: list[Path], weights: Path, models: "ModelFolder") -> Iterator["Figure"]:
+    from engine.evaluation.probes import CachingAssessor
     from engine.evaluation.suite import manifest_figures
-    from engine.evaluation.trial import Bench
     from engine.manifest import read_manifest
 
     parts = {f"{path.resolve().parent.name}/{path.stem}": list(read_manifest(path)) for path in manifests}
-    bench = Bench(model_dir=models.path, weights_dir=weights, threads=1)
+    bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     for name, rows in parts.items():
         yield from manifest_figures(bench, rows, name)
 
@@ -97,10 +105,10 @@ def _published_figures(
 ) -> Iterator["Figure"]:
     from engine.acoustic.encoder import Encoder
     from engine.evaluation.accent.suite import accent_figures
-    from engine.evaluation.classic import word_check_figures
     from engine.evaluation.published import text_figures
     from engine.evaluation.reference import reference_figures
     from engine.evaluation.variants.suite import variant_figures
+    from engine.evaluation.word_checks import word_check_figures
 
     if part is Part.TEXT:
         return text_figures(corpora, weights=weights, models=models)

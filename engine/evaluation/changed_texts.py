@@ -3,27 +3,27 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from engine.evaluation.trial import Measure, Observation, Trial, is_flagged
+from engine.evaluation.probes import Observation, ProbeContext, ProbeMetric, is_flagged
 from engine.result import GOOD_FROM, Word
 from engine.text.dictionary import look_up
 from engine.text.phones import bare
 from engine.text.reading import read_text
 from engine.text.script import WrittenWord
-from engine.training.swaps import Swap, substitutions
+from engine.training.data.swaps import Swap, substitution_swaps
 
-_NEAR = Measure("Near swaps flagged")
-_ANY = Measure("Swaps of any kind flagged")
-_NAMED = Measure("Flagged swaps that name the sound really said")
-_PLACED = Measure("Flagged swaps where the changed syllable scores lowest and no other is wrong")
-_SPARED = Measure("Other phones of a flagged swap's word that stay good")
-_OMITTED = Measure("A word added to the text is omitted")
-_INSERTED = Measure("A word taken out of the text is an insertion")
-_OTHER_TEXT = Measure("Another sentence's text gives wrong_text")
-_REFUSED = Measure("The right text is refused")
+_NEAR = ProbeMetric("Near swaps flagged")
+_ANY = ProbeMetric("Swaps of any kind flagged")
+_DIAGNOSED = ProbeMetric("Flagged swaps that name the sound really said")
+_LOCALISED = ProbeMetric("Flagged swaps where the changed syllable scores lowest and no other is wrong")
+_OTHER_PHONES_GOOD = ProbeMetric("Other phones of a flagged swap's word that stay good")
+_OMITTED = ProbeMetric("A word added to the text is omitted")
+_INSERTED = ProbeMetric("A word taken out of the text is an insertion")
+_OTHER_TEXT = ProbeMetric("Another sentence's text gives wrong_text")
+_REFUSED = ProbeMetric("The right text is refused")
 
 
 @dataclass(frozen=True)
-class _Place:
+class _SwapSite:
     """A word that was said well, as `phones` with stress digits, and what it can be swapped for."""
 
     index: int
@@ -31,23 +31,23 @@ class _Place:
     swaps: Sequence[Swap]
 
 
-def swaps(trial: Trial) -> Iterator[Observation]:
+def swap_probe(trial: ProbeContext) -> Iterator[Observation]:
     """Near swaps, swaps of any kind, and swaps in words of several syllables: one word at a time."""
-    places = list(_places(trial))
-    near = [_Place(at.index, at.phones, [swap for swap in at.swaps if swap.is_near]) for at in places]
+    places = list(_swap_sites(trial))
+    near = [_SwapSite(at.index, at.phones, [swap for swap in at.swaps if swap.is_near]) for at in places]
     long = [at for at in places if sum(phone[-1].isdigit() for phone in at.phones) > 1]
     for measure, pool in ((_NEAR, near), (_ANY, places), (None, long)):
         pool = [place for place in pool if place.swaps]
         for choice in trial.rng.permutation(len(pool))[: trial.draws]:
             swap = pool[choice].swaps[trial.rng.integers(len(pool[choice].swaps))]
-            word = _swapped_word(trial, pool[choice], swap)
+            word = _assess_swap(trial, pool[choice], swap)
             if measure:
                 yield measure, word is not None and is_flagged(word)
             if word and is_flagged(word):
                 yield from _diagnosis(word, swap)
 
 
-def miscues(trial: Trial) -> Iterator[Observation]:
+def miscue_probe(trial: ProbeContext) -> Iterator[Observation]:
     words = _words(trial)
     for _ in range(trial.draws):
         others = [word.text for word in read_text(trial.other_text()).words]
@@ -59,24 +59,24 @@ def miscues(trial: Trial) -> Iterator[Observation]:
             yield _OMITTED, bool(result.words) and result.words[at].verdict == "omitted"
         if len(words) > 1:
             at = int(trial.rng.integers(len(words)))
-            result = trial.against(_replaced(trial, words[at], ""))
+            result = trial.against(_replace_word(trial, words[at], ""))
             yield _INSERTED, any(insertion.before_word == at for insertion in result.insertions)
 
 
-def wrong_texts(trial: Trial) -> Iterator[Observation]:
+def wrong_text_probe(trial: ProbeContext) -> Iterator[Observation]:
     yield _OTHER_TEXT, trial.against(trial.other_text()).status == "wrong_text"
     yield _REFUSED, trial.result.status != "scored"
 
 
-def _words(trial: Trial) -> tuple[WrittenWord, ...]:
+def _words(trial: ProbeContext) -> tuple[WrittenWord, ...]:
     return read_text(trial.row.text, language=trial.row.language).words
 
 
-def _replaced(trial: Trial, word: WrittenWord, other: str) -> str:
+def _replace_word(trial: ProbeContext, word: WrittenWord, other: str) -> str:
     return trial.row.text[: word.offset] + other + trial.row.text[word.offset + len(word.text) :]
 
 
-def _places(trial: Trial) -> Iterator[_Place]:
+def _swap_sites(trial: ProbeContext) -> Iterator[_SwapSite]:
     """A native is taken to say the dictionary's first reading; a learner, what was marked as right."""
     marked = trial.row.fields.get("words")
     for index, word in enumerate(_words(trial)):
@@ -87,28 +87,28 @@ def _places(trial: Trial) -> Iterator[_Place]:
             # Where the two words share a reading, the swap is no error.
             errors = [
                 swap
-                for swap in substitutions(tuple(map(bare, said[0])))
+                for swap in substitution_swaps(tuple(map(bare, said[0])))
                 if right.isdisjoint(tuple(map(bare, phones)) for phones in look_up(swap.word))
             ]
-            yield _Place(index, said[0], errors)
+            yield _SwapSite(index, said[0], errors)
 
 
-def _swapped_word(trial: Trial, place: _Place, swap: Swap) -> Word | None:
+def _assess_swap(trial: ProbeContext, place: _SwapSite, swap: Swap) -> Word | None:
     phones = None
     if trial.row.phones:
         phones, changed = list(trial.row.phones), list(place.phones)
         changed[swap.position] = changed[swap.position].replace(swap.said, swap.expected)
         phones[place.index] = tuple(changed)
-    result = trial.against(_replaced(trial, _words(trial)[place.index], swap.word), phones)
+    result = trial.against(_replace_word(trial, _words(trial)[place.index], swap.word), phones)
     return result.words[place.index] if result.words else None
 
 
 def _diagnosis(word: Word, swap: Swap) -> Iterator[Observation]:
     phones = [(syllable, phone) for syllable in word.syllables for phone in syllable.phones]
     changed, phone = phones[min(swap.position, len(phones) - 1)]
-    yield _NAMED, phone.heard == swap.said
+    yield _DIAGNOSED, phone.heard == swap.said
     for _, other in phones:
         if other is not phone:
-            yield _SPARED, other.score >= GOOD_FROM
+            yield _OTHER_PHONES_GOOD, other.score >= GOOD_FROM
     if others := [syllable for syllable in word.syllables if syllable is not changed]:
-        yield _PLACED, all(other.score > changed.score and other.verdict != "wrong" for other in others)
+        yield _LOCALISED, all(other.score > changed.score and other.verdict != "wrong" for other in others)

@@ -40,7 +40,7 @@ class Figure:
         return self.measure, self.data, value, interval, f"{self.count:,}"
 
 
-def measure(
+def bootstrap_figure(
     name: str,
     data: str,
     statistic: Callable[..., float],

@@ -7,9 +7,9 @@ from engine.acoustic.encoder import Encoder
 from engine.assess import Assessor
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure
+from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.speed import speed_figures
 from engine.evaluation.suite import manifest_figures
-from engine.evaluation.trial import Bench
 from engine.manifest import read_manifest
 
 _ENGLISH_CORPORA = ("speechocean762", "arctic", "accent-archive", "commands")
@@ -18,7 +18,7 @@ _ENGLISH_CORPORA = ("speechocean762", "arctic", "accent-archive", "commands")
 def text_figures(corpora: Path, *, weights: Path, models: ModelFolder) -> Iterator[Figure]:
     """English, scored from the text alone."""
     parts = {name: list(read_manifest(corpora / name / "eval.jsonl")) for name in _ENGLISH_CORPORA}
-    bench = Bench(model_dir=models.path, weights_dir=weights, threads=1)
+    bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     for name, rows in parts.items():
         yield from manifest_figures(bench, rows, name)
     assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)

@@ -8,7 +8,7 @@ import numpy as np
 from engine.acoustic.encoder import Encoder
 from engine.assess import Assessor
 from engine.audio.decode import decode
-from engine.evaluation.figures import Figure, measure
+from engine.evaluation.figures import Figure, bootstrap_figure
 from engine.manifest import Row
 
 _CLIPS = 30
@@ -21,14 +21,16 @@ def speed_figures(assessor: Assessor, encoder: Encoder, rows: Sequence[Row], dat
     clips = sorted(rows, key=lambda row: abs(row.fields.get("seconds", 0) - _CLIP_SECONDS))[:_CLIPS]
     whole, bare = [], []
     for row in clips:
-        whole.append(_seconds(assessor.assess, row.audio, row.text))
-        bare.append(_seconds(encoder.encode, decode(row.audio)))
+        whole.append(_median_seconds(assessor.assess, row.audio, row.text))
+        bare.append(_median_seconds(encoder.encode, decode(row.audio)))
     name = "Warm assessment from the text alone, against the bare encoder pass"
     ids = [row.id for row in clips]
-    yield measure(name, data, lambda ours, floor: ours.sum() / floor.sum(), ids, whole, bare, unit="times")
+    yield bootstrap_figure(
+        name, data, lambda ours, floor: ours.sum() / floor.sum(), ids, whole, bare, unit="times"
+    )
 
 
-def _seconds(work: Callable[..., object], *arguments: object) -> float:
+def _median_seconds(work: Callable[..., object], *arguments: object) -> float:
     times = []
     for _ in range(_REPEATS):
         start = time.perf_counter()

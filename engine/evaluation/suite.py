@@ -10,21 +10,28 @@ import numpy as np
 
 from engine.assess import Assessor
 from engine.errors import Refusal
-from engine.evaluation.changed_texts import miscues, swaps, wrong_texts
-from engine.evaluation.doubt import queue_order
-from engine.evaluation.experts import agreement
-from engine.evaluation.figures import Figure, measure
-from engine.evaluation.good_speech import in_worse_rooms, left_alone
-from engine.evaluation.stress import stress
-from engine.evaluation.trial import Measure, Probe, Trial
+from engine.evaluation.changed_texts import miscue_probe, swap_probe, wrong_text_probe
+from engine.evaluation.expert_agreement import agreement_probe
+from engine.evaluation.false_alarms import false_alarm_probe, robustness_probe
+from engine.evaluation.figures import Figure, bootstrap_figure
+from engine.evaluation.probes import Probe, ProbeContext, ProbeMetric
+from engine.evaluation.review_queue import review_queue_probe
+from engine.evaluation.stress import stress_probe
 from engine.manifest import Row
 from engine.text.reading import read_text
 
 _PROBES: dict[str, tuple[Probe, ...]] = {
-    "learners": (agreement, queue_order, swaps, wrong_texts),
-    "natives": (left_alone, swaps, miscues, wrong_texts, stress, in_worse_rooms),
-    "UK natives as en-GB": (left_alone,),
-    "single words": (left_alone,),
+    "learners": (agreement_probe, review_queue_probe, swap_probe, wrong_text_probe),
+    "natives": (
+        false_alarm_probe,
+        swap_probe,
+        miscue_probe,
+        wrong_text_probe,
+        stress_probe,
+        robustness_probe,
+    ),
+    "UK natives as en-GB": (false_alarm_probe,),
+    "single words": (false_alarm_probe,),
 }
 _SPARE_TEXTS = (
     "The ferry leaves the harbour twice a day in summer.",
@@ -43,7 +50,7 @@ def manifest_figures(assessor: Assessor, rows: Iterable[Row], name: str) -> Iter
     """Every figure of the text-only scorer that `rows` allow."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        if kind := _kind(row):
+        if kind := _speaker_group(row):
             groups[kind].append(replace(row, language="en-GB") if "en-GB" in kind else row)
     for kind in sorted(groups, key=list(_PROBES).index):
         logger.info("Scoring %d recordings of %s: %s", len(groups[kind]), name, kind)
@@ -54,19 +61,19 @@ def probe_figures(
     assessor: Assessor, rows: Sequence[Row], probes: Sequence[Probe], data: str
 ) -> Iterator[Figure]:
     texts = sorted({row.text for row in rows})
-    cases: dict[Measure, list[tuple[Any, ...]]] = defaultdict(list)
+    cases: dict[ProbeMetric, list[tuple[Any, ...]]] = defaultdict(list)
     for number, row in enumerate(rows):
         others = [text for text in texts if text != row.text] or _SPARE_TEXTS
-        trial = Trial(assessor, row, others, np.random.default_rng(number))
+        trial = ProbeContext(assessor, row, others, np.random.default_rng(number))
         for probe in probes:
             for what, *values in probe(trial):
                 cases[what].append((str(row.fields.get("speaker", row.id)), *values))
     for what, observed in cases.items():
         speakers, *columns = zip(*observed, strict=True)
-        yield measure(what.name, data, what.statistic, speakers, *columns, unit=what.unit)
+        yield bootstrap_figure(what.name, data, what.statistic, speakers, *columns, unit=what.unit)
 
 
-def _kind(row: Row) -> str | None:
+def _speaker_group(row: Row) -> str | None:
     """A speaker with no stated first language is taken for a native."""
     try:
         if row.fault:

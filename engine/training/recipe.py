@@ -13,13 +13,13 @@ from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
 from engine.training.accent.step import train_accent
-from engine.training.phones import FOLDS, Transcribed, train_phone_scorer, with_copies
-from engine.training.reference.spoken import CachedVoices
+from engine.training.data.flat_start import flat_start_align
+from engine.training.data.synthesis_cache import CachedVoices
+from engine.training.data.synthetic_words import synthetic_utterances
+from engine.training.data.utterances import FeatureCache, load_utterances
+from engine.training.phones.step import FOLDS, AlignedCorpus, train_phone_scorer, with_augmented_copies
 from engine.training.reference.step import train_references
-from engine.training.spoken_words import spoken_words
-from engine.training.steps import Step
-from engine.training.takes import FeatureCache, load_takes
-from engine.training.transcripts import transcribe
+from engine.training.steps import TrainingStep
 from engine.training.variants.step import train_variants
 from engine.variants.knowledge import VARIANTS_FILE
 from engine.weights import SHIPPED_WEIGHTS, weight_files
@@ -27,44 +27,54 @@ from engine.weights import SHIPPED_WEIGHTS, weight_files
 logger = logging.getLogger(__name__)
 
 
-def train(corpora: Path, output: Path, *, steps: Collection[Step], cache: Path, models: ModelFolder) -> None:
+def train(
+    corpora: Path, output: Path, *, steps: Collection[TrainingStep], cache: Path, models: ModelFolder
+) -> None:
     """Write the weights of `steps` into `output`, which is left as it was unless they all succeed.
 
     The other steps' weights are those already in `output`, or else the shipped ones.
     """
     folds = [cache / "folds" / str(fold) for fold in range(FOLDS)]
-    if Step.REFERENCES in steps and Step.PHONES not in steps and not all(fold.is_dir() for fold in folds):
+    if (
+        TrainingStep.REFERENCES in steps
+        and TrainingStep.PHONES not in steps
+        and not all(fold.is_dir() for fold in folds)
+    ):
         raise SayableError(
             f"The references step builds on the phones step, which has not been run in {cache}."
         )
     torch.set_num_threads(1)
     encoder = Encoder(models.encoder(), threads=1)
     features = FeatureCache(cache / "features", encoder)
-    data = _training_data(corpora, features, models) if {Step.PHONES, Step.REFERENCES} & {*steps} else []
+    data = (
+        _training_data(corpora, features, models)
+        if {TrainingStep.PHONES, TrainingStep.REFERENCES} & {*steps}
+        else []
+    )
     output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=cache) as folder:
         weights = Path(folder)
         _copy_weights(SHIPPED_WEIGHTS, weights)
         _copy_weights(output, weights)
-        if Step.PHONES in steps:
+        if TrainingStep.PHONES in steps:
             train_phone_scorer(data, weights, folds=folds, models=models)
-        if Step.REFERENCES in steps:
+        if TrainingStep.REFERENCES in steps:
             voices = CachedVoices(models, cache / "voices")
             train_references(data, weights, folds=folds, encoder=encoder, features=features, voices=voices)
-        if Step.VARIANTS in steps:
+        if TrainingStep.VARIANTS in steps:
             train_variants(corpora, weights, models=models)
-        if Step.ACCENT in steps:
+        if TrainingStep.ACCENT in steps:
             train_accent(corpora, weights, models=models, cache=cache)
         _copy_weights(weights, output)
     logger.info("The weights are in %s", output)
 
 
-def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> Transcribed:
-    takes = list(load_takes(corpora, features))
+def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> AlignedCorpus:
+    takes = list(load_utterances(corpora, features))
     logger.info("Speaking words with the synthetic voices")
-    takes += list(spoken_words(takes, features, models))
-    clean = [(take, found) for take, found in zip(takes, transcribe(takes), strict=True) if found]
-    return with_copies(clean, features)
+    takes += list(synthetic_utterances(takes, features, models))
+    clean = [(take, found) for take, found in zip(takes, flat_start_align(takes), strict=True) if found]
+    return with_augmented_copies(clean, features)
 
 
 def _copy_weights(source: Path, target: Path) -> None:

@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 
-class Step(StrEnum):
+class TrainingStep(StrEnum):
     PHONES = "phones"
     REFERENCES = "references"
     VARIANTS = "variants"

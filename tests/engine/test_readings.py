@@ -5,7 +5,7 @@ import pytest
 
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
-from engine.training.restress import Move, move_stress
+from engine.training.data.stress_shift import StressShift, shift_stress
 
 JOHN = "en_US-john-medium"
 
@@ -113,7 +113,7 @@ def test_stress_on_the_wrong_syllable_is_heard_and_the_sounds_stay_right(assesso
     assert stresses(word) == [(False, False), (True, True), (False, False)]
 
     first, second = ((phone.start, phone.end) for phone in phones(word)[1:4:2])
-    moved = move_stress(decode(usual), [Move(old=second, new=first, stretch=1.8)])
+    moved = shift_stress(decode(usual), [StressShift(old=second, new=first, stretch=1.8)])
     (word,) = assessor.assess(encode_wav(moved), "banana").words
     assert stresses(word) == [(False, True), (True, False), (False, False)]
     assert word.verdict != "wrong"

@@ -9,7 +9,7 @@ from engine.accent.fitting import Speaker, balanced_accuracy, deal, train
 from engine.accent.kinds import Kind
 from engine.accent.model import Guess
 from engine.accent.speech import Speech
-from engine.evaluation.figures import Column, Figure, mean, measure
+from engine.evaluation.figures import Column, Figure, bootstrap_figure, mean
 from engine.training.accent.archive import HALVES, STARTER_ACCENTS
 
 _FOLDS = 5
@@ -21,7 +21,7 @@ WHOLE_PARAGRAPH = ((slice(None), slice(None)),)
 
 
 @dataclass(frozen=True)
-class Trial:
+class HeldOutPrediction:
     speaker: Speaker
     guess: Guess
 
@@ -30,13 +30,13 @@ class Trial:
         return next(iter(self.guess.probabilities))
 
 
-def held_out(
+def cross_validate(
     speakers: Sequence[Speaker], kinds: Sequence[Kind], splits: Sequence[tuple[slice, slice]]
-) -> Mapping[Kind, list[Trial]]:
+) -> Mapping[Kind, list[HeldOutPrediction]]:
     """What models say of speakers that they have not met. An unknown accent is wholly in one fold."""
     classes = [[each for each in speakers if each.accent == accent] for accent in STARTER_ACCENTS]
     folds = deal([*classes, [each for each in speakers if each.accent not in STARTER_ACCENTS]], _FOLDS)
-    trials: dict[Kind, list[Trial]] = {kind: [] for kind in kinds}
+    trials: dict[Kind, list[HeldOutPrediction]] = {kind: [] for kind in kinds}
     for learned, tried in splits:
         teachers = {each: Speaker(each.accent, each.recordings[learned]) for each in speakers}
         for fold in range(_FOLDS):
@@ -46,19 +46,19 @@ def held_out(
             for speaker in (each for each in speakers if folds[each] == fold):
                 speech = Speech([trace for _, trace in speaker.recordings[tried]])
                 for kind, (model, _) in models.items():
-                    trials[kind].append(Trial(speaker, model.guess(speech)))
+                    trials[kind].append(HeldOutPrediction(speaker, model.guess(speech)))
     return trials
 
 
-def accuracy_figure(kind: Kind, trials: Sequence[Trial], data: str) -> Figure:
-    known = _known(trials)
+def accuracy_figure(kind: Kind, trials: Sequence[HeldOutPrediction], data: str) -> Figure:
+    known = _known_accents(trials)
     truth, guessed = [each.speaker.accent for each in known], [each.likeliest for each in known]
     name = f"Seven accents, balanced accuracy: {kind.label}"
-    return measure(name, data, balanced_accuracy, _speakers(known), truth, guessed, unit="percent")
+    return bootstrap_figure(name, data, balanced_accuracy, _speakers(known), truth, guessed, unit="percent")
 
 
-def answer_figures(trials: Sequence[Trial], data: str) -> Iterator[Figure]:
-    known = _known(trials)
+def open_set_figures(trials: Sequence[HeldOutPrediction], data: str) -> Iterator[Figure]:
+    known = _known_accents(trials)
     answered = [each for each in known if each.guess.accent]
     unknown = [each for each in trials if each.speaker.accent not in STARTER_ACCENTS]
     for name, among, hits in (
@@ -70,8 +70,8 @@ def answer_figures(trials: Sequence[Trial], data: str) -> Iterator[Figure]:
             [not each.guess.accent for each in unknown],
         ),
     ):
-        yield measure(name, data, mean, _speakers(among), hits, unit="percent")
-    yield measure(
+        yield bootstrap_figure(name, data, mean, _speakers(among), hits, unit="percent")
+    yield bootstrap_figure(
         "Calibration error of the likeliest accent",
         data,
         calibration_error,
@@ -90,9 +90,9 @@ def calibration_error(chances: Column, right: Column, accents: Column) -> float:
     return float(np.abs(np.bincount(bins, (chances - right) / sizes[classes])).sum() / len(sizes))
 
 
-def _known(trials: Sequence[Trial]) -> list[Trial]:
+def _known_accents(trials: Sequence[HeldOutPrediction]) -> list[HeldOutPrediction]:
     return [each for each in trials if each.speaker.accent in STARTER_ACCENTS]
 
 
-def _speakers(trials: Sequence[Trial]) -> list[Speaker]:
+def _speakers(trials: Sequence[HeldOutPrediction]) -> list[Speaker]:
     return [each.speaker for each in trials]

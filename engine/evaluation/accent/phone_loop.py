@@ -26,8 +26,8 @@ class PhoneLoop:
     """
 
     def __init__(self, phone_set: PhoneSet, traces: Sequence[Trace]) -> None:
-        self._mixtures = phone_set.mixtures, Mixtures.of([_silence(traces)])
-        self._bigram = _bigram(traces)
+        self._mixtures = phone_set.mixtures, Mixtures.of([_fit_silence(traces)])
+        self._bigram = _fit_bigram(traces)
         units, before, after = np.indices(phone_set.models.shape).reshape(3, -1)
         codes, counts = phone_set.units[units, 0], phone_set.counts.ravel()
         # A unit's share of its phone in a context, drawn towards its share in all of them.
@@ -42,18 +42,18 @@ class PhoneLoop:
 
     def recognise(self, frames: Frames) -> list[int]:
         scores = np.concatenate([each.log_likelihoods(frames) for each in self._mixtures], axis=1)
-        codes = _best_codes(
+        codes = _token_passing(
             _ACOUSTIC_WEIGHT * scores, self._nodes, self._columns, self._log_priors, self._bigram, KINDS
         )
         return [code for code in codes if code != BLANK]
 
 
-def _silence(traces: Sequence[Trace]) -> Mixture:
+def _fit_silence(traces: Sequence[Trace]) -> Mixture:
     ends = [np.delete(each.frames, np.s_[each.tokens[0].start : each.tokens[-1].end], 0) for each in traces]
     return Mixture.fit(np.concatenate(ends)[::4], _SILENCE_COMPONENTS)
 
 
-def _bigram(traces: Sequence[Trace]) -> Floats:
+def _fit_bigram(traces: Sequence[Trace]) -> Floats:
     counts = np.full((CODE_COUNT, CODE_COUNT), 0.5, np.float32)
     for trace in traces:
         codes = [BLANK]
@@ -66,7 +66,7 @@ def _bigram(traces: Sequence[Trace]) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def _best_codes(
+def _token_passing(
     scores: Floats, nodes: Integers, columns: Integers, log_priors: Floats, bigram: Floats, kinds: Integers
 ) -> list[int]:
     """Viterbi by token passing. `nodes` are rows of (code, kind before, kind after). One may skip its middle.

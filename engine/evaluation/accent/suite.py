@@ -15,16 +15,22 @@ from engine.downloads import ModelFolder
 from engine.errors import ModelError
 from engine.evaluation.accent import classifiers
 from engine.evaluation.accent.phone_sets import phone_set_figures
-from engine.evaluation.figures import Figure, mean, measure
+from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.scoring.phones import PhoneScorer
 from engine.training.accent.archive import ARCHIVE, archive_rows, archive_speakers
-from engine.training.accent.readings import by_speaker, readings_of, rows_of, takes_of, trace_of
 from engine.training.accent.step import STARTER_KIND
-from engine.training.takes import LEARNERS, FeatureCache, Take
+from engine.training.accent.utterances import (
+    accent_features_of,
+    encode_rows,
+    features_by_speaker,
+    score_utterances,
+)
+from engine.training.data.corpora import LEARNER_CORPUS, read_valid_rows
+from engine.training.data.utterances import FeatureCache, Utterance
 from engine.weights import SHIPPED_WEIGHTS
 
-_NATIVES = "arctic"
-_POOLED = 10
+_NATIVE_CORPUS = "arctic"
+_POOLED_SENTENCES = 10
 
 
 def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
@@ -41,56 +47,60 @@ def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: 
         ("trained on the other half", list(Kind), classifiers.ACROSS_HALVES),
         ("whole paragraph", [STARTER_KIND], classifiers.WHOLE_PARAGRAPH),
     ):
-        data, trials = f"{ARCHIVE}, {name}", classifiers.held_out(list(rows), kinds, splits)
+        data, trials = f"{ARCHIVE}, {name}", classifiers.cross_validate(list(rows), kinds, splits)
         yield from (classifiers.accuracy_figure(kind, trials[kind], data) for kind in kinds)
-        yield from classifiers.answer_figures(
+        yield from classifiers.open_set_figures(
             [each for each in trials[STARTER_KIND] if each.speaker in reported], data
         )
 
-    natives = takes_of(_NATIVES, rows_of(corpora, _NATIVES, "eval"), features)
-    yield from _native_figures(_pooled_guesses(starter, natives, space))
+    natives = encode_rows(_NATIVE_CORPUS, read_valid_rows(corpora, _NATIVE_CORPUS, "eval"), features)
+    yield from _native_figures(_pooled_predictions(starter, natives, space))
 
     train, test = (
-        list(readings_of(takes_of(LEARNERS, rows_of(corpora, LEARNERS, part), features), scorer))
+        list(
+            score_utterances(
+                encode_rows(LEARNER_CORPUS, read_valid_rows(corpora, LEARNER_CORPUS, part), features), scorer
+            )
+        )
         for part in ("train", "eval")
     )
-    yield from _learner_figures(_pooled_guesses(starter, (each.take for each in test), space))
-    learned = [trace for traces in by_speaker(train, space).values() for trace in traces]
+    yield from _learner_figures(_pooled_predictions(starter, (each.take for each in test), space))
+    learned = [trace for traces in features_by_speaker(train, space).values() for trace in traces]
     plain, _ = extend([learned], [])
-    yield from phone_set_figures(plain, listener.phone_set, learned, test, space, LEARNERS)
+    yield from phone_set_figures(plain, listener.phone_set, learned, test, space, LEARNER_CORPUS)
 
 
-def _pooled_guesses(
-    model: AccentModel, takes: Iterable[Take], space: PhoneSpace
+def _pooled_predictions(
+    model: AccentModel, takes: Iterable[Utterance], space: PhoneSpace
 ) -> list[tuple[str, str | None]]:
     """(speaker, accent) for each run of ten sentences."""
     traces: dict[str, list[Trace]] = {}
     for take in takes:
-        traces.setdefault(take.row.fields["speaker"], []).append(trace_of(take, space))
+        traces.setdefault(take.row.fields["speaker"], []).append(accent_features_of(take, space))
     return [
-        (speaker, model.guess(Speech(own[start : start + _POOLED])).accent)
+        (speaker, model.guess(Speech(own[start : start + _POOLED_SENTENCES])).accent)
         for speaker, own in traces.items()
-        for start in range(0, len(own) - _POOLED + 1, _POOLED)
+        for start in range(0, len(own) - _POOLED_SENTENCES + 1, _POOLED_SENTENCES)
     ]
 
 
 def _native_figures(guesses: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
-    data = f"{_NATIVES}, ten sentences pooled"
-    yield _share(
+    data = f"{_NATIVE_CORPUS}, ten sentences pooled"
+    yield _share_figure(
         "US natives given a foreign accent", data, guesses, lambda each: each not in (None, "english")
     )
-    yield _share("US natives given English", data, guesses, lambda each: each == "english")
+    yield _share_figure("US natives given English", data, guesses, lambda each: each == "english")
 
 
 def _learner_figures(guesses: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
     """The starter does not know Mandarin. Cantonese is the nearest that it does."""
-    data = f"{LEARNERS}, ten sentences pooled"
-    yield _share("Mandarin speakers who get “unsure”", data, guesses, lambda each: each is None)
-    yield _share("Mandarin speakers given Cantonese", data, guesses, lambda each: each == "cantonese")
+    data = f"{LEARNER_CORPUS}, ten sentences pooled"
+    yield _share_figure("Mandarin speakers who get “unsure”", data, guesses, lambda each: each is None)
+    yield _share_figure("Mandarin speakers given Cantonese", data, guesses, lambda each: each == "cantonese")
 
 
-def _share(
+def _share_figure(
     name: str, data: str, guesses: Sequence[tuple[str, str | None]], counts: Callable[[str | None], bool]
 ) -> Figure:
     speakers, hits = [speaker for speaker, _ in guesses], [counts(accent) for _, accent in guesses]
-    return measure(name, data, mean, speakers, hits, unit="percent")
+    return bootstrap_figure(name, data, mean, speakers, hits, unit="percent")

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.evaluation.figures import Figure, measure
+from engine.evaluation.figures import Figure, bootstrap_figure
 from engine.result import Assessment, Evidence
 from engine.scoring.fusion.weights import SCORERS, Fusion, fuse, opinions_of
 
 _NAMES = dict(zip(SCORERS, ("phones", "DTW", "PCA", "AFCC-HMM"), strict=True))
-_CHOICES = {
+_SCORER_SUBSETS = {
     **{f"{_NAMES[one]} alone": {one} for one in SCORERS},
     **{f"phones and {_NAMES[one]}": {"phones", one} for one in SCORERS[1:]},
     **{f"all but {_NAMES[one]}": set(SCORERS) - {one} for one in SCORERS},
@@ -18,12 +18,12 @@ _CHOICES = {
 }
 
 
-def evidence_of(result: Assessment, words: int) -> list[Evidence]:
+def word_evidence(result: Assessment, words: int) -> list[Evidence]:
     """For each of the text's `words`. A refused recording has none."""
     return [word.evidence for word in result.words] or [Evidence()] * words
 
 
-def ablation(
+def ablation_figures(
     name: str,
     data: str,
     statistic: Callable[..., float],
@@ -34,6 +34,8 @@ def ablation(
 ) -> Iterator[Figure]:
     """`statistic(scores, truth)` for each choice of scorers. A word with no evidence scores 0."""
     opinions = np.array([opinions_of(each) for each in evidence], np.float32)
-    for choice, scorers in _CHOICES.items():
+    for choice, scorers in _SCORER_SUBSETS.items():
         kept = np.where([scorer in scorers for scorer in SCORERS], opinions, np.float32(np.nan))
-        yield measure(f"{name}: {choice}", data, statistic, speakers, fuse(kept, fusion.words).round(), truth)
+        yield bootstrap_figure(
+            f"{name}: {choice}", data, statistic, speakers, fuse(kept, fusion.words).round(), truth
+        )

@@ -12,44 +12,44 @@ from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
 from engine.errors import Refusal
-from engine.evaluation.figures import Figure, mean, measure
-from engine.evaluation.reference.rig import Rig, some, speaker
-from engine.evaluation.trial import is_flagged
+from engine.evaluation.figures import Figure, bootstrap_figure, mean
+from engine.evaluation.probes import is_flagged
+from engine.evaluation.reference.harness import EvaluationHarness, sample_rows, speaker_of
 from engine.manifest import Row
 from engine.reference.item import PreparedItem
 from engine.reference.synthetic import GUIDE_VARIANTS
 from engine.reference.timing import Layout
 from engine.text.reading import read_text
-from engine.training.reference.splices import LONG_SYLLABLE_SECONDS, splice
+from engine.training.data.splices import LONG_SYLLABLE_SECONDS, splice
 
 _TEACHERS = 2
 _OTHER_TEXT = "Another sentence gives wrong_text"
 _REFUSED = "The right text is refused"
 
 Outcome: TypeAlias = tuple[str, bool]
-Case = TypeVar("Case")
+T = TypeVar("Case")
 
 
-def spoken_reference_figures(rig: Rig, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+def human_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], data: str) -> Iterator[Figure]:
     """`rows` are emodb's. Each text has two teachers, who spoke it in a neutral mood; the readers use any."""
     rng = np.random.default_rng(0)
     items: dict[str, list[tuple[str, PreparedItem]]] = defaultdict(list)
-    for row in some((row for row in rows if row.fields["emotion"] == "neutral"), len(rows)):
-        if len(items[row.text]) < _TEACHERS and speaker(row) not in dict(items[row.text]):
+    for row in sample_rows((row for row in rows if row.fields["emotion"] == "neutral"), len(rows)):
+        if len(items[row.text]) < _TEACHERS and speaker_of(row) not in dict(items[row.text]):
             items[row.text].append(
-                (speaker(row), rig.prepare(row.text, language=row.language, references=[row.audio]))
+                (speaker_of(row), rig.prepare(row.text, language=row.language, references=[row.audio]))
             )
     outcomes = []
     for row in rows:
-        usable = [item for teachers in items.values() for name, item in teachers if name != speaker(row)]
-        own = _any([item for item in usable if item.script.text == row.text], rng)
-        other = _any([item for item in usable if item.script.text != row.text], rng)
-        found = [*_as_read(rig, row, own, other), *_spliced(rig, row, own, rows, rng)]
-        outcomes += [(name, speaker(row), outcome) for name, outcome in found]
+        usable = [item for teachers in items.values() for name, item in teachers if name != speaker_of(row)]
+        own = _choice([item for item in usable if item.script.text == row.text], rng)
+        other = _choice([item for item in usable if item.script.text != row.text], rng)
+        found = [*_unmodified_outcomes(rig, row, own, other), *_splice_outcomes(rig, row, own, rows, rng)]
+        outcomes += [(name, speaker_of(row), outcome) for name, outcome in found]
     return _figures(outcomes, data)
 
 
-def stand_in_figures(rig: Rig, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+def synthetic_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], data: str) -> Iterator[Figure]:
     """`rows` share a language. A text that cannot be prepared counts against every measure."""
     scripts, items = [], {}
     for row in rows:
@@ -66,17 +66,19 @@ def stand_in_figures(rig: Rig, rows: Sequence[Row], data: str) -> Iterator[Figur
             continue
     rng, outcomes = np.random.default_rng(0), []
     for row in rows:
-        other = _any([item for text, item in items.items() if text != row.text], rng)
+        other = _choice([item for text, item in items.items() if text != row.text], rng)
         found = (
-            _as_read(rig, row, items[row.text], other)
+            _unmodified_outcomes(rig, row, items[row.text], other)
             if row.text in items
             else [(_REFUSED, True), (_OTHER_TEXT, False)]
         )
-        outcomes += [(name, speaker(row), outcome) for name, outcome in found]
+        outcomes += [(name, speaker_of(row), outcome) for name, outcome in found]
     return _figures(outcomes, data)
 
 
-def _as_read(rig: Rig, row: Row, own: PreparedItem, other: PreparedItem) -> Iterator[Outcome]:
+def _unmodified_outcomes(
+    rig: EvaluationHarness, row: Row, own: PreparedItem, other: PreparedItem
+) -> Iterator[Outcome]:
     result = rig.assess_item(row.audio, own)
     yield _REFUSED, result.status != "scored"
     yield _OTHER_TEXT, rig.assess_item(row.audio, other).status == "wrong_text"
@@ -84,23 +86,23 @@ def _as_read(rig: Rig, row: Row, own: PreparedItem, other: PreparedItem) -> Iter
         yield "Words flagged", flagged
 
 
-def _spliced(
-    rig: Rig, row: Row, item: PreparedItem, rows: Sequence[Row], rng: Generator
+def _splice_outcomes(
+    rig: EvaluationHarness, row: Row, item: PreparedItem, rows: Sequence[Row], rng: Generator
 ) -> Iterator[Outcome]:
     """Only where the corpus marks as many syllables as the text has, so that the changed one is known."""
     marked, layout = _syllables(row), Layout.usual(item.script)
     places = [at for at, (_, span) in enumerate(marked) if _is_long(span)]
     if len(marked) != layout.first_syllable[-1] or not places:
         return
-    at = _any(places, rng)
-    donors = [each for each in rows if speaker(each) == speaker(row) and each.text != row.text]
+    at = _choice(places, rng)
+    donors = [each for each in rows if speaker_of(each) == speaker_of(row) and each.text != row.text]
     pieces = [
         (each, span)
         for each in donors
         for label, span in _syllables(each)
         if _is_long(span) and label != marked[at][0]
     ]
-    donor, span = _any(pieces, rng)
+    donor, span = _choice(pieces, rng)
     sound = splice(decode(row.audio), marked[at][1], decode(donor.audio)[span])
     words = rig.assess_item(encode_wav(sound / np.abs(sound).max()), item).words
     index = layout.word_of_syllable[at]
@@ -123,11 +125,11 @@ def _is_long(span: slice) -> bool:
     return bool(span.stop - span.start >= LONG_SYLLABLE_SECONDS * SAMPLE_RATE)
 
 
-def _any(choices: Sequence[Case], rng: Generator) -> Case:
+def _choice(choices: Sequence[T], rng: Generator) -> T:
     return choices[int(rng.integers(len(choices)))]
 
 
 def _figures(outcomes: Sequence[tuple[str, str, bool]], data: str) -> Iterator[Figure]:
     for name in dict.fromkeys(name for name, _, _ in outcomes):
         _, speakers, values = zip(*(each for each in outcomes if each[0] == name), strict=True)
-        yield measure(name, data, mean, speakers, values, unit="percent")
+        yield bootstrap_figure(name, data, mean, speakers, values, unit="percent")

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from engine.errors import Refusal
-from engine.evaluation.experts import MISPRONOUNCED_UP_TO
-from engine.evaluation.figures import Figure, auc, correlation, measure
-from engine.evaluation.reference.ablation import ablation, evidence_of
-from engine.evaluation.reference.rig import Rig, speaker
-from engine.evaluation.trial import overall
+from engine.evaluation.expert_agreement import MISPRONOUNCED_UP_TO
+from engine.evaluation.figures import Figure, auc, bootstrap_figure, correlation
+from engine.evaluation.probes import overall_score
+from engine.evaluation.reference.ablation import ablation_figures, word_evidence
+from engine.evaluation.reference.harness import EvaluationHarness, speaker_of
 from engine.manifest import Row
 from engine.reference.item import PreparedItem
 from engine.result import Assessment
@@ -21,27 +21,31 @@ _OMITTED_DISTANCE = 2.0
 
 
 def learner_figures(
-    rows: Sequence[Row], english: Sequence[Assessment], anywhere: Rig, data: str
+    rows: Sequence[Row], english: Sequence[Assessment], anywhere: EvaluationHarness, data: str
 ) -> Iterator[Figure]:
     """`english` are the rows' results with all four scorers. A refused or omitted word scores 0."""
     results, distances = [], []
     for row in rows:
-        result, apart = _without_phones(row, anywhere)
+        result, apart = _assess_without_phone_scorer(row, anywhere)
         results.append(result)
         distances += apart
     counts = [len(row.fields["words"]) for row in rows]
     marks = np.array([word["accuracy"] for row in rows for word in row.fields["words"]], float)
     kept = np.flatnonzero(np.isfinite(marks))
-    speakers = np.repeat([speaker(row) for row in rows], counts)[kept].tolist()
+    speakers = np.repeat([speaker_of(row) for row in rows], counts)[kept].tolist()
     evidence = [
-        each for result, count in zip(english, counts, strict=True) for each in evidence_of(result, count)
+        each for result, count in zip(english, counts, strict=True) for each in word_evidence(result, count)
     ]
     evidence, marks = [evidence[at] for at in kept], marks[kept]
     right = marks > MISPRONOUNCED_UP_TO
 
     name = "finds the words that the experts put at 6 or less: AUC"
-    yield measure(f"evidence.dtw {name}", data, auc, speakers, [each.dtw or 0 for each in evidence], right)
-    yield measure(f"Mean DTW distance alone {name}", data, auc, speakers, -np.array(distances)[kept], right)
+    yield bootstrap_figure(
+        f"evidence.dtw {name}", data, auc, speakers, [each.dtw or 0 for each in evidence], right
+    )
+    yield bootstrap_figure(
+        f"Mean DTW distance alone {name}", data, auc, speakers, -np.array(distances)[kept], right
+    )
 
     name = "Language-independent path, correlation with the experts"
     scores = np.concatenate(
@@ -50,13 +54,17 @@ def learner_figures(
             for result, count in zip(results, counts, strict=True)
         ]
     )
-    yield measure(f"{name}: words", data, correlation, speakers, scores[kept], marks)
-    readers, totals = [speaker(row) for row in rows], [row.fields["scores"]["total"] for row in rows]
-    yield measure(f"{name}: sentences", data, correlation, readers, list(map(overall, results)), totals)
-    yield from ablation("Word correlation", data, correlation, speakers, evidence, marks, anywhere.fusion)
+    yield bootstrap_figure(f"{name}: words", data, correlation, speakers, scores[kept], marks)
+    readers, totals = [speaker_of(row) for row in rows], [row.fields["scores"]["total"] for row in rows]
+    yield bootstrap_figure(
+        f"{name}: sentences", data, correlation, readers, list(map(overall_score, results)), totals
+    )
+    yield from ablation_figures(
+        "Word correlation", data, correlation, speakers, evidence, marks, anywhere.fusion
+    )
 
 
-def _without_phones(row: Row, rig: Rig) -> tuple[Assessment, list[float]]:
+def _assess_without_phone_scorer(row: Row, rig: EvaluationHarness) -> tuple[Assessment, list[float]]:
     """The result, and each word's mean distance along the warping path."""
     reference = rig.synthetic_reference(read_text(row.text, phones=row.phones))
     try:
@@ -66,7 +74,7 @@ def _without_phones(row: Row, rig: Rig) -> tuple[Assessment, list[float]]:
         return refused(refusal, rig.model_version), [_OMITTED_DISTANCE] * len(row.fields["words"])
 
 
-def _distances(row: Row, item: PreparedItem, rig: Rig) -> list[float]:
+def _distances(row: Row, item: PreparedItem, rig: EvaluationHarness) -> list[float]:
     every_word = np.ones(len(item.script.words), np.bool_)
     matches = match_all(item.templates, rig._listen(row.audio)[1], rig.comparer.space, every_word)
     if not matches:

@@ -8,14 +8,15 @@ from pathlib import Path
 
 from engine.assess import Assessor
 from engine.downloads import ModelFolder
-from engine.evaluation.changed_texts import miscues, swaps, wrong_texts
-from engine.evaluation.experts import agreement
+from engine.evaluation.changed_texts import miscue_probe, swap_probe, wrong_text_probe
+from engine.evaluation.expert_agreement import agreement_probe
+from engine.evaluation.false_alarms import false_alarm_probe, robustness_probe
 from engine.evaluation.figures import Figure
-from engine.evaluation.good_speech import in_worse_rooms, left_alone
-from engine.evaluation.reference.languages import spoken_reference_figures, stand_in_figures
+from engine.evaluation.reference.baselines import baseline_spaces
+from engine.evaluation.reference.harness import EvaluationHarness, read_rows, sample_rows, speaker_of
+from engine.evaluation.reference.languages import human_reference_figures, synthetic_reference_figures
 from engine.evaluation.reference.learners import learner_figures
-from engine.evaluation.reference.rig import Rig, rows_of, some, speaker
-from engine.evaluation.reference.spaces import rival_spaces
+from engine.evaluation.reference.paired import PairedEvaluation
 from engine.evaluation.reference.speed import speed_figures
 from engine.evaluation.reference.teachers import (
     REFERENCE_COUNTS,
@@ -23,9 +24,8 @@ from engine.evaluation.reference.teachers import (
     fused_figures,
     is_native,
 )
-from engine.evaluation.reference.trust import Retrial
 from engine.evaluation.reference.warping import warping_figures
-from engine.evaluation.stress import stress
+from engine.evaluation.stress import stress_probe
 from engine.manifest import Row
 
 _LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 300, 40, 40
@@ -38,78 +38,85 @@ logger = logging.getLogger(__name__)
 
 def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
     """All figures of scoring against references. Synthetic speech is kept under `cache`."""
-    suite = Suite(corpora, weights, models, cache, Rig(weights, models, cache))
+    suite = ReferenceSuite(corpora, weights, models, cache, EvaluationHarness(weights, models, cache))
     for part in (suite.warping, suite.teachers, suite.learners, suite.languages, suite.natives, suite.speed):
         logger.info("Measuring references: %s", part.__name__)
         yield from part()
 
 
 @dataclass(frozen=True)
-class Suite:
+class ReferenceSuite:
     corpora: Path
     weights: Path
     models: ModelFolder
     cache: Path
-    rig: Rig
+    rig: EvaluationHarness
 
     def warping(self) -> Iterator[Figure]:
         teachers, readers, data = self._paragraph
-        rivals = rival_spaces(self.rig, rows_of(self.corpora, "arctic", "train"))
+        rivals = baseline_spaces(self.rig, read_rows(self.corpora, "arctic", "train"))
         yield from warping_figures(self.rig, rivals, teachers[:_WARPED_TEACHERS], readers, data)
 
     def teachers(self) -> Iterator[Figure]:
         teachers, readers, data = self._paragraph
-        natives, rows = list(filter(is_native, readers)), rows_of(self.corpora, "accent-archive")
+        natives, rows = list(filter(is_native, readers)), read_rows(self.corpora, "accent-archive")
         yield from fused_figures(self.rig, teachers, readers, data)
-        retrial = Retrial(self.rig, {teachers[0].text: teachers[0].audio})
+        retrial = PairedEvaluation(self.rig, {teachers[0].text: teachers[0].audio})
         yield from retrial.figures(
-            natives, (left_alone, in_worse_rooms), f"accent-archive, {len(natives)} US natives"
+            natives, (false_alarm_probe, robustness_probe), f"accent-archive, {len(natives)} US natives"
         )
 
         british = [replace(row, language="en-GB") for row in rows if is_native(row, "uk")]
         (teacher,) = choose_teachers(self.rig, british, 1)
-        readers = some((row for row in british if row != teacher), _UK_READERS)
-        retrial = Retrial(self.rig, {teacher.text: teacher.audio})
+        readers = sample_rows((row for row in british if row != teacher), _UK_READERS)
+        retrial = PairedEvaluation(self.rig, {teacher.text: teacher.audio})
         yield from retrial.figures(
-            readers, (left_alone,), f"accent-archive, {len(readers)} UK natives as en-GB"
+            readers, (false_alarm_probe,), f"accent-archive, {len(readers)} UK natives as en-GB"
         )
 
     def learners(self) -> Iterator[Figure]:
-        rows, retrial = some(rows_of(self.corpora, "speechocean762"), _LEARNERS), Retrial(self.rig)
+        rows, retrial = (
+            sample_rows(read_rows(self.corpora, "speechocean762"), _LEARNERS),
+            PairedEvaluation(self.rig),
+        )
         data = f"speechocean762, {len(rows)} clips"
-        yield from retrial.figures(rows, (agreement,), data)
-        anywhere = Rig(self.weights, self.models, self.cache, phones=False)
+        yield from retrial.figures(rows, (agreement_probe,), data)
+        anywhere = EvaluationHarness(self.weights, self.models, self.cache, phones=False)
         yield from learner_figures(
             rows, list(map(retrial.result_of, rows)), anywhere, f"{data}, synthetic reference"
         )
         rows = rows[:_SWAPPED_LEARNERS]
         data = f"speechocean762, {len(rows)} clips"
-        yield from Retrial(self.rig).figures(rows, (swaps,), data)
-        yield from Retrial(self.rig, quick=True).figures(rows, (wrong_texts,), data)
+        yield from PairedEvaluation(self.rig).figures(rows, (swap_probe,), data)
+        yield from PairedEvaluation(self.rig, quick=True).figures(rows, (wrong_text_probe,), data)
 
     def languages(self) -> Iterator[Figure]:
-        yield from spoken_reference_figures(
-            self.rig, rows_of(self.corpora, "emodb"), "emodb, another speaker's reference"
+        yield from human_reference_figures(
+            self.rig, read_rows(self.corpora, "emodb"), "emodb, another speaker's reference"
         )
-        rows = rows_of(self.corpora, "common-voice")
+        rows = read_rows(self.corpora, "common-voice")
         for language in ("es", "fr", "zh"):
             chosen = [row for row in rows if row.language == language]
-            yield from stand_in_figures(self.rig, chosen, f"common-voice {language}, eSpeak NG's voice")
+            yield from synthetic_reference_figures(
+                self.rig, chosen, f"common-voice {language}, eSpeak NG's voice"
+            )
 
     def natives(self) -> Iterator[Figure]:
         pairs = self._sentence_pairs()[:_NATIVE_SENTENCES]
         rows, teachers = [row for row, _ in pairs], {row.text: teacher.audio for row, teacher in pairs}
         data = f"arctic, {len(rows)} clips"
-        yield from Retrial(self.rig, teachers).figures(rows, (left_alone, swaps), data)
-        yield from Retrial(self.rig, teachers, quick=True).figures(rows, (miscues, wrong_texts, stress), data)
+        yield from PairedEvaluation(self.rig, teachers).figures(rows, (false_alarm_probe, swap_probe), data)
+        yield from PairedEvaluation(self.rig, teachers, quick=True).figures(
+            rows, (miscue_probe, wrong_text_probe, stress_probe), data
+        )
 
-        candidates = rows_of(self.corpora, "commands", "train")
+        candidates = read_rows(self.corpora, "commands", "train")
         teachers = {}
-        for row in some(candidates, len(candidates)):
+        for row in sample_rows(candidates, len(candidates)):
             if row.text not in teachers and self.rig.accepts(row):
                 teachers[row.text] = row.audio
-        yield from Retrial(self.rig, teachers).figures(
-            rows_of(self.corpora, "commands"), (left_alone,), "commands"
+        yield from PairedEvaluation(self.rig, teachers).figures(
+            read_rows(self.corpora, "commands"), (false_alarm_probe,), "commands"
         )
 
     def speed(self) -> Iterator[Figure]:
@@ -125,22 +132,22 @@ class Suite:
     @cached_property
     def _paragraph(self) -> tuple[list[Row], list[Row], str]:
         """The teachers of accent-archive, its readers, and their name."""
-        rows = rows_of(self.corpora, "accent-archive")
+        rows = read_rows(self.corpora, "accent-archive")
         teachers = choose_teachers(self.rig, list(filter(is_native, rows)), max(REFERENCE_COUNTS))
-        natives = some((row for row in rows if is_native(row) and row not in teachers), _US_READERS)
+        natives = sample_rows((row for row in rows if is_native(row) and row not in teachers), _US_READERS)
         others = (row for row in rows if row.fields["l1"] != "english" and row.fields.get("word_times"))
-        readers = natives + some(others, _NON_NATIVE_READERS)
+        readers = natives + sample_rows(others, _NON_NATIVE_READERS)
         data = f"accent-archive, {len(natives)} US natives and {len(readers) - len(natives)} non-natives"
         return teachers, readers, data
 
     def _sentence_pairs(self) -> list[tuple[Row, Row]]:
         """One reading of each of arctic's sentences, and another speaker's."""
-        rows = rows_of(self.corpora, "arctic")
-        rows = some(rows, len(rows))
+        rows = read_rows(self.corpora, "arctic")
+        rows = sample_rows(rows, len(rows))
         pairs: dict[str, tuple[Row, Row]] = {}
         for row in rows:
             teacher = next(
-                other for other in rows if other.text == row.text and speaker(other) != speaker(row)
+                other for other in rows if other.text == row.text and speaker_of(other) != speaker_of(row)
             )
             pairs.setdefault(row.text, (row, teacher))
         return list(pairs.values())

@@ -8,12 +8,12 @@ import numpy as np
 
 from engine.assess import Assessor
 from engine.downloads import ModelFolder
-from engine.evaluation.figures import Figure, mean, measure
+from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.manifest import Row, assess_row
 from engine.text.dictionary import look_up
 from engine.text.phones import bare
 from engine.text.reading import read_text
-from engine.training.swaps import substitutions
+from engine.training.data.swaps import substitution_swaps
 from engine.variants.knowledge import Knowledge
 from engine.variants.likeness import with_likeness
 from engine.variants.warping import codes_of
@@ -31,7 +31,7 @@ def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator
             (index, word, swap)
             for index, word in enumerate(read_text(row.text).words)
             if len(listed := look_up(word.text)) == 1
-            for swap in substitutions(tuple(map(bare, listed[0])))
+            for swap in substitution_swaps(tuple(map(bare, listed[0])))
         ]
         if not swaps:
             continue
@@ -50,7 +50,9 @@ def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator
         ("name some other word", mistaken),
         ("are called an accent", excused),
     ):
-        yield measure(f"Swaps marked fair or wrong that {name}", data, mean, clips, outcomes, unit="percent")
+        yield bootstrap_figure(
+            f"Swaps marked fair or wrong that {name}", data, mean, clips, outcomes, unit="percent"
+        )
 
 
 def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:
@@ -66,12 +68,14 @@ def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Itera
         ("another word", [(speaker, mark) for speaker, word, mark in marked if word.sounded_like]),
     ):
         speakers, marks = [speaker for speaker, _ in cases], [mark for _, mark in cases]
-        yield measure(
+        yield bootstrap_figure(
             f"Experts' mark of 10 for words called {name}", data, mean, speakers, marks, unit="points"
         )
     best = [(speaker, bool(word.sounded_like)) for speaker, word, mark in marked if mark == _FULL_MARKS]
     speakers, named = [speaker for speaker, _ in best], [is_named for _, is_named in best]
-    yield measure("Words with full marks called another word", data, mean, speakers, named, unit="percent")
+    yield bootstrap_figure(
+        "Words with full marks called another word", data, mean, speakers, named, unit="percent"
+    )
 
 
 def speed_figure(
@@ -94,7 +98,7 @@ def speed_figure(
         ids.append(row.id)
         if len(ids) == _TIMED_CLIPS:
             break
-    return measure(
+    return bootstrap_figure(
         "The search for another word, as a share of an assessment",
         f"{data}, the poorest readings",
         lambda part, total: part.sum() / total.sum(),

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Flags, Integers
-from engine.evaluation.figures import Column, Figure, mean, measure
-from engine.training.variants.critical import OTHERS_FOR_EACH, Dictionary, Pairs
+from engine.evaluation.figures import Column, Figure, bootstrap_figure, mean
+from engine.training.variants.critical_distance import NEGATIVES_PER_PAIR, DictionaryTable, VariantPairs
 from engine.variants.index import WordIndex
 from engine.variants.warping import PhoneWarp
 
@@ -16,9 +16,9 @@ _SEARCHED = 12
 """Enough neighbours that one is not the word itself, or a homophone."""
 
 
-def pair_figures(dictionary: Dictionary, index: WordIndex, warp: PhoneWarp) -> Iterator[Figure]:
+def pair_figures(dictionary: DictionaryTable, index: WordIndex, warp: PhoneWarp) -> Iterator[Figure]:
     """Each fold is judged by the δ and γ of the other four. `warp` only finds the near neighbours."""
-    pairs = Pairs.seeded(dictionary)
+    pairs = VariantPairs.seeded(dictionary)
     firsts = pairs.rows[:, 0, 0]
     words = [dictionary.words[row] for row in firsts]
     folds = np.searchsorted(_FOLD_STARTS, words, side="right")
@@ -35,14 +35,14 @@ def pair_figures(dictionary: Dictionary, index: WordIndex, warp: PhoneWarp) -> I
     families = [word[:3] for word in words]
     for name, statistic, columns in (
         (
-            f"precision, with {OTHERS_FOR_EACH} other words for each variant",
+            f"precision, with {NEGATIVES_PER_PAIR} other words for each variant",
             _precision,
             [within[:, 1:].sum(axis=1)],
         ),
         ("recall", mean, []),
         ("precision, with the nearest other word for each variant", _precision, [near_within]),
     ):
-        yield measure(
+        yield bootstrap_figure(
             f"Variant against other word: {name}",
             data,
             statistic,
@@ -53,7 +53,7 @@ def pair_figures(dictionary: Dictionary, index: WordIndex, warp: PhoneWarp) -> I
         )
 
 
-def _nearest_rows(dictionary: Dictionary, index: WordIndex, warp: PhoneWarp, rows: Integers) -> Integers:
+def _nearest_rows(dictionary: DictionaryTable, index: WordIndex, warp: PhoneWarp, rows: Integers) -> Integers:
     """For each row, that of the nearest word that is no homophone, or -1 where none is in reach."""
     nearest = {}
     for row in np.unique(rows).tolist():

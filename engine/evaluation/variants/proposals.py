@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.evaluation.figures import Figure, mean, measure
-from engine.evaluation.variants.recognition import wrong_guess
+from engine.evaluation.figures import Figure, bootstrap_figure, mean
+from engine.evaluation.variants.recognition import corrupt_pronunciation
 from engine.manifest import Row
 from engine.text.amending import headword, is_headword
 from engine.text.lettering import write_syllables
@@ -45,7 +45,9 @@ def proposal_figures(listener: Listener, rows: Sequence[Row], data: str) -> Iter
         if rare:
             word = rare[random.integers(len(rare))]
             right = [codes_of(each.phones) for each in word.pronunciations]
-            changed = _with_name(script, script.words.index(word), wrong_guess(right[0], right, random))
+            changed = _with_name(
+                script, script.words.index(word), corrupt_pronunciation(right[0], right, random)
+            )
             found = [codes_of(each.phones) for each in proposals(row, changed) if each.word == _NAME]
             named.append((row.id, bool(found), any(codes in right for codes in found)))
     for name, cases in (
@@ -57,7 +59,7 @@ def proposal_figures(listener: Listener, rows: Sequence[Row], data: str) -> Iter
         ),
     ):
         clips, outcomes = [clip for clip, _ in cases], [outcome for _, outcome in cases]
-        yield measure(name, data, mean, clips, outcomes, unit="percent")
+        yield bootstrap_figure(name, data, mean, clips, outcomes, unit="percent")
 
 
 def _with_name(script: Script, index: int, guess: Codes) -> Script:

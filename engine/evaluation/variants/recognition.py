@@ -12,7 +12,7 @@ from numpy.random import Generator
 from engine.acoustic.codes import CODE_COUNT, IS_VOWEL
 from engine.arrays import Flags
 from engine.errors import Refusal
-from engine.evaluation.figures import Figure, mean, measure
+from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.manifest import read_manifest
 from engine.text.dictionary import look_up
 from engine.variants.index import WordIndex
@@ -29,13 +29,13 @@ _SEEDS = 3
 _GUESSES, _LEARNED = "the guesses", "variants chosen by least error"
 
 
-class SpokenWord(NamedTuple):
+class IsolatedWord(NamedTuple):
     word: str
     speaker: str
     excerpt: Excerpt
 
 
-def spoken_words(manifest: Path, listener: Listener, cache: Path) -> list[SpokenWord]:
+def load_isolated_words(manifest: Path, listener: Listener, cache: Path) -> list[IsolatedWord]:
     """A clip with no speech stays in, as one frame of silence that no lexicon gets right."""
     rows = list(read_manifest(manifest))
     if not cache.is_file():
@@ -48,10 +48,10 @@ def spoken_words(manifest: Path, listener: Listener, cache: Path) -> list[Spoken
         cache.parent.mkdir(parents=True, exist_ok=True)
         np.savez(cache, allow_pickle=False, **heard)
     with np.load(cache) as stored:
-        return [SpokenWord(row.text, row.fields["speaker"], Excerpt(stored[row.id])) for row in rows]
+        return [IsolatedWord(row.text, row.fields["speaker"], Excerpt(stored[row.id])) for row in rows]
 
 
-def wrong_guess(codes: Codes, taken: Collection[Codes], random: Generator) -> Codes:
+def corrupt_pronunciation(codes: Codes, taken: Collection[Codes], random: Generator) -> Codes:
     """One phone becomes any other vowel or consonant, whatever the rules say. It makes none of `taken`."""
     while True:
         place, other = int(random.integers(len(codes))), int(random.integers(1, CODE_COUNT))
@@ -61,16 +61,16 @@ def wrong_guess(codes: Codes, taken: Collection[Codes], random: Generator) -> Co
 
 
 def recognition_figures(
-    train: Sequence[SpokenWord], test: Sequence[SpokenWord], index: WordIndex, knowledge: Knowledge
+    train: Sequence[IsolatedWord], test: Sequence[IsolatedWord], index: WordIndex, knowledge: Knowledge
 ) -> Iterator[Figure]:
     true = {word: list(map(codes_of, look_up(word))) for word in sorted({each.word for each in train})}
     neighbours = _neighbours(true, index, knowledge.warp)
     taken = set(chain(*true.values(), *neighbours.values()))
-    exam = _Exam(test, neighbours)
+    exam = _RecognitionTest(test, neighbours)
     errors, sizes = defaultdict[str, list[bool]](list), defaultdict[str, list[int]](list)
     for random in map(np.random.default_rng, range(_SEEDS)):
-        guesses = {word: [wrong_guess(listed[0], taken, random)] for word, listed in true.items()}
-        sayings = [_saying(each, guesses[each.word][0], knowledge) for each in train]
+        guesses = {word: [corrupt_pronunciation(listed[0], taken, random)] for word, listed in true.items()}
+        sayings = [_decode_word(each, guesses[each.word][0], knowledge) for each in train]
         pools = {word: pool_of(each.candidates for each in sayings if each.word == word) for word in true}
         for name, lexicon in (
             (_GUESSES, guesses),
@@ -83,8 +83,8 @@ def recognition_figures(
     speakers, data = [each.speaker for each in test] * _SEEDS, f"commands, {_SEEDS} draws of guesses"
     for name in errors:
         title = f"Errors among {len(neighbours):,} neighbours, with {name}, {np.mean(sizes[name]):.2f} a word"
-        yield measure(title, data, mean, speakers, errors[name], unit="percent")
-    yield measure(
+        yield bootstrap_figure(title, data, mean, speakers, errors[name], unit="percent")
+    yield bootstrap_figure(
         f"Errors with {_LEARNED}, against those with {_GUESSES}",
         data,
         lambda learned, guessed: learned.sum() / guessed.sum(),
@@ -95,8 +95,8 @@ def recognition_figures(
     )
 
 
-class _Exam:
-    def __init__(self, spoken: Sequence[SpokenWord], neighbours: Lexicon) -> None:
+class _RecognitionTest:
+    def __init__(self, spoken: Sequence[IsolatedWord], neighbours: Lexicon) -> None:
         self._excerpts = Excerpts.of([each.excerpt for each in spoken])
         self._words = np.array([each.word for each in spoken])
         self._neighbours = np.max(
@@ -124,7 +124,7 @@ def _neighbours(true: Lexicon, index: WordIndex, warp: PhoneWarp) -> dict[str, S
     return neighbours
 
 
-def _saying(spoken: SpokenWord, guess: Codes, knowledge: Knowledge) -> Saying:
+def _decode_word(spoken: IsolatedWord, guess: Codes, knowledge: Knowledge) -> Saying:
     return Saying.of(spoken.word, spoken.excerpt, [stressed_like(guess, ())], knowledge.rules, guessed=True)
 
 

@@ -6,25 +6,25 @@ from pathlib import Path
 from engine.assess import listener_of
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure
-from engine.evaluation.trial import Bench
+from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.variants.feedback import learner_figures, speed_figure, swap_figures
 from engine.evaluation.variants.pairs import pair_figures
 from engine.evaluation.variants.proposals import proposal_figures
-from engine.evaluation.variants.recognition import recognition_figures, spoken_words
+from engine.evaluation.variants.recognition import load_isolated_words, recognition_figures
 from engine.manifest import read_manifest
-from engine.training.variants.critical import Dictionary
+from engine.training.variants.critical_distance import DictionaryTable
 from engine.variants.index import WordIndex
 
 
 def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
-    bench = Bench(model_dir=models.path, weights_dir=weights, threads=1)
-    listener, dictionary = listener_of(bench), Dictionary.load()
+    bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
+    listener, dictionary = listener_of(bench), DictionaryTable.load()
     index = WordIndex.of(zip(dictionary.words, dictionary.codes, strict=True))
     yield from pair_figures(dictionary, index, listener.knowledge.warp)
 
     folder = cache / "variants" / bench.model_version
     train, test = (
-        spoken_words(corpora / "commands" / f"{part}.jsonl", listener, folder / f"{part}.npz")
+        load_isolated_words(corpora / "commands" / f"{part}.jsonl", listener, folder / f"{part}.npz")
         for part in ("train", "eval")
     )
     yield from recognition_figures(train, test, index, listener.knowledge)

@@ -15,15 +15,16 @@ from engine.errors import Refusal
 from engine.manifest import Row
 from engine.result import Seconds
 from engine.scoring.phones import PhoneScorer
-from engine.training.accent.readings import marked, rows_of, trace_of
-from engine.training.takes import FeatureCache, Take
+from engine.training.accent.utterances import accent_features_of, score_utterance
+from engine.training.data.corpora import read_valid_rows
+from engine.training.data.utterances import FeatureCache, Utterance
 
 ARCHIVE = "accent-archive"
 STARTER_ACCENTS = ("amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english")
 HALVES = (slice(0, 2), slice(2, 4))
 """The clips of either half of the paragraph."""
 
-_CUTS = (14, 34, 49)
+_FIRST_WORDS = (14, 34, 49)
 """The words that begin a clip: "Six spoons", "We also need" and "She can scoop"."""
 
 logger = logging.getLogger(__name__)
@@ -31,7 +32,7 @@ logger = logging.getLogger(__name__)
 
 def archive_rows(corpora: Path) -> list[Row]:
     """Without the natives from outside the US, whose English is neither the model's nor foreign."""
-    rows = rows_of(corpora, ARCHIVE, "eval")
+    rows = read_valid_rows(corpora, ARCHIVE, "eval")
     return [row for row in rows if row.fields["l1"] != "english" or row.fields["country"] == "usa"]
 
 
@@ -42,7 +43,10 @@ def archive_speakers(
     speakers = {}
     for row in rows:
         try:
-            clips = [(take.row.text, trace_of(take, space)) for take in clips_of(row, features, scorer)]
+            clips = [
+                (take.row.text, accent_features_of(take, space))
+                for take in paragraph_clips(row, features, scorer)
+            ]
         except Refusal as refusal:
             logger.warning("Leaving out %s: %s", row.id, refusal)
         else:
@@ -50,19 +54,19 @@ def archive_speakers(
     return speakers
 
 
-def clips_of(row: Row, features: FeatureCache, scorer: PhoneScorer) -> Iterator[Take]:
+def paragraph_clips(row: Row, features: FeatureCache, scorer: PhoneScorer) -> Iterator[Utterance]:
     """Each is encoded alone, so that nothing of one half reaches the other. Raises `Refusal`."""
     samples = decode(row.audio)
     times = [(start, end) for _, start, end in row.fields.get("word_times") or ()]
     if len(times) != len(row.text.split()):
         recording = recording_from(samples)
-        samples, whole = recording.samples, Take(ARCHIVE, 0, row, features.store(recording.samples))
-        times = [(word.start, word.end) for word in marked(whole, scorer).words]
-    edges = [0, *(round(_gap(times, word) * SAMPLE_RATE) for word in _CUTS), len(samples)]
-    for (first, last), (start, end) in zip(pairwise((0, *_CUTS, None)), pairwise(edges), strict=True):
+        samples, whole = recording.samples, Utterance(ARCHIVE, 0, row, features.store(recording.samples))
+        times = [(word.start, word.end) for word in score_utterance(whole, scorer).words]
+    edges = [0, *(round(_cut_time(times, word) * SAMPLE_RATE) for word in _FIRST_WORDS), len(samples)]
+    for (first, last), (start, end) in zip(pairwise((0, *_FIRST_WORDS, None)), pairwise(edges), strict=True):
         stem = features.store(recording_from(samples[start:end]).samples)
-        yield Take(ARCHIVE, 0, replace(row, text=" ".join(row.text.split()[first:last])), stem)
+        yield Utterance(ARCHIVE, 0, replace(row, text=" ".join(row.text.split()[first:last])), stem)
 
 
-def _gap(times: Sequence[tuple[Seconds, Seconds]], word: int) -> Seconds:
+def _cut_time(times: Sequence[tuple[Seconds, Seconds]], word: int) -> Seconds:
     return (times[word - 1][1] + times[word][0]) / 2

@@ -11,19 +11,19 @@ from engine.accent.trace import tokens_of
 from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.acoustic.encoder import WIDTH
 from engine.arrays import Integers
-from engine.training.accent.readings import Reading
+from engine.training.accent.utterances import ScoredUtterance
 
 _SHRINKAGE = 0.05
 _UNUSED = -1
 
 
-def fit_space(readings: Iterable[Reading]) -> PhoneSpace:
+def fit_phone_space(readings: Iterable[ScoredUtterance]) -> PhoneSpace:
     """From the silence and the well-said phones of `readings`."""
     classes, features = CODE_COUNT * STATES, len(LAYERS) * WIDTH
     counts, sums, scatter = np.zeros(classes), np.zeros((classes, features)), np.zeros((features, features))
     for reading in readings:
         frames = joined_layers(reading.take.encoding())
-        labels = _labels(reading, len(frames))
+        labels = _state_labels(reading, len(frames))
         frames, members = (
             frames[labels != _UNUSED],
             np.eye(classes, dtype=np.float32)[labels[labels != _UNUSED]],
@@ -51,7 +51,7 @@ def fit_space(readings: Iterable[Reading]) -> PhoneSpace:
     return PhoneSpace.from_arrays(space.to_arrays())
 
 
-def _labels(reading: Reading, frames: int) -> Integers:
+def _state_labels(reading: ScoredUtterance, frames: int) -> Integers:
     """Each frame's state. What lies between the words is silence only in a reading with no extra speech."""
     tokens = [token for _, token in tokens_of(reading.result, 0.0)]
     labels = np.full(frames, _UNUSED)

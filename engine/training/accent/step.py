@@ -19,14 +19,15 @@ from engine.downloads import ModelFolder
 from engine.scoring.dtw.stored import flatten
 from engine.scoring.phones import PhoneScorer
 from engine.training.accent.archive import STARTER_ACCENTS, archive_rows, archive_speakers
-from engine.training.accent.readings import by_speaker, readings_of, rows_of, takes_of
-from engine.training.accent.space import fit_space
-from engine.training.takes import LEARNERS, FeatureCache
+from engine.training.accent.space import fit_phone_space
+from engine.training.accent.utterances import encode_rows, features_by_speaker, score_utterances
+from engine.training.data.corpora import LEARNER_CORPUS, read_valid_rows
+from engine.training.data.utterances import FeatureCache
 
 STARTER_KIND = Kind.ENCODER
 
-_NATIVES = "librispeech"
-_EVERY = 4
+_NATIVE_CORPUS = "librispeech"
+_LDA_STRIDE = 4
 """One recording in so many shapes the phone space. That is still a thousand frames for most states."""
 
 logger = logging.getLogger(__name__)
@@ -41,12 +42,21 @@ def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Pa
         FeatureCache(cache / "features", Encoder(models.encoder(), threads=1)),
         PhoneScorer(weights),
     )
-    learners = list(readings_of(takes_of(LEARNERS, rows_of(corpora, LEARNERS, "train"), features), scorer))
-    natives = readings_of(takes_of(_NATIVES, rows_of(corpora, _NATIVES, "train")[::_EVERY], features), scorer)
-    space = fit_space([*learners[::_EVERY], *natives])
+    learners = list(
+        score_utterances(
+            encode_rows(LEARNER_CORPUS, read_valid_rows(corpora, LEARNER_CORPUS, "train"), features), scorer
+        )
+    )
+    natives = score_utterances(
+        encode_rows(
+            _NATIVE_CORPUS, read_valid_rows(corpora, _NATIVE_CORPUS, "train")[::_LDA_STRIDE], features
+        ),
+        scorer,
+    )
+    space = fit_phone_space([*learners[::_LDA_STRIDE], *natives])
 
     logger.info("Finding the learners' in-between phones")
-    phone_set = starter_phone_set(list(by_speaker(learners, space).values()), space)
+    phone_set = starter_phone_set(list(features_by_speaker(learners, space).values()), space)
     speakers = list(archive_speakers(archive_rows(corpora), features, scorer, space))
     model, validation = train(speakers, [STARTER_KIND], STARTER_ACCENTS)[STARTER_KIND]
     logger.info("The starter model's balanced accuracy is %.0f%%", 100 * validation.balanced_accuracy)

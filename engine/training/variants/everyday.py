@@ -10,14 +10,14 @@ from engine.text.phones import nuclei
 from engine.text.variants import Neighbours, american
 from engine.variants.warping import Codes, codes_of
 
-_ENDINGS = {
+_SUFFIXES = {
     "plain": (),
     "strong_verbs": ("s", "ing"),
     "verbs": ("s", "ed", "ing"),
     "adjectives": ("er", "est"),
     "nouns": ("s",),
 }
-_UNFIT = frozenset({
+_EXCLUDED = frozenset({
     "wetter", "wettest", "stiffer", "stiffest", "thicker", "thickest", "elfs", "scarfs", "loafs", "hoofs",
     "odder", "iller", "tamer", "fainter", "vets", "dens", "teaser", "licks", "licked", "licking",
 })  # fmt: skip
@@ -27,10 +27,10 @@ _UNFIT = frozenset({
 def everyday_words() -> list[str]:
     """Every word without an ending comes before any with one."""
     groups = tomllib.loads(Path(__file__).with_name("everyday.toml").read_text(encoding="utf-8"))
-    stems = [(word, endings) for group, endings in _ENDINGS.items() for word in groups[group].split()]
+    stems = [(word, endings) for group, endings in _SUFFIXES.items() for word in groups[group].split()]
     inflected = (_inflect(word, ending) for word, endings in stems for ending in endings)
     words = dict.fromkeys([*(word for word, _ in stems), *inflected])
-    return [word for word in words if is_listed(word.lower()) and word not in _UNFIT]
+    return [word for word in words if is_listed(word.lower()) and word not in _EXCLUDED]
 
 
 def everyday_entries() -> Iterator[tuple[str, Codes]]:

@@ -9,7 +9,7 @@ from engine.acoustic.codes import BLANK, CODE_COUNT, to_codes
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Flags, Floats
 from engine.text.guessing import guess
-from engine.training.variants.critical import Dictionary
+from engine.training.variants.critical_distance import DictionaryTable
 from engine.variants.warping import codes_of, pair_phones
 
 # Ge 2013, table 4.4.
@@ -18,29 +18,29 @@ _LINGUISTIC_CLUSTERS = (
     "S Z SH ZH", "CH JH", "N NG", "TH DH",
 )  # fmt: skip
 _ACOUSTIC_CLUSTERS = 4
-_GUESSED_WORDS = 12_000
-_LEAST_SHARE = 0.02
+_G2P_WORDS = 12_000
+_MIN_SHARE = 0.02
 """A correction that is rarer than this, beside no change, makes no rule (Adde 2013, section 4.2.4)."""
-_LEAST_WEIGHT = 0.01
+_MIN_WEIGHT = 0.01
 
 
-def substitution_rules(dictionary: Dictionary, speech: Iterable[Posteriorgram]) -> Floats:
+def substitution_rules(dictionary: DictionaryTable, speech: Iterable[Posteriorgram]) -> Floats:
     """As `Knowledge.rules`: Ge's linguistic and acoustic neighbours, and the corrections of guesses."""
-    corrections = _corrections(dictionary)
-    is_rule = (corrections >= _LEAST_SHARE) | _acoustic_neighbours(speech)
+    corrections = _g2p_corrections(dictionary)
+    is_rule = (corrections >= _MIN_SHARE) | _acoustic_neighbours(speech)
     for cluster in _LINGUISTIC_CLUSTERS:
         codes = to_codes(cluster.split())
         is_rule[np.ix_(codes, codes)] = True
-    rules: Floats = np.where(is_rule, np.clip(corrections, _LEAST_WEIGHT, 1), 0).astype(np.float32)
+    rules: Floats = np.where(is_rule, np.clip(corrections, _MIN_WEIGHT, 1), 0).astype(np.float32)
     rules[BLANK] = corrections[BLANK]
     return rules
 
 
-def _corrections(dictionary: Dictionary) -> Floats:
+def _g2p_corrections(dictionary: DictionaryTable) -> Floats:
     """How often CMUdict has each phone where eSpeak NG guesses another, beside how often they agree."""
     counts = np.eye(CODE_COUNT, dtype=np.float32)
     words = [word for word in dictionary.rows_of if word.isalpha()]
-    for word in words[:: max(len(words) // _GUESSED_WORDS, 1)]:
+    for word in words[:: max(len(words) // _G2P_WORDS, 1)]:
         guessed = codes_of(guess(word))
         counts[BLANK, BLANK] += len(guessed) + 1
         for ours, theirs in pair_phones(guessed, dictionary.codes[dictionary.rows_of[word][0]]):

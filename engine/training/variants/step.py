@@ -10,7 +10,7 @@ from engine.audio.recording import load_recording
 from engine.downloads import ModelFolder
 from engine.limits import Limits
 from engine.manifest import Row, read_manifest
-from engine.training.variants.critical import Dictionary, Pairs
+from engine.training.variants.critical_distance import DictionaryTable, VariantPairs
 from engine.training.variants.everyday import everyday_entries
 from engine.training.variants.rules import substitution_rules
 from engine.variants.index import WordIndex
@@ -25,17 +25,17 @@ _CLIPS = 60
 def train_variants(corpora: Path, weights: Path, *, models: ModelFolder) -> None:
     """Write the variants' file into `weights`, which must already hold the recogniser."""
     logger.info("Fitting the critical distance and the substitution rules")
-    dictionary = Dictionary.load()
+    dictionary = DictionaryTable.load()
     rows = list(read_manifest(corpora / "librispeech" / "train.jsonl"))
-    speech = _recognised(rows[:: max(len(rows) // _CLIPS, 1)], weights, models)
+    speech = _posteriorgrams(rows[:: max(len(rows) // _CLIPS, 1)], weights, models)
     Knowledge(
-        warp=Pairs.seeded(dictionary).fit(),
+        warp=VariantPairs.seeded(dictionary).fit(),
         everyday=WordIndex.of(everyday_entries()),
         rules=substitution_rules(dictionary, speech),
     ).save(weights)
 
 
-def _recognised(rows: Iterable[Row], weights: Path, models: ModelFolder) -> Iterator[Posteriorgram]:
+def _posteriorgrams(rows: Iterable[Row], weights: Path, models: ModelFolder) -> Iterator[Posteriorgram]:
     encoder, recogniser = Encoder(models.encoder(), threads=1), Recogniser(weights)
     for row in rows:
         yield recogniser.recognise(encoder.encode(load_recording(row.audio, Limits()).samples))

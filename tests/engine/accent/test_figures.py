@@ -9,7 +9,12 @@ from hypothesis import strategies as st
 from engine.accent.fitting import Speaker
 from engine.accent.kinds import Kind
 from engine.accent.model import STARTER_FILE, starter_model
-from engine.evaluation.accent.classifiers import ACROSS_HALVES, accuracy_figure, calibration_error, held_out
+from engine.evaluation.accent.classifiers import (
+    ACROSS_HALVES,
+    accuracy_figure,
+    calibration_error,
+    cross_validate,
+)
 from engine.evaluation.accent.phone_sets import edit_distance
 from engine.training.accent.archive import STARTER_ACCENTS
 from engine.weights import SHIPPED_WEIGHTS, model_version
@@ -41,7 +46,7 @@ def test_only_an_accent_that_holds_across_the_halves_counts(by_half, low, high):
         for accent in STARTER_ACCENTS
         for _ in range(7)
     ]
-    trials = held_out(speakers, [Kind.ENCODER], ACROSS_HALVES[:1])[Kind.ENCODER]
+    trials = cross_validate(speakers, [Kind.ENCODER], ACROSS_HALVES[:1])[Kind.ENCODER]
     figure = accuracy_figure(Kind.ENCODER, trials, "")
     assert low <= figure.value <= high
     assert figure.count == len(speakers)

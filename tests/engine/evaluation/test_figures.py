@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import pearsonr
 from sklearn.metrics import f1_score, roc_auc_score
 
-from engine.evaluation.figures import auc, correlation, f1, mean, measure
+from engine.evaluation.figures import auc, bootstrap_figure, correlation, f1, mean
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -17,12 +17,18 @@ def test_the_statistics_agree_with_the_libraries(seed):
 
 def test_the_interval_comes_from_speakers_not_from_their_many_words():
     by_speaker = np.random.default_rng(0).normal(size=40)
-    figure = measure("mean", "made up", mean, np.repeat(range(40), 100), np.repeat(by_speaker, 100))
+    figure = bootstrap_figure("mean", "made up", mean, np.repeat(range(40), 100), np.repeat(by_speaker, 100))
     low, high = figure.interval
     assert low < figure.value < high
     assert high - low == pytest.approx(2 * 1.96 * by_speaker.std() / np.sqrt(40), rel=0.15)
 
 
 def test_one_speaker_gives_no_interval_and_no_cases_no_value():
-    assert measure("m", "d", mean, ["a", "a"], [0, 1], unit="percent").cells() == ("m", "d", "50.0%", "", "2")
-    assert measure("m", "d", mean, [], []).cells() == ("m", "d", "none", "", "0")
+    assert bootstrap_figure("m", "d", mean, ["a", "a"], [0, 1], unit="percent").cells() == (
+        "m",
+        "d",
+        "50.0%",
+        "",
+        "2",
+    )
+    assert bootstrap_figure("m", "d", mean, [], []).cells() == ("m", "d", "none", "", "0")

@@ -5,10 +5,10 @@ import pytest
 from typer.testing import CliRunner
 
 from app.cli import cli
-from engine.evaluation.experts import agreement
-from engine.evaluation.good_speech import left_alone
+from engine.evaluation.expert_agreement import agreement_probe
+from engine.evaluation.false_alarms import false_alarm_probe
+from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.suite import probe_figures
-from engine.evaluation.trial import Bench
 from engine.manifest import Row, read_manifest
 
 TEXT = "The big red bus stops here."
@@ -16,7 +16,7 @@ TEXT = "The big red bus stops here."
 
 @pytest.fixture(scope="module")
 def bench():
-    return Bench(threads=1)
+    return CachingAssessor(threads=1)
 
 
 def values(figures):
@@ -31,14 +31,14 @@ def test_the_bench_gives_what_users_get(bench, assessor, speak):
 def test_a_refused_recording_scores_nothing_and_all_its_words_count_as_flagged(bench, speak):
     right = Row(id=1, audio=speak(TEXT), text=TEXT)
     refused = replace(right, id=2, text="Thank you for your lovely letter.")
-    figures = values(probe_figures(bench, [right, refused], [left_alone], "made up"))
+    figures = values(probe_figures(bench, [right, refused], [false_alarm_probe], "made up"))
     assert figures["Words flagged"] == 0.5
     assert figures["Mean overall score"] == bench.assess(right.audio, TEXT).scores.overall / 2
 
 
 def test_the_shipped_weights_agree_with_the_experts_on_unseen_learners(bench, corpora):
     rows = list(read_manifest(corpora / "speechocean762" / "eval.jsonl"))[::12]
-    figures = values(probe_figures(bench, rows, [agreement], "a twelfth of eval"))
+    figures = values(probe_figures(bench, rows, [agreement_probe], "a twelfth of eval"))
     # Floors for so small a sample, which catch broken weights or features. The manual has the true figures.
     assert figures["Correlation with the experts: phones"] > 0.6
     assert figures["Correlation with the experts: words"] > 0.5

@@ -5,9 +5,9 @@ import pytest
 from sklearn.metrics import balanced_accuracy_score
 
 from engine.acoustic.encoder import Encoder
-from engine.evaluation.classic import word_check_figures
-from engine.evaluation.classic.accents import Splits
-from engine.evaluation.classic.decisions import balanced_error
+from engine.evaluation.word_checks import word_check_figures
+from engine.evaluation.word_checks.decisions import balanced_error
+from engine.evaluation.word_checks.nativeness import SpeakerFolds
 from engine.scoring.examples import Saying
 from engine.weights import SHIPPED_WEIGHTS
 
@@ -23,7 +23,7 @@ def test_everyone_is_asked_about_once_by_a_model_that_never_heard_them():
     sayings = [Saying(None, None, str(number // 2), good=number < 12) for number in range(30)]
     folds = [
         ({each.speaker for each in learned.sayings}, [each.speaker for each in asked.sayings])
-        for learned, asked in Splits.of(sayings, sayings, 3).folds
+        for learned, asked in SpeakerFolds.of(sayings, sayings, 3).folds
     ]
     assert all(learned.isdisjoint(asked) for learned, asked in folds)
     assert sorted(name for _, asked in folds for name in asked) == sorted(each.speaker for each in sayings)

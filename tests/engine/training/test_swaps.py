@@ -1,8 +1,8 @@
-from engine.training.swaps import additions, substitutions
+from engine.training.data.swaps import addition_swaps, substitution_swaps
 
 
 def test_sink_can_be_swapped_for_think_which_learners_confuse_it_with():
-    swaps = {swap.phones: swap for swap in substitutions(("S", "IH", "NG", "K"))}
+    swaps = {swap.phones: swap for swap in substitution_swaps(("S", "IH", "NG", "K"))}
     think, pink = swaps["TH", "IH", "NG", "K"], swaps["P", "IH", "NG", "K"]
     assert (think.word, think.position, think.said, think.expected) == ("think", 0, "S", "TH")
     assert think.is_near
@@ -11,7 +11,7 @@ def test_sink_can_be_swapped_for_think_which_learners_confuse_it_with():
 
 def test_every_swap_is_exactly_one_phone_away():
     said = ("K", "AE", "T")
-    assert {sum(map(str.__ne__, swap.phones, said)) for swap in substitutions(said)} == {1}
-    longer = additions(said)
+    assert {sum(map(str.__ne__, swap.phones, said)) for swap in substitution_swaps(said)} == {1}
+    longer = addition_swaps(said)
     assert {swap.phones[: swap.position] + swap.phones[swap.position + 1 :] for swap in longer} == {said}
     assert ("K", "AE", "T", "S") in [swap.phones for swap in longer]

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.acoustic.codes import CODES
-from engine.training.variants.critical import Dictionary, Pairs
+from engine.training.variants.critical_distance import DictionaryTable, VariantPairs
 from engine.variants.index import WordIndex
 from engine.variants.warping import PhoneWarp, pair_phones
 from tests.support.spikes import codes
@@ -64,8 +64,8 @@ def test_the_fitted_critical_distance_parts_variants_from_other_words():
         ("tomato", "T AH M AA T OW"), ("splash", "S P L AE SH"), ("king", "K IH NG"),
         ("eether", "IY DH ER"),
     ]  # fmt: skip
-    dictionary = Dictionary([word for word, _ in entries], [codes(phones) for _, phones in entries])
-    pairs = Pairs.seeded(dictionary)
+    dictionary = DictionaryTable([word for word, _ in entries], [codes(phones) for _, phones in entries])
+    pairs = VariantPairs.seeded(dictionary)
     assert not np.isin(pairs.rows[0, 1:, 1], [0, 1, 6]).any(), "a homophone is not another word"
     warp = pairs.fit()
     assert warp.distance(codes("IY DH ER"), codes("AY DH ER")) <= warp.critical

@@ -2,21 +2,21 @@ import numpy as np
 import pytest
 
 from engine.scoring.dtw.svm import Ensemble
-from engine.training.reference.fusion import led_weights
-from engine.training.reference.machines import fit_ensemble
-from engine.training.reference.splices import splice
+from engine.training.data.splices import splice
+from engine.training.reference.fusion import residual_weights
+from engine.training.reference.svm import fit_ensemble
 
 
 def test_a_scorer_earns_weight_only_for_what_it_adds():
     lead, news, noise, harm = np.random.default_rng(0).normal(0, 10, (4, 5000))
     scores = np.column_stack([lead, lead + news, noise, harm]) + 70
-    weights = led_weights(scores, 70 + lead + 0.5 * news - harm)
+    weights = residual_weights(scores, 70 + lead + 0.5 * news - harm)
     assert weights[:4] == pytest.approx([0.5, 0.5, 0, 0], abs=0.06)
     assert (scores @ weights[:4] + weights[4]).mean() == pytest.approx(scores[:, 0].mean(), abs=0.01)
 
 
 def test_with_too_few_cases_the_leader_stands_alone():
-    assert led_weights(np.array([[50, 80], [70, np.nan]]), np.array([60, 70])).tolist() == [1, 0, 0]
+    assert residual_weights(np.array([[50, 80], [70, np.nan]]), np.array([60, 70])).tolist() == [1, 0, 0]
 
 
 def test_the_ensemble_splits_two_classes_half_way_however_rare_one_is():

@@ -1,0 +1,101 @@
+"""The corpora's words as the checks take them. A saying is good if its speaker is a native."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+from scipy.signal import resample_poly
+from scipy.special import logsumexp
+
+from engine.acoustic.encoder import Encoder
+from engine.acoustic.hearing import Hearing
+from engine.acoustic.recogniser import Recogniser
+from engine.acoustic.timing import SILENCE, time_words
+from engine.arrays import Frames
+from engine.audio.clock import frame_count, to_frames
+from engine.audio.recording import Recording, load_recording
+from engine.errors import Refusal
+from engine.manifest import Row, read_manifest
+from engine.scoring.examples import Saying, WordSpans
+from engine.text.reading import read_text
+from engine.text.script import WrittenWord
+
+FeatureExtractor: TypeAlias = Callable[[Hearing], Frames]
+
+_FUNCTION_WORDS = "a and at can for from her into of she the these to we will with"
+
+logger = logging.getLogger(__name__)
+
+
+class WordSegmentLoader:
+    def __init__(self, corpora: Path, encoder: Encoder, weights: Path) -> None:
+        self._corpora, self._encoder, self._recogniser = corpora, encoder, Recogniser(weights)
+
+    def rows(self, corpus: str, part: str) -> list[Row]:
+        return [row for row in read_manifest(self._corpora / corpus / f"{part}.jsonl") if not row.fault]
+
+    def lone_words(
+        self, rows: Iterable[Row], features: FeatureExtractor, *, narrow: bool = False
+    ) -> dict[str, list[Saying]]:
+        """Recordings of one word each, by their text. `narrow` cuts them to the band of 8 kHz sampling."""
+        sayings = defaultdict(list)
+        for row, recording in _recordings(rows):
+            samples = recording.samples
+            if narrow:
+                samples = resample_poly(resample_poly(samples, 1, 2), 2, 1).astype(np.float32)
+            hearing = Hearing.of(samples, self._encoder)
+            spans = _uniform_spans(read_text(row.text).words[0], *self._speech(hearing))
+            sayings[row.text].append(Saying(features(hearing), spans, row.fields["speaker"], _is_native(row)))
+        return sayings
+
+    def content_words(self, features: Sequence[FeatureExtractor]) -> list[list[list[Saying]]]:
+        """For each kind of features and each content word, the archive's US natives and its non-natives."""
+        rows = [
+            row
+            for row in self.rows("accent-archive", "eval")
+            if row.fields.get("word_times") and (not _is_native(row) or row.fields["country"] == "usa")
+        ]
+        words = read_text(rows[0].text).words
+        sayings: list[dict[int, list[Saying]]] = [defaultdict(list) for _ in features]
+        for row, recording in _recordings(rows):
+            hearing, last = (
+                Hearing.of(recording.samples, self._encoder),
+                frame_count(len(recording.samples)) - 1,
+            )
+            for own, frames in zip(sayings, (each(hearing) for each in features), strict=True):
+                for index, (text, *times) in enumerate(row.fields["word_times"]):
+                    if text not in _FUNCTION_WORDS.split():
+                        start, end = (min(max(to_frames(time - recording.offset), 0), last) for time in times)
+                        spans = _uniform_spans(words[index], start, max(end, start + 1))
+                        own[index].append(Saying(frames, spans, row.fields["speaker"], _is_native(row)))
+        return [list(own.values()) for own in sayings]
+
+    def _speech(self, hearing: Hearing) -> list[int]:
+        """The start and end of the one stretch that is not silence. The text has no say in it."""
+        scores = self._recogniser.recognise(hearing.encoding).spans
+        either = np.column_stack([scores[:, SILENCE], logsumexp(np.delete(scores, SILENCE, axis=1), axis=1)])
+        timed = time_words(either.astype(np.float32), [[[1]]])
+        assert timed is not None, "one frame is enough for one sound"
+        edges: list[int] = timed[0].edges.tolist()
+        return edges
+
+
+def _recordings(rows: Iterable[Row]) -> Iterator[tuple[Row, Recording]]:
+    for row in rows:
+        try:
+            yield row, load_recording(row.audio)
+        except Refusal as refusal:
+            logger.warning("Leaving out %s: %s", row.id, refusal)
+
+
+def _is_native(row: Row) -> bool:
+    return bool(row.fields.get("l1", "english") == "english")
+
+
+def _uniform_spans(word: WrittenWord, start: int, end: int) -> WordSpans:
+    """The word as one syllable, shared equally among its phones."""
+    edges = np.linspace(start, end, len(word.pronunciations[0].phones) + 1).round().astype(np.int64)
+    return WordSpans(0, np.array([[start, end]]), np.column_stack([edges[:-1], edges[1:]]))

@@ -1,0 +1,35 @@
+"""Runs the word checks' measurements on whichever of their corpora are at hand."""
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+from engine.acoustic.encoder import Encoder
+from engine.evaluation.figures import Figure
+from engine.evaluation.word_checks.nativeness import archive_folds, digit_folds, pca_figures, scale_figures
+from engine.evaluation.word_checks.segments import WordSegmentLoader
+from engine.evaluation.word_checks.verification import verification_figures
+from engine.scoring.afcc_hmm import AfccHmmCheck
+from engine.scoring.pca import PcaCheck
+
+_PCA_FOLDS, _SEARCH_FOLDS = 5, 3
+_CONTENT_WORDS = "accent-archive, content words"
+
+logger = logging.getLogger(__name__)
+
+
+def word_check_figures(corpora: Path, encoder: Encoder, weights: Path) -> Iterator[Figure]:
+    """`corpora` is the folder that holds `commands`, `digits` and `accent-archive`."""
+    pca, hmm = PcaCheck(weights), AfccHmmCheck(weights)
+    listener = WordSegmentLoader(corpora, encoder, weights)
+    if (corpora / "commands").is_dir():
+        logger.info("Verifying the words of commands")
+        yield from verification_figures(pca, listener)
+    if (corpora / "accent-archive").is_dir():
+        logger.info("Telling the natives of accent-archive from its non-natives")
+        for_pca, for_hmm = listener.content_words([pca.features, hmm.features])
+        yield from pca_figures(pca, archive_folds(for_pca, _PCA_FOLDS), _CONTENT_WORDS)
+        yield from scale_figures(hmm.finder, archive_folds(for_hmm, _SEARCH_FOLDS), _CONTENT_WORDS)
+    if (corpora / "commands").is_dir() and (corpora / "digits").is_dir():
+        logger.info("Telling the natives of digits from its non-natives")
+        yield from scale_figures(hmm.finder, digit_folds(listener, hmm.features), "digits")

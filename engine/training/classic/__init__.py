@@ -1,5 +1,0 @@
-"""How the PCA checks and the word HMMs are calibrated."""
-
-from engine.training.classic.pipeline import train_word_checks
-
-__all__ = ["train_word_checks"]

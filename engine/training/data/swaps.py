@@ -1,0 +1,72 @@
+"""Swaps: a well-said word set against the text of a word one phone away, which makes a known error."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+from engine.text.dictionary import entries
+from engine.text.phones import ARPABET, CONFUSED_PAIRS, VOWELS
+
+_CONFUSED = {frozenset(pair) for pair in CONFUSED_PAIRS}
+
+
+@dataclass(frozen=True)
+class Swap:
+    """The text will say `word`, whose phone number `position` is `expected`, where the audio has `said`.
+
+    `said` is "" where `word` has a phone more.
+    """
+
+    word: str
+    phones: tuple[str, ...]
+    position: int
+    said: str
+
+    @property
+    def expected(self) -> str:
+        return self.phones[self.position]
+
+    @property
+    def is_near(self) -> bool:
+        """Whether learners confuse the two phones."""
+        return frozenset((self.said, self.expected)) in _CONFUSED
+
+
+@lru_cache(maxsize=20_000)
+def substitution_swaps(phones: tuple[str, ...]) -> tuple[Swap, ...]:
+    """The dictionary's words that differ from `phones` in one vowel or one consonant."""
+    return tuple(
+        Swap(word, changed, position, said)
+        for position, said in enumerate(phones)
+        for other in ARPABET
+        if other != said and (other in VOWELS) == (said in VOWELS)
+        for changed in [(*phones[:position], other, *phones[position + 1 :])]
+        if (word := _words_by_phones().get(changed))
+    )
+
+
+@lru_cache(maxsize=20_000)
+def addition_swaps(phones: tuple[str, ...]) -> tuple[Swap, ...]:
+    """The dictionary's words that have one consonant more than `phones`."""
+    return tuple(
+        Swap(word, changed, position, "")
+        for position in range(len(phones) + 1)
+        for other in ARPABET
+        if other not in VOWELS and other not in phones[max(0, position - 1) : position + 1]
+        for changed in [(*phones[:position], other, *phones[position:])]
+        if (word := _words_by_phones().get(changed))
+    )
+
+
+@cache
+def _words_by_phones() -> dict[tuple[str, ...], str]:
+    """One spelling for each sound, by preference one that has no other reading."""
+    readings = defaultdict(set)
+    for word, phones in entries():
+        if word.isascii() and word.isalpha() and len(word) > 1:
+            readings[word].add(tuple(phone.rstrip("012") for phone in phones))
+    words: dict[tuple[str, ...], str] = {}
+    for word in sorted(readings, key=lambda word: (len(readings[word]), word)):
+        for phones in readings[word]:
+            words.setdefault(phones, word)
+    return words

@@ -1,0 +1,103 @@
+"""Training recordings, with their encoder frames cached on disk."""
+
+import hashlib
+import logging
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.acoustic.encoder import ENCODER_FILE, LAYERS, Encoder, Encoding
+from engine.arrays import Samples
+from engine.audio.recording import load_recording
+from engine.errors import Refusal, SayableError
+from engine.manifest import Row, read_manifest
+from engine.text.reading import read_text
+from engine.text.script import Script
+from engine.training.data.corpora import LEARNER_CORPUS, TRAINING_CORPORA
+
+WORKERS = 2
+"""Separate jobs on one thread each use two cores better than one job on two threads."""
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """One recording, or a changed copy of one. `speaker` numbers the speakers of its corpus from 0."""
+
+    corpus: str
+    speaker: int
+    row: Row
+    stem: Path
+    altered: bool = False
+
+    @property
+    def is_learner(self) -> bool:
+        """Whether the experts' marks are in `row.fields`."""
+        return self.corpus == LEARNER_CORPUS
+
+    @property
+    def is_native(self) -> bool:
+        return bool(self.row.fields.get("l1", "english") == "english")
+
+    def script(self) -> Script:
+        return read_text(self.row.text, phones=self.row.phones)
+
+    def samples(self) -> Samples:
+        samples: Samples = np.load(self.stem.with_suffix(".sound.npy")).astype(np.float32)
+        return samples
+
+    def layer(self, number: int) -> NDArray[np.float16]:
+        frames: NDArray[np.float16] = np.load(self.stem.with_suffix(f".layer{number}.npy"))
+        return frames
+
+    def encoding(self) -> Encoding:
+        return {number: self.layer(number).astype(np.float32) for number in LAYERS}
+
+
+class FeatureCache:
+    """Encodes each sound once. Files are named after the samples, so a stale one is never read."""
+
+    def __init__(self, folder: Path, encoder: Encoder) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder = folder
+        self._encoder = encoder
+
+    def store(self, samples: Samples) -> Path:
+        stem = self._folder / hashlib.sha256(ENCODER_FILE.encode() + samples.tobytes()).hexdigest()[:24]
+        sound = stem.with_suffix(".sound.npy")
+        if not sound.exists():
+            encoding = self._encoder.encode(samples)
+            for number in LAYERS:
+                np.save(stem.with_suffix(f".layer{number}.npy"), encoding[number].astype(np.float16))
+            # The sound marks the entry as whole, so it comes last and all at once.
+            np.save(stem.with_suffix(".partial.npy"), samples.astype(np.float16))
+            stem.with_suffix(".partial.npy").replace(sound)
+        return stem
+
+
+def load_utterances(corpora: Path, cache: FeatureCache) -> Iterator[Utterance]:
+    """Every usable recording in the train parts of the corpora."""
+    for corpus in TRAINING_CORPORA:
+        rows = list(read_manifest(corpora / corpus / "train.jsonl"))
+        if faulty := next((row for row in rows if row.fault), None):
+            raise SayableError(f"{corpus}: {faulty.fault}")
+        speakers = sorted({row.fields["speaker"] for row in rows})
+        logger.info("Encoding %d recordings of %s", len(rows), corpus)
+        with ThreadPoolExecutor(WORKERS) as pool:
+            for row, stem in zip(rows, pool.map(partial(_store, cache), rows), strict=True):
+                if stem:
+                    yield Utterance(corpus, speakers.index(row.fields["speaker"]), row, stem)
+
+
+def _store(cache: FeatureCache, row: Row) -> Path | None:
+    try:
+        return cache.store(load_recording(row.audio).samples)
+    except Refusal as refusal:
+        logger.warning("Leaving out %s: %s", row.id, refusal)
+        return None
