@@ -41,7 +41,7 @@ class ProbeMetric:
 
 
 Observation: TypeAlias = tuple[ProbeMetric, *tuple[Any, ...]]
-Probe: TypeAlias = Callable[["Trial"], Iterator[Observation]]
+Probe: TypeAlias = Callable[["ProbeContext"], Iterator[Observation]]
 
 
 @dataclass(frozen=True)
