@@ -22,7 +22,7 @@ from app.settings import Settings
 from app.storage import Store, open_store
 from engine import Assessor
 from engine.downloads import ModelFolder
-from engine.variants.knowledge import Knowledge
+from engine.variants.model import VariantModel
 from engine.weights import SHIPPED_WEIGHTS
 
 
@@ -48,8 +48,8 @@ class School(Records):
     background: "Waker[School]"
 
     @cached_property
-    def variants(self) -> Knowledge:
-        return Knowledge.load(SHIPPED_WEIGHTS)
+    def variants(self) -> VariantModel:
+        return VariantModel.load(SHIPPED_WEIGHTS)
 
 
 @dataclass(frozen=True)

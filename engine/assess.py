@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from engine.accent.listener import AccentListener
-from engine.accent.trace import Trace
+from engine.accent.analyser import AccentAnalyser
+from engine.accent.features import AccentFeatures
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.acoustic.recogniser import Recogniser
@@ -28,11 +28,11 @@ from engine.scoring.phones import PhoneScorer
 from engine.scoring.report import refused, report
 from engine.stopwatch import stage
 from engine.text.amendments import Amendment
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.text.script import Script
-from engine.variants.knowledge import Knowledge
-from engine.variants.likeness import with_likeness
-from engine.variants.listening import Listener
+from engine.variants.accented_words import label_accented_words
+from engine.variants.decoder import VariantDecoder
+from engine.variants.model import VariantModel
 from engine.weights import SHIPPED_WEIGHTS, model_version
 
 FixedPhones: TypeAlias = Sequence[Sequence[str] | None]
@@ -66,8 +66,8 @@ class Assessor:
         self._encoder = Encoder(models.encoder(), threads=threads)
         self._phones = PhoneScorer(weights)
         self._references = ReferenceScorer.load(weights)
-        self._variants = Knowledge.load(weights)
-        self._accent = AccentListener(weights)
+        self._variants = VariantModel.load(weights)
+        self._accent = AccentAnalyser(weights)
         self._weights = weights
         self.model_version = model_version(weights)
         self._preparer = Preparer(
@@ -149,7 +149,7 @@ class Assessor:
             result = report(judgement, item.script, recording, hearing.voice, self.model_version)
             if not item.script.is_english:
                 return _Examination(result)
-            result = with_likeness(result, item.script, self._variants)
+            result = label_accented_words(result, item.script, self._variants)
             return _Examination(self._accent.with_between(result, recording, hearing), (recording, hearing))
 
     def _read(
@@ -171,14 +171,16 @@ class Assessor:
 # The app needs the rest, but it is no part of the public interface.
 
 
-def listener_of(assessor: Assessor) -> Listener:
+def listener_of(assessor: Assessor) -> VariantDecoder:
     """What finds how the words of an approved reading were said, with the assessor's own models."""
-    return Listener(assessor._listen, Recogniser(assessor._weights), assessor._phones, assessor._variants)
+    return VariantDecoder(
+        assessor._listen, Recogniser(assessor._weights), assessor._phones, assessor._variants
+    )
 
 
 def assess_with_trace(
     assessor: Assessor, audio: AudioSource, item: PreparedItem
-) -> tuple[Assessment, Trace | None]:
+) -> tuple[Assessment, AccentFeatures | None]:
     """As `assess_item`, with what scored English gives to an accent profile, from the same encoder pass."""
     result, sound = assessor._examine(audio, item)
     with stage("voice trace"):

@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-from engine.acoustic.encoder import ENCODER_FILE
+from engine.downloads.catalogue import ENCODER_FILE
 
 SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 

@@ -11,15 +11,15 @@ from app.errors import Invalid
 from app.web.dependencies import Database, Line, OptionalId, QueryLine, RowId, ThisSchool
 from app.web.pages import render, see_other
 from engine.accent.fitting import FEWEST_SPEAKERS
-from engine.accent.kinds import Kind
+from engine.accent.kinds import ClassifierKind
 
 router = APIRouter(prefix="/admin/accent", dependencies=[Depends(require_admin)])
 
-_KINDS = {kind: kind.label for kind in Kind}
+_KINDS = {kind: kind.label for kind in ClassifierKind}
 
 
 def _models_page(
-    request: Request, db: Database, school: ThisSchool, kind: Kind, error: Invalid | None = None
+    request: Request, db: Database, school: ThisSchool, kind: ClassifierKind, error: Invalid | None = None
 ) -> Response:
     return render(
         request,
@@ -38,12 +38,15 @@ def _models_page(
 
 @router.get("")
 def models_page(request: Request, db: Database, school: ThisSchool) -> Response:
-    return _models_page(request, db, school, Kind.ENCODER)
+    return _models_page(request, db, school, ClassifierKind.ENCODER)
 
 
 @router.post("/models")
 def train_model(
-    request: Request, db: Database, school: ThisSchool, kind: Annotated[Kind, Form()] = Kind.ENCODER
+    request: Request,
+    db: Database,
+    school: ThisSchool,
+    kind: Annotated[ClassifierKind, Form()] = ClassifierKind.ENCODER,
 ) -> Response:
     try:
         return see_other(f"/admin/accent/models/{training.ask(db, school, kind).id}")

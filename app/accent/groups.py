@@ -20,8 +20,13 @@ from app.practice.models import Attempt
 from app.practice.service import visible_to
 from app.school import School
 from app.tables import now
-from engine.accent.extension import MergedSound, confident_confusions, extend, with_leanings
-from engine.accent.trace import Trace
+from engine.accent.features import AccentFeatures
+from engine.accent.phone_set_extension import (
+    MergedSound,
+    confident_confusions,
+    extend_phone_set,
+    relabel_near_phones,
+)
 from engine.acoustic.codes import CODES
 
 _MAP_ATTEMPTS = 1000
@@ -170,10 +175,10 @@ def _is_stale(analysis: SoundGroup, recorded: int) -> bool:
 
 def _worked_out(learners: Sequence[Sequence[traces.Traced]]) -> dict[str, Any]:
     space = traces.phone_space()
-    heard = [{each.attempt_id: with_leanings(each.trace, space) for each in own} for own in learners]
+    heard = [{each.attempt_id: relabel_near_phones(each.trace, space) for each in own} for own in learners]
     speakers = [list(own.values()) for own in heard]
     pairs = confident_confusions(speakers)
-    phone_set, sounds = extend(speakers, pairs) if pairs else (None, [])
+    phone_set, sounds = extend_phone_set(speakers, pairs) if pairs else (None, [])
     return {
         "space": space.version,
         "speakers": len(learners),
@@ -184,7 +189,7 @@ def _worked_out(learners: Sequence[Sequence[traces.Traced]]) -> dict[str, Any]:
     }
 
 
-def _examples(sound: MergedSound, learners: Sequence[dict[int, Trace]]) -> list[tuple[int, int]]:
+def _examples(sound: MergedSound, learners: Sequence[dict[int, AccentFeatures]]) -> list[tuple[int, int]]:
     """(attempt, token) for the newest saying by each of the learners who said it so most often."""
     pair = CODES[sound.phone], CODES[sound.heard]
     sayings = [

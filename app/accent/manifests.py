@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 from app.accounts import first_languages
 from app.errors import Invalid
-from engine.accent.files import FileListener
-from engine.accent.fitting import Speaker, learnable
-from engine.accent.trace import Trace
+from engine.accent.extraction import AccentFeatureExtractor
+from engine.accent.features import AccentFeatures
+from engine.accent.fitting import AccentSpeaker, learnable_accents
 from engine.errors import Refusal, SayableError
 from engine.manifest import Row, read_manifest
 
@@ -44,21 +44,23 @@ def read(manifest: Path, *, warn: Warn) -> list[Listed]:
                 f'earlier row {own.first_language.title()}. Give each person a "speaker" of their own.'
             )
         own.rows.append(row)
-    learnable(Counter(each.first_language for each in listed.values()))
+    learnable_accents(Counter(each.first_language for each in listed.values()))
     return list(listed.values())
 
 
-def speakers(listed: Iterable[Listed], listener: FileListener, *, warn: Warn) -> list[Speaker]:
+def speakers(
+    listed: Iterable[Listed], listener: AccentFeatureExtractor, *, warn: Warn
+) -> list[AccentSpeaker]:
     found = []
     for each in listed:
-        recordings: list[tuple[str, Trace]] = []
+        recordings: list[tuple[str, AccentFeatures]] = []
         for row in each.rows:
             try:
                 recordings.append((" ".join(row.text.casefold().split()), listener.trace(row.audio)))
             except Refusal as refusal:
                 warn(f"Leaving out {row.audio}: {refusal}")
         if recordings:
-            found.append(Speaker(each.first_language, recordings))
+            found.append(AccentSpeaker(each.first_language, recordings))
     return found
 
 

@@ -15,9 +15,9 @@ from app.practice.models import Attempt, MixUp
 from app.practice.service import visible_to
 from app.privacy import consent
 from app.school import School
-from engine.accent.extension import MergedSound
-from engine.accent.model import Guess
-from engine.accent.speech import Speech
+from engine.accent.model import AccentPrediction
+from engine.accent.phone_set_extension import MergedSound
+from engine.accent.speaker_features import SpeakerFeatures
 
 _POOLED_SECONDS = 90
 _NEWEST_ATTEMPTS = 200
@@ -49,7 +49,7 @@ class Profile:
     choice: AccentChoice
     keeps_audio: bool
     accents: Sequence[str]
-    guess: Guess | None
+    guess: AccentPrediction | None
     habits: Sequence[Habit]
     shared: Sequence[MergedSound]
 
@@ -61,7 +61,7 @@ def of(db: Session, school: School, learner: User, *, viewer: User) -> Profile:
     if model and not choice.hides_guess:
         stored = traces.newest(db, traces.tells_accent(Attempt.id.in_(newest)), seconds=_POOLED_SECONDS)
         own = [each.trace for each in stored.get(learner.id, ())]
-        guess = model.guess(Speech(own)) if own else Guess(None, {}, "little_speech")
+        guess = model.guess(SpeakerFeatures(own)) if own else AccentPrediction(None, {}, "little_speech")
     habits = _habits(db, learner, viewer)
     shared = _shared(db, learner.first_language or (guess.accent if guess else None), habits)
     accents = model.accents if model else ()

@@ -16,7 +16,7 @@ from app.admin import audit
 from app.database import lock_for_writing
 from app.errors import Invalid, NotFound
 from app.settings import Settings
-from engine.accent.fitting import Validation
+from engine.accent.fitting import CrossValidationReport
 from engine.accent.model import AccentModel, starter_model
 from engine.weights import SHIPPED_WEIGHTS
 
@@ -48,8 +48,8 @@ def get(db: Session, model_id: int) -> SchoolModel:
     raise NotFound(f"There is no accent model number {model_id}.")
 
 
-def validation_of(model: SchoolModel) -> Validation | None:
-    return TypeAdapter(Validation).validate_python(model.validation) if model.validation else None
+def validation_of(model: SchoolModel) -> CrossValidationReport | None:
+    return TypeAdapter(CrossValidationReport).validate_python(model.validation) if model.validation else None
 
 
 def is_outdated(model: SchoolModel) -> bool:
@@ -57,11 +57,11 @@ def is_outdated(model: SchoolModel) -> bool:
     return model.space not in (None, phone_space().version)
 
 
-def columns_of(trained: AccentModel, validation: Validation) -> dict[str, Any]:
+def columns_of(trained: AccentModel, validation: CrossValidationReport) -> dict[str, Any]:
     return {"space": trained.space, "weights": trained.to_bytes(), "validation": asdict(validation)}
 
 
-def add(db: Session, trained: AccentModel, validation: Validation) -> SchoolModel:
+def add(db: Session, trained: AccentModel, validation: CrossValidationReport) -> SchoolModel:
     model = SchoolModel(kind=trained.kind, **columns_of(trained, validation))
     db.add(model)
     db.flush()

@@ -13,12 +13,12 @@ from app.classes.models import Enrolment
 from app.practice.models import Attempt
 from app.settings import Settings
 from engine import Assessment
-from engine.accent.files import FileListener
-from engine.accent.listener import AccentListener, heard_in_group
+from engine.accent.analyser import AccentAnalyser, apply_group_phone_set
+from engine.accent.extraction import AccentFeatureExtractor
+from engine.accent.features import AccentFeatures
 from engine.accent.phone_set import PhoneSet
-from engine.accent.space import PhoneSpace
-from engine.accent.speech import Speech
-from engine.accent.trace import Trace
+from engine.accent.phone_space import PhoneSpace
+from engine.accent.speaker_features import SpeakerFeatures
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 
@@ -30,31 +30,33 @@ _SHORTEST_FOR_AN_ACCENT = 0.8
 class Traced:
     attempt_id: int
     text: str
-    trace: Trace
+    trace: AccentFeatures
 
 
 @cache
 def phone_space() -> PhoneSpace:
-    return AccentListener().space
+    return AccentAnalyser().space
 
 
-def file_listener(settings: Settings) -> FileListener:
+def file_listener(settings: Settings) -> AccentFeatureExtractor:
     encoder = Encoder(ModelFolder(settings.model_dir).encoder(), threads=settings.threads)
-    return FileListener(encoder, phone_space(), settings.limits)
+    return AccentFeatureExtractor(encoder, phone_space(), settings.limits)
 
 
-def keep(db: Session, attempt_id: int, trace: Trace | None) -> None:
+def keep(db: Session, attempt_id: int, trace: AccentFeatures | None) -> None:
     """Store the trace of an attempt whose audio is kept, in place of any earlier one."""
     if trace is not None:
         db.merge(row_of(attempt_id, trace))
 
 
-def row_of(attempt_id: int, trace: Trace) -> VoiceTrace:
-    seconds = Speech([trace]).seconds
+def row_of(attempt_id: int, trace: AccentFeatures) -> VoiceTrace:
+    seconds = SpeakerFeatures([trace]).seconds
     return VoiceTrace(attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes())
 
 
-def in_own_group(db: Session, learner_id: int, result: Assessment, trace: Trace | None) -> Assessment:
+def in_own_group(
+    db: Session, learner_id: int, result: Assessment, trace: AccentFeatures | None
+) -> Assessment:
     """`result` with its in-between sounds found by the phone set of the learner's group, if it has one."""
     if trace is None or not any(token.doubted for token in trace.tokens):
         return result
@@ -71,7 +73,7 @@ def in_own_group(db: Session, learner_id: int, result: Assessment, trace: Trace 
         .order_by(SoundGroup.first_language.is_(None), SoundGroup.traces.desc())
         .limit(1)
     )
-    return heard_in_group(result, trace, PhoneSet.from_bytes(stored)) if stored else result
+    return apply_group_phone_set(result, trace, PhoneSet.from_bytes(stored)) if stored else result
 
 
 def count(db: Session, whose: ColumnElement[bool]) -> int:
@@ -121,5 +123,5 @@ def newest(
     )
     found: dict[int, list[Traced]] = {}
     for learner_id, attempt_id, text, stored in rows:
-        found.setdefault(learner_id, []).append(Traced(attempt_id, text, Trace.from_bytes(stored)))
+        found.setdefault(learner_id, []).append(Traced(attempt_id, text, AccentFeatures.from_bytes(stored)))
     return dict(found)

@@ -15,8 +15,8 @@ from app.errors import Invalid
 from app.practice.models import Attempt
 from app.privacy import consent
 from app.school import School
-from engine.accent.fitting import Speaker, learnable, train
-from engine.accent.kinds import Kind
+from engine.accent.fitting import AccentSpeaker, learnable_accents, train
+from engine.accent.kinds import ClassifierKind
 from engine.accent.model import LEAST_SECONDS
 from engine.errors import SayableError
 
@@ -44,10 +44,10 @@ def ready_by_language(db: Session) -> Counter[str]:
     return Counter(languages[learner_id] for learner_id in enough)
 
 
-def ask(db: Session, school: School, kind: Kind) -> SchoolModel:
+def ask(db: Session, school: School, kind: ClassifierKind) -> SchoolModel:
     """Have a model trained in the background. Nothing uses it until an admin chooses it."""
     try:
-        learnable(ready_by_language(db))
+        learnable_accents(ready_by_language(db))
     except SayableError as error:
         raise Invalid(str(error)) from None
     model = SchoolModel(kind=kind)
@@ -57,19 +57,19 @@ def ask(db: Session, school: School, kind: Kind) -> SchoolModel:
     return model
 
 
-def speakers(db: Session) -> dict[int, Speaker]:
+def speakers(db: Session) -> dict[int, AccentSpeaker]:
     """The volunteers' stored speech, by learner."""
     languages = volunteers(db)
     stored = traces.newest(
         db, traces.tells_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_A_LEARNER
     )
     return {
-        learner_id: Speaker(languages[learner_id], [(each.text, each.trace) for each in own])
+        learner_id: AccentSpeaker(languages[learner_id], [(each.text, each.trace) for each in own])
         for learner_id, own in sorted(stored.items())
     }
 
 
-def record_donors(db: Session, model_id: int, donors: Mapping[int, Speaker]) -> None:
+def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker]) -> None:
     """One who was deleted during the training counts but has no row, so the model is trained again."""
     db.execute(update(SchoolModel).where(SchoolModel.id == model_id).values(donors=len(donors)))
     db.execute(delete(Donation).where(Donation.model_id == model_id))
@@ -83,7 +83,7 @@ def step(school: School) -> bool:
         model = _due(db)
         if model is None:
             return False
-        donors, kind = speakers(db), Kind(model.kind)
+        donors, kind = speakers(db), ClassifierKind(model.kind)
     try:
         columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
     except Exception as error:  # Whatever went wrong, the admin must hear of it and the old weights must go.

@@ -21,7 +21,7 @@ from app.school import School
 from app.scoring.jobs import Jobs
 from app.tables import LARGEST_ID, now
 from engine import Assessment
-from engine.accent.trace import Trace
+from engine.accent.features import AccentFeatures
 
 _log = logging.getLogger(__name__)
 _RUNS_SHOWN = 10
@@ -108,7 +108,9 @@ def _is_stale(school: School) -> ColumnElement[bool]:
     return Attempt.has_audio & (Attempt.model_version != school.model_version)
 
 
-def _rescored(db: Session, school: School, attempt: Attempt) -> tuple[Assessment | None, Trace | None]:
+def _rescored(
+    db: Session, school: School, attempt: Attempt
+) -> tuple[Assessment | None, AccentFeatures | None]:
     """The result is None where the old result should stand. Raises Unavailable where it is better to wait."""
     prompt = attempt.prompt
     item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
@@ -131,7 +133,7 @@ def _rescored(db: Session, school: School, attempt: Attempt) -> tuple[Assessment
 
 
 def _keep(
-    db: Session, run: Rescoring, attempt_id: int, result: Assessment | None, trace: Trace | None
+    db: Session, run: Rescoring, attempt_id: int, result: Assessment | None, trace: AccentFeatures | None
 ) -> None:
     lock_for_writing(db)
     attempt = attempts.find(db, attempt_id)

@@ -10,9 +10,9 @@ import numpy as np
 from app.sounds import bank
 from engine import Assessor
 from engine.arrays import Samples
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
+from engine.audio.timebase import SAMPLE_RATE
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
 from engine.manifest import read_manifest

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from engine import Assessment, Evidence, Phone, Scores, Stress, Syllable, Word
 from engine.result import verdict_for
 from engine.text import script
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 _WORD_SECONDS = 0.5
 _RIGHT = 95

@@ -12,7 +12,7 @@ from app.settings import Settings, load_settings
 from engine.errors import Refusal, SayableError
 
 if TYPE_CHECKING:
-    from engine.accent.model import AccentModel, Guess
+    from engine.accent.model import AccentModel, AccentPrediction
 
 commands = typer.Typer()
 commands.add_typer(accent_models.commands, name="accent-models")
@@ -33,8 +33,8 @@ def accent(
 ) -> None:
     """Say which accent each recording sounds most like."""
     from app.accent.traces import file_listener
-    from engine.accent.model import Guess
-    from engine.accent.speech import Speech
+    from engine.accent.model import AccentPrediction
+    from engine.accent.speaker_features import SpeakerFeatures
 
     settings = load_settings()
     model, listener = _model_in_use(settings), file_listener(settings)
@@ -47,7 +47,7 @@ def accent(
                 fault = str(refusal)
                 if pool:
                     print(f"Leaving out {path}: {refusal}", file=sys.stderr)
-        guess = model.guess(Speech(traces)) if traces else Guess(None, {})
+        guess = model.guess(SpeakerFeatures(traces)) if traces else AccentPrediction(None, {})
         name = "All recordings" if pool else typer.format_filename(paths[0])
         _print_guess(name, guess, _DOUBTS[guess.doubt] if guess.doubt else fault, as_json=as_json)
 
@@ -70,7 +70,7 @@ def _model_in_use(settings: Settings) -> "AccentModel":
     return model
 
 
-def _print_guess(name: str, guess: "Guess", doubt: str | None, *, as_json: bool) -> None:
+def _print_guess(name: str, guess: "AccentPrediction", doubt: str | None, *, as_json: bool) -> None:
     """`doubt` is the reason, where there is no accent."""
     if as_json:
         result = {"accent": guess.accent, "probabilities": guess.probabilities}

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.settings import load_settings
-from engine.accent.kinds import Kind
+from engine.accent.kinds import ClassifierKind
 
 if TYPE_CHECKING:
-    from engine.accent.fitting import Validation
+    from engine.accent.fitting import CrossValidationReport
 
 commands = typer.Typer(help="Train and choose the school's own accent models.", no_args_is_help=True)
 
@@ -22,7 +22,9 @@ def train(
     manifest: Annotated[
         Path, typer.Argument(help="JSON Lines, with audio, text, l1 and speaker in each row.")
     ],
-    classifier: Annotated[Kind, typer.Option(help="Which classifier to train.")] = Kind.ENCODER,
+    classifier: Annotated[
+        ClassifierKind, typer.Option(help="Which classifier to train.")
+    ] = ClassifierKind.ENCODER,
 ) -> None:
     """Train a model on a manifest, and show how it does. Nothing uses it until it is chosen."""
     from rich.console import Console
@@ -65,7 +67,7 @@ def _warn(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def _print_validation(validation: "Validation") -> None:
+def _print_validation(validation: "CrossValidationReport") -> None:
     """As a Markdown table, which stays whole in a narrow terminal and in a file."""
     names = [each.title() for each in validation.accents]
     table = [["First language", "Speakers", *names, "Unsure"]]

@@ -10,9 +10,9 @@ from pydantic import TypeAdapter
 from app.errors import NotFound, Unavailable
 from app.lessons.prompt import Prompt
 from engine import Alignment, Assessment, PreparedItem
-from engine.accent.trace import Trace
+from engine.accent.features import AccentFeatures
 from engine.errors import Refusal, SayableError
-from engine.variants.sayings import Saying
+from engine.variants.word_segment import WordSegment
 
 _Form = tuple[Callable[[Any], Any], Callable[[Any], Any]]
 
@@ -22,7 +22,7 @@ def _as_fields(kind: type) -> _Form:
     return (lambda value: adapter.dump_python(value, mode="json")), adapter.validate_python
 
 
-def _as_bytes(kind: type[PreparedItem | Trace | Saying]) -> _Form:
+def _as_bytes(kind: type[PreparedItem | AccentFeatures | WordSegment]) -> _Form:
     return (lambda value: _tagged(value.to_bytes())), (lambda plain: kind.from_bytes(_untagged(plain)))
 
 
@@ -36,7 +36,7 @@ _FORMS: dict[type, _Form] = {
     dict: (lambda value: _tagged(tuple(value.items())), lambda plain: dict(_untagged(plain))),
     Refusal: (lambda value: [value.status, value.message], lambda plain: Refusal(*plain)),
     **{kind: _as_fields(kind) for kind in (Prompt, Assessment, Alignment)},
-    **{kind: _as_bytes(kind) for kind in (PreparedItem, Trace, Saying)},
+    **{kind: _as_bytes(kind) for kind in (PreparedItem, AccentFeatures, WordSegment)},
     **{kind: _as_message(kind) for kind in (NotFound, Unavailable, SayableError)},
 }
 """How to write and read each type. A subclass travels as the first of these that it belongs to."""

@@ -25,7 +25,7 @@ from engine import Limits
 from engine.audio.decode import decode
 from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.errors import Refusal
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 SEPARATOR = "|"
 """Between the files of an `audio` cell and the words of a `readings` cell. No Windows file name has it."""

@@ -14,8 +14,8 @@ from app.lessons.readings import parse_fixed, readings_of
 from app.lessons.splitting import lines_of, sentences_of
 from app.lessons.writing import shown
 from engine.errors import Refusal
-from engine.text.languages import tidy_tag
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
+from engine.text.languages import normalise_tag
 
 _LONGEST_TITLE = 120
 _LONGEST_SUMMARY = 400
@@ -26,12 +26,12 @@ _COPY = " (copy)"
 def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesson:
     """It is in no session yet, so that a fault in its first items leaves nothing behind."""
     check_description(title, summary)
-    return Lesson(owner_id=owner.id, title=title, summary=summary, language=tidy_tag(language), items=[])
+    return Lesson(owner_id=owner.id, title=title, summary=summary, language=normalise_tag(language), items=[])
 
 
 def describe_lesson(lesson: Lesson, *, title: str, summary: str, language: str) -> None:
     check_description(title, summary)
-    _change_language(lesson, tidy_tag(language))
+    _change_language(lesson, normalise_tag(language))
     lesson.title, lesson.summary = title, summary
 
 

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 from typing import Any, TypeAlias
 
 from engine import Amendment
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.text.script import Script
 
 FixedPhones: TypeAlias = list[list[str] | None]

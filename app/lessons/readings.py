@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from app.errors import Invalid
 from app.lessons.prompt import FixedPhones
 from engine import Amendment
-from engine.text.amending import headword, is_headword
-from engine.text.phones import PHONES, bare, is_vowel
-from engine.text.reading import read_text
+from engine.text.amendments import headword, is_headword
+from engine.text.frontend import read_text
+from engine.text.phones import PHONES, is_vowel, strip_stress
 from engine.text.script import Pronunciation
 
 
@@ -69,12 +69,14 @@ def parse_fixed(words: Sequence[WordReadings], typed: Sequence[str]) -> FixedPho
 def _parse(word: str, line: str) -> list[str] | None:
     phones = line.upper().replace(",", " ").split()
     for phone in phones:
-        if bare(phone) not in PHONES:
+        if strip_stress(phone) not in PHONES:
             raise Invalid(f"“{phone}” in “{word}” is not a sound's code. Use codes such as S IH1 R SH AH0.")
-        if is_vowel(phone) and len(phone) != len(bare(phone)) + 1:
-            raise Invalid(f"Write one digit after {bare(phone)} in “{word}”: 1 if it is stressed, or 0.")
-        if not is_vowel(phone) and phone != bare(phone):
-            raise Invalid(f"Only vowels take a digit. Write {bare(phone)} in “{word}”.")
+        if is_vowel(phone) and len(phone) != len(strip_stress(phone)) + 1:
+            raise Invalid(
+                f"Write one digit after {strip_stress(phone)} in “{word}”: 1 if it is stressed, or 0."
+            )
+        if not is_vowel(phone) and phone != strip_stress(phone):
+            raise Invalid(f"Only vowels take a digit. Write {strip_stress(phone)} in “{word}”.")
     if phones and not any(map(is_vowel, phones)):
         raise Invalid(f"“{word}” needs a vowel.")
     return phones or None

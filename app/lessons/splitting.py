@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import regex
 
-from engine.text.abbreviations import leads_on
-from engine.text.tokens import Token, find_tokens
+from engine.text.abbreviations import precedes_name
+from engine.text.tokens import TextToken, tokenise
 
 _BULLET = regex.compile(r"^(?:[•◦▪*\-–]|\d{1,3}[.)])\s+")
 # A stop with the marks that close after it, and then a space, which Chinese and Japanese do without.
@@ -46,7 +46,7 @@ def _runs_on(line: str, following: str) -> bool:
 
 def _sentences(paragraph: str) -> Iterator[str]:
     start, before = 0, ""
-    for word, following in pairwise(find_tokens(paragraph)):
+    for word, following in pairwise(tokenise(paragraph)):
         end = _END.search(word.gap)
         if end and not following.text[0].islower() and not _is_shortened(before, word, following):
             stop = word.offset + len(word.text) + end.end()
@@ -58,7 +58,7 @@ def _sentences(paragraph: str) -> Iterator[str]:
     yield paragraph[start:].strip()
 
 
-def _is_shortened(before: str, word: Token, following: Token) -> bool:
+def _is_shortened(before: str, word: TextToken, following: TextToken) -> bool:
     """Whether the stop after a word belongs to it, as in “Dr. Lee”, “J. Smith” and “No. 5”."""
     if word.gap.strip() != ".":
         return False
@@ -67,4 +67,4 @@ def _is_shortened(before: str, word: Token, following: Token) -> bool:
     if following.text[0].isdigit():
         return word.plain.isalpha() and len(word.plain) <= _LONGEST_ABBREVIATION
     is_initial = len(word.plain) == 1 and word.plain.isupper() and word.plain != "I"
-    return is_initial or leads_on(word.plain)
+    return is_initial or precedes_name(word.plain)

@@ -32,7 +32,7 @@ def language_name(tag: str) -> str:
 
 def language_tag(typed: str) -> str:
     """The tag for a tag or for a listed name, such as “Spanish” or “English (British)”. Raises Refusal."""
-    return _TAGS.get(typed.casefold()) or languages.tidy_tag(typed)
+    return _TAGS.get(typed.casefold()) or languages.normalise_tag(typed)
 
 
 def is_tonal(tag: str) -> bool:

@@ -12,7 +12,7 @@ from app.lessons import service as lessons
 from app.lessons.prompt import Prompt
 from app.practice import service as attempts
 from app.web.dependencies import Database, Line, OptionalId, ThisSchool
-from engine.text.languages import tidy_tag
+from engine.text.languages import normalise_tag
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def _asking(
     elif item and (item.text, item.lesson.language) == (text, language):
         whole = item.prompt
     else:
-        whole = Prompt(text=text, language=tidy_tag(language))
+        whole = Prompt(text=text, language=normalise_tag(language))
     prompt = whole if word is None else _one_word(whole, word, school.settings.max_words)
     let_go(db)  # Most of those who ask go on to wait in a queue.
     return Asking(whole, prompt, word, item_id, attempt_id)

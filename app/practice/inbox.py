@@ -31,7 +31,7 @@ from app.scoring.jobs import Jobs
 from app.storage import new_key
 from app.tables import now
 from engine import Assessment
-from engine.accent.trace import Trace
+from engine.accent.features import AccentFeatures
 from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.errors import Refusal
 from engine.scoring.report import refused
@@ -155,7 +155,7 @@ def _score(school: School, upload: Upload) -> Submitted:
 
 
 def _finish(
-    school: School, upload: Upload, result: Assessment, trace: Trace | None, playback: bytes | None
+    school: School, upload: Upload, result: Assessment, trace: AccentFeatures | None, playback: bytes | None
 ) -> Submitted:
     if upload.id:
         school.store.put(upload.upload_key, upload.content)
@@ -184,7 +184,7 @@ def _new_attempt(
     school: School,
     upload: Upload,
     result: Assessment,
-    trace: Trace | None,
+    trace: AccentFeatures | None,
     *,
     has_playback: bool,
 ) -> Attempt:

@@ -27,7 +27,7 @@ from app.web.pages import render
 from app.web.rate_limits import LISTENING, SCORING
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import Refusal
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 router = APIRouter()
 

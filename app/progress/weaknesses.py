@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from app.accounts.models import User
 from app.practice.models import Attempt, MixUp, SoundTally, WordTally
 from engine.result import Verdict
-from engine.text.dictionary import look_up
+from engine.text.cmu_dictionary import look_up
 
 _RECENT_ATTEMPTS = 100
 """Few enough that a sound which has been mended leaves the list."""

@@ -15,7 +15,7 @@ from app.pronunciations.scope import IS_ENGLISH
 from app.school import School
 from app.scoring.jobs import Jobs
 from engine.errors import Refusal
-from engine.variants.sayings import Saying
+from engine.variants.word_segment import WordSegment
 
 
 def step(school: School) -> bool:
@@ -25,7 +25,7 @@ def step(school: School) -> bool:
     if found is None:
         return False
     example_id, upload_key, text, language = found
-    sayings: dict[int, Saying] = {}
+    sayings: dict[int, WordSegment] = {}
     try:
         with suppress(Refusal):
             sayings = school.scoring.run(

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.tables import NEVER_REUSE_IDS, Base, CreatedAt
 from engine import Amendment
-from engine.text.amending import spellings
+from engine.text.amendments import headwords_in
 
 Ruling: TypeAlias = Literal["accepted", "removed", "rejected"]
 """A removed pronunciation is the dictionary's. A rejected one was a proposal, and is not made again."""
@@ -59,5 +59,5 @@ def amendments_for(text: str, language: str, decisions: Sequence[Decision]) -> t
     """Only those that bear on the text, so that a ruling on another word prepares nothing again."""
     if not decisions or language.partition("-")[0] != "en":
         return ()
-    words = spellings(text)
+    words = headwords_in(text)
     return tuple(each.amendment for each in decisions if each.word in words and each.ruling != "rejected")

@@ -14,7 +14,7 @@ from app.practice.service import visible_to
 from app.pronunciations.models import StoredSaying
 from app.pronunciations.scope import is_theirs
 from app.pronunciations.wordbook import Way, Wordbook
-from engine.variants.sayings import Saying
+from engine.variants.word_segment import WordSegment
 
 MOST_SHOWN = 20
 _WORDS_AT_ONCE = 20
@@ -26,7 +26,7 @@ _SAYINGS_OF_A_WORD = 20
 class Evidence:
     """A saying, the item that it is from, and the address of its recording."""
 
-    saying: Saying
+    saying: WordSegment
     text: str
     audio: str
     by_learner: bool
@@ -89,7 +89,7 @@ def _evidence(db: Session, book: Wordbook, words: Collection[str]) -> list[Evide
     query = select(ranked).where(ranked.c.place <= _SAYINGS_OF_A_WORD).order_by(ranked.c.id, ranked.c.place)
     return [
         Evidence(
-            Saying.from_bytes(saying),
+            WordSegment.from_bytes(saying),
             book.texts.get(item_id, ""),
             f"/attempts/{attempt_id}/audio"
             if attempt_id

@@ -19,7 +19,7 @@ from app.pronunciations.wordbook import Wordbook
 from app.web.dependencies import Database, Line, QueryLine, RowId, ThisSchool, school_of
 from app.web.pages import render, see_other
 from engine.audio.playback import PLAYBACK_TYPE
-from engine.text.amending import spellings
+from engine.text.amendments import headwords_in
 
 router = APIRouter(prefix="/teach")
 
@@ -93,7 +93,7 @@ def item_proposals(
     """A part of the item's page, which fetches it until every recording has been heard."""
     waiting = listening.waiting(db, school, teacher, item)
     book = Wordbook.of(db, school.variants, teacher)
-    offers = proposals.offers(db, book, among=spellings(item.text)) if item.id in book.texts else []
+    offers = proposals.offers(db, book, among=headwords_in(item.text)) if item.id in book.texts else []
     return render(request, "pronunciations/item.html", item=item, offers=offers, waiting=waiting)
 
 

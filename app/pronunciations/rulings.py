@@ -14,10 +14,10 @@ from app.pronunciations.models import Decision, Ruling
 from app.pronunciations.scope import texts_of
 from app.school import School
 from engine.errors import Refusal
-from engine.text.amending import spellings
+from engine.text.amendments import headwords_in
 from engine.text.lexicon import pronounce
 from engine.text.phones import Phones
-from engine.variants.warping import codes_of
+from engine.variants.phone_warping import codes_of
 
 MOST_ACCEPTED = 4
 """For one word. Each one more is another way for a wrong reading to pass."""
@@ -109,7 +109,7 @@ def _check_sayable(word: str, ruled: dict[Phones, Decision]) -> None:
 
 
 def _items_with(db: Session, teacher: User, word: str) -> list[Item]:
-    ids = [item_id for item_id, text in texts_of(db, teacher).items() if word in spellings(text)]
+    ids = [item_id for item_id, text in texts_of(db, teacher).items() if word in headwords_in(text)]
     query = select(Item).where(Item.id.in_(ids)).options(joinedload(Item.lesson), selectinload(Item.examples))
     return list(db.scalars(query))
 

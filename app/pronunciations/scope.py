@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.accounts.models import User
 from app.lessons.models import Item, Lesson
 from app.pronunciations.models import Decision
-from engine.text.amending import is_headword, spellings
+from engine.text.amendments import headwords_in, is_headword
 
 IS_ENGLISH = (Lesson.language == "en") | Lesson.language.startswith("en-")
 
@@ -32,7 +32,7 @@ def words_in(texts: dict[int, str]) -> dict[str, str]:
     """Each headword, and how it is spelled: in lower case if any text has it so, and else as a name."""
     words: dict[str, str] = {}
     for text in texts.values():
-        for word, spelled in spellings(text).items():
+        for word, spelled in headwords_in(text).items():
             if is_headword(word) and (word not in words or spelled.islower()):
                 words[word] = spelled
     return words

@@ -3,11 +3,11 @@
 import re
 
 from app.errors import Invalid
-from engine.text.amending import headword, is_headword
-from engine.text.guessing import from_ipa
+from engine.text.amendments import headword, is_headword
+from engine.text.frontend import LONGEST_WORD
+from engine.text.g2p import from_ipa
 from engine.text.phones import PHONES, VOWELS, Phones, nuclei
-from engine.text.reading import LONGEST_WORD
-from engine.variants.sayings import with_main_stress
+from engine.variants.word_segment import with_main_stress
 
 _MOST_PHONES = 40
 _NOT_SOUNDS = re.compile(r'["“”\u00ad\u200b-\u200f\u2060\ufeff]')

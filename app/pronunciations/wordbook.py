@@ -10,13 +10,13 @@ from app.accounts.models import User
 from app.lessons.readings import Reading
 from app.pronunciations import scope
 from app.pronunciations.models import Decision, Ruling
-from engine.text.amending import amended, spellings
-from engine.text.lettering import write_syllables
+from engine.text.amendments import amended_pronunciations, headwords_in
 from engine.text.lexicon import is_initialism, pronounce
+from engine.text.orthographic_syllables import syllabify_written_word
 from engine.text.phones import Phones
 from engine.text.script import Pronunciation
-from engine.variants.knowledge import Knowledge
-from engine.variants.proposals import Vocabulary
+from engine.variants.model import VariantModel
+from engine.variants.proposals import TeacherVocabulary
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Way:
 
     @cached_property
     def reading(self) -> Reading:
-        syllables = write_syllables(self.word, [(self.word, self.phones)], is_british=False)
+        syllables = syllabify_written_word(self.word, [(self.word, self.phones)], is_british=False)
         return Reading(Pronunciation(syllables), " ".join(self.phones))
 
 
@@ -44,12 +44,12 @@ class Wordbook:
     """`texts` are the teacher's English items, by id."""
 
     teacher: User
-    knowledge: Knowledge
+    knowledge: VariantModel
     texts: dict[int, str]
     decisions: Sequence[Decision]
 
     @classmethod
-    def of(cls, db: Session, knowledge: Knowledge, teacher: User) -> "Wordbook":
+    def of(cls, db: Session, knowledge: VariantModel, teacher: User) -> "Wordbook":
         return cls(teacher, knowledge, scope.texts_of(db, teacher), scope.decisions_of(db, teacher))
 
     @cached_property
@@ -57,8 +57,8 @@ class Wordbook:
         return scope.words_in(self.texts)
 
     @cached_property
-    def vocabulary(self) -> Vocabulary:
-        return Vocabulary.of(
+    def vocabulary(self) -> TeacherVocabulary:
+        return TeacherVocabulary.of(
             self.knowledge,
             self.words,
             [each.amendment for each in self.decisions if each.ruling != "rejected"],
@@ -69,7 +69,7 @@ class Wordbook:
         return self.words.get(word, word)
 
     def items_with(self, word: str) -> dict[int, str]:
-        return {item_id: text for item_id, text in self.texts.items() if word in spellings(text)}
+        return {item_id: text for item_id, text in self.texts.items() if word in headwords_in(text)}
 
     def guessed(self) -> list[Way]:
         """The words that no dictionary has and that the teacher has not settled."""
@@ -77,7 +77,7 @@ class Wordbook:
         return [
             Way(word, spelling, pronounce(word)[0][0], "guess")
             for word, spelling in sorted(self.words.items())
-            if amended(word, amendments)[1] and pronounce(word)[0]
+            if amended_pronunciations(word, amendments)[1] and pronounce(word)[0]
             if not (word.endswith("'s") or spelling.isupper() or is_initialism(word))
         ]
 
@@ -85,7 +85,7 @@ class Wordbook:
         """The dictionary's or the guess, then the teacher's own, then those that they turned down."""
         listed, guessed = pronounce(word)
         ruled = {each.amendment.phones: each for each in self.decisions if each.word == word}
-        is_replaced = guessed and not amended(word, self.vocabulary.amendments)[1]
+        is_replaced = guessed and not amended_pronunciations(word, self.vocabulary.amendments)[1]
         standing = "replaced" if is_replaced else "guess" if guessed else "dictionary"
         ways = [Way(word, self.spelling(word), phones, standing) for phones in listed if phones not in ruled]
         order: list[Ruling] = ["accepted", "removed", "rejected"]

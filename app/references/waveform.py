@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import decode
+from engine.audio.timebase import SAMPLE_RATE
 from engine.limits import Limits
 from engine.reference.public import WordTiming
 from engine.result import Seconds

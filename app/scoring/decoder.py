@@ -15,7 +15,7 @@ import numpy as np
 from app.operations.metrics import DECODER_FAULTS
 from app.scoring.decoder_child import receive, send
 from engine.arrays import Samples
-from engine.audio.decode import NOT_SOUND, Deferred
+from engine.audio.decode import NOT_SOUND, DeferredAudio
 from engine.errors import Refusal, SayableError
 from engine.limits import Limits
 
@@ -28,7 +28,7 @@ _idle: LifoQueue["_Child"] = LifoQueue()
 """There are never more children than threads that have decoded at once."""
 
 
-class Sound(Deferred):
+class Sound(DeferredAudio):
     """A file that is fetched and decoded once, when it is first needed."""
 
     def __init__(self, content: Callable[[], bytes], limits: Limits) -> None:

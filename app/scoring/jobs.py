@@ -7,13 +7,13 @@ from app.references.prepared_items import PreparedItems
 from app.scoring.decoder import Sound
 from app.scoring.speaker import Speaker
 from engine import Assessment, Assessor, Limits, PreparedItem
-from engine.accent.trace import Trace
+from engine.accent.features import AccentFeatures
 from engine.assess import assess_with_trace, listener_of
 from engine.audio.playback import encode_for_playback
 from engine.errors import Refusal
 from engine.reference.public import Alignment
 from engine.scoring.report import refused
-from engine.variants.sayings import Saying
+from engine.variants.word_segment import WordSegment
 
 _WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was scored without it."
 
@@ -32,13 +32,15 @@ class Jobs:
         """The very result that the command line gives. Nothing is cached."""
         return self._assessor.assess(self._sound(upload), text, language=language)
 
-    def assess(self, upload: bytes, prompt: Prompt, *, traced: bool) -> tuple[Assessment, Trace | None]:
+    def assess(
+        self, upload: bytes, prompt: Prompt, *, traced: bool
+    ) -> tuple[Assessment, AccentFeatures | None]:
         """The trace is what an accent profile keeps, which only scored English has."""
         return self._assess(self._sound(upload), prompt, traced=traced)
 
     def attempt(
         self, upload: bytes, prompt: Prompt, *, traced: bool
-    ) -> tuple[Assessment, Trace | None, bytes]:
+    ) -> tuple[Assessment, AccentFeatures | None, bytes]:
         """Also give a copy that every browser plays. Raises Refusal where the audio or text is unusable."""
         sound = self._sound(upload)
         result, trace = self._assess(sound, prompt, traced=traced)
@@ -58,7 +60,7 @@ class Jobs:
         item = self._items.from_sound(prompt, reference) if reference else self._items.best(prompt)
         return self._assessor.align(self._sound(upload), item)
 
-    def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, Saying]:
+    def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, WordSegment]:
         """How each word of an English reading was said, beside the dictionary. Raises Refusal."""
         return self._listener.sayings(self._sound(upload), prompt.script())
 
@@ -68,7 +70,9 @@ class Jobs:
     def _sound(self, upload: bytes) -> Sound:
         return Sound(lambda: upload, self._limits)
 
-    def _assess(self, sound: Sound, prompt: Prompt, *, traced: bool) -> tuple[Assessment, Trace | None]:
+    def _assess(
+        self, sound: Sound, prompt: Prompt, *, traced: bool
+    ) -> tuple[Assessment, AccentFeatures | None]:
         try:
             item = self._item(prompt)
         except Refusal as refusal:

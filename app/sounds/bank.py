@@ -10,8 +10,8 @@ from itertools import permutations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from engine.text.dictionary import look_up
-from engine.text.phones import CONFUSED_PAIRS, PHONES, VOWELS, PhoneInfo, Phones, bare
+from engine.text.cmu_dictionary import look_up
+from engine.text.phones import CONFUSED_PAIRS, PHONES, VOWELS, PhoneInfo, Phones, strip_stress
 
 _FEWEST_PAIRS_FOR_A_RIVAL = 2
 
@@ -94,7 +94,8 @@ def _words() -> list[str]:
 @cache
 def _pairs() -> Mapping[tuple[str, str], tuple[Pair, ...]]:
     readings = {
-        word: [tuple(map(bare, phones)) for phones in look_up(word)] for word in _bank()["words"].split()
+        word: [tuple(map(strip_stress, phones)) for phones in look_up(word)]
+        for word in _bank()["words"].split()
     }
     # Words that are the same but for one place meet under that frame. Of two homophones, one is enough.
     frames: dict[tuple[tuple[str, ...], ...], dict[str, str]] = defaultdict(dict)

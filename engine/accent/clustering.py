@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.accent.mixture import PRIOR_FRAMES
+from engine.accent.gmm import PRIOR_FRAMES
 from engine.arrays import Frames
 
 Doubles = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Gaussians:
+class GaussianStatistics:
     """One diagonal Gaussian for each state of a sound, kept as sums so that two sounds can be pooled.
 
     `counts` is (..., states, 1), and `sums` and `squares` are (..., states, features).
@@ -25,7 +25,7 @@ class Gaussians:
     squares: Doubles
 
     @classmethod
-    def of(cls, states: Sequence[Frames]) -> "Gaussians":
+    def of(cls, states: Sequence[Frames]) -> "GaussianStatistics":
         return cls(
             np.array([[len(frames)] for frames in states], np.float64),
             np.stack([frames.sum(axis=0, dtype=np.float64) for frames in states]),
@@ -33,13 +33,15 @@ class Gaussians:
         )
 
     @classmethod
-    def stacked(cls, sounds: Sequence["Gaussians"]) -> "Gaussians":
+    def stacked(cls, sounds: Sequence["GaussianStatistics"]) -> "GaussianStatistics":
         return cls(
             *map(np.stack, zip(*((each.counts, each.sums, each.squares) for each in sounds), strict=True))
         )
 
-    def __add__(self, other: "Gaussians") -> "Gaussians":
-        return Gaussians(self.counts + other.counts, self.sums + other.sums, self.squares + other.squares)
+    def __add__(self, other: "GaussianStatistics") -> "GaussianStatistics":
+        return GaussianStatistics(
+            self.counts + other.counts, self.sums + other.sums, self.squares + other.squares
+        )
 
     @cached_property
     def means(self) -> Doubles:
@@ -52,7 +54,7 @@ class Gaussians:
         return (spread + PRIOR_FRAMES) / (self.counts + PRIOR_FRAMES)
 
 
-def bhattacharyya(first: Gaussians, second: Gaussians) -> Doubles:
+def bhattacharyya(first: GaussianStatistics, second: GaussianStatistics) -> Doubles:
     """The distance of eq. 1, averaged over the states that both sounds have frames for."""
     between = (first.variances + second.variances) / 2
     by_means = (first.means - second.means) ** 2 / between / 8
@@ -63,21 +65,21 @@ def bhattacharyya(first: Gaussians, second: Gaussians) -> Doubles:
     return distances
 
 
-def delta_bic(first: Gaussians, second: Gaussians) -> Doubles:
+def delta_bic(first: GaussianStatistics, second: GaussianStatistics) -> Doubles:
     """How much better two models are than one, after paying for the second (eq. 3). Under 0, one is enough.
 
     The paper prints the penalty with the wrong sign. A diagonal Gaussian has two parameters for each feature.
     """
     both = first + second
-    gain = _cost(both) - _cost(first) - _cost(second)
+    gain = _negative_log_likelihood(both) - _negative_log_likelihood(first) - _negative_log_likelihood(second)
     penalty = both.sums.shape[-1] * np.log(both.counts.clip(1)).sum(axis=(-2, -1))
     difference: Doubles = gain - penalty
     return difference
 
 
-def cluster(sounds: Sequence[Gaussians]) -> list[list[int]]:
+def cluster_units(sounds: Sequence[GaussianStatistics]) -> list[list[int]]:
     """Join the nearest two clusters, by average linkage, of those that ΔBIC lets merge, until none may."""
-    every = Gaussians.stacked(sounds)
+    every = GaussianStatistics.stacked(sounds)
     distances = np.stack([bhattacharyya(sound, every) for sound in sounds])
     may_merge = np.stack([delta_bic(sound, every) < 0 for sound in sounds])
     np.fill_diagonal(may_merge, False)
@@ -88,13 +90,15 @@ def cluster(sounds: Sequence[Gaussians]) -> list[list[int]]:
         distances[kept] = distances[:, kept] = np.average(distances[[kept, gone]], axis=0, weights=sizes)
         members[kept], members[gone] = members[kept] + members[gone], []
         pooled[kept] += pooled[gone]
-        allowed = (delta_bic(pooled[kept], Gaussians.stacked(pooled)) < 0) & [bool(each) for each in members]
+        allowed = (delta_bic(pooled[kept], GaussianStatistics.stacked(pooled)) < 0) & [
+            bool(each) for each in members
+        ]
         may_merge[kept] = may_merge[:, kept] = allowed
         may_merge[gone] = may_merge[:, gone] = may_merge[kept, kept] = False
     return [sorted(each) for each in members if each]
 
 
-def _cost(sound: Gaussians) -> Doubles:
+def _negative_log_likelihood(sound: GaussianStatistics) -> Doubles:
     """The negative log-likelihood of a sound's own frames, less a constant for each frame."""
     cost: Doubles = (sound.counts * np.log(sound.variances)).sum(axis=(-2, -1)) / 2
     return cost

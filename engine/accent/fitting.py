@@ -7,36 +7,36 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.accent.calibration import Calibration
+from engine.accent.calibration import ScoreCalibration
 from engine.accent.classifiers import CLASSIFIERS
-from engine.accent.kinds import Kind
+from engine.accent.features import AccentFeatures
+from engine.accent.kinds import ClassifierKind
 from engine.accent.model import LEAST_SECONDS, AccentModel
-from engine.accent.speech import Speech
-from engine.accent.trace import Trace
+from engine.accent.speaker_features import SpeakerFeatures
 from engine.arrays import Floats, Integers
 from engine.errors import SayableError
 
 FEWEST_SPEAKERS = 5
 """Of one accent, for it to be learned."""
 _FOLDS = 4
-_RIGHT_WHEN_ANSWERING = 0.9
-_UNKNOWN_LEFT_UNSURE = 0.6
+_TARGET_PRECISION = 0.9
+_TARGET_UNKNOWN_REJECTION = 0.6
 
 
 @dataclass(frozen=True, eq=False)
-class Speaker:
+class AccentSpeaker:
     """`recordings` holds (text, trace) in the order that they were made. A text is "" where it is unknown."""
 
     accent: str
-    recordings: Sequence[tuple[str, Trace]]
+    recordings: Sequence[tuple[str, AccentFeatures]]
 
     @cached_property
-    def speech(self) -> Speech:
-        return Speech([trace for _, trace in self.recordings])
+    def speech(self) -> SpeakerFeatures:
+        return SpeakerFeatures([trace for _, trace in self.recordings])
 
 
 @dataclass(frozen=True)
-class Validation:
+class CrossValidationReport:
     """How a model did on its own speakers, each time with that speaker held out.
 
     `confusions` has a row for each of `accents`, and one more for all other first languages. Its columns are
@@ -63,15 +63,15 @@ class Validation:
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _FoldSplit:
     """The speakers that a classifier learns from, by class, and the (class, speech) that it is tried on."""
 
     fold: int
-    groups: list[list[Speech]]
-    cases: list[tuple[int, Speech]]
+    groups: list[list[SpeakerFeatures]]
+    cases: list[tuple[int, SpeakerFeatures]]
 
 
-def learnable(counts: Mapping[str, int]) -> list[str]:
+def learnable_accents(counts: Mapping[str, int]) -> list[str]:
     """The accents with speakers enough. Raises `SayableError` unless there are two."""
     accents = sorted(accent for accent, count in counts.items() if count >= FEWEST_SPEAKERS)
     if len(accents) < 2:
@@ -84,20 +84,20 @@ def learnable(counts: Mapping[str, int]) -> list[str]:
 
 
 def train(
-    speakers: Sequence[Speaker], kinds: Sequence[Kind], accents: Sequence[str] | None = None
-) -> dict[Kind, tuple[AccentModel, Validation]]:
-    """A model of each of `kinds`, for `accents` or for all that are `learnable`.
+    speakers: Sequence[AccentSpeaker], kinds: Sequence[ClassifierKind], accents: Sequence[str] | None = None
+) -> dict[ClassifierKind, tuple[AccentModel, CrossValidationReport]]:
+    """A model of each of `kinds`, for `accents` or for all that are `learnable_accents`.
 
     Speakers of any other accent, if there are enough, teach it when to be unsure.
     """
     speakers = [each for each in speakers if each.speech.seconds >= LEAST_SECONDS]
     counts = Counter(each.accent for each in speakers)
-    known = tuple(learnable({name: counts[name] for name in accents or counts}))
+    known = tuple(learnable_accents({name: counts[name] for name in accents or counts}))
     classes = [[each for each in speakers if each.accent == accent] for accent in known]
     others = [each for each in speakers if each.accent not in known]
     if has_unknown := len(others) >= FEWEST_SPEAKERS:
         classes.append(others)
-    trials = list(_trials(classes, halves=_halves(classes)))
+    trials = list(_fold_splits(classes, halves=_split_by_text(classes)))
     folds, labels, seconds = (
         np.array(column)
         for column in zip(
@@ -115,17 +115,19 @@ def train(
         scores = np.concatenate([held_out[part] for part in kind.parts], axis=1)
         chances = np.zeros((len(labels), len(classes)), np.float32)
         for out in (folds == fold for fold in range(_FOLDS)):
-            calibration = Calibration.fit(scores[~out], seconds[~out], labels[~out], has_unknown=has_unknown)
+            calibration = ScoreCalibration.fit(
+                scores[~out], seconds[~out], labels[~out], has_unknown=has_unknown
+            )
             chances[out] = calibration.probabilities(scores[out], seconds[out])
-        threshold = _threshold(chances[:, : len(known)], labels)
-        calibration = Calibration.fit(scores, seconds, labels, has_unknown=has_unknown)
+        threshold = _rejection_threshold(chances[:, : len(known)], labels)
+        calibration = ScoreCalibration.fit(scores, seconds, labels, has_unknown=has_unknown)
         classifiers = {part: fitted[part] for part in kind.parts}
         trained[kind] = (
             AccentModel(kind, known, space, classifiers, calibration, threshold),
-            Validation(
+            CrossValidationReport(
                 known,
                 (*(counts[accent] for accent in known), len(others) * has_unknown),
-                _confusions(chances[:, : len(known)], labels, threshold),
+                _confusion_matrix(chances[:, : len(known)], labels, threshold),
                 balanced_accuracy(
                     labels[labels < len(known)], chances[labels < len(known), : len(known)].argmax(1)
                 ),
@@ -139,12 +141,12 @@ def balanced_accuracy(truth: Integers, guessed: Integers) -> float:
     return float(np.mean([np.mean(guessed[truth == label] == label) for label in np.unique(truth)]))
 
 
-def deal(classes: Sequence[Sequence[Speaker]], folds: int) -> dict[Speaker, int]:
+def assign_folds(classes: Sequence[Sequence[AccentSpeaker]], folds: int) -> dict[AccentSpeaker, int]:
     """A fold for each speaker, with each class spread evenly.
 
     In a class of many accents, each accent stays in one fold, so that it is unknown when it is tried.
     """
-    dealt: dict[Speaker, int] = {}
+    dealt: dict[AccentSpeaker, int] = {}
     for speakers in classes:
         sizes = Counter(each.accent for each in speakers)
         if len(sizes) < folds:
@@ -157,7 +159,9 @@ def deal(classes: Sequence[Sequence[Speaker]], folds: int) -> dict[Speaker, int]
     return dealt
 
 
-def _halves(classes: Sequence[Sequence[Speaker]]) -> dict[Speaker, list[Speech]] | None:
+def _split_by_text(
+    classes: Sequence[Sequence[AccentSpeaker]],
+) -> dict[AccentSpeaker, list[SpeakerFeatures]] | None:
     """Each speaker's speech on either half of the texts. None unless nearly everyone has read from both."""
     everyone = [each for speakers in classes for each in speakers]
     readers = Counter(
@@ -168,20 +172,21 @@ def _halves(classes: Sequence[Sequence[Speaker]]) -> dict[Speaker, list[Speech]]
     for speaker in everyone:
         own = [[trace for text, trace in speaker.recordings if sides[text] == side] for side in (0, 1)]
         if all(own):
-            halves[speaker] = [Speech(traces) for traces in own]
+            halves[speaker] = [SpeakerFeatures(traces) for traces in own]
     enough = (sum(each in halves for each in own) >= max(_FOLDS, 0.75 * len(own)) for own in classes)
     return halves if all(enough) else None
 
 
-def _trials(
-    classes: Sequence[Sequence[Speaker]], halves: Mapping[Speaker, Sequence[Speech]] | None
-) -> Iterator[_Trial]:
+def _fold_splits(
+    classes: Sequence[Sequence[AccentSpeaker]],
+    halves: Mapping[AccentSpeaker, Sequence[SpeakerFeatures]] | None,
+) -> Iterator[_FoldSplit]:
     speeches = halves or {each: [each.speech] for speakers in classes for each in speakers}
     classes = [[each for each in speakers if each in speeches] for speakers in classes]
-    dealt = deal(classes, _FOLDS)
+    dealt = assign_folds(classes, _FOLDS)
     for fold in range(_FOLDS):
         for learned, tried in ((0, 1), (1, 0)) if halves else ((0, 0),):
-            yield _Trial(
+            yield _FoldSplit(
                 fold,
                 [[speeches[each][learned] for each in own if dealt[each] != fold] for own in classes],
                 [
@@ -193,7 +198,7 @@ def _trials(
             )
 
 
-def _held_out_scores(part: Kind, trials: Sequence[_Trial]) -> Floats:
+def _held_out_scores(part: ClassifierKind, trials: Sequence[_FoldSplit]) -> Floats:
     scores = []
     for trial in trials:
         classifier = CLASSIFIERS[part].fit(trial.groups)
@@ -201,18 +206,18 @@ def _held_out_scores(part: Kind, trials: Sequence[_Trial]) -> Floats:
     return np.stack(scores)
 
 
-def _threshold(chances: Floats, labels: Integers) -> float:
+def _rejection_threshold(chances: Floats, labels: Integers) -> float:
     """The lowest at which enough answers are right and enough unknown accents get none. Over 1 if none is."""
     sureness, right, known = chances.max(axis=1), chances.argmax(axis=1) == labels, labels < chances.shape[1]
     for threshold in np.sort(sureness).tolist():
         answered = sureness >= threshold
-        accurate = (answered & right).sum() >= max(_RIGHT_WHEN_ANSWERING * (answered & known).sum(), 1)
-        if accurate and (~answered & ~known).sum() >= _UNKNOWN_LEFT_UNSURE * (~known).sum():
+        accurate = (answered & right).sum() >= max(_TARGET_PRECISION * (answered & known).sum(), 1)
+        if accurate and (~answered & ~known).sum() >= _TARGET_UNKNOWN_REJECTION * (~known).sum():
             return float(threshold)
     return 2.0
 
 
-def _confusions(chances: Floats, labels: Integers, threshold: float) -> tuple[tuple[int, ...], ...]:
+def _confusion_matrix(chances: Floats, labels: Integers, threshold: float) -> tuple[tuple[int, ...], ...]:
     unsure = chances.shape[1]
     counts = np.zeros((unsure + 1, unsure + 1), np.int64)
     np.add.at(counts, (labels, np.where(chances.max(axis=1) >= threshold, chances.argmax(axis=1), unsure)), 1)

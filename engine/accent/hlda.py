@@ -7,7 +7,7 @@ from scipy.linalg import eigh
 
 from engine.arrays import Floats, Frames
 
-_ROUNDS = 10
+_ITERATIONS = 10
 _RIDGE = 1e-2
 """Differences of neighbouring frames are linear in the frames, so the covariances alone are singular."""
 
@@ -29,7 +29,7 @@ def hlda(classes: Sequence[Frames], dimensions: int) -> Floats:
     departures = whitening.T @ own @ whitening - np.eye(features)
     transform = (whitening @ eigh((departures @ departures).mean(axis=0))[1][:, ::-1]).T
 
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         for row in range(dimensions):
             variances = own @ transform[row] @ transform[row]
             scatter = np.tensordot(1 / variances, own, axes=1) / len(classes)

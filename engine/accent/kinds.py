@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 
-class Kind(StrEnum):
+class ClassifierKind(StrEnum):
     ENCODER = "encoder"
     CEPSTRA = "cepstra"
     HLDA = "hlda"
@@ -11,16 +11,20 @@ class Kind(StrEnum):
     BLEND = "blend"
 
     @property
-    def parts(self) -> tuple["Kind", ...]:
+    def parts(self) -> tuple["ClassifierKind", ...]:
         """The classifiers whose scores this one weighs."""
-        return tuple(kind for kind in Kind if kind is not Kind.BLEND) if self is Kind.BLEND else (self,)
+        return (
+            tuple(kind for kind in ClassifierKind if kind is not ClassifierKind.BLEND)
+            if self is ClassifierKind.BLEND
+            else (self,)
+        )
 
     @property
     def label(self) -> str:
         return {
-            Kind.ENCODER: "Encoder frames",
-            Kind.CEPSTRA: "GMMs on cepstra",
-            Kind.HLDA: "GMMs with HLDA",
-            Kind.VOWELS: "GMMs weighted per vowel",
-            Kind.BLEND: "Blend of all four",
+            ClassifierKind.ENCODER: "Encoder frames",
+            ClassifierKind.CEPSTRA: "GMMs on cepstra",
+            ClassifierKind.HLDA: "GMMs with HLDA",
+            ClassifierKind.VOWELS: "GMMs weighted per vowel",
+            ClassifierKind.BLEND: "Blend of all four",
         }[self]

@@ -10,10 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from engine.accent.calibration import Calibration
-from engine.accent.classifiers import CLASSIFIERS, Classifier
-from engine.accent.kinds import Kind
-from engine.accent.speech import Speech
+from engine.accent.calibration import ScoreCalibration
+from engine.accent.classifiers import CLASSIFIERS, AccentClassifier
+from engine.accent.kinds import ClassifierKind
+from engine.accent.speaker_features import SpeakerFeatures
 from engine.errors import ModelError
 from engine.scoring.dtw.stored import flatten, group
 
@@ -23,7 +23,7 @@ LEAST_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
-class Guess:
+class AccentPrediction:
     """`probabilities` hold if the accent is one of the model's, and add up to 1. The likeliest is first.
 
     Where the model is unsure, `accent` is None and `doubt` says why.
@@ -41,24 +41,24 @@ class AccentModel:
     `space` is the version of the phone space whose traces it can read.
     """
 
-    kind: Kind
+    kind: ClassifierKind
     accents: tuple[str, ...]
     space: str
-    classifiers: Mapping[Kind, Classifier]
-    calibration: Calibration
+    classifiers: Mapping[ClassifierKind, AccentClassifier]
+    calibration: ScoreCalibration
     threshold: float
 
-    def guess(self, speech: Speech) -> Guess:
+    def guess(self, speech: SpeakerFeatures) -> AccentPrediction:
         scores = np.concatenate([self.classifiers[part].scores(speech) for part in self.kind.parts])
         with_unknown = self.calibration.probabilities(scores.astype(np.float64), speech.seconds)
         chances = with_unknown[: len(self.accents)]
         order = np.argsort(-chances, kind="stable").tolist()
         probabilities = {self.accents[index]: float(chances[index] / chances.sum()) for index in order}
         if speech.seconds < LEAST_SECONDS:
-            return Guess(None, probabilities, "little_speech")
+            return AccentPrediction(None, probabilities, "little_speech")
         if chances.max() < self.threshold:
-            return Guess(None, probabilities, "no_clear_match")
-        return Guess(self.accents[order[0]], probabilities)
+            return AccentPrediction(None, probabilities, "no_clear_match")
+        return AccentPrediction(self.accents[order[0]], probabilities)
 
     def to_bytes(self) -> bytes:
         header = {
@@ -81,9 +81,9 @@ class AccentModel:
             with np.load(io.BytesIO(content), allow_pickle=False) as stored:
                 arrays = dict(stored)
             header = json.loads(str(arrays["header"]))
-            kind = Kind(header["kind"])
+            kind = ClassifierKind(header["kind"])
             classifiers = {part: CLASSIFIERS[part].from_arrays(group(arrays, part)) for part in kind.parts}
-            calibration = Calibration(**group(arrays, "calibration"))
+            calibration = ScoreCalibration(**group(arrays, "calibration"))
             accents = tuple(header["accents"])
             return cls(kind, accents, header["space"], classifiers, calibration, header["threshold"])
         except (EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.accent.mixture import Mixtures
-from engine.accent.space import STATES, states_of
-from engine.accent.trace import Token
+from engine.accent.features import PhoneToken
+from engine.accent.gmm import GmmBank
+from engine.accent.phone_space import STATES, uniform_states
 from engine.acoustic.codes import BLANK
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.dtw.stored import flatten, group
@@ -26,11 +26,11 @@ class PhoneSet:
     units: Integers
     models: Integers
     counts: Integers
-    mixtures: Mixtures
+    mixtures: GmmBank
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "PhoneSet":
-        mixtures = Mixtures.from_arrays(group(arrays, "mixtures"))
+        mixtures = GmmBank.from_arrays(group(arrays, "mixtures"))
         return cls(arrays["units"], arrays["models"], arrays["counts"], mixtures)
 
     def to_arrays(self) -> Arrays:
@@ -47,19 +47,19 @@ class PhoneSet:
         np.savez(stored, **flatten({"phones": self.to_arrays()}))
         return stored.getvalue()
 
-    def fits(self, frames: Frames, token: Token, units: Integers) -> Floats:
+    def fits(self, frames: Frames, token: PhoneToken, units: Integers) -> Floats:
         """The mean log-likelihood of a token's `frames` as each of `units`, in the token's context."""
         models, places = np.unique(self.models[units, token.before, token.after], return_inverse=True)
         chosen = (STATES * models[:, None] + np.arange(STATES)).ravel()
         scores = self.mixtures.log_likelihoods(frames, chosen).reshape(len(frames), -1, STATES)
-        fits: Floats = scores[np.arange(len(frames)), :, states_of(len(frames))].mean(axis=0)[places]
+        fits: Floats = scores[np.arange(len(frames)), :, uniform_states(len(frames))].mean(axis=0)[places]
         return fits
 
     def extends(self, code: int) -> bool:
         """Whether the phone has any in-between phone."""
         return code in self._rivals
 
-    def between(self, frames: Frames, token: Token) -> int | None:
+    def between(self, frames: Frames, token: PhoneToken) -> int | None:
         """The other phone, where an in-between one fits better than the expected phone and all its rivals.
 
         One that was merged with a plain phone never does. Nor is a phone that was clearly heard contradicted.

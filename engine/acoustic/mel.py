@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Floats, Samples
-from engine.audio.clock import FRAME_SAMPLES, SAMPLE_RATE, frame_count
+from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, frame_count
 
 MEL_BANDS = 80
 STEPS_PER_FRAME = 2

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.fft import irfft, next_fast_len, rfft, rfftfreq
 
 from engine.arrays import Floats, Samples
-from engine.audio.clock import FRAME_SAMPLES, SAMPLE_RATE
+from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE
 
 _SPEECH_RANGE_DB = 30
 """Frames within this of the loudest count towards the speech level."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.fft import dct, rfft
 
 from engine.arrays import Floats, Frames, Samples
-from engine.audio.clock import FRAME_SAMPLES, SAMPLE_RATE, frame_count
+from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, frame_count
 
 NYQUIST_HZ = SAMPLE_RATE / 2
 BANDS = 26
@@ -34,21 +34,21 @@ _CHANNEL = dct(np.eye(BINS, dtype=np.float32), norm="ortho")[:, :_CHANNEL_TERMS]
 
 
 @dataclass(frozen=True)
-class Scale:
+class FilterbankScale:
     """A frequency scale, as the frequencies that are evenly spaced on it: the corners of its filters."""
 
     name: str
     corners_hz: tuple[float, ...]
 
     @classmethod
-    def of(cls, name: str, warped: ArrayLike) -> "Scale":
+    def of(cls, name: str, warped: ArrayLike) -> "FilterbankScale":
         """The scale that takes these rising values, in any unit, at even steps from 0 to 8 kHz."""
         heights = np.asarray(warped)
         steps = np.linspace(heights[0], heights[-1], BANDS + 2)
         return cls(name, tuple(np.interp(steps, heights, np.linspace(0, NYQUIST_HZ, len(heights))).tolist()))
 
     @classmethod
-    def through(cls, x: float, y: float) -> "Scale":
+    def through(cls, x: float, y: float) -> "FilterbankScale":
         """The monotone cubic (PCHIP) from (0, 0) through (x, y) to (1, 1), where 1 is 8 kHz."""
         from scipy.interpolate import PchipInterpolator  # Slow to import, and only the search needs it.
 
@@ -76,12 +76,12 @@ class Scale:
         return filters
 
 
-MEL = Scale.of("mel", np.log1p(_BIN_HZ / 700))
-BARK = Scale.of("bark", 13 * np.arctan(0.00076 * _BIN_HZ) + 3.5 * np.arctan((_BIN_HZ / 7500) ** 2))
-LINEAR = Scale.of("linear", _BIN_HZ)
+MEL = FilterbankScale.of("mel", np.log1p(_BIN_HZ / 700))
+BARK = FilterbankScale.of("bark", 13 * np.arctan(0.00076 * _BIN_HZ) + 3.5 * np.arctan((_BIN_HZ / 7500) ** 2))
+LINEAR = FilterbankScale.of("linear", _BIN_HZ)
 
 
-def levelled_power(samples: Samples) -> Frames:
+def normalised_power_spectrum(samples: Samples) -> Frames:
     """The power spectrum of each frame, (frames, bins), divided by the smoothed mean spectrum of the speech.
 
     This does the work of cepstral mean subtraction, but once for every scale. A frame is the mean of two

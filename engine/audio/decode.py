@@ -12,12 +12,12 @@ import numpy as np
 from av.container import InputContainer
 
 from engine.arrays import Floats, Samples
-from engine.audio.clock import SAMPLE_RATE
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.limits import Limits
 
 
-class Deferred(ABC):
+class DeferredAudio(ABC):
     """A sound that its owner decodes when asked, perhaps in another process."""
 
     @abstractmethod
@@ -25,7 +25,7 @@ class Deferred(ABC):
         """As `decode`."""
 
 
-AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO | Deferred
+AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO | DeferredAudio
 """A path, a file's content, or a file open for reading bytes."""
 
 # FFmpeg also reads playlists and scripts that name other files and addresses. It gets only formats
@@ -54,12 +54,12 @@ def decode(source: AudioSource, limits: Limits = Limits()) -> Samples:
 
     Raises `Refusal`: `unreadable`, or `too_long` as soon as a limit is passed.
     """
-    if isinstance(source, Deferred):
+    if isinstance(source, DeferredAudio):
         return source.samples()
     content = io.BytesIO(_read(source, limits))
     try:
         with av.open(content, "r", options=_SELF_CONTAINED, metadata_errors="ignore") as container:
-            stretches = list(_stretches(container, limits))
+            stretches = list(_resampled_segments(container, limits))
     except (av.FFmpegError, ValueError, OSError) as error:
         raise Refusal("unreadable", NOT_SOUND) from error
     if not any(len(stretch) for stretch in stretches):
@@ -98,10 +98,10 @@ def _read_path(path: Path, most_bytes: int) -> bytes:
         raise Refusal("unreadable", f"{path} cannot be read: {error.strerror}.") from error
 
 
-def _stretches(container: InputContainer, limits: Limits) -> Iterator[Floats]:
+def _resampled_segments(container: InputContainer, limits: Limits) -> Iterator[Floats]:
     """The sound at 16 kHz as (samples, channels), split wherever the stream changes its format."""
     seconds = 0.0
-    converter: _Converter | None = None
+    converter: _BufferedResampler | None = None
     for frame in _frames(container):
         if frame.sample_rate not in _SAMPLE_RATES:
             raise Refusal("unreadable", NOT_SOUND)
@@ -115,7 +115,7 @@ def _stretches(container: InputContainer, limits: Limits) -> Iterator[Floats]:
             yield converter.finish()
             converter = None
         if not converter:
-            converter = _Converter()
+            converter = _BufferedResampler()
             converter.add(frame)
     if converter:
         yield converter.finish()
@@ -137,7 +137,7 @@ def _frames(container: InputContainer) -> Iterator[av.AudioFrame]:
         return
 
 
-class _Converter:
+class _BufferedResampler:
     """Resamples frames of one format a second at a time, which costs far less than frame by frame."""
 
     def __init__(self) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.arrays import Flags, Floats, Integers, Samples
-from engine.audio.clock import FRAME_SAMPLES, frame_count
+from engine.audio.timebase import FRAME_SAMPLES, frame_count
 
 SILENCE_DB = -100.0
 
@@ -31,7 +31,7 @@ def decibels(power: Floats) -> Floats:
     return level
 
 
-def sustained(values: Floats, frames: int) -> float:
+def sustained_maximum(values: Floats, frames: int) -> float:
     """The highest value that lasts for `frames` frames in a row, which a click does not."""
     if len(values) < frames:
         return float(values.min(initial=np.inf))

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import fft
 
 from engine.arrays import Floats, Samples
-from engine.audio.clock import SAMPLE_RATE
-from engine.audio.framing import decibels, hann, sustained, windows
+from engine.audio.framing import decibels, hann, sustained_maximum, windows
+from engine.audio.timebase import SAMPLE_RATE
 
 LOWEST_HZ = 60.0
 HIGHEST_HZ = 600.0
@@ -44,7 +44,7 @@ def track_pitch(samples: Samples) -> Floats:
         [_autocorrelation(frames[at : at + _BATCH_FRAMES]) for at in range(0, len(frames), _BATCH_FRAMES)]
     )
     amplitude = np.sqrt(np.maximum(correlation[:, 0], 0))
-    quietness = 1 - amplitude / (_SILENCE_RATIO * sustained(amplitude, 4) + 1e-20)
+    quietness = 1 - amplitude / (_SILENCE_RATIO * sustained_maximum(amplitude, 4) + 1e-20)
     pitches, strengths = _candidates(correlation / _WINDOW_CORRELATION)
     strengths[:, 0] = _VOICING_THRESHOLD + 2 * np.maximum(quietness, 0)
     pitch: Floats = _best_path(pitches, strengths)

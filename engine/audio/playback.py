@@ -9,7 +9,7 @@ import av.filter
 import numpy as np
 
 from engine.arrays import Samples
-from engine.audio.clock import SAMPLE_RATE
+from engine.audio.timebase import SAMPLE_RATE
 
 # Lossy codecs add a delay that browsers skip differently, and Safari has seeked FLAC inexactly.
 # A page plays single syllables by their times, so it gets plain PCM, at 32 kB a second.

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.arrays import Floats, Samples
-from engine.audio.clock import FRAME_SAMPLES, to_frames
-from engine.audio.spectrum import BAND_EDGES_HZ, Spectrum
-from engine.audio.speech import Speech
+from engine.audio.spectrogram import BAND_EDGES_HZ, BandSpectrogram
+from engine.audio.timebase import FRAME_SAMPLES, to_frames
+from engine.audio.vad import SpeechRegion
 
 TELEPHONE_BAND = (
     "This recording has only the narrow telephone band, so sounds like “s”, “f” and “th” are hard to judge. "
@@ -44,7 +44,7 @@ _SPEECH_RANGE_DB = 30.0
 _LEAST_BACKGROUND_SHARE = 0.2
 
 
-def quality_warnings(samples: Samples, spectrum: Spectrum, speech: Speech) -> tuple[str, ...]:
+def quality_warnings(samples: Samples, spectrum: BandSpectrogram, speech: SpeechRegion) -> tuple[str, ...]:
     bands = spectrum.bands[speech.start : speech.end]
     faults = {
         TELEPHONE_BAND: _is_telephone_band(bands, spectrum.floor),
@@ -76,7 +76,7 @@ def clipped_share(samples: Samples) -> float:
 def _is_telephone_band(bands: Floats, floor: Floats) -> bool:
     """`bands` is the speech's. A word such as “no” has no treble of its own, so it needs a further sign."""
     speech = bands.mean(axis=0)
-    if speech[_TREBLE].sum() >= _lowered(speech.sum(), _TREBLE_UNDER_ALL_DB):
+    if speech[_TREBLE].sum() >= _attenuate(speech.sum(), _TREBLE_UNDER_ALL_DB):
         return False
     if len(bands) > _LONGEST_WORD or _treble_drops(floor, _BACKGROUND_TREBLE_UNDER_TOP_DB):
         return _treble_drops(speech, _TREBLE_UNDER_TOP_DB)
@@ -84,17 +84,17 @@ def _is_telephone_band(bands: Floats, floor: Floats) -> bool:
 
 
 def _treble_drops(bands: Floats, decibels: float) -> bool:
-    return bool(bands[_TREBLE].sum() < _lowered(bands[_TELEPHONE_TOP].sum(), decibels))
+    return bool(bands[_TREBLE].sum() < _attenuate(bands[_TELEPHONE_TOP].sum(), decibels))
 
 
-def _is_noisy(power: Floats, spectrum: Spectrum) -> bool:
+def _is_noisy(power: Floats, spectrum: BandSpectrogram) -> bool:
     """`power` is each speech frame's. A word with no room around it tells nothing of the room."""
     all_speech = len(power) > (1 - _LEAST_BACKGROUND_SHARE) * spectrum.live.sum()
     if not spectrum.has_background or (all_speech and len(power) < _LONGEST_WORD):
         return False
-    speech = power[power > _lowered(power.max(), _SPEECH_RANGE_DB)].mean()
-    return bool(spectrum.floor.sum() > _lowered(speech, _LEAST_SIGNAL_TO_NOISE_DB))
+    speech = power[power > _attenuate(power.max(), _SPEECH_RANGE_DB)].mean()
+    return bool(spectrum.floor.sum() > _attenuate(speech, _LEAST_SIGNAL_TO_NOISE_DB))
 
 
-def _lowered(power: float, decibels: float) -> float:
+def _attenuate(power: float, decibels: float) -> float:
     return power * 10 ** (-decibels / 10)

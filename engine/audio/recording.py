@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Samples
-from engine.audio.clock import FRAME_SAMPLES, SAMPLE_RATE, to_frames, to_seconds
 from engine.audio.decode import AudioSource, decode
 from engine.audio.quality import quality_warnings
-from engine.audio.spectrum import spectrum_of
-from engine.audio.speech import find_speech, speech_peak
+from engine.audio.spectrogram import band_spectrogram
+from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, to_frames, to_seconds
+from engine.audio.vad import find_speech, speech_peak
 from engine.errors import Refusal
 from engine.limits import Limits
 from engine.result import Seconds
@@ -58,7 +58,7 @@ def recording_from(samples: Samples) -> Recording:
             "no_speech", "The recording is silent. Check that the microphone is on, then record again."
         )
     loud = (samples / np.abs(samples).max()).astype(np.float32, copy=False)
-    spectrum = spectrum_of(loud)
+    spectrum = band_spectrogram(loud)
     speech = find_speech(loud, spectrum)
     if speech is None:
         raise Refusal("no_speech", "No speech was heard. Move closer to the microphone and record again.")

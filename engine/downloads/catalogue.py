@@ -60,3 +60,6 @@ _VOICE_FILES = (
 )
 VOICE_FILES = {file.name: file for file in _VOICE_FILES}
 """Each Piper voice is a model, `NAME.onnx`, and its settings, `NAME.onnx.json`."""
+
+
+ENCODER_FILE = "whisper-base-encoder-int8-v1.onnx"

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import platformdirs
 
-from engine.acoustic.encoder import ENCODER_FILE
 from engine.downloads import catalogue
+from engine.downloads.catalogue import ENCODER_FILE
 from engine.errors import ModelError
 
 _ADVICE = (
@@ -22,7 +22,7 @@ _ADVICE = (
 )
 _CONVERT = (
     "import sys; from pathlib import Path; sys.path.insert(0, sys.argv[1]); "
-    "from engine.acoustic.encoder_graph import build_encoder; build_encoder(*map(Path, sys.argv[2:]))"
+    "from engine.downloads.encoder_graph import build_encoder; build_encoder(*map(Path, sys.argv[2:]))"
 )
 
 
@@ -40,7 +40,7 @@ class ModelFolder:
     def encoder(self) -> Path:
         """The int8 encoder. It is converted here, so its digest is kept in a file beside it."""
         target = self.path / ENCODER_FILE
-        return self._provide(target, partial(_matches_receipt, target), _make_encoder)
+        return self._provide(target, partial(_matches_checksum_file, target), _make_encoder)
 
     def voice(self, name: str) -> Path:
         """A Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
@@ -58,7 +58,7 @@ class ModelFolder:
         """The models that `fetch_all` would download."""
         voices = catalogue.VOICE_FILES.items()
         names = [name for name, file in voices if _digest(self.path / name) != file.sha256]
-        return names if _matches_receipt(self.path / ENCODER_FILE) else [ENCODER_FILE, *names]
+        return names if _matches_checksum_file(self.path / ENCODER_FILE) else [ENCODER_FILE, *names]
 
     def _voice_file(self, name: str) -> Path:
         file, target = catalogue.VOICE_FILES[name], self.path / name
@@ -114,16 +114,16 @@ def _make_encoder(target: Path) -> None:
         cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2] or "it was stopped"
         raise ModelError(f"The speech encoder could not be converted ({cause}). {_ADVICE}")
     weights.unlink()
-    _receipt(target).write_text(f"{_digest(target)}  {target.name}\n")
+    _checksum_file(target).write_text(f"{_digest(target)}  {target.name}\n")
 
 
-def _receipt(model: Path) -> Path:
+def _checksum_file(model: Path) -> Path:
     return model.with_name(f"{model.name}.sha256")
 
 
-def _matches_receipt(model: Path) -> bool:
+def _matches_checksum_file(model: Path) -> bool:
     try:
-        return _receipt(model).read_text(errors="replace").split()[:1] == [_digest(model)]
+        return _checksum_file(model).read_text(errors="replace").split()[:1] == [_digest(model)]
     except OSError:
         return False
 

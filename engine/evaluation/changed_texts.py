@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from engine.evaluation.probes import Observation, ProbeContext, ProbeMetric, is_flagged
 from engine.result import GOOD_FROM, Word
-from engine.text.dictionary import look_up
-from engine.text.phones import bare
-from engine.text.reading import read_text
+from engine.text.cmu_dictionary import look_up
+from engine.text.frontend import read_text
+from engine.text.phones import strip_stress
 from engine.text.script import WrittenWord
 from engine.training.data.swaps import Swap, substitution_swaps
 
@@ -83,12 +83,12 @@ def _swap_sites(trial: ProbeContext) -> Iterator[_SwapSite]:
         if marked and min(marked[index].get("phone_accuracy") or [0]) < 2:
             continue
         if said := [tuple(marked[index]["phones"])] if marked else look_up(word.text):
-            right = {tuple(map(bare, phones)) for phones in said}
+            right = {tuple(map(strip_stress, phones)) for phones in said}
             # Where the two words share a reading, the swap is no error.
             errors = [
                 swap
-                for swap in substitution_swaps(tuple(map(bare, said[0])))
-                if right.isdisjoint(tuple(map(bare, phones)) for phones in look_up(swap.word))
+                for swap in substitution_swaps(tuple(map(strip_stress, said[0])))
+                if right.isdisjoint(tuple(map(strip_stress, phones)) for phones in look_up(swap.word))
             ]
             yield _SwapSite(index, said[0], errors)
 

@@ -18,7 +18,7 @@ from engine.evaluation.probes import Probe, ProbeContext, ProbeMetric
 from engine.evaluation.review_queue import review_queue_probe
 from engine.evaluation.stress import stress_probe
 from engine.manifest import Row
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 _PROBES: dict[str, tuple[Probe, ...]] = {
     "learners": (agreement_probe, review_queue_probe, swap_probe, wrong_text_probe),

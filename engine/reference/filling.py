@@ -9,8 +9,8 @@ from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.arrays import Samples
 from engine.audio.augmentation import add_noise, change_speed
-from engine.audio.clock import frame_count
 from engine.audio.playback import slow_down
+from engine.audio.timebase import frame_count
 from engine.reference.locator import Locator
 from engine.reference.reading import Reading
 from engine.scoring.examples import ENOUGH_SPEAKERS, Example

@@ -4,14 +4,14 @@ import numpy as np
 
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
-from engine.audio.clock import FRAME_SECONDS, frame_count
 from engine.audio.recording import Recording, recording_from
+from engine.audio.timebase import FRAME_SECONDS, frame_count
 from engine.errors import Refusal
 from engine.reference.reading import Reading
 from engine.reference.timing import Layout, Timing, in_order
 from engine.reference.voices import TimedSpeech
 from engine.scoring.dtw.paths import Costs, cheapest_path
-from engine.text.ipa import tidy_phone
+from engine.text.ipa_syllabification import clean_espeak_phone
 
 _VOWELS = frozenset("aeiouyæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏᵻε")
 _STOPS = frozenset("ptkbdɡ")
@@ -30,7 +30,7 @@ def guide_reading(speech: TimedSpeech, layout: Layout, encoder: Encoder) -> Read
 
 
 def guide_timing(events: list[tuple[str, float]], layout: Layout, recording: Recording) -> Timing:
-    names = [tidy_phone(name) for name, _ in events]
+    names = [clean_espeak_phone(name) for name, _ in events]
     starts = [
         start - _CLOSURE_SECONDS * (name[:1] in _STOPS)
         for name, (_, start) in zip(names, events, strict=True)

@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from engine.acoustic.hearing import Voice
-from engine.audio.cepstra import MEL, NYQUIST_HZ, Scale
+from engine.audio.cepstra import MEL, NYQUIST_HZ, FilterbankScale
 from engine.audio.recording import Recording
 from engine.errors import ModelError
 from engine.reference.public import FrequencyScale, SyllableTiming, WordTiming
@@ -136,7 +136,7 @@ def word_timings(script: Script, timing: Timing, recording: Recording) -> tuple[
     return tuple(words)
 
 
-def _shown(scale: Scale | None) -> FrequencyScale | None:
+def _shown(scale: FilterbankScale | None) -> FrequencyScale | None:
     if scale is None:
         return None
     hertz = np.linspace(0, NYQUIST_HZ, _SCALE_POINTS, dtype=np.float32)

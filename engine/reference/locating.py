@@ -8,8 +8,8 @@ import numpy as np
 
 from engine.acoustic.hearing import Hearing
 from engine.arrays import Flags
-from engine.audio.clock import frame_count, to_frames
 from engine.audio.recording import Recording
+from engine.audio.timebase import frame_count, to_frames
 from engine.errors import Refusal
 from engine.reference.public import Span
 from engine.reference.timing import Layout, Timing, in_order

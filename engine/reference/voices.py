@@ -12,13 +12,13 @@ from typing import TypeAlias
 import numpy as np
 
 from engine.arrays import Samples
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import decode
+from engine.audio.timebase import SAMPLE_RATE
 from engine.downloads import ModelFolder
 from engine.errors import ModelError, Refusal
 from engine.limits import Limits
 from engine.result import Seconds
-from engine.text.languages import espeak_voice, is_british, tidy_tag
+from engine.text.languages import espeak_voice, is_british, normalise_tag
 from engine.text.script import Script
 
 _AMERICAN = ("en_US-ljspeech-medium", "en_US-john-medium")
@@ -42,7 +42,7 @@ TimedSpeech: TypeAlias = tuple[Samples, list[tuple[str, Seconds]]]
 
 def voices_for(language: str) -> tuple[str, ...]:
     """The voices that speak a language, the default first. Empty where there is none."""
-    if tidy_tag(language).partition("-")[0] == "en":
+    if normalise_tag(language).partition("-")[0] == "en":
         return _BRITISH if is_british(language) else _AMERICAN
     return espeak_voices(language)
 

@@ -6,8 +6,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from engine.acoustic.hearing import Voice
-from engine.audio.clock import to_frames, to_seconds
 from engine.audio.recording import Recording
+from engine.audio.timebase import to_frames, to_seconds
 from engine.errors import Refusal
 from engine.result import (
     FAIR_FROM,

@@ -1,6 +1,6 @@
 """English abbreviations, and the readings that their neighbours call for."""
 
-from engine.text.context import Context
+from engine.text.context import TokenContext
 from engine.text.numbers import MONTHS
 
 _TITLES = {
@@ -45,7 +45,7 @@ _NOT_A_STREET_NAME = frozenset({
 })  # fmt: skip
 
 
-def read_abbreviation(word: str, context: Context) -> list[str]:
+def read_abbreviation(word: str, context: TokenContext) -> list[str]:
     """No readings if the word is not an abbreviation here."""
     key, before, after = word.lower(), context.before, context.after
     if key in ("st", "dr"):
@@ -87,7 +87,7 @@ def calendar_name(word: str) -> str:
     return next(names, "") if len(word) >= 3 and word[0].isupper() else ""
 
 
-def leads_on(word: str) -> bool:
+def precedes_name(word: str) -> bool:
     """Whether this abbreviation stands before a capitalised name, so that its full stop ends nothing."""
     key = word.lower()
     return key in _TITLES or key in _BEFORE_NAME or key in ("vs", "e.g", "i.e", "cf") or word in _COMPASS

@@ -6,7 +6,7 @@ import regex
 
 from engine.errors import Refusal
 from engine.text.languages import LANGUAGES, espeak_voice
-from engine.text.tokens import Token
+from engine.text.tokens import TextToken
 
 # Latin letters pass everywhere, because names and brands keep them in any language.
 _ALPHABETS = {
@@ -20,7 +20,7 @@ _ALPHABETS = {
 _NAMES = {"CJK": "Chinese", "HIRAGANA": "Japanese", "KATAKANA": "Japanese", "HANGUL": "Korean"}
 
 
-def check_alphabet(token: Token, tag: str) -> None:
+def check_alphabet(token: TextToken, tag: str) -> None:
     """Refuse a word that the language's rules cannot read. A language with no rules takes any."""
     if token.plain.isascii() or espeak_voice(tag) is None:
         return

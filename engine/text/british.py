@@ -2,10 +2,10 @@
 
 import re
 
-from engine.text.guessing import BRITISH_SOUNDS, guess
+from engine.text.connected_speech import WEAK_FORMS, PhoneticContext
+from engine.text.g2p import BRITISH_SOUNDS, predict_phones
 from engine.text.lexicon import add_ed, add_s
-from engine.text.phones import Phones, bare, nuclei, parse
-from engine.text.variants import WEAK_FORMS, Neighbours
+from engine.text.phones import Phones, nuclei, parse_pronunciations, strip_stress
 
 IPA = {
     "AA": "ɑː", "AO": "ɔː", "EH": "e", "ER": "ɜː", "IY": "iː", "OW": "əʊ", "UW": "uː", "LOT": "ɒ",
@@ -41,35 +41,39 @@ _NON_RHOTIC = tuple(
 )
 
 
-def british(word: str, american: list[Phones], guessed: bool, neighbours: Neighbours) -> list[Phones]:
+def british_variants(
+    word: str, american: list[Phones], guessed: bool, neighbours: PhoneticContext
+) -> list[Phones]:
     """British readings of a word, then the American ones, which many British speakers share in part."""
     derived = [as_british(word, phones) for phones in american]
     forms = _lexical(word)
     if not forms and word.islower() and word.replace("'", "").isalpha() and word not in WEAK_FORMS:
         # eSpeak knows BATH words, yods and stress shifts, but slips on rare words and knows no context.
-        suggested = guess(word, british=True)
-        is_new = len(nuclei(suggested)) > 1 or list(map(bare, suggested)) != list(map(bare, derived[0]))
+        suggested = predict_phones(word, british=True)
+        is_new = len(nuclei(suggested)) > 1 or list(map(strip_stress, suggested)) != list(
+            map(strip_stress, derived[0])
+        )
         if suggested and is_new and (guessed or _consonants(suggested) == _consonants(derived[0])):
             forms.append(suggested)
     forms += derived
     if neighbours.following == "vowel" and re.search(r"re?$", word, re.IGNORECASE):
         linked = [(*phones, "R") for phones in forms[:3] if phones[-1] != "R"]
         forms = linked[:1] + forms + linked[1:]
-    heard = [other for phones in forms[:3] for other in _heard_as(phones)]
+    heard = [other for phones in forms[:3] for other in _recogniser_variants(phones)]
     return list(dict.fromkeys([*forms[:2], *heard[:2], american[0], *forms[2:], *heard[2:], *american]))
 
 
 def as_british(word: str, phones: Phones) -> Phones:
     """One American pronunciation, by rule alone."""
-    return _drop_r(_round(word, phones))
+    return _drop_r(_apply_lot_vowel(word, phones))
 
 
 def _lexical(word: str) -> list[Phones]:
     if word in _LEXICAL:
-        return list(parse(_LEXICAL[word]))
+        return list(parse_pronunciations(_LEXICAL[word]))
     for ending, add in (("s", add_s), ("'s", add_s), ("d", add_ed)):
         if (stem := word.removesuffix(ending)) in _LEXICAL and len(stem) > 3:
-            return [add(phones) for phones in parse(_LEXICAL[stem])]
+            return [add(phones) for phones in parse_pronunciations(_LEXICAL[stem])]
     return []
 
 
@@ -77,7 +81,7 @@ def _consonants(phones: Phones) -> list[str]:
     return [p for p in phones if not p[-1].isdigit() and p not in ("R", "Y") and p not in BRITISH_SOUNDS]
 
 
-def _round(word: str, phones: Phones) -> Phones:
+def _apply_lot_vowel(word: str, phones: Phones) -> Phones:
     """Give a short written o, and the a of “want”, the LOT vowel."""
     if not re.search(r"o(?![ruw])|(?:w|wh|qu)a(?![rl])", word) or re.search(r"a[uwl]", word):
         return phones
@@ -92,7 +96,7 @@ def _drop_r(phones: Phones) -> Phones:
     return tuple(written.split())
 
 
-def _heard_as(phones: Phones) -> list[Phones]:
+def _recogniser_variants(phones: Phones) -> list[Phones]:
     """/ɒ/ lies between two American vowels, “square” has often lost its glide, and “tune” starts with CH."""
     written = " ".join(phones)
     forms = (

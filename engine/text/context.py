@@ -11,7 +11,7 @@ _NOT_NOUNS = frozenset({
 })  # fmt: skip
 
 
-class Context(NamedTuple):
+class TokenContext(NamedTuple):
     """`before` and `after` are the neighbouring words, or empty across a pause."""
 
     before: str = ""
@@ -21,7 +21,7 @@ class Context(NamedTuple):
     """A full stop follows."""
     shouted: bool = False
     """Capitals say nothing about the word."""
-    dialled: bool = False
+    in_telephone_number: bool = False
     """The word is one group of a phone number."""
     after_dash: bool = False
     """A number, a day or a month, and then a lone dash, come before the word."""

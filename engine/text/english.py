@@ -7,32 +7,31 @@ from functools import lru_cache
 from itertools import chain, islice, product, zip_longest
 
 from engine.errors import Refusal
-from engine.text.abbreviations import calendar_name, leads_on, read_abbreviation
-from engine.text.amending import changes_to, headword
-from engine.text.amendments import Amendment
-from engine.text.british import as_british, british
-from engine.text.context import Context
-from engine.text.expansion import expand
-from engine.text.fixed import check_phones, piper_phonemes
-from engine.text.guessing import BRITISH_SOUNDS
-from engine.text.lettering import spells, write_syllables
+from engine.text.abbreviations import calendar_name, precedes_name, read_abbreviation
+from engine.text.amendments import Amendment, changes_to, headword
+from engine.text.british import as_british, british_variants
+from engine.text.connected_speech import ABSORBING_T, PhoneticContext, american_variants
+from engine.text.context import TokenContext
+from engine.text.fixed_phones import check_phones, piper_phonemes
+from engine.text.g2p import BRITISH_SOUNDS
 from engine.text.lexicon import fold, pronounce
-from engine.text.measures import unit
-from engine.text.phones import Phones, bare, nuclei
+from engine.text.normalisation import normalise_word
+from engine.text.orthographic_syllables import has_same_letters, syllabify_written_word
+from engine.text.phones import Phones, nuclei, strip_stress
 from engine.text.script import Pronunciation, WrittenWord
-from engine.text.tokens import Token, typed_syllables
-from engine.text.variants import ABSORBING_T, Neighbours, american
+from engine.text.tokens import TextToken, typed_syllables
+from engine.text.units import unit_names
 
 MOST_PRONUNCIATIONS = 12  # for one written word: each is a branch that the aligner must try
 
 _SHORTEST_PHONE_NUMBER = 7  # digits
 _DIGIT_GROUP = re.compile(r"\+?\d[\d-]*")
 
-_Said = tuple[tuple[str, Phones], ...]
+_SpokenWords = tuple[tuple[str, Phones], ...]
 
 
 def read_english(
-    tokens: Sequence[Token],
+    tokens: Sequence[TextToken],
     fixed: Sequence[Sequence[str] | None],
     amendments: tuple[Amendment, ...],
     *,
@@ -46,40 +45,44 @@ def read_english(
             raise Refusal("bad_text", f"Sayable cannot tell how to say “{token.text}”. Write it in words.")
     for index, (token, context, given) in enumerate(zip(tokens, contexts, fixed, strict=True)):
         if given is not None:
-            pronunciations = _fixed(token.text, readings[index], check_phones(token.text, given), is_british)
+            pronunciations = _fixed_pronunciation(
+                token.text, readings[index], check_phones(token.text, given), is_british
+            )
             is_dictated = True
         else:
             runs_on = index + 1 < len(tokens) and not token.ends_phrase
-            following = _onset(readings[index + 1][0].split()[0]) if runs_on else "pause"
-            neighbours = Neighbours(following, not context.before, context.before.lower() in ABSORBING_T)
+            following = _onset_class(readings[index + 1][0].split()[0]) if runs_on else "pause"
+            neighbours = PhoneticContext(following, not context.before, context.before.lower() in ABSORBING_T)
             usual = _pronunciations(token.text, readings[index], neighbours, (), is_british)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, amendments, is_british)
             is_dictated = pronunciations[0] != usual[0]
         word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
-        said = _for_voice(token.plain, readings[index][0])
+        said = _tts_text(token.plain, readings[index][0])
         phonetic = f"[[{piper_phonemes(pronunciations[0])}]]" if is_dictated else said
         yield word, said, phonetic, token.spoken_gap or " "
 
 
-def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token], list[Context]]:
+def _in_context(tokens: Sequence[TextToken], is_british: bool) -> tuple[list[TextToken], list[TokenContext]]:
     """The tokens with each abbreviation's full stop moved into it, and what surrounds them."""
-    settled: list[Token] = []
+    settled: list[TextToken] = []
     contexts = []
     all_capitals = len(tokens) > 1 and all(token.plain == token.plain.upper() for token in tokens)
-    dialled = _phone_groups(tokens)
+    in_telephone_number = _telephone_number_groups(tokens)
     for index, token in enumerate(tokens):
         before = settled[-1].plain if settled and not settled[-1].ends_phrase else ""
         after = tokens[index + 1].plain if index + 1 < len(tokens) else ""
         shouted = all_capitals or _in_capitals(tokens, index)
         after_dash = bool(settled) and _opens_range(settled[-1])
         dotted = token.gap.startswith(".")
-        context = Context(before, after, is_british, dotted, shouted, index in dialled, after_dash)
+        context = TokenContext(
+            before, after, is_british, dotted, shouted, index in in_telephone_number, after_dash
+        )
         if context.dotted and not token.gap.startswith("..") and _owns_full_stop(token.plain, context):
-            is_road = token.plain.lower() in ("st", "dr") and expand(token.plain, context)[0] in (
+            is_road = token.plain.lower() in ("st", "dr") and normalise_word(token.plain, context)[0] in (
                 "street",
                 "drive",
             )
-            ends_sentence = not after or (after[0].isupper() and (is_road or not leads_on(token.plain)))
+            ends_sentence = not after or (after[0].isupper() and (is_road or not precedes_name(token.plain)))
             token = token._replace(text=token.text + ".", gap=token.gap[0 if ends_sentence else 1 :])
         elif token.ends_phrase:
             context = context._replace(after="")
@@ -88,12 +91,12 @@ def _in_context(tokens: Sequence[Token], is_british: bool) -> tuple[list[Token],
     return settled, contexts
 
 
-def _opens_range(token: Token) -> bool:
+def _opens_range(token: TextToken) -> bool:
     is_end = token.plain[-1].isdigit() or re.search(r"\d[ap]m$", token.plain) or calendar_name(token.plain)
     return bool(is_end) and token.gap.strip(". ") in ("-", "–")
 
 
-def _phone_groups(tokens: Sequence[Token]) -> set[int]:
+def _telephone_number_groups(tokens: Sequence[TextToken]) -> set[int]:
     """The words in runs of digits that are as long as a phone number: (555) 123 4567."""
     groups: set[int] = set()
     run: list[int] = []
@@ -107,13 +110,13 @@ def _phone_groups(tokens: Sequence[Token]) -> set[int]:
     return groups
 
 
-def _owns_full_stop(word: str, context: Context) -> bool:
-    if context.before[-1:].isdigit() and (word == "in" or unit(word)) and context.after[:1].islower():
+def _owns_full_stop(word: str, context: TokenContext) -> bool:
+    if context.before[-1:].isdigit() and (word == "in" or unit_names(word)) and context.after[:1].islower():
         return True
     return bool(re.search(r"(?<![A-Za-z])[A-Za-z]\.[A-Za-z]$", word) or read_abbreviation(word, context))
 
 
-def _in_capitals(tokens: Sequence[Token], index: int) -> bool:
+def _in_capitals(tokens: Sequence[TextToken], index: int) -> bool:
     """Whether the word is one of three in a row in capitals; two may be initials, as in “the US FBI”."""
     if not tokens[index].plain.isupper():
         return False
@@ -124,13 +127,15 @@ def _in_capitals(tokens: Sequence[Token], index: int) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _readings(word: str, context: Context) -> tuple[str, ...]:
+def _readings(word: str, context: TokenContext) -> tuple[str, ...]:
     return tuple(
-        reading for reading in expand(word, context) if all(pronounce(part)[0] for part in reading.split())
+        reading
+        for reading in normalise_word(word, context)
+        if all(pronounce(part)[0] for part in reading.split())
     )
 
 
-def _onset(word: str) -> str:
+def _onset_class(word: str) -> str:
     if word in ("to", "you", "your"):
         return word[:3]
     return "vowel" if pronounce(word)[0][0][0][-1].isdigit() else "consonant"
@@ -140,12 +145,14 @@ def _onset(word: str) -> str:
 def _pronunciations(
     typed: str,
     readings: tuple[str, ...],
-    neighbours: Neighbours,
+    neighbours: PhoneticContext,
     amendments: tuple[Amendment, ...],
     is_british: bool,
 ) -> tuple[Pronunciation, ...]:
     # Every reading gets its usual pronunciation before any gets a second.
-    each_reading = [_ways_to_say(reading.split(), neighbours, amendments, is_british) for reading in readings]
+    each_reading = [
+        _reading_pronunciations(reading.split(), neighbours, amendments, is_british) for reading in readings
+    ]
     if (whole := headword(typed)) not in map(
         fold, readings
     ):  # “SQL” is spelled out, unless a teacher says so.
@@ -154,7 +161,7 @@ def _pronunciations(
     breaks = len(typed_syllables(typed))
     distinct: dict[object, Pronunciation] = {}
     for said in filter(None, chain.from_iterable(ways)):
-        syllables = write_syllables(typed, said, is_british=is_british)
+        syllables = syllabify_written_word(typed, said, is_british=is_british)
         if all(syllable.phones for syllable in syllables):
             guessed = any(
                 pronounce(word)[1] and phones not in changes_to(word, amendments).added
@@ -170,15 +177,15 @@ def _pronunciations(
     return tuple(distinct.values())
 
 
-def _ways_to_say(
-    words: list[str], neighbours: Neighbours, amendments: tuple[Amendment, ...], is_british: bool
-) -> Iterator[_Said]:
+def _reading_pronunciations(
+    words: list[str], neighbours: PhoneticContext, amendments: tuple[Amendment, ...], is_british: bool
+) -> Iterator[_SpokenWords]:
     """One reading's pronunciations, those that differ least from the usual one first."""
     choices = []
     for index, word in enumerate(words):
-        following = _onset(words[index + 1]) if index + 1 < len(words) else neighbours.following
-        around = Neighbours(following, False) if index else neighbours._replace(following=following)
-        forms = _forms(word, around, amendments, is_british)
+        following = _onset_class(words[index + 1]) if index + 1 < len(words) else neighbours.following
+        around = PhoneticContext(following, False) if index else neighbours._replace(following=following)
+        forms = _word_variants(word, around, amendments, is_british)
         if word[0].isupper() and words[index + 1 :] and words[index + 1][0].isupper():
             # Of letters in a row, the last has the main stress.
             forms = [tuple(phone.replace("1", "2") for phone in phones) for phones in forms]
@@ -188,8 +195,8 @@ def _ways_to_say(
         yield tuple(forms[choice] for forms, choice in zip(choices, chosen, strict=True))
 
 
-def _forms(
-    word: str, around: Neighbours, amendments: tuple[Amendment, ...], is_british: bool
+def _word_variants(
+    word: str, around: PhoneticContext, amendments: tuple[Amendment, ...], is_british: bool
 ) -> list[Phones]:
     """A teacher's own take a guess's place, or come second to the dictionary's, so that none is cut."""
     listed, guessed = pronounce(word)
@@ -197,42 +204,47 @@ def _forms(
     kept = tuple(phones for phones in listed if phones not in removed)
     if added and (guessed or not kept):
         return list(added)
-    forms = american(word, kept or listed, around)
-    forms = british(word, forms, guessed, around) if is_british else forms
+    forms = american_variants(word, kept or listed, around)
+    forms = british_variants(word, forms, guessed, around) if is_british else forms
     if removed:
         gone = _in_any_accent(word, removed) - _in_any_accent(word, kept)
-        forms = [phones for phones in forms if phones not in removed and _sound(phones) not in gone] or forms
+        forms = [
+            phones for phones in forms if phones not in removed and _scoring_key(phones) not in gone
+        ] or forms
     return [forms[0], *added, *forms[1:]]
 
 
 def _in_any_accent(word: str, listed: Sequence[Phones]) -> set[Phones]:
-    return {_sound(form) for phones in listed for form in (phones, as_british(word, phones))}
+    return {_scoring_key(form) for phones in listed for form in (phones, as_british(word, phones))}
 
 
-def _sound(phones: Phones) -> Phones:
+def _scoring_key(phones: Phones) -> Phones:
     """All that scoring tells apart: the American phones, and the main stress."""
-    return tuple(BRITISH_SOUNDS.get(bare(phone), bare(phone)) + "1" * (phone[-1] == "1") for phone in phones)
+    return tuple(
+        BRITISH_SOUNDS.get(strip_stress(phone), strip_stress(phone)) + "1" * (phone[-1] == "1")
+        for phone in phones
+    )
 
 
 @lru_cache(maxsize=2048)
-def _fixed(
+def _fixed_pronunciation(
     typed: str, readings: tuple[str, ...], phones: Phones, is_british: bool
 ) -> tuple[Pronunciation, ...]:
     def likeness(reading: str) -> float:
-        usual = [bare(phone) for word in reading.split() for phone in pronounce(word)[0][0]]
-        return SequenceMatcher(None, usual, [bare(phone) for phone in phones]).ratio()
+        usual = [strip_stress(phone) for word in reading.split() for phone in pronounce(word)[0][0]]
+        return SequenceMatcher(None, usual, [strip_stress(phone) for phone in phones]).ratio()
 
     reading = max(readings, key=likeness) if len(readings) > 1 else readings[0]
     letters = reading.lower()
-    if not spells(typed, reading) or len(nuclei(phones)) > len(typed):
+    if not has_same_letters(typed, reading) or len(nuclei(phones)) > len(typed):
         letters = reading.replace("W", "double u").lower()
-    syllables = write_syllables(typed, [(letters, phones)], is_british=is_british)
+    syllables = syllabify_written_word(typed, [(letters, phones)], is_british=is_british)
     if not all(syllable.phones for syllable in syllables):
         raise Refusal("bad_text", f"“{typed}” is broken into more syllables than it has phones.")
     return (Pronunciation(syllables),)
 
 
-def _for_voice(plain: str, reading: str) -> str:
+def _tts_text(plain: str, reading: str) -> str:
     if reading == plain.lower():
         return reading if plain.isupper() and reading != "i" else plain
     # Hyphens make a voice name the letters, and keep it from reading A as the article.

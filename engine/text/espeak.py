@@ -18,7 +18,7 @@ _LANGUAGE_SWITCH = re.compile(r"\([\w-]+\)")
 _lock = threading.Lock()
 
 
-class _Voice(ctypes.Structure):
+class _EspeakVoiceStruct(ctypes.Structure):
     _fields_ = (("name", ctypes.c_char_p), ("languages", ctypes.c_char_p), ("identifier", ctypes.c_char_p))
 
 
@@ -29,7 +29,7 @@ def _library() -> ctypes.CDLL:
     if library.espeak_Initialize(_SYNCHRONOUS, 0, data.encode(), _DO_NOT_EXIT) <= 0:
         raise ModelError(f"eSpeak NG could not read its data in {data}. Reinstall espeakng-loader.")
     library.espeak_TextToPhonemes.restype = ctypes.c_char_p
-    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_Voice))
+    library.espeak_ListVoices.restype = ctypes.POINTER(ctypes.POINTER(_EspeakVoiceStruct))
     return library
 
 

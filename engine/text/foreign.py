@@ -7,13 +7,13 @@ from itertools import groupby, pairwise
 import regex
 
 from engine.errors import Refusal
-from engine.text import spaceless
+from engine.text import unspaced_scripts
 from engine.text.espeak import phonemise
 from engine.text.foreign_numbers import spell_numerals
-from engine.text.ipa import syllabify
+from engine.text.ipa_syllabification import syllabify_ipa
 from engine.text.languages import espeak_voice
 from engine.text.script import Pronunciation, SpokenSyllable, WrittenWord
-from engine.text.tokens import Token, typed_syllables
+from engine.text.tokens import TextToken, typed_syllables
 
 # Arabic and Hebrew letters with no vowel marks leave eSpeak to guess the vowels.
 _NO_VOWELS = regex.compile(r"[[\p{Arabic}\p{Hebrew}\u200c]--\p{M}]+", regex.V1)
@@ -23,7 +23,7 @@ _GERMAN_MONTHS = frozenset({
 })  # fmt: skip
 
 
-def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWord, str, str]]:
+def read_foreign(tokens: Sequence[TextToken], tag: str) -> Iterator[tuple[WrittenWord, str, str]]:
     """Each word, with what a synthetic voice should be given for it and for the gap after it."""
     voice, language = espeak_voice(tag), tag.partition("-")[0]
     shouted = all(token.plain == token.plain.upper() for token in tokens)
@@ -31,7 +31,7 @@ def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWor
     said = [spell_numerals(word, tag, following) for word, following in pairwise([*plain, ""])]
     if language == "de":
         tokens, said = _german(tokens, said)
-    characters = _chinese(tokens, said, voice) if voice and language in spaceless.CHINESE else {}
+    characters = _chinese(tokens, said, voice) if voice and language in unspaced_scripts.CHINESE else {}
     for index, token in enumerate(tokens):
         is_spelled = not any(map(str.isdecimal, token.plain))
         # In Catalan, l·l is a spelling and not a break.
@@ -44,9 +44,9 @@ def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWor
         elif voice is None:
             syllables = tuple(SpokenSyllable(piece, (), (), 0) for piece in pieces)
         elif language == "th":
-            syllables = spaceless.thai(pieces)
+            syllables = unspaced_scripts.syllabify_thai(pieces)
         elif language == "ja" and not said[index].isascii():
-            syllables = spaceless.japanese(pieces)
+            syllables = unspaced_scripts.syllabify_japanese(pieces)
         else:
             following = "" if token.ends_phrase or index + 1 == len(tokens) else said[index + 1]
             words = [(tuple(pieces), said[index])] if is_spelled else [((w,), w) for w in said[index].split()]
@@ -62,7 +62,7 @@ def read_foreign(tokens: Sequence[Token], tag: str) -> Iterator[tuple[WrittenWor
         yield word, said[index], token.spoken_gap
 
 
-def _german(tokens: Sequence[Token], said: list[str]) -> tuple[list[Token], list[str]]:
+def _german(tokens: Sequence[TextToken], said: list[str]) -> tuple[list[TextToken], list[str]]:
     """A day's full stop makes it an ordinal, and eSpeak misreads the join in Eisschrank."""
     settled, spoken = list(tokens), [regex.sub(r"(?<=\w\ws)(?=sch(?!en\b))", "-", word) for word in said]
     for index, (token, following) in enumerate(pairwise(tokens)):
@@ -81,21 +81,25 @@ def _syllables(pieces: tuple[str, ...], word: str, following: str, voice: str) -
         together = phonemise(f"{word} {following}", voice)
         if len(together) == 1 + len(phonemise(following, voice)) and (len(word) == 1 or len(spoken) == 1):
             spoken = together[:1]
-    return syllabify(pieces, [phone for part in spoken for phone in part], voice)
+    return syllabify_ipa(pieces, [phone for part in spoken for phone in part], voice)
 
 
-def _chinese(tokens: Sequence[Token], said: list[str], voice: str) -> dict[int, tuple[SpokenSyllable, ...]]:
+def _chinese(
+    tokens: Sequence[TextToken], said: list[str], voice: str
+) -> dict[int, tuple[SpokenSyllable, ...]]:
     """The syllables of each token that is spoken as characters, read together with the rest of its phrase."""
     found: dict[int, tuple[SpokenSyllable, ...]] = {}
     phrase = 0
     runs = []
     for index, token in enumerate(tokens):
-        is_characters = spaceless.is_characters(said[index])
+        is_characters = unspaced_scripts.is_han(said[index])
         runs.append((phrase, is_characters))
         phrase += token.ends_phrase
     for (_, is_characters), run in groupby(range(len(tokens)), runs.__getitem__):
         if is_characters:
             indices = list(run)
-            syllables = iter(spaceless.chinese("".join(said[index] for index in indices), voice))
+            syllables = iter(
+                unspaced_scripts.syllabify_chinese("".join(said[index] for index in indices), voice)
+            )
             found |= {index: tuple(next(syllables) for _ in said[index]) for index in indices}
     return found

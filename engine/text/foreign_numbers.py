@@ -5,7 +5,7 @@ import unicodedata
 from decimal import Decimal
 
 from engine.errors import Refusal
-from engine.text.spaceless import CHINESE
+from engine.text.unspaced_scripts import CHINESE
 
 _NUM2WORDS_NAMES = {"nb": "no", "nn": "no", "kk": "kz"}
 _DECIMAL_POINT = frozenset({"ja", "ko", "th", "he", "ar", "bn", "te", "kn", "am", "cy", *CHINESE})

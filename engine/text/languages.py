@@ -38,7 +38,7 @@ _RIGHT_TO_LEFT_SCRIPTS = frozenset({"Adlm", "Arab", "Hebr", "Nkoo", "Syrc", "Tha
 _VOICES = {"zh": "cmn-latn-pinyin", "cmn": "cmn-latn-pinyin", "no": "nb", "nn": "nb"}
 
 
-def tidy_tag(tag: str) -> str:
+def normalise_tag(tag: str) -> str:
     """A tag in its usual spelling: `es_mx` becomes `es-MX`. A malformed one is refused as `bad_text`."""
     plain = tag.strip().lower().replace("_", "-")
     if not _TAG.fullmatch(plain):
@@ -51,12 +51,12 @@ def tidy_tag(tag: str) -> str:
 
 def is_british(tag: str) -> bool:
     """Whether this is a variety of English that follows British pronunciation."""
-    language, *rest = tidy_tag(tag).split("-")
+    language, *rest = normalise_tag(tag).split("-")
     return language == "en" and not _BRITISH_REGIONS.isdisjoint(rest)
 
 
 def is_right_to_left(tag: str) -> bool:
-    language, *rest = tidy_tag(tag).split("-")
+    language, *rest = normalise_tag(tag).split("-")
     if rest and len(rest[0]) == 4:
         return rest[0] in _RIGHT_TO_LEFT_SCRIPTS
     return language in _RIGHT_TO_LEFT
@@ -64,7 +64,7 @@ def is_right_to_left(tag: str) -> bool:
 
 def espeak_voice(tag: str) -> str | None:
     """The name to give `espeak_SetVoiceByName`, or None where eSpeak NG lacks the language."""
-    language, *rest = tidy_tag(tag).lower().split("-")
+    language, *rest = normalise_tag(tag).lower().split("-")
     if language == "en":
         return "en-gb-x-rp" if is_british(tag) else "en-us"
     if language == "zh" and not {"hk", "mo", "yue"}.isdisjoint(rest):

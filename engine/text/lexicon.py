@@ -4,9 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from engine.text.dictionary import look_up
-from engine.text.guessing import guess
-from engine.text.phones import PHONES, Phones, bare, nuclei, parse
+from engine.text.cmu_dictionary import look_up
+from engine.text.g2p import predict_phones
+from engine.text.phones import PHONES, Phones, nuclei, parse_pronunciations, strip_stress
 
 PREFIXES = {"re": "R IY1", "de": "D IY1", "bi": "B AY1", "co": "K OW1", "un": "AH1 N", "wi": "W AY1"}
 
@@ -62,13 +62,13 @@ def pronounce(word: str) -> tuple[tuple[Phones, ...], bool]:
     if word[0].isupper() and len(word) == 1:
         return (_letter_name(word),), False
     if word.endswith("-"):
-        return parse(PREFIXES[word[:-1]]), False
+        return parse_pronunciations(PREFIXES[word[:-1]]), False
     if known := _known(word):
         return known, False
     if word.endswith("'s"):
         stems, guessed = pronounce(word[:-2])
         return tuple(add_s(stem) for stem in stems), guessed
-    return tuple(dict.fromkeys(filter(None, (guess(word), guess(fold(word)))))), True
+    return tuple(dict.fromkeys(filter(None, (predict_phones(word), predict_phones(fold(word)))))), True
 
 
 def is_listed(word: str) -> bool:
@@ -93,20 +93,24 @@ def may_be_spelled(word: str) -> bool:
 
 
 def _letter_name(letter: str) -> Phones:
-    return parse(_LETTER_NAMES[letter])[0] if letter in _LETTER_NAMES else look_up(f"{fold(letter)}.")[0]
+    return (
+        parse_pronunciations(_LETTER_NAMES[letter])[0]
+        if letter in _LETTER_NAMES
+        else look_up(f"{fold(letter)}.")[0]
+    )
 
 
 def _is_spelled(word: str, phones: Phones) -> bool:
     if len(nuclei(phones)) < len(word) or not (word.isascii() and word.isalpha()):
         return False
-    names = [bare(phone) for letter in word.upper() for phone in _letter_name(letter)]
-    return len(word) > 1 and (names == list(map(bare, phones)) or ("w" in word and "B" in phones))
+    names = [strip_stress(phone) for letter in word.upper() for phone in _letter_name(letter)]
+    return len(word) > 1 and (names == list(map(strip_stress, phones)) or ("w" in word and "B" in phones))
 
 
 @lru_cache(maxsize=4096)
 def _listed(word: str) -> tuple[Phones, ...]:
     if word in _CORRECTED:
-        return parse(_CORRECTED[word])
+        return parse_pronunciations(_CORRECTED[word])
     listed = look_up(word)
     if len(listed) == 1:
         return listed
@@ -122,7 +126,7 @@ def _known(word: str) -> tuple[Phones, ...]:
     plain = fold(word)
     found = _respelled(plain) or _mistyped(plain) or _inflected(plain)
     if word.endswith(("é", "és")):  # résumé is not resume
-        return tuple(phones for phones in found if "EY" in map(bare, phones[-2:]))
+        return tuple(phones for phones in found if "EY" in map(strip_stress, phones[-2:]))
     return found
 
 
@@ -157,7 +161,7 @@ def _inflected(word: str) -> tuple[Phones, ...]:
         return tuple((*phones[:-1], "N") for phones in full)
     for ending, sounds in _ENDINGS.items():
         if word.endswith(ending):
-            stem, added = word.removesuffix(ending), parse(sounds)[0]
+            stem, added = word.removesuffix(ending), parse_pronunciations(sounds)[0]
             stems = _stems(stem) if ending[0] in "ei" else _first_listed([stem, re.sub(r"i$", "y", stem)])
             return tuple(phones + added[phones[-1] == added[0] == "L" :] for phones in stems)
     return ()

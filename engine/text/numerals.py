@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 
 from engine.text import numbers
-from engine.text.context import Context
-from engine.text.measures import CURRENCIES, SCALES, money, unit
+from engine.text.context import TokenContext
 from engine.text.numbers import MONTHS, NUMBER, amount, bare_number, combine
+from engine.text.units import CURRENCIES, SCALES, read_money, unit_names
 
 LABELS = frozenset({
     "room", "rm", "flight", "bus", "route", "highway", "page", "p", "pp", "number", "no", "gate", "platform",
@@ -16,17 +16,17 @@ LABELS = frozenset({
 _CURRENCY = rf"(?:US|AU?|CA?|NZ|HK)?([{''.join(CURRENCIES)}]) ?"
 # Apart from a number, these are words or letters.
 _JOINED_UNITS = {"in": ["inches", "inch"], "x": ["times", "X"], "c": ["cents", "C", "degrees"]}
-_Rule = Callable[[re.Match[str], Context], list[str]]
+_Rule = Callable[[re.Match[str], TokenContext], list[str]]
 
 
 def is_month(word: str) -> bool:
     return word.lower() in MONTHS or word.lower() in {"sept", *(month[:3] for month in MONTHS)}
 
 
-def _number(match: re.Match[str], context: Context) -> list[str]:
+def _number(match: re.Match[str], context: TokenContext) -> list[str]:
     figures, before, after = match[0], context.before, context.after
     readings = bare_number(figures, context.british, label=before.lower() in LABELS)
-    if context.dialled and figures.isdecimal():
+    if context.in_telephone_number and figures.isdecimal():
         return numbers.digits(figures) + readings[:2]
     if figures.isdecimal() and 1 <= int(figures) <= 31:
         nth = numbers.ordinal(int(figures))[0]
@@ -40,19 +40,19 @@ def _number(match: re.Match[str], context: Context) -> list[str]:
             return times + readings
     if price := re.fullmatch(r"([1-9]\d?)\.([1-9]\d)", figures):
         readings += _joined_by("")(price, context)
-    if unit(after) or after.lower() in ("people", "years", "miles", "dollars", "times", "words"):
+    if unit_names(after) or after.lower() in ("people", "years", "miles", "dollars", "times", "words"):
         return amount(figures, context.british) + readings
     return readings
 
 
-def _money(match: re.Match[str], context: Context) -> list[str]:
+def _money(match: re.Match[str], context: TokenContext) -> list[str]:
     currency, figures, scale = match.groups()
     if context.after.lower() in SCALES.values():  # The currency is spoken with the next word.
         return amount(figures, context.british)
-    return money(figures, currency, context, (scale or "").lower())
+    return read_money(figures, currency, context, (scale or "").lower())
 
 
-def _ordinal(match: re.Match[str], context: Context) -> list[str]:
+def _ordinal(match: re.Match[str], context: TokenContext) -> list[str]:
     readings = numbers.ordinal(int(match[1].replace(",", "")), context.british)
     if is_month(context.before):
         return combine(["", "the"], readings)
@@ -61,15 +61,15 @@ def _ordinal(match: re.Match[str], context: Context) -> list[str]:
     return readings
 
 
-def _time(match: re.Match[str], context: Context) -> list[str]:
+def _time(match: re.Match[str], context: TokenContext) -> list[str]:
     hour, minute, half = int(match[1]), int(match[2]), match[3]
     readings = numbers.clock_time(hour, minute)
-    if not minute and (half or unit(context.after)):
+    if not minute and (half or unit_names(context.after)):
         readings.insert(0, readings[1])
     return combine(readings, [f"{half.upper()} M"]) if half else readings
 
 
-def _date(match: re.Match[str], context: Context) -> list[str]:
+def _date(match: re.Match[str], context: TokenContext) -> list[str]:
     first, _, second, last = match.groups()
     if len(first) == 4:
         days, year = numbers.day_of_month(int(second), int(last), context.british), first
@@ -81,7 +81,7 @@ def _date(match: re.Match[str], context: Context) -> list[str]:
     return [*combine(days, numbers.year(year, context.british)[:2])[:10], figures] if days else []
 
 
-def _slashed(match: re.Match[str], context: Context) -> list[str]:
+def _slashed(match: re.Match[str], context: TokenContext) -> list[str]:
     top, bottom = int(match[2]), int(match[3])
     fractions = numbers.fraction(top, bottom)
     if match[1] or (context.before.isdecimal() and top < bottom):
@@ -97,7 +97,7 @@ def _slashed(match: re.Match[str], context: Context) -> list[str]:
     return fractions + pair + dates[:2]
 
 
-def _phone_number(match: re.Match[str], _: Context) -> list[str]:
+def _telephone_number(match: re.Match[str], _: TokenContext) -> list[str]:
     groups = re.findall(r"\d+", match[0])
     spelled = [numbers.digits(group) for group in groups]
     readings = [" ".join(group[min(style, len(group) - 1)] for group in spelled) for style in range(3)]
@@ -107,7 +107,7 @@ def _phone_number(match: re.Match[str], _: Context) -> list[str]:
     return [*readings, " ".join(rounded), " ".join([*rounded[:-1], numbers.year(groups[-1])[0]])]
 
 
-def _range(match: re.Match[str], context: Context) -> list[str]:
+def _range(match: re.Match[str], context: TokenContext) -> list[str]:
     low, high = match.groups()
     if low[0] in CURRENCIES and high[0] not in CURRENCIES:
         high = low[0] + high
@@ -123,27 +123,27 @@ def _range(match: re.Match[str], context: Context) -> list[str]:
     return readings
 
 
-def _measure(match: re.Match[str], context: Context) -> list[str]:
+def _measure(match: re.Match[str], context: TokenContext) -> list[str]:
     figures, symbol = match.groups()
     if symbol in CURRENCIES:
-        return money(figures, symbol, context)
-    names = unit(symbol, one=figures == "1", before_noun=context.before_noun)
+        return read_money(figures, symbol, context)
+    names = unit_names(symbol, one=figures == "1", before_noun=context.before_noun)
     names = names or _JOINED_UNITS.get(symbol, [])
     return combine(amount(figures, context.british), names)
 
 
-def _rate(match: re.Match[str], context: Context) -> list[str]:
-    name = (unit(match[2], one=True) or [match[2].lower()])[0]
+def _rate(match: re.Match[str], context: TokenContext) -> list[str]:
+    name = (unit_names(match[2], one=True) or [match[2].lower()])[0]
     article = "an" if re.match("[aeio]|hour", name) else "a"
     return combine(read_numeral(match[1], context._replace(after="")), ["per", article], [name])
 
 
-def _duration(match: re.Match[str], _: Context) -> list[str]:
+def _duration(match: re.Match[str], _: TokenContext) -> list[str]:
     figures = " ".join(numbers.year(part)[0] for part in match.groups())
     return [numbers.duration(*map(int, match.groups())), figures]
 
 
-def _height(match: re.Match[str], _: Context) -> list[str]:
+def _height(match: re.Match[str], _: TokenContext) -> list[str]:
     feet, inches = amount(match[1])[0], amount(match[2])[0]
     name = "inch" if inches == "one" else "inches"
     return [
@@ -154,17 +154,17 @@ def _height(match: re.Match[str], _: Context) -> list[str]:
     ]
 
 
-def _continental(match: re.Match[str], context: Context) -> list[str]:
+def _continental(match: re.Match[str], context: TokenContext) -> list[str]:
     """Learners bring their own marks: 1.000.000 and 2,5."""
     readings = amount(match[0].replace(".", "").replace(",", "."), context.british)
     return readings + _joined_by("")(match, context) * ("," in match[0])
 
 
-def _decimal_comma(match: re.Match[str], context: Context) -> list[str]:
+def _decimal_comma(match: re.Match[str], context: TokenContext) -> list[str]:
     return read_numeral(match[0].replace(",", "."), context)
 
 
-def _signed(match: re.Match[str], context: Context) -> list[str]:
+def _signed(match: re.Match[str], context: TokenContext) -> list[str]:
     signs = {"-": ["minus", "negative"], "+": ["plus"], "#": ["number"]}[match[1]]
     rest = read_numeral(match[2], context)
     if match[1] != "-" and match[2].isdecimal():
@@ -172,13 +172,13 @@ def _signed(match: re.Match[str], context: Context) -> list[str]:
     return combine(signs, rest) if rest else []
 
 
-def _decade(match: re.Match[str], _: Context) -> list[str]:
+def _decade(match: re.Match[str], _: TokenContext) -> list[str]:
     seconds = combine(amount(match[1])[:1], ["seconds"]) if len(match[1]) < 4 else []
     return [numbers.plural(words) for words in numbers.year(match[1])[:2]] + seconds
 
 
 def _joined_by(*links: str) -> _Rule:
-    def rule(match: re.Match[str], _: Context) -> list[str]:
+    def rule(match: re.Match[str], _: TokenContext) -> list[str]:
         parts = [bare_number(part)[0] for part in re.findall(r"\d+", match[0])]
         return [f" {link} ".join(parts) for link in links]
 
@@ -193,7 +193,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (r"(\d{4})([-/.])(\d\d?)\2(\d\d?)", _date),
     (r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", _date),
     (r"(?:(\d+)[ -])?(\d+)/(\d+)", _slashed),
-    (r"\d+(?:-\d+){2,}|\d{3}\.\d{3}\.\d{4}|\d{3}-(?!\d+00$)\d{4}|0\d+-\d{3,}", _phone_number),
+    (r"\d+(?:-\d+){2,}|\d{3}\.\d{3}\.\d{4}|\d{3}-(?!\d+00$)\d{4}|0\d+-\d{3,}", _telephone_number),
     (r"([-+#])(.+)", _signed),
     (r"([^-]+)-([^-]+)", _range),
     (r"(\d+)'?[sS]", _decade),
@@ -209,7 +209,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
 )
 
 
-def read_numeral(text: str, context: Context) -> list[str]:
+def read_numeral(text: str, context: TokenContext) -> list[str]:
     """No readings if the word is of no known kind, and must be read piece by piece."""
     for pattern, rule in _RULES:
         if (match := re.fullmatch(pattern, text)) and (readings := rule(match, context)):

@@ -150,13 +150,13 @@ CONFUSED_PAIRS: tuple[tuple[str, str], ...] = (
 Phones = tuple[str, ...]
 
 
-def bare(phone: str) -> str:
+def strip_stress(phone: str) -> str:
     """An ARPAbet symbol without its stress digit."""
     return phone.rstrip("012")
 
 
 def is_vowel(phone: str) -> bool:
-    return bare(phone) in VOWELS
+    return strip_stress(phone) in VOWELS
 
 
 def nuclei(phones: Phones) -> list[int]:
@@ -164,6 +164,6 @@ def nuclei(phones: Phones) -> list[int]:
     return [index for index, phone in enumerate(phones) if phone[-1].isdigit()]
 
 
-def parse(written: str) -> tuple[Phones, ...]:
+def parse_pronunciations(written: str) -> tuple[Phones, ...]:
     """Pronunciations from a table, where spaces part the phones and | parts the pronunciations."""
     return tuple(tuple(phones.split()) for phones in written.split("|"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from engine.text.alignment import Span, align
+from engine.text.grapheme_alignment import LetterSpan, align_graphemes
 from engine.text.phones import VOWELS
 
 _SPELLINGS = {
@@ -31,7 +31,7 @@ for _sounds, _spellings in _SPELLINGS.items():
         )
 
 
-def spell(letters: Sequence[str], phones: Sequence[str]) -> list[Span]:
+def align_spelling(letters: Sequence[str], phones: Sequence[str]) -> list[LetterSpan]:
     """The letters of each phone. Letters are in lower case without accents, and phones without stress."""
     letters, phones = list(letters), list(phones)
 
@@ -53,4 +53,4 @@ def spell(letters: Sequence[str], phones: Sequence[str]) -> list[Span]:
         if phones[phone] in ("AH", "Y", "W"):  # rhythm, and the glide in fuel
             yield 0, 1, 3
 
-    return align(len(letters), len(phones), steps)
+    return align_graphemes(len(letters), len(phones), steps)

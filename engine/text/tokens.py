@@ -67,7 +67,7 @@ _FOLDS = str.maketrans(
 _UNSEEN = regex.compile(rf"(?![\u200c\u200d](?<=[\p{{Arabic}}\p{{ccc=9}}].))[{_INVISIBLE}]")
 
 
-class Token(NamedTuple):
+class TextToken(NamedTuple):
     """A written word. `plain` is `text` in ordinary characters, and `gap` runs up to the next word."""
 
     text: str
@@ -95,7 +95,7 @@ def plain_form(text: str) -> str:
     return unicodedata.normalize("NFKC", _UNSEEN.sub("", text).translate(_FOLDS)).replace("⁄", "/").strip()
 
 
-def letters_of(text: str) -> list[str]:
+def graphemes(text: str) -> list[str]:
     """Text as the characters that a reader sees: each letter with its accents."""
     return list(text) if text.isascii() else regex.findall(r"\X", text)
 
@@ -105,18 +105,18 @@ def _word_pattern(japanese: bool) -> regex.Pattern[str]:
     return regex.compile(f"{_WORD} | {_JAPANESE if japanese else _CHARACTER}", regex.V1 | regex.X)
 
 
-def find_tokens(text: str, *, japanese: bool = False) -> Iterator[Token]:
+def tokenise(text: str, *, japanese: bool = False) -> Iterator[TextToken]:
     """The words of a text in order, without the punctuation around them."""
     matches = _word_pattern(japanese).finditer(text)
     word = next(matches, None)
     while word:
         following = next(matches, None)
         gap = text[word.end() : following.start() if following else None]
-        yield Token(word[0], word.start(), plain_form(_mended(word[0])), gap)
+        yield TextToken(word[0], word.start(), plain_form(_repair_typing(word[0])), gap)
         word = following
 
 
-def _mended(word: str) -> str:
+def _repair_typing(word: str) -> str:
     """A word without its inner spaces and line breaks, and with the marks that were meant."""
     if word.isalpha():
         return word

@@ -21,7 +21,7 @@ from engine.training.phones.step import FOLDS, AlignedCorpus, train_phone_scorer
 from engine.training.reference.step import train_references
 from engine.training.steps import TrainingStep
 from engine.training.variants.step import train_variants
-from engine.variants.knowledge import VARIANTS_FILE
+from engine.variants.model import VARIANTS_FILE
 from engine.weights import SHIPPED_WEIGHTS, weight_files
 
 logger = logging.getLogger(__name__)

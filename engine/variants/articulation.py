@@ -27,7 +27,7 @@ _MANNERS = {
     "approximant": ("sonorant", "open passage"),
     "vowel": ("sonorant", "open passage"),
 }
-_ALSO = {
+_EXTRA_FEATURES = {
     "R": ("rhotic",), "ER": ("rhotic", "tongue tip"), "W": ("rounded",), "Y": ("close", "front"),
     **dict.fromkeys(("S", "Z", "SH", "ZH", "CH", "JH"), ("sibilant",)),
 }  # fmt: skip
@@ -36,12 +36,12 @@ _HEIGHTS = {"open": (0, 0.2), "open-mid": (0.1, 0.5), "close-mid": (0.4, 0.8), "
 _BACKNESSES = {"front": (0, 0.4), "central": (0.15, 0.8), "back": (0.6, 1)}
 
 
-def features(phone: str) -> frozenset[str]:
+def articulatory_features(phone: str) -> frozenset[str]:
     """The articulators that make a phone, and their positions."""
     info = PHONES[phone]
     made = ("consonant", *_PLACES[info.place]) if info.place else _vowel_features(info)
     voice = "voiced" if info.voiced else "voiceless"
-    return frozenset((*made, voice, *_MANNERS[info.manner], *_ALSO.get(phone, ())))
+    return frozenset((*made, voice, *_MANNERS[info.manner], *_EXTRA_FEATURES.get(phone, ())))
 
 
 def _vowel_features(info: PhoneInfo) -> tuple[str, ...]:
@@ -59,7 +59,7 @@ def _vowel_features(info: PhoneInfo) -> tuple[str, ...]:
 def articulatory_costs() -> Floats:
     """(codes, codes): one less the Jaccard coefficient of two phones' features. `BLANK` has zeros."""
     costs = np.zeros((CODE_COUNT, CODE_COUNT), np.float32)
-    sets = {CODES[phone]: features(phone) for phone in PHONES}
+    sets = {CODES[phone]: articulatory_features(phone) for phone in PHONES}
     for first, ours in sets.items():
         for second, theirs in sets.items():
             costs[first, second] = 1 - len(ours & theirs) / len(ours | theirs)

@@ -11,7 +11,7 @@ from app.accounts.models import User
 from app.benchmark.results import result_for
 from app.practice import service as attempts
 from app.tables import now
-from engine.accent.trace import said_phones
+from engine.accent.features import spoken_phones
 from tests.support.accent_school import practise, switch_to, trained, volunteers
 from tests.support.accents import TEXTS, trace_of
 from tests.support.classes import make_class
@@ -206,7 +206,7 @@ def test_the_class_set_decides_what_is_between_for_its_learners_only(site, learn
     trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.5)
     with site.school.transactions() as db:
         inside, outside = (traces.in_own_group(db, each.id, result, trace) for each in (pupils[3], learner))
-    assert {phone.between for phone in said_phones(inside) if phone.phone == "R"} == {"L"}
+    assert {phone.between for phone in spoken_phones(inside) if phone.phone == "R"} == {"L"}
     assert outside == result
 
 

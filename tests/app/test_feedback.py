@@ -7,7 +7,7 @@ from app.practice.feedback import read_feedback
 from app.practice.pitch import pitch_path
 from engine import Assessment, Evidence, Insertion, Pause, Phone, Refusal, Scores, Stress, Syllable, Word
 from engine.result import verdict_for
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 
 def syllable(text, score=95, *, phone="AH", heard=None, stress=(False, None), pitch=()):

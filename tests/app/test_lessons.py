@@ -5,7 +5,7 @@ from sqlalchemy import select
 
 from app.lessons import service as lessons
 from app.practice.models import WordTally
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from tests.support.web import SENTENCE, text_of
 
 

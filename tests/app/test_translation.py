@@ -10,7 +10,7 @@ from app.translation.catalogue import FINISHED, PLACEHOLDER, languages, path_of
 from app.translation.extraction import in_python
 from app.translation.updating import update
 from engine.audio.quality import NOISY
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from tests.support.made_up import store_attempt
 from tests.support.web import text_of
 

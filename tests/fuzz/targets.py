@@ -19,7 +19,7 @@ with atheris.instrument_imports(include=["app.spreadsheets", "app.imports", "eng
     from app.settings import Settings
     from app.spreadsheets.table import read_pasted, read_table
     from engine import Limits, Refusal
-    from engine.text.reading import read_text
+    from engine.text.frontend import read_text
 
 LANGUAGES = ("en", "en", "en", "en-GB", "es", "de", "zh", "ar", "zu")
 TEXTS = (

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from app.benchmark.results import result_for
-from engine.accent.fitting import Speaker
-from engine.accent.listener import AccentListener
-from engine.accent.space import STATES, states_of
-from engine.accent.trace import CONSONANT, VOWEL, Token, Trace, said_phones
+from engine.accent.analyser import AccentAnalyser
+from engine.accent.features import CONSONANT, VOWEL, AccentFeatures, PhoneToken, spoken_phones
+from engine.accent.fitting import AccentSpeaker
+from engine.accent.phone_space import STATES, uniform_states
 from engine.acoustic.codes import CODES
 
 TEXTS = (
@@ -23,7 +23,7 @@ _FRAMES_A_PHONE = 6
 
 @cache
 def space():
-    return AccentListener().space
+    return AccentAnalyser().space
 
 
 def _own(name, shape):
@@ -33,7 +33,7 @@ def _own(name, shape):
 
 @cache
 def _phones(text):
-    return [phone.phone for phone in said_phones(result_for(text))]
+    return [phone.phone for phone in spoken_phones(result_for(text))]
 
 
 def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
@@ -44,12 +44,12 @@ def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
     centres, tokens, frames, states = space().centres, [], [], []
     for place, phone in enumerate(_phones(text)):
         expected, other = CODES[phone], CODES[(mistakes or {}).get(phone, phone)]
-        own, others = (code * STATES + states_of(_FRAMES_A_PHONE) for code in (expected, other))
+        own, others = (code * STATES + uniform_states(_FRAMES_A_PHONE) for code in (expected, other))
         frames.append(centres[own] + towards * (centres[others] - centres[own]))
         states.append(own)
         span = place * _FRAMES_A_PHONE, (place + 1) * _FRAMES_A_PHONE
         tokens.append(
-            Token(
+            PhoneToken(
                 expected,
                 other if named else expected,
                 VOWEL,
@@ -64,7 +64,7 @@ def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
     def noise(*shape):
         return rng.normal(size=shape).astype(np.float32)
 
-    return Trace(
+    return AccentFeatures(
         space().version,
         frames + noise(*frames.shape),
         np.concatenate(states),
@@ -76,4 +76,4 @@ def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
 
 def speaker_of(accent, rng, *, texts=TEXTS, sounds_like=None):
     voice = accent if sounds_like is None else sounds_like
-    return Speaker(accent, [(text, trace_of(text, rng, accent=voice)) for text in texts])
+    return AccentSpeaker(accent, [(text, trace_of(text, rng, accent=voice)) for text in texts])

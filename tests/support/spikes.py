@@ -3,13 +3,13 @@
 import numpy as np
 
 from engine.acoustic.codes import BLANK, CODE_COUNT, CODES
-from engine.variants.knowledge import Knowledge
-from engine.variants.likelihood import Excerpt
-from engine.variants.sayings import Saying
-from engine.variants.warping import codes_of
+from engine.variants.ctc_likelihood import WordPosteriors
+from engine.variants.model import VariantModel
+from engine.variants.phone_warping import codes_of
+from engine.variants.word_segment import WordSegment
 from engine.weights import SHIPPED_WEIGHTS
 
-KNOWLEDGE = Knowledge.load(SHIPPED_WEIGHTS)
+KNOWLEDGE = VariantModel.load(SHIPPED_WEIGHTS)
 
 
 def codes(written):
@@ -24,8 +24,8 @@ def excerpt(said, **context):
     chances = np.full((len(frames), CODE_COUNT), 1e-6, np.float32)
     for frame, likely in enumerate(frames):
         chances[frame, likely] = 1 / len(likely)
-    return Excerpt(np.log(chances), **context)
+    return WordPosteriors(np.log(chances), **context)
 
 
 def saying(word, listed, said, *, guessed=False):
-    return Saying.of(word, excerpt(said), [tuple(listed.split())], KNOWLEDGE.rules, guessed=guessed)
+    return WordSegment.of(word, excerpt(said), [tuple(listed.split())], KNOWLEDGE.rules, guessed=guessed)

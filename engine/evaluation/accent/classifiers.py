@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.accent.fitting import Speaker, balanced_accuracy, deal, train
-from engine.accent.kinds import Kind
-from engine.accent.model import Guess
-from engine.accent.speech import Speech
+from engine.accent.fitting import AccentSpeaker, assign_folds, balanced_accuracy, train
+from engine.accent.kinds import ClassifierKind
+from engine.accent.model import AccentPrediction
+from engine.accent.speaker_features import SpeakerFeatures
 from engine.evaluation.figures import Column, Figure, bootstrap_figure, mean
 from engine.training.accent.archive import HALVES, STARTER_ACCENTS
 
@@ -22,8 +22,8 @@ WHOLE_PARAGRAPH = ((slice(None), slice(None)),)
 
 @dataclass(frozen=True)
 class HeldOutPrediction:
-    speaker: Speaker
-    guess: Guess
+    speaker: AccentSpeaker
+    guess: AccentPrediction
 
     @property
     def likeliest(self) -> str:
@@ -31,26 +31,28 @@ class HeldOutPrediction:
 
 
 def cross_validate(
-    speakers: Sequence[Speaker], kinds: Sequence[Kind], splits: Sequence[tuple[slice, slice]]
-) -> Mapping[Kind, list[HeldOutPrediction]]:
+    speakers: Sequence[AccentSpeaker], kinds: Sequence[ClassifierKind], splits: Sequence[tuple[slice, slice]]
+) -> Mapping[ClassifierKind, list[HeldOutPrediction]]:
     """What models say of speakers that they have not met. An unknown accent is wholly in one fold."""
     classes = [[each for each in speakers if each.accent == accent] for accent in STARTER_ACCENTS]
-    folds = deal([*classes, [each for each in speakers if each.accent not in STARTER_ACCENTS]], _FOLDS)
-    trials: dict[Kind, list[HeldOutPrediction]] = {kind: [] for kind in kinds}
+    folds = assign_folds(
+        [*classes, [each for each in speakers if each.accent not in STARTER_ACCENTS]], _FOLDS
+    )
+    trials: dict[ClassifierKind, list[HeldOutPrediction]] = {kind: [] for kind in kinds}
     for learned, tried in splits:
-        teachers = {each: Speaker(each.accent, each.recordings[learned]) for each in speakers}
+        teachers = {each: AccentSpeaker(each.accent, each.recordings[learned]) for each in speakers}
         for fold in range(_FOLDS):
             models = train(
                 [teachers[each] for each in speakers if folds[each] != fold], kinds, STARTER_ACCENTS
             )
             for speaker in (each for each in speakers if folds[each] == fold):
-                speech = Speech([trace for _, trace in speaker.recordings[tried]])
+                speech = SpeakerFeatures([trace for _, trace in speaker.recordings[tried]])
                 for kind, (model, _) in models.items():
                     trials[kind].append(HeldOutPrediction(speaker, model.guess(speech)))
     return trials
 
 
-def accuracy_figure(kind: Kind, trials: Sequence[HeldOutPrediction], data: str) -> Figure:
+def accuracy_figure(kind: ClassifierKind, trials: Sequence[HeldOutPrediction], data: str) -> Figure:
     known = _known_accents(trials)
     truth, guessed = [each.speaker.accent for each in known], [each.likeliest for each in known]
     name = f"Seven accents, balanced accuracy: {kind.label}"
@@ -94,5 +96,5 @@ def _known_accents(trials: Sequence[HeldOutPrediction]) -> list[HeldOutPredictio
     return [each for each in trials if each.speaker.accent in STARTER_ACCENTS]
 
 
-def _speakers(trials: Sequence[HeldOutPrediction]) -> list[Speaker]:
+def _speakers(trials: Sequence[HeldOutPrediction]) -> list[AccentSpeaker]:
     return [each.speaker for each in trials]

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 from numba import njit
 
-from engine.accent.mixture import Mixture, Mixtures
+from engine.accent.features import BROAD_CLASS_COUNT, BROAD_CLASSES, PAUSE, AccentFeatures
+from engine.accent.gmm import DiagonalGmm, GmmBank
 from engine.accent.phone_set import PhoneSet
-from engine.accent.space import STATES
-from engine.accent.trace import CONTEXTS, KINDS, PAUSE, Trace
+from engine.accent.phone_space import STATES
 from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.arrays import Floats, Frames, Integers
 
@@ -25,35 +25,40 @@ class PhoneLoop:
     Silence and the bigram are learned from `traces`.
     """
 
-    def __init__(self, phone_set: PhoneSet, traces: Sequence[Trace]) -> None:
-        self._mixtures = phone_set.mixtures, Mixtures.of([_fit_silence(traces)])
+    def __init__(self, phone_set: PhoneSet, traces: Sequence[AccentFeatures]) -> None:
+        self._mixtures = phone_set.mixtures, GmmBank.of([_fit_silence(traces)])
         self._bigram = _fit_bigram(traces)
         units, before, after = np.indices(phone_set.models.shape).reshape(3, -1)
         codes, counts = phone_set.units[units, 0], phone_set.counts.ravel()
         # A unit's share of its phone in a context, drawn towards its share in all of them.
         overall = np.bincount(units, counts)[units] / np.bincount(codes, counts)[codes]
-        contexts = (codes * CONTEXTS + before) * CONTEXTS + after
+        contexts = (codes * BROAD_CLASS_COUNT + before) * BROAD_CLASS_COUNT + after
         shares = (counts + overall) / (np.bincount(contexts, counts)[contexts] + 1)
-        pauses = np.indices((1, CONTEXTS, CONTEXTS)).reshape(3, -1)
+        pauses = np.indices((1, BROAD_CLASS_COUNT, BROAD_CLASS_COUNT)).reshape(3, -1)
         self._nodes = np.concatenate([np.stack([codes, before, after]), pauses], axis=1).T.copy()
-        self._log_priors = np.log(np.append(shares, np.ones(CONTEXTS**2))).astype(np.float32)
-        quiet = np.full((CONTEXTS**2, STATES), len(phone_set.mixtures.sizes))
+        self._log_priors = np.log(np.append(shares, np.ones(BROAD_CLASS_COUNT**2))).astype(np.float32)
+        quiet = np.full((BROAD_CLASS_COUNT**2, STATES), len(phone_set.mixtures.sizes))
         self._columns = np.concatenate([STATES * phone_set.models.reshape(-1, 1) + np.arange(STATES), quiet])
 
     def recognise(self, frames: Frames) -> list[int]:
         scores = np.concatenate([each.log_likelihoods(frames) for each in self._mixtures], axis=1)
         codes = _token_passing(
-            _ACOUSTIC_WEIGHT * scores, self._nodes, self._columns, self._log_priors, self._bigram, KINDS
+            _ACOUSTIC_WEIGHT * scores,
+            self._nodes,
+            self._columns,
+            self._log_priors,
+            self._bigram,
+            BROAD_CLASSES,
         )
         return [code for code in codes if code != BLANK]
 
 
-def _fit_silence(traces: Sequence[Trace]) -> Mixture:
+def _fit_silence(traces: Sequence[AccentFeatures]) -> DiagonalGmm:
     ends = [np.delete(each.frames, np.s_[each.tokens[0].start : each.tokens[-1].end], 0) for each in traces]
-    return Mixture.fit(np.concatenate(ends)[::4], _SILENCE_COMPONENTS)
+    return DiagonalGmm.fit(np.concatenate(ends)[::4], _SILENCE_COMPONENTS)
 
 
-def _fit_bigram(traces: Sequence[Trace]) -> Floats:
+def _fit_bigram(traces: Sequence[AccentFeatures]) -> Floats:
     counts = np.full((CODE_COUNT, CODE_COUNT), 0.5, np.float32)
     for trace in traces:
         codes = [BLANK]
@@ -73,10 +78,10 @@ def _token_passing(
 
     A link stands for a frame, a phone that ended there and the kind that follows it.
     """
-    per_frame = CODE_COUNT * CONTEXTS
+    per_frame = CODE_COUNT * BROAD_CLASS_COUNT
     totals, links = np.full(columns.shape, _IMPOSSIBLE), np.full(columns.shape, -1)
     earlier = np.full(len(scores) * per_frame, -1)
-    ended = np.full((CODE_COUNT, CONTEXTS), _IMPOSSIBLE)
+    ended = np.full((CODE_COUNT, BROAD_CLASS_COUNT), _IMPOSSIBLE)
     ended[BLANK] = 0
     for frame in range(len(scores)):
         entries, sources = np.full(ended.shape, _IMPOSSIBLE), np.full(ended.shape, -1)
@@ -84,7 +89,9 @@ def _token_passing(
             for code in range(CODE_COUNT):
                 if ended[last, kinds[code]] + bigram[last, code] > entries[code, kinds[last]]:
                     entries[code, kinds[last]] = ended[last, kinds[code]] + bigram[last, code]
-                    sources[code, kinds[last]] = (frame - 1) * per_frame + last * CONTEXTS + kinds[code]
+                    sources[code, kinds[last]] = (
+                        (frame - 1) * per_frame + last * BROAD_CLASS_COUNT + kinds[code]
+                    )
         ended[:] = _IMPOSSIBLE
         for node in range(len(nodes)):
             code, before, after = nodes[node, 0], nodes[node, 1], nodes[node, 2]
@@ -98,10 +105,10 @@ def _token_passing(
                 totals[node, state], links[node, state] = best + scores[frame, columns[node, state]], link
             if totals[node, STATES - 1] > ended[code, after]:
                 ended[code, after] = totals[node, STATES - 1]
-                earlier[frame * per_frame + code * CONTEXTS + after] = links[node, STATES - 1]
-    link = (len(scores) - 1) * per_frame + int(ended[:, PAUSE].argmax()) * CONTEXTS + PAUSE
+                earlier[frame * per_frame + code * BROAD_CLASS_COUNT + after] = links[node, STATES - 1]
+    link = (len(scores) - 1) * per_frame + int(ended[:, PAUSE].argmax()) * BROAD_CLASS_COUNT + PAUSE
     codes = []
     while link >= 0:
-        codes.append(link % per_frame // CONTEXTS)
+        codes.append(link % per_frame // BROAD_CLASS_COUNT)
         link = earlier[link]
     return codes[::-1]

@@ -6,9 +6,9 @@ import numpy as np
 from numba import njit
 from scipy.special import logsumexp
 
+from engine.accent.features import AccentFeatures, PhoneToken
 from engine.accent.phone_set import PhoneSet
-from engine.accent.space import PhoneSpace
-from engine.accent.trace import Token, Trace
+from engine.accent.phone_space import PhoneSpace
 from engine.arrays import Frames, Integers
 from engine.evaluation.accent.phone_loop import PhoneLoop
 from engine.evaluation.figures import Column, Figure, auc, bootstrap_figure, mean
@@ -21,7 +21,7 @@ _ACCENTED_BELOW = 1.5
 def phone_set_figures(
     plain: PhoneSet,
     extended: PhoneSet,
-    learned: Sequence[Trace],
+    learned: Sequence[AccentFeatures],
     readings: Sequence[ScoredUtterance],
     space: PhoneSpace,
     data: str,
@@ -68,7 +68,7 @@ def phone_set_figures(
     )
 
 
-def negative_gop(phone_set: PhoneSet, frames: Frames, token: Token) -> float:
+def negative_gop(phone_set: PhoneSet, frames: Frames, token: PhoneToken) -> float:
     """Goodness of pronunciation, negated: how much better all other units fit than the expected phone."""
     fits = phone_set.fits(frames, token, np.arange(len(phone_set.units)))
     fits += np.log(phone_set.counts.sum(axis=(1, 2)))
@@ -87,7 +87,7 @@ def edit_distance(first: Integers, second: Integers) -> int:
     return int(row[-1])
 
 
-def _phone_errors(loop: PhoneLoop, traces: Sequence[Trace]) -> Column:
+def _phone_errors(loop: PhoneLoop, traces: Sequence[AccentFeatures]) -> Column:
     said = (np.array([token.expected for token in each.tokens], np.int64) for each in traces)
     heard = (np.array(loop.recognise(each.frames), np.int64) for each in traces)
     return np.array(list(map(edit_distance, said, heard)))

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from engine.accent.extension import extend
-from engine.accent.kinds import Kind
-from engine.accent.listener import AccentListener
+from engine.accent.analyser import AccentAnalyser
+from engine.accent.features import AccentFeatures
+from engine.accent.kinds import ClassifierKind
 from engine.accent.model import AccentModel, starter_model
-from engine.accent.space import PhoneSpace
-from engine.accent.speech import Speech
-from engine.accent.trace import Trace
+from engine.accent.phone_set_extension import extend_phone_set
+from engine.accent.phone_space import PhoneSpace
+from engine.accent.speaker_features import SpeakerFeatures
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.errors import ModelError
@@ -35,7 +35,7 @@ _POOLED_SENTENCES = 10
 
 def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
     features = FeatureCache(cache / "features", Encoder(models.encoder(), threads=1))
-    scorer, listener = PhoneScorer(weights), AccentListener(weights)
+    scorer, listener = PhoneScorer(weights), AccentAnalyser(weights)
     space, starter = listener.space, starter_model(weights) or starter_model(SHIPPED_WEIGHTS)
     if starter is None or starter.space != space.version:
         raise ModelError(f"{weights} has no starter accent model for its phone space. Train the accent step.")
@@ -44,7 +44,7 @@ def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: 
     # Batch b are all men and fast readers, so they would be told apart by more than their accent.
     reported = {speaker for speaker, row in rows.items() if row.fields.get("batch") != "b"}
     for name, kinds, splits in (
-        ("trained on the other half", list(Kind), classifiers.ACROSS_HALVES),
+        ("trained on the other half", list(ClassifierKind), classifiers.ACROSS_HALVES),
         ("whole paragraph", [STARTER_KIND], classifiers.WHOLE_PARAGRAPH),
     ):
         data, trials = f"{ARCHIVE}, {name}", classifiers.cross_validate(list(rows), kinds, splits)
@@ -66,7 +66,7 @@ def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: 
     )
     yield from _learner_figures(_pooled_predictions(starter, (each.take for each in test), space))
     learned = [trace for traces in features_by_speaker(train, space).values() for trace in traces]
-    plain, _ = extend([learned], [])
+    plain, _ = extend_phone_set([learned], [])
     yield from phone_set_figures(plain, listener.phone_set, learned, test, space, LEARNER_CORPUS)
 
 
@@ -74,11 +74,11 @@ def _pooled_predictions(
     model: AccentModel, takes: Iterable[Utterance], space: PhoneSpace
 ) -> list[tuple[str, str | None]]:
     """(speaker, accent) for each run of ten sentences."""
-    traces: dict[str, list[Trace]] = {}
+    traces: dict[str, list[AccentFeatures]] = {}
     for take in takes:
         traces.setdefault(take.row.fields["speaker"], []).append(accent_features_of(take, space))
     return [
-        (speaker, model.guess(Speech(own[start : start + _POOLED_SENTENCES])).accent)
+        (speaker, model.guess(SpeakerFeatures(own[start : start + _POOLED_SENTENCES])).accent)
         for speaker, own in traces.items()
         for start in range(0, len(own) - _POOLED_SENTENCES + 1, _POOLED_SENTENCES)
     ]

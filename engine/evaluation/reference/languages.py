@@ -8,9 +8,9 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.probes import is_flagged
@@ -19,7 +19,7 @@ from engine.manifest import Row
 from engine.reference.item import PreparedItem
 from engine.reference.synthetic import GUIDE_VARIANTS
 from engine.reference.timing import Layout
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.training.data.splices import LONG_SYLLABLE_SECONDS, splice
 
 _TEACHERS = 2

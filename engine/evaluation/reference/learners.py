@@ -15,7 +15,7 @@ from engine.reference.item import PreparedItem
 from engine.result import Assessment
 from engine.scoring.dtw.comparer import match_all
 from engine.scoring.report import refused
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 _OMITTED_DISTANCE = 2.0
 

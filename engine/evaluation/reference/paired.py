@@ -19,7 +19,7 @@ from engine.reference.item import PreparedItem
 from engine.reference.synthetic import neural_voices
 from engine.result import Assessment
 from engine.scoring.report import refused
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.text.script import Script
 
 _CACHED_ITEMS = 40

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from engine.audio.clock import FRAME_SECONDS, frame_count
 from engine.audio.recording import Recording
+from engine.audio.timebase import FRAME_SECONDS, frame_count
 from engine.evaluation.figures import Column, Figure, auc, bootstrap_figure, mean
 from engine.evaluation.reference.harness import EvaluationHarness, speaker_of
 from engine.evaluation.reference.teachers import is_native

@@ -10,13 +10,13 @@ from engine.assess import Assessor
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.manifest import Row, assess_row
-from engine.text.dictionary import look_up
-from engine.text.phones import bare
-from engine.text.reading import read_text
+from engine.text.cmu_dictionary import look_up
+from engine.text.frontend import read_text
+from engine.text.phones import strip_stress
 from engine.training.data.swaps import substitution_swaps
-from engine.variants.knowledge import Knowledge
-from engine.variants.likeness import with_likeness
-from engine.variants.warping import codes_of
+from engine.variants.accented_words import label_accented_words
+from engine.variants.model import VariantModel
+from engine.variants.phone_warping import codes_of
 
 _LEARNER_CLIPS = 600
 _TIMED_CLIPS = 40
@@ -31,7 +31,7 @@ def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator
             (index, word, swap)
             for index, word in enumerate(read_text(row.text).words)
             if len(listed := look_up(word.text)) == 1
-            for swap in substitution_swaps(tuple(map(bare, listed[0])))
+            for swap in substitution_swaps(tuple(map(strip_stress, listed[0])))
         ]
         if not swaps:
             continue
@@ -79,7 +79,7 @@ def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Itera
 
 
 def speed_figure(
-    weights: Path, models: ModelFolder, rows: Sequence[Row], knowledge: Knowledge, data: str
+    weights: Path, models: ModelFolder, rows: Sequence[Row], knowledge: VariantModel, data: str
 ) -> Figure:
     """On the readings that the experts marked lowest, which have the most words to search for."""
     assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)
@@ -92,7 +92,7 @@ def speed_figure(
         start = time.thread_time()
         result = assess_row(assessor, row)
         assessed = time.thread_time()
-        with_likeness(result, script, knowledge)
+        label_accented_words(result, script, knowledge)
         search.append(time.thread_time() - assessed)
         whole.append(assessed - start)
         ids.append(row.id)

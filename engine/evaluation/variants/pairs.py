@@ -7,8 +7,8 @@ import numpy as np
 from engine.arrays import Flags, Integers
 from engine.evaluation.figures import Column, Figure, bootstrap_figure, mean
 from engine.training.variants.critical_distance import NEGATIVES_PER_PAIR, DictionaryTable, VariantPairs
-from engine.variants.index import WordIndex
-from engine.variants.warping import PhoneWarp
+from engine.variants.phone_warping import PhoneWarp
+from engine.variants.trie import PronunciationTrie
 
 _FOLD_STARTS = ("f", "k", "p", "u")
 """Babu's folds go by the first letter, which also keeps a word and its endings together."""
@@ -16,7 +16,7 @@ _SEARCHED = 12
 """Enough neighbours that one is not the word itself, or a homophone."""
 
 
-def pair_figures(dictionary: DictionaryTable, index: WordIndex, warp: PhoneWarp) -> Iterator[Figure]:
+def pair_figures(dictionary: DictionaryTable, index: PronunciationTrie, warp: PhoneWarp) -> Iterator[Figure]:
     """Each fold is judged by the δ and γ of the other four. `warp` only finds the near neighbours."""
     pairs = VariantPairs.seeded(dictionary)
     firsts = pairs.rows[:, 0, 0]
@@ -53,7 +53,9 @@ def pair_figures(dictionary: DictionaryTable, index: WordIndex, warp: PhoneWarp)
         )
 
 
-def _nearest_rows(dictionary: DictionaryTable, index: WordIndex, warp: PhoneWarp, rows: Integers) -> Integers:
+def _nearest_rows(
+    dictionary: DictionaryTable, index: PronunciationTrie, warp: PhoneWarp, rows: Integers
+) -> Integers:
     """For each row, that of the nearest word that is no homophone, or -1 where none is in reach."""
     nearest = {}
     for row in np.unique(rows).tolist():

@@ -8,23 +8,23 @@ import numpy as np
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.variants.recognition import corrupt_pronunciation
 from engine.manifest import Row
-from engine.text.amending import headword, is_headword
-from engine.text.lettering import write_syllables
-from engine.text.reading import read_text
+from engine.text.amendments import headword, is_headword
+from engine.text.frontend import read_text
+from engine.text.orthographic_syllables import syllabify_written_word
 from engine.text.script import Pronunciation, Script
-from engine.variants.listening import Listener
-from engine.variants.proposals import Proposal, Vocabulary
-from engine.variants.sayings import stressed_like
-from engine.variants.warping import Codes, codes_of
+from engine.variants.decoder import VariantDecoder
+from engine.variants.phone_warping import PhoneCodes, codes_of
+from engine.variants.proposals import Proposal, TeacherVocabulary
+from engine.variants.word_segment import copy_stress
 
 _NAME = "xqname"
 """A spelling that no dictionary has."""
 _SHORTEST_NAME = 4  # phones
 
 
-def proposal_figures(listener: Listener, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+def proposal_figures(listener: VariantDecoder, rows: Sequence[Row], data: str) -> Iterator[Figure]:
     """Each sentence as it is, and with one of its rarer words made a name whose guess has a wrong phone."""
-    vocabulary, random = Vocabulary.of(listener.knowledge, ()), np.random.default_rng(0)
+    vocabulary, random = TeacherVocabulary.of(listener.knowledge, ()), np.random.default_rng(0)
 
     def proposals(row: Row, script: Script) -> list[Proposal]:
         return vocabulary.propose(list(listener.sayings(row.audio, script).values()))
@@ -62,9 +62,9 @@ def proposal_figures(listener: Listener, rows: Sequence[Row], data: str) -> Iter
         yield bootstrap_figure(name, data, mean, clips, outcomes, unit="percent")
 
 
-def _with_name(script: Script, index: int, guess: Codes) -> Script:
+def _with_name(script: Script, index: int, guess: PhoneCodes) -> Script:
     word = script.words[index]
-    phones = stressed_like(guess, word.pronunciations[0].arpabet)
-    syllables = write_syllables(_NAME, [(_NAME, phones)], is_british=False)
+    phones = copy_stress(guess, word.pronunciations[0].arpabet)
+    syllables = syllabify_written_word(_NAME, [(_NAME, phones)], is_british=False)
     name = replace(word, text=_NAME, pronunciations=(Pronunciation(syllables, guessed=True),))
     return replace(script, words=(*script.words[:index], name, *script.words[index + 1 :]))

@@ -14,14 +14,14 @@ from engine.arrays import Flags
 from engine.errors import Refusal
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.manifest import read_manifest
-from engine.text.dictionary import look_up
-from engine.variants.index import WordIndex
-from engine.variants.knowledge import Knowledge
-from engine.variants.likelihood import Excerpt, Excerpts
-from engine.variants.listening import Listener
-from engine.variants.sayings import Saying, stressed_like
-from engine.variants.selection import MOST_LEARNED, Lexicon, pool_of, select_variants
-from engine.variants.warping import Codes, PhoneWarp, codes_of
+from engine.text.cmu_dictionary import look_up
+from engine.variants.ctc_likelihood import WordPosteriorBatch, WordPosteriors
+from engine.variants.decoder import VariantDecoder
+from engine.variants.mce_selection import MOST_LEARNED, Lexicon, pool_candidates, select_variants
+from engine.variants.model import VariantModel
+from engine.variants.phone_warping import PhoneCodes, PhoneWarp, codes_of
+from engine.variants.trie import PronunciationTrie
+from engine.variants.word_segment import WordSegment, copy_stress
 
 NEIGHBOURS = 1000
 _SEEDS = 3
@@ -32,10 +32,10 @@ _GUESSES, _LEARNED = "the guesses", "variants chosen by least error"
 class IsolatedWord(NamedTuple):
     word: str
     speaker: str
-    excerpt: Excerpt
+    excerpt: WordPosteriors
 
 
-def load_isolated_words(manifest: Path, listener: Listener, cache: Path) -> list[IsolatedWord]:
+def load_isolated_words(manifest: Path, listener: VariantDecoder, cache: Path) -> list[IsolatedWord]:
     """A clip with no speech stays in, as one frame of silence that no lexicon gets right."""
     rows = list(read_manifest(manifest))
     if not cache.is_file():
@@ -48,10 +48,10 @@ def load_isolated_words(manifest: Path, listener: Listener, cache: Path) -> list
         cache.parent.mkdir(parents=True, exist_ok=True)
         np.savez(cache, allow_pickle=False, **heard)
     with np.load(cache) as stored:
-        return [IsolatedWord(row.text, row.fields["speaker"], Excerpt(stored[row.id])) for row in rows]
+        return [IsolatedWord(row.text, row.fields["speaker"], WordPosteriors(stored[row.id])) for row in rows]
 
 
-def corrupt_pronunciation(codes: Codes, taken: Collection[Codes], random: Generator) -> Codes:
+def corrupt_pronunciation(codes: PhoneCodes, taken: Collection[PhoneCodes], random: Generator) -> PhoneCodes:
     """One phone becomes any other vowel or consonant, whatever the rules say. It makes none of `taken`."""
     while True:
         place, other = int(random.integers(len(codes))), int(random.integers(1, CODE_COUNT))
@@ -61,7 +61,10 @@ def corrupt_pronunciation(codes: Codes, taken: Collection[Codes], random: Genera
 
 
 def recognition_figures(
-    train: Sequence[IsolatedWord], test: Sequence[IsolatedWord], index: WordIndex, knowledge: Knowledge
+    train: Sequence[IsolatedWord],
+    test: Sequence[IsolatedWord],
+    index: PronunciationTrie,
+    knowledge: VariantModel,
 ) -> Iterator[Figure]:
     true = {word: list(map(codes_of, look_up(word))) for word in sorted({each.word for each in train})}
     neighbours = _neighbours(true, index, knowledge.warp)
@@ -71,7 +74,9 @@ def recognition_figures(
     for random in map(np.random.default_rng, range(_SEEDS)):
         guesses = {word: [corrupt_pronunciation(listed[0], taken, random)] for word, listed in true.items()}
         sayings = [_decode_word(each, guesses[each.word][0], knowledge) for each in train]
-        pools = {word: pool_of(each.candidates for each in sayings if each.word == word) for word in true}
+        pools = {
+            word: pool_candidates(each.candidates for each in sayings if each.word == word) for word in true
+        }
         for name, lexicon in (
             (_GUESSES, guesses),
             (_LEARNED, select_variants(guesses | neighbours, sayings, pools, guesses=guesses)),
@@ -97,7 +102,7 @@ def recognition_figures(
 
 class _RecognitionTest:
     def __init__(self, spoken: Sequence[IsolatedWord], neighbours: Lexicon) -> None:
-        self._excerpts = Excerpts.of([each.excerpt for each in spoken])
+        self._excerpts = WordPosteriorBatch.of([each.excerpt for each in spoken])
         self._words = np.array([each.word for each in spoken])
         self._neighbours = np.max(
             [self._excerpts.fit(codes) for codes in chain(*neighbours.values())], axis=0
@@ -114,22 +119,24 @@ class _RecognitionTest:
         return errors
 
 
-def _neighbours(true: Lexicon, index: WordIndex, warp: PhoneWarp) -> dict[str, Sequence[Codes]]:
+def _neighbours(true: Lexicon, index: PronunciationTrie, warp: PhoneWarp) -> dict[str, Sequence[PhoneCodes]]:
     """Each word's nearest, then each word's next nearest, and so on, leaving out homophones."""
     found = (index.nearest(listed[0], warp, within=warp.indel, most=NEIGHBOURS) for listed in true.values())
-    own, neighbours = set(chain(*true.values())), dict[str, Sequence[Codes]]()
+    own, neighbours = set(chain(*true.values())), dict[str, Sequence[PhoneCodes]]()
     for near in filter(None, chain(*zip_longest(*found))):
         if len(neighbours) < NEIGHBOURS and near.codes not in own and near.word not in true:
             neighbours.setdefault(near.word, [near.codes])
     return neighbours
 
 
-def _decode_word(spoken: IsolatedWord, guess: Codes, knowledge: Knowledge) -> Saying:
-    return Saying.of(spoken.word, spoken.excerpt, [stressed_like(guess, ())], knowledge.rules, guessed=True)
+def _decode_word(spoken: IsolatedWord, guess: PhoneCodes, knowledge: VariantModel) -> WordSegment:
+    return WordSegment.of(
+        spoken.word, spoken.excerpt, [copy_stress(guess, ())], knowledge.rules, guessed=True
+    )
 
 
-def _most_frequent(sayings: Sequence[Saying]) -> Lexicon:
-    counts = defaultdict[str, Counter[Codes]](Counter)
+def _most_frequent(sayings: Sequence[WordSegment]) -> Lexicon:
+    counts = defaultdict[str, Counter[PhoneCodes]](Counter)
     for saying in sayings:
         counts[saying.word].update(saying.candidates[:1])
     return {word: [codes for codes, _ in found.most_common(MOST_LEARNED)] for word, found in counts.items()}

@@ -13,13 +13,13 @@ from engine.evaluation.variants.proposals import proposal_figures
 from engine.evaluation.variants.recognition import load_isolated_words, recognition_figures
 from engine.manifest import read_manifest
 from engine.training.variants.critical_distance import DictionaryTable
-from engine.variants.index import WordIndex
+from engine.variants.trie import PronunciationTrie
 
 
 def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
     bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     listener, dictionary = listener_of(bench), DictionaryTable.load()
-    index = WordIndex.of(zip(dictionary.words, dictionary.codes, strict=True))
+    index = PronunciationTrie.of(zip(dictionary.words, dictionary.codes, strict=True))
     yield from pair_figures(dictionary, index, listener.knowledge.warp)
 
     folder = cache / "variants" / bench.model_version

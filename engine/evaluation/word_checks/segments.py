@@ -15,12 +15,12 @@ from engine.acoustic.hearing import Hearing
 from engine.acoustic.recogniser import Recogniser
 from engine.acoustic.timing import SILENCE, time_words
 from engine.arrays import Frames
-from engine.audio.clock import frame_count, to_frames
 from engine.audio.recording import Recording, load_recording
+from engine.audio.timebase import frame_count, to_frames
 from engine.errors import Refusal
 from engine.manifest import Row, read_manifest
 from engine.scoring.examples import Saying, WordSpans
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.text.script import WrittenWord
 
 FeatureExtractor: TypeAlias = Callable[[Hearing], Frames]

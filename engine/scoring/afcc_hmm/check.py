@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.acoustic.hearing import Hearing
 from engine.arrays import Frames, Integers
-from engine.audio.cepstra import MEL, Scale
+from engine.audio.cepstra import MEL, FilterbankScale
 from engine.scoring.afcc_hmm.ear import Ear, spectra_from
 from engine.scoring.afcc_hmm.hmm import Hmm
 from engine.scoring.afcc_hmm.search import FEWEST_SPEAKERS, ScaleFinder
@@ -67,7 +67,7 @@ class AfccHmmCheck:
         power = self.features(hearing)
         return [self._score_word(model, power, spans) for spans in words]
 
-    def _fit_word(self, index: int, panel: Panel, scale: Scale) -> Arrays:
+    def _fit_word(self, index: int, panel: Panel, scale: FilterbankScale) -> Arrays:
         word, _ = Drill.of(panel).train(self._ear(scale), self.finder.prior)
         return {
             f"{index}.corners": np.array(scale.corners_hz),
@@ -95,12 +95,12 @@ class AfccHmmCheck:
         )
 
 
-def word_scale(model: Arrays, index: int) -> Scale | None:
+def word_scale(model: Arrays, index: int) -> FilterbankScale | None:
     """The frequency scale of the script's word number `index`, or None if it has no model."""
     if (stored := model.get(f"{index}.corners")) is None:
         return None
     corners = tuple(stored.tolist())
-    return MEL if np.abs(stored - MEL.corners_hz).max() < 0.01 else Scale("adaptive", corners)
+    return MEL if np.abs(stored - MEL.corners_hz).max() < 0.01 else FilterbankScale("adaptive", corners)
 
 
 def _phones_by_syllable(spans: WordSpans) -> Integers:

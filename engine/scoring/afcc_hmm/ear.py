@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Floats
-from engine.audio.cepstra import Scale, cepstra
+from engine.audio.cepstra import FilterbankScale, cepstra
 
 
 def spectra_from(decibels: NDArray[np.int8]) -> Floats:
@@ -18,12 +18,12 @@ def spectra_from(decibels: NDArray[np.int8]) -> Floats:
 class Ear:
     """`whitening` makes the cepstra of one phone vary by 1 in every direction. `phones` are their means."""
 
-    scale: Scale
+    scale: FilterbankScale
     whitening: Floats
     phones: Floats
 
     @classmethod
-    def of(cls, scale: Scale, spectra: Floats) -> "Ear":
+    def of(cls, scale: FilterbankScale, spectra: Floats) -> "Ear":
         """`spectra` is (phones, samples, bins). Kept as power, they serve a scale that nobody foresaw."""
         samples = cepstra(scale.bands(spectra))
         means = samples.mean(axis=1)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from engine.arrays import Flags, Floats
-from engine.audio.cepstra import MEL, NYQUIST_HZ, Scale
+from engine.audio.cepstra import MEL, NYQUIST_HZ, FilterbankScale
 from engine.scoring.afcc_hmm.ear import Ear
 from engine.scoring.afcc_hmm.word import Drill
 from engine.scoring.examples import Panel
@@ -71,20 +71,20 @@ class ScaleFinder:
     spectra: Floats
     prior: Prior
 
-    def best(self, panel: Panel) -> Scale:
+    def best(self, panel: Panel) -> FilterbankScale:
         """The adaptive scale on which the panel's own real sayings are told apart best."""
-        drill, start = Drill.of(panel), Scale.through(*_START).warp(_EVEN_HZ)
+        drill, start = Drill.of(panel), FilterbankScale.through(*_START).warp(_EVEN_HZ)
 
         def rate(x: float, y: float) -> float:
-            scale = Scale.through(x, y)
+            scale = FilterbankScale.through(x, y)
             _, scores = drill.train(Ear.of(scale, self.spectra), self.prior)
             known = panel.real & np.isfinite(scores)
             straying = float(np.mean((scale.warp(_EVEN_HZ) - start) ** 2))
             return separation(scores[known], panel.good[known]) - _COST_OF_STRAYING * straying
 
-        return Scale.through(*n_step_search(rate))
+        return FilterbankScale.through(*n_step_search(rate))
 
-    def proven(self, panel: Panel) -> Scale:
+    def proven(self, panel: Panel) -> FilterbankScale:
         """The best scale for half of the people, if it beats mel on the other half. Otherwise mel."""
         if not can_search(panel):
             return MEL
@@ -92,7 +92,7 @@ class ScaleFinder:
         seen, judges = panel.only(~unseen), panel.only(unseen & panel.real)
         drill, adaptive = Drill.of(seen), self.best(seen)
 
-        def rate(scale: Scale) -> float:
+        def rate(scale: FilterbankScale) -> float:
             model, _ = drill.train(Ear.of(scale, self.spectra), self.prior)
             return separation(model.scores(judges.sayings), judges.good)
 

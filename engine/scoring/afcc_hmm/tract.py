@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Floats, Frames, Samples
-from engine.audio.cepstra import BINS, levelled_power
+from engine.audio.cepstra import BINS, normalised_power_spectrum
 from engine.scoring.afcc_hmm.ear import Ear
 
 _LOG_FACTORS = np.linspace(-0.21, 0.35, 9)
@@ -28,7 +28,7 @@ class TractNormaliser:
 
     def power(self, samples: Samples) -> Frames:
         """The levelled power spectra, (frames, bins), as an adult of the usual size would have made them."""
-        power = levelled_power(samples)
+        power = normalised_power_spectrum(samples)
         normalised: Frames = power @ self._warps[self._likeliest(power)]
         return normalised
 

@@ -8,7 +8,7 @@ from engine.arrays import Floats
 from engine.result import FAIR_FROM
 from engine.scoring.dtw.features import Match
 from engine.text.script import Script
-from engine.text.spaceless import CHINESE
+from engine.text.unspaced_scripts import CHINESE
 
 _FEWEST_VOICED_FRAMES = 6
 _POINTS = 7

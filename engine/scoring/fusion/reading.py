@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.arrays import Floats
-from engine.audio.clock import to_frames
+from engine.audio.timebase import to_frames
 from engine.scoring.dtw.features import Match
 from engine.scoring.judgement import Extra
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from engine.accent.fitting import Speaker
-from engine.accent.space import PhoneSpace
-from engine.audio.clock import SAMPLE_RATE
+from engine.accent.fitting import AccentSpeaker
+from engine.accent.phone_space import PhoneSpace
 from engine.audio.decode import decode
 from engine.audio.recording import recording_from
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.manifest import Row
 from engine.result import Seconds
@@ -38,7 +38,7 @@ def archive_rows(corpora: Path) -> list[Row]:
 
 def archive_speakers(
     rows: Sequence[Row], features: FeatureCache, scorer: PhoneScorer, space: PhoneSpace
-) -> dict[Speaker, Row]:
+) -> dict[AccentSpeaker, Row]:
     logger.info("Listening to %s", ARCHIVE)
     speakers = {}
     for row in rows:
@@ -50,7 +50,7 @@ def archive_speakers(
         except Refusal as refusal:
             logger.warning("Leaving out %s: %s", row.id, refusal)
         else:
-            speakers[Speaker(row.fields["l1"], clips)] = row
+            speakers[AccentSpeaker(row.fields["l1"], clips)] = row
     return speakers
 
 

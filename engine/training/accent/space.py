@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import eigh
 
-from engine.accent.space import DIMENSIONS, LAYERS, STATES, PhoneSpace, joined_layers, states_of
-from engine.accent.trace import tokens_of
+from engine.accent.features import phone_tokens
+from engine.accent.phone_space import DIMENSIONS, LAYERS, STATES, PhoneSpace, stack_layers, uniform_states
 from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.acoustic.encoder import WIDTH
 from engine.arrays import Integers
@@ -22,7 +22,7 @@ def fit_phone_space(readings: Iterable[ScoredUtterance]) -> PhoneSpace:
     classes, features = CODE_COUNT * STATES, len(LAYERS) * WIDTH
     counts, sums, scatter = np.zeros(classes), np.zeros((classes, features)), np.zeros((features, features))
     for reading in readings:
-        frames = joined_layers(reading.take.encoding())
+        frames = stack_layers(reading.take.encoding())
         labels = _state_labels(reading, len(frames))
         frames, members = (
             frames[labels != _UNUSED],
@@ -53,7 +53,7 @@ def fit_phone_space(readings: Iterable[ScoredUtterance]) -> PhoneSpace:
 
 def _state_labels(reading: ScoredUtterance, frames: int) -> Integers:
     """Each frame's state. What lies between the words is silence only in a reading with no extra speech."""
-    tokens = [token for _, token in tokens_of(reading.result, 0.0)]
+    tokens = [token for _, token in phone_tokens(reading.result, 0.0)]
     labels = np.full(frames, _UNUSED)
     if not reading.result.insertions:
         labels[: tokens[0].start], labels[tokens[-1].end :] = BLANK * STATES, BLANK * STATES + 2
@@ -61,5 +61,7 @@ def _state_labels(reading: ScoredUtterance, frames: int) -> Integers:
             labels[earlier.end : later.start] = BLANK * STATES + 1
     for token in tokens:
         if not token.doubted and token.end > token.start:
-            labels[token.start : token.end] = token.expected * STATES + states_of(token.end - token.start)
+            labels[token.start : token.end] = token.expected * STATES + uniform_states(
+                token.end - token.start
+            )
     return labels

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.accent.extension import confident_confusions, extend, with_leanings
+from engine.accent.analyser import SOUNDS_FILE
+from engine.accent.features import AccentFeatures
 from engine.accent.fitting import train
-from engine.accent.kinds import Kind
-from engine.accent.listener import SOUNDS_FILE
+from engine.accent.kinds import ClassifierKind
 from engine.accent.model import STARTER_FILE
 from engine.accent.phone_set import PhoneSet
-from engine.accent.space import PhoneSpace
-from engine.accent.trace import Trace
+from engine.accent.phone_set_extension import confident_confusions, extend_phone_set, relabel_near_phones
+from engine.accent.phone_space import PhoneSpace
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.scoring.dtw.stored import flatten
@@ -24,7 +24,7 @@ from engine.training.accent.utterances import encode_rows, features_by_speaker, 
 from engine.training.data.corpora import LEARNER_CORPUS, read_valid_rows
 from engine.training.data.utterances import FeatureCache
 
-STARTER_KIND = Kind.ENCODER
+STARTER_KIND = ClassifierKind.ENCODER
 
 _NATIVE_CORPUS = "librispeech"
 _LDA_STRIDE = 4
@@ -68,6 +68,6 @@ def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Pa
     (weights / STARTER_FILE).write_bytes(model.to_bytes())
 
 
-def starter_phone_set(speakers: Sequence[Sequence[Trace]], space: PhoneSpace) -> PhoneSet:
-    heard = [[with_leanings(trace, space) for trace in traces] for traces in speakers]
-    return extend(heard, confident_confusions(heard))[0]
+def starter_phone_set(speakers: Sequence[Sequence[AccentFeatures]], space: PhoneSpace) -> PhoneSet:
+    heard = [[relabel_near_phones(trace, space) for trace in traces] for traces in speakers]
+    return extend_phone_set(heard, confident_confusions(heard))[0]

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from engine.accent.space import PhoneSpace
-from engine.accent.trace import Trace
+from engine.accent.features import AccentFeatures
+from engine.accent.phone_space import PhoneSpace
 from engine.acoustic.hearing import Hearing, Voice
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.recording import Recording, load_recording
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.manifest import Row
 from engine.result import Assessment
@@ -30,7 +30,7 @@ class ScoredUtterance:
     def speaker(self) -> str:
         return str(self.take.row.fields["speaker"])
 
-    def trace(self, space: PhoneSpace) -> Trace:
+    def trace(self, space: PhoneSpace) -> AccentFeatures:
         return accent_features_of(self.take, space).with_tokens(self.result, 0.0)
 
 
@@ -59,12 +59,14 @@ def score_utterance(take: Utterance, scorer: PhoneScorer) -> Assessment:
     return report(scorer.judge(hearing, script), script, recording, hearing.voice, "")
 
 
-def accent_features_of(take: Utterance, space: PhoneSpace) -> Trace:
-    return Trace.of(take.samples(), take.encoding(), space)
+def accent_features_of(take: Utterance, space: PhoneSpace) -> AccentFeatures:
+    return AccentFeatures.of(take.samples(), take.encoding(), space)
 
 
-def features_by_speaker(readings: Iterable[ScoredUtterance], space: PhoneSpace) -> dict[str, list[Trace]]:
-    traces: dict[str, list[Trace]] = {}
+def features_by_speaker(
+    readings: Iterable[ScoredUtterance], space: PhoneSpace
+) -> dict[str, list[AccentFeatures]]:
+    traces: dict[str, list[AccentFeatures]] = {}
     for reading in readings:
         traces.setdefault(reading.speaker, []).append(reading.trace(space))
     return traces

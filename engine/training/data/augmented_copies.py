@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.audio.augmentation import change_speed, random_channel
-from engine.audio.clock import FRAME_SAMPLES, frame_count
+from engine.audio.timebase import FRAME_SAMPLES, frame_count
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.utterances import FeatureCache, Utterance
 

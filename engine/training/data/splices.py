@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Samples
-from engine.audio.clock import SAMPLE_RATE
+from engine.audio.timebase import SAMPLE_RATE
 
 LONG_SYLLABLE_SECONDS = 0.2
 _FADE = np.linspace(0, 1, SAMPLE_RATE // 200, dtype=np.float32)

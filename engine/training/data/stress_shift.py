@@ -8,7 +8,7 @@ import parselmouth
 from parselmouth.praat import call, run
 
 from engine.arrays import Samples
-from engine.audio.clock import SAMPLE_RATE
+from engine.audio.timebase import SAMPLE_RATE
 from engine.result import Seconds
 
 _RAMP: Seconds = 0.008

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
-from engine.text.dictionary import entries
+from engine.text.cmu_dictionary import entries
 from engine.text.phones import ARPABET, CONFUSED_PAIRS, VOWELS
 
 _CONFUSED = {frozenset(pair) for pair in CONFUSED_PAIRS}

@@ -16,8 +16,8 @@ from engine.downloads import ModelFolder
 from engine.errors import Refusal
 from engine.manifest import Row
 from engine.reference.voices import espeak_voices, synthesise_many, voices_for
-from engine.text.dictionary import look_up
-from engine.text.phones import bare
+from engine.text.cmu_dictionary import look_up
+from engine.text.phones import strip_stress
 from engine.training.data.corpora import SYNTHETIC_CORPUS
 from engine.training.data.swaps import substitution_swaps
 from engine.training.data.utterances import FeatureCache, Utterance
@@ -34,7 +34,7 @@ def synthetic_utterances(
     written = {word for take in takes for word in take.row.text.lower().split()}
     sounds = {word: look_up(word) for word in sorted(written) if word.isalpha()}
     vocabulary = {
-        word: tuple(map(bare, readings[0])) for word, readings in sounds.items() if len(readings) == 1
+        word: tuple(map(strip_stress, readings[0])) for word, readings in sounds.items() if len(readings) == 1
     }
     # Short words are the hardest to hear, and those with a near neighbour the most used in drills.
     short = np.array([1 / max(len(phones), 3) ** 2 for phones in vocabulary.values()])

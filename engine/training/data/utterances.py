@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.acoustic.encoder import ENCODER_FILE, LAYERS, Encoder, Encoding
+from engine.acoustic.encoder import LAYERS, Encoder, Encoding
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
+from engine.downloads.catalogue import ENCODER_FILE
 from engine.errors import Refusal, SayableError
 from engine.manifest import Row, read_manifest
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.text.script import Script
 from engine.training.data.corpora import LEARNER_CORPUS, TRAINING_CORPORA
 

@@ -10,7 +10,7 @@ import onnx
 import torch
 from torch import Tensor, nn
 
-from engine.acoustic.encoder_graph import quantise
+from engine.downloads.encoder_graph import quantise
 
 _MASK_POOL = 1 << 24
 

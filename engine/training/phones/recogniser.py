@@ -16,7 +16,7 @@ from engine.acoustic.codes import CODE_COUNT, FORGIVEN, to_codes
 from engine.acoustic.encoder import WIDTH
 from engine.acoustic.recogniser import INPUT_LAYERS, RECOGNISER_FILE
 from engine.acoustic.timing import SILENCE
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.utterances import Utterance
 from engine.training.phones.networks import PooledDropout, export_onnx, fast_dtype, make_optimiser_step

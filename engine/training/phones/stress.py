@@ -15,7 +15,7 @@ from engine.acoustic.codes import IS_VOWEL
 from engine.acoustic.hearing import Hearing
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Frames, Integers, Samples
-from engine.audio.clock import to_seconds
+from engine.audio.timebase import to_seconds
 from engine.scoring.stress import STRESS_FILE, stress_features
 from engine.text.script import Script
 from engine.training.data.stress_shift import StressShift, shift_stress

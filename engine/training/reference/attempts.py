@@ -13,8 +13,8 @@ from engine.acoustic.codes import to_codes
 from engine.acoustic.hearing import Hearing, Voice
 from engine.arrays import Floats
 from engine.audio.augmentation import change_speed, random_channel
-from engine.audio.clock import FRAME_SAMPLES, to_frames
 from engine.audio.recording import PEAK
+from engine.audio.timebase import FRAME_SAMPLES, to_frames
 from engine.reference.timing import Layout
 from engine.training.data.corpora import seeded_subset
 from engine.training.data.flat_start import PhoneSegmentation

@@ -9,9 +9,9 @@ import numpy as np
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.arrays import Floats
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import AudioSource
 from engine.audio.recording import Recording
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.reference.locating import PhoneJudge
 from engine.reference.preparation import Preparer

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from engine.arrays import Flags, Floats, Integers
-from engine.text.dictionary import entries
-from engine.variants.warping import Codes, PhoneWarp, codes_of
+from engine.text.cmu_dictionary import entries
+from engine.variants.phone_warping import PhoneCodes, PhoneWarp, codes_of
 
 NEGATIVES_PER_PAIR = 50
 _VOWEL_WEIGHTS = (0.6, 0.7, 0.8, 0.9, 1.0)
@@ -23,7 +23,7 @@ class DictionaryTable:
     """CMUdict's words in letters, with a row for each pronunciation that differs in more than stress."""
 
     words: list[str]
-    codes: list[Codes]
+    codes: list[PhoneCodes]
 
     @classmethod
     def load(cls) -> Self:

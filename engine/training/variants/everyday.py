@@ -5,10 +5,10 @@ import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
+from engine.text.connected_speech import PhoneticContext, american_variants
 from engine.text.lexicon import is_listed, pronounce
 from engine.text.phones import nuclei
-from engine.text.variants import Neighbours, american
-from engine.variants.warping import Codes, codes_of
+from engine.variants.phone_warping import PhoneCodes, codes_of
 
 _SUFFIXES = {
     "plain": (),
@@ -33,10 +33,11 @@ def everyday_words() -> list[str]:
     return [word for word in words if is_listed(word.lower()) and word not in _EXCLUDED]
 
 
-def everyday_entries() -> Iterator[tuple[str, Codes]]:
+def everyday_entries() -> Iterator[tuple[str, PhoneCodes]]:
     """Each word as it is said alone, its first pronunciation before any other word's second."""
     forms = {
-        word: american(word.lower(), pronounce(word.lower())[0], Neighbours()) for word in everyday_words()
+        word: american_variants(word.lower(), pronounce(word.lower())[0], PhoneticContext())
+        for word in everyday_words()
     }
     yield from ((word, codes_of(listed[0])) for word, listed in forms.items())
     for word, listed in forms.items():

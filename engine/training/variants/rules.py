@@ -8,9 +8,9 @@ from sklearn.cluster import KMeans
 from engine.acoustic.codes import BLANK, CODE_COUNT, to_codes
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Flags, Floats
-from engine.text.guessing import guess
+from engine.text.g2p import predict_phones
 from engine.training.variants.critical_distance import DictionaryTable
-from engine.variants.warping import codes_of, pair_phones
+from engine.variants.phone_warping import codes_of, pair_phones
 
 # Ge 2013, table 4.4.
 _LINGUISTIC_CLUSTERS = (
@@ -41,7 +41,7 @@ def _g2p_corrections(dictionary: DictionaryTable) -> Floats:
     counts = np.eye(CODE_COUNT, dtype=np.float32)
     words = [word for word in dictionary.rows_of if word.isalpha()]
     for word in words[:: max(len(words) // _G2P_WORDS, 1)]:
-        guessed = codes_of(guess(word))
+        guessed = codes_of(predict_phones(word))
         counts[BLANK, BLANK] += len(guessed) + 1
         for ours, theirs in pair_phones(guessed, dictionary.codes[dictionary.rows_of[word][0]]):
             counts[ours, theirs] += 1

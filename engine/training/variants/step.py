@@ -13,8 +13,8 @@ from engine.manifest import Row, read_manifest
 from engine.training.variants.critical_distance import DictionaryTable, VariantPairs
 from engine.training.variants.everyday import everyday_entries
 from engine.training.variants.rules import substitution_rules
-from engine.variants.index import WordIndex
-from engine.variants.knowledge import Knowledge
+from engine.variants.model import VariantModel
+from engine.variants.trie import PronunciationTrie
 
 logger = logging.getLogger(__name__)
 
@@ -28,9 +28,9 @@ def train_variants(corpora: Path, weights: Path, *, models: ModelFolder) -> None
     dictionary = DictionaryTable.load()
     rows = list(read_manifest(corpora / "librispeech" / "train.jsonl"))
     speech = _posteriorgrams(rows[:: max(len(rows) // _CLIPS, 1)], weights, models)
-    Knowledge(
+    VariantModel(
         warp=VariantPairs.seeded(dictionary).fit(),
-        everyday=WordIndex.of(everyday_entries()),
+        everyday=PronunciationTrie.of(everyday_entries()),
         rules=substitution_rules(dictionary, speech),
     ).save(weights)
 

@@ -13,9 +13,9 @@ from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.arrays import Samples
 from engine.audio.augmentation import change_speed, random_channel
-from engine.audio.clock import SAMPLE_RATE
 from engine.audio.decode import AudioSource
 from engine.audio.recording import PEAK, Recording, recording_from
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.reference.preparation import Preparer
 from engine.reference.synthetic import neural_voices

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from engine.acoustic.timing import SILENCE
 from engine.arrays import Frames, Integers
-from engine.audio.cepstra import MEL, levelled_power
+from engine.audio.cepstra import MEL, normalised_power_spectrum
 from engine.scoring.afcc_hmm.ear import Ear, spectra_from
 from engine.scoring.afcc_hmm.tract import TractNormaliser
 from engine.training.data.flat_start import PhoneSegmentation
@@ -26,7 +26,7 @@ def phone_spectra(
     chosen = [readers[index] for index in rng.permutation(len(readers))[:_UTTERANCES]]
     codes = np.concatenate([said.frame_values(said.words, SILENCE) for _, said in chosen])
     as_spoken = _sample_spectra(
-        np.concatenate([levelled_power(take.samples()) for take, _ in chosen]), codes, rng
+        np.concatenate([normalised_power_spectrum(take.samples()) for take, _ in chosen]), codes, rng
     )
     tract = TractNormaliser(Ear.of(MEL, spectra_from(as_spoken)))
     return _sample_spectra(np.concatenate([tract.power(take.samples()) for take, _ in chosen]), codes, rng)

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import softmax
 
-from engine.accent.calibration import Calibration
-from engine.accent.fitting import Speaker, deal, train
-from engine.accent.kinds import Kind
+from engine.accent.calibration import ScoreCalibration
+from engine.accent.fitting import AccentSpeaker, assign_folds, train
+from engine.accent.kinds import ClassifierKind
 from engine.accent.model import AccentModel
-from engine.accent.speech import Speech
+from engine.accent.speaker_features import SpeakerFeatures
 from engine.errors import ModelError, SayableError
 from tests.support.accents import TEXTS, speaker_of, trace_of
 
@@ -28,16 +28,18 @@ def speech_of(accent, texts=TEXTS):
 
 @pytest.fixture(scope="module")
 def every_kind():
-    return train(speakers_of(dict.fromkeys(KNOWN, 5), texts=[TEXTS[0]] * 2), list(Kind))
+    return train(speakers_of(dict.fromkeys(KNOWN, 5), texts=[TEXTS[0]] * 2), list(ClassifierKind))
 
 
 @pytest.fixture(scope="module")
 def model():
     others = {f"other {number}": 1 for number in range(12)}
-    return train(speakers_of(dict.fromkeys(KNOWN, 12) | others), [Kind.ENCODER])[Kind.ENCODER][0]
+    return train(speakers_of(dict.fromkeys(KNOWN, 12) | others), [ClassifierKind.ENCODER])[
+        ClassifierKind.ENCODER
+    ][0]
 
 
-@pytest.mark.parametrize("kind", Kind)
+@pytest.mark.parametrize("kind", ClassifierKind)
 def test_each_classifier_tells_new_speakers_apart_after_a_trip_through_its_file(every_kind, kind):
     trained, validation = every_kind[kind]
     stored = AccentModel.from_bytes(trained.to_bytes())
@@ -60,7 +62,7 @@ def test_it_is_unsure_of_little_speech_and_of_an_accent_that_it_does_not_know(mo
 
 def test_labels_that_mean_nothing_validate_at_chance():
     speakers = speakers_of(dict.fromkeys(KNOWN, 20), sounds_like="one accent")
-    _, validation = train(speakers, [Kind.ENCODER])[Kind.ENCODER]
+    _, validation = train(speakers, [ClassifierKind.ENCODER])[ClassifierKind.ENCODER]
     assert validation.balanced_accuracy < 0.7
     assert validation.answered < 0.2
 
@@ -68,18 +70,18 @@ def test_labels_that_mean_nothing_validate_at_chance():
 def test_a_difference_that_holds_for_one_text_only_does_not_validate_as_an_accent():
     rng = np.random.default_rng(0)
     speakers = [
-        Speaker(accent, [(text, trace_of(text, rng, accent=accent + text)) for text in TEXTS[:2]])
+        AccentSpeaker(accent, [(text, trace_of(text, rng, accent=accent + text)) for text in TEXTS[:2]])
         for accent in ("a", "b", "c", "d", "e")
         for _ in range(5)
     ]
-    _, validation = train(speakers, [Kind.ENCODER])[Kind.ENCODER]
+    _, validation = train(speakers, [ClassifierKind.ENCODER])[ClassifierKind.ENCODER]
     assert validation.texts_apart
     assert validation.balanced_accuracy < 0.65
 
 
 def test_too_few_speakers_are_counted_in_the_error():
     with pytest.raises(SayableError, match="Polish 6, Tamil 4"):
-        train(speakers_of({"polish": 6, "tamil": 4}), [Kind.ENCODER])
+        train(speakers_of({"polish": 6, "tamil": 4}), [ClassifierKind.ENCODER])
 
 
 def test_calibration_recovers_the_probabilities_that_made_the_labels():
@@ -87,7 +89,7 @@ def test_calibration_recovers_the_probabilities_that_made_the_labels():
     logits = 2 * rng.normal(size=(3000, 3))
     labels = (logits + rng.gumbel(size=logits.shape)).argmax(axis=1)
     scores, seconds = np.stack([40 * logits, rng.normal(size=logits.shape)], axis=1), np.full(3000, 20.0)
-    found = Calibration.fit(scores, seconds, labels, has_unknown=False)
+    found = ScoreCalibration.fit(scores, seconds, labels, has_unknown=False)
     assert np.abs(found.probabilities(scores, seconds) - softmax(logits, axis=1)).mean() < 0.02
     assert found.probabilities(scores[0], 2.0).max() < found.probabilities(scores[0], 20.0).max()
 
@@ -96,9 +98,9 @@ def test_calibration_recovers_the_probabilities_that_made_the_labels():
     st.lists(st.integers(1, 12), min_size=1, max_size=4), st.lists(st.integers(1, 4), min_size=5, max_size=9)
 )
 def test_folds_share_out_each_known_accent_and_keep_each_unknown_one_whole(known, unknown):
-    classes = [[Speaker(f"known {place}", []) for _ in range(size)] for place, size in enumerate(known)]
-    others = [Speaker(f"other {place}", []) for place, size in enumerate(unknown) for _ in range(size)]
-    dealt = deal([*classes, others], 5)
+    classes = [[AccentSpeaker(f"known {place}", []) for _ in range(size)] for place, size in enumerate(known)]
+    others = [AccentSpeaker(f"other {place}", []) for place, size in enumerate(unknown) for _ in range(size)]
+    dealt = assign_folds([*classes, others], 5)
     for own in classes:
         sizes = Counter(dealt[each] for each in own)
         assert max(sizes.values()) - min(sizes[fold] for fold in range(5)) <= 1
@@ -108,7 +110,7 @@ def test_folds_share_out_each_known_accent_and_keep_each_unknown_one_whole(known
 def test_pooling_weighs_each_recording_by_its_speech():
     rng = np.random.default_rng(0)
     short, long = trace_of("Hi", rng, accent="a"), trace_of("Hi hi hi", rng, accent="b")
-    assert Speech([short, long]).departure == pytest.approx(
+    assert SpeakerFeatures([short, long]).departure == pytest.approx(
         (short.departure + 3 * long.departure) / 4, abs=1e-6
     )
 

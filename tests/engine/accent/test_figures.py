@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.accent.fitting import Speaker
-from engine.accent.kinds import Kind
+from engine.accent.fitting import AccentSpeaker
+from engine.accent.kinds import ClassifierKind
 from engine.accent.model import STARTER_FILE, starter_model
 from engine.evaluation.accent.classifiers import (
     ACROSS_HALVES,
@@ -35,7 +35,7 @@ def test_only_an_accent_that_holds_across_the_halves_counts(by_half, low, high):
     rng = np.random.default_rng(0)
     halves = [(half, " ".join(TEXTS[2 * half : 2 * half + 2] * 2)) for half in (0, 1)]
     speakers = [
-        Speaker(
+        AccentSpeaker(
             accent,
             [
                 (text, trace_of(text, rng, accent=accent + str(half) * by_half))
@@ -46,8 +46,8 @@ def test_only_an_accent_that_holds_across_the_halves_counts(by_half, low, high):
         for accent in STARTER_ACCENTS
         for _ in range(7)
     ]
-    trials = cross_validate(speakers, [Kind.ENCODER], ACROSS_HALVES[:1])[Kind.ENCODER]
-    figure = accuracy_figure(Kind.ENCODER, trials, "")
+    trials = cross_validate(speakers, [ClassifierKind.ENCODER], ACROSS_HALVES[:1])[ClassifierKind.ENCODER]
+    figure = accuracy_figure(ClassifierKind.ENCODER, trials, "")
     assert low <= figure.value <= high
     assert figure.count == len(speakers)
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from app.benchmark.results import result_for
-from engine.accent.extension import confident_confusions, extend, with_leanings
-from engine.accent.listener import heard_in_group
+from engine.accent.analyser import apply_group_phone_set
+from engine.accent.features import AccentFeatures, spoken_phones
 from engine.accent.phone_set import PhoneSet
-from engine.accent.trace import Trace, said_phones
+from engine.accent.phone_set_extension import confident_confusions, extend_phone_set, relabel_near_phones
 from engine.acoustic.codes import BLANK, CODES
 from tests.support.accents import TEXTS, space, trace_of
 
@@ -26,7 +26,7 @@ def group_of(*, right=4, wrong=4, mistakes=R_TO_L, **how):
 
 @pytest.fixture(scope="module")
 def half_way():
-    return extend(group_of(towards=0.5), [(R, L)])[0]
+    return extend_phone_set(group_of(towards=0.5), [(R, L)])[0]
 
 
 @pytest.mark.parametrize(
@@ -34,16 +34,16 @@ def half_way():
 )
 def test_a_confusion_is_told_by_where_its_sayings_lie(right, towards, kind):
     speakers = group_of(right=right, towards=towards)
-    _, (found,) = extend(speakers, confident_confusions(speakers))
+    _, (found,) = extend_phone_set(speakers, confident_confusions(speakers))
     assert (found.phone, found.heard, found.kind, found.speakers) == ("R", "L", kind, 4)
     assert found.said == 2 * found.times
 
 
 def test_two_phones_that_everyone_says_alike_are_one_sound():
     speakers = group_of(right=0) + group_of(right=0, named=False)
-    _, (found,) = extend(speakers, [(R, L)])
+    _, (found,) = extend_phone_set(speakers, [(R, L)])
     assert found.kind == "merged"
-    assert found.distance < extend(group_of(), [(R, L)])[1][0].distance
+    assert found.distance < extend_phone_set(group_of(), [(R, L)])[1][0].distance
 
 
 def test_a_rare_confusion_and_a_dropped_sound_get_no_phone():
@@ -54,32 +54,35 @@ def test_a_rare_confusion_and_a_dropped_sound_get_no_phone():
 
 def test_a_phone_that_is_heard_in_place_of_another_but_always_dropped_itself_is_passed_over():
     speakers = group_of(right=0, mistakes={"R": "L", "L": ""})
-    assert extend(speakers, confident_confusions(speakers))[1] == []
+    assert extend_phone_set(speakers, confident_confusions(speakers))[1] == []
 
 
 def test_a_doubted_phone_that_the_scorer_did_not_name_is_named_by_its_frames():
     trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.8, named=False)
-    named = with_leanings(trace, space()).tokens
+    named = relabel_near_phones(trace, space()).tokens
     assert {(each.expected, each.heard) for each in named if each.heard != each.expected} == {(R, L)}
 
 
 @pytest.mark.parametrize("other", ["K", ""])
 def test_a_doubted_phone_does_not_lean_to_a_far_phone_or_to_silence(other):
     trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes={"R": other}, named=False)
-    assert with_leanings(trace, space()).tokens == trace.tokens
+    assert relabel_near_phones(trace, space()).tokens == trace.tokens
 
 
 def test_a_mixture_grows_with_its_data(half_way):
-    assert half_way.mixtures.sizes.max() < extend(group_of(right=24, wrong=0), [])[0].mixtures.sizes.max()
+    assert (
+        half_way.mixtures.sizes.max()
+        < extend_phone_set(group_of(right=24, wrong=0), [])[0].mixtures.sizes.max()
+    )
 
 
 @pytest.mark.parametrize(("towards", "between"), [(0.0, None), (0.5, "L"), (1.0, None)])
 def test_only_a_sound_half_way_is_called_between_and_no_score_changes(half_way, towards, between):
     result = result_for(TEXTS[0], mistakes=R_TO_L)
     trace = trace_of(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=towards)
-    marked = heard_in_group(result, trace, PhoneSet.from_bytes(half_way.to_bytes()))
-    assert {phone.between for phone in said_phones(marked) if phone.phone == "R"} == {between}
-    assert [replace(phone, between=None) for phone in said_phones(marked)] == said_phones(result)
+    marked = apply_group_phone_set(result, trace, PhoneSet.from_bytes(half_way.to_bytes()))
+    assert {phone.between for phone in spoken_phones(marked) if phone.phone == "R"} == {between}
+    assert [replace(phone, between=None) for phone in spoken_phones(marked)] == spoken_phones(result)
     assert marked.scores == result.scores
 
 
@@ -92,7 +95,7 @@ def test_what_was_clearly_heard_is_not_contradicted(half_way, heard):
 
 def test_a_trace_survives_storage():
     trace = trace_of(TEXTS[0], np.random.default_rng(0), accent="a", mistakes=R_TO_L)
-    stored = Trace.from_bytes(trace.to_bytes())
+    stored = AccentFeatures.from_bytes(trace.to_bytes())
     assert (stored.space, stored.tokens, stored.states.tolist()) == (
         trace.space,
         trace.tokens,

@@ -1,7 +1,7 @@
 import json
 import shutil
 
-from engine.accent.listener import AccentListener
+from engine.accent.analyser import AccentAnalyser
 from engine.accent.model import starter_model
 from engine.training.accent.step import train_accent
 from engine.weights import SHIPPED_WEIGHTS
@@ -35,7 +35,7 @@ def test_the_step_writes_a_space_a_phone_set_and_a_starter_that_belong_together(
 
     train_accent(tmp_path, weights, models=models, cache=tmp_path / "cache")
 
-    starter, listener = starter_model(weights), AccentListener(weights)
+    starter, listener = starter_model(weights), AccentAnalyser(weights)
     assert starter.accents == ("dutch", "english")
-    assert starter.space == listener.space.version != AccentListener().space.version
+    assert starter.space == listener.space.version != AccentAnalyser().space.version
     assert len(listener.phone_set.units) > 15

@@ -8,7 +8,7 @@ from engine.acoustic.alignment import align
 from engine.acoustic.codes import BLANK, CODE_COUNT, CODES, SYMBOLS
 from engine.acoustic.recogniser import Posteriorgram
 from engine.scoring.insertions import name_extras
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 FRAMES_PER_PHONE = 4
 

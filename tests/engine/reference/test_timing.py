@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from engine.acoustic.hearing import Voice
 from engine.reference.nuclei import by_loudness
 from engine.reference.timing import Layout, in_order
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 
 @given(st.lists(st.tuples(st.integers(-5, 40), st.integers(-5, 40), st.booleans()), min_size=1, max_size=12))

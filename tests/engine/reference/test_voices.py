@@ -15,7 +15,7 @@ from engine.reference.voices import (
     synthesise_timed,
     voices_for,
 )
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from tests.support.sounds import RATE, SENTENCE
 
 

@@ -8,7 +8,7 @@ from engine.scoring.examples import Example, WordSpans
 from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
 from engine.scoring.pca.features import stretched
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.weights import SHIPPED_WEIGHTS
 
 seeds = st.integers(0, 2**16)

@@ -9,7 +9,7 @@ from engine.audio.recording import Recording
 from engine.result import Assessment, Evidence
 from engine.scoring.judgement import Extra, JudgedWord, Judgement
 from engine.scoring.report import report
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 SCORES = st.floats(-10, 110)
 BANDS = ["wrong", "fair", "good"]

@@ -9,13 +9,13 @@ import pytest
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.hearing import Hearing
 from engine.audio.cepstra import MEL
-from engine.audio.clock import to_frames
+from engine.audio.timebase import to_frames
 from engine.errors import ModelError
 from engine.reference.voices import synthesise_timed
 from engine.scoring.afcc_hmm import AfccHmmCheck, word_scale
 from engine.scoring.examples import Example, WordEvidence, WordSpans
 from engine.scoring.pca import PcaCheck
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.weights import SHIPPED_WEIGHTS
 
 SCRIPT = read_text("seesaw")

@@ -1,6 +1,6 @@
 import pytest
 
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 
 @pytest.fixture(scope="session")

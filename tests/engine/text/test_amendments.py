@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import Amendment, Refusal
+from engine.text.frontend import read_text
 from engine.text.phones import ARPABET
-from engine.text.reading import read_text
 
 ROISIN = Amendment("Roisin", ("R", "OW0", "SH", "IY1", "N"))
 

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.errors import Refusal
-from engine.text.languages import LANGUAGES, espeak_voice, is_right_to_left, tidy_tag
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
+from engine.text.languages import LANGUAGES, espeak_voice, is_right_to_left, normalise_tag
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_numeral_that_cannot_be_spelled_out_gets_a_message():
     ("typed", "tidy"), [("es_mx", "es-MX"), (" EN-uk ", "en-GB"), ("zh-hant", "zh-Hant")]
 )
 def test_a_tag_is_tidied(typed, tidy):
-    assert tidy_tag(typed) == tidy
+    assert normalise_tag(typed) == tidy
 
 
 @pytest.mark.parametrize("tag", ["", "English (UK)", "../en"])

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.text.frontend import read_text
 from engine.text.numbers import roman_value
-from engine.text.reading import read_text
 
 READINGS = {
     "It costs [$12.50].": "twelve dollars and fifty cents|twelve dollars fifty|twelve fifty",

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 from engine.training.phones.simulated_errors import draw_error, multi_phone_error
 
 

@@ -6,10 +6,10 @@ import pytest
 
 from engine import Amendment
 from engine.acoustic.codes import BLANK, CODE_COUNT, CODES
-from engine.variants.likelihood import Excerpt, Excerpts, lattice_fit
-from engine.variants.proposals import Vocabulary
-from engine.variants.sayings import Saying
-from engine.variants.selection import pool_of, select_variants
+from engine.variants.ctc_likelihood import WordPosteriorBatch, WordPosteriors, lattice_log_likelihood
+from engine.variants.mce_selection import pool_candidates, select_variants
+from engine.variants.proposals import TeacherVocabulary
+from engine.variants.word_segment import WordSegment
 from tests.support.spikes import KNOWLEDGE, codes, excerpt, saying
 
 GUESS = "R OY1 S IH0 N"
@@ -29,12 +29,14 @@ def over_all_paths(spikes, phones):
 
 
 def proposed(sayings, words=(), amendments=(), rejected=(), **options):
-    proposals = Vocabulary.of(KNOWLEDGE, words, amendments, rejected).propose(sayings, **options)
+    proposals = TeacherVocabulary.of(KNOWLEDGE, words, amendments, rejected).propose(sayings, **options)
     return [(each.word, " ".join(each.phones), each.evidence) for each in proposals]
 
 
 def test_a_fit_is_the_sum_over_every_path_through_the_word_and_its_neighbours(noise):
-    fits = Excerpts.of([Excerpt(noise), Excerpt(noise, before=CODES["S"])]).fit(codes("T AA"))
+    fits = WordPosteriorBatch.of([WordPosteriors(noise), WordPosteriors(noise, before=CODES["S"])]).fit(
+        codes("T AA")
+    )
     expected = [over_all_paths(noise, codes(phones)) for phones in ("T AA", "S T AA")]
     assert fits == pytest.approx(np.log(expected), abs=1e-3)
 
@@ -44,13 +46,13 @@ def test_a_lattice_fits_as_the_weighted_sum_of_its_pronunciations(noise):
     slots[0, [CODES["T"], CODES["D"], BLANK]], slots[1, CODES["AA"]] = (1, 0.5, 0.1), 1
     weights = {"T AA": 1, "D AA": 0.5, "AA": 0.1}
     expected = sum(weight * over_all_paths(noise, codes(phones)) for phones, weight in weights.items())
-    assert lattice_fit(Excerpt(noise), slots) == pytest.approx(np.log(expected), abs=1e-3)
+    assert lattice_log_likelihood(WordPosteriors(noise), slots) == pytest.approx(np.log(expected), abs=1e-3)
 
 
 def test_a_sound_shared_with_the_word_before_is_not_taken_for_dropped():
     shared = excerpt("S S EY D IY", before=CODES["S"])
-    shared = Excerpt(np.delete(shared.spikes, 2, axis=0), before=shared.before)
-    assert not Saying.of(
+    shared = WordPosteriors(np.delete(shared.spikes, 2, axis=0), before=shared.before)
+    assert not WordSegment.of(
         "sadie", shared, [("S", "EY1", "D", "IY0")], KNOWLEDGE.rules, guessed=True
     ).is_unusual
 
@@ -95,7 +97,8 @@ def test_the_sounds_of_an_everyday_word_or_of_another_of_the_teachers_are_not_pr
 def test_an_accepted_pronunciation_that_another_of_the_teachers_words_has_names_it(words):
     phones = ("D", "EY1", "N", "AH0")
     assert (
-        Vocabulary.of(KNOWLEDGE, words, [Amendment("dinah", phones)]).sounds_like("dinah", phones) == "dana"
+        TeacherVocabulary.of(KNOWLEDGE, words, [Amendment("dinah", phones)]).sounds_like("dinah", phones)
+        == "dana"
     )
 
 
@@ -103,7 +106,7 @@ def test_a_variant_that_would_take_a_competitors_recording_is_passed_over():
     lexicon = {"kara": [codes("K AA R AH")], "cora": [codes("K AO R AH")]}
     kara, cora = saying("kara", "K AA1 R AH0", "K OW R AH"), saying("cora", "K AO1 R AH0", "K OW/OW/AO R AH")
     cora.excerpt.spikes[3, CODES["AO"]] -= 1
-    pools = {"kara": pool_of([kara.candidates])}
+    pools = {"kara": pool_candidates([kara.candidates])}
     assert select_variants(lexicon, [kara], pools, guesses=()) == {"kara": [codes("K OW R AH")]}
     assert select_variants(lexicon, [kara, cora], pools, guesses=()) == {"kara": []}
 
@@ -139,4 +142,4 @@ def test_what_was_accepted_or_rejected_is_not_proposed_again_nor_its_runner_up()
 
 def test_a_stored_saying_makes_the_same_proposal():
     fresh = saying("roisin", GUESS, "R OW SH IY N", guessed=True)
-    assert proposed([Saying.from_bytes(fresh.to_bytes())]) == [("roisin", "R OW1 SH IY0 N", (0,))]
+    assert proposed([WordSegment.from_bytes(fresh.to_bytes())]) == [("roisin", "R OW1 SH IY0 N", (0,))]

@@ -1,0 +1,123 @@
+"""Mixtures of Gaussians with diagonal covariance, over features of about unit variance."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import Floats, Frames, Integers
+from engine.scoring.examples import Arrays
+
+PRIOR_FRAMES = 8
+"""Each variance is drawn towards 1 as if by this many frames, so that a rare sound does not get a spike."""
+_RELEVANCE_FRAMES = 16
+_EM_ITERATIONS = 12
+
+
+@dataclass(frozen=True)
+class DiagonalGmm:
+    """`weights` is (components,). `means` and `variances` are (components, features)."""
+
+    weights: Floats
+    means: Floats
+    variances: Floats
+
+    @classmethod
+    def fit(cls, frames: Frames, components: int) -> "DiagonalGmm":
+        """By expectation-maximisation (Ge 2013, eq. 4.33). `frames` must not be empty."""
+        if components == 1:
+            weights, means, variances = np.ones(1), frames.mean(axis=0)[None], frames.var(axis=0)[None]
+        else:
+            # Slow to import, and scoring never needs it.
+            from sklearn.exceptions import ConvergenceWarning
+            from sklearn.mixture import GaussianMixture
+
+            fitted = GaussianMixture(
+                components,
+                covariance_type="diag",
+                reg_covar=0.02,
+                max_iter=_EM_ITERATIONS,
+                init_params="k-means++",
+                random_state=0,
+            )
+            with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+                fitted.fit(frames)
+            weights, means, variances = fitted.weights_, fitted.means_, fitted.covariances_
+        counts = len(frames) * weights[:, None]
+        smoothed = (counts * variances + PRIOR_FRAMES) / (counts + PRIOR_FRAMES)
+        return cls(*(array.astype(np.float32) for array in (weights, means, smoothed)))
+
+    def adapted(self, frames: Frames) -> "DiagonalGmm":
+        """Each mean moved towards `frames`, as far as the frames near it justify."""
+        scores = GmmBank.of([self]).component_scores(frames)
+        shares = np.exp(scores - scores.max(axis=1, keepdims=True))
+        shares /= shares.sum(axis=1, keepdims=True)
+        totals = shares.T @ frames + _RELEVANCE_FRAMES * self.means
+        return DiagonalGmm(
+            self.weights, totals / (shares.sum(axis=0)[:, None] + _RELEVANCE_FRAMES), self.variances
+        )
+
+
+@dataclass(frozen=True)
+class GmmBank:
+    """Many mixtures end to end, to be scored in one product. `sizes` counts the components of each."""
+
+    sizes: Integers
+    weights: Floats
+    means: Floats
+    variances: Floats
+
+    @classmethod
+    def of(cls, mixtures: Sequence[DiagonalGmm]) -> "GmmBank":
+        return cls(
+            np.array([len(each.weights) for each in mixtures]),
+            np.concatenate([each.weights for each in mixtures]),
+            np.concatenate([each.means for each in mixtures]),
+            np.concatenate([each.variances for each in mixtures]),
+        )
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "GmmBank":
+        floats = (arrays[name].astype(np.float32) for name in ("weights", "means", "variances"))
+        return cls(arrays["sizes"].astype(np.int64), *floats)
+
+    def to_arrays(self) -> Arrays:
+        return {
+            "sizes": self.sizes,
+            "weights": self.weights,
+            "means": self.means.astype(np.float16),
+            "variances": self.variances.astype(np.float16),
+        }
+
+    def component_scores(self, frames: Frames, rows: Integers | slice = slice(None)) -> Floats:
+        """(frames, components): the log of each component's weight times its density."""
+        coefficients, constants = self._linear_form
+        scores: Floats = np.concatenate([frames, frames**2], axis=1) @ coefficients[rows].T + constants[rows]
+        return scores
+
+    def log_likelihoods(self, frames: Frames, chosen: Integers | None = None) -> Floats:
+        """(frames, mixtures), for the `chosen` mixtures or for all (Ge 2013, eq. 4.30)."""
+        sizes = self.sizes if chosen is None else self.sizes[chosen]
+        firsts = np.cumsum(sizes) - sizes
+        if chosen is None:
+            scores = self.component_scores(frames)
+        else:
+            rows = np.arange(sizes.sum()) + np.repeat(self._firsts[chosen] - firsts, sizes)
+            scores = self.component_scores(frames, rows)
+        # In double precision one shift for each frame is enough, which is far quicker than one per mixture.
+        best = scores.max(axis=1, keepdims=True)
+        sums = np.add.reduceat(np.exp((scores - best).clip(-600), dtype=np.float64), firsts, axis=1)
+        likelihoods: Floats = np.log(sums).astype(np.float32) + best
+        return likelihoods
+
+    @cached_property
+    def _firsts(self) -> Integers:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def _linear_form(self) -> tuple[Floats, Floats]:
+        spread = np.log(2 * np.pi * self.variances) + self.means**2 / self.variances
+        constants = np.log(self.weights.clip(1e-12)) - 0.5 * spread.sum(axis=1)
+        return np.concatenate([self.means / self.variances, -0.5 / self.variances], axis=1), constants

@@ -1,0 +1,70 @@
+"""Written text to a Script: its words, their right readings and their syllables."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import regex
+
+from engine.errors import Refusal
+from engine.text.alphabets import check_alphabet
+from engine.text.amendments import Amendment, validate_amendments
+from engine.text.english import read_english
+from engine.text.foreign import read_foreign
+from engine.text.languages import is_british, normalise_tag
+from engine.text.script import Script
+from engine.text.tokens import TextToken, tokenise
+
+LONGEST_WORD = 100  # characters: room for the longest German compounds, and for a Thai phrase
+_MOST_CHARACTERS_A_WORD = 200  # with the spaces and punctuation around it
+# What is left of an accent or a curly mark after a file was opened in the wrong encoding.
+_MOJIBAKE = regex.compile(r"\ufffd|â€\S?|(?<=\p{Ll})Ã[\xa1-\xbf]")
+
+
+def read_text(
+    text: str,
+    *,
+    language: str = "en",
+    phones: Sequence[Sequence[str] | None] | None = None,
+    amendments: Sequence[Amendment] = (),
+    max_words: int = 300,
+) -> Script:
+    """Work out how a text is spoken, or raise a Refusal that names what is wrong with it.
+
+    `phones` has an entry for each written word: None, or the ARPAbet that fixes its pronunciation.
+    `amendments` change the dictionary for the other words, in English.
+    """
+    tag = normalise_tag(language)
+    tokens = _written_words(text, tag, max_words)
+    fixed = [None] * len(tokens) if phones is None else phones
+    if len(fixed) != len(tokens):
+        raise Refusal("bad_text", f"The text has {len(tokens)} words, but phones are given for {len(fixed)}.")
+    if tag.partition("-")[0] == "en":
+        read = list(read_english(tokens, fixed, validate_amendments(amendments), is_british=is_british(tag)))
+    elif any(fixed):
+        raise Refusal("bad_text", "Phones can be fixed only in English. Leave them out for other languages.")
+    else:
+        read = [(word, said, said, gap) for word, said, gap in read_foreign(tokens, tag)]
+    spoken = "".join(said + gap for _, said, _, gap in read)
+    phonetic = "".join(said + gap for _, _, said, gap in read)
+    words = tuple(word for word, *_ in read)
+    return Script(text, tag, words, spoken.rstrip(", "), phonetic.rstrip(", "))
+
+
+def _written_words(text: str, tag: str, max_words: int) -> list[TextToken]:
+    if not text.strip():
+        raise Refusal("bad_text", "The text is empty. Type the words to read.")
+    if len(text) > max_words * _MOST_CHARACTERS_A_WORD:
+        raise Refusal("too_long", f"The text is too long. Shorten it to {max_words} words or fewer.")
+    if damage := _MOJIBAKE.search(text):
+        raise Refusal("bad_text", f"The text has a damaged character, “{damage[0]}”. Type that word again.")
+    tokens = list(islice(tokenise(text, japanese=tag.partition("-")[0] == "ja"), max_words + 1))
+    if len(tokens) > max_words:
+        raise Refusal("too_long", f"The text has more than {max_words} words. Split it into shorter texts.")
+    if not any(character.isalnum() for token in tokens for character in token.plain):
+        found = "emoji" if regex.search(r"\p{Extended_Pictographic}", text) else "punctuation or symbols"
+        raise Refusal("bad_text", f"The text has no words, only {found}. Type the words to read.")
+    for token in tokens:
+        if len(token.plain) > LONGEST_WORD:
+            raise Refusal("bad_text", f"“{token.text[:20]}…” is too long for one word. Add spaces to it.")
+        check_alphabet(token, tag)
+    return tokens

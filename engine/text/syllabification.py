@@ -1,0 +1,135 @@
+"""Parting an English word's phones and letters into syllables."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+from engine.text import british
+from engine.text.cmu_dictionary import look_up
+from engine.text.g2p import BRITISH_SOUNDS
+from engine.text.grapheme_alignment import LetterSpan, spread_cuts
+from engine.text.phones import PHONES, Phones, nuclei, strip_stress
+from engine.text.script import SpokenSyllable
+from engine.text.spelling import align_spelling
+
+_ONSET = re.compile(
+    r"(?!NG$)\w+|(?:S )?(?:[PK] [LR]|T R|K W|[PK] Y)|[BGF] [LR]|(?:D|TH|SH) R"
+    r"|[TS] W|G W|[BFVMG] Y|HH [YW]|S [PTKMNLF]"
+)
+_SHORT_VOWELS = frozenset({"AE", "EH", "IH", "AH", "UH", "AA", "LOT", "CLOTH"})
+_CLOSING_SPELLINGS = frozenset({"ck", "tch", "dg", "x", "ng", "gh"})
+# An ending that makes a syllable of its own, and the sounds that it must have.
+_ENDING = re.compile(
+    r"(.{2,}?)(ings?|ingly|ed|es|est|ers?|ly|ness|less|ful|fully|ments?|nt|out|one|ends?|ache)"
+)
+_ENDING_SOUNDS = {
+    "ing": r"IH NG?", "ings": "IH NG Z", "ingly": "IH NG L IY", "ed": "[AI]H D", "es": "[AI]H Z",
+    "est": "[AI]H S T", "er": "(ER|AH)( R)?", "ers": "(ER|AH) Z", "ly": "L IY", "ness": "N [AIE]H S",
+    "less": "L [AIE]H S", "ful": "F [AU]H L", "fully": "F [AU]H L IY", "ment": "M [AE]H N T?",
+    "ments": "M [AE]H N T S", "nt": "AH N( T)?", "out": "AW T", "one": "W AH N", "end": "EH N D",
+    "ends": "EH N D Z", "ache": "EY K",
+}  # fmt: skip
+_PREFIXES_IN_R = frozenset({"for", "over", "under", "inter", "super", "hyper", "after", "counter", "water"})
+_WEAK_IPA = {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "UW0": "u"}
+
+
+@lru_cache(maxsize=8192)
+def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """Where the later syllables start, in the letters and in the phones. `word` is folded."""
+    vowels = nuclei(phones)
+    if len(vowels) < 2:
+        return (), ()
+    sounds = [strip_stress(phone) for phone in phones]
+    spans = align_spelling(word, sounds)
+    stem_end = _stem_end(word, sounds)
+    letter_cuts, phone_cuts = [], []
+    for left, right in pairwise(vowels):
+        if stem_end and left < stem_end[1] <= right:
+            letter, phone = stem_end
+        else:
+            phone = _onset_start(word, phones, spans, left, right)
+            letter = _cut_at_r(word, phones, spans, phone) or _letter_cut(word, spans, phone)
+        letter_cuts.append(letter)
+        phone_cuts.append(phone)
+    return tuple(spread_cuts(letter_cuts, len(word))), tuple(phone_cuts)
+
+
+def make_syllable(text: str, phones: Sequence[str], *, is_british: bool) -> SpokenSyllable:
+    sounds = [strip_stress(phone) for phone in phones]
+    ipa = [
+        _WEAK_IPA.get(phone) or (is_british and british.IPA.get(sound)) or PHONES[sound].ipa
+        for phone, sound in zip(phones, sounds, strict=True)
+    ]
+    stresses = {phone[-1] for phone in phones}
+    stress = 1 if "1" in stresses else 2 if "2" in stresses else 0
+    return SpokenSyllable(
+        text, tuple(BRITISH_SOUNDS.get(sound, sound) for sound in sounds), tuple(ipa), stress
+    )
+
+
+def _onset_start(word: str, phones: Phones, spans: list[LetterSpan], left: int, right: int) -> int:
+    """Give the later syllable all that could start a word, unless the spelling or a short vowel objects."""
+    start = left + 1 + (phones[left + 1] == "GLIDE")
+    while start < right and not _ONSET.fullmatch(" ".join(phones[start:right])):
+        start += 1
+    if start == right:
+        return start
+    spelling = word[slice(*spans[start])]
+    if spelling == "x":
+        return next((index for index in range(start, right) if spans[index] != spans[start]), right)
+    closes = spelling in _CLOSING_SPELLINGS and (spelling, phones[start]) != ("gh", "G")
+    is_short = strip_stress(phones[left]) in _SHORT_VOWELS and (
+        phones[left][-1] != "0" or word[:3] in ("dis", "mis")
+    )
+    parts_cluster = is_short and phones[start] == "S" and right - start > 1
+    return start + (start == left + 1 and (closes or parts_cluster))
+
+
+def _letter_cut(word: str, spans: list[LetterSpan], phone: int) -> int:
+    start, end = spans[phone]
+    if spans[phone - 1] == (start, end):
+        return end
+    if end - start > 1 and word[start] not in "aeiou" and word[start + 1] in (word[start], "q"):
+        return start + 1
+    # A silent h belongs to the vowel that follows it: ve·hi·cle.
+    return start - (spans[phone - 1][1] < start and word[start - 1] == "h")
+
+
+def _cut_at_r(word: str, phones: Phones, spans: list[LetterSpan], phone: int) -> int | None:
+    """ARPAbet has one symbol for a vowel and its R, but that R may begin the next syllable: a·round."""
+    start, end = spans[phone - 1]
+    if strip_stress(phones[phone - 1]) != "ER" or not phones[phone][-1].isdigit() or end - start < 2:
+        return None
+    leans_on = phones[phone - 1] == "ER0" and phones[phone][-1] != "0" and word[:end] not in _PREFIXES_IN_R
+    return end - 1 if word[end - 2 : end] == "rr" or (leans_on and word[end - 1] == "r") else None
+
+
+def _stem_end(word: str, sounds: list[str]) -> tuple[int, int] | None:
+    """The letter and the phone at which an ending joins a real stem, as in think·ing."""
+    if not (match := _ENDING.fullmatch(word)):
+        return None
+    stem, ending = match.groups()
+    if not (heard := re.search(f" (?:{_ENDING_SOUNDS[ending]})$", " ".join(sounds))):
+        return None
+    cut = len(sounds) - len(heard[0].split())
+    if ending == "nt":
+        return (len(stem), cut) if look_up(f"{stem}n't") else None
+    takes_e = ending in ("ed", "es", "est") or ending[0] == "i"
+    if re.search(r"[^aeiourl]l$", stem) or (len(stem) < 4 and re.match("er|en|o|a", ending)):
+        return None
+    if ending.startswith("er") and not (look_up(f"{stem}ing") or look_up(f"{stem}est")):  # not wint·er
+        return None
+    if stem[-1] == stem[-2] and stem[-1] not in "lsfz" and ending[0] in "ei":
+        return (len(stem) - 1, cut) if stem[-1] not in "aeiou" and len(stem) > 3 else None
+    for candidate in (stem, stem + "e") if takes_e else (stem,):
+        if any(
+            _consonant_skeleton(map(strip_stress, phones)) == _consonant_skeleton(sounds[:cut])
+            for phones in look_up(candidate)
+        ):
+            return len(stem), cut
+    return None
+
+
+def _consonant_skeleton(sounds: Iterable[str]) -> list[str]:
+    return [sound for sound in sounds if sound in PHONES and PHONES[sound].place and sound not in ("R", "Y")]
