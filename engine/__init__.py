@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from engine.errors import Refusal, SayableError
 from engine.limits import Limits
-from engine.reference.public import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
+from engine.preparation.timings import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
 from engine.result import Assessment, Evidence, Insertion, Pause, Phone, Scores, Stress, Syllable, Word
 from engine.text.amendments import Amendment
 
 if TYPE_CHECKING:
     from engine.assess import Assessor
-    from engine.reference.item import PreparedItem
+    from engine.preparation.item import PreparedItem
 
 __all__ = [
     "Alignment",

@@ -1,6 +1,6 @@
 """Names for the arrays that pass between the engine's parts."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,3 +14,6 @@ Samples: TypeAlias = Floats
 
 Frames: TypeAlias = Floats
 """One feature vector per frame: (frames, features)."""
+
+
+Arrays: TypeAlias = dict[str, NDArray[Any]]

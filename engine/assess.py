@@ -8,25 +8,25 @@ from typing import NamedTuple, TypeAlias
 from engine.accent.analyser import AccentAnalyser
 from engine.accent.features import AccentFeatures
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.hearing import Hearing
-from engine.acoustic.recogniser import Recogniser
+from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.recogniser import PhoneRecogniser
 from engine.audio.decode import AudioSource
 from engine.audio.recording import Recording, load_recording
 from engine.downloads import ModelFolder
-from engine.errors import Refusal
+from engine.errors import Refusal, refused_result
 from engine.limits import Limits
-from engine.reference.details import alignment_of
-from engine.reference.item import PreparedItem
-from engine.reference.preparation import Preparer
-from engine.reference.public import Alignment, Progress, TimedReference
-from engine.reference.recent import RecentItems
-from engine.reference.synthetic import SyntheticVoices
+from engine.preparation.alignment_view import alignment_view
+from engine.preparation.cache import RecentItemCache
+from engine.preparation.item import PreparedItem
+from engine.preparation.preparer import ItemPreparer
+from engine.preparation.timings import Alignment, Progress, TimedReference
+from engine.report import build_result
 from engine.result import Assessment
 from engine.scoring.fusion import ReferenceScorer
-from engine.scoring.judgement import Judgement
-from engine.scoring.phones import PhoneScorer
-from engine.scoring.report import refused, report
+from engine.scoring.phone.scorer import PhoneScorer
+from engine.scoring.raw_scores import RawScores
 from engine.stopwatch import stage
+from engine.synthesis.stand_ins import SyntheticVoices
 from engine.text.amendments import Amendment
 from engine.text.frontend import read_text
 from engine.text.script import Script
@@ -43,7 +43,7 @@ class _Examination(NamedTuple):
     """`sound` is there only for scored English."""
 
     result: Assessment
-    sound: tuple[Recording, Hearing] | None = None
+    sound: tuple[Recording, UtteranceFeatures] | None = None
 
 
 class Assessor:
@@ -70,7 +70,7 @@ class Assessor:
         self._accent = AccentAnalyser(weights)
         self._weights = weights
         self.model_version = model_version(weights)
-        self._preparer = Preparer(
+        self._preparer = ItemPreparer(
             listen=self._listen,
             encoder=self._encoder,
             phones=self._phones,
@@ -79,7 +79,7 @@ class Assessor:
             voices=SyntheticVoices(models),
             model_version=self.model_version,
         )
-        self._recent = RecentItems(self._preparer)
+        self._recent = RecentItemCache(self._preparer)
 
     def assess(
         self,
@@ -100,7 +100,7 @@ class Assessor:
             else:
                 item = self._recent.prepared(script, references, poor_examples)
         except Refusal as refusal:
-            return refused(refusal, self.model_version)
+            return refused_result(refusal, self.model_version)
         result = self.assess_item(audio, item)
         return replace(result, warnings=result.warnings + item.warnings)
 
@@ -130,7 +130,7 @@ class Assessor:
     def align(self, audio: AudioSource, item: PreparedItem) -> Alignment:
         """Lay `audio` beside the reference most like it. Raises `Refusal` where it cannot be compared."""
         recording, hearing = self._listen(audio)
-        return alignment_of(
+        return alignment_view(
             self._references.comparer, recording, hearing, item, self._by_phones(hearing, item)
         )
 
@@ -143,10 +143,10 @@ class Assessor:
                 judgement = self._references.judge(hearing, item, by_phones)
         except Refusal as refusal:
             return _Examination(
-                refused(refusal, self.model_version, recording.seconds if recording else None)
+                refused_result(refusal, self.model_version, recording.seconds if recording else None)
             )
         with stage("report"):
-            result = report(judgement, item.script, recording, hearing.voice, self.model_version)
+            result = build_result(judgement, item.script, recording, hearing.voice, self.model_version)
             if not item.script.is_english:
                 return _Examination(result)
             result = label_accented_words(result, item.script, self._variants)
@@ -159,11 +159,11 @@ class Assessor:
         with stage("text"):
             return read_text(text, language=language, phones=phones, amendments=amendments, max_words=most)
 
-    def _listen(self, audio: AudioSource) -> tuple[Recording, Hearing]:
+    def _listen(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         recording = load_recording(audio, self._limits)
-        return recording, Hearing.of(recording.samples, self._encoder)
+        return recording, UtteranceFeatures.of(recording.samples, self._encoder)
 
-    def _by_phones(self, hearing: Hearing, item: PreparedItem) -> Judgement | None:
+    def _by_phones(self, hearing: UtteranceFeatures, item: PreparedItem) -> RawScores | None:
         with stage("phone scorer"):
             return self._phones.judge(hearing, item.script) if item.script.is_english else None
 
@@ -174,7 +174,7 @@ class Assessor:
 def listener_of(assessor: Assessor) -> VariantDecoder:
     """What finds how the words of an approved reading were said, with the assessor's own models."""
     return VariantDecoder(
-        assessor._listen, Recogniser(assessor._weights), assessor._phones, assessor._variants
+        assessor._listen, PhoneRecogniser(assessor._weights), assessor._phones, assessor._variants
     )
 
 

@@ -1,6 +1,6 @@
 """Everything that Sayable raises on purpose."""
 
-from engine.result import Status
+from engine.result import Assessment, Seconds, Status
 
 
 class SayableError(Exception):
@@ -21,3 +21,20 @@ class Refusal(SayableError):
 
     def __str__(self) -> str:
         return self.message
+
+
+def wrong_reference_text() -> Refusal:
+    return Refusal("wrong_text", "It does not sound like this text. Record the text as it is written.")
+
+
+def wrong_text() -> Refusal:
+    return Refusal("wrong_text", "That sounded like different words. Read the text shown, and try again.")
+
+
+def refused_result(refusal: Refusal, model_version: str, seconds: Seconds | None = None) -> Assessment:
+    return Assessment(
+        status=refusal.status,
+        message=refusal.message,
+        model_version=model_version,
+        seconds=None if seconds is None else round(seconds, 2),
+    )

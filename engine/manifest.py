@@ -6,9 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from engine.errors import Refusal, SayableError
+from engine.errors import Refusal, SayableError, refused_result
 from engine.result import Assessment
-from engine.scoring.report import refused
 
 if TYPE_CHECKING:
     from engine.assess import Assessor
@@ -46,7 +45,7 @@ def read_manifest(path: Path) -> Iterator[Row]:
 def assess_row(assessor: "Assessor", row: Row) -> Assessment:
     """The row's result. Whatever is wrong with it or its references becomes its status."""
     if row.fault:
-        return refused(row.fault, assessor.model_version)
+        return refused_result(row.fault, assessor.model_version)
     return assessor.assess(
         row.audio,
         row.text,

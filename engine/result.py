@@ -167,3 +167,8 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         return {name: _plain(item) for name, item in vars(value).items()}
     return value
+
+
+def round_score(score: float) -> int:
+    """A score as it is reported."""
+    return min(100, max(0, round(float(score))))

@@ -1,9 +1,15 @@
 """The trained weights that ship with the engine, and the version that names them."""
 
 import hashlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from engine.arrays import Arrays
 from engine.downloads.catalogue import ENCODER_FILE
+from engine.errors import ModelError
 
 SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 
@@ -21,3 +27,26 @@ def model_version(weights: Path) -> str:
     for path in weight_files(weights):
         digest.update(path.read_bytes())
     return f"{_SCORING_RULES}-{digest.hexdigest()[:10]}"
+
+
+def flatten_groups(groups: Mapping[str, Arrays]) -> dict[str, Any]:
+    return {
+        f"{name}/{member}": array for name, members in groups.items() for member, array in members.items()
+    }
+
+
+def array_group(arrays: Arrays, name: str) -> Arrays:
+    """What `flatten_groups` was given under `name`."""
+    return {
+        key.removeprefix(f"{name}/"): array for key, array in arrays.items() if key.startswith(f"{name}/")
+    }
+
+
+def load_arrays(path: Path) -> Arrays:
+    try:
+        with np.load(path, allow_pickle=False) as stored:
+            return dict(stored)
+    except (OSError, ValueError) as error:
+        raise ModelError(
+            f"The weights {path} could not be loaded. Reinstall Sayable or train them again."
+        ) from error

@@ -36,7 +36,7 @@ def models():
 def speak(models):
     """`speak(text, voice=None, language="en")` gives the path of a shared WAV file. Do not change it."""
     from engine.audio.playback import encode_wav
-    from engine.reference.voices import synthesise
+    from engine.synthesis.voices import synthesise
 
     sources = sorted((CHECKOUT / "engine" / "reference").glob("voices*.py"))
     version = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

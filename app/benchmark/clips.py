@@ -16,7 +16,7 @@ from engine.audio.timebase import SAMPLE_RATE
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
 from engine.manifest import read_manifest
-from engine.reference.voices import synthesise_many
+from engine.synthesis.voices import synthesise_many
 
 CLIPS = 20
 _USUAL_SECONDS = 4

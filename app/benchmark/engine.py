@@ -11,8 +11,8 @@ from engine import PreparedItem
 from engine.acoustic.encoder import Encoder
 from engine.audio.playback import encode_wav
 from engine.errors import SayableError
-from engine.reference.voices import synthesise_many
 from engine.stopwatch import timing
+from engine.synthesis.voices import synthesise_many
 
 T = TypeVar("T")
 

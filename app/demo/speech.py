@@ -9,7 +9,7 @@ from app.demo.script import Reading
 from engine.arrays import Samples
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
-from engine.reference.voices import synthesise_many, voices_for
+from engine.synthesis.voices import synthesise_many, voices_for
 
 _SPEED_PERCENT = (104, 96, 108, 100, 112, 93, 106)
 """Played faster or slower, one synthetic voice passes for several people."""

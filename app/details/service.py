@@ -11,7 +11,7 @@ from app.practice.models import Attempt
 from app.references.waveform import Waveform, waveform_of
 from app.school import School
 from app.scoring.jobs import Jobs
-from engine.reference.public import Alignment
+from engine.preparation.timings import Alignment
 
 _MARGIN_SECONDS = 0.15
 

@@ -24,7 +24,7 @@ from engine.acoustic.runtime import int8_saturates
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
-from engine.reference.voices import synthesise
+from engine.synthesis.voices import synthesise
 from engine.weights import SHIPPED_WEIGHTS, model_version
 
 Level = Literal["ok", "note", "FAULT"]

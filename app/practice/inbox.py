@@ -33,8 +33,7 @@ from app.tables import now
 from engine import Assessment
 from engine.accent.features import AccentFeatures
 from engine.audio.playback import PLAYBACK_SUFFIX
-from engine.errors import Refusal
-from engine.scoring.report import refused
+from engine.errors import Refusal, refused_result
 
 _log = logging.getLogger(__name__)
 _TURN = timedelta(seconds=60)
@@ -102,7 +101,7 @@ def score_one_left(school: School) -> bool:
         with suppress(Refusal, NotFound):
             if upload.tries > _MOST_TRIES:
                 _log.error("Upload %s is kept without a score after %d tries", upload.id, _MOST_TRIES)
-                result = refused(Refusal("unreadable", _GIVEN_UP), school.model_version)
+                result = refused_result(Refusal("unreadable", _GIVEN_UP), school.model_version)
                 _finish(school, upload, result, None, None)
             else:
                 _score(school, upload)

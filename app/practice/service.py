@@ -17,7 +17,7 @@ from app.practice import tallies
 from app.practice.models import Attempt, Result
 from app.review.models import Review
 from engine import Assessment
-from engine.scoring.doubt import doubt_of
+from engine.scoring.uncertainty import score_uncertainty
 
 _PAGE_SIZE = 25
 
@@ -151,5 +151,5 @@ def _take_result(attempt: Attempt, result: Assessment) -> None:
     attempt.results.append(Result(assessment=result.to_dict()))
     attempt.status = result.status
     attempt.overall = result.scores.overall if result.scores else None
-    attempt.doubt = doubt_of(result)
+    attempt.doubt = score_uncertainty(result)
     attempt.model_version = result.model_version

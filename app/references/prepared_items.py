@@ -13,7 +13,7 @@ from app.storage import GONE, Store
 from engine import Assessor, Limits, PreparedItem
 from engine.audio.decode import AudioSource
 from engine.errors import Refusal
-from engine.reference.public import Progress, TimedReference
+from engine.preparation.timings import Progress, TimedReference
 
 _ITEMS_IN_MEMORY = 16
 _MEMORY_SECONDS = 1800

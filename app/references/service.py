@@ -17,7 +17,7 @@ from app.scoring.jobs import Jobs
 from engine import Amendment, PreparedItem
 from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.errors import Refusal
-from engine.reference.public import WordTiming
+from engine.preparation.timings import WordTiming
 
 MOST_OF_A_KIND = 20
 """Good examples of one item, and as many poor ones. Each good one adds to the time that an attempt takes."""

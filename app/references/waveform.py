@@ -8,7 +8,7 @@ import numpy as np
 from engine.audio.decode import decode
 from engine.audio.timebase import SAMPLE_RATE
 from engine.limits import Limits
-from engine.reference.public import WordTiming
+from engine.preparation.timings import WordTiming
 from engine.result import Seconds
 
 _PIXELS_A_SECOND = 260

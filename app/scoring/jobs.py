@@ -10,9 +10,8 @@ from engine import Assessment, Assessor, Limits, PreparedItem
 from engine.accent.features import AccentFeatures
 from engine.assess import assess_with_trace, listener_of
 from engine.audio.playback import encode_for_playback
-from engine.errors import Refusal
-from engine.reference.public import Alignment
-from engine.scoring.report import refused
+from engine.errors import Refusal, refused_result
+from engine.preparation.timings import Alignment
 from engine.variants.word_segment import WordSegment
 
 _WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was scored without it."
@@ -77,7 +76,7 @@ class Jobs:
             item = self._item(prompt)
         except Refusal as refusal:
             if not prompt.references:
-                return refused(refusal, self._assessor.model_version), None
+                return refused_result(refusal, self._assessor.model_version), None
             # The file is gone, or a newer model refuses it. That must not stop the learner.
             result, trace = self._assess(sound, replace(prompt, takes=()), traced=traced)
             return replace(result, warnings=(*result.warnings, _WITHOUT_REFERENCE)), trace

@@ -9,7 +9,7 @@ from engine.audio.playback import encode_for_playback, slow_down
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
 from engine.limits import Limits
-from engine.reference.voices import synthesise_script
+from engine.synthesis.voices import synthesise_script
 
 _SLOW_FACTOR = 1.5
 

@@ -64,9 +64,9 @@ _LEARNERS_MODULES = (
     "app/translation/*",
     "app/web/*",
     "engine/audio/*",
-    "engine/reference/guide.py",
-    "engine/reference/preparation.py",
-    "engine/reference/voices.py",
+    "engine/preparation/espeak_alignment.py",
+    "engine/preparation/preparer.py",
+    "engine/synthesis/voices.py",
     "engine/scoring/*",
     "engine/text/*",
 )

@@ -8,11 +8,10 @@ from engine.accent.features import AccentFeatures, phone_tokens, spoken_phones
 from engine.accent.phone_set import PhoneSet
 from engine.accent.phone_space import PhoneSpace, stack_layers
 from engine.acoustic.codes import SYMBOLS
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.audio.recording import Recording
 from engine.result import GOOD_FROM, Assessment, Phone
-from engine.scoring.dtw.stored import group, load_arrays
-from engine.weights import SHIPPED_WEIGHTS
+from engine.weights import SHIPPED_WEIGHTS, array_group, load_arrays
 
 SOUNDS_FILE = "sounds.npz"
 
@@ -22,10 +21,12 @@ class AccentAnalyser:
 
     def __init__(self, weights: Path = SHIPPED_WEIGHTS) -> None:
         arrays = load_arrays((weights if (weights / SOUNDS_FILE).exists() else SHIPPED_WEIGHTS) / SOUNDS_FILE)
-        self.space = PhoneSpace.from_arrays(group(arrays, "space"))
-        self.phone_set = PhoneSet.from_arrays(group(arrays, "phones"))
+        self.space = PhoneSpace.from_arrays(array_group(arrays, "space"))
+        self.phone_set = PhoneSet.from_arrays(array_group(arrays, "phones"))
 
-    def with_between(self, result: Assessment, recording: Recording, hearing: Hearing) -> Assessment:
+    def with_between(
+        self, result: Assessment, recording: Recording, hearing: UtteranceFeatures
+    ) -> Assessment:
         """An English `result`, with `between` on the phones that an in-between phone fits best."""
         if all(phone.score >= GOOD_FROM for phone in spoken_phones(result)):
             return result
@@ -36,7 +37,7 @@ class AccentAnalyser:
                 found[phone] = self.phone_set.between(frames, token)
         return _with_between_labels(result, found)
 
-    def trace(self, result: Assessment, recording: Recording, hearing: Hearing) -> AccentFeatures:
+    def trace(self, result: Assessment, recording: Recording, hearing: UtteranceFeatures) -> AccentFeatures:
         """What a scored English attempt gives to a profile."""
         return AccentFeatures.of(hearing.samples, hearing.encoding, self.space).with_tokens(
             result, recording.offset

@@ -16,8 +16,7 @@ from engine.accent.phone_space import LAYERS
 from engine.accent.speaker_features import SpeakerFeatures
 from engine.acoustic.codes import IS_VOWEL
 from engine.acoustic.encoder import WIDTH
-from engine.arrays import Floats, Frames
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats, Frames
 
 SpeakersByAccent: TypeAlias = Sequence[Sequence[SpeakerFeatures]]
 """For each accent, its speakers."""

@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Frames, Integers
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats, Frames, Integers
 
 PRIOR_FRAMES = 8
 """Each variance is drawn towards 1 as if by this many frames, so that a rare sound does not get a spike."""

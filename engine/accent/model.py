@@ -15,7 +15,7 @@ from engine.accent.classifiers import CLASSIFIERS, AccentClassifier
 from engine.accent.kinds import ClassifierKind
 from engine.accent.speaker_features import SpeakerFeatures
 from engine.errors import ModelError
-from engine.scoring.dtw.stored import flatten, group
+from engine.weights import array_group, flatten_groups
 
 STARTER_FILE = Path("accent") / "starter.npz"
 LEAST_SECONDS = 5.0
@@ -70,7 +70,9 @@ class AccentModel:
         groups = {str(part): classifier.to_arrays() for part, classifier in self.classifiers.items()}
         stored = io.BytesIO()
         np.savez_compressed(
-            stored, header=json.dumps(header), **flatten({**groups, "calibration": vars(self.calibration)})
+            stored,
+            header=json.dumps(header),
+            **flatten_groups({**groups, "calibration": vars(self.calibration)}),
         )
         return stored.getvalue()
 
@@ -82,8 +84,10 @@ class AccentModel:
                 arrays = dict(stored)
             header = json.loads(str(arrays["header"]))
             kind = ClassifierKind(header["kind"])
-            classifiers = {part: CLASSIFIERS[part].from_arrays(group(arrays, part)) for part in kind.parts}
-            calibration = ScoreCalibration(**group(arrays, "calibration"))
+            classifiers = {
+                part: CLASSIFIERS[part].from_arrays(array_group(arrays, part)) for part in kind.parts
+            }
+            calibration = ScoreCalibration(**array_group(arrays, "calibration"))
             accents = tuple(header["accents"])
             return cls(kind, accents, header["space"], classifiers, calibration, header["threshold"])
         except (EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile) as error:

@@ -10,9 +10,8 @@ from engine.accent.features import PhoneToken
 from engine.accent.gmm import GmmBank
 from engine.accent.phone_space import STATES, uniform_states
 from engine.acoustic.codes import BLANK
-from engine.arrays import Floats, Frames, Integers
-from engine.scoring.dtw.stored import flatten, group
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats, Frames, Integers
+from engine.weights import array_group, flatten_groups
 
 
 @dataclass(frozen=True)
@@ -30,21 +29,21 @@ class PhoneSet:
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "PhoneSet":
-        mixtures = GmmBank.from_arrays(group(arrays, "mixtures"))
+        mixtures = GmmBank.from_arrays(array_group(arrays, "mixtures"))
         return cls(arrays["units"], arrays["models"], arrays["counts"], mixtures)
 
     def to_arrays(self) -> Arrays:
-        mixtures = flatten({"mixtures": self.mixtures.to_arrays()})
+        mixtures = flatten_groups({"mixtures": self.mixtures.to_arrays()})
         return {"units": self.units, "models": self.models, "counts": self.counts, **mixtures}
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "PhoneSet":
         with np.load(io.BytesIO(content), allow_pickle=False) as stored:
-            return cls.from_arrays(group(dict(stored), "phones"))
+            return cls.from_arrays(array_group(dict(stored), "phones"))
 
     def to_bytes(self) -> bytes:
         stored = io.BytesIO()
-        np.savez(stored, **flatten({"phones": self.to_arrays()}))
+        np.savez(stored, **flatten_groups({"phones": self.to_arrays()}))
         return stored.getvalue()
 
     def fits(self, frames: Frames, token: PhoneToken, units: Integers) -> Floats:

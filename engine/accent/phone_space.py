@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.acoustic.encoder import Encoding
-from engine.arrays import Floats, Frames, Integers
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats, Frames, Integers
 
 LAYERS = (3, 4, 5)
 DIMENSIONS = 40

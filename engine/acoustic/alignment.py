@@ -7,15 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from engine.acoustic.boundaries import align_frames
 from engine.acoustic.codes import BLANK, CODE_COUNT, to_codes
-from engine.acoustic.decoding import Costs, Decoding, decode, greedy_phones
+from engine.acoustic.decoding import Decoding, DecodingCosts, decode, greedy_phones
+from engine.acoustic.gop import gop_log_likelihoods
 from engine.acoustic.recogniser import Posteriorgram
-from engine.acoustic.substitutions import substitution_scores
-from engine.acoustic.timing import time_words
 from engine.arrays import Frames, Integers
 from engine.text.script import Pronunciation, Script
 
-_UNLIKELIEST_FRAME = -8.0
+_LOG_PROBABILITY_FLOOR = -8.0
 """A floor on a frame's log-probability, so that a cough cannot stretch a phone to reach it."""
 _EDGE_FRAMES = 10
 """How far a phone with no neighbour looks for its spike."""
@@ -23,7 +23,7 @@ _EDGE_FRAMES = 10
 
 @dataclass(frozen=True)
 class AlignedWord:
-    """A word that was said. `index` is its place in the script, and `phones` its rows in the `Alignment`.
+    """A word that was said. `index` is its place in the script, and `phones` its rows in the `ForcedAlignment`.
 
     A `doubted` word was found only at a second hearing.
     """
@@ -35,7 +35,7 @@ class AlignedWord:
 
 
 @dataclass(frozen=True)
-class ExtraSpeech:
+class InsertedSpeech:
     before_word: int
     start: int
     end: int
@@ -43,7 +43,7 @@ class ExtraSpeech:
 
 
 @dataclass(frozen=True)
-class Alignment:
+class ForcedAlignment:
     """The words that were said, in order, with one row in each array for each of their phones.
 
     `codes` are the expected phones and `spans` their (start, end) frames. `likelihoods` is (phones, codes):
@@ -54,7 +54,7 @@ class Alignment:
     codes: Integers
     spans: Integers
     likelihoods: Frames
-    extras: tuple[ExtraSpeech, ...]
+    extras: tuple[InsertedSpeech, ...]
 
     @cached_property
     def posteriors(self) -> Frames:
@@ -64,7 +64,9 @@ class Alignment:
         return posteriors
 
 
-def align(posteriorgram: Posteriorgram, script: Script, costs: Costs = Costs()) -> Alignment:  # noqa: B008
+def align(
+    posteriorgram: Posteriorgram, script: Script, costs: DecodingCosts = DecodingCosts()
+) -> ForcedAlignment:  # noqa: B008
     readings = [[to_codes(reading.phones) for reading in word.pronunciations] for word in script.words]
     decoding = decode(posteriorgram, readings, costs)
     words: list[AlignedWord] = []
@@ -78,17 +80,17 @@ def align(posteriorgram: Posteriorgram, script: Script, costs: Costs = Costs()) 
             expected += codes
     if not words:
         nothing = np.empty((0, 2), np.int64)
-        return Alignment((), nothing[:, 0], nothing, np.empty((0, CODE_COUNT), np.float32), ())
+        return ForcedAlignment((), nothing[:, 0], nothing, np.empty((0, CODE_COUNT), np.float32), ())
 
-    likelihoods = _likelihoods(posteriorgram.spikes, np.array(expected), decoding)
+    likelihoods = _gop_likelihoods(posteriorgram.spikes, np.array(expected), decoding)
     # A wrong phone is timed as the phone that was heard, or its frames would go to its neighbours.
-    best = without_echoes(likelihoods, np.array(expected), words)
+    best = best_without_duplicates(likelihoods, np.array(expected), words)
     heard = np.where(best == BLANK, expected, best)
-    spans, extras = _timing(posteriorgram, words, heard, decoding)
-    return Alignment(tuple(words), np.array(expected), spans, likelihoods, extras)
+    spans, extras = _phone_spans(posteriorgram, words, heard, decoding)
+    return ForcedAlignment(tuple(words), np.array(expected), spans, likelihoods, extras)
 
 
-def without_echoes(scores: Frames, expected: Integers, words: Sequence[AlignedWord]) -> Integers:
+def best_without_duplicates(scores: Frames, expected: Integers, words: Sequence[AlignedWord]) -> Integers:
     """The best code in each row of `scores`, where two neighbours in a word cannot both claim one long sound.
 
     Beside the phone that should have that sound, the other was dropped. If neither should, the one that fits
@@ -107,7 +109,7 @@ def without_echoes(scores: Frames, expected: Integers, words: Sequence[AlignedWo
     return best
 
 
-def _likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:
+def _gop_likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:
     """Judge each phone between its neighbours. Extra speech parts neighbours, as the recording's ends do."""
     matches = [match for match in decoding.words if match]
     starts, ends = np.concatenate([match.spikes for match in matches]).T
@@ -121,12 +123,12 @@ def _likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:
             context[following - 1, 2], windows[following - 1, 1] = BLANK, extra.start
     windows[:, 0] = np.where(context[:, 0], windows[:, 0], np.maximum(windows[:, 0], starts - _EDGE_FRAMES))
     windows[:, 1] = np.where(context[:, 2], windows[:, 1], np.minimum(windows[:, 1], ends + _EDGE_FRAMES))
-    return substitution_scores(spikes, context, windows)
+    return gop_log_likelihoods(spikes, context, windows)
 
 
-def _timing(
+def _phone_spans(
     posteriorgram: Posteriorgram, words: list[AlignedWord], heard: Integers, decoding: Decoding
-) -> tuple[Integers, tuple[ExtraSpeech, ...]]:
+) -> tuple[Integers, tuple[InsertedSpeech, ...]]:
     """Time the words, with the extra speech between them as words of its own."""
     extras = {
         index: codes
@@ -136,12 +138,12 @@ def _timing(
     pieces = {(word.index, True): heard[word.phones] for word in words}
     pieces |= {(index, False): codes for index, codes in extras.items()}
     order = sorted(pieces)
-    scores = np.maximum(posteriorgram.spans, np.float32(_UNLIKELIEST_FRAME))
-    timed = time_words(scores, [[pieces[key].tolist()] for key in order])
+    scores = np.maximum(posteriorgram.spans, np.float32(_LOG_PROBABILITY_FLOOR))
+    timed = align_frames(scores, [[pieces[key].tolist()] for key in order])
     assert timed is not None, "each of these phones has a spike, so there are frames enough"
     edges = {key: word.edges for key, word in zip(order, timed, strict=True)}
     spans = [np.concatenate([edges[word.index, True][side] for word in words]) for side in np.s_[:-1, 1:]]
     return np.column_stack(spans), tuple(
-        ExtraSpeech(index, int(edges[index, False][0]), int(edges[index, False][-1]), codes)
+        InsertedSpeech(index, int(edges[index, False][0]), int(edges[index, False][-1]), codes)
         for index, codes in extras.items()
     )

@@ -13,7 +13,7 @@ SYMBOLS = ("", *ARPABET)
 CODE_COUNT = len(SYMBOLS)
 CODES = {symbol: code for code, symbol in enumerate(SYMBOLS)}
 IS_VOWEL = np.array([symbol in VOWELS for symbol in SYMBOLS])
-FORGIVEN = (CODES["TH"], CODES["V"])
+LENIENTLY_RATED = (CODES["TH"], CODES["V"])
 """Mandarin lacks these, and the experts often give full marks to the S or W that stands in for them."""
 
 

@@ -17,16 +17,16 @@ _EXTRA_SPEECH = CODE_COUNT
 _BLANK_IN_WORD = CODE_COUNT + 1
 _LONGEST_SKIP = 25
 """Words, or about two lines. A reader may also begin and stop anywhere."""
-_CLARITY_RANGE = (0.75, 0.9)
+_PEAK_POSTERIOR_RANGE = (0.75, 0.9)
 """Half of the learners are less clear than the first, and nine in ten natives clearer than the second."""
-_NEVER = 100.0
+_PROHIBITIVE_COST = 100.0
 
-Words: TypeAlias = Sequence[Sequence[Sequence[int]]]
+WordCodes: TypeAlias = Sequence[Sequence[Sequence[int]]]
 """For each word, the phone codes of each of its readings."""
 
 
 @dataclass(frozen=True)
-class Costs:
+class DecodingCosts:
     """What each departure from the text costs a path, in nats. Tuned on the train parts."""
 
     wrong_phone: float = 5.0
@@ -42,7 +42,7 @@ class Costs:
 
 
 @dataclass(frozen=True)
-class Match:
+class DecodedWord:
     """A word that was said: which reading, and each phone's spike as (first frame, frame after it)."""
 
     reading: int
@@ -51,17 +51,17 @@ class Match:
 
 @dataclass(frozen=True)
 class Decoding:
-    """A `Match` for each word, None if it was omitted, and the frames of extra speech by the word after.
+    """A `DecodedWord` for each word, None if it was omitted, and the frames of extra speech by the word after.
 
     `doubted` are the words that a strict listener would have called omitted.
     """
 
-    words: list[Match | None]
+    words: list[DecodedWord | None]
     extras: dict[int, range]
     doubted: frozenset[int] = frozenset()
 
 
-def decode(posteriorgram: Posteriorgram, words: Words, costs: Costs) -> Decoding:
+def decode(posteriorgram: Posteriorgram, words: WordCodes, costs: DecodingCosts) -> Decoding:
     """The likeliest account of a recording as a reading of `words`.
 
     A missing word gets a second hearing. In a strong accent, or where there was time to say it, it was more
@@ -73,20 +73,22 @@ def decode(posteriorgram: Posteriorgram, words: Words, costs: Costs) -> Decoding
     doubted = frozenset(index for index, match in enumerate(strict.words) if match is None)
     if not doubted:
         return strict
-    unclear = np.interp(_clarity(posteriorgram.spikes, words, strict), _CLARITY_RANGE, (1, 0))
+    unclear = np.interp(
+        _mean_peak_posterior(posteriorgram.spikes, words, strict), _PEAK_POSTERIOR_RANGE, (1, 0)
+    )
     per_phone = np.full(len(words), costs.omitted_phone + unclear * costs.unclear_omission)
     for run in _omitted_runs(strict):
         missing = int(sizes[run].sum())
         if len(words) == 1 or missing <= 2 * _extra_phones(posteriorgram.spikes, strict, run.stop):
-            per_phone[run] = _NEVER
+            per_phone[run] = _PROHIBITIVE_COST
         else:
             per_phone[run] += costs.unexplained_speech * np.clip(
-                _room(posteriorgram, strict, run) / missing, 0, 1
+                _phones_in_gap(posteriorgram, strict, run) / missing, 0, 1
             )
     return replace(_search(scores, words, costs, per_phone * sizes), doubted=doubted)
 
 
-def _clarity(spikes: Frames, words: Words, decoding: Decoding) -> float:
+def _mean_peak_posterior(spikes: Frames, words: WordCodes, decoding: Decoding) -> float:
     """The mean probability of the phones that were found."""
     peaks = [
         spikes[start:end, code].max()
@@ -109,7 +111,7 @@ def _extra_phones(spikes: Frames, decoding: Decoding, before_word: int) -> int:
     return len(greedy_phones(spikes[frames.start : frames.stop])) if frames else 0
 
 
-def _room(posteriorgram: Posteriorgram, decoding: Decoding, run: slice) -> float:
+def _phones_in_gap(posteriorgram: Posteriorgram, decoding: Decoding, run: slice) -> float:
     """How many phones, at this reader's pace, would fit in the speech where a run of words is missing."""
     before, after = (
         [start for match in matches if match for start in match.spikes[:, 0].tolist()]
@@ -121,7 +123,9 @@ def _room(posteriorgram: Posteriorgram, decoding: Decoding, run: slice) -> float
     return float(between / max(pace, 1)) - (1.3 if before and after else 0.8)
 
 
-def _search(scores: Frames, words: Words, costs: Costs, omitted: NDArray[np.floating]) -> Decoding:
+def _search(
+    scores: Frames, words: WordCodes, costs: DecodingCosts, omitted: NDArray[np.floating]
+) -> Decoding:
     """`omitted` is what it costs to leave out each word."""
     graph = StateGraph()
     cost_before: list[float] = np.append(0, omitted.cumsum()).tolist()
@@ -162,7 +166,7 @@ def greedy_phones(spikes: Frames) -> Integers:
 
 
 def _add_word(
-    graph: StateGraph, readings: Sequence[Sequence[int]], entries: Exits, costs: Costs
+    graph: StateGraph, readings: Sequence[Sequence[int]], entries: Exits, costs: DecodingCosts
 ) -> tuple[list[int], Exits]:
     """Each reading is its phones with an optional blank between each two: its first state, and the exits."""
     starts, exits = [], []
@@ -176,7 +180,7 @@ def _add_word(
     return starts, exits
 
 
-def _frame_scores(posteriorgram: Posteriorgram, costs: Costs) -> Frames:
+def _frame_scores(posteriorgram: Posteriorgram, costs: DecodingCosts) -> Frames:
     """Log-probabilities with a floor, so that one bad phone cannot pull the words around it out of place."""
     spikes = posteriorgram.spikes
     any_phone = spikes[:, 1:].max(axis=1)
@@ -190,8 +194,8 @@ def _frame_scores(posteriorgram: Posteriorgram, costs: Costs) -> Frames:
     return scores
 
 
-def _match(readings: Sequence[Sequence[int]], starts: list[int], entered: Integers) -> Match | None:
+def _match(readings: Sequence[Sequence[int]], starts: list[int], entered: Integers) -> DecodedWord | None:
     for reading, start in enumerate(starts):
         if entered[start + 1] > entered[start]:
-            return Match(reading, entered[start : start + 2 * len(readings[reading])].reshape(-1, 2))
+            return DecodedWord(reading, entered[start : start + 2 * len(readings[reading])].reshape(-1, 2))
     return None

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.acoustic.boundaries import SILENCE
 from engine.acoustic.encoder import Encoding, windows
 from engine.acoustic.runtime import open_model
-from engine.acoustic.timing import SILENCE
 from engine.arrays import Floats, Frames
 
 RECOGNISER_FILE = "recogniser.onnx"
@@ -35,7 +35,7 @@ class Posteriorgram:
         return speech
 
 
-class Recogniser:
+class PhoneRecogniser:
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / RECOGNISER_FILE, threads=1)
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from numpy.random import Generator
 
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Samples
 from engine.assess import Assessor, FixedPhones
 from engine.audio.decode import AudioSource, decode
@@ -21,9 +21,9 @@ from engine.result import Assessment, Word
 class CachingAssessor(Assessor):
     """An assessor that keeps the last file's encoding, since each is scored against many texts."""
 
-    _last: tuple[AudioSource, tuple[Recording, Hearing]] | None = None
+    _last: tuple[AudioSource, tuple[Recording, UtteranceFeatures]] | None = None
 
-    def _listen(self, audio: AudioSource) -> tuple[Recording, Hearing]:
+    def _listen(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         if isinstance(audio, bytes):
             return super()._listen(audio)
         if self._last is None or self._last[0] != audio:

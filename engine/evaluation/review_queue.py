@@ -7,7 +7,7 @@ import numpy as np
 from engine.evaluation.expert_agreement import MISPRONOUNCED_UP_TO
 from engine.evaluation.figures import Column
 from engine.evaluation.probes import Observation, ProbeContext, ProbeMetric, is_flagged
-from engine.scoring.doubt import doubt_of
+from engine.scoring.uncertainty import score_uncertainty
 
 
 def _share_in_first_fifth(doubts: Column, disputed: Column) -> float:
@@ -27,6 +27,6 @@ def review_queue_probe(trial: ProbeContext) -> Iterator[Observation]:
         pairs = zip(trial.result.words, marks, strict=True)
         yield (
             _FOUND,
-            doubt_of(trial.result),
+            score_uncertainty(trial.result),
             sum(is_flagged(word) != (mark <= MISPRONOUNCED_UP_TO) for word, mark in pairs),
         )

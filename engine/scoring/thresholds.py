@@ -7,36 +7,36 @@ import numpy as np
 from scipy.special import expit
 
 from engine.arrays import Flags, Floats
-from engine.scoring.examples import Panel
+from engine.scoring.exemplars import ExemplarSet
 
-_PRIOR_WORTH = 5.0
+_PRIOR_WEIGHT = 5.0
 """How many real sayings the calibration counts for."""
-_LEAST_GAP = 1.2
+_MIN_GAP = 1.2
 """In deviations of the good class. A poor reading says most of its words well, and on those a threshold
 between the classes would reject half of the good readings (Ge 2013, 3.4.3)."""
 
 
 @dataclass(frozen=True)
-class Normal:
+class Gaussian:
     mean: float
     deviation: float
 
     @classmethod
-    def of(cls, values: Floats) -> "Normal":
+    def of(cls, values: Floats) -> "Gaussian":
         return cls(float(values.mean()), max(float(values.std()), 1e-6))
 
-    def updated(self, values: Floats, weight: float) -> "Normal":
+    def updated(self, values: Floats, weight: float) -> "Gaussian":
         """This belief, held as firmly as `weight` observations, after seeing `values`."""
         total = weight + len(values)
         mean = (weight * self.mean + float(values.sum())) / total
         scatter = weight * self.deviation**2 + float(np.sum((values - mean) ** 2))
-        return Normal(mean, math.sqrt(scatter / total))
+        return Gaussian(mean, math.sqrt(scatter / total))
 
     def share_below(self, value: float) -> float:
         return 0.5 * math.erfc((self.mean - value) / (self.deviation * math.sqrt(2)))
 
 
-def bayes_threshold(good: Normal, poor: Normal) -> float:
+def bayes_threshold(good: Gaussian, poor: Gaussian) -> float:
     """Where poor readings become likelier than good ones, at equal priors (Ge 2013, eq. 3.10).
 
     It is kept between the two means, which the curves' crossing leaves only when they all but coincide.
@@ -50,12 +50,12 @@ def bayes_threshold(good: Normal, poor: Normal) -> float:
     return good.mean + min(max(offset, 0), gap)
 
 
-def equal_error_threshold(good: Normal, poor: Normal) -> float:
+def equal_error_threshold(good: Gaussian, poor: Gaussian) -> float:
     """Where as many good readings are rejected as poor ones are accepted (Ge 2013, fig. 3.2)."""
     return (good.mean * poor.deviation + poor.mean * good.deviation) / (good.deviation + poor.deviation)
 
 
-def classification_rate(good: Normal, poor: Normal) -> float:
+def classification_rate(good: Gaussian, poor: Gaussian) -> float:
     """The share of readings that the Bayes threshold puts in the right class (Ge 2013, eq. 3.4)."""
     threshold = bayes_threshold(good, poor)
     return (good.share_below(threshold) + 1 - poor.share_below(threshold)) / 2
@@ -68,13 +68,13 @@ def to_score(values: Floats, thresholds: Floats, widths: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class HeldOut:
+class HeldOutDistances:
     """A measure of each of a panel's sayings, by a model that never heard its speaker, or NaN if none exists.
 
     `frames` is the usual length of what was measured.
     """
 
-    panel: Panel
+    panel: ExemplarSet
     values: Floats
     frames: float
 
@@ -82,9 +82,9 @@ class HeldOut:
         chosen: Flags = self.panel.real & (self.panel.good == good) & np.isfinite(self.values)
         return self.values[chosen]
 
-    def classes(self) -> tuple[Normal, Normal]:
+    def classes(self) -> tuple[Gaussian, Gaussian]:
         """The good and the poor class, from the real sayings alone."""
-        return _apart(Normal.of(self.real(good=True)), Normal.of(self.real(good=False)))
+        return _separated(Gaussian.of(self.real(good=True)), Gaussian.of(self.real(good=False)))
 
     def setting(self) -> Floats:
         """What foretells the measure of a new speaker who says the word well."""
@@ -99,7 +99,7 @@ class HeldOut:
 
 
 @dataclass(frozen=True)
-class Prior:
+class ThresholdPrior:
     """How a measure falls on good and poor readings of the training corpora.
 
     The good mean is `slopes` times an item's `setting`, and the poor mean is `gap` above it.
@@ -111,28 +111,28 @@ class Prior:
     slopes: Floats
 
     @classmethod
-    def from_array(cls, row: Floats) -> "Prior":
+    def from_array(cls, row: Floats) -> "ThresholdPrior":
         return cls(float(row[0]), float(row[1]), float(row[2]), row[3:])
 
     def to_array(self) -> Floats:
         return np.array([self.good_deviation, self.poor_deviation, self.gap, *self.slopes], np.float32)
 
-    def classes(self, held_out: HeldOut) -> tuple[Normal, Normal]:
+    def classes(self, held_out: HeldOutDistances) -> tuple[Gaussian, Gaussian]:
         """The good and the poor class for one item. Its own examples count for more as they add up."""
-        good = Normal(float(self.slopes @ held_out.setting()), self.good_deviation)
+        good = Gaussian(float(self.slopes @ held_out.setting()), self.good_deviation)
         # A lone person is measured against synthetic voices only, which no attempt will be.
         if held_out.panel.people(good=True) > 1:
-            good = good.updated(held_out.real(good=True), _PRIOR_WORTH)
-        poor = Normal(good.mean + self.gap, self.poor_deviation).updated(
-            held_out.real(good=False), _PRIOR_WORTH
+            good = good.updated(held_out.real(good=True), _PRIOR_WEIGHT)
+        poor = Gaussian(good.mean + self.gap, self.poor_deviation).updated(
+            held_out.real(good=False), _PRIOR_WEIGHT
         )
-        return _apart(good, poor)
+        return _separated(good, poor)
 
 
-def _apart(good: Normal, poor: Normal) -> tuple[Normal, Normal]:
-    return good, Normal(max(poor.mean, good.mean + _LEAST_GAP * good.deviation), poor.deviation)
+def _separated(good: Gaussian, poor: Gaussian) -> tuple[Gaussian, Gaussian]:
+    return good, Gaussian(max(poor.mean, good.mean + _MIN_GAP * good.deviation), poor.deviation)
 
 
-def width(good: Normal, poor: Normal) -> float:
+def logistic_width(good: Gaussian, poor: Gaussian) -> float:
     """The change in a measure that takes its score from 50 to 27."""
     return (good.deviation + poor.deviation) / 2

@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.acoustic.alignment import Alignment, align
+from engine.acoustic.alignment import ForcedAlignment, align
 from engine.acoustic.codes import BLANK
-from engine.acoustic.hearing import Hearing
-from engine.acoustic.recogniser import Posteriorgram, Recogniser
+from engine.acoustic.features import Analyse, UtteranceFeatures
+from engine.acoustic.recogniser import PhoneRecogniser, Posteriorgram
 from engine.audio.decode import AudioSource
 from engine.audio.recording import Recording
 from engine.audio.timebase import to_frames
 from engine.errors import Refusal
-from engine.reference.intake import Listen
-from engine.reference.locating import PhoneJudge
+from engine.scoring.raw_scores import ScoresPhones
 from engine.text.amendments import headword, is_headword
 from engine.text.connected_speech import WEAK_FORMS
 from engine.text.orthographic_syllables import syllabify_written_word
@@ -32,9 +31,9 @@ _MOST_LEARNED = 12
 
 @dataclass(frozen=True)
 class VariantDecoder:
-    listen: Listen
-    recogniser: Recogniser
-    phones: PhoneJudge
+    listen: Analyse
+    recogniser: PhoneRecogniser
+    phones: ScoresPhones
     knowledge: VariantModel
 
     def sayings(self, audio: AudioSource, script: Script) -> dict[int, WordSegment]:
@@ -88,7 +87,7 @@ class VariantDecoder:
         return sayings
 
     def _stressed(
-        self, hearing: Hearing, taught: Script, sayings: dict[int, WordSegment]
+        self, hearing: UtteranceFeatures, taught: Script, sayings: dict[int, WordSegment]
     ) -> dict[int, WordSegment]:
         """A guess that has the wrong sounds often has the wrong stress too, so that is listened for."""
         with suppress(Refusal):
@@ -106,7 +105,7 @@ def _with_decoded_pronunciation(script: Script, index: int, saying: WordSegment)
 
 
 def _word_posteriors(
-    posteriorgram: Posteriorgram, alignment: Alignment, index: int, written: WrittenWord
+    posteriorgram: Posteriorgram, alignment: ForcedAlignment, index: int, written: WrittenWord
 ) -> tuple[WordPosteriors, int, int] | None:
     """A word's excerpt and its own first and last frames, or None where it was not said.
 

@@ -3,7 +3,7 @@
 import pytest
 
 from engine.audio.playback import encode_wav
-from engine.reference.voices import synthesise_many
+from engine.synthesis.voices import synthesise_many
 
 # What was typed, its written words, and ways to say it.
 READINGS = [

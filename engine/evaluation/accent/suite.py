@@ -16,7 +16,7 @@ from engine.errors import ModelError
 from engine.evaluation.accent import classifiers
 from engine.evaluation.accent.phone_sets import phone_set_figures
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
-from engine.scoring.phones import PhoneScorer
+from engine.scoring.phone.scorer import PhoneScorer
 from engine.training.accent.archive import ARCHIVE, archive_rows, archive_speakers
 from engine.training.accent.step import STARTER_KIND
 from engine.training.accent.utterances import (

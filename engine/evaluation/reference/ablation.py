@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from engine.evaluation.figures import Figure, bootstrap_figure
 from engine.result import Assessment, Evidence
-from engine.scoring.fusion.weights import SCORERS, Fusion, fuse, opinions_of
+from engine.scoring.fusion.weights import SCORERS, FusionWeights, evidence_vector, fuse
 
 _NAMES = dict(zip(SCORERS, ("phones", "DTW", "PCA", "AFCC-HMM"), strict=True))
 _SCORER_SUBSETS = {
@@ -30,10 +30,10 @@ def ablation_figures(
     speakers: Sequence[str],
     evidence: Sequence[Evidence],
     truth: ArrayLike,
-    fusion: Fusion,
+    fusion: FusionWeights,
 ) -> Iterator[Figure]:
     """`statistic(scores, truth)` for each choice of scorers. A word with no evidence scores 0."""
-    opinions = np.array([opinions_of(each) for each in evidence], np.float32)
+    opinions = np.array([evidence_vector(each) for each in evidence], np.float32)
     for choice, scorers in _SCORER_SUBSETS.items():
         kept = np.where([scorer in scorers for scorer in SCORERS], opinions, np.float32(np.nan))
         yield bootstrap_figure(

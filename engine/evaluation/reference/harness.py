@@ -8,18 +8,18 @@ from pathlib import Path
 from cachetools import LRUCache
 
 from engine.acoustic.encoder import Encoder, Encoding
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Samples
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
 from engine.evaluation.probes import CachingAssessor
 from engine.manifest import Row, read_manifest
-from engine.reference.item import PreparedItem
-from engine.reference.synthetic import neural_voices
-from engine.scoring.dtw.comparer import Comparer
-from engine.scoring.fusion.weights import Fusion
-from engine.scoring.judgement import Judgement
+from engine.preparation.item import PreparedItem
+from engine.scoring.dtw.scorer import DtwScorer
+from engine.scoring.fusion.weights import FusionWeights
+from engine.scoring.raw_scores import RawScores
+from engine.synthesis.stand_ins import neural_voices
 from engine.text.script import Script
 from engine.training.data.corpora import seeded_subset
 from engine.training.data.synthesis_cache import CachedVoices
@@ -51,11 +51,11 @@ class EvaluationHarness(CachingAssessor):
         self._preparer = replace(self._preparer, encoder=self._encoder, voices=self.voices, phones=judge)
 
     @property
-    def comparer(self) -> Comparer:
+    def comparer(self) -> DtwScorer:
         return self._references.comparer
 
     @property
-    def fusion(self) -> Fusion:
+    def fusion(self) -> FusionWeights:
         return self._references.fusion
 
     def accepts(self, row: Row) -> bool:
@@ -69,7 +69,7 @@ class EvaluationHarness(CachingAssessor):
     def synthetic_reference(self, script: Script) -> bytes:
         return encode_wav(self.voices.neural(script, voice_for(script)))
 
-    def _by_phones(self, hearing: Hearing, item: PreparedItem) -> Judgement | None:
+    def _by_phones(self, hearing: UtteranceFeatures, item: PreparedItem) -> RawScores | None:
         return super()._by_phones(hearing, item) if self._has_phones else None
 
 

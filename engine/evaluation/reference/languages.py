@@ -8,6 +8,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 from numpy.random import Generator
 
+from engine.acoustic.segmentation import TextLayout
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
 from engine.audio.timebase import SAMPLE_RATE
@@ -16,9 +17,8 @@ from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.probes import is_flagged
 from engine.evaluation.reference.harness import EvaluationHarness, sample_rows, speaker_of
 from engine.manifest import Row
-from engine.reference.item import PreparedItem
-from engine.reference.synthetic import GUIDE_VARIANTS
-from engine.reference.timing import Layout
+from engine.preparation.item import PreparedItem
+from engine.synthesis.stand_ins import ESPEAK_STAND_INS
 from engine.text.frontend import read_text
 from engine.training.data.splices import LONG_SYLLABLE_SECONDS, splice
 
@@ -57,7 +57,7 @@ def synthetic_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], dat
             scripts.append(read_text(row.text, language=row.language))
         except Refusal:
             continue
-    for variant in GUIDE_VARIANTS:
+    for variant in ESPEAK_STAND_INS:
         rig.voices.learn([script for script in scripts if script.has_sounds], variant)
     for script in scripts:
         try:
@@ -90,7 +90,7 @@ def _splice_outcomes(
     rig: EvaluationHarness, row: Row, item: PreparedItem, rows: Sequence[Row], rng: Generator
 ) -> Iterator[Outcome]:
     """Only where the corpus marks as many syllables as the text has, so that the changed one is known."""
-    marked, layout = _syllables(row), Layout.usual(item.script)
+    marked, layout = _syllables(row), TextLayout.usual(item.script)
     places = [at for at, (_, span) in enumerate(marked) if _is_long(span)]
     if len(marked) != layout.first_syllable[-1] or not places:
         return

@@ -4,17 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.errors import Refusal
+from engine.errors import Refusal, refused_result
 from engine.evaluation.expert_agreement import MISPRONOUNCED_UP_TO
 from engine.evaluation.figures import Figure, auc, bootstrap_figure, correlation
 from engine.evaluation.probes import overall_score
 from engine.evaluation.reference.ablation import ablation_figures, word_evidence
 from engine.evaluation.reference.harness import EvaluationHarness, speaker_of
 from engine.manifest import Row
-from engine.reference.item import PreparedItem
+from engine.preparation.item import PreparedItem
 from engine.result import Assessment
-from engine.scoring.dtw.comparer import match_all
-from engine.scoring.report import refused
+from engine.scoring.dtw.scorer import match_all
 from engine.text.frontend import read_text
 
 _OMITTED_DISTANCE = 2.0
@@ -71,7 +70,7 @@ def _assess_without_phone_scorer(row: Row, rig: EvaluationHarness) -> tuple[Asse
         item = rig.prepare(row.text, phones=row.phones, references=[reference])
         return rig.assess_item(row.audio, item), _distances(row, item, rig)
     except Refusal as refusal:
-        return refused(refusal, rig.model_version), [_OMITTED_DISTANCE] * len(row.fields["words"])
+        return refused_result(refusal, rig.model_version), [_OMITTED_DISTANCE] * len(row.fields["words"])
 
 
 def _distances(row: Row, item: PreparedItem, rig: EvaluationHarness) -> list[float]:

@@ -9,16 +9,15 @@ from cachetools import LRUCache
 
 from engine.assess import Assessor, FixedPhones
 from engine.audio.decode import AudioSource
-from engine.errors import Refusal
+from engine.errors import Refusal, refused_result
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import Probe
 from engine.evaluation.reference.harness import EvaluationHarness, voice_for
 from engine.evaluation.suite import probe_figures
 from engine.manifest import Row
-from engine.reference.item import PreparedItem
-from engine.reference.synthetic import neural_voices
+from engine.preparation.item import PreparedItem
 from engine.result import Assessment
-from engine.scoring.report import refused
+from engine.synthesis.stand_ins import neural_voices
 from engine.text.frontend import read_text
 from engine.text.script import Script
 
@@ -69,7 +68,7 @@ class PairedEvaluation:
                 )
             result = self.rig.assess_item(audio, self._items[script])
         except Refusal as refusal:
-            result = refused(refusal, self.rig.model_version)
+            result = refused_result(refusal, self.rig.model_version)
         self.results[audio, script] = result
         return result
 

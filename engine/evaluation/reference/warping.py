@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from engine.acoustic.segmentation import Segmentation, monotonic_spans
 from engine.audio.recording import Recording
 from engine.audio.timebase import FRAME_SECONDS, frame_count
 from engine.evaluation.figures import Column, Figure, auc, bootstrap_figure, mean
 from engine.evaluation.reference.harness import EvaluationHarness, speaker_of
 from engine.evaluation.reference.teachers import is_native
 from engine.manifest import Row
-from engine.reference.template import Template
-from engine.reference.timing import Timing, in_order
-from engine.scoring.dtw.features import Match
-from engine.scoring.dtw.paths import Costs
-from engine.scoring.dtw.spaces import Space
+from engine.scoring.dtw.features import TemplateMatch
+from engine.scoring.dtw.paths import DtwCosts
+from engine.scoring.dtw.spaces import FeatureSpace
+from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import warp
 
 _SHIPPED = "shipped features"
@@ -30,7 +30,7 @@ _CONFIRMED = "less readings where the corpus and the phone scorer differ on a wo
 
 def warping_figures(
     rig: EvaluationHarness,
-    rivals: Mapping[str, Space],
+    rivals: Mapping[str, FeatureSpace],
     teachers: Sequence[Row],
     readers: Sequence[Row],
     data: str,
@@ -46,12 +46,12 @@ def warping_figures(
         for name, space in spaces.items():
             frames, costs = (
                 space.frames(hearing),
-                Costs(pause=1e4, extra=1e4) if name == _NO_SILENCE else Costs(),
+                DtwCosts(pause=1e4, extra=1e4) if name == _NO_SILENCE else DtwCosts(),
             )
             for teacher, own in templates:
                 if found := warp(own[name], frames, space, costs=costs):
                     match, is_same = (
-                        Match(own[name], frames, found, space),
+                        TemplateMatch(own[name], frames, found, space),
                         teacher.fields["sex"] == row.fields["sex"],
                     )
                     tally.boundaries(name, row, is_same, np.vectorize(recording.time_of)(found.timing.words))
@@ -72,7 +72,9 @@ def _is_confirmed(rig: EvaluationHarness, row: Row) -> bool:
     )
 
 
-def _templates(rig: EvaluationHarness, teacher: Row, spaces: Mapping[str, Space]) -> dict[str, Template]:
+def _templates(
+    rig: EvaluationHarness, teacher: Row, spaces: Mapping[str, FeatureSpace]
+) -> dict[str, Template]:
     own = rig.prepare(teacher.text, references=[teacher.audio], quick=True).templates[0].timing
     recording, hearing = rig._listen(teacher.audio)
     marked = _corpus_timing(own, teacher, recording)
@@ -82,7 +84,7 @@ def _templates(rig: EvaluationHarness, teacher: Row, spaces: Mapping[str, Space]
     }
 
 
-def _corpus_timing(timing: Timing, row: Row, recording: Recording) -> Timing:
+def _corpus_timing(timing: Segmentation, row: Row, recording: Recording) -> Segmentation:
     """Each word moved to the corpus's times, and shared equally among its syllables."""
     frames = (np.array([span for _, *span in row.fields["word_times"]]) - recording.offset) / FRAME_SECONDS
     counts = np.diff(timing.layout.first_syllable)
@@ -90,10 +92,12 @@ def _corpus_timing(timing: Timing, row: Row, recording: Recording) -> Timing:
         np.linspace(start, end, count + 1).round() for (start, end), count in zip(frames, counts, strict=True)
     ]
     spans = np.concatenate([np.column_stack([each[:-1], each[1:]]) for each in edges]).astype(np.int64)
-    return timing.with_syllables(in_order(spans, [True] * len(spans), frame_count(len(recording.samples))))
+    return timing.with_syllables(
+        monotonic_spans(spans, [True] * len(spans), frame_count(len(recording.samples)))
+    )
 
 
-def _evidence(rig: EvaluationHarness, match: Match) -> Column:
+def _evidence(rig: EvaluationHarness, match: TemplateMatch) -> Column:
     return np.nan_to_num(rig.comparer.compare([match], [match.template]).words).round()
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Flags
 from engine.evaluation.figures import Column, Figure, bootstrap_figure
-from engine.scoring.examples import Saying
+from engine.scoring.exemplars import WordExemplar
 
 
 def balanced_error(words: Column, truths: Column, answers: Column) -> float:
@@ -28,7 +28,7 @@ class BinaryDecisions:
     truths: list[bool] = field(default_factory=list)
     answers: list[bool] = field(default_factory=list)
 
-    def add(self, word: int, sayings: Sequence[Saying], truths: ArrayLike, answers: Flags) -> None:
+    def add(self, word: int, sayings: Sequence[WordExemplar], truths: ArrayLike, answers: Flags) -> None:
         self.speakers += [saying.speaker for saying in sayings]
         self.words += [word] * len(sayings)
         self.truths += np.broadcast_to(truths, len(sayings)).tolist()

@@ -8,13 +8,13 @@ from engine.audio.cepstra import BARK, LINEAR, MEL
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.word_checks.decisions import BinaryDecisions
 from engine.evaluation.word_checks.segments import FeatureExtractor, WordSegmentLoader
-from engine.scoring.afcc_hmm.ear import Ear
-from engine.scoring.afcc_hmm.search import ScaleFinder
-from engine.scoring.afcc_hmm.word import Drill
-from engine.scoring.examples import Panel, Saying
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend
+from engine.scoring.afcc_hmm.search import ScaleSearch
+from engine.scoring.afcc_hmm.word import WordHmmTrainer
+from engine.scoring.exemplars import ExemplarSet, WordExemplar
 from engine.scoring.pca import PcaCheck
-from engine.scoring.pca.steps import NATIVE
-from engine.scoring.thresholds import Normal, bayes_threshold
+from engine.scoring.pca.classifiers import NATIVE
+from engine.scoring.thresholds import Gaussian, bayes_threshold
 
 _DIGIT_FOLDS = 2
 """There are two natives."""
@@ -24,22 +24,22 @@ _DIGIT_FOLDS = 2
 class SpeakerFolds:
     """One word. Each of `folds` is a panel to learn from, and sayings by other speakers to be asked about."""
 
-    everyone: Panel
-    folds: Sequence[tuple[Panel, Panel]]
+    everyone: ExemplarSet
+    folds: Sequence[tuple[ExemplarSet, ExemplarSet]]
 
     @classmethod
-    def of(cls, learned: Sequence[Saying], asked: Sequence[Saying], count: int) -> "SpeakerFolds":
+    def of(cls, learned: Sequence[WordExemplar], asked: Sequence[WordExemplar], count: int) -> "SpeakerFolds":
         """The speakers of `asked` are dealt into `count` folds, natives first."""
         order = sorted({(not saying.good, saying.speaker) for saying in asked})
         folds = []
         for fold in range(count):
             unseen = {speaker for _, speaker in order[fold::count]}
-            panel = Panel.of([saying for saying in learned if saying.speaker not in unseen])
-            folds.append((panel, Panel([saying for saying in asked if saying.speaker in unseen])))
-        return cls(Panel.of(learned), folds)
+            panel = ExemplarSet.of([saying for saying in learned if saying.speaker not in unseen])
+            folds.append((panel, ExemplarSet([saying for saying in asked if saying.speaker in unseen])))
+        return cls(ExemplarSet.of(learned), folds)
 
 
-def archive_folds(words: Iterable[Sequence[Saying]], folds: int) -> list[SpeakerFolds]:
+def archive_folds(words: Iterable[Sequence[WordExemplar]], folds: int) -> list[SpeakerFolds]:
     return [SpeakerFolds.of(sayings, sayings, folds) for sayings in words]
 
 
@@ -63,15 +63,15 @@ def pca_figures(check: PcaCheck, words: Sequence[SpeakerFolds], data: str) -> It
     yield decisions.error("PCA native against non-native: balanced error per word", data)
 
 
-def scale_figures(finder: ScaleFinder, words: Sequence[SpeakerFolds], data: str) -> Iterator[Figure]:
+def scale_figures(finder: ScaleSearch, words: Sequence[SpeakerFolds], data: str) -> Iterator[Figure]:
     """The scale, the HMM and the word's Bayes threshold come from speakers who are not asked about."""
     decisions: dict[str, BinaryDecisions] = defaultdict(BinaryDecisions)
     for word, splits in enumerate(words):
         for panel, asked in splits.folds:
-            drill = Drill.of(panel)
+            drill = WordHmmTrainer.of(panel)
             for scale in (finder.best(panel), MEL, BARK, LINEAR):
-                model, scores = drill.train(Ear.of(scale, finder.spectra), finder.prior)
-                limit = bayes_threshold(Normal.of(-scores[panel.good]), Normal.of(-scores[~panel.good]))
+                model, scores = drill.train(CepstralFrontend.of(scale, finder.spectra), finder.prior)
+                limit = bayes_threshold(Gaussian.of(-scores[panel.good]), Gaussian.of(-scores[~panel.good]))
                 decisions[scale.name].add(
                     word, asked.sayings, asked.good, -model.scores(asked.sayings) <= limit
                 )

@@ -10,20 +10,20 @@ import numpy as np
 from scipy.signal import resample_poly
 from scipy.special import logsumexp
 
+from engine.acoustic.boundaries import SILENCE, align_frames
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.hearing import Hearing
-from engine.acoustic.recogniser import Recogniser
-from engine.acoustic.timing import SILENCE, time_words
+from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.recogniser import PhoneRecogniser
 from engine.arrays import Frames
 from engine.audio.recording import Recording, load_recording
 from engine.audio.timebase import frame_count, to_frames
 from engine.errors import Refusal
 from engine.manifest import Row, read_manifest
-from engine.scoring.examples import Saying, WordSpans
+from engine.scoring.exemplars import WordExemplar, WordSpans
 from engine.text.frontend import read_text
 from engine.text.script import WrittenWord
 
-FeatureExtractor: TypeAlias = Callable[[Hearing], Frames]
+FeatureExtractor: TypeAlias = Callable[[UtteranceFeatures], Frames]
 
 _FUNCTION_WORDS = "a and at can for from her into of she the these to we will with"
 
@@ -32,26 +32,28 @@ logger = logging.getLogger(__name__)
 
 class WordSegmentLoader:
     def __init__(self, corpora: Path, encoder: Encoder, weights: Path) -> None:
-        self._corpora, self._encoder, self._recogniser = corpora, encoder, Recogniser(weights)
+        self._corpora, self._encoder, self._recogniser = corpora, encoder, PhoneRecogniser(weights)
 
     def rows(self, corpus: str, part: str) -> list[Row]:
         return [row for row in read_manifest(self._corpora / corpus / f"{part}.jsonl") if not row.fault]
 
     def lone_words(
         self, rows: Iterable[Row], features: FeatureExtractor, *, narrow: bool = False
-    ) -> dict[str, list[Saying]]:
+    ) -> dict[str, list[WordExemplar]]:
         """Recordings of one word each, by their text. `narrow` cuts them to the band of 8 kHz sampling."""
         sayings = defaultdict(list)
         for row, recording in _recordings(rows):
             samples = recording.samples
             if narrow:
                 samples = resample_poly(resample_poly(samples, 1, 2), 2, 1).astype(np.float32)
-            hearing = Hearing.of(samples, self._encoder)
+            hearing = UtteranceFeatures.of(samples, self._encoder)
             spans = _uniform_spans(read_text(row.text).words[0], *self._speech(hearing))
-            sayings[row.text].append(Saying(features(hearing), spans, row.fields["speaker"], _is_native(row)))
+            sayings[row.text].append(
+                WordExemplar(features(hearing), spans, row.fields["speaker"], _is_native(row))
+            )
         return sayings
 
-    def content_words(self, features: Sequence[FeatureExtractor]) -> list[list[list[Saying]]]:
+    def content_words(self, features: Sequence[FeatureExtractor]) -> list[list[list[WordExemplar]]]:
         """For each kind of features and each content word, the archive's US natives and its non-natives."""
         rows = [
             row
@@ -59,10 +61,10 @@ class WordSegmentLoader:
             if row.fields.get("word_times") and (not _is_native(row) or row.fields["country"] == "usa")
         ]
         words = read_text(rows[0].text).words
-        sayings: list[dict[int, list[Saying]]] = [defaultdict(list) for _ in features]
+        sayings: list[dict[int, list[WordExemplar]]] = [defaultdict(list) for _ in features]
         for row, recording in _recordings(rows):
             hearing, last = (
-                Hearing.of(recording.samples, self._encoder),
+                UtteranceFeatures.of(recording.samples, self._encoder),
                 frame_count(len(recording.samples)) - 1,
             )
             for own, frames in zip(sayings, (each(hearing) for each in features), strict=True):
@@ -70,14 +72,14 @@ class WordSegmentLoader:
                     if text not in _FUNCTION_WORDS.split():
                         start, end = (min(max(to_frames(time - recording.offset), 0), last) for time in times)
                         spans = _uniform_spans(words[index], start, max(end, start + 1))
-                        own[index].append(Saying(frames, spans, row.fields["speaker"], _is_native(row)))
+                        own[index].append(WordExemplar(frames, spans, row.fields["speaker"], _is_native(row)))
         return [list(own.values()) for own in sayings]
 
-    def _speech(self, hearing: Hearing) -> list[int]:
+    def _speech(self, hearing: UtteranceFeatures) -> list[int]:
         """The start and end of the one stretch that is not silence. The text has no say in it."""
         scores = self._recogniser.recognise(hearing.encoding).spans
         either = np.column_stack([scores[:, SILENCE], logsumexp(np.delete(scores, SILENCE, axis=1), axis=1)])
-        timed = time_words(either.astype(np.float32), [[[1]]])
+        timed = align_frames(either.astype(np.float32), [[[1]]])
         assert timed is not None, "one frame is enough for one sound"
         edges: list[int] = timed[0].edges.tolist()
         return edges

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.word_checks.decisions import BinaryDecisions
 from engine.evaluation.word_checks.segments import WordSegmentLoader
-from engine.scoring.examples import Panel
+from engine.scoring.exemplars import ExemplarSet
 from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.check import other_words
-from engine.scoring.pca.steps import WORD
+from engine.scoring.pca.classifiers import WORD
 
 _WORDS = 10
 _DATA = "commands, ten commonest words"
@@ -22,7 +22,7 @@ def verification_figures(check: PcaCheck, listener: WordSegmentLoader) -> Iterat
     train, unseen = (
         listener.lone_words([row for row in rows if row.text in texts], check.features) for rows in parts
     )
-    panels = {index: Panel.of(train[text]) for index, text in enumerate(texts)}
+    panels = {index: ExemplarSet.of(train[text]) for index, text in enumerate(texts)}
     decisions = BinaryDecisions()
     for index, panel in panels.items():
         answerer = check.answerer(WORD, panel, other_words(panels, texts, index))

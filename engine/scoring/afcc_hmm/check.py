@@ -6,69 +6,74 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.acoustic.hearing import Hearing
-from engine.arrays import Frames, Integers
+from engine.acoustic.features import UtteranceFeatures
+from engine.arrays import Arrays, Frames, Integers
 from engine.audio.cepstra import MEL, FilterbankScale
-from engine.scoring.afcc_hmm.ear import Ear, spectra_from
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
 from engine.scoring.afcc_hmm.hmm import Hmm
-from engine.scoring.afcc_hmm.search import FEWEST_SPEAKERS, ScaleFinder
-from engine.scoring.afcc_hmm.tract import TractNormaliser
-from engine.scoring.afcc_hmm.word import Drill, WordModel, time_scaled, weighted_mean
-from engine.scoring.dtw.stored import load_arrays
-from engine.scoring.examples import Arrays, Example, Panel, WordEvidence, WordSpans, panels_of
-from engine.scoring.thresholds import Prior
+from engine.scoring.afcc_hmm.search import FEWEST_SPEAKERS, ScaleSearch
+from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
+from engine.scoring.afcc_hmm.word import WordHmm, WordHmmTrainer, time_scaled, weighted_mean
+from engine.scoring.exemplars import ExampleReading, ExemplarSet, WordEvidence, WordSpans, exemplars_by_word
+from engine.scoring.thresholds import ThresholdPrior
 from engine.text.script import Script
+from engine.weights import load_arrays
 
-WEIGHTS_FILE = "afcc_hmm.npz"
+AFCC_HMM_FILE = "afcc_hmm.npz"
 
-_REMEMBERED_SCALES = 512
+_FRONTEND_CACHE_SIZE = 512
 
 
 class AfccHmmCheck:
     name = "afcc_hmm"
 
     def __init__(self, weights: Path) -> None:
-        stored = load_arrays(weights / WEIGHTS_FILE)
-        spectra = spectra_from(stored["decibels"])
-        self.finder = ScaleFinder(spectra, Prior.from_array(stored["prior"]))
-        self._ear = lru_cache(_REMEMBERED_SCALES)(partial(Ear.of, spectra=spectra))
-        self._tract = TractNormaliser(self._ear(MEL))
+        stored = load_arrays(weights / AFCC_HMM_FILE)
+        spectra = power_from_decibels(stored["decibels"])
+        self.finder = ScaleSearch(spectra, ThresholdPrior.from_array(stored["prior"]))
+        self._ear = lru_cache(_FRONTEND_CACHE_SIZE)(partial(CepstralFrontend.of, spectra=spectra))
+        self._tract = VtlnNormaliser(self._ear(MEL))
 
-    def features(self, hearing: Hearing) -> Frames:
+    def features(self, hearing: UtteranceFeatures) -> Frames:
         return self._tract.power(hearing.samples)
 
-    def fit(self, script: Script, examples: Sequence[Example]) -> Arrays:
+    def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays:
         """Every word on the mel scale."""
         model: Arrays = {}
-        for index, panel in panels_of(examples, self.features).items():
+        for index, panel in exemplars_by_word(examples, self.features).items():
             model |= self._fit_word(index, panel, MEL)
         return model
 
     @staticmethod
-    def can_search(examples: Sequence[Example]) -> bool:
+    def can_search(examples: Sequence[ExampleReading]) -> bool:
         """Whether enough people gave good and poor examples for `search` to differ from `fit`."""
         people = {(each.speaker, each.good) for each in examples if each.origin == "real"}
         good = sum(is_good for _, is_good in people)
         return min(good, len(people) - good) >= FEWEST_SPEAKERS
 
     def search(
-        self, script: Script, examples: Sequence[Example], progress: Callable[[float], None] | None = None
+        self,
+        script: Script,
+        examples: Sequence[ExampleReading],
+        progress: Callable[[float], None] | None = None,
     ) -> Arrays:
         """Every word on its own scale where that beats mel. `progress` is told the share that is done."""
         model: Arrays = {}
-        panels = panels_of(examples, self.features)
+        panels = exemplars_by_word(examples, self.features)
         for done, (index, panel) in enumerate(panels.items(), start=1):
             model |= self._fit_word(index, panel, self.finder.proven(panel))
             if progress:
                 progress(done / len(panels))
         return model
 
-    def score(self, model: Arrays, hearing: Hearing, words: Sequence[WordSpans]) -> list[WordEvidence]:
+    def score(
+        self, model: Arrays, hearing: UtteranceFeatures, words: Sequence[WordSpans]
+    ) -> list[WordEvidence]:
         power = self.features(hearing)
         return [self._score_word(model, power, spans) for spans in words]
 
-    def _fit_word(self, index: int, panel: Panel, scale: FilterbankScale) -> Arrays:
-        word, _ = Drill.of(panel).train(self._ear(scale), self.finder.prior)
+    def _fit_word(self, index: int, panel: ExemplarSet, scale: FilterbankScale) -> Arrays:
+        word, _ = WordHmmTrainer.of(panel).train(self._ear(scale), self.finder.prior)
         return {
             f"{index}.corners": np.array(scale.corners_hz),
             f"{index}.gaussians": np.stack([word.hmm.means, word.hmm.variances]),
@@ -84,7 +89,7 @@ class AfccHmmCheck:
             return WordEvidence(None, unknown)
         means, variances = model[f"{index}.gaussians"]
         hmm = Hmm(means, variances, model[f"{index}.stays"])
-        word = WordModel(self._ear(scale), hmm, int(model[f"{index}.length"]), model[f"{index}.limits"])
+        word = WordHmm(self._ear(scale), hmm, int(model[f"{index}.length"]), model[f"{index}.limits"])
         (scores,), (durations,) = word.phone_scores(time_scaled(power, spans, word.length)[None])
         syllables = tuple(
             float(weighted_mean(scores[first:last], durations[first:last])) if last > first else None

@@ -10,9 +10,9 @@ from numba import njit
 
 from engine.arrays import Floats, Integers
 
-_ROUNDS = 2
+_ITERATIONS = 2
 """The first guess comes from a phone aligner, so little is left to move."""
-_VARIANCE_WORTH = 10.0
+_VARIANCE_PRIOR_FRAMES = 10.0
 """In frames: how firmly a state's variances are held to 1, which is their mean over all phones."""
 _IMPOSSIBLE = -1e30
 
@@ -60,12 +60,16 @@ def estimate(sequences: Floats, occupancies: Floats, weights: Floats) -> Hmm:
     scatter = np.tensordot(weights, occupancies.mT @ sequences**2, 1) - counts * means**2
     # Each sequence leaves each state once. One more stay and one more exit keep both possible.
     stays = 1 - (weights.sum(axis=-1, keepdims=True) + 1) / (frames + 2)
-    return Hmm(means, (scatter + _VARIANCE_WORTH) / (counts + _VARIANCE_WORTH), np.clip(stays, 0.05, 0.95))
+    return Hmm(
+        means,
+        (scatter + _VARIANCE_PRIOR_FRAMES) / (counts + _VARIANCE_PRIOR_FRAMES),
+        np.clip(stays, 0.05, 0.95),
+    )
 
 
-def settle(sequences: Floats, occupancies: Floats, weights: Floats) -> Floats:
+def baum_welch(sequences: Floats, occupancies: Floats, weights: Floats) -> Floats:
     """The state occupancies after Baum-Welch training from a first guess at them."""
-    for _ in range(_ROUNDS):
+    for _ in range(_ITERATIONS):
         occupancies = estimate(sequences, occupancies, weights).occupancies(sequences)
     return occupancies
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.arrays import Flags, Floats
 from engine.audio.cepstra import MEL, NYQUIST_HZ, FilterbankScale
-from engine.scoring.afcc_hmm.ear import Ear
-from engine.scoring.afcc_hmm.word import Drill
-from engine.scoring.examples import Panel
-from engine.scoring.thresholds import Normal, Prior, classification_rate
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend
+from engine.scoring.afcc_hmm.word import WordHmmTrainer
+from engine.scoring.exemplars import ExemplarSet
+from engine.scoring.thresholds import Gaussian, ThresholdPrior, classification_rate
 
 Point = tuple[float, float]
 
@@ -25,13 +25,13 @@ _RINGS = np.outer([1 / 3, 2 / 3, 1], np.exp(2j * np.pi * np.arange(8) / 8)).rave
 """24 points on three circles, as complex numbers."""
 _MARGIN = 0.08
 """Points keep this far from the square's sides. A scale that is narrower hears the microphone, not speech."""
-_COST_OF_STRAYING = 1.0
+_REGULARISATION = 1.0
 """A curve 0.1 away from the first must gain a point. Left free, the search fits its speakers' quirks."""
 _EVEN_HZ = np.linspace(0, NYQUIST_HZ, 33)
 _PATIENCE = 3
-_MOST_STEPS = 6
-_LEAST_GAIN = 0.001
-_LEAST_WIN = 0.01
+_MAX_STEPS = 6
+_MIN_STEP_GAIN = 0.001
+_MIN_GAIN_OVER_MEL = 0.01
 
 
 def n_step_search(rate: Callable[[float, float], float]) -> Point:
@@ -41,10 +41,10 @@ def n_step_search(rate: Callable[[float, float], float]) -> Point:
     """
     known_rate = cache(rate)
     centre, radius, failures = complex(*_START), _FIRST_RADIUS, 0
-    for step in range(1, _MOST_STEPS + 1):
+    for step in range(1, _MAX_STEPS + 1):
         around = [point for point in (centre + radius * _RINGS).tolist() if _is_inside(point)]
         best = max([centre, *around], key=lambda point: known_rate(point.real, point.imag))
-        failures += known_rate(best.real, best.imag) < known_rate(centre.real, centre.imag) + _LEAST_GAIN
+        failures += known_rate(best.real, best.imag) < known_rate(centre.real, centre.imag) + _MIN_STEP_GAIN
         centre, radius = best, max(_FIRST_RADIUS / 2**step, abs(best - centre) / 2)
         if failures == _PATIENCE:
             break
@@ -55,51 +55,51 @@ def _is_inside(point: complex) -> bool:
     return min(point.real, point.imag) >= _MARGIN and max(point.real, point.imag) <= 1 - _MARGIN
 
 
-def can_search(panel: Panel) -> bool:
+def can_search(panel: ExemplarSet) -> bool:
     return min(panel.people(good=True), panel.people(good=False)) >= FEWEST_SPEAKERS
 
 
 def separation(scores: Floats, good: Flags) -> float:
     """The classification rate of two normal classes fitted to word scores."""
-    return classification_rate(Normal.of(-scores[good]), Normal.of(-scores[~good]))
+    return classification_rate(Gaussian.of(-scores[good]), Gaussian.of(-scores[~good]))
 
 
 @dataclass(frozen=True)
-class ScaleFinder:
-    """`spectra` are as `Ear.of` takes them."""
+class ScaleSearch:
+    """`spectra` are as `CepstralFrontend.of` takes them."""
 
     spectra: Floats
-    prior: Prior
+    prior: ThresholdPrior
 
-    def best(self, panel: Panel) -> FilterbankScale:
+    def best(self, panel: ExemplarSet) -> FilterbankScale:
         """The adaptive scale on which the panel's own real sayings are told apart best."""
-        drill, start = Drill.of(panel), FilterbankScale.through(*_START).warp(_EVEN_HZ)
+        drill, start = WordHmmTrainer.of(panel), FilterbankScale.through(*_START).warp(_EVEN_HZ)
 
         def rate(x: float, y: float) -> float:
             scale = FilterbankScale.through(x, y)
-            _, scores = drill.train(Ear.of(scale, self.spectra), self.prior)
+            _, scores = drill.train(CepstralFrontend.of(scale, self.spectra), self.prior)
             known = panel.real & np.isfinite(scores)
             straying = float(np.mean((scale.warp(_EVEN_HZ) - start) ** 2))
-            return separation(scores[known], panel.good[known]) - _COST_OF_STRAYING * straying
+            return separation(scores[known], panel.good[known]) - _REGULARISATION * straying
 
         return FilterbankScale.through(*n_step_search(rate))
 
-    def proven(self, panel: Panel) -> FilterbankScale:
+    def proven(self, panel: ExemplarSet) -> FilterbankScale:
         """The best scale for half of the people, if it beats mel on the other half. Otherwise mel."""
         if not can_search(panel):
             return MEL
-        unseen = _every_other_person(panel)
+        unseen = _validation_half(panel)
         seen, judges = panel.only(~unseen), panel.only(unseen & panel.real)
-        drill, adaptive = Drill.of(seen), self.best(seen)
+        drill, adaptive = WordHmmTrainer.of(seen), self.best(seen)
 
         def rate(scale: FilterbankScale) -> float:
-            model, _ = drill.train(Ear.of(scale, self.spectra), self.prior)
+            model, _ = drill.train(CepstralFrontend.of(scale, self.spectra), self.prior)
             return separation(model.scores(judges.sayings), judges.good)
 
-        return adaptive if rate(adaptive) >= rate(MEL) + _LEAST_WIN else MEL
+        return adaptive if rate(adaptive) >= rate(MEL) + _MIN_GAIN_OVER_MEL else MEL
 
 
-def _every_other_person(panel: Panel) -> Flags:
+def _validation_half(panel: ExemplarSet) -> Flags:
     """Halves both classes. People who have sayings in both are dealt first, and stay whole."""
     good, poor = (
         {each.speaker for each in panel.only(panel.real & side).sayings} for side in (panel.good, ~panel.good)

@@ -6,15 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Frames, Integers
-from engine.scoring.afcc_hmm.ear import Ear
-from engine.scoring.afcc_hmm.hmm import Hmm, estimate, settle
-from engine.scoring.examples import Panel, Saying, WordSpans
-from engine.scoring.thresholds import HeldOut, Prior, equal_error_threshold, to_score, width
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend
+from engine.scoring.afcc_hmm.hmm import Hmm, baum_welch, estimate
+from engine.scoring.exemplars import ExemplarSet, WordExemplar, WordSpans
+from engine.scoring.thresholds import (
+    HeldOutDistances,
+    ThresholdPrior,
+    equal_error_threshold,
+    logistic_width,
+    to_score,
+)
 
 STATES_PER_PHONE = 3
 _EDGE_FRAMES = 2
 """Heard on either side of a word by a state of their own, which is silence or the neighbouring word."""
-_CLOCK_RANGE = 12.0
+_POSITION_RANGE = 12.0
 """A word's length, in deviations of the time at which a state is expected."""
 _NO_PHONE_DENSITY = -9.0
 """The log-density of a sound that is no phone at all. Without it, a frame far from everything could pass."""
@@ -29,16 +35,16 @@ def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
     )
 
 
-def observe(ear: Ear, power: Floats) -> Floats:
+def observations(ear: CepstralFrontend, power: Floats) -> Floats:
     """The cepstra of time-scaled sayings and, as a last feature, each frame's place in the word.
 
     That is a soft model of duration. Without it, a wrong phone is squeezed until it hardly counts.
     """
-    places = np.linspace(-_CLOCK_RANGE / 2, _CLOCK_RANGE / 2, power.shape[1], dtype=np.float32)
+    places = np.linspace(-_POSITION_RANGE / 2, _POSITION_RANGE / 2, power.shape[1], dtype=np.float32)
     return np.dstack([ear.hear(power), np.broadcast_to(places, power.shape[:2])])
 
 
-def phone_costs(hmm: Hmm, ear: Ear, heard: Floats) -> tuple[Floats, Floats]:
+def phone_costs(hmm: Hmm, ear: CepstralFrontend, heard: Floats) -> tuple[Floats, Floats]:
     """Each phone's mean negative log-posterior (Ge 2013, eq. 2.4), and its frames: (sequences, phones)."""
     states, densities = hmm.align(heard)
     costs = np.logaddexp(0, np.logaddexp(ear.background(heard[..., :-1]), _NO_PHONE_DENSITY) - densities)
@@ -56,68 +62,72 @@ def weighted_mean(scores: Floats, durations: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class WordModel:
+class WordHmm:
     """`length` is the frames to which a saying is scaled, and `limits` each phone's threshold and width."""
 
-    ear: Ear
+    ear: CepstralFrontend
     hmm: Hmm
     length: int
     limits: Floats
 
     def phone_scores(self, power: Floats) -> tuple[Floats, Floats]:
         """Each phone's score and its frames, for time-scaled sayings (sayings, frames, bins)."""
-        costs, durations = phone_costs(self.hmm, self.ear, observe(self.ear, power))
+        costs, durations = phone_costs(self.hmm, self.ear, observations(self.ear, power))
         return to_score(costs, *self.limits), durations
 
-    def scores(self, sayings: Sequence[Saying]) -> Floats:
+    def scores(self, sayings: Sequence[WordExemplar]) -> Floats:
         return weighted_mean(*self.phone_scores(_stacked(sayings, self.length)))
 
 
 @dataclass(frozen=True)
-class Drill:
+class WordHmmTrainer:
     """A panel made ready for training on any scale: time-scaled `power`, and a first guess at its states."""
 
-    panel: Panel
+    panel: ExemplarSet
     length: int
     power: Floats
     guess: Floats
 
     @classmethod
-    def of(cls, panel: Panel) -> "Drill":
+    def of(cls, panel: ExemplarSet) -> "WordHmmTrainer":
         good = [saying.spans for saying in panel.sayings if saying.good]
         states = STATES_PER_PHONE * len(good[0].phones)
         length = max(round(np.median([spans.end - spans.start for spans in good])), states)
         alike = [spans if len(spans.phones) == len(good[0].phones) else good[0] for spans in good]
-        guess = np.eye(states + 2, dtype=np.float32)[[_guessed_states(spans, length) for spans in alike]]
+        guess = np.eye(states + 2, dtype=np.float32)[[_initial_states(spans, length) for spans in alike]]
         return cls(panel, length, _stacked(panel.sayings, length), guess)
 
-    def measure(self, ear: Ear) -> tuple[Hmm, list[HeldOut], Floats]:
+    def measure(self, ear: CepstralFrontend) -> tuple[Hmm, list[HeldOutDistances], Floats]:
         """The good sayings' HMM; then each phone's costs and frames, with each speaker left out of it."""
-        panel, heard = self.panel, observe(ear, self.power)
+        panel, heard = self.panel, observations(ear, self.power)
         good, weights = heard[panel.good], panel.weights[panel.good]
-        occupancies = settle(good, self.guess, weights)
+        occupancies = baum_welch(good, self.guess, weights)
         speakers = panel.folds(len(heard))
         without_speaker = weights * (speakers[:, None] != speakers[panel.good])
         costs, durations = phone_costs(estimate(good, occupancies, without_speaker), ear, heard)
         costs[~without_speaker.any(axis=1)] = np.nan
         usual = durations[panel.good].mean(axis=0).tolist()
-        held_out = [HeldOut(panel, column, frames) for column, frames in zip(costs.T, usual, strict=True)]
+        held_out = [
+            HeldOutDistances(panel, column, frames) for column, frames in zip(costs.T, usual, strict=True)
+        ]
         return estimate(good, occupancies, weights), held_out, durations
 
-    def train(self, ear: Ear, prior: Prior) -> tuple[WordModel, Floats]:
+    def train(self, ear: CepstralFrontend, prior: ThresholdPrior) -> tuple[WordHmm, Floats]:
         """The word's model, and each saying's score with its speaker left out."""
         hmm, held_out, durations = self.measure(ear)
         classes = [prior.classes(phone) for phone in held_out]
-        limits = np.array([(equal_error_threshold(*pair), width(*pair)) for pair in classes], np.float32).T
+        limits = np.array(
+            [(equal_error_threshold(*pair), logistic_width(*pair)) for pair in classes], np.float32
+        ).T
         scores = to_score(np.column_stack([phone.values for phone in held_out]), *limits)
-        return WordModel(ear, hmm, self.length, limits), weighted_mean(scores, durations)
+        return WordHmm(ear, hmm, self.length, limits), weighted_mean(scores, durations)
 
 
-def _stacked(sayings: Sequence[Saying], length: int) -> Floats:
+def _stacked(sayings: Sequence[WordExemplar], length: int) -> Floats:
     return np.stack([time_scaled(saying.frames, saying.spans, length) for saying in sayings])
 
 
-def _guessed_states(spans: WordSpans, length: int) -> Integers:
+def _initial_states(spans: WordSpans, length: int) -> Integers:
     """The states of a time-scaled saying if each of its phones were shared equally among that phone's."""
     times = spans.start + (np.arange(length) + 0.5) * (spans.end - spans.start) / length
     phones = np.interp(times, [*spans.phones[:, 0], spans.end], np.arange(len(spans.phones) + 1))

@@ -6,35 +6,35 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats, Frames, Integers
-from engine.reference.template import Template
 from engine.scoring.dtw.misalignment import FEATURES, misalignment
-from engine.scoring.dtw.spaces import Space
-from engine.scoring.dtw.warping import Warp
+from engine.scoring.dtw.spaces import FeatureSpace
+from engine.scoring.dtw.template import Template
+from engine.scoring.dtw.warping import DtwAlignment
 
 OWN_FEATURES = ("excess", "worst_moment", "worst_excess", "path_less_usual", "slowness", "length")
 """Beyond Lee's. An excess is how much better the same frames match somewhere else in the reference."""
 SHARED_FEATURES = ("usual_path", "usual_excess", "reading_slowness", "is_mechanical")
 """The same for every stretch of a reading."""
-STRETCH_FEATURES = FEATURES + OWN_FEATURES + SHARED_FEATURES
+SEGMENT_FEATURES = FEATURES + OWN_FEATURES + SHARED_FEATURES
 
-_MOMENT_STEPS = 4
+_MOVING_AVERAGE_STEPS = 4
 _LONG_TEXT_FRAMES = 250
 """Past this, length tells nothing more, and training has few such texts."""
 
 
 @dataclass(frozen=True)
-class Match:
+class TemplateMatch:
     """An attempt's `frames` warped onto a template."""
 
     template: Template
     frames: Frames
-    warp: Warp
-    space: Space
+    warp: DtwAlignment
+    space: FeatureSpace
 
     def stretches(self, spans: Integers) -> Floats:
-        """`STRETCH_FEATURES` for each (start, end) in the template's frames. The path crosses them all."""
+        """`SEGMENT_FEATURES` for each (start, end) in the template's frames. The path crosses them all."""
         rows = [self._stretch(slice(*steps)) for steps in np.searchsorted(self.warp.path[:, 0], spans)]
-        return np.array(rows, np.float32).reshape(len(spans), len(STRETCH_FEATURES))
+        return np.array(rows, np.float32).reshape(len(spans), len(SEGMENT_FEATURES))
 
     def word_distances(self) -> Floats:
         """Each word's mean distance along the path, or NaN where the path leaves it out."""
@@ -83,8 +83,8 @@ class Match:
         height, width = path[-1] - path[0] + 1
         own = (
             excess.mean(),
-            _worst_moment(along),
-            _worst_moment(excess),
+            _max_moving_average(along),
+            _max_moving_average(excess),
             along.mean() - self._shared[0],
             np.log(width / height) - self.slowness,
             np.log(height),
@@ -98,6 +98,6 @@ def _slowness(path: Integers) -> float:
     return float(np.log(columns / rows))
 
 
-def _worst_moment(values: Floats) -> float:
-    steps = min(_MOMENT_STEPS, len(values))
+def _max_moving_average(values: Floats) -> float:
+    steps = min(_MOVING_AVERAGE_STEPS, len(values))
     return float(np.convolve(values, np.ones(steps), "valid").max() / steps)

@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 
 from engine.arrays import Flags, Floats, Frames, Integers
-from engine.scoring.dtw.spaces import Space, unit_rows
+from engine.scoring.dtw.spaces import FeatureSpace, unit_rows
 
 UNIT_FEATURES = (
     "longest_straight_share",
@@ -39,7 +39,7 @@ _LEAST_DISTANCE = 0.05
 
 
 def misalignment(
-    reference: Frames, attempt: Frames, path: Integers, starts_unit: Flags, space: Space
+    reference: Frames, attempt: Frames, path: Integers, starts_unit: Flags, space: FeatureSpace
 ) -> Floats:
     """`FEATURES` of `path`, whose rows are (reference frame, attempt frame)."""
     (top, left), (bottom, right) = path[0], path[-1] + 1

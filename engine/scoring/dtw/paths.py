@@ -18,7 +18,7 @@ _DIAGONAL, _STALL, _HURRY = 0, 1, 2
 _IMPOSSIBLE = 1e30
 
 
-class Costs(NamedTuple):
+class DtwCosts(NamedTuple):
     """What each departure from the diagonal adds, in units of distance."""
 
     stall: float = 0.15
@@ -35,7 +35,7 @@ class Costs(NamedTuple):
 
 @njit(cache=True, nogil=True)
 def cheapest_path(
-    distances: Floats, silence: Floats, first_rows: Integers, anchors: Flags, costs: Costs
+    distances: Floats, silence: Floats, first_rows: Integers, anchors: Flags, costs: DtwCosts
 ) -> tuple[float, Integers, NDArray[np.uint8]]:
     """The path's cost, its (row, column) cells in order, and what each column is.
 

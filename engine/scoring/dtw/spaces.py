@@ -1,6 +1,6 @@
 """The features in which two recordings are compared, each with its distance between frames.
 
-Distances are scaled so that frames which say the same lie near `SAME` and unrelated frames near 1.
+Distances are scaled so that frames which say the same lie near `MATCHING_DISTANCE` and unrelated frames near 1.
 One set of warping costs then serves every space.
 """
 
@@ -10,18 +10,17 @@ from typing import Protocol
 import numpy as np
 from scipy.fft import dct
 
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.mel import STEPS_PER_FRAME, log_mel
-from engine.arrays import Floats, Frames
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats, Frames
 
-SAME = 0.3
+MATCHING_DISTANCE = 0.3
 _CEPSTRA = 13
 _LEAST_OVERLAP = 1e-5
 
 
-class Space(Protocol):
-    def frames(self, hearing: Hearing) -> Frames: ...
+class FeatureSpace(Protocol):
+    def frames(self, hearing: UtteranceFeatures) -> Frames: ...
 
     def distances(self, rows: Frames, columns: Frames) -> Floats: ...
 
@@ -38,10 +37,10 @@ class EncoderSpace:
     def from_arrays(cls, arrays: Arrays) -> "EncoderSpace":
         return cls(tuple(arrays["layers"].tolist()), arrays["mean"], arrays["projection"])
 
-    def frames(self, hearing: Hearing) -> Frames:
+    def frames(self, hearing: UtteranceFeatures) -> Frames:
         return unit_rows(self.centred(hearing) @ self.projection)
 
-    def centred(self, hearing: Hearing) -> Frames:
+    def centred(self, hearing: UtteranceFeatures) -> Frames:
         return np.concatenate([hearing.encoding[layer] for layer in self.layers], axis=1) - self.mean
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
@@ -51,7 +50,7 @@ class EncoderSpace:
 class CepstralSpace:
     """39 mel cepstra with their first and second differences, standardised; Euclidean distance."""
 
-    def frames(self, hearing: Hearing) -> Frames:
+    def frames(self, hearing: UtteranceFeatures) -> Frames:
         cepstra = dct(log_mel(hearing.samples), norm="ortho", axis=0)[:_CEPSTRA].T
         slopes = np.gradient(cepstra, axis=0)
         steps = np.concatenate([cepstra, slopes, np.gradient(slopes, axis=0)], axis=1)
@@ -76,7 +75,7 @@ class PosteriorSpace:
     means: Floats
     variances: Floats
 
-    def frames(self, hearing: Hearing) -> Frames:
+    def frames(self, hearing: UtteranceFeatures) -> Frames:
         cepstra, precisions = CepstralSpace().frames(hearing), 1 / self.variances
         constant = np.log(self.weights) + (np.log(precisions) - self.means**2 * precisions).sum(axis=1) / 2
         logs = constant + cepstra @ (self.means * precisions).T - cepstra**2 @ precisions.T / 2
@@ -91,19 +90,21 @@ class PosteriorSpace:
 
 
 @dataclass(frozen=True)
-class Scaled:
+class RescaledSpace:
     """`space` on the common scale, given its mean distances between matching and between unrelated frames."""
 
-    space: Space
+    space: FeatureSpace
     matching: float
     unrelated: float
 
-    def frames(self, hearing: Hearing) -> Frames:
+    def frames(self, hearing: UtteranceFeatures) -> Frames:
         return self.space.frames(hearing)
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
-        slope = (1 - SAME) / (self.unrelated - self.matching)
-        return ((self.space.distances(rows, columns) - self.matching) * slope + SAME).astype(np.float32)
+        slope = (1 - MATCHING_DISTANCE) / (self.unrelated - self.matching)
+        return ((self.space.distances(rows, columns) - self.matching) * slope + MATCHING_DISTANCE).astype(
+            np.float32
+        )
 
 
 def unit_rows(frames: Frames) -> Frames:

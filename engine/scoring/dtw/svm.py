@@ -5,15 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats
 
-FARTHEST = 4.0
+MAX_Z_SCORE = 4.0
 """In standard deviations. A radial kernel has no opinion far from its training data, so inputs stop here."""
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class SvmEnsemble:
     """Each machine saw all the mispronounced cases and its own share of the others.
 
     They share their support `vectors`, which are standardised by `mean` and `deviation`. `weights` is
@@ -30,7 +29,7 @@ class Ensemble:
     slopes: Floats
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays) -> "Ensemble":
+    def from_arrays(cls, arrays: Arrays) -> "SvmEnsemble":
         return cls(**{name: array.astype(np.float32) for name, array in arrays.items()})
 
     def to_arrays(self) -> Arrays:
@@ -38,7 +37,7 @@ class Ensemble:
 
     def odds(self, features: Floats) -> Floats:
         """The machines' mean log-odds that each row is faulty, where right and faulty are equally common."""
-        rows = np.clip((features - self.mean) / self.deviation, -FARTHEST, FARTHEST).astype(np.float32)
+        rows = np.clip((features - self.mean) / self.deviation, -MAX_Z_SCORE, MAX_Z_SCORE).astype(np.float32)
         squares = np.square(rows).sum(axis=1)[:, None] + self._squares - 2 * rows @ self.vectors.T
         machines = np.exp(-self.gamma * squares) @ self.weights + self.biases
         odds: Floats = machines.mean(axis=1) + rows @ self.slopes

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from engine.acoustic.hearing import Voice
+from engine.acoustic.features import ProsodyFeatures
 from engine.arrays import Floats
 from engine.result import FAIR_FROM
-from engine.scoring.dtw.features import Match
+from engine.scoring.dtw.features import TemplateMatch
 from engine.text.script import Script
 from engine.text.unspaced_scripts import CHINESE
 
@@ -23,22 +23,22 @@ def has_tones(script: Script) -> bool:
     return script.language.partition("-")[0] in CHINESE
 
 
-def tone_ceilings(match: Match, voice: Voice) -> Floats:
+def tone_ceilings(match: TemplateMatch, voice: ProsodyFeatures) -> Floats:
     """The most that each syllable may score: 100 where the shapes agree, or either is too short to tell.
 
     eSpeak NG's tones are too rough to call a person's wrong.
     """
     ceilings = []
     for theirs, ours in zip(match.template.timing.syllables, match.warp.timing.syllables, strict=True):
-        teacher = pitch_shape(match.template.voice.semitones[slice(*theirs)])
-        learner = pitch_shape(voice.semitones[slice(*ours)])
-        ceilings.append(0.0 if teacher is None or learner is None else unlikeness(teacher, learner))
+        teacher = pitch_contour(match.template.voice.semitones[slice(*theirs)])
+        learner = pitch_contour(voice.semitones[slice(*ours)])
+        ceilings.append(0.0 if teacher is None or learner is None else contour_distance(teacher, learner))
     floor = FAIR_FROM if match.template.is_mechanical else 0
     limited: Floats = np.maximum(np.interp(ceilings, *_CEILING), floor).astype(np.float32)
     return limited
 
 
-def pitch_shape(semitones: Floats) -> Floats | None:
+def pitch_contour(semitones: Floats) -> Floats | None:
     """The longest smooth stretch of a pitch line, at a few even points about its own mean."""
     voiced = semitones[np.isfinite(semitones)]
     line = max(
@@ -53,6 +53,6 @@ def pitch_shape(semitones: Floats) -> Floats | None:
     return shape
 
 
-def unlikeness(one: Floats, other: Floats) -> float:
+def contour_distance(one: Floats, other: Floats) -> float:
     """0 for the same shape and nearly 1 for its mirror image. A wider or narrower range counts for little."""
     return float((one - other).std() / (one.std() + other.std() + _LEVEL_SEMITONES))

@@ -4,23 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.acoustic.segmentation import Segmentation, monotonic_spans
 from engine.arrays import Flags, Floats, Frames, Integers
 from engine.audio.framing import runs
-from engine.reference.template import Template
-from engine.reference.timing import Timing, in_order
-from engine.scoring.dtw.paths import EXTRA, Costs, cheapest_path
-from engine.scoring.dtw.spaces import Space
+from engine.scoring.dtw.paths import EXTRA, DtwCosts, cheapest_path
+from engine.scoring.dtw.spaces import FeatureSpace
+from engine.scoring.dtw.template import Template
 
 SILENT_FRAMES = 6
 """Every recording has at least this much silence at either end."""
-_COSTS = Costs()
-_NEVER = 1e6
+_COSTS = DtwCosts()
+_PROHIBITIVE_COST = 1e6
 _SILENCE_OFFSET = -0.15
 """Breaths and room noise are not quite silence, and belong in a pause all the same."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Warp:
+class DtwAlignment:
     """`path` has a (reference frame, attempt frame) row for each step in a word, and `along` its distance.
 
     `extras` are the spans of speech that matched no word. `nearest` is each attempt frame's distance from
@@ -30,15 +30,20 @@ class Warp:
     cost: float
     path: Integers
     along: Floats
-    timing: Timing
+    timing: Segmentation
     extras: Integers
     nearest: Floats
     silence: Floats
 
 
 def warp(
-    template: Template, frames: Frames, space: Space, *, said: Flags | None = None, costs: Costs = _COSTS
-) -> Warp | None:
+    template: Template,
+    frames: Frames,
+    space: FeatureSpace,
+    *,
+    said: Flags | None = None,
+    costs: DtwCosts = _COSTS,
+) -> DtwAlignment | None:
     """Align `frames` with `template`. None where no word fits.
 
     `said` marks the words that are known to be there; without it, the path may skip any.
@@ -54,23 +59,23 @@ def warp(
     anchors[np.searchsorted(rows, syllables[:, 0])] = True
     distances = space.distances(frames, template.frames[rows])
     silence = silence_vector(template.frames, frames, space)
-    costs = costs if said is None else costs._replace(skip=_NEVER)
+    costs = costs if said is None else costs._replace(skip=_PROHIBITIVE_COST)
     cost, cells, kinds = cheapest_path(distances, silence, first_rows, anchors, costs)
-    if not len(cells) or cost >= _NEVER:
+    if not len(cells) or cost >= _PROHIBITIVE_COST:
         return None
     path = np.column_stack([rows[cells[:, 0]], cells[:, 1]])
-    return Warp(
+    return DtwAlignment(
         cost=cost,
         path=path,
         along=distances[cells[:, 1], cells[:, 0]],
-        timing=_carried_over(timing, path, len(frames)),
+        timing=_project_segmentation(timing, path, len(frames)),
         extras=runs(kinds == EXTRA),
         nearest=distances.min(axis=1),
         silence=silence,
     )
 
 
-def silence_vector(reference: Frames, frames: Frames, space: Space) -> Floats:
+def silence_vector(reference: Frames, frames: Frames, space: FeatureSpace) -> Floats:
     """Each frame's mean distance from silence (Lee, eq. 3.4).
 
     Lee takes the start of the reference. Two rooms seldom sound alike, so here the nearest of the two
@@ -83,15 +88,15 @@ def silence_vector(reference: Frames, frames: Frames, space: Space) -> Floats:
     return silence + np.float32(_SILENCE_OFFSET)
 
 
-def _carried_over(timing: Timing, path: Integers, frames: int) -> Timing:
+def _project_segmentation(timing: Segmentation, path: Integers, frames: int) -> Segmentation:
     def carried(spans: Integers) -> tuple[Integers, Flags]:
         first, beyond = np.searchsorted(path[:, 0], spans).T
         columns = np.append(path[:, 1], 0)
         return np.column_stack([columns[first], columns[beyond - 1] + 1]), beyond > first
 
-    syllables = in_order(*carried(timing.syllables), frames)
+    syllables = monotonic_spans(*carried(timing.syllables), frames)
     owner = timing.layout.syllable_of_phone
     starts = np.clip(carried(timing.phones)[0][:, 0], *syllables[owner].T)
     is_last = np.diff(owner, append=-1) != 0
     ends = np.where(is_last, syllables[owner, 1], np.roll(starts, -1))
-    return Timing(timing.layout, syllables, np.column_stack([starts, ends]))
+    return Segmentation(timing.layout, syllables, np.column_stack([starts, ends]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Integers
 from engine.result import FAIR_FROM, GOOD_FROM, Evidence
-from engine.scoring.dtw.stored import load_arrays
+from engine.weights import load_arrays
 
 FUSION_FILE = "fusion.npz"
 SCORERS = tuple(field.name for field in fields(Evidence))
@@ -15,7 +15,7 @@ SCORERS = tuple(field.name for field in fields(Evidence))
 
 
 @dataclass(frozen=True)
-class Fusion:
+class FusionWeights:
     """The leading scorer keeps its scale. Each other one adds its weight times its surprise, which is how far
     its opinion lies from what it usually thinks when the leader gives that score.
 
@@ -31,19 +31,19 @@ class Fusion:
     joint: Floats
 
     @classmethod
-    def load(cls, weights: Path) -> "Fusion":
+    def load(cls, weights: Path) -> "FusionWeights":
         return cls(**load_arrays(weights / FUSION_FILE))
 
     def save(self, weights: Path) -> None:
         np.savez(weights / FUSION_FILE, **asdict(self))
 
 
-def opinions_of(evidence: Evidence) -> list[float]:
+def evidence_vector(evidence: Evidence) -> list[float]:
     """In the order of `SCORERS`, with NaN for what is missing."""
     return [np.nan if opinion is None else opinion for opinion in vars(evidence).values()]
 
 
-def patterns(opinions: Floats) -> Integers:
+def availability_masks(opinions: Floats) -> Integers:
     """Which scorers each row of `opinions` has, as the bits of a number."""
     numbers: Integers = np.isfinite(opinions) @ (1 << np.arange(len(SCORERS)))
     return numbers
@@ -54,7 +54,7 @@ def fuse(opinions: Floats, table: Floats) -> Floats:
 
     A wrong sound is too brief for the other scorers to notice, so what the phone scorer calls wrong stays so.
     """
-    rows = table[patterns(opinions)]
+    rows = table[availability_masks(opinions)]
     fused = (np.nan_to_num(opinions) * rows[:, :-1]).sum(axis=1) + rows[:, -1]
     # Full marks from all can add up to over 100. Cutting that off would make most good words tie.
     best = np.maximum(rows[:, :-1].sum(axis=1) * 100 + rows[:, -1], 100)

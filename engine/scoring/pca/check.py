@@ -5,43 +5,54 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.acoustic.hearing import Hearing
-from engine.arrays import Frames
-from engine.scoring.dtw.stored import load_arrays
-from engine.scoring.examples import Arrays, Example, Panel, Saying, WordEvidence, WordSpans, panels_of
+from engine.acoustic.features import UtteranceFeatures
+from engine.arrays import Arrays, Frames
+from engine.scoring.exemplars import (
+    ExampleReading,
+    ExemplarSet,
+    WordEvidence,
+    WordExemplar,
+    WordSpans,
+    exemplars_by_word,
+)
+from engine.scoring.pca.classifiers import EigenspaceDistance, PcaClassifier, PcaTest, pca_tests_for
 from engine.scoring.pca.eigenspace import Eigenspace
-from engine.scoring.pca.features import Projection
-from engine.scoring.pca.steps import Answerer, Gauge, Question, questions_for
-from engine.scoring.thresholds import Prior
+from engine.scoring.pca.features import FrameProjection
+from engine.scoring.thresholds import ThresholdPrior
 from engine.text.script import Script
+from engine.weights import load_arrays
 
-WEIGHTS_FILE = "pca.npz"
+PCA_FILE = "pca.npz"
 
-_MOST_OTHER_WORDS = 150
+_MAX_OTHER_WORDS = 150
 
 
 class PcaCheck:
     name = "pca"
 
     def __init__(self, weights: Path) -> None:
-        stored = load_arrays(weights / WEIGHTS_FILE)
-        self._projection = Projection.from_arrays(stored)
-        self._priors = {kind: Prior.from_array(stored[kind]) for kind in ("word", "native", "syllable")}
+        stored = load_arrays(weights / PCA_FILE)
+        self._projection = FrameProjection.from_arrays(stored)
+        self._priors = {
+            kind: ThresholdPrior.from_array(stored[kind]) for kind in ("word", "native", "syllable")
+        }
 
-    def features(self, hearing: Hearing) -> Frames:
+    def features(self, hearing: UtteranceFeatures) -> Frames:
         return self._projection.frames(hearing.encoding)
 
-    def answerer(self, question: Question, panel: Panel, other_words: Sequence[Saying] = ()) -> Answerer:
-        return Answerer.fit(question, panel, self._priors[question.kind], other_words)
+    def answerer(
+        self, question: PcaTest, panel: ExemplarSet, other_words: Sequence[WordExemplar] = ()
+    ) -> PcaClassifier:
+        return PcaClassifier.fit(question, panel, self._priors[question.kind], other_words)
 
-    def fit(self, script: Script, examples: Sequence[Example]) -> Arrays:
+    def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays:
         model: Arrays = {}
-        panels = panels_of(examples, self.features)
+        panels = exemplars_by_word(examples, self.features)
         names = [word.pronunciations[0].phones or word.text.casefold() for word in script.words]
         for index, panel in panels.items():
             others = other_words(panels, names, index)
             syllables = len(panel.sayings[0].spans.syllables)
-            answerers = [self.answerer(question, panel, others) for question in questions_for(syllables)]
+            answerers = [self.answerer(question, panel, others) for question in pca_tests_for(syllables)]
             model[f"{index}.syllables"] = np.array(syllables)
             model[f"{index}.steps"] = np.array([each.gauge.steps for each in answerers])
             model[f"{index}.limits"] = np.array([each.limits for each in answerers])
@@ -51,12 +62,14 @@ class PcaCheck:
                     model[f"{index}.rival{number}"] = gauge.rival.rows
         return model
 
-    def score(self, model: Arrays, hearing: Hearing, words: Sequence[WordSpans]) -> list[WordEvidence]:
+    def score(
+        self, model: Arrays, hearing: UtteranceFeatures, words: Sequence[WordSpans]
+    ) -> list[WordEvidence]:
         frames = self.features(hearing)
-        return [_score_word(model, Saying(frames, spans, "")) for spans in words]
+        return [_score_word(model, WordExemplar(frames, spans, "")) for spans in words]
 
 
-def other_words(panels: Mapping[int, Panel], names: Sequence[object], index: int) -> list[Saying]:
+def other_words(panels: Mapping[int, ExemplarSet], names: Sequence[object], index: int) -> list[WordExemplar]:
     """A sample of people's sayings of the words whose name differs from that of number `index`."""
     others = [
         saying
@@ -65,20 +78,20 @@ def other_words(panels: Mapping[int, Panel], names: Sequence[object], index: int
         for saying in panel.sayings
         if saying.is_real
     ]
-    return [others[place] for place in np.random.default_rng(0).permutation(len(others))[:_MOST_OTHER_WORDS]]
+    return [others[place] for place in np.random.default_rng(0).permutation(len(others))[:_MAX_OTHER_WORDS]]
 
 
-def _score_word(model: Arrays, saying: Saying) -> WordEvidence:
+def _score_word(model: Arrays, saying: WordExemplar) -> WordEvidence:
     """Another word cannot be native-like, so the worse of the first two answers counts."""
     index, said = saying.spans.index, len(saying.spans.syllables)
     if f"{index}.syllables" not in model:
         return WordEvidence(None, (None,) * said)
     is_alike = said == model[f"{index}.syllables"]
     answers = []
-    for number, question in enumerate(questions_for(said if is_alike else 1)):
+    for number, question in enumerate(pca_tests_for(said if is_alike else 1)):
         names = (f"{index}.space{number}", f"{index}.rival{number}")
         spaces = (Eigenspace(model[name]) for name in names if name in model)
-        gauge = Gauge(question, int(model[f"{index}.steps"][number]), *spaces)
-        answers.append(Answerer(gauge, model[f"{index}.limits"][number]).scores([saying]).item())
+        gauge = EigenspaceDistance(question, int(model[f"{index}.steps"][number]), *spaces)
+        answers.append(PcaClassifier(gauge, model[f"{index}.limits"][number]).scores([saying]).item())
     word = min(answers[:2])
     return WordEvidence(word, tuple(answers[2:] or [word]) if is_alike else (None,) * said)

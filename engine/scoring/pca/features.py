@@ -7,13 +7,12 @@ import numpy as np
 from scipy.special import softmax
 
 from engine.acoustic.encoder import Encoding
-from engine.arrays import Floats, Frames
-from engine.scoring.examples import Arrays
+from engine.arrays import Arrays, Floats, Frames
 from engine.text.phones import ARPABET
 
 LAYERS = (4, 6)
 
-_SOUND_FEATURES = len(ARPABET)
+_PHONETIC_FEATURES = len(ARPABET)
 _TEMPERATURE = 2.5
 """Keeps a frame's runners-up, which describe a sound that lies between phones or in another language."""
 _FRAMES_PER_STEP = 3
@@ -21,7 +20,7 @@ _FEWEST_STEPS, _MOST_STEPS = 2, 12
 
 
 @dataclass(frozen=True)
-class Projection:
+class FrameProjection:
     """From the encoder's frames to features. Each map is a matrix whose last row is its bias.
 
     `sounds`, `hidden` and `phones` are the layers of a small classifier of frames.
@@ -33,17 +32,21 @@ class Projection:
     accents: Floats
 
     @classmethod
-    def from_arrays(cls, arrays: Arrays) -> "Projection":
+    def from_arrays(cls, arrays: Arrays) -> "FrameProjection":
         return cls(*(arrays[field.name].astype(np.float32) for field in fields(cls)))
 
     def frames(self, encoding: Encoding) -> Frames:
         """A softened posteriorgram with rows of unit length, and then the accent features."""
         layers = np.hstack([encoding[layer] for layer in LAYERS])
-        logits = mapped(np.maximum(mapped(mapped(layers, self.sounds), self.hidden), 0), self.phones)
-        return np.hstack([np.sqrt(softmax(logits / _TEMPERATURE, axis=1)), mapped(layers, self.accents)])
+        logits = apply_affine(
+            np.maximum(apply_affine(apply_affine(layers, self.sounds), self.hidden), 0), self.phones
+        )
+        return np.hstack(
+            [np.sqrt(softmax(logits / _TEMPERATURE, axis=1)), apply_affine(layers, self.accents)]
+        )
 
 
-def mapped(frames: Frames, affine: Floats) -> Frames:
+def apply_affine(frames: Frames, affine: Floats) -> Frames:
     result: Frames = frames @ affine[:-1] + affine[-1]
     return result
 
@@ -53,16 +56,16 @@ def steps_for(frames: float) -> int:
     return min(max(round(frames / _FRAMES_PER_STEP), _FEWEST_STEPS), _MOST_STEPS)
 
 
-def sound_vector(frames: Frames, steps: int) -> Floats:
+def phonetic_vector(frames: Frames, steps: int) -> Floats:
     """Which phones `frames` hold. Each step has unit length, so that only its direction counts."""
-    sounds = stretched(frames[:, :_SOUND_FEATURES], steps)
+    sounds = stretched(frames[:, :_PHONETIC_FEATURES], steps)
     vector: Floats = (sounds / np.linalg.norm(sounds, axis=1, keepdims=True)).ravel()
     return vector
 
 
 def accent_vector(frames: Frames, steps: int) -> Floats:
     """How `frames` are said."""
-    return stretched(frames[:, _SOUND_FEATURES:], steps).ravel()
+    return stretched(frames[:, _PHONETIC_FEATURES:], steps).ravel()
 
 
 def stretched(frames: Frames, steps: int) -> Frames:

@@ -14,7 +14,7 @@ from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.manifest import Row
 from engine.result import Seconds
-from engine.scoring.phones import PhoneScorer
+from engine.scoring.phone.scorer import PhoneScorer
 from engine.training.accent.utterances import accent_features_of, score_utterance
 from engine.training.data.corpora import read_valid_rows
 from engine.training.data.utterances import FeatureCache, Utterance

@@ -16,13 +16,13 @@ from engine.accent.phone_set_extension import confident_confusions, extend_phone
 from engine.accent.phone_space import PhoneSpace
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
-from engine.scoring.dtw.stored import flatten
-from engine.scoring.phones import PhoneScorer
+from engine.scoring.phone.scorer import PhoneScorer
 from engine.training.accent.archive import STARTER_ACCENTS, archive_rows, archive_speakers
 from engine.training.accent.space import fit_phone_space
 from engine.training.accent.utterances import encode_rows, features_by_speaker, score_utterances
 from engine.training.data.corpora import LEARNER_CORPUS, read_valid_rows
 from engine.training.data.utterances import FeatureCache
+from engine.weights import flatten_groups
 
 STARTER_KIND = ClassifierKind.ENCODER
 
@@ -62,7 +62,7 @@ def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Pa
     logger.info("The starter model's balanced accuracy is %.0f%%", 100 * validation.balanced_accuracy)
 
     np.savez_compressed(
-        weights / SOUNDS_FILE, **flatten({"space": space.to_arrays(), "phones": phone_set.to_arrays()})
+        weights / SOUNDS_FILE, **flatten_groups({"space": space.to_arrays(), "phones": phone_set.to_arrays()})
     )
     (weights / STARTER_FILE).parent.mkdir(exist_ok=True)
     (weights / STARTER_FILE).write_bytes(model.to_bytes())

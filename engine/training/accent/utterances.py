@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 from engine.accent.features import AccentFeatures
 from engine.accent.phone_space import PhoneSpace
-from engine.acoustic.hearing import Hearing, Voice
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
 from engine.audio.recording import Recording, load_recording
 from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.manifest import Row
+from engine.report import build_result
 from engine.result import Assessment
-from engine.scoring.phones import PhoneScorer
-from engine.scoring.report import report
+from engine.scoring.phone.scorer import PhoneScorer
 from engine.training.data.utterances import FeatureCache, Utterance
 
 logger = logging.getLogger(__name__)
@@ -54,9 +54,9 @@ def score_utterances(takes: Iterable[Utterance], scorer: PhoneScorer) -> Iterato
 def score_utterance(take: Utterance, scorer: PhoneScorer) -> Assessment:
     """Raises `Refusal`."""
     samples, script = take.samples(), take.script()
-    hearing = Hearing(samples, take.encoding(), Voice.of(samples))
+    hearing = UtteranceFeatures(samples, take.encoding(), ProsodyFeatures.of(samples))
     recording = Recording(samples, 0.0, len(samples) / SAMPLE_RATE)
-    return report(scorer.judge(hearing, script), script, recording, hearing.voice, "")
+    return build_result(scorer.judge(hearing, script), script, recording, hearing.voice, "")
 
 
 def accent_features_of(take: Utterance, space: PhoneSpace) -> AccentFeatures:

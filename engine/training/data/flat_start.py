@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.acoustic.boundaries import SILENCE, align_frames
 from engine.acoustic.codes import CODE_COUNT, to_codes
-from engine.acoustic.timing import SILENCE, time_words
 from engine.arrays import Floats, Frames, Integers
 from engine.training.data.utterances import Utterance
 
@@ -85,7 +85,7 @@ def _fit_gaussians(frames: Frames, scatter: Floats, labels: Integers) -> tuple[F
 
 
 def _align(scores: Frames, words: list[list[list[int]]]) -> PhoneSegmentation | None:
-    timed = time_words(scores, words)
+    timed = align_frames(scores, words)
     if timed is None:
         return None
     chosen = [readings[word.reading] for readings, word in zip(words, timed, strict=True)]

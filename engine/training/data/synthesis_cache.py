@@ -9,8 +9,8 @@ import numpy as np
 
 from engine.arrays import Samples
 from engine.downloads import ModelFolder
-from engine.reference.synthetic import GUIDE_VARIANTS, SyntheticVoices, neural_voices
-from engine.reference.voices import TimedSpeech, synthesise_many, synthesise_timed
+from engine.synthesis.stand_ins import ESPEAK_STAND_INS, SyntheticVoices, neural_voices
+from engine.synthesis.voices import TimedSpeech, synthesise_many, synthesise_timed
 from engine.text.script import Script
 
 _BATCH = 100
@@ -50,7 +50,7 @@ class CachedVoices(SyntheticVoices):
 
     def learn_all(self, scripts: Sequence[Script]) -> None:
         """Every voice that preparation will ask for."""
-        names: list[str | int] = [*neural_voices(scripts[0]), *GUIDE_VARIANTS]
+        names: list[str | int] = [*neural_voices(scripts[0]), *ESPEAK_STAND_INS]
         for voice in names:
             self.learn(scripts, voice)
 

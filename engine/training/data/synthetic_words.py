@@ -15,7 +15,7 @@ from engine.audio.recording import recording_from
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
 from engine.manifest import Row
-from engine.reference.voices import espeak_voices, synthesise_many, voices_for
+from engine.synthesis.voices import espeak_voices, synthesise_many, voices_for
 from engine.text.cmu_dictionary import look_up
 from engine.text.phones import strip_stress
 from engine.training.data.corpora import SYNTHETIC_CORPUS

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.acoustic.alignment import align
 from engine.acoustic.codes import BLANK, CODE_COUNT
-from engine.acoustic.hearing import span_means
-from engine.acoustic.recogniser import Recogniser
+from engine.acoustic.features import span_means
+from engine.acoustic.recogniser import PhoneRecogniser
 from engine.arrays import Floats
 from engine.training.data.utterances import Utterance
 
@@ -17,7 +17,7 @@ _SMOOTHING = 5.0
 """Each phone is taken to have been heard this often as any phone at all."""
 
 
-def count_confusions(takes: Iterable[Utterance], recogniser: Recogniser) -> Floats:
+def count_confusions(takes: Iterable[Utterance], recogniser: PhoneRecogniser) -> Floats:
     """(expected, heard) counts."""
     counts = np.zeros((CODE_COUNT, CODE_COUNT), np.float32)
     for take in takes:

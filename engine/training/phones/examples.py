@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from engine.acoustic.alignment import Alignment, align
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.alignment import ForcedAlignment, align
+from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
-from engine.scoring.phone_features import PhoneFeatures, phone_features
+from engine.scoring.phone.features import PhoneFeatures, phone_features
 from engine.text.script import Pronunciation, Script
 from engine.training.data.utterances import Utterance
 from engine.training.phones.simulated_errors import SimulatedError, draw_error
@@ -32,7 +32,7 @@ class ScoringExample:
 
 
 def scoring_examples(
-    take: Utterance, hearing: Hearing, posteriorgram: Posteriorgram, rng: Generator
+    take: Utterance, hearing: UtteranceFeatures, posteriorgram: Posteriorgram, rng: Generator
 ) -> Iterator[ScoringExample]:
     """The take against its own text, then against one with a few words swapped."""
     script = take.script()
@@ -62,9 +62,9 @@ def _phone_labels(take: Utterance, index: int, pronunciation: Pronunciation) -> 
 
 def _example(
     take: Utterance,
-    hearing: Hearing,
+    hearing: UtteranceFeatures,
     posteriorgram: Posteriorgram,
-    alignment: Alignment,
+    alignment: ForcedAlignment,
     script: Script,
     mistakes: dict[int, SimulatedError],
 ) -> ScoringExample:

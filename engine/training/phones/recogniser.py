@@ -12,10 +12,10 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.acoustic.codes import CODE_COUNT, FORGIVEN, to_codes
+from engine.acoustic.boundaries import SILENCE
+from engine.acoustic.codes import CODE_COUNT, LENIENTLY_RATED, to_codes
 from engine.acoustic.encoder import WIDTH
 from engine.acoustic.recogniser import INPUT_LAYERS, RECOGNISER_FILE
-from engine.acoustic.timing import SILENCE
 from engine.text.frontend import read_text
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.utterances import Utterance
@@ -116,7 +116,7 @@ def _learner_targets(take: Utterance) -> list[list[int]]:
         closest = max((SequenceMatcher(None, codes, reading) for reading in usual), key=SequenceMatcher.ratio)
         agreed = {block.a + step for block in closest.get_matching_blocks() for step in range(block.size)}
         for index, mark in enumerate(word["phone_accuracy"]):
-            if index not in agreed or _WRONG_BELOW <= mark < _RIGHT_FROM or codes[index] in FORGIVEN:
+            if index not in agreed or _WRONG_BELOW <= mark < _RIGHT_FROM or codes[index] in LENIENTLY_RATED:
                 codes[index] = _ANY_PHONE
             elif mark < _WRONG_BELOW:
                 codes[index] += _ANY_PHONE

@@ -9,9 +9,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.acoustic.codes import FORGIVEN
+from engine.acoustic.codes import LENIENTLY_RATED
 from engine.arrays import Floats
-from engine.scoring.marks import MARKER_FILE, Marks
+from engine.scoring.phone.model import SCORING_MODEL_FILE, Predictions
 from engine.training.data.corpora import ADULT_AGE, SYNTHETIC_CORPUS
 from engine.training.phones.examples import ScoringExample
 from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
@@ -86,7 +86,9 @@ def train_detector(
 def _detector_labels(example: ScoringExample) -> Floats:
     """0 for a swapped phone, and NaN for one that the experts may merely have forgiven."""
     forgiven = (
-        example.take.is_learner & np.isin(example.features.codes, FORGIVEN) & (example.phone_marks > 0.5)
+        example.take.is_learner
+        & np.isin(example.features.codes, LENIENTLY_RATED)
+        & (example.phone_marks > 0.5)
     )
     marks: Floats = np.where(example.swapped, 0, np.where(forgiven, np.nan, example.phone_marks))
     return marks
@@ -159,4 +161,9 @@ def train_scoring_model(examples: Sequence[ScoringExample], folder: Path, *, mem
     )
     inputs = regressor_inputs(examples[:1])
     del inputs["sentence"]
-    export_onnx(marker, folder / MARKER_FILE, inputs=inputs, outputs=[field.name for field in fields(Marks)])
+    export_onnx(
+        marker,
+        folder / SCORING_MODEL_FILE,
+        inputs=inputs,
+        outputs=[field.name for field in fields(Predictions)],
+    )

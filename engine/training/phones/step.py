@@ -16,10 +16,10 @@ import numpy as np
 import torch
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.recogniser import Recogniser
+from engine.acoustic.recogniser import PhoneRecogniser
 from engine.downloads import ModelFolder
-from engine.scoring.stress import STRESS_FILE
-from engine.scoring.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE
+from engine.scoring.phone.stress import STRESS_FILE
+from engine.scoring.phone.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE
 from engine.training.data.augmented_copies import augmented_copies
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.utterances import WORKERS, FeatureCache, Utterance
@@ -85,7 +85,7 @@ def _out_of_fold_examples(
     takes = [take for take, _ in data if take.speaker % FOLDS == fold]
     logger.info("Listening to the %d recordings of fold %d", len(takes), fold)
     encoder = Encoder(models.encoder(), threads=1)
-    return build_training_set(takes, Recogniser(folder), encoder, np.random.default_rng(fold))
+    return build_training_set(takes, PhoneRecogniser(folder), encoder, np.random.default_rng(fold))
 
 
 def _start_worker(level: int) -> None:

@@ -12,11 +12,11 @@ from torch.nn import functional
 
 from engine.acoustic.alignment import align
 from engine.acoustic.codes import IS_VOWEL
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Frames, Integers, Samples
 from engine.audio.timebase import to_seconds
-from engine.scoring.stress import STRESS_FILE, stress_features
+from engine.scoring.phone.stress import STRESS_FILE, stress_features
 from engine.text.script import Script
 from engine.training.data.stress_shift import StressShift, shift_stress
 from engine.training.phones.networks import PooledDropout, export_onnx, make_optimiser_step, shuffled_batches
@@ -37,7 +37,7 @@ class StressExample:
 
 
 def stress_examples(
-    hearing: Hearing, posteriorgram: Posteriorgram, script: Script
+    hearing: UtteranceFeatures, posteriorgram: Posteriorgram, script: Script
 ) -> Iterator[StressExample]:
     """The words whose stress the dictionary leaves in no doubt."""
     alignment = align(posteriorgram, script)

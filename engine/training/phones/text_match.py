@@ -13,7 +13,7 @@ from torch.nn import functional
 from engine.acoustic.alignment import align
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
-from engine.scoring.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE, match_features
+from engine.scoring.phone.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE, match_features
 from engine.text.script import Script
 from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
 

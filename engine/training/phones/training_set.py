@@ -9,8 +9,8 @@ from numpy.random import Generator
 
 from engine.acoustic.codes import CODE_COUNT
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.hearing import Hearing, Voice
-from engine.acoustic.recogniser import Recogniser
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
+from engine.acoustic.recogniser import PhoneRecogniser
 from engine.arrays import Floats
 from engine.training.data.utterances import Utterance
 from engine.training.phones.confusions import confusion_odds, count_confusions
@@ -38,7 +38,7 @@ class ScorerTrainingSet:
 
 
 def build_training_set(
-    takes: Sequence[Utterance], recogniser: Recogniser, encoder: Encoder, rng: Generator
+    takes: Sequence[Utterance], recogniser: PhoneRecogniser, encoder: Encoder, rng: Generator
 ) -> ScorerTrainingSet:
     scripts = defaultdict(list)
     for take in takes:
@@ -47,7 +47,7 @@ def build_training_set(
     confusions = confusion_odds(material.confusions)
     for take in takes:
         samples, script = take.samples(), take.script()
-        hearing = Hearing(samples, take.encoding(), Voice.of(samples))
+        hearing = UtteranceFeatures(samples, take.encoding(), ProsodyFeatures.of(samples))
         posteriorgram = recogniser.recognise(hearing.encoding)
         material.marks += scoring_examples(take, hearing, posteriorgram, rng)
         others = scripts[take.corpus if rng.random() < 0.6 else rng.choice(sorted(scripts))]
@@ -60,10 +60,14 @@ def build_training_set(
 
 
 def _with_shifted_stress(
-    take: Utterance, words: Sequence[StressExample], recogniser: Recogniser, encoder: Encoder, rng: Generator
+    take: Utterance,
+    words: Sequence[StressExample],
+    recogniser: PhoneRecogniser,
+    encoder: Encoder,
+    rng: Generator,
 ) -> list[StressExample]:
     samples, stressed = shift_stress_randomly(take.samples(), words, rng)
-    hearing = Hearing.of(samples, encoder)
+    hearing = UtteranceFeatures.of(samples, encoder)
     return [
         replace(word, stressed=stressed[word.index])
         for word in stress_examples(hearing, recogniser.recognise(hearing.encoding), take.script())

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.acoustic.codes import to_codes
-from engine.acoustic.hearing import Hearing, Voice
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
+from engine.acoustic.segmentation import TextLayout
 from engine.arrays import Floats
 from engine.audio.augmentation import change_speed, random_channel
 from engine.audio.recording import PEAK
 from engine.audio.timebase import FRAME_SAMPLES, to_frames
-from engine.reference.timing import Layout
 from engine.training.data.corpora import seeded_subset
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.splices import LONG_SYLLABLE_SECONDS, splice
@@ -38,7 +38,7 @@ class LabelledAttempt:
     take: Utterance
     spliced: tuple[int, int] | None = None
 
-    def word_marks(self, layout: Layout) -> Floats:
+    def word_marks(self, layout: TextLayout) -> Floats:
         """From 0 to 100. A native's words are taken to be faultless."""
         marks = np.full(len(layout.pronunciations), 100, np.float32)
         if self.take.is_learner:
@@ -47,7 +47,7 @@ class LabelledAttempt:
             marks[self.spliced[0]] = _SPLICED_LABEL
         return marks
 
-    def syllable_marks(self, layout: Layout) -> Floats:
+    def syllable_marks(self, layout: TextLayout) -> Floats:
         """The syllable with the worst phone gets its word's mark. The others lose as their phones do."""
         losses = np.zeros(layout.first_syllable[-1], np.float32)
         if self.take.is_learner:
@@ -68,9 +68,9 @@ class LabelledAttempt:
         return marks * np.float32(np.nan if self.spliced else 1)
 
 
-def load_features(take: Utterance) -> Hearing:
+def load_features(take: Utterance) -> UtteranceFeatures:
     samples = take.samples()
-    return Hearing(samples, take.encoding(), Voice.of(samples))
+    return UtteranceFeatures(samples, take.encoding(), ProsodyFeatures.of(samples))
 
 
 def select_utterances(transcribed: Sequence[AlignedUtterance]) -> list[AlignedUtterance]:
@@ -130,7 +130,7 @@ def _long_syllables(
         zip(take.script().words, transcript.words, transcript.edges, strict=True)
     ):
         said = next(each for each in word.pronunciations if to_codes(each.phones) == codes)
-        cuts = edges[Layout((said,)).first_phone].tolist()
+        cuts = edges[TextLayout((said,)).first_phone].tolist()
         for place, (start, end) in enumerate(pairwise(cuts)):
             if end - start >= to_frames(LONG_SYLLABLE_SECONDS):
                 yield (

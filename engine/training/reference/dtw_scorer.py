@@ -7,9 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.result import FAIR_FROM, GOOD_FROM
-from engine.scoring.dtw.comparer import Comparer
+from engine.scoring.dtw.scorer import DtwScorer
 from engine.scoring.dtw.spaces import EncoderSpace
-from engine.scoring.dtw.svm import Ensemble
+from engine.scoring.dtw.svm import SvmEnsemble
 from engine.training.reference.examples import DtwExample
 from engine.training.reference.svm import fit_ensemble
 
@@ -28,7 +28,7 @@ _RIGHT_TEXT_MARGIN = 1.5
 """In log-odds. Refusing a poor try does more harm than scoring another sentence."""
 
 
-def fit_dtw_scorers(cases: Sequence[DtwExample], space: EncoderSpace) -> tuple[Comparer, list[Comparer]]:
+def fit_dtw_scorers(cases: Sequence[DtwExample], space: EncoderSpace) -> tuple[DtwScorer, list[DtwScorer]]:
     """The comparer to ship, and for each fold one that never heard its speakers. All share a scale."""
     folds = [[case for case in cases if fold_of(case.attempt.take.speaker) == fold] for fold in range(FOLDS)]
     apart = [_fit([case for other in folds if other is not own for case in other], space) for own in folds]
@@ -48,19 +48,19 @@ def fold_of(speaker: int) -> int:
     return speaker % FOLDS
 
 
-def word_ensemble(features: Sequence[Floats], marks: Sequence[Floats]) -> Ensemble:
+def word_ensemble(features: Sequence[Floats], marks: Sequence[Floats]) -> SvmEnsemble:
     rows, joined = np.concatenate(features), np.concatenate(marks)
     clear = (joined <= MISPRONOUNCED_UP_TO) | (joined >= _RIGHT_FROM)
     return fit_ensemble(rows[clear], joined[clear] <= MISPRONOUNCED_UP_TO)
 
 
-def _fit(cases: Sequence[DtwExample], space: EncoderSpace) -> Comparer:
+def _fit(cases: Sequence[DtwExample], space: EncoderSpace) -> DtwScorer:
     right, other = (
         [each for case in cases for each in case.wholes],
         [each for case in cases for each in case.others],
     )
     texts = fit_ensemble(np.array(right + other), np.arange(len(right + other)) >= len(right))
-    return Comparer(
+    return DtwScorer(
         space=space,
         words=word_ensemble([case.words for case in cases], [case.word_marks for case in cases]),
         syllables=word_ensemble([case.syllables for case in cases], [case.syllable_marks for case in cases]),

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats, Frames
-from engine.reference.template import Template
-from engine.scoring.dtw.features import Match
-from engine.scoring.dtw.spaces import Space
+from engine.scoring.dtw.features import TemplateMatch
+from engine.scoring.dtw.spaces import FeatureSpace
+from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import warp
-from engine.scoring.fusion.reading import manner_of
+from engine.scoring.fusion.utterance import delivery_features
 from engine.training.reference.attempts import LabelledAttempt, load_features
 from engine.training.reference.items import ReferenceTrainingItem
 
@@ -36,7 +36,7 @@ class DtwExample:
     others: list[Floats]
 
 
-def dtw_examples(lessons: Sequence[ReferenceTrainingItem], space: Space) -> Iterator[DtwExample]:
+def dtw_examples(lessons: Sequence[ReferenceTrainingItem], space: FeatureSpace) -> Iterator[DtwExample]:
     """The other text is the last lesson's, since lessons come in no order within a corpus."""
     rng = np.random.default_rng(0)
     last: dict[bool, tuple[str, Template]] = {}
@@ -48,14 +48,14 @@ def dtw_examples(lessons: Sequence[ReferenceTrainingItem], space: Space) -> Iter
                 text, other = last.get(template.is_mechanical, (lesson.take.row.text, template))
                 others = _text_match_features(other, frames, space) if text != lesson.take.row.text else []
                 if found := warp(template, frames, space):
-                    match = Match(template, frames, found, space)
+                    match = TemplateMatch(template, frames, found, space)
                     cut = _truncated_features(match) if rng.random() < _TRUNCATED_SHARE else []
                     yield _example(attempt, match, [match.whole(), *cut], others)
         last |= {template.is_mechanical: (lesson.take.row.text, template) for template in templates}
 
 
 def _example(
-    attempt: LabelledAttempt, match: Match, wholes: list[Floats], others: list[Floats]
+    attempt: LabelledAttempt, match: TemplateMatch, wholes: list[Floats], others: list[Floats]
 ) -> DtwExample:
     timing, said = match.template.timing, match.warp.timing.said
     layout = timing.layout
@@ -67,18 +67,18 @@ def _example(
         attempt.word_marks(layout)[said],
         match.stretches(timing.syllables[in_long_word]),
         attempt.syllable_marks(layout)[in_long_word],
-        manner_of(match),
+        delivery_features(match),
         wholes,
         others,
     )
 
 
-def _text_match_features(template: Template, frames: Frames, space: Space) -> list[Floats]:
+def _text_match_features(template: Template, frames: Frames, space: FeatureSpace) -> list[Floats]:
     found = warp(template, frames, space)
-    return [Match(template, frames, found, space).whole()] if found else []
+    return [TemplateMatch(template, frames, found, space).whole()] if found else []
 
 
-def _truncated_features(match: Match) -> list[Floats]:
+def _truncated_features(match: TemplateMatch) -> list[Floats]:
     """The attempt given up half way, which is still a try at its text."""
     words = match.warp.timing.words
     if len(words) < 4:

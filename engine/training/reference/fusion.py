@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import nnls
 
 from engine.arrays import Floats
-from engine.scoring.dtw.comparer import Comparer
-from engine.scoring.fusion.reading import reading_features
-from engine.scoring.fusion.weights import SCORERS, Fusion
+from engine.scoring.dtw.scorer import DtwScorer
+from engine.scoring.fusion.utterance import utterance_level_features
+from engine.scoring.fusion.weights import SCORERS, FusionWeights
 from engine.training.reference.dtw_scorer import fold_of
 from engine.training.reference.examples import DtwExample
 from engine.training.reference.out_of_fold import LabelledScores, OutOfFoldScores
@@ -18,22 +18,24 @@ _MIN_PRIMARY_SLOPE = 0.5
 """The leader's share of a fit is taken to be at least this, as the others' weights are relative to it."""
 
 
-def initial_fusion(readings: Floats) -> Fusion:
+def initial_fusion(readings: Floats) -> FusionWeights:
     """The leader alone scores words and syllables, and the comparer alone the reading."""
     nothing = LabelledScores(np.zeros((0, len(SCORERS)), np.float32), np.zeros(0, np.float32))
     table = fit_weight_table(nothing, nothing)
-    return Fusion(table, table, readings, np.tile(np.array([0, 1, 0], np.float32), (readings.shape[-1], 1)))
+    return FusionWeights(
+        table, table, readings, np.tile(np.array([0, 1, 0], np.float32), (readings.shape[-1], 1))
+    )
 
 
 def fit_fusion(
     english: Sequence[OutOfFoldScores], anywhere: Sequence[OutOfFoldScores], readings: Floats
-) -> Fusion:
+) -> FusionWeights:
     """`english` was polled with the phone scorer, and `anywhere` without."""
     scores, marks = (
         np.array([each.readings for each in english]),
         np.array([each.reading_marks for each in english]),
     )
-    return Fusion(
+    return FusionWeights(
         words=fit_weight_table(
             *(_concatenate([each.words for each in polls]) for polls in (english, anywhere))
         ),
@@ -73,8 +75,8 @@ def residual_weights(scores: Floats, marks: Floats) -> Floats:
     return weights
 
 
-def fit_sentence_weights(cases: Sequence[DtwExample], apart: Sequence[Comparer]) -> Floats:
-    """`Fusion.readings`, on word scores from comparers that never heard the speaker."""
+def fit_sentence_weights(cases: Sequence[DtwExample], apart: Sequence[DtwScorer]) -> Floats:
+    """`FusionWeights.readings`, on word scores from comparers that never heard the speaker."""
     tables = []
     for is_mechanical in (False, True):
         chosen = [case for case in cases if case.is_mechanical == is_mechanical and not case.attempt.spliced]
@@ -87,9 +89,9 @@ def fit_sentence_weights(cases: Sequence[DtwExample], apart: Sequence[Comparer])
     return np.array(tables, np.float32)
 
 
-def _features(case: DtwExample, comparer: Comparer) -> Floats:
+def _features(case: DtwExample, comparer: DtwScorer) -> Floats:
     scores = np.interp(comparer.words.odds(case.words), *comparer.scales[int(case.is_mechanical)])
-    return reading_features(scores.astype(np.float32), case.manner)
+    return utterance_level_features(scores.astype(np.float32), case.manner)
 
 
 def _concatenate(parts: Sequence[LabelledScores]) -> LabelledScores:

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from engine.acoustic.segmentation import Segmentation, TextLayout
 from engine.audio.recording import Recording, recording_from
-from engine.reference.guide import guide_timing
-from engine.reference.synthetic import neural_voices
-from engine.reference.template import Template
-from engine.reference.timing import Layout, Timing
-from engine.scoring.dtw.spaces import Space
+from engine.preparation.espeak_alignment import espeak_segmentation
+from engine.scoring.dtw.spaces import FeatureSpace
+from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import warp
+from engine.synthesis.stand_ins import neural_voices
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import FeatureCache, Utterance
 from engine.training.reference.attempts import (
@@ -36,13 +36,13 @@ class ReferenceTrainingItem:
     attempts: Sequence[LabelledAttempt]
     teacher: Utterance
     guide: Utterance
-    guide_timing: Timing
+    guide_timing: Segmentation
 
     @property
     def take(self) -> Utterance:
         return self.attempts[0].take
 
-    def templates(self, space: Space) -> Iterator[tuple[Utterance, Template]]:
+    def templates(self, space: FeatureSpace) -> Iterator[tuple[Utterance, Template]]:
         """The guide, and the teacher as timed by it. The phone scorer has no part in this."""
         guide = Template.of(load_features(self.guide), self.guide_timing, space, is_mechanical=True)
         yield self.guide, guide
@@ -79,10 +79,10 @@ def build_items(
         else:
             teacher = spoken(take, recording_from(voices.neural(script, names[turn])))
         samples, events = voices.formant(script, turn)
-        recording, layout = recording_from(samples), Layout.usual(script)
+        recording, layout = recording_from(samples), TextLayout.usual(script)
         lessons.append(
             ReferenceTrainingItem(
-                attempts, teacher, spoken(take, recording), guide_timing(events, layout, recording)
+                attempts, teacher, spoken(take, recording), espeak_segmentation(events, layout, recording)
             )
         )
     return lessons

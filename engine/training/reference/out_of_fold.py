@@ -7,19 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import TextLayout
 from engine.arrays import Floats
 from engine.audio.decode import AudioSource
 from engine.audio.recording import Recording
 from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
-from engine.reference.locating import PhoneJudge
-from engine.reference.preparation import Preparer
-from engine.reference.synthetic import SyntheticVoices
-from engine.reference.timing import Layout
-from engine.scoring.fusion.scorer import ReferenceScorer, reading_scores
-from engine.scoring.fusion.weights import opinions_of
-from engine.scoring.judgement import Judgement
+from engine.preparation.preparer import ItemPreparer
+from engine.scoring.fusion.scorer import ReferenceScorer, utterance_scores
+from engine.scoring.fusion.weights import evidence_vector
+from engine.scoring.raw_scores import RawScores, ScoresPhones
+from engine.synthesis.stand_ins import SyntheticVoices
 from engine.training.data.utterances import Utterance
 from engine.training.reference.attempts import LabelledAttempt, load_features
 from engine.training.reference.dtw_scorer import fold_of
@@ -47,21 +46,21 @@ class OutOfFoldScores:
 def out_of_fold_scores(
     lessons: Sequence[ReferenceTrainingItem],
     scorers: Sequence[ReferenceScorer],
-    judges: Sequence[PhoneJudge | None],
+    judges: Sequence[ScoresPhones | None],
     encoder: Encoder,
     voices: SyntheticVoices,
 ) -> list[OutOfFoldScores]:
     """`scorers` and `judges` have one for each fold, and the scorers' fusion is `unweighted`."""
     teachers: dict[AudioSource, Utterance] = {lesson.teacher.stem: lesson.teacher for lesson in lessons}
 
-    def listen(source: AudioSource) -> tuple[Recording, Hearing]:
+    def listen(source: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         hearing = load_features(teachers[source])
         return Recording(hearing.samples, 0, len(hearing.samples) / SAMPLE_RATE), hearing
 
     polls: list[OutOfFoldScores] = []
     for lesson in lessons:
         scorer, phones = scorers[fold := fold_of(lesson.take.speaker)], judges[fold]
-        preparer = Preparer(
+        preparer = ItemPreparer(
             listen=listen,
             encoder=encoder,
             phones=phones,
@@ -77,22 +76,22 @@ def out_of_fold_scores(
                 hearing = load_features(attempt.take)
                 by_phones = phones.judge(hearing, item.script) if phones else None
                 judgement = scorer.judge(hearing, item, by_phones)
-                polls.append(_collect_scores(attempt, Layout.usual(item.script), judgement, by_phones))
+                polls.append(_collect_scores(attempt, TextLayout.usual(item.script), judgement, by_phones))
     return polls
 
 
 def _collect_scores(
-    attempt: LabelledAttempt, usual: Layout, judgement: Judgement, by_phones: Judgement | None
+    attempt: LabelledAttempt, usual: TextLayout, judgement: RawScores, by_phones: RawScores | None
 ) -> OutOfFoldScores:
     words = judgement.words
     said = {word.index: word.pronunciation for word in words}
-    layout = Layout(tuple(said.get(index, each) for index, each in enumerate(usual.pronunciations)))
-    by_word = [opinions_of(word.evidence) for word in words]
-    by_syllable = [opinions_of(each) for word in words for each in word.syllable_evidence]
+    layout = TextLayout(tuple(said.get(index, each) for index, each in enumerate(usual.pronunciations)))
+    by_word = [evidence_vector(word.evidence) for word in words]
+    by_syllable = [evidence_vector(each) for word in words for each in word.syllable_evidence]
     in_said_word = np.isin(layout.word_of_syllable, list(said))
     return OutOfFoldScores(
         LabelledScores(np.array(by_word, np.float32), attempt.word_marks(layout)[list(said)]),
         LabelledScores(np.array(by_syllable, np.float32), attempt.syllable_marks(layout)[in_said_word]),
-        np.array([reading_scores(by_phones or judgement), reading_scores(judgement)], np.float32),
+        np.array([utterance_scores(by_phones or judgement), utterance_scores(judgement)], np.float32),
         attempt.reading_marks(),
     )

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import eigh
 
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Frames, Integers
-from engine.reference.template import Template
-from engine.scoring.dtw.spaces import EncoderSpace, Space
-from engine.scoring.dtw.warping import SILENT_FRAMES, Warp, warp
+from engine.scoring.dtw.spaces import EncoderSpace, FeatureSpace
+from engine.scoring.dtw.template import Template
+from engine.scoring.dtw.warping import SILENT_FRAMES, DtwAlignment, warp
 from engine.training.reference.attempts import load_features
 from engine.training.reference.items import ReferenceTrainingItem
 
@@ -56,15 +56,15 @@ def _scatter_matrices(lessons: Sequence[ReferenceTrainingItem], space: EncoderSp
     return np.array([each.T @ each for each in (one + other, one - other)], np.float64)
 
 
-def standardised_space(hearings: Sequence[Hearing], layers: tuple[int, ...]) -> EncoderSpace:
+def standardised_space(hearings: Sequence[UtteranceFeatures], layers: tuple[int, ...]) -> EncoderSpace:
     """Encoder layers, standardised and no more."""
     frames = np.concatenate([np.hstack([each.encoding[layer] for layer in layers]) for each in hearings])
     return EncoderSpace(layers, frames.mean(axis=0), np.diag(1 / frames.std(axis=0)))
 
 
 def matching_frames(
-    lessons: Sequence[ReferenceTrainingItem], space: Space
-) -> Iterator[tuple[Hearing, Hearing, Integers]]:
+    lessons: Sequence[ReferenceTrainingItem], space: FeatureSpace
+) -> Iterator[tuple[UtteranceFeatures, UtteranceFeatures, Integers]]:
     """A reference, an attempt, and pairs of their frames that match: in well-said words, or in silence."""
     for lesson in lessons:
         templates = [(load_features(take), template) for take, template in lesson.templates(space)]
@@ -80,7 +80,7 @@ def matching_frames(
                         yield theirs, hearing, np.vstack([found.path[kept], _silence_pairs(template, found)])
 
 
-def _silence_pairs(template: Template, found: Warp) -> Integers:
+def _silence_pairs(template: Template, found: DtwAlignment) -> Integers:
     """Pairs of silent frames, so that a pause anywhere lies near the silence at a recording's ends."""
     spoken = np.concatenate([found.path[:, 1], *(np.arange(start, end) for start, end in found.extras)])
     pauses = np.setdiff1d(np.arange(len(found.silence)), spoken)[::_PAUSE_STRIDE]

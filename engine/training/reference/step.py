@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.acoustic.encoder import Encoder
 from engine.scoring.fusion.scorer import ReferenceScorer, load_checks
-from engine.scoring.phones import PhoneScorer
+from engine.scoring.phone.scorer import PhoneScorer
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import FeatureCache
 from engine.training.reference.attempts import AlignedUtterance

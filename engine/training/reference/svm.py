@@ -5,7 +5,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.svm import SVC
 
 from engine.arrays import Flags, Floats
-from engine.scoring.dtw.svm import FARTHEST, Ensemble
+from engine.scoring.dtw.svm import MAX_Z_SCORE, SvmEnsemble
 
 _MACHINES = 5
 _MAX_CLASS_SIZE = 1500
@@ -15,14 +15,18 @@ _KERNEL_WIDTH = 0.3
 """Gamma, times the number of features."""
 
 
-def fit_ensemble(features: Floats, faulty: Flags) -> Ensemble:
+def fit_ensemble(features: Floats, faulty: Flags) -> SvmEnsemble:
     """Each machine gets as many right cases as faulty ones, and takes its turn through each kind.
 
     The machines have half the say, and a linear classifier the other half.
     """
     rng = np.random.default_rng(0)
     mean, deviation = features.mean(axis=0), np.maximum(features.std(axis=0), np.float32(1e-3))
-    rows = np.clip((features - mean) / deviation, -FARTHEST, FARTHEST).astype(np.float16).astype(np.float32)
+    rows = (
+        np.clip((features - mean) / deviation, -MAX_Z_SCORE, MAX_Z_SCORE)
+        .astype(np.float16)
+        .astype(np.float32)
+    )
     size, gamma = min(faulty.sum(), (~faulty).sum(), _MAX_CLASS_SIZE), _KERNEL_WIDTH / features.shape[1]
     shares = [
         np.resize(rng.permutation(np.flatnonzero(kind)), (_MACHINES, size)) for kind in (faulty, ~faulty)
@@ -36,7 +40,7 @@ def fit_ensemble(features: Floats, faulty: Flags) -> Ensemble:
         biases[number] = slope * machine.intercept_[0] + platt.intercept_[0]
     used = weights.any(axis=1)
     line = LogisticRegression(C=_LINEAR_PENALTY, class_weight="balanced", max_iter=300).fit(rows, faulty)
-    return Ensemble(
+    return SvmEnsemble(
         mean=mean,
         deviation=deviation,
         gamma=np.array(gamma, np.float32),

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.recogniser import Posteriorgram, Recogniser
+from engine.acoustic.recogniser import PhoneRecogniser, Posteriorgram
 from engine.audio.recording import load_recording
 from engine.downloads import ModelFolder
 from engine.limits import Limits
@@ -36,6 +36,6 @@ def train_variants(corpora: Path, weights: Path, *, models: ModelFolder) -> None
 
 
 def _posteriorgrams(rows: Iterable[Row], weights: Path, models: ModelFolder) -> Iterator[Posteriorgram]:
-    encoder, recogniser = Encoder(models.encoder(), threads=1), Recogniser(weights)
+    encoder, recogniser = Encoder(models.encoder(), threads=1), PhoneRecogniser(weights)
     for row in rows:
         yield recogniser.recognise(encoder.encode(load_recording(row.audio, Limits()).samples))

@@ -10,18 +10,18 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Samples
 from engine.audio.augmentation import change_speed, random_channel
 from engine.audio.decode import AudioSource
 from engine.audio.recording import PEAK, Recording, recording_from
 from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
-from engine.reference.preparation import Preparer
-from engine.reference.synthetic import neural_voices
-from engine.scoring.dtw.comparer import Comparer, match_all
-from engine.scoring.examples import Example, WordSpans
-from engine.scoring.phones import PhoneScorer
+from engine.preparation.preparer import ItemPreparer
+from engine.scoring.dtw.scorer import DtwScorer, match_all
+from engine.scoring.exemplars import ExampleReading, WordSpans
+from engine.scoring.phone.scorer import PhoneScorer
+from engine.synthesis.stand_ins import neural_voices
 from engine.training.data.corpora import LEARNER_CORPUS, seeded_subset
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import Utterance
@@ -44,13 +44,13 @@ class CalibrationPlan:
 @dataclass(frozen=True)
 class SegmentedAttempt:
     take: Utterance
-    hearing: Hearing
+    hearing: UtteranceFeatures
     words: Sequence[WordSpans]
 
 
 @dataclass(frozen=True)
 class CalibrationItem:
-    examples: Sequence[Example]
+    examples: Sequence[ExampleReading]
     attempts: Sequence[SegmentedAttempt]
 
 
@@ -91,8 +91,8 @@ class CalibrationItemBuilder:
     """Prepares lessons and times their attempts with the product's own code."""
 
     def __init__(self, weights: Path, encoder: Encoder, voices: CachedVoices) -> None:
-        self._encoder, self._phones, self._comparer = encoder, PhoneScorer(weights), Comparer.load(weights)
-        self._preparer = Preparer(
+        self._encoder, self._phones, self._comparer = encoder, PhoneScorer(weights), DtwScorer.load(weights)
+        self._preparer = ItemPreparer(
             listen=self._listen,
             encoder=encoder,
             phones=self._phones,
@@ -122,7 +122,7 @@ class CalibrationItemBuilder:
         item, examples = preparer.gather(script, [samples.tobytes() for samples in plan.references])
         attempts = []
         for take in plan.attempts:
-            hearing = Hearing.of(_augment_studio_speech(take, rng), self._encoder)
+            hearing = UtteranceFeatures.of(_augment_studio_speech(take, rng), self._encoder)
             if plan.by_phones:
                 with suppress(Refusal):
                     judged = self._phones.judge(hearing, script).words
@@ -138,10 +138,12 @@ class CalibrationItemBuilder:
         ]
         return CalibrationItem([examples[0], *others], attempts)
 
-    def _listen(self, source: AudioSource) -> tuple[Recording, Hearing]:
+    def _listen(self, source: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         assert isinstance(source, bytes), "references are passed as their samples' bytes"
         samples = np.frombuffer(source, np.float32)
-        return Recording(samples, 0.0, len(samples) / SAMPLE_RATE), Hearing.of(samples, self._encoder)
+        return Recording(samples, 0.0, len(samples) / SAMPLE_RATE), UtteranceFeatures.of(
+            samples, self._encoder
+        )
 
 
 def _augment_studio_speech(take: Utterance, rng: Generator) -> Samples:

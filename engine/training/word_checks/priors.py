@@ -10,13 +10,13 @@ import numpy as np
 from sklearn.linear_model import Ridge
 
 from engine.arrays import Floats
-from engine.scoring.afcc_hmm.ear import Ear
-from engine.scoring.afcc_hmm.tract import TractNormaliser
-from engine.scoring.afcc_hmm.word import Drill, observe, phone_costs, time_scaled
-from engine.scoring.examples import Saying, panels_of
-from engine.scoring.pca.features import Projection
-from engine.scoring.pca.steps import WORD, Gauge, questions_for
-from engine.scoring.thresholds import Prior
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend
+from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
+from engine.scoring.afcc_hmm.word import WordHmmTrainer, observations, phone_costs, time_scaled
+from engine.scoring.exemplars import WordExemplar, exemplars_by_word
+from engine.scoring.pca.classifiers import WORD, EigenspaceDistance, pca_tests_for
+from engine.scoring.pca.features import FrameProjection
+from engine.scoring.thresholds import ThresholdPrior
 from engine.training.data.utterances import Utterance
 from engine.training.word_checks.items import CalibrationItem
 
@@ -37,11 +37,11 @@ class PriorSample:
     grade: SampleClass | None
 
 
-def pca_samples(lesson: CalibrationItem, projection: Projection) -> Iterator[PriorSample]:
-    panels = panels_of(lesson.examples, lambda hearing: projection.frames(hearing.encoding))
+def pca_samples(lesson: CalibrationItem, projection: FrameProjection) -> Iterator[PriorSample]:
+    panels = exemplars_by_word(lesson.examples, lambda hearing: projection.frames(hearing.encoding))
     frames = [projection.frames(attempt.hearing.encoding) for attempt in lesson.attempts]
     said = [
-        (attempt.take, Saying(own, spans, ""))
+        (attempt.take, WordExemplar(own, spans, ""))
         for attempt, own in zip(lesson.attempts, frames, strict=True)
         for spans in attempt.words
     ]
@@ -52,8 +52,8 @@ def pca_samples(lesson: CalibrationItem, projection: Projection) -> Iterator[Pri
             slice(*ends) for ends in pairwise(accumulate((len(each.phones) for each in syllables), initial=0))
         ]
         count = len(panel.sayings[0].spans.syllables)
-        for question in questions_for(count):
-            gauge, held_out = Gauge.fit(question, panel)
+        for question in pca_tests_for(count):
+            gauge, held_out = EigenspaceDistance.fit(question, panel)
             setting = held_out.setting()
             for take, saying in said:
                 grade: SampleClass | None = None
@@ -71,16 +71,18 @@ def pca_samples(lesson: CalibrationItem, projection: Projection) -> Iterator[Pri
                     yield PriorSample(question.kind, setting, gauge.measure([saying]).item(), grade)
 
 
-def hmm_samples(lesson: CalibrationItem, ear: Ear, tract: TractNormaliser) -> Iterator[PriorSample]:
-    panels = panels_of(lesson.examples, lambda hearing: tract.power(hearing.samples))
-    drills = {index: Drill.of(panel) for index, panel in panels.items()}
+def hmm_samples(
+    lesson: CalibrationItem, ear: CepstralFrontend, tract: VtlnNormaliser
+) -> Iterator[PriorSample]:
+    panels = exemplars_by_word(lesson.examples, lambda hearing: tract.power(hearing.samples))
+    drills = {index: WordHmmTrainer.of(panel) for index, panel in panels.items()}
     measured = {index: drill.measure(ear) for index, drill in drills.items()}
     for attempt in lesson.attempts:
         power = tract.power(attempt.hearing.samples)
         for spans in (each for each in attempt.words if each.index in drills):
             hmm, held_out, _ = measured[spans.index]
             (costs,), _ = phone_costs(
-                hmm, ear, observe(ear, time_scaled(power, spans, drills[spans.index].length)[None])
+                hmm, ear, observations(ear, time_scaled(power, spans, drills[spans.index].length)[None])
             )
             for place, (phone, cost) in enumerate(zip(held_out, costs.tolist(), strict=True)):
                 grade = _sample_class(attempt.take, spans.index, slice(place, place + 1))
@@ -97,7 +99,7 @@ def _sample_class(take: Utterance, word: int, phones: slice) -> SampleClass | No
     return "faulty" if worst <= _FAULTY_UP_TO else None
 
 
-def fit_priors(observations: Iterable[PriorSample]) -> dict[str, Prior]:
+def fit_priors(observations: Iterable[PriorSample]) -> dict[str, ThresholdPrior]:
     by_measure = defaultdict(list)
     for observation in observations:
         if observation.grade:
@@ -105,7 +107,7 @@ def fit_priors(observations: Iterable[PriorSample]) -> dict[str, Prior]:
     return {measure: _fit_prior(observed) for measure, observed in by_measure.items()}
 
 
-def _fit_prior(observed: list[PriorSample]) -> Prior:
+def _fit_prior(observed: list[PriorSample]) -> ThresholdPrior:
     """The good class is natives and learners who said it right, in equal parts."""
     settings, values = (
         np.array([each.setting for each in observed]),
@@ -121,4 +123,4 @@ def _fit_prior(observed: list[PriorSample]) -> Prior:
     slopes = np.array([line.intercept_, *line.coef_[:-1]], np.float32)
     offsets = values - settings @ slopes
     deviation = float(np.sqrt(np.average(offsets**2, weights=weights)))
-    return Prior(deviation, float(offsets[faulty].std()), float(offsets[faulty].mean()), slopes)
+    return ThresholdPrior(deviation, float(offsets[faulty].std()), float(offsets[faulty].mean()), slopes)

@@ -10,7 +10,7 @@ from sklearn.neural_network import MLPClassifier
 
 from engine.acoustic.codes import CODE_COUNT
 from engine.arrays import Floats, Frames, Integers
-from engine.scoring.pca.features import LAYERS, Projection, mapped
+from engine.scoring.pca.features import LAYERS, FrameProjection, apply_affine
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.utterances import Utterance
 
@@ -36,7 +36,9 @@ class _LabelledFrames:
         return (offsets.T @ offsets / len(offsets)).astype(np.float32)
 
 
-def fit_projection(transcribed: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator) -> Projection:
+def fit_projection(
+    transcribed: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator
+) -> FrameProjection:
     """Two discriminant analyses, both against the way a rightly said phone varies.
 
     One finds where phones differ from each other, and one where faulty phones differ from the natives'.
@@ -50,7 +52,7 @@ def fit_projection(transcribed: Sequence[tuple[Utterance, PhoneSegmentation]], r
     within = (2 * native.scatter_about(means) + right.scatter_about(means)) / 3
     sounds = _discriminant(between, within, centre, _PHONE_DIMENSIONS, shrinkage=1.0)
     accents = _discriminant(faulty.scatter_about(means), within, centre, _ACCENT_FEATURES, shrinkage=2.0)
-    return Projection(sounds, *_classifier(sounds, [native, right]), accents)
+    return FrameProjection(sounds, *_classifier(sounds, [native, right]), accents)
 
 
 def _discriminant(
@@ -64,7 +66,7 @@ def _discriminant(
 
 def _classifier(sounds: Floats, groups: Sequence[_LabelledFrames]) -> tuple[Floats, Floats]:
     """The two layers of a network that names each frame's phone."""
-    frames = np.concatenate([mapped(group.frames, sounds) for group in groups])
+    frames = np.concatenate([apply_affine(group.frames, sounds) for group in groups])
     codes = np.concatenate([group.classes // _STATES for group in groups])
     network = MLPClassifier((_HIDDEN_UNITS,), alpha=0.01, batch_size=256, random_state=0)
     for _ in range(_EPOCHS):

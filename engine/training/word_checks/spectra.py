@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from engine.acoustic.timing import SILENCE
+from engine.acoustic.boundaries import SILENCE
 from engine.arrays import Frames, Integers
 from engine.audio.cepstra import MEL, normalised_power_spectrum
-from engine.scoring.afcc_hmm.ear import Ear, spectra_from
-from engine.scoring.afcc_hmm.tract import TractNormaliser
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
+from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.utterances import Utterance
 
@@ -28,7 +28,7 @@ def phone_spectra(
     as_spoken = _sample_spectra(
         np.concatenate([normalised_power_spectrum(take.samples()) for take, _ in chosen]), codes, rng
     )
-    tract = TractNormaliser(Ear.of(MEL, spectra_from(as_spoken)))
+    tract = VtlnNormaliser(CepstralFrontend.of(MEL, power_from_decibels(as_spoken)))
     return _sample_spectra(np.concatenate([tract.power(take.samples()) for take, _ in chosen]), codes, rng)
 
 

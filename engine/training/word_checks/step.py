@@ -10,10 +10,10 @@ import numpy as np
 
 from engine.acoustic.encoder import Encoder
 from engine.audio.cepstra import MEL
-from engine.scoring.afcc_hmm.check import WEIGHTS_FILE as HMM_FILE
-from engine.scoring.afcc_hmm.ear import Ear, spectra_from
-from engine.scoring.afcc_hmm.tract import TractNormaliser
-from engine.scoring.pca.check import WEIGHTS_FILE as PCA_FILE
+from engine.scoring.afcc_hmm.check import AFCC_HMM_FILE
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
+from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
+from engine.scoring.pca.check import PCA_FILE
 from engine.training.data.flat_start import PhoneSegmentation
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import Utterance
@@ -37,8 +37,8 @@ def train_word_checks(
     clean = [(take, transcript) for take, transcript in transcribed if not take.altered]
     logger.info("Finding the word checks' features")
     projection, decibels = fit_projection(transcribed, rng), phone_spectra(clean, rng)
-    ear = Ear.of(MEL, spectra_from(decibels))
-    tract = TractNormaliser(ear)
+    ear = CepstralFrontend.of(MEL, power_from_decibels(decibels))
+    tract = VtlnNormaliser(ear)
 
     plans = plan_items([take for take, _ in clean], voices, rng)
     logger.info("Calibrating the word checks on %d lessons", len(plans))
@@ -48,6 +48,6 @@ def train_word_checks(
     priors = {measure: prior.to_array() for measure, prior in fit_priors(observations).items()}
 
     arrays: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in asdict(projection).items()}
-    np.savez_compressed(weights / HMM_FILE, decibels=decibels, prior=priors.pop("phone"))
+    np.savez_compressed(weights / AFCC_HMM_FILE, decibels=decibels, prior=priors.pop("phone"))
     arrays.update(priors)
     np.savez_compressed(weights / PCA_FILE, **arrays)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from engine.acoustic.alignment import align
 from engine.acoustic.codes import BLANK, CODE_COUNT, CODES, SYMBOLS
 from engine.acoustic.recogniser import Posteriorgram
-from engine.scoring.insertions import name_extras
+from engine.scoring.phone.insertions import classify_insertions
 from engine.text.frontend import read_text
 
 FRAMES_PER_PHONE = 4
@@ -63,8 +63,8 @@ def test_a_reading_may_stop_long_before_the_end():
 
 
 def test_a_repeated_word_is_told_from_an_unrelated_one():
-    (repeated,) = name_extras(aligned("we like tea", "W IY L AY K . L AY K T IY"))
-    (unrelated,) = name_extras(aligned("we like tea", "W IY L AY K . JH UW S . T IY"))
+    (repeated,) = classify_insertions(aligned("we like tea", "W IY L AY K . L AY K T IY"))
+    (unrelated,) = classify_insertions(aligned("we like tea", "W IY L AY K . JH UW S . T IY"))
     assert repeated.kind == "repetition"
     assert (unrelated.kind, unrelated.before_word, unrelated.start, unrelated.end) == ("extra", 2, 32, 44)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from engine.acoustic.encoder import WINDOW_FRAMES, Encoder, windows
 from engine.acoustic.mel import log_mel
-from engine.acoustic.recogniser import Recogniser
+from engine.acoustic.recogniser import PhoneRecogniser
 from engine.acoustic.runtime import open_model
 from engine.audio.decode import decode
 from engine.errors import ModelError
@@ -50,8 +50,8 @@ def test_a_damaged_model_is_named(tmp_path):
 
 def test_a_recording_that_is_recognised_in_parts_gives_the_phones_of_the_whole(encoder, speech, monkeypatch):
     encoding = encoder.encode(speech("Please bring seven green apples from the kitchen."))
-    whole = Recogniser(SHIPPED_WEIGHTS).recognise(encoding)
+    whole = PhoneRecogniser(SHIPPED_WEIGHTS).recognise(encoding)
     monkeypatch.setattr("engine.acoustic.recogniser._LONGEST_FRAMES", 130)
     assert len(whole.spans) > 130
-    parts = Recogniser(SHIPPED_WEIGHTS).recognise(encoding)
+    parts = PhoneRecogniser(SHIPPED_WEIGHTS).recognise(encoding)
     assert np.exp(parts.spans) == pytest.approx(np.exp(whole.spans), abs=0.1)

@@ -3,7 +3,7 @@ from itertools import combinations_with_replacement, pairwise
 import numpy as np
 import pytest
 
-from engine.acoustic.timing import SILENCE, time_words
+from engine.acoustic.boundaries import SILENCE, align_frames
 from engine.acoustic.viterbi import START, StateGraph
 
 
@@ -33,15 +33,15 @@ def frames_of(*labels):
 
 def test_phones_get_their_own_frames_and_pauses_get_none():
     scores = frames_of(*[SILENCE] * 2, 1, 1, 2, *[SILENCE] * 5, 3, 3, 3, SILENCE)
-    first, second = time_words(scores, [[[1, 2]], [[4], [3]]])
+    first, second = align_frames(scores, [[[1, 2]], [[4], [3]]])
     assert first.edges.tolist() == [2, 4, 5]
     assert (second.reading, second.edges.tolist()) == (1, [10, 13])
 
 
 def test_the_closure_of_a_stop_is_not_a_pause():
-    first, second = time_words(frames_of(1, 1, 1, SILENCE, 2, 2, 2), [[[1]], [[2]]])
+    first, second = align_frames(frames_of(1, 1, 1, SILENCE, 2, 2, 2), [[[1]], [[2]]])
     assert first.edges[-1] == second.edges[0]
 
 
 def test_more_phones_than_frames_cannot_be_timed():
-    assert time_words(frames_of(1, 2), [[[1, 2, 3]]]) is None
+    assert align_frames(frames_of(1, 2), [[[1, 2, 3]]]) is None

@@ -6,14 +6,14 @@ from engine.evaluation.reference.ablation import ablation_figures
 from engine.evaluation.reference.harness import EvaluationHarness
 from engine.evaluation.reference.languages import synthetic_reference_figures
 from engine.manifest import Row
-from engine.scoring.fusion.weights import Fusion
+from engine.scoring.fusion.weights import FusionWeights
 from engine.weights import SHIPPED_WEIGHTS
 
 
 def test_the_table_of_scorers_hides_the_evidence_that_it_removes():
     evidence = [Evidence(phones=90, dtw=95), Evidence(phones=90, dtw=30)]
     figures = ablation_figures(
-        "AUC", "", auc, "ab", evidence, np.array([True, False]), Fusion.load(SHIPPED_WEIGHTS)
+        "AUC", "", auc, "ab", evidence, np.array([True, False]), FusionWeights.load(SHIPPED_WEIGHTS)
     )
     values = {figure.measure.removeprefix("AUC: "): figure.value for figure in figures}
     assert [values[name] for name in ("phones alone", "all but DTW", "DTW alone", "all four")] == [

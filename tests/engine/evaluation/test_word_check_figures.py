@@ -8,7 +8,7 @@ from engine.acoustic.encoder import Encoder
 from engine.evaluation.word_checks import word_check_figures
 from engine.evaluation.word_checks.decisions import balanced_error
 from engine.evaluation.word_checks.nativeness import SpeakerFolds
-from engine.scoring.examples import Saying
+from engine.scoring.exemplars import WordExemplar
 from engine.weights import SHIPPED_WEIGHTS
 
 
@@ -20,7 +20,7 @@ def test_the_balanced_error_is_scikit_learn_s_for_each_word_and_then_averaged():
 
 
 def test_everyone_is_asked_about_once_by_a_model_that_never_heard_them():
-    sayings = [Saying(None, None, str(number // 2), good=number < 12) for number in range(30)]
+    sayings = [WordExemplar(None, None, str(number // 2), good=number < 12) for number in range(30)]
     folds = [
         ({each.speaker for each in learned.sayings}, [each.speaker for each in asked.sayings])
         for learned, asked in SpeakerFolds.of(sayings, sayings, 3).folds

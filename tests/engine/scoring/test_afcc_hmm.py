@@ -9,10 +9,10 @@ from scipy.stats import norm
 
 from engine.audio.cepstra import BINS, MEL
 from engine.scoring.afcc_hmm import AfccHmmCheck
-from engine.scoring.afcc_hmm.hmm import Hmm, estimate, settle
+from engine.scoring.afcc_hmm.hmm import Hmm, baum_welch, estimate
 from engine.scoring.afcc_hmm.search import n_step_search
 from engine.scoring.afcc_hmm.word import weighted_mean
-from engine.scoring.examples import Panel, Saying, WordSpans
+from engine.scoring.exemplars import ExemplarSet, WordExemplar, WordSpans
 from engine.weights import SHIPPED_WEIGHTS
 
 HERTZ = np.linspace(0, 8000, BINS)
@@ -40,7 +40,7 @@ def test_training_finds_the_states_from_an_even_first_guess():
     means, lengths = np.array([[-4.0], [0], [4]]), [3, 6, 3]
     heard = (means.repeat(lengths, axis=0) + np.random.default_rng(0).normal(size=(200, 12, 1))).astype("f4")
     guess, weights = np.tile(np.eye(3, dtype="f4").repeat(4, axis=0), (200, 1, 1)), np.ones(200, "f4")
-    hmm = estimate(heard, settle(heard, guess, weights), weights)
+    hmm = estimate(heard, baum_welch(heard, guess, weights), weights)
     assert hmm.means == pytest.approx(means, abs=0.25)
     assert 1 / (1 - hmm.stays) == pytest.approx(lengths, abs=0.4)
 
@@ -62,8 +62,8 @@ def hisses(people, good_hertz, poor_hertz, width=60):
         good = number < people
         peak = 1 + 8 * np.exp(-(((HERTZ - (good_hertz if good else poor_hertz)) / width) ** 2))
         power = peak * rng.gamma(2, 0.5, (12, BINS)) + 0.01
-        sayings.append(Saying(power.astype(np.float32), spans, str(number), good))
-    return Panel.of(sayings)
+        sayings.append(WordExemplar(power.astype(np.float32), spans, str(number), good))
+    return ExemplarSet.of(sayings)
 
 
 @pytest.fixture(scope="module")

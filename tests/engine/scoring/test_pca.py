@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.decomposition import PCA
 
-from engine.scoring.examples import Example, WordSpans
+from engine.scoring.exemplars import ExampleReading, WordSpans
 from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
 from engine.scoring.pca.features import stretched
@@ -64,7 +64,9 @@ def test_with_many_poor_examples_their_fault_costs_more_than_an_equally_large_od
         return (1 + change + rng.normal(0, 0.3, (6, 87)) * (np.arange(87) > 38)).astype(np.float32)
 
     examples = [
-        Example(hearing=said(fault * (number % 2)), words=words, speaker=str(number), good=number % 2 == 0)
+        ExampleReading(
+            hearing=said(fault * (number % 2)), words=words, speaker=str(number), good=number % 2 == 0
+        )
         for number in range(24)
     ]
     check = GivenFeatures(SHIPPED_WEIGHTS)

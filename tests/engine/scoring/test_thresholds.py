@@ -4,28 +4,28 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from engine.scoring.examples import ENOUGH_SPEAKERS, Panel, Saying
+from engine.scoring.exemplars import ENOUGH_SPEAKERS, ExemplarSet, WordExemplar
 from engine.scoring.thresholds import (
-    HeldOut,
-    Normal,
-    Prior,
+    Gaussian,
+    HeldOutDistances,
+    ThresholdPrior,
     bayes_threshold,
     classification_rate,
     equal_error_threshold,
 )
 
 deviations, gaps = st.floats(0.3, 3), st.floats(0.1, 6)
-PRIOR = Prior(good_deviation=1, poor_deviation=1, gap=3, slopes=np.array([10, 0, 0, 0, 0, 0, 0]))
+PRIOR = ThresholdPrior(good_deviation=1, poor_deviation=1, gap=3, slopes=np.array([10, 0, 0, 0, 0, 0, 0]))
 
 
 def saying(speaker, **fields):
-    return Saying(None, None, str(speaker), **fields)
+    return WordExemplar(None, None, str(speaker), **fields)
 
 
 def classes(good_values, poor_values=()):
     values = np.concatenate([good_values, poor_values])
-    panel = Panel([saying(number, good=number < len(good_values)) for number in range(len(values))])
-    return PRIOR.classes(HeldOut(panel, values, 10))
+    panel = ExemplarSet([saying(number, good=number < len(good_values)) for number in range(len(values))])
+    return PRIOR.classes(HeldOutDistances(panel, values, 10))
 
 
 @given(deviations, gaps, deviations)
@@ -33,7 +33,7 @@ def test_no_threshold_between_the_means_errs_less_than_bayes(good_deviation, gap
     def error(threshold):
         return (norm.sf(threshold, 0, good_deviation) + norm.cdf(threshold, gap, poor_deviation)) / 2
 
-    good, poor = Normal(0, good_deviation), Normal(gap, poor_deviation)
+    good, poor = Gaussian(0, good_deviation), Gaussian(gap, poor_deviation)
     least = error(np.linspace(0, gap, 2001)).min()
     assert error(bayes_threshold(good, poor)) == pytest.approx(least, abs=1e-5)
     assert classification_rate(good, poor) == pytest.approx(1 - least, abs=1e-5)
@@ -41,12 +41,12 @@ def test_no_threshold_between_the_means_errs_less_than_bayes(good_deviation, gap
 
 @given(deviations, gaps, deviations)
 def test_both_errors_are_equal_at_the_equal_error_threshold(good_deviation, gap, poor_deviation):
-    threshold = equal_error_threshold(Normal(0, good_deviation), Normal(gap, poor_deviation))
+    threshold = equal_error_threshold(Gaussian(0, good_deviation), Gaussian(gap, poor_deviation))
     assert norm.sf(threshold, 0, good_deviation) == pytest.approx(norm.cdf(threshold, gap, poor_deviation))
 
 
 def test_one_reference_leaves_the_calibration_in_charge():
-    assert classes([50]) == (Normal(10, 1), Normal(13, 1))
+    assert classes([50]) == (Gaussian(10, 1), Gaussian(13, 1))
 
 
 def test_many_real_examples_take_over_from_the_calibration():
@@ -63,11 +63,11 @@ def test_poor_readings_that_say_this_word_well_do_not_make_good_ones_fail():
 def test_synthetic_and_altered_sayings_go_once_enough_people_have_spoken():
     filling = [saying("piper", origin="neural"), saying(0, altered=True), saying("poor", good=False)]
     few, many = ([saying(n) for n in range(count)] for count in (ENOUGH_SPEAKERS - 1, ENOUGH_SPEAKERS))
-    assert Panel.of(few + filling).sayings == few + filling
-    assert Panel.of(many + filling).sayings == many + filling[2:]
+    assert ExemplarSet.of(few + filling).sayings == few + filling
+    assert ExemplarSet.of(many + filling).sayings == many + filling[2:]
 
 
 def test_copies_share_their_speaker_s_weight_and_fold():
-    panel = Panel([saying("a"), saying("b"), saying("a", altered=True)])
+    panel = ExemplarSet([saying("a"), saying("b"), saying("a", altered=True)])
     assert panel.weights.tolist() == [0.5, 1, 0.5]
     assert panel.folds(10).tolist() == [0, 1, 0]

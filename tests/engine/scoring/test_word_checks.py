@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.hearing import Hearing
+from engine.acoustic.features import UtteranceFeatures
 from engine.audio.cepstra import MEL
 from engine.audio.timebase import to_frames
 from engine.errors import ModelError
-from engine.reference.voices import synthesise_timed
 from engine.scoring.afcc_hmm import AfccHmmCheck, word_scale
-from engine.scoring.examples import Example, WordEvidence, WordSpans
+from engine.scoring.exemplars import ExampleReading, WordEvidence, WordSpans
 from engine.scoring.pca import PcaCheck
+from engine.synthesis.voices import synthesise_timed
 from engine.text.frontend import read_text
 from engine.weights import SHIPPED_WEIGHTS
 
@@ -41,7 +41,9 @@ def voices(encoder):
         places = [place for place, (phone, _) in enumerate(events) if phone]
         edges = [to_frames(events[place][1]) for place in (*places, places[-1] + 1)]
         spans = WordSpans(0, np.array([edges[0:3:2], edges[2::2]]), np.column_stack([edges[:-1], edges[1:]]))
-        return Example(hearing=Hearing.of(samples, encoder), words=[spans], speaker=str(variant))
+        return ExampleReading(
+            hearing=UtteranceFeatures.of(samples, encoder), words=[spans], speaker=str(variant)
+        )
 
     spoken = (synthesise_timed(list(TEXTS.values()), language="en", variant=variant) for variant in range(4))
     return [

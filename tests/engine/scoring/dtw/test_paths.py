@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.scoring.dtw.paths import EXTRA, IN_WORD, PAUSE, Costs, cheapest_path
+from engine.scoring.dtw.paths import EXTRA, IN_WORD, PAUSE, DtwCosts, cheapest_path
 
 NEVER = 1e6
-TEXTBOOK = Costs(stall=0.0, hurry=0.0, hurry_share=1.0, pause=NEVER, extra=NEVER, skip=NEVER)
+TEXTBOOK = DtwCosts(stall=0.0, hurry=0.0, hurry_share=1.0, pause=NEVER, extra=NEVER, skip=NEVER)
 
 
 def spell(words, said):
@@ -18,7 +18,7 @@ def spell(words, said):
     first_rows = np.cumsum([0, *map(len, words)])
     silence = np.array([letter != " " for letter in said], np.float32)
     anchors = np.isin(np.arange(len(rows)), first_rows)
-    _, cells, kinds = cheapest_path(distances, silence, first_rows, anchors, Costs())
+    _, cells, kinds = cheapest_path(distances, silence, first_rows, anchors, DtwCosts())
     marks = "".join({IN_WORD: "w", PAUSE: "_", EXTRA: "x"}[kind] for kind in kinds)
     return "".join(rows[row] for row in np.unique(cells[:, 0])), marks
 

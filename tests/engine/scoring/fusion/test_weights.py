@@ -3,10 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.result import FAIR_FROM
-from engine.scoring.fusion.weights import Fusion, fuse
+from engine.scoring.fusion.weights import FusionWeights, fuse
 from engine.weights import SHIPPED_WEIGHTS
 
-TABLE = Fusion.load(SHIPPED_WEIGHTS).words
+TABLE = FusionWeights.load(SHIPPED_WEIGHTS).words
 opinion = st.integers(0, 100) | st.just(np.nan)
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.scoring.dtw.svm import Ensemble
+from engine.scoring.dtw.svm import SvmEnsemble
 from engine.training.data.splices import splice
 from engine.training.reference.fusion import residual_weights
 from engine.training.reference.svm import fit_ensemble
@@ -22,7 +22,7 @@ def test_with_too_few_cases_the_leader_stands_alone():
 def test_the_ensemble_splits_two_classes_half_way_however_rare_one_is():
     faulty = np.arange(3000) < 300
     features = (np.random.default_rng(0).normal(size=(3000, 2)) + 2 * faulty[:, None]).astype(np.float32)
-    ensemble = Ensemble.from_arrays(fit_ensemble(features, faulty).to_arrays())
+    ensemble = SvmEnsemble.from_arrays(fit_ensemble(features, faulty).to_arrays())
     far, right, between, wrong = ensemble.odds(np.array([[-9, -9], [0, 0], [1, 1], [2, 2]], np.float32))
     assert far < right < -2
     assert abs(between) < 0.6

@@ -1,0 +1,53 @@
+"""Goodness of pronunciation (Ge 2013, section 2.1), summed over all CTC paths instead of the best one."""
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from engine.acoustic.codes import BLANK, CODE_COUNT
+from engine.arrays import Frames, Integers
+
+_WRONG_NEIGHBOUR, _DROPPED_NEIGHBOUR = 0.001, 0.03
+"""The chances that a neighbour was another sound, or none, so that its error is not put on this phone."""
+
+
+def gop_log_likelihoods(spikes: Frames, codes: Integers, windows: Integers) -> Frames:
+    """The log-likelihood of every phone, and in column `BLANK` of none, in each expected phone's place.
+
+    `codes` is (phones, 3): the phone before, the phone and the phone after, `BLANK` where there is none.
+    `windows` is (phones, 2): the frames that hold those three.
+    """
+    scores: Frames = _score_all(np.exp(spikes.astype(np.float64)), codes, windows)
+    return scores
+
+
+@njit(cache=True, nogil=True)
+def _score_all(probabilities: NDArray[np.float64], codes: Integers, windows: Integers) -> Frames:
+    scores = np.empty((len(codes), CODE_COUNT), np.float32)
+    for index in range(len(codes)):
+        before, _, after = codes[index]
+        frames = probabilities[windows[index, 0] : windows[index, 1]]
+        for code in range(CODE_COUNT):
+            scores[index, code] = np.log(_ctc_forward(frames, before, code, after) + 1e-200)
+    return scores
+
+
+@njit(cache=True, nogil=True)
+def _ctc_forward(frames: NDArray[np.float64], before: int, middle: int, after: int) -> float:
+    """CTC's forward sum over up to three phones, where two like phones may run together as in "gas stove"."""
+    start, first, gap, second, late_gap, third, end = 1.0, 0.0, _DROPPED_NEIGHBOUR, 0.0, 0.0, 0.0, 0.0
+    if before == BLANK:
+        start, gap = 0.0, 1.0
+    for frame in frames:
+        blank = frame[BLANK]
+        floor = _WRONG_NEIGHBOUR * (1 - blank)
+        into_third = first + gap if middle == BLANK else second + late_gap
+        end = (end + third) * blank
+        third = (third + into_third) * max(frame[after], floor)
+        late_gap = (late_gap + second) * blank
+        second = (second + first + gap) * frame[middle]
+        gap = (gap + first) * blank
+        first = (first + start) * max(frame[before], floor)
+        start *= blank
+    without_third = first + gap if middle == BLANK else second + late_gap
+    return without_third if after == BLANK else third + end + _DROPPED_NEIGHBOUR * without_third

@@ -1,0 +1,56 @@
+"""TODO."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.acoustic.segmentation import Segmentation, monotonic_spans
+from engine.audio.recording import Recording
+from engine.audio.timebase import frame_count, to_frames
+from engine.errors import Refusal, wrong_reference_text
+from engine.preparation.timings import Span
+from engine.text.script import Script, WrittenWord
+
+_ROUNDING_SECONDS = 0.011
+
+
+def with_syllable_counts(script: Script, corrections: Sequence[Sequence[Span]]) -> Script:
+    """`script` with just the pronunciations that have as many syllables as a teacher timed."""
+    if len(corrections) != len(script.words):
+        raise Refusal(
+            "bad_text", f"The text has {len(script.words)} words, but {len(corrections)} are timed."
+        )
+    return replace(script, words=tuple(map(_with_syllables, script.words, map(len, corrections))))
+
+
+def _with_syllables(word: WrittenWord, count: int) -> WrittenWord:
+    kept = tuple(each for each in word.pronunciations if len(each.syllables) == count)
+    if not kept:
+        expected = len(word.pronunciations[0].syllables)
+        raise Refusal("bad_text", f"“{word.text}” needs {expected} timed syllables, and has {count}.")
+    return replace(word, pronunciations=kept)
+
+
+def apply_corrections(
+    timing: Segmentation, corrections: Sequence[Sequence[Span]], script: Script, recording: Recording
+) -> Segmentation:
+    """`timing` with the teacher's syllables. Raises `Refusal` for times that cannot be."""
+    reached, frames = 0.0, frame_count(len(recording.samples))
+    for word, spans in zip(script.words, corrections, strict=True):
+        for start, end in spans:
+            if not reached - _ROUNDING_SECONDS <= start < end <= recording.seconds + _ROUNDING_SECONDS:
+                raise Refusal(
+                    "bad_text",
+                    f"Check the times of “{word.text}”. Each syllable must start after the one before it, "
+                    "end after its own start, and lie within the recording.",
+                )
+            if to_frames(end - recording.offset) <= 0 or to_frames(start - recording.offset) >= frames:
+                raise Refusal("bad_text", f"Check the times of “{word.text}”. There is no speech there.")
+            reached = end
+    moved = np.array(
+        [[to_frames(time - recording.offset) for time in span] for word in corrections for span in word]
+    )
+    if len(moved) > frames:
+        raise wrong_reference_text()
+    return timing.with_syllables(monotonic_spans(moved, [True] * len(moved), frames))

@@ -1,0 +1,82 @@
+"""Times a text in eSpeak NG's speech, from the phones that the voice says it spoke."""
+
+import numpy as np
+
+from engine.acoustic.encoder import Encoder
+from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import Segmentation, TextLayout, monotonic_spans
+from engine.audio.recording import Recording, recording_from
+from engine.audio.timebase import FRAME_SECONDS, frame_count
+from engine.errors import Refusal
+from engine.preparation.segmented import SegmentedRecording
+from engine.scoring.dtw.paths import DtwCosts, cheapest_path
+from engine.synthesis.voices import TimedSpeech
+from engine.text.ipa_syllabification import clean_espeak_phone
+
+_VOWELS = frozenset("aeiouyæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏᵻε")
+_STOPS = frozenset("ptkbdɡ")
+_CLOSURE_SECONDS = 0.04
+"""eSpeak dates a stop from its burst."""
+_PROHIBITIVE_COST = 1e6
+_PHONE_MATCH_COSTS = DtwCosts(
+    stall=0.3,
+    hurry=0.3,
+    hurry_share=1.0,
+    pause=_PROHIBITIVE_COST,
+    extra=_PROHIBITIVE_COST,
+    skip=_PROHIBITIVE_COST,
+)
+
+
+def espeak_reading(speech: TimedSpeech, layout: TextLayout, encoder: Encoder) -> SegmentedRecording:
+    """`layout` is the text that was spoken, and all its syllables have sounds."""
+    samples, events = speech
+    recording = recording_from(samples)
+    timing = espeak_segmentation(events, layout, recording)
+    return SegmentedRecording(
+        recording, UtteranceFeatures.of(recording.samples, encoder), timing, origin="formant"
+    )
+
+
+def espeak_segmentation(
+    events: list[tuple[str, float]], layout: TextLayout, recording: Recording
+) -> Segmentation:
+    names = [clean_espeak_phone(name) for name, _ in events]
+    starts = [
+        start - _CLOSURE_SECONDS * (name[:1] in _STOPS)
+        for name, (_, start) in zip(names, events, strict=True)
+    ]
+    edges = (np.maximum.accumulate([*starts, recording.seconds]) - recording.offset) / FRAME_SECONDS
+    spoken = np.flatnonzero([bool(name) for name in names])
+    if not len(spoken):
+        raise Refusal(
+            "needs_reference", "The synthetic voice cannot read this text. Add a reference recording."
+        )
+    expected = [ipa for word in layout.pronunciations for syllable in word.syllables for ipa in syllable.ipa]
+    # A word sounds a little different among others, so the two lists of phones are matched by warping.
+    distances = np.array(
+        [[_phone_distance(names[event], ipa) for ipa in expected] for event in spoken], np.float32
+    )
+    anchors = np.arange(len(expected)) == 0
+    no_pauses = np.zeros(len(spoken), np.float32)
+    phone, event = cheapest_path(
+        distances, no_pauses, np.array([0, len(expected)]), anchors, _PHONE_MATCH_COSTS
+    )[1].T
+    # Phones that share an event share its time.
+    place = np.arange(len(event)) - np.searchsorted(event, event)
+    shares = (place[:, None] + [0, 1]) / np.bincount(event)[event, None]
+    pieces = edges[spoken[event], None] + shares * np.diff(edges)[spoken[event], None]
+    first = np.searchsorted(phone, np.arange(len(expected) + 1))
+    frames = frame_count(len(recording.samples))
+    phones = np.column_stack([pieces[first[:-1], 0], pieces[first[1:] - 1, 1]]).round().astype(np.int64)
+    phones = phones.clip(0, frames - 1)
+    syllables = np.column_stack([phones[layout.first_phone[:-1], 0], phones[layout.first_phone[1:] - 1, 1]])
+    return Segmentation(layout, syllables, phones).with_syllables(
+        monotonic_spans(syllables, [True] * len(syllables), frames)
+    )
+
+
+def _phone_distance(one: str, other: str) -> float:
+    if one[:1] == other[:1]:
+        return 0.0 if one == other else 0.2
+    return 0.6 if (one[:1] in _VOWELS) == (other[:1] in _VOWELS) else 1.0

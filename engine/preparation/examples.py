@@ -1,0 +1,63 @@
+"""Fills out an item's examples from few references, with synthetic voices and altered copies."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
+
+import numpy as np
+
+from engine.acoustic.encoder import Encoder
+from engine.acoustic.features import UtteranceFeatures
+from engine.arrays import Samples
+from engine.audio.augmentation import add_noise, change_speed
+from engine.audio.playback import slow_down
+from engine.audio.timebase import frame_count
+from engine.preparation.segmented import SegmentedRecording
+from engine.preparation.segmenter import ReferenceSegmenter
+from engine.scoring.exemplars import ENOUGH_SPEAKERS, ExampleReading
+
+_AUGMENTATIONS: tuple[Callable[[Samples], Samples], ...] = (
+    lambda samples: change_speed(samples, 114),
+    lambda samples: change_speed(samples, 88),
+    lambda samples: add_noise(samples, np.random.default_rng(0), below_db=18, slope=1),
+    lambda samples: slow_down(samples, 1.3),
+)
+"""A shorter vocal tract, a longer one, noise, and a slower speed."""
+MAX_ADDED_EXAMPLES = len(_AUGMENTATIONS) + 4
+"""The copies, two Piper voices and two of eSpeak NG's."""
+
+
+def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) -> ExampleReading:
+    return ExampleReading(
+        hearing=reading.hearing,
+        words=reading.timing.spans(),
+        speaker=speaker,
+        good=good,
+        origin=reading.origin,
+    )
+
+
+def augmented_examples(
+    good: Sequence[SegmentedRecording], locator: ReferenceSegmenter, encoder: Encoder
+) -> Iterator[ExampleReading]:
+    """The good readings, and while they are few, altered copies of them and the synthetic voices."""
+    people = [(reading, f"reference {number}") for number, reading in enumerate(good)]
+    for reading, speaker in people:
+        yield example_of(reading, speaker)
+    if len(people) >= ENOUGH_SPEAKERS:
+        return
+    voices = []
+    for number, reading in enumerate(locator.synthetic_readings()):
+        voices.append((reading, f"voice {number}"))
+        yield example_of(*voices[-1])
+    for change, (reading, speaker) in zip(_AUGMENTATIONS, cycle(people or voices)):
+        yield _augmented_example(reading, speaker, change(reading.hearing.samples), encoder)
+
+
+def _augmented_example(
+    reading: SegmentedRecording, speaker: str, samples: Samples, encoder: Encoder
+) -> ExampleReading:
+    timing = reading.timing.stretched(len(samples) / len(reading.hearing.samples), frame_count(len(samples)))
+    hearing = UtteranceFeatures.of(samples, encoder)
+    return ExampleReading(
+        hearing=hearing, words=timing.spans(), speaker=speaker, origin=reading.origin, altered=True
+    )

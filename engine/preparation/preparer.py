@@ -1,0 +1,131 @@
+"""Does once all that depends only on an item's text and references."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from engine.acoustic.encoder import Encoder
+from engine.acoustic.features import Analyse
+from engine.arrays import Arrays
+from engine.audio.decode import AudioSource
+from engine.errors import Refusal
+from engine.preparation.corrections import with_syllable_counts
+from engine.preparation.examples import MAX_ADDED_EXAMPLES, augmented_examples, example_of
+from engine.preparation.item import PreparedItem
+from engine.preparation.references import ReferenceLoader
+from engine.preparation.segmented import SegmentedRecording
+from engine.preparation.segmenter import ReferenceSegmenter
+from engine.preparation.timings import Progress, TimedReference
+from engine.scoring.afcc_hmm import AfccHmmCheck
+from engine.scoring.dtw.scorer import DtwScorer
+from engine.scoring.exemplars import ExampleReading, WordCheck
+from engine.scoring.raw_scores import ScoresPhones
+from engine.synthesis.stand_ins import SyntheticVoices
+from engine.text.script import Script
+
+_PROGRESS_SEGMENTED, _PROGRESS_AUGMENTED = 0.2, 0.7
+"""How much of a preparation is done when the references are timed, and when the examples are filled out."""
+
+
+def _ignore(_: float) -> None:
+    pass
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemPreparer:
+    """Without `phones`, English is prepared as any other language is."""
+
+    listen: Analyse
+    encoder: Encoder
+    phones: ScoresPhones | None
+    comparer: DtwScorer
+    checks: Sequence[WordCheck]
+    voices: SyntheticVoices
+    model_version: str
+
+    def prepare(
+        self,
+        script: Script,
+        references: Sequence[AudioSource | TimedReference],
+        poor_examples: Sequence[AudioSource] = (),
+        *,
+        quick: bool = False,
+        progress: Progress | None = None,
+    ) -> PreparedItem:
+        """Raises `Refusal` for a reference that is no good, or where there is none and no voice either."""
+        report = progress or _ignore
+        item, examples = self.gather(script, references, poor_examples, quick=quick, progress=report)
+        if examples:
+            checks = {check.name: _fit(check, script, examples, report) for check in self.checks}
+            item = replace(item, checks=checks)
+        report(1.0)
+        return item
+
+    def gather(
+        self,
+        script: Script,
+        references: Sequence[AudioSource | TimedReference],
+        poor_examples: Sequence[AudioSource] = (),
+        *,
+        quick: bool = False,
+        progress: Progress = _ignore,
+    ) -> tuple[PreparedItem, list[ExampleReading]]:
+        """The item without its word checks, and unless `quick`, the examples that they learn from."""
+        if self.phones and script.is_english and not references:
+            return PreparedItem(script=script, model_version=self.model_version, is_quick=quick), []
+        intake = self._intake(script, references)
+        good, templates = [], []
+        for number, source in enumerate(references, start=1):
+            progress(_PROGRESS_SEGMENTED * (number - 1) / len(references))
+            good.append(intake.reference(source, _name("Reference", number, references)))
+            templates.append(good[-1].template(self.comparer.space))
+            intake.locator.follow(templates[0])
+        models = good or _stand_ins(intake)
+        examples: list[ExampleReading] = []
+        if not quick:
+            for example in augmented_examples(good, intake.locator, self.encoder):
+                examples.append(example)
+                done = len(examples) / (len(good) + MAX_ADDED_EXAMPLES + len(poor_examples))
+                progress(_PROGRESS_SEGMENTED + (_PROGRESS_AUGMENTED - _PROGRESS_SEGMENTED) * done)
+            for number, poor in enumerate(poor_examples, start=1):
+                if reading := intake.poor_example(poor, _name("Poor example", number, poor_examples)):
+                    examples.append(example_of(reading, f"poor {number}", good=False))
+            progress(_PROGRESS_AUGMENTED)
+        item = PreparedItem(
+            script=script,
+            model_version=self.model_version,
+            warnings=tuple(intake.warnings),
+            is_quick=quick,
+            templates=tuple(templates or (guide.template(self.comparer.space) for guide in models)),
+            clocks=tuple((each.recording.offset, each.recording.seconds) for each in models),
+        )
+        return item, examples
+
+    def _intake(self, script: Script, references: Sequence[AudioSource | TimedReference]) -> ReferenceLoader:
+        for source in references:
+            if isinstance(source, TimedReference):
+                script = with_syllable_counts(script, source.syllables)
+        phones = self.phones if script.is_english else None
+        return ReferenceLoader(
+            script, ReferenceSegmenter(script, phones, self.comparer, self.voices, self.encoder), self.listen
+        )
+
+
+def _name(kind: str, number: int, among: Sequence[object]) -> str:
+    return f"{kind} {number}" if len(among) > 1 else f"The {kind.lower()}"
+
+
+def _stand_ins(intake: ReferenceLoader) -> list[SegmentedRecording]:
+    if not intake.locator.can_speak:
+        language = intake.script.language
+        raise Refusal(
+            "needs_reference", f"No voice can read this text in “{language}”. Add a reference recording."
+        )
+    return intake.locator.guides
+
+
+def _fit(check: WordCheck, script: Script, examples: Sequence[ExampleReading], progress: Progress) -> Arrays:
+    if isinstance(check, AfccHmmCheck) and check.can_search(examples):
+        return check.search(
+            script, examples, lambda done: progress(_PROGRESS_AUGMENTED + (1 - _PROGRESS_AUGMENTED) * done)
+        )
+    return check.fit(script, examples)

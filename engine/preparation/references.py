@@ -1,0 +1,64 @@
+"""Takes in a teacher's recordings: checks each one, and times it."""
+
+from dataclasses import dataclass, field
+
+from engine.acoustic.features import Analyse
+from engine.audio.decode import AudioSource
+from engine.audio.quality import CLIPPED, NOISY, TELEPHONE_BAND, clipped_share
+from engine.errors import Refusal
+from engine.preparation.corrections import apply_corrections
+from engine.preparation.segmented import SegmentedRecording
+from engine.preparation.segmenter import ReferenceSegmenter, check_complete
+from engine.preparation.timings import TimedReference
+from engine.text.script import Script
+
+_MOST_CLIPPED_SHARE = 0.1
+_QUALITY_WARNINGS = {
+    CLIPPED: "It is clipped: it was too loud for the microphone. A cleaner recording gives surer scores.",
+    NOISY: "It is noisy. A recording from a quieter place gives surer scores.",
+    TELEPHONE_BAND: "It has only the narrow telephone band. A device's own microphone gives surer scores.",
+}
+_LOUDNESS_ONLY_WARNING = (
+    "No voice knows these sounds, so its syllables were placed by loudness alone. Check their timings."
+)
+
+
+@dataclass
+class ReferenceLoader:
+    """Every message and warning begins with the `name` of the recording that it is about."""
+
+    script: Script
+    locator: ReferenceSegmenter
+    listen: Analyse
+    warnings: list[str] = field(default_factory=list)
+
+    def reference(self, source: AudioSource | TimedReference, name: str) -> SegmentedRecording:
+        """Raises `Refusal`."""
+        try:
+            reading, notes = self._reference(source)
+        except Refusal as refusal:
+            raise Refusal(refusal.status, f"{name}: {refusal}") from refusal
+        self.warnings += [f"{name}: {note}" for note in notes]
+        return reading
+
+    def poor_example(self, source: AudioSource, name: str) -> SegmentedRecording | None:
+        try:
+            recording, hearing = self.listen(source)
+            return SegmentedRecording(recording, hearing, self.locator.locate(hearing)[0])
+        except Refusal as refusal:
+            self.warnings.append(f"{name} was left out: {refusal}")
+            return None
+
+    def _reference(self, source: AudioSource | TimedReference) -> tuple[SegmentedRecording, list[str]]:
+        recording, hearing = self.listen(source.audio if isinstance(source, TimedReference) else source)
+        if CLIPPED in recording.warnings and clipped_share(recording.samples) > _MOST_CLIPPED_SHARE:
+            raise Refusal("unreadable", "It is badly clipped. Turn the microphone down and record it again.")
+        notes = [_QUALITY_WARNINGS.get(warning, warning) for warning in recording.warnings]
+        timing, heard = self.locator.locate(hearing)
+        if isinstance(source, TimedReference):
+            timing = apply_corrections(timing, source.syllables, self.script, recording)
+        else:
+            notes += (
+                [_LOUDNESS_ONLY_WARNING] if self.locator.is_guessing else check_complete(self.script, heard)
+            )
+        return SegmentedRecording(recording, hearing, timing), notes

@@ -1,0 +1,137 @@
+"""Finds an item's words and syllables in a reference recording, and refuses one that does not say them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.acoustic.encoder import Encoder
+from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import Segmentation, TextLayout, monotonic_spans
+from engine.arrays import Flags
+from engine.audio.recording import recording_from
+from engine.audio.timebase import frame_count
+from engine.errors import Refusal, wrong_reference_text
+from engine.preparation.espeak_alignment import espeak_reading
+from engine.preparation.nuclei import segment_by_loudness
+from engine.preparation.segmented import SegmentedRecording
+from engine.scoring.dtw.scorer import DtwScorer, match_all
+from engine.scoring.dtw.template import Template
+from engine.scoring.raw_scores import ScoresPhones
+from engine.synthesis.stand_ins import ESPEAK_STAND_INS, SyntheticVoices, neural_voices
+from engine.synthesis.voices import espeak_voices
+from engine.text.script import Script
+
+_WORDS_FOR_EACH_MISSING = 4
+"""A reference may lack a word here and there, as a quick reader's small words can go unheard."""
+
+
+def segment_by_phones(judge: ScoresPhones, hearing: UtteranceFeatures, script: Script) -> Segmentation:
+    """The phone scorer's timing, with the pronunciations that it heard. Raises `Refusal`."""
+    try:
+        said = {word.index: word for word in judge.judge(hearing, script).words}
+    except Refusal as refusal:
+        raise wrong_reference_text() from refusal
+    layout = TextLayout(
+        tuple(
+            said[index].pronunciation if index in said else written.pronunciations[0]
+            for index, written in enumerate(script.words)
+        )
+    )
+    syllables, phones = (
+        np.zeros((count, 2), np.int64) for count in (layout.first_syllable[-1], layout.first_phone[-1])
+    )
+    for index, word in said.items():
+        syllables[layout.syllables(index)], phones[layout.phones(index)] = (
+            word.syllable_spans,
+            word.phone_spans,
+        )
+    filled = np.isin(layout.word_of_syllable, list(said))
+    ordered = monotonic_spans(syllables, filled, frame_count(len(hearing.samples)))
+    return Segmentation(layout, syllables, phones).with_syllables(ordered)
+
+
+def check_complete(script: Script, said: Flags) -> list[str]:
+    """Refuse a reference that leaves out words, or warn where they are few."""
+    missing = [f"“{word.text}”" for word, is_said in zip(script.words, said, strict=True) if not is_said]
+    named = ", ".join(missing[:5]) + (" and more" if len(missing) > 5 else "")
+    if len(missing) * _WORDS_FOR_EACH_MISSING > len(script.words):
+        raise Refusal("wrong_text", f"It seems to leave out {named}. Record the whole text.")
+    return [f"It seems to leave out {named}. Check the timings, or record it again."] if missing else []
+
+
+def with_pronunciations(script: Script, layout: TextLayout) -> Script:
+    """`script` with each word's one pronunciation in `layout`."""
+    pairs = zip(script.words, layout.pronunciations, strict=True)
+    return replace(script, words=tuple(replace(word, pronunciations=(spoken,)) for word, spoken in pairs))
+
+
+_WRONG_TEXT_LOG_ODDS = 1.0
+"""In log-odds. A teacher who is wrongly refused has no way round it, so this needs more proof."""
+
+
+class ReferenceSegmenter:
+    """With `phones`, the phone scorer times a reading. Without, it is warped onto the first reference, and
+    that onto eSpeak NG's voice or, in a language with none, cut by its loudness.
+    """
+
+    def __init__(
+        self,
+        script: Script,
+        phones: ScoresPhones | None,
+        comparer: DtwScorer,
+        voices: SyntheticVoices,
+        encoder: Encoder,
+    ) -> None:
+        self._script, self._phones, self._comparer = script, phones, comparer
+        self._voices, self._encoder = voices, encoder
+        self._first: Template | None = None
+
+    @property
+    def can_speak(self) -> bool:
+        return self._script.has_sounds and bool(espeak_voices(self._script.language))
+
+    @property
+    def is_guessing(self) -> bool:
+        """Whether the next reading will be cut by loudness alone."""
+        return not (self._phones or self._first or self.can_speak)
+
+    def locate(self, hearing: UtteranceFeatures) -> tuple[Segmentation, Flags]:
+        """The timing, and which words were clearly heard. Raises `Refusal`: `wrong_text`."""
+        if self._phones:
+            timing = segment_by_phones(self._phones, hearing, self._script)
+            return timing, timing.said
+        if self.is_guessing:
+            timing = segment_by_loudness(hearing.voice, TextLayout.usual(self._script))
+            return timing, timing.said
+        space = self._comparer.space
+        templates = [self._first] if self._first else [guide.template(space) for guide in self.guides]
+        free = match_all(templates, hearing, space)
+        forced = match_all(templates, hearing, space, np.ones(len(self._script.words), np.bool_))
+        if not forced or self._comparer.other_text_odds(free) > _WRONG_TEXT_LOG_ODDS:
+            raise wrong_reference_text()
+        return forced[0].warp.timing, np.any([match.warp.timing.said for match in free], axis=0)
+
+    def follow(self, template: Template) -> None:
+        """Let the first reference settle each word's pronunciation, and time those that come after it."""
+        if self._first is None:
+            self._first, self._script = template, with_pronunciations(self._script, template.timing.layout)
+
+    @cached_property
+    def guides(self) -> list[SegmentedRecording]:
+        """eSpeak NG's readings, where it has any."""
+        variants = ESPEAK_STAND_INS if self.can_speak else ()
+        spoken = (self._voices.formant(self._script, variant) for variant in variants)
+        return [espeak_reading(speech, TextLayout.usual(self._script), self._encoder) for speech in spoken]
+
+    def synthetic_readings(self) -> Iterator[SegmentedRecording]:
+        """Every voice that can read the text. One that garbles it is left out."""
+        for voice in neural_voices(self._script) if self._phones else ():
+            with suppress(Refusal):
+                recording = recording_from(self._voices.neural(self._script, voice))
+                hearing = UtteranceFeatures.of(recording.samples, self._encoder)
+                yield SegmentedRecording(recording, hearing, self.locate(hearing)[0], origin="neural")
+        with suppress(Refusal):
+            yield from self.guides

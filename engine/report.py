@@ -1,0 +1,206 @@
+"""Turns a `RawScores` into the public result: whole scores, verdicts, and times in the upload."""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from engine.acoustic.features import ProsodyFeatures
+from engine.audio.recording import Recording
+from engine.audio.timebase import to_frames, to_seconds
+from engine.result import (
+    FAIR_FROM,
+    GOOD_FROM,
+    Assessment,
+    Evidence,
+    Insertion,
+    Pause,
+    Phone,
+    Scores,
+    Seconds,
+    Stress,
+    Syllable,
+    Word,
+    round_score,
+    verdict_for,
+)
+from engine.scoring.raw_scores import RawScores, RawWord
+from engine.text.script import Script, WrittenWord
+
+_LONG_PAUSE = to_frames(0.5)
+_LONG_PAUSE_AT_PUNCTUATION = to_frames(1.5)
+_FLUENCY_LOST_TO_BREAKS = 80
+"""However native the sounds, a reading with a pause or a filler for every word is no more fluent than 60."""
+_PITCH_POINTS = 5
+
+
+def build_result(
+    judgement: RawScores, script: Script, recording: Recording, voice: ProsodyFeatures, model_version: str
+) -> Assessment:
+    said = {word.index: word for word in judgement.words}
+    words: list[Word] = []
+    for index, written in enumerate(script.words):
+        if index in said:
+            words.append(_said_word(written, said[index], recording, voice))
+        else:
+            at = words[-1].end if words else recording.time_of(judgement.words[0].start)
+            words.append(_omitted_word(written, at))
+    speaking_seconds = to_seconds(judgement.words[-1].end - judgement.words[0].start)
+    pauses = tuple(_pauses(judgement, script, recording))
+    return Assessment(
+        status="scored",
+        model_version=model_version,
+        seconds=round(recording.seconds, 2),
+        scores=_scores(judgement, script, pauses=len(pauses)),
+        words=tuple(words),
+        insertions=tuple(
+            Insertion(
+                before_word=extra.before_word,
+                start=recording.time_of(extra.start),
+                end=recording.time_of(extra.end),
+                kind=extra.kind,
+            )
+            for extra in judgement.extras
+        ),
+        pauses=pauses,
+        words_per_minute=round(60 * len(said) / speaking_seconds)
+        if len(said) > 1 and speaking_seconds
+        else None,
+        warnings=recording.warnings + judgement.warnings,
+    )
+
+
+def _scores(judgement: RawScores, script: Script, *, pauses: int) -> Scores:
+    """Completeness counts words. The overall score counts their sounds, so a lost "a" costs it little."""
+    sounds = [max(len(word.pronunciations[0].phones), 1) for word in script.words]
+    sounds_said = sum(sounds[word.index] for word in judgement.words) / sum(sounds)
+    share_said = len(judgement.words) / len(script.words)
+    breaks = pauses + len(judgement.extras)
+    most_fluent = 100 - _FLUENCY_LOST_TO_BREAKS * breaks / (breaks + len(judgement.words))
+    return Scores(
+        overall=round_score(judgement.overall * sounds_said),
+        accuracy=round_score(judgement.accuracy),
+        fluency=round_score(min(judgement.fluency, most_fluent)),
+        prosody=round_score(judgement.prosody),
+        completeness=round_score(100 * share_said)
+        if share_said == 1
+        else min(99, round_score(100 * share_said)),
+    )
+
+
+def _said_word(written: WrittenWord, word: RawWord, recording: Recording, voice: ProsodyFeatures) -> Word:
+    score, spoken = round_score(word.score), word.pronunciation.syllables
+    rows = pairwise(accumulate((len(syllable.phones) for syllable in spoken), initial=0))
+    syllable_scores = _consistent_scores(word.syllable_scores.tolist(), score)
+    syllables = []
+    for index, (syllable, (first, last)) in enumerate(zip(spoken, rows, strict=True)):
+        phone_scores = _consistent_scores(word.phone_scores[first:last].tolist(), syllable_scores[index])
+        phones = tuple(
+            Phone(
+                phone=phone,
+                ipa=ipa,
+                start=recording.time_of(start),
+                end=recording.time_of(end),
+                score=phone_score,
+                heard=heard if phone_score < GOOD_FROM else None,
+            )
+            for phone, ipa, (start, end), phone_score, heard in zip(
+                syllable.phones,
+                syllable.ipa,
+                word.phone_spans[first:last].tolist(),
+                phone_scores,
+                word.heard[first:last],
+                strict=True,
+            )
+        )
+        start, end = word.syllable_spans[index].tolist()
+        syllables.append(
+            Syllable(
+                text=syllable.text,
+                ipa="".join(syllable.ipa),
+                start=recording.time_of(start),
+                end=recording.time_of(end),
+                score=syllable_scores[index],
+                verdict=verdict_for(syllable_scores[index]),
+                stress=Stress(
+                    expected=syllable.stress == 1,
+                    heard=None if word.stressed is None else word.stressed == index,
+                ),
+                phones=phones,
+                evidence=word.syllable_evidence[index],
+                pitch=_pitch_line(voice, start, end),
+            )
+        )
+    return Word(
+        text=written.text,
+        start=syllables[0].start,
+        end=syllables[-1].end,
+        score=score,
+        verdict=verdict_for(score),
+        evidence=word.evidence,
+        syllables=tuple(syllables),
+        guessed=word.pronunciation.guessed,
+    )
+
+
+def _consistent_scores(parts: list[float], score: int) -> list[int]:
+    """The parts' scores, moved as little as it takes for the weakest to have the verdict of the whole.
+
+    A wrong word then always shows which syllable and sound to fix, and a good word has no wrong part.
+    """
+    lowest = max(bound for bound in (0, FAIR_FROM, GOOD_FROM) if bound <= score)
+    highest = min(bound for bound in (FAIR_FROM, GOOD_FROM, 101) if bound > score) - 1
+    scores = [max(lowest, round_score(part)) for part in parts]
+    if parts:
+        weakest = parts.index(min(parts))
+        scores[weakest] = min(highest, scores[weakest])
+    return scores
+
+
+def _omitted_word(written: WrittenWord, at: Seconds) -> Word:
+    pronunciation = written.pronunciations[0]
+    syllables = tuple(
+        Syllable(
+            text=syllable.text,
+            ipa="".join(syllable.ipa),
+            start=at,
+            end=at,
+            score=0,
+            verdict="omitted",
+            stress=Stress(expected=syllable.stress == 1),
+            phones=tuple(
+                Phone(phone=phone, ipa=ipa, start=at, end=at, score=0, heard="")
+                for phone, ipa in zip(syllable.phones, syllable.ipa, strict=True)
+            ),
+        )
+        for syllable in pronunciation.syllables
+    )
+    return Word(
+        text=written.text,
+        start=at,
+        end=at,
+        score=0,
+        verdict="omitted",
+        evidence=Evidence(),
+        syllables=syllables,
+        guessed=pronunciation.guessed,
+    )
+
+
+def _pauses(judgement: RawScores, script: Script, recording: Recording) -> Iterator[Pause]:
+    for before, after in pairwise(judgement.words):
+        longest = _LONG_PAUSE_AT_PUNCTUATION if script.words[before.index].ends_phrase else _LONG_PAUSE
+        between = [extra for extra in judgement.extras if before.index < extra.before_word <= after.index]
+        starts = [before.end, *(extra.end for extra in between)]
+        ends = [*(extra.start for extra in between), after.start]
+        start, end = max(zip(starts, ends, strict=True), key=lambda silence: silence[1] - silence[0])
+        if end - start >= longest:
+            yield Pause(before_word=after.index, start=recording.time_of(start), end=recording.time_of(end))
+
+
+def _pitch_line(voice: ProsodyFeatures, start: int, end: int) -> tuple[float, ...]:
+    voiced = start + voice.voiced[start:end].nonzero()[0]
+    if len(voiced) < 2:
+        return ()
+    times = voiced[0] + (voiced[-1] - voiced[0]) / (_PITCH_POINTS - 1) * np.arange(_PITCH_POINTS)
+    return tuple(np.interp(times, voiced, voice.semitones[voiced]).round(1).tolist())

@@ -1,0 +1,47 @@
+"""Speech as it sounds on one frequency scale, and what any phone at all sounds like there."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.arrays import Floats
+from engine.audio.cepstra import FilterbankScale, cepstra
+
+
+def power_from_decibels(decibels: NDArray[np.int8]) -> Floats:
+    """Power spectra from the whole decibels in which they are stored."""
+    return (10 ** (decibels / 10)).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class CepstralFrontend:
+    """`whitening` makes the cepstra of one phone vary by 1 in every direction. `phones` are their means."""
+
+    scale: FilterbankScale
+    whitening: Floats
+    phones: Floats
+
+    @classmethod
+    def of(cls, scale: FilterbankScale, spectra: Floats) -> "CepstralFrontend":
+        """`spectra` is (phones, samples, bins). Kept as power, they serve a scale that nobody foresaw."""
+        samples = cepstra(scale.bands(spectra))
+        means = samples.mean(axis=1)
+        offsets = (samples - means[:, None]).reshape(-1, means.shape[-1])
+        variances, directions = np.linalg.eigh(offsets.T @ offsets / len(offsets))
+        whitening = directions / np.sqrt(variances) @ directions.T
+        return cls(scale, whitening, means @ whitening)
+
+    def hear(self, power: Floats) -> Floats:
+        return self.hear_bands(self.scale.bands(power))
+
+    def hear_bands(self, bands: Floats) -> Floats:
+        return cepstra(bands) @ self.whitening
+
+    def background(self, heard: Floats) -> Floats:
+        """The log-density of frames (..., coefficients) under all phones together, without the term in 2π."""
+        frames = heard.reshape(-1, heard.shape[-1])
+        each = self.phones @ frames.T - 0.5 * (self.phones**2).sum(axis=1, keepdims=True)
+        best = each.max(axis=0)
+        densities: Floats = best + np.log(np.exp(each - best).mean(axis=0)) - 0.5 * (frames**2).sum(axis=1)
+        return densities.reshape(heard.shape[:-1])

@@ -1,0 +1,48 @@
+"""Vocal tract length normalisation, so that a child can be scored by an HMM of a man."""
+
+import numpy as np
+
+from engine.arrays import Floats, Frames, Samples
+from engine.audio.cepstra import BINS, normalised_power_spectrum
+from engine.scoring.afcc_hmm.frontend import CepstralFrontend
+
+_LOG_FACTORS = np.linspace(-0.21, 0.35, 9)
+"""How much higher a speaker's formants lie than the usual adult's: from 0.8 to 1.4 times."""
+_LOG_FACTOR_DEVIATION = 0.12
+_FRAMES_PER_SOUND = 4
+"""Neighbouring frames are no independent evidence, so a lone word keeps near to the usual length."""
+_MAX_FRAMES = 100
+_KNEE = 0.7
+"""The share of the band that is scaled evenly. The rest is fitted in below 8 kHz."""
+_VOICE_BINS = slice(5, 130)
+"""150 Hz to 4 kHz, where vowels are louder than fricatives."""
+
+
+class VtlnNormaliser:
+    """Tries each length, and keeps the one at which `ear` finds the speech most like known phones."""
+
+    def __init__(self, ear: CepstralFrontend) -> None:
+        self._ear = ear
+        self._warps = np.stack([_warp(factor) for factor in np.exp(_LOG_FACTORS)])
+        self._filters = self._warps @ ear.scale.filters
+
+    def power(self, samples: Samples) -> Frames:
+        """The levelled power spectra, (frames, bins), as an adult of the usual size would have made them."""
+        power = normalised_power_spectrum(samples)
+        normalised: Frames = power @ self._warps[self._likeliest(power)]
+        return normalised
+
+    def _likeliest(self, power: Frames) -> int:
+        energy = power[:, _VOICE_BINS].sum(axis=1)
+        voiced = power[energy >= energy.mean() / 2]
+        heard = self._ear.hear_bands(voiced[:: 1 + len(voiced) // _MAX_FRAMES] @ self._filters)
+        fit = self._ear.background(heard).mean(axis=1) * len(voiced) / _FRAMES_PER_SOUND
+        return int(np.argmax(fit - 0.5 * (_LOG_FACTORS / _LOG_FACTOR_DEVIATION) ** 2))
+
+
+def _warp(factor: float) -> Floats:
+    """The matrix that lowers a spectrum's frequencies by `factor`: (bins, bins)."""
+    bins, top = np.arange(BINS), BINS - 1
+    sources = np.interp(bins, [0, _KNEE * top / max(factor, 1), top], [0, _KNEE * top * min(factor, 1), top])
+    warp: Floats = np.maximum(0, 1 - np.abs(bins[:, None] - sources)).astype(np.float32)
+    return warp

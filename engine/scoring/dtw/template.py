@@ -1,0 +1,49 @@
+"""A reference recording in the form in which attempts are compared with it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
+from engine.acoustic.segmentation import Segmentation
+from engine.arrays import Flags, Frames
+from engine.scoring.dtw.spaces import FeatureSpace
+from engine.scoring.dtw.units import UNIT_COST, unit_starts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Template:
+    """`starts_unit` marks the first frame of each phoneme-like unit; every syllable starts one.
+
+    `is_mechanical` is true of eSpeak NG's voices, which lie further from any person than people do.
+    """
+
+    frames: Frames
+    timing: Segmentation
+    starts_unit: Flags
+    voice: ProsodyFeatures
+    is_mechanical: bool
+
+    @classmethod
+    def of(
+        cls,
+        hearing: UtteranceFeatures,
+        timing: Segmentation,
+        space: FeatureSpace,
+        *,
+        is_mechanical: bool = False,
+    ) -> "Template":
+        # Stored items keep half precision, and must score as fresh ones do.
+        frames = space.frames(hearing).astype(np.float16).astype(np.float32)
+        starts_unit = np.zeros(len(frames), np.bool_)
+        for start, end in timing.syllables.tolist():
+            if end > start:
+                own = space.distances(frames[start:end], frames[start:end])
+                starts_unit[start + unit_starts(own, UNIT_COST)] = True
+        return cls(
+            frames=frames,
+            timing=timing,
+            starts_unit=starts_unit,
+            voice=hearing.voice,
+            is_mechanical=is_mechanical,
+        )

@@ -1,0 +1,84 @@
+"""Asks the reference scorers, and writes each one's opinion into the words' evidence."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.acoustic.features import UtteranceFeatures
+from engine.arrays import Arrays
+from engine.result import Evidence, round_score
+from engine.scoring.dtw.scorer import DtwScores
+from engine.scoring.exemplars import WordCheck, WordEvidence, WordSpans
+from engine.scoring.raw_scores import RawWord
+
+
+def warped_words(comparison: DtwScores) -> Iterator[RawWord]:
+    """The words as the warp alone finds them, yet to be scored."""
+    timing = comparison.match.warp.timing
+    for index in np.flatnonzero(timing.said).tolist():
+        syllables, phones = (
+            timing.syllables[timing.layout.syllables(index)],
+            timing.phones[timing.layout.phones(index)],
+        )
+        yield RawWord(
+            index=index,
+            pronunciation=timing.layout.pronunciations[index],
+            score=np.nan,
+            evidence=Evidence(),
+            syllable_spans=syllables,
+            syllable_scores=np.full(len(syllables), np.nan, np.float32),
+            syllable_evidence=(Evidence(),) * len(syllables),
+            phone_spans=phones,
+            phone_scores=np.full(len(phones), np.nan, np.float32),
+            heard=(None,) * len(phones),
+        )
+
+
+def with_reference_evidence(
+    words: Sequence[RawWord],
+    comparison: DtwScores,
+    hearing: UtteranceFeatures,
+    checks: Sequence[WordCheck],
+    models: Mapping[str, Arrays],
+) -> list[RawWord]:
+    spans = [
+        WordSpans(
+            word.index,
+            word.syllable_spans,
+            word.phone_spans if len(word.phone_spans) else word.syllable_spans,
+        )
+        for word in words
+    ]
+    opinions = {"dtw": [_dtw_evidence(word, comparison) for word in words]} | {
+        check.name: check.score(models[check.name], hearing, spans)
+        for check in checks
+        if check.name in models
+    }
+    return [
+        _with_evidence(word, {name: each[at] for name, each in opinions.items()})
+        for at, word in enumerate(words)
+    ]
+
+
+def _dtw_evidence(word: RawWord, comparison: DtwScores) -> WordEvidence:
+    """The teacher may have said the word in more or fewer syllables. Each of ours then takes the nearest."""
+    scores = comparison.syllables[comparison.match.template.timing.layout.syllables(word.index)]
+    count = len(word.syllable_spans)
+    nearest = (2 * np.arange(count) + 1) * len(scores) // (2 * count)
+    return WordEvidence(float(comparison.words[word.index]), tuple(scores[nearest].tolist()))
+
+
+def _with_evidence(word: RawWord, opinions: Mapping[str, WordEvidence]) -> RawWord:
+    return replace(
+        word,
+        evidence=replace(word.evidence, **{name: _rounded(each.word) for name, each in opinions.items()}),
+        syllable_evidence=tuple(
+            replace(evidence, **{name: _rounded(each.syllables[at]) for name, each in opinions.items()})
+            for at, evidence in enumerate(word.syllable_evidence)
+        ),
+    )
+
+
+def _rounded(score: float | None) -> int | None:
+    return None if score is None or np.isnan(score) else round_score(score)

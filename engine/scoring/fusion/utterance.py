@@ -1,0 +1,56 @@
+"""What a comparison tells of a reading as a whole, in any language."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.audio.timebase import to_frames
+from engine.scoring.dtw.features import TemplateMatch
+from engine.scoring.raw_scores import RawInsertion
+
+UTTERANCE_FEATURES = ("words", "likeness", "pace", "flow", "steadiness", "directness", "constant")
+"""All but the constant are larger for a better reading."""
+
+_LONGEST_PAUSE = to_frames(1.5)
+_SHORTEST_EXTRA = to_frames(0.12)
+_REPEATED_WITHIN = 0.4
+"""The distance within which a voice's frames say the same as some others of its own."""
+
+
+def utterance_level_features(word_scores: Floats, manner: Floats) -> Floats:
+    """`UTTERANCE_FEATURES`, from the comparer's scores and `delivery_features` its nearest match."""
+    return np.concatenate([[np.nanmean(word_scores) / 100], manner, [1]], dtype=np.float32)
+
+
+def delivery_features(match: TemplateMatch) -> Floats:
+    said, path = match.warp.timing.said, match.warp.path
+    ours, theirs = (each.timing.words[said] for each in (match.warp, match.template))
+    # A pause is no fault where the teacher makes one too.
+    pauses = np.clip(ours[1:, 0] - ours[:-1, 1] - (theirs[1:, 0] - theirs[:-1, 1]), 0, _LONGEST_PAUSE)
+    lengths = np.log(np.diff(ours) / np.diff(theirs))
+    features = (
+        -match.warp.along.mean(),
+        -max(match.slowness, 0),
+        -np.log1p(pauses / 5).sum() / len(ours),
+        -lengths.std(),
+        -np.diff(match.warp.extras).sum() / (len(path) + np.diff(match.warp.extras).sum()),
+    )
+    return np.array(features, np.float32)
+
+
+def dtw_insertions(match: TemplateMatch) -> Iterator[RawInsertion]:
+    """Speech that matched no word. It is a repetition where it sounds like the words beside it."""
+    timing, placed = match.warp.timing, np.unique(match.warp.path[:, 1])
+    for start, end in match.warp.extras.tolist():
+        if end - start >= _SHORTEST_EXTRA:
+            at, reach = np.searchsorted(placed, start), 2 * (end - start)
+            beside = match.frames[placed[max(0, at - reach) : at + reach]]
+            nearest = match.space.distances(match.frames[start:end], beside).min(axis=1)
+            later = np.flatnonzero(timing.said & (timing.words[:, 0] >= end))
+            yield RawInsertion(
+                before_word=int(later[0]) if len(later) else len(timing.said),
+                start=start,
+                end=end,
+                kind="repetition" if np.median(nearest) < _REPEATED_WITHIN else "extra",
+            )

@@ -1,0 +1,191 @@
+"""What the phone scorer is told about each phone that was expected."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.acoustic.alignment import ForcedAlignment
+from engine.acoustic.codes import BLANK, IS_VOWEL
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures, span_means
+from engine.acoustic.recogniser import Posteriorgram
+from engine.arrays import Frames, Integers
+from engine.text.script import Script
+
+POOLED_LAYERS = (3, 4, 5, 6)
+_LOG_FLOOR = -15.0
+_LOG_SCALE = 5.0
+
+
+@dataclass(frozen=True)
+class PhoneFeatures:
+    """One row for each phone of an `ForcedAlignment`. The names are those of the scorer network's inputs.
+
+    `sounds` says what was heard, `delivery` how it was timed and voiced, and `pooled` holds its encoder
+    frames. `word` counts the words that were said.
+    """
+
+    codes: Integers
+    word: Integers
+    sounds: Frames
+    delivery: Frames
+    pooled: Frames
+
+
+def phone_features(
+    hearing: UtteranceFeatures, posteriorgram: Posteriorgram, alignment: ForcedAlignment, script: Script
+) -> PhoneFeatures:
+    sizes = [word.phones.stop - word.phones.start for word in alignment.words]
+    word = np.repeat(np.arange(len(sizes)), sizes)
+    return PhoneFeatures(
+        codes=alignment.codes,
+        word=word,
+        sounds=np.hstack(
+            [
+                _gop_features(posteriorgram, alignment),
+                _purity_features(posteriorgram, alignment),
+                _position_features(alignment, word),
+            ],
+            dtype=np.float32,
+        ),
+        delivery=np.hstack(
+            [_duration_features(alignment, script), _prosody_features(hearing.voice, alignment)],
+            dtype=np.float32,
+        ),
+        pooled=np.hstack([span_means(hearing.encoding[layer], alignment.spans) for layer in POOLED_LAYERS]),
+    )
+
+
+def _gop_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> Frames:
+    rows, codes = np.arange(len(alignment.codes)), alignment.codes
+    posteriors = np.maximum(alignment.posteriors, _LOG_FLOOR)
+    by_frames = np.maximum(
+        np.log(span_means(np.exp(posteriorgram.spans), alignment.spans) + 1e-9), _LOG_FLOOR
+    )
+    logs = []
+    for view in (posteriors, by_frames):
+        rivals = view.copy()
+        rivals[rows, codes] = _LOG_FLOOR
+        own = view[rows, codes]
+        logs += [
+            own,
+            rivals.max(axis=1),
+            view.max(axis=1) * _LOG_SCALE,
+            np.append(0, own[:-1]),
+            np.append(own[1:], 0),
+        ]
+    logs += [posteriors[:, BLANK], np.maximum(alignment.likelihoods.max(axis=1), _LOG_FLOOR)]
+    return np.column_stack(
+        [
+            np.column_stack(logs) / _LOG_SCALE,
+            np.exp(logs[0]),
+            np.exp(logs[5]),
+            np.log(np.diff(alignment.spans)[:, 0] / 4),
+            np.maximum(posteriors, -10) / _LOG_SCALE + 2,
+            np.sqrt(np.exp(by_frames)),
+        ]
+    )
+
+
+def _purity_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> Frames:
+    """Whether a phone's frames hold that one sound, clearly, or others beside it."""
+    rows, codes, (starts, ends) = np.arange(len(alignment.codes)), alignment.codes, alignment.spans.T
+    spikes, spans = np.exp(posteriorgram.spikes), np.exp(posteriorgram.spans)
+    best = spikes.argmax(axis=1)
+    onsets = (best != BLANK) & (np.diff(best, prepend=BLANK) != 0)
+    entropy = -(spans * posteriorgram.spans).sum(axis=1)
+    tracks = span_means(np.column_stack([onsets.astype(np.float32), entropy]), alignment.spans)
+    masses = span_means(spikes, alignment.spans) * (ends - starts)[:, None]
+    own = masses[rows, codes]
+    # A neighbour's spike often falls a frame inside this phone, and is no stray.
+    for beside in (BLANK, codes, np.append(BLANK, codes[:-1]), np.append(codes[1:], BLANK)):
+        masses[rows, beside] = 0
+    peaks = [
+        (spikes[max(start - 1, 0) : end + 1, code].max(), spans[start:end, code].max())
+        for code, (start, end) in zip(codes.tolist(), alignment.spans.tolist(), strict=True)
+    ]
+    return np.column_stack(
+        [
+            np.minimum(tracks[:, 0] * (ends - starts), 3) - 1,
+            tracks[:, 1] - 1,
+            np.log1p(own),
+            np.log1p(masses.sum(axis=1)),
+            peaks,
+            np.sqrt(spans[starts, codes]),
+            np.sqrt(spans[ends - 1, codes]),
+        ]
+    )
+
+
+def _position_features(alignment: ForcedAlignment, word: Integers) -> Frames:
+    stress = np.array(
+        [
+            syllable.stress
+            for said in alignment.words
+            for syllable in said.pronunciation.syllables
+            for _ in syllable.phones
+        ]
+    )
+    vowel = IS_VOWEL[alignment.codes]
+    return np.column_stack(
+        [
+            np.diff(word, prepend=-1),
+            np.diff(word, append=word[-1] + 1),
+            np.log(np.bincount(word)[word] / 3),
+            stress > 0,
+            vowel & (stress > 0),
+            vowel,
+            np.append(False, vowel[:-1]),
+            np.append(vowel[1:], False),
+            np.append(False, np.diff(alignment.codes) == 0),
+            np.append(np.diff(alignment.codes) == 0, False),
+        ]
+    )
+
+
+def _duration_features(alignment: ForcedAlignment, script: Script) -> Frames:
+    starts, ends = alignment.spans.T
+    lengths, gaps = ends - starts, starts[1:] - ends[:-1]
+    at_punctuation, after_extra, before_extra, doubted = np.zeros((4, len(starts)))
+    interrupted = {extra.before_word for extra in alignment.extras}
+    for word in alignment.words:
+        at_punctuation[word.phones.stop - 1] = script.words[word.index].ends_phrase
+        after_extra[word.phones.start] = word.index in interrupted
+        before_extra[word.phones.stop - 1] = word.index + 1 in interrupted
+        doubted[word.phones] = word.doubted
+    # The marked learners' texts have no punctuation, so a pause that it calls for is shortened here instead.
+    gaps = np.where(at_punctuation[:-1], np.maximum(gaps - 40, 0), gaps)
+    whole = [
+        np.log(lengths.mean() / 5),
+        np.log((lengths.sum() + gaps.sum()) / len(lengths) / 5),
+        np.log(lengths).std(),
+        gaps.sum() / (lengths.sum() + gaps.sum()) * 3,
+        np.log1p(np.sort(gaps)[-1 - len(gaps) // 30 :].mean() / 10) if len(gaps) else 0,
+        np.sum(gaps > 10) / len(alignment.words) * 3,
+        np.log(min(len(lengths), 30) / 15),
+    ]
+    sizes = [word.phones.stop - word.phones.start for word in alignment.words]
+    firsts = [word.phones.start for word in alignment.words]
+    word_pace = np.log(np.add.reduceat(lengths, firsts) / sizes / lengths.mean())
+    word_gaps = np.log1p(gaps[np.array(firsts[1:], np.int64) - 1] / 5)
+    around_word = np.column_stack([word_pace, np.append(0, word_gaps), np.append(word_gaps, 0)])
+    whole.append(word_pace.std())
+    return np.column_stack(
+        [
+            np.repeat(around_word, sizes, axis=0),
+            np.log(lengths / lengths.mean()),
+            np.log1p(np.append(0, gaps) / 5),
+            np.log1p(np.append(gaps, 0) / 5),
+            after_extra,
+            before_extra,
+            doubted,
+            np.tile(whole, (len(starts), 1)),
+        ]
+    )
+
+
+def _prosody_features(voice: ProsodyFeatures, alignment: ForcedAlignment) -> Frames:
+    melody = np.clip(voice.melody, -12, 12) / 4
+    tracks = np.column_stack([melody, voice.voiced, np.maximum(voice.decibels, -50) / 15 + 1])
+    means = span_means(tracks, alignment.spans)
+    starts, ends = alignment.spans.T
+    return np.column_stack([means, melody[ends - 1] - melody[starts], np.full(len(means), means[:, 0].std())])

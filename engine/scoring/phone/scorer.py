@@ -1,0 +1,97 @@
+"""Scores English from its text alone, by the phones that were heard."""
+
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from engine.acoustic.alignment import AlignedWord, ForcedAlignment, align
+from engine.acoustic.codes import IS_VOWEL
+from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.recogniser import PhoneRecogniser
+from engine.arrays import Integers
+from engine.errors import Refusal
+from engine.result import Evidence, round_score
+from engine.scoring.phone.calibration import CalibratedScores, calibrate
+from engine.scoring.phone.features import phone_features
+from engine.scoring.phone.insertions import classify_insertions
+from engine.scoring.phone.model import ScoringModel
+from engine.scoring.phone.stress import StressDetector
+from engine.scoring.phone.text_match import TextMatcher
+from engine.scoring.raw_scores import RawScores, RawWord
+from engine.text.script import Pronunciation, Script
+
+
+class PhoneScorer:
+    def __init__(self, weights: Path) -> None:
+        self._recogniser = PhoneRecogniser(weights)
+        self._matcher = TextMatcher(weights)
+        self._marker = ScoringModel(weights)
+        self._stress = StressDetector(weights)
+
+    def judge(self, hearing: UtteranceFeatures, script: Script) -> RawScores:
+        """Raises `Refusal`: `wrong_text`."""
+        posteriorgram = self._recogniser.recognise(hearing.encoding)
+        alignment = align(posteriorgram, script)
+        if self._matcher.is_other_text(posteriorgram, alignment, script):
+            raise Refusal(
+                "wrong_text", "That sounded like different words. Read the text shown, and try again."
+            )
+        scaled = calibrate(
+            self._marker.mark(phone_features(hearing, posteriorgram, alignment, script)), alignment
+        )
+        vowels = [_vowel_spans(word, alignment) for word in alignment.words]
+        stressed = self._stress.stressed(hearing, posteriorgram, vowels)
+        return RawScores(
+            words=tuple(
+                _raw_word(place, alignment, script, scaled, stressed[place])
+                for place in range(len(alignment.words))
+            ),
+            extras=classify_insertions(alignment),
+            overall=scaled.overall,
+            accuracy=scaled.accuracy,
+            fluency=scaled.fluency,
+            prosody=scaled.prosody,
+        )
+
+
+def _vowel_spans(word: AlignedWord, alignment: ForcedAlignment) -> Integers:
+    """One for each syllable, or none where a syllable has no vowel, as in "hmm"."""
+    spans: Integers = alignment.spans[word.phones][IS_VOWEL[alignment.codes[word.phones]]]
+    return spans if len(spans) == len(word.pronunciation.syllables) else spans[:0]
+
+
+def _raw_word(
+    place: int, alignment: ForcedAlignment, script: Script, scaled: CalibratedScores, stressed: int | None
+) -> RawWord:
+    word = alignment.words[place]
+    pronunciation = _with_stress(word.pronunciation, script.words[word.index].pronunciations, stressed)
+    spans, scores = alignment.spans[word.phones], scaled.phones[word.phones]
+    rows = list(pairwise(accumulate((len(each.phones) for each in pronunciation.syllables), initial=0)))
+    # A syllable is mostly as good as its weakest sound.
+    syllable_scores = [
+        0.8 * scores[first:last].min() + 0.2 * scores[first:last].mean() for first, last in rows
+    ]
+    return RawWord(
+        index=word.index,
+        pronunciation=pronunciation,
+        score=float(scaled.words[place]),
+        evidence=Evidence(phones=round_score(scaled.words[place])),
+        syllable_spans=np.array([(spans[first, 0], spans[last - 1, 1]) for first, last in rows]),
+        syllable_scores=np.array(syllable_scores),
+        syllable_evidence=tuple(Evidence(phones=round_score(score)) for score in syllable_scores),
+        phone_spans=spans,
+        phone_scores=scores,
+        heard=scaled.heard[word.phones],
+        stressed=stressed,
+    )
+
+
+def _with_stress(
+    said: Pronunciation, readings: tuple[Pronunciation, ...], stressed: int | None
+) -> Pronunciation:
+    """Of readings with the same sounds, as "an import" and "to import", the one stressed as it was heard."""
+    if stressed is None:
+        return said
+    alike = (each for each in (said, *readings) if each.phones == said.phones)
+    return next((each for each in alike if each.syllables[stressed].stress == 1), said)

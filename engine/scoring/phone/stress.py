@@ -1,0 +1,70 @@
+"""Hears which syllable of a word was stressed. It is never told which one should be."""
+
+from pathlib import Path
+
+import numpy as np
+
+from engine.acoustic.codes import IS_VOWEL
+from engine.acoustic.features import UtteranceFeatures, span_means
+from engine.acoustic.recogniser import Posteriorgram
+from engine.acoustic.runtime import open_model
+from engine.arrays import Frames, Integers
+
+STRESS_FILE = "stress.onnx"
+_TIMBRE_LAYER = 3
+_LONGEST_PAUSE_FRAMES = 15
+
+
+class StressDetector:
+    def __init__(self, weights: Path) -> None:
+        self._session = open_model(weights / STRESS_FILE, threads=1)
+
+    def stressed(
+        self, hearing: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
+    ) -> list[int | None]:
+        """The strongest syllable of each word, from the (start, end) frames of its vowels."""
+        long = [word for word in vowels if len(word) > 1]
+        strengths = np.empty(0)
+        if long:
+            (strengths,) = self._session.run(None, stress_features(hearing, posteriorgram, long))
+        by_word = iter(np.split(strengths, np.cumsum([len(word) for word in long])))
+        return [int(next(by_word).argmax()) if len(word) > 1 else 0 if len(word) else None for word in vowels]
+
+
+def stress_features(
+    hearing: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
+) -> dict[str, Frames]:
+    """For each vowel: its length, loudness, pitch and quality, against its word's, and its encoder frames."""
+    spans, sizes = np.concatenate(vowels), np.array([len(word) for word in vowels])
+    starts, ends = spans.T
+    firsts, word = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    melody, decibels = np.clip(hearing.voice.melody, -12, 12) / 3, hearing.voice.decibels / 5
+    means = span_means(np.column_stack([melody, decibels, hearing.voice.voiced]), spans)
+    cues = np.column_stack(
+        [
+            2 * np.log(ends - starts),
+            means,
+            [decibels[start:end].max() for start, end in spans.tolist()],
+            melody[ends - 1],
+            melody[starts],
+        ]
+    )
+    # A phrase's last syllable is long and low whether it is stressed or not.
+    quiet = np.append(0, np.cumsum(1 - posteriorgram.speech))
+    word_ends = ends[firsts + sizes - 1]
+    pause = quiet[np.minimum(word_ends + _LONGEST_PAUSE_FRAMES, len(quiet) - 1)] - quiet[word_ends]
+    position = np.arange(len(spans)) - firsts[word]
+    features = [
+        cues - (np.add.reduceat(cues, firsts) / sizes[:, None])[word],
+        np.maximum(cues - np.maximum.reduceat(cues, firsts)[word], -3),
+        cues[:, 0] - 3,
+        cues[:, 5] - cues[:, 6],
+        position == 0,
+        position == sizes[word] - 1,
+        pause[word] / 5,
+        2 * np.sqrt(span_means(np.exp(posteriorgram.spans[:, IS_VOWEL]), spans)),
+    ]
+    return {
+        "cues": np.column_stack(features).astype(np.float32),
+        "timbre": span_means(hearing.encoding[_TIMBRE_LAYER], spans),
+    }

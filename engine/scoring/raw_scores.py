@@ -1,0 +1,65 @@
+"""What the scorers make of a reading, in frames and unrounded scores, before it is reported."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from engine.acoustic.features import UtteranceFeatures
+from engine.arrays import Floats, Integers
+from engine.result import Evidence
+from engine.text.script import Pronunciation, Script
+
+
+@dataclass(frozen=True, kw_only=True)
+class RawWord:
+    """A word that was said; `index` is its place in the script.
+
+    Spans are rows of (start, end) frames and scores run from 0 to 100, one for each syllable or phone of
+    `pronunciation`. `heard` is as in `Phone.heard`. `stressed` is the syllable that sounded strongest.
+    """
+
+    index: int
+    pronunciation: Pronunciation
+    score: float
+    evidence: Evidence
+    syllable_spans: Integers
+    syllable_scores: Floats
+    syllable_evidence: tuple[Evidence, ...]
+    phone_spans: Integers
+    phone_scores: Floats
+    heard: tuple[str | None, ...]
+    stressed: int | None = None
+
+    @property
+    def start(self) -> int:
+        return int(self.syllable_spans[0, 0])
+
+    @property
+    def end(self) -> int:
+        return int(self.syllable_spans[-1, 1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class RawInsertion:
+    """Speech that is not in the text, in frames."""
+
+    before_word: int
+    start: int
+    end: int
+    kind: Literal["extra", "repetition"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RawScores:
+    """The words that were said, in order and at least one, and how well. Omissions are not yet counted."""
+
+    words: tuple[RawWord, ...]
+    extras: tuple[RawInsertion, ...]
+    overall: float
+    accuracy: float
+    fluency: float
+    prosody: float
+    warnings: tuple[str, ...] = ()
+
+
+class ScoresPhones(Protocol):
+    def judge(self, hearing: UtteranceFeatures, script: Script) -> RawScores: ...

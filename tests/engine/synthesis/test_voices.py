@@ -1,0 +1,110 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from engine.audio.pitch import track_pitch
+from engine.downloads import ModelFolder
+from engine.errors import ModelError, Refusal
+from engine.synthesis import voices
+from engine.synthesis.voices import (
+    synthesise,
+    synthesise_many,
+    synthesise_script,
+    synthesise_timed,
+    voices_for,
+)
+from engine.text.frontend import read_text
+from tests.support.sounds import RATE, SENTENCE
+
+
+def median_pitch(samples):
+    pitch = track_pitch(samples)
+    return np.median(pitch[pitch > 0])
+
+
+@pytest.mark.parametrize(
+    ("language", "first"),
+    [("en", "en_US-ljspeech-medium"), ("EN_gb", "en_GB-cori-high"), ("de-AT", "de"), ("zh", "cmn")],
+)
+def test_each_language_has_its_default_voice(language, first):
+    assert voices_for(language)[0].startswith(first)
+
+
+def test_the_american_voices_are_a_woman_and_a_man_at_a_natural_pace(speech):
+    woman, man = (speech(SENTENCE, voice) for voice in voices_for("en"))
+    assert median_pitch(man) < 150 < median_pitch(woman)
+    for samples in (woman, man):
+        assert 100 < 60 * len(SENTENCE.split()) / (len(samples) / RATE) < 260
+
+
+def test_piper_says_a_text_the_same_every_time_and_stays_out_of_the_callers_process(speech, tmp_path):
+    program = (
+        "import sys, numpy; from engine.downloads import ModelFolder; from engine.preparation import voices; "
+        "numpy.save(sys.argv[1], voices.synthesise('banana', models=ModelFolder())); "
+        "assert 'piper' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path / "again.npy"], check=True)
+    assert np.load(tmp_path / "again.npy") == pytest.approx(speech("banana"), abs=1e-4)
+
+
+@pytest.mark.parametrize(("text", "language"), [(SENTENCE, "en"), ("Las gemelas cantan en la casa", "es")])
+def test_slow_speech_lasts_longer_at_the_same_pitch(speech, models, text, language):
+    usual = speech(text, language=language)
+    slow = synthesise(text, language=language, slow=True, models=models)
+    assert 1.2 < len(slow) / len(usual) < 1.7
+    assert median_pitch(slow) == pytest.approx(median_pitch(usual), rel=0.15)
+
+
+def test_piper_keeps_a_fixed_pronunciation(speech, models):
+    script = read_text("read, please", phones=[["R", "EH1", "D"], None])
+    assert synthesise_script(script, models=models) == pytest.approx(speech("red, please"), abs=1e-4)
+
+
+def test_espeak_needs_no_download_and_answers_in_order(tmp_path):
+    texts = ["ja", "Das ist ein sehr viel längerer Satz", "guten Morgen"]
+    spoken = synthesise_many(texts, language="de", models=ModelFolder(tmp_path))
+    assert np.argsort([len(samples) for samples in spoken]).tolist() == [0, 2, 1]
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_timed_phonemes_start_where_their_sound_does():
+    ((samples, phonemes),) = synthesise_timed(["sopa"], language="es")
+    starts = {ipa: start for ipa, start in phonemes if ipa}
+    assert list(starts) == ["s", "ˈo", "p", "a"]
+    assert np.flatnonzero(track_pitch(samples))[0] * 0.02 == pytest.approx(starts["ˈo"], abs=0.04)
+
+
+def test_brackets_and_control_characters_are_not_instructions(models):
+    marked, plain = (
+        synthesise(text, language="de", models=models) for text in ("[[Hund]] \0<Katze>", "Hund Katze")
+    )
+    assert np.array_equal(marked, plain)
+
+
+@pytest.mark.parametrize(
+    ("text", "language", "status"),
+    [("?!", "en", "bad_text"), ("", "de", "bad_text"), ("sawubona", "zu", "needs_reference")],
+)
+def test_what_cannot_be_spoken_is_refused(models, text, language, status):
+    with pytest.raises(Refusal) as refusal:
+        synthesise(text, language=language, models=models)
+    assert refusal.value.status == status
+
+
+def test_a_voice_of_another_language_is_an_error(models):
+    with pytest.raises(ModelError, match="not a voice for “de”"):
+        synthesise("Hund", language="de", voice="en_US-john-medium", models=models)
+
+
+@pytest.mark.parametrize(
+    ("program", "seconds", "cause"),
+    [("raise MemoryError('no room')", 60, "no room"), ("import time; time.sleep(60)", 0, "did not finish")],
+)
+def test_a_voice_that_crashes_or_hangs_is_reported(models, tmp_path, monkeypatch, program, seconds, cause):
+    (tmp_path / "child.py").write_text(program)
+    monkeypatch.setattr(voices, "_CHILD", tmp_path / "child.py")
+    monkeypatch.setattr(voices, "_START_SECONDS", seconds)
+    with pytest.raises(ModelError, match=cause):
+        synthesise("a", language="de", models=models)
