@@ -5,7 +5,9 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint
 # How many processes share the tests. Each keeps to one core, and 0 runs them in pytest's own.
 WORKERS ?= 2
 
-.PHONY: run setup test lint models
+PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest --numprocesses $(WORKERS)
+
+.PHONY: run setup test test-all lint models
 
 # Options go in ARGS, as in: make run ARGS="--port 9000"
 run: setup
@@ -13,13 +15,19 @@ run: setup
 
 setup: .venv/installed
 
+# Needs no PyTorch, Praat, corpus, browser or server.
 test: lint models
-	env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest --numprocesses $(WORKERS) $(ARGS)
+	$(PYTEST) --tier quick $(ARGS)
 
+test-all: test .venv/installed-for-training
+	$(BIN)/mypy
+	$(PYTEST) --tier slow $(ARGS)
+
+# The types in engine/training need PyTorch, so test-all checks those.
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/mypy
+	$(BIN)/mypy --exclude ^engine/training/ --follow-imports silent
 
 # Before the workers start, or one would wait while the other downloads.
 models: .venv/installed-for-tests
@@ -33,8 +41,11 @@ $(BIN)/pip:
 	$(INSTALL) .
 	@touch $@
 
-# PyTorch comes only here: the training code is type-checked and tested too.
-# Most of its modules are never imported, so compiling is left to the first import.
+# Most of these modules are never imported, so compiling is left to the first import.
 .venv/installed-for-tests: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) '.[dev,train]' --no-compile
+	$(INSTALL) '.[dev]' --no-compile
 	@touch .venv/installed $@
+
+.venv/installed-for-training: .venv/installed-for-tests
+	$(INSTALL) '.[dev,train]' --no-compile
+	@touch $@

@@ -44,8 +44,10 @@ def train(
     cache: Cache = None,
 ) -> None:
     """Rebuild the weights from the train parts of the corpora."""
-    if find_spec("torch") is None:
-        raise SayableError("Training needs PyTorch. Install it with: pip install 'sayable[train]'")
+    if not (find_spec("torch") and find_spec("parselmouth")):
+        raise SayableError(
+            "Training needs PyTorch and Praat. Install them with: pip install 'sayable[train]'"
+        )
     _check_corpora(corpora)
     models = _start()
 

@@ -1,6 +1,9 @@
 """Whether stress is heard from the sound."""
 
+import logging
 from collections.abc import Iterator
+from functools import cache
+from importlib import import_module
 
 from numpy.random import Generator
 
@@ -12,6 +15,8 @@ from engine.training.data.stress_shift import StressShift, shift_stress
 _HEARD = ProbeMetric("Heard stress is the dictionary's")
 _DESPITE_MARKS = ProbeMetric("Heard stress is the dictionary's, where the phones mark another syllable")
 _SHIFTED = ProbeMetric("Stress moved by resynthesis is heard on its new syllable")
+
+logger = logging.getLogger(__name__)
 
 
 def stress_probe(trial: ProbeContext) -> Iterator[Observation]:
@@ -36,10 +41,20 @@ def stress_probe(trial: ProbeContext) -> Iterator[Observation]:
 
     spans = {index: [_vowel_span(words[index].syllables[at]) for at in pair] for index, pair in long.items()}
     moves = {index: StressShift(old, new) for index, (old, new) in spans.items() if old and new}
-    if moves:
+    if moves and _has_praat():
         moved = trial.altered(shift_stress(trial.samples, list(moves.values()))).words
         for index in moves:
             yield _SHIFTED, _heard_stress(moved, index) == long[index][1]
+
+
+@cache
+def _has_praat() -> bool:
+    try:
+        import_module("parselmouth")
+    except ImportError:
+        logger.warning("Leaving out moved stress, which needs Praat. Install the `train` extra for it.")
+        return False
+    return True
 
 
 def _other_syllable(usual: int, count: int, rng: Generator) -> int:

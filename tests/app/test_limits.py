@@ -68,6 +68,7 @@ def hours_of_silence(path):
         file.mux(stream.encode(None))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's cap on memory")
 def test_each_limit_refuses_within_a_little_memory(tmp_path):
     saved = io.BytesIO()

@@ -107,6 +107,7 @@ def test_a_word_written_three_times_has_three_times_of_its_own(read):
     assert first.start < first.end <= second.start < second.end <= third.start < third.end
 
 
+@pytest.mark.slow
 def test_stress_on_the_wrong_syllable_is_heard_and_the_sounds_stay_right(assessor, speak):
     usual = speak("banana.")
     (word,) = assessor.assess(usual, "banana").words

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import parselmouth
-from parselmouth.praat import call, run
 
 from engine.arrays import Samples
 from engine.audio.timebase import SAMPLE_RATE
@@ -29,7 +27,10 @@ class StressShift:
 
 
 def shift_stress(samples: Samples, moves: Sequence[StressShift]) -> Samples:
-    """`samples` resynthesised with each of `moves`, which do not overlap."""
+    """`samples` resynthesised with each of `moves`, which do not overlap. Needs the `train` extra."""
+    import parselmouth
+    from parselmouth.praat import call, run
+
     vowels = sorted(
         ((span, sign, move) for move in moves for span, sign in ((move.old, -1), (move.new, 1))),
         key=lambda vowel: vowel[0],

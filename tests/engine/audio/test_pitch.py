@@ -1,5 +1,4 @@
 import numpy as np
-import parselmouth
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -23,8 +22,11 @@ def test_sound_without_a_voice_has_no_pitch(sound):
     assert not track_pitch(sound).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("voice", ["en_US-ljspeech-medium", "en_US-john-medium"])
 def test_the_pitch_of_speech_agrees_with_praat(speech, voice):
+    import parselmouth
+
     samples = speech(SENTENCE, voice)
     ours = track_pitch(samples)
     praat = parselmouth.Sound(samples.astype(float), RATE).to_pitch(pitch_floor=60, pitch_ceiling=600)

@@ -66,3 +66,5 @@ def test_the_command_measures_any_manifest_and_names_the_rows_it_leaves_out(spea
     assert table["Another sentence's text gives wrong_text"][0] == "100.0%"
     assert {"Near swaps flagged", "Heard stress is the dictionary's"} < set(table)
     assert "wordless" in caplog.text
+    has_moved_stress = "Stress moved by resynthesis is heard on its new syllable" in table
+    assert has_moved_stress != ("needs Praat" in caplog.text)
