@@ -11,34 +11,34 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
-from app.accent import routes as accent
-from app.accounts import routes as accounts
-from app.admin import routes as admin
-from app.api import routes as api
-from app.assignments import routes as assignments
-from app.classes import routes as classes
-from app.details import routes as details
-from app.drills import routes as drills
-from app.imports import routes as imports
-from app.lessons import routes as lessons
-from app.lessons import teacher_routes as teaching
-from app.operations import routes as operations
-from app.operations.requests import Observed
-from app.practice import routes as practice
-from app.privacy import routes as privacy
-from app.progress import routes as progress
-from app.pronunciations import routes as pronunciations
-from app.references import routes as references
-from app.resources import STATIC
-from app.review import routes as review
-from app.school import School
-from app.sounds import routes as sounds
-from app.translation import routes as translation
-from app.web import failures
-from app.web.headers import SecurityHeaders
-from app.web.language import use_language
-from app.web.uploads import BodyLimit, keep_uploads_in_memory
-from app.web.visitor import check_form_token
+from app.core.resources import STATIC
+from app.jobs.context import AppContext
+from app.web.accent import routes as accent
+from app.web.accounts import routes as accounts
+from app.web.admin import routes as admin
+from app.web.api import routes as api
+from app.web.assignments import routes as assignments
+from app.web.classes import routes as classes
+from app.web.details import routes as details
+from app.web.drills import routes as drills
+from app.web.imports import routes as imports
+from app.web.lessons import routes as lessons
+from app.web.lessons import teacher_routes as teaching
+from app.web.operations import routes as operations
+from app.web.operations.requests import RequestLogging
+from app.web.practice import routes as practice
+from app.web.privacy import routes as privacy
+from app.web.progress import routes as progress
+from app.web.pronunciations import routes as pronunciations
+from app.web.references import routes as references
+from app.web.review import routes as review
+from app.web.shared import failures
+from app.web.shared.csrf import check_form_token
+from app.web.shared.headers import SecurityHeaders
+from app.web.shared.language import use_language
+from app.web.shared.uploads import BodyLimit, keep_uploads_in_memory
+from app.web.sounds import routes as sounds
+from app.web.translation import routes as translation
 
 _FEATURES = (
     practice,  # Routes are tried in order, and these are asked for most.
@@ -67,11 +67,11 @@ class _App(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """These lie outside Starlette's own handler, so that the answer to a crash has their headers too."""
         proxies = self.state.school.settings.trusted_proxies
-        inner = Observed(SecurityHeaders(super().build_middleware_stack()))
+        inner = RequestLogging(SecurityHeaders(super().build_middleware_stack()))
         return cast(ASGIApp, ProxyHeadersMiddleware(cast(Any, inner), trusted_hosts=proxies))
 
 
-def create_app(school: School) -> FastAPI:
+def create_app(school: AppContext) -> FastAPI:
     app = create_monitor(school)
     pages = APIRouter(
         dependencies=[Depends(use_language), Depends(check_form_token)], include_in_schema=False
@@ -85,7 +85,7 @@ def create_app(school: School) -> FastAPI:
     return app
 
 
-def create_monitor(school: School) -> FastAPI:
+def create_monitor(school: AppContext) -> FastAPI:
     """Only health, readiness and metrics, as a worker serves them."""
     settings = school.settings
 

@@ -5,9 +5,9 @@ from importlib import import_module
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
-from app.database import address_of
-from app.settings import load_settings
-from app.tables import Base
+from app.core.database import address_of
+from app.core.settings import load_settings
+from app.models.base import Base
 
 
 def _run(connection: Connection) -> None:

@@ -5,7 +5,9 @@ import sys
 
 import typer
 
-from app.cli import accent, assess, benchmark, demo, importing, models, research, serve, upkeep, users
+from app.cli import accent, assess, importing, models, research, serve, upkeep, users
+from app.cli.benchmark import command
+from app.cli.demo import command as demo
 from engine.errors import SayableError
 
 cli = typer.Typer(
@@ -19,7 +21,7 @@ cli.command()(serve.worker)
 cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
 cli.add_typer(users.commands, name="users")
-for module in (accent, importing, upkeep, demo, research, benchmark):
+for module in (accent, importing, upkeep, demo, research, command):
     cli.add_typer(module.commands)
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli import accent_models
-from app.settings import Settings, load_settings
+from app.core.settings import Settings, load_settings
 from engine.errors import Refusal, SayableError
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def accent(
     as_json: Annotated[bool, typer.Option("--json", help="Print each result as a line of JSON.")] = False,
 ) -> None:
     """Say which accent each recording sounds most like."""
-    from app.accent.traces import file_listener
+    from app.features.accent.stored_features import file_listener
     from engine.accent.model import AccentPrediction
     from engine.accent.speaker_features import SpeakerFeatures
 
@@ -53,8 +53,8 @@ def accent(
 
 
 def _model_in_use(settings: Settings) -> "AccentModel":
-    from app.accent import school_models
-    from app.database import open_database
+    from app.core.database import open_database
+    from app.features.accent import school_models
 
     if settings.has_school:
         with open_database(settings) as transactions, transactions() as db:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import load_settings
+from app.core.settings import load_settings
 from engine.accent.kinds import ClassifierKind
 
 if TYPE_CHECKING:
@@ -30,9 +30,9 @@ def train(
     from rich.console import Console
     from rich.progress import track
 
-    from app.accent import manifests, school_models
-    from app.accent.traces import file_listener
-    from app.database import open_database
+    from app.core.database import open_database
+    from app.features.accent import manifests, school_models
+    from app.features.accent.stored_features import file_listener
     from engine.accent import fitting
 
     settings = load_settings()
@@ -51,9 +51,9 @@ def train(
 @commands.command()
 def use(model: Annotated[str, typer.Argument(help=f"A model's number, or “{_STARTER}”.")]) -> None:
     """Choose the model behind learners' profiles and `sayable accent`."""
-    from app.accent import school_models
-    from app.database import open_database
-    from app.tables import LARGEST_ID
+    from app.core.database import open_database
+    from app.features.accent import school_models
+    from app.models.base import LARGEST_ID
 
     if model != _STARTER and not (model.isdecimal() and len(model) < len(str(LARGEST_ID))):
         raise typer.BadParameter(f"Give a model's number, or “{_STARTER}”.")

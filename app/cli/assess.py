@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from app.settings import load_settings
+from app.core.settings import load_settings
 
 
 def assess(

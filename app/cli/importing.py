@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import Settings, load_settings
+from app.core.settings import Settings, load_settings
 
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session
 
-    from app.accounts.models import User
+    from app.models.accounts import User
 
 commands = typer.Typer()
 _imports = typer.Typer(help="Import a roster or lessons: all the rows, or none.", no_args_is_help=True)
@@ -38,10 +38,10 @@ def import_roster(
     if (teacher is None) != (class_name is None):
         raise typer.BadParameter("Give both --teacher and --class, or neither.")
 
-    from app.classes import service as classes
-    from app.imports import roster
-    from app.imports.files import read_file
-    from app.spreadsheets.table import MOST_BYTES, read_table
+    from app.core.spreadsheets.table import MOST_BYTES, read_table
+    from app.features.classes import service as classes
+    from app.features.imports import roster
+    from app.features.imports.files import read_file
 
     table = read_table(read_file(file, most_bytes=MOST_BYTES), roster.COLUMNS)
     _report_ignored(table.ignored)
@@ -71,8 +71,8 @@ def import_lessons(
     ] = None,
 ) -> None:
     """Make lessons, with their recordings if the rows name any."""
-    from app.imports import lessons, sources
-    from app.imports.files import read_file
+    from app.features.imports import lessons, sources
+    from app.features.imports.files import read_file
 
     settings = load_settings()
     content = read_file(file, most_bytes=_LARGEST_ZIP)
@@ -88,13 +88,13 @@ def import_lessons(
     with ExitStack() as running:
         school = None
         if any(entry.recordings for entry in entries):  # Only recordings need the models.
-            from app.school import open_school
+            from app.startup import open_standalone
             from engine import Assessor
 
             assessor = Assessor(
                 model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads
             )
-            school = running.enter_context(open_school(settings, assessor))
+            school = running.enter_context(open_standalone(settings, assessor))
         db = running.enter_context(_transaction(settings, check=False))
         owner = _teacher(db, teacher)
         examples = lessons.keep_recordings(db, school, source, entries) if school else {}
@@ -106,7 +106,7 @@ def import_lessons(
 @contextmanager
 def _transaction(settings: Settings, *, check: bool) -> Iterator["Session"]:
     """A check must not leave a new data folder behind, so where there is none it gets a temporary one."""
-    from app.database import open_database
+    from app.core.database import open_database
 
     with ExitStack() as stack:
         if check and not settings.has_school:
@@ -117,7 +117,7 @@ def _transaction(settings: Settings, *, check: bool) -> Iterator["Session"]:
 
 
 def _teacher(db: "Session", username: str | None) -> "User | None":
-    from app.accounts import service as accounts
+    from app.features.accounts import service as accounts
 
     return None if username is None else accounts.teacher_called(db, username)
 

@@ -2,7 +2,7 @@
 
 import typer
 
-from app.settings import load_settings
+from app.core.settings import load_settings
 
 commands = typer.Typer(help="Manage the downloaded models.", no_args_is_help=True)
 

@@ -6,7 +6,7 @@ import sys
 from rich.console import Console
 from rich.text import Text
 
-from app.practice.feedback import Feedback, Piece, read_feedback
+from app.features.practice.feedback import Feedback, Piece, read_feedback
 from engine.result import Assessment
 
 # The brackets keep the verdicts apart where there is no colour.

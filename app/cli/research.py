@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import platformdirs
 import typer
 
-from app.settings import load_settings
+from app.core.settings import load_settings
 from engine.errors import SayableError
 from engine.training.steps import TrainingStep
 

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.settings import Settings, load_settings, usable_cores
+from app.core.settings import Settings, load_settings, usable_cores
 from engine.errors import SayableError
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
-    from app.school import School
+    from app.jobs.context import AppContext
     from engine import Assessor
 
 _Host = Annotated[str, typer.Option(help="The address to listen on.")]
@@ -29,7 +29,7 @@ def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to listen on.")] = 8000,
 ) -> None:
     """Fetch the models if needed, bring the database up to date, and serve the tutor."""
-    from app.accounts import first_admin
+    from app.features.accounts import first_admin
     from app.server import create_app
 
     settings = _start()
@@ -54,9 +54,9 @@ def worker(
     ] = None,
 ) -> None:
     """Score, speak and do the background work for the web processes that share SAYABLE_REDIS_URL."""
-    from app import chores
-    from app.cluster.roles import open_worker
+    from app import periodic_tasks
     from app.server import create_monitor
+    from app.startup import open_worker
 
     settings = _start()
     if settings.redis_url is None:
@@ -64,7 +64,7 @@ def worker(
     with (
         nullcontext() if port is None else _listen(host, port) as listener,
         open_worker(settings, _assessor(settings)) as school,
-        chores.running(school),
+        periodic_tasks.running(school),
     ):
         if listener:
             typer.echo(f"The worker is at {_address(host, listener.getsockname()[1])}")
@@ -75,7 +75,7 @@ def worker(
 
 
 def _start() -> Settings:
-    from app.operations import logs
+    from app.core import logs
 
     settings = load_settings()
     logs.start(settings.log_level)
@@ -85,22 +85,22 @@ def _start() -> Settings:
 
 
 @contextmanager
-def _school(settings: Settings) -> Iterator["School"]:
+def _school(settings: Settings) -> Iterator["AppContext"]:
     if settings.redis_url:
-        from app.cluster.roles import open_web
+        from app.startup import open_web
 
         with open_web(settings) as web:
             yield web
     else:
-        from app import chores
-        from app.school import open_school
+        from app import periodic_tasks
+        from app.startup import open_standalone
 
-        with open_school(settings, _assessor(settings)) as school, chores.running(school):
+        with open_standalone(settings, _assessor(settings)) as school, periodic_tasks.running(school):
             yield school
 
 
 def _assessor(settings: Settings) -> "Assessor":
-    from app.scoring import memory
+    from app.jobs import memory
     from engine import Assessor
     from engine.downloads import ModelFolder
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli.progress import tracked
-from app.settings import load_settings
+from app.core.settings import load_settings
 
 if TYPE_CHECKING:
-    from app.backup.service import Copied
+    from app.features.backup.service import Copied
 
 commands = typer.Typer()
 
@@ -20,7 +20,7 @@ _copying = partial(tracked, "Copying recordings")
 @commands.command()
 def backup(file: Annotated[Path, typer.Argument(help="The ZIP file to make.")]) -> None:
     """Copy every row and recording into one file. The server may go on running."""
-    from app.backup import service
+    from app.features.backup import service
 
     _report(service.back_up(load_settings(), file, _copying), f"The backup is {file}.")
 
@@ -28,7 +28,7 @@ def backup(file: Annotated[Path, typer.Argument(help="The ZIP file to make.")]) 
 @commands.command()
 def restore(file: Annotated[Path, typer.Argument(help="A file that `sayable backup` made.")]) -> None:
     """Put a backup into the empty data folder, or database and bucket, that the settings name."""
-    from app.backup import service
+    from app.features.backup import service
 
     _report(service.restore(load_settings(), file, _copying), "The school is restored.")
 
@@ -36,7 +36,7 @@ def restore(file: Annotated[Path, typer.Argument(help="A file that `sayable back
 @commands.command()
 def move() -> None:
     """Copy the school in the data folder to the PostgreSQL database and S3 bucket that the settings name."""
-    from app.backup import service
+    from app.features.backup import service
 
     _report(service.move(load_settings(), _copying), "The school has moved. The data folder is as it was.")
 
@@ -44,7 +44,7 @@ def move() -> None:
 @commands.command()
 def doctor() -> None:
     """Check the database, the store, Redis and the models. It fails if anything stops scoring or storing."""
-    from app.operations.doctor import examine
+    from app.features.operations.doctor import examine
 
     levels = []
     for finding in examine(load_settings()):

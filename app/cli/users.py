@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from app.settings import load_settings
+from app.core.settings import load_settings
 from engine.errors import SayableError
 
 commands = typer.Typer(help="Manage accounts.", no_args_is_help=True)
@@ -13,9 +13,9 @@ commands = typer.Typer(help="Manage accounts.", no_args_is_help=True)
 @commands.command()
 def reset_password(username: Annotated[str, typer.Argument(help="Whose password to reset.")]) -> None:
     """Print a new random password for an account, turn the account on, and sign it out everywhere."""
-    from app.accounts import service as accounts
-    from app.admin import service as people
-    from app.database import open_database
+    from app.core.database import open_database
+    from app.features.accounts import service as accounts
+    from app.features.admin import service as people
 
     settings = load_settings()
     settings.require_school()

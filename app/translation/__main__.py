@@ -1,11 +1,11 @@
-"""`python -m app.translation fr` starts the French catalogue, or adds the newest messages to it."""
+"""`python -m app.core.translation fr` starts the French catalogue, or adds the newest messages to it."""
 
 from typing import Annotated
 
 import typer
 from babel import Locale, UnknownLocaleError
 
-from app.translation.catalogue import ENGLISH, path_of
+from app.core.translation.catalogue import ENGLISH, path_of
 from app.translation.updating import update
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import app
 import engine
-from app.resources import STATIC, TEMPLATES
-from app.translation.extraction import Message, in_python, in_script, in_template
+from app.core.resources import STATIC, TEMPLATES
+from app.core.translation.extraction import Message, in_python, in_script, in_template
 from engine.audio import quality
 from engine.text.phones import PHONES
 
 _APP, _ENGINE = Path(app.__file__).parent, Path(engine.__file__).parent
-_STARTER_COURSE = "app/lessons/starter_course.toml"
+_STARTER_COURSE = "app/features/lessons/starter_course.toml"
 _NO_PAGES = ("app/cli/*", "engine/training/*", "engine/evaluation/*", "engine/manifest.py")
 
 # A template or a script is a learner's unless it is named here, so that a new one is not missed.
@@ -46,21 +46,21 @@ _LEARNERS_AMONG_THEM = (
 )
 # Most errors are raised for teachers and admins, so the modules whose texts reach a learner are named.
 _LEARNERS_MODULES = (
-    "app/accent/names.py",
-    "app/accent/routes.py",
+    "app/features/accent/names.py",
+    "app/web/accent/routes.py",
     "app/accounts/*",
-    "app/classes/join_routes.py",
-    "app/classes/service.py",
-    "app/cluster/calls.py",
+    "app/web/classes/join_routes.py",
+    "app/features/classes/service.py",
+    "app/jobs/cluster/calls.py",
     "app/drills/*",
-    "app/errors.py",
+    "app/core/errors.py",
     "app/practice/*",
     "app/privacy/*",
     "app/progress/*",
-    "app/review/answers.py",
+    "app/features/review/answers.py",
     "app/scoring/*",
     "app/sounds/*",
-    "app/storage/base.py",
+    "app/core/storage/base.py",
     "app/translation/*",
     "app/web/*",
     "engine/audio/*",

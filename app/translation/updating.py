@@ -5,8 +5,8 @@ from pathlib import Path
 from babel import Locale
 from babel.messages import Catalog, pofile
 
+from app.core.translation.catalogue import FINISHED
 from app.translation import sources
-from app.translation.catalogue import FINISHED
 
 
 def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:

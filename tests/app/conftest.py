@@ -3,9 +3,9 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 from argon2 import PasswordHasher
 
-from app.accounts import passwords
-from app.school import open_records
-from app.settings import Settings
+from app.core.settings import Settings
+from app.features.accounts import passwords
+from app.startup import open_data
 from tests.support.web import Site
 
 
@@ -25,13 +25,13 @@ def quick_passwords(monkeypatch):
 @pytest.fixture(autouse=True)
 def quiet_inbox(monkeypatch):
     """Its rounds would come at any point of a test. They run as usual in tests/servers."""
-    monkeypatch.setattr("app.chores._INBOX_SECONDS", 3600)
+    monkeypatch.setattr("app.periodic_tasks._INBOX_SECONDS", 3600)
 
 
 @pytest.fixture(scope="session")
 def migrated(postgres):
     """The name of a database to copy, as migrating takes longer than most tests do."""
-    with open_records(Settings(_env_file=None, database_url=postgres.new_database(name="migrated")), ""):
+    with open_data(Settings(_env_file=None, database_url=postgres.new_database(name="migrated")), ""):
         return "migrated"
 
 

@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 from sqlalchemy import select, update
 
-from app.accent import groups, traces, training
-from app.accent.models import Donation, SchoolModel, SoundGroup, VoiceTrace
-from app.accounts.models import User
-from app.benchmark.results import result_for
-from app.practice import service as attempts
-from app.tables import now
+from app.cli.benchmark.results import result_for
+from app.features.accent import groups, stored_features, training
+from app.features.attempts import service as attempts
+from app.features.attempts.results import assessment_of
+from app.models.accent import Donation, SchoolModel, SoundGroup, StoredAccentFeatures
+from app.models.accounts import User
+from app.models.base import now
 from engine.accent.features import spoken_phones
 from tests.support.accent_school import practise, switch_to, trained, volunteers
 from tests.support.accents import TEXTS, trace_of
@@ -44,13 +45,13 @@ def own_model(site, admin):
 
 def test_a_real_attempt_leaves_a_trace_that_goes_with_its_recording(site, learner, reading):
     learner.attempt(reading)
-    (seconds,) = stored(site, VoiceTrace.seconds)
+    (seconds,) = stored(site, StoredAccentFeatures.seconds)
     assert 1 < seconds < 4
     assert "We need to hear more" in text_of(learner.get("/accent"))
     learner.post("/privacy/consent", answer="no")
-    assert stored(site, VoiceTrace.seconds) == []
+    assert stored(site, StoredAccentFeatures.seconds) == []
     learner.attempt(reading)
-    assert stored(site, VoiceTrace.seconds) == []
+    assert stored(site, StoredAccentFeatures.seconds) == []
     assert "Your recordings are not kept" in text_of(learner.get("/accent"))
 
 
@@ -90,7 +91,7 @@ def test_neither_the_model_nor_the_stated_language_changes_a_score(site, admin, 
     learner.post("/accent/language", first_language="tamil")
     last = int(learner.attempt(reading).address.rpartition("/")[2])
     with site.school.transactions() as db:
-        before, after = (attempts.assessment_of(attempts.find(db, each)) for each in (1, last))
+        before, after = (assessment_of(attempts.find(db, each)) for each in (1, last))
     assert before == after
 
 
@@ -205,7 +206,9 @@ def test_the_class_set_decides_what_is_between_for_its_learners_only(site, learn
     result = result_for(TEXTS[0], mistakes=R_TO_L)
     trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.5)
     with site.school.transactions() as db:
-        inside, outside = (traces.in_own_group(db, each.id, result, trace) for each in (pupils[3], learner))
+        inside, outside = (
+            stored_features.in_own_group(db, each.id, result, trace) for each in (pupils[3], learner)
+        )
     assert {phone.between for phone in spoken_phones(inside) if phone.phone == "R"} == {"L"}
     assert outside == result
 

@@ -78,7 +78,9 @@ def manifest(tmp_path, monkeypatch):
         (tmp_path / "voices.jsonl").write_text("\n".join(map(json.dumps, [*usual, *rows])), "utf-16")
         return "voices.jsonl"
 
-    monkeypatch.setattr("app.accent.traces.file_listener", lambda _: SimpleNamespace(trace=trace))
+    monkeypatch.setattr(
+        "app.features.accent.stored_features.file_listener", lambda _: SimpleNamespace(trace=trace)
+    )
     return write
 
 

@@ -12,14 +12,14 @@ from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 from sqlalchemy import event, func, select
 
-from app.accent.models import SchoolModel
-from app.accounts.models import ApiKey
-from app.classes.models import Enrolment, SchoolClass
-from app.drills.models import DrillStep
-from app.lessons.models import Example
-from app.pronunciations.models import Decision
-from app.tables import Base
-from app.web.visitor import form_token
+from app.models.accent import SchoolModel
+from app.models.accounts import ApiKey
+from app.models.base import Base
+from app.models.classes import Enrolment, SchoolClass
+from app.models.drills import DrillStep
+from app.models.lessons import Example
+from app.models.pronunciations import PronunciationOverride
+from app.web.shared.csrf import form_token
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.quick import QuickOnly
 from tests.support.routes import ALLOWED, ROLES
@@ -98,7 +98,7 @@ class World:
             tables = {
                 "step_id": DrillStep,
                 "example_id": Example,
-                "decision_id": Decision,
+                "decision_id": PronunciationOverride,
                 "key_id": ApiKey,
                 "model_id": SchoolModel,
             }

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import update
 
-from app.accounts import first_admin
-from app.accounts.models import SignIn
+from app.features.accounts import first_admin
+from app.models.accounts import SignIn
 from tests.support.web import PASSWORD, text_of
 
 

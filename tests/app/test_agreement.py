@@ -3,7 +3,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from scipy import stats
 
-from app.admin import agreement
+from app.features.admin import agreement
 from tests.support.made_up import store_attempt
 from tests.support.web import text_of
 

@@ -6,13 +6,13 @@ from zoneinfo import ZoneInfo
 import pytest
 from openpyxl import load_workbook
 
-from app.accounts.models import User
-from app.assignments import homework
-from app.assignments.forms import Draft
-from app.assignments.strictness import Strictness
-from app.benchmark.results import result_for
-from app.errors import Invalid
-from app.practice.models import Attempt
+from app.cli.benchmark.results import result_for
+from app.core.errors import Invalid
+from app.features.assignments import homework
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.strictness import Strictness
+from app.web.assignments.forms import Draft
 from engine import Assessment
 from tests.support.classes import assign, gradebook, make_class
 from tests.support.made_up import store_attempt

@@ -1,6 +1,6 @@
 from threading import Event
 
-from app.background import Background
+from app.jobs.task_queue import LocalTaskQueue
 
 
 def counting(name, times):
@@ -13,7 +13,7 @@ def counting(name, times):
 
 def test_steps_take_turns_and_wait_until_they_may_work():
     done, asked, free = [], Event(), Event()
-    background = Background(may_work=lambda: asked.set() or free.is_set())
+    background = LocalTaskQueue(may_work=lambda: asked.set() or free.is_set())
     with background.running(done):
         background.wake(counting("long", 3))
         background.wake(counting("short", 1))
@@ -26,7 +26,7 @@ def test_steps_take_turns_and_wait_until_they_may_work():
 
 def test_a_failing_step_is_logged_and_stops_no_other(caplog):
     done = []
-    background = Background(may_work=lambda: True)
+    background = LocalTaskQueue(may_work=lambda: True)
     with background.running(done):
         background.wake(lambda _: 1 / 0)
         background.wake(counting("next", 1))
@@ -37,7 +37,7 @@ def test_a_failing_step_is_logged_and_stops_no_other(caplog):
 
 def test_a_step_that_is_kept_up_comes_round_again():
     calls, again = [], Event()
-    background = Background(may_work=lambda: True, repeat_seconds=0.01)
+    background = LocalTaskQueue(may_work=lambda: True, repeat_seconds=0.01)
     with background.running(None):
-        background.keep_up(lambda _: calls.append(1) or (len(calls) == 3 and again.set()))
+        background.schedule_periodic(lambda _: calls.append(1) or (len(calls) == 3 and again.set()))
         assert again.wait(60)

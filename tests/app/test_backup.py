@@ -10,8 +10,8 @@ from sqlalchemy import NullPool, create_engine, text
 from typer.testing import CliRunner
 
 from app.cli import cli
-from app.database import address_of, migrations, open_database
-from app.settings import Settings
+from app.core.database import address_of, migrations, open_database
+from app.core.settings import Settings
 from engine import SayableError
 from tests.support.filled import copy_demo
 from tests.support.made_up import store_attempt

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from app.benchmark import clips, load, measures
-from app.benchmark.measures import Measure
-from app.benchmark.rig import Rig
+from app.cli.benchmark import clips, load, measures
+from app.cli.benchmark.harness import BenchmarkHarness
+from app.cli.benchmark.measures import BenchmarkResult
 from engine import SayableError
 from engine.stopwatch import timing
 from tests.support.web import OTHER_SENTENCE, SENTENCE
@@ -16,7 +16,7 @@ from tests.support.web import OTHER_SENTENCE, SENTENCE
 def rig(tmp_path, models, assessor, reading):
     rows = [{"id": 1, "audio": str(reading), "text": text} for text in (SENTENCE, OTHER_SENTENCE)]
     (tmp_path / "clips.jsonl").write_text("\n".join(map(json.dumps, rows)))
-    rig = Rig(tmp_path, models, 1, tmp_path / "clips.jsonl")
+    rig = BenchmarkHarness(tmp_path, models, 1, tmp_path / "clips.jsonl")
     vars(rig)["assessor"] = assessor
     return rig
 
@@ -26,7 +26,7 @@ def rig(tmp_path, models, assessor, reading):
     [("at most", [True, True, False]), ("at least", [False, True, True]), ("over", [False, False, True])],
 )
 def test_a_figure_is_held_against_its_target(bound, verdicts):
-    assert [Measure("", value, "", bound, 2).holds for value in (1, 2, 3)] == verdicts
+    assert [BenchmarkResult("", value, "", bound, 2).holds for value in (1, 2, 3)] == verdicts
 
 
 def test_works_take_turns_and_their_first_run_is_not_counted(monkeypatch):
@@ -45,7 +45,7 @@ def test_a_refused_clip_is_never_timed(rig):
     (clip,) = rig.clips
     assert clip.text == SENTENCE
     with pytest.raises(SayableError, match="refused"):
-        rig.assess(clips.Clip(clip.path, OTHER_SENTENCE, clip.samples))
+        rig.assess(clips.BenchmarkClip(clip.path, OTHER_SENTENCE, clip.samples))
 
 
 def test_a_long_clip_is_scored_through_every_stage(rig):

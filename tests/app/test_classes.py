@@ -3,9 +3,9 @@ import re
 import pytest
 import segno
 
-from app.accounts import first_languages
-from app.accounts.models import Role, User
-from app.accounts.sign_up import SignUp, set_policy
+from app.features.accounts import first_languages
+from app.features.accounts.sign_up import SignUp, set_policy
+from app.models.accounts import Role, User
 from tests.support.classes import assign, cards_on, code_of, gradebook, make_class
 from tests.support.made_up import store_attempt
 from tests.support.web import PASSWORD, text_of

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.cluster.codec import decode, encode
-from app.errors import Busy, NotFound, Unavailable
-from app.lessons.prompt import Prompt, Take
+from app.core.errors import Busy, NotFound, Unavailable
+from app.jobs.cluster.codec import decode, encode
+from app.models.prompt import ExampleRecording, Prompt
 from engine import Amendment, Refusal, SayableError
 from engine.errors import ModelError
 
@@ -17,7 +17,7 @@ def test_plain_values_come_back_equal(value):
 
 
 def test_a_prompt_keeps_its_fingerprint():
-    take = Take(upload_key="a", playback_key="b", edges=[[0.0, 0.25]])
+    take = ExampleRecording(upload_key="a", playback_key="b", edges=[[0.0, 0.25]])
     prompt = Prompt(
         text="Sadhbh", language="en", phones=[None], amendments=(Amendment("Sadhbh", ("S",)),), takes=(take,)
     )

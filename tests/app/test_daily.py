@@ -5,12 +5,12 @@ import pytest
 from fsrs import Card, Rating, Scheduler
 from sqlalchemy import select
 
-from app.accounts.models import User
-from app.benchmark.results import result_for
-from app.drills import daily, schedule
-from app.drills.exercises import Exercise
-from app.drills.models import DrillCard, DrillStep
-from app.tables import now
+from app.cli.benchmark.results import result_for
+from app.features.drills import daily, schedule
+from app.features.drills.exercises import Exercise
+from app.models.accounts import User
+from app.models.base import now
+from app.models.drills import DrillCard, DrillStep
 from tests.support.made_up import store_attempt
 from tests.support.web import text_of
 

@@ -9,10 +9,10 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 from sqlalchemy import NullPool, create_engine, text
 
-from app.database import address_of, after_commit, after_rollback, open_database
-from app.resources import MIGRATIONS
-from app.settings import Settings
-from app.tables import Base, Fact
+from app.core.database import address_of, after_commit, after_rollback, open_database
+from app.core.resources import MIGRATIONS
+from app.core.settings import Settings
+from app.models.base import Base, Fact
 from engine import SayableError
 from tests.support.made_up import result_for
 

@@ -5,7 +5,7 @@ from contextlib import closing
 import pytest
 from sqlalchemy import select
 
-from app.practice.models import Attempt, MixUp
+from app.models.attempts import Attempt, SubstitutionTally
 from tests.support.filled import copy_demo
 from tests.support.server import SAYABLE, environment
 from tests.support.web import Site, text_of
@@ -38,7 +38,9 @@ def test_the_demo_is_really_scored_and_leaves_no_page_empty(tmp_path_factory, tm
             first = db.get(Attempt, 1)
             again = assessor.assess(site.school.store.read(first.upload_key), first.text)
             assert first.overall == pytest.approx(again.scores.overall, abs=1)
-            assert ("TH", "S") in [tuple(row) for row in db.execute(select(MixUp.phone, MixUp.heard))]
+            assert ("TH", "S") in [
+                tuple(row) for row in db.execute(select(SubstitutionTally.phone, SubstitutionTally.heard))
+            ]
 
 
 @pytest.mark.parametrize(

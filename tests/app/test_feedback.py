@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.lessons.writing import joined, shown
-from app.practice.feedback import read_feedback
-from app.practice.pitch import pitch_path
+from app.features.lessons.writing import joined, shown
+from app.features.practice.feedback import read_feedback
+from app.features.practice.pitch import pitch_path
 from engine import Assessment, Evidence, Insertion, Pause, Phone, Refusal, Scores, Stress, Syllable, Word
 from engine.result import verdict_for
 from engine.text.frontend import read_text

@@ -6,12 +6,12 @@ import pytest
 from sqlalchemy import func, select
 from typer.testing import CliRunner
 
-from app.accounts import service as accounts
-from app.accounts.models import User
 from app.cli import cli
-from app.errors import Invalid
-from app.lessons import service as lessons
-from app.lessons.models import Lesson
+from app.core.errors import Invalid
+from app.features.accounts import service as accounts
+from app.features.lessons import service as lessons
+from app.models.accounts import User
+from app.models.lessons import Lesson
 from tests.support.classes import as_workbook, as_zip, cards_on, gradebook, make_class, send_file
 from tests.support.web import OTHER_SENTENCE, SENTENCE, text_of
 

@@ -10,12 +10,12 @@ from threading import Event
 import pytest
 from sqlalchemy import select, update
 
-from app.assignments.models import Assignment, Submission
-from app.practice import inbox
-from app.practice.models import Attempt, Upload
-from app.scoring import decoder
-from app.storage import StoreFailure
-from app.tables import now
+from app.core.storage import StoreFailure
+from app.features.inbox import service
+from app.jobs import decoder
+from app.models.assignments import Assignment, Submission
+from app.models.attempts import Attempt, Upload
+from app.models.base import now
 from tests.support.ledger import Ledger
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.waiting import eventually
@@ -97,7 +97,7 @@ def test_homework_that_arrived_in_time_counts_though_it_is_scored_late(
         assert learner.attempt(reading, item_id=item, client_id="just-in-time").status_code == 503
         with site.school.transactions.begin() as db:
             db.execute(update(Assignment).values(due_at=now() - timedelta(microseconds=1)))
-    inbox.score_one_left(site.school)
+    service.score_one_left(site.school)
     ledger.assert_scored_once(reading, "just-in-time")
     with site.school.transactions() as db:
         assert sorted(db.scalars(select(Submission.number))) == [1, 2]
@@ -110,7 +110,7 @@ def test_a_recording_that_keeps_killing_its_process_is_kept_without_a_score(
         learner.attempt(reading)
         with site.school.transactions.begin() as db:
             db.execute(update(Upload).values(tries=3))
-    inbox.score_one_left(site.school)
+    service.score_one_left(site.school)
     eventually(lambda: ledger.waiting() == 0)
     with site.school.transactions() as db:
         attempt = db.scalars(select(Attempt)).one()

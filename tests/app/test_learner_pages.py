@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 import pytest
 from sqlalchemy import Engine, event
 
-from app.accounts.models import User
-from app.assignments.strictness import Strictness
-from app.benchmark.results import result_for
-from app.practice.models import Attempt
-from app.progress import history, recordings
+from app.cli.benchmark.results import result_for
+from app.features.progress import history, recordings
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.strictness import Strictness
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.web import text_of
 

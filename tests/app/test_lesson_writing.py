@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.lessons.splitting import sentences_of
+from app.features.lessons.splitting import sentences_of
 from tests.support.web import text_of
 
 

@@ -3,8 +3,8 @@ import re
 import pytest
 from sqlalchemy import select
 
-from app.lessons import service as lessons
-from app.practice.models import WordTally
+from app.features.lessons import service as lessons
+from app.models.attempts import WordTally
 from engine.text.frontend import read_text
 from tests.support.web import SENTENCE, text_of
 

@@ -13,7 +13,7 @@ import pytest
 from openpyxl import Workbook
 from starlette.exceptions import HTTPException
 
-from app.web.uploads import BodyLimit
+from app.web.shared.uploads import BodyLimit
 from engine import Limits
 from tests.support.server import environment
 

@@ -8,9 +8,9 @@ from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text
 
-from app.operations.doctor import examine
-from app.operations.logs import JsonLines
-from app.settings import Settings
+from app.core.logs import JsonLines
+from app.core.settings import Settings
+from app.features.operations.doctor import examine
 
 
 def sample(page, name, **labels):

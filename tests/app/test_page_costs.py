@@ -3,8 +3,8 @@ import asyncio
 import pytest
 from sqlalchemy import event, text
 
-from app.benchmark.filling import Size
-from app.benchmark.pages import LARGE, SMALL, Comparison, Cost, compare, filled_school
+from app.cli.benchmark.filling import Size
+from app.cli.benchmark.pages import LARGE, SMALL, Cost, PageComparison, compare, filled_school
 
 
 @pytest.fixture(scope="module")
@@ -65,4 +65,4 @@ def test_a_filled_school_has_the_rows_that_its_size_says(schools):
     ("large", "holds"), [(Cost(5, 3.0), True), (Cost(5, 3.1), False), (Cost(6, 2.0), False)]
 )
 def test_one_more_query_or_over_half_as_long_again_misses_the_target(large, holds):
-    assert Comparison("page", Cost(5, 2.0), large).holds is holds
+    assert PageComparison("page", Cost(5, 2.0), large).holds is holds

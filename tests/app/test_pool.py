@@ -4,8 +4,8 @@ from threading import Event
 
 import pytest
 
-from app.errors import Busy
-from app.scoring.pool import Pool
+from app.core.errors import Busy
+from app.jobs.pool import Pool
 
 
 def test_a_full_pool_refuses_work_and_takes_it_again_when_there_is_room():

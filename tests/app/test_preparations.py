@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from app.references.preparations import Preparer
+from app.jobs.preparations import PreparationWorker
 from engine import Refusal
 from tests.support.waiting import eventually
 from tests.support.web import SENTENCE, text_of
@@ -120,7 +120,7 @@ def test_a_preparation_pauses_while_a_learner_is_scored():
             progress(0.5)
             steps.append("went on")
 
-    preparer = Preparer(Items(), may_work=lambda: asked.set() or free.is_set())
+    preparer = PreparationWorker(Items(), may_work=lambda: asked.set() or free.is_set())
     free.set()
     with ThreadPoolExecutor() as thread:
         thread.submit(preparer.run, None, lambda: True, lambda _: None)

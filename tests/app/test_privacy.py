@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 from sqlalchemy import func, select
 
-from app.accounts.models import User
-from app.practice import service as attempts
-from app.practice.models import Attempt
-from app.privacy import files
-from app.privacy import service as privacy
-from app.tables import FROM_VOICE, Base
+from app.features.attempts import service as attempts
+from app.features.privacy import service as privacy
+from app.jobs import file_deletion
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.base import FROM_VOICE, Base
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.quick import QuickOnly
 from tests.support.waiting import eventually
@@ -204,7 +204,9 @@ def test_files_go_only_after_the_commit_and_at_the_next_start_if_need_be(
     assert learner.get("/attempts/1/audio").content == b"voice"
 
     with monkeypatch.context() as patch, site.school.transactions.begin() as db:
-        patch.setattr(files, "sweep", lambda _: False)  # As if the server died right after the commit.
+        patch.setattr(
+            file_deletion, "sweep", lambda _: False
+        )  # As if the server died right after the commit.
         delete_recordings(db)
     assert stored_files(site) == kept
     site.close()

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from app.errors import Invalid
-from app.pronunciations.typed import parse_phones
+from app.core.errors import Invalid
+from app.features.pronunciations.typed import parse_phones
 from tests.support.quick import QuickOnly
 from tests.support.web import SENTENCE, text_of
 

@@ -4,10 +4,11 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import update
 
-from app import throttle
-from app.errors import TooMany
-from app.tables import now
-from app.web import rate_limits
+from app.core.errors import TooMany
+from app.features.accounts import throttle
+from app.models.base import now
+from app.models.throttle import Throttle
+from app.web.shared import rate_limits
 from tests.support.made_up import set_homework
 from tests.support.web import PASSWORD, text_of
 
@@ -75,7 +76,7 @@ def test_guests_share_a_rate_that_members_do_not_and_that_ends_with_its_minute(o
     assert [guest.post("/model/audio", text="?!").status_code for _ in range(5)] == [422] * 4 + [429]
     assert [ask(member) for _ in range(3)] == [200] * 3
     with site.school.transactions.begin() as db:
-        db.execute(update(throttle.Throttle).values(ends_at=now()))
+        db.execute(update(Throttle).values(ends_at=now()))
     assert [ask(guest) for _ in range(3)] == [200, 200, 429]
     throttle.forget_old(site.school)
     assert len(site.rows()["throttles"]) == 1

@@ -1,8 +1,8 @@
 from sqlalchemy import select
 
-from app.accent.models import VoiceTrace
-from app.admin import rescoring
-from app.practice.models import Attempt, Result, WordTally
+from app.features.admin import rescoring
+from app.models.accent import StoredAccentFeatures
+from app.models.attempts import Attempt, Result, WordTally
 from tests.support.made_up import store_attempt
 from tests.support.web import SENTENCE, text_of
 
@@ -40,7 +40,7 @@ def test_rescoring_adds_results_and_keeps_old_ones_reviews_and_scores(site, admi
         think = dict(
             db.execute(select(WordTally.attempt_id, WordTally.verdict).filter_by(word="think")).all()
         )
-        assert set(db.scalars(select(VoiceTrace.attempt_id))) == {plain, reviewed}
+        assert set(db.scalars(select(StoredAccentFeatures.attempt_id))) == {plain, reviewed}
     assert scores[plain] > 80
     assert [scores[each] for each in (reviewed, damaged, without_audio)] == [55, 12, 12]
     assert (think[plain], think[reviewed]) == ("good", "wrong")

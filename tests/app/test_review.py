@@ -3,7 +3,7 @@ import re
 import pytest
 from sqlalchemy import select
 
-from app.practice.models import Attempt, MixUp, Result, SoundTally, WordTally
+from app.models.attempts import Attempt, Result, SoundTally, SubstitutionTally, WordTally
 from engine import Assessment
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.quick import QuickOnly
@@ -75,7 +75,12 @@ def test_an_override_counts_everywhere_until_it_is_withdrawn(site, teacher, admi
         missed = dict(stored(site, SoundTally.phone, SoundTally.times_missed))
         gradebook = teacher.get(f"/teach/classes/{homework[0]}/gradebook.csv").text
         marks = re.findall(r"\b(?:70|93)\b", gradebook.splitlines()[1])
-        return set(marks), stored(site, WordTally.verdict)[1], missed["TH"], stored(site, MixUp.heard)
+        return (
+            set(marks),
+            stored(site, WordTally.verdict)[1],
+            missed["TH"],
+            stored(site, SubstitutionTally.heard),
+        )
 
     machines = stored(site, Result.assessment)
     assert state() == ({"70"}, ("wrong",), 1, [("S",)])

@@ -13,11 +13,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from app.errors import Invalid
-from app.imports import roster, sources
-from app.spreadsheets.archive import Archive
-from app.spreadsheets.table import read_pasted, read_table
-from app.spreadsheets.writing import Sheet, as_csv, as_xlsx
+from app.core.errors import Invalid
+from app.core.spreadsheets.archive import Archive
+from app.core.spreadsheets.table import read_pasted, read_table
+from app.core.spreadsheets.writing import Sheet, as_csv, as_xlsx
+from app.features.imports import roster, sources
 from tests.support.classes import as_workbook, as_zip
 
 HEADER = ("name", "username", "first_language")

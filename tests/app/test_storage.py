@@ -1,8 +1,8 @@
 import pytest
 
-from app.errors import NotFound
-from app.settings import Settings
-from app.storage import StoreFailure, open_store
+from app.core.errors import NotFound
+from app.core.settings import Settings
+from app.core.storage import StoreFailure, open_store
 from engine import SayableError
 from tests.support.made_up import store_attempt
 

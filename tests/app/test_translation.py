@@ -4,10 +4,11 @@ import pytest
 from babel import Locale
 from babel.messages import pofile
 
-from app.benchmark.results import result_for
-from app.translation import in_language, ngettext, sources, translated
-from app.translation.catalogue import FINISHED, PLACEHOLDER, languages, path_of
-from app.translation.extraction import in_python
+from app.cli.benchmark.results import result_for
+from app.core.translation import in_language, ngettext, translated
+from app.core.translation.catalogue import FINISHED, PLACEHOLDER, languages, path_of
+from app.core.translation.extraction import in_python
+from app.translation import sources
 from app.translation.updating import update
 from engine.audio.quality import NOISY
 from engine.text.frontend import read_text
@@ -46,7 +47,7 @@ def test_every_message_that_a_learner_meets_is_translated(language, learners_mes
         )
 
     missing = {message.id: files for message, files in learners_messages.items() if not is_done(message)}
-    assert missing == {}, f"Run python -m app.translation {language}, and translate these."
+    assert missing == {}, f"Run python -m app.core.translation {language}, and translate these."
 
 
 @pytest.mark.parametrize("language", languages()[1:])

@@ -4,8 +4,8 @@ from pprint import pformat
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 
-from app.classes.models import SchoolClass
-from app.privacy.models import Consent
+from app.models.classes import SchoolClass
+from app.models.privacy import Consent
 from tests.support.accent_school import trained, volunteers
 from tests.support.browser import COLOUR_AND_SIZE, faults_of
 from tests.support.crawling import Crawler, page_templates

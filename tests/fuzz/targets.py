@@ -12,12 +12,12 @@ from tempfile import TemporaryDirectory
 
 import atheris
 
-with atheris.instrument_imports(include=["app.spreadsheets", "app.imports", "engine.text"]):
-    from app.database import open_database
-    from app.errors import Invalid
-    from app.imports import lessons, roster, sources
-    from app.settings import Settings
-    from app.spreadsheets.table import read_pasted, read_table
+with atheris.instrument_imports(include=["app.core.spreadsheets", "app.features.imports", "engine.text"]):
+    from app.core.database import open_database
+    from app.core.errors import Invalid
+    from app.core.settings import Settings
+    from app.core.spreadsheets.table import read_pasted, read_table
+    from app.features.imports import lessons, roster, sources
     from engine import Limits, Refusal
     from engine.text.frontend import read_text
 

@@ -9,9 +9,9 @@ import httpx
 import pytest
 from sqlalchemy import func, select
 
-from app.lessons import starter
-from app.lessons.models import Lesson
-from app.settings import Settings
+from app.core.settings import Settings
+from app.features.lessons import starter
+from app.models.lessons import Lesson
 from tests.support.ledger import ledger_of
 from tests.support.server import RemoteVisitor, Server
 from tests.support.waiting import eventually

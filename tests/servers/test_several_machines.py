@@ -12,10 +12,10 @@ import httpx
 import pytest
 from sqlalchemy import func, select
 
-from app.lessons import starter
-from app.lessons.models import Lesson
-from app.operations.doctor import examine
-from app.pronunciations.models import Listening
+from app.features.lessons import starter
+from app.features.operations.doctor import examine
+from app.models.lessons import Lesson
+from app.models.pronunciations import DecodedExample
 from tests.support.ledger import ledger_of
 from tests.support.server import RemoteVisitor
 from tests.support.topology import CHECKOUT, SERVICES, Topology
@@ -120,7 +120,7 @@ def test_a_class_works_over_https_with_nothing_on_the_web_processes_disks(
 
     admin.get("/teach/pronunciations")  # It asks for a background step.
     with ledger.transactions() as db:
-        eventually(lambda: db.scalar(select(func.count()).select_from(Listening)))
+        eventually(lambda: db.scalar(select(func.count()).select_from(DecodedExample)))
     assert [path.name for path in school.folder.iterdir() if path.is_dir()] == []
 
 

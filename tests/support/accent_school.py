@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from app.accent import traces
-from app.accent.models import AccentChoice
-from app.accounts.models import Role, User
+from app.features.accent import stored_features
+from app.models.accent import AccentChoice
+from app.models.accounts import Role, User
 from engine.audio.playback import encode_wav
 from tests.support.accents import TEXTS, trace_of
 from tests.support.made_up import store_attempt
@@ -19,7 +19,9 @@ def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards
     for text in texts:
         ids.append(store_attempt(site, learner_id, text, audio=_SOUND, mistakes=mistakes))
         with site.school.transactions.begin() as db:
-            traces.keep(db, ids[-1], trace_of(text, rng, accent=accent, mistakes=mistakes, towards=towards))
+            stored_features.keep(
+                db, ids[-1], trace_of(text, rng, accent=accent, mistakes=mistakes, towards=towards)
+            )
     return ids
 
 

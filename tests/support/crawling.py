@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from urllib.parse import parse_qs, urljoin, urlsplit
 
-from app.resources import TEMPLATES
-from app.web.templating import templates
+from app.core.resources import TEMPLATES
+from app.web.shared.templating import templates
 
 _PAGES_OF_ONE_SHAPE = 3
 

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from sqlalchemy import func, select
 from sqlalchemy.orm import sessionmaker
 
-from app.database import connect
-from app.practice.models import Attempt, Result, Upload
-from app.storage import open_store
+from app.core.database import connect
+from app.core.storage import open_store
+from app.models.attempts import Attempt, Result, Upload
 from tests.support.waiting import eventually
 
 

@@ -3,15 +3,15 @@
 import secrets
 from datetime import timedelta
 
-from app.accounts.models import User
-from app.assignments import service as assignments
-from app.benchmark.results import result_for
-from app.classes import service as classes
-from app.lessons import service as lessons
-from app.lessons.prompt import Prompt
-from app.practice import service as attempts
-from app.practice.models import Attempt
-from app.tables import now
+from app.cli.benchmark.results import result_for
+from app.features.assignments import service as assignments
+from app.features.attempts import service as attempts
+from app.features.classes import service as classes
+from app.features.lessons import service as lessons
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.base import now
+from app.models.prompt import Prompt
 
 
 def store_attempt(

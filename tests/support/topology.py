@@ -12,7 +12,7 @@ import httpx
 import yaml
 from dotenv import dotenv_values
 
-from app.settings import Settings
+from app.core.settings import Settings
 from tests.support.server import SAYABLE, Server
 from tests.support.services import Postgres, RedisServer, Service, program
 

@@ -11,14 +11,14 @@ from tempfile import TemporaryDirectory
 from fastapi.testclient import TestClient
 from sqlalchemy import select
 
-from app import chores
-from app.accounts import service as accounts
-from app.accounts.models import Role
-from app.school import open_records, open_school
+from app import periodic_tasks
+from app.core.settings import Settings
+from app.features.accounts import service as accounts
+from app.models.accounts import Role
+from app.models.base import Base
 from app.server import create_app
-from app.settings import Settings
-from app.tables import Base
-from app.web.visitor import form_token
+from app.startup import open_data, open_standalone
+from app.web.shared.csrf import form_token
 from tests.support.waiting import eventually
 
 PASSWORD = "correct horse"
@@ -43,7 +43,7 @@ def rows_of(transactions):
 def _empty_database():
     """Migrating takes longer than most tests do."""
     with TemporaryDirectory() as folder:
-        with open_records(Settings(_env_file=None, data_dir=folder, database_url=None), ""):
+        with open_data(Settings(_env_file=None, data_dir=folder, database_url=None), ""):
             pass
         return (Path(folder) / "sayable.db").read_bytes()
 
@@ -64,8 +64,8 @@ class Site:
         self.start(assessor)
 
     def start(self, assessor):
-        self.school = self._running.enter_context(open_school(self.settings, assessor))
-        self._running.enter_context(chores.running(self.school))
+        self.school = self._running.enter_context(open_standalone(self.settings, assessor))
+        self._running.enter_context(periodic_tasks.running(self.school))
 
     @property
     def app(self):

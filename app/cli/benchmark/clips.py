@@ -1,0 +1,71 @@
+"""The recordings that are timed: a manifest's, or else synthetic speech."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice
+from pathlib import Path
+
+import numpy as np
+
+from app.features.sounds import bank
+from engine import Assessor
+from engine.arrays import Samples
+from engine.audio.decode import decode
+from engine.audio.playback import encode_wav
+from engine.audio.timebase import SAMPLE_RATE
+from engine.downloads import ModelFolder
+from engine.errors import SayableError
+from engine.manifest import read_manifest
+from engine.synthesis.voices import synthesise_many
+
+CLIPS = 20
+_USUAL_SECONDS = 4
+_ROWS_LOOKED_AT = 300
+
+
+@dataclass(frozen=True)
+class BenchmarkClip:
+    path: Path
+    text: str
+    samples: Samples
+
+    @property
+    def seconds(self) -> float:
+        return len(self.samples) / SAMPLE_RATE
+
+
+def from_manifest(path: Path, assessor: Assessor) -> list[BenchmarkClip]:
+    """The English rows nearest to 4 s long. One that is refused would be quicker, and is left out."""
+    rows = (row for row in read_manifest(path) if not row.fault and row.language == "en")
+    clips = [
+        BenchmarkClip(row.audio.resolve(), row.text, decode(row.audio))
+        for row in islice(rows, _ROWS_LOOKED_AT)
+    ]
+    clips.sort(key=lambda clip: abs(clip.seconds - _USUAL_SECONDS))
+    scored = list(islice((clip for clip in clips if assessor.assess(clip.path, clip.text).scores), CLIPS))
+    if not scored:
+        raise SayableError(f"{path} has no English row that can be scored.")
+    return scored
+
+
+def synthetic(folder: Path, models: ModelFolder) -> list[BenchmarkClip]:
+    sentences = sorted(text for text in bank.texts() if text.endswith(".") and " " in text)
+    texts = [" ".join(sentences[place : place + 2]) for place in range(0, 2 * CLIPS, 2)]
+    spoken = zip(texts, synthesise_many(texts, models=models), strict=True)
+    return [_saved(folder / f"{number}.wav", *pair) for number, pair in enumerate(spoken)]
+
+
+def joined(clips: Sequence[BenchmarkClip], seconds: float, path: Path) -> BenchmarkClip:
+    """Clips end to end, for as long as they fit into `seconds`."""
+    chosen: list[BenchmarkClip] = []
+    for clip in cycle(clips):
+        if chosen and sum(each.seconds for each in (*chosen, clip)) > seconds:
+            break
+        chosen.append(clip)
+    levelled = [clip.samples / np.abs(clip.samples).max() for clip in chosen]
+    return _saved(path, " ".join(clip.text for clip in chosen), np.concatenate(levelled) * np.float32(0.9))
+
+
+def _saved(path: Path, text: str, samples: Samples) -> BenchmarkClip:
+    path.write_bytes(encode_wav(samples))
+    return BenchmarkClip(path, text, samples)

@@ -1,0 +1,110 @@
+"""`sayable benchmark`."""
+
+import sys
+from collections.abc import Iterable
+from enum import StrEnum
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from app.core.settings import load_settings
+from engine.errors import SayableError
+
+if TYPE_CHECKING:
+    from app.cli.benchmark.harness import BenchmarkHarness
+    from app.cli.benchmark.measures import BenchmarkResult
+
+commands = typer.Typer()
+
+_ROUNDS = 15
+
+
+class BenchmarkPart(StrEnum):
+    engine = "engine"
+    peers = "peers"
+    load = "load"
+    start = "start"
+    memory = "memory"
+    pages = "pages"
+
+
+@commands.command()
+def benchmark(
+    part: Annotated[
+        list[BenchmarkPart] | None, typer.Option(help="Run only this part. May be repeated.")
+    ] = None,
+    manifest: Annotated[Path | None, typer.Option(help="Time its recordings, not synthetic speech.")] = None,
+) -> None:
+    """Measure Sayable against its targets in a temporary folder. It fails if one is missed."""
+    from app.cli.benchmark import engine, load, peers, processes
+    from app.cli.benchmark.harness import BenchmarkHarness
+    from engine.downloads import ModelFolder
+
+    settings, parts = load_settings(), list(part or BenchmarkPart)
+    for each, is_possible, obstacle in (
+        (
+            BenchmarkPart.peers,
+            peers.are_installed(),
+            "The peers are not installed. Add them with: pip install '.[peers]'",
+        ),
+        (BenchmarkPart.memory, sys.platform == "linux", "Memory is measured on Linux only."),
+    ):
+        if each in parts and not is_possible:
+            if part:
+                raise SayableError(obstacle)
+            typer.echo(obstacle, err=True)
+            parts.remove(each)
+    measuring = {
+        BenchmarkPart.engine: engine.measures,
+        BenchmarkPart.peers: peers.measures,
+        BenchmarkPart.load: load.measures,
+        BenchmarkPart.start: processes.start,
+        BenchmarkPart.memory: processes.memory,
+    }
+    with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
+        rig = BenchmarkHarness(Path(folder), ModelFolder(settings.model_dir), settings.threads or 1, manifest)
+        holds = _print(measure for each in parts if each in measuring for measure in measuring[each](rig))
+        if BenchmarkPart.pages in parts:
+            holds &= _pages(rig)
+    if not holds:
+        raise typer.Exit(1)
+
+
+def _print(measures: Iterable["BenchmarkResult"]) -> bool:
+    """Markdown, a row at a time. Says whether all targets hold."""
+    holds = True
+    for number, measure in enumerate(measures):
+        if number == 0:
+            typer.echo("| Measure | Value | From | Target |\n|---|---|---|---|")
+        typer.echo(f"| {' | '.join(measure.cells())} |")
+        holds &= measure.holds
+    return holds
+
+
+def _pages(rig: "BenchmarkHarness") -> bool:
+    from app.cli.benchmark import pages
+
+    small, large = (
+        f"{size.learners:,} learners and {size.attempts:,} attempts" for size in (pages.SMALL, pages.LARGE)
+    )
+    typer.echo(
+        "Filling two schools in a temporary folder. This takes a minute or two, and about 2 GB.", err=True
+    )
+    with (
+        pages.filled_school(rig.assessor, pages.SMALL) as few,
+        pages.filled_school(rig.assessor, pages.LARGE) as many,
+    ):
+        typer.echo(f"Opening each page {_ROUNDS} times in each.", err=True)
+        compared = pages.compare(few, many, rounds=_ROUNDS)
+    typer.echo(f"\nSmall: {small}. Large: {large}.")
+    typer.echo(f"Target: the same queries, and at most {pages.MOST_TIMES_AS_LONG} times as long.\n")
+    typer.echo("| Page | Queries, small | Queries, large | ms, small | ms, large | Ratio | Target |")
+    typer.echo("|---|---|---|---|---|---|---|")
+    for each in compared:
+        typer.echo(
+            f"| {each.page} | {each.small.queries} | {each.large.queries} | {1000 * each.small.seconds:.1f} "
+            f"| {1000 * each.large.seconds:.1f} | {each.ratio:.2f} | {'met' if each.holds else 'MISSED'} |"
+        )
+    return all(each.holds for each in compared)

@@ -1,0 +1,66 @@
+"""The warm engine against its encoder, stage by stage, and on long recordings."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TypeVar
+
+from app.cli.benchmark.clips import BenchmarkClip
+from app.cli.benchmark.harness import BenchmarkHarness
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, seconds_of, side_by_side
+from engine import PreparedItem
+from engine.acoustic.encoder import Encoder
+from engine.audio.playback import encode_wav
+from engine.errors import SayableError
+from engine.stopwatch import timing
+from engine.synthesis.voices import synthesise_many
+
+T = TypeVar("T")
+
+_PREPARED = 5
+_TEACHER = "en_US-john-medium"
+
+
+def measures(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
+    encoder = Encoder(rig.models.encoder(), threads=rig.threads)
+    ours, bare = side_by_side(rig.clips, rig.assess, lambda clip: encoder.encode(clip.samples))
+    yield BenchmarkResult(
+        "From the text alone, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 1.6
+    )
+    yield from _stages(rig.clips, rig.assess)
+
+    def with_item(pair: tuple[BenchmarkClip, PreparedItem]) -> None:
+        words = rig.assessor.assess_item(pair[0].path, pair[1]).words
+        if not any(None not in (w.evidence.dtw, w.evidence.pca, w.evidence.afcc_hmm) for w in words):
+            raise SayableError(f"{pair[0].path.name} does not get all four scorers, so it cannot be timed.")
+
+    pairs = _prepared(rig)
+    ours, bare = side_by_side(pairs, with_item, lambda pair: encoder.encode(pair[0].samples))
+    yield BenchmarkResult(
+        "With all four scorers, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 2.2
+    )
+    yield from _stages(pairs, with_item)
+
+    both = rig.lasting(100), rig.lasting(10)
+    times = side_by_side([both], lambda pair: rig.assess(pair[0]), lambda pair: rig.assess(pair[1]), rounds=3)
+    long, short = (seconds / clip.seconds for seconds, clip in zip(times, both, strict=True))
+    yield BenchmarkResult(
+        "A second of speech at 100 s, against at 10 s", long / short, in_ms(long, short), "at most", 1.5
+    )
+
+
+def _prepared(rig: BenchmarkHarness) -> list[tuple[BenchmarkClip, PreparedItem]]:
+    clips = rig.clips[:_PREPARED]
+    references = synthesise_many([clip.text for clip in clips], voice=_TEACHER, models=rig.models)
+    return [
+        (clip, rig.assessor.prepare(clip.text, references=[encode_wav(reference)]))
+        for clip, reference in zip(clips, references, strict=True)
+    ]
+
+
+def _stages(cases: Sequence[T], work: Callable[[T], object]) -> Iterator[BenchmarkResult]:
+    with timing() as stages:
+        whole = sum(seconds_of(partial(work, case)) for case in cases)
+    for name, seconds in stages.items():
+        yield BenchmarkResult(
+            f"… {name}", seconds / whole, f"{1000 * seconds / len(cases):.1f} ms", form="{:.0%}"
+        )

@@ -1,0 +1,177 @@
+"""A school of any size, full of made-up attempts. Its first class is the same whatever the size."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from itertools import islice
+from typing import Any
+
+from sqlalchemy import Column, Integer, MetaData, Table, delete, insert, select
+from sqlalchemy.orm import Session
+
+from app.cli.benchmark.results import result_for
+from app.features.accounts import passwords
+from app.features.assignments import service as assignments
+from app.features.attempts import service as attempts
+from app.features.classes import service as classes
+from app.features.lessons import service as lessons
+from app.models.accounts import Role, User
+from app.models.assignments import Submission
+from app.models.attempts import Attempt
+from app.models.base import Base, now
+from app.models.classes import SchoolClass
+from app.models.lessons import Item, Lesson
+from app.models.prompt import Prompt
+
+_ITEMS_A_LESSON = 10
+_TRIES_AN_ITEM = 2
+_PRACTICE_A_WEEK = 5
+ATTEMPTS_A_WEEK = _ITEMS_A_LESSON * _TRIES_AN_ITEM + _PRACTICE_A_WEEK
+_MISTAKES: Sequence[dict[str, str]] = (
+    {},
+    {"TH": "S", "DH": "Z"},
+    {"R": "L", "IH": "IY"},
+    {"V": "B", "AE": "EH"},
+)
+_BATCH = 10_000
+
+_Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Size:
+    """Each class has a teacher, and each week a new lesson to do twice and some practice besides."""
+
+    classes: int
+    learners_a_class: int
+    weeks: int
+
+    @property
+    def learners(self) -> int:
+        return self.classes * self.learners_a_class
+
+    @property
+    def attempts(self) -> int:
+        return self.learners * self.weeks * ATTEMPTS_A_WEEK
+
+
+@dataclass(frozen=True)
+class FilledClass:
+    school_class: SchoolClass
+    teacher: User
+    learners: Sequence[User]
+    homework: Sequence[tuple[int, Lesson]]
+    """Each week's assignment id, with its lesson."""
+
+
+def fill(db: Session, size: Size) -> FilledClass:
+    """Fill a database that has the starter course and nothing else, and give the first class."""
+    english = (lesson for lesson in lessons.list_all(db) if lesson.language == "en")
+    starter = [item for lesson in english for item in lesson.items]
+    items = random.Random(0).sample(starter, size.weeks * _ITEMS_A_LESSON)
+    password_hash = passwords.hash_new(passwords.generate())
+    filled = [_add_class(db, number, size, items, password_hash) for number in range(size.classes)]
+
+    # The app's own code stores a few attempts, and SQL copies them with all the rows that belong to them.
+    author = User(username="patterns", name="", password_hash=password_hash, role=Role.learner)
+    patterns = {item.text: _add_patterns(db, author, item) for item in items}
+    sources = Table(
+        "sources",
+        MetaData(),
+        Column("id", Integer, primary_key=True),
+        Column("pattern_id", Integer),
+        prefixes=["TEMPORARY"],
+    )
+    sources.create(db.connection())
+    last_id = max(row["id"] for rows in patterns.values() for row in rows)
+    rows = _attempts(filled, items, patterns, last_id + 1)
+    while batch := list(islice(rows, _BATCH)):
+        db.execute(insert(Base.metadata.tables["attempts"]), batch)
+        db.execute(insert(sources), batch)
+        if handed_in := [row for row in batch if "assignment_id" in row]:
+            db.execute(insert(Base.metadata.tables[Submission.__tablename__]), handed_in)
+    for name in ("results", "word_tallies", "sound_tallies", "mix_ups"):
+        table = Base.metadata.tables[name]
+        copied = [column for column in table.columns if column.name not in ("id", "attempt_id")]
+        copies = select(sources.c.id, *copied).join_from(
+            sources, table, table.c.attempt_id == sources.c.pattern_id
+        )
+        db.execute(insert(table).from_select(["attempt_id", *copied], copies.order_by(sources.c.id)))
+    sources.drop(db.connection())
+    db.execute(delete(User).where(User.id == author.id))
+    return filled[0]
+
+
+def _add_class(
+    db: Session, number: int, size: Size, items: Sequence[Item], password_hash: str
+) -> FilledClass:
+    def person(name: str, role: Role) -> User:
+        return User(username=f"{name}.{number}", name=name, password_hash=password_hash, role=role)
+
+    teacher = person("teacher", Role.teacher)
+    learners = [person(f"learner{place}", Role.learner) for place in range(size.learners_a_class)]
+    db.add_all([teacher, *learners])
+    db.flush()
+    school_class = classes.create(db, teacher, name=f"Class {number}")
+    classes.enrol(db, school_class, *learners)
+    homework = []
+    for week in range(size.weeks):
+        own = items[week * _ITEMS_A_LESSON : (week + 1) * _ITEMS_A_LESSON]
+        lesson = Lesson(owner_id=teacher.id, title=f"Week {week + 1}", language="en")
+        lesson.items = [Item(position=place, text=item.text) for place, item in enumerate(own)]
+        db.add(lesson)
+        db.flush()
+        terms = assignments.Terms(due_at=now() + timedelta(weeks=week + 1 - size.weeks, days=1))
+        homework.append((assignments.create(db, school_class, lesson, terms).id, lesson))
+    return FilledClass(school_class, teacher, learners, homework)
+
+
+def _add_patterns(db: Session, author: User, item: Item) -> list[_Row]:
+    prompt, ids = Prompt(text=item.text, language="en"), []
+    db.add(author)
+    for place, mistakes in enumerate(_MISTAKES):
+        result = result_for(item.text, mistakes=mistakes)
+        attempt = Attempt(learner=author, client_id=f"{item.id}-{place}", prompt=prompt)
+        ids.append(attempts.keep(db, attempt, result).id)
+    return [dict(row) for row in db.execute(select(Attempt.__table__).where(Attempt.id.in_(ids))).mappings()]
+
+
+def _attempts(
+    filled: Sequence[FilledClass], starter: Sequence[Item], patterns: dict[str, list[_Row]], first_id: int
+) -> Iterator[_Row]:
+    """In the order in which a school makes them, so that one learner's are spread over the whole table.
+
+    A row has the columns of its attempt, of its submission if it is homework, and of `sources`.
+    """
+    choosers = [random.Random(number) for number in range(len(filled))]
+    weeks, attempt_id = len(filled[0].homework), first_id
+    for step in range(weeks * ATTEMPTS_A_WEEK):
+        week, turn = divmod(step, ATTEMPTS_A_WEEK)
+        place, earlier_tries = divmod(turn, _TRIES_AN_ITEM)
+        at = now() - timedelta(weeks=weeks - step / ATTEMPTS_A_WEEK)
+        for each, chooser in zip(filled, choosers, strict=True):
+            assignment_id, lesson = each.homework[week]
+            for learner in each.learners:
+                is_homework = place < _ITEMS_A_LESSON
+                item = lesson.items[place] if is_homework else chooser.choice(starter)
+                pattern = chooser.choice(patterns[item.text])
+                row = pattern | {
+                    "id": attempt_id,
+                    "pattern_id": pattern["id"],
+                    "learner_id": learner.id,
+                    "client_id": str(step),
+                    "item_id": item.id,
+                    "created_at": at,
+                    # Pages offer a recording where there is a key. None of them opens the file.
+                    "upload_key": f"uploads/{attempt_id}",
+                    "playback_key": f"playback/{attempt_id}",
+                }
+                if is_homework:
+                    row |= {
+                        "attempt_id": attempt_id,
+                        "assignment_id": assignment_id,
+                        "number": earlier_tries + 1,
+                    }
+                yield row
+                attempt_id += 1

@@ -1,0 +1,42 @@
+"""What the parts of the benchmark share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from app.cli.benchmark import clips
+from app.cli.benchmark.clips import BenchmarkClip
+from engine import Assessor, Limits
+from engine.downloads import ModelFolder
+from engine.errors import SayableError
+
+MOST_WORDS = 1000
+"""Two minutes of quick speech are over the usual limit."""
+
+
+@dataclass(frozen=True)
+class BenchmarkHarness:
+    """`folder` is temporary. Both sides of a ratio get `threads`, but the load takes every core."""
+
+    folder: Path
+    models: ModelFolder
+    threads: int
+    manifest: Path | None = None
+
+    @cached_property
+    def assessor(self) -> Assessor:
+        return Assessor(model_dir=self.models.path, threads=self.threads, limits=Limits(max_words=MOST_WORDS))
+
+    @cached_property
+    def clips(self) -> list[BenchmarkClip]:
+        if self.manifest:
+            return clips.from_manifest(self.manifest, self.assessor)
+        return clips.synthetic(self.folder, self.models)
+
+    def lasting(self, seconds: float) -> BenchmarkClip:
+        return clips.joined(self.clips, seconds, self.folder / f"long-{seconds}.wav")
+
+    def assess(self, clip: BenchmarkClip) -> None:
+        result = self.assessor.assess(clip.path, clip.text)
+        if result.scores is None:
+            raise SayableError(f"{clip.path.name} was refused, so it cannot be timed: {result.message}")

@@ -1,0 +1,95 @@
+"""A whole class at once over HTTP, against the engine alone. The requests come from this machine too."""
+
+import multiprocessing
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import closing
+from functools import cache, partial
+from itertools import cycle, islice
+from pathlib import Path
+
+import numpy as np
+
+from app.cli.benchmark.clips import BenchmarkClip
+from app.cli.benchmark.harness import BenchmarkHarness
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, seconds_of, side_by_side
+from app.cli.benchmark.served import Served, served
+from app.core.settings import DATABASE_FILE, usable_cores
+from engine import Assessor
+
+LEARNERS = 30
+_ATTEMPTS_EACH = 4
+_ROUNDS = 2
+_LIGHT_PAGE = "/account"
+_BETWEEN_PAGES_SECONDS = 0.1
+
+
+def measures(
+    rig: BenchmarkHarness, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH
+) -> Iterator[BenchmarkResult]:
+    clips = list(islice(cycle(rig.clips), learners * each))
+    (one,) = side_by_side(rig.clips, rig.assess, rounds=1)
+    cores = usable_cores()
+    # A process for each core is the most that the engine can do: no lock is shared.
+    with (
+        ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool,
+        served(rig, learners) as server,
+    ):
+
+        def alone(chosen: Sequence[BenchmarkClip]) -> None:
+            paths, texts = [clip.path for clip in chosen], [clip.text for clip in chosen]
+            list(pool.map(partial(_assess, rig.models.path), paths, texts))
+
+        alone(clips[: 10 * cores])
+        _class_at_once(server, clips[:learners], [])
+        before, pages, by_engine, by_server = _stored(server), list[float](), 0.0, 0.0
+        for _ in range(_ROUNDS):
+            by_engine += seconds_of(partial(alone, clips))
+            by_server += seconds_of(partial(_class_at_once, server, clips, pages))
+        count = _ROUNDS * len(clips)
+        rows, files = ((now - then) / count for now, then in zip(_stored(server), before, strict=True))
+    basis = f"{count / by_server:.1f} against {count / by_engine:.1f} a second, on {cores} cores"
+    name = f"Attempts stored for {learners} learners at once, against the engine alone"
+    yield BenchmarkResult(name, by_engine / by_server, basis, "at least", 0.75, "{:.0%}")
+    slow = float(np.percentile(pages, 95))
+    name = "A light page's 95th percentile meanwhile, against one assessment"
+    yield BenchmarkResult(name, slow / one, in_ms(slow, one), "at most", 3)
+    basis = f"{rows / 1000:.0f} kB of rows and {files / 1000:.0f} kB of files"
+    yield BenchmarkResult("Stored for an attempt", (rows + files) / 1000, basis, form="{:.0f} kB")
+
+
+def _class_at_once(server: Served, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
+    """Each learner sends again as soon as they are answered. The light page's times go into `pages`."""
+
+    def practise(place: int) -> None:
+        for clip in clips[place :: len(server.learners)]:
+            server.attempt(server.learners[place], clip)
+
+    with ThreadPoolExecutor(len(server.learners)) as browsers:
+        practising = [browsers.submit(practise, place) for place in range(len(server.learners))]
+        while not all(each.done() for each in practising):
+            pages.append(seconds_of(partial(server.get, server.learners[0], _LIGHT_PAGE)))
+            time.sleep(_BETWEEN_PAGES_SECONDS)
+    for each in practising:
+        each.result()
+
+
+def _stored(server: Served) -> tuple[int, int]:
+    """The bytes of the database's rows, and of the recordings."""
+    with closing(sqlite3.connect(server.data_dir / DATABASE_FILE)) as db:
+        (rows,) = db.execute(
+            "SELECT (page_count - freelist_count) * page_size "
+            "FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+        ).fetchone()
+    return rows, sum(path.stat().st_size for path in server.data_dir.glob("*/*/*"))
+
+
+def _assess(model_dir: Path, audio: Path, text: str) -> None:
+    _assessor(model_dir).assess(audio, text)
+
+
+@cache
+def _assessor(model_dir: Path) -> Assessor:
+    return Assessor(model_dir=model_dir, threads=1)

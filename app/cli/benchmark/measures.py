@@ -1,0 +1,62 @@
+"""A measured figure beside its target, and how times are taken."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from statistics import median
+from typing import Literal, TypeVar
+
+T = TypeVar("T")
+
+ROUNDS = 5
+
+
+@dataclass(frozen=True)
+class BenchmarkResult:
+    """`basis` gives the raw figures behind `value`. `form` writes a value with its unit."""
+
+    name: str
+    value: float
+    basis: str
+    bound: Literal["at most", "at least", "over"] | None = None
+    target: float = 0.0
+    form: str = "{:.2f}×"
+
+    @property
+    def holds(self) -> bool:
+        if self.bound == "at most":
+            return self.value <= self.target
+        return (
+            self.bound is None
+            or self.value > self.target
+            or (self.bound, self.value) == ("at least", self.target)
+        )
+
+    def cells(self) -> tuple[str, str, str, str]:
+        target = f"{self.bound} {self.form.format(self.target)}: {'met' if self.holds else 'MISSED'}"
+        return self.name, self.form.format(self.value), self.basis, target if self.bound else ""
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def side_by_side(cases: Sequence[T], *works: Callable[[T], object], rounds: int = ROUNDS) -> list[float]:
+    """Each work's seconds for a case: the mean of the cases' medians, after a first run that is not timed.
+
+    The works take turns, so that they share any noise.
+    """
+    means = [0.0] * len(works)
+    for case in cases:
+        times = [[seconds_of(partial(work, case)) for work in works] for _ in range(rounds + 1)][1:]
+        means = [
+            mean + median(own) / len(cases) for mean, own in zip(means, zip(*times, strict=True), strict=True)
+        ]
+    return means
+
+
+def in_ms(*seconds: float) -> str:
+    return " against ".join(f"{1000 * each:,.0f} ms" for each in seconds)

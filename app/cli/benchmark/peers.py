@@ -1,0 +1,73 @@
+"""A whole assessment against the least that other open tools pay. They come with the extra `peers`."""
+
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
+
+import numpy as np
+
+from app.cli.benchmark.clips import BenchmarkClip
+from app.cli.benchmark.harness import BenchmarkHarness
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, side_by_side
+from engine.errors import SayableError
+
+_WAV2VEC2 = "facebook/wav2vec2-base-960h"
+
+
+def are_installed() -> bool:
+    return all(map(find_spec, ("pocketsphinx", "torch", "transformers")))
+
+
+def measures(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
+    align = _pocketsphinx()
+    aligned = [clip for clip in rig.clips if align(clip)]
+    if not aligned:
+        raise SayableError("PocketSphinx could align none of the clips.")
+    ours, theirs = side_by_side(aligned, rig.assess, align)
+    basis = f"{in_ms(theirs, ours)}, on the {len(aligned)} clips that it aligns"
+    yield BenchmarkResult(
+        "PocketSphinx's phone alignment, against an assessment", theirs / ours, basis, "over", 1
+    )
+    ours, theirs = side_by_side(rig.clips, rig.assess, _wav2vec2(rig.threads), rounds=2)
+    name = "A pass of wav2vec2-base in PyTorch, against an assessment"
+    yield BenchmarkResult(name, theirs / ours, in_ms(theirs, ours), "at least", 6)
+
+
+def _pocketsphinx() -> Callable[[BenchmarkClip], bool]:
+    """It takes two passes, for words and then for phones. False where it lacks a word or finds no path."""
+    from pocketsphinx import Decoder
+
+    decoder = Decoder(lm=None, bestpath=False, loglevel="FATAL")
+
+    def listen(sound: bytes) -> None:
+        decoder.start_utt()
+        decoder.process_raw(sound, full_utt=True)
+        decoder.end_utt()
+
+    def align(clip: BenchmarkClip) -> bool:
+        sound = (clip.samples * 32_767).astype(np.int16).tobytes()
+        try:
+            decoder.set_align_text(" ".join(word.strip(".,!?").lower() for word in clip.text.split()))
+            listen(sound)
+            decoder.set_alignment()
+            listen(sound)
+        except RuntimeError:
+            return False
+        return any(True for _ in decoder.get_alignment().phones())
+
+    return align
+
+
+def _wav2vec2(threads: int) -> Callable[[BenchmarkClip], object]:
+    import torch
+    import transformers
+
+    torch.set_num_threads(threads)
+    transformers.logging.set_verbosity_error()
+    transformers.logging.disable_progress_bar()
+    model = transformers.Wav2Vec2ForCTC.from_pretrained(_WAV2VEC2)
+
+    def run(clip: BenchmarkClip) -> object:
+        with torch.inference_mode():
+            return model(torch.tensor(clip.samples)[None])
+
+    return run

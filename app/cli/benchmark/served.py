@@ -1,0 +1,100 @@
+"""A real `sayable serve` with the default settings and a class of learners, and requests to it."""
+
+import os
+import secrets
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from http.client import HTTPConnection
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from app.cli.benchmark.clips import BenchmarkClip
+from app.cli.benchmark.harness import MOST_WORDS, BenchmarkHarness
+from app.core.database import open_database
+from app.core.settings import Settings
+from app.features.accounts import service as accounts
+from app.features.accounts import sessions
+from app.web.shared.csrf import COOKIE, form_token
+from engine.errors import SayableError
+
+SAYABLE = (sys.executable, "-P", "-c", "from app.cli import main; main()")
+_PATIENCE_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Served:
+    """`learners` holds each one's session."""
+
+    process_id: int
+    port: int
+    data_dir: Path
+    learners: list[str]
+
+    def get(self, learner: str, path: str) -> None:
+        self._ask(learner, "GET", path, None, {})
+
+    def post(self, learner: str, path: str, **fields: str | bytes) -> None:
+        boundary, body = secrets.token_hex(16), b""
+        for name, value in {"form_token": form_token(learner), **fields}.items():
+            file = '; filename="recording"' if isinstance(value, bytes) else ""
+            body += f'--{boundary}\r\nContent-Disposition: form-data; name="{name}"{file}\r\n\r\n'.encode()
+            body += (value if isinstance(value, bytes) else value.encode()) + b"\r\n"
+        body += f"--{boundary}--\r\n".encode()
+        self._ask(learner, "POST", path, body, {"Content-Type": f"multipart/form-data; boundary={boundary}"})
+
+    def attempt(self, learner: str, clip: BenchmarkClip) -> None:
+        self.post(
+            learner, "/attempts", text=clip.text, client_id=secrets.token_hex(8), audio=clip.path.read_bytes()
+        )
+
+    def _ask(self, learner: str, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> None:
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=_PATIENCE_SECONDS)) as connection:
+            connection.request(method, path, body, {"Cookie": f"{COOKIE}={learner}", **headers})
+            response = connection.getresponse()
+            response.read()
+        if response.status != 200:
+            raise SayableError(f"{path} answered {response.status}, so it cannot be measured.")
+
+
+def variables(rig: BenchmarkHarness, **settings: object) -> dict[str, str]:
+    """This process's, without any setting of the installation but its models."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("SAYABLE_")}
+    settings = {"model_dir": rig.models.path, "max_words": MOST_WORDS, **settings}
+    return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+@contextmanager
+def served(rig: BenchmarkHarness, learners: int) -> Iterator[Served]:
+    with TemporaryDirectory(dir=rig.folder) as folder:
+        data_dir = Path(folder) / "data"
+        with (
+            open_database(Settings.model_construct(data_dir=data_dir)) as transactions,
+            transactions.begin() as db,
+        ):
+            made = (
+                accounts.create(db, name="", username=f"learner{number}", password=secrets.token_hex())
+                for number in range(learners)
+            )
+            signed_in = [sessions.start(db, learner, days=1) for learner in made]
+        log = Path(folder) / "log"
+        with (
+            log.open("w") as errors,
+            subprocess.Popen(
+                [*SAYABLE, "serve", "--port", "0"],
+                cwd=folder,
+                env=variables(rig),
+                stdout=subprocess.PIPE,
+                stderr=errors,
+                text=True,
+            ) as process,
+        ):
+            try:
+                port = process.stdout.readline().strip().rpartition(":")[2] if process.stdout else ""
+                if not port.isdecimal():
+                    raise SayableError(f"The server did not start: {log.read_text().strip()}")
+                yield Served(process.pid, int(port), data_dir, signed_in)
+            finally:
+                process.terminate()

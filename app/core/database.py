@@ -1,0 +1,177 @@
+"""Opening the database and bringing it up to date."""
+
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+
+from alembic import command
+from alembic.config import Config
+from alembic.util import CommandError
+from filelock import FileLock
+from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select, text
+from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import ArgumentError, DatabaseError, InterfaceError, OperationalError
+from sqlalchemy.orm import Session, SessionTransaction, sessionmaker
+
+from app.core.resources import MIGRATIONS
+from app.core.settings import Settings
+from app.models.base import Base
+from engine.errors import SayableError
+
+AWAY = (OperationalError, InterfaceError)
+"""What a database raises while it is unreachable, full or locked."""
+
+_LOCK_WAIT_MILLISECONDS = 15_000
+_CONNECT_SECONDS = 5
+_WRITING_LOCK, _MIGRATING_LOCK = 0x5A7AB1E0, 0x5A7AB1E1
+"""The numbers of PostgreSQL's advisory locks."""
+
+
+@contextmanager
+def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
+    """Create the data folder and the tables if needed, and yield a maker of transactions."""
+    engine = connect(settings)
+    try:
+        if settings.database_url is None:
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        _migrate(engine)
+    except OSError as error:
+        raise SayableError(f"Cannot use the data folder {settings.data_dir}: {error.strerror}.") from None
+    except DatabaseError as error:
+        raise SayableError(f"Cannot open the database: {error.orig}") from None
+    except CommandError as error:
+        raise SayableError(f"The database comes from a newer release of Sayable ({error}).") from None
+    try:
+        yield sessionmaker(engine, expire_on_commit=False)
+    finally:
+        engine.dispose()
+
+
+def connect(settings: Settings) -> Engine:
+    """The database as it is. The server's threads are the only cap on its connections."""
+    try:
+        address = address_of(settings)
+        in_file = address.get_backend_name() == "sqlite"
+        engine = create_engine(
+            address,
+            max_overflow=-1,
+            hide_parameters=True,
+            pool_pre_ping=not in_file,
+            connect_args={} if in_file else {"connect_timeout": _CONNECT_SECONDS},
+        )
+    except (ArgumentError, ImportError, TypeError, ValueError) as error:
+        raise SayableError(f"SAYABLE_DATABASE_URL cannot be used: {error}") from None
+    if in_file:
+        event.listen(engine, "connect", _tune_sqlite)
+        event.listen(engine, "savepoint", _begin_writing)
+    return engine
+
+
+def address_of(settings: Settings) -> URL:
+    if settings.database_url is None:
+        return URL.create("sqlite", database=str(settings.database_file.resolve()))
+    address = make_url(settings.database_url)
+    if address.drivername in ("postgres", "postgresql"):
+        return address.set(drivername="postgresql+psycopg")
+    if address.get_backend_name() not in ("postgresql", "sqlite"):
+        raise ArgumentError("it must start with postgresql:// or sqlite://.")
+    return address
+
+
+def migrations() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    return config
+
+
+def is_sqlite(db: Session) -> bool:
+    return db.get_bind().dialect.name == "sqlite"
+
+
+def after_commit(db: Session, action: Callable[[], object]) -> None:
+    """Do what cannot be undone, such as deleting a file, once the whole transaction has committed."""
+    db.info.setdefault("after commit", []).append(action)
+
+
+def after_rollback(db: Session, action: Callable[[], object]) -> None:
+    """Undo something, such as writing a file, if the whole transaction does not commit."""
+    db.info.setdefault("after rollback", []).append(action)
+
+
+def lock_for_writing(db: Session, *, shared: bool = False) -> None:
+    """Keep out whoever else asks for this lock, so that what is read next holds until the commit.
+
+    Those who ask for it `shared` keep out only the others. SQLite has one writer at a time in any case.
+    """
+    if is_sqlite(db):
+        _begin_writing(db.connection())
+    else:
+        lock = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+        db.execute(select(lock(_WRITING_LOCK)))
+
+
+def upsert(db: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT with ON CONFLICT, which both databases spell the same."""
+    return sqlite.insert(table) if is_sqlite(db) else postgresql.insert(table)
+
+
+def let_go(db: Session) -> None:
+    """End a request's transaction before a long wait, so that a queue holds no connections."""
+    db.commit()
+
+
+def empty_journal(db: Session) -> None:
+    """Wipe SQLite's journal, where deleted rows stay readable until they happen to be overwritten."""
+    if is_sqlite(db):
+        db.execute(text("PRAGMA wal_checkpoint(TRUNCATE)"))
+
+
+@event.listens_for(Session, "after_commit")
+def _note_commit(db: Session) -> None:
+    if not db.in_nested_transaction():  # A savepoint's release is reported too.
+        db.info["committed"] = True
+
+
+@event.listens_for(Session, "after_transaction_end")
+def _run_actions(db: Session, transaction: SessionTransaction) -> None:
+    if transaction.parent is None:
+        committed, rolled_back = db.info.pop("after commit", ()), db.info.pop("after rollback", ())
+        for action in committed if db.info.pop("committed", False) else rolled_back:
+            action()
+
+
+def _begin_writing(connection: Connection, _savepoint: str | None = None) -> None:
+    """Python's driver opens no transaction for a savepoint, so releasing it would commit.
+
+    A savepoint therefore also takes SQLite's one write lock, and holds it until the transaction ends.
+    """
+    driver = connection.connection.driver_connection
+    if driver is not None and not driver.in_transaction:
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+
+def _tune_sqlite(connection: sqlite3.Connection, _record: object) -> None:
+    wait = f"busy_timeout={_LOCK_WAIT_MILLISECONDS}"
+    # secure_delete overwrites a deleted row, which would otherwise stay readable in the file.
+    for pragma in (wait, "journal_mode=WAL", "foreign_keys=ON", "secure_delete=ON"):
+        connection.execute(f"PRAGMA {pragma}")
+
+
+def _migrate(engine: Engine) -> None:
+    """In one transaction. Of several processes that start at once, the later ones find nothing to do."""
+    in_file = engine.dialect.name == "sqlite"
+    # Switching a new file to WAL does not wait for SQLite's own lock.
+    turn = FileLock(f"{engine.url.database}.lock") if in_file else nullcontext()
+    with turn, engine.connect() as connection:
+        if in_file:
+            # SQLite alters a table by copying and dropping it, which must not cascade. And Python opens no
+            # transaction for CREATE TABLE by itself, so a failed migration would stay half done.
+            connection.exec_driver_sql("PRAGMA foreign_keys=OFF")
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.execute(select(func.pg_advisory_xact_lock(_MIGRATING_LOCK)))
+        config = migrations()
+        config.attributes["connection"] = connection
+        command.upgrade(config, "head")
+        connection.commit()
+    engine.dispose()

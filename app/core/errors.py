@@ -1,0 +1,63 @@
+"""The ways in which a request can fail. Each message tells the user what to do next."""
+
+from app.core.translation import N_
+from engine.errors import SayableError
+
+_SIGN_IN = N_("Please sign in.")
+_MISSING = N_("We could not find that. It may have been removed.")
+_TOO_MANY = N_("That was too many tries. Wait %(minutes)s min, then try again.")
+
+
+class Problem(SayableError):
+    status_code = 400
+
+
+class SignInNeeded(Problem):
+    status_code = 401
+
+    def __init__(self, message: str = _SIGN_IN) -> None:
+        super().__init__(message)
+
+
+class Forbidden(Problem):
+    status_code = 403
+
+
+class NotFound(Problem):
+    status_code = 404
+
+    def __init__(self, message: str = _MISSING) -> None:
+        super().__init__(message)
+
+
+class Invalid(Problem):
+    """Something typed or uploaded cannot be used. A form shows the message and keeps what was typed."""
+
+    status_code = 422
+
+
+class Doubtful(Problem):
+    """An upload has a fault, but the user may insist on it."""
+
+    status_code = 409
+
+
+class TooMany(Problem):
+    """A rate limit, which ends in `seconds`."""
+
+    status_code = 429
+
+    def __init__(self, seconds: int) -> None:
+        super().__init__(_TOO_MANY % {"minutes": -(-seconds // 60)})
+        self.seconds = seconds
+
+
+class Unavailable(Problem):
+    """Something that the server needs is away or full. The same request may succeed later."""
+
+    status_code = 503
+
+
+class Busy(Unavailable):
+    def __init__(self) -> None:
+        super().__init__(N_("The server is busy. Try again in a moment."))

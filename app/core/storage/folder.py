@@ -1,0 +1,79 @@
+"""A store in a folder."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from app.core.storage.base import Store, StoreFailure
+
+
+class FolderStore(Store):
+    def __init__(self, root: Path) -> None:
+        self._root = root
+
+    def put(self, key: str, data: bytes) -> None:
+        path = self._root / key
+        with self._reported():
+            self._make(path.parent)
+            with whole_or_absent(path) as partial:
+                partial.write_bytes(data)
+
+    def get(self, key: str) -> bytes | None:
+        with self._reported():
+            try:
+                return (self._root / key).read_bytes()
+            except FileNotFoundError:
+                return None
+
+    def has(self, key: str) -> bool:
+        with self._reported():
+            return (self._root / key).is_file()
+
+    def delete(self, key: str) -> None:
+        with self._reported():
+            (self._root / key).unlink(missing_ok=True)
+
+    def names(self, folder: str) -> list[str]:
+        with self._reported():
+            return [path.name for path in (self._root / folder).glob("*") if path.suffix != ".partial"]
+
+    def _make(self, folder: Path) -> None:
+        if not folder.is_dir():
+            self._make(folder.parent)
+            folder.mkdir(mode=0o700, exist_ok=True)
+            _flush_names(folder.parent)
+
+    @contextmanager
+    def _reported(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise StoreFailure(f"{self._root}: {error.strerror}.") from error
+
+
+@contextmanager
+def whole_or_absent(path: Path) -> Iterator[Path]:
+    """Gives a private file to fill, which takes the place of `path` once it is safely on the disk."""
+    descriptor, name = tempfile.mkstemp(dir=path.parent, suffix=".partial")
+    try:
+        try:
+            yield Path(name)
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+        Path(name).replace(path)
+        _flush_names(path.parent)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+def _flush_names(folder: Path) -> None:
+    """Until its folder is flushed too, a power cut can lose a new file. Windows has no such call."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

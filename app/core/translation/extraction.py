@@ -1,0 +1,99 @@
+"""Finding the messages in the source."""
+
+import ast
+import json
+import re
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from jinja2 import Environment
+from jinja2.ext import extract_from_ast
+
+from app.core.resources import STATIC
+
+_MARKS = ("_", "N_", "gettext", "ngettext")
+_ERRORS = frozenset(
+    {"Doubtful", "Forbidden", "Invalid", "Unavailable", "NotFound", "Problem", "Refusal", "SignInNeeded"}
+)
+_CALL_IN_A_SCRIPT = re.compile(r'(?<![\w.])_\(\s*("(?:[^"\\]|\\.)*")')
+_PARSER = Environment(extensions=["jinja2.ext.i18n"], trim_blocks=True, lstrip_blocks=True)
+_PARSER.policies["ext.i18n.trimmed"] = True
+_PARSER.newstyle_gettext = True  # type: ignore[attr-defined]
+
+
+class Message(NamedTuple):
+    """One that `is_finished` is translated after its placeholders were filled in English."""
+
+    id: str
+    plural: str | None = None
+    is_finished: bool = False
+
+
+def in_template(path: Path) -> Iterator[Message]:
+    tree = _PARSER.parse(path.read_text(encoding="utf-8"))
+    for _line, function, strings in extract_from_ast(tree, _MARKS):
+        one, many, *_ = (*strings, None) if isinstance(strings, tuple) else (strings, None)
+        if one:
+            yield Message(one, many if function == "ngettext" else None)
+
+
+def in_script(path: Path) -> Iterator[Message]:
+    return (Message(json.loads(text)) for text in _CALL_IN_A_SCRIPT.findall(path.read_text(encoding="utf-8")))
+
+
+@cache
+def of_scripts() -> tuple[str, ...]:
+    """What a page must carry for its scripts."""
+    return tuple(sorted({message.id for path in STATIC.rglob("*.js") for message in in_script(path)}))
+
+
+def in_python(path: Path) -> Iterator[Message]:
+    """Marked texts, and those of errors and of a result's warnings, which need no mark."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    constants = {
+        node.targets[0].id: node.value
+        for node in tree.body
+        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name)
+    }
+    for call in ast.walk(tree):
+        if isinstance(call, ast.keyword) and call.arg == "warnings":
+            named = (node for node in ast.walk(call.value) if isinstance(node, ast.Name))
+            yield from (Message(text, is_finished=True) for name in named for text in _texts(name, constants))
+        elif isinstance(call, ast.Call) and isinstance(call.func, ast.Name) and call.args:
+            if call.func.id in _ERRORS:
+                yield from (Message(text, is_finished=True) for text in _texts(call.args[-1], constants))
+            elif call.func.id in _MARKS and (one := _literal(call.args[0])):
+                many = _literal(call.args[1]) if call.func.id == "ngettext" else None
+                yield Message(one, many, is_finished=call.func.id == "N_")
+
+
+def _literal(node: ast.expr) -> str | None:
+    return node.value if isinstance(node, ast.Constant) and isinstance(node.value, str) else None
+
+
+def _texts(node: ast.expr, constants: Mapping[str, ast.expr]) -> Iterator[str]:
+    """The messages that an expression can give. Each value of an f-string becomes a placeholder."""
+    match node:
+        case ast.Constant(str(text)) if text:
+            yield text.replace("%", "%%")
+        case ast.Name(name) if name in constants:
+            yield from _texts(constants[name], constants)
+        case ast.IfExp(_, one, other):
+            yield from (*_texts(one, constants), *_texts(other, constants))
+        case ast.JoinedStr(parts):
+            names: dict[str, str] = {}
+            text = ""
+            for part in parts:
+                if isinstance(part, ast.FormattedValue):
+                    text += f"%({names.setdefault(ast.unparse(part), _name_for(part.value, names))})s"
+                else:
+                    text += (_literal(part) or "").replace("%", "%%")
+            yield text
+
+
+def _name_for(value: ast.expr, taken: Mapping[str, str]) -> str:
+    """The last name in an expression, such as `max_seconds` in `limits.max_seconds`."""
+    name: str = (re.findall(r"[A-Za-z]\w*", ast.unparse(value)) or ["value"])[-1].lower()
+    return f"{name}{len(taken) + 1}" if name in taken.values() else name

@@ -1,0 +1,62 @@
+"""Which sounds were heard in place of which, added up over the newest attempts of a learner or a group."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy.orm import Session
+
+from app.models.attempts import Attempt, SoundTally, SubstitutionTally
+from engine.text.phones import VOWELS
+
+_MAP_SIDE = 12
+
+
+@dataclass(frozen=True)
+class Confusions:
+    """`times` is by (expected, heard), where "" was heard for a dropped sound. `said` is by phone."""
+
+    times: Counter[tuple[str, str]]
+    said: Mapping[str, int]
+
+    def percent(self, phone: str, heard: str) -> float:
+        return 100 * self.times[phone, heard] / self.said[phone]
+
+    @property
+    def rows(self) -> list[str]:
+        """The phones of the commonest confusions, consonants first."""
+        return self._side(0, self.times)
+
+    @property
+    def columns(self) -> list[str]:
+        """What was most often heard for those."""
+        rows = self.rows
+        return self._side(1, Counter({pair: times for pair, times in self.times.items() if pair[0] in rows}))
+
+    @staticmethod
+    def _side(side: int, times: Counter[tuple[str, str]]) -> list[str]:
+        commonest = list(dict.fromkeys(pair[side] for pair, _ in times.most_common()))[:_MAP_SIDE]
+        return sorted(commonest, key=lambda phone: (not phone, phone in VOWELS))
+
+
+def newest_attempts(most: int, *which: ColumnElement[bool]) -> Select[int]:
+    return select(Attempt.id).where(*which).order_by(Attempt.id.desc()).limit(most).correlate(None)
+
+
+def among(db: Session, attempt_ids: Select[int]) -> Confusions:
+    mixed = db.execute(
+        select(SubstitutionTally.phone, SubstitutionTally.heard, func.sum(SubstitutionTally.times))
+        .where(SubstitutionTally.attempt_id.in_(attempt_ids))
+        .group_by(SubstitutionTally.phone, SubstitutionTally.heard)
+        .order_by(SubstitutionTally.phone, SubstitutionTally.heard)
+    ).all()
+    totals = db.execute(
+        select(SoundTally.phone, func.sum(SoundTally.times_said))
+        .where(SoundTally.attempt_id.in_(attempt_ids))
+        .group_by(SoundTally.phone)
+    )
+    said = dict(totals.all())
+    return Confusions(
+        Counter({(phone, heard): times for phone, heard, times in mixed if phone in said}), said
+    )

@@ -1,0 +1,53 @@
+"""Words in stored recordings that show a sound."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.models.accounts import User
+from app.models.attempts import Attempt, Result
+from app.models.visibility import visible_to
+from engine import Assessment, Phone
+
+MOST_CLIPS = 3
+
+
+@dataclass(frozen=True)
+class SoundClip:
+    attempt_id: int
+    speaker: str
+    word: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class AudibleAttempt:
+    """An attempt that the viewer may hear."""
+
+    attempt_id: int
+    speaker: str
+    result: Assessment
+
+    def phones(self) -> Iterator[tuple[Phone, SoundClip]]:
+        """Each phone that was said, in the order of a trace's tokens, with its word."""
+        for word in self.result.words:
+            if word.verdict != "omitted":
+                clip = SoundClip(self.attempt_id, self.speaker, word.text, word.start, word.end)
+                yield from ((phone, clip) for syllable in word.syllables for phone in syllable.phones)
+
+
+def audible(db: Session, viewer: User, attempt_ids: Collection[int]) -> dict[int, AudibleAttempt]:
+    rows = db.execute(
+        select(Attempt.id, User.name, Result.assessment)
+        .join(Attempt.learner)
+        .join(Attempt.results)
+        .where(Attempt.id.in_(attempt_ids), Attempt.has_audio, visible_to(viewer))
+        .order_by(Result.id)
+    )
+    newest = {attempt_id: (name, stored) for attempt_id, name, stored in rows}
+    return {
+        key: AudibleAttempt(key, name, Assessment.from_dict(stored)) for key, (name, stored) in newest.items()
+    }

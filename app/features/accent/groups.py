@@ -1,0 +1,205 @@
+"""The sounds that a class or a first language merges: working them out, and showing them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, exists, func, select, update
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing
+from app.core.errors import NotFound
+from app.features.accent import confusions, stored_features
+from app.features.accent.examples import MOST_CLIPS, SoundClip, audible
+from app.jobs.context import AppContext
+from app.models.accent import SoundGroup, StoredAccentFeatures
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.base import now
+from app.models.classes import Enrolment
+from app.models.visibility import learners_in, visible_to
+from engine.accent.features import AccentFeatures
+from engine.accent.phone_set_extension import (
+    MergedSound,
+    confident_confusions,
+    extend_phone_set,
+    relabel_near_phones,
+)
+from engine.acoustic.codes import CODES
+
+_MAP_ATTEMPTS = 1000
+_SECONDS_A_LEARNER = 180
+_MOST_TRACES = 1500
+_MOST_SOUNDS = 10
+_CHECK_EVERY = timedelta(minutes=50)
+_REMAKE_AFTER = timedelta(days=1)
+_REMAKE_AT_GROWTH = 1.2
+
+
+@dataclass(frozen=True)
+class LearnerGroup:
+    """A class, a first language across the school, or those of a class who share one."""
+
+    class_id: int | None
+    first_language: str | None
+
+    @property
+    def members(self) -> Select[int]:
+        query = select(User.id).correlate(None)
+        if self.class_id is not None:
+            query = query.where(User.id.in_(learners_in(self.class_id)))
+        return query.where(User.first_language == self.first_language) if self.first_language else query
+
+    @property
+    def attempts(self) -> ColumnElement[bool]:
+        return Attempt.learner_id.in_(self.members)
+
+
+@dataclass(frozen=True)
+class GroupOverview:
+    """`languages` counts the learners of each first language that the group can be narrowed to."""
+
+    group: LearnerGroup
+    languages: dict[str, int]
+    confusions: confusions.Confusions
+    analysis: SoundGroup | None
+    sounds: Sequence[tuple[MergedSound, Sequence[SoundClip]]]
+
+
+def overview(db: Session, viewer: User, group: LearnerGroup) -> GroupOverview:
+    languages = _languages(db, group)
+    analysis = find(db, group)
+    stored = analysis.sounds if analysis else []
+    heard = audible(db, viewer, {attempt_id for each in stored for attempt_id, _ in each["examples"]})
+    sounds = []
+    for each in stored:
+        # Rescoring may have moved a phone since.
+        clips = [
+            clip
+            for attempt_id, position in each["examples"]
+            if attempt_id in heard
+            for phone, clip in list(heard[attempt_id].phones())[position : position + 1]
+            if phone.phone == each["sound"]["phone"]
+        ]
+        sounds.append((MergedSound(**each["sound"]), clips))
+    newest = confusions.newest_attempts(_MAP_ATTEMPTS, group.attempts, visible_to(viewer))
+    return GroupOverview(group, languages, confusions.among(db, newest), analysis, sounds)
+
+
+def first_languages(db: Session, class_id: int | None = None) -> dict[str, int]:
+    """How many learners have stated each first language, the commonest first."""
+    rows = db.execute(
+        select(User.first_language, func.count())
+        .where(User.id.in_(LearnerGroup(class_id, None).members))
+        .group_by(User.first_language)
+        .order_by(func.count().desc(), User.first_language)
+    )
+    return {language: learners for language, learners in rows if language}
+
+
+def find(db: Session, group: LearnerGroup) -> SoundGroup | None:
+    same = SoundGroup.class_id == group.class_id, SoundGroup.first_language == group.first_language
+    return db.scalar(select(SoundGroup).where(*same).order_by(SoundGroup.id).limit(1))
+
+
+def ask(db: Session, school: AppContext, group: LearnerGroup) -> None:
+    """Have the group's merged sounds worked out now."""
+    _languages(db, group)
+    lock_for_writing(db)
+    if analysis := find(db, group):
+        analysis.checked_at = None
+    else:
+        db.add(SoundGroup(**asdict(group)))
+    school.background.enqueue_after_commit(db, step)
+
+
+def step(school: AppContext) -> bool:
+    """Look at one group that is due, and work it out again if it was asked for or has changed enough."""
+    with school.transactions.begin() as db:
+        analysis = _due(db) or _add_new_groups(db)
+        if analysis is None:
+            return False
+    group, found = LearnerGroup(analysis.class_id, analysis.first_language), {"checked_at": now()}
+    this = update(SoundGroup).where(SoundGroup.id == analysis.id)
+    try:
+        with school.transactions() as db:
+            recorded = stored_features.count(db, group.attempts)
+            if not _is_stale(analysis, recorded):
+                return True
+            learners = stored_features.newest(
+                db, group.attempts, seconds=_SECONDS_A_LEARNER, most=_MOST_TRACES
+            )
+        this = this.values(made_at=now(), traces=recorded, **_worked_out(list(learners.values())))
+    finally:  # A group that fails must not stay first in line.
+        with school.transactions.begin() as db:
+            db.execute(this.values(found))
+    return True
+
+
+def _languages(db: Session, group: LearnerGroup) -> dict[str, int]:
+    languages = first_languages(db, group.class_id)
+    if group.first_language not in languages and (group.first_language or group.class_id is None):
+        raise NotFound("No learner here has stated that first language.")
+    return languages
+
+
+def _due(db: Session) -> SoundGroup | None:
+    is_due = SoundGroup.checked_at.is_(None) | (SoundGroup.checked_at < now() - _CHECK_EVERY)
+    return db.scalar(select(SoundGroup).where(is_due).order_by(SoundGroup.checked_at.nulls_first()).limit(1))
+
+
+def _add_new_groups(db: Session) -> SoundGroup | None:
+    """Every class and first language that has recordings gets a group. Returns one of those added."""
+    recorded = exists().where(Attempt.learner_id == User.id, StoredAccentFeatures.attempt_id == Attempt.id)
+    classes = select(Enrolment.class_id).join(User).where(recorded).distinct()
+    languages = select(User.first_language).where(User.first_language.is_not(None), recorded).distinct()
+    wanted = {LearnerGroup(each, None) for each in db.scalars(classes)}
+    wanted |= {LearnerGroup(None, each) for each in db.scalars(languages)}
+    known = {LearnerGroup(*row) for row in db.execute(select(SoundGroup.class_id, SoundGroup.first_language))}
+    db.add_all(SoundGroup(**asdict(group)) for group in wanted - known)
+    return _due(db)
+
+
+def _is_stale(analysis: SoundGroup, recorded: int) -> bool:
+    if analysis.checked_at is None or analysis.made_at is None:
+        return True
+    return (
+        analysis.space != stored_features.phone_space().version
+        or not analysis.traces <= recorded <= _REMAKE_AT_GROWTH * analysis.traces
+        or (
+            recorded > 0
+            and analysis.made_at < now() - _REMAKE_AFTER * (1 if recorded > analysis.traces else 7)
+        )
+    )
+
+
+def _worked_out(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
+    space = stored_features.phone_space()
+    heard = [{each.attempt_id: relabel_near_phones(each.trace, space) for each in own} for own in learners]
+    speakers = [list(own.values()) for own in heard]
+    pairs = confident_confusions(speakers)
+    phone_set, sounds = extend_phone_set(speakers, pairs) if pairs else (None, [])
+    return {
+        "space": space.version,
+        "speakers": len(learners),
+        "phone_set": phone_set.to_bytes() if phone_set else None,
+        "sounds": [
+            {"sound": asdict(each), "examples": _examples(each, heard)} for each in sounds[:_MOST_SOUNDS]
+        ],
+    }
+
+
+def _examples(sound: MergedSound, learners: Sequence[dict[int, AccentFeatures]]) -> list[tuple[int, int]]:
+    """(attempt, token) for the newest saying by each of the learners who said it so most often."""
+    pair = CODES[sound.phone], CODES[sound.heard]
+    sayings = [
+        [
+            (attempt_id, position)
+            for attempt_id, trace in own.items()
+            for position, token in enumerate(trace.tokens)
+            if (token.expected, token.heard) == pair
+        ]
+        for own in learners
+    ]
+    return [own[0] for own in sorted(sayings, key=len, reverse=True)[:MOST_CLIPS] if own]

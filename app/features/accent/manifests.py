@@ -1,0 +1,75 @@
+"""The speakers in a manifest, for training an accent model on recordings from outside the school."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+from app.core.errors import Invalid
+from app.features.accounts import first_languages
+from engine.accent.extraction import AccentFeatureExtractor
+from engine.accent.features import AccentFeatures
+from engine.accent.fitting import AccentSpeaker, learnable_accents
+from engine.errors import Refusal, SayableError
+from engine.manifest import Row, read_manifest
+
+Warn: TypeAlias = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class ManifestSpeaker:
+    first_language: str
+    rows: list[Row] = field(default_factory=list)
+
+
+def read(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
+    """Rows with no `speaker` are each by another one, unless they name the same file.
+
+    Raises `SayableError` where the speakers are too few, before any time is spent on their recordings.
+    """
+    listed: dict[str | Path, ManifestSpeaker] = {}
+    for number, row in enumerate(read_manifest(manifest), start=1):
+        try:
+            language = _first_language(row)
+        except (Invalid, Refusal) as fault:
+            warn(f"Leaving out row {number}: {fault}")
+            continue
+        speaker = row.fields.get("speaker")
+        name = "" if speaker is None else str(speaker).strip()
+        own = listed.setdefault(name or row.audio, ManifestSpeaker(language))
+        if own.first_language != language:
+            raise SayableError(
+                f"Row {number} gives {name or row.audio} the first language {language.title()}, and an "
+                f'earlier row {own.first_language.title()}. Give each person a "speaker" of their own.'
+            )
+        own.rows.append(row)
+    learnable_accents(Counter(each.first_language for each in listed.values()))
+    return list(listed.values())
+
+
+def speakers(
+    listed: Iterable[ManifestSpeaker], listener: AccentFeatureExtractor, *, warn: Warn
+) -> list[AccentSpeaker]:
+    found = []
+    for each in listed:
+        recordings: list[tuple[str, AccentFeatures]] = []
+        for row in each.rows:
+            try:
+                recordings.append((" ".join(row.text.casefold().split()), listener.trace(row.audio)))
+            except Refusal as refusal:
+                warn(f"Leaving out {row.audio}: {refusal}")
+        if recordings:
+            found.append(AccentSpeaker(each.first_language, recordings))
+    return found
+
+
+def _first_language(row: Row) -> str:
+    if row.fault:
+        raise row.fault
+    if row.language.strip().lower().replace("_", "-").partition("-")[0] != "en":
+        raise Invalid(f'Its "language" is {row.language}, and accents are told from English.')
+    typed = row.fields.get("l1")
+    if not isinstance(typed, str) or not (language := first_languages.tidy(typed)):
+        raise Invalid('It needs the speaker\'s first language as "l1", such as "spanish".')
+    return language

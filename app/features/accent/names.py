@@ -1,0 +1,23 @@
+"""First languages as a page names them."""
+
+from functools import cache
+
+from babel import Locale
+
+from app.core.translation import N_, current_language, translated
+
+# Babel knows these by other names, or by none.
+_OWN_NAMES = {"mandarin": N_("Mandarin"), "cantonese": N_("Cantonese"), "bengali": N_("Bengali")}
+
+
+def language_label(name: str) -> str:
+    """A lower-case English name in the reader's language, or as it is where that has none."""
+    if name in _OWN_NAMES:
+        return translated(_OWN_NAMES[name])
+    label = Locale.parse(current_language().replace("-", "_")).languages.get(_codes().get(name, ""))
+    return label[0].upper() + label[1:] if label else name.title()
+
+
+@cache
+def _codes() -> dict[str, str]:
+    return {name.lower(): code for code, name in Locale("en").languages.items()}

@@ -1,0 +1,131 @@
+"""A learner's accent profile. It is only ever read from attempts, so it cannot change a score."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing
+from app.features.accent import confusions, groups, school_models, stored_features, training
+from app.features.accent.examples import MOST_CLIPS, SoundClip, audible
+from app.features.consent import service
+from app.jobs.context import AppContext
+from app.models.accent import AccentChoice
+from app.models.accounts import User
+from app.models.attempts import Attempt, SubstitutionTally
+from app.models.visibility import visible_to
+from engine.accent.model import AccentPrediction
+from engine.accent.phone_set_extension import MergedSound
+from engine.accent.speaker_features import SpeakerFeatures
+
+_POOLED_SECONDS = 90
+_NEWEST_ATTEMPTS = 200
+_MOST_HABITS = 5
+_FEWEST_TIMES = 2
+_FEWEST_PEERS = 3
+"""With fewer, a group's sounds would tell a learner about one classmate."""
+
+
+@dataclass(frozen=True)
+class Habit:
+    """`heard` came in place of `phone` in `times` of `said` sayings. It is "" where the sound was dropped."""
+
+    phone: str
+    heard: str
+    times: int
+    said: int
+    clips: Sequence[SoundClip]
+
+
+@dataclass(frozen=True)
+class LearnerAccentProfile:
+    """`accents` are those that the model knows, none if there is no model. A hidden `guess` is None.
+
+    `shared` are further sounds that others of the learner's first language, stated or guessed, merge.
+    """
+
+    learner: User
+    choice: AccentChoice
+    keeps_audio: bool
+    accents: Sequence[str]
+    guess: AccentPrediction | None
+    habits: Sequence[Habit]
+    shared: Sequence[MergedSound]
+
+
+def of(db: Session, school: AppContext, learner: User, *, viewer: User) -> LearnerAccentProfile:
+    choice, model = _choice(db, learner), school_models.in_use(db, school.settings)
+    newest = confusions.newest_attempts(_NEWEST_ATTEMPTS, Attempt.learner_id == learner.id)
+    guess = None
+    if model and not choice.hides_guess:
+        stored = stored_features.newest(
+            db, stored_features.tells_accent(Attempt.id.in_(newest)), seconds=_POOLED_SECONDS
+        )
+        own = [each.trace for each in stored.get(learner.id, ())]
+        guess = model.guess(SpeakerFeatures(own)) if own else AccentPrediction(None, {}, "little_speech")
+    habits = _habits(db, learner, viewer)
+    shared = _shared(db, learner.first_language or (guess.accent if guess else None), habits)
+    accents = model.accents if model else ()
+    return LearnerAccentProfile(
+        learner, choice, service.keeps_audio(db, learner), accents, guess, habits, shared
+    )
+
+
+def hide_guess(db: Session, learner: User, *, hidden: bool) -> None:
+    _stored_choice(db, learner).hides_guess = hidden
+
+
+def allow_training(db: Session, school: AppContext, learner: User, *, allowed: bool) -> None:
+    """A no also takes the learner's voice out of the models that have it."""
+    _stored_choice(db, learner).may_train = allowed
+    if not allowed:
+        school.background.enqueue_after_commit(db, training.step)
+
+
+def _choice(db: Session, learner: User) -> AccentChoice:
+    stored = db.get(AccentChoice, learner.id)
+    return stored or AccentChoice(learner_id=learner.id, hides_guess=False, may_train=False)
+
+
+def _stored_choice(db: Session, learner: User) -> AccentChoice:
+    lock_for_writing(db)
+    db.add(choice := _choice(db, learner))
+    return choice
+
+
+def _habits(db: Session, learner: User, viewer: User) -> list[Habit]:
+    newest = confusions.newest_attempts(
+        _NEWEST_ATTEMPTS, Attempt.learner_id == learner.id, visible_to(viewer)
+    )
+    found = confusions.among(db, newest)
+    # Often, and often for that sound: by count alone the commonest sounds of English would lead.
+    ranked = sorted(found.times, key=lambda pair: -found.times[pair] * found.percent(*pair))
+    pairs = [pair for pair in ranked if found.times[pair] >= _FEWEST_TIMES][:_MOST_HABITS]
+    tries = db.execute(
+        select(SubstitutionTally.phone, SubstitutionTally.heard, func.max(Attempt.id))
+        .join(Attempt)
+        .where(Attempt.id.in_(newest), Attempt.has_audio)
+        .group_by(SubstitutionTally.phone, SubstitutionTally.heard, Attempt.text)
+        .order_by(func.max(Attempt.id).desc())
+    ).all()
+    ids = {pair: [row[2] for row in tries if (row[0], row[1]) == pair][:MOST_CLIPS] for pair in pairs}
+    heard = audible(db, viewer, {attempt_id for own in ids.values() for attempt_id in own})
+    habits = []
+    for pair in pairs:
+        phones = (
+            each for attempt_id in ids[pair] if attempt_id in heard for each in heard[attempt_id].phones()
+        )
+        clips = dict.fromkeys(clip for phone, clip in phones if (phone.phone, phone.heard) == pair)
+        habits.append(Habit(*pair, found.times[pair], found.said[pair[0]], list(clips)[:MOST_CLIPS]))
+    return habits
+
+
+def _shared(db: Session, language: str | None, habits: Sequence[Habit]) -> list[MergedSound]:
+    analysis = groups.find(db, groups.LearnerGroup(None, language)) if language else None
+    sounds = (MergedSound(**each["sound"]) for each in (analysis.sounds if analysis else ()))
+    own = {(habit.phone, habit.heard) for habit in habits}
+    others = [
+        each for each in sounds if each.speakers >= _FEWEST_PEERS and (each.phone, each.heard) not in own
+    ]
+    return others[: _MOST_HABITS - len(habits)]

@@ -1,0 +1,90 @@
+"""The accent models that a school has trained, and which model is in use."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing
+from app.core.errors import Invalid, NotFound
+from app.core.settings import Settings
+from app.features.accent.stored_features import phone_space
+from app.models import audit
+from app.models.accent import SchoolModel
+from app.models.accounts import User
+from engine.accent.fitting import CrossValidationReport
+from engine.accent.model import AccentModel, starter_model
+from engine.weights import SHIPPED_WEIGHTS
+
+
+def in_use(db: Session | None, settings: Settings) -> AccentModel | None:
+    """The school's chosen model, or else the starter. `db` is None where there is no school."""
+    if db is not None and (chosen := chosen_one(db)) and chosen.weights:
+        return AccentModel.from_bytes(chosen.weights)
+    return starter(settings)
+
+
+def starter(settings: Settings) -> AccentModel | None:
+    return _shipped() if settings.starter_accent else None
+
+
+def chosen_one(db: Session) -> SchoolModel | None:
+    return db.scalar(
+        select(SchoolModel).where(SchoolModel.is_chosen, SchoolModel.space == phone_space().version)
+    )
+
+
+def list_all(db: Session) -> Sequence[SchoolModel]:
+    return db.scalars(select(SchoolModel).order_by(SchoolModel.id.desc())).all()
+
+
+def get(db: Session, model_id: int) -> SchoolModel:
+    if model := db.get(SchoolModel, model_id):
+        return model
+    raise NotFound(f"There is no accent model number {model_id}.")
+
+
+def validation_of(model: SchoolModel) -> CrossValidationReport | None:
+    return TypeAdapter(CrossValidationReport).validate_python(model.validation) if model.validation else None
+
+
+def is_outdated(model: SchoolModel) -> bool:
+    """Whether an upgrade has changed the phone space that it was trained in."""
+    return model.space not in (None, phone_space().version)
+
+
+def columns_of(trained: AccentModel, validation: CrossValidationReport) -> dict[str, Any]:
+    return {"space": trained.space, "weights": trained.to_bytes(), "validation": asdict(validation)}
+
+
+def add(db: Session, trained: AccentModel, validation: CrossValidationReport) -> SchoolModel:
+    model = SchoolModel(kind=trained.kind, **columns_of(trained, validation))
+    db.add(model)
+    db.flush()
+    return model
+
+
+def choose(db: Session, admin: User | None, model_id: int | None) -> None:
+    """Use this model from now on, or with None go back to the starter."""
+    lock_for_writing(db)
+    if model_id is not None:
+        model = get(db, model_id)
+        if model.validation is None or is_outdated(model):
+            raise Invalid(f"Accent model {model_id} is not ready to use. Train a new one.")
+    db.execute(update(SchoolModel).values(is_chosen=SchoolModel.id == (model_id or 0)))
+    name = "the starter accent model" if model_id is None else f"accent model {model_id}"
+    audit.record(db, admin, audit.Action.policy, f"Switched to {name}.")
+
+
+def remove(db: Session, admin: User, model_id: int) -> None:
+    db.delete(get(db, model_id))
+    audit.record(db, admin, audit.Action.deletion, f"Accent model {model_id}.")
+
+
+@cache
+def _shipped() -> AccentModel | None:
+    return starter_model(SHIPPED_WEIGHTS)

@@ -1,0 +1,141 @@
+"""What attempts give to profiles: stored when they are scored, and read back by learner."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.orm import Session
+
+from app.core.settings import Settings
+from app.models.accent import SoundGroup, StoredAccentFeatures
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.classes import Enrolment
+from engine import Assessment
+from engine.accent.analyser import AccentAnalyser, apply_group_phone_set
+from engine.accent.extraction import AccentFeatureExtractor
+from engine.accent.features import AccentFeatures
+from engine.accent.phone_set import PhoneSet
+from engine.accent.phone_space import PhoneSpace
+from engine.accent.speaker_features import SpeakerFeatures
+from engine.acoustic.encoder import Encoder
+from engine.downloads import ModelFolder
+
+_SHORTEST_FOR_AN_ACCENT = 0.8
+"""Seconds of speech. The models learn from sentences, and a lone word is said in another way."""
+
+
+@dataclass(frozen=True)
+class AttemptFeatures:
+    attempt_id: int
+    text: str
+    trace: AccentFeatures
+
+
+@cache
+def phone_space() -> PhoneSpace:
+    return AccentAnalyser().space
+
+
+def file_listener(settings: Settings) -> AccentFeatureExtractor:
+    encoder = Encoder(ModelFolder(settings.model_dir).encoder(), threads=settings.threads)
+    return AccentFeatureExtractor(encoder, phone_space(), settings.limits)
+
+
+def keep(db: Session, attempt_id: int, trace: AccentFeatures | None) -> None:
+    """Store the trace of an attempt whose audio is kept, in place of any earlier one."""
+    if trace is not None:
+        db.merge(row_of(attempt_id, trace))
+
+
+def row_of(attempt_id: int, trace: AccentFeatures) -> StoredAccentFeatures:
+    seconds = SpeakerFeatures([trace]).seconds
+    return StoredAccentFeatures(
+        attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes()
+    )
+
+
+def in_own_group(
+    db: Session, learner_id: int, result: Assessment, trace: AccentFeatures | None
+) -> Assessment:
+    """`result` with its in-between sounds found by the phone set of the learner's group, if it has one."""
+    if trace is None or not any(token.doubted for token in trace.tokens):
+        return result
+    classes = select(Enrolment.class_id).where(Enrolment.learner_id == learner_id)
+    language = select(User.first_language).where(User.id == learner_id).scalar_subquery()
+    stored = db.scalar(
+        select(SoundGroup.phone_set)
+        .where(
+            SoundGroup.class_id.is_(None) | SoundGroup.class_id.in_(classes),
+            SoundGroup.first_language.is_(None) | (SoundGroup.first_language == language),
+            SoundGroup.space == trace.space,
+            SoundGroup.phone_set.is_not(None),
+        )
+        .order_by(SoundGroup.first_language.is_(None), SoundGroup.traces.desc())
+        .limit(1)
+    )
+    return apply_group_phone_set(result, trace, PhoneSet.from_bytes(stored)) if stored else result
+
+
+def count(db: Session, whose: ColumnElement[bool]) -> int:
+    return (
+        db.scalar(
+            select(func.count()).select_from(StoredAccentFeatures).join(Attempt).where(whose, is_current())
+        )
+        or 0
+    )
+
+
+def is_current() -> ColumnElement[bool]:
+    """A trace from before the phone space changed is of no use until its attempt is rescored."""
+    return StoredAccentFeatures.space == phone_space().version
+
+
+def tells_accent(whose: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Each learner's newest try at each sentence, so that one that was drilled does not outweigh the rest."""
+    newest = (
+        select(func.max(Attempt.id))
+        .join(StoredAccentFeatures)
+        .where(whose, is_current(), StoredAccentFeatures.seconds >= _SHORTEST_FOR_AN_ACCENT)
+        .group_by(Attempt.learner_id, Attempt.text)
+    )
+    return Attempt.id.in_(newest.correlate(None))
+
+
+def newest(
+    db: Session, which: ColumnElement[bool], *, seconds: float, most: int | None = None
+) -> dict[int, Sequence[AttemptFeatures]]:
+    """By learner, the newest traces that make up `seconds` of speech each, and at most `most` in all."""
+    so_far = func.sum(StoredAccentFeatures.seconds).over(
+        partition_by=Attempt.learner_id, order_by=Attempt.id.desc()
+    )
+    ranked = (
+        select(
+            Attempt.id,
+            Attempt.learner_id,
+            Attempt.text,
+            (so_far - StoredAccentFeatures.seconds).label("newer"),
+        )
+        .join(StoredAccentFeatures)
+        .where(which, is_current())
+        .subquery()
+    )
+    chosen = (
+        select(ranked)
+        .where(ranked.c.newer < seconds)
+        .order_by(ranked.c.newer, ranked.c.id)
+        .limit(most)
+        .subquery()
+    )
+    rows = db.execute(
+        select(chosen.c.learner_id, chosen.c.id, chosen.c.text, StoredAccentFeatures.trace)
+        .join(StoredAccentFeatures, StoredAccentFeatures.attempt_id == chosen.c.id)
+        .order_by(chosen.c.id.desc())
+    )
+    found: dict[int, list[AttemptFeatures]] = {}
+    for learner_id, attempt_id, text, stored in rows:
+        found.setdefault(learner_id, []).append(
+            AttemptFeatures(attempt_id, text, AccentFeatures.from_bytes(stored))
+        )
+    return dict(found)

@@ -1,0 +1,115 @@
+"""Training a school's accent model on the learners who stated a first language and agreed."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping
+
+from sqlalchemy import delete, exists, func, select, update
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing
+from app.core.errors import Invalid
+from app.features.accent import school_models, stored_features
+from app.features.consent import service
+from app.jobs.context import AppContext
+from app.models.accent import AccentChoice, Donation, SchoolModel, StoredAccentFeatures
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from engine.accent.fitting import AccentSpeaker, learnable_accents, train
+from engine.accent.kinds import ClassifierKind
+from engine.accent.model import LEAST_SECONDS
+from engine.errors import SayableError
+
+_log = logging.getLogger(__name__)
+_SECONDS_A_LEARNER = 60
+
+
+def volunteers(db: Session) -> dict[int, str]:
+    """The first language of each learner who has agreed, and whose voice may be kept."""
+    agreed = db.scalars(select(User).join(AccentChoice).where(AccentChoice.may_train)).all()
+    people = (standing.person for standing in service.standings(db, agreed) if standing.keeps_audio)
+    return {person.id: person.first_language for person in people if person.first_language}
+
+
+def ready_by_language(db: Session) -> Counter[str]:
+    """How many volunteers of each first language have recorded enough."""
+    languages = volunteers(db)
+    enough = db.scalars(
+        select(Attempt.learner_id)
+        .join(StoredAccentFeatures)
+        .where(stored_features.tells_accent(Attempt.learner_id.in_(languages)))
+        .group_by(Attempt.learner_id)
+        .having(func.sum(StoredAccentFeatures.seconds) >= LEAST_SECONDS)
+    )
+    return Counter(languages[learner_id] for learner_id in enough)
+
+
+def ask(db: Session, school: AppContext, kind: ClassifierKind) -> SchoolModel:
+    """Have a model trained in the background. Nothing uses it until an admin chooses it."""
+    try:
+        learnable_accents(ready_by_language(db))
+    except SayableError as error:
+        raise Invalid(str(error)) from None
+    model = SchoolModel(kind=kind)
+    db.add(model)
+    db.flush()
+    school.background.enqueue_after_commit(db, step)
+    return model
+
+
+def speakers(db: Session) -> dict[int, AccentSpeaker]:
+    """The volunteers' stored speech, by learner."""
+    languages = volunteers(db)
+    stored = stored_features.newest(
+        db, stored_features.tells_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_A_LEARNER
+    )
+    return {
+        learner_id: AccentSpeaker(languages[learner_id], [(each.text, each.trace) for each in own])
+        for learner_id, own in sorted(stored.items())
+    }
+
+
+def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker]) -> None:
+    """One who was deleted during the training counts but has no row, so the model is trained again."""
+    db.execute(update(SchoolModel).where(SchoolModel.id == model_id).values(donors=len(donors)))
+    db.execute(delete(Donation).where(Donation.model_id == model_id))
+    remaining = db.scalars(select(User.id).where(User.id.in_(donors))).all()
+    db.add_all(Donation(model_id=model_id, learner_id=learner_id) for learner_id in remaining)
+
+
+def step(school: AppContext) -> bool:
+    """Train a model that waits, or one with the voice of someone who withdrew or has no recording left."""
+    with school.transactions() as db:
+        model = _due(db)
+        if model is None:
+            return False
+        donors, kind = speakers(db), ClassifierKind(model.kind)
+    try:
+        columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
+    except Exception as error:  # Whatever went wrong, the admin must hear of it and the old weights must go.
+        if not isinstance(error, SayableError):
+            _log.exception("Accent model %s could not be trained", model.id)
+        cause = (
+            str(error) if isinstance(error, SayableError) else "Training failed. The server's log says why."
+        )
+        failure = f"A learner has withdrawn from this model. {cause}" if model.donors else cause
+        columns, donors = {"failure": failure, "weights": None, "validation": None, "is_chosen": False}, {}
+    with school.transactions.begin() as db:
+        lock_for_writing(db)
+        if db.scalar(
+            update(SchoolModel).where(SchoolModel.id == model.id).values(columns).returning(SchoolModel.id)
+        ):
+            record_donors(db, model.id, donors)
+    return True
+
+
+def _due(db: Session) -> SchoolModel | None:
+    models = school_models.list_all(db)
+    if not models:
+        return None
+    is_recorded = exists().where(
+        Attempt.learner_id == Donation.learner_id, StoredAccentFeatures.attempt_id == Attempt.id
+    )
+    still_given = select(Donation.model_id).where(Donation.learner_id.in_(volunteers(db)), is_recorded)
+    willing = Counter(db.scalars(still_given))
+    return next((model for model in models if model.is_waiting or willing[model.id] < model.donors), None)

@@ -1,0 +1,39 @@
+"""The one-time link that creates the first admin."""
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing
+from app.core.errors import NotFound
+from app.features.accounts import service as accounts
+from app.features.accounts.tokens import hash_token, new_token
+from app.models.accounts import Role, User
+from app.models.base import Fact
+
+_FACT = "setup token hash"
+_SPENT = "This link has been used or replaced. Sign in, or use the link that the server printed last."
+
+
+def invite(db: Session) -> str | None:
+    """A token for the link while there is no admin. It replaces any earlier one."""
+    lock_for_writing(db)
+    if db.scalar(select(User.id).where(User.role == Role.admin).limit(1)):
+        return None
+    token = new_token()
+    db.merge(Fact(name=_FACT, value=hash_token(token)))
+    return token
+
+
+def check(db: Session, token: str) -> None:
+    fact = db.get(Fact, _FACT)
+    if fact is None or fact.value != hash_token(token):
+        raise NotFound(_SPENT)
+
+
+def create(db: Session, token: str, *, name: str, username: str, password: str) -> User:
+    # Of two requests at once, only one deletes the row. A refused form puts it back.
+    spend = delete(Fact).where(Fact.name == _FACT, Fact.value == hash_token(token)).returning(Fact.name)
+    with db.begin_nested():
+        if db.scalar(spend) is None:
+            raise NotFound(_SPENT)
+        return accounts.create(db, name=name, username=username, password=password, role=Role.admin)

@@ -1,0 +1,49 @@
+"""A learner's first language, under one name however it was typed."""
+
+from functools import cache
+
+from babel import Locale, UnknownLocaleError
+
+from app.core.errors import Invalid
+from engine.text.languages import LANGUAGES
+
+_LONGEST = 60
+# The accent model and the corpora say "mandarin". Plain "Chinese" stays as typed, as it may mean Cantonese.
+_PREFERRED = {"zh": "mandarin", "cmn": "mandarin", "tl": "tagalog", "bn": "bengali", "nb": "norwegian"}
+_ALSO = {"mandarin chinese": "mandarin", "chinese (mandarin)": "mandarin", "farsi": "persian"}
+
+
+def tidy(typed: str) -> str | None:
+    """The lower-case English name for "Spanish", "es-MX" or "español". An unknown name is kept as it is."""
+    name = " ".join(typed.split()).lower()
+    if len(name) > _LONGEST:
+        raise Invalid(f"A first language can have up to {_LONGEST} letters.")
+    if not name or name in _by_code().values():
+        return name or None
+    code = name.replace("_", "-").partition("-")[0]
+    return _ALSO.get(name) or _by_own_name().get(name) or _by_code().get(code) or name
+
+
+def suggestions() -> list[str]:
+    """Names to offer beside a field."""
+    return sorted({_by_code()[code].title() for code in _listed_codes()})
+
+
+def _listed_codes() -> set[str]:
+    return {tag.partition("-")[0] for tag, _ in LANGUAGES}
+
+
+@cache
+def _by_code() -> dict[str, str]:
+    return {code: name.lower() for code, name in Locale("en").languages.items()} | _PREFERRED
+
+
+@cache
+def _by_own_name() -> dict[str, str]:
+    names = {}
+    for code in _listed_codes():
+        try:
+            names[(Locale.parse(code).language_name or code).lower()] = _by_code()[code]
+        except UnknownLocaleError:
+            continue
+    return names

@@ -1,0 +1,100 @@
+"""The rules of accounts."""
+
+import unicodedata
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.core.errors import Invalid
+from app.features.accounts import first_languages, passwords, sessions
+from app.models.accounts import AgeGroup, Role, User
+
+LONGEST_NAME = 80
+_TAKEN = "Someone has that username. Choose another."
+
+
+def find(db: Session, username: str) -> User | None:
+    return db.scalar(select(User).where(User.username == fold(username)))
+
+
+def teacher_called(db: Session, username: str) -> User:
+    user = find(db, username)
+    if user is None or not user.teaches or not user.active:
+        raise Invalid(f"No teacher has the username “{username[:80]}”. An admin can make someone a teacher.")
+    return user
+
+
+def create(db: Session, *, name: str, username: str, password: str, role: Role = Role.learner) -> User:
+    username = tidy_username(username)
+    check_name(name)
+    if find(db, username):
+        raise Invalid(_TAKEN)
+    user = User(
+        username=username, name=name or username, password_hash=passwords.hash_new(password), role=role
+    )
+    try:
+        with db.begin_nested():
+            db.add(user)
+    except IntegrityError:
+        raise Invalid(_TAKEN) from None
+    return user
+
+
+def tidy_username(typed: str) -> str:
+    username = fold(typed)
+    if not username or not all(unicodedata.category(c)[0] in "LMN" or c in "._-@" for c in username):
+        raise Invalid("Make a username from letters and numbers, with no spaces.")
+    check_name(username)
+    return username
+
+
+def check_name(name: str) -> None:
+    if len(name) > LONGEST_NAME:
+        raise Invalid(f"A name or a username can have up to {LONGEST_NAME} letters.")
+
+
+def describe(user: User, *, name: str, first_language: str, age_group: AgeGroup | None) -> None:
+    check_name(name)
+    user.first_language = first_languages.tidy(first_language)
+    user.name, user.age_group = name or user.username, age_group
+
+
+def authenticate(db: Session, username: str, password: str) -> User:
+    user = find(db, username)
+    if not passwords.matches(password, user.password_hash if user else None) or user is None:
+        raise Invalid("The username or the password is not right. Try again.")
+    if not user.active:
+        raise Invalid("This account is turned off. Ask your teacher or admin.")
+    return user
+
+
+def check_old_password(user: User, typed: str) -> None:
+    if not passwords.matches(typed, user.password_hash):
+        raise Invalid("Your old password is not right. Try again.")
+
+
+def reset_password(db: Session, user: User) -> str:
+    password = passwords.generate()
+    replace_password(db, user, passwords.hash_new(password))
+    return password
+
+
+def set_access(db: Session, user: User, *, role: Role, active: bool) -> None:
+    if user.is_admin and not (active and role is Role.admin):
+        others = select(User.id).where(User.role == Role.admin, User.active, User.id != user.id)
+        if db.scalar(others.limit(1)) is None:
+            raise Invalid("This is the only admin. Make someone else an admin first.")
+    user.role, user.active = role, active
+    if not active:
+        sessions.end_all(db, user)
+
+
+def replace_password(db: Session, user: User, password_hash: str) -> None:
+    user.password_hash = password_hash
+    sessions.end_all(db, user)
+
+
+def fold(username: str) -> str:
+    """Phones add a capital and a trailing space, and neither makes another user."""
+    return unicodedata.normalize("NFKC", username).strip().casefold()

@@ -1,0 +1,62 @@
+"""Counting tries in the database, so that a limit holds across processes and restarts."""
+
+import hashlib
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlalchemy import case, delete, update
+
+from app.core.database import upsert
+from app.core.errors import TooMany
+from app.jobs.context import AppContext
+from app.models.base import now
+from app.models.throttle import Throttle
+
+
+@dataclass(frozen=True)
+class Quota:
+    """`subject` says what is counted, and whose it is. Only its hash is stored."""
+
+    subject: tuple[str, ...]
+    most: int
+    window: timedelta
+
+    @property
+    def name(self) -> str:
+        return hashlib.sha256(ascii(self.subject).encode()).hexdigest()
+
+
+def spend(school: AppContext, *quotas: Quota) -> None:
+    """Count one try against each, or raise TooMany and count none. It commits, whatever the request does."""
+    with school.transactions.begin() as db:
+        for quota in quotas:
+            moment = now()
+            first = upsert(db, Throttle).values(name=quota.name, used=1, ends_at=moment + quota.window)
+            is_over = Throttle.ends_at <= moment
+            further = {
+                "used": case((is_over, 1), else_=Throttle.used + 1),
+                "ends_at": case((is_over, first.excluded.ends_at), else_=Throttle.ends_at),
+            }
+            counted = first.on_conflict_do_update(index_elements=["name"], set_=further)
+            used, ends_at = db.execute(counted.returning(Throttle.used, Throttle.ends_at)).one()
+            if used > quota.most:
+                raise TooMany(math.ceil((ends_at - moment).total_seconds()))
+
+
+@contextmanager
+def failures_count(school: AppContext, *quotas: Quota) -> Iterator[None]:
+    """A try is counted first and given back if it succeeds, so that guesses sent at once gain nothing."""
+    spend(school, *quotas)
+    yield
+    with school.transactions.begin() as db:
+        for quota in quotas:
+            db.execute(update(Throttle).filter_by(name=quota.name).values(used=Throttle.used - 1))
+
+
+def forget_old(school: AppContext) -> bool:
+    with school.transactions.begin() as db:
+        db.execute(delete(Throttle).where(Throttle.ends_at < now()))
+    return False

@@ -1,0 +1,153 @@
+"""How far the engine agrees with teachers, over the attempts that they have reviewed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from math import sqrt
+from statistics import fmean, stdev
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from scipy.special import stdtrit
+from sqlalchemy import ColumnElement, Row, case, func, select
+from sqlalchemy.orm import QueryableAttribute, Session
+
+from app.models.accounts import User
+from app.models.attempts import Attempt, Result, WordTally
+from app.models.review import Review
+
+FEWEST_LEARNERS = 3
+"""With fewer in a group, no margin is given."""
+_WORDS_SHOWN = 30
+_RANKS = {"omitted": 0, "wrong": 1, "fair": 2, "good": 3}
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """Words judged by both, and on how many the engine was the harsher or the kinder."""
+
+    words: int
+    harsher: int
+    kinder: int
+
+    @property
+    def same_percent(self) -> int:
+        return round(100 * (self.words - self.harsher - self.kinder) / self.words)
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """`lean` is the engine's score less the teacher's, averaged for each learner and then over learners.
+
+    `margin` is half of its 95% interval. `gap` is the mean distance between the two scores, either way.
+    """
+
+    reviews: int
+    learners: int
+    lean: float
+    margin: float | None
+    gap: float
+    verdicts: Verdicts
+
+    @property
+    def is_leaning(self) -> bool:
+        return self.margin is not None and abs(self.lean) > self.margin
+
+
+@dataclass(frozen=True)
+class AgreementReport:
+    """Each grouping has None for the learners of whom it is not known."""
+
+    overall: Agreement
+    by_age_group: dict[str | None, Agreement]
+    by_first_language: dict[str | None, Agreement]
+    by_month: dict[str | None, Agreement]
+    by_model: dict[str | None, Agreement]
+    by_word: dict[str, Verdicts]
+
+
+def report(db: Session, time_zone: ZoneInfo) -> AgreementReport | None:
+    """None until a scored attempt has been reviewed."""
+    rows = db.execute(
+        select(Attempt.learner_id, Attempt.created_at, User.age_group, User.first_language)
+        .add_columns((Attempt.overall - Attempt.teacher_score).label("difference"), *_counts())
+        .join(User, User.id == Attempt.learner_id)
+        .outerjoin(WordTally)
+        .where(_is_compared())
+        .group_by(Attempt.id, User.id)
+        .order_by(Attempt.id.desc())
+    ).all()
+    if not rows:
+        return None
+    return AgreementReport(
+        overall=_agreement(rows),
+        by_age_group=_grouped(rows, lambda row: row.age_group and row.age_group.label),
+        by_first_language=_grouped(rows, lambda row: row.first_language and row.first_language.title()),
+        by_month=_grouped(rows, lambda row: f"{row.created_at.astimezone(time_zone):%Y-%m}"),
+        by_model=_by_model(db),
+        by_word=_by_word(db),
+    )
+
+
+def _is_compared() -> ColumnElement[bool]:
+    is_reviewed = Attempt.id.in_(select(Review.attempt_id))
+    return is_reviewed & Attempt.overall.is_not(None) & Attempt.teacher_score.is_not(None)
+
+
+def _counts() -> tuple[ColumnElement[int], ColumnElement[int], ColumnElement[int]]:
+    def rank(verdict: QueryableAttribute[Any]) -> ColumnElement[int]:
+        return case(_RANKS, value=verdict)
+
+    machine, teacher = rank(WordTally.machine_verdict), rank(WordTally.teacher_verdict)
+    return (
+        func.count(WordTally.teacher_verdict).label("words"),
+        func.count(case((machine < teacher, 1))).label("harsher"),
+        func.count(case((machine > teacher, 1))).label("kinder"),
+    )
+
+
+def _by_word(db: Session) -> dict[str, Verdicts]:
+    """The words that teachers changed most often."""
+    words, harsher, kinder = _counts()
+    rows = db.execute(
+        select(WordTally.word, words, harsher, kinder)
+        .where(WordTally.attempt_id.in_(select(Review.attempt_id)))
+        .group_by(WordTally.word)
+        .having(harsher + kinder > 0)
+        .order_by((harsher + kinder).desc(), words, WordTally.word)
+        .limit(_WORDS_SHOWN)
+    )
+    return {word: Verdicts(*counts) for word, *counts in rows}
+
+
+def _by_model(db: Session) -> dict[str | None, Agreement]:
+    """From every result, old ones too, so that after rescoring two models meet the same reviews."""
+    score = Result.assessment["scores", "overall"].as_integer()
+    rows = db.execute(
+        select(Attempt.learner_id, Result.assessment["model_version"].as_string().label("model"))
+        .add_columns((score - Attempt.teacher_score).label("difference"))
+        .join(Attempt.results)
+        .where(_is_compared(), score.is_not(None))
+        .order_by(Result.id.desc())
+    )
+    return _grouped(rows, lambda row: row.model)
+
+
+def _grouped(rows: Iterable[Row[Any]], key: Callable[[Row[Any]], str | None]) -> dict[str | None, Agreement]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[key(row)].append(row)
+    return {name: _agreement(groups[name]) for name in sorted(groups, key=lambda name: name is None)}
+
+
+def _agreement(rows: Sequence[Row[Any]]) -> Agreement:
+    # One learner's attempts are not independent evidence about a group, so the learner is the unit.
+    differences = defaultdict(list)
+    for row in rows:
+        differences[row.learner_id].append(row.difference)
+    leans, margin = [fmean(each) for each in differences.values()], None
+    if len(leans) >= FEWEST_LEARNERS:
+        margin = float(stdtrit(len(leans) - 1, 0.975)) * stdev(leans) / sqrt(len(leans))
+    counts = (sum(getattr(row, name, 0) for row in rows) for name in ("words", "harsher", "kinder"))
+    gap = fmean(abs(row.difference) for row in rows)
+    return Agreement(len(rows), len(leans), fmean(leans), margin, gap, Verdicts(*counts))

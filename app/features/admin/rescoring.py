@@ -1,0 +1,150 @@
+"""Scoring stored attempts again with the model that is now installed."""
+
+import logging
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing
+from app.core.errors import Busy, Invalid, NotFound, Unavailable
+from app.features.accent import stored_features
+from app.features.attempts import service as attempts
+from app.features.lessons import service as lessons
+from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
+from app.models import audit
+from app.models.accounts import User
+from app.models.admin import Rescoring
+from app.models.attempts import Attempt
+from app.models.base import LARGEST_ID, now
+from engine import Assessment
+from engine.accent.features import AccentFeatures
+
+_log = logging.getLogger(__name__)
+_RUNS_SHOWN = 10
+_PAUSE_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Version:
+    """The attempts whose newest result comes from one model."""
+
+    name: str
+    attempts: int
+    with_audio: int
+
+
+def versions(db: Session) -> list[Version]:
+    counts = select(Attempt.model_version, func.count(), func.count(Attempt.upload_key))
+    rows = db.execute(counts.group_by(Attempt.model_version).order_by(func.max(Attempt.id).desc()))
+    return [Version(*row) for row in rows]
+
+
+def runs(db: Session) -> Sequence[Rescoring]:
+    return db.scalars(select(Rescoring).order_by(Rescoring.id.desc()).limit(_RUNS_SHOWN)).all()
+
+
+def start(db: Session, school: AppContext, admin: User) -> None:
+    lock_for_writing(db)
+    if _running(db):
+        return
+    run = _begin(db, school)
+    if run.total == 0:
+        raise Invalid("Every attempt that has audio is already scored by this model.")
+    audit.record(
+        db, admin, audit.Action.rescore, f"Started with model {run.model_version}. Attempts: {run.total}."
+    )
+    school.background.enqueue_after_commit(db, step)
+
+
+def stop(db: Session, admin: User) -> None:
+    if run := _running(db):
+        run.ended_at = now()
+        audit.record(db, admin, audit.Action.rescore, f"Stopped after {run.rescored} of {run.total}.")
+
+
+def step(school: AppContext) -> bool:
+    """Rescore one attempt. Its result and the run's place commit together, so a restart repeats nothing."""
+    with school.transactions.begin() as db:
+        run = _running(db)
+        if run is None:
+            return False
+        if run.model_version != school.model_version:  # The server came back with yet another model.
+            run.ended_at = now()
+            _begin(db, school)
+            return True
+        next_id = db.scalar(select(func.max(Attempt.id)).where(_is_stale(school), Attempt.id <= run.next_id))
+        if next_id is None:
+            run.ended_at = now()
+            return False
+        attempt = attempts.find(db, next_id)
+        if attempt is None:
+            return True
+        try:
+            result, trace = _rescored(db, school, attempt)
+        except Unavailable:
+            time.sleep(_PAUSE_SECONDS)
+            return True
+    with school.transactions.begin() as db:
+        _keep(db, run, next_id, result, trace)
+    return True
+
+
+def _begin(db: Session, school: AppContext) -> Rescoring:
+    total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(school)))
+    run = Rescoring(model_version=school.model_version, next_id=LARGEST_ID, total=total)
+    db.add(run)
+    return run
+
+
+def _running(db: Session) -> Rescoring | None:
+    return db.scalar(select(Rescoring).where(Rescoring.ended_at.is_(None)).limit(1))
+
+
+def _is_stale(school: AppContext) -> ColumnElement[bool]:
+    return Attempt.has_audio & (Attempt.model_version != school.model_version)
+
+
+def _rescored(
+    db: Session, school: AppContext, attempt: Attempt
+) -> tuple[Assessment | None, AccentFeatures | None]:
+    """The result is None where the old result should stand. Raises Unavailable where it is better to wait."""
+    prompt = attempt.prompt
+    item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
+    if item and item.prompt == prompt and school.preparations.ensure(prompt).stage in ("waiting", "working"):
+        raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
+    try:
+        upload = school.store.read(attempt.upload_key)
+        result, trace = school.scoring.run(EngineJobs.assess, upload, prompt, traced=True)
+    except Unavailable:
+        raise
+    except NotFound:
+        return None, None
+    except Exception:  # One bad recording must not hold up all the others.
+        _log.exception("Attempt %s could not be rescored", attempt.id)
+        return None, None
+    # Rescoring never takes a score away, which might be a learner's homework.
+    if result.scores is None and attempt.overall is not None:
+        return None, None
+    return stored_features.in_own_group(db, attempt.learner_id, result, trace), trace
+
+
+def _keep(
+    db: Session, run: Rescoring, attempt_id: int, result: Assessment | None, trace: AccentFeatures | None
+) -> None:
+    lock_for_writing(db)
+    attempt = attempts.find(db, attempt_id)
+    is_kept = result is not None and attempt is not None and attempt.has_audio
+    # No row matches if the run was stopped meanwhile, or if another process has done this attempt.
+    moved = db.scalar(
+        update(Rescoring)
+        .where(Rescoring.id == run.id, Rescoring.next_id == run.next_id, Rescoring.ended_at.is_(None))
+        .values(next_id=attempt_id - 1, rescored=run.rescored + is_kept, skipped=run.skipped + (not is_kept))
+        .returning(Rescoring.id)
+    )
+    if moved and is_kept and attempt and result:
+        attempts.add_result(db, attempt, result)
+        stored_features.keep(db, attempt_id, trace)

@@ -1,0 +1,80 @@
+"""Finding people, and the changes that only an admin makes. Each is written to the audit log."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement, or_, select
+from sqlalchemy.orm import Session
+
+from app.core.errors import NotFound
+from app.core.settings import Settings
+from app.features.accounts import api_keys, passwords, sign_up
+from app.features.accounts import service as accounts
+from app.models import audit
+from app.models.accounts import ApiKey, Role, User
+
+_MOST_SHOWN = 200
+_SIGN_UP = {"anyone": "open to anyone", "class_code": "open with a class code", "nobody": "closed"}
+
+
+def is_named(words: str) -> ColumnElement[bool]:
+    """Whether a user's name or username holds `words`."""
+    return or_(
+        User.name.icontains(words, autoescape=True), User.username.contains(words.casefold(), autoescape=True)
+    )
+
+
+def search_users(db: Session, words: str) -> tuple[Sequence[User], bool]:
+    """The users with those words in a name, and whether there are more than were returned."""
+    query = select(User).where(is_named(words)).order_by(User.username)
+    found = db.scalars(query.limit(_MOST_SHOWN + 1)).all()
+    return found[:_MOST_SHOWN], len(found) > _MOST_SHOWN
+
+
+def get_user(db: Session, user_id: int) -> User:
+    user = db.get(User, user_id)
+    if user is None:
+        raise NotFound
+    return user
+
+
+def create_user(db: Session, admin: User, *, name: str, username: str, role: Role) -> tuple[User, str]:
+    """The new user and their password."""
+    password = passwords.generate()
+    person = accounts.create(db, name=name, username=username, password=password, role=role)
+    action = audit.Action.role if person.teaches else audit.Action.account
+    audit.record(db, admin, action, f"Account made, as {role}.", about=person)
+    return person, password
+
+
+def set_access(db: Session, admin: User, person: User, *, role: Role, active: bool) -> None:
+    old_role, was_active = person.role, person.active
+    accounts.set_access(db, person, role=role, active=active)
+    if role is not old_role:
+        audit.record(db, admin, audit.Action.role, f"Role {old_role} → {role}.", about=person)
+    if active != was_active:
+        audit.record(db, admin, audit.Action.account, f"Turned {'on' if active else 'off'}.", about=person)
+
+
+def reset_password(db: Session, admin: User | None, person: User) -> str:
+    """`admin` is None for the command."""
+    password = accounts.reset_password(db, person)
+    audit.record(db, admin, audit.Action.account, "Password reset.", about=person)
+    return password
+
+
+def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.SignUp) -> None:
+    if chosen is not sign_up.policy(db, settings):
+        sign_up.set_policy(db, chosen)
+        audit.record(db, admin, audit.Action.policy, f"Sign-up is {_SIGN_UP[chosen]}.")
+
+
+def create_key(db: Session, admin: User, name: str) -> str:
+    token = api_keys.create(db, name)
+    audit.record(db, admin, audit.Action.key, f"API key “{name}” made.")
+    return token
+
+
+def revoke_key(db: Session, admin: User, key_id: int) -> None:
+    if key := db.get(ApiKey, key_id):
+        audit.record(db, admin, audit.Action.key, f"API key “{key.name}” deleted.")
+        api_keys.revoke(db, key_id)

@@ -1,0 +1,55 @@
+"""A class's marks as sheets."""
+
+from collections.abc import Sequence
+from zoneinfo import ZoneInfo
+
+from app.core.spreadsheets.writing import Sheet
+from app.features.assignments.marks import Grid, Line
+from app.features.lessons.writing import shown
+from app.models.accounts import User
+
+_Row = list[str | int | None]
+
+
+def summary(learners: Sequence[User], grids: Sequence[Grid], zone: ZoneInfo) -> Sheet:
+    """A row for each learner, with their score and their number of items done in each assignment."""
+    header: _Row = ["name", "username"]
+    rows: list[_Row] = [[learner.name, learner.username] for learner in learners]
+    for grid in grids:
+        title = f"{grid.assignment.lesson.title} ({grid.assignment.due_at.astimezone(zone).date()})"
+        header += [f"{title}: score", f"{title}: done of {len(grid.items)}"]
+        for row, line in zip(rows, grid.lines, strict=True):
+            row += [line.score, len(line.marks)]
+    return Sheet("Gradebook", [header, *rows])
+
+
+def in_detail(grid: Grid, number: int) -> Sheet:
+    """A row for each learner, with their mark for each item. `number` keeps the sheets' names apart."""
+    lesson = grid.assignment.lesson
+    items = (f"{place}. {shown(item.text, lesson.language)}" for place, item in enumerate(grid.items, 1))
+    header: _Row = [
+        "name",
+        "username",
+        "score",
+        f"done of {len(grid.items)}",
+        "late",
+        "reviewed",
+        *items,
+        "note",
+    ]
+    return Sheet(f"{number} {lesson.title}", [header, *(_detailed(grid, line) for line in grid.lines)])
+
+
+def _detailed(grid: Grid, line: Line) -> _Row:
+    marks = [line.marks.get(item.id) for item in grid.items]
+    reworded = ", ".join(str(place) for place, mark in enumerate(marks, 1) if mark and mark.is_reworded)
+    return [
+        line.learner.name,
+        line.learner.username,
+        line.score,
+        len(line.marks),
+        sum(mark.is_late for mark in line.marks.values()),
+        sum(mark.is_reviewed for mark in line.marks.values()),
+        *(mark.score if mark else None for mark in marks),
+        f"Earlier wording of item {reworded}" if reworded else None,
+    ]

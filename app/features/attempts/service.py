@@ -1,0 +1,106 @@
+"""Making and finding attempts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy.orm import Session, joinedload, selectinload
+
+from app.core.errors import NotFound
+from app.features.assignments import homework
+from app.features.attempts import tallies
+from app.models.accounts import User
+from app.models.attempts import Attempt, Result
+from app.models.review import Review
+from app.models.visibility import visible_to
+from engine import Assessment
+from engine.scoring.uncertainty import score_uncertainty
+
+_PAGE_SIZE = 25
+
+
+@dataclass(frozen=True)
+class Page:
+    """Attempts, newest first. `older` is the `before` of the next page, or None on the last."""
+
+    attempts: Sequence[Attempt]
+    older: int | None
+
+
+def keep(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
+    """Store a new attempt with its first result, and hand it in if its item is homework."""
+    attempt.results, attempt.review, attempt.second_look = [], None, None
+    _take_result(attempt, result)
+    db.add(attempt)
+    db.flush()
+    tallies.add(db, attempt, result)
+    homework.hand_in(db, attempt)
+    return attempt
+
+
+def add_result(db: Session, attempt: Attempt, result: Assessment) -> None:
+    """Make a newer result the machine's word on an attempt. Older results and the review stay."""
+    _take_result(attempt, result)
+    tallies.rewrite(db, attempt, result, attempt.review.verdicts if attempt.review else ())
+
+
+def find(db: Session, attempt_id: int) -> Attempt | None:
+    """For the server's own work. A person's request goes through `get`."""
+    return db.scalar(_in_full().where(Attempt.id == attempt_id))
+
+
+def sent_as(db: Session, learner_id: int, client_id: str) -> Attempt | None:
+    attempt_id = db.scalar(select(Attempt.id).filter_by(learner_id=learner_id, client_id=client_id))
+    return find(db, attempt_id) if attempt_id else None
+
+
+def get(db: Session, viewer: User, attempt_id: int) -> Attempt:
+    attempt = db.scalar(_in_full().where(Attempt.id == attempt_id, visible_to(viewer)))
+    if attempt is None:
+        raise NotFound
+    return attempt
+
+
+def page(
+    db: Session,
+    viewer: User,
+    *conditions: ColumnElement[bool],
+    before: int | None,
+    learner_id: int | None = None,
+    item_id: int | None = None,
+) -> Page:
+    query = select(Attempt).options(joinedload(Attempt.learner)).where(visible_to(viewer), *conditions)
+    if learner_id is not None:
+        query = query.where(Attempt.learner_id == learner_id)
+    if item_id is not None:
+        query = query.where(Attempt.item_id == item_id)
+    if before is not None:
+        query = query.where(Attempt.id < before)
+    found = db.scalars(query.order_by(Attempt.id.desc()).limit(_PAGE_SIZE + 1)).all()
+    return Page(found[:_PAGE_SIZE], found[_PAGE_SIZE - 1].id if len(found) > _PAGE_SIZE else None)
+
+
+def last_score(db: Session, learner: User, text: str) -> int | None:
+    return db.scalar(
+        select(Attempt.score)
+        .where(Attempt.learner_id == learner.id, Attempt.text == text, Attempt.score.is_not(None))
+        .order_by(Attempt.id.desc())
+        .limit(1)
+    )
+
+
+def _in_full() -> Select[Attempt]:
+    return select(Attempt).options(
+        joinedload(Attempt.learner),
+        joinedload(Attempt.review).joinedload(Review.reviewer),
+        joinedload(Attempt.second_look),
+        selectinload(Attempt.results),
+    )
+
+
+def _take_result(attempt: Attempt, result: Assessment) -> None:
+    attempt.results.append(Result(assessment=result.to_dict()))
+    attempt.status = result.status
+    attempt.overall = result.scores.overall if result.scores else None
+    attempt.doubt = score_uncertainty(result)
+    attempt.model_version = result.model_version

@@ -1,0 +1,153 @@
+"""Backing up, restoring and moving. A backup is a ZIP of a data folder, whichever kind of school made it."""
+
+import shutil
+import sqlite3
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from sqlalchemy import Connection, func, select, text
+from sqlalchemy.exc import DatabaseError, OperationalError
+from sqlalchemy.orm import Session
+
+from app.core.database import lock_for_writing, open_database
+from app.core.settings import DATABASE_FILE, Settings
+from app.core.storage import StoreFailure, open_store
+from app.core.storage.folder import whole_or_absent
+from app.features.backup import rows
+from app.features.lessons import starter
+from app.models.accounts import User
+from app.models.lessons import Lesson
+from engine.errors import SayableError
+
+Track = Callable[[list[str]], Iterable[str]]
+"""Is given the files to copy, to show the progress."""
+
+
+@dataclass(frozen=True)
+class Copied:
+    """`missing` counts the files that a row names and the store lacks, as after a deletion meanwhile."""
+
+    rows: int
+    files: int
+    missing: int
+
+
+def back_up(settings: Settings, path: Path, track: Track) -> Copied:
+    """A file is stored before any row names it, so the rows are taken first and the server may go on."""
+    settings.require_school()
+    if path.exists():
+        raise SayableError(f"{path} exists already. Name a new file for the backup.")
+    with _explained(path), TemporaryDirectory(dir=path.parent) as folder, whole_or_absent(path) as partial:
+        copy = _in_folder(Path(folder))
+        with (
+            open_database(settings) as source,
+            open_database(copy) as target,
+            rows.snapshot(source) as seen,
+            target.begin() as db,
+        ):
+            count, keys = rows.copy(seen, db.connection()), rows.file_keys(db.connection())
+        with ZipFile(partial, "w") as archive:
+            archive.write(copy.database_file, DATABASE_FILE, ZIP_DEFLATED, compresslevel=1)
+            return _copy_files(count, keys, open_store(settings).get, archive.writestr, track)
+
+
+def restore(settings: Settings, path: Path, track: Track) -> Copied:
+    """Only the files that its rows name are read, so no path in the ZIP is ever followed."""
+    with _explained(path), ZipFile(path) as archive, TemporaryDirectory() as folder:
+        names, copy = set(archive.namelist()), _in_folder(Path(folder))
+        if DATABASE_FILE not in names:
+            raise BadZipFile
+        with archive.open(DATABASE_FILE) as packed, copy.database_file.open("wb") as unpacked:
+            shutil.copyfileobj(packed, unpacked)
+        with open_database(copy) as source, rows.snapshot(source) as seen:
+            return _fill(settings, seen, lambda key: archive.read(key) if key in names else None, track)
+
+
+def move(settings: Settings, track: Track) -> Copied:
+    """From the data folder to the database, the bucket or both that the settings name."""
+    old = _in_folder(settings.data_dir)
+    if not (settings.database_url or settings.s3_bucket):
+        raise SayableError(
+            "Set SAYABLE_DATABASE_URL, SAYABLE_S3_BUCKET or both to where the school is to go."
+        )
+    old.require_school()
+    with _explained(old.data_dir), open_database(old) as source, source() as db:
+        _keep_others_out(db)
+        read = open_store(old).get if settings.s3_bucket else None
+        if settings.database_url:
+            return _fill(settings, db.connection(), read, track)
+        keys = rows.file_keys(db.connection())
+        return _copy_files(0, keys, open_store(old).get, open_store(settings).put, track)
+
+
+def _fill(
+    settings: Settings, source: Connection, read: Callable[[str], bytes | None] | None, track: Track
+) -> Copied:
+    """The rows commit last and all at once, so after a failure the same command can be run again."""
+    store, keys = open_store(settings), rows.file_keys(source)
+    with open_database(settings) as target:
+        with target() as db:
+            _require_unused(db)
+        files = _copy_files(0, keys, read, store.put, track) if read else Copied(0, 0, 0)
+        with target.begin() as db:
+            lock_for_writing(db)
+            _require_unused(db)
+            return Copied(rows.copy(source, db.connection()), files.files, files.missing)
+
+
+def _copy_files(
+    row_count: int,
+    keys: set[str],
+    read: Callable[[str], bytes | None],
+    write: Callable[[str, bytes], None],
+    track: Track,
+) -> Copied:
+    copied = 0
+    for key in track(sorted(keys)):
+        if (content := read(key)) is not None:
+            write(key, content)
+            copied += 1
+    return Copied(row_count, copied, len(keys) - copied)
+
+
+def _require_unused(db: Session) -> None:
+    """A server that was only started has added the starter course, and nothing worth keeping."""
+    users, lessons = (db.scalar(select(func.count(table.id))) or 0 for table in (User, Lesson))
+    if users or lessons > len(starter.course()):
+        raise SayableError("A school is there already, and it is not overwritten. Choose an empty place.")
+
+
+def _keep_others_out(db: Session) -> None:
+    """A running server has the file open, and what it stored from now on would be left behind."""
+    try:
+        for statement in ("PRAGMA busy_timeout=1000", "PRAGMA locking_mode=EXCLUSIVE", "BEGIN EXCLUSIVE"):
+            db.execute(text(statement))
+    except OperationalError as error:
+        if getattr(error.orig, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
+            raise SayableError(
+                "The data folder is in use. Stop the server, and move the school then."
+            ) from None
+        raise
+
+
+def _in_folder(folder: Path) -> Settings:
+    return Settings.model_construct(data_dir=folder)
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (BadZipFile, zlib.error, EOFError):
+        raise SayableError(f"{path} is damaged, or is not a backup of Sayable.") from None
+    except StoreFailure as failure:
+        raise SayableError(f"The store cannot be used. {failure.cause}") from None
+    except DatabaseError as error:
+        raise SayableError(f"The database failed: {error.orig}") from None
+    except OSError as error:
+        raise SayableError(f"Cannot use {path}: {error.strerror}.") from None

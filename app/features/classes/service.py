@@ -1,0 +1,149 @@
+"""The rules of classes."""
+
+import secrets
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+
+import regex
+from sqlalchemy import delete, func, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.core.errors import Invalid, NotFound
+from app.features.accounts import passwords
+from app.features.accounts import service as accounts
+from app.features.classes.cards import Card
+from app.models import audit
+from app.models.accounts import Role, User
+from app.models.classes import Enrolment, SchoolClass, Teaching
+from app.models.visibility import classes_of, learners_in
+
+_LONGEST_NAME = 80
+# No vowel, so that no code spells a word, and nothing that looks like another character. 37 bits in all.
+_CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ234679"
+_CODE_LENGTH = 8
+
+
+def create(db: Session, teacher: User, *, name: str) -> SchoolClass:
+    school_class = SchoolClass(code=new_code())
+    rename(school_class, name)
+    db.add(school_class)
+    db.flush()
+    db.add(Teaching(class_id=school_class.id, teacher_id=teacher.id))
+    return school_class
+
+
+def rename(school_class: SchoolClass, name: str) -> None:
+    if not 0 < len(name) <= _LONGEST_NAME:
+        raise Invalid(f"Give the class a name of up to {_LONGEST_NAME} letters.")
+    school_class.name = name
+
+
+def new_code() -> str:
+    return "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
+
+
+def find_by_code(db: Session, typed: str) -> SchoolClass:
+    """Capitals, spaces and hyphens do not matter."""
+    code = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed))).upper()
+    found = db.scalar(select(SchoolClass).where(SchoolClass.code == code, ~SchoolClass.archived))
+    if found is None:
+        raise NotFound("No class has that code. Check it, or ask your teacher for the new one.")
+    return found
+
+
+def find_by_name(db: Session, teacher: User, name: str) -> SchoolClass | None:
+    own = select(SchoolClass).where(SchoolClass.id.in_(classes_of(teacher)), ~SchoolClass.archived)
+    return db.scalar(own.where(SchoolClass.name == name).order_by(SchoolClass.id.desc()).limit(1))
+
+
+def with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]:
+    """A teacher's classes, or for an admin all of them, each with its number of learners."""
+    size = select(func.count()).where(Enrolment.class_id == SchoolClass.id).scalar_subquery()
+    query = select(SchoolClass, size).order_by(SchoolClass.name, SchoolClass.id)
+    if not teacher.is_admin:
+        query = query.where(SchoolClass.id.in_(classes_of(teacher)))
+    return [(school_class, learners) for school_class, learners in db.execute(query)]
+
+
+def require_running(school_class: SchoolClass) -> None:
+    if school_class.archived:
+        raise Invalid("This class is archived. Restore it in its settings first.")
+
+
+def learners(db: Session, school_class: SchoolClass) -> list[User]:
+    return sorted(db.scalars(select(User).where(User.id.in_(learners_in(school_class.id)))), key=_by_name)
+
+
+def is_enrolled(db: Session, school_class: SchoolClass, user: User) -> bool:
+    return db.get(Enrolment, (school_class.id, user.id)) is not None
+
+
+def enrol(db: Session, school_class: SchoolClass, *newcomers: User) -> None:
+    require_running(school_class)
+    if any(newcomer.teaches for newcomer in newcomers):
+        raise Invalid("Only learners join with a code. Ask a teacher of the class to add you as a teacher.")
+    for newcomer in newcomers:
+        with suppress(IntegrityError), db.begin_nested():  # A second tap changes nothing.
+            db.merge(Enrolment(class_id=school_class.id, learner_id=newcomer.id))
+
+
+def remove_learner(db: Session, teacher: User, school_class: SchoolClass, learner: User) -> None:
+    """Their account and attempts stay, and their marks come back if they join again."""
+    db.execute(delete(Enrolment).filter_by(class_id=school_class.id, learner_id=learner.id))
+    audit.record(db, teacher, audit.Action.account, f"Removed from {school_class.name}", about=learner)
+
+
+def check_manageable(school_class: SchoolClass, pupil: User) -> None:
+    """A class gives no hold on the account of someone who has left with it, or has since become staff."""
+    require_running(school_class)
+    if pupil.role is not Role.learner:
+        raise Invalid(f"{pupil.name} is now a teacher or an admin. Only an admin can change their account.")
+
+
+def reset_passwords(db: Session, teacher: User, school_class: SchoolClass, ids: Sequence[int]) -> list[Card]:
+    """Give the chosen learners new passwords, and sign them out everywhere."""
+    chosen = [learner for learner in learners(db, school_class) if learner.id in ids]
+    if not chosen:
+        raise Invalid("Tick the learners who need a new card.")
+    for learner in chosen:
+        check_manageable(school_class, learner)
+    cards = [Card(learner.name, learner.username, passwords.generate()) for learner in chosen]
+    # Hashing is slow, so it is all done before the first write takes SQLite's lock.
+    hashes = [passwords.hash_new(card.password) for card in cards]
+    for learner, password_hash in zip(chosen, hashes, strict=True):
+        accounts.replace_password(db, learner, password_hash)
+        audit.record(db, teacher, audit.Action.account, "Reset a pupil's password", about=learner)
+    return cards
+
+
+def teachers(db: Session, school_class: SchoolClass) -> list[User]:
+    query = select(User).join(Teaching).where(Teaching.class_id == school_class.id)
+    return sorted(db.scalars(query), key=_by_name)
+
+
+def add_teacher(db: Session, actor: User, school_class: SchoolClass, username: str) -> None:
+    teacher = accounts.teacher_called(db, username)
+    if db.get(Teaching, (school_class.id, teacher.id)) is None:
+        db.add(Teaching(class_id=school_class.id, teacher_id=teacher.id))
+        audit.record(
+            db, actor, audit.Action.role, f"Added as a teacher of {school_class.name}", about=teacher
+        )
+
+
+def remove_teacher(db: Session, actor: User, school_class: SchoolClass, teacher_id: int) -> None:
+    present = {teacher.id: teacher for teacher in teachers(db, school_class)}
+    if teacher_id not in present:
+        raise NotFound
+    if len(present) == 1:
+        raise Invalid("A class needs a teacher. Add another first, or archive the class.")
+    db.execute(delete(Teaching).filter_by(class_id=school_class.id, teacher_id=teacher_id))
+    summary = f"Removed as a teacher of {school_class.name}"
+    audit.record(db, actor, audit.Action.role, summary, about=present[teacher_id])
+
+
+def _by_name(user: User) -> tuple[list[str], int]:
+    """Álvaro goes with the As, and “Learner 2” before “Learner 10”."""
+    plain = regex.sub(r"\p{M}", "", unicodedata.normalize("NFKD", user.name)).casefold()
+    return regex.sub(r"\d+", lambda number: number[0].zfill(8), plain).split(), user.id

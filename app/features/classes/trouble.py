@@ -1,0 +1,133 @@
+"""The hardest words and sounds in some attempts, with recordings of each, from the attempts' tallies."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, Select, case, func, select
+from sqlalchemy.orm import Session
+
+from app.models.attempts import Attempt, SoundTally, SubstitutionTally, WordTally
+from app.models.strictness import Strictness
+
+_Total = TypeVar("_Total", bound=Sequence[Any])
+_SHOWN = 6
+_LEAST_SHARE_MISSED = 0.05
+_DOUBT = 3
+"""Times said that are added to every count, so that 8 misses in 10 come before 1 in 1."""
+
+
+@dataclass(frozen=True)
+class TroubleClip:
+    """One learner's worst go. With no `start` and `end`, it is their whole attempt."""
+
+    learner_id: int
+    attempt_id: int
+    has_audio: bool
+    start: float | None = None
+    end: float | None = None
+
+
+@dataclass(frozen=True)
+class HardWord:
+    word: str
+    language: str
+    times_missed: int
+    times_said: int
+    clips: Sequence[TroubleClip]
+
+
+@dataclass(frozen=True)
+class HardSound:
+    """`heard` is what most often came in its place, if anything was clearly heard."""
+
+    phone: str
+    heard: str | None
+    times_missed: int
+    times_said: int
+    clips: Sequence[TroubleClip]
+
+
+def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> list[HardWord]:
+    is_missed, among = _is_missed(strictness), WordTally.attempt_id.in_(attempt_ids)
+    totals = db.execute(
+        select(WordTally.word, func.min(Attempt.language), func.count().filter(is_missed), func.count())
+        .join(Attempt)
+        .where(among)
+        .group_by(WordTally.word)
+    ).all()
+    hardest = _hardest(totals)
+    clips: dict[str, dict[int, TroubleClip]] = defaultdict(dict)
+    for word, learner_id, attempt_id, has_audio, start, end in db.execute(
+        select(
+            WordTally.word, Attempt.learner_id, Attempt.id, Attempt.has_audio, WordTally.start, WordTally.end
+        )
+        .join_from(WordTally, Attempt)
+        .where(among, is_missed, WordTally.word.in_([row[0] for row in hardest]))
+        .order_by(Attempt.has_audio.desc(), WordTally.score, Attempt.id.desc())
+    ):
+        span = (start, end) if end > start else ()  # A word that was left out has no stretch to play.
+        clips[word].setdefault(learner_id, TroubleClip(learner_id, attempt_id, has_audio, *span))
+    return [
+        HardWord(word, language, missed, said, list(clips[word].values()))
+        for word, language, missed, said in hardest
+    ]
+
+
+def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> dict[int, list[str]]:
+    """By learner, the worst first. Words that were only left out come last."""
+    score_if_said = case((WordTally.verdict != "omitted", WordTally.score))
+    found = defaultdict(list)
+    for learner_id, word in db.execute(
+        select(Attempt.learner_id, WordTally.word)
+        .join_from(WordTally, Attempt)
+        .where(WordTally.attempt_id.in_(attempt_ids), _is_missed(strictness))
+        .group_by(Attempt.learner_id, WordTally.word)
+        .order_by(func.min(score_if_said).nulls_last(), WordTally.word)
+    ):
+        found[learner_id].append(word)
+    return dict(found)
+
+
+def hardest_sounds(db: Session, attempt_ids: Select[int]) -> list[HardSound]:
+    among = SoundTally.attempt_id.in_(attempt_ids)
+    totals = select(SoundTally.phone, func.sum(SoundTally.times_missed), func.sum(SoundTally.times_said))
+    hardest = _hardest(db.execute(totals.where(among).group_by(SoundTally.phone)).all())
+    clips: dict[str, dict[int, TroubleClip]] = defaultdict(dict)
+    for phone, learner_id, attempt_id, has_audio in db.execute(
+        select(SoundTally.phone, Attempt.learner_id, Attempt.id, Attempt.has_audio)
+        .join_from(SoundTally, Attempt)
+        .where(among, SoundTally.times_missed > 0, SoundTally.phone.in_([row[0] for row in hardest]))
+        .order_by(Attempt.has_audio.desc(), SoundTally.times_missed.desc(), Attempt.id.desc())
+    ):
+        clips[phone].setdefault(learner_id, TroubleClip(learner_id, attempt_id, has_audio))
+    heard = _most_often_heard(db, attempt_ids)
+    return [
+        HardSound(code, heard.get(code), missed, said, list(clips[code].values()))
+        for code, missed, said in hardest
+    ]
+
+
+def _is_missed(strictness: Strictness) -> ColumnElement[bool]:
+    """A teacher's changed verdict counts as it stands, whatever the strictness."""
+    return case(
+        (WordTally.teacher_verdict != WordTally.machine_verdict, WordTally.teacher_verdict != "good"),
+        else_=WordTally.score < strictness.good_from,
+    )
+
+
+def _most_often_heard(db: Session, attempt_ids: Select[int]) -> dict[str, str]:
+    mix_ups = db.execute(
+        select(SubstitutionTally.phone, SubstitutionTally.heard)
+        .where(SubstitutionTally.attempt_id.in_(attempt_ids), SubstitutionTally.heard != "")
+        .group_by(SubstitutionTally.phone, SubstitutionTally.heard)
+        .order_by(func.sum(SubstitutionTally.times), SubstitutionTally.heard)
+    )
+    return dict(mix_ups.all())  # The last, and so the most frequent, stays.
+
+
+def _hardest(totals: Sequence[_Total]) -> list[_Total]:
+    """Each row begins with its name, and ends with the times missed and the times said."""
+    hard = (row for row in totals if row[-2] >= _LEAST_SHARE_MISSED * row[-1])
+    return sorted(hard, key=lambda row: (-row[-2] / (row[-1] + _DOUBT), row[0]))[:_SHOWN]

@@ -1,0 +1,51 @@
+"""Whether a learner's voice may be kept."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session, joinedload
+
+from app.features.consent import policy
+from app.models.accounts import User
+from app.models.privacy import Consent
+
+
+@dataclass(frozen=True)
+class ConsentStatus:
+    """One person's answers, newest first, under the school's rule."""
+
+    person: User
+    rule: policy.ConsentRule
+    answers: Sequence[Consent]
+
+    @property
+    def needs_guardian(self) -> bool:
+        """Whether the learner's yes is not enough: a guardian has said no, or has yet to say yes."""
+        guardians = next((answer for answer in self.answers if answer.guardian), None)
+        return not guardians.is_given if guardians else self.rule == "guardian" and not self.person.teaches
+
+    @property
+    def keeps_audio(self) -> bool:
+        """A no always counts, whatever the school requires."""
+        return self.answers[0].is_given and not self.needs_guardian if self.answers else self.rule == "none"
+
+
+def standings(db: Session, people: Sequence[User]) -> list[ConsentStatus]:
+    answers = defaultdict(list)
+    query = select(Consent).where(Consent.learner_id.in_(person.id for person in people))
+    for answer in db.scalars(query.options(joinedload(Consent.recorded_by)).order_by(Consent.id.desc())):
+        answers[answer.learner_id].append(answer)
+    rule = policy.of(db).consent
+    return [ConsentStatus(person, rule, answers[person.id]) for person in people]
+
+
+def standing(db: Session, person: User) -> ConsentStatus:
+    return standings(db, [person])[0]
+
+
+def keeps_audio(db: Session, person: User) -> bool:
+    """Asked for every attempt, so it loads no more than it needs."""
+    answers = db.scalars(select(Consent).filter_by(learner_id=person.id).order_by(Consent.id.desc())).all()
+    return ConsentStatus(person, policy.of(db).consent, answers).keeps_audio

@@ -1,0 +1,48 @@
+"""An attempt laid beside the reading that it was compared with."""
+
+from dataclasses import dataclass, replace
+
+from sqlalchemy.orm import Session
+
+from app.features.lessons import service as lessons
+from app.features.practice import model_voice
+from app.features.references.waveform import Waveform, waveform_of
+from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
+from app.models.attempts import Attempt
+from app.models.prompt import ExampleRecording
+from engine.preparation.timings import Alignment
+
+_MARGIN_SECONDS = 0.15
+
+
+@dataclass(frozen=True)
+class ReferenceComparison:
+    """`reference` is None where the other reading is a synthetic voice's."""
+
+    alignment: Alignment
+    reference: ExampleRecording | None
+    reference_wave: Waveform
+    attempt_wave: Waveform
+
+
+def compare(db: Session, school: AppContext, attempt: Attempt) -> ReferenceComparison:
+    """Raises Refusal where the two cannot be aligned."""
+    prompt, upload = attempt.prompt, school.store.read(attempt.upload_key)
+    if prompt.references:
+        alignment = school.scoring.run(EngineJobs.align, upload, prompt)
+        reference = prompt.references[alignment.reference or 0]
+        other = school.store.read(reference.playback_key)
+    else:
+        reference, other = None, model_voice.audio(school, prompt)
+        alignment = school.scoring.run(EngineJobs.align, upload, prompt, other)
+    # Only an item's present examples are fully prepared, so the frequency scales are today's.
+    item = lessons.find_item(db, attempt.item_id) if attempt.item_id else None
+    if item and item.text == attempt.text and item.prompt.is_compared and not any(alignment.scales):
+        alignment = replace(alignment, scales=school.scoring.run(EngineJobs.prepared, item.prompt).scales)
+    return ReferenceComparison(
+        alignment,
+        reference,
+        waveform_of(other, alignment.reference_words, margin=_MARGIN_SECONDS),
+        waveform_of(school.store.read(attempt.playback_key), alignment.attempt_words, margin=_MARGIN_SECONDS),
+    )

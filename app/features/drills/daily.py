@@ -1,0 +1,102 @@
+"""A learner's set for one day: starting it, and keeping each step's result."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from datetime import date
+from random import Random
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import func, select, update
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session, joinedload
+
+from app.core.errors import Invalid, NotFound
+from app.features.drills import planning, schedule
+from app.features.progress import weaknesses
+from app.models.accounts import User
+from app.models.base import now
+from app.models.drills import DrillCard, DrillStep
+from engine import Assessment
+
+
+@dataclass(frozen=True)
+class DailySet:
+    """Until it is started it has no steps, and `cards` are those that it would have."""
+
+    cards: Sequence[DrillCard]
+    steps: Sequence[DrillStep] = ()
+
+    @property
+    def done(self) -> int:
+        return sum(step.score is not None for step in self.steps)
+
+    @property
+    def next_step(self) -> DrillStep | None:
+        return next((step for step in self.steps if step.score is None), None)
+
+
+def today_in(zone: ZoneInfo) -> date:
+    return now().astimezone(zone).date()
+
+
+def of_today(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
+    today = today_in(zone)
+    if steps := steps_of(db, learner, today):
+        return DailySet(list(dict.fromkeys(step.card for step in steps)), steps)
+    return DailySet(planning.plan(db, learner, today, zone).cards)
+
+
+def start(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
+    """Fix today's set, so that it stays the same while the learner works through it."""
+    today = today_in(zone)
+    if not steps_of(db, learner, today):
+        plan = planning.plan(db, learner, today, zone)
+        found = planning.exercises_of(plan, weaknesses.mix_ups(db, learner), Random(f"{learner.id} {today}"))
+        with suppress(IntegrityError), db.begin_nested():  # A second tap has just made the same set.
+            db.add_all(plan.waiting)
+            db.add_all(
+                DrillStep(
+                    learner_id=learner.id, card=card, day=today, position=place, content=asdict(exercise)
+                )
+                for place, (card, exercise) in enumerate(found, 1)
+            )
+    return of_today(db, learner, zone)
+
+
+def steps_of(db: Session, learner: User, day: date) -> Sequence[DrillStep]:
+    query = select(DrillStep).where(DrillStep.learner_id == learner.id, DrillStep.day == day)
+    return db.scalars(query.options(joinedload(DrillStep.card)).order_by(DrillStep.position)).all()
+
+
+def get_step(db: Session, learner: User, step_id: int) -> DrillStep:
+    if step := _find_step(db, learner.id, step_id):
+        return step
+    raise NotFound
+
+
+def record_answers(db: Session, step: DrillStep, chosen: Sequence[str]) -> None:
+    if not chosen or len(chosen) != len(step.exercise.questions):
+        raise Invalid("Those answers do not fit this step. Reload the page and try again.")
+    _record(db, step, step.exercise.score_of_answers(chosen))
+
+
+def record_reading(db: Session, learner_id: int, step_id: int, text: str, result: Assessment) -> None:
+    """A reading of another text, or one with no score, is still an attempt, but leaves the step open."""
+    step = _find_step(db, learner_id, step_id)
+    if step and result.scores and step.exercise.text == text:
+        _record(db, step, step.exercise.score_of_reading(result))
+
+
+def _find_step(db: Session, learner_id: int, step_id: int) -> DrillStep | None:
+    query = select(DrillStep).where(DrillStep.id == step_id, DrillStep.learner_id == learner_id)
+    return db.scalar(query.options(joinedload(DrillStep.card)))
+
+
+def _record(db: Session, step: DrillStep, score: int) -> None:
+    """Only the first try shows what was remembered, and a card is as good as its weakest step."""
+    db.execute(
+        update(DrillStep).where(DrillStep.id == step.id, DrillStep.score.is_(None)).values(score=score)
+    )
+    same_day = (DrillStep.card_id == step.card_id, DrillStep.day == step.day)
+    schedule.review(step.card, db.scalar(select(func.min(DrillStep.score)).where(*same_day)) or 0, step.day)

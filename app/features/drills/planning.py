@@ -1,0 +1,94 @@
+"""Choosing a day's cards and their exercises."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from random import Random
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from app.features.drills import exercises
+from app.features.drills.exercises import Exercise
+from app.features.progress import weaknesses
+from app.features.progress.weaknesses import WeakWord
+from app.features.sounds import bank
+from app.models.accounts import User
+from app.models.drills import DrillCard, Topic
+
+_CARDS_A_DAY = {Topic.sound: 2, Topic.word: 2}
+_LONGEST_SENTENCE_WORDS = 12
+
+
+@dataclass(frozen=True)
+class DailyPlan:
+    """`waiting` holds every card that is due, the longest due first. New ones are not stored yet."""
+
+    waiting: Sequence[DrillCard]
+    weak_words: Mapping[str, WeakWord]
+
+    @property
+    def cards(self) -> list[DrillCard]:
+        return [
+            card
+            for topic, most in _CARDS_A_DAY.items()
+            for card in [card for card in self.waiting if card.topic is topic][:most]
+        ]
+
+
+def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
+    """The cards that are due, and new ones for weak sounds and words that have none. It writes nothing."""
+    words = {weak.text: weak for weak in weaknesses.weak_words(db, learner)}
+    weak = {(Topic.sound, sound.code): "en" for sound in weaknesses.weak_sounds(db, learner)}
+    weak |= {(Topic.word, word.text): word.language for word in words.values()}
+    wanted = or_(DrillCard.due_on <= today, DrillCard.name.in_([name for _topic, name in weak]))
+    stored = db.scalars(select(DrillCard).where(DrillCard.learner_id == learner.id, wanted)).all()
+    known = {(card.topic, card.name) for card in stored}
+    new = [
+        DrillCard(learner_id=learner.id, topic=topic, name=name, language=language, due_on=today)
+        for (topic, name), language in weak.items()
+        if (topic, name) not in known
+    ]
+
+    def is_due(card: DrillCard) -> bool:
+        """A word that was missed again since its last drill does not wait for its turn."""
+        word = words.get(card.name) if card.topic is Topic.word else None
+        missed_on = word.missed_at.astimezone(zone).date() if word else date.min
+        return card.due_on <= today or missed_on > (card.practised_on or today)
+
+    # New cards go ahead of those due today, or two stubborn sounds would hold the set for ever.
+    due = [*new, *sorted(filter(is_due, stored), key=lambda card: card.id)]
+    return DailyPlan(sorted(due, key=lambda card: min(card.due_on, today)), words)
+
+
+def exercises_of(
+    chosen: DailyPlan, heard_for: Mapping[str, Sequence[str]], random: Random
+) -> list[tuple[DrillCard, Exercise]]:
+    """`heard_for` gives the sounds that the learner says in place of each sound, the commonest first."""
+    found = []
+    has_words = any(card.topic is Topic.word for card in chosen.cards)
+    for card in chosen.cards:
+        if card.topic is Topic.sound:
+            own = _for_sound(card.name, heard_for.get(card.name, ()), random, words=0 if has_words else 1)
+        else:
+            own = list(_for_word(card, chosen.weak_words.get(card.name)))
+        found += [(card, exercise) for exercise in own]
+    # Two words that went wrong in one sentence have it once.
+    distinct: dict[str | Exercise, tuple[DrillCard, Exercise]] = {}
+    for card, exercise in found:
+        distinct.setdefault(exercise.text or exercise, (card, exercise))
+    return sorted(distinct.values(), key=lambda each: exercises.in_order(each[1]))
+
+
+def _for_sound(sound: str, heard: Sequence[str], random: Random, *, words: int) -> list[Exercise]:
+    rivals = [other for other in heard if bank.pairs_for(sound, other)][:1] or bank.rivals_of(sound)
+    contrast = exercises.for_contrast(sound, random.choice(rivals) if rivals else None, random, pairs=1)
+    return [*contrast, *exercises.for_sound(sound, random, words=words if contrast else 2, sentences=1)]
+
+
+def _for_word(card: DrillCard, weak: WeakWord | None) -> Iterator[Exercise]:
+    """The word alone, and then in the sentence where it went wrong."""
+    yield Exercise("word", card.name, card.language, word=card.name)
+    if weak and 1 < len(weak.sentence.split()) <= _LONGEST_SENTENCE_WORDS:
+        yield Exercise("sentence", weak.sentence, weak.language, word=card.name)

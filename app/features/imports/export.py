@@ -1,0 +1,45 @@
+"""A whole lesson as the ZIP that an import reads back."""
+
+import io
+import json
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from app.core.spreadsheets.writing import Sheet, as_xlsx
+from app.core.storage import Store
+from app.features.imports.lessons import SEPARATOR
+from app.models.lessons import Lesson
+from engine.audio.playback import PLAYBACK_SUFFIX
+
+_HEADER = ("lesson", "text", "language", "audio", "summary", "readings", "timings")
+
+
+def lesson_as_zip(store: Store, lesson: Lesson) -> bytes:
+    """With the teachers' recordings, and no learner's.
+
+    The rows are in XLSX, as CSV cannot keep “=1+1” both safe and unchanged.
+    """
+    rows: list[tuple[str, ...]] = [_HEADER]
+    content = io.BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED) as archive:
+        for number, item in enumerate(lesson.items, 1):
+            names: list[str] = []
+            timings = []
+            for example in item.examples:
+                # The playback copy has none of the tags or the video that the upload may have had.
+                if example.attempt_id is None and (audio := store.get(example.playback_key)):
+                    names.append(f"audio/{number:03}-{len(names) + 1}{PLAYBACK_SUFFIX}")
+                    timings.append(example.edges)
+                    archive.writestr(names[-1], audio)
+            rows.append(
+                (
+                    lesson.title,
+                    item.text,
+                    lesson.language,
+                    SEPARATOR.join(names),
+                    lesson.summary if number == 1 else "",
+                    SEPARATOR.join(" ".join(word or ()) for word in item.phones or ()),
+                    json.dumps(timings) if any(timings) else "",
+                )
+            )
+        archive.writestr("lesson.xlsx", as_xlsx([Sheet("Lesson", rows)]))
+    return content.getvalue()

@@ -1,0 +1,181 @@
+"""Importing lessons: first a plan that changes nothing, then all of it or none."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from pydantic import NonNegativeFloat, TypeAdapter, ValidationError
+from sqlalchemy.orm import Session
+
+from app.core.database import after_rollback
+from app.core.errors import Invalid
+from app.features.imports.row_errors import RowErrors
+from app.features.imports.sources import Source
+from app.features.lessons import editing
+from app.features.lessons.readings import parse_fixed, readings_of
+from app.features.lessons.writing import language_tag
+from app.features.references.service import MOST_OF_A_KIND
+from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
+from app.models.accounts import User
+from app.models.lessons import Example, Item, Lesson
+from app.models.prompt import Edges, ExampleRecording, FixedPhones, Prompt
+from engine import Limits
+from engine.audio.decode import decode
+from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.errors import Refusal
+from engine.text.frontend import read_text
+
+SEPARATOR = "|"
+"""Between the files of an `audio` cell and the words of a `readings` cell. No Windows file name has it."""
+_UNTITLED = "Imported lesson"
+_TIMINGS = TypeAdapter(list[list[list[NonNegativeFloat]] | None], config={"allow_inf_nan": False})
+
+
+@dataclass(frozen=True, kw_only=True)
+class LessonRow:
+    """One row. `recordings` has each file's name, with the teacher's own timing if there is one."""
+
+    number: int
+    lesson: str
+    summary: str
+    text: str
+    language: str
+    phones: FixedPhones | None
+    guessed: Sequence[str]
+    recordings: Sequence[tuple[str, Edges | None]]
+
+    @property
+    def audio(self) -> str | None:
+        return SEPARATOR.join(name for name, _ in self.recordings) or None
+
+
+def plan(source: Source, limits: Limits) -> list[LessonRow]:
+    """An empty `lesson` or `language` repeats the one above, as merged cells do. Raises BadRows."""
+    entries, faults = [], RowErrors()
+    title = _UNTITLED
+    languages: dict[str, str] = {}
+    sizes: Counter[tuple[str, str]] = Counter()
+    for row in source.table.rows:
+        title = row.cells["lesson"] or title
+        with faults.in_row(row.number):
+            language = language_tag(row.cells["language"] or languages.get(title, "en"))
+            languages[title] = language
+            sizes[title, language] += 1
+            editing.check_description(title, row.cells["summary"])
+            editing.check_size(sizes[title, language])
+            entry = _entry(row.number, row.cells, title, language, limits.max_words)
+            for name, _ in entry.recordings:
+                _check_audio(name, source.recording(name), limits)
+            entries.append(entry)
+    faults.raise_any()
+    return entries
+
+
+def keep_recordings(
+    db: Session, school: AppContext, source: Source, entries: Sequence[LessonRow]
+) -> dict[int, list[Example]]:
+    """Check each recording against its text and keep its files, by row. They go again if `db` rolls back.
+
+    A fault on which a teacher could insist, such as noise, is kept as a warning on the recording.
+    """
+    keys: list[str] = []
+
+    def discard() -> None:
+        while keys:
+            school.store.delete(keys.pop())
+
+    def keep(entry: LessonRow, upload: bytes, edges: Edges | None) -> Example:
+        keys.append(
+            school.store.add("playback", school.scoring.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX)
+        )
+        keys.append(school.store.add("references", upload))
+        take = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
+        prompt = Prompt(text=entry.text, language=entry.language, phones=entry.phones, takes=(take,))
+        warnings = list(school.scoring.run(EngineJobs.prepared, prompt).warnings)
+        return Example(
+            is_good=True, playback_key=keys[-2], upload_key=keys[-1], edges=edges, warnings=warnings
+        )
+
+    after_rollback(db, discard)
+    examples, faults = {}, RowErrors()
+    for entry in entries:
+        with faults.in_row(entry.number):
+            examples[entry.number] = [
+                keep(entry, source.recording(name), edges) for name, edges in entry.recordings
+            ]
+    if faults:
+        discard()
+    faults.raise_any()
+    return examples
+
+
+def store(
+    db: Session, owner: User | None, entries: Sequence[LessonRow], examples: Mapping[int, list[Example]]
+) -> list[Lesson]:
+    """Always as new lessons, so that nothing that learners have practised changes."""
+    owner_id = owner.id if owner else None
+    lessons: dict[tuple[str, str], Lesson] = {}
+    for entry in entries:
+        new = Lesson(owner_id=owner_id, title=entry.lesson, summary="", language=entry.language, items=[])
+        lesson = lessons.setdefault((entry.lesson, entry.language), new)
+        lesson.summary = lesson.summary or entry.summary
+        own = examples.get(entry.number, [])
+        for position, example in enumerate(own, 1):
+            example.position, example.added_by_id = position, owner_id
+        lesson.items.append(Item(position=entry.number, text=entry.text, phones=entry.phones, examples=own))
+    db.add_all(lessons.values())
+    db.flush()
+    return list(lessons.values())
+
+
+def _entry(number: int, cells: Mapping[str, str], title: str, language: str, max_words: int) -> LessonRow:
+    text = cells["text"]
+    script = read_text(text, language=language, max_words=max_words)
+    phones = _fixed_phones(text, language, cells["readings"])
+    names = [name for typed in cells["audio"].split(SEPARATOR) if (name := typed.strip())]
+    if len(names) > MOST_OF_A_KIND:
+        raise Invalid(f"An item keeps up to {MOST_OF_A_KIND} recordings.")
+    free = (
+        word
+        for word, fixed in zip(script.words, phones or [None] * len(script.words), strict=True)
+        if not fixed
+    )
+    return LessonRow(
+        number=number,
+        lesson=title,
+        summary=cells["summary"],
+        text=text,
+        language=language,
+        phones=phones,
+        guessed=[word.text for word in free if word.pronunciations[0].guessed],
+        recordings=list(zip(names, _timings(cells["timings"], len(names)), strict=True)),
+    )
+
+
+def _fixed_phones(text: str, language: str, cell: str) -> FixedPhones | None:
+    if not cell:
+        return None
+    words, typed = readings_of(text, language), cell.split(SEPARATOR)
+    if len(typed) != len(words):
+        raise Invalid("The readings do not fit the words. If you changed the text, empty that cell.")
+    phones = parse_fixed(words, typed)
+    read_text(text, language=language, phones=phones, max_words=len(words))
+    return phones
+
+
+def _timings(cell: str, recordings: int) -> Sequence[Edges | None]:
+    if not cell:
+        return [None] * recordings
+    with suppress(ValidationError):
+        if len(timings := _TIMINGS.validate_json(cell)) == recordings:
+            return timings
+    raise Invalid("The timings do not fit the recordings. If you changed them, empty that cell.")
+
+
+def _check_audio(name: str, upload: bytes, limits: Limits) -> None:
+    try:
+        decode(upload, limits)
+    except Refusal as refusal:
+        raise Invalid(f"“{name}”: {refusal}") from None

@@ -1,0 +1,66 @@
+"""Where an import of lessons finds its rows and its recordings."""
+
+import posixpath
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.core.errors import Invalid
+from app.core.spreadsheets import table
+from app.core.spreadsheets.archive import Archive, is_archive
+from app.core.spreadsheets.table import Columns, Table, read_pasted, read_table
+from app.core.spreadsheets.workbook import is_workbook
+from app.features.imports.files import read_file
+
+COLUMNS = Columns(
+    "text",
+    ("lesson", "language", "audio", "summary", "readings", "timings"),
+    {"lessontitle": "lesson", "lessonname": "lesson", "audiofile": "audio"},
+)
+"""The last three are what an exported lesson needs to come back whole."""
+_UNPACKED_MEGABYTES = 500
+
+
+@dataclass(frozen=True)
+class Source:
+    """`recording` gives the file that a cell names, or raises Invalid."""
+
+    table: Table
+    recording: Callable[[str], bytes]
+
+
+def from_pasted(pasted: str) -> Source:
+    return Source(read_pasted(pasted, COLUMNS), _no_recording)
+
+
+def from_file(content: bytes, *, most_bytes: int, folder: Path | None = None) -> Source:
+    """A spreadsheet or a ZIP. `folder` is where a spreadsheet lies, when it is on the server's own disk."""
+    if is_archive(content):
+        archive = Archive(content, most_megabytes=_UNPACKED_MEGABYTES)
+        if not is_workbook(archive):
+            return _from_archive(archive, most_bytes)
+    if folder is None:
+        return Source(read_table(content, COLUMNS), _no_recording)
+    return Source(
+        read_table(content, COLUMNS),
+        lambda name: read_file(folder / name.replace("\\", "/"), most_bytes=most_bytes),
+    )
+
+
+def _from_archive(archive: Archive, most_bytes: int) -> Source:
+    found = [path for path in archive.files if path.lower().endswith((".csv", ".tsv", ".xlsx"))] or [
+        path for path in archive.files if path.lower().endswith(".txt")
+    ]
+    if not found:
+        raise Invalid("The ZIP has no spreadsheet. Put one CSV or XLSX file in it, beside the recordings.")
+    if len(found) > 1:
+        raise Invalid(f"The ZIP has both “{found[0]}” and “{found[1]}”. Leave one spreadsheet in it.")
+    folder = posixpath.dirname(found[0])
+    return Source(
+        read_table(archive.read(found[0], most_bytes=table.MOST_BYTES), COLUMNS),
+        lambda name: archive.read(archive.find(name, folder=folder), most_bytes=most_bytes),
+    )
+
+
+def _no_recording(name: str) -> bytes:
+    raise Invalid(f"“{name}” was not sent. Put the spreadsheet and its recordings in one ZIP.")

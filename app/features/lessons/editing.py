@@ -1,0 +1,161 @@
+"""What a teacher can change. Each function checks everything before it changes anything."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import delete, exists, select
+from sqlalchemy.orm import Session
+
+from app.core.errors import Invalid
+from app.features.lessons.readings import parse_fixed, readings_of
+from app.features.lessons.splitting import lines_of, sentences_of
+from app.features.lessons.writing import shown
+from app.models import audit
+from app.models.accounts import User
+from app.models.assignments import Assignment, Submission
+from app.models.lessons import Example, Item, Lesson
+from engine.errors import Refusal
+from engine.text.frontend import read_text
+from engine.text.languages import normalise_tag
+
+_LONGEST_TITLE = 120
+_LONGEST_SUMMARY = 400
+_MOST_ITEMS = 500
+_COPY = " (copy)"
+
+
+def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesson:
+    """It is in no session yet, so that a fault in its first items leaves nothing behind."""
+    check_description(title, summary)
+    return Lesson(owner_id=owner.id, title=title, summary=summary, language=normalise_tag(language), items=[])
+
+
+def describe_lesson(lesson: Lesson, *, title: str, summary: str, language: str) -> None:
+    check_description(title, summary)
+    _change_language(lesson, normalise_tag(language))
+    lesson.title, lesson.summary = title, summary
+
+
+def check_description(title: str, summary: str) -> None:
+    if not 0 < len(title) <= _LONGEST_TITLE:
+        raise Invalid(f"Give the lesson a title of up to {_LONGEST_TITLE} letters.")
+    if len(summary) > _LONGEST_SUMMARY:
+        raise Invalid(f"Keep the note to {_LONGEST_SUMMARY} letters.")
+
+
+def check_size(items: int) -> None:
+    if items > _MOST_ITEMS:
+        raise Invalid(f"A lesson holds up to {_MOST_ITEMS} items. Put the rest in another lesson.")
+
+
+def _change_language(lesson: Lesson, language: str) -> None:
+    if language == lesson.language:
+        return
+    is_variety = language.partition("-")[0] == lesson.language.partition("-")[0]
+    if not is_variety and any(item.examples or item.phones for item in lesson.items):
+        raise Invalid(
+            "This lesson has recordings or fixed readings in its present language. "
+            "Make a new lesson for the other language."
+        )
+    for item in lesson.items:
+        try:
+            readings_of(item.text, language)
+        except Refusal as refusal:
+            raise Invalid(f"“{item.text[:40]}” does not suit that language. {refusal}") from None
+    lesson.language = language
+    for item in lesson.items:
+        _forget_timings(item)
+
+
+def copy_lesson(db: Session, teacher: User, lesson: Lesson) -> Lesson:
+    """With the teachers' recordings, whose files it shares, and without the learners' examples."""
+    copy = Lesson(
+        owner_id=teacher.id,
+        title=lesson.title[: _LONGEST_TITLE - len(_COPY)] + _COPY,
+        summary=lesson.summary,
+        language=lesson.language,
+        items=[
+            Item(
+                position=position,
+                text=item.text,
+                phones=item.phones,
+                examples=[_copy_of(example) for example in item.examples if example.attempt_id is None],
+            )
+            for position, item in enumerate(lesson.items, 1)
+        ],
+    )
+    db.add(copy)
+    db.flush()
+    return copy
+
+
+def _copy_of(example: Example) -> Example:
+    kept = ("position", "added_by_id", "is_good", "upload_key", "playback_key", "edges", "warnings")
+    return Example(**{name: getattr(example, name) for name in kept})
+
+
+def reorder(lesson: Lesson, item_ids: Sequence[int]) -> None:
+    if sorted(item_ids) != sorted(item.id for item in lesson.items):
+        raise Invalid("The lesson has changed since this page was opened. Put the items in order again.")
+    positions = {item_id: position for position, item_id in enumerate(item_ids, 1)}
+    for item in lesson.items:
+        item.position = positions[item.id]
+
+
+def delete_lesson(db: Session, teacher: User, lesson: Lesson) -> None:
+    if db.scalar(select(exists().where(Assignment.lesson_id == lesson.id))):
+        raise Invalid("A class has this lesson as an assignment. Its teacher must delete that first.")
+    audit.record(db, teacher, audit.Action.deletion, f"The lesson “{lesson.title}”")
+    db.execute(delete(Lesson).where(Lesson.id == lesson.id))
+
+
+def add_items(lesson: Lesson, typed: str, *, split: bool, max_words: int) -> None:
+    """Add an item for each line, or with `split` for each sentence: all of them, or none."""
+    numbered = sentences_of(typed) if split else lines_of(typed)
+    if not numbered:
+        raise Invalid("Type a word or a sentence on each line.")
+    check_size(len(lesson.items) + len(numbered))
+    for number, line in numbered:
+        try:
+            read_text(line, language=lesson.language, max_words=max_words)
+        except Refusal as refusal:
+            raise Invalid(f"Line {number}: {refusal}") from None
+    last = max((item.position for item in lesson.items), default=0)
+    lesson.items.extend(Item(position=place, text=line) for place, (_, line) in enumerate(numbered, last + 1))
+
+
+def change_text(item: Item, text: str, *, max_words: int) -> None:
+    """New punctuation, capitals or syllable breaks keep the recordings. New words drop them."""
+    language = item.lesson.language
+    new = [word.text.casefold() for word in read_text(text, language=language, max_words=max_words).words]
+    old = [word.text.casefold() for word in readings_of(item.text, language)]
+    if [shown(word, language) for word in new] != [shown(word, language) for word in old]:
+        item.phones = None
+        item.examples.clear()
+    elif new != old:
+        _forget_timings(item)
+    item.text = text
+
+
+def fix_readings(item: Item, typed: Sequence[str]) -> None:
+    words = readings_of(item.text, item.lesson.language)
+    if len(typed) != len(words):
+        raise Invalid("The text has changed since this page was opened. Check the words and save again.")
+    phones = parse_fixed(words, typed)
+    read_text(item.text, language=item.lesson.language, phones=phones, max_words=len(words))
+    if phones != item.phones:
+        _forget_timings(item)
+    item.phones = phones
+
+
+def delete_item(db: Session, teacher: User, item: Item) -> None:
+    if db.scalar(select(exists().where(Submission.item_id == item.id))):
+        raise Invalid("Learners have marks for this item, so it stays. Copy the lesson, and delete it there.")
+    summary = f"The item “{item.text[:80]}” of the lesson “{item.lesson.title}”"
+    audit.record(db, teacher, audit.Action.deletion, summary)
+    db.execute(delete(Item).where(Item.id == item.id))
+
+
+def _forget_timings(item: Item) -> None:
+    """A teacher's timing counts syllables, so it cannot outlast a change in them."""
+    for example in item.examples:
+        example.edges = None

@@ -1,0 +1,84 @@
+"""The ways in which an item's words may be said, as a teacher sees and fixes them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from app.core.errors import Invalid
+from app.models.prompt import FixedPhones
+from engine import Amendment
+from engine.text.amendments import headword, is_headword
+from engine.text.frontend import read_text
+from engine.text.phones import PHONES, is_vowel, strip_stress
+from engine.text.script import Pronunciation
+
+
+@dataclass(frozen=True)
+class PronunciationOption:
+    pronunciation: Pronunciation
+    arpabet: str
+
+    @property
+    def ipa(self) -> str:
+        """With a dot between syllables, and a mark before the stressed one."""
+        syllables = self.pronunciation.syllables
+        marked = (("ˈ" if s.stress == 1 and len(syllables) > 1 else ".") + "".join(s.ipa) for s in syllables)
+        return "".join(marked).strip(".")
+
+
+@dataclass(frozen=True)
+class WordReadings:
+    """`fixed` is the teacher's choice. `guessed` is true for an unfixed word that no dictionary has."""
+
+    text: str
+    readings: tuple[PronunciationOption, ...]
+    fixed: str
+    guessed: bool
+
+    @property
+    def headword(self) -> str | None:
+        """What its pronunciations are kept under, unless it is a number or a compound."""
+        return word if is_headword(word := headword(self.text)) else None
+
+    @property
+    def has_own_reading(self) -> bool:
+        return bool(self.fixed) and all(reading.arpabet != self.fixed for reading in self.readings)
+
+
+def readings_of(
+    text: str, language: str, phones: FixedPhones | None = None, amendments: Sequence[Amendment] = ()
+) -> list[WordReadings]:
+    # A saved item stays editable even if the limit on words is lowered later.
+    words = read_text(text, language=language, amendments=amendments, max_words=len(text)).words
+    return [
+        WordReadings(
+            word.text,
+            tuple(
+                {(a := " ".join(p.arpabet)): PronunciationOption(p, a) for p in word.pronunciations}.values()
+            ),
+            " ".join(fixed or ()),
+            guessed=not fixed and word.pronunciations[0].guessed,
+        )
+        for word, fixed in zip(words, phones or [None] * len(words), strict=True)
+    ]
+
+
+def parse_fixed(words: Sequence[WordReadings], typed: Sequence[str]) -> FixedPhones | None:
+    """Read one line of ARPAbet for each word. An empty line leaves its word free."""
+    fixed = [_parse(word.text, line) for word, line in zip(words, typed, strict=True)]
+    return fixed if any(fixed) else None
+
+
+def _parse(word: str, line: str) -> list[str] | None:
+    phones = line.upper().replace(",", " ").split()
+    for phone in phones:
+        if strip_stress(phone) not in PHONES:
+            raise Invalid(f"“{phone}” in “{word}” is not a sound's code. Use codes such as S IH1 R SH AH0.")
+        if is_vowel(phone) and len(phone) != len(strip_stress(phone)) + 1:
+            raise Invalid(
+                f"Write one digit after {strip_stress(phone)} in “{word}”: 1 if it is stressed, or 0."
+            )
+        if not is_vowel(phone) and phone != strip_stress(phone):
+            raise Invalid(f"Only vowels take a digit. Write {strip_stress(phone)} in “{word}”.")
+    if phones and not any(map(is_vowel, phones)):
+        raise Invalid(f"“{word}” needs a vowel.")
+    return phones or None

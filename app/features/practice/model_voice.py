@@ -1,0 +1,34 @@
+"""The model that a learner listens to: the teacher's recording, or else a synthetic voice."""
+
+import json
+from dataclasses import replace
+
+from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
+from app.jobs.model_audio import form_of
+from app.models.prompt import Prompt
+from engine import Assessment
+
+
+def audio(school: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
+    """The model's reading, in the playback format."""
+    if prompt.model and not slow and (recorded := school.store.get(prompt.model.playback_key)):
+        return recorded
+    prompt = _with_model_alone(prompt)
+    return school.voices.recall(prompt, form_of(slow)) or school.speaking.run(
+        EngineJobs.speak, prompt, slow=slow
+    )
+
+
+def assessment(school: AppContext, prompt: Prompt) -> Assessment:
+    """The model's reading as the engine hears it, for the times and the pitch of its syllables."""
+    prompt = _with_model_alone(prompt)
+    if cached := school.voices.recall(prompt, school.model_version):
+        return Assessment.from_dict(json.loads(cached))
+    result, _ = school.scoring.run(EngineJobs.assess, audio(school, prompt), prompt, traced=False)
+    school.voices.keep(prompt, school.model_version, json.dumps(result.to_dict()).encode())
+    return result
+
+
+def _with_model_alone(prompt: Prompt) -> Prompt:
+    return replace(prompt, takes=(prompt.model,) if prompt.model else ())

@@ -1,0 +1,131 @@
+"""All of one person's data as a ZIP.
+
+The tables are found by their foreign keys: whatever would be deleted with the person is in their download.
+"""
+
+import base64
+import io
+import json
+import re
+import zipfile
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from sqlalchemy import ColumnElement, Table, or_, select
+from sqlalchemy.orm import Session
+
+from app.core.storage import Store
+from app.models import audit
+from app.models.accounts import User
+from app.models.admin import AuditEntry
+from app.models.attempts import Attempt
+from app.models.base import Base
+from app.models.lessons import Example
+from app.models.review import Review
+from engine.audio.playback import PLAYBACK_SUFFIX
+
+# Secrets, and the places of files, among them other people's.
+_LEFT_OUT = re.compile(r".*_hash|.*_key|takes")
+_SIGNATURES = {
+    b"RIFF": ".wav",
+    b"OggS": ".ogg",
+    b"\x1aE\xdf\xa3": ".webm",
+    b"ftyp": ".mp4",
+    b"fLaC": ".flac",
+    b"ID3": ".mp3",
+}
+_README = """\
+data.json     everything in the database, table by table. Times are UTC, and binary values are Base64.
+recordings/   each attempt's recording, named by its id in the table "attempts".
+originals/    the same recordings, exactly as they were sent.
+comments/     teachers' spoken comments on those attempts.
+teaching/     references and spoken comments that this person recorded as a teacher.
+"""
+
+
+def archive(db: Session, store: Store, actor: User, person: User) -> Iterator[bytes]:
+    """Read the database now, and give the ZIP piece by piece, with one recording in memory at a time."""
+    data = json.dumps(_rows(db, person), ensure_ascii=False, indent=1, default=_plain)
+    keys = _files(db, person)
+    audit.record(db, actor, audit.Action.export, "All of a person's data.", about=person)
+    return _zipped(store, {"README.txt": _README, "data.json": data}, keys)
+
+
+def _rows(db: Session, person: User) -> dict[str, list[dict[str, Any]]]:
+    found = {}
+    for table in Base.metadata.sorted_tables:
+        if ties := _ties(table, person):
+            columns = (column for column in table.columns if not _LEFT_OUT.fullmatch(column.name))
+            query = select(*columns).where(or_(*ties)).order_by(*table.primary_key)
+            found[str(table.name)] = [dict(row) for row in db.execute(query).mappings()]
+    return found
+
+
+def _ties(table: Table, person: User) -> list[ColumnElement[bool]]:
+    if table is User.__table__:
+        return [User.id == person.id]
+    if table is AuditEntry.__table__:
+        return [AuditEntry.about_id == person.id]
+    theirs: dict[str, Any] = {
+        "users.id": [person.id],
+        "attempts.id": select(Attempt.id).where(Attempt.learner_id == person.id),
+    }
+    return [
+        key.parent.in_(theirs[key.target_fullname])
+        for key in table.foreign_keys
+        if key.ondelete == "CASCADE" and key.target_fullname in theirs
+    ]
+
+
+def _files(db: Session, person: User) -> dict[str, str]:
+    """Keys by their names in the ZIP. An original's name still lacks its ending."""
+    is_theirs = Attempt.learner_id == person.id
+    kinds = {
+        f"recordings/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, Attempt.playback_key).where(is_theirs),
+        "originals/{}": select(Attempt.id, Attempt.upload_key).where(is_theirs),
+        f"comments/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, Review.spoken_key)
+        .join(Review)
+        .where(is_theirs),
+        f"teaching/comment-{{}}{PLAYBACK_SUFFIX}": select(Review.attempt_id, Review.spoken_key).where(
+            Review.reviewer_id == person.id
+        ),
+        "teaching/reference-{}": select(Example.id, Example.upload_key).where(
+            Example.added_by_id == person.id, Example.attempt_id.is_(None)
+        ),
+    }
+    return {name.format(row): key for name, query in kinds.items() for row, key in db.execute(query) if key}
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, bytes):
+        return base64.b64encode(value).decode()
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+class _ZipStream(io.RawIOBase):
+    """It cannot seek, so zipfile writes each entry once, from its start to its end."""
+
+    def __init__(self) -> None:
+        self._written = bytearray()
+
+    def write(self, data: Any) -> int:
+        self._written += data
+        return len(data)
+
+    def drain(self) -> bytes:
+        written, self._written = self._written, bytearray()
+        return bytes(written)
+
+
+def _zipped(store: Store, texts: dict[str, str], keys: dict[str, str]) -> Iterator[bytes]:
+    pipe = _ZipStream()
+    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
+        for name, text in texts.items():
+            zipped.writestr(name, text)
+        for name, key in keys.items():
+            if sound := store.get(key):
+                endings = (ending for mark, ending in _SIGNATURES.items() if mark in sound[:8])
+                zipped.writestr(name if "." in name else name + next(endings, ".bin"), sound)
+                yield pipe.drain()
+    yield pipe.drain()

@@ -1,0 +1,106 @@
+"""Removing recordings, with all that holds them or was worked out from them. Scores stay."""
+
+from collections.abc import Collection, Sequence
+
+from sqlalchemy import ColumnElement, Text, cast, delete, func, or_, select, update
+from sqlalchemy.orm import Session
+
+from app.core.database import after_commit, empty_journal, lock_for_writing
+from app.features.accent import training
+from app.features.lessons import service as lessons
+from app.jobs import file_deletion, item_cache
+from app.jobs.context import AppContext
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.base import FROM_VOICE, Base
+from app.models.lessons import Example
+from app.models.review import Review
+
+_BATCH = 500
+
+
+def remove(db: Session, school: AppContext, *which: ColumnElement[bool], limit: int | None = None) -> int:
+    """Remove the audio of the attempts that meet the conditions, and return how many had any."""
+    lock_for_writing(db)
+    ids = db.scalars(
+        select(Attempt.id).where(Attempt.has_audio, *which).order_by(Attempt.id).limit(limit)
+    ).all()
+    changed: set[int] = set()
+    for start in range(0, len(ids), _BATCH):
+        changed |= _remove_attempts(db, school, ids[start : start + _BATCH])
+    if ids:
+        after_commit(db, lambda: _renew(school, changed))
+    school.background.enqueue_after_commit(db, training.step)  # A school's accent model may hold this voice.
+    return len(ids)
+
+
+def remove_teachers(db: Session, school: AppContext, teacher: User) -> None:
+    """Remove what someone recorded as a teacher: references, with any copies, and spoken comments."""
+    own = select(Example).where(Example.added_by_id == teacher.id, Example.attempt_id.is_(None))
+    changed: set[int] = set()
+    for take in [example.take for example in db.scalars(own)]:
+        changed |= _remove_examples(db, Example.upload_key == take.upload_key)
+        _remove_takes(db, {take.upload_key}, cast(Attempt.takes, Text).contains(take.upload_key))
+        file_deletion.remove_after_commit(db, school, [take.upload_key, take.playback_key])
+    _remove_comments(db, school, Review.reviewer_id == teacher.id)
+    after_commit(db, lambda: _renew(school, changed))
+
+
+def drop_stale_items(school: AppContext) -> bool:
+    """Delete each prepared item that is not an item as it now stands: it may hold a removed example."""
+    with school.transactions() as db:
+        for name in filter(str.isdecimal, school.store.names(item_cache.FOLDER)):
+            # Listed before the check, so that a file which is finished meanwhile is not among them.
+            stored = school.store.names(f"{item_cache.FOLDER}/{name}")
+            item = lessons.find_item(db, int(name)) if stored else None
+            if item is None or not school.shelf.has(item.prompt):
+                for file_name in stored:
+                    school.store.delete(f"{item_cache.FOLDER}/{name}/{file_name}")
+    return False
+
+
+def _remove_attempts(db: Session, school: AppContext, ids: Sequence[int]) -> set[int]:
+    """Returns the items that lose an example."""
+    these = Attempt.id.in_(ids)
+    rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
+    for table in Base.metadata.sorted_tables:
+        if FROM_VOICE.items() <= table.info.items():
+            db.execute(delete(table).where(table.c.attempt_id.in_(ids)))
+    # An attempt that was once an example is still named by the attempts that were compared with it.
+    item_ids = {item_id for item_id, _, _ in rows if item_id}
+    learners_takes = func.replace(cast(Attempt.takes, Text), '"attempt_id": null', "")
+    _remove_takes(
+        db,
+        {upload for _, upload, _ in rows},
+        or_(Attempt.item_id.in_(item_ids), Attempt.item_id.is_(None)),
+        learners_takes.contains('"attempt_id"'),
+    )
+    _remove_comments(db, school, Review.attempt_id.in_(ids))
+    file_deletion.remove_after_commit(db, school, (key for _, *keys in rows for key in keys))
+    db.execute(update(Attempt).where(these).values(upload_key=None, playback_key=None))
+    return _remove_examples(db, Example.attempt_id.in_(ids))
+
+
+def _remove_examples(db: Session, which: ColumnElement[bool]) -> set[int]:
+    return set(db.scalars(delete(Example).where(which).returning(Example.item_id)))
+
+
+def _remove_takes(db: Session, uploads: Collection[str | None], *among: ColumnElement[bool]) -> None:
+    for attempt_id, takes in db.execute(select(Attempt.id, Attempt.takes).where(*among)).all():
+        kept = [take for take in takes if take["upload_key"] not in uploads]
+        if kept != takes:
+            db.execute(update(Attempt).where(Attempt.id == attempt_id).values(takes=kept))
+
+
+def _remove_comments(db: Session, school: AppContext, which: ColumnElement[bool]) -> None:
+    file_deletion.remove_after_commit(db, school, db.scalars(select(Review.spoken_key).where(which)).all())
+    db.execute(update(Review).where(which).values(spoken_key=None))
+
+
+def _renew(school: AppContext, item_ids: Collection[int]) -> None:
+    """Prepare again the items that lost an example, which also ends any preparing with it."""
+    drop_stale_items(school)
+    with school.transactions() as db:
+        for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):
+            school.preparations.ensure(item.prompt)
+        empty_journal(db)

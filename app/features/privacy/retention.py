@@ -1,0 +1,34 @@
+"""Removing audio once it is older than the school keeps it."""
+
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.orm import Session
+
+from app.features.consent import policy
+from app.features.privacy import erasure
+from app.jobs.context import AppContext
+from app.models import audit
+from app.models.attempts import Attempt
+from app.models.base import now
+
+_BATCH = 500
+"""Recordings in one transaction. Learners' attempts wait for SQLite's write lock meanwhile."""
+
+
+def count_older(db: Session, days: int) -> int:
+    return db.scalar(select(func.count(Attempt.id)).where(Attempt.has_audio, _older_than(days))) or 0
+
+
+def remove_old_audio(school: AppContext) -> bool:
+    with school.transactions.begin() as db:
+        days = policy.of(db).retention_days
+        if days is None or count_older(db, days) == 0:
+            return False
+        if removed := erasure.remove(db, school, _older_than(days), limit=_BATCH):
+            audit.record(db, None, audit.Action.deletion, f"Recordings older than {days} days: {removed}.")
+    return removed == _BATCH
+
+
+def _older_than(days: int) -> ColumnElement[bool]:
+    return Attempt.created_at < now() - timedelta(days=days)

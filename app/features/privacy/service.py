@@ -1,0 +1,110 @@
+"""What people can do about their data: say yes or no to keeping their voice, and delete."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import delete, exists, func, select, update
+from sqlalchemy.orm import Session
+
+from app.core.errors import Forbidden, Invalid, NotFound
+from app.features.accounts import service as accounts
+from app.features.classes import service as classes
+from app.features.consent import service as consent
+from app.features.inbox import service
+from app.features.privacy import erasure
+from app.jobs.context import AppContext
+from app.models import audit
+from app.models.accounts import Role, User
+from app.models.attempts import Attempt
+from app.models.classes import Enrolment, SchoolClass
+from app.models.lessons import Lesson
+from app.models.privacy import Consent
+from app.models.visibility import classes_of, learners_of
+
+_LONGEST_NAME = 80
+
+
+@dataclass(frozen=True)
+class Holdings:
+    attempts: int
+    recordings: int
+
+
+def holdings(db: Session, person: User) -> Holdings:
+    counts = select(func.count(Attempt.id), func.count(Attempt.upload_key))
+    return Holdings(*db.execute(counts.where(Attempt.learner_id == person.id)).one())
+
+
+def in_care_of(db: Session, teacher: User, learner_id: int) -> User:
+    """A learner whose consent this teacher or admin may see and record."""
+    query = select(User).where(User.id == learner_id)
+    if not teacher.is_admin:
+        query = query.where(User.id.in_(learners_of(teacher)), User.role == Role.learner)
+    learner = db.scalar(query)
+    if learner is None:
+        raise NotFound
+    return learner
+
+
+def standings_in(db: Session, school_class: SchoolClass) -> list[consent.ConsentStatus]:
+    return consent.standings(db, [each for each in classes.learners(db, school_class) if not each.teaches])
+
+
+def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | None:
+    """The newest class in which the one teaches the other."""
+    query = select(SchoolClass).join(Enrolment).where(Enrolment.learner_id == learner.id)
+    return db.scalar(
+        query.where(SchoolClass.id.in_(classes_of(teacher))).order_by(SchoolClass.id.desc()).limit(1)
+    )
+
+
+def answer(
+    db: Session, school: AppContext, actor: User, person: User, *, is_given: bool, guardian: str | None = None
+) -> None:
+    """Record a yes or a no, the guardian's if one is named. A no also removes the recordings kept so far."""
+    if guardian is not None and not 0 < len(guardian) <= _LONGEST_NAME:
+        raise Invalid(f"Give the guardian's name, in up to {_LONGEST_NAME} letters.")
+    if is_given and guardian is None and consent.standing(db, person).needs_guardian:
+        raise Invalid("A parent or guardian must agree first. A teacher can record their answer.")
+    db.add(Consent(learner_id=person.id, is_given=is_given, guardian=guardian, recorded_by_id=actor.id))
+    summary = f"{'A guardian' if guardian else 'The learner'} said {'yes' if is_given else 'no'}."
+    audit.record(db, actor, audit.Action.consent, summary, about=person)
+    if not is_given:
+        delete_recordings(db, school, actor, person)
+
+
+def kept_without_consent(db: Session) -> Sequence[User]:
+    """Those with recordings from before the school required the consent that they lack."""
+    speakers = select(User).where(exists().where(Attempt.learner_id == User.id, Attempt.has_audio))
+    return [each.person for each in consent.standings(db, db.scalars(speakers).all()) if not each.keeps_audio]
+
+
+def delete_recordings(db: Session, school: AppContext, actor: User, *people: User) -> None:
+    for person in people:
+        if count := holdings(db, person).recordings:
+            audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
+    service.discard(db, school, [person.id for person in people])
+    erasure.remove(db, school, Attempt.learner_id.in_(person.id for person in people))
+
+
+def delete_account(db: Session, school: AppContext, actor: User, person: User) -> None:
+    """Delete a person and all that is theirs. Lessons that they made pass to the admin who deletes them."""
+    owns_lessons = db.scalar(select(exists().where(Lesson.owner_id == person.id)))
+    if actor.id == person.id and (person.teaches or owns_lessons):
+        raise Forbidden(
+            "Your lessons and classes need a new teacher, so another admin must delete this account."
+        )
+    accounts.set_access(db, person, role=person.role, active=False)
+    held = holdings(db, person)
+    service.discard(db, school, [person.id])
+    erasure.remove(db, school, Attempt.learner_id == person.id)
+    erasure.remove_teachers(db, school, person)
+    db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))
+    whose = "Own account" if actor.id == person.id else "Account"
+    counts = f"Attempts: {held.attempts}. Recordings: {held.recordings}."
+    audit.record(
+        db, actor, audit.Action.deletion, f"{whose} {person.id} ({person.role}). {counts}", about=person
+    )
+    db.flush()
+    # Every other table follows by its foreign keys.
+    db.execute(delete(User).where(User.id == person.id))

@@ -1,0 +1,82 @@
+"""A learner's scores over time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from statistics import fmean
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.drills import DrillStep
+
+_MOST_POINTS = 30
+_MOST_ATTEMPTS = 1000
+_FEWEST_DAYS = 3
+_WEEK = 7
+
+
+class Point(NamedTuple):
+    day: date
+    score: int
+
+
+@dataclass(frozen=True)
+class ScoreHistory:
+    """Oldest first. A point is a day's mean if `by_day`. With too few days, it is one try."""
+
+    points: Sequence[Point]
+    by_day: bool
+
+    @property
+    def mean(self) -> int:
+        return round(fmean(point.score for point in self.points))
+
+    @property
+    def change(self) -> int:
+        """The newer half's mean less the older half's."""
+        scores = [point.score for point in self.points]
+        half = len(scores) // 2
+        return round(fmean(scores[-half:]) - fmean(scores[:half])) if half else 0
+
+    @property
+    def places(self) -> list[float]:
+        """Where each point lies along the chart, from 0 to 1. Days without practice leave a gap."""
+        steps = [point.day.toordinal() if self.by_day else place for place, point in enumerate(self.points)]
+        span = steps[-1] - steps[0]
+        return [(step - steps[0]) / span if span else 0.5 for step in steps]
+
+
+def trend(db: Session, learner: User, zone: ZoneInfo) -> ScoreHistory:
+    newest = db.execute(
+        select(Attempt.created_at, Attempt.score)
+        .where(Attempt.learner_id == learner.id, Attempt.score.is_not(None))
+        .order_by(Attempt.id.desc())
+        .limit(_MOST_ATTEMPTS)
+    ).all()
+    tries = [Point(at.astimezone(zone).date(), score) for at, score in reversed(newest) if score is not None]
+    days = defaultdict(list)
+    for point in tries:
+        days[point.day].append(point.score)
+    if len(days) < _FEWEST_DAYS:
+        return ScoreHistory(tries[-_MOST_POINTS:], by_day=False)
+    return ScoreHistory(
+        [Point(day, round(fmean(days[day]))) for day in sorted(days)[-_MOST_POINTS:]], by_day=True
+    )
+
+
+def week(db: Session, learner: User, today: date, zone: ZoneInfo) -> dict[date, bool]:
+    """The last seven days, and whether the learner practised on each."""
+    days = [today - timedelta(days=back) for back in reversed(range(_WEEK))]
+    since = datetime.combine(days[0], time(), zone)
+    spoken = select(Attempt.created_at).where(Attempt.learner_id == learner.id, Attempt.created_at >= since)
+    drilled = select(DrillStep.day).where(
+        DrillStep.learner_id == learner.id, DrillStep.day >= days[0], DrillStep.score.is_not(None)
+    )
+    active = {at.astimezone(zone).date() for at in db.scalars(spoken)} | set(db.scalars(drilled))
+    return {day: day in active for day in days}

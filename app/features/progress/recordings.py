@@ -1,0 +1,73 @@
+"""A learner's first recording of a word beside their latest."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import func, select, tuple_
+from sqlalchemy.orm import Session
+
+from app.features.progress.weaknesses import SHORTEST_WORD
+from app.models.accounts import User
+from app.models.attempts import Attempt, WordTally
+
+_SHOWN = 4
+_MOST_CHOICES = 200
+
+
+@dataclass(frozen=True)
+class RecordedWord:
+    """A word's place in one recording."""
+
+    tally: WordTally
+    at: datetime
+    language: str
+
+
+@dataclass(frozen=True)
+class FirstAndLatest:
+    first: RecordedWord
+    latest: RecordedWord
+
+
+@dataclass(frozen=True)
+class ThenAndNow:
+    """`words` are those that can be asked for."""
+
+    comparisons: list[FirstAndLatest]
+    words: list[str]
+
+
+def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
+    """The word `wanted`, or else those that have been hardest. Only recordings that are still kept count."""
+    first, latest = func.min(Attempt.id), func.max(Attempt.id)
+    twice = db.execute(
+        select(WordTally.word, first, latest)
+        .join(Attempt)
+        .where(Attempt.learner_id == learner.id, Attempt.has_audio, WordTally.verdict != "omitted")
+        .group_by(WordTally.word, func.substr(Attempt.language, 1, 2))
+        .having(first < latest)
+        .order_by(func.min(WordTally.score), WordTally.word)
+        .limit(_MOST_CHOICES)
+    ).all()
+    worth = sorted(twice, key=lambda row: _is_slight(row.word))
+    chosen = [row for row in twice if row.word == wanted.casefold()] or worth[:_SHOWN]
+    places = [(attempt_id, word) for word, *attempt_ids in chosen for attempt_id in attempt_ids]
+    rows = db.execute(
+        select(WordTally, Attempt.created_at, Attempt.language)
+        .join(Attempt)
+        .where(Attempt.learner_id == learner.id, WordTally.verdict != "omitted")
+        .where(tuple_(WordTally.attempt_id, WordTally.word).in_(places))
+        .order_by(WordTally.position.desc())
+    )
+    sayings = {
+        (tally.attempt_id, tally.word): RecordedWord(tally, at, language) for tally, at, language in rows
+    }
+    return ThenAndNow(
+        [FirstAndLatest(sayings[old, word], sayings[new, word]) for word, old, new in chosen],
+        sorted({row.word for row in twice}, key=lambda word: (_is_slight(word), word)),
+    )
+
+
+def _is_slight(word: str) -> bool:
+    """Such as “a” or “to”, which is hard to hear when cut out of its sentence."""
+    return word.isascii() and len(word) < SHORTEST_WORD

@@ -1,0 +1,120 @@
+"""Which sounds and words a learner finds hard, judged on their recent attempts."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
+
+from app.models.accounts import User
+from app.models.attempts import Attempt, SoundTally, SubstitutionTally, WordTally
+from engine.result import Verdict
+from engine.text.cmu_dictionary import look_up
+
+_RECENT_ATTEMPTS = 100
+"""Few enough that a sound which has been mended leaves the list."""
+_FEWEST_TIMES_SAID = 2
+_FAIR_FROM_SHARE_MISSED = 0.15
+_WRONG_FROM_SHARE_MISSED = 0.4
+_MOST_WEAK_SOUNDS = 5
+_MOST_WEAK_WORDS = 6
+SHORTEST_WORD = 3
+"""In letters. Shorter words are mostly weak forms, which sound different when said alone."""
+
+
+@dataclass(frozen=True)
+class SoundProgress:
+    """How one sound has gone."""
+
+    code: str
+    times_missed: int
+    times_said: int
+
+    @property
+    def verdict(self) -> Verdict:
+        share = self.times_missed / self.times_said
+        if share < _FAIR_FROM_SHARE_MISSED:
+            return "good"
+        is_clear = share >= _WRONG_FROM_SHARE_MISSED and self.times_said >= _FEWEST_TIMES_SAID
+        return "wrong" if is_clear else "fair"
+
+
+@dataclass(frozen=True)
+class WeakWord:
+    """An English word that was not good the last time that it was said, which was in `sentence`."""
+
+    text: str
+    language: str
+    sentence: str
+    missed_at: datetime
+
+
+def standings(db: Session, learner: User) -> dict[str, SoundProgress]:
+    totals = db.execute(
+        select(SoundTally.phone, func.sum(SoundTally.times_missed), func.sum(SoundTally.times_said))
+        .where(SoundTally.attempt_id.in_(recent(learner)))
+        .group_by(SoundTally.phone)
+        .order_by(SoundTally.phone)
+    )
+    return {phone: SoundProgress(phone, missed, said) for phone, missed, said in totals}
+
+
+def weakest(sounds: dict[str, SoundProgress]) -> list[SoundProgress]:
+    weak = [
+        each for each in sounds.values() if each.verdict != "good" and each.times_said >= _FEWEST_TIMES_SAID
+    ]
+    # The added tries put a sound that was missed 8 times in 10 before one that was missed twice in 2.
+    weak.sort(key=lambda sound: -sound.times_missed / (sound.times_said + _FEWEST_TIMES_SAID))
+    return weak[:_MOST_WEAK_SOUNDS]
+
+
+def weak_sounds(db: Session, learner: User) -> list[SoundProgress]:
+    return weakest(standings(db, learner))
+
+
+def mix_ups(db: Session, learner: User) -> dict[str, list[str]]:
+    """For each sound, those that were heard in its place, the commonest first."""
+    heard_for = defaultdict(list)
+    for phone, heard in db.execute(
+        select(SubstitutionTally.phone, SubstitutionTally.heard)
+        .where(SubstitutionTally.attempt_id.in_(recent(learner)), SubstitutionTally.heard != "")
+        .group_by(SubstitutionTally.phone, SubstitutionTally.heard)
+        .order_by(func.sum(SubstitutionTally.times).desc(), SubstitutionTally.heard)
+    ):
+        heard_for[phone].append(heard)
+    return heard_for
+
+
+def weak_words(db: Session, learner: User) -> list[WeakWord]:
+    """The worst first. Drills use the dictionary, so texts with a teacher's readings are left out."""
+    said = (
+        select(
+            WordTally.word,
+            WordTally.score,
+            WordTally.attempt_id,
+            WordTally.verdict.label("verdict"),
+            func.row_number()
+            .over(partition_by=WordTally.word, order_by=(WordTally.attempt_id.desc(), WordTally.score))
+            .label("age"),
+        )
+        .where(WordTally.attempt_id.in_(recent(learner)), WordTally.verdict != "omitted")
+        .subquery()
+    )
+    rows = db.execute(
+        select(said.c.word, Attempt.language, Attempt.text, Attempt.created_at)
+        .join(Attempt, Attempt.id == said.c.attempt_id)
+        .where(
+            said.c.age == 1, said.c.verdict != "good", Attempt.phones.is_(None), Attempt.amendments.is_(None)
+        )
+        .order_by(said.c.score, said.c.word)
+    )
+    words = (WeakWord(*row) for row in rows if row.language.partition("-")[0] == "en")
+    return [word for word in words if len(word.text) >= SHORTEST_WORD and look_up(word.text)][
+        :_MOST_WEAK_WORDS
+    ]
+
+
+def recent(learner: User) -> Select[int]:
+    query = select(Attempt.id).where(Attempt.learner_id == learner.id)
+    return query.order_by(Attempt.id.desc()).limit(_RECENT_ATTEMPTS).correlate(None)

@@ -1,0 +1,72 @@
+"""Background work: hears how each word of a teacher's good examples was said."""
+
+from contextlib import suppress
+
+from sqlalchemy import Select, delete, func, select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session
+
+from app.core.errors import Busy
+from app.features.pronunciations.scope import IS_ENGLISH
+from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
+from app.models.accounts import User
+from app.models.lessons import Example, Item, Lesson
+from app.models.prompt import Prompt
+from app.models.pronunciations import DecodedExample, StoredWordSegment
+from engine.errors import Refusal
+from engine.variants.word_segment import WordSegment
+
+
+def step(school: AppContext) -> bool:
+    """Hear the newest example that this model has not. One that cannot be heard is noted, with no words."""
+    with school.transactions.begin() as db:
+        found = db.execute(_unheard(school).order_by(Example.id.desc()).limit(1)).first()
+    if found is None:
+        return False
+    example_id, upload_key, text, language = found
+    sayings: dict[int, WordSegment] = {}
+    try:
+        with suppress(Refusal):
+            sayings = school.scoring.run(
+                EngineJobs.sayings, school.store.get(upload_key) or b"", Prompt(text=text, language=language)
+            )
+    except Busy:
+        return True
+    # The example may have been removed meanwhile, or heard by another process.
+    with suppress(IntegrityError), school.transactions.begin() as db:
+        db.execute(delete(DecodedExample).where(DecodedExample.example_id == example_id))
+        db.add(DecodedExample(example_id=example_id, model_version=school.model_version))
+        db.flush()
+        db.add_all(
+            StoredWordSegment(
+                example_id=example_id,
+                position=position,
+                word=saying.word,
+                is_unusual=saying.is_unusual,
+                saying=saying.to_bytes(),
+            )
+            for position, saying in sayings.items()
+        )
+    return True
+
+
+def waiting(db: Session, school: AppContext, teacher: User, item: Item | None = None) -> int:
+    """How many of a teacher's examples are yet to be heard. Asking sets the work going."""
+    query = _unheard(school).where(Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else []))
+    count = db.scalar(select(func.count()).select_from(query.subquery())) or 0
+    if count:
+        school.background.wake(step)
+    return count
+
+
+def _unheard(school: AppContext) -> Select[int, str, str, str]:
+    heard = select(DecodedExample).where(
+        DecodedExample.example_id == Example.id, DecodedExample.model_version == school.model_version
+    )
+    return (
+        select(Example.id, Example.upload_key, Item.text, Lesson.language)
+        .join_from(Example, Item)
+        .join(Lesson)
+        .where(Example.is_good, IS_ENGLISH, Lesson.owner_id.is_not(None), ~heard.exists())
+    )

@@ -1,0 +1,109 @@
+"""One teacher's words: how each may be said, and what they have ruled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy.orm import Session
+
+from app.features.lessons.readings import PronunciationOption
+from app.features.pronunciations import scope
+from app.models.accounts import User
+from app.models.pronunciations import PronunciationOverride, Ruling
+from engine.text.amendments import amended_pronunciations, headwords_in
+from engine.text.lexicon import is_initialism, pronounce
+from engine.text.orthographic_syllables import syllabify_written_word
+from engine.text.phones import Phones
+from engine.text.script import Pronunciation
+from engine.variants.model import VariantModel
+from engine.variants.proposals import TeacherVocabulary
+
+
+@dataclass(frozen=True)
+class LexiconEntry:
+    """One pronunciation of a word. `standing` is a ruling, `dictionary`, `guess`, `replaced` or `proposed`.
+
+    `sounds_like` is another word with the same sounds, where the teacher accepted it all the same.
+    """
+
+    word: str
+    spelling: str
+    phones: Phones
+    standing: str
+    decision_id: int | None = None
+    sounds_like: str | None = None
+
+    @cached_property
+    def reading(self) -> PronunciationOption:
+        syllables = syllabify_written_word(self.word, [(self.word, self.phones)], is_british=False)
+        return PronunciationOption(Pronunciation(syllables), " ".join(self.phones))
+
+
+@dataclass(frozen=True)
+class TeacherLexicon:
+    """`texts` are the teacher's English items, by id."""
+
+    teacher: User
+    knowledge: VariantModel
+    texts: dict[int, str]
+    decisions: Sequence[PronunciationOverride]
+
+    @classmethod
+    def of(cls, db: Session, knowledge: VariantModel, teacher: User) -> "TeacherLexicon":
+        return cls(teacher, knowledge, scope.texts_of(db, teacher), scope.decisions_of(db, teacher))
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        return scope.words_in(self.texts)
+
+    @cached_property
+    def vocabulary(self) -> TeacherVocabulary:
+        return TeacherVocabulary.of(
+            self.knowledge,
+            self.words,
+            [each.amendment for each in self.decisions if each.ruling != "rejected"],
+            [(each.word, each.amendment.phones) for each in self.decisions if each.ruling == "rejected"],
+        )
+
+    def spelling(self, word: str) -> str:
+        return self.words.get(word, word)
+
+    def items_with(self, word: str) -> dict[int, str]:
+        return {item_id: text for item_id, text in self.texts.items() if word in headwords_in(text)}
+
+    def guessed(self) -> list[LexiconEntry]:
+        """The words that no dictionary has and that the teacher has not settled."""
+        amendments = self.vocabulary.amendments
+        return [
+            LexiconEntry(word, spelling, pronounce(word)[0][0], "guess")
+            for word, spelling in sorted(self.words.items())
+            if amended_pronunciations(word, amendments)[1] and pronounce(word)[0]
+            if not (word.endswith("'s") or spelling.isupper() or is_initialism(word))
+        ]
+
+    def ways(self, word: str) -> list[LexiconEntry]:
+        """The dictionary's or the guess, then the teacher's own, then those that they turned down."""
+        listed, guessed = pronounce(word)
+        ruled = {each.amendment.phones: each for each in self.decisions if each.word == word}
+        is_replaced = guessed and not amended_pronunciations(word, self.vocabulary.amendments)[1]
+        standing = "replaced" if is_replaced else "guess" if guessed else "dictionary"
+        ways = [
+            LexiconEntry(word, self.spelling(word), phones, standing)
+            for phones in listed
+            if phones not in ruled
+        ]
+        order: list[Ruling] = ["accepted", "removed", "rejected"]
+        own = [
+            self._ruled(each) for each in sorted(ruled.values(), key=lambda each: order.index(each.ruling))
+        ]
+        return own + ways if is_replaced else ways + own
+
+    def changes(self) -> list[LexiconEntry]:
+        """What was accepted or removed, by word."""
+        ruled = sorted(self.decisions, key=lambda each: each.word)
+        return [self._ruled(each) for each in ruled if each.ruling != "rejected"]
+
+    def _ruled(self, decision: PronunciationOverride) -> LexiconEntry:
+        word, phones = decision.word, decision.amendment.phones
+        twin = self.vocabulary.sounds_like(word, phones) if decision.ruling == "accepted" else None
+        return LexiconEntry(word, self.spelling(word), phones, decision.ruling, decision.id, twin)

@@ -1,0 +1,147 @@
+"""Accepting, rejecting, removing and withdrawing pronunciations. Each takes effect at the next attempt."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session, joinedload, selectinload
+
+from app.core.errors import Invalid, NotFound
+from app.features.pronunciations.scope import texts_of
+from app.jobs.context import AppContext
+from app.models.accounts import User
+from app.models.lessons import Item
+from app.models.pronunciations import PronunciationOverride, Ruling
+from engine.errors import Refusal
+from engine.text.amendments import headwords_in
+from engine.text.lexicon import pronounce
+from engine.text.phones import Phones
+from engine.variants.phone_warping import codes_of
+
+MOST_ACCEPTED = 4
+"""For one word. Each one more is another way for a wrong reading to pass."""
+
+
+def accept(
+    db: Session,
+    school: AppContext,
+    teacher: User,
+    word: str,
+    phones: Phones,
+    *,
+    proposed: Phones | None = None,
+) -> None:
+    """`proposed` is the proposal that the teacher edited into `phones`, which is then not made again."""
+    ruled = _rulings(db, teacher, word)
+    listed, guessed = pronounce(word)
+    earlier = ruled.get(phones)
+    if not guessed and phones in listed and earlier is None:
+        raise Invalid("The dictionary has that pronunciation, so it passes already.")
+    if sum(each.ruling == "accepted" and each is not earlier for each in ruled.values()) >= MOST_ACCEPTED:
+        raise Invalid(f"A word takes up to {MOST_ACCEPTED} of your own pronunciations. Withdraw one first.")
+    with _changing(db, school, teacher, word):
+        if earlier and not guessed and phones in listed:
+            db.delete(earlier)
+        else:
+            _rule(db, teacher, word, phones, "accepted", earlier)
+        if proposed and proposed not in (*ruled, *listed) and codes_of(proposed) != codes_of(phones):
+            _rule(db, teacher, word, proposed, "rejected", None)
+
+
+def reject(db: Session, school: AppContext, teacher: User, word: str, phones: Phones) -> None:
+    """Turn down a proposal. A pronunciation that passes is not one, and stays as it is."""
+    if phones not in (*_rulings(db, teacher, word), *pronounce(word)[0]):
+        with _changing(db, school, teacher, word):
+            _rule(db, teacher, word, phones, "rejected", None)
+
+
+def remove(db: Session, school: AppContext, teacher: User, word: str, phones: Phones) -> None:
+    """Stop one of the dictionary's pronunciations from passing."""
+    listed, guessed = pronounce(word)
+    if guessed or phones not in listed:
+        raise Invalid("That is not one of the dictionary's pronunciations of this word.")
+    with _changing(db, school, teacher, word):
+        _rule(db, teacher, word, phones, "removed", _rulings(db, teacher, word).get(phones))
+
+
+def decision_of(db: Session, teacher: User, decision_id: int) -> PronunciationOverride:
+    decision = db.scalar(
+        select(PronunciationOverride).where(
+            PronunciationOverride.id == decision_id, PronunciationOverride.owner_id == teacher.id
+        )
+    )
+    if decision is None:
+        raise NotFound
+    return decision
+
+
+def withdraw(db: Session, school: AppContext, teacher: User, decision: PronunciationOverride) -> None:
+    with _changing(db, school, teacher, decision.word):
+        db.delete(decision)
+
+
+def _rulings(db: Session, teacher: User, word: str) -> dict[Phones, PronunciationOverride]:
+    found = db.scalars(
+        select(PronunciationOverride).where(
+            PronunciationOverride.owner_id == teacher.id, PronunciationOverride.word == word
+        )
+    )
+    return {each.amendment.phones: each for each in found}
+
+
+def _rule(
+    db: Session,
+    teacher: User,
+    word: str,
+    phones: Phones,
+    ruling: Ruling,
+    earlier: PronunciationOverride | None,
+) -> None:
+    if earlier:
+        earlier.ruling = ruling
+    else:
+        db.add(PronunciationOverride(owner_id=teacher.id, word=word, phones=" ".join(phones), ruling=ruling))
+
+
+@contextmanager
+def _changing(db: Session, school: AppContext, teacher: User, word: str) -> Iterator[None]:
+    """Keep a change only if the word and its items can still be said, and prepare those items again."""
+    try:
+        with db.begin_nested():
+            yield
+            db.flush()
+            _check_sayable(word, _rulings(db, teacher, word))
+            items = _items_with(db, teacher, word)
+            for item in items:
+                _drop_unfit_timings(item)
+    except IntegrityError:  # The same button was pressed twice, and the other request has done it.
+        return
+    school.preparations.ensure_all(items)
+
+
+def _check_sayable(word: str, ruled: dict[Phones, PronunciationOverride]) -> None:
+    listed = pronounce(word)[0]
+    all_removed = all(phones in ruled and ruled[phones].ruling == "removed" for phones in listed)
+    if listed and all_removed and not any(each.ruling == "accepted" for each in ruled.values()):
+        raise Invalid("That would leave no way to say this word. Add or restore another pronunciation first.")
+
+
+def _items_with(db: Session, teacher: User, word: str) -> list[Item]:
+    ids = [item_id for item_id, text in texts_of(db, teacher).items() if word in headwords_in(text)]
+    query = select(Item).where(Item.id.in_(ids)).options(joinedload(Item.lesson), selectinload(Item.examples))
+    return list(db.scalars(query))
+
+
+def _drop_unfit_timings(item: Item) -> None:
+    """A teacher's timing counts syllables, so it goes when no pronunciation has that many."""
+    try:
+        words = item.prompt.script().words
+    except Refusal as refusal:
+        raise Invalid(f"That does not suit your item “{item.text[:40]}”. {refusal}") from None
+    counts = [{len(each.syllables) for each in word.pronunciations} for word in words]
+    for example in item.examples:
+        if any(
+            len(edges) - 1 not in fitting for edges, fitting in zip(example.edges or (), counts, strict=False)
+        ):
+            example.edges = None

@@ -1,0 +1,117 @@
+"""The proposals that wait for a teacher, each with its evidence."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.orm import Session
+
+from app.features.pronunciations.lexicon import LexiconEntry, TeacherLexicon
+from app.features.pronunciations.scope import is_theirs
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.lessons import Example, Item, Lesson
+from app.models.pronunciations import StoredWordSegment
+from app.models.visibility import visible_to
+from engine.variants.word_segment import WordSegment
+
+MOST_SHOWN = 20
+_WORDS_AT_ONCE = 20
+_SAYINGS_OF_A_WORD = 20
+"""The unusual ones come first, and then the newest."""
+
+
+@dataclass(frozen=True)
+class ProposalEvidence:
+    """A saying, the item that it is from, and the address of its recording."""
+
+    saying: WordSegment
+    text: str
+    audio: str
+    by_learner: bool
+
+
+@dataclass(frozen=True)
+class PendingProposal:
+    """`usual` is the pronunciation that was expected. `times_said` counts the word's approved sayings."""
+
+    way: LexiconEntry
+    usual: LexiconEntry
+    evidence: tuple[ProposalEvidence, ...]
+    times_said: int
+
+
+def offers(
+    db: Session, book: TeacherLexicon, *, among: Collection[str] | None = None
+) -> list[PendingProposal]:
+    """For the words `among`, or else for all, those of the newest recordings first."""
+    unusual = db.scalars(
+        select(StoredWordSegment.word)
+        .join(Example, Example.id == StoredWordSegment.example_id)
+        .where(StoredWordSegment.is_unusual, *_approved(book.teacher))
+        .group_by(StoredWordSegment.word)
+        .order_by(func.max(Example.id).desc(), StoredWordSegment.word)
+    )
+    words = [word for word in unusual if among is None or word in among]
+    batches = (words[start : start + _WORDS_AT_ONCE] for start in range(0, len(words), _WORDS_AT_ONCE))
+    return list(islice((offer for batch in batches for offer in _offers(db, book, batch)), MOST_SHOWN))
+
+
+def _offers(db: Session, book: TeacherLexicon, words: list[str]) -> Iterator[PendingProposal]:
+    heard = _evidence(db, book, words)
+    rivals = book.vocabulary.competitors(each.saying for each in heard).keys() & book.words.keys()
+    heard += _evidence(db, book, rivals - set(words))
+    by_learners = {place for place, each in enumerate(heard) if each.by_learner}
+    for proposal in book.vocabulary.propose([each.saying for each in heard], by_learners=by_learners):
+        if (word := proposal.word) in words:
+            first = heard[proposal.evidence[0]].saying
+            yield PendingProposal(
+                LexiconEntry(word, book.spelling(word), proposal.phones, "proposed"),
+                LexiconEntry(
+                    word, book.spelling(word), first.expected, "guess" if first.guessed else "dictionary"
+                ),
+                tuple(heard[place] for place in proposal.evidence),
+                sum(each.saying.word == word for each in heard),
+            )
+
+
+def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list[ProposalEvidence]:
+    order = StoredWordSegment.is_unusual.desc(), Example.id.desc(), StoredWordSegment.position
+    ranked = (
+        select(
+            StoredWordSegment.saying,
+            Example.id,
+            Example.item_id,
+            Example.attempt_id,
+            func.row_number().over(partition_by=StoredWordSegment.word, order_by=order).label("place"),
+        )
+        .join(Example, Example.id == StoredWordSegment.example_id)
+        .where(StoredWordSegment.word.in_(words), *_approved(book.teacher))
+        .subquery()
+    )
+    query = select(ranked).where(ranked.c.place <= _SAYINGS_OF_A_WORD).order_by(ranked.c.id, ranked.c.place)
+    return [
+        ProposalEvidence(
+            WordSegment.from_bytes(saying),
+            book.texts.get(item_id, ""),
+            f"/attempts/{attempt_id}/audio"
+            if attempt_id
+            else f"/teach/items/{item_id}/references/{example_id}/audio",
+            by_learner=attempt_id is not None,
+        )
+        for saying, example_id, item_id, attempt_id, _ in db.execute(query)
+    ]
+
+
+def _approved(teacher: User) -> tuple[ColumnElement[bool], ...]:
+    """On `Example`: the good examples of their lessons that they may hear. No other attempt ever counts."""
+    items = select(Item.id).join(Lesson).where(is_theirs(teacher)).correlate(None)
+    audible = (
+        select(Attempt.id).where(Attempt.id == Example.attempt_id, visible_to(teacher)).correlate(Example)
+    )
+    return (
+        Example.is_good.is_(True),
+        Example.item_id.in_(items),
+        Example.attempt_id.is_(None) | audible.exists(),
+    )

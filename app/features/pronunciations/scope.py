@@ -1,0 +1,42 @@
+"""What of a teacher's lessons their pronunciations bear on."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import ColumnElement, select
+from sqlalchemy.orm import Session
+
+from app.models.accounts import User
+from app.models.lessons import Item, Lesson
+from app.models.pronunciations import PronunciationOverride
+from engine.text.amendments import headwords_in, is_headword
+
+IS_ENGLISH = (Lesson.language == "en") | Lesson.language.startswith("en-")
+
+
+def is_theirs(teacher: User) -> ColumnElement[bool]:
+    """On `Lesson`. The starter course is no teacher's."""
+    return (Lesson.owner_id == teacher.id) & IS_ENGLISH
+
+
+def decisions_of(db: Session, teacher: User) -> Sequence[PronunciationOverride]:
+    return db.scalars(
+        select(PronunciationOverride)
+        .where(PronunciationOverride.owner_id == teacher.id)
+        .order_by(PronunciationOverride.id)
+    ).all()
+
+
+def texts_of(db: Session, teacher: User) -> dict[int, str]:
+    """By item."""
+    query = select(Item.id, Item.text).join(Lesson).where(is_theirs(teacher)).order_by(Item.id)
+    return dict(db.execute(query).all())
+
+
+def words_in(texts: dict[int, str]) -> dict[str, str]:
+    """Each headword, and how it is spelled: in lower case if any text has it so, and else as a name."""
+    words: dict[str, str] = {}
+    for text in texts.values():
+        for word, spelled in headwords_in(text).items():
+            if is_headword(word) and (word not in words or spelled.islower()):
+                words[word] = spelled
+    return words

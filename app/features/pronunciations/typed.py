@@ -1,0 +1,61 @@
+"""A word and a pronunciation as a teacher types them."""
+
+import re
+
+from app.core.errors import Invalid
+from engine.text.amendments import headword, is_headword
+from engine.text.frontend import LONGEST_WORD
+from engine.text.g2p import from_ipa
+from engine.text.phones import PHONES, VOWELS, Phones, nuclei
+from engine.variants.word_segment import with_main_stress
+
+_MOST_PHONES = 40
+_NOT_SOUNDS = re.compile(r'["“”\u00ad\u200b-\u200f\u2060\ufeff]')
+"""Quotation marks, and the invisible characters that come along when a web page is copied."""
+
+
+def parse_word(typed: str) -> str:
+    word = headword(typed.strip(' .,!?“”"'))
+    if not is_headword(word) or len(word) > LONGEST_WORD:
+        raise Invalid("Type one English word, in letters. For a compound, type one of its parts.")
+    return word
+
+
+def parse_phones(typed: str, *, any_stress: bool = False) -> Phones:
+    """ARPAbet or IPA. Only the main stress needs marking, and only in a word of several syllables.
+
+    With `any_stress` it may have none, as the dictionary's weak forms do.
+    """
+    typed = " ".join(_NOT_SOUNDS.sub("", typed).split())
+    is_ipa = not typed.isascii() or bool(re.fullmatch(r"[/\[][^A-Z\d]*[/\]]", typed))
+    phones = _ipa(typed) if is_ipa else tuple(map(_code, re.findall(r"[^\s,./-]+", typed.upper())))
+    if len(phones) > _MOST_PHONES:
+        raise Invalid(f"That is more than {_MOST_PHONES} sounds. Type the sounds of one word.")
+    if not nuclei(phones):
+        raise Invalid("Type the word's sounds, with at least one vowel, such as S IH1 R SH AH or /ˈsɪrʃə/.")
+    if any_stress or any(phone.endswith("1") for phone in phones):
+        return phones
+    if len(nuclei(phones)) > 1:
+        how = "ˈ before its syllable" if is_ipa else "1 after its vowel, as in B AH N AE1 N AH"
+        raise Invalid(f"Mark the strongest syllable: put {how}.")
+    return with_main_stress(phones, 0)
+
+
+def _ipa(typed: str) -> Phones:
+    try:
+        return from_ipa(typed)
+    except KeyError as error:
+        raise Invalid(
+            f"“{error.args[0]}” is not a sound of English. Pick the nearest from the list."
+        ) from None
+
+
+def _code(typed: str) -> str:
+    symbol, digit = (typed[:-1], typed[-1]) if typed[-1] in "012" else (typed, "")
+    if symbol not in PHONES:
+        raise Invalid(
+            f"“{typed[:20]}” is not a sound's code. Put spaces between codes, or pick from the list."
+        )
+    if digit and symbol not in VOWELS:
+        raise Invalid(f"Only vowels take a digit. Write {symbol}.")
+    return symbol + (digit or "0") if symbol in VOWELS else symbol

@@ -1,0 +1,49 @@
+"""A review as its learner meets it: asking for one, and reading the answer."""
+
+from collections.abc import Sequence
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+from sqlalchemy.orm import Session, contains_eager
+
+from app.core.errors import Forbidden, Invalid
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.base import now
+from app.models.review import Review, SecondLook
+
+_LONGEST_QUESTION = 500
+_MOST_SHOWN = 5
+
+
+def ask(db: Session, learner: User, attempt: Attempt, question: str) -> None:
+    """Put an attempt at the head of the queue. Each attempt can be asked about once."""
+    if attempt.learner_id != learner.id:
+        raise Forbidden("Only the learner who made this recording can ask about it.")
+    if not attempt.has_audio:
+        raise Invalid("This recording is not kept, so your teacher cannot listen to it.")
+    if len(question) > _LONGEST_QUESTION:
+        raise Invalid(f"Keep your question to {_LONGEST_QUESTION} letters.")
+    try:
+        with db.begin_nested():
+            if attempt.second_look is None:
+                attempt.second_look = SecondLook(question=question)
+    except IntegrityError:  # The button was pressed twice.
+        return
+
+
+def unread(db: Session, learner: User) -> Sequence[Attempt]:
+    """The newest attempts whose review the learner has not opened yet."""
+    return db.scalars(
+        select(Attempt)
+        .join(Attempt.review)
+        .where(Attempt.learner_id == learner.id, Review.read_at.is_(None))
+        .options(contains_eager(Attempt.review))
+        .order_by(Review.reviewed_at.desc())
+        .limit(_MOST_SHOWN)
+    ).all()
+
+
+def mark_read(attempt: Attempt, viewer: User) -> None:
+    if attempt.learner_id == viewer.id and attempt.review and attempt.review.read_at is None:
+        attempt.review.read_at = now()

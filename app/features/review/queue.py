@@ -1,0 +1,80 @@
+"""What a teacher should listen to next."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, and_, func, select, true
+from sqlalchemy.orm import Session, contains_eager, joinedload
+
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.base import now
+from app.models.review import Review, SecondLook
+from app.models.visibility import learners_in, taught_by
+
+RECENT_DAYS = 30
+"""Older attempts leave the queue, or last term's doubts would stand before this week's homework."""
+_MOST_SHOWN = 50
+
+
+@dataclass(frozen=True)
+class ReviewQueue:
+    """The first of the `total` waiting attempts: second looks, oldest first, then the least certain."""
+
+    attempts: Sequence[Attempt]
+    total: int
+
+    def after(self, attempt: Attempt) -> Attempt | None:
+        """The next to work on. From the end, or from outside the queue, that is its head."""
+        place = self.attempts.index(attempt) if attempt in self.attempts else -1
+        others = (*self.attempts[place + 1 :], *self.attempts[: max(place, 0)])
+        return next(iter(others), None)
+
+
+def reviewable_by(reviewer: User) -> ColumnElement[bool]:
+    """Teachers review what they teach, and never their own attempts. Admins review anything."""
+    return true() if reviewer.is_admin else taught_by(reviewer) & (Attempt.learner_id != reviewer.id)
+
+
+def second_looks(db: Session, reviewer: User, class_id: int) -> int:
+    """How many requests from a class's learners have no answer yet."""
+    unanswered = (
+        select(func.count())
+        .select_from(Attempt)
+        .join(Attempt.second_look)
+        .where(SecondLook.answered_at.is_(None))
+    )
+    return (
+        db.scalar(unanswered.where(Attempt.learner_id.in_(learners_in(class_id)), reviewable_by(reviewer)))
+        or 0
+    )
+
+
+def waiting(db: Session, reviewer: User, *, class_id: int | None) -> ReviewQueue:
+    is_asked = SecondLook.asked_at.is_not(None) & SecondLook.answered_at.is_(None)
+    is_unheard = and_(
+        Review.attempt_id.is_(None),
+        Attempt.has_audio,
+        Attempt.overall.is_not(None),
+        Attempt.created_at > now() - timedelta(days=RECENT_DAYS),
+    )
+    query = (
+        select(Attempt.id, func.count().over())
+        .outerjoin(Attempt.second_look)
+        .outerjoin(Attempt.review)
+        .where(reviewable_by(reviewer), is_asked | is_unheard)
+        .order_by(SecondLook.asked_at.asc().nulls_last(), Attempt.doubt.desc(), Attempt.id)
+        .limit(_MOST_SHOWN)
+    )
+    if class_id is not None:
+        query = query.where(Attempt.learner_id.in_(learners_in(class_id)))
+    rows = db.execute(query).all()
+    ids = [attempt_id for attempt_id, _ in rows]
+    found = db.scalars(
+        select(Attempt)
+        .outerjoin(Attempt.second_look)
+        .where(Attempt.id.in_(ids))
+        .options(joinedload(Attempt.learner), contains_eager(Attempt.second_look))
+    )
+    return ReviewQueue(sorted(found, key=lambda attempt: ids.index(attempt.id)), rows[0][1] if rows else 0)

@@ -1,0 +1,145 @@
+"""Recording and withdrawing a teacher's judgement. The machine's results are never changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.core.database import after_rollback
+from app.core.errors import Invalid, NotFound
+from app.features.assignments import homework
+from app.features.attempts import service as attempts
+from app.features.attempts import tallies
+from app.features.attempts.results import assessment_of
+from app.features.review.queue import reviewable_by
+from app.jobs import file_deletion
+from app.jobs.context import AppContext
+from app.models import audit
+from app.models.accounts import User
+from app.models.assignments import Submission
+from app.models.attempts import Attempt, Result
+from app.models.base import now
+from app.models.review import Review
+from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.result import Verdict
+
+LONGEST_COMMENT = 2000
+_NAMES = {"good": "good", "fair": "almost", "wrong": "needs work", "omitted": "left out"}
+"""The verdicts as the pages have them."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReviewInput:
+    """`result_id` is the result that the teacher was shown, and `verdicts` has one for each of its words.
+
+    `spoken` is a new spoken comment in the playback format. Without one, the earlier stays if `keeps_spoken`.
+    """
+
+    result_id: int
+    score: int | None
+    verdicts: Sequence[Verdict]
+    comment: str = ""
+    spoken: bytes | None = None
+    keeps_spoken: bool = True
+
+
+def get(db: Session, reviewer: User, attempt_id: int) -> Attempt:
+    if db.scalar(select(Attempt.id).where(Attempt.id == attempt_id, reviewable_by(reviewer))) is None:
+        raise NotFound
+    return attempts.get(db, reviewer, attempt_id)
+
+
+def record(db: Session, school: AppContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
+    """Make the teacher's score and verdicts the ones that count, and answer a second look."""
+    shown = _checked(attempt, judgement)
+    changes, had_score = _changes(attempt, shown, judgement), attempt.score is not None
+    review = attempt.review = attempt.review or Review()
+    review.result_id, review.reviewer_id = shown.id, reviewer.id
+    review.verdicts, review.comment = list(judgement.verdicts), judgement.comment
+    review.reviewed_at = now()
+    is_asked = attempt.second_look is not None and attempt.second_look.answered_at is None
+    # A bare confirmation that nobody asked for is no news to the learner.
+    if is_asked or changes or judgement.comment or judgement.spoken:
+        review.read_at = None
+    elif review.attempt_id is None:
+        review.read_at = review.reviewed_at
+    if attempt.second_look and is_asked:
+        attempt.second_look.answered_at = review.reviewed_at
+    attempt.teacher_score = judgement.score
+    if judgement.spoken or not judgement.keeps_spoken:
+        _replace_spoken(db, school, review, judgement.spoken)
+    tallies.rewrite(db, attempt, assessment_of(attempt), review.verdicts)
+    _keep_homework_in_step(db, attempt, had_score)
+    if changes:
+        _log(db, reviewer, attempt, " ".join(changes))
+
+
+def withdraw(db: Session, school: AppContext, reviewer: User, attempt: Attempt) -> None:
+    """Let the machine's result count again. A second look waits for its answer once more."""
+    if attempt.review is None:
+        return
+    _log(db, reviewer, attempt, f"Review withdrawn. Score {_told(attempt.score)} → {_told(attempt.overall)}.")
+    had_score, attempt.teacher_score = attempt.score is not None, None
+    if attempt.second_look:
+        attempt.second_look.answered_at = None
+    file_deletion.remove_after_commit(db, school, [attempt.review.spoken_key])
+    db.delete(attempt.review)
+    tallies.rewrite(db, attempt, assessment_of(attempt), ())
+    _keep_homework_in_step(db, attempt, had_score)
+
+
+def verdicts_that_count(attempt: Attempt, result: Result) -> list[Verdict]:
+    machines = [word["verdict"] for word in result.assessment["words"]]
+    is_reviewed = attempt.review is not None and len(attempt.review.verdicts) == len(machines)
+    return attempt.review.verdicts if attempt.review and is_reviewed else machines
+
+
+def _checked(attempt: Attempt, judgement: ReviewInput) -> Result:
+    shown = next((result for result in attempt.results if result.id == judgement.result_id), None)
+    if shown is None or len(shown.assessment["words"]) != len(judgement.verdicts):
+        raise Invalid("This page is out of date. Reload it and review the attempt again.")
+    if judgement.score is None and attempt.overall is not None:
+        raise Invalid("Give a score from 0 to 100.")
+    if len(judgement.comment) > LONGEST_COMMENT:
+        raise Invalid(f"Keep the comment to {LONGEST_COMMENT} letters.")
+    if judgement.spoken and not attempt.has_audio:
+        raise Invalid("No audio is kept for this attempt, so please write your comment.")
+    return shown
+
+
+def _changes(attempt: Attempt, shown: Result, judgement: ReviewInput) -> list[str]:
+    """For the audit log. It outlives the learner's data, so words go by their number."""
+    pairs = zip(verdicts_that_count(attempt, shown), judgement.verdicts, strict=True)
+    words = [
+        f"Word {place}: {_NAMES[old]} → {_NAMES[new]}."
+        for place, (old, new) in enumerate(pairs, 1)
+        if old != new
+    ]
+    if judgement.score == attempt.score:
+        return words
+    return [f"Score {_told(attempt.score)} → {_told(judgement.score)}.", *words]
+
+
+def _replace_spoken(db: Session, school: AppContext, review: Review, spoken: bytes | None) -> None:
+    file_deletion.remove_after_commit(db, school, [review.spoken_key])
+    review.spoken_key = None
+    if spoken:
+        key = review.spoken_key = school.store.add("comments", spoken, PLAYBACK_SUFFIX)
+        after_rollback(db, lambda: school.store.delete(key))
+
+
+def _keep_homework_in_step(db: Session, attempt: Attempt, had_score: bool) -> None:
+    """An attempt that the machine refused is homework for as long as a teacher's score stands on it."""
+    if attempt.score is None:
+        db.execute(delete(Submission).where(Submission.attempt_id == attempt.id))
+    elif not had_score:
+        homework.hand_in(db, attempt)
+
+
+def _log(db: Session, reviewer: User, attempt: Attempt, summary: str) -> None:
+    audit.record(db, reviewer, audit.Action.override, summary, about=attempt.learner, attempt_id=attempt.id)
+
+
+def _told(score: int | None) -> str:
+    return "none" if score is None else str(score)

@@ -1,0 +1,83 @@
+"""A sound's mouth diagram, with the same facts in words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from app.core.translation import N_, _, translated
+from app.features.sounds.mouth import FrontView, SideView, front_view, side_view
+from app.features.sounds.posture import Posture, is_r_like, postures_of
+from engine.text.phones import PHONES, PhoneInfo
+
+_LIPS = {
+    "relaxed": N_("Relaxed"),
+    "spread": N_("Wide, like a smile"),
+    "rounded": N_("Round"),
+    "pushed": N_("Pushed out a little"),
+    "closed": N_("Closed"),
+    "bitten": N_("Top teeth on the bottom lip"),
+}
+_TONGUE_AT = {
+    "dental": N_("Tip between the teeth"),
+    "alveolar": N_("Tip just behind the top teeth"),
+    "postalveolar": N_("Front up, a little way behind the top teeth"),
+    "palatal": N_("Middle up, near the roof"),
+    "velar": N_("Back up, touching the roof"),
+}
+# From open to close, and in each row from front to back.
+_TONGUE_OF_VOWEL = (
+    (N_("Low, at the front"), N_("Low, in the centre"), N_("Low, at the back")),
+    (N_("Halfway up, at the front"), N_("Halfway up, in the centre"), N_("Halfway up, at the back")),
+    (N_("High, at the front"), N_("High, in the centre"), N_("High, at the back")),
+)
+_AIR = {
+    "stop": N_("Stops, then bursts out"),
+    "affricate": N_("Stops, then hisses out"),
+    "fricative": N_("Rushes through a small gap"),
+    "nasal": N_("Goes out of the nose"),
+    "lateral": N_("Flows past the sides of the tongue"),
+}
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Each tuple has one entry, or the first and the last of a vowel that moves."""
+
+    code: str
+    phone: PhoneInfo
+    postures: tuple[Posture, ...]
+    sides: tuple[SideView, ...]
+    fronts: tuple[FrontView, ...]
+
+    @property
+    def facts(self) -> Iterator[tuple[str, str]]:
+        """What the tongue, the lips, the air and the voice do."""
+        phones = [self.phone, *([PHONES[self.phone.glide]] if self.phone.glide else [])]
+        yield _("Tongue"), _in_turn(list(map(_tongue, phones)))
+        yield _("Lips"), _in_turn([_LIPS[posture.lips] for posture in self.postures])
+        yield _("Air"), translated(_AIR.get(self.phone.manner, N_("Flows out freely")))
+        yield _("Voice"), _("On: your throat buzzes") if self.phone.voiced else _("Off: only air")
+
+
+def diagram_of(code: str) -> Diagram:
+    postures = postures_of(PHONES[code])
+    return Diagram(
+        code, PHONES[code], postures, tuple(map(side_view, postures)), tuple(map(front_view, postures))
+    )
+
+
+def _tongue(phone: PhoneInfo) -> str:
+    if is_r_like(phone):
+        return N_("Pulled back and up, not touching the roof")
+    if (phone.manner, phone.place) == ("approximant", "bilabial"):
+        return _tongue(PHONES["UW"])
+    if phone.height is None or phone.backness is None:
+        return _TONGUE_AT.get(phone.place or "", N_("Resting"))
+    return _TONGUE_OF_VOWEL[_third(phone.height)][_third(phone.backness)]
+
+
+def _third(share: float) -> int:
+    return min(2, int(3 * share))
+
+
+def _in_turn(messages: list[str]) -> str:
+    return " → ".join(map(translated, dict.fromkeys(messages)))

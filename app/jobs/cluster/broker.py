@@ -1,0 +1,106 @@
+"""One process's connection to Redis: Dramatiq's queues, and keys that last as long as their holder lives."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from threading import Event, Lock, Thread
+
+from dramatiq import Message, Worker, actor
+from dramatiq.brokers.redis import RedisBroker
+from redis import Redis, RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from app.core.settings import Settings
+from engine.errors import SayableError
+
+LEASE_SECONDS = 10
+"""A process that renews no key for this long is taken for dead."""
+
+_SOCKET_SECONDS = 5
+_RENEW_SECONDS = 2
+
+
+class RedisLink:
+    """Every name holds the model's version, so that during an upgrade old and new processes keep apart."""
+
+    def __init__(self, settings: Settings, model_version: str) -> None:
+        try:
+            self.redis = Redis.from_url(
+                settings.redis_url or "",
+                socket_timeout=_SOCKET_SECONDS,
+                socket_connect_timeout=_SOCKET_SECONDS,
+                retry=Retry(NoBackoff(), 1),  # For a connection from before a restart.
+            )
+        except ValueError as error:
+            raise SayableError(f"SAYABLE_REDIS_URL cannot be used: {error}") from None
+        self._namespace = f"sayable:{model_version}"
+        self._sender = self._broker()
+        self._held: Counter[str] = Counter()
+        self._held_lock = Lock()
+        self._is_worker = False
+        self._closed = Event()
+        Thread(target=self._renew, name="leases", daemon=True).start()
+
+    def key(self, *parts: object) -> str:
+        return ":".join(map(str, (self._namespace, *parts)))
+
+    def send(self, queue: str, text: str) -> None:
+        """Raises RedisError."""
+        self._sender.enqueue(Message(queue_name=queue, actor_name=queue, args=(text,), kwargs={}, options={}))
+
+    @contextmanager
+    def consuming(
+        self, queue: str, handle: Callable[[str], None], *, threads: int = 1, poll_milliseconds: int = 500
+    ) -> Iterator[None]:
+        """Dramatiq retries nothing here: whoever wants the work done asks again."""
+        broker = self._broker()
+        actor(actor_name=queue, queue_name=queue, broker=broker)(lambda text: handle(text))
+        worker = Worker(broker, worker_threads=threads, worker_timeout=poll_milliseconds)
+        worker.queue_prefetch = threads + 1  # Any more would wait here while another worker is free.
+        worker.start()
+        try:
+            yield
+        finally:
+            worker.stop()
+
+    @contextmanager
+    def holding(self, key: str) -> Iterator[None]:
+        """Keep a key from expiring meanwhile."""
+        with self._held_lock:
+            self._held[key] += 1
+        try:
+            yield
+        finally:
+            with self._held_lock:
+                self._held -= Counter([key])
+
+    def announce_worker(self) -> None:
+        """From now on, tell web processes that someone takes their jobs."""
+        self._is_worker = True
+        self._renew_once()
+
+    def has_worker(self) -> bool:
+        """Raises RedisError."""
+        return bool(self.redis.exists(self.key("worker")))
+
+    def close(self) -> None:
+        self._closed.set()
+        self.redis.close()
+
+    def _broker(self) -> RedisBroker:
+        return RedisBroker(client=self.redis, namespace=self._namespace, middleware=[])  # type: ignore[no-untyped-call]
+
+    def _renew(self) -> None:
+        while not self._closed.wait(_RENEW_SECONDS):
+            self._renew_once()
+
+    def _renew_once(self) -> None:
+        with self._held_lock:
+            keys = list(self._held)
+        with suppress(RedisError), self.redis.pipeline(transaction=False) as commands:
+            for key in keys:
+                commands.expire(key, LEASE_SECONDS)
+            if self._is_worker:
+                commands.set(self.key("worker"), "", ex=LEASE_SECONDS)
+            commands.execute()

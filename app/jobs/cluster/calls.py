@@ -1,0 +1,136 @@
+"""Running one of the engine's jobs in a worker, and waiting for it.
+
+A call's key holds its arguments until a worker takes them, and is then that worker's lease. So a recording is
+in Redis only while it waits, no call runs twice, and the caller sees when a worker or Redis has lost it.
+"""
+
+import logging
+import secrets
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Concatenate
+
+from redis import RedisError
+
+from app.core import logs, metrics
+from app.core.errors import Busy, Unavailable
+from app.jobs.cluster import codec
+from app.jobs.cluster.broker import LEASE_SECONDS, RedisLink
+from app.jobs.engine_jobs import EngineJobs
+from app.jobs.runner import LocalRunner, P, Runner, T
+from engine.errors import SayableError
+
+_log = logging.getLogger(__name__)
+_PATIENCE_SECONDS = 150
+"""Less than a page waits, so that it gets an answer."""
+_LOOK_SECONDS = 1
+_REMIND_SECONDS = 5
+"""A message may lie in the memory of a worker that has died."""
+_AWAY = "Scoring is not working just now. Try again in a moment."
+
+
+class RemoteRunner(Runner):
+    """`capacity` is for the calls of all web processes together."""
+
+    def __init__(self, link: RedisLink, queue: str, capacity: int) -> None:
+        self._link, self._redis, self._queue, self._capacity = link, link.redis, queue, capacity
+        self._under_way = link.key("calls", queue)
+
+    def run(self, job: Callable[Concatenate[EngineJobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:
+        call = self._link.key("call", secrets.token_hex(16))
+        try:
+            with metrics.JOBS_UNDER_WAY.track_inprogress():
+                answer = self._ask(call, codec.encode((logs.request_id.get(), job.__name__, args, options)))
+        except RedisError as error:
+            _log.error("Redis cannot be used: %s", type(error).__name__)
+            raise Unavailable(_AWAY) from error
+        finally:
+            with suppress(RedisError):
+                self._redis.delete(call)
+                self._redis.zrem(self._under_way, call)
+        result: T = codec.decode(answer)
+        if isinstance(result, Exception):
+            raise result
+        return result
+
+    def is_full(self) -> bool:
+        with suppress(RedisError):
+            return self._redis.zcount(self._under_way, self._clock(), "+inf") >= self._capacity
+        return False
+
+    def can_work(self) -> bool:
+        with suppress(RedisError):
+            return self._link.has_worker()
+        return False
+
+    def _ask(self, call: str, arguments: bytes) -> bytes:
+        if not self._link.has_worker():
+            raise Unavailable(_AWAY)
+        if self._hold_place(call) > self._capacity:
+            raise Busy
+        self._redis.set(call, arguments, ex=_PATIENCE_SECONDS)
+        self._link.send(self._queue, call)
+        sent = began = time.monotonic()
+        while time.monotonic() - began < _PATIENCE_SECONDS:
+            if popped := self._redis.blpop([f"{call}:answer"], _LOOK_SECONDS):
+                return _bytes(popped[1])
+            commands = self._redis.pipeline()
+            commands.lpop(f"{call}:answer")
+            commands.exists(call)
+            commands.strlen(call)
+            answer, is_known, size = commands.execute()
+            if answer:
+                return _bytes(answer)
+            if not is_known or not self._link.has_worker():
+                _log.error("A job was lost: its worker died, or Redis was emptied")
+                raise Unavailable(_AWAY)
+            self._hold_place(call)
+            if size and time.monotonic() - sent > _REMIND_SECONDS:
+                self._link.send(self._queue, call)
+                sent = time.monotonic()
+        raise Busy
+
+    def _hold_place(self, call: str) -> int:
+        """How many calls are under way with this one. A dead process's places run out."""
+        moment, commands = self._clock(), self._redis.pipeline()
+        commands.zremrangebyscore(self._under_way, "-inf", moment)
+        commands.zadd(self._under_way, {call: moment + LEASE_SECONDS})
+        commands.zcard(self._under_way)
+        return int(commands.execute()[-1])
+
+    def _clock(self) -> int:
+        """Redis's own, as the machines' clocks may differ."""
+        return int(self._redis.time()[0])
+
+
+def answer(link: RedisLink, runner: LocalRunner, call: str) -> None:
+    """A worker's side of a call."""
+    arguments = link.redis.set(call, b"", ex=LEASE_SECONDS, xx=True, get=True)
+    if not arguments:
+        return
+    with link.holding(call):
+        outcome = _outcome(runner, _bytes(arguments))
+    commands = link.redis.pipeline()
+    commands.rpush(f"{call}:answer", outcome)
+    commands.expire(f"{call}:answer", LEASE_SECONDS)
+    commands.delete(call)
+    commands.execute()
+
+
+def _outcome(runner: LocalRunner, arguments: bytes) -> bytes:
+    try:
+        request_id, name, args, options = codec.decode(arguments)
+        logs.request_id.set(request_id)
+        if name.startswith("_"):
+            raise LookupError
+        return codec.encode(runner.run(getattr(EngineJobs, name), *args, **options))
+    except SayableError as error:
+        return codec.encode(error)
+    except Exception:
+        _log.exception("A job failed")
+        return codec.encode(SayableError("A job failed in a worker, whose log has the same request id."))
+
+
+def _bytes(reply: Any) -> bytes:
+    return bytes(reply)

@@ -1,0 +1,64 @@
+"""Jobs' arguments, results and errors as JSON. Unlike a pickle, a forged message can run no code."""
+
+import base64
+import json
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from app.core.errors import NotFound, Unavailable
+from app.models.prompt import Prompt
+from engine import Alignment, Assessment, PreparedItem
+from engine.accent.features import AccentFeatures
+from engine.errors import Refusal, SayableError
+from engine.variants.word_segment import WordSegment
+
+_Form = tuple[Callable[[Any], Any], Callable[[Any], Any]]
+
+
+def _as_fields(kind: type) -> _Form:
+    adapter: TypeAdapter[Any] = TypeAdapter(kind)
+    return (lambda value: adapter.dump_python(value, mode="json")), adapter.validate_python
+
+
+def _as_bytes(kind: type[PreparedItem | AccentFeatures | WordSegment]) -> _Form:
+    return (lambda value: _tagged(value.to_bytes())), (lambda plain: kind.from_bytes(_untagged(plain)))
+
+
+def _as_message(kind: type[SayableError]) -> _Form:
+    return str, kind
+
+
+_FORMS: dict[type, _Form] = {
+    bytes: (lambda value: base64.b64encode(value).decode(), base64.b64decode),
+    tuple: (lambda value: [_tagged(each) for each in value], lambda plain: tuple(map(_untagged, plain))),
+    dict: (lambda value: _tagged(tuple(value.items())), lambda plain: dict(_untagged(plain))),
+    Refusal: (lambda value: [value.status, value.message], lambda plain: Refusal(*plain)),
+    **{kind: _as_fields(kind) for kind in (Prompt, Assessment, Alignment)},
+    **{kind: _as_bytes(kind) for kind in (PreparedItem, AccentFeatures, WordSegment)},
+    **{kind: _as_message(kind) for kind in (NotFound, Unavailable, SayableError)},
+}
+"""How to write and read each type. A subclass travels as the first of these that it belongs to."""
+_BY_NAME = {kind.__name__: form for kind, form in _FORMS.items()}
+
+
+def encode(value: object) -> bytes:
+    return json.dumps(_tagged(value)).encode()
+
+
+def decode(message: bytes | str) -> Any:
+    return _untagged(json.loads(message))
+
+
+def _tagged(value: object) -> Any:
+    if value is None or isinstance(value, str | int | float):
+        return value
+    for kind, (write, _) in _FORMS.items():
+        if isinstance(value, kind):
+            return [kind.__name__, write(value)]
+    raise TypeError(f"A {type(value).__name__} cannot be sent to another process.")
+
+
+def _untagged(plain: Any) -> Any:
+    return _BY_NAME[plain[0]][1](plain[1]) if isinstance(plain, list) else plain

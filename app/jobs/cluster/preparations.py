@@ -1,0 +1,68 @@
+"""Preparing items in workers. Redis holds each item's wanted prompt, and how far that one is."""
+
+import json
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+
+from redis import RedisError
+
+from app.jobs.cluster import codec
+from app.jobs.cluster.broker import LEASE_SECONDS, RedisLink
+from app.jobs.item_cache import PreparedItemCache
+from app.jobs.preparations import READY, Preparations, PreparationState, PreparationWorker
+from app.models.prompt import Prompt
+
+QUEUE = "preparing"
+
+_WAITING = PreparationState("waiting")
+_WAITING_SECONDS = 600
+"""After this, the message is taken for lost, and the next one who asks sends another."""
+_REMEMBERED_SECONDS = 24 * 3600
+
+
+class SharedPreparations(Preparations):
+    def __init__(self, link: RedisLink, shelf: PreparedItemCache) -> None:
+        self._link, self._redis, self._shelf = link, link.redis, shelf
+
+    def ensure(self, prompt: Prompt) -> PreparationState:
+        """While Redis is away, pages still work and the item waits."""
+        wanted, state = self._keys(prompt)
+        with suppress(RedisError):
+            self._redis.set(wanted, state, ex=_REMEMBERED_SECONDS)
+        if self._shelf.has(prompt):
+            return READY
+        with suppress(RedisError):
+            if self._redis.set(state, _written(_WAITING), ex=_WAITING_SECONDS, nx=True):
+                self._link.send(QUEUE, codec.encode(prompt).decode())
+            elif known := self._redis.get(state):
+                return PreparationState(**json.loads(known))
+        return _WAITING
+
+    def prepare(self, preparer: PreparationWorker, is_running: Callable[[], bool], message: str) -> None:
+        """A worker's side."""
+        prompt = codec.decode(message)
+        wanted, state = self._keys(prompt)
+
+        def is_wanted() -> bool:
+            with suppress(RedisError):
+                return is_running() and self._redis.get(wanted) == state.encode()
+            return False
+
+        def report(progress: PreparationState) -> None:
+            with suppress(RedisError):
+                self._redis.set(state, _written(progress), ex=LEASE_SECONDS)
+
+        with self._link.holding(state):
+            failure = None if self._shelf.has(prompt) else preparer.run(prompt, is_wanted, report)
+        if failure:
+            self._redis.set(state, _written(failure), ex=_REMEMBERED_SECONDS)
+        else:
+            self._redis.delete(state)
+
+    def _keys(self, prompt: Prompt) -> tuple[str, str]:
+        return self._link.key("wanted", prompt.item_id), self._link.key("state", prompt.fingerprint())
+
+
+def _written(state: PreparationState) -> str:
+    return json.dumps(asdict(state))

@@ -1,0 +1,54 @@
+"""Background steps on several machines: a web process asks, and one worker at a time takes each step."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from redis import RedisError
+
+from app import periodic_tasks
+from app.jobs.cluster.broker import LEASE_SECONDS, RedisLink
+from app.jobs.context import AppContext
+from app.jobs.task_queue import LocalTaskQueue, TaskQueue
+
+QUEUE = "chores"
+
+_PAUSE_SECONDS = 1
+
+
+def _name(step: Callable[[AppContext], bool]) -> str:
+    return f"{step.__module__}.{step.__name__}"
+
+
+class RemoteTaskQueue(TaskQueue[AppContext]):
+    def __init__(self, link: RedisLink) -> None:
+        self._link = link
+
+    def wake(self, step: Callable[[AppContext], bool]) -> None:
+        with suppress(RedisError):  # The hourly round makes up for it.
+            self._link.send(QUEUE, _name(step))
+
+
+class WorkerTaskQueue(LocalTaskQueue[AppContext]):
+    def __init__(self, link: RedisLink, may_work: Callable[[], bool]) -> None:
+        super().__init__(may_work)
+        self._link = link
+
+    def enqueue_by_name(self, name: str) -> None:
+        self.wake({_name(step): step for step in periodic_tasks.HOURLY}[name])
+
+    def _take(self, step: Callable[[AppContext], bool], subject: AppContext) -> bool:
+        key = self._link.key("step", _name(step))
+        try:
+            is_mine = self._link.redis.set(key, "", ex=LEASE_SECONDS, nx=True)
+        except RedisError:
+            is_mine = False
+        if not is_mine:
+            time.sleep(_PAUSE_SECONDS)
+            return True
+        try:
+            with self._link.holding(key):
+                return step(subject)
+        finally:
+            with suppress(RedisError):
+                self._link.redis.delete(key)

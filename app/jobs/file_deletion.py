@@ -1,0 +1,42 @@
+"""Deleting files only once the rows that named them are gone, and then without fail."""
+
+import logging
+from collections.abc import Iterable
+
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from app.core.database import after_commit
+from app.core.storage import StoreFailure
+from app.jobs.context import AppContext
+from app.models.privacy import PendingFileDeletion
+
+_log = logging.getLogger(__name__)
+_BATCH = 500
+
+
+def remove_after_commit(db: Session, school: AppContext, keys: Iterable[str | None]) -> None:
+    """The list is written in the same transaction, so a crash after the commit only delays the deleting."""
+    if doomed := [PendingFileDeletion(key=key) for key in keys if key]:
+        db.add_all(doomed)
+        after_commit(db, lambda: sweep(school))
+
+
+def sweep(school: AppContext) -> bool:
+    """Delete every listed file. One that cannot be deleted stays listed for the next time."""
+    with school.transactions() as db:
+        doomed = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
+    for start in range(0, len(doomed), _BATCH):
+        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(school, key)]
+        with school.transactions.begin() as db:
+            db.execute(delete(PendingFileDeletion).where(PendingFileDeletion.id.in_(gone)))
+    return False
+
+
+def _delete(school: AppContext, key: str) -> bool:
+    try:
+        school.store.delete(key)
+    except StoreFailure as failure:
+        _log.error("%s could not be deleted, and will be tried again within the hour: %s", key, failure.cause)
+        return False
+    return True

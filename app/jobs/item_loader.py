@@ -1,0 +1,84 @@
+"""Prepared items: full ones from the shelf, and quick ones that stand in until those are made."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from threading import Lock
+
+from cachetools import TTLCache
+
+from app.core.storage import GONE, Store
+from app.jobs.decoder import LazyAudio
+from app.jobs.item_cache import PreparedItemCache
+from app.models.prompt import ExampleRecording, Prompt
+from engine import Assessor, Limits, PreparedItem
+from engine.audio.decode import AudioSource
+from engine.errors import Refusal
+from engine.preparation.timings import Progress, TimedReference
+
+_ITEMS_IN_MEMORY = 16
+_MEMORY_SECONDS = 1800
+
+
+class PreparedItemLoader:
+    def __init__(self, assessor: Assessor, limits: Limits, store: Store, shelf: PreparedItemCache) -> None:
+        self._assessor = assessor
+        self._limits = limits
+        self._store = store
+        self._shelf = shelf
+        self._memory: TTLCache[str, PreparedItem] = TTLCache(_ITEMS_IN_MEMORY, _MEMORY_SECONDS)
+        self._memory_lock = Lock()
+
+    def best(self, prompt: Prompt) -> PreparedItem:
+        """The full item if it is ready, or else a quick one. It never waits for the full one."""
+        key = self._shelf.key(prompt)
+        with self._memory_lock:
+            item = self._memory.get(key)
+        if item is None or item.is_quick:
+            item = self._shelf.load(prompt) or item
+            item = item or self._prepare(prompt, self._references(prompt), quick=True)
+            with self._memory_lock:
+                self._memory[key] = item
+        return item
+
+    def from_sound(self, prompt: Prompt, reference: bytes) -> PreparedItem:
+        return self._prepare(prompt, [reference], quick=True)
+
+    def complete(self, prompt: Prompt, progress: Progress) -> None:
+        """Do the slow work, and shelve it."""
+        item = self._prepare(prompt, self._references(prompt), quick=False, progress=progress)
+        self._shelf.keep(prompt, item)
+
+    def _references(self, prompt: Prompt) -> list[AudioSource | TimedReference]:
+        return [self._timed(take) for take in prompt.references]
+
+    def _timed(self, take: ExampleRecording) -> AudioSource | TimedReference:
+        sound = self._sound(take)
+        return TimedReference(sound, [list(pairwise(word)) for word in take.edges]) if take.edges else sound
+
+    def _sound(self, take: ExampleRecording) -> LazyAudio:
+        def content() -> bytes:
+            if stored := self._store.get(take.upload_key):
+                return stored
+            raise Refusal("unreadable", GONE)
+
+        return LazyAudio(content, self._limits)
+
+    def _prepare(
+        self,
+        prompt: Prompt,
+        references: Sequence[AudioSource | TimedReference],
+        *,
+        quick: bool,
+        progress: Progress | None = None,
+    ) -> PreparedItem:
+        poor = () if quick else [self._sound(take) for take in prompt.takes if not take.is_good]
+        return self._assessor.prepare(
+            prompt.text,
+            language=prompt.language,
+            phones=prompt.phones,
+            amendments=prompt.amendments,
+            references=references,
+            poor_examples=poor,
+            quick=quick,
+            progress=progress,
+        )

@@ -1,0 +1,41 @@
+"""Making the model's audio: a synthetic voice, or the teacher's recording slowed down."""
+
+from app.core.storage import Store
+from app.jobs.voice_cache import VoiceCache
+from app.models.prompt import Prompt
+from engine.arrays import Samples
+from engine.audio.decode import decode
+from engine.audio.playback import encode_for_playback, slow_down
+from engine.downloads import ModelFolder
+from engine.errors import Refusal
+from engine.limits import Limits
+from engine.synthesis.voices import synthesise_script
+
+_SLOW_FACTOR = 1.5
+
+
+def form_of(slow: bool) -> str:
+    return "slow" if slow else "normal"
+
+
+class ModelAudio:
+    def __init__(self, models: ModelFolder, limits: Limits, store: Store, cache: VoiceCache) -> None:
+        self._models = models
+        self._limits = limits
+        self._store = store
+        self._cache = cache
+
+    def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
+        # A class opens the same item together. Whoever waited in the queue finds it done.
+        return self._cache.recall(prompt, form_of(slow)) or self._cache.keep(
+            prompt, form_of(slow), encode_for_playback(self._samples(prompt, slow=slow))
+        )
+
+    def _samples(self, prompt: Prompt, *, slow: bool) -> Samples:
+        if prompt.model and (recorded := self._store.get(prompt.model.playback_key)):
+            samples = decode(recorded, self._limits)
+            return slow_down(samples, _SLOW_FACTOR) if slow else samples
+        script = prompt.script(self._limits.max_words)
+        if not script.has_sounds:
+            raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
+        return synthesise_script(script, slow=slow, models=self._models)

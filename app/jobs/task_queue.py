@@ -1,0 +1,100 @@
+"""Work that nobody waits for, done a step at a time while no learner needs the scorer.
+
+Nothing here is stored. A step finds its work in the database, so a restart loses none of it.
+"""
+
+import logging
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Condition, Thread
+from typing import Generic, TypeVar
+
+from sqlalchemy.orm import Session
+
+from app.core.database import after_commit
+
+_log = logging.getLogger(__name__)
+_YIELD_SECONDS = 0.2
+
+T = TypeVar("T")
+
+
+class TaskQueue(ABC, Generic[T]):
+    """A step does one small piece of work, and returns whether more is left."""
+
+    @abstractmethod
+    def wake(self, step: Callable[[T], bool]) -> None: ...
+
+    def enqueue_after_commit(self, db: Session, step: Callable[[T], bool]) -> None:
+        """Wake a step once it can see what this transaction has written."""
+        after_commit(db, lambda: self.wake(step))
+
+
+class LocalTaskQueue(TaskQueue[T]):
+    """Runs steps in turn, on a thread of this process."""
+
+    def __init__(self, may_work: Callable[[], bool], *, repeat_seconds: float = 3600) -> None:
+        self._may_work = may_work
+        self._due: list[Callable[[T], bool]] = []
+        self._repeated: list[Callable[[T], bool]] = []
+        self._repeat_seconds = repeat_seconds
+        self._next_round = time.monotonic() + repeat_seconds
+        self._changed = Condition()
+        self._is_working = False
+        self._is_closed = False
+
+    @contextmanager
+    def running(self, subject: T) -> Iterator[None]:
+        """Call the steps with `subject`. On the way out, only the step under way is finished."""
+        thread = Thread(target=self._work, args=(subject,), name="background", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._is_closed = True
+                self._changed.notify_all()
+            thread.join()
+
+    def wake(self, step: Callable[[T], bool]) -> None:
+        with self._changed:
+            if step not in self._due:
+                self._due.append(step)
+            self._changed.notify_all()
+
+    def schedule_periodic(self, step: Callable[[T], bool]) -> None:
+        """Wake a step now and in every round, which also tries it again after a failure."""
+        self._repeated.append(step)
+        self.wake(step)
+
+    def wait(self) -> None:
+        """Return when no step has anything left to do."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._is_closed or not (self._due or self._is_working))
+
+    def _work(self, subject: T) -> None:
+        while step := self._next():
+            try:
+                if self._take(step, subject):
+                    self.wake(step)
+            except Exception:
+                _log.exception("Background work failed")
+
+    def _take(self, step: Callable[[T], bool], subject: T) -> bool:
+        return step(subject)
+
+    def _next(self) -> Callable[[T], bool] | None:
+        with self._changed:
+            self._is_working = False
+            self._changed.notify_all()
+            while not self._is_closed:
+                if time.monotonic() >= self._next_round:
+                    self._next_round = time.monotonic() + self._repeat_seconds
+                    self._due += [step for step in self._repeated if step not in self._due]
+                if self._due and self._may_work():
+                    self._is_working = True
+                    return self._due.pop(0)
+                self._changed.wait(_YIELD_SECONDS if self._due else self._next_round - time.monotonic())
+        return None

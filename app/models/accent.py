@@ -1,0 +1,88 @@
+"""The tables of accent profiles."""
+
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.models.base import FROM_VOICE, NEVER_REUSE_IDS, Base, CreatedAt
+
+
+class StoredAccentFeatures(Base):
+    """An English attempt's `Trace`, with the version of its phone space and its seconds of speech."""
+
+    __tablename__ = "voice_traces"
+    __table_args__ = ({"info": FROM_VOICE},)
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    space: Mapped[str]
+    seconds: Mapped[float]
+    trace: Mapped[bytes]
+
+
+class AccentChoice(Base):
+    """Whether a learner hides the guess, and lets their voice train a model. Without a row, neither."""
+
+    __tablename__ = "accent_choices"
+
+    learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), primary_key=True)
+    hides_guess: Mapped[bool]
+    may_train: Mapped[bool]
+
+
+class SchoolModel(Base):
+    """One of the school's own accent models. It waits until it has `weights` or a `failure`.
+
+    `donors` counts the learners that it was trained on, and is 0 for one from a manifest.
+    """
+
+    __tablename__ = "accent_models"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    kind: Mapped[str]
+    created_at: Mapped[CreatedAt]
+    is_chosen: Mapped[bool] = mapped_column(default=False)
+    donors: Mapped[int] = mapped_column(default=0)
+    space: Mapped[str | None]
+    failure: Mapped[str | None]
+    validation: Mapped[dict[str, Any] | None] = mapped_column(JSON(none_as_null=True))
+    weights: Mapped[bytes | None] = mapped_column(deferred=True)
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.validation is None and self.failure is None
+
+
+class Donation(Base):
+    """A learner whose voice is in a model."""
+
+    __tablename__ = "accent_donations"
+
+    model_id: Mapped[int] = mapped_column(
+        ForeignKey("accent_models.id", ondelete="CASCADE"), primary_key=True
+    )
+    learner_id: Mapped[int] = mapped_column(
+        ForeignKey("users.id", ondelete="CASCADE"), primary_key=True, index=True
+    )
+
+
+class SoundGroup(Base):
+    """The merged sounds of a class, a first language, or those of a class who share one.
+
+    `traces` counts what the group had recorded when it was `made_at`. It waits while `checked_at` is None.
+    """
+
+    __tablename__ = "sound_groups"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    class_id: Mapped[int | None] = mapped_column(ForeignKey("classes.id", ondelete="CASCADE"), index=True)
+    first_language: Mapped[str | None]
+    checked_at: Mapped[datetime | None]
+    made_at: Mapped[datetime | None]
+    traces: Mapped[int] = mapped_column(default=0)
+    speakers: Mapped[int] = mapped_column(default=0)
+    space: Mapped[str | None]
+    sounds: Mapped[list[dict[str, Any]]] = mapped_column(JSON, default=list)
+    phone_set: Mapped[bytes | None] = mapped_column(deferred=True)

@@ -1,0 +1,72 @@
+"""The tables of accounts."""
+
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import Enum, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
+
+
+class Role(StrEnum):
+    learner = "learner"
+    teacher = "teacher"
+    admin = "admin"
+
+
+class AgeGroup(StrEnum):
+    child = "child"
+    teen = "teen"
+    adult = "adult"
+
+    @property
+    def label(self) -> str:
+        return {"child": "Under 13", "teen": "13 to 17", "adult": "18 or over"}[self]
+
+
+class User(Base):
+    """`first_language` is a lower-case English name, such as "spanish". `locale` is the pages' language."""
+
+    __tablename__ = "users"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    username: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    password_hash: Mapped[str]
+    role: Mapped[Role] = mapped_column(Enum(Role, native_enum=False, length=20))
+    active: Mapped[bool] = mapped_column(default=True)
+    created_at: Mapped[CreatedAt]
+
+    first_language: Mapped[str | None]
+    age_group: Mapped[AgeGroup | None] = mapped_column(Enum(AgeGroup, native_enum=False, length=20))
+    locale: Mapped[str | None]
+
+    @property
+    def is_admin(self) -> bool:
+        return self.role is Role.admin
+
+    @property
+    def teaches(self) -> bool:
+        return self.role is not Role.learner
+
+
+class SignIn(Base):
+    """A session. Only its cookie's hash is kept, so a copy of the database signs nobody in."""
+
+    __tablename__ = "sign_ins"
+
+    token_hash: Mapped[str] = mapped_column(primary_key=True)
+    user_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class ApiKey(Base):
+    __tablename__ = "api_keys"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    token_hash: Mapped[str] = mapped_column(unique=True)
+    created_at: Mapped[CreatedAt]

@@ -1,0 +1,175 @@
+"""The tables of attempts."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import JSON, ColumnElement, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy.ext.hybrid import hybrid_property
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.models.accounts import User
+from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
+from app.models.prompt import ExampleRecording, FixedPhones, Prompt, stored_amendments
+from app.models.review import Review, SecondLook
+
+
+class _Reading:
+    """A learner's reading, with its own copy of the prompt, so that editing an item never changes it.
+
+    `client_id` is made by the browser, and turns a repeated upload into the same attempt.
+    """
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    client_id: Mapped[str]
+    item_id: Mapped[int | None] = mapped_column(ForeignKey("items.id", ondelete="SET NULL"), index=True)
+    created_at: Mapped[CreatedAt]
+
+    text: Mapped[str]
+    language: Mapped[str]
+    phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
+    amendments: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON(none_as_null=True))
+    takes: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
+
+    @property
+    def prompt(self) -> Prompt:
+        return Prompt(
+            text=self.text,
+            language=self.language,
+            phones=self.phones,
+            amendments=stored_amendments(self.amendments),
+            takes=tuple(ExampleRecording(**take) for take in self.takes),
+            item_id=self.item_id,
+        )
+
+    @prompt.setter
+    def prompt(self, prompt: Prompt) -> None:
+        self.item_id, self.text, self.language = prompt.item_id, prompt.text, prompt.language
+        self.phones = prompt.phones
+        self.amendments = [asdict(each) for each in prompt.amendments] or None
+        self.takes = [asdict(take) for take in prompt.takes]
+
+
+class Upload(_Reading, Base):
+    """A recording that has arrived and has no score yet. Its row turns into an attempt in one transaction.
+
+    The keys are where its files will go, so that a second try overwrites those of the first. From `due_at`
+    it counts as left behind, and `tries` is how often it has been taken up since.
+    """
+
+    __tablename__ = "inbox"
+    __table_args__ = (UniqueConstraint("learner_id", "client_id"), NEVER_REUSE_IDS)
+
+    content: Mapped[bytes]
+    upload_key: Mapped[str]
+    playback_key: Mapped[str]
+    step_id: Mapped[int | None]
+    due_at: Mapped[datetime]
+    tries: Mapped[int] = mapped_column(default=0)
+
+
+class Attempt(_Reading, Base):
+    """One scored recording. Both keys are None where the audio was never kept, or has been removed.
+
+    `status`, `overall`, `doubt` and `model_version` come from the newest result, so that lists need not
+    open it.
+    """
+
+    __tablename__ = "attempts"
+    __table_args__ = (
+        UniqueConstraint("learner_id", "client_id"),
+        Index(None, "learner_id", "id"),
+        NEVER_REUSE_IDS,
+    )
+
+    upload_key: Mapped[str | None]
+    playback_key: Mapped[str | None]
+
+    status: Mapped[str]
+    overall: Mapped[int | None]
+    doubt: Mapped[float] = mapped_column(default=0.0, server_default="0")
+    model_version: Mapped[str]
+    teacher_score: Mapped[int | None]
+
+    learner: Mapped[User] = relationship(lazy="raise")
+    results: Mapped[list["Result"]] = relationship(order_by="Result.id", lazy="raise", passive_deletes=True)
+    review: Mapped[Review | None] = relationship(lazy="raise", passive_deletes=True)
+    second_look: Mapped[SecondLook | None] = relationship(lazy="raise", passive_deletes=True)
+
+    @hybrid_property
+    def score(self) -> int | None:
+        """The score that counts: the teacher's, or else the machine's."""
+        return self.overall if self.teacher_score is None else self.teacher_score
+
+    @score.inplace.expression
+    @classmethod
+    def _score(cls) -> ColumnElement[int | None]:
+        return func.coalesce(cls.teacher_score, cls.overall)
+
+    @hybrid_property
+    def has_audio(self) -> bool:
+        return self.upload_key is not None
+
+    @has_audio.inplace.expression
+    @classmethod
+    def _has_audio(cls) -> ColumnElement[bool]:
+        return cls.upload_key.is_not(None)
+
+
+class Result(Base):
+    """An attempt's whole `Assessment`, as the public JSON. Rescoring adds one and changes none."""
+
+    __tablename__ = "results"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), index=True)
+    assessment: Mapped[dict[str, Any]] = mapped_column(JSON)
+    created_at: Mapped[CreatedAt]
+
+
+class SoundTally(Base):
+    """How often a sound was said in one attempt, and how often less than well, for the database to add up."""
+
+    __tablename__ = "sound_tallies"
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    phone: Mapped[str] = mapped_column(primary_key=True)
+    times_said: Mapped[int]
+    times_missed: Mapped[int]
+
+
+class SubstitutionTally(Base):
+    """How often in one attempt `heard` came in place of `phone`. It is "" where the sound was dropped."""
+
+    __tablename__ = "mix_ups"
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    phone: Mapped[str] = mapped_column(primary_key=True)
+    heard: Mapped[str] = mapped_column(primary_key=True)
+    times: Mapped[int]
+
+
+class WordTally(Base):
+    """One written word of an attempt, case-folded, with its seconds in the recording."""
+
+    __tablename__ = "word_tallies"
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    word: Mapped[str]
+    start: Mapped[float]
+    end: Mapped[float]
+    score: Mapped[int]
+    machine_verdict: Mapped[str]
+    teacher_verdict: Mapped[str | None]
+
+    @hybrid_property
+    def verdict(self) -> str:
+        """The verdict that counts."""
+        return self.teacher_verdict or self.machine_verdict
+
+    @verdict.inplace.expression
+    @classmethod
+    def _verdict(cls) -> ColumnElement[str]:
+        return func.coalesce(cls.teacher_verdict, cls.machine_verdict)

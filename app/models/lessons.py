@@ -1,0 +1,94 @@
+"""The tables of lessons."""
+
+from sqlalchemy import JSON, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
+from app.models.prompt import Edges, ExampleRecording, FixedPhones, Prompt
+from app.models.pronunciations import PronunciationOverride, amendments_for
+
+
+class Lesson(Base):
+    """A lesson with no owner is part of the starter course, and any teacher may change it."""
+
+    __tablename__ = "lessons"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    owner_id: Mapped[int | None] = mapped_column(ForeignKey("users.id", ondelete="SET NULL"), index=True)
+    title: Mapped[str]
+    summary: Mapped[str] = mapped_column(default="")
+    topic: Mapped[str] = mapped_column(default="")
+    language: Mapped[str]
+    created_at: Mapped[CreatedAt]
+
+    items: Mapped[list["Item"]] = relationship(
+        back_populates="lesson", order_by="(Item.position, Item.id)", lazy="raise", passive_deletes="all"
+    )
+    decisions: Mapped[list[PronunciationOverride]] = relationship(
+        primaryjoin="foreign(PronunciationOverride.owner_id) == Lesson.owner_id",
+        order_by=PronunciationOverride.id,
+        viewonly=True,
+    )
+
+
+class Item(Base):
+    __tablename__ = "items"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    lesson_id: Mapped[int] = mapped_column(ForeignKey("lessons.id", ondelete="CASCADE"), index=True)
+    position: Mapped[int]
+    text: Mapped[str]
+    phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
+
+    lesson: Mapped[Lesson] = relationship(back_populates="items", lazy="raise")
+    examples: Mapped[list["Example"]] = relationship(
+        order_by="(Example.position, Example.id)",
+        lazy="raise",
+        cascade="all, delete-orphan",
+        passive_deletes=True,
+    )
+
+    @property
+    def prompt(self) -> Prompt:
+        return Prompt(
+            text=self.text,
+            language=self.lesson.language,
+            phones=self.phones,
+            amendments=amendments_for(self.text, self.lesson.language, self.lesson.decisions),
+            takes=tuple(example.take for example in self.examples),
+            item_id=self.id,
+        )
+
+
+class Example(Base):
+    """A reading that an item learns from: a teacher's recording, or an attempt marked good or poor.
+
+    Its files outlive it, for the attempts that were compared with it.
+    """
+
+    __tablename__ = "examples"
+    __table_args__ = NEVER_REUSE_IDS
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    item_id: Mapped[int] = mapped_column(ForeignKey("items.id", ondelete="CASCADE"), index=True)
+    position: Mapped[int]
+    added_by_id: Mapped[int | None] = mapped_column(ForeignKey("users.id", ondelete="SET NULL"), index=True)
+    attempt_id: Mapped[int | None] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), unique=True)
+    is_good: Mapped[bool]
+    upload_key: Mapped[str]
+    playback_key: Mapped[str]
+    edges: Mapped[Edges | None] = mapped_column(JSON(none_as_null=True))
+    warnings: Mapped[list[str]] = mapped_column(JSON)
+    created_at: Mapped[CreatedAt]
+
+    @property
+    def take(self) -> ExampleRecording:
+        return ExampleRecording(
+            upload_key=self.upload_key,
+            playback_key=self.playback_key,
+            is_good=self.is_good,
+            attempt_id=self.attempt_id,
+            edges=self.edges,
+        )

@@ -1,0 +1,36 @@
+"""The tables of privacy."""
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from app.models.accounts import User
+from app.models.base import Base, CreatedAt
+
+
+class Consent(Base):
+    """One yes or no to keeping a learner's voice. The newest counts, and the others stay as a record.
+
+    `guardian` is the name of the guardian who answered, or None where the learner did.
+    """
+
+    __tablename__ = "consents"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"), index=True)
+    is_given: Mapped[bool]
+    guardian: Mapped[str | None]
+    recorded_by_id: Mapped[int | None] = mapped_column(
+        ForeignKey("users.id", ondelete="SET NULL"), index=True
+    )
+    created_at: Mapped[CreatedAt]
+
+    recorded_by: Mapped[User | None] = relationship(foreign_keys=recorded_by_id, lazy="raise")
+
+
+class PendingFileDeletion(Base):
+    """A stored file whose rows are gone. It is listed until it is gone too, even past a crash."""
+
+    __tablename__ = "doomed_files"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    key: Mapped[str]

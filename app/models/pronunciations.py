@@ -1,0 +1,65 @@
+"""The tables of pronunciations."""
+
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
+
+from sqlalchemy import ForeignKey, LargeBinary, Text, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
+from engine import Amendment
+from engine.text.amendments import headwords_in
+
+Ruling: TypeAlias = Literal["accepted", "removed", "rejected"]
+"""A removed pronunciation is the dictionary's. A rejected one was a proposal, and is not made again."""
+
+
+class PronunciationOverride(Base):
+    """What a teacher ruled on one pronunciation, for all their lessons. `phones` is ARPAbet, with spaces."""
+
+    __tablename__ = "pronunciation_decisions"
+    __table_args__ = (UniqueConstraint("owner_id", "word", "phones"), NEVER_REUSE_IDS)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    owner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
+    word: Mapped[str]
+    phones: Mapped[str]
+    ruling: Mapped[Ruling] = mapped_column(Text)
+    created_at: Mapped[CreatedAt]
+
+    @property
+    def amendment(self) -> Amendment:
+        return Amendment(self.word, tuple(self.phones.split()), self.ruling == "accepted")
+
+
+class DecodedExample(Base):
+    """Notes that a good example's words are stored, as this model heard them. It is a cache."""
+
+    __tablename__ = "listenings"
+
+    example_id: Mapped[int] = mapped_column(ForeignKey("examples.id", ondelete="CASCADE"), primary_key=True)
+    model_version: Mapped[str]
+
+
+class StoredWordSegment(Base):
+    """One word of a good example. It `is_unusual` where no pronunciation in the dictionary fits it."""
+
+    __tablename__ = "sayings"
+
+    example_id: Mapped[int] = mapped_column(
+        ForeignKey("listenings.example_id", ondelete="CASCADE"), primary_key=True
+    )
+    position: Mapped[int] = mapped_column(primary_key=True)
+    word: Mapped[str]
+    is_unusual: Mapped[bool]
+    saying: Mapped[bytes] = mapped_column(LargeBinary)
+
+
+def amendments_for(
+    text: str, language: str, decisions: Sequence[PronunciationOverride]
+) -> tuple[Amendment, ...]:
+    """Only those that bear on the text, so that a ruling on another word prepares nothing again."""
+    if not decisions or language.partition("-")[0] != "en":
+        return ()
+    words = headwords_in(text)
+    return tuple(each.amendment for each in decisions if each.word in words and each.ruling != "rejected")

@@ -1,0 +1,45 @@
+"""Who teaches whom, as subqueries. Every rule on what a teacher may see starts here."""
+
+from sqlalchemy import ColumnElement, Select, exists, select, true
+
+from app.models.accounts import User
+from app.models.assignments import Assignment, Submission
+from app.models.attempts import Attempt
+from app.models.classes import Enrolment, Teaching
+from app.models.lessons import Item, Lesson
+
+
+def classes_of(teacher: User) -> Select[int]:
+    """The ids of a teacher's classes, archived ones too. Someone who no longer teaches has none."""
+    query = select(Teaching.class_id).where(Teaching.teacher_id == teacher.id)
+    return query if teacher.teaches else query.where(Teaching.class_id.is_(None))
+
+
+def learners_of(teacher: User) -> Select[int]:
+    """The ids of the learners in a teacher's classes."""
+    return select(Enrolment.learner_id).where(Enrolment.class_id.in_(classes_of(teacher)))
+
+
+def learners_in(class_id: int) -> Select[int]:
+    return select(Enrolment.learner_id).where(Enrolment.class_id == class_id)
+
+
+def visible_to(viewer: User) -> ColumnElement[bool]:
+    """The one rule on who may see and hear an attempt: its learner, those who teach it, and admins."""
+    if viewer.is_admin:
+        return true()
+    own = Attempt.learner_id == viewer.id
+    return own | taught_by(viewer) if viewer.teaches else own
+
+
+def taught_by(teacher: User) -> ColumnElement[bool]:
+    """A class's teachers have its learners' attempts, except their homework for another class.
+
+    A lesson's owner has the attempts at it by learners who are in no class.
+    """
+    handed_in = select(Submission.attempt_id).where(Submission.attempt_id == Attempt.id).correlate(Attempt)
+    for_them = handed_in.join(Assignment).where(Assignment.class_id.in_(classes_of(teacher)))
+    in_their_class = Attempt.learner_id.in_(learners_of(teacher)) & (~handed_in.exists() | for_them.exists())
+    their_items = select(Item.id).join(Lesson).where(Lesson.owner_id == teacher.id).correlate(None)
+    enrolled = exists().where(Enrolment.learner_id == Attempt.learner_id).correlate(Attempt)
+    return in_their_class | (Attempt.item_id.in_(their_items) & ~enrolled & ~handed_in.exists())

@@ -1,0 +1,40 @@
+"""The work that a server or a worker takes up at every start, and keeps looking at."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from app.features.accent import groups, training
+from app.features.accounts import throttle
+from app.features.admin import rescoring
+from app.features.inbox import service
+from app.features.privacy import erasure, retention
+from app.features.pronunciations import decoding
+from app.features.references import service as references
+from app.jobs import file_deletion
+from app.jobs.context import AppContext, LocalAppContext
+from app.jobs.task_queue import LocalTaskQueue
+
+HOURLY = (
+    references.resume_preparing,
+    file_deletion.sweep,
+    retention.remove_old_audio,
+    erasure.drop_stale_items,
+    throttle.forget_old,
+    decoding.step,
+    rescoring.step,
+    training.step,
+    groups.step,
+)
+_INBOX_SECONDS = 5
+
+
+@contextmanager
+def running(school: LocalAppContext) -> Iterator[None]:
+    for step in HOURLY:
+        school.background.schedule_periodic(step)
+    service.take_over(school)
+    # These are learners' attempts, so they wait neither for the other steps nor for a quiet moment.
+    urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
+    urgent.schedule_periodic(service.score_one_left)
+    with urgent.running(school):
+        yield

@@ -1,0 +1,130 @@
+"""The two kinds of process: the web, which loads no model, and the worker."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
+from threading import Event
+
+from app.core.database import open_database
+from app.core.settings import Settings
+from app.core.storage import open_store
+from app.features.lessons import starter
+from app.jobs.cluster import calls, preparations, task_queue
+from app.jobs.cluster.broker import RedisLink
+from app.jobs.context import AppContext, DataContext, LocalAppContext
+from app.jobs.engine_jobs import EngineJobs
+from app.jobs.item_cache import PreparedItemCache
+from app.jobs.item_loader import PreparedItemLoader
+from app.jobs.model_audio import ModelAudio
+from app.jobs.pool import Pool
+from app.jobs.preparations import LocalPreparations, PreparationWorker
+from app.jobs.runner import LocalRunner
+from app.jobs.task_queue import LocalTaskQueue
+from app.jobs.voice_cache import VoiceCache
+from engine import Assessor
+from engine.downloads import ModelFolder
+from engine.weights import SHIPPED_WEIGHTS, model_version
+
+_SCORING, _SPEAKING = "scoring", "speaking"
+_LEARNERS_POLL_MILLISECONDS = 40
+
+
+@contextmanager
+def open_web(settings: Settings) -> Iterator[AppContext]:
+    version = model_version(SHIPPED_WEIGHTS)
+    with closing(RedisLink(settings, version)) as link, open_data(settings, version) as records:
+        yield AppContext(
+            **vars(records),
+            scoring=calls.RemoteRunner(link, _SCORING, settings.workers + settings.queue),
+            speaking=calls.RemoteRunner(link, _SPEAKING, 1 + settings.queue),
+            preparations=preparations.SharedPreparations(link, records.shelf),
+            background=task_queue.RemoteTaskQueue(link),
+        )
+
+
+@contextmanager
+def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
+    """On the way out, the jobs under way are finished, and a preparation is left for another worker."""
+    stopping = Event()
+    with (
+        closing(RedisLink(settings, assessor.model_version)) as link,
+        open_data(settings, assessor.model_version) as records,
+        open_engine(records, assessor) as (scoring, speaking, preparer),
+    ):
+        items = preparations.SharedPreparations(link, records.shelf)
+        steps = task_queue.WorkerTaskQueue(link, preparer.may_work)
+        school = LocalAppContext(
+            **vars(records), scoring=scoring, speaking=speaking, preparations=items, background=steps
+        )
+        for_learners = partial(link.consuming, poll_milliseconds=_LEARNERS_POLL_MILLISECONDS)
+        with (
+            steps.running(school),
+            link.consuming(task_queue.QUEUE, steps.enqueue_by_name),
+            link.consuming(
+                preparations.QUEUE, partial(items.prepare, preparer, lambda: not stopping.is_set())
+            ),
+            for_learners(_SPEAKING, partial(calls.answer, link, speaking)),
+            for_learners(_SCORING, partial(calls.answer, link, scoring), threads=settings.workers),
+        ):
+            link.announce_worker()
+            try:
+                yield school
+            finally:
+                stopping.set()
+
+
+@contextmanager
+def open_data(settings: Settings, model_version: str) -> Iterator[DataContext]:
+    """Migrate the database, and add the starter course on the first start."""
+    store = open_store(settings)
+    with open_database(settings) as transactions:
+        with transactions.begin() as db:
+            starter.add_once(db)
+        yield DataContext(
+            settings,
+            model_version,
+            transactions,
+            store,
+            PreparedItemCache(store, model_version),
+            VoiceCache(store),
+        )
+
+
+@contextmanager
+def open_engine(
+    records: DataContext, assessor: Assessor
+) -> Iterator[tuple[LocalRunner, LocalRunner, PreparationWorker]]:
+    """Gives what scores, what speaks and what prepares."""
+    settings, store = records.settings, records.store
+    items = PreparedItemLoader(assessor, settings.limits, store, records.shelf)
+    speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, records.voices)
+    jobs = EngineJobs(assessor, settings.limits, items, speaker)
+    with (
+        closing(Pool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
+        # One at a time: a speaking voice is a child process of about 200 MB.
+        closing(Pool("speaking", workers=1, queue=settings.queue)) as speaking,
+    ):
+        yield (
+            LocalRunner(jobs, scoring),
+            LocalRunner(jobs, speaking),
+            PreparationWorker(items, lambda: scoring.is_idle),
+        )
+
+
+@contextmanager
+def open_standalone(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
+    """One process that does everything."""
+    with (
+        open_data(settings, assessor.model_version) as records,
+        open_engine(records, assessor) as (scoring, speaking, preparer),
+        closing(LocalPreparations(records.shelf, preparer)) as preparations,
+    ):
+        school = LocalAppContext(
+            **vars(records),
+            scoring=scoring,
+            speaking=speaking,
+            preparations=preparations,
+            background=LocalTaskQueue(preparer.may_work),
+        )
+        with school.background.running(school):
+            yield school

@@ -1,0 +1,91 @@
+"""The school's own accent models, and the sounds of each first language."""
+
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Depends, Form, Request, Response
+
+from app.core.errors import Invalid
+from app.features.accent import groups, school_models, training
+from app.web.shared.auth import Member, require_admin
+from app.web.shared.dependencies import Context, Database, Line, OptionalId, QueryLine, RowId
+from app.web.shared.pages import render, see_other
+from engine.accent.fitting import FEWEST_SPEAKERS
+from engine.accent.kinds import ClassifierKind
+
+router = APIRouter(prefix="/admin/accent", dependencies=[Depends(require_admin)])
+
+_KINDS = {kind: kind.label for kind in ClassifierKind}
+
+
+def _models_page(
+    request: Request, db: Database, school: Context, kind: ClassifierKind, error: Invalid | None = None
+) -> Response:
+    return render(
+        request,
+        "accent/models.html",
+        error=error,
+        kind=kind,
+        kinds=_KINDS,
+        starter=school_models.starter(school.settings),
+        chosen=school_models.chosen_one(db),
+        models=[(model, school_models.validation_of(model)) for model in school_models.list_all(db)],
+        stated=groups.first_languages(db),
+        ready=training.ready_by_language(db),
+        fewest=FEWEST_SPEAKERS,
+    )
+
+
+@router.get("")
+def models_page(request: Request, db: Database, school: Context) -> Response:
+    return _models_page(request, db, school, ClassifierKind.ENCODER)
+
+
+@router.post("/models")
+def train_model(
+    request: Request,
+    db: Database,
+    school: Context,
+    kind: Annotated[ClassifierKind, Form()] = ClassifierKind.ENCODER,
+) -> Response:
+    try:
+        return see_other(f"/admin/accent/models/{training.ask(db, school, kind).id}")
+    except Invalid as error:
+        return _models_page(request, db, school, kind, error)
+
+
+@router.get("/models/{model_id}")
+def model_page(request: Request, db: Database, model_id: RowId) -> Response:
+    model = school_models.get(db, model_id)
+    return render(
+        request,
+        "accent/model.html",
+        model=model,
+        kinds=_KINDS,
+        validation=school_models.validation_of(model),
+        is_outdated=school_models.is_outdated(model),
+    )
+
+
+@router.post("/use")
+def use_model(db: Database, admin: Member, model_id: OptionalId = None) -> Response:
+    school_models.choose(db, admin, model_id)
+    return see_other("/admin/accent?done=saved")
+
+
+@router.post("/models/{model_id}/delete")
+def delete_model(db: Database, admin: Member, model_id: RowId) -> Response:
+    school_models.remove(db, admin, model_id)
+    return see_other("/admin/accent?done=deleted")
+
+
+@router.get("/sounds")
+def language_sounds_page(request: Request, db: Database, admin: Member, language: QueryLine = "") -> Response:
+    overview = groups.overview(db, admin, groups.LearnerGroup(None, language or None))
+    return render(request, "accent/language_sounds.html", overview=overview)
+
+
+@router.post("/sounds")
+def work_out_language_sounds(db: Database, school: Context, language: Line = "") -> Response:
+    groups.ask(db, school, groups.LearnerGroup(None, language or None))
+    return see_other(f"/admin/accent/sounds?{urlencode({'language': language})}")

@@ -1,0 +1,97 @@
+"""A learner's accent profile, and the sounds that a class merges."""
+
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.core.errors import Invalid
+from app.features.accent import groups, profile
+from app.features.accent.names import language_label
+from app.features.accounts import first_languages
+from app.web.accent import admin_routes
+from app.web.classes.access import Pupil, TaughtClass
+from app.web.shared.auth import Member, Teacher
+from app.web.shared.dependencies import Context, Database, Line, QueryLine
+from app.web.shared.pages import render, see_other
+
+router = APIRouter()
+router.include_router(admin_routes.router)
+
+Ticked = Annotated[bool, Form()]
+
+
+def _own_profile(
+    request: Request, db: Database, school: Context, user: Member, typed: str, error: Invalid | None = None
+) -> Response:
+    return render(
+        request,
+        "accent/profile.html",
+        error=error,
+        profile=profile.of(db, school, user, viewer=user),
+        typed=typed,
+        suggestions=first_languages.suggestions(),
+        language_label=language_label,
+    )
+
+
+@router.get("/accent")
+def profile_page(request: Request, db: Database, school: Context, user: Member) -> Response:
+    return _own_profile(request, db, school, user, (user.first_language or "").title())
+
+
+@router.post("/accent/language")
+def correct_guess(
+    request: Request, db: Database, school: Context, user: Member, first_language: Line = ""
+) -> Response:
+    try:
+        user.first_language = first_languages.tidy(first_language)
+    except Invalid as error:
+        return _own_profile(request, db, school, user, first_language, error)
+    return see_other("/accent?done=saved")
+
+
+@router.post("/accent/guess")
+def hide_guess(db: Database, user: Member, hidden: Ticked = False) -> Response:
+    profile.hide_guess(db, user, hidden=hidden)
+    return see_other("/accent?done=saved")
+
+
+@router.post("/accent/training")
+def allow_training(db: Database, school: Context, user: Member, allowed: Ticked = False) -> Response:
+    profile.allow_training(db, school, user, allowed=allowed)
+    return see_other("/accent?done=saved")
+
+
+@router.get("/teach/classes/{class_id}/learners/{learner_id}/accent")
+def pupil_profile_page(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    school_class: TaughtClass,
+    pupil: Pupil,
+) -> Response:
+    return render(
+        request,
+        "accent/pupil.html",
+        school_class=school_class,
+        profile=profile.of(db, school, pupil, viewer=teacher),
+        language_label=language_label,
+    )
+
+
+@router.get("/teach/classes/{class_id}/sounds")
+def class_sounds_page(
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, language: QueryLine = ""
+) -> Response:
+    overview = groups.overview(db, teacher, groups.LearnerGroup(school_class.id, language or None))
+    return render(request, "accent/class_sounds.html", school_class=school_class, overview=overview)
+
+
+@router.post("/teach/classes/{class_id}/sounds")
+def work_out_class_sounds(
+    db: Database, school: Context, school_class: TaughtClass, language: Line = ""
+) -> Response:
+    groups.ask(db, school, groups.LearnerGroup(school_class.id, language or None))
+    return see_other(f"/teach/classes/{school_class.id}/sounds?{urlencode({'language': language})}")

@@ -1,0 +1,61 @@
+"""The admin's page for sign-up, consent and retention."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.features.accounts import sign_up
+from app.features.admin import service as people
+from app.features.consent import policy
+from app.features.privacy import retention
+from app.features.privacy import service as privacy
+from app.web.shared.auth import Member
+from app.web.shared.dependencies import Context, Database, context_of
+from app.web.shared.pages import render, see_other
+
+router = APIRouter(prefix="/policies")
+
+_LONGEST_RETENTION_DAYS = 36_500
+
+
+def _page(request: Request, db: Database, **typed: Any) -> Response:
+    stored: dict[str, Any] = {
+        "sign_up": sign_up.policy(db, context_of(request).settings),
+        "policy": policy.of(db),
+        "doomed": 0,
+    }
+    return render(
+        request, "admin/policies.html", unconsented=privacy.kept_without_consent(db), **stored | typed
+    )
+
+
+@router.get("")
+def policies_page(request: Request, db: Database) -> Response:
+    return _page(request, db)
+
+
+@router.post("")
+def set_policies(
+    request: Request,
+    db: Database,
+    school: Context,
+    admin: Member,
+    who: Annotated[sign_up.SignUp, Form(alias="sign_up")],
+    consent: Annotated[policy.ConsentRule, Form()],
+    retention_days: Annotated[int | None, Form(ge=1, le=_LONGEST_RETENTION_DAYS)] = None,
+    confirmed_days: Annotated[int | None, Form()] = None,
+) -> Response:
+    wanted = policy.Policy(consent=consent, retention_days=retention_days)
+    is_settled = retention_days in (confirmed_days, policy.of(db).retention_days)
+    if retention_days and not is_settled and (doomed := retention.count_older(db, retention_days)):
+        return _page(request, db, sign_up=who, policy=wanted, doomed=doomed)
+    people.set_sign_up(db, school.settings, admin, who)
+    policy.change(db, admin, wanted)
+    school.background.enqueue_after_commit(db, retention.remove_old_audio)
+    return see_other("/admin/policies?done=saved")
+
+
+@router.post("/unconsented/delete")
+def delete_unconsented(db: Database, school: Context, admin: Member) -> Response:
+    privacy.delete_recordings(db, school, admin, *privacy.kept_without_consent(db))
+    return see_other("/admin/policies?done=deleted")

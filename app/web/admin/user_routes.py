@@ -1,0 +1,111 @@
+"""The admin's pages for users and API keys."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.core.errors import Invalid
+from app.features.accounts import api_keys, first_languages
+from app.features.accounts import service as accounts
+from app.features.admin import service as people
+from app.models.accounts import AgeGroup, Role, User
+from app.web.shared.auth import Member
+from app.web.shared.dependencies import Database, Line, QueryLine, RowId
+from app.web.shared.pages import render, see_other
+
+router = APIRouter()
+
+ChosenRole = Annotated[Role, Form()]
+
+
+def _user_page(request: Request, person: User, **context: Any) -> Response:
+    ages, languages = {age.value: age.label for age in AgeGroup}, first_languages.suggestions()
+    return render(request, "admin/user.html", person=person, ages=ages, languages=languages, **context)
+
+
+@router.get("/users")
+def user_list(request: Request, db: Database, search: QueryLine = "") -> Response:
+    users, more = people.search_users(db, search)
+    return render(request, "admin/users.html", users=users, more=more, search=search)
+
+
+@router.get("/new-user")
+def new_user_page(request: Request) -> Response:
+    return render(request, "admin/new_user.html", name="", username="", role=Role.learner)
+
+
+@router.post("/new-user")
+def create_user(
+    request: Request, db: Database, admin: Member, role: ChosenRole, name: Line = "", username: Line = ""
+) -> Response:
+    try:
+        person, password = people.create_user(db, admin, name=name, username=username, role=role)
+    except Invalid as error:
+        return render(request, "admin/new_user.html", error=error, name=name, username=username, role=role)
+    return _user_page(request, person, password=password)
+
+
+@router.get("/users/{user_id}")
+def user_page(request: Request, db: Database, user_id: RowId) -> Response:
+    return _user_page(request, people.get_user(db, user_id))
+
+
+@router.post("/users/{user_id}")
+def set_access(
+    request: Request,
+    db: Database,
+    admin: Member,
+    user_id: RowId,
+    role: ChosenRole,
+    active: Annotated[bool, Form()] = False,
+) -> Response:
+    person = people.get_user(db, user_id)
+    try:
+        people.set_access(db, admin, person, role=role, active=active)
+    except Invalid as error:
+        return _user_page(request, person, error=error)
+    return see_other(f"/admin/users/{person.id}?done=saved" if admin.is_admin else "/")
+
+
+@router.post("/users/{user_id}/details")
+def describe_user(
+    request: Request,
+    db: Database,
+    user_id: RowId,
+    name: Line = "",
+    first_language: Line = "",
+    age_group: Annotated[AgeGroup | None, Form()] = None,
+) -> Response:
+    person = people.get_user(db, user_id)
+    typed: dict[str, Any] = {"name": name, "first_language": first_language, "age_group": age_group}
+    try:
+        accounts.describe(person, **typed)
+    except Invalid as error:
+        return _user_page(request, person, error=error, typed=typed)
+    return see_other(f"/admin/users/{person.id}?done=saved")
+
+
+@router.post("/users/{user_id}/password")
+def reset_password(request: Request, db: Database, admin: Member, user_id: RowId) -> Response:
+    person = people.get_user(db, user_id)
+    return _user_page(request, person, password=people.reset_password(db, admin, person))
+
+
+@router.get("/keys")
+def key_list(request: Request, db: Database) -> Response:
+    return render(request, "admin/keys.html", keys=api_keys.list_all(db))
+
+
+@router.post("/keys")
+def create_key(request: Request, db: Database, admin: Member, name: Line = "") -> Response:
+    try:
+        token = people.create_key(db, admin, name)
+    except Invalid as error:
+        return render(request, "admin/keys.html", error=error, keys=api_keys.list_all(db), name=name)
+    return render(request, "admin/keys.html", keys=api_keys.list_all(db), token=token)
+
+
+@router.post("/keys/{key_id}/delete")
+def revoke_key(db: Database, admin: Member, key_id: RowId) -> Response:
+    people.revoke_key(db, admin, key_id)
+    return see_other("/admin/keys?done=deleted")

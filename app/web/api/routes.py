@@ -1,0 +1,45 @@
+"""`POST /api/v1/assessments`."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Request, UploadFile
+from fastapi.responses import JSONResponse
+
+from app.core.database import let_go
+from app.core.errors import SignInNeeded
+from app.jobs.engine_jobs import EngineJobs
+from app.web.api.keys import HasKey
+from app.web.api.schemas import failures
+from app.web.shared import rate_limits
+from app.web.shared.auth import Anyone
+from app.web.shared.dependencies import Context, Database
+from engine import Assessment
+
+router = APIRouter()
+
+
+def _admit(request: Request, db: Database, school: Context, user: Anyone, has_key: HasKey) -> None:
+    """No form token is asked for: the route changes nothing, and another site cannot read its answer."""
+    let_go(db)
+    if user is None and not has_key:
+        if not school.settings.guests:
+            raise SignInNeeded("Sign in, or send an API key as “Authorization: Bearer KEY”.")
+        rate_limits.count_guest(request)
+
+
+@router.post(
+    "/api/v1/assessments",
+    dependencies=[Depends(_admit)],
+    response_model=Assessment,
+    responses={413: {"model": Assessment}, **failures(400, 401, 422, 429, 503)},
+    openapi_extra={"security": [{}]},  # A guest sends no key.
+)
+def assess(
+    school: Context,
+    audio: UploadFile,
+    text: Annotated[str, Form()] = "",
+    language: Annotated[str, Form()] = "en",
+) -> JSONResponse:
+    """Score a recording of a text. Nothing is stored."""
+    result = school.scoring.run(EngineJobs.assess_afresh, audio.file.read(), text, language)
+    return JSONResponse(result.to_dict())

@@ -1,0 +1,80 @@
+"""An assignment's terms as a form has them: in the school's time zone, and as text."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Annotated, ClassVar, Self
+from zoneinfo import ZoneInfo
+
+from fastapi import Depends, Form
+
+from app.core.errors import Invalid
+from app.features.assignments.service import Terms
+from app.models.assignments import Assignment, Counting
+from app.models.base import now
+from app.models.strictness import Strictness
+from app.web.shared.dependencies import Line
+
+_END_OF_DAY = "23:59"
+_USUAL_TIME_ALLOWED = timedelta(days=7)
+_MOST_TRIES = 99
+_YEARS = range(2000, 2200)
+
+
+@dataclass(frozen=True)
+class Draft:
+    STRICTNESSES: ClassVar = tuple(Strictness)
+
+    due_date: Line = ""
+    due_time: Line = _END_OF_DAY
+    max_attempts: Line = ""
+    strictness: Annotated[Strictness, Form()] = Strictness.standard
+    counting: Annotated[Counting, Form()] = Counting.best
+
+    @classmethod
+    def of(cls, assignment: Assignment, zone: ZoneInfo) -> Self:
+        due = assignment.due_at.astimezone(zone)
+        limit = str(assignment.max_attempts or "")
+        return cls(f"{due:%Y-%m-%d}", f"{due:%H:%M}", limit, assignment.strictness, assignment.counting)
+
+    @classmethod
+    def after(cls, last: Assignment | None, zone: ZoneInfo) -> Self:
+        """For a new assignment: due in a week, on the terms of the class's last one."""
+        due_date = f"{now().astimezone(zone) + _USUAL_TIME_ALLOWED:%Y-%m-%d}"
+        return replace(cls.of(last, zone), due_date=due_date) if last else cls(due_date)
+
+    def terms(self, zone: ZoneInfo) -> Terms:
+        return Terms(
+            due_at=self._due_at(zone),
+            max_attempts=self._limit(),
+            strictness=self.strictness,
+            counting=self.counting,
+        )
+
+    def new_terms(self, zone: ZoneInfo) -> Terms:
+        terms = self.terms(zone)
+        if terms.due_at < now():
+            raise Invalid("That due date has passed. Choose a later one.")
+        return terms
+
+    def _due_at(self, zone: ZoneInfo) -> datetime:
+        try:
+            day, clock = date.fromisoformat(self.due_date), time.fromisoformat(self.due_time or _END_OF_DAY)
+        except ValueError:
+            raise Invalid("Give the due date as in 2031-05-28, and the time as in 16:30.") from None
+        if day.year not in _YEARS:
+            raise Invalid(f"Check the year of the due date: it is {day.year}.")
+        # The whole of the last minute is in time. Where the clocks change, the later reading counts.
+        readings = (
+            datetime.combine(day, time(clock.hour, clock.minute, 59, fold=fold), zone) for fold in (0, 1)
+        )
+        return max(reading.astimezone(UTC) for reading in readings)
+
+    def _limit(self) -> int | None:
+        if not self.max_attempts:
+            return None
+        if self.max_attempts.lstrip("0") not in map(str, range(1, _MOST_TRIES + 1)):
+            raise Invalid(f"Allow from 1 to {_MOST_TRIES} tries, or leave it empty for no limit.")
+        return int(self.max_attempts.lstrip("0"))
+
+
+SentDraft = Annotated[Draft, Depends()]

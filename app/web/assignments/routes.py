@@ -1,0 +1,150 @@
+"""Setting assignments, and exporting their marks."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from app.core.errors import Invalid
+from app.core.spreadsheets.writing import as_csv, as_xlsx
+from app.features.assignments import gradebook, marks
+from app.features.assignments import service as assignments
+from app.features.classes import service as classes
+from app.features.lessons import service as lessons
+from app.models import audit
+from app.models.accounts import User
+from app.models.assignments import Assignment
+from app.models.base import now
+from app.models.classes import SchoolClass
+from app.web.assignments.forms import Draft, SentDraft
+from app.web.classes.access import TaughtClass
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Context, Database, OptionalId, QueryId, RowId
+from app.web.shared.download import download
+from app.web.shared.pages import render, see_other
+
+router = APIRouter(prefix="/teach/classes/{class_id}")
+
+
+def _set_assignment(db: Database, school_class: TaughtClass, assignment_id: RowId) -> Assignment:
+    return assignments.pick(assignments.of_class(db, school_class), assignment_id)
+
+
+SetAssignment = Annotated[Assignment, Depends(_set_assignment)]
+
+
+def _new_page(
+    request: Request, db: Database, teacher: User, school_class: SchoolClass, **context: Any
+) -> Response:
+    offered = [lesson for lesson in lessons.offered_to(db, teacher) if lesson.items]
+    return render(request, "assignments/new.html", school_class=school_class, lessons=offered, **context)
+
+
+@router.get("/assignments")
+def assignment_list(request: Request, db: Database, school_class: TaughtClass) -> Response:
+    found = assignments.of_class(db, school_class)
+    return render(
+        request,
+        "assignments/list.html",
+        school_class=school_class,
+        assignments=found,
+        items_tried=marks.items_tried(db, found, school_class.id),
+        size=len(classes.learners(db, school_class)),
+        now=now(),
+    )
+
+
+@router.get("/assign")
+def new_assignment_page(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    school_class: TaughtClass,
+    lesson: QueryId = None,
+) -> Response:
+    last = max(assignments.of_class(db, school_class), key=lambda each: each.id, default=None)
+    draft = Draft.after(last, school.settings.time_zone)
+    return _new_page(request, db, teacher, school_class, draft=draft, lesson_id=lesson)
+
+
+@router.post("/assign")
+def create_assignment(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    school_class: TaughtClass,
+    draft: SentDraft,
+    lesson_id: OptionalId = None,
+) -> Response:
+    try:
+        if lesson_id is None:
+            raise Invalid("Choose a lesson.")
+        lesson = lessons.get_offered(db, teacher, lesson_id)
+        made = assignments.create(db, school_class, lesson, draft.new_terms(school.settings.time_zone))
+    except Invalid as error:
+        return _new_page(request, db, teacher, school_class, error=error, draft=draft, lesson_id=lesson_id)
+    return see_other(f"/teach/classes/{school_class.id}?assignment={made.id}&done=assigned")
+
+
+@router.get("/assignments/{assignment_id}")
+def assignment_page(
+    request: Request, school: Context, school_class: TaughtClass, assignment: SetAssignment
+) -> Response:
+    draft = Draft.of(assignment, school.settings.time_zone)
+    return render(
+        request, "assignments/edit.html", school_class=school_class, assignment=assignment, draft=draft
+    )
+
+
+@router.post("/assignments/{assignment_id}")
+def change_assignment(
+    request: Request,
+    school: Context,
+    school_class: TaughtClass,
+    assignment: SetAssignment,
+    draft: SentDraft,
+) -> Response:
+    try:
+        assignments.change(assignment, draft.terms(school.settings.time_zone))
+    except Invalid as error:
+        return render(
+            request,
+            "assignments/edit.html",
+            error=error,
+            school_class=school_class,
+            assignment=assignment,
+            draft=draft,
+        )
+    return see_other(f"/teach/classes/{school_class.id}?assignment={assignment.id}&done=saved")
+
+
+@router.post("/assignments/{assignment_id}/delete")
+def delete_assignment(
+    db: Database, teacher: Teacher, school_class: TaughtClass, assignment: SetAssignment
+) -> Response:
+    assignments.remove(db, teacher, school_class, assignment)
+    return see_other(f"/teach/classes/{school_class.id}/assignments?done=deleted")
+
+
+@router.get("/gradebook.{kind}")
+def export_gradebook(
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    school_class: TaughtClass,
+    kind: Literal["csv", "xlsx"],
+    assignment: QueryId = None,
+) -> Response:
+    """The whole class's, or with `assignment` that one's. A CSV file has room for the first sheet alone."""
+    wanted, name = assignments.of_class(db, school_class), school_class.name
+    if assignment:
+        wanted = [assignments.pick(wanted, assignment)]
+        name = f"{name}, {wanted[0].lesson.title}"
+    learners = classes.learners(db, school_class)
+    grids = marks.grids(db, wanted, learners)
+    sheets = [] if assignment else [gradebook.summary(learners, grids, school.settings.time_zone)]
+    sheets += (gradebook.in_detail(grid, number) for number, grid in enumerate(grids, 1))
+    content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)
+    audit.record(db, teacher, audit.Action.export, f"Gradebook of {name} as {kind.upper()}")
+    return download(content, name, kind)

@@ -1,0 +1,82 @@
+"""A learner joins a class by its code, link or QR code."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.core.errors import Forbidden, Invalid, NotFound, TooMany
+from app.features.accounts import service as accounts
+from app.features.accounts.sign_up import SignUp, policy
+from app.features.classes import service as classes
+from app.models.classes import SchoolClass
+from app.web.shared import rate_limits
+from app.web.shared.auth import Anyone, enter
+from app.web.shared.dependencies import Context, Database, Line, QueryLine, Verbatim
+from app.web.shared.pages import render, see_other
+
+router = APIRouter(prefix="/join")
+
+
+@router.get("")
+def code_page(request: Request, db: Database, _user: Anyone, code: QueryLine = "") -> Response:
+    if not code:
+        return render(request, "classes/join_code.html", code="")
+    try:
+        return see_other(f"/join/{_class_of(request, db, code).spaced_code}")
+    except (NotFound, TooMany) as error:
+        return render(
+            request, "classes/join_code.html", error=error, status_code=error.status_code, code=code
+        )
+
+
+@router.get("/{code}")
+def join_page(request: Request, db: Database, school: Context, user: Anyone, code: str) -> Response:
+    school_class = _class_of(request, db, code)
+    return render(
+        request,
+        "classes/join.html",
+        school_class=school_class,
+        is_enrolled=user and classes.is_enrolled(db, school_class, user),
+        may_sign_up=policy(db, school.settings) is not SignUp.nobody,
+        name="",
+        username="",
+    )
+
+
+@router.post("/{code}")
+def join(
+    request: Request,
+    db: Database,
+    school: Context,
+    user: Anyone,
+    code: str,
+    name: Line = "",
+    username: Line = "",
+    password: Verbatim = "",
+) -> Response:
+    school_class = _class_of(request, db, code)
+    joined = f"/join/{school_class.spaced_code}"
+    if user:
+        classes.enrol(db, school_class, user)
+        return see_other(joined)
+    if policy(db, school.settings) is SignUp.nobody:
+        raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
+    try:
+        rate_limits.count_sign_up(request)
+        user = accounts.create(db, name=name, username=username, password=password)
+    except (Invalid, TooMany) as error:
+        return render(
+            request,
+            "classes/join.html",
+            error=error,
+            school_class=school_class,
+            is_enrolled=False,
+            may_sign_up=True,
+            name=name,
+            username=username,
+        )
+    classes.enrol(db, school_class, user)
+    return enter(request, db, user, joined)
+
+
+def _class_of(request: Request, db: Database, code: str) -> SchoolClass:
+    with rate_limits.guessing_code(request):
+        return classes.find_by_code(db, code)

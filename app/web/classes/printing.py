@@ -1,0 +1,38 @@
+"""What a class is handed on paper or shown on a screen: sign-in cards, and the invitation to join."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from urllib.parse import urlencode
+
+import segno
+from fastapi import Request, Response
+from markupsafe import Markup
+
+from app.features.classes.cards import Card
+from app.models.classes import SchoolClass
+from app.web.shared.pages import render
+
+_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
+
+
+@dataclass(frozen=True)
+class ServerAddress:
+    """The server's address as the teacher's browser has it, which is the best guess at the learners'."""
+
+    address: str
+    is_local: bool
+
+    def qr_code(self, path: str, **query: str) -> Markup:
+        """An inline SVG. It is dark on white in either theme, which is what cameras read best."""
+        code = segno.make_qr(f"{self.address}{path}?{urlencode(query)}".rstrip("?"), error="m")
+        return Markup(code.svg_inline(omitsize=True, light="#fff", svgclass=None, lineclass=None))
+
+
+def site_of(request: Request) -> ServerAddress:
+    return ServerAddress(str(request.base_url).rstrip("/"), request.url.hostname in _THIS_COMPUTER)
+
+
+def cards_page(request: Request, school_class: SchoolClass, cards: Sequence[Card]) -> Response:
+    return render(
+        request, "classes/cards.html", school_class=school_class, cards=cards, site=site_of(request)
+    )

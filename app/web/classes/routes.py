@@ -1,0 +1,128 @@
+"""A teacher's classes: the list, the class at a glance, and its settings."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Form, Request, Response
+
+from app.core.errors import Invalid
+from app.features.assignments import marks
+from app.features.assignments import service as assignments
+from app.features.classes import service as classes
+from app.features.classes import trends, trouble
+from app.features.review import queue
+from app.models.classes import SchoolClass
+from app.models.strictness import Strictness
+from app.web.classes import join_routes, pupil_routes
+from app.web.classes.access import TaughtClass
+from app.web.classes.printing import site_of
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Database, Line, QueryId, RowId
+from app.web.shared.pages import render, see_other
+
+router = APIRouter()
+router.include_router(join_routes.router)
+router.include_router(pupil_routes.router)
+
+_CLASS = "/teach/classes/{class_id}"
+
+
+def _settings_page(request: Request, db: Database, school_class: SchoolClass, **context: Any) -> Response:
+    teachers = classes.teachers(db, school_class)
+    return render(request, "classes/settings.html", school_class=school_class, teachers=teachers, **context)
+
+
+@router.get("/teach/classes")
+def class_list(request: Request, db: Database, teacher: Teacher) -> Response:
+    return render(request, "classes/list.html", classes=classes.with_sizes(db, teacher), name="")
+
+
+@router.post("/teach/classes")
+def create_class(request: Request, db: Database, teacher: Teacher, name: Line = "") -> Response:
+    try:
+        school_class = classes.create(db, teacher, name=name)
+    except Invalid as error:
+        return render(
+            request, "classes/list.html", error=error, classes=classes.with_sizes(db, teacher), name=name
+        )
+    return see_other(f"/teach/classes/{school_class.id}/learners")
+
+
+@router.get(_CLASS)
+def at_a_glance(
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, assignment: QueryId = None
+) -> Response:
+    """One assignment's grid and trouble. A class with none has those of its latest practice."""
+    learners, set_work = classes.learners(db, school_class), assignments.of_class(db, school_class)
+    shown = assignments.pick(set_work, assignment) if assignment else assignments.current(set_work)
+    latest = trends.latest_attempts(teacher, school_class.id)
+    judged = marks.latest_tries(shown) if shown else latest
+    return render(
+        request,
+        "classes/glance.html",
+        school_class=school_class,
+        learners={learner.id: learner for learner in learners},
+        assignments=set_work,
+        grid=marks.grids(db, [shown], learners)[0] if shown else None,
+        missed=trouble.missed_words(db, judged, shown.strictness) if shown else {},
+        trends=trends.trends(db, latest),
+        words=trouble.hardest_words(db, judged, shown.strictness if shown else Strictness.standard),
+        sounds=trouble.hardest_sounds(db, judged),
+        second_looks=queue.second_looks(db, teacher, school_class.id),
+    )
+
+
+@router.get(f"{_CLASS}/invitation")
+def invitation(request: Request, school_class: TaughtClass) -> Response:
+    classes.require_running(school_class)
+    return render(request, "classes/invitation.html", school_class=school_class, site=site_of(request))
+
+
+@router.post(f"{_CLASS}/code")
+def replace_code(school_class: TaughtClass) -> Response:
+    school_class.code = classes.new_code()
+    return see_other(f"/teach/classes/{school_class.id}/learners?done=saved")
+
+
+@router.get(f"{_CLASS}/settings")
+def settings_page(request: Request, db: Database, school_class: TaughtClass) -> Response:
+    return _settings_page(request, db, school_class)
+
+
+@router.post(f"{_CLASS}/settings")
+def rename(request: Request, db: Database, school_class: TaughtClass, name: Line = "") -> Response:
+    try:
+        classes.rename(school_class, name)
+    except Invalid as error:
+        return _settings_page(request, db, school_class, error=error, name=name)
+    return see_other(f"{request.url.path}?done=saved")
+
+
+@router.post(f"{_CLASS}/archive")
+def archive(school_class: TaughtClass, archived: Annotated[bool, Form()] = True) -> Response:
+    school_class.archived = archived
+    return see_other(f"/teach/classes/{school_class.id}/settings?done=saved")
+
+
+@router.post(f"{_CLASS}/teachers")
+def add_teacher(
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, username: Line = ""
+) -> Response:
+    try:
+        classes.add_teacher(db, teacher, school_class, username)
+    except Invalid as error:
+        return _settings_page(request, db, school_class, error=error, username=username)
+    return see_other(f"/teach/classes/{school_class.id}/settings?done=added")
+
+
+@router.post(f"{_CLASS}/teachers/{{teacher_id}}/remove")
+def remove_teacher(
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, teacher_id: RowId
+) -> Response:
+    try:
+        classes.remove_teacher(db, teacher, school_class, teacher_id)
+    except Invalid as error:
+        return _settings_page(request, db, school_class, error=error)
+    has_left = teacher_id == teacher.id
+    return see_other(
+        "/teach/classes" if has_left else f"/teach/classes/{school_class.id}/settings?done=saved"
+    )

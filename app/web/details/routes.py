@@ -1,0 +1,43 @@
+"""An attempt's details page."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.core.errors import NotFound
+from app.features.attempts import service as attempts
+from app.features.attempts.results import assessment_of
+from app.features.details import service as details
+from app.web.shared.audio import stored_audio
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Context, Database, RowId
+from app.web.shared.pages import render
+from engine.errors import Refusal
+
+router = APIRouter()
+
+
+@router.get("/attempts/{attempt_id}/details")
+def details_page(
+    request: Request, db: Database, school: Context, teacher: Teacher, attempt_id: RowId
+) -> Response:
+    attempt = attempts.get(db, teacher, attempt_id)
+    result = assessment_of(attempt)
+    comparison, obstacle = None, result.message
+    if result.scores:
+        try:
+            comparison = details.compare(db, school, attempt)
+        except (Refusal, NotFound) as error:  # The stored evidence is still worth showing.
+            obstacle = str(error)
+    return render(
+        request, "details/page.html", attempt=attempt, result=result, comparison=comparison, obstacle=obstacle
+    )
+
+
+@router.get("/attempts/{attempt_id}/references/{place}/audio")
+def reference_audio(
+    request: Request, db: Database, teacher: Teacher, attempt_id: RowId, place: int
+) -> Response:
+    """A teacher's recording that the attempt was compared with, even if it has since been removed."""
+    references = attempts.get(db, teacher, attempt_id).prompt.references
+    if not 0 <= place < len(references) or references[place].attempt_id:
+        raise NotFound
+    return stored_audio(request, references[place].playback_key)

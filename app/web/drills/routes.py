@@ -1,0 +1,95 @@
+"""The daily set, and the drills that anyone can open."""
+
+from random import Random
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Query, Request, Response
+
+from app.core.errors import NotFound
+from app.features.drills import daily, exercises
+from app.features.sounds.diagram import diagram_of
+from app.web.shared.auth import Member, MemberOrGuest
+from app.web.shared.dependencies import Context, Database, RowId
+from app.web.shared.pages import render, see_other
+from app.web.sounds.access import SoundCode, known_sound
+
+router = APIRouter()
+
+Place = Annotated[int | None, Query(ge=1)]
+
+
+@router.get("/daily")
+def daily_page(request: Request, db: Database, school: Context, user: Member) -> Response:
+    return render(request, "drills/daily.html", daily=daily.of_today(db, user, school.settings.time_zone))
+
+
+@router.post("/daily")
+def start_daily(db: Database, school: Context, user: Member) -> Response:
+    step = daily.start(db, user, school.settings.time_zone).next_step
+    return see_other(f"/daily/{step.id}" if step else "/daily")
+
+
+@router.get("/daily/{step_id}")
+def step_page(request: Request, db: Database, user: Member, step_id: RowId) -> Response:
+    step = daily.get_step(db, user, step_id)
+    steps = daily.steps_of(db, user, step.day)
+    following = next((each for each in steps[step.position :] if each.score is None), None)
+    return render(
+        request,
+        "drills/step.html",
+        exercise=step.exercise,
+        step_id=step.id,
+        place=step.position,
+        total=len(steps),
+        following=following and f"/daily/{following.id}",
+        end="/daily",
+    )
+
+
+@router.post("/daily/{step_id}/answers", status_code=204)
+def answer_step(db: Database, user: Member, step_id: RowId, chosen: Annotated[list[str], Form()]) -> None:
+    daily.record_answers(db, daily.get_step(db, user, step_id), chosen)
+
+
+@router.get("/drills/{phone}")
+def sound_drill(
+    request: Request, school: Context, _user: MemberOrGuest, phone: SoundCode, step: Place = None
+) -> Response:
+    return _drill_step(request, school, phone, None, step or 1)
+
+
+@router.get("/drills/{phone}/{other}")
+def pair_drill(
+    request: Request,
+    school: Context,
+    _user: MemberOrGuest,
+    phone: SoundCode,
+    other: str,
+    step: Place = None,
+) -> Response:
+    if known_sound(other) == phone:
+        raise NotFound
+    if step is None:
+        return render(
+            request, "drills/pair.html", diagrams=[diagram_of(phone), diagram_of(known_sound(other))]
+        )
+    return _drill_step(request, school, phone, known_sound(other), step)
+
+
+def _drill_step(request: Request, school: Context, phone: str, other: str | None, place: int) -> Response:
+    # Nothing is stored, so the day decides the words, and they stay the same from one step to the next.
+    found = exercises.drill(
+        phone, other, Random(f"{phone} {other} {daily.today_in(school.settings.time_zone)}")
+    )
+    if place > len(found):
+        raise NotFound
+    return render(
+        request,
+        "drills/step.html",
+        exercise=found[place - 1],
+        step_id=None,
+        place=place,
+        total=len(found),
+        following=f"{request.url.path}?step={place + 1}" if place < len(found) else None,
+        end=f"/sounds/{phone}",
+    )

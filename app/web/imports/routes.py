@@ -1,0 +1,109 @@
+"""The import pages, and a lesson's export.
+
+A preview stores nothing, not even the file. The browser sends it again with `confirmed`.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+
+from app.core.errors import Invalid
+from app.core.spreadsheets.table import read_pasted, read_table
+from app.features.classes import service as classes
+from app.features.imports import export, lessons, roster, sources
+from app.features.lessons.writing import marked
+from app.models import audit
+from app.web.classes.access import TaughtClass
+from app.web.classes.printing import cards_page
+from app.web.lessons.access import OwnLesson
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Context, Database, Verbatim
+from app.web.shared.download import download
+from app.web.shared.pages import render, see_other
+
+router = APIRouter(prefix="/teach")
+
+
+@dataclass(frozen=True)
+class _ImportForm:
+    file: UploadFile | None = None
+    pasted: Verbatim = ""
+    confirmed: Annotated[bool, Form()] = False
+
+    def content(self) -> bytes | None:
+        """The file's, or None where text was pasted instead."""
+        if self.file and self.file.filename:
+            if self.pasted.strip():
+                raise Invalid("Choose a file or paste the rows, but not both.")
+            return self.file.file.read()
+        if not self.pasted.strip():
+            raise Invalid("Choose a file, or paste the rows.")
+        return None
+
+
+Sent = Annotated[_ImportForm, Depends()]
+
+
+@router.get("/classes/{class_id}/roster")
+def roster_page(request: Request, school_class: TaughtClass) -> Response:
+    return render(request, "imports/roster.html", pasted="", school_class=school_class)
+
+
+@router.post("/classes/{class_id}/roster")
+def import_roster(
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, sent: Sent
+) -> Response:
+    page = partial(render, request, "imports/roster.html", pasted=sent.pasted, school_class=school_class)
+    try:
+        classes.require_running(school_class)
+        content = sent.content()
+        table = (
+            read_pasted(sent.pasted, roster.COLUMNS)
+            if content is None
+            else read_table(content, roster.COLUMNS)
+        )
+        entries = roster.plan(db, table, teacher=teacher, school_class=school_class)
+        if not sent.confirmed:
+            return page(entries=entries, ignored=table.ignored)
+        learners, cards = roster.store(db, entries, teacher=teacher)
+    except Invalid as fault:
+        return page(fault=fault, status_code=422)
+    classes.enrol(db, school_class, *learners)
+    if not cards:
+        return see_other(f"/teach/classes/{school_class.id}/learners?done=added")
+    return cards_page(request, school_class, cards)
+
+
+@router.get("/import")
+def lessons_page(request: Request, _teacher: Teacher) -> Response:
+    return render(request, "imports/lessons.html", pasted="")
+
+
+@router.post("/import")
+def import_lessons(request: Request, db: Database, school: Context, teacher: Teacher, sent: Sent) -> Response:
+    page = partial(render, request, "imports/lessons.html", pasted=sent.pasted, marked=marked)
+    limits = school.settings.limits
+    try:
+        content = sent.content()
+        source = (
+            sources.from_pasted(sent.pasted)
+            if content is None
+            else sources.from_file(content, most_bytes=limits.max_bytes)
+        )
+        entries = lessons.plan(source, limits)
+        if not sent.confirmed:
+            return page(entries=entries, ignored=source.table.ignored)
+        made = lessons.store(db, teacher, entries, lessons.keep_recordings(db, school, source, entries))
+    except Invalid as fault:
+        return page(fault=fault, status_code=422)
+    school.preparations.ensure_all(item for lesson in made for item in lesson.items)
+    return see_other(f"/teach/lessons/{made[0].id}?done=added" if len(made) == 1 else "/teach?done=added")
+
+
+@router.get("/lessons/{lesson_id}/export")
+def export_lesson(db: Database, school: Context, teacher: Teacher, lesson: OwnLesson) -> Response:
+    content = export.lesson_as_zip(school.store, lesson)
+    audit.record(db, teacher, audit.Action.export, f"The lesson “{lesson.title}”")
+    return download(content, lesson.title, "zip")

@@ -1,0 +1,58 @@
+"""Choosing what to practise."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.features.assignments import homework
+from app.features.drills import daily
+from app.features.lessons import service as lessons
+from app.features.progress import history
+from app.features.progress import service as progress
+from app.features.review import answers
+from app.models.prompt import Prompt
+from app.web.shared.auth import Anyone, Member
+from app.web.shared.dependencies import Context, Database, RowId
+from app.web.shared.pages import render, see_other
+from engine.result import GOOD_FROM
+
+router = APIRouter()
+
+_FIRST_TRY = Prompt(text="I think the weather is beautiful today.", language="en")
+
+
+@router.get("/")
+def home(request: Request, db: Database, school: Context, user: Anyone) -> Response:
+    if user is None:
+        if not school.settings.guests:
+            return see_other("/sign-in")
+        return render(request, "welcome.html", prompt=_FIRST_TRY)
+    course = [lesson for lesson in lessons.list_for(db, user) if lesson.items]
+    best = progress.best_scores(db, user)
+    due_work = homework.due_work(db, user)
+    due = {work.assignment.lesson_id for work in due_work}
+    zone = school.settings.time_zone
+    return render(
+        request,
+        "lessons/home.html",
+        answers=answers.unread(db, user),
+        due_work=due_work,
+        daily=daily.of_today(db, user, zone),
+        week=history.week(db, user, daily.today_in(zone), zone),
+        course=course,
+        best=best,
+        learned_items={item_id for item_id, score in best.items() if score >= GOOD_FROM},
+        up_next=progress.up_next(db, user, [lesson for lesson in course if lesson.id not in due], best),
+    )
+
+
+@router.get("/lessons/{lesson_id}")
+def lesson_page(request: Request, db: Database, user: Member, lesson_id: RowId) -> Response:
+    lesson = lessons.get(db, lesson_id)
+    best = progress.best_scores(db, user)
+    return render(
+        request,
+        "lessons/lesson.html",
+        lesson=lesson,
+        best=best,
+        up_next=progress.first_unlearned(lesson.items, best),
+        editable=lessons.may_edit(user, lesson),
+    )

@@ -1,0 +1,197 @@
+"""The teacher's pages."""
+
+from itertools import chain
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Form, Request, Response
+
+from app.core.errors import Invalid
+from app.features.attempts import service as attempts
+from app.features.classes import service as classes
+from app.features.lessons import editing
+from app.features.lessons import service as lessons
+from app.features.lessons.readings import readings_of
+from app.features.lessons.writing import marked
+from app.models.lessons import Item, Lesson
+from app.web.lessons.access import OwnItem, OwnLesson
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Context, Database, Line, QueryId, RowId, Verbatim, context_of
+from app.web.shared.pages import render, see_other
+from engine.errors import Refusal
+
+router = APIRouter(prefix="/teach")
+
+
+def _draft(
+    title: Line = "", summary: Line = "", language: Line = "", other_language: Line = ""
+) -> dict[str, str]:
+    return {"title": title, "summary": summary, "language": other_language or language}
+
+
+Draft = Annotated[dict[str, str], Depends(_draft)]
+
+
+def _lesson_page(request: Request, lesson: Lesson, **context: Any) -> Response:
+    guessed = {
+        item.id: [
+            word.text
+            for word in readings_of(item.text, lesson.language, item.phones, item.prompt.amendments)
+            if word.guessed
+        ]
+        for item in lesson.items
+    }
+    states = context_of(request).preparations.ensure_all(lesson.items)
+    return render(
+        request, "teach/lesson.html", lesson=lesson, guessed=guessed, states=states, marked=marked, **context
+    )
+
+
+def _item_page(request: Request, item: Item, **context: Any) -> Response:
+    return render(
+        request,
+        "teach/item.html",
+        item=item,
+        words=readings_of(item.text, item.lesson.language, item.phones, item.prompt.amendments),
+        following=lessons.following(item),
+        state=context_of(request).preparations.ensure_all([item]).get(item.id),
+        **context,
+    )
+
+
+@router.get("")
+def lesson_list(request: Request, db: Database, teacher: Teacher) -> Response:
+    found = lessons.offered_to(db, teacher)
+    return render(request, "teach/lessons.html", lessons=found, may_edit=lessons.may_edit)
+
+
+@router.get("/new")
+def new_lesson_page(request: Request, _teacher: Teacher) -> Response:
+    return render(request, "teach/new.html", draft={"title": "", "summary": "", "language": "en"}, lines="")
+
+
+@router.post("/new")
+def create_lesson(
+    request: Request, db: Database, school: Context, teacher: Teacher, draft: Draft, lines: Verbatim = ""
+) -> Response:
+    try:
+        lesson = editing.new_lesson(teacher, **draft)
+        if lines.strip():
+            editing.add_items(lesson, lines, split=True, max_words=school.settings.max_words)
+    except (Invalid, Refusal) as error:
+        return render(request, "teach/new.html", error=error, draft=draft, lines=lines)
+    db.add(lesson)
+    db.flush()
+    return see_other(f"/teach/lessons/{lesson.id}")
+
+
+@router.get("/lessons/{lesson_id}")
+def edit_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLesson) -> Response:
+    running = [each for each, _ in classes.with_sizes(db, teacher) if not each.archived]
+    return _lesson_page(request, lesson, classes=running)
+
+
+@router.post("/lessons/{lesson_id}")
+def describe_lesson(request: Request, lesson: OwnLesson, draft: Draft) -> Response:
+    try:
+        editing.describe_lesson(lesson, **draft)
+    except (Invalid, Refusal) as error:
+        return _lesson_page(request, lesson, error=error, draft=draft)
+    return see_other(f"/teach/lessons/{lesson.id}?done=saved")
+
+
+@router.post("/lessons/{lesson_id}/delete")
+def delete_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLesson) -> Response:
+    try:
+        editing.delete_lesson(db, teacher, lesson)
+    except Invalid as error:
+        return _lesson_page(request, lesson, error=error)
+    return see_other("/teach?done=deleted")
+
+
+@router.post("/lessons/{lesson_id}/copy")
+def copy_lesson(db: Database, teacher: Teacher, lesson_id: RowId) -> Response:
+    copy = editing.copy_lesson(db, teacher, lessons.get_offered(db, teacher, lesson_id))
+    return see_other(f"/teach/lessons/{copy.id}?done=copied")
+
+
+@router.get("/lessons/{lesson_id}/order")
+def order_page(request: Request, lesson: OwnLesson) -> Response:
+    return render(request, "teach/order.html", lesson=lesson)
+
+
+@router.post("/lessons/{lesson_id}/order")
+def reorder(request: Request, lesson: OwnLesson, item: Annotated[list[int], Form()]) -> Response:
+    try:
+        editing.reorder(lesson, item)
+    except Invalid as error:
+        return render(request, "teach/order.html", lesson=lesson, error=error)
+    return see_other(f"/teach/lessons/{lesson.id}?done=saved")
+
+
+@router.get("/lessons/{lesson_id}/record")
+def studio(request: Request, lesson: OwnLesson, item: QueryId = None) -> Response:
+    """The item asked for, or else the first with no recording. With neither, the lesson is done."""
+    asked = (each for each in lesson.items if each.id == item)
+    unrecorded = (each for each in lesson.items if not each.prompt.model)
+    return render(request, "teach/record.html", lesson=lesson, item=next(chain(asked, unrecorded), None))
+
+
+@router.post("/lessons/{lesson_id}/items")
+def add_items(
+    request: Request,
+    school: Context,
+    lesson: OwnLesson,
+    lines: Verbatim = "",
+    split: Annotated[bool, Form()] = False,
+) -> Response:
+    try:
+        editing.add_items(lesson, lines, split=split, max_words=school.settings.max_words)
+    except Invalid as error:
+        return _lesson_page(request, lesson, error=error, lines=lines, split=split)
+    return see_other(f"/teach/lessons/{lesson.id}?done=added")
+
+
+@router.get("/items/{item_id}")
+def edit_item(request: Request, item: OwnItem) -> Response:
+    return _item_page(request, item)
+
+
+@router.get("/items/{item_id}/attempts")
+def item_attempts(
+    request: Request, db: Database, teacher: Teacher, item: OwnItem, before: QueryId = None
+) -> Response:
+    page = attempts.page(db, teacher, item_id=item.id, before=before)
+    return render(request, "teach/attempts.html", item=item, page=page)
+
+
+@router.post("/items/{item_id}")
+def change_text(request: Request, school: Context, item: OwnItem, text: Line = "") -> Response:
+    try:
+        editing.change_text(item, text, max_words=school.settings.max_words)
+    except Refusal as error:
+        return _item_page(request, item, error=error, draft_text=text)
+    return see_other(f"/teach/items/{item.id}?done=saved")
+
+
+@router.post("/items/{item_id}/readings")
+def fix_readings(
+    request: Request,
+    item: OwnItem,
+    chosen: Annotated[list[str], Form()],
+    own: Annotated[list[str], Form()],
+) -> Response:
+    typed = [line.strip() or choice for choice, line in zip(chosen, own, strict=False)]
+    try:
+        editing.fix_readings(item, typed)
+    except (Invalid, Refusal) as error:
+        return _item_page(request, item, error=error, draft_chosen=chosen, draft_own=own)
+    return see_other(f"/teach/items/{item.id}?done=saved")
+
+
+@router.post("/items/{item_id}/delete")
+def delete_item(request: Request, db: Database, teacher: Teacher, item: OwnItem) -> Response:
+    try:
+        editing.delete_item(db, teacher, item)
+    except Invalid as error:
+        return _item_page(request, item, error=error)
+    return see_other(f"/teach/lessons/{item.lesson_id}?done=deleted")

@@ -1,0 +1,51 @@
+"""Gives each request an id, a line in the log and its place in the metrics."""
+
+import logging
+import secrets
+import time
+
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.core import logs, metrics
+
+_log = logging.getLogger(__name__)
+_METHODS = ("GET", "HEAD", "POST")
+_UNLOGGED = ("/healthz", "/readyz", "/metrics", "/static")
+
+
+class RequestLogging:
+    """Only a route's pattern is recorded: an address can hold a learner's text or a one-time link."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        request_id, start, status = secrets.token_hex(8), time.perf_counter(), 500
+        logs.request_id.set(request_id)  # It ends with the request's task, after any error has been logged.
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                MutableHeaders(scope=message)["X-Request-ID"] = request_id
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_with_id)
+        finally:
+            _record(scope, status, time.perf_counter() - start)
+
+
+def _record(scope: Scope, status: int, seconds: float) -> None:
+    method = scope["method"] if scope["method"] in _METHODS else "other"
+    route = (
+        "/static" if scope["path"].startswith("/static/") else getattr(scope.get("route"), "path", "unknown")
+    )
+    metrics.REQUESTS.labels(method, route, status).inc()
+    metrics.REQUEST_SECONDS.labels(route).observe(seconds)
+    if route not in _UNLOGGED:
+        fields = {"method": method, "route": route, "status": status, "milliseconds": round(1000 * seconds)}
+        _log.info("request", extra={"fields": fields})

@@ -1,0 +1,84 @@
+"""`/healthz`, `/readyz` and `/metrics`, which workers serve too."""
+
+from threading import Lock
+from typing import Literal
+
+from cachetools import TTLCache, cached
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import BaseModel
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session, sessionmaker
+
+from app.core import metrics
+from app.core.database import AWAY
+from app.core.errors import Forbidden, SignInNeeded, Unavailable
+from app.core.storage import Store, StoreFailure
+from app.models.attempts import Upload
+from app.web.api.keys import HasKey
+from app.web.api.schemas import failures
+from app.web.shared.auth import Anyone
+from app.web.shared.dependencies import Context, Database
+
+router = APIRouter()
+
+_PROBE_SECONDS = 1
+"""Anyone may ask, so the store is not written to for every one of them."""
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+    model_version: str
+
+
+class Readiness(BaseModel):
+    database: bool
+    store: bool
+    scoring: bool
+
+
+@router.get("/healthz", responses=failures(503))
+def health(school: Context) -> Health:
+    """200 once recordings can be scored."""
+    if not school.scoring.can_work():
+        raise Unavailable("No worker can be reached.")
+    return Health(status="ok", model_version=school.model_version)
+
+
+@router.get("/readyz", responses={503: {"model": Readiness}})
+def readiness(school: Context, response: Response) -> Readiness:
+    """200 while an attempt can be scored and stored. It says which part is not working."""
+    found = Readiness(
+        database=_answers(school.transactions),
+        store=_is_writable(school.store),
+        scoring=school.scoring.can_work(),
+    )
+    response.status_code = 200 if all(works for _, works in found) else 503
+    return found
+
+
+@router.get("/metrics", include_in_schema=False)
+def prometheus_metrics(db: Database, user: Anyone, has_key: HasKey) -> Response:
+    if not has_key and not (user and user.is_admin):
+        refusal = Forbidden if user else SignInNeeded
+        raise refusal("Send an API key as “Authorization: Bearer KEY”, or sign in as an admin.")
+    metrics.INBOX.set(db.scalar(select(func.count(Upload.id))) or 0)
+    return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+
+
+def _answers(transactions: sessionmaker[Session]) -> bool:
+    try:
+        with transactions() as db:
+            db.execute(select(Upload.id).limit(1))
+    except AWAY:
+        return False
+    return True
+
+
+@cached(TTLCache(1, _PROBE_SECONDS), lock=Lock())
+def _is_writable(store: Store) -> bool:
+    try:
+        store.check()
+    except StoreFailure:
+        return False
+    return True

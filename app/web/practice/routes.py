@@ -1,0 +1,193 @@
+"""The practice loop. Its requests are POSTs so that a guest's text is in no address, history or log."""
+
+import base64
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+
+from app.core.errors import Invalid
+from app.features.assignments import homework
+from app.features.attempts import service as attempts
+from app.features.attempts.results import as_reviewed, assessment_of, strictness_of
+from app.features.inbox import service
+from app.features.lessons import service as lessons
+from app.features.practice import model_voice
+from app.features.practice.feedback import Feedback, read_feedback
+from app.features.practice.pitch import pitch_path
+from app.features.references import service as references
+from app.features.review import answers
+from app.jobs.engine_jobs import EngineJobs
+from app.models.accounts import User
+from app.models.attempts import Attempt
+from app.models.prompt import Prompt
+from app.web.practice.target import Asked
+from app.web.shared.audio import stored_audio
+from app.web.shared.auth import Member, MemberOrGuest
+from app.web.shared.dependencies import Context, Database, Line, OptionalId, QueryLine, RowId
+from app.web.shared.pages import render
+from app.web.shared.rate_limits import LISTENING, SCORING
+from engine.audio.playback import PLAYBACK_TYPE
+from engine.errors import Refusal
+from engine.text.frontend import read_text
+
+router = APIRouter()
+
+
+def _own_text(
+    request: Request, db: Database, school: Context, user: User | None, text: str, language: str
+) -> Response:
+    try:
+        script = read_text(text, language=language, max_words=school.settings.max_words)
+        if not script.has_sounds:
+            raise Invalid("Our computer voice cannot read this. Ask a teacher to record it in a lesson.")
+    except (Invalid, Refusal) as error:
+        return render(request, "practice/type.html", error=error, text=text, language=language)
+    prompt = Prompt(text=text, language=script.language)
+    last_score = attempts.last_score(db, user, text) if user else None
+    return render(request, "practice/own_text.html", prompt=prompt, last_score=last_score)
+
+
+@router.get("/practice")
+def own_text_page(
+    request: Request,
+    db: Database,
+    school: Context,
+    user: MemberOrGuest,
+    text: QueryLine = "",
+    language: QueryLine = "en",
+) -> Response:
+    if not text:
+        return render(request, "practice/type.html", text="", language=language)
+    return _own_text(request, db, school, user, text, language)
+
+
+@router.post("/practice")
+def posted_text_page(
+    request: Request,
+    db: Database,
+    school: Context,
+    user: MemberOrGuest,
+    text: Line = "",
+    language: Line = "en",
+) -> Response:
+    return _own_text(request, db, school, user, text, language)
+
+
+@router.post("/practice/word")
+def word_dialog(request: Request, asked: Asked) -> Response:
+    return render(request, "practice/word.html", **vars(asked))
+
+
+@router.get("/items/{item_id}")
+def item_page(request: Request, db: Database, school: Context, user: Member, item_id: RowId) -> Response:
+    item = lessons.get_item(db, item_id)
+    if item.prompt.is_compared and not item.prompt.lacks_a_voice:
+        school.preparations.ensure(item.prompt)
+    return render(
+        request,
+        "practice/item.html",
+        item=item,
+        following=lessons.following(item),
+        last_score=attempts.last_score(db, user, item.text),
+        task=homework.task_for(db, user, item.id),
+    )
+
+
+@router.post("/model/audio", dependencies=[LISTENING])
+def model_audio(school: Context, asked: Asked, slow: Annotated[bool, Form()] = False) -> Response:
+    return Response(model_voice.audio(school, asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
+
+
+@router.post("/model/words", dependencies=[LISTENING])
+def model_words(school: Context, asked: Asked) -> list[dict[str, Any]]:
+    """Where each word and syllable lies in the model's audio, and its pitch line."""
+    return [
+        {
+            "span": [word.start, word.end],
+            "syllables": [[syllable.start, syllable.end] for syllable in word.syllables],
+            "pitch": pitch_path(word),
+        }
+        for word in model_voice.assessment(school, asked.prompt).words
+    ]
+
+
+@dataclass(frozen=True)
+class _LastTry:
+    """What the page remembers of the try before, as nothing of a guest's is kept here."""
+
+    last_score: Annotated[int | None, Form(ge=0, le=100)] = None
+    last_fix_kind: Annotated[str, Form()] = ""
+    last_fix_word: Annotated[int, Form()] = -1
+
+
+LastTry = Annotated[_LastTry, Depends()]
+
+
+@router.post("/attempts")
+def make_attempt(
+    request: Request,
+    db: Database,
+    school: Context,
+    user: Member,
+    asked: Asked,
+    last: LastTry,
+    audio: UploadFile,
+    client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
+    step_id: OptionalId = None,
+) -> Response:
+    sent = service.submit(school, user, asked.prompt, audio.file.read(), client_id=client_id, step_id=step_id)
+    attempt = sent.attempt
+    return render(
+        request,
+        "practice/feedback.html",
+        feedback=_feedback_on(db, attempt),
+        prompt=attempt.prompt,
+        last=last,
+        attempt=attempt,
+        playback=sent.playback and base64.b64encode(sent.playback).decode(),
+        task=homework.task_for(db, user, attempt.item_id) if attempt.item_id else None,
+        word_alone=asked.word is not None,
+    )
+
+
+@router.post("/guest-attempts", dependencies=[SCORING])
+def make_guest_attempt(
+    request: Request, school: Context, asked: Asked, last: LastTry, audio: UploadFile
+) -> Response:
+    prompt = asked.prompt
+    result, _, playback = school.scoring.run(EngineJobs.attempt, audio.file.read(), prompt, traced=False)
+    return render(
+        request,
+        "practice/feedback.html",
+        feedback=read_feedback(prompt.text, prompt.language, result),
+        prompt=prompt,
+        last=last,
+        attempt=None,
+        playback=base64.b64encode(playback).decode(),
+        word_alone=asked.word is not None,
+    )
+
+
+def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
+    """At its assignment's strictness, and with the teacher's last word."""
+    strictness = strictness_of(db, attempt.id)
+    machines = strictness.apply(assessment_of(attempt))
+    result = as_reviewed(attempt, machines)
+    overruled = {place for place, word in enumerate(result.words) if word != machines.words[place]}
+    return read_feedback(attempt.text, attempt.language, result, strictness=strictness, overruled=overruled)
+
+
+@router.get("/attempts/{attempt_id}")
+def attempt_page(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
+    attempt = attempts.get(db, user, attempt_id)
+    item = references.markable_item(db, user, attempt)
+    answers.mark_read(attempt, user)
+    return render(
+        request, "practice/attempt.html", attempt=attempt, feedback=_feedback_on(db, attempt), item=item
+    )
+
+
+@router.get("/attempts/{attempt_id}/audio")
+def attempt_audio(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
+    return stored_audio(request, attempts.get(db, user, attempt_id).playback_key)

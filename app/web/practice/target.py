@@ -1,0 +1,67 @@
+"""What a request of the practice loop is about, read from the fields that its page carries."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Form
+
+from app.core.database import let_go
+from app.core.errors import NotFound, SignInNeeded
+from app.features.attempts import service as attempts
+from app.features.lessons import service as lessons
+from app.models.prompt import Prompt
+from app.web.shared.auth import MemberOrGuest
+from app.web.shared.dependencies import Context, Database, Line, OptionalId
+from engine.text.languages import normalise_tag
+
+
+@dataclass(frozen=True)
+class PracticeTarget:
+    """The text that the page showed. With `word`, only the word at that place is to be said."""
+
+    whole: Prompt
+    prompt: Prompt
+    word: int | None
+    item_id: int | None
+    attempt_id: int | None
+
+
+def _asking(
+    db: Database,
+    school: Context,
+    user: MemberOrGuest,
+    text: Line = "",
+    language: Line = "en",
+    item_id: OptionalId = None,
+    attempt_id: OptionalId = None,
+    word: Annotated[int | None, Form(ge=0)] = None,
+) -> PracticeTarget:
+    """If the item has since changed or gone, the shown text still counts."""
+    if user is None and (item_id or attempt_id):
+        raise SignInNeeded
+    item = lessons.find_item(db, item_id) if item_id else None
+    if user and attempt_id:
+        whole = attempts.get(db, user, attempt_id).prompt
+    elif item and (item.text, item.lesson.language) == (text, language):
+        whole = item.prompt
+    else:
+        whole = Prompt(text=text, language=normalise_tag(language))
+    prompt = whole if word is None else _one_word(whole, word, school.settings.max_words)
+    let_go(db)  # Most of those who ask go on to wait in a queue.
+    return PracticeTarget(whole, prompt, word, item_id, attempt_id)
+
+
+Asked = Annotated[PracticeTarget, Depends(_asking)]
+
+
+def _one_word(whole: Prompt, place: int, max_words: int) -> Prompt:
+    """It keeps the teacher's pronunciations, but belongs to no item, so it uses up no homework try."""
+    words = whole.script(max_words).words
+    if place >= len(words):
+        raise NotFound
+    return Prompt(
+        text=words[place].text,
+        language=whole.language,
+        phones=[whole.phones[place]] if whole.phones else None,
+        amendments=whole.amendments,
+    )

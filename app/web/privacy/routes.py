@@ -1,0 +1,157 @@
+"""Consent, download and deletion: a person's own, and a teacher's or an admin's for them."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Form, Request, Response
+from fastapi.responses import StreamingResponse
+
+from app.core.errors import Invalid, TooMany
+from app.features.accounts import passwords
+from app.features.admin import service as people
+from app.features.consent import policy, service
+from app.features.privacy import download
+from app.features.privacy import service as privacy
+from app.models.accounts import User
+from app.web.classes.access import TaughtClass
+from app.web.shared import rate_limits
+from app.web.shared.auth import Member, Teacher, require_admin
+from app.web.shared.dependencies import Context, Database, Line, RowId, Verbatim, context_of
+from app.web.shared.pages import render, see_other
+
+router = APIRouter()
+_for_admins = APIRouter(prefix="/admin/users/{user_id}", dependencies=[Depends(require_admin)])
+
+Answer = Annotated[Literal["yes", "no"], Form()]
+
+
+def _in_care(db: Database, teacher: Teacher, learner_id: RowId) -> User:
+    return privacy.in_care_of(db, teacher, learner_id)
+
+
+InCare = Annotated[User, Depends(_in_care)]
+
+
+def _page(request: Request, db: Database, name: str, person: User, **context: Any) -> Response:
+    return render(
+        request,
+        f"privacy/{name}.html",
+        person=person,
+        standing=service.standing(db, person),
+        held=privacy.holdings(db, person),
+        policy=policy.of(db),
+        **context,
+    )
+
+
+def _download(request: Request, db: Database, actor: User, person: User) -> Response:
+    return StreamingResponse(
+        download.archive(db, context_of(request).store, actor, person),
+        media_type="application/zip",
+        headers={"Content-Disposition": f'attachment; filename="sayable-data-{person.id}.zip"'},
+    )
+
+
+@router.get("/privacy")
+def own_data(request: Request, db: Database, user: Member) -> Response:
+    return _page(request, db, "mine", user)
+
+
+@router.post("/privacy/consent")
+def answer_for_oneself(db: Database, school: Context, user: Member, answer: Answer) -> Response:
+    privacy.answer(db, school, user, user, is_given=answer == "yes")
+    return see_other("/privacy?done=saved")
+
+
+@router.post("/privacy/download")
+def download_own(request: Request, db: Database, user: Member) -> Response:
+    return _download(request, db, user, user)
+
+
+@router.post("/privacy/recordings/delete")
+def delete_own_recordings(db: Database, school: Context, user: Member) -> Response:
+    privacy.delete_recordings(db, school, user, user)
+    return see_other("/privacy?done=deleted")
+
+
+@router.post("/privacy/delete")
+def delete_own_account(
+    request: Request, db: Database, school: Context, user: Member, password: Verbatim = ""
+) -> Response:
+    try:
+        with rate_limits.guessing_password(request, db, user.username):
+            if not passwords.matches(password, user.password_hash):
+                raise Invalid("The password is not right. Nothing was deleted.")
+    except (Invalid, TooMany) as error:
+        return _page(request, db, "mine", user, error=error)
+    privacy.delete_account(db, school, user, user)
+    return see_other("/sign-in?done=deleted")
+
+
+@router.get("/teach/classes/{class_id}/consent")
+def class_consent(request: Request, db: Database, school_class: TaughtClass) -> Response:
+    standings = privacy.standings_in(db, school_class)
+    return render(
+        request, "privacy/class.html", school_class=school_class, standings=standings, policy=policy.of(db)
+    )
+
+
+@router.get("/consent/{learner_id}")
+def consent_page(request: Request, db: Database, teacher: Teacher, learner: InCare) -> Response:
+    typed = {"answer": None, "who": "guardian", "guardian": ""}
+    return _page(
+        request, db, "consent", learner, typed=typed, school_class=privacy.shared_class(db, teacher, learner)
+    )
+
+
+@router.post("/consent/{learner_id}")
+def answer_for_learner(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    learner: InCare,
+    answer: Answer,
+    who: Annotated[Literal["guardian", "learner"], Form()],
+    guardian: Line = "",
+) -> Response:
+    school_class = privacy.shared_class(db, teacher, learner)
+    try:
+        named = guardian if who == "guardian" else None
+        privacy.answer(db, school, teacher, learner, is_given=answer == "yes", guardian=named)
+    except Invalid as error:
+        typed = {"answer": answer, "who": who, "guardian": guardian}
+        return _page(request, db, "consent", learner, error=error, typed=typed, school_class=school_class)
+    onward = f"/teach/classes/{school_class.id}/consent" if school_class else f"/consent/{learner.id}"
+    return see_other(f"{onward}?done=saved")
+
+
+@_for_admins.get("/data")
+def their_data(request: Request, db: Database, user_id: RowId) -> Response:
+    return _page(request, db, "theirs", people.get_user(db, user_id))
+
+
+@_for_admins.post("/download")
+def download_theirs(request: Request, db: Database, admin: Member, user_id: RowId) -> Response:
+    return _download(request, db, admin, people.get_user(db, user_id))
+
+
+@_for_admins.post("/recordings/delete")
+def delete_their_recordings(db: Database, school: Context, admin: Member, user_id: RowId) -> Response:
+    privacy.delete_recordings(db, school, admin, people.get_user(db, user_id))
+    return see_other(f"/admin/users/{user_id}/data?done=deleted")
+
+
+@_for_admins.post("/delete")
+def delete_their_account(
+    request: Request, db: Database, school: Context, admin: Member, user_id: RowId, username: Line = ""
+) -> Response:
+    person = people.get_user(db, user_id)
+    if username.casefold() != person.username:
+        return _page(
+            request, db, "theirs", person, error=Invalid("That is not their username. Nothing was deleted.")
+        )
+    privacy.delete_account(db, school, admin, person)
+    return see_other("/admin/users?done=deleted")
+
+
+router.include_router(_for_admins)

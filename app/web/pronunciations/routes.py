@@ -1,0 +1,160 @@
+"""A teacher's pronunciations: what is proposed, what passes, and their changes."""
+
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Request, Response
+from sqlalchemy.orm import Session
+
+from app.core.errors import Invalid
+from app.features.practice import model_voice
+from app.features.pronunciations import decoding, overrides, proposals
+from app.features.pronunciations.lexicon import TeacherLexicon
+from app.features.pronunciations.typed import parse_phones, parse_word
+from app.models.accounts import User
+from app.models.prompt import Prompt
+from app.web.lessons.access import OwnItem
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Context, Database, Line, QueryLine, RowId, context_of
+from app.web.shared.pages import render, see_other
+from engine.audio.playback import PLAYBACK_TYPE
+from engine.text.amendments import headwords_in
+
+router = APIRouter(prefix="/teach")
+
+_HOME = "/teach/pronunciations"
+
+
+def _overview(request: Request, db: Session, teacher: User, **context: Any) -> Response:
+    school = context_of(request)
+    waiting = decoding.waiting(db, school, teacher)
+    book = TeacherLexicon.of(db, school.variants, teacher)
+    offers = proposals.offers(db, book)
+    return render(
+        request, "pronunciations/overview.html", book=book, offers=offers, waiting=waiting, **context
+    )
+
+
+def _word_page(request: Request, db: Session, teacher: User, word: str, **context: Any) -> Response:
+    book = TeacherLexicon.of(db, context_of(request).variants, teacher)
+    offers = proposals.offers(db, book, among=[word])
+    return render(request, "pronunciations/word.html", book=book, word=word, offers=offers, **context)
+
+
+def _ruling(
+    request: Request,
+    db: Session,
+    teacher: User,
+    word: str,
+    rule: Callable[[], None],
+    back: str,
+    **context: Any,
+) -> Response:
+    """Go `back` to the page that asked. A refusal shows on the word's own page, with what was typed."""
+    try:
+        rule()
+    except Invalid as error:
+        return _word_page(request, db, teacher, word, error=error, **context)
+    if back.isascii() and back.isdigit():
+        return see_other(f"/teach/items/{back}?done=saved")
+    return see_other(
+        f"{_HOME}?done=saved" if back == "all" else f"{_HOME}/word?{urlencode({'word': word})}&done=saved"
+    )
+
+
+@router.get("/pronunciations")
+def overview(request: Request, db: Database, teacher: Teacher) -> Response:
+    return _overview(request, db, teacher)
+
+
+@router.get("/pronunciations/word")
+def word_page(request: Request, db: Database, teacher: Teacher, word: QueryLine = "") -> Response:
+    try:
+        headword = parse_word(word)
+    except Invalid as error:
+        return _overview(request, db, teacher, error=error, sought=word)
+    return _word_page(request, db, teacher, headword)
+
+
+@router.get("/pronunciations/voice")
+def voice(school: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = "") -> Response:
+    """A synthetic voice says these sounds, so that a teacher need not read symbols to judge them."""
+    prompt = Prompt(
+        text=parse_word(word), language="en", phones=[list(parse_phones(phones, any_stress=True))]
+    )
+    return Response(model_voice.audio(school, prompt), media_type=PLAYBACK_TYPE)
+
+
+@router.get("/items/{item_id}/proposals")
+def item_proposals(
+    request: Request, db: Database, school: Context, teacher: Teacher, item: OwnItem
+) -> Response:
+    """A part of the item's page, which fetches it until every recording has been heard."""
+    waiting = decoding.waiting(db, school, teacher, item)
+    book = TeacherLexicon.of(db, school.variants, teacher)
+    offers = proposals.offers(db, book, among=headwords_in(item.text)) if item.id in book.texts else []
+    return render(request, "pronunciations/item.html", item=item, offers=offers, waiting=waiting)
+
+
+@router.post("/pronunciations/accept")
+def accept(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    word: Line = "",
+    phones: Line = "",
+    proposed: Line = "",
+    back: Line = "",
+) -> Response:
+    word = parse_word(word)
+
+    def rule() -> None:
+        edited = parse_phones(proposed) if proposed else None
+        overrides.accept(db, school, teacher, word, parse_phones(phones), proposed=edited)
+
+    return _ruling(request, db, teacher, word, rule, back, draft=phones, proposed=proposed)
+
+
+@router.post("/pronunciations/reject")
+def reject(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    word: Line = "",
+    phones: Line = "",
+    back: Line = "",
+) -> Response:
+    word = parse_word(word)
+    return _ruling(
+        request,
+        db,
+        teacher,
+        word,
+        lambda: overrides.reject(db, school, teacher, word, parse_phones(phones)),
+        back,
+    )
+
+
+@router.post("/pronunciations/remove")
+def remove(
+    request: Request, db: Database, school: Context, teacher: Teacher, word: Line = "", phones: Line = ""
+) -> Response:
+    word = parse_word(word)
+
+    def rule() -> None:
+        overrides.remove(db, school, teacher, word, parse_phones(phones, any_stress=True))
+
+    return _ruling(request, db, teacher, word, rule, "")
+
+
+@router.post("/pronunciations/{decision_id}/withdraw")
+def withdraw(
+    request: Request, db: Database, school: Context, teacher: Teacher, decision_id: RowId, back: Line = ""
+) -> Response:
+    decision = overrides.decision_of(db, teacher, decision_id)
+    return _ruling(
+        request, db, teacher, decision.word, lambda: overrides.withdraw(db, school, teacher, decision), back
+    )

@@ -1,0 +1,111 @@
+"""A teacher's recordings, their timing, and the marks that make attempts into examples."""
+
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from pydantic import Field
+
+from app.core.errors import Invalid
+from app.features.attempts import service as attempts
+from app.features.references import service as references
+from app.features.references.waveform import waveform_of
+from app.jobs.preparations import PreparationState
+from app.models.lessons import Example, Item
+from app.web.lessons.access import OwnItem, OwnLesson
+from app.web.shared.audio import stored_audio
+from app.web.shared.auth import Teacher
+from app.web.shared.dependencies import Context, Database, RowId, context_of
+from app.web.shared.pages import render, see_other
+from engine.errors import Refusal
+
+router = APIRouter()
+
+_RECORDING = "/teach/items/{item_id}/references/{example_id}"
+_MARGIN_SECONDS = 1.0
+_Time = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+def _own_recording(item: OwnItem, example_id: RowId) -> Example:
+    return references.recording_of(item, example_id)
+
+
+OwnRecording = Annotated[Example, Depends(_own_recording)]
+
+
+def _timing_page(request: Request, item: Item, example: Example, **context: Any) -> Response:
+    school = context_of(request)
+    audio = school.store.read(example.playback_key)
+    wave = waveform_of(audio, references.timing_of(school, item, example), margin=_MARGIN_SECONDS)
+    return render(request, "teach/timing.html", item=item, example=example, wave=wave, **context)
+
+
+@router.post("/teach/items/{item_id}/references", status_code=204)
+def add_recording(
+    school: Context,
+    teacher: Teacher,
+    item: OwnItem,
+    audio: UploadFile,
+    insist: Annotated[bool, Form()] = False,
+) -> None:
+    references.add_recording(school, item, teacher, audio.file.read(), insist=insist)
+
+
+@router.get(_RECORDING)
+def timing_page(request: Request, item: OwnItem, example: OwnRecording) -> Response:
+    return _timing_page(request, item, example)
+
+
+@router.post(_RECORDING)
+def correct_timing(
+    request: Request,
+    school: Context,
+    item: OwnItem,
+    example: OwnRecording,
+    edge: Annotated[list[_Time], Form()],
+) -> Response:
+    try:
+        references.correct_timing(school, item, example, edge)
+    except (Invalid, Refusal) as error:
+        return _timing_page(request, item, example, error=error, draft=edge)
+    return see_other(f"{request.url.path}?done=saved")
+
+
+@router.post(f"{_RECORDING}/reset")
+def reset_timing(school: Context, item: OwnItem, example: OwnRecording) -> Response:
+    references.reset_timing(school, item, example)
+    return see_other(f"/teach/items/{item.id}/references/{example.id}?done=saved")
+
+
+@router.get(f"{_RECORDING}/audio")
+def recording_audio(request: Request, example: OwnRecording) -> Response:
+    return stored_audio(request, example.playback_key)
+
+
+@router.post(f"{_RECORDING}/model")
+def make_model(school: Context, item: OwnItem, example: OwnRecording) -> Response:
+    references.make_model(school, item, example)
+    return see_other(f"/teach/items/{item.id}?done=saved")
+
+
+@router.post(f"{_RECORDING}/delete")
+def remove_recording(school: Context, item: OwnItem, example: OwnRecording) -> Response:
+    references.remove(school, item, example)
+    return see_other(f"/teach/items/{item.id}?done=deleted")
+
+
+@router.get("/teach/lessons/{lesson_id}/preparation")
+def preparation(school: Context, lesson: OwnLesson) -> dict[int, PreparationState]:
+    return school.preparations.ensure_all(lesson.items)
+
+
+@router.post("/attempts/{attempt_id}/mark")
+def mark_attempt(
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    attempt_id: RowId,
+    mark: Annotated[Literal["good", "poor", "none"], Form()],
+) -> Response:
+    attempt = attempts.get(db, teacher, attempt_id)
+    references.mark(db, school, teacher, attempt, is_good=None if mark == "none" else mark == "good")
+    return see_other(f"/attempts/{attempt.id}?done=saved")

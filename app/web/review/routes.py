@@ -1,0 +1,143 @@
+"""The review queue, one attempt's review, and a learner's request for one."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from fastapi.responses import JSONResponse
+
+from app.core.errors import NotFound
+from app.features.attempts import service as attempts
+from app.features.attempts.results import assessment_of, strictness_of
+from app.features.classes import service as classes
+from app.features.references import service as references
+from app.features.review import answers, queue
+from app.features.review import service as reviews
+from app.jobs.engine_jobs import EngineJobs
+from app.models.attempts import Attempt
+from app.models.classes import SchoolClass
+from app.web.shared.audio import stored_audio
+from app.web.shared.auth import Member, Teacher
+from app.web.shared.dependencies import Context, Database, Line, QueryId, RowId
+from app.web.shared.pages import render, see_other
+from engine.result import Verdict
+
+router = APIRouter()
+
+
+def _reviewable(db: Database, teacher: Teacher, attempt_id: RowId) -> Attempt:
+    return reviews.get(db, teacher, attempt_id)
+
+
+def _chosen_class(db: Database, teacher: Teacher, class_id: QueryId = None) -> SchoolClass | None:
+    if class_id is None:
+        return None
+    for school_class, _ in classes.with_sizes(db, teacher):
+        if school_class.id == class_id:
+            return school_class
+    raise NotFound
+
+
+Reviewable = Annotated[Attempt, Depends(_reviewable)]
+ChosenClass = Annotated[SchoolClass | None, Depends(_chosen_class)]
+
+
+@dataclass(frozen=True)
+class _ReviewForm:
+    result_id: Annotated[int, Form()]
+    verdict: Annotated[list[Verdict] | None, Form()] = None
+    score: Annotated[int | None, Form(ge=0, le=100)] = None
+    comment: Annotated[str, Form()] = ""
+    audio: UploadFile | None = None
+    drop_spoken: Annotated[bool, Form()] = False
+    mark: Annotated[Literal["good", "poor", "none"] | None, Form()] = None
+    stay: Annotated[bool, Form()] = False
+
+
+def _address(attempt: Attempt | None, school_class: SchoolClass | None, done: str | None = None) -> str:
+    """An attempt's review page, or the queue's, still within the chosen class."""
+    parts = [f"class_id={school_class.id}" if school_class else "", f"done={done}" if done else ""]
+    return f"/review{f'/{attempt.id}' if attempt else ''}?{'&'.join(filter(None, parts))}".rstrip("?")
+
+
+@router.get("/review")
+def queue_page(request: Request, db: Database, teacher: Teacher, school_class: ChosenClass) -> Response:
+    return render(
+        request,
+        "review/queue.html",
+        queue=queue.waiting(db, teacher, class_id=school_class.id if school_class else None),
+        days=queue.RECENT_DAYS,
+        classes=[each for each, _ in classes.with_sizes(db, teacher) if not each.archived],
+        school_class=school_class,
+        address=lambda attempt: _address(attempt, school_class),
+    )
+
+
+@router.get("/review/{attempt_id}")
+def review_page(
+    request: Request, db: Database, teacher: Teacher, attempt: Reviewable, school_class: ChosenClass
+) -> Response:
+    waiting = queue.waiting(db, teacher, class_id=school_class.id if school_class else None)
+    return render(
+        request,
+        "review/attempt.html",
+        attempt=attempt,
+        result=assessment_of(attempt),
+        verdicts=reviews.verdicts_that_count(attempt, attempt.results[-1]),
+        strictness=strictness_of(db, attempt.id),
+        item=references.markable_item(db, teacher, attempt),
+        queue=waiting,
+        following=waiting.after(attempt),
+        longest_comment=reviews.LONGEST_COMMENT,
+        address=lambda attempt: _address(attempt, school_class),
+    )
+
+
+@router.post("/review/{attempt_id}")
+def review_attempt(
+    request: Request,
+    db: Database,
+    school: Context,
+    teacher: Teacher,
+    attempt: Reviewable,
+    school_class: ChosenClass,
+    sent: Annotated[_ReviewForm, Depends()],
+) -> Response:
+    following = queue.waiting(db, teacher, class_id=school_class.id if school_class else None).after(attempt)
+    spoken = sent.audio.file.read() if sent.audio else b""
+    judgement = reviews.ReviewInput(
+        result_id=sent.result_id,
+        score=sent.score,
+        verdicts=sent.verdict or (),
+        comment="\n".join(sent.comment.replace("\0", " ").strip().splitlines()),
+        spoken=school.scoring.run(EngineJobs.playback, spoken) if spoken else None,
+        keeps_spoken=not sent.drop_spoken,
+    )
+    if sent.mark:
+        references.mark(
+            db, school, teacher, attempt, is_good=None if sent.mark == "none" else sent.mark == "good"
+        )
+    reviews.record(db, school, teacher, attempt, judgement)
+    onward = _address(attempt if sent.stay else following, school_class, "saved")
+    # The page's script sends the form itself, so that a refusal loses no spoken comment.
+    return (
+        JSONResponse(onward) if "application/json" in request.headers.get("accept", "") else see_other(onward)
+    )
+
+
+@router.post("/review/{attempt_id}/withdraw")
+def withdraw_review(db: Database, school: Context, teacher: Teacher, attempt: Reviewable) -> Response:
+    reviews.withdraw(db, school, teacher, attempt)
+    return see_other(_address(attempt, None, "deleted"))
+
+
+@router.post("/attempts/{attempt_id}/second-look")
+def ask_for_second_look(db: Database, user: Member, attempt_id: RowId, question: Line = "") -> Response:
+    answers.ask(db, user, attempts.get(db, user, attempt_id), question)
+    return see_other(f"/attempts/{attempt_id}#second-look")
+
+
+@router.get("/attempts/{attempt_id}/comment")
+def spoken_comment(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
+    review = attempts.get(db, user, attempt_id).review
+    return stored_audio(request, review.spoken_key if review else None)

@@ -1,0 +1,61 @@
+"""Who is asking, as dependencies that refuse anyone else."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+
+from app.core.errors import Forbidden, SignInNeeded
+from app.features.accounts import sessions
+from app.models.accounts import User
+from app.web.shared.csrf import cookie_of, set_cookie
+from app.web.shared.dependencies import Context, Database, context_of
+from app.web.shared.pages import see_other
+
+
+def enter(request: Request, db: Database, user: User, path: str) -> Response:
+    """Sign a user in, in place of whoever was, and send them to `path`."""
+    days = context_of(request).settings.session_days
+    sessions.end(db, cookie_of(request))
+    response = see_other(path)
+    set_cookie(request, response, sessions.start(db, user, days=days), days=days)
+    return response
+
+
+def _anyone(request: Request, db: Database) -> User | None:
+    user = request.state.user = sessions.user_of(db, cookie_of(request))
+    return user
+
+
+Anyone = Annotated[User | None, Depends(_anyone)]
+
+
+async def _member_or_guest(user: Anyone, school: Context) -> User | None:
+    if user is None and not school.settings.guests:
+        raise SignInNeeded
+    return user
+
+
+MemberOrGuest = Annotated[User | None, Depends(_member_or_guest)]
+
+
+async def _member(user: Anyone) -> User:
+    if user is None:
+        raise SignInNeeded
+    return user
+
+
+Member = Annotated[User, Depends(_member)]
+
+
+async def _teacher(user: Member) -> User:
+    if not user.teaches:
+        raise Forbidden("This page is for teachers. An admin can make you one.")
+    return user
+
+
+Teacher = Annotated[User, Depends(_teacher)]
+
+
+async def require_admin(user: Member) -> None:
+    if not user.is_admin:
+        raise Forbidden("This page is for admins.")

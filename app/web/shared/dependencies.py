@@ -1,0 +1,43 @@
+"""What any route can ask for."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from fastapi import Depends, Form, Path, Query, Request
+from pydantic import AfterValidator
+from sqlalchemy.orm import Session
+
+from app.core.text import one_line
+from app.jobs.context import AppContext
+from app.models.base import LARGEST_ID
+
+
+def context_of(request: Request) -> AppContext:
+    school: AppContext = request.app.state.school
+    return school
+
+
+async def _context(request: Request) -> AppContext:
+    """A dependency that waits for nothing is async, which spares it the trip to a thread and back."""
+    return context_of(request)
+
+
+Context = Annotated[AppContext, Depends(_context)]
+
+
+def _transaction(school: Context) -> Iterator[Session]:
+    with school.transactions() as db:
+        yield db
+        db.commit()
+
+
+Database = Annotated[Session, Depends(_transaction, scope="function")]
+"""One transaction for the request. It commits before the response is sent, and rolls back on any error."""
+
+
+Line = Annotated[str, AfterValidator(one_line), Form()]
+QueryLine = Annotated[str, AfterValidator(one_line), Query()]
+Verbatim = Annotated[str, Form()]
+RowId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
+OptionalId = Annotated[int | None, Form(ge=1, le=LARGEST_ID)]
+QueryId = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]

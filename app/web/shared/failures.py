@@ -1,0 +1,89 @@
+"""Turning a failure into a page for a person, or JSON for a script."""
+
+import logging
+from contextlib import suppress
+from urllib.parse import urlencode
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from sqlalchemy.exc import DBAPIError
+from starlette.exceptions import HTTPException
+
+from app.core.database import AWAY
+from app.core.errors import NotFound, Problem, SignInNeeded, TooMany
+from app.core.storage import StoreFailure
+from app.core.translation import N_, in_language, translated
+from app.core.translation.catalogue import ENGLISH
+from app.features.accounts import sessions
+from app.web.shared.csrf import cookie_of
+from app.web.shared.dependencies import context_of
+from app.web.shared.locales import language_of
+from app.web.shared.pages import address_of, render, see_other
+from engine import Assessment
+from engine.errors import Refusal, SayableError
+
+_log = logging.getLogger(__name__)
+_RETRY_SECONDS = 5
+_FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics")
+
+
+def handle_in(app: FastAPI) -> None:
+    for kind in (SayableError, HTTPException, RequestValidationError, *AWAY, Exception):
+        app.add_exception_handler(kind, _answer)
+
+
+def _answer(request: Request, error: Exception) -> Response:
+    status, message = _describe(error)
+    response = _response(request, error, status, message)
+    if isinstance(error, HTTPException):
+        response.headers.update(error.headers or {})
+    elif response.status_code == 401:
+        response.headers["WWW-Authenticate"] = "Bearer"
+    if status in (429, 503):
+        response.headers["Retry-After"] = str(error.seconds if isinstance(error, TooMany) else _RETRY_SECONDS)
+    return response
+
+
+def _response(request: Request, error: Exception, status: int, message: str) -> Response:
+    is_api = request.url.path.startswith(_FOR_PROGRAMS)
+    request.state.user = None
+    if status < 500 and not is_api:
+        # The request's own transaction has been rolled back, and its user with it.
+        with suppress(*AWAY), context_of(request).transactions() as db:
+            request.state.user = sessions.user_of(db, cookie_of(request))
+    if is_api and status == 413:
+        version = context_of(request).model_version
+        return JSONResponse(
+            Assessment(status="too_long", message=message, model_version=version).to_dict(), status
+        )
+    if is_api or "application/json" in request.headers.get("accept", ""):
+        with in_language(ENGLISH if is_api else language_of(request)):
+            return JSONResponse({"detail": translated(message)}, status)
+    if isinstance(error, SignInNeeded):
+        return see_other(f"/sign-in?{urlencode({'next': address_of(request)})}")
+    return render(request, "problem.html", status_code=status, message=message, missing=status == 404)
+
+
+def _describe(error: Exception) -> tuple[int, str]:
+    match error:
+        case StoreFailure():
+            _log.error("The store cannot be used. %s", error.cause)
+            return error.status_code, str(error)
+        case DBAPIError() if isinstance(error, AWAY):
+            _log.error("The database cannot be used", exc_info=error.orig)
+            return 503, N_("The server cannot use its database just now. Try again in a moment.")
+        case Problem():
+            return error.status_code, str(error)
+        case Refusal():
+            return 422, error.message
+        case HTTPException():
+            return error.status_code, str(NotFound()) if error.status_code == 404 else error.detail
+        case RequestValidationError():
+            faults = error.errors()
+            if any(fault["loc"][0] == "path" for fault in faults):
+                return 404, str(NotFound())
+            return 422, " ".join(f"{fault['loc'][-1]}: {fault['msg']}." for fault in faults)
+        case SayableError():  # Such as a damaged model. Its text names folders, so it goes to the log.
+            _log.error("%s", error)
+    return 500, N_("Something went wrong on the server. Try again, and tell your admin if it goes on.")

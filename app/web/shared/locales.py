@@ -1,0 +1,60 @@
+"""Which language a visitor reads: the one that they chose, or else their browser's."""
+
+import json
+from contextlib import suppress
+from functools import cache
+
+from babel import Locale
+from fastapi import Request, Response
+
+from app.core.translation.catalogue import ENGLISH, catalogue, languages
+from app.core.translation.extraction import of_scripts
+
+_COOKIE = "sayable_language"
+_KEPT_SECONDS = 365 * 24 * 3600
+
+
+def language_of(request: Request) -> str:
+    user = getattr(request.state, "user", None)
+    # After a failure on the server, the user is not looked up again.
+    known = user.locale if user else getattr(request.state, "language", None)
+    for chosen in (known, request.cookies.get(_COOKIE)):
+        if chosen in languages():
+            return str(chosen)
+    offered = {tag.partition("-")[0]: tag for tag in languages()} | {tag.lower(): tag for tag in languages()}
+    for tag in _accepted(request.headers.get("accept-language", "")):
+        if found := offered.get(tag) or offered.get(tag.partition("-")[0]):
+            return found
+    return ENGLISH
+
+
+def remember(request: Request, response: Response, language: str) -> None:
+    secure = request.url.scheme == "https"
+    response.set_cookie(_COOKIE, language, _KEPT_SECONDS, httponly=True, samesite="lax", secure=secure)
+
+
+@cache
+def own_names() -> dict[str, str]:
+    """Each language of the interface, as its speakers write it."""
+    names = {tag: Locale.parse(tag, sep="-").get_display_name() or tag for tag in languages()}
+    return {tag: name[0].upper() + name[1:] for tag, name in names.items()}
+
+
+@cache
+def script_messages(language: str) -> str | None:
+    """The scripts' texts as JSON, or None in English."""
+    if language == ENGLISH:
+        return None
+    return json.dumps(
+        {text: catalogue(language).texts.gettext(text) for text in of_scripts()}, ensure_ascii=False
+    )
+
+
+def _accepted(header: str) -> list[str]:
+    """The tags of an Accept-Language header, in lower case, the most wanted first."""
+    weights = {}
+    for entry in header.lower().replace(" ", "").split(","):
+        tag, _, weight = entry.partition(";q=")
+        with suppress(ValueError):
+            weights[tag] = float(weight or 1)
+    return sorted((tag for tag in weights if weights[tag] > 0), key=lambda tag: -weights[tag])

@@ -1,0 +1,80 @@
+"""Rendering pages."""
+
+import secrets
+from typing import Any
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse, RedirectResponse
+
+from app.core.errors import TooMany
+from app.core.translation import in_language
+from app.core.translation.catalogue import ENGLISH
+from app.features.accounts import sign_up
+from app.features.consent import service
+from app.models.accounts import User
+from app.web.shared import csrf
+from app.web.shared.dependencies import context_of
+from app.web.shared.locales import language_of, own_names, script_messages
+from app.web.shared.templating import is_translated, templates
+from engine.errors import SayableError
+
+
+def render(
+    request: Request,
+    template: str,
+    *,
+    error: SayableError | None = None,
+    status_code: int | None = None,
+    **context: Any,
+) -> HTMLResponse:
+    """A page for the current visitor. With `error`, it shows that message and answers 422."""
+    known_cookie = csrf.cookie_of(request)
+    cookie = known_cookie or secrets.token_urlsafe()
+    chosen = language_of(request)
+    language = chosen if chosen == ENGLISH or is_translated(template, chosen) else ENGLISH
+    with in_language(language):
+        html = templates.get_template(template).render(
+            path=request.url.path,
+            done=request.query_params.get("done"),
+            user=getattr(request.state, "user", None),
+            settings=context_of(request).settings,
+            anyone_may_sign_up=lambda: _anyone_may_sign_up(request),
+            keeps_audio=lambda user: _keeps_audio(request, user),
+            form_token=csrf.form_token(cookie),
+            error=error,
+            interface={
+                "language": language,
+                "chosen": chosen,
+                "back": address_of(request),
+                "choices": own_names(),
+                "messages": script_messages(language),
+            },
+            **context,
+        )
+    if isinstance(error, TooMany):
+        response = HTMLResponse(html, error.status_code, {"Retry-After": str(error.seconds)})
+    else:
+        response = HTMLResponse(html, status_code or (422 if error else 200))
+    if not known_cookie:
+        csrf.set_cookie(request, response, cookie)
+    return response
+
+
+def address_of(request: Request) -> str:
+    """Where to come back to. A form's answer has no address that can be opened again."""
+    return f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
+
+
+def see_other(path: str) -> RedirectResponse:
+    return RedirectResponse(path, 303)
+
+
+def _anyone_may_sign_up(request: Request) -> bool:
+    school = context_of(request)
+    with school.transactions() as db:
+        return sign_up.policy(db, school.settings) is sign_up.SignUp.anyone
+
+
+def _keeps_audio(request: Request, user: User) -> bool:
+    with context_of(request).transactions() as db:
+        return service.keeps_audio(db, user)

@@ -1,0 +1,86 @@
+"""The templates, with the functions and filters that all of them have."""
+
+from datetime import date, datetime
+from functools import cache
+from zoneinfo import ZoneInfo
+
+from babel import Locale
+from babel.dates import format_skeleton
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from app.core.resources import TEMPLATES
+from app.core.translation import N_, current_language, translated
+from app.core.translation.catalogue import ENGLISH, catalogue
+from app.core.translation.extraction import in_template
+from app.features.lessons import writing
+from app.features.practice.pitch import pitch_path
+from engine.result import verdict_for
+from engine.text.languages import is_right_to_left
+from engine.text.phones import PHONES
+
+
+def language_name(tag: str) -> str:
+    if current_language() == ENGLISH:
+        return writing.language_name(tag)
+    language, _, rest = tag.partition("-")
+    name = _locale().languages.get(language)
+    if name is None:
+        return writing.language_name(tag)
+    detail = _locale().territories.get(rest) or _locale().scripts.get(rest) or rest
+    return f"{name[0].upper()}{name[1:]}{f' ({detail})' if detail else ''}"
+
+
+def day(when: date, skeleton: str = "MMMd") -> str:
+    """A date as the reader's language writes it. `skeleton` names its parts, in CLDR's letters."""
+    return format_skeleton(skeleton, when, locale=_locale())
+
+
+def school_time(at: datetime, zone: ZoneInfo) -> str:
+    """A moment on the school's clock, whatever the reader's own says."""
+    local = at.astimezone(zone)
+    return f"{day(local.date(), 'MMMEd')}, {local:%H:%M}{' UTC' if zone.key == 'UTC' else ''}"
+
+
+@cache
+def is_translated(template: str, language: str) -> bool:
+    """Whether a page can be shown in a language. Half a translation is harder to read than none."""
+    messages = {message.id for message in in_template(TEMPLATES / template)}
+    return bool(messages) and messages <= catalogue(language).known
+
+
+def _locale() -> Locale:
+    return Locale.parse(current_language(), sep="-")
+
+
+templates = Environment(
+    loader=FileSystemLoader(TEMPLATES),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    extensions=["jinja2.ext.i18n"],
+)
+templates.policies["ext.i18n.trimmed"] = True
+templates.install_gettext_callables(  # type: ignore[attr-defined]
+    lambda message: catalogue(current_language()).texts.gettext(message),
+    lambda one, many, number: catalogue(current_language()).texts.ngettext(one, many, number),
+    newstyle=True,
+)
+templates.globals.update(
+    LANGUAGES=writing.LANGUAGES,
+    N_=N_,
+    PHONES=PHONES,
+    is_right_to_left=is_right_to_left,
+    is_tonal=writing.is_tonal,
+    language_name=language_name,
+    language_names=lambda: {tag: language_name(tag) for tag in writing.LANGUAGES},
+    pitch_path=pitch_path,
+    verdict_for=verdict_for,
+)
+templates.filters.update(
+    day=day,
+    school_time=school_time,
+    shown=writing.shown,
+    size_class=writing.size_class,
+    translated=translated,
+)

@@ -1,0 +1,73 @@
+"""Limits on what a request may send."""
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartParser
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.core.errors import Busy
+from app.core.translation import N_
+from engine.limits import Limits
+
+_TOO_LARGE = N_("The file is larger than %(megabytes)s MB. Send a smaller one.")
+_FORM_BYTES = 256 * 1024
+"""Room for a form's typed fields, with or without a recording beside them."""
+_SMALL_BYTES = 1024 * 1024
+_LARGEST_AT_ONCE = 2
+
+
+def keep_uploads_in_memory() -> None:
+    """Stop Starlette from spilling large uploads to a temporary file: a guest's voice must not reach a disk.
+
+    A size of 0 means never. `BodyLimit` bounds the memory that this takes.
+    """
+    MultiPartParser.spool_max_size = 0
+
+
+class BodyLimit:
+    """Refuses a body on its declared length, or as soon as more than the limit has arrived.
+
+    Large bodies also share a budget, so that many at once cannot use up the memory. Small ones always fit.
+    """
+
+    def __init__(self, app: ASGIApp, limits: Limits) -> None:
+        self._app = app
+        self._limits = limits
+        self._spare_bytes = _LARGEST_AT_ONCE * limits.max_bytes
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers = Headers(scope=scope)
+        if headers.get("content-type", "").lower().startswith("multipart/"):
+            allowed = self._limits.max_bytes + _FORM_BYTES
+            refusal = _TOO_LARGE % {"megabytes": f"{self._limits.max_megabytes:g}"}
+        else:
+            allowed, refusal = _FORM_BYTES, N_("That is too much text. Go back and send less at a time.")
+        length = headers.get("content-length", "")
+        declared = int(length) if length.isdecimal() else 0
+        # A body of no stated length may never end, so it is not read away. A browser's always has a length,
+        # and it would not show the answer if the connection closed while it was still sending.
+        hang_up = None if declared else {"Connection": "close"}
+        received = borrowed = 0
+
+        async def receive_within_limit() -> Message:
+            nonlocal received, borrowed
+            if declared > allowed:
+                raise HTTPException(413, refusal, hang_up)
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > allowed:
+                raise HTTPException(413, refusal, hang_up)
+            # All at once where the length is known, or several uploads might each get half and fail.
+            needed = max(max(declared, received) - _SMALL_BYTES - borrowed, 0)
+            if needed > self._spare_bytes:
+                raise HTTPException(503, str(Busy()))
+            self._spare_bytes -= needed
+            borrowed += needed
+            return message
+
+        try:
+            await self._app(scope, receive_within_limit, send)
+        finally:
+            self._spare_bytes += borrowed

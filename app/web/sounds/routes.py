@@ -1,0 +1,30 @@
+"""The sounds of English, and a page for each."""
+
+from fastapi import APIRouter, Request, Response
+
+from app.features.progress import weaknesses
+from app.features.sounds import bank
+from app.features.sounds.diagram import diagram_of
+from app.web.shared.auth import Anyone
+from app.web.shared.dependencies import Database
+from app.web.shared.pages import render
+from app.web.sounds.access import SoundCode
+
+router = APIRouter()
+
+
+@router.get("/sounds")
+def sounds_page(request: Request, db: Database, user: Anyone) -> Response:
+    return render(request, "sounds/all.html", standings=weaknesses.standings(db, user) if user else {})
+
+
+@router.get("/sounds/{phone}")
+def sound_page(request: Request, db: Database, user: Anyone, phone: SoundCode) -> Response:
+    return render(
+        request,
+        "sounds/sound.html",
+        diagram=diagram_of(phone),
+        material=bank.material_for(phone),
+        rivals={other: bank.pairs_for(phone, other)[0] for other in bank.rivals_of(phone)},
+        standing=weaknesses.standings(db, user).get(phone) if user else None,
+    )
