@@ -1,12 +1,12 @@
-// A stored attempt's page.
+// Entry point of a stored attempt's page.
 
 import { connectFeedback } from "./feedback.js";
-import { connectModel } from "./model.js";
-import { reportIn } from "./requests.js";
-import { practiseWord } from "./stage.js";
+import { connectModelAudio } from "./model-audio.js";
+import { errorReporter } from "./requests.js";
+import { practiseWord } from "./practice-panel.js";
 
 const root = document.querySelector("[data-attempt]");
-const report = reportIn(root);
+const showError = errorReporter(root);
 const practise = (button) => practiseWord(button, root.querySelector("[data-prompt]"));
 
-connectFeedback(root.querySelector("[data-feedback]"), connectModel(root, report), report, practise);
+connectFeedback(root.querySelector("[data-feedback]"), connectModelAudio(root, showError), showError, practise);

@@ -1,9 +1,9 @@
-// A class's pages: recordings, printing, and ticking every learner.
+// Entry point of the class pages: clip buttons, the print button and "select all".
 
 import { connectClips } from "./clips.js";
-import { reportIn } from "./requests.js";
+import { errorReporter } from "./requests.js";
 
-connectClips(document, reportIn(document));
+connectClips(document, errorReporter(document));
 
 document.querySelector("[data-print]")?.addEventListener("click", () => print());
 

@@ -1,29 +1,29 @@
-// Hearing an attempt beside its reference.
+// Entry point of the details page, which plays an attempt and its reference word by word.
 
-import { storedSound } from "./clips.js";
-import { connectModel } from "./model.js";
+import { audioLoader } from "./clips.js";
+import { connectModelAudio } from "./model-audio.js";
 import { play } from "./player.js";
-import { reportIn } from "./requests.js";
+import { errorReporter } from "./requests.js";
 
 const root = document.querySelector("[data-comparison]");
 
 function connect() {
-  const report = reportIn(root);
+  const showError = errorReporter(root);
   const { reference, attempt } = root.dataset;
   const sounds = {
-    reference: reference === "model" ? connectModel(root, report).normal : storedSound(reference),
-    attempt: storedSound(attempt),
+    reference: reference === "model" ? connectModelAudio(root, showError).normal : audioLoader(reference),
+    attempt: audioLoader(attempt),
   };
-  const clip = (whose, start, end) => async () => ({ buffer: await sounds[whose](), start, end });
+  const clip = (source, start, end) => async () => ({ buffer: await sounds[source](), start, end });
 
-  function clipsOf({ play: whose, spans }) {
-    if (!spans) return [clip(whose)];
+  function clipsOf({ play: source, spans }) {
+    if (!spans) return [clip(source)];
     const [start, end, saidStart, saidEnd] = spans.split(" ").map(Number);
     return [clip("reference", start, end), ...(saidEnd > saidStart ? [clip("attempt", saidStart, saidEnd)] : [])];
   }
 
   for (const button of root.querySelectorAll("[data-play]")) {
-    button.addEventListener("click", () => play(button, ...clipsOf(button.dataset)).catch(report));
+    button.addEventListener("click", () => play(button, ...clipsOf(button.dataset)).catch(showError));
   }
 }
 

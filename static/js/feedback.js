@@ -1,15 +1,15 @@
-// Tapping a result: choosing a syllable, and hearing it in both voices.
+// The feedback view: selecting a syllable, and playing it from the attempt and from the model audio.
 
 import { decode, play } from "./player.js";
-import { once, request, RequestFailure } from "./requests.js";
+import { once, request, RequestError } from "./requests.js";
 
 /** `onPractise(button)` opens a word of the result by itself. */
-export function connectFeedback(root, model, report, onPractise) {
+export function connectFeedback(root, model, showError, onPractise) {
   const recording = once(async () => decode(await bytesOf(root.dataset)));
 
-  const yours = ({ start, end }) => async () => ({ buffer: await recording(), start: start && +start, end: end && +end });
+  const attemptClip = ({ start, end }) => async () => ({ buffer: await recording(), start: start && +start, end: end && +end });
 
-  const models = ({ word, syllable }) => async () => {
+  const modelClip = ({ word, syllable }) => async () => {
     const [buffer, words] = await Promise.all([model.normal(), model.words()]);
     const found = words[word];
     if (!found || found.span[0] === found.span[1]) return { buffer };
@@ -20,21 +20,21 @@ export function connectFeedback(root, model, report, onPractise) {
   };
 
   const clipOf = (button) =>
-    button.dataset.play === "you" ? yours(button.dataset) : models(button.closest("[data-panel]").dataset);
+    button.dataset.play === "you" ? attemptClip(button.dataset) : modelClip(button.closest("[data-panel]").dataset);
 
   root.addEventListener("click", ({ target }) => {
     const practise = target.closest("[data-practise-word]");
-    if (practise) onPractise(practise).catch(report);
+    if (practise) onPractise(practise).catch(showError);
     const button = target.closest("[data-play], .piece");
     if (!button) return;
-    const sources = button.dataset.play ? [button] : choose(root, button).querySelectorAll("[data-play]");
-    play(button, ...Array.from(sources, clipOf)).catch(report);
+    const sources = button.dataset.play ? [button] : selectPiece(root, button).querySelectorAll("[data-play]");
+    play(button, ...Array.from(sources, clipOf)).catch(showError);
   });
 
   connectArrowKeys([...root.querySelectorAll(".piece")]);
   drawModelPitch(root, model).catch((error) => {
-    // The learner's own line still stands, and the Listen button names the cause when it is pressed.
-    if (!(error instanceof RequestFailure)) throw error;
+    // The learner's pitch contour is still drawn, and the Listen button shows the error when it is pressed.
+    if (!(error instanceof RequestError)) throw error;
   });
 }
 
@@ -43,7 +43,7 @@ function bytesOf({ audio, audioBase64 }) {
   return Uint8Array.from(atob(audioBase64), (character) => character.charCodeAt(0)).buffer;
 }
 
-function choose(root, piece) {
+function selectPiece(root, piece) {
   const chosen = document.getElementById(piece.getAttribute("aria-controls"));
   for (const other of root.querySelectorAll(".piece")) other.setAttribute("aria-expanded", other === piece);
   for (const panel of root.querySelectorAll("[data-panel]")) panel.hidden = panel !== chosen;
@@ -51,18 +51,18 @@ function choose(root, piece) {
   return chosen;
 }
 
-/** The sentence is one stop for the Tab key, and the arrow keys move inside it. */
+/** Roving tabindex: the sentence is one tab stop, and the arrow keys move inside it. */
 function connectArrowKeys(pieces) {
-  const offer = (current) => pieces.forEach((piece) => (piece.tabIndex = piece === current ? 0 : -1));
-  offer(pieces.find((piece) => piece.getAttribute("aria-expanded") === "true") ?? pieces[0]);
-  pieces.forEach((piece, place) => {
-    piece.addEventListener("focus", () => offer(piece));
+  const setTabStop = (current) => pieces.forEach((piece) => (piece.tabIndex = piece === current ? 0 : -1));
+  setTabStop(pieces.find((piece) => piece.getAttribute("aria-expanded") === "true") ?? pieces[0]);
+  pieces.forEach((piece, index) => {
+    piece.addEventListener("focus", () => setTabStop(piece));
     piece.addEventListener("keydown", (event) => {
-      const onward = piece.closest("[dir]").dir === "rtl" ? -1 : 1;
-      const places = { ArrowRight: place + onward, ArrowLeft: place - onward, Home: 0, End: pieces.length - 1 };
-      if (!(event.key in places)) return;
+      const forward = piece.closest("[dir]").dir === "rtl" ? -1 : 1;
+      const targets = { ArrowRight: index + forward, ArrowLeft: index - forward, Home: 0, End: pieces.length - 1 };
+      if (!(event.key in targets)) return;
       event.preventDefault();
-      pieces[places[event.key]]?.focus();
+      pieces[targets[event.key]]?.focus();
     });
   });
 }

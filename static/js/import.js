@@ -1,38 +1,38 @@
-// An import's preview, shown without leaving the page, so that the chosen file is still there to confirm.
+// Entry point of the import pages. The preview is fetched in place, so the file input keeps its file.
 
 import { _ } from "./messages.js";
 
 const form = document.querySelector("[data-import]");
-const part = (name, root = form) => root.querySelector(`[data-${name}]`);
+const element = (name, root = form) => root.querySelector(`[data-${name}]`);
 let isBusy = false;
 
 function fail(message) {
-  Object.assign(part("status"), { textContent: message, hidden: false });
+  Object.assign(element("status"), { textContent: message, hidden: false });
 }
 
 function setBusy(busy) {
   isBusy = busy;
-  part("wait").hidden = !busy;
-  if (busy) part("wait").scrollIntoView({ block: "nearest" });
+  element("wait").hidden = !busy;
+  if (busy) element("wait").scrollIntoView({ block: "nearest" });
 }
 
 async function send(body) {
   const response = await fetch(location.pathname, { method: "POST", body });
   if (response.redirected) {
-    form.inert = true; // Or a second press before the next page comes would import it all again.
+    form.inert = true; // Prevents a second submit while the next page loads.
     return location.assign(response.url);
   }
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  const preview = part("preview", page);
+  const preview = element("preview", page);
   if (preview) {
-    part("preview").replaceWith(preview);
+    element("preview").replaceWith(preview);
     preview.focus();
   } else if (response.ok) {
-    // Sign-in cards. Their passwords are in this answer alone, so there is no address to go to.
+    // Sign-in cards. Only this response holds their passwords, so there is no URL to redirect to.
     document.title = page.title;
     document.querySelector("main").replaceWith(page.querySelector("main"));
     await import("./classes.js");
-    part("print", document).focus();
+    element("print", document).focus();
   } else {
     fail(page.querySelector("main p")?.textContent ?? _("The server could not answer. Try again in a moment."));
   }
@@ -40,9 +40,9 @@ async function send(body) {
 
 addEventListener("pageshow", () => (form.inert = false));
 
-// What was previewed must be what is confirmed.
+// A change hides the preview, so that only previewed rows can be confirmed.
 form.addEventListener("input", ({ target }) => {
-  part("preview").hidden = true;
+  element("preview").hidden = true;
   if (target === form.elements.pasted) form.elements.file.value = "";
   else if (form.elements.file.files.length) form.elements.pasted.value = "";
 });
@@ -50,7 +50,7 @@ form.addEventListener("input", ({ target }) => {
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (isBusy) return;
-  part("status").hidden = true;
+  element("status").hidden = true;
   const size = +form.dataset.maxMegabytes;
   if (form.elements.file.files[0]?.size > size * 2 ** 20) {
     return fail(_("This file is larger than %(size)s MB. Split it into smaller ones.", { size }));

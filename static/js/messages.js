@@ -1,4 +1,4 @@
-// The scripts' texts in the page's language.
+// Translation (gettext) of the scripts' messages into the page's language.
 
 const messages = JSON.parse(document.querySelector("meta[name=messages]")?.content ?? "{}");
 

@@ -1,11 +1,11 @@
-// One take from the microphone, in whatever format and at whatever rate the browser offers.
+// Microphone capture with MediaRecorder, in whatever format and sample rate the browser offers.
 
 export const SILENT_DB = -120;
 
 const FORMATS = ["audio/webm;codecs=opus", "audio/ogg;codecs=opus", "audio/mp4", "audio/webm"];
-// These filters are made for calls, and take away the very hiss that tells "th" from "s".
+// This processing is tuned for calls, and removes the frication noise that tells "th" from "s".
 const UNFILTERED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
-const CAUSES = {
+const ERROR_KINDS = {
   NotAllowedError: "denied",
   SecurityError: "denied",
   NotFoundError: "missing",
@@ -14,7 +14,7 @@ const CAUSES = {
 };
 
 /** `kind` is "denied", "missing", "busy", "insecure" or "unsupported". */
-export class MicrophoneFailure extends Error {
+export class MicrophoneError extends Error {
   constructor(kind) {
     super(kind);
     this.kind = kind;
@@ -22,23 +22,23 @@ export class MicrophoneFailure extends Error {
 }
 
 /** Why this page can never record, or undefined if it may. */
-export function obstacle() {
+export function unavailableReason() {
   if (!window.isSecureContext) return "insecure";
   if (!navigator.mediaDevices?.getUserMedia || !window.MediaRecorder) return "unsupported";
 }
 
-/** Start recording at once, so that an early speaker loses nothing. Call this during a tap. */
-export async function startTake() {
-  if (obstacle()) throw new MicrophoneFailure(obstacle());
+/** Start recording at once, so that an early speaker loses nothing. Call this from a user gesture. */
+export async function startCapture() {
+  if (unavailableReason()) throw new MicrophoneError(unavailableReason());
   if (navigator.audioSession) navigator.audioSession.type = "play-and-record";
   const context = new AudioContext();
   let stream;
   try {
     stream = await navigator.mediaDevices.getUserMedia({ audio: UNFILTERED });
-    return new Take(context, stream);
+    return new Capture(context, stream);
   } catch (error) {
     release(context, stream);
-    throw new MicrophoneFailure(CAUSES[error.name] ?? "busy");
+    throw new MicrophoneError(ERROR_KINDS[error.name] ?? "busy");
   }
 }
 
@@ -47,7 +47,7 @@ function release(context, stream) {
   context.close();
 }
 
-class Take {
+class Capture {
   constructor(context, stream) {
     this.context = context;
     this.stream = stream;

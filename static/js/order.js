@@ -1,4 +1,4 @@
-// Putting a lesson's items in order, by dragging or with each one's arrows.
+// Reordering a lesson's items by drag and drop or with arrow buttons.
 
 import { _ } from "./messages.js";
 

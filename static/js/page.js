@@ -1,4 +1,4 @@
-// What every page does: local times, a question before anything is deleted, and typing a syllable break.
+// Loaded on every page: local times, confirmation dialogs, and the syllable-break button.
 
 // The browser's own language knows the country, and so the order of day and month.
 const { lang } = document.documentElement;

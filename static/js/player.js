@@ -1,14 +1,14 @@
-// Playing a sound, or an exact stretch of it. One thing plays at a time.
+// Web Audio playback of a buffer or a segment of it. Only one clip plays at a time.
 
 const MARGIN_SECONDS = 0.03;
 const FADE_SECONDS = 0.01;
 
 let context;
 let playing;
-let turn = 0;
+let generation = 0; // Incremented on every stop, to cancel clips that are still loading.
 
-/** Call this during a tap: browsers start sound only then. */
-function wake() {
+/** Call this from a user gesture, as autoplay policies require. */
+function resumeContext() {
   context ??= new AudioContext();
   // On an iPhone, this plays through the loudspeaker even with the ringer off.
   if (navigator.audioSession) navigator.audioSession.type = "playback";
@@ -20,29 +20,29 @@ export function decode(bytes) {
 }
 
 export function stopPlaying() {
-  turn += 1;
+  generation += 1;
   playing?.stop();
   for (const element of document.querySelectorAll("audio")) element.pause();
 }
 
 /**
- * Play each clip in turn, while `button` shows the wait and then the playing.
+ * Play each clip in turn, while `button` shows the loading and playing states.
  * A clip is an async function that gives `{ buffer, start, end, margin }`, with times in seconds or left out.
  */
 export async function play(button, ...clips) {
   const wasPlaying = "playing" in button.dataset;
   stopPlaying();
   if (wasPlaying) return;
-  wake();
-  const mine = turn;
+  resumeContext();
+  const startedIn = generation;
   try {
     for (const clip of clips) {
       button.setAttribute("aria-busy", "true");
       const loaded = await clip();
       button.removeAttribute("aria-busy");
-      if (mine !== turn) return;
+      if (startedIn !== generation) return;
       button.dataset.playing = "";
-      await sound(loaded, clip === clips[0] ? 0 : 0.3);
+      await playSegment(loaded, clip === clips[0] ? 0 : 0.3);
     }
   } finally {
     button.removeAttribute("aria-busy");
@@ -50,7 +50,7 @@ export async function play(button, ...clips) {
   }
 }
 
-function sound({ buffer, start = 0, end = buffer.duration, margin = MARGIN_SECONDS }, delay) {
+function playSegment({ buffer, start = 0, end = buffer.duration, margin = MARGIN_SECONDS }, delay) {
   const from = Math.max(0, start - margin);
   const seconds = Math.max(2 * FADE_SECONDS, Math.min(buffer.duration, end + margin) - from);
   const at = context.currentTime + delay;

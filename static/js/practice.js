@@ -1,5 +1,5 @@
-// A page whose task is to say one text.
+// Entry point of pages with one practice panel.
 
-import { connectStage } from "./stage.js";
+import { connectPracticePanel } from "./practice-panel.js";
 
-connectStage(document.querySelector("[data-practice]"));
+connectPracticePanel(document.querySelector("[data-practice]"));

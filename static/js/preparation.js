@@ -1,4 +1,4 @@
-// Following the preparation of a lesson's items.
+// Polls the preparation state of a lesson's items, and updates their badges.
 
 import { request } from "./requests.js";
 

@@ -1,8 +1,8 @@
-// A teacher's pronunciations: hearing them, typing them, and waiting for new proposals.
+// Entry point of the lexicon pages: playback, the phone keyboard, and polling for new proposals.
 
-import { connectClips, storedSound } from "./clips.js";
+import { connectClips, audioLoader } from "./clips.js";
 import { play } from "./player.js";
-import { reportIn, request } from "./requests.js";
+import { errorReporter, request } from "./requests.js";
 
 const POLL_MS = 1500;
 
@@ -20,30 +20,30 @@ function connectEditor(form) {
   }
   const button = form.querySelector("[data-try]");
   button.addEventListener("click", () => {
-    const sound = storedSound(`/teach/pronunciations/voice?${new URLSearchParams({ word: word.value, phones: phones.value })}`);
+    const sound = audioLoader(`/teach/pronunciations/voice?${new URLSearchParams({ word: word.value, phones: phones.value })}`);
     form.querySelector("[data-status]").hidden = true;
-    play(button, async () => ({ buffer: await sound() })).catch(reportIn(form));
+    play(button, async () => ({ buffer: await sound() })).catch(errorReporter(form));
   });
 }
 
 function connect(root) {
-  for (const part of root.querySelectorAll(".proposal, .way")) connectClips(part, reportIn(part));
+  for (const part of root.querySelectorAll(".proposal, .variant")) connectClips(part, errorReporter(part));
   root.querySelectorAll(".editor").forEach(connectEditor);
 }
 
-/** Fetch the proposals until every recording has been heard. What the teacher is working in is left alone. */
-async function follow(holder) {
-  const isInUse = () => holder.querySelector("details[open], [data-playing], [aria-busy], :focus");
+/** Poll until every recording has been decoded. The list is not replaced while the teacher is using it. */
+async function pollProposals(container) {
+  const isInUse = () => container.querySelector("details[open], [data-playing], [aria-busy], :focus");
   do {
-    const page = await request(holder.dataset.proposals, "text").catch(() => "");
+    const page = await request(container.dataset.proposals, "text").catch(() => "");
     const offers = new DOMParser().parseFromString(page, "text/html").querySelector("[data-offers]");
-    if (offers && !isInUse() && offers.textContent !== holder.firstElementChild?.textContent) {
-      holder.replaceChildren(offers);
-      connect(holder);
+    if (offers && !isInUse() && offers.textContent !== container.firstElementChild?.textContent) {
+      container.replaceChildren(offers);
+      connect(container);
     }
     await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-  } while (holder.querySelector("[data-waiting]"));
+  } while (container.querySelector("[data-waiting]"));
 }
 
 connect(document);
-document.querySelectorAll("[data-proposals]").forEach(follow);
+document.querySelectorAll("[data-proposals]").forEach(pollProposals);

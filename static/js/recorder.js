@@ -1,152 +1,152 @@
-// The record button: from a tap or a chosen file to a recording that the server has taken.
+// The recorder component: records or picks a file, uploads it, and retries a failed upload.
 
 import { _ } from "./messages.js";
-import { MicrophoneFailure, obstacle, SILENT_DB, startTake } from "./microphone.js";
+import { MicrophoneError, SILENT_DB, startCapture, unavailableReason } from "./microphone.js";
 import { outbox } from "./outbox.js";
 import { stopPlaying } from "./player.js";
-import { SilenceWatch } from "./silence.js";
+import { EndpointDetector } from "./silence.js";
 
 const STEP_SECONDS = 0.05;
-const COUNT_SECONDS = 0.3; // Three of these outlast the half second that Safari spoils.
-const GATED_SECONDS = 2.5; // A headset with a noise gate sends zeros until someone speaks.
-const DEAD_SECONDS = 6;
+const COUNTDOWN_STEP_SECONDS = 0.3; // Three steps cover Safari's distorted first half second.
+const NOISE_GATE_SECONDS = 2.5; // A headset with a noise gate sends zeros until someone speaks.
+const NO_SIGNAL_SECONDS = 6;
 const METER_RANGE_DB = 60;
 const RETRY_SECONDS = 5;
-const MOST_RETRIES = 40;
+const MAX_RETRIES = 40;
 
 const step = () => new Promise((resolve) => setTimeout(resolve, STEP_SECONDS * 1000));
 const seconds = () => performance.now() / 1000;
 
 export class Recorder {
-  #stopAsked = false;
+  #stopRequested = false;
   #unsent;
   #retry;
 
   /**
-   * `send({ file, id, insist })` uploads a recording, and `onAnswer` gets what it returns. `id` stays the same when a
-   * recording is sent again. `key` names this user and prompt, for keeping an unsent recording. `repeatable`
-   * says that the server makes nothing twice of a recording that arrives twice.
+   * `send({ file, id, insist })` uploads a recording, and `onResponse` gets what it returns. `id` stays the same when a
+   * recording is sent again. `key` is the outbox key for this user and prompt. `idempotent`
+   * means that the server deduplicates uploads by `id`, so a retry is safe.
    */
-  constructor(root, { send, onAnswer, key, onStart, repeatable }) {
-    Object.assign(this, { root, send, onAnswer, onStart, repeatable, outbox: outbox(key) });
+  constructor(root, { send, onResponse, key, onStart, idempotent }) {
+    Object.assign(this, { root, send, onResponse, onStart, idempotent, outbox: outbox(key) });
     Object.assign(this, { idleLabel: _("Record"), idleStatus: "" });
-    const picker = this.#part("file");
-    this.#part("record").addEventListener("click", () => this.#press());
+    const picker = this.#element("file");
+    this.#element("record").addEventListener("click", () => this.#press());
     for (const button of root.querySelectorAll("[data-choose]")) button.addEventListener("click", () => picker.click());
     picker.addEventListener("change", async () => {
       if (picker.files.length) await this.#submit(picker.files[0]);
       picker.value = "";
     });
-    this.#part("resend").addEventListener("click", () => this.#deliver(this.#unsent));
-    this.#part("discard").addEventListener("click", () => {
+    this.#element("resend").addEventListener("click", () => this.#upload(this.#unsent));
+    this.#element("discard").addEventListener("click", () => {
       this.outbox.clear();
       this.#clearMessages();
-      this.#enter("idle", this.idleLabel, this.idleStatus);
-      this.#part("record").focus();
+      this.#setState("idle", this.idleLabel, this.idleStatus);
+      this.#element("record").focus();
     });
     for (const button of root.querySelectorAll("button")) button.disabled = false;
-    this.#help(obstacle());
-    this.outbox.find().then((unsent) => unsent && this.#offerAgain(unsent, _("Your last try was not sent.")));
+    this.#showHelp(unavailableReason());
+    this.outbox.find().then((unsent) => unsent && this.#offerResend(unsent, _("Your last try was not sent.")));
   }
 
-  /** Show a failure that has nothing to do with a recording, unless one is waiting to be sent. */
-  report = (error) => {
+  /** Show an unrelated error, unless that would hide the notice about an unsent recording. */
+  showError = (error) => {
     if (!this.#unsent) this.#fail(error.message);
   };
 
-  #part(name) {
+  #element(name) {
     return this.root.querySelector(`[data-${name}]`);
   }
 
-  #enter(state, label, status) {
+  #setState(state, label, status) {
     this.root.dataset.state = state;
-    this.#part("record-label").textContent = label;
-    this.#part("status").textContent = status;
+    this.#element("record-label").textContent = label;
+    this.#element("status").textContent = status;
     for (const tool of this.root.querySelectorAll("button.tool")) tool.disabled = state !== "idle";
   }
 
-  #help(kind) {
+  #showHelp(kind) {
     for (const help of this.root.querySelectorAll("[data-help]")) help.hidden = help.dataset.help !== kind;
   }
 
   #fail(message) {
-    this.#part("failure-text").textContent = message;
-    this.#part("kept").hidden = !this.#unsent;
-    this.#part("failure").hidden = false;
+    this.#element("failure-text").textContent = message;
+    this.#element("kept").hidden = !this.#unsent;
+    this.#element("failure").hidden = false;
   }
 
   #clearMessages() {
     this.#retry = clearTimeout(this.#retry);
     this.#unsent = undefined;
-    this.#part("failure").hidden = true;
-    this.#help();
+    this.#element("failure").hidden = true;
+    this.#showHelp();
   }
 
-  #offerAgain(unsent, message) {
+  #offerResend(unsent, message) {
     this.#unsent = unsent;
-    const link = this.#part("save");
+    const link = this.#element("save");
     URL.revokeObjectURL(link.href);
     link.href = URL.createObjectURL(unsent.file);
     link.download = `recording.${/\/(?:x-)?(\w+)/.exec(unsent.file.type)?.[1] ?? "audio"}`;
-    this.#part("resend").textContent = unsent.insist ? _("Use it anyway") : _("Send again");
+    this.#element("resend").textContent = unsent.insist ? _("Use it anyway") : _("Send again");
     this.#fail(unsent.insist ? message : `${message} ${_("Your recording is safe.")}`);
   }
 
   async #press() {
-    this.#stopAsked = this.root.dataset.state !== "idle";
-    if (this.#stopAsked) return;
+    this.#stopRequested = this.root.dataset.state !== "idle";
+    if (this.#stopRequested) return;
     stopPlaying();
-    this.#enter("opening", _("Wait"), _("Getting the microphone ready…"));
+    this.#setState("opening", _("Wait"), _("Getting the microphone ready…"));
     try {
       const file = await this.#record();
       if (file) await this.#submit(file);
-      else this.#enter("idle", this.idleLabel, _("Stopped. Press the button to start again."));
+      else this.#setState("idle", this.idleLabel, _("Stopped. Press the button to start again."));
     } catch (error) {
-      this.#enter("idle", this.idleLabel, "");
-      if (!(error instanceof MicrophoneFailure)) throw error;
-      this.#help(error.kind);
+      this.#setState("idle", this.idleLabel, "");
+      if (!(error instanceof MicrophoneError)) throw error;
+      this.#showHelp(error.kind);
     }
   }
 
   /** The recording, or undefined if the learner stopped before it began or closed the recorder. */
   async #record() {
-    const take = await startTake();
+    const capture = await startCapture();
     const deadline = seconds() + Number(this.root.dataset.maxSeconds) - 1;
-    this.#stopAsked = false;
+    this.#stopRequested = false;
     let file;
     try {
-      await this.#waitForSound(take);
+      await this.#waitForSound(capture);
       this.#clearMessages();
       this.onStart?.();
-      await this.#listen(take, deadline);
+      await this.#monitor(capture, deadline);
     } finally {
-      this.#part("level").style.removeProperty("--level");
-      file = await take.finish();
+      this.#element("level").style.removeProperty("--level");
+      file = await capture.finish();
     }
     return this.root.dataset.state === "recording" && this.root.isConnected ? file : undefined;
   }
 
-  async #waitForSound(take) {
+  async #waitForSound(capture) {
     const began = seconds();
-    while (!this.#stopAsked && this.root.isConnected) {
+    while (!this.#stopRequested && this.root.isConnected) {
       const waited = seconds() - began;
-      if (take.live && (take.decibels > SILENT_DB || waited > GATED_SECONDS)) return;
-      if (take.broken || waited > DEAD_SECONDS) throw new MicrophoneFailure("busy");
+      if (capture.live && (capture.decibels > SILENT_DB || waited > NOISE_GATE_SECONDS)) return;
+      if (capture.broken || waited > NO_SIGNAL_SECONDS) throw new MicrophoneError("busy");
       await step();
     }
   }
 
-  async #listen(take, deadline) {
-    const watch = new SilenceWatch(+this.root.dataset.letters, STEP_SECONDS);
+  async #monitor(capture, deadline) {
+    const endpoint = new EndpointDetector(+this.root.dataset.letters, STEP_SECONDS);
     const began = seconds();
-    this.#enter("counting", _("Ready"), _("Get ready…"));
-    while (!this.#stopAsked && this.root.isConnected && !take.broken && seconds() < deadline) {
-      const count = 3 - Math.floor((seconds() - began) / COUNT_SECONDS);
-      if (count > 0) this.#part("countdown").textContent = count;
-      else if (this.root.dataset.state === "counting") this.#enter("recording", _("Stop"), _("Speak now"));
-      const level = take.decibels;
-      this.#part("level").style.setProperty("--level", Math.max(0, 1 + level / METER_RANGE_DB).toFixed(2));
-      if (watch.isOverAfter(level)) return;
+    this.#setState("counting", _("Ready"), _("Get ready…"));
+    while (!this.#stopRequested && this.root.isConnected && !capture.broken && seconds() < deadline) {
+      const count = 3 - Math.floor((seconds() - began) / COUNTDOWN_STEP_SECONDS);
+      if (count > 0) this.#element("countdown").textContent = count;
+      else if (this.root.dataset.state === "counting") this.#setState("recording", _("Stop"), _("Speak now"));
+      const level = capture.decibels;
+      this.#element("level").style.setProperty("--level", Math.max(0, 1 + level / METER_RANGE_DB).toFixed(2));
+      if (endpoint.hasEnded(level)) return;
       await step();
     }
   }
@@ -155,39 +155,39 @@ export class Recorder {
     const { maxMegabytes } = this.root.dataset;
     this.#clearMessages();
     if (file.size > maxMegabytes * 2 ** 20) {
-      this.#enter("idle", this.idleLabel, "");
+      this.#setState("idle", this.idleLabel, "");
       this.#fail(_("This file is larger than %(size)s MB. Choose a shorter recording.", { size: +maxMegabytes }));
       return;
     }
     const id = Array.from(crypto.getRandomValues(new Uint32Array(4)), (part) => part.toString(16)).join("-");
-    await this.#deliver({ file, id });
+    await this.#upload({ file, id });
   }
 
-  async #deliver(recording, retries = 0) {
+  async #upload(recording, retries = 0) {
     this.#clearMessages();
-    this.#enter("sending", _("Wait"), _("Checking…"));
-    if (!retries) this.#part("record").focus({ preventScroll: true });
+    this.#setState("sending", _("Wait"), _("Checking…"));
+    if (!retries) this.#element("record").focus({ preventScroll: true });
     try {
-      await this.outbox.keep(recording);
-      const answer = await this.send(recording);
+      await this.outbox.save(recording);
+      const response = await this.send(recording);
       await this.outbox.clear();
-      this.onAnswer(answer);
+      this.onResponse(response);
     } catch (error) {
-      if (error.final) {
+      if (error.permanent) {
         await this.outbox.clear();
         this.#fail(error.message);
       } else {
-        const wait = retries < MOST_RETRIES && (error.retryAfter || (this.repeatable && error.unanswered && RETRY_SECONDS));
-        this.#offerAgain({ ...recording, insist: recording.insist || error.doubtful }, error.message);
+        const wait = retries < MAX_RETRIES && (error.retryAfter || (this.idempotent && error.outcomeUnknown && RETRY_SECONDS));
+        this.#offerResend({ ...recording, insist: recording.insist || error.overridable }, error.message);
         if (wait) this.#retryAfter(wait, retries + 1);
       }
     }
-    this.#enter("idle", this.idleLabel, this.#unsent && this.#retry ? _("We will send it again soon.") : this.idleStatus);
+    this.#setState("idle", this.idleLabel, this.#unsent && this.#retry ? _("We will send it again soon.") : this.idleStatus);
   }
 
-  /** The wait is drawn at random, or a whole class would come back in the same second. */
+  /** Retry with jitter, so that a whole class does not come back in the same second. */
   #retryAfter(wait, retries) {
-    const again = () => this.root.isConnected && this.root.dataset.state === "idle" && this.#deliver(this.#unsent, retries);
+    const again = () => this.root.isConnected && this.root.dataset.state === "idle" && this.#upload(this.#unsent, retries);
     this.#retry = setTimeout(again, 1000 * wait * (1 + Math.random()));
   }
 }

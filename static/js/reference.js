@@ -1,8 +1,8 @@
-// A teacher records one item, on its own page.
+// Entry point of the teacher's item page.
 
 import { connectClips } from "./clips.js";
-import { connectReference } from "./reference-stage.js";
+import { connectReferenceRecorder } from "./reference-recorder.js";
 
-const stage = document.querySelector("[data-reference]");
-const recorder = connectReference(stage, () => location.assign(`${stage.dataset.reference}?done=saved`));
-connectClips(document, recorder.report);
+const panel = document.querySelector("[data-reference]");
+const recorder = connectReferenceRecorder(panel, () => location.assign(`${panel.dataset.reference}?done=saved`));
+connectClips(document, recorder.showError);

@@ -1,37 +1,37 @@
-// Talking to the server.
+// Wrappers around fetch, with errors whose messages can be shown to the user.
 
 import { _ } from "./messages.js";
 
-const PATIENCE_MS = 180_000;
+const TIMEOUT_MS = 180_000;
 
 /**
- * Its message is fit to show. `final` means that sending the same thing again cannot help, and `doubtful`
- * that the server has found a fault on which the user may insist. `retryAfter` is the seconds after which a server
- * that did nothing asks for it again, and `unanswered` means that it may or may not have arrived.
+ * A failed request, with a message that can be shown to the user.
+ * `permanent`: a retry cannot succeed (413, 422). `overridable`: the user may send it again with `insist` (409).
+ * `retryAfter`: the Retry-After header, in seconds. `outcomeUnknown`: the server may or may not have received it.
  */
-export class RequestFailure extends Error {
-  constructor(message, { final = false, doubtful = false, retryAfter = 0, unanswered = false } = {}) {
+export class RequestError extends Error {
+  constructor(message, { permanent = false, overridable = false, retryAfter = 0, outcomeUnknown = false } = {}) {
     super(message);
-    Object.assign(this, { final, doubtful, retryAfter, unanswered });
+    Object.assign(this, { permanent, overridable, retryAfter, outcomeUnknown });
   }
 }
 
-/** The body of the answer, read `as` "text", "json" or "arrayBuffer". */
+/** Fetch `url` and return the response body, read `as` "text", "json" or "arrayBuffer". */
 export async function request(url, as, options = {}) {
   let response;
   try {
-    const signal = AbortSignal.timeout?.(PATIENCE_MS);
+    const signal = AbortSignal.timeout?.(TIMEOUT_MS);
     response = await fetch(url, { headers: { Accept: "application/json" }, signal, ...options });
     if (response.ok) return await response[as]();
   } catch {
-    throw new RequestFailure(_("We could not reach the server. Check your connection."), { unanswered: true });
+    throw new RequestError(_("We could not reach the server. Check your connection."), { outcomeUnknown: true });
   }
-  const answer = await response.json().catch(() => ({}));
-  throw new RequestFailure(answer.detail ?? _("The server could not answer. Try again in a moment."), {
-    final: response.status === 413 || response.status === 422,
-    doubtful: response.status === 409,
+  const body = await response.json().catch(() => ({}));
+  throw new RequestError(body.detail ?? _("The server could not answer. Try again in a moment."), {
+    permanent: response.status === 413 || response.status === 422,
+    overridable: response.status === 409,
     retryAfter: Number(response.headers.get("Retry-After")) || 0,
-    unanswered: response.status === 502 || response.status === 504,
+    outcomeUnknown: response.status === 502 || response.status === 504,
   });
 }
 
@@ -55,6 +55,6 @@ export function once(load) {
 }
 
 /** A function that shows a failure in the status line inside `root`. */
-export function reportIn(root) {
+export function errorReporter(root) {
   return (error) => Object.assign(root.querySelector("[data-status]"), { textContent: error.message, hidden: false });
 }

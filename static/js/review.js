@@ -1,18 +1,18 @@
-// Reviewing one attempt. The single keys work only while the words have the focus, so they never get in the way of typing.
+// Entry point of the review page. Shortcuts apply only while the word list has the focus, so typing is unaffected.
 
-import { storedSound } from "./clips.js";
+import { audioLoader } from "./clips.js";
 import { play } from "./player.js";
-import { post, reportIn } from "./requests.js";
+import { post, errorReporter } from "./requests.js";
 import { SpokenComment } from "./spoken-comment.js";
 
 const SCORE_STEP = 5;
 
 const form = document.querySelector("[data-review]");
-const part = (name) => form.querySelector(`[data-${name}]`);
-const report = reportIn(form);
-const announce = (text) => (part("said").textContent = text);
-const recording = form.dataset.audio && storedSound(form.dataset.audio);
-const spoken = part("spoken") && new SpokenComment(part("spoken"), { maxSeconds: form.dataset.maxSeconds, report, announce });
+const element = (name) => form.querySelector(`[data-${name}]`);
+const showError = errorReporter(form);
+const announce = (text) => (element("announcement").textContent = text);
+const recording = form.dataset.audio && audioLoader(form.dataset.audio);
+const spoken = element("spoken") && new SpokenComment(element("spoken"), { maxSeconds: form.dataset.maxSeconds, showError, announce });
 const words = Array.from(form.querySelectorAll("[data-word]"), (root) => ({
   root,
   button: root.querySelector("button"),
@@ -20,11 +20,11 @@ const words = Array.from(form.querySelectorAll("[data-word]"), (root) => ({
 }));
 let current;
 
-function hear(button, span = {}) {
-  if (recording) play(button, async () => ({ buffer: await recording(), ...span })).catch(report);
+function playSpan(button, span = {}) {
+  if (recording) play(button, async () => ({ buffer: await recording(), ...span })).catch(showError);
 }
 
-/** Only the current word is a stop for the Tab key. */
+/** Roving tabindex: only the current word is a tab stop. */
 function makeCurrent(word) {
   current = word;
   for (const each of words) each.button.tabIndex = each.verdict.tabIndex = each === word ? 0 : -1;
@@ -35,9 +35,9 @@ function showVerdict({ root, verdict }) {
   root.querySelector("[data-was]").hidden = verdict.value === root.dataset.machine;
 }
 
-function judge(place) {
+function setVerdict(index) {
   if (!current) return;
-  current.verdict.selectedIndex = place;
+  current.verdict.selectedIndex = index;
   showVerdict(current);
   announce(`${current.button.textContent}: ${current.verdict.selectedOptions[0].text}`);
 }
@@ -60,56 +60,56 @@ function nextMark() {
   announce(mark.selectedOptions[0].text);
 }
 
-const KEYS = {
+const SHORTCUTS = {
   arrowleft: () => move(-1),
   arrowright: () => move(1),
   arrowup: () => changeScore(SCORE_STEP),
   arrowdown: () => changeScore(-SCORE_STEP),
-  ...Object.fromEntries([1, 2, 3, 4].map((digit) => [digit, () => judge(digit - 1)])),
-  p: () => part("whole")?.click(),
+  ...Object.fromEntries([1, 2, 3, 4].map((digit) => [digit, () => setVerdict(digit - 1)])),
+  p: () => element("whole")?.click(),
   c: () => form.elements.comment.focus(),
   r: () => spoken?.toggle(),
   e: nextMark,
-  s: () => part("skip").click(),
-  enter: () => form.requestSubmit(part("save")),
+  s: () => element("skip").click(),
+  enter: () => form.requestSubmit(element("save")),
 };
 
-part("keys").addEventListener("keydown", (event) => {
+element("keys").addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();
-  const isOwnKey = key === "enter" ? !event.target.matches("[data-start]") : key.startsWith("arrow") && event.target.matches("select");
-  if (event.ctrlKey || event.metaKey || event.altKey || isOwnKey || !(key in KEYS)) return;
+  const isNativeKey = key === "enter" ? !event.target.matches("[data-start]") : key.startsWith("arrow") && event.target.matches("select");
+  if (event.ctrlKey || event.metaKey || event.altKey || isNativeKey || !(key in SHORTCUTS)) return;
   event.preventDefault();
   // A held Enter would otherwise confirm attempt after attempt unheard.
-  if (!event.repeat || key.startsWith("arrow")) KEYS[key]();
+  if (!event.repeat || key.startsWith("arrow")) SHORTCUTS[key]();
 });
 
 form.elements.comment.addEventListener("keydown", (event) => {
-  if (event.key === "Escape") (current?.button ?? part("whole"))?.focus();
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) KEYS.enter();
+  if (event.key === "Escape") (current?.button ?? element("whole"))?.focus();
+  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) SHORTCUTS.enter();
 });
 
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const button = event.submitter ?? part("save");
+  const button = event.submitter ?? element("save");
   if (form.querySelector("[data-sending]")) return;
   button.setAttribute("aria-busy", (button.dataset.sending = "true"));
   try {
     const extra = { stay: button.name === "stay", ...(await spoken?.fields()) };
     location.assign(await post(form.getAttribute("action"), "json", form, extra));
   } catch (error) {
-    report(error);
+    showError(error);
   } finally {
     button.removeAttribute("aria-busy");
     delete button.dataset.sending;
   }
 });
 
-part("whole")?.addEventListener("click", ({ currentTarget }) => hear(currentTarget));
+element("whole")?.addEventListener("click", ({ currentTarget }) => playSpan(currentTarget));
 for (const word of words) {
   const { start, end } = word.button.dataset;
-  word.button.addEventListener("click", () => hear(word.button, { start: +start, end: +end }));
+  word.button.addEventListener("click", () => playSpan(word.button, { start: +start, end: +end }));
   word.verdict.addEventListener("change", () => showVerdict(word));
   word.root.addEventListener("focusin", () => makeCurrent(word));
 }
 const first = words.find(({ verdict }) => verdict.value !== "good") ?? words[0];
-(first?.button ?? part("whole"))?.focus();
+(first?.button ?? element("whole"))?.focus();

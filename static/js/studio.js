@@ -1,38 +1,38 @@
-// A teacher records a lesson's items one after another, without leaving the page.
+// Entry point of the page on which a teacher records a lesson's items in turn, with no page load between them.
 
 import { connectClips } from "./clips.js";
 import { _ } from "./messages.js";
 import { stopPlaying } from "./player.js";
-import { connectReference } from "./reference-stage.js";
-import { reportIn, request } from "./requests.js";
+import { connectReferenceRecorder } from "./reference-recorder.js";
+import { errorReporter, request } from "./requests.js";
 
 function connect(studio) {
-  const stage = studio.querySelector("[data-reference]");
-  const takes = studio.querySelector("[data-takes]");
-  if (stage) connectReference(stage, () => turnTo(stage.dataset.onward, _("Saved.")));
-  if (takes) connectClips(takes, reportIn(takes));
-  for (const link of studio.querySelectorAll("[data-turn]")) {
+  const panel = studio.querySelector("[data-reference]");
+  const recordings = studio.querySelector("[data-recordings]");
+  if (panel) connectReferenceRecorder(panel, () => navigate(panel.dataset.next, _("Saved.")));
+  if (recordings) connectClips(recordings, errorReporter(recordings));
+  for (const link of studio.querySelectorAll("[data-item-link]")) {
     link.addEventListener("click", (event) => {
       event.preventDefault();
-      turnTo(link.href, "");
+      navigate(link.href, "");
     });
   }
 }
 
-async function turnTo(address, news) {
-  const present = document.querySelector("[data-studio]");
-  if (present.inert) return;
-  present.inert = true; // Or a quick second press would record the same item again.
-  const html = await request(address, "text").catch(() => "");
+async function navigate(url, notice) {
+  const current = document.querySelector("[data-studio]");
+  if (current.inert) return;
+  current.inert = true; // Prevents a quick second press from recording the same item again.
+  const html = await request(url, "text").catch(() => "");
   const studio = new DOMParser().parseFromString(html, "text/html").querySelector("[data-studio]");
-  if (!studio) return location.assign(address);
+  if (!studio) return location.assign(url);
   stopPlaying();
-  present.replaceWith(studio);
-  history.replaceState(null, "", address);
+  current.replaceWith(studio);
+  history.replaceState(null, "", url);
   connect(studio);
   scrollTo(0, 0);
   studio.querySelector("[data-record], [data-finish]").focus({ preventScroll: true });
-  document.querySelector("[data-announcement]").textContent = `${news} ${studio.querySelector(".sentence").textContent}`;
+  document.querySelector("[data-announcement]").textContent = `${notice} ${studio.querySelector(".sentence").textContent}`;
 }
 
 connect(document.querySelector("[data-studio]"));

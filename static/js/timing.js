@@ -1,14 +1,14 @@
-// A teacher moves the marks between a recording's syllables.
+// The editor for the syllable boundaries of a reference recording.
 
-import { connectClips, storedSound } from "./clips.js";
+import { connectClips, audioLoader } from "./clips.js";
 import { play } from "./player.js";
-import { reportIn } from "./requests.js";
+import { errorReporter } from "./requests.js";
 
-const SHORTEST_SECONDS = 0.04;
+const MIN_SYLLABLE_SECONDS = 0.04;
 
 const root = document.querySelector("[data-timing]");
-const report = reportIn(document);
-const sound = storedSound(root.dataset.audio);
+const showError = errorReporter(document);
+const sound = audioLoader(root.dataset.audio);
 const marks = [...root.querySelectorAll(".mark")];
 const drawings = root.querySelectorAll("[data-syllable]");
 const buttons = document.querySelectorAll("[data-play-syllable]");
@@ -16,56 +16,56 @@ const [first, last] = [+marks[0].min, +marks[0].max];
 const startsSyllable = (mark) => mark.classList.contains("start");
 const syllables = marks.filter(startsSyllable).map((start) => ({ start, end: marks[marks.indexOf(start) + 1] }));
 
-/** A mark pushes its neighbours along, so that the order holds and no syllable vanishes. */
-function makeRoom(moved) {
-  const gapAfter = (place) => (startsSyllable(marks[place]) ? SHORTEST_SECONDS : 0);
-  const pushOn = (from) => {
-    for (let place = from + 1; place < marks.length; place++) {
-      marks[place].value = Math.max(marks[place].value, +marks[place - 1].value + gapAfter(place - 1));
+/** A moved boundary pushes its neighbours along, so that the order holds and no syllable vanishes. */
+function pushNeighbours(moved) {
+  const gapAfter = (index) => (startsSyllable(marks[index]) ? MIN_SYLLABLE_SECONDS : 0);
+  const pushForward = (from) => {
+    for (let index = from + 1; index < marks.length; index++) {
+      marks[index].value = Math.max(marks[index].value, +marks[index - 1].value + gapAfter(index - 1));
     }
   };
   const pushBack = (from) => {
-    for (let place = from - 1; place >= 0; place--) {
-      marks[place].value = Math.min(marks[place].value, marks[place + 1].value - gapAfter(place));
+    for (let index = from - 1; index >= 0; index--) {
+      marks[index].value = Math.min(marks[index].value, marks[index + 1].value - gapAfter(index));
     }
   };
-  pushOn(moved);
+  pushForward(moved);
   pushBack(moved);
   // Marks that were pushed against an end of the recording push back.
-  pushOn(0);
+  pushForward(0);
   pushBack(marks.length - 1);
 }
 
 function draw() {
-  const across = (mark) => (100 * (mark.value - first)) / (last - first);
-  syllables.forEach(({ start, end }, place) => {
-    const [box, label] = drawings[place].children;
-    box.setAttribute("x", `${across(start)}%`);
-    box.setAttribute("width", `${across(end) - across(start)}%`);
-    label.setAttribute("x", `${(across(start) + across(end)) / 2}%`);
+  const percentOf = (mark) => (100 * (mark.value - first)) / (last - first);
+  syllables.forEach(({ start, end }, index) => {
+    const [box, label] = drawings[index].children;
+    box.setAttribute("x", `${percentOf(start)}%`);
+    box.setAttribute("width", `${percentOf(end) - percentOf(start)}%`);
+    label.setAttribute("x", `${(percentOf(start) + percentOf(end)) / 2}%`);
   });
 }
 
-marks.forEach((mark, place) =>
+marks.forEach((mark, index) =>
   mark.addEventListener("input", () => {
-    makeRoom(place);
+    pushNeighbours(index);
     draw();
   }),
 );
 
-syllables.forEach(({ start, end }, place) => {
+syllables.forEach(({ start, end }, index) => {
   const clip = async () => ({ buffer: await sound(), start: +start.value, end: +end.value, margin: 0 });
   const hear = () => {
-    drawings[place].scrollIntoView({ block: "nearest", inline: "nearest" });
-    play(buttons[place], clip).catch(report);
+    drawings[index].scrollIntoView({ block: "nearest", inline: "nearest" });
+    play(buttons[index], clip).catch(showError);
   };
-  for (const element of [buttons[place], drawings[place]]) element.addEventListener("click", hear);
+  for (const element of [buttons[index], drawings[index]]) element.addEventListener("click", hear);
 });
 
 // After a refused save, the marks return to where the teacher had put them.
 const draft = JSON.parse(root.dataset.draft);
-if (draft.length === marks.length) marks.forEach((mark, place) => (mark.value = draft[place]));
+if (draft.length === marks.length) marks.forEach((mark, index) => (mark.value = draft[index]));
 draw();
 
-connectClips(document, report);
+connectClips(document, showError);
 drawings[0].scrollIntoView({ block: "nearest", inline: "center" });

@@ -27,7 +27,7 @@ def stored(site, column):
 
 
 def clips_on(page):
-    return {int(found) for found in re.findall(r'data-hear="/attempts/(\d+)/audio"', page.text)}
+    return {int(found) for found in re.findall(r'data-clip-url="/attempts/(\d+)/audio"', page.text)}
 
 
 def volunteer(site, learner, language):

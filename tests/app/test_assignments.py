@@ -212,7 +212,7 @@ def test_the_glance_shows_marks_absentees_trends_and_what_was_hardest(site, work
     assert "Hardest words thinkMissed 2 of 2 times lena sam Hardest sounds" in shown
     assert shown.count("Missed") == 2
     assert re.search(r"Hardest sounds /θ/ as in \w+ 1 of 3 times Heard as /s/", shown)
-    assert re.findall(r'data-hear="([^"]+)" +data-start="0.5" data-end="1.0"', page.text) == [
+    assert re.findall(r'data-clip-url="([^"]+)" +data-start="0.5" data-end="1.0"', page.text) == [
         f"/attempts/{last}/audio"
     ]
     assert "as good from 90" in text_of(work.teacher.get(f"/review/{last}"))

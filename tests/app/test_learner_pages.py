@@ -131,7 +131,9 @@ def test_a_words_first_kept_recording_stands_beside_its_latest(site, learner):
         assert recordings.then_and_now(db, db.get(User, learner.id)).words == ["hard", "think"]
 
     def clips(address):
-        return re.findall(r'data-hear="/attempts/(\d+)/audio" data-start="(.*?)"', learner.get(address).text)
+        return re.findall(
+            r'data-clip-url="/attempts/(\d+)/audio" data-start="(.*?)"', learner.get(address).text
+        )
 
     assert clips("/progress")[:2] == [(str(first), "0.5"), (str(latest), "1.0")]
     assert [start for _, start in clips("/progress?word=hard")] == ["1.0", "1.0"]

@@ -148,7 +148,7 @@ def test_an_attempt_counts_only_while_the_teacher_marks_it_good(teacher, learner
     assert proposals(teacher) == []
     teacher.post(f"{address}/mark", mark="good")
     assert len(proposals(teacher)) == 1
-    assert f'data-hear="{address}/audio"' in teacher.get(HOME).text
+    assert f'data-clip-url="{address}/audio"' in teacher.get(HOME).text
     teacher.post(f"{address}/mark", mark="poor")
     assert proposals(teacher) == []
 

@@ -110,7 +110,7 @@ def test_the_map_leads_to_a_page_for_each_sound_with_its_diagram_tip_and_example
 
     assert guest.get("/drills/TH/S").text.count("The mouth from the side") == 2
     assert "Which word do you hear?" in text_of(guest.get("/drills/TH/S?step=1"))
-    finish = re.search(r'href="([^"]*)" data-onward', guest.get("/drills/TH/S?step=6").text)[1]
+    finish = re.search(r'href="([^"]*)" data-next', guest.get("/drills/TH/S?step=6").text)[1]
     assert "That was the last step" in text_of(guest.get(finish))
     for unknown in ("/sounds/XX", "/drills/TH/TH", "/drills/TH/XX", "/drills/TH?step=99"):
         assert guest.get(unknown).status_code == 404

@@ -42,8 +42,8 @@ def test_a_guest_hears_a_syllable_in_both_voices_by_keyboard_and_sees_both_pitch
     note_what_plays(page)
     page.goto("/")
     upload(page, speak(SENTENCE))
-    expect(page.locator(".tune path.model").nth(3)).to_have_attribute("d", re.compile("^M"))
-    expect(page.locator(".tune path.you").nth(3)).to_have_attribute("d", re.compile("^M"))
+    expect(page.locator(".pitch-contour path.model").nth(3)).to_have_attribute("d", re.compile("^M"))
+    expect(page.locator(".pitch-contour path.you").nth(3)).to_have_attribute("d", re.compile("^M"))
     expect(page.get_by_text("words a minute")).to_be_visible()
     expect(page.get_by_role("button", name="beau, good, strong beat")).to_be_visible()
 

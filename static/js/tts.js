@@ -1,10 +1,10 @@
-// Single English words in the computer's voice, each fetched once.
+// Text-to-speech audio for single English words, each fetched once.
 
 import { decode } from "./player.js";
 import { once, post } from "./requests.js";
 
-/** A function that gives the clip of a word. `form` holds the visitor's token. */
-export function voice(form) {
+/** A function from a word to its clip (see player.js). `form` holds the CSRF token. */
+export function ttsClips(form) {
   const sounds = new Map();
   return (text) => {
     if (!sounds.has(text)) sounds.set(text, once(async () => decode(await post("/model/audio", "arrayBuffer", form, { text }))));

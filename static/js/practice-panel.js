@@ -1,34 +1,34 @@
-// The practice loop: listen, record, read the feedback, try again.
+// The practice panel: listen, record, read the feedback, try again.
 
 import { connectFeedback } from "./feedback.js";
 import { _ } from "./messages.js";
-import { connectModel } from "./model.js";
+import { connectModelAudio } from "./model-audio.js";
 import { stopPlaying } from "./player.js";
 import { Recorder } from "./recorder.js";
 import { post } from "./requests.js";
 
-export function connectStage(stage) {
-  const form = stage.querySelector("[data-prompt]");
-  const result = stage.querySelector("[data-result]");
-  const announcement = stage.querySelector("[data-announcement]");
-  const { user, lastScore } = stage.dataset;
-  const mayKeep = "mayKeep" in stage.dataset;
+export function connectPracticePanel(panel) {
+  const form = panel.querySelector("[data-prompt]");
+  const result = panel.querySelector("[data-result]");
+  const announcement = panel.querySelector("[data-announcement]");
+  const { user, lastScore } = panel.dataset;
+  const mayKeep = "mayKeep" in panel.dataset;
   const { language, text, word } = form.elements;
   let lastTry = { last_score: lastScore };
 
-  const recorder = new Recorder(stage.querySelector("[data-recorder]"), {
+  const recorder = new Recorder(panel.querySelector("[data-recorder]"), {
     key: mayKeep && JSON.stringify(["attempt", user, language.value, text.value, ...(word ? [word.value] : [])]),
     send: ({ file, id }) =>
       post(user ? "/attempts" : "/guest-attempts", "text", form, { audio: file, client_id: id, ...lastTry }),
-    repeatable: true,
-    onAnswer: show,
+    idempotent: true,
+    onResponse: show,
     onStart: () => {
       announcement.textContent = "";
-      result.querySelector(".script").scrollIntoView({ block: "nearest" });
+      result.querySelector(".prompt-card").scrollIntoView({ block: "nearest" });
     },
   });
-  const model = connectModel(stage, recorder.report);
-  // A computer voice takes a moment to speak, so it is asked ahead of the tap. The tap reports any failure.
+  const model = connectModelAudio(panel, recorder.showError);
+  // Synthesis is slow, so the audio is prefetched. An error is shown only when the learner taps.
   if (user) model.normal().catch(() => {});
 
   function show(html) {
@@ -36,16 +36,16 @@ export function connectStage(stage) {
     const feedback = result.querySelector("[data-feedback]");
     const { score, fixKind, fixWord, summary, tries } = feedback.dataset;
     if (score) lastTry = { last_score: score, last_fix_kind: fixKind, last_fix_word: fixWord };
-    connectFeedback(feedback, model, recorder.report, (button) => practiseWord(button, form));
+    connectFeedback(feedback, model, recorder.showError, (button) => practiseWord(button, form));
     Object.assign(recorder, { idleLabel: _("Try again"), idleStatus: tries ?? "" });
-    stage.querySelector("[data-onward]").classList.toggle("suggested", Boolean(score) && !fixKind);
+    panel.querySelector("[data-next]").classList.toggle("suggested", Boolean(score) && !fixKind);
     const more = Array.from(feedback.querySelectorAll("[data-change]"), (part) => part.innerText);
     announcement.textContent = [summary, ...more].join(" ");
     result.scrollIntoView({ block: "start" });
   }
 }
 
-/** Open the word of `button` in a dialog with its own recorder. `form` names the sentence. */
+/** Open the word of `button` in a dialog with its own recorder. `form` holds the sentence's prompt fields. */
 export async function practiseWord(button, form) {
   if (button.ariaBusy) return;
   button.ariaBusy = "true";
@@ -58,14 +58,14 @@ export async function practiseWord(button, form) {
   const dialog = document.body.lastElementChild;
   // The dialog covers the advice that the learner is about to follow.
   const tip = button.closest("[data-panel]").querySelector("[data-tip]");
-  if (tip) dialog.querySelector(".script").append(tip.cloneNode(true));
+  if (tip) dialog.querySelector(".prompt-card").append(tip.cloneNode(true));
   for (const closer of dialog.querySelectorAll("[data-close]")) closer.addEventListener("click", () => dialog.close());
   dialog.addEventListener("close", () => {
     stopPlaying();
     dialog.remove();
   });
   stopPlaying();
-  connectStage(dialog.querySelector("[data-practice]"));
+  connectPracticePanel(dialog.querySelector("[data-practice]"));
   dialog.showModal();
   dialog.querySelector("[data-record]").focus();
 }
