@@ -29,12 +29,12 @@ _INBOX_SECONDS = 5
 
 
 @contextmanager
-def running(school: LocalAppContext) -> Iterator[None]:
+def running(ctx: LocalAppContext) -> Iterator[None]:
     for step in HOURLY:
-        school.background.schedule_periodic(step)
-    service.take_over(school)
+        ctx.tasks.schedule_periodic(step)
+    service.take_over(ctx)
     # These are learners' attempts, so they wait neither for the other steps nor for a quiet moment.
     urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
     urgent.schedule_periodic(service.score_one_left)
-    with urgent.running(school):
+    with urgent.running(ctx):
         yield

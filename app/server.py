@@ -66,13 +66,13 @@ _THREADS_FOR_PAGES = 20
 class _App(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """These lie outside Starlette's own handler, so that the answer to a crash has their headers too."""
-        proxies = self.state.school.settings.trusted_proxies
+        proxies = self.state.ctx.settings.trusted_proxies
         inner = RequestLogging(SecurityHeaders(super().build_middleware_stack()))
         return cast(ASGIApp, ProxyHeadersMiddleware(cast(Any, inner), trusted_hosts=proxies))
 
 
-def create_app(school: AppContext) -> FastAPI:
-    app = create_monitor(school)
+def create_app(ctx: AppContext) -> FastAPI:
+    app = create_monitor(ctx)
     pages = APIRouter(
         dependencies=[Depends(use_language), Depends(check_form_token)], include_in_schema=False
     )
@@ -85,9 +85,9 @@ def create_app(school: AppContext) -> FastAPI:
     return app
 
 
-def create_monitor(school: AppContext) -> FastAPI:
+def create_monitor(ctx: AppContext) -> FastAPI:
     """Only health, readiness and metrics, as a worker serves them."""
-    settings = school.settings
+    settings = ctx.settings
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
@@ -104,7 +104,7 @@ def create_monitor(school: AppContext) -> FastAPI:
         docs_url=None,  # Both documentation pages load scripts from other hosts.
         redoc_url=None,
     )
-    app.state.school = school
+    app.state.ctx = ctx
     app.include_router(operations.router)
     failures.handle_in(app)
     app.add_middleware(BodyLimit, limits=settings.limits)

@@ -1,4 +1,4 @@
-"""The two kinds of process: the web, which loads no model, and the worker."""
+"""Opening an `AppContext` for each kind of process: standalone, web only (it loads no model), or worker."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -37,8 +37,8 @@ def open_web(settings: Settings) -> Iterator[AppContext]:
             **vars(records),
             scoring=calls.RemoteRunner(link, _SCORING, settings.workers + settings.queue),
             speaking=calls.RemoteRunner(link, _SPEAKING, 1 + settings.queue),
-            preparations=preparations.SharedPreparations(link, records.shelf),
-            background=task_queue.RemoteTaskQueue(link),
+            preparations=preparations.SharedPreparations(link, records.item_cache),
+            tasks=task_queue.RemoteTaskQueue(link),
         )
 
 
@@ -51,14 +51,14 @@ def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppCont
         open_data(settings, assessor.model_version) as records,
         open_engine(records, assessor) as (scoring, speaking, preparer),
     ):
-        items = preparations.SharedPreparations(link, records.shelf)
+        items = preparations.SharedPreparations(link, records.item_cache)
         steps = task_queue.WorkerTaskQueue(link, preparer.may_work)
-        school = LocalAppContext(
-            **vars(records), scoring=scoring, speaking=speaking, preparations=items, background=steps
+        ctx = LocalAppContext(
+            **vars(records), scoring=scoring, speaking=speaking, preparations=items, tasks=steps
         )
         for_learners = partial(link.consuming, poll_milliseconds=_LEARNERS_POLL_MILLISECONDS)
         with (
-            steps.running(school),
+            steps.running(ctx),
             link.consuming(task_queue.QUEUE, steps.enqueue_by_name),
             link.consuming(
                 preparations.QUEUE, partial(items.prepare, preparer, lambda: not stopping.is_set())
@@ -68,7 +68,7 @@ def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppCont
         ):
             link.announce_worker()
             try:
-                yield school
+                yield ctx
             finally:
                 stopping.set()
 
@@ -96,8 +96,8 @@ def open_engine(
 ) -> Iterator[tuple[LocalRunner, LocalRunner, PreparationWorker]]:
     """Gives what scores, what speaks and what prepares."""
     settings, store = records.settings, records.store
-    items = PreparedItemLoader(assessor, settings.limits, store, records.shelf)
-    speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, records.voices)
+    items = PreparedItemLoader(assessor, settings.limits, store, records.item_cache)
+    speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, records.voice_cache)
     jobs = EngineJobs(assessor, settings.limits, items, speaker)
     with (
         closing(Pool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
@@ -117,14 +117,14 @@ def open_standalone(settings: Settings, assessor: Assessor) -> Iterator[LocalApp
     with (
         open_data(settings, assessor.model_version) as records,
         open_engine(records, assessor) as (scoring, speaking, preparer),
-        closing(LocalPreparations(records.shelf, preparer)) as preparations,
+        closing(LocalPreparations(records.item_cache, preparer)) as preparations,
     ):
-        school = LocalAppContext(
+        ctx = LocalAppContext(
             **vars(records),
             scoring=scoring,
             speaking=speaking,
             preparations=preparations,
-            background=LocalTaskQueue(preparer.may_work),
+            tasks=LocalTaskQueue(preparer.may_work),
         )
-        with school.background.running(school):
-            yield school
+        with ctx.tasks.running(ctx):
+            yield ctx

@@ -1,7 +1,5 @@
 """Alembic's entry point. The server passes its connection; the `alembic` command opens the settings' one."""
 
-from importlib import import_module
-
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
@@ -19,6 +17,5 @@ def _run(connection: Connection) -> None:
 if given := context.config.attributes.get("connection"):
     _run(given)
 else:
-    import_module("app.server")  # It brings in every table, for a new migration to be compared with.
     with create_engine(address_of(load_settings())).begin() as opened:
         _run(opened)

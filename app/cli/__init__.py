@@ -6,7 +6,7 @@ import sys
 import typer
 
 from app.cli import accent, assess, importing, models, research, serve, upkeep, users
-from app.cli.benchmark import command
+from app.cli.benchmark import command as benchmark
 from app.cli.demo import command as demo
 from engine.errors import SayableError
 
@@ -21,7 +21,7 @@ cli.command()(serve.worker)
 cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
 cli.add_typer(users.commands, name="users")
-for module in (accent, importing, upkeep, demo, research, command):
+for module in (accent, importing, upkeep, demo, research, benchmark):
     cli.add_typer(module.commands)
 
 

@@ -86,7 +86,7 @@ def import_lessons(
             )
         return
     with ExitStack() as running:
-        school = None
+        ctx = None
         if any(entry.recordings for entry in entries):  # Only recordings need the models.
             from app.startup import open_standalone
             from engine import Assessor
@@ -94,10 +94,10 @@ def import_lessons(
             assessor = Assessor(
                 model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads
             )
-            school = running.enter_context(open_standalone(settings, assessor))
+            ctx = running.enter_context(open_standalone(settings, assessor))
         db = running.enter_context(_transaction(settings, check=False))
         owner = _teacher(db, teacher)
-        examples = lessons.keep_recordings(db, school, source, entries) if school else {}
+        examples = lessons.keep_recordings(db, ctx, source, entries) if ctx else {}
         made = lessons.store(db, owner, entries, examples)
     for lesson in made:
         typer.echo(f"{lesson.title} ({lesson.language}): {len(lesson.items)} added")

@@ -33,10 +33,10 @@ def serve(
     from app.server import create_app
 
     settings = _start()
-    with _listen(host, port) as listener, _school(settings) as school:
-        with school.transactions.begin() as db:
+    with _listen(host, port) as listener, _school(settings) as ctx:
+        with ctx.transactions.begin() as db:
             token = first_admin.invite(db)
-        app = create_app(school)
+        app = create_app(ctx)
         address = _address(host, listener.getsockname()[1])
         if not (settings.database_url and settings.s3_bucket):
             typer.echo(f"Data is kept in {settings.data_dir.resolve()}", err=True)
@@ -63,12 +63,12 @@ def worker(
         raise SayableError("A worker needs SAYABLE_REDIS_URL. Without it, `sayable serve` does all the work.")
     with (
         nullcontext() if port is None else _listen(host, port) as listener,
-        open_worker(settings, _assessor(settings)) as school,
-        periodic_tasks.running(school),
+        open_worker(settings, _assessor(settings)) as ctx,
+        periodic_tasks.running(ctx),
     ):
         if listener:
             typer.echo(f"The worker is at {_address(host, listener.getsockname()[1])}")
-            _run(create_monitor(school), listener)
+            _run(create_monitor(ctx), listener)
         else:
             typer.echo("The worker is ready.")
             Event().wait()
@@ -95,8 +95,8 @@ def _school(settings: Settings) -> Iterator["AppContext"]:
         from app import periodic_tasks
         from app.startup import open_standalone
 
-        with open_standalone(settings, _assessor(settings)) as school, periodic_tasks.running(school):
-            yield school
+        with open_standalone(settings, _assessor(settings)) as ctx, periodic_tasks.running(ctx):
+            yield ctx
 
 
 def _assessor(settings: Settings) -> "Assessor":

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Plumbing that knows no feature: settings, database, storage, translation, metrics and errors."""

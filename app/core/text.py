@@ -1,4 +1,4 @@
-"""TODO."""
+"""Normalising text that a user typed."""
 
 
 def one_line(text: str) -> str:

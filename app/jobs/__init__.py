@@ -1,1 +1,1 @@
-"""The engine as the app uses it: its jobs, and the queue in front of them."""
+"""The one way to run slow work (engine jobs, item preparation and background tasks), and its caches."""

@@ -24,8 +24,8 @@ class DataContext:
     model_version: str
     transactions: sessionmaker[Session]
     store: Store
-    shelf: PreparedItemCache
-    voices: VoiceCache
+    item_cache: PreparedItemCache
+    voice_cache: VoiceCache
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class AppContext(DataContext):
     scoring: Runner
     speaking: Runner
     preparations: Preparations
-    background: "TaskQueue[AppContext]"
+    tasks: "TaskQueue[AppContext]"
 
     @cached_property
     def variants(self) -> VariantModel:
@@ -48,4 +48,4 @@ class LocalAppContext(AppContext):
 
     scoring: LocalRunner
     speaking: LocalRunner
-    background: "LocalTaskQueue[AppContext]"
+    tasks: "LocalTaskQueue[AppContext]"

@@ -15,27 +15,27 @@ _log = logging.getLogger(__name__)
 _BATCH = 500
 
 
-def remove_after_commit(db: Session, school: AppContext, keys: Iterable[str | None]) -> None:
+def remove_after_commit(db: Session, ctx: AppContext, keys: Iterable[str | None]) -> None:
     """The list is written in the same transaction, so a crash after the commit only delays the deleting."""
     if doomed := [PendingFileDeletion(key=key) for key in keys if key]:
         db.add_all(doomed)
-        after_commit(db, lambda: sweep(school))
+        after_commit(db, lambda: sweep(ctx))
 
 
-def sweep(school: AppContext) -> bool:
+def sweep(ctx: AppContext) -> bool:
     """Delete every listed file. One that cannot be deleted stays listed for the next time."""
-    with school.transactions() as db:
+    with ctx.transactions() as db:
         doomed = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
     for start in range(0, len(doomed), _BATCH):
-        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(school, key)]
-        with school.transactions.begin() as db:
+        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(ctx, key)]
+        with ctx.transactions.begin() as db:
             db.execute(delete(PendingFileDeletion).where(PendingFileDeletion.id.in_(gone)))
     return False
 
 
-def _delete(school: AppContext, key: str) -> bool:
+def _delete(ctx: AppContext, key: str) -> bool:
     try:
-        school.store.delete(key)
+        ctx.store.delete(key)
     except StoreFailure as failure:
         _log.error("%s could not be deleted, and will be tried again within the hour: %s", key, failure.cause)
         return False

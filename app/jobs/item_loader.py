@@ -20,21 +20,23 @@ _MEMORY_SECONDS = 1800
 
 
 class PreparedItemLoader:
-    def __init__(self, assessor: Assessor, limits: Limits, store: Store, shelf: PreparedItemCache) -> None:
+    def __init__(
+        self, assessor: Assessor, limits: Limits, store: Store, item_cache: PreparedItemCache
+    ) -> None:
         self._assessor = assessor
         self._limits = limits
         self._store = store
-        self._shelf = shelf
+        self._item_cache = item_cache
         self._memory: TTLCache[str, PreparedItem] = TTLCache(_ITEMS_IN_MEMORY, _MEMORY_SECONDS)
         self._memory_lock = Lock()
 
     def best(self, prompt: Prompt) -> PreparedItem:
         """The full item if it is ready, or else a quick one. It never waits for the full one."""
-        key = self._shelf.key(prompt)
+        key = self._item_cache.key(prompt)
         with self._memory_lock:
             item = self._memory.get(key)
         if item is None or item.is_quick:
-            item = self._shelf.load(prompt) or item
+            item = self._item_cache.load(prompt) or item
             item = item or self._prepare(prompt, self._references(prompt), quick=True)
             with self._memory_lock:
                 self._memory[key] = item
@@ -46,7 +48,7 @@ class PreparedItemLoader:
     def complete(self, prompt: Prompt, progress: Progress) -> None:
         """Do the slow work, and shelve it."""
         item = self._prepare(prompt, self._references(prompt), quick=False, progress=progress)
-        self._shelf.keep(prompt, item)
+        self._item_cache.keep(prompt, item)
 
     def _references(self, prompt: Prompt) -> list[AudioSource | TimedReference]:
         return [self._timed(take) for take in prompt.references]

@@ -88,8 +88,8 @@ class _Job:
 
 
 class LocalPreparations(Preparations):
-    def __init__(self, shelf: PreparedItemCache, preparer: PreparationWorker) -> None:
-        self._shelf, self._preparer = shelf, preparer
+    def __init__(self, item_cache: PreparedItemCache, preparer: PreparationWorker) -> None:
+        self._item_cache, self._preparer = item_cache, preparer
         self._jobs: dict[int | None, _Job] = {}
         """By item, oldest first."""
         self._changed = Condition()
@@ -103,7 +103,7 @@ class LocalPreparations(Preparations):
             if job and job.prompt == prompt:
                 return job.state
             self._jobs.pop(prompt.item_id, None)
-            if self._shelf.has(prompt):
+            if self._item_cache.has(prompt):
                 return READY
             job = self._jobs[prompt.item_id] = _Job(prompt, PreparationState("waiting"))
             self._changed.notify()

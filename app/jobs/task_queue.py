@@ -25,11 +25,11 @@ class TaskQueue(ABC, Generic[T]):
     """A step does one small piece of work, and returns whether more is left."""
 
     @abstractmethod
-    def wake(self, step: Callable[[T], bool]) -> None: ...
+    def enqueue(self, step: Callable[[T], bool]) -> None: ...
 
     def enqueue_after_commit(self, db: Session, step: Callable[[T], bool]) -> None:
         """Wake a step once it can see what this transaction has written."""
-        after_commit(db, lambda: self.wake(step))
+        after_commit(db, lambda: self.enqueue(step))
 
 
 class LocalTaskQueue(TaskQueue[T]):
@@ -58,7 +58,7 @@ class LocalTaskQueue(TaskQueue[T]):
                 self._changed.notify_all()
             thread.join()
 
-    def wake(self, step: Callable[[T], bool]) -> None:
+    def enqueue(self, step: Callable[[T], bool]) -> None:
         with self._changed:
             if step not in self._due:
                 self._due.append(step)
@@ -67,7 +67,7 @@ class LocalTaskQueue(TaskQueue[T]):
     def schedule_periodic(self, step: Callable[[T], bool]) -> None:
         """Wake a step now and in every round, which also tries it again after a failure."""
         self._repeated.append(step)
-        self.wake(step)
+        self.enqueue(step)
 
     def wait(self) -> None:
         """Return when no step has anything left to do."""
@@ -78,7 +78,7 @@ class LocalTaskQueue(TaskQueue[T]):
         while step := self._next():
             try:
                 if self._take(step, subject):
-                    self.wake(step)
+                    self.enqueue(step)
             except Exception:
                 _log.exception("Background work failed")
 

@@ -1,1 +1,36 @@
-"""TODO."""
+"""Every table, the audit log, and who may see what.
+
+Importing this package registers every table in `Base.metadata`, which migrations, backups and erasure read.
+"""
+
+from app.models import (
+    accent,
+    accounts,
+    admin,
+    assignments,
+    attempts,
+    base,
+    classes,
+    drills,
+    lessons,
+    privacy,
+    pronunciations,
+    review,
+    throttle,
+)
+
+__all__ = [
+    "accent",
+    "accounts",
+    "admin",
+    "assignments",
+    "attempts",
+    "base",
+    "classes",
+    "drills",
+    "lessons",
+    "privacy",
+    "pronunciations",
+    "review",
+    "throttle",
+]

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The table of rate-limit counters."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""`python -m app.core.translation fr` starts the French catalogue, or adds the newest messages to it."""
+"""`python -m app.translation fr` starts the French catalogue, or adds the newest messages to it."""
 
 from typing import Annotated
 

@@ -1,1 +1,1 @@
-"""What every page and route shares: rendering, guards and dependencies."""
+"""Every route, dependency and page model, by feature. No lower layer knows FastAPI."""

@@ -22,7 +22,7 @@ R_TO_L = {"R": "L"}
 
 
 def stored(site, column):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         return db.scalars(select(column)).all()
 
 
@@ -90,7 +90,7 @@ def test_neither_the_model_nor_the_stated_language_changes_a_score(site, admin, 
     switch_to(admin, trained(admin))
     learner.post("/accent/language", first_language="tamil")
     last = int(learner.attempt(reading).address.rpartition("/")[2])
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         before, after = (assessment_of(attempts.find(db, each)) for each in (1, last))
     assert before == after
 
@@ -141,16 +141,16 @@ def test_a_voice_that_is_withdrawn_leaves_the_model(site, admin, learner, path, 
     switch_to(admin, trained(admin))
     before = stored(site, SchoolModel.weights)
     learner.post(path, **fields)
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     assert sorted(stored(site, Donation.learner_id)) == others
     assert stored(site, SchoolModel.weights) not in (before, [None])
     assert stored(site, SchoolModel.is_chosen) == [True]
 
 
 def test_a_model_that_cannot_do_without_a_deleted_learner_is_dropped(site, admin, own_model):
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.delete(db.scalar(select(User).where(User.username == "tamil0")))
-    assert training.step(site.school)
+    assert training.step(site.ctx)
     assert stored(site, SchoolModel.weights) == [None]
     assert "A learner has withdrawn" in text_of(admin.get(own_model))
     assert "In use The starter model" in text_of(admin.get("/admin/accent"))
@@ -158,7 +158,7 @@ def test_a_model_that_cannot_do_without_a_deleted_learner_is_dropped(site, admin
 
 
 def test_a_model_from_another_phone_space_is_not_used(site, admin, own_model):
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.execute(update(SchoolModel).values(space="earlier"))
     assert "In use The starter model" in text_of(admin.get("/admin/accent"))
     assert "from an earlier release" in text_of(admin.get(own_model))
@@ -175,7 +175,7 @@ def merging_class(site, teacher):
         practise(site, each.id, mistakes=R_TO_L, towards=0.5)
     practise(site, learners[3].id)
     teacher.post(f"{address}/sounds")
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     return address, learners
 
 
@@ -183,7 +183,7 @@ def test_a_teacher_gets_the_merged_sounds_with_audio_a_drill_and_a_map(site, tea
     address, _ = merging_class
     outside = practise(site, site.member("outsider").id, mistakes={"TH": "S"})
     teacher.post(f"{address}/sounds")
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     page = teacher.get(f"{address}/sounds")
     assert re.search(r"In between 75% of the time \(\d+ of \d+\), by 3 learners", text_of(page))
     assert len(clips_on(page) - set(outside)) == 3
@@ -205,7 +205,7 @@ def test_the_class_set_decides_what_is_between_for_its_learners_only(site, learn
     _, pupils = merging_class
     result = result_for(TEXTS[0], mistakes=R_TO_L)
     trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.5)
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         inside, outside = (
             stored_features.in_own_group(db, each.id, result, trace) for each in (pupils[3], learner)
         )
@@ -218,8 +218,8 @@ def test_withdrawn_recordings_leave_the_groups(site, teacher, merging_class):
     for each in pupils[:3]:
         each.post("/privacy/consent", answer="no")
     assert clips_on(teacher.get(f"{address}/sounds")) == set()
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.execute(update(SoundGroup).values(checked_at=now() - timedelta(hours=1)))
-    while groups.step(site.school):
+    while groups.step(site.ctx):
         pass
     assert stored(site, SoundGroup.phone_set) == [None, None]

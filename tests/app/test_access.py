@@ -50,12 +50,12 @@ class World:
         }
         self.ids = self._fill(*visitors.values(), reading, reference)
         self._client = TestClient(site.app, follow_redirects=False, raise_server_exceptions=False)
-        site.school.background.wait()
+        site.ctx.tasks.wait()
         self._saved = self._rows()
         self._files = site.settings.data_dir.with_name("saved")
         shutil.copytree(site.settings.data_dir, self._files, ignore=shutil.ignore_patterns("sayable.db*"))
         self._written = set()
-        event.listen(site.school.transactions.kw["bind"], "before_cursor_execute", self._note_writing)
+        event.listen(site.ctx.transactions.kw["bind"], "before_cursor_execute", self._note_writing)
 
     def _note_writing(self, _connection, _cursor, statement, *_):
         if found := re.match(r"(?:INSERT INTO|UPDATE|DELETE FROM) (\w+)", statement):
@@ -68,7 +68,7 @@ class World:
         """Whether there was anything to put back."""
         if not self._written - {"throttles"} or self._rows() == self._saved:
             return False
-        with self.site.school.transactions.begin() as db:
+        with self.site.ctx.transactions.begin() as db:
             for table in reversed(Base.metadata.sorted_tables):
                 db.execute(table.delete())
             for table in Base.metadata.sorted_tables:
@@ -92,7 +92,7 @@ class World:
         owner.post("/daily")
         owner.post("/accent/language", first_language="Spanish")
         admin.post("/admin/keys", name="Quiz")
-        with site.school.transactions.begin() as db:
+        with site.ctx.transactions.begin() as db:
             db.add(Enrolment(class_id=class_id, learner_id=classmate.id))
             db.add(SchoolModel(kind="encoder", failure="Too few voices."))
             tables = {
@@ -122,7 +122,7 @@ class World:
             files = {"audio": ("blob", fields.pop("audio"))} if "audio" in fields else None
             fields |= {"form_token": form_token(self.cookies[role])} if with_token else {}
             response = self._client.request(method, path, data=fields, files=files, headers=headers)
-        self.site.school.background.wait()
+        self.site.ctx.tasks.wait()
         return response, self._put_back()
 
 

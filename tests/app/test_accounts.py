@@ -10,7 +10,7 @@ from tests.support.web import PASSWORD, text_of
 
 
 def invite(site):
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         return first_admin.invite(db)
 
 
@@ -60,7 +60,7 @@ def test_a_cookie_is_useless_after_signing_out(site, learner):
 
 
 def test_a_session_ends_at_its_time(site, learner):
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.execute(update(SignIn).values(expires_at=datetime(2020, 1, 1, tzinfo=UTC)))
     assert not learner.is_signed_in
 

@@ -28,7 +28,7 @@ def test_agreement_shows_the_group_and_the_word_that_the_engine_is_unfair_to(sit
                 admin.review(attempt, score=score, verdict=verdicts)
     store_attempt(site, learner.id, TEXT, overall=5)
 
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         report = agreement.report(db, ZoneInfo("UTC"))
     mandarin, spanish, unknown = (report.by_first_language[name] for name in ("Mandarin", "Spanish", None))
     interval = stats.ttest_1samp([-12, -9, -13], 0).confidence_interval()

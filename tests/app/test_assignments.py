@@ -81,7 +81,7 @@ def test_a_recording_with_no_score_uses_up_no_try(work):
 
 def test_two_uploads_at_once_cannot_both_take_the_last_try(work, monkeypatch):
     work.set(max_attempts=1)
-    with work.site.school.transactions() as db:
+    with work.site.ctx.transactions() as db:
         before_either = homework._tasks(db, work.learner.id, work.items[0])
     monkeypatch.setattr(homework, "_tasks", lambda *_: before_either)
     work.read(50, 90)
@@ -112,7 +112,7 @@ def test_one_attempt_counts_in_each_class_that_set_its_lesson(work):
 
 def test_due_work_leads_to_the_next_untried_item_and_ends_when_all_are_tried(work):
     def due():
-        with work.site.school.transactions() as db:
+        with work.site.ctx.transactions() as db:
             found = homework.due_work(db, db.get(User, work.learner.id))
         return [(each.done, each.total, each.next_item_id) for each in found]
 
@@ -233,7 +233,7 @@ def test_a_trend_has_the_last_twenty_scores_and_none_from_another_classs_homewor
 def test_a_teachers_score_counts_in_both_exports_and_each_export_is_logged(site, work, admin):
     work.set()
     first, _ = work.read(50, 70)
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.get(Attempt, first).teacher_score = 88
         db.get(User, work.learner.id).name = "=1+1"
     assert [work.row[column] for column in ("name", "score", "reviewed")] == ["'=1+1", "88", "1"]

@@ -15,8 +15,8 @@ def test_steps_take_turns_and_wait_until_they_may_work():
     done, asked, free = [], Event(), Event()
     background = LocalTaskQueue(may_work=lambda: asked.set() or free.is_set())
     with background.running(done):
-        background.wake(counting("long", 3))
-        background.wake(counting("short", 1))
+        background.enqueue(counting("long", 3))
+        background.enqueue(counting("short", 1))
         assert asked.wait(60)
         assert done == []
         free.set()
@@ -28,8 +28,8 @@ def test_a_failing_step_is_logged_and_stops_no_other(caplog):
     done = []
     background = LocalTaskQueue(may_work=lambda: True)
     with background.running(done):
-        background.wake(lambda _: 1 / 0)
-        background.wake(counting("next", 1))
+        background.enqueue(lambda _: 1 / 0)
+        background.enqueue(counting("next", 1))
         background.wait()
     assert done == ["next"]
     assert "ZeroDivisionError" in caplog.text

@@ -65,7 +65,7 @@ def test_a_backup_during_use_restores_one_moment_whole(site, learner, tmp_path):
         field = "id" if name == "attempts" else "attempt_id"
         assert restored[name] == [row for row in rows if getattr(row, field, min(kept)) in kept], name
     keys = {key for attempt in restored["attempts"] for key in (attempt.upload_key, attempt.playback_key)}
-    assert recordings_in(tmp_path / "new") == {key: site.school.store.get(key) for key in keys}
+    assert recordings_in(tmp_path / "new") == {key: site.ctx.store.get(key) for key in keys}
 
 
 def test_a_school_moves_to_postgresql_and_s3_and_comes_back_equal(

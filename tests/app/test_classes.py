@@ -43,7 +43,7 @@ def test_a_wrong_or_replaced_code_is_refused_and_kept_for_mending(teacher, learn
 )
 def test_the_sign_up_policy_says_whether_a_code_makes_an_account(site, teacher, policy, by_code, without):
     address = make_class(teacher)
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         set_policy(db, SignUp(policy))
     invited, uninvited = site.guest(), site.guest()
     invited.post(f"/join/{code_of(teacher, address)}", name="Ana", username="ana", password=PASSWORD)
@@ -65,7 +65,7 @@ def test_a_class_gives_no_hold_on_an_outsider_or_on_staff(site, teacher, learner
     outsider = site.member("sam")
     address = make_class(teacher, learner, admin)
     assert list(gradebook(teacher, address)) == ["lena"]
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.get(User, learner.id).role = Role.admin
     for person in (outsider, learner, admin):
         assert teacher.post(f"{address}/cards", learner=person.id).status_code == 422
@@ -125,7 +125,7 @@ def test_a_teacher_corrects_a_pupils_details(site, teacher, learner):
     pupil = f"{make_class(teacher, learner)}/learners/{learner.id}"
     teacher.post(pupil, name="<i>Lena</i>", first_language="Español", age_group="child")
     assert "&lt;i&gt;Lena" in teacher.get(pupil).text
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert (db.get(User, learner.id).first_language, db.get(User, learner.id).age_group) == (
             "spanish",
             "child",

@@ -31,14 +31,14 @@ def travel(monkeypatch):
 
 
 def steps(site):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         return db.scalars(select(DrillStep).order_by(DrillStep.id)).all()
 
 
 def work_through(learner, **marks):
     """Do today's set, hearing every word right, and give its cards' names."""
     site = learner.site
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         user = db.get(User, learner.id)
         found = daily.start(db, user, site.settings.time_zone)
         for step in found.steps:

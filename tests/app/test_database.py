@@ -18,12 +18,12 @@ from tests.support.made_up import result_for
 
 
 def test_the_migrations_make_the_tables_that_the_code_uses(site):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert compare_metadata(MigrationContext.configure(db.connection()), Base.metadata) == []
 
 
 def test_a_database_of_a_newer_release_is_refused(site):
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(SayableError, match="newer release"), open_database(site.settings):
         pass
@@ -51,7 +51,7 @@ def test_the_manual_lists_every_setting():
 def test_a_savepoint_and_its_actions_wait_for_the_whole_transaction(site):
     done = []
     for ending in ("rollback", "commit"):
-        with site.school.transactions() as db:
+        with site.ctx.transactions() as db:
             with db.begin_nested():
                 db.add(Fact(name=ending, value=""))
                 after_commit(db, lambda: done.append("committed"))
@@ -59,7 +59,7 @@ def test_a_savepoint_and_its_actions_wait_for_the_whole_transaction(site):
             done.append(ending)
             getattr(db, ending)()
     assert done == ["rollback", "undone", "commit", "committed"]
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert [db.get(Fact, name) is None for name in ("rollback", "commit")] == [True, False]
 
 

@@ -34,9 +34,9 @@ def test_the_demo_is_really_scored_and_leaves_no_page_empty(tmp_path_factory, tm
                 page = visitor.get(path)
                 assert (page.status_code, page.url.path, 'class="empty"' in page.text) == (200, path, False)
         assert re.findall(r"Learner \d", text_of(visitor.get("/admin/users"))) == ["Learner 1", "Learner 2"]
-        with site.school.transactions() as db:
+        with site.ctx.transactions() as db:
             first = db.get(Attempt, 1)
-            again = assessor.assess(site.school.store.read(first.upload_key), first.text)
+            again = assessor.assess(site.ctx.store.read(first.upload_key), first.text)
             assert first.overall == pytest.approx(again.scores.overall, abs=1)
             assert ("TH", "S") in [
                 tuple(row) for row in db.execute(select(SubstitutionTally.phone, SubstitutionTally.heard))

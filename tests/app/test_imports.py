@@ -19,12 +19,12 @@ ROSTER = "Name;Username;First language\nJosé Núñez;;es\nZoë O’Neil;Zoe;\nJ
 
 
 def count(site, table):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         return db.scalar(select(func.count()).select_from(table))
 
 
 def lesson_at(site, page):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         lesson = lessons.get(db, int(page.url.path.rpartition("/")[2]))
         return lesson, [item.prompt for item in lesson.items]
 
@@ -63,7 +63,7 @@ def test_a_roster_is_previewed_then_stored_and_its_cards_sign_in(site, teacher):
     pupil = site.guest()
     pupil.sign_in("zoe", cards["zoe"])
     assert pupil.is_signed_in
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert [accounts.find(db, name).first_language for name in cards] == ["spanish", None, "spanish"]
 
 
@@ -152,13 +152,13 @@ def test_a_preview_names_each_row_whose_text_or_recording_is_unusable(teacher):
 def test_an_exported_lesson_comes_back_whole_and_a_copy_is_the_same(
     site, teacher, learner, reading, reference, monkeypatch
 ):
-    monkeypatch.setattr(site.school.preparations, "ensure_all", lambda items: {})
+    monkeypatch.setattr(site.ctx.preparations, "ensure_all", lambda items: {})
     lesson_id, (first, second, _) = teacher.lesson(SENTENCE, "a new record", "=1+1")
     teacher.post(f"/teach/lessons/{lesson_id}", title="Week/1", summary="Take your time.", language="en-GB")
     teacher.post(f"/teach/items/{second}/readings", chosen=[""] * 3, own=["", "", "R EH1 K ER0 D"])
     teacher.post(f"/teach/items/{first}/references", audio=reference)
     teacher.post(f"{learner.attempt(reading, item_id=first, language='en-GB').address}/mark", mark="poor")
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         own, marked = lessons.get_item(db, first).examples
         lengths = (1, 1, 1, 2, 1, 3, 2)
         own.edges = [

@@ -23,7 +23,7 @@ from tests.support.web import PASSWORD, SENTENCE, text_of
 
 FAULTY_DECODER = """
 import os, time
-from app.scoring import decoder_child as child
+from app.jobs import decoder_child as child
 real = child.decode
 child.decode = lambda content, limits: {b"crash": os.abort, b"hang": lambda: time.sleep(600)}.get(
     content, lambda: real(content, limits))()
@@ -33,7 +33,7 @@ child.main()
 
 @pytest.fixture
 def ledger(site):
-    return Ledger(site.school.transactions, site.school.store)
+    return Ledger(site.ctx.transactions, site.ctx.store)
 
 
 def recordings(site):
@@ -43,7 +43,7 @@ def recordings(site):
 @contextmanager
 def scorers_busy(site):
     """Gives a pool of threads in which to send what then has to wait."""
-    release, pool = Event(), site.school.scoring.pool
+    release, pool = Event(), site.ctx.scoring.pool
     with ThreadPoolExecutor(8) as threads:
         started = [Event() for _ in range(site.settings.workers)]
         for each in started:
@@ -61,14 +61,14 @@ def store_refusing(site, monkeypatch):
         raise StoreFailure("No space left on device.")
 
     with monkeypatch.context() as patch:
-        patch.setattr(site.school.store, "put", refuse)
+        patch.setattr(site.ctx.store, "put", refuse)
         yield
 
 
 def test_an_upload_is_kept_before_it_is_scored_and_twins_make_one_attempt(site, learner, ledger, reading):
     with scorers_busy(site) as browser:
         twins = [browser.submit(learner.attempt, reading, client_id="the-same-id") for _ in range(3)]
-        eventually(lambda: site.school.scoring.pool._taken == site.settings.workers + 3)
+        eventually(lambda: site.ctx.scoring.pool._taken == site.settings.workers + 3)
         assert [row.content for row in site.rows()["inbox"]] == [reading.read_bytes()]
     assert len({twin.result().address for twin in twins} - {None}) == 1
     assert {twin.result().status_code for twin in twins} == {200}
@@ -78,7 +78,7 @@ def test_an_upload_is_kept_before_it_is_scored_and_twins_make_one_attempt(site, 
 
 def test_a_full_queue_answers_503_and_takes_the_recording_later(open_site, reading):
     site = open_site(workers=1, queue=0)
-    learner, ledger = site.member("lena"), Ledger(site.school.transactions, site.school.store)
+    learner, ledger = site.member("lena"), Ledger(site.ctx.transactions, site.ctx.store)
     with scorers_busy(site):
         refusal = learner.attempt(reading, client_id="one-too-many")
         assert (refusal.status_code, refusal.headers["Retry-After"], ledger.waiting()) == (503, "5", 0)
@@ -95,11 +95,11 @@ def test_homework_that_arrived_in_time_counts_though_it_is_scored_late(
     store_attempt(site, learner.id, SENTENCE, item_id=item)  # After the due date, only a first try counts.
     with store_refusing(site, monkeypatch):
         assert learner.attempt(reading, item_id=item, client_id="just-in-time").status_code == 503
-        with site.school.transactions.begin() as db:
+        with site.ctx.transactions.begin() as db:
             db.execute(update(Assignment).values(due_at=now() - timedelta(microseconds=1)))
-    service.score_one_left(site.school)
+    service.score_one_left(site.ctx)
     ledger.assert_scored_once(reading, "just-in-time")
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert sorted(db.scalars(select(Submission.number))) == [1, 2]
 
 
@@ -108,13 +108,13 @@ def test_a_recording_that_keeps_killing_its_process_is_kept_without_a_score(
 ):
     with store_refusing(site, monkeypatch):
         learner.attempt(reading)
-        with site.school.transactions.begin() as db:
+        with site.ctx.transactions.begin() as db:
             db.execute(update(Upload).values(tries=3))
-    service.score_one_left(site.school)
+    service.score_one_left(site.ctx)
     eventually(lambda: ledger.waiting() == 0)
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         attempt = db.scalars(select(Attempt)).one()
-    assert site.school.store.get(attempt.upload_key) == reading.read_bytes()
+    assert site.ctx.store.get(attempt.upload_key) == reading.read_bytes()
     assert "Please record it again" in text_of(learner.get(f"/attempts/{attempt.id}"))
 
 

@@ -65,7 +65,7 @@ def test_a_word_of_another_language_is_practised_alone_if_a_voice_can_say_it(
 ):
     text = "so·fa ro·jo" if language == "qaa" else "sofa rojo"
     attempt = store_attempt(site, learner.id, text, result=result_for("sofa rojo", mistakes={"F": None}))
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.get(Attempt, attempt).language = language
     assert ("Practise this word" in learner.get(f"/attempts/{attempt}").text) == is_offered
     dialog = learner.post("/practice/word", attempt_id=attempt, word=0)
@@ -104,7 +104,7 @@ def test_scores_are_averaged_by_the_schools_day_and_placed_by_date(site, learner
     # In Tokyo, 16:00 UTC is already the next day.
     for day, hour, score in ((1, 9, 40), (1, 16, 50), (2, 9, 70), (5, 9, 90)):
         store_attempt(site, learner.id, TEXT, at=datetime(2026, 3, day, hour, tzinfo=UTC), overall=score)
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         trend = history.trend(db, db.get(User, learner.id), ZoneInfo("Asia/Tokyo"))
     assert [(point.day.day, point.score) for point in trend.points] == [(1, 40), (2, 60), (5, 90)]
     assert trend.places == [0, 0.25, 1]
@@ -127,7 +127,7 @@ def test_a_words_first_kept_recording_stands_beside_its_latest(site, learner):
     store_attempt(site, learner.id, "think", audio=SOUND)
     latest = store_attempt(site, learner.id, "Now I THINK", audio=SOUND)
     store_attempt(site, site.member("omar").id, "think", audio=SOUND)
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert recordings.then_and_now(db, db.get(User, learner.id)).words == ["hard", "think"]
 
     def clips(address):
@@ -165,7 +165,7 @@ def test_a_learners_pages_run_as_many_queries_with_ten_times_the_data(site, teac
         return f"/lessons/{lesson}", f"/items/{item}", f"/attempts/{attempt}"
 
     def counts(*addresses):
-        site.school.background.wait()
+        site.ctx.tasks.wait()
         found = []
         for address in (
             "/",

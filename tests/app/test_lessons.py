@@ -10,7 +10,7 @@ from tests.support.web import SENTENCE, text_of
 
 
 def course_of(site):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         return [lessons.get(db, lesson.id) for lesson in lessons.list_all(db)]
 
 
@@ -90,7 +90,7 @@ def test_a_fixed_reading_is_the_only_one_that_passes(site, teacher, reading):
     teacher.attempt(reading, item_id=item)
     teacher.post(f"/teach/items/{item}/readings", chosen=[""] * 7, own=own)
     teacher.attempt(reading, item_id=item)
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         verdicts = db.scalars(
             select(WordTally.verdict).filter_by(word="think").order_by(WordTally.attempt_id)
         )

@@ -46,7 +46,7 @@ def test_the_metrics_count_by_route_and_stage_for_a_key(site, admin, learner, re
 
 @pytest.mark.only_on("sqlite")
 def test_a_crash_is_answered_with_its_request_id_and_the_usual_headers(site, monkeypatch):
-    monkeypatch.setattr(site.school.scoring, "can_work", lambda: 1 / 0)
+    monkeypatch.setattr(site.ctx.scoring, "can_work", lambda: 1 / 0)
     answer = TestClient(site.app, raise_server_exceptions=False).get("/healthz")
     assert answer.status_code == 500
     assert {"x-request-id", "content-security-policy"} <= set(answer.headers)
@@ -86,9 +86,9 @@ def test_the_doctor_names_lost_recordings_missing_models_and_a_newer_database(
     settings = site.settings.model_copy(update={"model_dir": tmp_path / "no models"})
     learner.attempt(reading)
     assert list(faults(settings)) == ["Models"]
-    site.school.store.delete(site.rows()["attempts"][0].upload_key)
+    site.ctx.store.delete(site.rows()["attempts"][0].upload_key)
     assert "lacks 1 of 2 recordings" in faults(settings)["Database"]
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     assert "newer release" in faults(settings)["Database"]
 

@@ -26,7 +26,7 @@ def stored_files(site):
 
 
 def rows_in(site, table):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         return db.scalar(select(func.count()).select_from(Base.metadata.tables[table]))
 
 
@@ -46,7 +46,7 @@ def keeps(learner):
 def test_without_consent_practice_works_and_no_audio_is_written(site, admin, learner, reading, monkeypatch):
     set_policy(admin, consent="learner")
     with monkeypatch.context() as patch:
-        patch.setattr(site.school.store, "put", lambda key, _: pytest.fail(f"{key} was written"))
+        patch.setattr(site.ctx.store, "put", lambda key, _: pytest.fail(f"{key} was written"))
         for _ in range(2):
             feedback = learner.attempt(reading, client_id="the-same-one")
             assert "of 100" in text_of(feedback)
@@ -131,7 +131,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
     store_attempt(site, learner.id, "My street is Quillon Road.")
     teacher.review(own, score=11, comment="Slower, please", audio=reference, mark="good")
     teacher.wait_until_prepared(lesson, item)
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     hers = stored_files(site)
     assert {path.relative_to(site.settings.data_dir).parts[0] for path in hers} == {
         "uploads",
@@ -140,7 +140,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
         "cache",
     }
     compared = classmate.attempt(reference, item_id=item).address
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         (take,) = attempts.find(db, own + 2).takes
     traces = [
         b"zenobia",
@@ -154,7 +154,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
     assert learner.post("/privacy/delete", password="not hers").status_code == 422
     assert hers <= stored_files(site)
     learner.post("/privacy/delete", password=PASSWORD)
-    site.school.background.wait()
+    site.ctx.tasks.wait()
 
     assert not learner.is_signed_in
     assert not hers & stored_files(site)
@@ -181,7 +181,7 @@ def test_deleting_a_teacher_removes_their_voice_and_passes_their_lessons_on(open
 
     assert not hers & stored_files(site)
     assert rows_in(site, "examples") == 0
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         assert db.scalars(select(Attempt.takes)).all() == [[]]
     assert site.member("olga", "teacher").get(f"/teach/lessons/{lesson}").status_code == 403
 
@@ -194,16 +194,16 @@ def test_files_go_only_after_the_commit_and_at_the_next_start_if_need_be(
 
     def delete_recordings(db):
         user = db.get(User, learner.id)
-        privacy.delete_recordings(db, site.school, user, user)
+        privacy.delete_recordings(db, site.ctx, user, user)
         db.flush()
 
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         delete_recordings(db)
         db.rollback()
     assert stored_files(site) == kept
     assert learner.get("/attempts/1/audio").content == b"voice"
 
-    with monkeypatch.context() as patch, site.school.transactions.begin() as db:
+    with monkeypatch.context() as patch, site.ctx.transactions.begin() as db:
         patch.setattr(
             file_deletion, "sweep", lambda _: False
         )  # As if the server died right after the commit.
@@ -221,11 +221,11 @@ def test_retention_asks_first_then_removes_old_audio_and_keeps_the_scores(
     store_attempt(site, learner.id, "Hello.", audio=b"new", days_ago=29)
     admin.review(old, audio=reference, comment="Well said")
     assert "removes 1 recording now" in text_of(set_policy(admin, retention_days=30))
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     assert len(stored_files(site)) == 5
 
     set_policy(admin, retention_days=30, confirmed_days=30)
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     assert {path.read_bytes() for path in stored_files(site)} == {b"new"}
     assert all(part in text_of(learner.get(f"/attempts/{old}")) for part in ("77 of 100", "Well said"))
     assert "older than 30 days: 1. The server" in text_of(admin.get("/admin/log"))
@@ -233,7 +233,7 @@ def test_retention_asks_first_then_removes_old_audio_and_keeps_the_scores(
     store_attempt(site, learner.id, "Hello.", audio=b"has aged since", days_ago=30.01)
     site.close()
     site.start(assessor)
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     assert {path.read_bytes() for path in stored_files(site)} == {b"new"}
 
 

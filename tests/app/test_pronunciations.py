@@ -28,7 +28,7 @@ def withdraw(teacher, word):
 
 def proposals(teacher):
     teacher.get(HOME)
-    teacher.site.school.background.wait()
+    teacher.site.ctx.tasks.wait()
     return re.findall(r'name="proposed" value="([^"]+)"', teacher.get(HOME).text)
 
 

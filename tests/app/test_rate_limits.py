@@ -75,10 +75,10 @@ def test_guests_share_a_rate_that_members_do_not_and_that_ends_with_its_minute(o
     assert [ask(guest), guest.post("/guest-attempts", audio=b"x", text="Hi").status_code] == [429, 429]
     assert [guest.post("/model/audio", text="?!").status_code for _ in range(5)] == [422] * 4 + [429]
     assert [ask(member) for _ in range(3)] == [200] * 3
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.execute(update(Throttle).values(ends_at=now()))
     assert [ask(guest) for _ in range(3)] == [200, 200, 429]
-    throttle.forget_old(site.school)
+    throttle.forget_old(site.ctx)
     assert len(site.rows()["throttles"]) == 1
 
 
@@ -91,7 +91,7 @@ def test_a_network_of_ipv6_is_one_address(open_site):
 def test_tries_at_once_cannot_pass_the_limit(site):
     def is_allowed(_):
         try:
-            throttle.spend(site.school, throttle.Quota(("a test",), 5, timedelta(hours=1)))
+            throttle.spend(site.ctx, throttle.Quota(("a test",), 5, timedelta(hours=1)))
         except TooMany:
             return False
         return True

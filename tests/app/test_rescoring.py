@@ -9,10 +9,10 @@ from tests.support.web import SENTENCE, text_of
 
 def versions(site):
     """Each attempt's results, oldest first: whether they come from the installed model."""
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         found = {}
         for result in db.scalars(select(Result).order_by(Result.id)):
-            is_new = result.assessment["model_version"] == site.school.model_version
+            is_new = result.assessment["model_version"] == site.ctx.model_version
             found.setdefault(result.attempt_id, []).append("new" if is_new else "old")
         return found
 
@@ -27,7 +27,7 @@ def test_rescoring_adds_results_and_keeps_old_ones_reviews_and_scores(site, admi
     assert "3 recordings were scored by an older model" in text_of(admin.get("/admin/rescoring"))
 
     admin.post("/admin/rescoring")
-    site.school.background.wait()
+    site.ctx.tasks.wait()
 
     assert versions(site) == {
         plain: ["old", "new"],
@@ -35,7 +35,7 @@ def test_rescoring_adds_results_and_keeps_old_ones_reviews_and_scores(site, admi
         damaged: ["old"],
         without_audio: ["old"],
     }
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         scores = dict(db.execute(select(Attempt.id, Attempt.score)).all())
         think = dict(
             db.execute(select(WordTally.attempt_id, WordTally.verdict).filter_by(word="think")).all()
@@ -51,26 +51,26 @@ def test_rescoring_adds_results_and_keeps_old_ones_reviews_and_scores(site, admi
 
 def test_rescoring_waits_for_learners_and_goes_on_after_a_restart(site, admin, learner, reading, assessor):
     first, second = (store_attempt(site, learner.id, SENTENCE, audio=reading.read_bytes()) for _ in range(2))
-    site.school.background.wait()
+    site.ctx.tasks.wait()
 
     def while_a_learner_is_scored():
         admin.post("/admin/rescoring")
-        assert rescoring.step(site.school)  # Only this one step, as the background waits.
+        assert rescoring.step(site.ctx)  # Only this one step, as the background waits.
         assert "1 of 2" in text_of(admin.get("/admin/rescoring"))
         assert versions(site) == {first: ["old"], second: ["old", "new"]}
 
-    site.school.scoring.pool.run(while_a_learner_is_scored)
+    site.ctx.scoring.pool.run(while_a_learner_is_scored)
     site.close()
     site.start(assessor)
-    site.school.background.wait()
+    site.ctx.tasks.wait()
     assert versions(site) == {first: ["old", "new"], second: ["old", "new"]}
     assert admin.post("/admin/rescoring").status_code == 422
 
 
 def test_a_stopped_rescoring_does_no_more(site, admin, learner, reading):
     attempt = store_attempt(site, learner.id, SENTENCE, audio=reading.read_bytes())
-    site.school.background.wait()
-    site.school.scoring.pool.run(lambda: [admin.post(f"/admin/rescoring{path}") for path in ("", "/stop")])
-    site.school.background.wait()
+    site.ctx.tasks.wait()
+    site.ctx.scoring.pool.run(lambda: [admin.post(f"/admin/rescoring{path}") for path in ("", "/stop")])
+    site.ctx.tasks.wait()
     assert versions(site) == {attempt: ["old"]}
     assert "Stopped after 0 of 1." in text_of(admin.get("/admin/log"))

@@ -35,7 +35,7 @@ def queued(visitor, query=""):
 
 
 def stored(site, *columns):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         return [tuple(row) for row in db.execute(select(*columns))]
 
 

@@ -47,7 +47,7 @@ def test_every_message_that_a_learner_meets_is_translated(language, learners_mes
         )
 
     missing = {message.id: files for message, files in learners_messages.items() if not is_done(message)}
-    assert missing == {}, f"Run python -m app.core.translation {language}, and translate these."
+    assert missing == {}, f"Run python -m app.translation {language}, and translate these."
 
 
 @pytest.mark.parametrize("language", languages()[1:])

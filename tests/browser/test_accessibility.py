@@ -25,14 +25,14 @@ def demo(tmp_path, tmp_path_factory, assessor, chromium):
 
 
 def find_pages(crawler, site, guest, learner, teacher, admin):
-    with site.school.transactions() as db:
+    with site.ctx.transactions() as db:
         invitation = f"/join/{db.get(SchoolClass, 1).code}"
     crawler.crawl(guest, "/", invitation, "/nowhere")
     crawler.crawl(learner, "/", invitation, "/progress?before=3")
     crawler.crawl(learner, learner.post("/daily").url.path, "/daily")
     crawler.crawl(teacher, "/teach/classes", "/teach/pronunciations/word?word=either")
     agreed = volunteers(site, polish=5, tamil=5)
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         db.add_all(Consent(learner_id=each, is_given=True, guardian="A guardian") for each in agreed)
     crawler.crawl(admin, "/admin", trained(admin))
     roster = "name,first_language\nNew Pupil,Spanish"

@@ -18,7 +18,7 @@ def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards
     rng, ids = np.random.default_rng(learner_id), []
     for text in texts:
         ids.append(store_attempt(site, learner_id, text, audio=_SOUND, mistakes=mistakes))
-        with site.school.transactions.begin() as db:
+        with site.ctx.transactions.begin() as db:
             stored_features.keep(
                 db, ids[-1], trace_of(text, rng, accent=accent, mistakes=mistakes, towards=towards)
             )
@@ -27,7 +27,7 @@ def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards
 
 def volunteers(site, **counts):
     """Learners who stated a first language, agreed, and have practised. They never sign in."""
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         people = [
             User(
                 name=f"{language} {n}",
@@ -50,7 +50,7 @@ def volunteers(site, **counts):
 def trained(admin, kind="encoder"):
     """Train a model on the admin's page, and give its address."""
     address = admin.post("/admin/accent/models", kind=kind).url.path
-    admin.site.school.background.wait()
+    admin.site.ctx.tasks.wait()
     return address
 
 

@@ -18,21 +18,21 @@ def store_attempt(
     site, learner_id, text, *, days_ago=0, at=None, audio=None, item_id=None, result=None, **marks
 ):
     """Keep an attempt at `text`, and give its id. It has a recording only if `audio` gives the bytes."""
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language="en")
         result = result or result_for(text, **marks)
         attempt = Attempt(learner_id=learner_id, client_id=secrets.token_hex(8), prompt=prompt)
         attempts.keep(db, attempt, result)
         attempt.created_at = at or now() - timedelta(days=days_ago)
         if audio:
-            attempt.upload_key = site.school.store.add("uploads", audio)
-            attempt.playback_key = site.school.store.add("playback", audio)
+            attempt.upload_key = site.ctx.store.add("uploads", audio)
+            attempt.playback_key = site.ctx.store.add("playback", audio)
         return attempt.id
 
 
 def set_homework(site, teacher_id, learner_id, lesson_id, *, due_in_days=3, **terms):
     """Put the learner in a new class that has this lesson to do. Gives the ids of class and assignment."""
-    with site.school.transactions.begin() as db:
+    with site.ctx.transactions.begin() as db:
         school_class = classes.create(db, db.get(User, teacher_id), name=f"Class {secrets.token_hex(2)}")
         classes.enrol(db, school_class, db.get(User, learner_id))
         terms = assignments.Terms(due_at=now() + timedelta(days=due_in_days), **terms)

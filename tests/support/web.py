@@ -64,16 +64,16 @@ class Site:
         self.start(assessor)
 
     def start(self, assessor):
-        self.school = self._running.enter_context(open_standalone(self.settings, assessor))
-        self._running.enter_context(periodic_tasks.running(self.school))
+        self.ctx = self._running.enter_context(open_standalone(self.settings, assessor))
+        self._running.enter_context(periodic_tasks.running(self.ctx))
 
     @property
     def app(self):
         fixed = self.settings.limits, self.settings.trusted_proxies
         if fixed not in _apps:
-            _apps[fixed] = create_app(self.school)
+            _apps[fixed] = create_app(self.ctx)
         app = _apps[fixed]
-        app.state.school = self.school
+        app.state.ctx = self.ctx
         return app
 
     def close(self):
@@ -83,10 +83,10 @@ class Site:
         return Visitor(self, address=address)
 
     def rows(self):
-        return rows_of(self.school.transactions)
+        return rows_of(self.ctx.transactions)
 
     def member(self, username, role="learner"):
-        with self.school.transactions.begin() as db:
+        with self.ctx.transactions.begin() as db:
             user = accounts.create(db, name="", username=username, password=PASSWORD, role=Role(role))
         visitor = Visitor(self, user.id)
         visitor.sign_in(username)

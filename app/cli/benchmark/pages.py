@@ -53,11 +53,11 @@ class PageComparison:
 class FilledSchool:
     """The whole web application, asked in this process. `pages` has each page's address and session."""
 
-    def __init__(self, school: LocalAppContext, size: Size) -> None:
-        with school.transactions.begin() as db:
+    def __init__(self, ctx: LocalAppContext, size: Size) -> None:
+        with ctx.transactions.begin() as db:
             self.pages = _pages(db, fill(db, size))
             self.engine: Engine = db.connection().engine
-        self._school, self._app, self._queries = school, create_app(school), 0
+        self._school, self._app, self._queries = ctx, create_app(ctx), 0
         event.listen(self.engine, "before_cursor_execute", self._count)
 
     async def visit(self, page: str) -> Cost:
@@ -79,7 +79,7 @@ class FilledSchool:
         async def send(message: Message) -> None:
             sent.append(message)
 
-        self._school.background.wait()  # Its queries are not the page's.
+        self._school.tasks.wait()  # Its queries are not the page's.
         self._queries, start = 0, time.perf_counter()
         await self._app(scope, receive, send)
         cost = Cost(self._queries, time.perf_counter() - start)
@@ -96,8 +96,8 @@ def filled_school(assessor: Assessor, size: Size) -> Iterator[FilledSchool]:
     """In a temporary folder, with SQLite and the default settings, whatever this installation has."""
     with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
         settings = Settings.model_construct(data_dir=Path(folder))
-        with open_standalone(settings, assessor) as school:
-            yield FilledSchool(school, size)
+        with open_standalone(settings, assessor) as ctx:
+            yield FilledSchool(ctx, size)
 
 
 def compare(small: FilledSchool, large: FilledSchool, *, rounds: int) -> list[PageComparison]:

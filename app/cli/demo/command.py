@@ -32,8 +32,8 @@ def demo(
     password = passwords.generate()
     typer.echo("Making the voices and the lessons…", err=True)
     try:
-        with open_standalone(settings, assessor) as school:
-            fill(school, learners=learners, password=password, track=partial(tracked, "Scoring"))
+        with open_standalone(settings, assessor) as ctx:
+            fill(ctx, learners=learners, password=password, track=partial(tracked, "Scoring"))
     except BaseException:
         _empty(settings)  # Or the next try would be refused.
         raise

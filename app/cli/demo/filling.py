@@ -51,7 +51,7 @@ def username_of(pupil: Pupil) -> str:
 
 
 def fill(
-    school: LocalAppContext,
+    ctx: LocalAppContext,
     *,
     learners: int,
     password: str,
@@ -60,33 +60,31 @@ def fill(
     """Every account gets `password`. `track` is given the readings to score, to show the progress."""
     pupils = [Pupil(number) for number in range(1, learners + 1)]
     readings = script.readings(pupils)
-    speech = DemoSpeech(ModelFolder(school.settings.model_dir), [_RECORDED, _SPOKEN_COMMENT], readings)
-    with school.transactions.begin() as db:
-        item_ids = _set_up(db, school, pupils, password)
+    speech = DemoSpeech(ModelFolder(ctx.settings.model_dir), [_RECORDED, _SPOKEN_COMMENT], readings)
+    with ctx.transactions.begin() as db:
+        item_ids = _set_up(db, ctx, pupils, password)
         recorded = lessons.get_item(db, item_ids[_RECORDED])
-        references.add_recording(
-            school, recorded, _user(db, TEACHER), speech.of_teacher(_RECORDED), insist=True
-        )
-    _wait_until_prepared(school)
+        references.add_recording(ctx, recorded, _user(db, TEACHER), speech.of_teacher(_RECORDED), insist=True)
+    _wait_until_prepared(ctx)
     made = {
-        _practise(school, item_ids[each.text], each, speech.of_pupil(each)): each for each in track(readings)
+        _practise(ctx, item_ids[each.text], each, speech.of_pupil(each)): each for each in track(readings)
     }
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         # Only now, as a try after the due date would not have counted.
         for assignment, homework in zip(
             db.scalars(select(Assignment).order_by(Assignment.id)), HOMEWORK, strict=True
         ):
             assignment.created_at, assignment.due_at = (
                 _day(homework.set_on),
-                _evening(school, homework.due_on),
+                _evening(ctx, homework.due_on),
             )
-        _review(db, school, made, school.scoring.run(EngineJobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
-        overrides.accept(db, school, _user(db, TEACHER), *_ACCEPTED)
-    with periodic_tasks.running(school):
-        school.background.wait()
+        _review(db, ctx, made, ctx.scoring.run(EngineJobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
+        overrides.accept(db, ctx, _user(db, TEACHER), *_ACCEPTED)
+    with periodic_tasks.running(ctx):
+        ctx.tasks.wait()
 
 
-def _set_up(db: Session, school: AppContext, pupils: Sequence[Pupil], password: str) -> dict[str, int]:
+def _set_up(db: Session, ctx: AppContext, pupils: Sequence[Pupil], password: str) -> dict[str, int]:
     """Returns the items' ids by their texts."""
     admin = accounts.create(db, name="Admin", username=ADMIN, password=password, role=Role.admin)
     teacher = accounts.create(db, name="Teacher", username=TEACHER, password=password)
@@ -100,11 +98,11 @@ def _set_up(db: Session, school: AppContext, pupils: Sequence[Pupil], password: 
         accounts.describe(learner, name=name, first_language=pupil.first_language, age_group=pupil.age_group)
         classes.enrol(db, school_class, learner)
         if pupil.number != _WITHOUT_CONSENT:
-            privacy.answer(db, school, teacher, learner, is_given=True, guardian=f"Parent {pupil.number}")
+            privacy.answer(db, ctx, teacher, learner, is_given=True, guardian=f"Parent {pupil.number}")
     item_ids: dict[str, int] = {}
     for homework in HOMEWORK:
         lesson = editing.new_lesson(teacher, title=homework.title, summary=homework.summary, language="en")
-        editing.add_items(lesson, "\n".join(homework.texts), split=False, max_words=school.settings.max_words)
+        editing.add_items(lesson, "\n".join(homework.texts), split=False, max_words=ctx.settings.max_words)
         db.add(lesson)
         db.flush()
         assignments.create(db, school_class, lesson, assignments.Terms(due_at=_day(1), max_attempts=3))
@@ -112,27 +110,27 @@ def _set_up(db: Session, school: AppContext, pupils: Sequence[Pupil], password: 
     return item_ids
 
 
-def _wait_until_prepared(school: AppContext) -> None:
+def _wait_until_prepared(ctx: AppContext) -> None:
     """So that the attempts have the evidence of all four scorers."""
-    with school.transactions() as db:
+    with ctx.transactions() as db:
         items = lessons.items_with_examples(db)
         while any(
-            state.stage in ("waiting", "working") for state in school.preparations.ensure_all(items).values()
+            state.stage in ("waiting", "working") for state in ctx.preparations.ensure_all(items).values()
         ):
             time.sleep(0.1)
 
 
-def _practise(school: AppContext, item_id: int, reading: ScriptedReading, upload: bytes) -> int:
-    with school.transactions.begin() as db:
+def _practise(ctx: AppContext, item_id: int, reading: ScriptedReading, upload: bytes) -> int:
+    with ctx.transactions.begin() as db:
         learner, prompt = _user(db, username_of(reading.pupil)), lessons.get_item(db, item_id).prompt
-    sent = service.submit(school, learner, prompt, upload, client_id=f"demo{reading.day}")
-    with school.transactions.begin() as db:
+    sent = service.submit(ctx, learner, prompt, upload, client_id=f"demo{reading.day}")
+    with ctx.transactions.begin() as db:
         attempt = attempts.get(db, learner, sent.attempt.id)
         attempt.created_at = attempt.results[0].created_at = _day(reading.day)
     return sent.attempt.id
 
 
-def _review(db: Session, school: AppContext, made: dict[int, ScriptedReading], spoken: bytes) -> None:
+def _review(db: Session, ctx: AppContext, made: dict[int, ScriptedReading], spoken: bytes) -> None:
     """The teacher has heard one attempt in three, and Learner 1 has one answer and waits for another."""
     teacher = _user(db, TEACHER)
     found = (attempts.get(db, teacher, attempt_id) for attempt_id in made)
@@ -143,13 +141,13 @@ def _review(db: Session, school: AppContext, made: dict[int, ScriptedReading], s
     answers.ask(db, answered.learner, answered, "I think I said it right.")
     for attempt in audible[::3]:
         if attempt not in (answered, waiting):
-            reviews.record(db, school, teacher, attempt, _judgement(attempt, made[attempt.id]))
+            reviews.record(db, ctx, teacher, attempt, _judgement(attempt, made[attempt.id]))
     comment = "Nearly! Only one word to mend. Tap it, and listen to the model."
-    reviews.record(db, school, teacher, answered, _judgement(answered, made[answered.id], comment, spoken))
+    reviews.record(db, ctx, teacher, answered, _judgement(answered, made[answered.id], comment, spoken))
     answers.ask(db, waiting.learner, waiting, "Which word was wrong?")
     with_the_name = [each for each in audible if each.text == _WITH_A_NAME and not any(made[each.id].slips)]
     for attempt in with_the_name[:3]:
-        references.mark(db, school, teacher, attempt, is_good=True)
+        references.mark(db, ctx, teacher, attempt, is_good=True)
 
 
 def _judgement(
@@ -183,7 +181,5 @@ def _day(day: float) -> datetime:
     return now() + timedelta(days=day)
 
 
-def _evening(school: AppContext, day: int) -> datetime:
-    return (
-        _day(day).astimezone(school.settings.time_zone).replace(hour=23, minute=59, second=0, microsecond=0)
-    )
+def _evening(ctx: AppContext, day: int) -> datetime:
+    return _day(day).astimezone(ctx.settings.time_zone).replace(hour=23, minute=59, second=0, microsecond=0)

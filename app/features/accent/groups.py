@@ -103,7 +103,7 @@ def find(db: Session, group: LearnerGroup) -> SoundGroup | None:
     return db.scalar(select(SoundGroup).where(*same).order_by(SoundGroup.id).limit(1))
 
 
-def ask(db: Session, school: AppContext, group: LearnerGroup) -> None:
+def ask(db: Session, ctx: AppContext, group: LearnerGroup) -> None:
     """Have the group's merged sounds worked out now."""
     _languages(db, group)
     lock_for_writing(db)
@@ -111,19 +111,19 @@ def ask(db: Session, school: AppContext, group: LearnerGroup) -> None:
         analysis.checked_at = None
     else:
         db.add(SoundGroup(**asdict(group)))
-    school.background.enqueue_after_commit(db, step)
+    ctx.tasks.enqueue_after_commit(db, step)
 
 
-def step(school: AppContext) -> bool:
+def step(ctx: AppContext) -> bool:
     """Look at one group that is due, and work it out again if it was asked for or has changed enough."""
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         analysis = _due(db) or _add_new_groups(db)
         if analysis is None:
             return False
     group, found = LearnerGroup(analysis.class_id, analysis.first_language), {"checked_at": now()}
     this = update(SoundGroup).where(SoundGroup.id == analysis.id)
     try:
-        with school.transactions() as db:
+        with ctx.transactions() as db:
             recorded = stored_features.count(db, group.attempts)
             if not _is_stale(analysis, recorded):
                 return True
@@ -132,7 +132,7 @@ def step(school: AppContext) -> bool:
             )
         this = this.values(made_at=now(), traces=recorded, **_worked_out(list(learners.values())))
     finally:  # A group that fails must not stay first in line.
-        with school.transactions.begin() as db:
+        with ctx.transactions.begin() as db:
             db.execute(this.values(found))
     return True
 

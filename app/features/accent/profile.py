@@ -54,8 +54,8 @@ class LearnerAccentProfile:
     shared: Sequence[MergedSound]
 
 
-def of(db: Session, school: AppContext, learner: User, *, viewer: User) -> LearnerAccentProfile:
-    choice, model = _choice(db, learner), school_models.in_use(db, school.settings)
+def of(db: Session, ctx: AppContext, learner: User, *, viewer: User) -> LearnerAccentProfile:
+    choice, model = _choice(db, learner), school_models.in_use(db, ctx.settings)
     newest = confusions.newest_attempts(_NEWEST_ATTEMPTS, Attempt.learner_id == learner.id)
     guess = None
     if model and not choice.hides_guess:
@@ -76,11 +76,11 @@ def hide_guess(db: Session, learner: User, *, hidden: bool) -> None:
     _stored_choice(db, learner).hides_guess = hidden
 
 
-def allow_training(db: Session, school: AppContext, learner: User, *, allowed: bool) -> None:
+def allow_training(db: Session, ctx: AppContext, learner: User, *, allowed: bool) -> None:
     """A no also takes the learner's voice out of the models that have it."""
     _stored_choice(db, learner).may_train = allowed
     if not allowed:
-        school.background.enqueue_after_commit(db, training.step)
+        ctx.tasks.enqueue_after_commit(db, training.step)
 
 
 def _choice(db: Session, learner: User) -> AccentChoice:

@@ -44,7 +44,7 @@ def ready_by_language(db: Session) -> Counter[str]:
     return Counter(languages[learner_id] for learner_id in enough)
 
 
-def ask(db: Session, school: AppContext, kind: ClassifierKind) -> SchoolModel:
+def ask(db: Session, ctx: AppContext, kind: ClassifierKind) -> SchoolModel:
     """Have a model trained in the background. Nothing uses it until an admin chooses it."""
     try:
         learnable_accents(ready_by_language(db))
@@ -53,7 +53,7 @@ def ask(db: Session, school: AppContext, kind: ClassifierKind) -> SchoolModel:
     model = SchoolModel(kind=kind)
     db.add(model)
     db.flush()
-    school.background.enqueue_after_commit(db, step)
+    ctx.tasks.enqueue_after_commit(db, step)
     return model
 
 
@@ -77,9 +77,9 @@ def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker
     db.add_all(Donation(model_id=model_id, learner_id=learner_id) for learner_id in remaining)
 
 
-def step(school: AppContext) -> bool:
+def step(ctx: AppContext) -> bool:
     """Train a model that waits, or one with the voice of someone who withdrew or has no recording left."""
-    with school.transactions() as db:
+    with ctx.transactions() as db:
         model = _due(db)
         if model is None:
             return False
@@ -94,7 +94,7 @@ def step(school: AppContext) -> bool:
         )
         failure = f"A learner has withdrawn from this model. {cause}" if model.donors else cause
         columns, donors = {"failure": failure, "weights": None, "validation": None, "is_chosen": False}, {}
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         lock_for_writing(db)
         if db.scalar(
             update(SchoolModel).where(SchoolModel.id == model.id).values(columns).returning(SchoolModel.id)

@@ -29,9 +29,9 @@ class Quota:
         return hashlib.sha256(ascii(self.subject).encode()).hexdigest()
 
 
-def spend(school: AppContext, *quotas: Quota) -> None:
+def spend(ctx: AppContext, *quotas: Quota) -> None:
     """Count one try against each, or raise TooMany and count none. It commits, whatever the request does."""
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         for quota in quotas:
             moment = now()
             first = upsert(db, Throttle).values(name=quota.name, used=1, ends_at=moment + quota.window)
@@ -47,16 +47,16 @@ def spend(school: AppContext, *quotas: Quota) -> None:
 
 
 @contextmanager
-def failures_count(school: AppContext, *quotas: Quota) -> Iterator[None]:
+def failures_count(ctx: AppContext, *quotas: Quota) -> Iterator[None]:
     """A try is counted first and given back if it succeeds, so that guesses sent at once gain nothing."""
-    spend(school, *quotas)
+    spend(ctx, *quotas)
     yield
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         for quota in quotas:
             db.execute(update(Throttle).filter_by(name=quota.name).values(used=Throttle.used - 1))
 
 
-def forget_old(school: AppContext) -> bool:
-    with school.transactions.begin() as db:
+def forget_old(ctx: AppContext) -> bool:
+    with ctx.transactions.begin() as db:
         db.execute(delete(Throttle).where(Throttle.ends_at < now()))
     return False

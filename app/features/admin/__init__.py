@@ -1,1 +1,1 @@
-"""The pages that run a school."""
+"""Running a school: users, searching and rescoring attempts, and agreement with teachers."""

@@ -47,17 +47,17 @@ def runs(db: Session) -> Sequence[Rescoring]:
     return db.scalars(select(Rescoring).order_by(Rescoring.id.desc()).limit(_RUNS_SHOWN)).all()
 
 
-def start(db: Session, school: AppContext, admin: User) -> None:
+def start(db: Session, ctx: AppContext, admin: User) -> None:
     lock_for_writing(db)
     if _running(db):
         return
-    run = _begin(db, school)
+    run = _begin(db, ctx)
     if run.total == 0:
         raise Invalid("Every attempt that has audio is already scored by this model.")
     audit.record(
         db, admin, audit.Action.rescore, f"Started with model {run.model_version}. Attempts: {run.total}."
     )
-    school.background.enqueue_after_commit(db, step)
+    ctx.tasks.enqueue_after_commit(db, step)
 
 
 def stop(db: Session, admin: User) -> None:
@@ -66,17 +66,17 @@ def stop(db: Session, admin: User) -> None:
         audit.record(db, admin, audit.Action.rescore, f"Stopped after {run.rescored} of {run.total}.")
 
 
-def step(school: AppContext) -> bool:
+def step(ctx: AppContext) -> bool:
     """Rescore one attempt. Its result and the run's place commit together, so a restart repeats nothing."""
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         run = _running(db)
         if run is None:
             return False
-        if run.model_version != school.model_version:  # The server came back with yet another model.
+        if run.model_version != ctx.model_version:  # The server came back with yet another model.
             run.ended_at = now()
-            _begin(db, school)
+            _begin(db, ctx)
             return True
-        next_id = db.scalar(select(func.max(Attempt.id)).where(_is_stale(school), Attempt.id <= run.next_id))
+        next_id = db.scalar(select(func.max(Attempt.id)).where(_is_stale(ctx), Attempt.id <= run.next_id))
         if next_id is None:
             run.ended_at = now()
             return False
@@ -84,18 +84,18 @@ def step(school: AppContext) -> bool:
         if attempt is None:
             return True
         try:
-            result, trace = _rescored(db, school, attempt)
+            result, trace = _rescored(db, ctx, attempt)
         except Unavailable:
             time.sleep(_PAUSE_SECONDS)
             return True
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         _keep(db, run, next_id, result, trace)
     return True
 
 
-def _begin(db: Session, school: AppContext) -> Rescoring:
-    total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(school)))
-    run = Rescoring(model_version=school.model_version, next_id=LARGEST_ID, total=total)
+def _begin(db: Session, ctx: AppContext) -> Rescoring:
+    total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(ctx)))
+    run = Rescoring(model_version=ctx.model_version, next_id=LARGEST_ID, total=total)
     db.add(run)
     return run
 
@@ -104,21 +104,21 @@ def _running(db: Session) -> Rescoring | None:
     return db.scalar(select(Rescoring).where(Rescoring.ended_at.is_(None)).limit(1))
 
 
-def _is_stale(school: AppContext) -> ColumnElement[bool]:
-    return Attempt.has_audio & (Attempt.model_version != school.model_version)
+def _is_stale(ctx: AppContext) -> ColumnElement[bool]:
+    return Attempt.has_audio & (Attempt.model_version != ctx.model_version)
 
 
 def _rescored(
-    db: Session, school: AppContext, attempt: Attempt
+    db: Session, ctx: AppContext, attempt: Attempt
 ) -> tuple[Assessment | None, AccentFeatures | None]:
     """The result is None where the old result should stand. Raises Unavailable where it is better to wait."""
     prompt = attempt.prompt
     item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
-    if item and item.prompt == prompt and school.preparations.ensure(prompt).stage in ("waiting", "working"):
+    if item and item.prompt == prompt and ctx.preparations.ensure(prompt).stage in ("waiting", "working"):
         raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
     try:
-        upload = school.store.read(attempt.upload_key)
-        result, trace = school.scoring.run(EngineJobs.assess, upload, prompt, traced=True)
+        upload = ctx.store.read(attempt.upload_key)
+        result, trace = ctx.scoring.run(EngineJobs.assess, upload, prompt, traced=True)
     except Unavailable:
         raise
     except NotFound:

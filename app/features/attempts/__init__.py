@@ -1,1 +1,1 @@
-"""TODO."""
+"""Stored attempts and their results."""

@@ -1,4 +1,4 @@
-"""TODO."""
+"""An attempt's result as people see it: the engine's, then the strictness, then the teacher's review."""
 
 from dataclasses import replace
 

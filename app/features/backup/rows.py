@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from sqlalchemy import Connection, Table, delete, func, insert, select, text
 from sqlalchemy.orm import Session, sessionmaker
 
-import app.server  # noqa: F401 (it brings in every table)
 from app.models.attempts import Attempt, Upload
 from app.models.base import Base
 from engine.errors import SayableError

@@ -26,23 +26,23 @@ class ReferenceComparison:
     attempt_wave: Waveform
 
 
-def compare(db: Session, school: AppContext, attempt: Attempt) -> ReferenceComparison:
+def compare(db: Session, ctx: AppContext, attempt: Attempt) -> ReferenceComparison:
     """Raises Refusal where the two cannot be aligned."""
-    prompt, upload = attempt.prompt, school.store.read(attempt.upload_key)
+    prompt, upload = attempt.prompt, ctx.store.read(attempt.upload_key)
     if prompt.references:
-        alignment = school.scoring.run(EngineJobs.align, upload, prompt)
+        alignment = ctx.scoring.run(EngineJobs.align, upload, prompt)
         reference = prompt.references[alignment.reference or 0]
-        other = school.store.read(reference.playback_key)
+        other = ctx.store.read(reference.playback_key)
     else:
-        reference, other = None, model_voice.audio(school, prompt)
-        alignment = school.scoring.run(EngineJobs.align, upload, prompt, other)
+        reference, other = None, model_voice.audio(ctx, prompt)
+        alignment = ctx.scoring.run(EngineJobs.align, upload, prompt, other)
     # Only an item's present examples are fully prepared, so the frequency scales are today's.
     item = lessons.find_item(db, attempt.item_id) if attempt.item_id else None
     if item and item.text == attempt.text and item.prompt.is_compared and not any(alignment.scales):
-        alignment = replace(alignment, scales=school.scoring.run(EngineJobs.prepared, item.prompt).scales)
+        alignment = replace(alignment, scales=ctx.scoring.run(EngineJobs.prepared, item.prompt).scales)
     return ReferenceComparison(
         alignment,
         reference,
         waveform_of(other, alignment.reference_words, margin=_MARGIN_SECONDS),
-        waveform_of(school.store.read(attempt.playback_key), alignment.attempt_words, margin=_MARGIN_SECONDS),
+        waveform_of(ctx.store.read(attempt.playback_key), alignment.attempt_words, margin=_MARGIN_SECONDS),
     )

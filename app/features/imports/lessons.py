@@ -74,7 +74,7 @@ def plan(source: Source, limits: Limits) -> list[LessonRow]:
 
 
 def keep_recordings(
-    db: Session, school: AppContext, source: Source, entries: Sequence[LessonRow]
+    db: Session, ctx: AppContext, source: Source, entries: Sequence[LessonRow]
 ) -> dict[int, list[Example]]:
     """Check each recording against its text and keep its files, by row. They go again if `db` rolls back.
 
@@ -84,16 +84,14 @@ def keep_recordings(
 
     def discard() -> None:
         while keys:
-            school.store.delete(keys.pop())
+            ctx.store.delete(keys.pop())
 
     def keep(entry: LessonRow, upload: bytes, edges: Edges | None) -> Example:
-        keys.append(
-            school.store.add("playback", school.scoring.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX)
-        )
-        keys.append(school.store.add("references", upload))
+        keys.append(ctx.store.add("playback", ctx.scoring.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX))
+        keys.append(ctx.store.add("references", upload))
         take = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
         prompt = Prompt(text=entry.text, language=entry.language, phones=entry.phones, takes=(take,))
-        warnings = list(school.scoring.run(EngineJobs.prepared, prompt).warnings)
+        warnings = list(ctx.scoring.run(EngineJobs.prepared, prompt).warnings)
         return Example(
             is_good=True, playback_key=keys[-2], upload_key=keys[-1], edges=edges, warnings=warnings
         )

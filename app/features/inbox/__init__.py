@@ -1,1 +1,1 @@
-"""TODO."""
+"""Uploads that wait to be scored, and become attempts exactly once."""

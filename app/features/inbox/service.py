@@ -52,7 +52,7 @@ class Submitted:
 
 
 def submit(
-    school: AppContext,
+    ctx: AppContext,
     learner: User,
     prompt: Prompt,
     content: bytes,
@@ -69,26 +69,26 @@ def submit(
         step_id=step_id,
         created_at=now(),
     )
-    with school.transactions() as db:
+    with ctx.transactions() as db:
         earlier = attempts.sent_as(db, learner.id, client_id)
         if earlier is None:
-            if school.scoring.is_full():
+            if ctx.scoring.is_full():
                 raise Busy
             upload = _receive(db, learner, upload)
             db.commit()
     if earlier:
-        playback = None if earlier.has_audio else school.scoring.run(EngineJobs.playback, content)
+        playback = None if earlier.has_audio else ctx.scoring.run(EngineJobs.playback, content)
         return Submitted(earlier, playback)
     try:
-        return _score(school, upload)
+        return _score(ctx, upload)
     except (Unavailable, *AWAY):
-        _release(school, upload)
+        _release(ctx, upload)
         raise
 
 
-def score_one_left(school: AppContext) -> bool:
+def score_one_left(ctx: AppContext) -> bool:
     """Score an upload whose request has failed, or whose process has died."""
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         is_due = Upload.due_at <= now()
         first = db.scalar(select(Upload.id).where(is_due).order_by(Upload.tries, Upload.id).limit(1))
         if first is None:
@@ -102,26 +102,26 @@ def score_one_left(school: AppContext) -> bool:
         with suppress(Refusal, NotFound):
             if upload.tries > _MOST_TRIES:
                 _log.error("Upload %s is kept without a score after %d tries", upload.id, _MOST_TRIES)
-                result = refused_result(Refusal("unreadable", _GIVEN_UP), school.model_version)
-                _finish(school, upload, result, None, None)
+                result = refused_result(Refusal("unreadable", _GIVEN_UP), ctx.model_version)
+                _finish(ctx, upload, result, None, None)
             else:
-                _score(school, upload)
+                _score(ctx, upload)
     except (Unavailable, *AWAY):
-        _release(school, upload, tries=upload.tries - 1)
+        _release(ctx, upload, tries=upload.tries - 1)
         raise
     return True
 
 
-def take_over(school: AppContext) -> None:
+def take_over(ctx: AppContext) -> None:
     """At a start, wait for nobody's turn to end. If its taker is alive, there is still only one attempt."""
-    with school.transactions.begin() as db:
+    with ctx.transactions.begin() as db:
         db.execute(update(Upload).values(due_at=now()))
 
 
-def discard(db: Session, school: AppContext, learner_ids: Collection[int]) -> None:
+def discard(db: Session, ctx: AppContext, learner_ids: Collection[int]) -> None:
     """Remove these people's waiting recordings. One that is being scored just now keeps only its scores."""
     lock_for_writing(db)
-    _remove(db, school, Upload.learner_id.in_(learner_ids))
+    _remove(db, ctx, Upload.learner_id.in_(learner_ids))
 
 
 def _receive(db: Session, learner: User, upload: Upload) -> Upload:
@@ -144,40 +144,40 @@ def _receive(db: Session, learner: User, upload: Upload) -> Upload:
     return upload
 
 
-def _score(school: AppContext, upload: Upload) -> Submitted:
+def _score(ctx: AppContext, upload: Upload) -> Submitted:
     try:
-        result, trace, playback = school.scoring.run(
+        result, trace, playback = ctx.scoring.run(
             EngineJobs.attempt, upload.content, upload.prompt, traced=True
         )
     except Refusal:
-        with school.transactions.begin() as db:
-            _remove(db, school, Upload.id == upload.id)
+        with ctx.transactions.begin() as db:
+            _remove(db, ctx, Upload.id == upload.id)
         raise
-    return _finish(school, upload, result, trace, playback)
+    return _finish(ctx, upload, result, trace, playback)
 
 
 def _finish(
-    school: AppContext,
+    ctx: AppContext,
     upload: Upload,
     result: Assessment,
     trace: AccentFeatures | None,
     playback: bytes | None,
 ) -> Submitted:
     if upload.id:
-        school.store.put(upload.upload_key, upload.content)
+        ctx.store.put(upload.upload_key, upload.content)
         if playback:
-            school.store.put(upload.playback_key, playback)
+            ctx.store.put(upload.playback_key, playback)
     try:
-        with school.transactions.begin() as db:
-            attempt = _new_attempt(db, school, upload, result, trace, has_playback=playback is not None)
+        with ctx.transactions.begin() as db:
+            attempt = _new_attempt(db, ctx, upload, result, trace, has_playback=playback is not None)
     except IntegrityError:  # Its twin was quicker, or its learner has been deleted.
-        with school.transactions.begin() as db:
+        with ctx.transactions.begin() as db:
             twin = attempts.sent_as(db, upload.learner_id, upload.client_id)
             if twin is None and db.get(User, upload.learner_id) is not None:
                 raise
             db.execute(delete(Upload).where(Upload.id == upload.id))
             if twin is None or twin.upload_key != upload.upload_key:
-                file_deletion.remove_after_commit(db, school, [upload.upload_key, upload.playback_key])
+                file_deletion.remove_after_commit(db, ctx, [upload.upload_key, upload.playback_key])
         if twin is None:
             raise NotFound from None
         return Submitted(twin, None if twin.has_audio else playback)
@@ -187,7 +187,7 @@ def _finish(
 
 def _new_attempt(
     db: Session,
-    school: AppContext,
+    ctx: AppContext,
     upload: Upload,
     result: Assessment,
     trace: AccentFeatures | None,
@@ -207,7 +207,7 @@ def _new_attempt(
         attempt.upload_key = upload.upload_key
         attempt.playback_key = upload.playback_key if has_playback else None
     else:
-        file_deletion.remove_after_commit(db, school, [upload.upload_key, upload.playback_key])
+        file_deletion.remove_after_commit(db, ctx, [upload.upload_key, upload.playback_key])
     if attempt.item_id:
         still_there = select(Item.id).filter_by(id=attempt.item_id).with_for_update(read=True)
         attempt.item_id = db.scalar(still_there)
@@ -219,12 +219,12 @@ def _new_attempt(
     return attempt
 
 
-def _release(school: AppContext, upload: Upload, **values: int) -> None:
+def _release(ctx: AppContext, upload: Upload, **values: int) -> None:
     """End this turn early. If the database is what failed, the turn runs out by itself."""
-    with suppress(*AWAY), school.transactions.begin() as db:
+    with suppress(*AWAY), ctx.transactions.begin() as db:
         db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now(), **values))
 
 
-def _remove(db: Session, school: AppContext, which: ColumnElement[bool]) -> None:
+def _remove(db: Session, ctx: AppContext, which: ColumnElement[bool]) -> None:
     rows = db.execute(delete(Upload).where(which).returning(Upload.upload_key, Upload.playback_key))
-    file_deletion.remove_after_commit(db, school, [key for keys in rows for key in keys])
+    file_deletion.remove_after_commit(db, ctx, [key for keys in rows for key in keys])

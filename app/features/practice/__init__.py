@@ -1,1 +1,1 @@
-"""Hearing the model, making an attempt and reading its feedback."""
+"""The model audio that a learner hears, and the feedback on their attempt."""

@@ -10,23 +10,23 @@ from app.models.prompt import Prompt
 from engine import Assessment
 
 
-def audio(school: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
+def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
     """The model's reading, in the playback format."""
-    if prompt.model and not slow and (recorded := school.store.get(prompt.model.playback_key)):
+    if prompt.model and not slow and (recorded := ctx.store.get(prompt.model.playback_key)):
         return recorded
     prompt = _with_model_alone(prompt)
-    return school.voices.recall(prompt, form_of(slow)) or school.speaking.run(
+    return ctx.voice_cache.recall(prompt, form_of(slow)) or ctx.speaking.run(
         EngineJobs.speak, prompt, slow=slow
     )
 
 
-def assessment(school: AppContext, prompt: Prompt) -> Assessment:
+def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
     """The model's reading as the engine hears it, for the times and the pitch of its syllables."""
     prompt = _with_model_alone(prompt)
-    if cached := school.voices.recall(prompt, school.model_version):
+    if cached := ctx.voice_cache.recall(prompt, ctx.model_version):
         return Assessment.from_dict(json.loads(cached))
-    result, _ = school.scoring.run(EngineJobs.assess, audio(school, prompt), prompt, traced=False)
-    school.voices.keep(prompt, school.model_version, json.dumps(result.to_dict()).encode())
+    result, _ = ctx.scoring.run(EngineJobs.assess, audio(ctx, prompt), prompt, traced=False)
+    ctx.voice_cache.keep(prompt, ctx.model_version, json.dumps(result.to_dict()).encode())
     return result
 
 

@@ -1,1 +1,1 @@
-"""Consent, and taking or deleting one's data."""
+"""Exporting and erasing a person's data, and the retention limit."""

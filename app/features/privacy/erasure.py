@@ -19,7 +19,7 @@ from app.models.review import Review
 _BATCH = 500
 
 
-def remove(db: Session, school: AppContext, *which: ColumnElement[bool], limit: int | None = None) -> int:
+def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int | None = None) -> int:
     """Remove the audio of the attempts that meet the conditions, and return how many had any."""
     lock_for_writing(db)
     ids = db.scalars(
@@ -27,39 +27,39 @@ def remove(db: Session, school: AppContext, *which: ColumnElement[bool], limit: 
     ).all()
     changed: set[int] = set()
     for start in range(0, len(ids), _BATCH):
-        changed |= _remove_attempts(db, school, ids[start : start + _BATCH])
+        changed |= _remove_attempts(db, ctx, ids[start : start + _BATCH])
     if ids:
-        after_commit(db, lambda: _renew(school, changed))
-    school.background.enqueue_after_commit(db, training.step)  # A school's accent model may hold this voice.
+        after_commit(db, lambda: _renew(ctx, changed))
+    ctx.tasks.enqueue_after_commit(db, training.step)  # A school's accent model may hold this voice.
     return len(ids)
 
 
-def remove_teachers(db: Session, school: AppContext, teacher: User) -> None:
+def remove_teachers(db: Session, ctx: AppContext, teacher: User) -> None:
     """Remove what someone recorded as a teacher: references, with any copies, and spoken comments."""
     own = select(Example).where(Example.added_by_id == teacher.id, Example.attempt_id.is_(None))
     changed: set[int] = set()
     for take in [example.take for example in db.scalars(own)]:
         changed |= _remove_examples(db, Example.upload_key == take.upload_key)
         _remove_takes(db, {take.upload_key}, cast(Attempt.takes, Text).contains(take.upload_key))
-        file_deletion.remove_after_commit(db, school, [take.upload_key, take.playback_key])
-    _remove_comments(db, school, Review.reviewer_id == teacher.id)
-    after_commit(db, lambda: _renew(school, changed))
+        file_deletion.remove_after_commit(db, ctx, [take.upload_key, take.playback_key])
+    _remove_comments(db, ctx, Review.reviewer_id == teacher.id)
+    after_commit(db, lambda: _renew(ctx, changed))
 
 
-def drop_stale_items(school: AppContext) -> bool:
+def drop_stale_items(ctx: AppContext) -> bool:
     """Delete each prepared item that is not an item as it now stands: it may hold a removed example."""
-    with school.transactions() as db:
-        for name in filter(str.isdecimal, school.store.names(item_cache.FOLDER)):
+    with ctx.transactions() as db:
+        for name in filter(str.isdecimal, ctx.store.names(item_cache.FOLDER)):
             # Listed before the check, so that a file which is finished meanwhile is not among them.
-            stored = school.store.names(f"{item_cache.FOLDER}/{name}")
+            stored = ctx.store.names(f"{item_cache.FOLDER}/{name}")
             item = lessons.find_item(db, int(name)) if stored else None
-            if item is None or not school.shelf.has(item.prompt):
+            if item is None or not ctx.item_cache.has(item.prompt):
                 for file_name in stored:
-                    school.store.delete(f"{item_cache.FOLDER}/{name}/{file_name}")
+                    ctx.store.delete(f"{item_cache.FOLDER}/{name}/{file_name}")
     return False
 
 
-def _remove_attempts(db: Session, school: AppContext, ids: Sequence[int]) -> set[int]:
+def _remove_attempts(db: Session, ctx: AppContext, ids: Sequence[int]) -> set[int]:
     """Returns the items that lose an example."""
     these = Attempt.id.in_(ids)
     rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
@@ -75,8 +75,8 @@ def _remove_attempts(db: Session, school: AppContext, ids: Sequence[int]) -> set
         or_(Attempt.item_id.in_(item_ids), Attempt.item_id.is_(None)),
         learners_takes.contains('"attempt_id"'),
     )
-    _remove_comments(db, school, Review.attempt_id.in_(ids))
-    file_deletion.remove_after_commit(db, school, (key for _, *keys in rows for key in keys))
+    _remove_comments(db, ctx, Review.attempt_id.in_(ids))
+    file_deletion.remove_after_commit(db, ctx, (key for _, *keys in rows for key in keys))
     db.execute(update(Attempt).where(these).values(upload_key=None, playback_key=None))
     return _remove_examples(db, Example.attempt_id.in_(ids))
 
@@ -92,15 +92,15 @@ def _remove_takes(db: Session, uploads: Collection[str | None], *among: ColumnEl
             db.execute(update(Attempt).where(Attempt.id == attempt_id).values(takes=kept))
 
 
-def _remove_comments(db: Session, school: AppContext, which: ColumnElement[bool]) -> None:
-    file_deletion.remove_after_commit(db, school, db.scalars(select(Review.spoken_key).where(which)).all())
+def _remove_comments(db: Session, ctx: AppContext, which: ColumnElement[bool]) -> None:
+    file_deletion.remove_after_commit(db, ctx, db.scalars(select(Review.spoken_key).where(which)).all())
     db.execute(update(Review).where(which).values(spoken_key=None))
 
 
-def _renew(school: AppContext, item_ids: Collection[int]) -> None:
+def _renew(ctx: AppContext, item_ids: Collection[int]) -> None:
     """Prepare again the items that lost an example, which also ends any preparing with it."""
-    drop_stale_items(school)
-    with school.transactions() as db:
+    drop_stale_items(ctx)
+    with ctx.transactions() as db:
         for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):
-            school.preparations.ensure(item.prompt)
+            ctx.preparations.ensure(item.prompt)
         empty_journal(db)

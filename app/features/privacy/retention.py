@@ -20,12 +20,12 @@ def count_older(db: Session, days: int) -> int:
     return db.scalar(select(func.count(Attempt.id)).where(Attempt.has_audio, _older_than(days))) or 0
 
 
-def remove_old_audio(school: AppContext) -> bool:
-    with school.transactions.begin() as db:
+def remove_old_audio(ctx: AppContext) -> bool:
+    with ctx.transactions.begin() as db:
         days = policy.of(db).retention_days
         if days is None or count_older(db, days) == 0:
             return False
-        if removed := erasure.remove(db, school, _older_than(days), limit=_BATCH):
+        if removed := erasure.remove(db, ctx, _older_than(days), limit=_BATCH):
             audit.record(db, None, audit.Action.deletion, f"Recordings older than {days} days: {removed}.")
     return removed == _BATCH
 

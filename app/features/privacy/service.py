@@ -59,7 +59,7 @@ def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | Non
 
 
 def answer(
-    db: Session, school: AppContext, actor: User, person: User, *, is_given: bool, guardian: str | None = None
+    db: Session, ctx: AppContext, actor: User, person: User, *, is_given: bool, guardian: str | None = None
 ) -> None:
     """Record a yes or a no, the guardian's if one is named. A no also removes the recordings kept so far."""
     if guardian is not None and not 0 < len(guardian) <= _LONGEST_NAME:
@@ -70,7 +70,7 @@ def answer(
     summary = f"{'A guardian' if guardian else 'The learner'} said {'yes' if is_given else 'no'}."
     audit.record(db, actor, audit.Action.consent, summary, about=person)
     if not is_given:
-        delete_recordings(db, school, actor, person)
+        delete_recordings(db, ctx, actor, person)
 
 
 def kept_without_consent(db: Session) -> Sequence[User]:
@@ -79,15 +79,15 @@ def kept_without_consent(db: Session) -> Sequence[User]:
     return [each.person for each in consent.standings(db, db.scalars(speakers).all()) if not each.keeps_audio]
 
 
-def delete_recordings(db: Session, school: AppContext, actor: User, *people: User) -> None:
+def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) -> None:
     for person in people:
         if count := holdings(db, person).recordings:
             audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
-    service.discard(db, school, [person.id for person in people])
-    erasure.remove(db, school, Attempt.learner_id.in_(person.id for person in people))
+    service.discard(db, ctx, [person.id for person in people])
+    erasure.remove(db, ctx, Attempt.learner_id.in_(person.id for person in people))
 
 
-def delete_account(db: Session, school: AppContext, actor: User, person: User) -> None:
+def delete_account(db: Session, ctx: AppContext, actor: User, person: User) -> None:
     """Delete a person and all that is theirs. Lessons that they made pass to the admin who deletes them."""
     owns_lessons = db.scalar(select(exists().where(Lesson.owner_id == person.id)))
     if actor.id == person.id and (person.teaches or owns_lessons):
@@ -96,9 +96,9 @@ def delete_account(db: Session, school: AppContext, actor: User, person: User) -
         )
     accounts.set_access(db, person, role=person.role, active=False)
     held = holdings(db, person)
-    service.discard(db, school, [person.id])
-    erasure.remove(db, school, Attempt.learner_id == person.id)
-    erasure.remove_teachers(db, school, person)
+    service.discard(db, ctx, [person.id])
+    erasure.remove(db, ctx, Attempt.learner_id == person.id)
+    erasure.remove_teachers(db, ctx, person)
     db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))
     whose = "Own account" if actor.id == person.id else "Account"
     counts = f"Attempts: {held.attempts}. Recordings: {held.recordings}."

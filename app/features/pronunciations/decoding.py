@@ -18,25 +18,25 @@ from engine.errors import Refusal
 from engine.variants.word_segment import WordSegment
 
 
-def step(school: AppContext) -> bool:
+def step(ctx: AppContext) -> bool:
     """Hear the newest example that this model has not. One that cannot be heard is noted, with no words."""
-    with school.transactions.begin() as db:
-        found = db.execute(_unheard(school).order_by(Example.id.desc()).limit(1)).first()
+    with ctx.transactions.begin() as db:
+        found = db.execute(_unheard(ctx).order_by(Example.id.desc()).limit(1)).first()
     if found is None:
         return False
     example_id, upload_key, text, language = found
     sayings: dict[int, WordSegment] = {}
     try:
         with suppress(Refusal):
-            sayings = school.scoring.run(
-                EngineJobs.sayings, school.store.get(upload_key) or b"", Prompt(text=text, language=language)
+            sayings = ctx.scoring.run(
+                EngineJobs.sayings, ctx.store.get(upload_key) or b"", Prompt(text=text, language=language)
             )
     except Busy:
         return True
     # The example may have been removed meanwhile, or heard by another process.
-    with suppress(IntegrityError), school.transactions.begin() as db:
+    with suppress(IntegrityError), ctx.transactions.begin() as db:
         db.execute(delete(DecodedExample).where(DecodedExample.example_id == example_id))
-        db.add(DecodedExample(example_id=example_id, model_version=school.model_version))
+        db.add(DecodedExample(example_id=example_id, model_version=ctx.model_version))
         db.flush()
         db.add_all(
             StoredWordSegment(
@@ -51,18 +51,18 @@ def step(school: AppContext) -> bool:
     return True
 
 
-def waiting(db: Session, school: AppContext, teacher: User, item: Item | None = None) -> int:
+def waiting(db: Session, ctx: AppContext, teacher: User, item: Item | None = None) -> int:
     """How many of a teacher's examples are yet to be heard. Asking sets the work going."""
-    query = _unheard(school).where(Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else []))
+    query = _unheard(ctx).where(Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else []))
     count = db.scalar(select(func.count()).select_from(query.subquery())) or 0
     if count:
-        school.background.wake(step)
+        ctx.tasks.enqueue(step)
     return count
 
 
-def _unheard(school: AppContext) -> Select[int, str, str, str]:
+def _unheard(ctx: AppContext) -> Select[int, str, str, str]:
     heard = select(DecodedExample).where(
-        DecodedExample.example_id == Example.id, DecodedExample.model_version == school.model_version
+        DecodedExample.example_id == Example.id, DecodedExample.model_version == ctx.model_version
     )
     return (
         select(Example.id, Example.upload_key, Item.text, Lesson.language)

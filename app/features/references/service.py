@@ -23,21 +23,21 @@ MOST_OF_A_KIND = 20
 """Good examples of one item, and as many poor ones. Each good one adds to the time that an attempt takes."""
 
 
-def add_recording(school: AppContext, item: Item, teacher: User, upload: bytes, *, insist: bool) -> None:
+def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, insist: bool) -> None:
     """Raises Refusal for a recording that is no good, and Doubtful for a faulty one unless they `insist`."""
     _check_room(item, is_good=True)
-    playback = school.scoring.run(EngineJobs.playback, upload)
+    playback = ctx.scoring.run(EngineJobs.playback, upload)
     take = ExampleRecording(
-        upload_key=school.store.add("references", upload),
-        playback_key=school.store.add("playback", playback, PLAYBACK_SUFFIX),
+        upload_key=ctx.store.add("references", upload),
+        playback_key=ctx.store.add("playback", playback, PLAYBACK_SUFFIX),
     )
     try:
-        warnings = _check_recording(school, item, take, insist=insist)
+        warnings = _check_recording(ctx, item, take, insist=insist)
     except Exception:
-        school.store.delete(take.upload_key)
-        school.store.delete(take.playback_key)
+        ctx.store.delete(take.upload_key)
+        ctx.store.delete(take.playback_key)
         raise
-    _add(school, item, teacher, take, warnings)
+    _add(ctx, item, teacher, take, warnings)
 
 
 def recording_of(item: Item, example_id: int) -> Example:
@@ -48,24 +48,24 @@ def recording_of(item: Item, example_id: int) -> Example:
     raise NotFound
 
 
-def make_model(school: AppContext, item: Item, example: Example) -> None:
+def make_model(ctx: AppContext, item: Item, example: Example) -> None:
     example.position = item.examples[0].position - 1
     item.examples.sort(key=lambda each: each.position)
-    school.preparations.ensure_all([item])
+    ctx.preparations.ensure_all([item])
 
 
-def remove(school: AppContext, item: Item, example: Example) -> None:
+def remove(ctx: AppContext, item: Item, example: Example) -> None:
     item.examples.remove(example)
-    school.preparations.ensure_all([item])
+    ctx.preparations.ensure_all([item])
 
 
-def timing_of(school: AppContext, item: Item, example: Example) -> Sequence[WordTiming]:
-    return _prepared_alone(school, item, example.take).timings[0]
+def timing_of(ctx: AppContext, item: Item, example: Example) -> Sequence[WordTiming]:
+    return _prepared_alone(ctx, item, example.take).timings[0]
 
 
-def correct_timing(school: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
+def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
     """`seconds` has, word after word, the start of each syllable and then the word's end."""
-    words = timing_of(school, item, example)
+    words = timing_of(ctx, item, example)
     if len(seconds) != sum(len(word.syllables) + 1 for word in words):
         raise Invalid("The text has changed since this page was opened. Move the marks and save again.")
     if any(later < earlier for earlier, later in pairwise(seconds)):
@@ -75,14 +75,14 @@ def correct_timing(school: AppContext, item: Item, example: Example, seconds: Se
     for word, word_edges in zip(words, edges, strict=True):
         if len(set(word_edges)) < len(word_edges):
             raise Invalid(f"A syllable of “{word.text}” has no length. Move its marks apart.")
-    _prepared_alone(school, item, replace(example.take, edges=edges))
+    _prepared_alone(ctx, item, replace(example.take, edges=edges))
     example.edges = edges
-    school.preparations.ensure_all([item])
+    ctx.preparations.ensure_all([item])
 
 
-def reset_timing(school: AppContext, item: Item, example: Example) -> None:
+def reset_timing(ctx: AppContext, item: Item, example: Example) -> None:
     example.edges = None
-    school.preparations.ensure_all([item])
+    ctx.preparations.ensure_all([item])
 
 
 def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
@@ -95,7 +95,7 @@ def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
     return item if lessons.may_edit(user, item.lesson) and (is_marked or is_same_text) else None
 
 
-def mark(db: Session, school: AppContext, teacher: User, attempt: Attempt, *, is_good: bool | None) -> None:
+def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_good: bool | None) -> None:
     """Make an attempt a good or a poor example of its item, or with None neither."""
     item = markable_item(db, teacher, attempt)
     if item is None or attempt.upload_key is None or attempt.playback_key is None:
@@ -106,7 +106,7 @@ def mark(db: Session, school: AppContext, teacher: User, attempt: Attempt, *, is
     earlier = next((example for example in item.examples if example.attempt_id == attempt.id), None)
     if is_good is None:
         if earlier:
-            remove(school, item, earlier)
+            remove(ctx, item, earlier)
         return
     if earlier and earlier.is_good == is_good:
         return
@@ -117,18 +117,18 @@ def mark(db: Session, school: AppContext, teacher: User, attempt: Attempt, *, is
         is_good=is_good,
         attempt_id=attempt.id,
     )
-    warnings = _prepared_alone(school, item, take).warnings if is_good else ()
+    warnings = _prepared_alone(ctx, item, take).warnings if is_good else ()
     if earlier:
         earlier.is_good, earlier.warnings = is_good, list(warnings)
-        school.preparations.ensure_all([item])
+        ctx.preparations.ensure_all([item])
     else:
-        _add(school, item, teacher, take, warnings)
+        _add(ctx, item, teacher, take, warnings)
 
 
-def resume_preparing(school: AppContext) -> bool:
+def resume_preparing(ctx: AppContext) -> bool:
     """Take up whatever a restart or a new model has left undone."""
-    with school.transactions() as db:
-        school.preparations.ensure_all(lessons.items_with_examples(db))
+    with ctx.transactions() as db:
+        ctx.preparations.ensure_all(lessons.items_with_examples(db))
     return False
 
 
@@ -138,14 +138,12 @@ def _check_room(item: Item, *, is_good: bool) -> None:
         raise Invalid(f"An item keeps up to {MOST_OF_A_KIND} {kind} examples. Remove one first.")
 
 
-def _check_recording(
-    school: AppContext, item: Item, take: ExampleRecording, *, insist: bool
-) -> Sequence[str]:
+def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, insist: bool) -> Sequence[str]:
     """Its warnings. One that fails only by our guess at a name may be kept, for a proposal to come of it."""
     try:
-        warnings = _prepared_alone(school, item, take).warnings
+        warnings = _prepared_alone(ctx, item, take).warnings
     except Refusal as refusal:
-        if refusal.status != "wrong_text" or not (names := _misguessed(school, item, take)):
+        if refusal.status != "wrong_text" or not (names := _misguessed(ctx, item, take)):
             raise
         if insist:
             return ()
@@ -158,7 +156,7 @@ def _check_recording(
     return warnings
 
 
-def _misguessed(school: AppContext, item: Item, take: ExampleRecording) -> str:
+def _misguessed(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
     """The guessed words, quoted, if the recording is of the text once they are taken as they were said."""
     prompt = replace(item.prompt, takes=(take,))
     if not prompt.is_english or item.lesson.owner_id is None:
@@ -166,23 +164,21 @@ def _misguessed(school: AppContext, item: Item, take: ExampleRecording) -> str:
     words = prompt.script().words
     if not any(word.pronunciations[0].guessed for word in words):
         return ""
-    sayings = school.scoring.run(EngineJobs.sayings, school.store.read(take.upload_key), prompt)
+    sayings = ctx.scoring.run(EngineJobs.sayings, ctx.store.read(take.upload_key), prompt)
     names = {words[index].text: each for index, each in sayings.items() if each.guessed and each.is_unusual}
     heard = tuple(Amendment(each.word, each.heard) for each in names.values())
     try:
-        school.scoring.run(EngineJobs.prepared, replace(prompt, amendments=prompt.amendments + heard))
+        ctx.scoring.run(EngineJobs.prepared, replace(prompt, amendments=prompt.amendments + heard))
     except Refusal:
         return ""
     return " and ".join(f"“{name}”" for name in names)
 
 
-def _prepared_alone(school: AppContext, item: Item, take: ExampleRecording) -> PreparedItem:
-    return school.scoring.run(EngineJobs.prepared, replace(item.prompt, takes=(take,)))
+def _prepared_alone(ctx: AppContext, item: Item, take: ExampleRecording) -> PreparedItem:
+    return ctx.scoring.run(EngineJobs.prepared, replace(item.prompt, takes=(take,)))
 
 
-def _add(
-    school: AppContext, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]
-) -> None:
+def _add(ctx: AppContext, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]) -> None:
     example = Example(
         position=max((each.position for each in item.examples), default=0) + 1,
         added_by_id=teacher.id,
@@ -193,4 +189,4 @@ def _add(
         warnings=list(warnings),
     )
     item.examples.append(example)
-    school.preparations.ensure_all([item])
+    ctx.preparations.ensure_all([item])

@@ -50,7 +50,7 @@ def get(db: Session, reviewer: User, attempt_id: int) -> Attempt:
     return attempts.get(db, reviewer, attempt_id)
 
 
-def record(db: Session, school: AppContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
+def record(db: Session, ctx: AppContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
     """Make the teacher's score and verdicts the ones that count, and answer a second look."""
     shown = _checked(attempt, judgement)
     changes, had_score = _changes(attempt, shown, judgement), attempt.score is not None
@@ -68,14 +68,14 @@ def record(db: Session, school: AppContext, reviewer: User, attempt: Attempt, ju
         attempt.second_look.answered_at = review.reviewed_at
     attempt.teacher_score = judgement.score
     if judgement.spoken or not judgement.keeps_spoken:
-        _replace_spoken(db, school, review, judgement.spoken)
+        _replace_spoken(db, ctx, review, judgement.spoken)
     tallies.rewrite(db, attempt, assessment_of(attempt), review.verdicts)
     _keep_homework_in_step(db, attempt, had_score)
     if changes:
         _log(db, reviewer, attempt, " ".join(changes))
 
 
-def withdraw(db: Session, school: AppContext, reviewer: User, attempt: Attempt) -> None:
+def withdraw(db: Session, ctx: AppContext, reviewer: User, attempt: Attempt) -> None:
     """Let the machine's result count again. A second look waits for its answer once more."""
     if attempt.review is None:
         return
@@ -83,7 +83,7 @@ def withdraw(db: Session, school: AppContext, reviewer: User, attempt: Attempt) 
     had_score, attempt.teacher_score = attempt.score is not None, None
     if attempt.second_look:
         attempt.second_look.answered_at = None
-    file_deletion.remove_after_commit(db, school, [attempt.review.spoken_key])
+    file_deletion.remove_after_commit(db, ctx, [attempt.review.spoken_key])
     db.delete(attempt.review)
     tallies.rewrite(db, attempt, assessment_of(attempt), ())
     _keep_homework_in_step(db, attempt, had_score)
@@ -121,12 +121,12 @@ def _changes(attempt: Attempt, shown: Result, judgement: ReviewInput) -> list[st
     return [f"Score {_told(attempt.score)} → {_told(judgement.score)}.", *words]
 
 
-def _replace_spoken(db: Session, school: AppContext, review: Review, spoken: bytes | None) -> None:
-    file_deletion.remove_after_commit(db, school, [review.spoken_key])
+def _replace_spoken(db: Session, ctx: AppContext, review: Review, spoken: bytes | None) -> None:
+    file_deletion.remove_after_commit(db, ctx, [review.spoken_key])
     review.spoken_key = None
     if spoken:
-        key = review.spoken_key = school.store.add("comments", spoken, PLAYBACK_SUFFIX)
-        after_rollback(db, lambda: school.store.delete(key))
+        key = review.spoken_key = ctx.store.add("comments", spoken, PLAYBACK_SUFFIX)
+        after_rollback(db, lambda: ctx.store.delete(key))
 
 
 def _keep_homework_in_step(db: Session, attempt: Attempt, had_score: bool) -> None:

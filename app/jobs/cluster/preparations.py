@@ -22,15 +22,15 @@ _REMEMBERED_SECONDS = 24 * 3600
 
 
 class SharedPreparations(Preparations):
-    def __init__(self, link: RedisLink, shelf: PreparedItemCache) -> None:
-        self._link, self._redis, self._shelf = link, link.redis, shelf
+    def __init__(self, link: RedisLink, item_cache: PreparedItemCache) -> None:
+        self._link, self._redis, self._item_cache = link, link.redis, item_cache
 
     def ensure(self, prompt: Prompt) -> PreparationState:
         """While Redis is away, pages still work and the item waits."""
         wanted, state = self._keys(prompt)
         with suppress(RedisError):
             self._redis.set(wanted, state, ex=_REMEMBERED_SECONDS)
-        if self._shelf.has(prompt):
+        if self._item_cache.has(prompt):
             return READY
         with suppress(RedisError):
             if self._redis.set(state, _written(_WAITING), ex=_WAITING_SECONDS, nx=True):
@@ -54,7 +54,7 @@ class SharedPreparations(Preparations):
                 self._redis.set(state, _written(progress), ex=LEASE_SECONDS)
 
         with self._link.holding(state):
-            failure = None if self._shelf.has(prompt) else preparer.run(prompt, is_wanted, report)
+            failure = None if self._item_cache.has(prompt) else preparer.run(prompt, is_wanted, report)
         if failure:
             self._redis.set(state, _written(failure), ex=_REMEMBERED_SECONDS)
         else:

@@ -24,7 +24,7 @@ class RemoteTaskQueue(TaskQueue[AppContext]):
     def __init__(self, link: RedisLink) -> None:
         self._link = link
 
-    def wake(self, step: Callable[[AppContext], bool]) -> None:
+    def enqueue(self, step: Callable[[AppContext], bool]) -> None:
         with suppress(RedisError):  # The hourly round makes up for it.
             self._link.send(QUEUE, _name(step))
 
@@ -35,7 +35,7 @@ class WorkerTaskQueue(LocalTaskQueue[AppContext]):
         self._link = link
 
     def enqueue_by_name(self, name: str) -> None:
-        self.wake({_name(step): step for step in periodic_tasks.HOURLY}[name])
+        self.enqueue({_name(step): step for step in periodic_tasks.HOURLY}[name])
 
     def _take(self, step: Callable[[AppContext], bool], subject: AppContext) -> bool:
         key = self._link.key("step", _name(step))

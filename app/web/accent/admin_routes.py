@@ -19,7 +19,7 @@ _KINDS = {kind: kind.label for kind in ClassifierKind}
 
 
 def _models_page(
-    request: Request, db: Database, school: Context, kind: ClassifierKind, error: Invalid | None = None
+    request: Request, db: Database, ctx: Context, kind: ClassifierKind, error: Invalid | None = None
 ) -> Response:
     return render(
         request,
@@ -27,7 +27,7 @@ def _models_page(
         error=error,
         kind=kind,
         kinds=_KINDS,
-        starter=school_models.starter(school.settings),
+        starter=school_models.starter(ctx.settings),
         chosen=school_models.chosen_one(db),
         models=[(model, school_models.validation_of(model)) for model in school_models.list_all(db)],
         stated=groups.first_languages(db),
@@ -37,21 +37,21 @@ def _models_page(
 
 
 @router.get("")
-def models_page(request: Request, db: Database, school: Context) -> Response:
-    return _models_page(request, db, school, ClassifierKind.ENCODER)
+def models_page(request: Request, db: Database, ctx: Context) -> Response:
+    return _models_page(request, db, ctx, ClassifierKind.ENCODER)
 
 
 @router.post("/models")
 def train_model(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     kind: Annotated[ClassifierKind, Form()] = ClassifierKind.ENCODER,
 ) -> Response:
     try:
-        return see_other(f"/admin/accent/models/{training.ask(db, school, kind).id}")
+        return see_other(f"/admin/accent/models/{training.ask(db, ctx, kind).id}")
     except Invalid as error:
-        return _models_page(request, db, school, kind, error)
+        return _models_page(request, db, ctx, kind, error)
 
 
 @router.get("/models/{model_id}")
@@ -86,6 +86,6 @@ def language_sounds_page(request: Request, db: Database, admin: Member, language
 
 
 @router.post("/sounds")
-def work_out_language_sounds(db: Database, school: Context, language: Line = "") -> Response:
-    groups.ask(db, school, groups.LearnerGroup(None, language or None))
+def work_out_language_sounds(db: Database, ctx: Context, language: Line = "") -> Response:
+    groups.ask(db, ctx, groups.LearnerGroup(None, language or None))
     return see_other(f"/admin/accent/sounds?{urlencode({'language': language})}")

@@ -22,13 +22,13 @@ Ticked = Annotated[bool, Form()]
 
 
 def _own_profile(
-    request: Request, db: Database, school: Context, user: Member, typed: str, error: Invalid | None = None
+    request: Request, db: Database, ctx: Context, user: Member, typed: str, error: Invalid | None = None
 ) -> Response:
     return render(
         request,
         "accent/profile.html",
         error=error,
-        profile=profile.of(db, school, user, viewer=user),
+        profile=profile.of(db, ctx, user, viewer=user),
         typed=typed,
         suggestions=first_languages.suggestions(),
         language_label=language_label,
@@ -36,18 +36,18 @@ def _own_profile(
 
 
 @router.get("/accent")
-def profile_page(request: Request, db: Database, school: Context, user: Member) -> Response:
-    return _own_profile(request, db, school, user, (user.first_language or "").title())
+def profile_page(request: Request, db: Database, ctx: Context, user: Member) -> Response:
+    return _own_profile(request, db, ctx, user, (user.first_language or "").title())
 
 
 @router.post("/accent/language")
 def correct_guess(
-    request: Request, db: Database, school: Context, user: Member, first_language: Line = ""
+    request: Request, db: Database, ctx: Context, user: Member, first_language: Line = ""
 ) -> Response:
     try:
         user.first_language = first_languages.tidy(first_language)
     except Invalid as error:
-        return _own_profile(request, db, school, user, first_language, error)
+        return _own_profile(request, db, ctx, user, first_language, error)
     return see_other("/accent?done=saved")
 
 
@@ -58,8 +58,8 @@ def hide_guess(db: Database, user: Member, hidden: Ticked = False) -> Response:
 
 
 @router.post("/accent/training")
-def allow_training(db: Database, school: Context, user: Member, allowed: Ticked = False) -> Response:
-    profile.allow_training(db, school, user, allowed=allowed)
+def allow_training(db: Database, ctx: Context, user: Member, allowed: Ticked = False) -> Response:
+    profile.allow_training(db, ctx, user, allowed=allowed)
     return see_other("/accent?done=saved")
 
 
@@ -67,7 +67,7 @@ def allow_training(db: Database, school: Context, user: Member, allowed: Ticked 
 def pupil_profile_page(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     school_class: TaughtClass,
     pupil: Pupil,
@@ -76,7 +76,7 @@ def pupil_profile_page(
         request,
         "accent/pupil.html",
         school_class=school_class,
-        profile=profile.of(db, school, pupil, viewer=teacher),
+        profile=profile.of(db, ctx, pupil, viewer=teacher),
         language_label=language_label,
     )
 
@@ -91,7 +91,7 @@ def class_sounds_page(
 
 @router.post("/teach/classes/{class_id}/sounds")
 def work_out_class_sounds(
-    db: Database, school: Context, school_class: TaughtClass, language: Line = ""
+    db: Database, ctx: Context, school_class: TaughtClass, language: Line = ""
 ) -> Response:
-    groups.ask(db, school, groups.LearnerGroup(school_class.id, language or None))
+    groups.ask(db, ctx, groups.LearnerGroup(school_class.id, language or None))
     return see_other(f"/teach/classes/{school_class.id}/sounds?{urlencode({'language': language})}")

@@ -24,8 +24,8 @@ def _local_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
     return wanted if re.fullmatch(r"/(?!/)[^\\\s]*", wanted) else "/"
 
 
-def _require_open_sign_up(db: Database, school: Context) -> None:
-    policy = sign_up_policy(db, school.settings)
+def _require_open_sign_up(db: Database, ctx: Context) -> None:
+    policy = sign_up_policy(db, ctx.settings)
     if policy is SignUp.class_code:
         raise Forbidden("You need a class code to make an account. Ask your teacher for one.")
     if policy is SignUp.nobody:

@@ -38,7 +38,7 @@ def policies_page(request: Request, db: Database) -> Response:
 def set_policies(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     admin: Member,
     who: Annotated[sign_up.SignUp, Form(alias="sign_up")],
     consent: Annotated[policy.ConsentRule, Form()],
@@ -49,13 +49,13 @@ def set_policies(
     is_settled = retention_days in (confirmed_days, policy.of(db).retention_days)
     if retention_days and not is_settled and (doomed := retention.count_older(db, retention_days)):
         return _page(request, db, sign_up=who, policy=wanted, doomed=doomed)
-    people.set_sign_up(db, school.settings, admin, who)
+    people.set_sign_up(db, ctx.settings, admin, who)
     policy.change(db, admin, wanted)
-    school.background.enqueue_after_commit(db, retention.remove_old_audio)
+    ctx.tasks.enqueue_after_commit(db, retention.remove_old_audio)
     return see_other("/admin/policies?done=saved")
 
 
 @router.post("/unconsented/delete")
-def delete_unconsented(db: Database, school: Context, admin: Member) -> Response:
-    privacy.delete_recordings(db, school, admin, *privacy.kept_without_consent(db))
+def delete_unconsented(db: Database, ctx: Context, admin: Member) -> Response:
+    privacy.delete_recordings(db, ctx, admin, *privacy.kept_without_consent(db))
     return see_other("/admin/policies?done=deleted")

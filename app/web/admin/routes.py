@@ -23,7 +23,7 @@ router.include_router(policy_routes.router)
 def all_attempts(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     admin: Member,
     filters: Annotated[search.Filters, Query()],
 ) -> Response:
@@ -32,7 +32,7 @@ def all_attempts(
         "admin/attempts.html",
         filters=filters,
         learner=people.get_user(db, filters.learner) if filters.learner else None,
-        page=attempts.page(db, admin, *filters.conditions(school.settings.time_zone), before=filters.before),
+        page=attempts.page(db, admin, *filters.conditions(ctx.settings.time_zone), before=filters.before),
         classes={school_class.id: school_class.name for school_class, _ in classes.with_sizes(db, admin)},
         lessons=search.lesson_titles(db),
         models={version.name: version.name for version in rescoring.versions(db)},
@@ -40,24 +40,24 @@ def all_attempts(
 
 
 @router.get("/agreement")
-def agreement_page(request: Request, db: Database, school: Context) -> Response:
-    return render(request, "admin/agreement.html", report=agreement.report(db, school.settings.time_zone))
+def agreement_page(request: Request, db: Database, ctx: Context) -> Response:
+    return render(request, "admin/agreement.html", report=agreement.report(db, ctx.settings.time_zone))
 
 
 @router.get("/rescoring")
-def rescoring_page(request: Request, db: Database, school: Context) -> Response:
+def rescoring_page(request: Request, db: Database, ctx: Context) -> Response:
     return render(
         request,
         "admin/rescoring.html",
-        model_version=school.model_version,
+        model_version=ctx.model_version,
         versions=rescoring.versions(db),
         runs=rescoring.runs(db),
     )
 
 
 @router.post("/rescoring")
-def start_rescoring(db: Database, school: Context, admin: Member) -> Response:
-    rescoring.start(db, school, admin)
+def start_rescoring(db: Database, ctx: Context, admin: Member) -> Response:
+    rescoring.start(db, ctx, admin)
     return see_other("/admin/rescoring")
 
 

@@ -18,11 +18,11 @@ from engine import Assessment
 router = APIRouter()
 
 
-def _admit(request: Request, db: Database, school: Context, user: Anyone, has_key: HasKey) -> None:
+def _admit(request: Request, db: Database, ctx: Context, user: Anyone, has_key: HasKey) -> None:
     """No form token is asked for: the route changes nothing, and another site cannot read its answer."""
     let_go(db)
     if user is None and not has_key:
-        if not school.settings.guests:
+        if not ctx.settings.guests:
             raise SignInNeeded("Sign in, or send an API key as “Authorization: Bearer KEY”.")
         rate_limits.count_guest(request)
 
@@ -35,11 +35,11 @@ def _admit(request: Request, db: Database, school: Context, user: Anyone, has_ke
     openapi_extra={"security": [{}]},  # A guest sends no key.
 )
 def assess(
-    school: Context,
+    ctx: Context,
     audio: UploadFile,
     text: Annotated[str, Form()] = "",
     language: Annotated[str, Form()] = "en",
 ) -> JSONResponse:
     """Score a recording of a text. Nothing is stored."""
-    result = school.scoring.run(EngineJobs.assess_afresh, audio.file.read(), text, language)
+    result = ctx.scoring.run(EngineJobs.assess_afresh, audio.file.read(), text, language)
     return JSONResponse(result.to_dict())

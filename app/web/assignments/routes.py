@@ -57,13 +57,13 @@ def assignment_list(request: Request, db: Database, school_class: TaughtClass) -
 def new_assignment_page(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     school_class: TaughtClass,
     lesson: QueryId = None,
 ) -> Response:
     last = max(assignments.of_class(db, school_class), key=lambda each: each.id, default=None)
-    draft = Draft.after(last, school.settings.time_zone)
+    draft = Draft.after(last, ctx.settings.time_zone)
     return _new_page(request, db, teacher, school_class, draft=draft, lesson_id=lesson)
 
 
@@ -71,7 +71,7 @@ def new_assignment_page(
 def create_assignment(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     school_class: TaughtClass,
     draft: SentDraft,
@@ -81,7 +81,7 @@ def create_assignment(
         if lesson_id is None:
             raise Invalid("Choose a lesson.")
         lesson = lessons.get_offered(db, teacher, lesson_id)
-        made = assignments.create(db, school_class, lesson, draft.new_terms(school.settings.time_zone))
+        made = assignments.create(db, school_class, lesson, draft.new_terms(ctx.settings.time_zone))
     except Invalid as error:
         return _new_page(request, db, teacher, school_class, error=error, draft=draft, lesson_id=lesson_id)
     return see_other(f"/teach/classes/{school_class.id}?assignment={made.id}&done=assigned")
@@ -89,9 +89,9 @@ def create_assignment(
 
 @router.get("/assignments/{assignment_id}")
 def assignment_page(
-    request: Request, school: Context, school_class: TaughtClass, assignment: SetAssignment
+    request: Request, ctx: Context, school_class: TaughtClass, assignment: SetAssignment
 ) -> Response:
-    draft = Draft.of(assignment, school.settings.time_zone)
+    draft = Draft.of(assignment, ctx.settings.time_zone)
     return render(
         request, "assignments/edit.html", school_class=school_class, assignment=assignment, draft=draft
     )
@@ -100,13 +100,13 @@ def assignment_page(
 @router.post("/assignments/{assignment_id}")
 def change_assignment(
     request: Request,
-    school: Context,
+    ctx: Context,
     school_class: TaughtClass,
     assignment: SetAssignment,
     draft: SentDraft,
 ) -> Response:
     try:
-        assignments.change(assignment, draft.terms(school.settings.time_zone))
+        assignments.change(assignment, draft.terms(ctx.settings.time_zone))
     except Invalid as error:
         return render(
             request,
@@ -130,7 +130,7 @@ def delete_assignment(
 @router.get("/gradebook.{kind}")
 def export_gradebook(
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     school_class: TaughtClass,
     kind: Literal["csv", "xlsx"],
@@ -143,7 +143,7 @@ def export_gradebook(
         name = f"{name}, {wanted[0].lesson.title}"
     learners = classes.learners(db, school_class)
     grids = marks.grids(db, wanted, learners)
-    sheets = [] if assignment else [gradebook.summary(learners, grids, school.settings.time_zone)]
+    sheets = [] if assignment else [gradebook.summary(learners, grids, ctx.settings.time_zone)]
     sheets += (gradebook.in_detail(grid, number) for number, grid in enumerate(grids, 1))
     content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)
     audit.record(db, teacher, audit.Action.export, f"Gradebook of {name} as {kind.upper()}")

@@ -28,14 +28,14 @@ def code_page(request: Request, db: Database, _user: Anyone, code: QueryLine = "
 
 
 @router.get("/{code}")
-def join_page(request: Request, db: Database, school: Context, user: Anyone, code: str) -> Response:
+def join_page(request: Request, db: Database, ctx: Context, user: Anyone, code: str) -> Response:
     school_class = _class_of(request, db, code)
     return render(
         request,
         "classes/join.html",
         school_class=school_class,
         is_enrolled=user and classes.is_enrolled(db, school_class, user),
-        may_sign_up=policy(db, school.settings) is not SignUp.nobody,
+        may_sign_up=policy(db, ctx.settings) is not SignUp.nobody,
         name="",
         username="",
     )
@@ -45,7 +45,7 @@ def join_page(request: Request, db: Database, school: Context, user: Anyone, cod
 def join(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     user: Anyone,
     code: str,
     name: Line = "",
@@ -57,7 +57,7 @@ def join(
     if user:
         classes.enrol(db, school_class, user)
         return see_other(joined)
-    if policy(db, school.settings) is SignUp.nobody:
+    if policy(db, ctx.settings) is SignUp.nobody:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
     try:
         rate_limits.count_sign_up(request)

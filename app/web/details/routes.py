@@ -17,14 +17,14 @@ router = APIRouter()
 
 @router.get("/attempts/{attempt_id}/details")
 def details_page(
-    request: Request, db: Database, school: Context, teacher: Teacher, attempt_id: RowId
+    request: Request, db: Database, ctx: Context, teacher: Teacher, attempt_id: RowId
 ) -> Response:
     attempt = attempts.get(db, teacher, attempt_id)
     result = assessment_of(attempt)
     comparison, obstacle = None, result.message
     if result.scores:
         try:
-            comparison = details.compare(db, school, attempt)
+            comparison = details.compare(db, ctx, attempt)
         except (Refusal, NotFound) as error:  # The stored evidence is still worth showing.
             obstacle = str(error)
     return render(

@@ -19,13 +19,13 @@ Place = Annotated[int | None, Query(ge=1)]
 
 
 @router.get("/daily")
-def daily_page(request: Request, db: Database, school: Context, user: Member) -> Response:
-    return render(request, "drills/daily.html", daily=daily.of_today(db, user, school.settings.time_zone))
+def daily_page(request: Request, db: Database, ctx: Context, user: Member) -> Response:
+    return render(request, "drills/daily.html", daily=daily.of_today(db, user, ctx.settings.time_zone))
 
 
 @router.post("/daily")
-def start_daily(db: Database, school: Context, user: Member) -> Response:
-    step = daily.start(db, user, school.settings.time_zone).next_step
+def start_daily(db: Database, ctx: Context, user: Member) -> Response:
+    step = daily.start(db, user, ctx.settings.time_zone).next_step
     return see_other(f"/daily/{step.id}" if step else "/daily")
 
 
@@ -53,15 +53,15 @@ def answer_step(db: Database, user: Member, step_id: RowId, chosen: Annotated[li
 
 @router.get("/drills/{phone}")
 def sound_drill(
-    request: Request, school: Context, _user: MemberOrGuest, phone: SoundCode, step: Place = None
+    request: Request, ctx: Context, _user: MemberOrGuest, phone: SoundCode, step: Place = None
 ) -> Response:
-    return _drill_step(request, school, phone, None, step or 1)
+    return _drill_step(request, ctx, phone, None, step or 1)
 
 
 @router.get("/drills/{phone}/{other}")
 def pair_drill(
     request: Request,
-    school: Context,
+    ctx: Context,
     _user: MemberOrGuest,
     phone: SoundCode,
     other: str,
@@ -73,14 +73,12 @@ def pair_drill(
         return render(
             request, "drills/pair.html", diagrams=[diagram_of(phone), diagram_of(known_sound(other))]
         )
-    return _drill_step(request, school, phone, known_sound(other), step)
+    return _drill_step(request, ctx, phone, known_sound(other), step)
 
 
-def _drill_step(request: Request, school: Context, phone: str, other: str | None, place: int) -> Response:
+def _drill_step(request: Request, ctx: Context, phone: str, other: str | None, place: int) -> Response:
     # Nothing is stored, so the day decides the words, and they stay the same from one step to the next.
-    found = exercises.drill(
-        phone, other, Random(f"{phone} {other} {daily.today_in(school.settings.time_zone)}")
-    )
+    found = exercises.drill(phone, other, Random(f"{phone} {other} {daily.today_in(ctx.settings.time_zone)}"))
     if place > len(found):
         raise NotFound
     return render(

@@ -82,9 +82,9 @@ def lessons_page(request: Request, _teacher: Teacher) -> Response:
 
 
 @router.post("/import")
-def import_lessons(request: Request, db: Database, school: Context, teacher: Teacher, sent: Sent) -> Response:
+def import_lessons(request: Request, db: Database, ctx: Context, teacher: Teacher, sent: Sent) -> Response:
     page = partial(render, request, "imports/lessons.html", pasted=sent.pasted, marked=marked)
-    limits = school.settings.limits
+    limits = ctx.settings.limits
     try:
         content = sent.content()
         source = (
@@ -95,15 +95,15 @@ def import_lessons(request: Request, db: Database, school: Context, teacher: Tea
         entries = lessons.plan(source, limits)
         if not sent.confirmed:
             return page(entries=entries, ignored=source.table.ignored)
-        made = lessons.store(db, teacher, entries, lessons.keep_recordings(db, school, source, entries))
+        made = lessons.store(db, teacher, entries, lessons.keep_recordings(db, ctx, source, entries))
     except Invalid as fault:
         return page(fault=fault, status_code=422)
-    school.preparations.ensure_all(item for lesson in made for item in lesson.items)
+    ctx.preparations.ensure_all(item for lesson in made for item in lesson.items)
     return see_other(f"/teach/lessons/{made[0].id}?done=added" if len(made) == 1 else "/teach?done=added")
 
 
 @router.get("/lessons/{lesson_id}/export")
-def export_lesson(db: Database, school: Context, teacher: Teacher, lesson: OwnLesson) -> Response:
-    content = export.lesson_as_zip(school.store, lesson)
+def export_lesson(db: Database, ctx: Context, teacher: Teacher, lesson: OwnLesson) -> Response:
+    content = export.lesson_as_zip(ctx.store, lesson)
     audit.record(db, teacher, audit.Action.export, f"The lesson “{lesson.title}”")
     return download(content, lesson.title, "zip")

@@ -20,16 +20,16 @@ _FIRST_TRY = Prompt(text="I think the weather is beautiful today.", language="en
 
 
 @router.get("/")
-def home(request: Request, db: Database, school: Context, user: Anyone) -> Response:
+def home(request: Request, db: Database, ctx: Context, user: Anyone) -> Response:
     if user is None:
-        if not school.settings.guests:
+        if not ctx.settings.guests:
             return see_other("/sign-in")
         return render(request, "welcome.html", prompt=_FIRST_TRY)
     course = [lesson for lesson in lessons.list_for(db, user) if lesson.items]
     best = progress.best_scores(db, user)
     due_work = homework.due_work(db, user)
     due = {work.assignment.lesson_id for work in due_work}
-    zone = school.settings.time_zone
+    zone = ctx.settings.time_zone
     return render(
         request,
         "lessons/home.html",

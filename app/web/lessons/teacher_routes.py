@@ -71,12 +71,12 @@ def new_lesson_page(request: Request, _teacher: Teacher) -> Response:
 
 @router.post("/new")
 def create_lesson(
-    request: Request, db: Database, school: Context, teacher: Teacher, draft: Draft, lines: Verbatim = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, draft: Draft, lines: Verbatim = ""
 ) -> Response:
     try:
         lesson = editing.new_lesson(teacher, **draft)
         if lines.strip():
-            editing.add_items(lesson, lines, split=True, max_words=school.settings.max_words)
+            editing.add_items(lesson, lines, split=True, max_words=ctx.settings.max_words)
     except (Invalid, Refusal) as error:
         return render(request, "teach/new.html", error=error, draft=draft, lines=lines)
     db.add(lesson)
@@ -139,13 +139,13 @@ def studio(request: Request, lesson: OwnLesson, item: QueryId = None) -> Respons
 @router.post("/lessons/{lesson_id}/items")
 def add_items(
     request: Request,
-    school: Context,
+    ctx: Context,
     lesson: OwnLesson,
     lines: Verbatim = "",
     split: Annotated[bool, Form()] = False,
 ) -> Response:
     try:
-        editing.add_items(lesson, lines, split=split, max_words=school.settings.max_words)
+        editing.add_items(lesson, lines, split=split, max_words=ctx.settings.max_words)
     except Invalid as error:
         return _lesson_page(request, lesson, error=error, lines=lines, split=split)
     return see_other(f"/teach/lessons/{lesson.id}?done=added")
@@ -165,9 +165,9 @@ def item_attempts(
 
 
 @router.post("/items/{item_id}")
-def change_text(request: Request, school: Context, item: OwnItem, text: Line = "") -> Response:
+def change_text(request: Request, ctx: Context, item: OwnItem, text: Line = "") -> Response:
     try:
-        editing.change_text(item, text, max_words=school.settings.max_words)
+        editing.change_text(item, text, max_words=ctx.settings.max_words)
     except Refusal as error:
         return _item_page(request, item, error=error, draft_text=text)
     return see_other(f"/teach/items/{item.id}?done=saved")

@@ -9,7 +9,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.core import logs, metrics
 
-_log = logging.getLogger(__name__)
+# Operators filter on this name, so it does not follow the module.
+_log = logging.getLogger("app.operations.requests")
 _METHODS = ("GET", "HEAD", "POST")
 _UNLOGGED = ("/healthz", "/readyz", "/metrics", "/static")
 

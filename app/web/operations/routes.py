@@ -38,20 +38,20 @@ class Readiness(BaseModel):
 
 
 @router.get("/healthz", responses=failures(503))
-def health(school: Context) -> Health:
+def health(ctx: Context) -> Health:
     """200 once recordings can be scored."""
-    if not school.scoring.can_work():
+    if not ctx.scoring.can_work():
         raise Unavailable("No worker can be reached.")
-    return Health(status="ok", model_version=school.model_version)
+    return Health(status="ok", model_version=ctx.model_version)
 
 
 @router.get("/readyz", responses={503: {"model": Readiness}})
-def readiness(school: Context, response: Response) -> Readiness:
+def readiness(ctx: Context, response: Response) -> Readiness:
     """200 while an attempt can be scored and stored. It says which part is not working."""
     found = Readiness(
-        database=_answers(school.transactions),
-        store=_is_writable(school.store),
-        scoring=school.scoring.can_work(),
+        database=_answers(ctx.transactions),
+        store=_is_writable(ctx.store),
+        scoring=ctx.scoring.can_work(),
     )
     response.status_code = 200 if all(works for _, works in found) else 503
     return found

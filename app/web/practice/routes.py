@@ -35,10 +35,10 @@ router = APIRouter()
 
 
 def _own_text(
-    request: Request, db: Database, school: Context, user: User | None, text: str, language: str
+    request: Request, db: Database, ctx: Context, user: User | None, text: str, language: str
 ) -> Response:
     try:
-        script = read_text(text, language=language, max_words=school.settings.max_words)
+        script = read_text(text, language=language, max_words=ctx.settings.max_words)
         if not script.has_sounds:
             raise Invalid("Our computer voice cannot read this. Ask a teacher to record it in a lesson.")
     except (Invalid, Refusal) as error:
@@ -52,26 +52,26 @@ def _own_text(
 def own_text_page(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     user: MemberOrGuest,
     text: QueryLine = "",
     language: QueryLine = "en",
 ) -> Response:
     if not text:
         return render(request, "practice/type.html", text="", language=language)
-    return _own_text(request, db, school, user, text, language)
+    return _own_text(request, db, ctx, user, text, language)
 
 
 @router.post("/practice")
 def posted_text_page(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     user: MemberOrGuest,
     text: Line = "",
     language: Line = "en",
 ) -> Response:
-    return _own_text(request, db, school, user, text, language)
+    return _own_text(request, db, ctx, user, text, language)
 
 
 @router.post("/practice/word")
@@ -80,10 +80,10 @@ def word_dialog(request: Request, asked: Asked) -> Response:
 
 
 @router.get("/items/{item_id}")
-def item_page(request: Request, db: Database, school: Context, user: Member, item_id: RowId) -> Response:
+def item_page(request: Request, db: Database, ctx: Context, user: Member, item_id: RowId) -> Response:
     item = lessons.get_item(db, item_id)
     if item.prompt.is_compared and not item.prompt.lacks_a_voice:
-        school.preparations.ensure(item.prompt)
+        ctx.preparations.ensure(item.prompt)
     return render(
         request,
         "practice/item.html",
@@ -95,12 +95,12 @@ def item_page(request: Request, db: Database, school: Context, user: Member, ite
 
 
 @router.post("/model/audio", dependencies=[LISTENING])
-def model_audio(school: Context, asked: Asked, slow: Annotated[bool, Form()] = False) -> Response:
-    return Response(model_voice.audio(school, asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
+def model_audio(ctx: Context, asked: Asked, slow: Annotated[bool, Form()] = False) -> Response:
+    return Response(model_voice.audio(ctx, asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
 
 
 @router.post("/model/words", dependencies=[LISTENING])
-def model_words(school: Context, asked: Asked) -> list[dict[str, Any]]:
+def model_words(ctx: Context, asked: Asked) -> list[dict[str, Any]]:
     """Where each word and syllable lies in the model's audio, and its pitch line."""
     return [
         {
@@ -108,7 +108,7 @@ def model_words(school: Context, asked: Asked) -> list[dict[str, Any]]:
             "syllables": [[syllable.start, syllable.end] for syllable in word.syllables],
             "pitch": pitch_path(word),
         }
-        for word in model_voice.assessment(school, asked.prompt).words
+        for word in model_voice.assessment(ctx, asked.prompt).words
     ]
 
 
@@ -128,7 +128,7 @@ LastTry = Annotated[_LastTry, Depends()]
 def make_attempt(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     user: Member,
     asked: Asked,
     last: LastTry,
@@ -136,7 +136,7 @@ def make_attempt(
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
     step_id: OptionalId = None,
 ) -> Response:
-    sent = service.submit(school, user, asked.prompt, audio.file.read(), client_id=client_id, step_id=step_id)
+    sent = service.submit(ctx, user, asked.prompt, audio.file.read(), client_id=client_id, step_id=step_id)
     attempt = sent.attempt
     return render(
         request,
@@ -153,10 +153,10 @@ def make_attempt(
 
 @router.post("/guest-attempts", dependencies=[SCORING])
 def make_guest_attempt(
-    request: Request, school: Context, asked: Asked, last: LastTry, audio: UploadFile
+    request: Request, ctx: Context, asked: Asked, last: LastTry, audio: UploadFile
 ) -> Response:
     prompt = asked.prompt
-    result, _, playback = school.scoring.run(EngineJobs.attempt, audio.file.read(), prompt, traced=False)
+    result, _, playback = ctx.scoring.run(EngineJobs.attempt, audio.file.read(), prompt, traced=False)
     return render(
         request,
         "practice/feedback.html",

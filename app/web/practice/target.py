@@ -28,7 +28,7 @@ class PracticeTarget:
 
 def _asking(
     db: Database,
-    school: Context,
+    ctx: Context,
     user: MemberOrGuest,
     text: Line = "",
     language: Line = "en",
@@ -46,7 +46,7 @@ def _asking(
         whole = item.prompt
     else:
         whole = Prompt(text=text, language=normalise_tag(language))
-    prompt = whole if word is None else _one_word(whole, word, school.settings.max_words)
+    prompt = whole if word is None else _one_word(whole, word, ctx.settings.max_words)
     let_go(db)  # Most of those who ask go on to wait in a queue.
     return PracticeTarget(whole, prompt, word, item_id, attempt_id)
 

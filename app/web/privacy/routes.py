@@ -57,8 +57,8 @@ def own_data(request: Request, db: Database, user: Member) -> Response:
 
 
 @router.post("/privacy/consent")
-def answer_for_oneself(db: Database, school: Context, user: Member, answer: Answer) -> Response:
-    privacy.answer(db, school, user, user, is_given=answer == "yes")
+def answer_for_oneself(db: Database, ctx: Context, user: Member, answer: Answer) -> Response:
+    privacy.answer(db, ctx, user, user, is_given=answer == "yes")
     return see_other("/privacy?done=saved")
 
 
@@ -68,14 +68,14 @@ def download_own(request: Request, db: Database, user: Member) -> Response:
 
 
 @router.post("/privacy/recordings/delete")
-def delete_own_recordings(db: Database, school: Context, user: Member) -> Response:
-    privacy.delete_recordings(db, school, user, user)
+def delete_own_recordings(db: Database, ctx: Context, user: Member) -> Response:
+    privacy.delete_recordings(db, ctx, user, user)
     return see_other("/privacy?done=deleted")
 
 
 @router.post("/privacy/delete")
 def delete_own_account(
-    request: Request, db: Database, school: Context, user: Member, password: Verbatim = ""
+    request: Request, db: Database, ctx: Context, user: Member, password: Verbatim = ""
 ) -> Response:
     try:
         with rate_limits.guessing_password(request, db, user.username):
@@ -83,7 +83,7 @@ def delete_own_account(
                 raise Invalid("The password is not right. Nothing was deleted.")
     except (Invalid, TooMany) as error:
         return _page(request, db, "mine", user, error=error)
-    privacy.delete_account(db, school, user, user)
+    privacy.delete_account(db, ctx, user, user)
     return see_other("/sign-in?done=deleted")
 
 
@@ -107,7 +107,7 @@ def consent_page(request: Request, db: Database, teacher: Teacher, learner: InCa
 def answer_for_learner(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     learner: InCare,
     answer: Answer,
@@ -117,7 +117,7 @@ def answer_for_learner(
     school_class = privacy.shared_class(db, teacher, learner)
     try:
         named = guardian if who == "guardian" else None
-        privacy.answer(db, school, teacher, learner, is_given=answer == "yes", guardian=named)
+        privacy.answer(db, ctx, teacher, learner, is_given=answer == "yes", guardian=named)
     except Invalid as error:
         typed = {"answer": answer, "who": who, "guardian": guardian}
         return _page(request, db, "consent", learner, error=error, typed=typed, school_class=school_class)
@@ -136,21 +136,21 @@ def download_theirs(request: Request, db: Database, admin: Member, user_id: RowI
 
 
 @_for_admins.post("/recordings/delete")
-def delete_their_recordings(db: Database, school: Context, admin: Member, user_id: RowId) -> Response:
-    privacy.delete_recordings(db, school, admin, people.get_user(db, user_id))
+def delete_their_recordings(db: Database, ctx: Context, admin: Member, user_id: RowId) -> Response:
+    privacy.delete_recordings(db, ctx, admin, people.get_user(db, user_id))
     return see_other(f"/admin/users/{user_id}/data?done=deleted")
 
 
 @_for_admins.post("/delete")
 def delete_their_account(
-    request: Request, db: Database, school: Context, admin: Member, user_id: RowId, username: Line = ""
+    request: Request, db: Database, ctx: Context, admin: Member, user_id: RowId, username: Line = ""
 ) -> Response:
     person = people.get_user(db, user_id)
     if username.casefold() != person.username:
         return _page(
             request, db, "theirs", person, error=Invalid("That is not their username. Nothing was deleted.")
         )
-    privacy.delete_account(db, school, admin, person)
+    privacy.delete_account(db, ctx, admin, person)
     return see_other("/admin/users?done=deleted")
 
 

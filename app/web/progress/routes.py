@@ -15,7 +15,7 @@ router = APIRouter()
 def progress_page(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     user: Member,
     before: QueryId = None,
     word: QueryLine = "",
@@ -27,7 +27,7 @@ def progress_page(
     return render(
         request,
         "progress/page.html",
-        trend=history.trend(db, user, school.settings.time_zone),
+        trend=history.trend(db, user, ctx.settings.time_zone),
         standings=standings,
         weak_sounds=weaknesses.weakest(standings),
         recordings=recordings.then_and_now(db, user, word),

@@ -27,9 +27,9 @@ _HOME = "/teach/pronunciations"
 
 
 def _overview(request: Request, db: Session, teacher: User, **context: Any) -> Response:
-    school = context_of(request)
-    waiting = decoding.waiting(db, school, teacher)
-    book = TeacherLexicon.of(db, school.variants, teacher)
+    ctx = context_of(request)
+    waiting = decoding.waiting(db, ctx, teacher)
+    book = TeacherLexicon.of(db, ctx.variants, teacher)
     offers = proposals.offers(db, book)
     return render(
         request, "pronunciations/overview.html", book=book, offers=offers, waiting=waiting, **context
@@ -78,21 +78,19 @@ def word_page(request: Request, db: Database, teacher: Teacher, word: QueryLine 
 
 
 @router.get("/pronunciations/voice")
-def voice(school: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = "") -> Response:
+def voice(ctx: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = "") -> Response:
     """A synthetic voice says these sounds, so that a teacher need not read symbols to judge them."""
     prompt = Prompt(
         text=parse_word(word), language="en", phones=[list(parse_phones(phones, any_stress=True))]
     )
-    return Response(model_voice.audio(school, prompt), media_type=PLAYBACK_TYPE)
+    return Response(model_voice.audio(ctx, prompt), media_type=PLAYBACK_TYPE)
 
 
 @router.get("/items/{item_id}/proposals")
-def item_proposals(
-    request: Request, db: Database, school: Context, teacher: Teacher, item: OwnItem
-) -> Response:
+def item_proposals(request: Request, db: Database, ctx: Context, teacher: Teacher, item: OwnItem) -> Response:
     """A part of the item's page, which fetches it until every recording has been heard."""
-    waiting = decoding.waiting(db, school, teacher, item)
-    book = TeacherLexicon.of(db, school.variants, teacher)
+    waiting = decoding.waiting(db, ctx, teacher, item)
+    book = TeacherLexicon.of(db, ctx.variants, teacher)
     offers = proposals.offers(db, book, among=headwords_in(item.text)) if item.id in book.texts else []
     return render(request, "pronunciations/item.html", item=item, offers=offers, waiting=waiting)
 
@@ -101,7 +99,7 @@ def item_proposals(
 def accept(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     word: Line = "",
     phones: Line = "",
@@ -112,7 +110,7 @@ def accept(
 
     def rule() -> None:
         edited = parse_phones(proposed) if proposed else None
-        overrides.accept(db, school, teacher, word, parse_phones(phones), proposed=edited)
+        overrides.accept(db, ctx, teacher, word, parse_phones(phones), proposed=edited)
 
     return _ruling(request, db, teacher, word, rule, back, draft=phones, proposed=proposed)
 
@@ -121,7 +119,7 @@ def accept(
 def reject(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     word: Line = "",
     phones: Line = "",
@@ -133,28 +131,28 @@ def reject(
         db,
         teacher,
         word,
-        lambda: overrides.reject(db, school, teacher, word, parse_phones(phones)),
+        lambda: overrides.reject(db, ctx, teacher, word, parse_phones(phones)),
         back,
     )
 
 
 @router.post("/pronunciations/remove")
 def remove(
-    request: Request, db: Database, school: Context, teacher: Teacher, word: Line = "", phones: Line = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, word: Line = "", phones: Line = ""
 ) -> Response:
     word = parse_word(word)
 
     def rule() -> None:
-        overrides.remove(db, school, teacher, word, parse_phones(phones, any_stress=True))
+        overrides.remove(db, ctx, teacher, word, parse_phones(phones, any_stress=True))
 
     return _ruling(request, db, teacher, word, rule, "")
 
 
 @router.post("/pronunciations/{decision_id}/withdraw")
 def withdraw(
-    request: Request, db: Database, school: Context, teacher: Teacher, decision_id: RowId, back: Line = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, decision_id: RowId, back: Line = ""
 ) -> Response:
     decision = overrides.decision_of(db, teacher, decision_id)
     return _ruling(
-        request, db, teacher, decision.word, lambda: overrides.withdraw(db, school, teacher, decision), back
+        request, db, teacher, decision.word, lambda: overrides.withdraw(db, ctx, teacher, decision), back
     )

@@ -33,21 +33,21 @@ OwnRecording = Annotated[Example, Depends(_own_recording)]
 
 
 def _timing_page(request: Request, item: Item, example: Example, **context: Any) -> Response:
-    school = context_of(request)
-    audio = school.store.read(example.playback_key)
-    wave = waveform_of(audio, references.timing_of(school, item, example), margin=_MARGIN_SECONDS)
+    ctx = context_of(request)
+    audio = ctx.store.read(example.playback_key)
+    wave = waveform_of(audio, references.timing_of(ctx, item, example), margin=_MARGIN_SECONDS)
     return render(request, "teach/timing.html", item=item, example=example, wave=wave, **context)
 
 
 @router.post("/teach/items/{item_id}/references", status_code=204)
 def add_recording(
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     item: OwnItem,
     audio: UploadFile,
     insist: Annotated[bool, Form()] = False,
 ) -> None:
-    references.add_recording(school, item, teacher, audio.file.read(), insist=insist)
+    references.add_recording(ctx, item, teacher, audio.file.read(), insist=insist)
 
 
 @router.get(_RECORDING)
@@ -58,21 +58,21 @@ def timing_page(request: Request, item: OwnItem, example: OwnRecording) -> Respo
 @router.post(_RECORDING)
 def correct_timing(
     request: Request,
-    school: Context,
+    ctx: Context,
     item: OwnItem,
     example: OwnRecording,
     edge: Annotated[list[_Time], Form()],
 ) -> Response:
     try:
-        references.correct_timing(school, item, example, edge)
+        references.correct_timing(ctx, item, example, edge)
     except (Invalid, Refusal) as error:
         return _timing_page(request, item, example, error=error, draft=edge)
     return see_other(f"{request.url.path}?done=saved")
 
 
 @router.post(f"{_RECORDING}/reset")
-def reset_timing(school: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.reset_timing(school, item, example)
+def reset_timing(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
+    references.reset_timing(ctx, item, example)
     return see_other(f"/teach/items/{item.id}/references/{example.id}?done=saved")
 
 
@@ -82,30 +82,30 @@ def recording_audio(request: Request, example: OwnRecording) -> Response:
 
 
 @router.post(f"{_RECORDING}/model")
-def make_model(school: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.make_model(school, item, example)
+def make_model(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
+    references.make_model(ctx, item, example)
     return see_other(f"/teach/items/{item.id}?done=saved")
 
 
 @router.post(f"{_RECORDING}/delete")
-def remove_recording(school: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.remove(school, item, example)
+def remove_recording(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
+    references.remove(ctx, item, example)
     return see_other(f"/teach/items/{item.id}?done=deleted")
 
 
 @router.get("/teach/lessons/{lesson_id}/preparation")
-def preparation(school: Context, lesson: OwnLesson) -> dict[int, PreparationState]:
-    return school.preparations.ensure_all(lesson.items)
+def preparation(ctx: Context, lesson: OwnLesson) -> dict[int, PreparationState]:
+    return ctx.preparations.ensure_all(lesson.items)
 
 
 @router.post("/attempts/{attempt_id}/mark")
 def mark_attempt(
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     attempt_id: RowId,
     mark: Annotated[Literal["good", "poor", "none"], Form()],
 ) -> Response:
     attempt = attempts.get(db, teacher, attempt_id)
-    references.mark(db, school, teacher, attempt, is_good=None if mark == "none" else mark == "good")
+    references.mark(db, ctx, teacher, attempt, is_good=None if mark == "none" else mark == "good")
     return see_other(f"/attempts/{attempt.id}?done=saved")

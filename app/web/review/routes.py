@@ -97,7 +97,7 @@ def review_page(
 def review_attempt(
     request: Request,
     db: Database,
-    school: Context,
+    ctx: Context,
     teacher: Teacher,
     attempt: Reviewable,
     school_class: ChosenClass,
@@ -110,14 +110,14 @@ def review_attempt(
         score=sent.score,
         verdicts=sent.verdict or (),
         comment="\n".join(sent.comment.replace("\0", " ").strip().splitlines()),
-        spoken=school.scoring.run(EngineJobs.playback, spoken) if spoken else None,
+        spoken=ctx.scoring.run(EngineJobs.playback, spoken) if spoken else None,
         keeps_spoken=not sent.drop_spoken,
     )
     if sent.mark:
         references.mark(
-            db, school, teacher, attempt, is_good=None if sent.mark == "none" else sent.mark == "good"
+            db, ctx, teacher, attempt, is_good=None if sent.mark == "none" else sent.mark == "good"
         )
-    reviews.record(db, school, teacher, attempt, judgement)
+    reviews.record(db, ctx, teacher, attempt, judgement)
     onward = _address(attempt if sent.stay else following, school_class, "saved")
     # The page's script sends the form itself, so that a refusal loses no spoken comment.
     return (
@@ -126,8 +126,8 @@ def review_attempt(
 
 
 @router.post("/review/{attempt_id}/withdraw")
-def withdraw_review(db: Database, school: Context, teacher: Teacher, attempt: Reviewable) -> Response:
-    reviews.withdraw(db, school, teacher, attempt)
+def withdraw_review(db: Database, ctx: Context, teacher: Teacher, attempt: Reviewable) -> Response:
+    reviews.withdraw(db, ctx, teacher, attempt)
     return see_other(_address(attempt, None, "deleted"))
 
 

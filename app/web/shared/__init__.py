@@ -1,1 +1,1 @@
-"""TODO."""
+"""What every page and route shares: rendering, guards and dependencies."""

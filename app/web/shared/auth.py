@@ -29,8 +29,8 @@ def _anyone(request: Request, db: Database) -> User | None:
 Anyone = Annotated[User | None, Depends(_anyone)]
 
 
-async def _member_or_guest(user: Anyone, school: Context) -> User | None:
-    if user is None and not school.settings.guests:
+async def _member_or_guest(user: Anyone, ctx: Context) -> User | None:
+    if user is None and not ctx.settings.guests:
         raise SignInNeeded
     return user
 

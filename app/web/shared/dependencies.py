@@ -13,8 +13,8 @@ from app.models.base import LARGEST_ID
 
 
 def context_of(request: Request) -> AppContext:
-    school: AppContext = request.app.state.school
-    return school
+    ctx: AppContext = request.app.state.ctx
+    return ctx
 
 
 async def _context(request: Request) -> AppContext:
@@ -25,8 +25,8 @@ async def _context(request: Request) -> AppContext:
 Context = Annotated[AppContext, Depends(_context)]
 
 
-def _transaction(school: Context) -> Iterator[Session]:
-    with school.transactions() as db:
+def _transaction(ctx: Context) -> Iterator[Session]:
+    with ctx.transactions() as db:
         yield db
         db.commit()
 

@@ -70,9 +70,9 @@ def see_other(path: str) -> RedirectResponse:
 
 
 def _anyone_may_sign_up(request: Request) -> bool:
-    school = context_of(request)
-    with school.transactions() as db:
-        return sign_up.policy(db, school.settings) is sign_up.SignUp.anyone
+    ctx = context_of(request)
+    with ctx.transactions() as db:
+        return sign_up.policy(db, ctx.settings) is sign_up.SignUp.anyone
 
 
 def _keeps_audio(request: Request, user: User) -> bool:

@@ -45,8 +45,8 @@ def count_sign_up(request: Request) -> None:
 
 
 def count_guest(request: Request, what: str = "scores", times: int = 1) -> None:
-    school = context_of(request)
-    spend(school, Quota((what, _address(request)), times * school.settings.guest_rate, timedelta(minutes=1)))
+    ctx = context_of(request)
+    spend(ctx, Quota((what, _address(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)))
 
 
 def _scoring(request: Request, user: MemberOrGuest) -> None:
