@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 commands.add_typer(accent_models.commands, name="accent-models")
 
-_DOUBTS = {
+_UNSURE_REASONS = {
     "little_speech": "There is too little speech. Give a few sentences, or --pool several recordings.",
     "no_clear_match": "The accent is not clearly like one that the model knows.",
 }
@@ -39,17 +39,17 @@ def accent(
     settings = load_settings()
     model, listener = _model_in_use(settings), file_listener(settings)
     for paths in [audio] if pool else [[path] for path in audio]:
-        traces, fault = [], None
+        features, error = [], None
         for path in paths:
             try:
-                traces.append(listener.trace(path))
+                features.append(listener.trace(path))
             except Refusal as refusal:
-                fault = str(refusal)
+                error = str(refusal)
                 if pool:
                     print(f"Leaving out {path}: {refusal}", file=sys.stderr)
-        guess = model.guess(SpeakerFeatures(traces)) if traces else AccentPrediction(None, {})
+        guess = model.guess(SpeakerFeatures(features)) if features else AccentPrediction(None, {})
         name = "All recordings" if pool else typer.format_filename(paths[0])
-        _print_guess(name, guess, _DOUBTS[guess.doubt] if guess.doubt else fault, as_json=as_json)
+        _print_guess(name, guess, _UNSURE_REASONS[guess.doubt] if guess.doubt else error, as_json=as_json)
 
 
 def _model_in_use(settings: Settings) -> "AccentModel":

@@ -21,7 +21,7 @@ _imports = typer.Typer(help="Import a roster or lessons: all the rows, or none."
 commands.add_typer(_imports, name="import")
 
 _Check = Annotated[bool, typer.Option("--check", help="Print the rows as JSON Lines, and store nothing.")]
-_LARGEST_ZIP = 500 * 2**20
+_MAX_ZIP_BYTES = 500 * 2**20
 
 
 @_imports.command("roster")
@@ -75,7 +75,7 @@ def import_lessons(
     from app.features.imports.files import read_file
 
     settings = load_settings()
-    content = read_file(file, most_bytes=_LARGEST_ZIP)
+    content = read_file(file, most_bytes=_MAX_ZIP_BYTES)
     source = sources.from_file(content, most_bytes=settings.limits.max_bytes, folder=file.parent)
     _report_ignored(source.table.ignored)
     entries = lessons.plan(source, settings.limits)
@@ -98,8 +98,8 @@ def import_lessons(
         db = running.enter_context(_transaction(settings, check=False))
         owner = _teacher(db, teacher)
         examples = lessons.keep_recordings(db, ctx, source, entries) if ctx else {}
-        made = lessons.store(db, owner, entries, examples)
-    for lesson in made:
+        created = lessons.store(db, owner, entries, examples)
+    for lesson in created:
         typer.echo(f"{lesson.title} ({lesson.language}): {len(lesson.items)} added")
 
 

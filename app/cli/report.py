@@ -10,7 +10,7 @@ from app.features.practice.feedback import Feedback, Piece, read_feedback
 from engine.result import Assessment
 
 # The brackets keep the verdicts apart where there is no colour.
-_LOOKS = {
+_VERDICT_STYLES = {
     "good": ("{}", "green"),
     "fair": ("({})", "yellow"),
     "wrong": ("[{}]", "bold red"),
@@ -45,5 +45,5 @@ def _sentence(feedback: Feedback) -> Text:
 
 
 def _piece(piece: Piece) -> Text:
-    shape, style = _LOOKS[piece.verdict]
+    shape, style = _VERDICT_STYLES[piece.verdict]
     return Text(shape.format(piece.text), style=style)

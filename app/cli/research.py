@@ -49,7 +49,7 @@ def train(
             "Training needs PyTorch and Praat. Install them with: pip install 'sayable[train]'"
         )
     _check_corpora(corpora)
-    models = _start()
+    models = _configure_process()
 
     from engine.training.recipe import train
     from engine.weights import SHIPPED_WEIGHTS
@@ -79,7 +79,7 @@ def evaluate(
         raise typer.BadParameter("--part chooses among the corpora's figures, so it takes no manifest.")
     if not manifests:
         _check_corpora(corpora)
-    models = _start()
+    models = _configure_process()
 
     from engine.weights import SHIPPED_WEIGHTS
 
@@ -137,7 +137,7 @@ def _cache(chosen: Path | None) -> Path:
     return chosen or platformdirs.user_cache_path("sayable") / "research"
 
 
-def _start() -> "ModelFolder":
+def _configure_process() -> "ModelFolder":
     """Show progress, and keep each job on one thread: a second one mostly waits, and slows the other job."""
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     logging.basicConfig(format="%(message)s")

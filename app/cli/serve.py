@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from engine import Assessor
 
 _Host = Annotated[str, typer.Option(help="The address to listen on.")]
-_LAST_REQUESTS_SECONDS = 25
+_GRACEFUL_SHUTDOWN_SECONDS = 25
 
 
 def serve(
@@ -32,12 +32,12 @@ def serve(
     from app.features.accounts import first_admin
     from app.server import create_app
 
-    settings = _start()
-    with _listen(host, port) as listener, _school(settings) as ctx:
+    settings = _configure_process()
+    with _listen(host, port) as listener, _open_context(settings) as ctx:
         with ctx.transactions.begin() as db:
             token = first_admin.invite(db)
         app = create_app(ctx)
-        address = _address(host, listener.getsockname()[1])
+        address = _base_url(host, listener.getsockname()[1])
         if not (settings.database_url and settings.s3_bucket):
             typer.echo(f"Data is kept in {settings.data_dir.resolve()}", err=True)
         typer.echo(f"Sayable is at {address}")
@@ -58,7 +58,7 @@ def worker(
     from app.server import create_monitor
     from app.startup import open_worker
 
-    settings = _start()
+    settings = _configure_process()
     if settings.redis_url is None:
         raise SayableError("A worker needs SAYABLE_REDIS_URL. Without it, `sayable serve` does all the work.")
     with (
@@ -67,14 +67,14 @@ def worker(
         periodic_tasks.running(ctx),
     ):
         if listener:
-            typer.echo(f"The worker is at {_address(host, listener.getsockname()[1])}")
+            typer.echo(f"The worker is at {_base_url(host, listener.getsockname()[1])}")
             _run(create_monitor(ctx), listener)
         else:
             typer.echo("The worker is ready.")
             Event().wait()
 
 
-def _start() -> Settings:
+def _configure_process() -> Settings:
     from app.core import logs
 
     settings = load_settings()
@@ -85,7 +85,7 @@ def _start() -> Settings:
 
 
 @contextmanager
-def _school(settings: Settings) -> Iterator["AppContext"]:
+def _open_context(settings: Settings) -> Iterator["AppContext"]:
     if settings.redis_url:
         from app.startup import open_web
 
@@ -121,7 +121,7 @@ def _run(app: "FastAPI", listener: socket.socket) -> None:
         access_log=False,
         proxy_headers=False,
         server_header=False,
-        timeout_graceful_shutdown=_LAST_REQUESTS_SECONDS,
+        timeout_graceful_shutdown=_GRACEFUL_SHUTDOWN_SECONDS,
     )
     # All that is loaded by now stays for good, and walking it in each collection stalls every thread.
     gc.freeze()
@@ -144,7 +144,7 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _address(host: str, port: int) -> str:
+def _base_url(host: str, port: int) -> str:
     if host in ("0.0.0.0", "::", ""):
         host = "localhost"
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

@@ -35,25 +35,25 @@ def test_guessing_a_password_stops_for_that_account_and_address_only(site, learn
 
 
 def test_a_class_signs_in_from_one_address_but_guessing_across_accounts_stops(site, learner, monkeypatch):
-    monkeypatch.setattr(rate_limits, "_PASSWORDS_OF_ANYONE", 3)
+    monkeypatch.setattr(rate_limits, "_PASSWORDS_PER_IP", 3)
     assert [site.guest(SCHOOL).sign_in("lena").status_code for _ in range(5)] == [200] * 5
     assert [site.guest(SCHOOL).sign_in(f"user{n}").status_code for n in range(4)] == [422, 422, 422, 429]
 
 
 def test_guessing_from_many_addresses_stops_too(site, learner, monkeypatch):
-    monkeypatch.setattr(rate_limits, "_PASSWORDS_ANYWHERE", 2)
+    monkeypatch.setattr(rate_limits, "_PASSWORDS_PER_ACCOUNT", 2)
     codes = [site.guest(f"192.0.2.{n}").sign_in("lena", "a wrong guess").status_code for n in range(3)]
     assert codes == [422, 422, 429]
 
 
 @pytest.mark.parametrize(("path", "field"), [("/account", "current"), ("/privacy/delete", "password")])
 def test_an_open_session_cannot_be_used_to_guess_its_password(learner, monkeypatch, path, field):
-    monkeypatch.setattr(rate_limits, "_PASSWORDS_AT_ONE_ADDRESS", 1)
+    monkeypatch.setattr(rate_limits, "_PASSWORDS_PER_ACCOUNT_AND_IP", 1)
     assert [learner.post(path, **{field: typed}).status_code for typed in ("a guess", PASSWORD)] == [422, 429]
 
 
 def test_only_wrong_class_codes_count(site, teacher, learner, monkeypatch):
-    monkeypatch.setattr(rate_limits, "_CODES", 3)
+    monkeypatch.setattr(rate_limits, "_CLASS_CODES_PER_IP", 3)
     set_homework(site, teacher.id, learner.id, teacher.lesson("Hello.")[0])
     right, visitor = f"/join/{site.rows()['classes'][0].code}", site.guest(SCHOOL)
     assert [visitor.get(right).status_code for _ in range(5)] == [200] * 5
@@ -63,7 +63,7 @@ def test_only_wrong_class_codes_count(site, teacher, learner, monkeypatch):
 
 
 def test_one_address_cannot_make_accounts_without_end(site, monkeypatch):
-    monkeypatch.setattr(rate_limits, "_NEW_ACCOUNTS_AN_HOUR", 2)
+    monkeypatch.setattr(rate_limits, "_SIGN_UPS_PER_HOUR", 2)
     made = [site.guest().post("/sign-up", username=f"user{n}", password=PASSWORD) for n in range(3)]
     assert [each.status_code for each in made] == [200, 200, 429]
 

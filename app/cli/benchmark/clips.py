@@ -19,8 +19,8 @@ from engine.manifest import read_manifest
 from engine.synthesis.voices import synthesise_many
 
 CLIPS = 20
-_USUAL_SECONDS = 4
-_ROWS_LOOKED_AT = 300
+_TYPICAL_SECONDS = 4
+_MAX_ROWS = 300
 
 
 @dataclass(frozen=True)
@@ -38,10 +38,9 @@ def from_manifest(path: Path, assessor: Assessor) -> list[BenchmarkClip]:
     """The English rows nearest to 4 s long. One that is refused would be quicker, and is left out."""
     rows = (row for row in read_manifest(path) if not row.fault and row.language == "en")
     clips = [
-        BenchmarkClip(row.audio.resolve(), row.text, decode(row.audio))
-        for row in islice(rows, _ROWS_LOOKED_AT)
+        BenchmarkClip(row.audio.resolve(), row.text, decode(row.audio)) for row in islice(rows, _MAX_ROWS)
     ]
-    clips.sort(key=lambda clip: abs(clip.seconds - _USUAL_SECONDS))
+    clips.sort(key=lambda clip: abs(clip.seconds - _TYPICAL_SECONDS))
     scored = list(islice((clip for clip in clips if assessor.assess(clip.path, clip.text).scores), CLIPS))
     if not scored:
         raise SayableError(f"{path} has no English row that can be scored.")

@@ -64,10 +64,12 @@ def benchmark(
         BenchmarkPart.memory: processes.memory,
     }
     with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
-        rig = BenchmarkHarness(Path(folder), ModelFolder(settings.model_dir), settings.threads or 1, manifest)
-        holds = _print(measure for each in parts if each in measuring for measure in measuring[each](rig))
+        harness = BenchmarkHarness(
+            Path(folder), ModelFolder(settings.model_dir), settings.threads or 1, manifest
+        )
+        holds = _print(measure for each in parts if each in measuring for measure in measuring[each](harness))
         if BenchmarkPart.pages in parts:
-            holds &= _pages(rig)
+            holds &= _pages(harness)
     if not holds:
         raise typer.Exit(1)
 
@@ -83,7 +85,7 @@ def _print(measures: Iterable["BenchmarkResult"]) -> bool:
     return holds
 
 
-def _pages(rig: "BenchmarkHarness") -> bool:
+def _pages(harness: "BenchmarkHarness") -> bool:
     from app.cli.benchmark import pages
 
     small, large = (
@@ -93,8 +95,8 @@ def _pages(rig: "BenchmarkHarness") -> bool:
         "Filling two schools in a temporary folder. This takes a minute or two, and about 2 GB.", err=True
     )
     with (
-        pages.filled_school(rig.assessor, pages.SMALL) as few,
-        pages.filled_school(rig.assessor, pages.LARGE) as many,
+        pages.filled_school(harness.assessor, pages.SMALL) as few,
+        pages.filled_school(harness.assessor, pages.LARGE) as many,
     ):
         typer.echo(f"Opening each page {_ROUNDS} times in each.", err=True)
         compared = pages.compare(few, many, rounds=_ROUNDS)

@@ -20,39 +20,41 @@ _PREPARED = 5
 _TEACHER = "en_US-john-medium"
 
 
-def measures(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
-    encoder = Encoder(rig.models.encoder(), threads=rig.threads)
-    ours, bare = side_by_side(rig.clips, rig.assess, lambda clip: encoder.encode(clip.samples))
+def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
+    encoder = Encoder(harness.models.encoder(), threads=harness.threads)
+    ours, bare = side_by_side(harness.clips, harness.assess, lambda clip: encoder.encode(clip.samples))
     yield BenchmarkResult(
         "From the text alone, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 1.6
     )
-    yield from _stages(rig.clips, rig.assess)
+    yield from _stages(harness.clips, harness.assess)
 
     def with_item(pair: tuple[BenchmarkClip, PreparedItem]) -> None:
-        words = rig.assessor.assess_item(pair[0].path, pair[1]).words
+        words = harness.assessor.assess_item(pair[0].path, pair[1]).words
         if not any(None not in (w.evidence.dtw, w.evidence.pca, w.evidence.afcc_hmm) for w in words):
             raise SayableError(f"{pair[0].path.name} does not get all four scorers, so it cannot be timed.")
 
-    pairs = _prepared(rig)
+    pairs = _prepared(harness)
     ours, bare = side_by_side(pairs, with_item, lambda pair: encoder.encode(pair[0].samples))
     yield BenchmarkResult(
         "With all four scorers, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 2.2
     )
     yield from _stages(pairs, with_item)
 
-    both = rig.lasting(100), rig.lasting(10)
-    times = side_by_side([both], lambda pair: rig.assess(pair[0]), lambda pair: rig.assess(pair[1]), rounds=3)
+    both = harness.lasting(100), harness.lasting(10)
+    times = side_by_side(
+        [both], lambda pair: harness.assess(pair[0]), lambda pair: harness.assess(pair[1]), rounds=3
+    )
     long, short = (seconds / clip.seconds for seconds, clip in zip(times, both, strict=True))
     yield BenchmarkResult(
         "A second of speech at 100 s, against at 10 s", long / short, in_ms(long, short), "at most", 1.5
     )
 
 
-def _prepared(rig: BenchmarkHarness) -> list[tuple[BenchmarkClip, PreparedItem]]:
-    clips = rig.clips[:_PREPARED]
-    references = synthesise_many([clip.text for clip in clips], voice=_TEACHER, models=rig.models)
+def _prepared(harness: BenchmarkHarness) -> list[tuple[BenchmarkClip, PreparedItem]]:
+    clips = harness.clips[:_PREPARED]
+    references = synthesise_many([clip.text for clip in clips], voice=_TEACHER, models=harness.models)
     return [
-        (clip, rig.assessor.prepare(clip.text, references=[encode_wav(reference)]))
+        (clip, harness.assessor.prepare(clip.text, references=[encode_wav(reference)]))
         for clip, reference in zip(clips, references, strict=True)
     ]
 

@@ -24,10 +24,10 @@ from app.models.classes import SchoolClass
 from app.models.lessons import Item, Lesson
 from app.models.prompt import Prompt
 
-_ITEMS_A_LESSON = 10
-_TRIES_AN_ITEM = 2
-_PRACTICE_A_WEEK = 5
-ATTEMPTS_A_WEEK = _ITEMS_A_LESSON * _TRIES_AN_ITEM + _PRACTICE_A_WEEK
+_ITEMS_PER_LESSON = 10
+_ATTEMPTS_PER_ITEM = 2
+_FREE_ATTEMPTS_PER_WEEK = 5
+ATTEMPTS_PER_WEEK = _ITEMS_PER_LESSON * _ATTEMPTS_PER_ITEM + _FREE_ATTEMPTS_PER_WEEK
 _MISTAKES: Sequence[dict[str, str]] = (
     {},
     {"TH": "S", "DH": "Z"},
@@ -53,7 +53,7 @@ class Size:
 
     @property
     def attempts(self) -> int:
-        return self.learners * self.weeks * ATTEMPTS_A_WEEK
+        return self.learners * self.weeks * ATTEMPTS_PER_WEEK
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def fill(db: Session, size: Size) -> FilledClass:
     """Fill a database that has the starter course and nothing else, and give the first class."""
     english = (lesson for lesson in lessons.list_all(db) if lesson.language == "en")
     starter = [item for lesson in english for item in lesson.items]
-    items = random.Random(0).sample(starter, size.weeks * _ITEMS_A_LESSON)
+    items = random.Random(0).sample(starter, size.weeks * _ITEMS_PER_LESSON)
     password_hash = passwords.hash_new(passwords.generate())
     filled = [_add_class(db, number, size, items, password_hash) for number in range(size.classes)]
 
@@ -117,7 +117,7 @@ def _add_class(
     classes.enrol(db, school_class, *learners)
     homework = []
     for week in range(size.weeks):
-        own = items[week * _ITEMS_A_LESSON : (week + 1) * _ITEMS_A_LESSON]
+        own = items[week * _ITEMS_PER_LESSON : (week + 1) * _ITEMS_PER_LESSON]
         lesson = Lesson(owner_id=teacher.id, title=f"Week {week + 1}", language="en")
         lesson.items = [Item(position=place, text=item.text) for place, item in enumerate(own)]
         db.add(lesson)
@@ -144,18 +144,18 @@ def _attempts(
 
     A row has the columns of its attempt, of its submission if it is homework, and of `sources`.
     """
-    choosers = [random.Random(number) for number in range(len(filled))]
+    rngs = [random.Random(number) for number in range(len(filled))]
     weeks, attempt_id = len(filled[0].homework), first_id
-    for step in range(weeks * ATTEMPTS_A_WEEK):
-        week, turn = divmod(step, ATTEMPTS_A_WEEK)
-        place, earlier_tries = divmod(turn, _TRIES_AN_ITEM)
-        at = now() - timedelta(weeks=weeks - step / ATTEMPTS_A_WEEK)
-        for each, chooser in zip(filled, choosers, strict=True):
+    for step in range(weeks * ATTEMPTS_PER_WEEK):
+        week, turn = divmod(step, ATTEMPTS_PER_WEEK)
+        place, earlier_tries = divmod(turn, _ATTEMPTS_PER_ITEM)
+        at = now() - timedelta(weeks=weeks - step / ATTEMPTS_PER_WEEK)
+        for each, rng in zip(filled, rngs, strict=True):
             assignment_id, lesson = each.homework[week]
             for learner in each.learners:
-                is_homework = place < _ITEMS_A_LESSON
-                item = lesson.items[place] if is_homework else chooser.choice(starter)
-                pattern = chooser.choice(patterns[item.text])
+                is_homework = place < _ITEMS_PER_LESSON
+                item = lesson.items[place] if is_homework else rng.choice(starter)
+                pattern = rng.choice(patterns[item.text])
                 row = pattern | {
                     "id": attempt_id,
                     "pattern_id": pattern["id"],

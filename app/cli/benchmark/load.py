@@ -27,29 +27,29 @@ _BETWEEN_PAGES_SECONDS = 0.1
 
 
 def measures(
-    rig: BenchmarkHarness, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH
+    harness: BenchmarkHarness, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH
 ) -> Iterator[BenchmarkResult]:
-    clips = list(islice(cycle(rig.clips), learners * each))
-    (one,) = side_by_side(rig.clips, rig.assess, rounds=1)
+    clips = list(islice(cycle(harness.clips), learners * each))
+    (one,) = side_by_side(harness.clips, harness.assess, rounds=1)
     cores = usable_cores()
     # A process for each core is the most that the engine can do: no lock is shared.
     with (
         ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool,
-        served(rig, learners) as server,
+        served(harness, learners) as server,
     ):
 
         def alone(chosen: Sequence[BenchmarkClip]) -> None:
             paths, texts = [clip.path for clip in chosen], [clip.text for clip in chosen]
-            list(pool.map(partial(_assess, rig.models.path), paths, texts))
+            list(pool.map(partial(_assess, harness.models.path), paths, texts))
 
         alone(clips[: 10 * cores])
-        _class_at_once(server, clips[:learners], [])
-        before, pages, by_engine, by_server = _stored(server), list[float](), 0.0, 0.0
+        _run_concurrent_learners(server, clips[:learners], [])
+        before, pages, by_engine, by_server = _stored_bytes(server), list[float](), 0.0, 0.0
         for _ in range(_ROUNDS):
             by_engine += seconds_of(partial(alone, clips))
-            by_server += seconds_of(partial(_class_at_once, server, clips, pages))
+            by_server += seconds_of(partial(_run_concurrent_learners, server, clips, pages))
         count = _ROUNDS * len(clips)
-        rows, files = ((now - then) / count for now, then in zip(_stored(server), before, strict=True))
+        rows, files = ((now - then) / count for now, then in zip(_stored_bytes(server), before, strict=True))
     basis = f"{count / by_server:.1f} against {count / by_engine:.1f} a second, on {cores} cores"
     name = f"Attempts stored for {learners} learners at once, against the engine alone"
     yield BenchmarkResult(name, by_engine / by_server, basis, "at least", 0.75, "{:.0%}")
@@ -60,7 +60,7 @@ def measures(
     yield BenchmarkResult("Stored for an attempt", (rows + files) / 1000, basis, form="{:.0f} kB")
 
 
-def _class_at_once(server: Served, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
+def _run_concurrent_learners(server: Served, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
     """Each learner sends again as soon as they are answered. The light page's times go into `pages`."""
 
     def practise(place: int) -> None:
@@ -76,7 +76,7 @@ def _class_at_once(server: Served, clips: Sequence[BenchmarkClip], pages: list[f
         each.result()
 
 
-def _stored(server: Served) -> tuple[int, int]:
+def _stored_bytes(server: Served) -> tuple[int, int]:
     """The bytes of the database's rows, and of the recordings."""
     with closing(sqlite3.connect(server.data_dir / DATABASE_FILE)) as db:
         (rows,) = db.execute(

@@ -17,17 +17,17 @@ def are_installed() -> bool:
     return all(map(find_spec, ("pocketsphinx", "torch", "transformers")))
 
 
-def measures(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
+def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     align = _pocketsphinx()
-    aligned = [clip for clip in rig.clips if align(clip)]
+    aligned = [clip for clip in harness.clips if align(clip)]
     if not aligned:
         raise SayableError("PocketSphinx could align none of the clips.")
-    ours, theirs = side_by_side(aligned, rig.assess, align)
+    ours, theirs = side_by_side(aligned, harness.assess, align)
     basis = f"{in_ms(theirs, ours)}, on the {len(aligned)} clips that it aligns"
     yield BenchmarkResult(
         "PocketSphinx's phone alignment, against an assessment", theirs / ours, basis, "over", 1
     )
-    ours, theirs = side_by_side(rig.clips, rig.assess, _wav2vec2(rig.threads), rounds=2)
+    ours, theirs = side_by_side(harness.clips, harness.assess, _wav2vec2(harness.threads), rounds=2)
     name = "A pass of wav2vec2-base in PyTorch, against an assessment"
     yield BenchmarkResult(name, theirs / ours, in_ms(theirs, ours), "at least", 6)
 

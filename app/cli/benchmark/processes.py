@@ -15,20 +15,20 @@ from app.cli.benchmark.served import SAYABLE, served, variables
 from engine import Limits
 
 _IMPORTS = "import numpy, scipy.signal, numba, onnxruntime"
-_MOST_MEGABYTES = 600
+_MAX_MEGABYTES = 600
 _SPOKEN_WORDS = 80
 """A voice speaks a phrase at a time, so a few of the longest phrases show its peak."""
-_LOOK_SECONDS = 0.02
+_POLL_SECONDS = 0.02
 
 
-def start(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
+def start(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     """The first, untimed run leaves compiled code on the disk, as any first run after an install does."""
-    clip, settings = rig.clips[0], variables(rig, threads=rig.threads)
+    clip, settings = harness.clips[0], variables(harness, threads=harness.threads)
     settings.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def run(*command: str | Path) -> Callable[[None], object]:
         return lambda _: subprocess.run(
-            command, cwd=rig.folder, env=settings, capture_output=True, check=True
+            command, cwd=harness.folder, env=settings, capture_output=True, check=True
         )
 
     ours, floor = side_by_side(
@@ -38,11 +38,11 @@ def start(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     yield BenchmarkResult(name, ours / floor, in_ms(ours, floor), "at most", 2)
 
 
-def memory(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
+def memory(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     """Linux alone tells a process's peak."""
-    longest = rig.lasting(Limits.max_seconds)
+    longest = harness.lasting(Limits.max_seconds)
     text = " ".join(re.findall(r"[\w']+", longest.text)[:_SPOKEN_WORDS])
-    with served(rig, 1) as server:
+    with served(harness, 1) as server:
         (learner,) = server.learners
 
         def use() -> None:
@@ -52,9 +52,9 @@ def memory(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
                 "/api/v1/assessments",
                 text="hola",
                 language="es",
-                audio=rig.clips[0].path.read_bytes(),
+                audio=harness.clips[0].path.read_bytes(),
             )
-            for clip in (rig.clips[0], longest, longest):
+            for clip in (harness.clips[0], longest, longest):
                 server.attempt(learner, clip)
             for language in ("en", "en-GB"):
                 server.post(learner, "/model/audio", text=text, language=language, slow="true")
@@ -62,7 +62,7 @@ def memory(rig: BenchmarkHarness) -> Iterator[BenchmarkResult]:
         peaks = _peaks(server.process_id, use)
     basis = ", ".join(f"{kind} {megabytes:.0f} MB" for kind, megabytes in peaks.items())
     name = f"Peak memory of one process, with a recording of {longest.seconds:.0f} s and each voice"
-    yield BenchmarkResult(name, max(peaks.values()), basis, "at most", _MOST_MEGABYTES, "{:.0f} MB")
+    yield BenchmarkResult(name, max(peaks.values()), basis, "at most", _MAX_MEGABYTES, "{:.0f} MB")
 
 
 def _peaks(server: int, use: Callable[[], None]) -> dict[str, float]:
@@ -72,14 +72,14 @@ def _peaks(server: int, use: Callable[[], None]) -> dict[str, float]:
         using, is_over = pool.submit(use), False
         while not is_over:
             is_over = using.done()
-            for kind, megabytes in _family(server):
+            for kind, megabytes in _process_tree_peaks(server):
                 peaks[kind] = max(peaks.get(kind, 0), megabytes)
-            time.sleep(_LOOK_SECONDS)
+            time.sleep(_POLL_SECONDS)
     using.result()
     return peaks
 
 
-def _family(server: int) -> Iterator[tuple[str, float]]:
+def _process_tree_peaks(server: int) -> Iterator[tuple[str, float]]:
     members = [str(server)]
     for children in Path(f"/proc/{server}/task").glob("*/children"):
         with suppress(OSError):

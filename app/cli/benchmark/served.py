@@ -21,7 +21,7 @@ from app.web.shared.csrf import COOKIE, form_token
 from engine.errors import SayableError
 
 SAYABLE = (sys.executable, "-P", "-c", "from app.cli import main; main()")
-_PATIENCE_SECONDS = 600
+_TIMEOUT_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Served:
         )
 
     def _ask(self, learner: str, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> None:
-        with closing(HTTPConnection("127.0.0.1", self.port, timeout=_PATIENCE_SECONDS)) as connection:
+        with closing(HTTPConnection("127.0.0.1", self.port, timeout=_TIMEOUT_SECONDS)) as connection:
             connection.request(method, path, body, {"Cookie": f"{COOKIE}={learner}", **headers})
             response = connection.getresponse()
             response.read()
@@ -59,16 +59,16 @@ class Served:
             raise SayableError(f"{path} answered {response.status}, so it cannot be measured.")
 
 
-def variables(rig: BenchmarkHarness, **settings: object) -> dict[str, str]:
+def variables(harness: BenchmarkHarness, **settings: object) -> dict[str, str]:
     """This process's, without any setting of the installation but its models."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("SAYABLE_")}
-    settings = {"model_dir": rig.models.path, "max_words": MOST_WORDS, **settings}
+    settings = {"model_dir": harness.models.path, "max_words": MOST_WORDS, **settings}
     return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
 @contextmanager
-def served(rig: BenchmarkHarness, learners: int) -> Iterator[Served]:
-    with TemporaryDirectory(dir=rig.folder) as folder:
+def served(harness: BenchmarkHarness, learners: int) -> Iterator[Served]:
+    with TemporaryDirectory(dir=harness.folder) as folder:
         data_dir = Path(folder) / "data"
         with (
             open_database(Settings.model_construct(data_dir=data_dir)) as transactions,
@@ -85,7 +85,7 @@ def served(rig: BenchmarkHarness, learners: int) -> Iterator[Served]:
             subprocess.Popen(
                 [*SAYABLE, "serve", "--port", "0"],
                 cwd=folder,
-                env=variables(rig),
+                env=variables(harness),
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,

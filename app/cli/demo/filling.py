@@ -37,13 +37,13 @@ from engine.result import Verdict
 
 ADMIN, TEACHER = "admin", "teacher"
 
-_RECORDED = HOMEWORK[1].texts[0]
-_WITH_A_NAME = HOMEWORK[1].texts[2]
+_TEXT_WITH_REFERENCE = HOMEWORK[1].texts[0]
+_TEXT_WITH_NAME = HOMEWORK[1].texts[2]
 _SPOKEN_COMMENT = "Good work. Listen to the model once more."
-_ACCEPTED = "brother", ("B", "R", "AH1", "DH", "AH0")
+_ACCEPTED_VARIANT = "brother", ("B", "R", "AH1", "DH", "AH0")
 _WITHOUT_CONSENT = 7
 _SMALL_SLIPS = ("ship", "live", "very")
-_POINTS = {"good": 0, "fair": -4, "wrong": -8, "omitted": -12}
+_VERDICT_POINTS = {"good": 0, "fair": -4, "wrong": -8, "omitted": -12}
 
 
 def username_of(pupil: Pupil) -> str:
@@ -60,11 +60,15 @@ def fill(
     """Every account gets `password`. `track` is given the readings to score, to show the progress."""
     pupils = [Pupil(number) for number in range(1, learners + 1)]
     readings = script.readings(pupils)
-    speech = DemoSpeech(ModelFolder(ctx.settings.model_dir), [_RECORDED, _SPOKEN_COMMENT], readings)
+    speech = DemoSpeech(
+        ModelFolder(ctx.settings.model_dir), [_TEXT_WITH_REFERENCE, _SPOKEN_COMMENT], readings
+    )
     with ctx.transactions.begin() as db:
         item_ids = _set_up(db, ctx, pupils, password)
-        recorded = lessons.get_item(db, item_ids[_RECORDED])
-        references.add_recording(ctx, recorded, _user(db, TEACHER), speech.of_teacher(_RECORDED), insist=True)
+        recorded = lessons.get_item(db, item_ids[_TEXT_WITH_REFERENCE])
+        references.add_recording(
+            ctx, recorded, _user(db, TEACHER), speech.of_teacher(_TEXT_WITH_REFERENCE), insist=True
+        )
     _wait_until_prepared(ctx)
     made = {
         _practise(ctx, item_ids[each.text], each, speech.of_pupil(each)): each for each in track(readings)
@@ -79,7 +83,7 @@ def fill(
                 _evening(ctx, homework.due_on),
             )
         _review(db, ctx, made, ctx.scoring.run(EngineJobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
-        overrides.accept(db, ctx, _user(db, TEACHER), *_ACCEPTED)
+        overrides.accept(db, ctx, _user(db, TEACHER), *_ACCEPTED_VARIANT)
     with periodic_tasks.running(ctx):
         ctx.tasks.wait()
 
@@ -141,16 +145,18 @@ def _review(db: Session, ctx: AppContext, made: dict[int, ScriptedReading], spok
     answers.ask(db, answered.learner, answered, "I think I said it right.")
     for attempt in audible[::3]:
         if attempt not in (answered, waiting):
-            reviews.record(db, ctx, teacher, attempt, _judgement(attempt, made[attempt.id]))
+            reviews.record(db, ctx, teacher, attempt, _review_input(attempt, made[attempt.id]))
     comment = "Nearly! Only one word to mend. Tap it, and listen to the model."
-    reviews.record(db, ctx, teacher, answered, _judgement(answered, made[answered.id], comment, spoken))
+    reviews.record(db, ctx, teacher, answered, _review_input(answered, made[answered.id], comment, spoken))
     answers.ask(db, waiting.learner, waiting, "Which word was wrong?")
-    with_the_name = [each for each in audible if each.text == _WITH_A_NAME and not any(made[each.id].slips)]
+    with_the_name = [
+        each for each in audible if each.text == _TEXT_WITH_NAME and not any(made[each.id].slips)
+    ]
     for attempt in with_the_name[:3]:
         references.mark(db, ctx, teacher, attempt, is_good=True)
 
 
-def _judgement(
+def _review_input(
     attempt: Attempt, reading: ScriptedReading, comment: str = "", spoken: bytes | None = None
 ) -> reviews.ReviewInput:
     """The demo's teacher knows the script, and moves the score for each verdict that it changes."""
@@ -162,7 +168,8 @@ def _judgement(
     words_said = len(reading.said.split())
     verdicts[words_said:] = ["omitted"] * (len(verdicts) - words_said)
     change = sum(
-        _POINTS[new] - _POINTS[word.verdict] for word, new in zip(result.words, verdicts, strict=True)
+        _VERDICT_POINTS[new] - _VERDICT_POINTS[word.verdict]
+        for word, new in zip(result.words, verdicts, strict=True)
     )
     return reviews.ReviewInput(
         result_id=attempt.results[-1].id,

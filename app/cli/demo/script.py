@@ -119,26 +119,29 @@ def readings(pupils: list[Pupil]) -> list[ScriptedReading]:
     for pupil in pupils:
         past, present = HOMEWORK
         done = 0 if pupil.number % 4 == 0 else 2 if pupil.number % 5 == 0 else len(present.texts)
-        found += [*_worked(pupil, past, len(past.texts)), *_worked(pupil, present, done)]
+        found += [
+            *_homework_readings(pupil, past, len(past.texts)),
+            *_homework_readings(pupil, present, done),
+        ]
     return sorted(found, key=lambda reading: reading.day)
 
 
-def _worked(pupil: Pupil, homework: ScriptedHomework, items: int) -> Iterator[ScriptedReading]:
+def _homework_readings(pupil: Pupil, homework: ScriptedHomework, items: int) -> Iterator[ScriptedReading]:
     """A pupil tries again after a slip, and mostly mends it."""
-    chance = Random(f"{pupil.number} {homework.title}")
+    rng = Random(f"{pupil.number} {homework.title}")
     days = min(homework.due_on, 0) - homework.set_on
     for place, text in enumerate(homework.texts[:items]):
         for turn in range(_TRIES):
-            is_slipping = turn == 0 or chance.random() < 0.35 or pupil.struggles
+            is_slipping = turn == 0 or rng.random() < 0.35 or pupil.struggles
             slips = _SLIPS[pupil.first_language] if is_slipping else {}
             words = text.split()[: -place if pupil.struggles and place else None]
-            said = " ".join(_slipped(word, slips) for word in words)
-            delay = 0 if pupil.number == 1 else chance.random()
+            said = " ".join(_mispronounced(word, slips) for word in words)
+            delay = 0 if pupil.number == 1 else rng.random()
             share = (place * _TRIES + turn + delay) / (len(homework.texts) * _TRIES)
             yield ScriptedReading(homework.set_on + share * days, pupil, text, said)
             if said == text:
                 break
 
 
-def _slipped(word: str, slips: dict[str, str]) -> str:
+def _mispronounced(word: str, slips: dict[str, str]) -> str:
     return re.sub(r"\w+", lambda found: slips.get(found[0].lower(), found[0]), word)

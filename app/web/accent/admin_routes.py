@@ -86,6 +86,6 @@ def language_sounds_page(request: Request, db: Database, admin: Member, language
 
 
 @router.post("/sounds")
-def work_out_language_sounds(db: Database, ctx: Context, language: Line = "") -> Response:
+def analyse_language_sounds(db: Database, ctx: Context, language: Line = "") -> Response:
     groups.ask(db, ctx, groups.LearnerGroup(None, language or None))
     return see_other(f"/admin/accent/sounds?{urlencode({'language': language})}")

@@ -18,10 +18,10 @@ from app.web.shared.pages import render, see_other
 router = APIRouter()
 router.include_router(admin_routes.router)
 
-Ticked = Annotated[bool, Form()]
+Checkbox = Annotated[bool, Form()]
 
 
-def _own_profile(
+def _profile_page(
     request: Request, db: Database, ctx: Context, user: Member, typed: str, error: Invalid | None = None
 ) -> Response:
     return render(
@@ -37,28 +37,28 @@ def _own_profile(
 
 @router.get("/accent")
 def profile_page(request: Request, db: Database, ctx: Context, user: Member) -> Response:
-    return _own_profile(request, db, ctx, user, (user.first_language or "").title())
+    return _profile_page(request, db, ctx, user, (user.first_language or "").title())
 
 
 @router.post("/accent/language")
-def correct_guess(
+def set_first_language(
     request: Request, db: Database, ctx: Context, user: Member, first_language: Line = ""
 ) -> Response:
     try:
         user.first_language = first_languages.tidy(first_language)
     except Invalid as error:
-        return _own_profile(request, db, ctx, user, first_language, error)
+        return _profile_page(request, db, ctx, user, first_language, error)
     return see_other("/accent?done=saved")
 
 
 @router.post("/accent/guess")
-def hide_guess(db: Database, user: Member, hidden: Ticked = False) -> Response:
+def hide_guess(db: Database, user: Member, hidden: Checkbox = False) -> Response:
     profile.hide_guess(db, user, hidden=hidden)
     return see_other("/accent?done=saved")
 
 
 @router.post("/accent/training")
-def allow_training(db: Database, ctx: Context, user: Member, allowed: Ticked = False) -> Response:
+def allow_training(db: Database, ctx: Context, user: Member, allowed: Checkbox = False) -> Response:
     profile.allow_training(db, ctx, user, allowed=allowed)
     return see_other("/accent?done=saved")
 
@@ -90,7 +90,7 @@ def class_sounds_page(
 
 
 @router.post("/teach/classes/{class_id}/sounds")
-def work_out_class_sounds(
+def analyse_class_sounds(
     db: Database, ctx: Context, school_class: TaughtClass, language: Line = ""
 ) -> Response:
     groups.ask(db, ctx, groups.LearnerGroup(school_class.id, language or None))

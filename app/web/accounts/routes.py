@@ -50,8 +50,8 @@ def sign_in(
             user = accounts.authenticate(db, username, password)
     except (Invalid, TooMany) as error:
         return render(request, "accounts/sign_in.html", error=error, username=username)
-    is_off_to_teach = destination == "/" and user.role is Role.teacher
-    return enter(request, db, user, "/teach/classes" if is_off_to_teach else destination)
+    goes_to_classes = destination == "/" and user.role is Role.teacher
+    return enter(request, db, user, "/teach/classes" if goes_to_classes else destination)
 
 
 @router.get("/sign-up", dependencies=[Depends(_require_open_sign_up)])

@@ -45,12 +45,12 @@ def set_policies(
     retention_days: Annotated[int | None, Form(ge=1, le=_LONGEST_RETENTION_DAYS)] = None,
     confirmed_days: Annotated[int | None, Form()] = None,
 ) -> Response:
-    wanted = policy.Policy(consent=consent, retention_days=retention_days)
-    is_settled = retention_days in (confirmed_days, policy.of(db).retention_days)
-    if retention_days and not is_settled and (doomed := retention.count_older(db, retention_days)):
-        return _page(request, db, sign_up=who, policy=wanted, doomed=doomed)
+    new_policy = policy.Policy(consent=consent, retention_days=retention_days)
+    is_confirmed = retention_days in (confirmed_days, policy.of(db).retention_days)
+    if retention_days and not is_confirmed and (doomed := retention.count_older(db, retention_days)):
+        return _page(request, db, sign_up=who, policy=new_policy, doomed=doomed)
     people.set_sign_up(db, ctx.settings, admin, who)
-    policy.change(db, admin, wanted)
+    policy.change(db, admin, new_policy)
     ctx.tasks.enqueue_after_commit(db, retention.remove_old_audio)
     return see_other("/admin/policies?done=saved")
 

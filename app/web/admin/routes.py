@@ -75,6 +75,6 @@ def audit_log(
     person: QueryId = None,
     before: QueryId = None,
 ) -> Response:
-    whose = people.get_user(db, person) if person else None
-    entries, older = audit.page(db, action=action, person=whose, before=before)
-    return render(request, "admin/log.html", entries=entries, older=older, action=action, person=whose)
+    subject = people.get_user(db, person) if person else None
+    entries, older = audit.page(db, action=action, person=subject, before=before)
+    return render(request, "admin/log.html", entries=entries, older=older, action=action, person=subject)

@@ -18,9 +18,9 @@ router = APIRouter()
 ChosenRole = Annotated[Role, Form()]
 
 
-def _user_page(request: Request, person: User, **context: Any) -> Response:
+def _user_page(request: Request, person: User, **extra: Any) -> Response:
     ages, languages = {age.value: age.label for age in AgeGroup}, first_languages.suggestions()
-    return render(request, "admin/user.html", person=person, ages=ages, languages=languages, **context)
+    return render(request, "admin/user.html", person=person, ages=ages, languages=languages, **extra)
 
 
 @router.get("/users")
@@ -68,7 +68,7 @@ def set_access(
 
 
 @router.post("/users/{user_id}/details")
-def describe_user(
+def update_user(
     request: Request,
     db: Database,
     user_id: RowId,

@@ -18,7 +18,7 @@ from engine import Assessment
 router = APIRouter()
 
 
-def _admit(request: Request, db: Database, ctx: Context, user: Anyone, has_key: HasKey) -> None:
+def _authorise(request: Request, db: Database, ctx: Context, user: Anyone, has_key: HasKey) -> None:
     """No form token is asked for: the route changes nothing, and another site cannot read its answer."""
     let_go(db)
     if user is None and not has_key:
@@ -29,7 +29,7 @@ def _admit(request: Request, db: Database, ctx: Context, user: Anyone, has_key: 
 
 @router.post(
     "/api/v1/assessments",
-    dependencies=[Depends(_admit)],
+    dependencies=[Depends(_authorise)],
     response_model=Assessment,
     responses={413: {"model": Assessment}, **failures(400, 401, 422, 429, 503)},
     openapi_extra={"security": [{}]},  # A guest sends no key.

@@ -15,8 +15,8 @@ from app.models.strictness import Strictness
 from app.web.shared.dependencies import Line
 
 _END_OF_DAY = "23:59"
-_USUAL_TIME_ALLOWED = timedelta(days=7)
-_MOST_TRIES = 99
+_DEFAULT_DURATION = timedelta(days=7)
+_MAX_ATTEMPTS = 99
 _YEARS = range(2000, 2200)
 
 
@@ -39,7 +39,7 @@ class Draft:
     @classmethod
     def after(cls, last: Assignment | None, zone: ZoneInfo) -> Self:
         """For a new assignment: due in a week, on the terms of the class's last one."""
-        due_date = f"{now().astimezone(zone) + _USUAL_TIME_ALLOWED:%Y-%m-%d}"
+        due_date = f"{now().astimezone(zone) + _DEFAULT_DURATION:%Y-%m-%d}"
         return replace(cls.of(last, zone), due_date=due_date) if last else cls(due_date)
 
     def terms(self, zone: ZoneInfo) -> Terms:
@@ -64,16 +64,16 @@ class Draft:
         if day.year not in _YEARS:
             raise Invalid(f"Check the year of the due date: it is {day.year}.")
         # The whole of the last minute is in time. Where the clocks change, the later reading counts.
-        readings = (
+        candidates = (
             datetime.combine(day, time(clock.hour, clock.minute, 59, fold=fold), zone) for fold in (0, 1)
         )
-        return max(reading.astimezone(UTC) for reading in readings)
+        return max(candidate.astimezone(UTC) for candidate in candidates)
 
     def _limit(self) -> int | None:
         if not self.max_attempts:
             return None
-        if self.max_attempts.lstrip("0") not in map(str, range(1, _MOST_TRIES + 1)):
-            raise Invalid(f"Allow from 1 to {_MOST_TRIES} tries, or leave it empty for no limit.")
+        if self.max_attempts.lstrip("0") not in map(str, range(1, _MAX_ATTEMPTS + 1)):
+            raise Invalid(f"Allow from 1 to {_MAX_ATTEMPTS} tries, or leave it empty for no limit.")
         return int(self.max_attempts.lstrip("0"))
 
 

@@ -25,18 +25,18 @@ from app.web.shared.pages import render, see_other
 router = APIRouter(prefix="/teach/classes/{class_id}")
 
 
-def _set_assignment(db: Database, school_class: TaughtClass, assignment_id: RowId) -> Assignment:
+def _class_assignment(db: Database, school_class: TaughtClass, assignment_id: RowId) -> Assignment:
     return assignments.pick(assignments.of_class(db, school_class), assignment_id)
 
 
-SetAssignment = Annotated[Assignment, Depends(_set_assignment)]
+ClassAssignment = Annotated[Assignment, Depends(_class_assignment)]
 
 
 def _new_page(
-    request: Request, db: Database, teacher: User, school_class: SchoolClass, **context: Any
+    request: Request, db: Database, teacher: User, school_class: SchoolClass, **extra: Any
 ) -> Response:
     offered = [lesson for lesson in lessons.offered_to(db, teacher) if lesson.items]
-    return render(request, "assignments/new.html", school_class=school_class, lessons=offered, **context)
+    return render(request, "assignments/new.html", school_class=school_class, lessons=offered, **extra)
 
 
 @router.get("/assignments")
@@ -81,15 +81,15 @@ def create_assignment(
         if lesson_id is None:
             raise Invalid("Choose a lesson.")
         lesson = lessons.get_offered(db, teacher, lesson_id)
-        made = assignments.create(db, school_class, lesson, draft.new_terms(ctx.settings.time_zone))
+        created = assignments.create(db, school_class, lesson, draft.new_terms(ctx.settings.time_zone))
     except Invalid as error:
         return _new_page(request, db, teacher, school_class, error=error, draft=draft, lesson_id=lesson_id)
-    return see_other(f"/teach/classes/{school_class.id}?assignment={made.id}&done=assigned")
+    return see_other(f"/teach/classes/{school_class.id}?assignment={created.id}&done=assigned")
 
 
 @router.get("/assignments/{assignment_id}")
 def assignment_page(
-    request: Request, ctx: Context, school_class: TaughtClass, assignment: SetAssignment
+    request: Request, ctx: Context, school_class: TaughtClass, assignment: ClassAssignment
 ) -> Response:
     draft = Draft.of(assignment, ctx.settings.time_zone)
     return render(
@@ -102,7 +102,7 @@ def change_assignment(
     request: Request,
     ctx: Context,
     school_class: TaughtClass,
-    assignment: SetAssignment,
+    assignment: ClassAssignment,
     draft: SentDraft,
 ) -> Response:
     try:
@@ -121,7 +121,7 @@ def change_assignment(
 
 @router.post("/assignments/{assignment_id}/delete")
 def delete_assignment(
-    db: Database, teacher: Teacher, school_class: TaughtClass, assignment: SetAssignment
+    db: Database, teacher: Teacher, school_class: TaughtClass, assignment: ClassAssignment
 ) -> Response:
     assignments.remove(db, teacher, school_class, assignment)
     return see_other(f"/teach/classes/{school_class.id}/assignments?done=deleted")
@@ -137,12 +137,12 @@ def export_gradebook(
     assignment: QueryId = None,
 ) -> Response:
     """The whole class's, or with `assignment` that one's. A CSV file has room for the first sheet alone."""
-    wanted, name = assignments.of_class(db, school_class), school_class.name
+    exported, name = assignments.of_class(db, school_class), school_class.name
     if assignment:
-        wanted = [assignments.pick(wanted, assignment)]
-        name = f"{name}, {wanted[0].lesson.title}"
+        exported = [assignments.pick(exported, assignment)]
+        name = f"{name}, {exported[0].lesson.title}"
     learners = classes.learners(db, school_class)
-    grids = marks.grids(db, wanted, learners)
+    grids = marks.grids(db, exported, learners)
     sheets = [] if assignment else [gradebook.summary(learners, grids, ctx.settings.time_zone)]
     sheets += (gradebook.in_detail(grid, number) for number, grid in enumerate(grids, 1))
     content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)

@@ -12,7 +12,7 @@ from app.features.classes.cards import Card
 from app.models.classes import SchoolClass
 from app.web.shared.pages import render
 
-_THIS_COMPUTER = ("localhost", "127.0.0.1", "::1")
+_LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "::1")
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class ServerAddress:
 
 
 def site_of(request: Request) -> ServerAddress:
-    return ServerAddress(str(request.base_url).rstrip("/"), request.url.hostname in _THIS_COMPUTER)
+    return ServerAddress(str(request.base_url).rstrip("/"), request.url.hostname in _LOOPBACK_HOSTS)
 
 
 def cards_page(request: Request, school_class: SchoolClass, cards: Sequence[Card]) -> Response:

@@ -24,14 +24,14 @@ from app.web.shared.pages import render, see_other
 router = APIRouter(prefix="/teach/classes/{class_id}")
 
 
-def _list_page(request: Request, db: Database, school_class: SchoolClass, **context: Any) -> Response:
+def _list_page(request: Request, db: Database, school_class: SchoolClass, **extra: Any) -> Response:
     return render(
         request,
         "classes/learners.html",
         school_class=school_class,
         learners=classes.learners(db, school_class),
         site=site_of(request),
-        **context,
+        **extra,
     )
 
 
@@ -42,7 +42,7 @@ def _pupil_page(
     school_class: SchoolClass,
     pupil: User,
     before: int | None = None,
-    **context: Any,
+    **extra: Any,
 ) -> Response:
     latest = trends.latest_attempts(teacher, school_class.id, pupil.id)
     return render(
@@ -56,7 +56,7 @@ def _pupil_page(
         sounds=trouble.hardest_sounds(db, latest),
         page=attempts.page(db, teacher, learner_id=pupil.id, before=before),
         first_languages=first_languages.suggestions(),
-        **context,
+        **extra,
     )
 
 
@@ -66,7 +66,7 @@ def learner_list(request: Request, db: Database, school_class: TaughtClass) -> R
 
 
 @router.post("/cards")
-def new_cards(
+def print_sign_in_cards(
     request: Request,
     db: Database,
     teacher: Teacher,
@@ -93,7 +93,7 @@ def pupil_page(
 
 
 @router.post("/learners/{learner_id}")
-def describe_pupil(
+def update_pupil(
     request: Request,
     db: Database,
     teacher: Teacher,

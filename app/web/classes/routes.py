@@ -26,9 +26,9 @@ router.include_router(pupil_routes.router)
 _CLASS = "/teach/classes/{class_id}"
 
 
-def _settings_page(request: Request, db: Database, school_class: SchoolClass, **context: Any) -> Response:
+def _settings_page(request: Request, db: Database, school_class: SchoolClass, **extra: Any) -> Response:
     teachers = classes.teachers(db, school_class)
-    return render(request, "classes/settings.html", school_class=school_class, teachers=teachers, **context)
+    return render(request, "classes/settings.html", school_class=school_class, teachers=teachers, **extra)
 
 
 @router.get("/teach/classes")
@@ -48,25 +48,29 @@ def create_class(request: Request, db: Database, teacher: Teacher, name: Line = 
 
 
 @router.get(_CLASS)
-def at_a_glance(
+def overview_page(
     request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, assignment: QueryId = None
 ) -> Response:
     """One assignment's grid and trouble. A class with none has those of its latest practice."""
-    learners, set_work = classes.learners(db, school_class), assignments.of_class(db, school_class)
-    shown = assignments.pick(set_work, assignment) if assignment else assignments.current(set_work)
+    learners, class_assignments = classes.learners(db, school_class), assignments.of_class(db, school_class)
+    shown = (
+        assignments.pick(class_assignments, assignment)
+        if assignment
+        else assignments.current(class_assignments)
+    )
     latest = trends.latest_attempts(teacher, school_class.id)
-    judged = marks.latest_tries(shown) if shown else latest
+    analysed = marks.latest_tries(shown) if shown else latest
     return render(
         request,
         "classes/glance.html",
         school_class=school_class,
         learners={learner.id: learner for learner in learners},
-        assignments=set_work,
+        assignments=class_assignments,
         grid=marks.grids(db, [shown], learners)[0] if shown else None,
-        missed=trouble.missed_words(db, judged, shown.strictness) if shown else {},
+        missed=trouble.missed_words(db, analysed, shown.strictness) if shown else {},
         trends=trends.trends(db, latest),
-        words=trouble.hardest_words(db, judged, shown.strictness if shown else Strictness.standard),
-        sounds=trouble.hardest_sounds(db, judged),
+        words=trouble.hardest_words(db, analysed, shown.strictness if shown else Strictness.standard),
+        sounds=trouble.hardest_sounds(db, analysed),
         second_looks=queue.second_looks(db, teacher, school_class.id),
     )
 

@@ -15,7 +15,7 @@ from app.web.sounds.access import SoundCode, known_sound
 
 router = APIRouter()
 
-Place = Annotated[int | None, Query(ge=1)]
+StepNumber = Annotated[int | None, Query(ge=1)]
 
 
 @router.get("/daily")
@@ -53,7 +53,7 @@ def answer_step(db: Database, user: Member, step_id: RowId, chosen: Annotated[li
 
 @router.get("/drills/{phone}")
 def sound_drill(
-    request: Request, ctx: Context, _user: MemberOrGuest, phone: SoundCode, step: Place = None
+    request: Request, ctx: Context, _user: MemberOrGuest, phone: SoundCode, step: StepNumber = None
 ) -> Response:
     return _drill_step(request, ctx, phone, None, step or 1)
 
@@ -65,7 +65,7 @@ def pair_drill(
     _user: MemberOrGuest,
     phone: SoundCode,
     other: str,
-    step: Place = None,
+    step: StepNumber = None,
 ) -> Response:
     if known_sound(other) == phone:
         raise NotFound
@@ -76,18 +76,18 @@ def pair_drill(
     return _drill_step(request, ctx, phone, known_sound(other), step)
 
 
-def _drill_step(request: Request, ctx: Context, phone: str, other: str | None, place: int) -> Response:
+def _drill_step(request: Request, ctx: Context, phone: str, other: str | None, number: int) -> Response:
     # Nothing is stored, so the day decides the words, and they stay the same from one step to the next.
     found = exercises.drill(phone, other, Random(f"{phone} {other} {daily.today_in(ctx.settings.time_zone)}"))
-    if place > len(found):
+    if number > len(found):
         raise NotFound
     return render(
         request,
         "drills/step.html",
-        exercise=found[place - 1],
+        exercise=found[number - 1],
         step_id=None,
-        place=place,
+        place=number,
         total=len(found),
-        following=f"{request.url.path}?step={place + 1}" if place < len(found) else None,
+        following=f"{request.url.path}?step={number + 1}" if number < len(found) else None,
         end=f"/sounds/{phone}",
     )

@@ -43,7 +43,7 @@ class _ImportForm:
         return None
 
 
-Sent = Annotated[_ImportForm, Depends()]
+ImportForm = Annotated[_ImportForm, Depends()]
 
 
 @router.get("/classes/{class_id}/roster")
@@ -53,23 +53,23 @@ def roster_page(request: Request, school_class: TaughtClass) -> Response:
 
 @router.post("/classes/{class_id}/roster")
 def import_roster(
-    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, sent: Sent
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, form: ImportForm
 ) -> Response:
-    page = partial(render, request, "imports/roster.html", pasted=sent.pasted, school_class=school_class)
+    page = partial(render, request, "imports/roster.html", pasted=form.pasted, school_class=school_class)
     try:
         classes.require_running(school_class)
-        content = sent.content()
+        content = form.content()
         table = (
-            read_pasted(sent.pasted, roster.COLUMNS)
+            read_pasted(form.pasted, roster.COLUMNS)
             if content is None
             else read_table(content, roster.COLUMNS)
         )
         entries = roster.plan(db, table, teacher=teacher, school_class=school_class)
-        if not sent.confirmed:
+        if not form.confirmed:
             return page(entries=entries, ignored=table.ignored)
         learners, cards = roster.store(db, entries, teacher=teacher)
-    except Invalid as fault:
-        return page(fault=fault, status_code=422)
+    except Invalid as error:
+        return page(fault=error, status_code=422)
     classes.enrol(db, school_class, *learners)
     if not cards:
         return see_other(f"/teach/classes/{school_class.id}/learners?done=added")
@@ -82,24 +82,28 @@ def lessons_page(request: Request, _teacher: Teacher) -> Response:
 
 
 @router.post("/import")
-def import_lessons(request: Request, db: Database, ctx: Context, teacher: Teacher, sent: Sent) -> Response:
-    page = partial(render, request, "imports/lessons.html", pasted=sent.pasted, marked=marked)
+def import_lessons(
+    request: Request, db: Database, ctx: Context, teacher: Teacher, form: ImportForm
+) -> Response:
+    page = partial(render, request, "imports/lessons.html", pasted=form.pasted, marked=marked)
     limits = ctx.settings.limits
     try:
-        content = sent.content()
+        content = form.content()
         source = (
-            sources.from_pasted(sent.pasted)
+            sources.from_pasted(form.pasted)
             if content is None
             else sources.from_file(content, most_bytes=limits.max_bytes)
         )
         entries = lessons.plan(source, limits)
-        if not sent.confirmed:
+        if not form.confirmed:
             return page(entries=entries, ignored=source.table.ignored)
-        made = lessons.store(db, teacher, entries, lessons.keep_recordings(db, ctx, source, entries))
-    except Invalid as fault:
-        return page(fault=fault, status_code=422)
-    ctx.preparations.ensure_all(item for lesson in made for item in lesson.items)
-    return see_other(f"/teach/lessons/{made[0].id}?done=added" if len(made) == 1 else "/teach?done=added")
+        created = lessons.store(db, teacher, entries, lessons.keep_recordings(db, ctx, source, entries))
+    except Invalid as error:
+        return page(fault=error, status_code=422)
+    ctx.preparations.ensure_all(item for lesson in created for item in lesson.items)
+    return see_other(
+        f"/teach/lessons/{created[0].id}?done=added" if len(created) == 1 else "/teach?done=added"
+    )
 
 
 @router.get("/lessons/{lesson_id}/export")

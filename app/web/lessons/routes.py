@@ -16,7 +16,7 @@ from engine.result import GOOD_FROM
 
 router = APIRouter()
 
-_FIRST_TRY = Prompt(text="I think the weather is beautiful today.", language="en")
+_GUEST_PROMPT = Prompt(text="I think the weather is beautiful today.", language="en")
 
 
 @router.get("/")
@@ -24,7 +24,7 @@ def home(request: Request, db: Database, ctx: Context, user: Anyone) -> Response
     if user is None:
         if not ctx.settings.guests:
             return see_other("/sign-in")
-        return render(request, "welcome.html", prompt=_FIRST_TRY)
+        return render(request, "welcome.html", prompt=_GUEST_PROMPT)
     course = [lesson for lesson in lessons.list_for(db, user) if lesson.items]
     best = progress.best_scores(db, user)
     due_work = homework.due_work(db, user)

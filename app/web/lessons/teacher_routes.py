@@ -22,16 +22,16 @@ from engine.errors import Refusal
 router = APIRouter(prefix="/teach")
 
 
-def _draft(
+def _lesson_form(
     title: Line = "", summary: Line = "", language: Line = "", other_language: Line = ""
 ) -> dict[str, str]:
     return {"title": title, "summary": summary, "language": other_language or language}
 
 
-Draft = Annotated[dict[str, str], Depends(_draft)]
+LessonForm = Annotated[dict[str, str], Depends(_lesson_form)]
 
 
-def _lesson_page(request: Request, lesson: Lesson, **context: Any) -> Response:
+def _lesson_page(request: Request, lesson: Lesson, **extra: Any) -> Response:
     guessed = {
         item.id: [
             word.text
@@ -42,11 +42,11 @@ def _lesson_page(request: Request, lesson: Lesson, **context: Any) -> Response:
     }
     states = context_of(request).preparations.ensure_all(lesson.items)
     return render(
-        request, "teach/lesson.html", lesson=lesson, guessed=guessed, states=states, marked=marked, **context
+        request, "teach/lesson.html", lesson=lesson, guessed=guessed, states=states, marked=marked, **extra
     )
 
 
-def _item_page(request: Request, item: Item, **context: Any) -> Response:
+def _item_page(request: Request, item: Item, **extra: Any) -> Response:
     return render(
         request,
         "teach/item.html",
@@ -54,7 +54,7 @@ def _item_page(request: Request, item: Item, **context: Any) -> Response:
         words=readings_of(item.text, item.lesson.language, item.phones, item.prompt.amendments),
         following=lessons.following(item),
         state=context_of(request).preparations.ensure_all([item]).get(item.id),
-        **context,
+        **extra,
     )
 
 
@@ -71,7 +71,7 @@ def new_lesson_page(request: Request, _teacher: Teacher) -> Response:
 
 @router.post("/new")
 def create_lesson(
-    request: Request, db: Database, ctx: Context, teacher: Teacher, draft: Draft, lines: Verbatim = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, draft: LessonForm, lines: Verbatim = ""
 ) -> Response:
     try:
         lesson = editing.new_lesson(teacher, **draft)
@@ -91,7 +91,7 @@ def edit_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLes
 
 
 @router.post("/lessons/{lesson_id}")
-def describe_lesson(request: Request, lesson: OwnLesson, draft: Draft) -> Response:
+def update_lesson(request: Request, lesson: OwnLesson, draft: LessonForm) -> Response:
     try:
         editing.describe_lesson(lesson, **draft)
     except (Invalid, Refusal) as error:
@@ -129,7 +129,7 @@ def reorder(request: Request, lesson: OwnLesson, item: Annotated[list[int], Form
 
 
 @router.get("/lessons/{lesson_id}/record")
-def studio(request: Request, lesson: OwnLesson, item: QueryId = None) -> Response:
+def record_page(request: Request, lesson: OwnLesson, item: QueryId = None) -> Response:
     """The item asked for, or else the first with no recording. With neither, the lesson is done."""
     asked = (each for each in lesson.items if each.id == item)
     unrecorded = (each for each in lesson.items if not each.prompt.model)

@@ -49,7 +49,7 @@ def health(ctx: Context) -> Health:
 def readiness(ctx: Context, response: Response) -> Readiness:
     """200 while an attempt can be scored and stored. It says which part is not working."""
     found = Readiness(
-        database=_answers(ctx.transactions),
+        database=_is_database_up(ctx.transactions),
         store=_is_writable(ctx.store),
         scoring=ctx.scoring.can_work(),
     )
@@ -60,13 +60,13 @@ def readiness(ctx: Context, response: Response) -> Readiness:
 @router.get("/metrics", include_in_schema=False)
 def prometheus_metrics(db: Database, user: Anyone, has_key: HasKey) -> Response:
     if not has_key and not (user and user.is_admin):
-        refusal = Forbidden if user else SignInNeeded
-        raise refusal("Send an API key as “Authorization: Bearer KEY”, or sign in as an admin.")
+        error_type = Forbidden if user else SignInNeeded
+        raise error_type("Send an API key as “Authorization: Bearer KEY”, or sign in as an admin.")
     metrics.INBOX.set(db.scalar(select(func.count(Upload.id))) or 0)
     return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
 
 
-def _answers(transactions: sessionmaker[Session]) -> bool:
+def _is_database_up(transactions: sessionmaker[Session]) -> bool:
     try:
         with transactions() as db:
             db.execute(select(Upload.id).limit(1))

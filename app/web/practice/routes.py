@@ -75,8 +75,8 @@ def posted_text_page(
 
 
 @router.post("/practice/word")
-def word_dialog(request: Request, asked: Asked) -> Response:
-    return render(request, "practice/word.html", **vars(asked))
+def word_dialog(request: Request, target: Asked) -> Response:
+    return render(request, "practice/word.html", **vars(target))
 
 
 @router.get("/items/{item_id}")
@@ -95,12 +95,12 @@ def item_page(request: Request, db: Database, ctx: Context, user: Member, item_i
 
 
 @router.post("/model/audio", dependencies=[LISTENING])
-def model_audio(ctx: Context, asked: Asked, slow: Annotated[bool, Form()] = False) -> Response:
-    return Response(model_voice.audio(ctx, asked.prompt, slow=slow), media_type=PLAYBACK_TYPE)
+def model_audio(ctx: Context, target: Asked, slow: Annotated[bool, Form()] = False) -> Response:
+    return Response(model_voice.audio(ctx, target.prompt, slow=slow), media_type=PLAYBACK_TYPE)
 
 
 @router.post("/model/words", dependencies=[LISTENING])
-def model_words(ctx: Context, asked: Asked) -> list[dict[str, Any]]:
+def model_words(ctx: Context, target: Asked) -> list[dict[str, Any]]:
     """Where each word and syllable lies in the model's audio, and its pitch line."""
     return [
         {
@@ -108,12 +108,12 @@ def model_words(ctx: Context, asked: Asked) -> list[dict[str, Any]]:
             "syllables": [[syllable.start, syllable.end] for syllable in word.syllables],
             "pitch": pitch_path(word),
         }
-        for word in model_voice.assessment(ctx, asked.prompt).words
+        for word in model_voice.assessment(ctx, target.prompt).words
     ]
 
 
 @dataclass(frozen=True)
-class _LastTry:
+class _PreviousAttemptForm:
     """What the page remembers of the try before, as nothing of a guest's is kept here."""
 
     last_score: Annotated[int | None, Form(ge=0, le=100)] = None
@@ -121,23 +121,25 @@ class _LastTry:
     last_fix_word: Annotated[int, Form()] = -1
 
 
-LastTry = Annotated[_LastTry, Depends()]
+PreviousAttemptForm = Annotated[_PreviousAttemptForm, Depends()]
 
 
 @router.post("/attempts")
-def make_attempt(
+def create_attempt(
     request: Request,
     db: Database,
     ctx: Context,
     user: Member,
-    asked: Asked,
-    last: LastTry,
+    target: Asked,
+    last: PreviousAttemptForm,
     audio: UploadFile,
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
     step_id: OptionalId = None,
 ) -> Response:
-    sent = service.submit(ctx, user, asked.prompt, audio.file.read(), client_id=client_id, step_id=step_id)
-    attempt = sent.attempt
+    submitted = service.submit(
+        ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id
+    )
+    attempt = submitted.attempt
     return render(
         request,
         "practice/feedback.html",
@@ -145,17 +147,17 @@ def make_attempt(
         prompt=attempt.prompt,
         last=last,
         attempt=attempt,
-        playback=sent.playback and base64.b64encode(sent.playback).decode(),
+        playback=submitted.playback and base64.b64encode(submitted.playback).decode(),
         task=homework.task_for(db, user, attempt.item_id) if attempt.item_id else None,
-        word_alone=asked.word is not None,
+        word_alone=target.word is not None,
     )
 
 
 @router.post("/guest-attempts", dependencies=[SCORING])
-def make_guest_attempt(
-    request: Request, ctx: Context, asked: Asked, last: LastTry, audio: UploadFile
+def create_guest_attempt(
+    request: Request, ctx: Context, target: Asked, last: PreviousAttemptForm, audio: UploadFile
 ) -> Response:
-    prompt = asked.prompt
+    prompt = target.prompt
     result, _, playback = ctx.scoring.run(EngineJobs.attempt, audio.file.read(), prompt, traced=False)
     return render(
         request,
@@ -165,7 +167,7 @@ def make_guest_attempt(
         last=last,
         attempt=None,
         playback=base64.b64encode(playback).decode(),
-        word_alone=asked.word is not None,
+        word_alone=target.word is not None,
     )
 
 

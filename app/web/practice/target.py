@@ -26,7 +26,7 @@ class PracticeTarget:
     attempt_id: int | None
 
 
-def _asking(
+def _practice_target(
     db: Database,
     ctx: Context,
     user: MemberOrGuest,
@@ -51,17 +51,17 @@ def _asking(
     return PracticeTarget(whole, prompt, word, item_id, attempt_id)
 
 
-Asked = Annotated[PracticeTarget, Depends(_asking)]
+Asked = Annotated[PracticeTarget, Depends(_practice_target)]
 
 
-def _one_word(whole: Prompt, place: int, max_words: int) -> Prompt:
+def _one_word(whole: Prompt, index: int, max_words: int) -> Prompt:
     """It keeps the teacher's pronunciations, but belongs to no item, so it uses up no homework try."""
     words = whole.script(max_words).words
-    if place >= len(words):
+    if index >= len(words):
         raise NotFound
     return Prompt(
-        text=words[place].text,
+        text=words[index].text,
         language=whole.language,
-        phones=[whole.phones[place]] if whole.phones else None,
+        phones=[whole.phones[index]] if whole.phones else None,
         amendments=whole.amendments,
     )

@@ -19,19 +19,19 @@ from app.web.shared.dependencies import Context, Database, Line, RowId, Verbatim
 from app.web.shared.pages import render, see_other
 
 router = APIRouter()
-_for_admins = APIRouter(prefix="/admin/users/{user_id}", dependencies=[Depends(require_admin)])
+_admin_router = APIRouter(prefix="/admin/users/{user_id}", dependencies=[Depends(require_admin)])
 
-Answer = Annotated[Literal["yes", "no"], Form()]
+ConsentAnswer = Annotated[Literal["yes", "no"], Form()]
 
 
-def _in_care(db: Database, teacher: Teacher, learner_id: RowId) -> User:
+def _managed_learner(db: Database, teacher: Teacher, learner_id: RowId) -> User:
     return privacy.in_care_of(db, teacher, learner_id)
 
 
-InCare = Annotated[User, Depends(_in_care)]
+ManagedLearner = Annotated[User, Depends(_managed_learner)]
 
 
-def _page(request: Request, db: Database, name: str, person: User, **context: Any) -> Response:
+def _page(request: Request, db: Database, name: str, person: User, **extra: Any) -> Response:
     return render(
         request,
         f"privacy/{name}.html",
@@ -39,7 +39,7 @@ def _page(request: Request, db: Database, name: str, person: User, **context: An
         standing=service.standing(db, person),
         held=privacy.holdings(db, person),
         policy=policy.of(db),
-        **context,
+        **extra,
     )
 
 
@@ -52,12 +52,12 @@ def _download(request: Request, db: Database, actor: User, person: User) -> Resp
 
 
 @router.get("/privacy")
-def own_data(request: Request, db: Database, user: Member) -> Response:
+def own_data_page(request: Request, db: Database, user: Member) -> Response:
     return _page(request, db, "mine", user)
 
 
 @router.post("/privacy/consent")
-def answer_for_oneself(db: Database, ctx: Context, user: Member, answer: Answer) -> Response:
+def set_own_consent(db: Database, ctx: Context, user: Member, answer: ConsentAnswer) -> Response:
     privacy.answer(db, ctx, user, user, is_given=answer == "yes")
     return see_other("/privacy?done=saved")
 
@@ -96,7 +96,7 @@ def class_consent(request: Request, db: Database, school_class: TaughtClass) -> 
 
 
 @router.get("/consent/{learner_id}")
-def consent_page(request: Request, db: Database, teacher: Teacher, learner: InCare) -> Response:
+def consent_page(request: Request, db: Database, teacher: Teacher, learner: ManagedLearner) -> Response:
     typed = {"answer": None, "who": "guardian", "guardian": ""}
     return _page(
         request, db, "consent", learner, typed=typed, school_class=privacy.shared_class(db, teacher, learner)
@@ -104,13 +104,13 @@ def consent_page(request: Request, db: Database, teacher: Teacher, learner: InCa
 
 
 @router.post("/consent/{learner_id}")
-def answer_for_learner(
+def set_learner_consent(
     request: Request,
     db: Database,
     ctx: Context,
     teacher: Teacher,
-    learner: InCare,
-    answer: Answer,
+    learner: ManagedLearner,
+    answer: ConsentAnswer,
     who: Annotated[Literal["guardian", "learner"], Form()],
     guardian: Line = "",
 ) -> Response:
@@ -121,28 +121,28 @@ def answer_for_learner(
     except Invalid as error:
         typed = {"answer": answer, "who": who, "guardian": guardian}
         return _page(request, db, "consent", learner, error=error, typed=typed, school_class=school_class)
-    onward = f"/teach/classes/{school_class.id}/consent" if school_class else f"/consent/{learner.id}"
-    return see_other(f"{onward}?done=saved")
+    destination = f"/teach/classes/{school_class.id}/consent" if school_class else f"/consent/{learner.id}"
+    return see_other(f"{destination}?done=saved")
 
 
-@_for_admins.get("/data")
-def their_data(request: Request, db: Database, user_id: RowId) -> Response:
+@_admin_router.get("/data")
+def user_data_page(request: Request, db: Database, user_id: RowId) -> Response:
     return _page(request, db, "theirs", people.get_user(db, user_id))
 
 
-@_for_admins.post("/download")
-def download_theirs(request: Request, db: Database, admin: Member, user_id: RowId) -> Response:
+@_admin_router.post("/download")
+def download_user_data(request: Request, db: Database, admin: Member, user_id: RowId) -> Response:
     return _download(request, db, admin, people.get_user(db, user_id))
 
 
-@_for_admins.post("/recordings/delete")
-def delete_their_recordings(db: Database, ctx: Context, admin: Member, user_id: RowId) -> Response:
+@_admin_router.post("/recordings/delete")
+def delete_user_recordings(db: Database, ctx: Context, admin: Member, user_id: RowId) -> Response:
     privacy.delete_recordings(db, ctx, admin, people.get_user(db, user_id))
     return see_other(f"/admin/users/{user_id}/data?done=deleted")
 
 
-@_for_admins.post("/delete")
-def delete_their_account(
+@_admin_router.post("/delete")
+def delete_user_account(
     request: Request, db: Database, ctx: Context, admin: Member, user_id: RowId, username: Line = ""
 ) -> Response:
     person = people.get_user(db, user_id)
@@ -154,4 +154,4 @@ def delete_their_account(
     return see_other("/admin/users?done=deleted")
 
 
-router.include_router(_for_admins)
+router.include_router(_admin_router)

@@ -23,43 +23,47 @@ from engine.text.amendments import headwords_in
 
 router = APIRouter(prefix="/teach")
 
-_HOME = "/teach/pronunciations"
+_OVERVIEW_URL = "/teach/pronunciations"
 
 
-def _overview(request: Request, db: Session, teacher: User, **context: Any) -> Response:
+def _overview(request: Request, db: Session, teacher: User, **extra: Any) -> Response:
     ctx = context_of(request)
     waiting = decoding.waiting(db, ctx, teacher)
-    book = TeacherLexicon.of(db, ctx.variants, teacher)
-    offers = proposals.offers(db, book)
+    teacher_lexicon = TeacherLexicon.of(db, ctx.variants, teacher)
+    offers = proposals.offers(db, teacher_lexicon)
     return render(
-        request, "pronunciations/overview.html", book=book, offers=offers, waiting=waiting, **context
+        request, "pronunciations/overview.html", book=teacher_lexicon, offers=offers, waiting=waiting, **extra
     )
 
 
-def _word_page(request: Request, db: Session, teacher: User, word: str, **context: Any) -> Response:
-    book = TeacherLexicon.of(db, context_of(request).variants, teacher)
-    offers = proposals.offers(db, book, among=[word])
-    return render(request, "pronunciations/word.html", book=book, word=word, offers=offers, **context)
+def _word_page(request: Request, db: Session, teacher: User, word: str, **extra: Any) -> Response:
+    teacher_lexicon = TeacherLexicon.of(db, context_of(request).variants, teacher)
+    offers = proposals.offers(db, teacher_lexicon, among=[word])
+    return render(
+        request, "pronunciations/word.html", book=teacher_lexicon, word=word, offers=offers, **extra
+    )
 
 
-def _ruling(
+def _apply_override(
     request: Request,
     db: Session,
     teacher: User,
     word: str,
-    rule: Callable[[], None],
+    change: Callable[[], None],
     back: str,
-    **context: Any,
+    **extra: Any,
 ) -> Response:
     """Go `back` to the page that asked. A refusal shows on the word's own page, with what was typed."""
     try:
-        rule()
+        change()
     except Invalid as error:
-        return _word_page(request, db, teacher, word, error=error, **context)
+        return _word_page(request, db, teacher, word, error=error, **extra)
     if back.isascii() and back.isdigit():
         return see_other(f"/teach/items/{back}?done=saved")
     return see_other(
-        f"{_HOME}?done=saved" if back == "all" else f"{_HOME}/word?{urlencode({'word': word})}&done=saved"
+        f"{_OVERVIEW_URL}?done=saved"
+        if back == "all"
+        else f"{_OVERVIEW_URL}/word?{urlencode({'word': word})}&done=saved"
     )
 
 
@@ -78,7 +82,9 @@ def word_page(request: Request, db: Database, teacher: Teacher, word: QueryLine 
 
 
 @router.get("/pronunciations/voice")
-def voice(ctx: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = "") -> Response:
+def synthesise_pronunciation(
+    ctx: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = ""
+) -> Response:
     """A synthetic voice says these sounds, so that a teacher need not read symbols to judge them."""
     prompt = Prompt(
         text=parse_word(word), language="en", phones=[list(parse_phones(phones, any_stress=True))]
@@ -90,8 +96,12 @@ def voice(ctx: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLi
 def item_proposals(request: Request, db: Database, ctx: Context, teacher: Teacher, item: OwnItem) -> Response:
     """A part of the item's page, which fetches it until every recording has been heard."""
     waiting = decoding.waiting(db, ctx, teacher, item)
-    book = TeacherLexicon.of(db, ctx.variants, teacher)
-    offers = proposals.offers(db, book, among=headwords_in(item.text)) if item.id in book.texts else []
+    teacher_lexicon = TeacherLexicon.of(db, ctx.variants, teacher)
+    offers = (
+        proposals.offers(db, teacher_lexicon, among=headwords_in(item.text))
+        if item.id in teacher_lexicon.texts
+        else []
+    )
     return render(request, "pronunciations/item.html", item=item, offers=offers, waiting=waiting)
 
 
@@ -108,11 +118,11 @@ def accept(
 ) -> Response:
     word = parse_word(word)
 
-    def rule() -> None:
+    def change() -> None:
         edited = parse_phones(proposed) if proposed else None
         overrides.accept(db, ctx, teacher, word, parse_phones(phones), proposed=edited)
 
-    return _ruling(request, db, teacher, word, rule, back, draft=phones, proposed=proposed)
+    return _apply_override(request, db, teacher, word, change, back, draft=phones, proposed=proposed)
 
 
 @router.post("/pronunciations/reject")
@@ -126,7 +136,7 @@ def reject(
     back: Line = "",
 ) -> Response:
     word = parse_word(word)
-    return _ruling(
+    return _apply_override(
         request,
         db,
         teacher,
@@ -142,10 +152,10 @@ def remove(
 ) -> Response:
     word = parse_word(word)
 
-    def rule() -> None:
+    def change() -> None:
         overrides.remove(db, ctx, teacher, word, parse_phones(phones, any_stress=True))
 
-    return _ruling(request, db, teacher, word, rule, "")
+    return _apply_override(request, db, teacher, word, change, "")
 
 
 @router.post("/pronunciations/{decision_id}/withdraw")
@@ -153,6 +163,6 @@ def withdraw(
     request: Request, db: Database, ctx: Context, teacher: Teacher, decision_id: RowId, back: Line = ""
 ) -> Response:
     decision = overrides.decision_of(db, teacher, decision_id)
-    return _ruling(
+    return _apply_override(
         request, db, teacher, decision.word, lambda: overrides.withdraw(db, ctx, teacher, decision), back
     )

@@ -32,11 +32,11 @@ def _own_recording(item: OwnItem, example_id: RowId) -> Example:
 OwnRecording = Annotated[Example, Depends(_own_recording)]
 
 
-def _timing_page(request: Request, item: Item, example: Example, **context: Any) -> Response:
+def _timing_page(request: Request, item: Item, example: Example, **extra: Any) -> Response:
     ctx = context_of(request)
     audio = ctx.store.read(example.playback_key)
     wave = waveform_of(audio, references.timing_of(ctx, item, example), margin=_MARGIN_SECONDS)
-    return render(request, "teach/timing.html", item=item, example=example, wave=wave, **context)
+    return render(request, "teach/timing.html", item=item, example=example, wave=wave, **extra)
 
 
 @router.post("/teach/items/{item_id}/references", status_code=204)

@@ -25,7 +25,7 @@ from engine.result import Verdict
 router = APIRouter()
 
 
-def _reviewable(db: Database, teacher: Teacher, attempt_id: RowId) -> Attempt:
+def _reviewable_attempt(db: Database, teacher: Teacher, attempt_id: RowId) -> Attempt:
     return reviews.get(db, teacher, attempt_id)
 
 
@@ -38,7 +38,7 @@ def _chosen_class(db: Database, teacher: Teacher, class_id: QueryId = None) -> S
     raise NotFound
 
 
-Reviewable = Annotated[Attempt, Depends(_reviewable)]
+ReviewableAttempt = Annotated[Attempt, Depends(_reviewable_attempt)]
 ChosenClass = Annotated[SchoolClass | None, Depends(_chosen_class)]
 
 
@@ -54,7 +54,7 @@ class _ReviewForm:
     stay: Annotated[bool, Form()] = False
 
 
-def _address(attempt: Attempt | None, school_class: SchoolClass | None, done: str | None = None) -> str:
+def _review_url(attempt: Attempt | None, school_class: SchoolClass | None, done: str | None = None) -> str:
     """An attempt's review page, or the queue's, still within the chosen class."""
     parts = [f"class_id={school_class.id}" if school_class else "", f"done={done}" if done else ""]
     return f"/review{f'/{attempt.id}' if attempt else ''}?{'&'.join(filter(None, parts))}".rstrip("?")
@@ -69,13 +69,13 @@ def queue_page(request: Request, db: Database, teacher: Teacher, school_class: C
         days=queue.RECENT_DAYS,
         classes=[each for each, _ in classes.with_sizes(db, teacher) if not each.archived],
         school_class=school_class,
-        address=lambda attempt: _address(attempt, school_class),
+        address=lambda attempt: _review_url(attempt, school_class),
     )
 
 
 @router.get("/review/{attempt_id}")
 def review_page(
-    request: Request, db: Database, teacher: Teacher, attempt: Reviewable, school_class: ChosenClass
+    request: Request, db: Database, teacher: Teacher, attempt: ReviewableAttempt, school_class: ChosenClass
 ) -> Response:
     waiting = queue.waiting(db, teacher, class_id=school_class.id if school_class else None)
     return render(
@@ -89,7 +89,7 @@ def review_page(
         queue=waiting,
         following=waiting.after(attempt),
         longest_comment=reviews.LONGEST_COMMENT,
-        address=lambda attempt: _address(attempt, school_class),
+        address=lambda attempt: _review_url(attempt, school_class),
     )
 
 
@@ -99,36 +99,38 @@ def review_attempt(
     db: Database,
     ctx: Context,
     teacher: Teacher,
-    attempt: Reviewable,
+    attempt: ReviewableAttempt,
     school_class: ChosenClass,
-    sent: Annotated[_ReviewForm, Depends()],
+    form: Annotated[_ReviewForm, Depends()],
 ) -> Response:
     following = queue.waiting(db, teacher, class_id=school_class.id if school_class else None).after(attempt)
-    spoken = sent.audio.file.read() if sent.audio else b""
-    judgement = reviews.ReviewInput(
-        result_id=sent.result_id,
-        score=sent.score,
-        verdicts=sent.verdict or (),
-        comment="\n".join(sent.comment.replace("\0", " ").strip().splitlines()),
+    spoken = form.audio.file.read() if form.audio else b""
+    review = reviews.ReviewInput(
+        result_id=form.result_id,
+        score=form.score,
+        verdicts=form.verdict or (),
+        comment="\n".join(form.comment.replace("\0", " ").strip().splitlines()),
         spoken=ctx.scoring.run(EngineJobs.playback, spoken) if spoken else None,
-        keeps_spoken=not sent.drop_spoken,
+        keeps_spoken=not form.drop_spoken,
     )
-    if sent.mark:
+    if form.mark:
         references.mark(
-            db, ctx, teacher, attempt, is_good=None if sent.mark == "none" else sent.mark == "good"
+            db, ctx, teacher, attempt, is_good=None if form.mark == "none" else form.mark == "good"
         )
-    reviews.record(db, ctx, teacher, attempt, judgement)
-    onward = _address(attempt if sent.stay else following, school_class, "saved")
+    reviews.record(db, ctx, teacher, attempt, review)
+    destination = _review_url(attempt if form.stay else following, school_class, "saved")
     # The page's script sends the form itself, so that a refusal loses no spoken comment.
     return (
-        JSONResponse(onward) if "application/json" in request.headers.get("accept", "") else see_other(onward)
+        JSONResponse(destination)
+        if "application/json" in request.headers.get("accept", "")
+        else see_other(destination)
     )
 
 
 @router.post("/review/{attempt_id}/withdraw")
-def withdraw_review(db: Database, ctx: Context, teacher: Teacher, attempt: Reviewable) -> Response:
+def withdraw_review(db: Database, ctx: Context, teacher: Teacher, attempt: ReviewableAttempt) -> Response:
     reviews.withdraw(db, ctx, teacher, attempt)
-    return see_other(_address(attempt, None, "deleted"))
+    return see_other(_review_url(attempt, None, "deleted"))
 
 
 @router.post("/attempts/{attempt_id}/second-look")

@@ -7,16 +7,16 @@ from fastapi import Request, Response
 from app.web.shared.dependencies import context_of
 from engine.audio.playback import PLAYBACK_TYPE
 
-_ONE_RANGE = re.compile(r"bytes=(?=-?[0-9])([0-9]{0,12})-([0-9]{0,12})")
+_SINGLE_RANGE = re.compile(r"bytes=(?=-?[0-9])([0-9]{0,12})-([0-9]{0,12})")
 
 
 def stored_audio(request: Request, key: str | None) -> Response:
     """A playback file, with the range requests that Safari needs. Any other kind of range gets it whole."""
     content, headers = context_of(request).store.read(key), {"Accept-Ranges": "bytes"}
-    asked = _ONE_RANGE.fullmatch(request.headers.get("range", ""))
-    if asked is None:
+    byte_range = _SINGLE_RANGE.fullmatch(request.headers.get("range", ""))
+    if byte_range is None:
         return Response(content, 200, headers, PLAYBACK_TYPE)
-    first, last, size = *asked.groups(), len(content)
+    first, last, size = *byte_range.groups(), len(content)
     start = int(first) if first else max(size - int(last), 0)
     stop = min(int(last) + 1, size) if first and last else size
     if start >= stop:

@@ -21,30 +21,30 @@ def enter(request: Request, db: Database, user: User, path: str) -> Response:
     return response
 
 
-def _anyone(request: Request, db: Database) -> User | None:
+def _optional_user(request: Request, db: Database) -> User | None:
     user = request.state.user = sessions.user_of(db, cookie_of(request))
     return user
 
 
-Anyone = Annotated[User | None, Depends(_anyone)]
+Anyone = Annotated[User | None, Depends(_optional_user)]
 
 
-async def _member_or_guest(user: Anyone, ctx: Context) -> User | None:
+async def _user_or_guest(user: Anyone, ctx: Context) -> User | None:
     if user is None and not ctx.settings.guests:
         raise SignInNeeded
     return user
 
 
-MemberOrGuest = Annotated[User | None, Depends(_member_or_guest)]
+MemberOrGuest = Annotated[User | None, Depends(_user_or_guest)]
 
 
-async def _member(user: Anyone) -> User:
+async def _current_user(user: Anyone) -> User:
     if user is None:
         raise SignInNeeded
     return user
 
 
-Member = Annotated[User, Depends(_member)]
+Member = Annotated[User, Depends(_current_user)]
 
 
 async def _teacher(user: Member) -> User:

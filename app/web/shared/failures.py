@@ -25,16 +25,16 @@ from engine.errors import Refusal, SayableError
 
 _log = logging.getLogger(__name__)
 _RETRY_SECONDS = 5
-_FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics")
+_JSON_PATHS = ("/api/", "/healthz", "/readyz", "/metrics")
 
 
 def handle_in(app: FastAPI) -> None:
     for kind in (SayableError, HTTPException, RequestValidationError, *AWAY, Exception):
-        app.add_exception_handler(kind, _answer)
+        app.add_exception_handler(kind, _handle)
 
 
-def _answer(request: Request, error: Exception) -> Response:
-    status, message = _describe(error)
+def _handle(request: Request, error: Exception) -> Response:
+    status, message = _status_and_message(error)
     response = _response(request, error, status, message)
     if isinstance(error, HTTPException):
         response.headers.update(error.headers or {})
@@ -46,7 +46,7 @@ def _answer(request: Request, error: Exception) -> Response:
 
 
 def _response(request: Request, error: Exception, status: int, message: str) -> Response:
-    is_api = request.url.path.startswith(_FOR_PROGRAMS)
+    is_api = request.url.path.startswith(_JSON_PATHS)
     request.state.user = None
     if status < 500 and not is_api:
         # The request's own transaction has been rolled back, and its user with it.
@@ -65,7 +65,7 @@ def _response(request: Request, error: Exception, status: int, message: str) -> 
     return render(request, "problem.html", status_code=status, message=message, missing=status == 404)
 
 
-def _describe(error: Exception) -> tuple[int, str]:
+def _status_and_message(error: Exception) -> tuple[int, str]:
     match error:
         case StoreFailure():
             _log.error("The store cannot be used. %s", error.cause)
@@ -80,10 +80,10 @@ def _describe(error: Exception) -> tuple[int, str]:
         case HTTPException():
             return error.status_code, str(NotFound()) if error.status_code == 404 else error.detail
         case RequestValidationError():
-            faults = error.errors()
-            if any(fault["loc"][0] == "path" for fault in faults):
+            details = error.errors()
+            if any(detail["loc"][0] == "path" for detail in details):
                 return 404, str(NotFound())
-            return 422, " ".join(f"{fault['loc'][-1]}: {fault['msg']}." for fault in faults)
+            return 422, " ".join(f"{detail['loc'][-1]}: {detail['msg']}." for detail in details)
         case SayableError():  # Such as a damaged model. Its text names folders, so it goes to the log.
             _log.error("%s", error)
     return 500, N_("Something went wrong on the server. Try again, and tell your admin if it goes on.")

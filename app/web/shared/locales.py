@@ -11,7 +11,7 @@ from app.core.translation.catalogue import ENGLISH, catalogue, languages
 from app.core.translation.extraction import of_scripts
 
 _COOKIE = "sayable_language"
-_KEPT_SECONDS = 365 * 24 * 3600
+_COOKIE_MAX_AGE_SECONDS = 365 * 24 * 3600
 
 
 def language_of(request: Request) -> str:
@@ -22,7 +22,7 @@ def language_of(request: Request) -> str:
         if chosen in languages():
             return str(chosen)
     offered = {tag.partition("-")[0]: tag for tag in languages()} | {tag.lower(): tag for tag in languages()}
-    for tag in _accepted(request.headers.get("accept-language", "")):
+    for tag in _parse_accept_language(request.headers.get("accept-language", "")):
         if found := offered.get(tag) or offered.get(tag.partition("-")[0]):
             return found
     return ENGLISH
@@ -30,7 +30,9 @@ def language_of(request: Request) -> str:
 
 def remember(request: Request, response: Response, language: str) -> None:
     secure = request.url.scheme == "https"
-    response.set_cookie(_COOKIE, language, _KEPT_SECONDS, httponly=True, samesite="lax", secure=secure)
+    response.set_cookie(
+        _COOKIE, language, _COOKIE_MAX_AGE_SECONDS, httponly=True, samesite="lax", secure=secure
+    )
 
 
 @cache
@@ -50,7 +52,7 @@ def script_messages(language: str) -> str | None:
     )
 
 
-def _accepted(header: str) -> list[str]:
+def _parse_accept_language(header: str) -> list[str]:
     """The tags of an Accept-Language header, in lower case, the most wanted first."""
     weights = {}
     for entry in header.lower().replace(" ", "").split(","):

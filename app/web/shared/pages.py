@@ -25,7 +25,7 @@ def render(
     *,
     error: SayableError | None = None,
     status_code: int | None = None,
-    **context: Any,
+    **extra: Any,
 ) -> HTMLResponse:
     """A page for the current visitor. With `error`, it shows that message and answers 422."""
     known_cookie = csrf.cookie_of(request)
@@ -40,7 +40,7 @@ def render(
             settings=context_of(request).settings,
             anyone_may_sign_up=lambda: _anyone_may_sign_up(request),
             keeps_audio=lambda user: _keeps_audio(request, user),
-            form_token=csrf.form_token(cookie),
+            csrf_token=csrf.form_token(cookie),
             error=error,
             interface={
                 "language": language,
@@ -49,7 +49,7 @@ def render(
                 "choices": own_names(),
                 "messages": script_messages(language),
             },
-            **context,
+            **extra,
         )
     if isinstance(error, TooMany):
         response = HTMLResponse(html, error.status_code, {"Retry-After": str(error.seconds)})

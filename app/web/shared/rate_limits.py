@@ -12,57 +12,59 @@ from app.features.accounts.throttle import Quota, failures_count, spend
 from app.web.shared.auth import MemberOrGuest
 from app.web.shared.dependencies import context_of
 
-_GUESSING = timedelta(minutes=15)
-_PASSWORDS_AT_ONE_ADDRESS, _PASSWORDS_ANYWHERE = 10, 100
+_FAILURE_WINDOW = timedelta(minutes=15)
+_PASSWORDS_PER_ACCOUNT_AND_IP, _PASSWORDS_PER_ACCOUNT = 10, 100
 """For one account. A stranger who uses up the first limit does not lock its owner out elsewhere."""
-_PASSWORDS_OF_ANYONE = 300
-_CODES = 100
-_NEW_ACCOUNTS_AN_HOUR = 300
-_MODELS_FOR_A_SCORE = 2
+_PASSWORDS_PER_IP = 300
+_CLASS_CODES_PER_IP = 100
+_SIGN_UPS_PER_HOUR = 300
+_MODEL_REQUESTS_PER_ATTEMPT = 2
 """A page asks for the model's sound and for its timing."""
 
 
 def guessing_password(request: Request, db: Session, username: str) -> AbstractContextManager[None]:
     """An account is known by its password's hash, so a teacher's reset ends a pupil's wait."""
-    user, address = accounts.find(db, username), _address(request)
+    user, address = accounts.find(db, username), _client_ip(request)
     account = user.password_hash if user else accounts.fold(username)
     return failures_count(
         context_of(request),
-        Quota(("passwords from", address), _PASSWORDS_OF_ANYONE, _GUESSING),
-        Quota(("passwords of", account, address), _PASSWORDS_AT_ONE_ADDRESS, _GUESSING),
-        Quota(("passwords of", account), _PASSWORDS_ANYWHERE, _GUESSING),
+        Quota(("passwords from", address), _PASSWORDS_PER_IP, _FAILURE_WINDOW),
+        Quota(("passwords of", account, address), _PASSWORDS_PER_ACCOUNT_AND_IP, _FAILURE_WINDOW),
+        Quota(("passwords of", account), _PASSWORDS_PER_ACCOUNT, _FAILURE_WINDOW),
     )
 
 
 def guessing_code(request: Request) -> AbstractContextManager[None]:
-    return failures_count(context_of(request), Quota(("codes", _address(request)), _CODES, _GUESSING))
+    return failures_count(
+        context_of(request), Quota(("codes", _client_ip(request)), _CLASS_CODES_PER_IP, _FAILURE_WINDOW)
+    )
 
 
 def count_sign_up(request: Request) -> None:
     spend(
-        context_of(request), Quota(("sign-ups", _address(request)), _NEW_ACCOUNTS_AN_HOUR, timedelta(hours=1))
+        context_of(request), Quota(("sign-ups", _client_ip(request)), _SIGN_UPS_PER_HOUR, timedelta(hours=1))
     )
 
 
 def count_guest(request: Request, what: str = "scores", times: int = 1) -> None:
     ctx = context_of(request)
-    spend(ctx, Quota((what, _address(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)))
+    spend(ctx, Quota((what, _client_ip(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)))
 
 
-def _scoring(request: Request, user: MemberOrGuest) -> None:
+def _limit_scoring(request: Request, user: MemberOrGuest) -> None:
     if user is None:
         count_guest(request)
 
 
-def _listening(request: Request, user: MemberOrGuest) -> None:
+def _limit_model_audio(request: Request, user: MemberOrGuest) -> None:
     if user is None:
-        count_guest(request, "models", _MODELS_FOR_A_SCORE)
+        count_guest(request, "models", _MODEL_REQUESTS_PER_ATTEMPT)
 
 
-SCORING, LISTENING = Depends(_scoring), Depends(_listening)
+SCORING, LISTENING = Depends(_limit_scoring), Depends(_limit_model_audio)
 
 
-def _address(request: Request) -> str:
+def _client_ip(request: Request) -> str:
     """One subscriber has a whole /64 of IPv6, so that counts as one address."""
     host = request.client.host if request.client else ""
     try:

@@ -12,8 +12,8 @@ from engine.limits import Limits
 _TOO_LARGE = N_("The file is larger than %(megabytes)s MB. Send a smaller one.")
 _FORM_BYTES = 256 * 1024
 """Room for a form's typed fields, with or without a recording beside them."""
-_SMALL_BYTES = 1024 * 1024
-_LARGEST_AT_ONCE = 2
+_UNBUDGETED_BYTES = 1024 * 1024
+_MAX_CONCURRENT_FULL_UPLOADS = 2
 
 
 def keep_uploads_in_memory() -> None:
@@ -33,7 +33,7 @@ class BodyLimit:
     def __init__(self, app: ASGIApp, limits: Limits) -> None:
         self._app = app
         self._limits = limits
-        self._spare_bytes = _LARGEST_AT_ONCE * limits.max_bytes
+        self._spare_bytes = _MAX_CONCURRENT_FULL_UPLOADS * limits.max_bytes
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -41,33 +41,33 @@ class BodyLimit:
         headers = Headers(scope=scope)
         if headers.get("content-type", "").lower().startswith("multipart/"):
             allowed = self._limits.max_bytes + _FORM_BYTES
-            refusal = _TOO_LARGE % {"megabytes": f"{self._limits.max_megabytes:g}"}
+            too_large = _TOO_LARGE % {"megabytes": f"{self._limits.max_megabytes:g}"}
         else:
-            allowed, refusal = _FORM_BYTES, N_("That is too much text. Go back and send less at a time.")
+            allowed, too_large = _FORM_BYTES, N_("That is too much text. Go back and send less at a time.")
         length = headers.get("content-length", "")
         declared = int(length) if length.isdecimal() else 0
         # A body of no stated length may never end, so it is not read away. A browser's always has a length,
         # and it would not show the answer if the connection closed while it was still sending.
-        hang_up = None if declared else {"Connection": "close"}
-        received = borrowed = 0
+        close_header = None if declared else {"Connection": "close"}
+        received = reserved = 0
 
         async def receive_within_limit() -> Message:
-            nonlocal received, borrowed
+            nonlocal received, reserved
             if declared > allowed:
-                raise HTTPException(413, refusal, hang_up)
+                raise HTTPException(413, too_large, close_header)
             message = await receive()
             received += len(message.get("body", b""))
             if received > allowed:
-                raise HTTPException(413, refusal, hang_up)
+                raise HTTPException(413, too_large, close_header)
             # All at once where the length is known, or several uploads might each get half and fail.
-            needed = max(max(declared, received) - _SMALL_BYTES - borrowed, 0)
+            needed = max(max(declared, received) - _UNBUDGETED_BYTES - reserved, 0)
             if needed > self._spare_bytes:
                 raise HTTPException(503, str(Busy()))
             self._spare_bytes -= needed
-            borrowed += needed
+            reserved += needed
             return message
 
         try:
             await self._app(scope, receive_within_limit, send)
         finally:
-            self._spare_bytes += borrowed
+            self._spare_bytes += reserved
