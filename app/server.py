@@ -24,19 +24,19 @@ from app.web.drills import routes as drills
 from app.web.imports import routes as imports
 from app.web.lessons import routes as lessons
 from app.web.lessons import teacher_routes as teaching
+from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
+from app.web.middleware.request_logging import RequestLoggingMiddleware
+from app.web.middleware.security_headers import SecurityHeadersMiddleware
 from app.web.operations import routes as operations
-from app.web.operations.requests import RequestLogging
 from app.web.practice import routes as practice
 from app.web.privacy import routes as privacy
 from app.web.progress import routes as progress
 from app.web.pronunciations import routes as pronunciations
 from app.web.references import routes as references
 from app.web.review import routes as review
-from app.web.shared import failures
-from app.web.shared.csrf import check_form_token
-from app.web.shared.headers import SecurityHeaders
+from app.web.shared import error_handlers
+from app.web.shared.csrf import verify_csrf_token
 from app.web.shared.language import use_language
-from app.web.shared.uploads import BodyLimit, keep_uploads_in_memory
 from app.web.sounds import routes as sounds
 from app.web.translation import routes as translation
 
@@ -67,14 +67,14 @@ class _App(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """These lie outside Starlette's own handler, so that the answer to a crash has their headers too."""
         proxies = self.state.ctx.settings.trusted_proxies
-        inner = RequestLogging(SecurityHeaders(super().build_middleware_stack()))
+        inner = RequestLoggingMiddleware(SecurityHeadersMiddleware(super().build_middleware_stack()))
         return cast(ASGIApp, ProxyHeadersMiddleware(cast(Any, inner), trusted_hosts=proxies))
 
 
 def create_app(ctx: AppContext) -> FastAPI:
     app = create_monitor(ctx)
     pages = APIRouter(
-        dependencies=[Depends(use_language), Depends(check_form_token)], include_in_schema=False
+        dependencies=[Depends(use_language), Depends(verify_csrf_token)], include_in_schema=False
     )
     for feature in _FEATURES:
         pages.include_router(feature.router)
@@ -106,6 +106,6 @@ def create_monitor(ctx: AppContext) -> FastAPI:
     )
     app.state.ctx = ctx
     app.include_router(operations.router)
-    failures.handle_in(app)
-    app.add_middleware(BodyLimit, limits=settings.limits)
+    error_handlers.register(app)
+    app.add_middleware(BodyLimitMiddleware, limits=settings.limits)
     return app

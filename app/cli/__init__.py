@@ -5,9 +5,18 @@ import sys
 
 import typer
 
-from app.cli import accent, assess, importing, models, research, serve, upkeep, users
-from app.cli.benchmark import command as benchmark
-from app.cli.demo import command as demo
+from app.cli.commands import (
+    accent,
+    assess,
+    benchmark,
+    demo,
+    imports,
+    maintenance,
+    models,
+    research,
+    serve,
+    users,
+)
 from engine.errors import SayableError
 
 cli = typer.Typer(
@@ -21,7 +30,7 @@ cli.command()(serve.worker)
 cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
 cli.add_typer(users.commands, name="users")
-for module in (accent, importing, upkeep, demo, research, benchmark):
+for module in (accent, imports, maintenance, demo, research, benchmark):
     cli.add_typer(module.commands)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from sqlalchemy import select, update
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.features.accent import groups, stored_features, training
 from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of

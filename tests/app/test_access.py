@@ -19,7 +19,7 @@ from app.models.classes import Enrolment, SchoolClass
 from app.models.drills import DrillStep
 from app.models.lessons import Example
 from app.models.pronunciations import PronunciationOverride
-from app.web.shared.csrf import form_token
+from app.web.shared.csrf import csrf_token
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.quick import QuickOnly
 from tests.support.routes import ALLOWED, ROLES
@@ -120,7 +120,7 @@ class World:
             path, _, query = address.partition("?")
             fields = dict(parse_qsl(query, keep_blank_values=True))
             files = {"audio": ("blob", fields.pop("audio"))} if "audio" in fields else None
-            fields |= {"form_token": form_token(self.cookies[role])} if with_token else {}
+            fields |= {"form_token": csrf_token(self.cookies[role])} if with_token else {}
             response = self._client.request(method, path, data=fields, files=files, headers=headers)
         self.site.ctx.tasks.wait()
         return response, self._put_back()

@@ -6,13 +6,13 @@ from zoneinfo import ZoneInfo
 import pytest
 from openpyxl import load_workbook
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.core.errors import Invalid
 from app.features.assignments import homework
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.strictness import Strictness
-from app.web.assignments.forms import Draft
+from app.web.assignments.forms import AssignmentForm
 from engine import Assessment
 from tests.support.classes import assign, gradebook, make_class
 from tests.support.made_up import store_attempt
@@ -133,7 +133,9 @@ def test_due_work_leads_to_the_next_untried_item_and_ends_when_all_are_tried(wor
     ],
 )
 def test_a_due_date_is_in_the_schools_time_zone(day, clock, utc):
-    assert Draft(day, clock).terms(ZoneInfo("America/New_York")).due_at == datetime.fromisoformat(f"{utc}Z")
+    assert AssignmentForm(day, clock).terms(ZoneInfo("America/New_York")).due_at == datetime.fromisoformat(
+        f"{utc}Z"
+    )
 
 
 def test_pages_show_a_due_date_as_it_was_typed(open_site):
@@ -149,12 +151,12 @@ def test_pages_show_a_due_date_as_it_was_typed(open_site):
 @pytest.mark.parametrize(
     ("draft", "message"),
     [
-        (Draft("1/2/2031"), "Give the due date"),
-        (Draft("2031-02-30"), "Give the due date"),
-        (Draft("0031-02-01"), "Check the year"),
-        (Draft("2020-02-01"), "has passed"),
-        (Draft("2099-02-01", max_attempts="0"), "from 1 to 99"),
-        (Draft("2099-02-01", max_attempts="two"), "from 1 to 99"),
+        (AssignmentForm("1/2/2031"), "Give the due date"),
+        (AssignmentForm("2031-02-30"), "Give the due date"),
+        (AssignmentForm("0031-02-01"), "Check the year"),
+        (AssignmentForm("2020-02-01"), "has passed"),
+        (AssignmentForm("2099-02-01", max_attempts="0"), "from 1 to 99"),
+        (AssignmentForm("2099-02-01", max_attempts="two"), "from 1 to 99"),
     ],
 )
 def test_unusable_terms_are_refused_with_the_cause(draft, message):

@@ -31,13 +31,13 @@ def test_a_figure_is_held_against_its_target(bound, verdicts):
 
 def test_works_take_turns_and_their_first_run_is_not_counted(monkeypatch):
     order = []
-    monkeypatch.setattr(measures, "seconds_of", lambda work: work())
+    monkeypatch.setattr(measures, "time_once", lambda work: work())
     times = iter([99, 99, 1, 10, 2, 30, 9, 20])
 
     def work(name):
         return lambda _: order.append(name) or next(times)
 
-    assert measures.side_by_side([None], work("ours"), work("theirs"), rounds=3) == [2, 20]
+    assert measures.time_interleaved([None], work("ours"), work("theirs"), rounds=3) == [2, 20]
     assert order == ["ours", "theirs"] * 4
 
 

@@ -5,7 +5,7 @@ import pytest
 from fsrs import Card, Rating, Scheduler
 from sqlalchemy import select
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.features.drills import daily, schedule
 from app.features.drills.exercises import Exercise
 from app.models.accounts import User

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from sqlalchemy import Engine, event
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.features.progress import history, recordings
 from app.models.accounts import User
 from app.models.attempts import Attempt

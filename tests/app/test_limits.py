@@ -13,7 +13,7 @@ import pytest
 from openpyxl import Workbook
 from starlette.exceptions import HTTPException
 
-from app.web.shared.uploads import BodyLimit
+from app.web.middleware.body_limit import BodyLimitMiddleware
 from engine import Limits
 from tests.support.server import environment
 
@@ -122,7 +122,7 @@ def test_large_uploads_take_turns_and_small_ones_always_pass():
                 return refusal.status_code
             return 200
 
-        limited = BodyLimit(app, Limits(max_megabytes=10))
+        limited = BodyLimitMiddleware(app, Limits(max_megabytes=10))
         together = asyncio.gather(*map(upload, (10, 10, 10, 0.5, 11)))
         await asyncio.sleep(0)
         finish.set()

@@ -3,16 +3,16 @@ import asyncio
 import pytest
 from sqlalchemy import event, text
 
-from app.cli.benchmark.filling import Size
-from app.cli.benchmark.pages import LARGE, SMALL, Cost, PageComparison, compare, filled_school
+from app.cli.benchmark.pages import LARGE, SMALL, PageComparison, PageCost, compare, seeded_school
+from app.cli.benchmark.seeding import SchoolSize
 
 
 @pytest.fixture(scope="module")
 def schools(assessor):
     with (
-        filled_school(assessor, Size(classes=2, learners_a_class=3, weeks=1)) as small,
-        filled_school(assessor, Size(classes=20, learners_a_class=3, weeks=1)) as large,
-        filled_school(assessor, Size(classes=1, learners_a_class=9, weeks=3)) as fuller_class,
+        seeded_school(assessor, SchoolSize(classes=2, learners_a_class=3, weeks=1)) as small,
+        seeded_school(assessor, SchoolSize(classes=20, learners_a_class=3, weeks=1)) as large,
+        seeded_school(assessor, SchoolSize(classes=1, learners_a_class=9, weeks=3)) as fuller_class,
     ):
         yield small, large, fuller_class
 
@@ -62,7 +62,7 @@ def test_a_filled_school_has_the_rows_that_its_size_says(schools):
 
 
 @pytest.mark.parametrize(
-    ("large", "holds"), [(Cost(5, 3.0), True), (Cost(5, 3.1), False), (Cost(6, 2.0), False)]
+    ("large", "holds"), [(PageCost(5, 3.0), True), (PageCost(5, 3.1), False), (PageCost(6, 2.0), False)]
 )
 def test_one_more_query_or_over_half_as_long_again_misses_the_target(large, holds):
-    assert PageComparison("page", Cost(5, 2.0), large).holds is holds
+    assert PageComparison("page", PageCost(5, 2.0), large).holds is holds

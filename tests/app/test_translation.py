@@ -4,7 +4,7 @@ import pytest
 from babel import Locale
 from babel.messages import pofile
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.core.translation import in_language, ngettext, translated
 from app.core.translation.catalogue import FINISHED, PLACEHOLDER, languages, path_of
 from app.core.translation.extraction import in_python

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from engine.accent.analyser import AccentAnalyser
 from engine.accent.features import CONSONANT, VOWEL, AccentFeatures, PhoneToken, spoken_phones
 from engine.accent.fitting import AccentSpeaker

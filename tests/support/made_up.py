@@ -3,7 +3,7 @@
 import secrets
 from datetime import timedelta
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.features.assignments import service as assignments
 from app.features.attempts import service as attempts
 from app.features.classes import service as classes

@@ -18,7 +18,7 @@ from app.models.accounts import Role
 from app.models.base import Base
 from app.server import create_app
 from app.startup import open_data, open_standalone
-from app.web.shared.csrf import form_token
+from app.web.shared.csrf import csrf_token
 from tests.support.waiting import eventually
 
 PASSWORD = "correct horse"
@@ -106,7 +106,7 @@ class Visitor:
     def post(self, path, *, audio=None, **fields):
         if "sayable" not in self.client.cookies:
             self.get("/sign-in")
-        token = form_token(self.client.cookies["sayable"])
+        token = csrf_token(self.client.cookies["sayable"])
         content = audio.read_bytes() if hasattr(audio, "read_bytes") else audio
         files = None if audio is None else {"audio": ("blob", content)}
         return self.client.post(path, data={"form_token": token, **fields}, files=files)

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, seconds_of, side_by_side
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved, time_once
 from engine import PreparedItem
 from engine.acoustic.encoder import Encoder
 from engine.audio.playback import encode_wav
@@ -22,7 +22,7 @@ _TEACHER = "en_US-john-medium"
 
 def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     encoder = Encoder(harness.models.encoder(), threads=harness.threads)
-    ours, bare = side_by_side(harness.clips, harness.assess, lambda clip: encoder.encode(clip.samples))
+    ours, bare = time_interleaved(harness.clips, harness.assess, lambda clip: encoder.encode(clip.samples))
     yield BenchmarkResult(
         "From the text alone, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 1.6
     )
@@ -34,14 +34,14 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
             raise SayableError(f"{pair[0].path.name} does not get all four scorers, so it cannot be timed.")
 
     pairs = _prepared(harness)
-    ours, bare = side_by_side(pairs, with_item, lambda pair: encoder.encode(pair[0].samples))
+    ours, bare = time_interleaved(pairs, with_item, lambda pair: encoder.encode(pair[0].samples))
     yield BenchmarkResult(
         "With all four scorers, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 2.2
     )
     yield from _stages(pairs, with_item)
 
     both = harness.lasting(100), harness.lasting(10)
-    times = side_by_side(
+    times = time_interleaved(
         [both], lambda pair: harness.assess(pair[0]), lambda pair: harness.assess(pair[1]), rounds=3
     )
     long, short = (seconds / clip.seconds for seconds, clip in zip(times, both, strict=True))
@@ -61,7 +61,7 @@ def _prepared(harness: BenchmarkHarness) -> list[tuple[BenchmarkClip, PreparedIt
 
 def _stages(cases: Sequence[T], work: Callable[[T], object]) -> Iterator[BenchmarkResult]:
     with timing() as stages:
-        whole = sum(seconds_of(partial(work, case)) for case in cases)
+        whole = sum(time_once(partial(work, case)) for case in cases)
     for name, seconds in stages.items():
         yield BenchmarkResult(
             f"… {name}", seconds / whole, f"{1000 * seconds / len(cases):.1f} ms", form="{:.0%}"

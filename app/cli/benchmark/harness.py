@@ -10,7 +10,7 @@ from engine import Assessor, Limits
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
 
-MOST_WORDS = 1000
+MAX_WORDS = 1000
 """Two minutes of quick speech are over the usual limit."""
 
 
@@ -25,7 +25,7 @@ class BenchmarkHarness:
 
     @cached_property
     def assessor(self) -> Assessor:
-        return Assessor(model_dir=self.models.path, threads=self.threads, limits=Limits(max_words=MOST_WORDS))
+        return Assessor(model_dir=self.models.path, threads=self.threads, limits=Limits(max_words=MAX_WORDS))
 
     @cached_property
     def clips(self) -> list[BenchmarkClip]:

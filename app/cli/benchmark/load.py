@@ -14,8 +14,8 @@ import numpy as np
 
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, seconds_of, side_by_side
-from app.cli.benchmark.served import Served, served
+from app.cli.benchmark.live_server import LiveServer, run_server
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved, time_once
 from app.core.settings import DATABASE_FILE, usable_cores
 from engine import Assessor
 
@@ -30,12 +30,12 @@ def measures(
     harness: BenchmarkHarness, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH
 ) -> Iterator[BenchmarkResult]:
     clips = list(islice(cycle(harness.clips), learners * each))
-    (one,) = side_by_side(harness.clips, harness.assess, rounds=1)
+    (one,) = time_interleaved(harness.clips, harness.assess, rounds=1)
     cores = usable_cores()
     # A process for each core is the most that the engine can do: no lock is shared.
     with (
         ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool,
-        served(harness, learners) as server,
+        run_server(harness, learners) as server,
     ):
 
         def alone(chosen: Sequence[BenchmarkClip]) -> None:
@@ -46,8 +46,8 @@ def measures(
         _run_concurrent_learners(server, clips[:learners], [])
         before, pages, by_engine, by_server = _stored_bytes(server), list[float](), 0.0, 0.0
         for _ in range(_ROUNDS):
-            by_engine += seconds_of(partial(alone, clips))
-            by_server += seconds_of(partial(_run_concurrent_learners, server, clips, pages))
+            by_engine += time_once(partial(alone, clips))
+            by_server += time_once(partial(_run_concurrent_learners, server, clips, pages))
         count = _ROUNDS * len(clips)
         rows, files = ((now - then) / count for now, then in zip(_stored_bytes(server), before, strict=True))
     basis = f"{count / by_server:.1f} against {count / by_engine:.1f} a second, on {cores} cores"
@@ -60,7 +60,7 @@ def measures(
     yield BenchmarkResult("Stored for an attempt", (rows + files) / 1000, basis, form="{:.0f} kB")
 
 
-def _run_concurrent_learners(server: Served, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
+def _run_concurrent_learners(server: LiveServer, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
     """Each learner sends again as soon as they are answered. The light page's times go into `pages`."""
 
     def practise(place: int) -> None:
@@ -70,13 +70,13 @@ def _run_concurrent_learners(server: Served, clips: Sequence[BenchmarkClip], pag
     with ThreadPoolExecutor(len(server.learners)) as browsers:
         practising = [browsers.submit(practise, place) for place in range(len(server.learners))]
         while not all(each.done() for each in practising):
-            pages.append(seconds_of(partial(server.get, server.learners[0], _LIGHT_PAGE)))
+            pages.append(time_once(partial(server.get, server.learners[0], _LIGHT_PAGE)))
             time.sleep(_BETWEEN_PAGES_SECONDS)
     for each in practising:
         each.result()
 
 
-def _stored_bytes(server: Served) -> tuple[int, int]:
+def _stored_bytes(server: LiveServer) -> tuple[int, int]:
     """The bytes of the database's rows, and of the recordings."""
     with closing(sqlite3.connect(server.data_dir / DATABASE_FILE)) as db:
         (rows,) = db.execute(

@@ -38,20 +38,20 @@ class BenchmarkResult:
         return self.name, self.form.format(self.value), self.basis, target if self.bound else ""
 
 
-def seconds_of(work: Callable[[], object]) -> float:
+def time_once(work: Callable[[], object]) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start
 
 
-def side_by_side(cases: Sequence[T], *works: Callable[[T], object], rounds: int = ROUNDS) -> list[float]:
+def time_interleaved(cases: Sequence[T], *works: Callable[[T], object], rounds: int = ROUNDS) -> list[float]:
     """Each work's seconds for a case: the mean of the cases' medians, after a first run that is not timed.
 
     The works take turns, so that they share any noise.
     """
     means = [0.0] * len(works)
     for case in cases:
-        times = [[seconds_of(partial(work, case)) for work in works] for _ in range(rounds + 1)][1:]
+        times = [[time_once(partial(work, case)) for work in works] for _ in range(rounds + 1)][1:]
         means = [
             mean + median(own) / len(cases) for mean, own in zip(means, zip(*times, strict=True), strict=True)
         ]

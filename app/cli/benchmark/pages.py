@@ -13,24 +13,24 @@ from sqlalchemy import Engine, event, func, select
 from sqlalchemy.orm import Session
 from starlette.types import Message
 
-from app.cli.benchmark.filling import FilledClass, Size, fill
+from app.cli.benchmark.seeding import SchoolSize, SeededClass, seed_school
 from app.core.settings import Settings
 from app.features.accounts import sessions
 from app.jobs.context import LocalAppContext
 from app.models.attempts import Attempt
 from app.server import create_app
 from app.startup import open_standalone
-from app.web.shared.csrf import COOKIE
+from app.web.shared.cookies import SESSION_COOKIE
 from engine import Assessor
 from engine.errors import SayableError
 
-SMALL = Size(classes=4, learners_a_class=25, weeks=8)
-LARGE = Size(classes=40, learners_a_class=25, weeks=8)
-MOST_TIMES_AS_LONG = 1.5
+SMALL = SchoolSize(classes=4, learners_a_class=25, weeks=8)
+LARGE = SchoolSize(classes=40, learners_a_class=25, weeks=8)
+MAX_TIME_RATIO = 1.5
 
 
 @dataclass(frozen=True)
-class Cost:
+class PageCost:
     queries: int
     seconds: float
 
@@ -38,8 +38,8 @@ class Cost:
 @dataclass(frozen=True)
 class PageComparison:
     page: str
-    small: Cost
-    large: Cost
+    small: PageCost
+    large: PageCost
 
     @property
     def ratio(self) -> float:
@@ -47,20 +47,20 @@ class PageComparison:
 
     @property
     def holds(self) -> bool:
-        return self.large.queries == self.small.queries and self.ratio <= MOST_TIMES_AS_LONG
+        return self.large.queries == self.small.queries and self.ratio <= MAX_TIME_RATIO
 
 
-class FilledSchool:
+class SeededSchool:
     """The whole web application, asked in this process. `pages` has each page's address and session."""
 
-    def __init__(self, ctx: LocalAppContext, size: Size) -> None:
+    def __init__(self, ctx: LocalAppContext, size: SchoolSize) -> None:
         with ctx.transactions.begin() as db:
-            self.pages = _pages(db, fill(db, size))
+            self.pages = _pages(db, seed_school(db, size))
             self.engine: Engine = db.connection().engine
         self._school, self._app, self._queries = ctx, create_app(ctx), 0
         event.listen(self.engine, "before_cursor_execute", self._count)
 
-    async def visit(self, page: str) -> Cost:
+    async def visit(self, page: str) -> PageCost:
         address, cookie = self.pages[page]
         path, _, query = address.partition("?")
         headers = [(b"host", b"localhost"), (b"cookie", cookie.encode())]
@@ -82,7 +82,7 @@ class FilledSchool:
         self._school.tasks.wait()  # Its queries are not the page's.
         self._queries, start = 0, time.perf_counter()
         await self._app(scope, receive, send)
-        cost = Cost(self._queries, time.perf_counter() - start)
+        cost = PageCost(self._queries, time.perf_counter() - start)
         if sent[0]["status"] != 200:
             raise SayableError(f"{address} answered {sent[0]['status']}, so it cannot be measured.")
         return cost
@@ -92,21 +92,21 @@ class FilledSchool:
 
 
 @contextmanager
-def filled_school(assessor: Assessor, size: Size) -> Iterator[FilledSchool]:
+def seeded_school(assessor: Assessor, size: SchoolSize) -> Iterator[SeededSchool]:
     """In a temporary folder, with SQLite and the default settings, whatever this installation has."""
     with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
         settings = Settings.model_construct(data_dir=Path(folder))
         with open_standalone(settings, assessor) as ctx:
-            yield FilledSchool(ctx, size)
+            yield SeededSchool(ctx, size)
 
 
-def compare(small: FilledSchool, large: FilledSchool, *, rounds: int) -> list[PageComparison]:
+def compare(small: SeededSchool, large: SeededSchool, *, rounds: int) -> list[PageComparison]:
     """The median of `rounds` visits after a first one. The schools take turns, to share any noise."""
 
     async def measure(page: str) -> PageComparison:
         visits = [(await small.visit(page), await large.visit(page)) for _ in range(rounds + 1)][1:]
         costs = (
-            Cost(max(visit.queries for visit in own), median(visit.seconds for visit in own))
+            PageCost(max(visit.queries for visit in own), median(visit.seconds for visit in own))
             for own in zip(*visits, strict=True)
         )
         return PageComparison(page, *costs)
@@ -114,7 +114,7 @@ def compare(small: FilledSchool, large: FilledSchool, *, rounds: int) -> list[Pa
     return [asyncio.run(measure(page)) for page in small.pages]
 
 
-def _pages(db: Session, first: FilledClass) -> Mapping[str, tuple[str, str]]:
+def _pages(db: Session, first: SeededClass) -> Mapping[str, tuple[str, str]]:
     learner, (_, lesson) = first.learners[0], first.homework[-1]
     attempt_id = db.scalar(select(func.max(Attempt.id)).where(Attempt.learner_id == learner.id))
     here = f"/teach/classes/{first.school_class.id}"
@@ -143,6 +143,6 @@ def _pages(db: Session, first: FilledClass) -> Mapping[str, tuple[str, str]]:
     }
     pages: dict[str, tuple[str, str]] = {}
     for role, user, addresses in (("Teacher", first.teacher, teachers), ("Learner", learner, learners)):
-        cookie = f"{COOKIE}={sessions.start(db, user, days=1)}"
+        cookie = f"{SESSION_COOKIE}={sessions.start(db, user, days=1)}"
         pages |= {f"{role}: {name}": (address, cookie) for name, address in addresses.items()}
     return pages

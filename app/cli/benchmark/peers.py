@@ -7,7 +7,7 @@ import numpy as np
 
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, side_by_side
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved
 from engine.errors import SayableError
 
 _WAV2VEC2 = "facebook/wav2vec2-base-960h"
@@ -22,12 +22,12 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     aligned = [clip for clip in harness.clips if align(clip)]
     if not aligned:
         raise SayableError("PocketSphinx could align none of the clips.")
-    ours, theirs = side_by_side(aligned, harness.assess, align)
+    ours, theirs = time_interleaved(aligned, harness.assess, align)
     basis = f"{in_ms(theirs, ours)}, on the {len(aligned)} clips that it aligns"
     yield BenchmarkResult(
         "PocketSphinx's phone alignment, against an assessment", theirs / ours, basis, "over", 1
     )
-    ours, theirs = side_by_side(harness.clips, harness.assess, _wav2vec2(harness.threads), rounds=2)
+    ours, theirs = time_interleaved(harness.clips, harness.assess, _wav2vec2(harness.threads), rounds=2)
     name = "A pass of wav2vec2-base in PyTorch, against an assessment"
     yield BenchmarkResult(name, theirs / ours, in_ms(theirs, ours), "at least", 6)
 

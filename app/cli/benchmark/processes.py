@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from app.cli.benchmark.harness import BenchmarkHarness
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, side_by_side
-from app.cli.benchmark.served import SAYABLE, served, variables
+from app.cli.benchmark.live_server import SAYABLE, child_environment, run_server
+from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved
 from engine import Limits
 
 _IMPORTS = "import numpy, scipy.signal, numba, onnxruntime"
@@ -23,7 +23,7 @@ _POLL_SECONDS = 0.02
 
 def start(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     """The first, untimed run leaves compiled code on the disk, as any first run after an install does."""
-    clip, settings = harness.clips[0], variables(harness, threads=harness.threads)
+    clip, settings = harness.clips[0], child_environment(harness, threads=harness.threads)
     settings.pop("PYTHONDONTWRITEBYTECODE", None)
 
     def run(*command: str | Path) -> Callable[[None], object]:
@@ -31,7 +31,7 @@ def start(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
             command, cwd=harness.folder, env=settings, capture_output=True, check=True
         )
 
-    ours, floor = side_by_side(
+    ours, floor = time_interleaved(
         [None], run(*SAYABLE, "assess", clip.path, clip.text), run(sys.executable, "-c", _IMPORTS)
     )
     name = "`sayable assess` from a cold process, against importing its four largest libraries"
@@ -42,7 +42,7 @@ def memory(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     """Linux alone tells a process's peak."""
     longest = harness.lasting(Limits.max_seconds)
     text = " ".join(re.findall(r"[\w']+", longest.text)[:_SPOKEN_WORDS])
-    with served(harness, 1) as server:
+    with run_server(harness, 1) as server:
         (learner,) = server.learners
 
         def use() -> None:

@@ -78,7 +78,7 @@ _NAMES = {"Roisin": "Ro-sheen"}
 
 
 @dataclass(frozen=True)
-class Pupil:
+class DemoLearner:
     number: int
 
     @property
@@ -100,7 +100,7 @@ class ScriptedReading:
     """`said` is `text` with the pupil's slips in it. It may stop short."""
 
     day: float
-    pupil: Pupil
+    pupil: DemoLearner
     text: str
     said: str
 
@@ -113,7 +113,7 @@ class ScriptedReading:
         return [written != said for written, said in zip_longest(self.text.split(), self.said.split())]
 
 
-def readings(pupils: list[Pupil]) -> list[ScriptedReading]:
+def readings(pupils: list[DemoLearner]) -> list[ScriptedReading]:
     """Oldest first. Every fourth pupil has not started this week's homework, and every fifth is halfway."""
     found: list[ScriptedReading] = []
     for pupil in pupils:
@@ -126,7 +126,9 @@ def readings(pupils: list[Pupil]) -> list[ScriptedReading]:
     return sorted(found, key=lambda reading: reading.day)
 
 
-def _homework_readings(pupil: Pupil, homework: ScriptedHomework, items: int) -> Iterator[ScriptedReading]:
+def _homework_readings(
+    pupil: DemoLearner, homework: ScriptedHomework, items: int
+) -> Iterator[ScriptedReading]:
     """A pupil tries again after a slip, and mostly mends it."""
     rng = Random(f"{pupil.number} {homework.title}")
     days = min(homework.due_on, 0) - homework.set_on

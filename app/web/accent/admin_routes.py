@@ -7,9 +7,9 @@ from fastapi import APIRouter, Depends, Form, Request, Response
 
 from app.core.errors import Invalid
 from app.features.accent import groups, school_models, training
-from app.web.shared.auth import Member, require_admin
-from app.web.shared.dependencies import Context, Database, Line, OptionalId, QueryLine, RowId
-from app.web.shared.pages import render, see_other
+from app.web.shared.auth import CurrentUser, require_admin
+from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
+from app.web.shared.rendering import render, see_other
 from engine.accent.fitting import FEWEST_SPEAKERS
 from engine.accent.kinds import ClassifierKind
 
@@ -55,7 +55,7 @@ def train_model(
 
 
 @router.get("/models/{model_id}")
-def model_page(request: Request, db: Database, model_id: RowId) -> Response:
+def model_page(request: Request, db: Database, model_id: PathId) -> Response:
     model = school_models.get(db, model_id)
     return render(
         request,
@@ -68,24 +68,26 @@ def model_page(request: Request, db: Database, model_id: RowId) -> Response:
 
 
 @router.post("/use")
-def use_model(db: Database, admin: Member, model_id: OptionalId = None) -> Response:
+def use_model(db: Database, admin: CurrentUser, model_id: FormId = None) -> Response:
     school_models.choose(db, admin, model_id)
     return see_other("/admin/accent?done=saved")
 
 
 @router.post("/models/{model_id}/delete")
-def delete_model(db: Database, admin: Member, model_id: RowId) -> Response:
+def delete_model(db: Database, admin: CurrentUser, model_id: PathId) -> Response:
     school_models.remove(db, admin, model_id)
     return see_other("/admin/accent?done=deleted")
 
 
 @router.get("/sounds")
-def language_sounds_page(request: Request, db: Database, admin: Member, language: QueryLine = "") -> Response:
+def language_sounds_page(
+    request: Request, db: Database, admin: CurrentUser, language: QueryLine = ""
+) -> Response:
     overview = groups.overview(db, admin, groups.LearnerGroup(None, language or None))
     return render(request, "accent/language_sounds.html", overview=overview)
 
 
 @router.post("/sounds")
-def analyse_language_sounds(db: Database, ctx: Context, language: Line = "") -> Response:
+def analyse_language_sounds(db: Database, ctx: Context, language: FormLine = "") -> Response:
     groups.ask(db, ctx, groups.LearnerGroup(None, language or None))
     return see_other(f"/admin/accent/sounds?{urlencode({'language': language})}")

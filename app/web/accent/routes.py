@@ -10,10 +10,10 @@ from app.features.accent import groups, profile
 from app.features.accent.names import language_label
 from app.features.accounts import first_languages
 from app.web.accent import admin_routes
-from app.web.classes.access import Pupil, TaughtClass
-from app.web.shared.auth import Member, Teacher
-from app.web.shared.dependencies import Context, Database, Line, QueryLine
-from app.web.shared.pages import render, see_other
+from app.web.classes.dependencies import Pupil, TaughtClass
+from app.web.shared.auth import CurrentUser, Teacher
+from app.web.shared.dependencies import Context, Database, FormLine, QueryLine
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter()
 router.include_router(admin_routes.router)
@@ -22,7 +22,7 @@ Checkbox = Annotated[bool, Form()]
 
 
 def _profile_page(
-    request: Request, db: Database, ctx: Context, user: Member, typed: str, error: Invalid | None = None
+    request: Request, db: Database, ctx: Context, user: CurrentUser, typed: str, error: Invalid | None = None
 ) -> Response:
     return render(
         request,
@@ -36,13 +36,13 @@ def _profile_page(
 
 
 @router.get("/accent")
-def profile_page(request: Request, db: Database, ctx: Context, user: Member) -> Response:
+def profile_page(request: Request, db: Database, ctx: Context, user: CurrentUser) -> Response:
     return _profile_page(request, db, ctx, user, (user.first_language or "").title())
 
 
 @router.post("/accent/language")
 def set_first_language(
-    request: Request, db: Database, ctx: Context, user: Member, first_language: Line = ""
+    request: Request, db: Database, ctx: Context, user: CurrentUser, first_language: FormLine = ""
 ) -> Response:
     try:
         user.first_language = first_languages.tidy(first_language)
@@ -52,13 +52,13 @@ def set_first_language(
 
 
 @router.post("/accent/guess")
-def hide_guess(db: Database, user: Member, hidden: Checkbox = False) -> Response:
+def hide_guess(db: Database, user: CurrentUser, hidden: Checkbox = False) -> Response:
     profile.hide_guess(db, user, hidden=hidden)
     return see_other("/accent?done=saved")
 
 
 @router.post("/accent/training")
-def allow_training(db: Database, ctx: Context, user: Member, allowed: Checkbox = False) -> Response:
+def allow_training(db: Database, ctx: Context, user: CurrentUser, allowed: Checkbox = False) -> Response:
     profile.allow_training(db, ctx, user, allowed=allowed)
     return see_other("/accent?done=saved")
 
@@ -91,7 +91,7 @@ def class_sounds_page(
 
 @router.post("/teach/classes/{class_id}/sounds")
 def analyse_class_sounds(
-    db: Database, ctx: Context, school_class: TaughtClass, language: Line = ""
+    db: Database, ctx: Context, school_class: TaughtClass, language: FormLine = ""
 ) -> Response:
     groups.ask(db, ctx, groups.LearnerGroup(school_class.id, language or None))
     return see_other(f"/teach/classes/{school_class.id}/sounds?{urlencode({'language': language})}")

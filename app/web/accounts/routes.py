@@ -11,10 +11,11 @@ from app.features.accounts import service as accounts
 from app.features.accounts.sign_up import SignUp
 from app.features.accounts.sign_up import policy as sign_up_policy
 from app.models.accounts import Role
-from app.web.shared import csrf, rate_limits
-from app.web.shared.auth import Anyone, Member, enter
-from app.web.shared.dependencies import Context, Database, Line, QueryLine, Verbatim
-from app.web.shared.pages import render, see_other
+from app.web.shared import rate_limits
+from app.web.shared.auth import CurrentUser, OptionalUser, start_session
+from app.web.shared.cookies import session_cookie
+from app.web.shared.dependencies import Context, Database, FormLine, FormText, QueryLine
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter()
 
@@ -33,7 +34,7 @@ def _require_open_sign_up(db: Database, ctx: Context) -> None:
 
 
 @router.get("/sign-in")
-def sign_in_page(request: Request, _user: Anyone, username: QueryLine = "") -> Response:
+def sign_in_page(request: Request, _user: OptionalUser, username: QueryLine = "") -> Response:
     return render(request, "accounts/sign_in.html", username=username)
 
 
@@ -42,30 +43,32 @@ def sign_in(
     request: Request,
     db: Database,
     destination: Annotated[str, Depends(_local_path)],
-    username: Line = "",
-    password: Verbatim = "",
+    username: FormLine = "",
+    password: FormText = "",
 ) -> Response:
     try:
-        with rate_limits.guessing_password(request, db, username):
+        with rate_limits.limit_password_failures(request, db, username):
             user = accounts.authenticate(db, username, password)
     except (Invalid, TooMany) as error:
         return render(request, "accounts/sign_in.html", error=error, username=username)
     goes_to_classes = destination == "/" and user.role is Role.teacher
-    return enter(request, db, user, "/teach/classes" if goes_to_classes else destination)
+    return start_session(request, db, user, "/teach/classes" if goes_to_classes else destination)
 
 
 @router.get("/sign-up", dependencies=[Depends(_require_open_sign_up)])
-def sign_up_page(request: Request, _user: Anyone) -> Response:
+def sign_up_page(request: Request, _user: OptionalUser) -> Response:
     return render(request, "accounts/sign_up.html", setup=False, name="", username="")
 
 
 @router.post("/sign-up", dependencies=[Depends(_require_open_sign_up)])
 def sign_up(
-    request: Request, db: Database, name: Line = "", username: Line = "", password: Verbatim = ""
+    request: Request, db: Database, name: FormLine = "", username: FormLine = "", password: FormText = ""
 ) -> Response:
     try:
-        rate_limits.count_sign_up(request)
-        return enter(request, db, accounts.create(db, name=name, username=username, password=password), "/")
+        rate_limits.limit_sign_ups(request)
+        return start_session(
+            request, db, accounts.create(db, name=name, username=username, password=password), "/"
+        )
     except (Invalid, TooMany) as error:
         return render(
             request, "accounts/sign_up.html", error=error, setup=False, name=name, username=username
@@ -80,34 +83,39 @@ def setup_page(request: Request, db: Database, token: str) -> Response:
 
 @router.post("/setup/{token}")
 def set_up(
-    request: Request, db: Database, token: str, name: Line = "", username: Line = "", password: Verbatim = ""
+    request: Request,
+    db: Database,
+    token: str,
+    name: FormLine = "",
+    username: FormLine = "",
+    password: FormText = "",
 ) -> Response:
     try:
         admin = first_admin.create(db, token, name=name, username=username, password=password)
     except Invalid as error:
         return render(request, "accounts/sign_up.html", error=error, setup=True, name=name, username=username)
-    return enter(request, db, admin, "/")
+    return start_session(request, db, admin, "/")
 
 
 @router.post("/sign-out")
 def sign_out(request: Request, db: Database) -> Response:
-    sessions.end(db, csrf.cookie_of(request))
+    sessions.end(db, session_cookie(request))
     return see_other("/")
 
 
 @router.get("/account")
-def account_page(request: Request, _user: Member) -> Response:
+def account_page(request: Request, _user: CurrentUser) -> Response:
     return render(request, "accounts/account.html")
 
 
 @router.post("/account")
 def change_password(
-    request: Request, db: Database, user: Member, current: Verbatim = "", password: Verbatim = ""
+    request: Request, db: Database, user: CurrentUser, current: FormText = "", password: FormText = ""
 ) -> Response:
     try:
-        with rate_limits.guessing_password(request, db, user.username):
+        with rate_limits.limit_password_failures(request, db, user.username):
             accounts.check_old_password(user, current)
         accounts.replace_password(db, user, passwords.hash_new(password))
     except (Invalid, TooMany) as error:
         return render(request, "accounts/account.html", error=error)
-    return enter(request, db, user, "/account?done=password")
+    return start_session(request, db, user, "/account?done=password")

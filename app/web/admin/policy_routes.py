@@ -9,9 +9,9 @@ from app.features.admin import service as people
 from app.features.consent import policy
 from app.features.privacy import retention
 from app.features.privacy import service as privacy
-from app.web.shared.auth import Member
+from app.web.shared.auth import CurrentUser
 from app.web.shared.dependencies import Context, Database, context_of
-from app.web.shared.pages import render, see_other
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/policies")
 
@@ -39,7 +39,7 @@ def set_policies(
     request: Request,
     db: Database,
     ctx: Context,
-    admin: Member,
+    admin: CurrentUser,
     who: Annotated[sign_up.SignUp, Form(alias="sign_up")],
     consent: Annotated[policy.ConsentRule, Form()],
     retention_days: Annotated[int | None, Form(ge=1, le=_LONGEST_RETENTION_DAYS)] = None,
@@ -56,6 +56,6 @@ def set_policies(
 
 
 @router.post("/unconsented/delete")
-def delete_unconsented(db: Database, ctx: Context, admin: Member) -> Response:
+def delete_unconsented(db: Database, ctx: Context, admin: CurrentUser) -> Response:
     privacy.delete_recordings(db, ctx, admin, *privacy.kept_without_consent(db))
     return see_other("/admin/policies?done=deleted")

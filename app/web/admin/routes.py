@@ -10,9 +10,9 @@ from app.features.attempts import service as attempts
 from app.features.classes import service as classes
 from app.models import audit
 from app.web.admin import policy_routes, user_routes
-from app.web.shared.auth import Member, require_admin
+from app.web.shared.auth import CurrentUser, require_admin
 from app.web.shared.dependencies import Context, Database, QueryId
-from app.web.shared.pages import render, see_other
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/admin", dependencies=[Depends(require_admin)])
 router.include_router(user_routes.router)
@@ -24,7 +24,7 @@ def all_attempts(
     request: Request,
     db: Database,
     ctx: Context,
-    admin: Member,
+    admin: CurrentUser,
     filters: Annotated[search.Filters, Query()],
 ) -> Response:
     return render(
@@ -56,13 +56,13 @@ def rescoring_page(request: Request, db: Database, ctx: Context) -> Response:
 
 
 @router.post("/rescoring")
-def start_rescoring(db: Database, ctx: Context, admin: Member) -> Response:
+def start_rescoring(db: Database, ctx: Context, admin: CurrentUser) -> Response:
     rescoring.start(db, ctx, admin)
     return see_other("/admin/rescoring")
 
 
 @router.post("/rescoring/stop")
-def stop_rescoring(db: Database, admin: Member) -> Response:
+def stop_rescoring(db: Database, admin: CurrentUser) -> Response:
     rescoring.stop(db, admin)
     return see_other("/admin/rescoring")
 

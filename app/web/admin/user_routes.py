@@ -9,9 +9,9 @@ from app.features.accounts import api_keys, first_languages
 from app.features.accounts import service as accounts
 from app.features.admin import service as people
 from app.models.accounts import AgeGroup, Role, User
-from app.web.shared.auth import Member
-from app.web.shared.dependencies import Database, Line, QueryLine, RowId
-from app.web.shared.pages import render, see_other
+from app.web.shared.auth import CurrentUser
+from app.web.shared.dependencies import Database, FormLine, PathId, QueryLine
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter()
 
@@ -36,7 +36,12 @@ def new_user_page(request: Request) -> Response:
 
 @router.post("/new-user")
 def create_user(
-    request: Request, db: Database, admin: Member, role: ChosenRole, name: Line = "", username: Line = ""
+    request: Request,
+    db: Database,
+    admin: CurrentUser,
+    role: ChosenRole,
+    name: FormLine = "",
+    username: FormLine = "",
 ) -> Response:
     try:
         person, password = people.create_user(db, admin, name=name, username=username, role=role)
@@ -46,7 +51,7 @@ def create_user(
 
 
 @router.get("/users/{user_id}")
-def user_page(request: Request, db: Database, user_id: RowId) -> Response:
+def user_page(request: Request, db: Database, user_id: PathId) -> Response:
     return _user_page(request, people.get_user(db, user_id))
 
 
@@ -54,8 +59,8 @@ def user_page(request: Request, db: Database, user_id: RowId) -> Response:
 def set_access(
     request: Request,
     db: Database,
-    admin: Member,
-    user_id: RowId,
+    admin: CurrentUser,
+    user_id: PathId,
     role: ChosenRole,
     active: Annotated[bool, Form()] = False,
 ) -> Response:
@@ -71,9 +76,9 @@ def set_access(
 def update_user(
     request: Request,
     db: Database,
-    user_id: RowId,
-    name: Line = "",
-    first_language: Line = "",
+    user_id: PathId,
+    name: FormLine = "",
+    first_language: FormLine = "",
     age_group: Annotated[AgeGroup | None, Form()] = None,
 ) -> Response:
     person = people.get_user(db, user_id)
@@ -86,7 +91,7 @@ def update_user(
 
 
 @router.post("/users/{user_id}/password")
-def reset_password(request: Request, db: Database, admin: Member, user_id: RowId) -> Response:
+def reset_password(request: Request, db: Database, admin: CurrentUser, user_id: PathId) -> Response:
     person = people.get_user(db, user_id)
     return _user_page(request, person, password=people.reset_password(db, admin, person))
 
@@ -97,7 +102,7 @@ def key_list(request: Request, db: Database) -> Response:
 
 
 @router.post("/keys")
-def create_key(request: Request, db: Database, admin: Member, name: Line = "") -> Response:
+def create_key(request: Request, db: Database, admin: CurrentUser, name: FormLine = "") -> Response:
     try:
         token = people.create_key(db, admin, name)
     except Invalid as error:
@@ -106,6 +111,6 @@ def create_key(request: Request, db: Database, admin: Member, name: Line = "") -
 
 
 @router.post("/keys/{key_id}/delete")
-def revoke_key(db: Database, admin: Member, key_id: RowId) -> Response:
+def revoke_key(db: Database, admin: CurrentUser, key_id: PathId) -> Response:
     people.revoke_key(db, admin, key_id)
     return see_other("/admin/keys?done=deleted")

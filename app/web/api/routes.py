@@ -8,30 +8,30 @@ from fastapi.responses import JSONResponse
 from app.core.database import let_go
 from app.core.errors import SignInNeeded
 from app.jobs.engine_jobs import EngineJobs
-from app.web.api.keys import HasKey
-from app.web.api.schemas import failures
+from app.web.api.auth import HasApiKey
+from app.web.api.schemas import error_responses
 from app.web.shared import rate_limits
-from app.web.shared.auth import Anyone
+from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Context, Database
 from engine import Assessment
 
 router = APIRouter()
 
 
-def _authorise(request: Request, db: Database, ctx: Context, user: Anyone, has_key: HasKey) -> None:
+def _authorise(request: Request, db: Database, ctx: Context, user: OptionalUser, has_key: HasApiKey) -> None:
     """No form token is asked for: the route changes nothing, and another site cannot read its answer."""
     let_go(db)
     if user is None and not has_key:
         if not ctx.settings.guests:
             raise SignInNeeded("Sign in, or send an API key as “Authorization: Bearer KEY”.")
-        rate_limits.count_guest(request)
+        rate_limits.limit_guest(request)
 
 
 @router.post(
     "/api/v1/assessments",
     dependencies=[Depends(_authorise)],
     response_model=Assessment,
-    responses={413: {"model": Assessment}, **failures(400, 401, 422, 429, 503)},
+    responses={413: {"model": Assessment}, **error_responses(400, 401, 422, 429, 503)},
     openapi_extra={"security": [{}]},  # A guest sends no key.
 )
 def assess(

@@ -12,7 +12,7 @@ from app.features.assignments.service import Terms
 from app.models.assignments import Assignment, Counting
 from app.models.base import now
 from app.models.strictness import Strictness
-from app.web.shared.dependencies import Line
+from app.web.shared.dependencies import FormLine
 
 _END_OF_DAY = "23:59"
 _DEFAULT_DURATION = timedelta(days=7)
@@ -21,12 +21,12 @@ _YEARS = range(2000, 2200)
 
 
 @dataclass(frozen=True)
-class Draft:
+class AssignmentForm:
     STRICTNESSES: ClassVar = tuple(Strictness)
 
-    due_date: Line = ""
-    due_time: Line = _END_OF_DAY
-    max_attempts: Line = ""
+    due_date: FormLine = ""
+    due_time: FormLine = _END_OF_DAY
+    max_attempts: FormLine = ""
     strictness: Annotated[Strictness, Form()] = Strictness.standard
     counting: Annotated[Counting, Form()] = Counting.best
 
@@ -77,4 +77,4 @@ class Draft:
         return int(self.max_attempts.lstrip("0"))
 
 
-SentDraft = Annotated[Draft, Depends()]
+SubmittedAssignmentForm = Annotated[AssignmentForm, Depends()]

@@ -15,17 +15,17 @@ from app.models.accounts import User
 from app.models.assignments import Assignment
 from app.models.base import now
 from app.models.classes import SchoolClass
-from app.web.assignments.forms import Draft, SentDraft
-from app.web.classes.access import TaughtClass
+from app.web.assignments.forms import AssignmentForm, SubmittedAssignmentForm
+from app.web.classes.dependencies import TaughtClass
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, OptionalId, QueryId, RowId
-from app.web.shared.download import download
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Context, Database, FormId, PathId, QueryId
+from app.web.shared.download import attachment_response
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/teach/classes/{class_id}")
 
 
-def _class_assignment(db: Database, school_class: TaughtClass, assignment_id: RowId) -> Assignment:
+def _class_assignment(db: Database, school_class: TaughtClass, assignment_id: PathId) -> Assignment:
     return assignments.pick(assignments.of_class(db, school_class), assignment_id)
 
 
@@ -63,7 +63,7 @@ def new_assignment_page(
     lesson: QueryId = None,
 ) -> Response:
     last = max(assignments.of_class(db, school_class), key=lambda each: each.id, default=None)
-    draft = Draft.after(last, ctx.settings.time_zone)
+    draft = AssignmentForm.after(last, ctx.settings.time_zone)
     return _new_page(request, db, teacher, school_class, draft=draft, lesson_id=lesson)
 
 
@@ -74,8 +74,8 @@ def create_assignment(
     ctx: Context,
     teacher: Teacher,
     school_class: TaughtClass,
-    draft: SentDraft,
-    lesson_id: OptionalId = None,
+    draft: SubmittedAssignmentForm,
+    lesson_id: FormId = None,
 ) -> Response:
     try:
         if lesson_id is None:
@@ -91,7 +91,7 @@ def create_assignment(
 def assignment_page(
     request: Request, ctx: Context, school_class: TaughtClass, assignment: ClassAssignment
 ) -> Response:
-    draft = Draft.of(assignment, ctx.settings.time_zone)
+    draft = AssignmentForm.of(assignment, ctx.settings.time_zone)
     return render(
         request, "assignments/edit.html", school_class=school_class, assignment=assignment, draft=draft
     )
@@ -103,7 +103,7 @@ def change_assignment(
     ctx: Context,
     school_class: TaughtClass,
     assignment: ClassAssignment,
-    draft: SentDraft,
+    draft: SubmittedAssignmentForm,
 ) -> Response:
     try:
         assignments.change(assignment, draft.terms(ctx.settings.time_zone))
@@ -147,4 +147,4 @@ def export_gradebook(
     sheets += (gradebook.in_detail(grid, number) for number, grid in enumerate(grids, 1))
     content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)
     audit.record(db, teacher, audit.Action.export, f"Gradebook of {name} as {kind.upper()}")
-    return download(content, name, kind)
+    return attachment_response(content, name, kind)

@@ -8,15 +8,15 @@ from app.features.accounts.sign_up import SignUp, policy
 from app.features.classes import service as classes
 from app.models.classes import SchoolClass
 from app.web.shared import rate_limits
-from app.web.shared.auth import Anyone, enter
-from app.web.shared.dependencies import Context, Database, Line, QueryLine, Verbatim
-from app.web.shared.pages import render, see_other
+from app.web.shared.auth import OptionalUser, start_session
+from app.web.shared.dependencies import Context, Database, FormLine, FormText, QueryLine
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/join")
 
 
 @router.get("")
-def code_page(request: Request, db: Database, _user: Anyone, code: QueryLine = "") -> Response:
+def code_page(request: Request, db: Database, _user: OptionalUser, code: QueryLine = "") -> Response:
     if not code:
         return render(request, "classes/join_code.html", code="")
     try:
@@ -28,7 +28,7 @@ def code_page(request: Request, db: Database, _user: Anyone, code: QueryLine = "
 
 
 @router.get("/{code}")
-def join_page(request: Request, db: Database, ctx: Context, user: Anyone, code: str) -> Response:
+def join_page(request: Request, db: Database, ctx: Context, user: OptionalUser, code: str) -> Response:
     school_class = _class_of(request, db, code)
     return render(
         request,
@@ -46,11 +46,11 @@ def join(
     request: Request,
     db: Database,
     ctx: Context,
-    user: Anyone,
+    user: OptionalUser,
     code: str,
-    name: Line = "",
-    username: Line = "",
-    password: Verbatim = "",
+    name: FormLine = "",
+    username: FormLine = "",
+    password: FormText = "",
 ) -> Response:
     school_class = _class_of(request, db, code)
     joined = f"/join/{school_class.spaced_code}"
@@ -60,7 +60,7 @@ def join(
     if policy(db, ctx.settings) is SignUp.nobody:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
     try:
-        rate_limits.count_sign_up(request)
+        rate_limits.limit_sign_ups(request)
         user = accounts.create(db, name=name, username=username, password=password)
     except (Invalid, TooMany) as error:
         return render(
@@ -74,9 +74,9 @@ def join(
             username=username,
         )
     classes.enrol(db, school_class, user)
-    return enter(request, db, user, joined)
+    return start_session(request, db, user, joined)
 
 
 def _class_of(request: Request, db: Database, code: str) -> SchoolClass:
-    with rate_limits.guessing_code(request):
+    with rate_limits.limit_class_code_failures(request):
         return classes.find_by_code(db, code)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from app.features.classes.cards import Card
 from app.models.classes import SchoolClass
-from app.web.shared.pages import render
+from app.web.shared.rendering import render
 
 _LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "::1")
 
@@ -28,11 +28,11 @@ class ServerAddress:
         return Markup(code.svg_inline(omitsize=True, light="#fff", svgclass=None, lineclass=None))
 
 
-def site_of(request: Request) -> ServerAddress:
+def server_address(request: Request) -> ServerAddress:
     return ServerAddress(str(request.base_url).rstrip("/"), request.url.hostname in _LOOPBACK_HOSTS)
 
 
 def cards_page(request: Request, school_class: SchoolClass, cards: Sequence[Card]) -> Response:
     return render(
-        request, "classes/cards.html", school_class=school_class, cards=cards, site=site_of(request)
+        request, "classes/cards.html", school_class=school_class, cards=cards, site=server_address(request)
     )

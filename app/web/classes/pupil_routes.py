@@ -15,11 +15,11 @@ from app.features.classes import trends, trouble
 from app.models.accounts import AgeGroup, User
 from app.models.classes import SchoolClass
 from app.models.strictness import Strictness
-from app.web.classes.access import Pupil, TaughtClass
-from app.web.classes.printing import cards_page, site_of
+from app.web.classes.dependencies import Pupil, TaughtClass
+from app.web.classes.printing import cards_page, server_address
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Database, Line, QueryId
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Database, FormLine, QueryId
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/teach/classes/{class_id}")
 
@@ -30,7 +30,7 @@ def _list_page(request: Request, db: Database, school_class: SchoolClass, **extr
         "classes/learners.html",
         school_class=school_class,
         learners=classes.learners(db, school_class),
-        site=site_of(request),
+        site=server_address(request),
         **extra,
     )
 
@@ -99,8 +99,8 @@ def update_pupil(
     teacher: Teacher,
     school_class: TaughtClass,
     pupil: Pupil,
-    name: Line = "",
-    first_language: Line = "",
+    name: FormLine = "",
+    first_language: FormLine = "",
     age_group: Annotated[AgeGroup | None, Form()] = None,
 ) -> Response:
     try:

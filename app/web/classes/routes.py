@@ -13,11 +13,11 @@ from app.features.review import queue
 from app.models.classes import SchoolClass
 from app.models.strictness import Strictness
 from app.web.classes import join_routes, pupil_routes
-from app.web.classes.access import TaughtClass
-from app.web.classes.printing import site_of
+from app.web.classes.dependencies import TaughtClass
+from app.web.classes.printing import server_address
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Database, Line, QueryId, RowId
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Database, FormLine, PathId, QueryId
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter()
 router.include_router(join_routes.router)
@@ -37,7 +37,7 @@ def class_list(request: Request, db: Database, teacher: Teacher) -> Response:
 
 
 @router.post("/teach/classes")
-def create_class(request: Request, db: Database, teacher: Teacher, name: Line = "") -> Response:
+def create_class(request: Request, db: Database, teacher: Teacher, name: FormLine = "") -> Response:
     try:
         school_class = classes.create(db, teacher, name=name)
     except Invalid as error:
@@ -78,7 +78,7 @@ def overview_page(
 @router.get(f"{_CLASS}/invitation")
 def invitation(request: Request, school_class: TaughtClass) -> Response:
     classes.require_running(school_class)
-    return render(request, "classes/invitation.html", school_class=school_class, site=site_of(request))
+    return render(request, "classes/invitation.html", school_class=school_class, site=server_address(request))
 
 
 @router.post(f"{_CLASS}/code")
@@ -93,7 +93,7 @@ def settings_page(request: Request, db: Database, school_class: TaughtClass) -> 
 
 
 @router.post(f"{_CLASS}/settings")
-def rename(request: Request, db: Database, school_class: TaughtClass, name: Line = "") -> Response:
+def rename(request: Request, db: Database, school_class: TaughtClass, name: FormLine = "") -> Response:
     try:
         classes.rename(school_class, name)
     except Invalid as error:
@@ -109,7 +109,7 @@ def archive(school_class: TaughtClass, archived: Annotated[bool, Form()] = True)
 
 @router.post(f"{_CLASS}/teachers")
 def add_teacher(
-    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, username: Line = ""
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, username: FormLine = ""
 ) -> Response:
     try:
         classes.add_teacher(db, teacher, school_class, username)
@@ -120,7 +120,7 @@ def add_teacher(
 
 @router.post(f"{_CLASS}/teachers/{{teacher_id}}/remove")
 def remove_teacher(
-    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, teacher_id: RowId
+    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, teacher_id: PathId
 ) -> Response:
     try:
         classes.remove_teacher(db, teacher, school_class, teacher_id)

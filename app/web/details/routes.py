@@ -6,10 +6,10 @@ from app.core.errors import NotFound
 from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of
 from app.features.details import service as details
-from app.web.shared.audio import stored_audio
+from app.web.shared.audio import audio_response
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, RowId
-from app.web.shared.pages import render
+from app.web.shared.dependencies import Context, Database, PathId
+from app.web.shared.rendering import render
 from engine.errors import Refusal
 
 router = APIRouter()
@@ -17,7 +17,7 @@ router = APIRouter()
 
 @router.get("/attempts/{attempt_id}/details")
 def details_page(
-    request: Request, db: Database, ctx: Context, teacher: Teacher, attempt_id: RowId
+    request: Request, db: Database, ctx: Context, teacher: Teacher, attempt_id: PathId
 ) -> Response:
     attempt = attempts.get(db, teacher, attempt_id)
     result = assessment_of(attempt)
@@ -34,10 +34,10 @@ def details_page(
 
 @router.get("/attempts/{attempt_id}/references/{place}/audio")
 def reference_audio(
-    request: Request, db: Database, teacher: Teacher, attempt_id: RowId, place: int
+    request: Request, db: Database, teacher: Teacher, attempt_id: PathId, place: int
 ) -> Response:
     """A teacher's recording that the attempt was compared with, even if it has since been removed."""
     references = attempts.get(db, teacher, attempt_id).prompt.references
     if not 0 <= place < len(references) or references[place].attempt_id:
         raise NotFound
-    return stored_audio(request, references[place].playback_key)
+    return audio_response(request, references[place].playback_key)

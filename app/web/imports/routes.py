@@ -15,13 +15,13 @@ from app.features.classes import service as classes
 from app.features.imports import export, lessons, roster, sources
 from app.features.lessons.writing import marked
 from app.models import audit
-from app.web.classes.access import TaughtClass
+from app.web.classes.dependencies import TaughtClass
 from app.web.classes.printing import cards_page
-from app.web.lessons.access import OwnLesson
+from app.web.lessons.dependencies import OwnLesson
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, Verbatim
-from app.web.shared.download import download
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Context, Database, FormText
+from app.web.shared.download import attachment_response
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/teach")
 
@@ -29,7 +29,7 @@ router = APIRouter(prefix="/teach")
 @dataclass(frozen=True)
 class _ImportForm:
     file: UploadFile | None = None
-    pasted: Verbatim = ""
+    pasted: FormText = ""
     confirmed: Annotated[bool, Form()] = False
 
     def content(self) -> bytes | None:
@@ -110,4 +110,4 @@ def import_lessons(
 def export_lesson(db: Database, ctx: Context, teacher: Teacher, lesson: OwnLesson) -> Response:
     content = export.lesson_as_zip(ctx.store, lesson)
     audit.record(db, teacher, audit.Action.export, f"The lesson “{lesson.title}”")
-    return download(content, lesson.title, "zip")
+    return attachment_response(content, lesson.title, "zip")

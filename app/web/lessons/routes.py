@@ -9,9 +9,9 @@ from app.features.progress import history
 from app.features.progress import service as progress
 from app.features.review import answers
 from app.models.prompt import Prompt
-from app.web.shared.auth import Anyone, Member
-from app.web.shared.dependencies import Context, Database, RowId
-from app.web.shared.pages import render, see_other
+from app.web.shared.auth import CurrentUser, OptionalUser
+from app.web.shared.dependencies import Context, Database, PathId
+from app.web.shared.rendering import render, see_other
 from engine.result import GOOD_FROM
 
 router = APIRouter()
@@ -20,7 +20,7 @@ _GUEST_PROMPT = Prompt(text="I think the weather is beautiful today.", language=
 
 
 @router.get("/")
-def home(request: Request, db: Database, ctx: Context, user: Anyone) -> Response:
+def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Response:
     if user is None:
         if not ctx.settings.guests:
             return see_other("/sign-in")
@@ -45,7 +45,7 @@ def home(request: Request, db: Database, ctx: Context, user: Anyone) -> Response
 
 
 @router.get("/lessons/{lesson_id}")
-def lesson_page(request: Request, db: Database, user: Member, lesson_id: RowId) -> Response:
+def lesson_page(request: Request, db: Database, user: CurrentUser, lesson_id: PathId) -> Response:
     lesson = lessons.get(db, lesson_id)
     best = progress.best_scores(db, user)
     return render(

@@ -13,17 +13,17 @@ from app.features.lessons import service as lessons
 from app.features.lessons.readings import readings_of
 from app.features.lessons.writing import marked
 from app.models.lessons import Item, Lesson
-from app.web.lessons.access import OwnItem, OwnLesson
+from app.web.lessons.dependencies import OwnItem, OwnLesson
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, Line, QueryId, RowId, Verbatim, context_of
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Context, Database, FormLine, FormText, PathId, QueryId, context_of
+from app.web.shared.rendering import render, see_other
 from engine.errors import Refusal
 
 router = APIRouter(prefix="/teach")
 
 
 def _lesson_form(
-    title: Line = "", summary: Line = "", language: Line = "", other_language: Line = ""
+    title: FormLine = "", summary: FormLine = "", language: FormLine = "", other_language: FormLine = ""
 ) -> dict[str, str]:
     return {"title": title, "summary": summary, "language": other_language or language}
 
@@ -71,7 +71,7 @@ def new_lesson_page(request: Request, _teacher: Teacher) -> Response:
 
 @router.post("/new")
 def create_lesson(
-    request: Request, db: Database, ctx: Context, teacher: Teacher, draft: LessonForm, lines: Verbatim = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, draft: LessonForm, lines: FormText = ""
 ) -> Response:
     try:
         lesson = editing.new_lesson(teacher, **draft)
@@ -109,7 +109,7 @@ def delete_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnL
 
 
 @router.post("/lessons/{lesson_id}/copy")
-def copy_lesson(db: Database, teacher: Teacher, lesson_id: RowId) -> Response:
+def copy_lesson(db: Database, teacher: Teacher, lesson_id: PathId) -> Response:
     copy = editing.copy_lesson(db, teacher, lessons.get_offered(db, teacher, lesson_id))
     return see_other(f"/teach/lessons/{copy.id}?done=copied")
 
@@ -141,7 +141,7 @@ def add_items(
     request: Request,
     ctx: Context,
     lesson: OwnLesson,
-    lines: Verbatim = "",
+    lines: FormText = "",
     split: Annotated[bool, Form()] = False,
 ) -> Response:
     try:
@@ -165,7 +165,7 @@ def item_attempts(
 
 
 @router.post("/items/{item_id}")
-def change_text(request: Request, ctx: Context, item: OwnItem, text: Line = "") -> Response:
+def change_text(request: Request, ctx: Context, item: OwnItem, text: FormLine = "") -> Response:
     try:
         editing.change_text(item, text, max_words=ctx.settings.max_words)
     except Refusal as error:

@@ -15,9 +15,9 @@ from app.core.database import AWAY
 from app.core.errors import Forbidden, SignInNeeded, Unavailable
 from app.core.storage import Store, StoreFailure
 from app.models.attempts import Upload
-from app.web.api.keys import HasKey
-from app.web.api.schemas import failures
-from app.web.shared.auth import Anyone
+from app.web.api.auth import HasApiKey
+from app.web.api.schemas import error_responses
+from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Context, Database
 
 router = APIRouter()
@@ -37,7 +37,7 @@ class Readiness(BaseModel):
     scoring: bool
 
 
-@router.get("/healthz", responses=failures(503))
+@router.get("/healthz", responses=error_responses(503))
 def health(ctx: Context) -> Health:
     """200 once recordings can be scored."""
     if not ctx.scoring.can_work():
@@ -58,7 +58,7 @@ def readiness(ctx: Context, response: Response) -> Readiness:
 
 
 @router.get("/metrics", include_in_schema=False)
-def prometheus_metrics(db: Database, user: Anyone, has_key: HasKey) -> Response:
+def prometheus_metrics(db: Database, user: OptionalUser, has_key: HasApiKey) -> Response:
     if not has_key and not (user and user.is_admin):
         error_type = Forbidden if user else SignInNeeded
         raise error_type("Send an API key as “Authorization: Bearer KEY”, or sign in as an admin.")

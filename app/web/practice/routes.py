@@ -21,12 +21,12 @@ from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.prompt import Prompt
-from app.web.practice.target import Asked
-from app.web.shared.audio import stored_audio
-from app.web.shared.auth import Member, MemberOrGuest
-from app.web.shared.dependencies import Context, Database, Line, OptionalId, QueryLine, RowId
-from app.web.shared.pages import render
-from app.web.shared.rate_limits import LISTENING, SCORING
+from app.web.practice.target import Target
+from app.web.shared.audio import audio_response
+from app.web.shared.auth import CurrentUser, UserOrGuest
+from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
+from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
+from app.web.shared.rendering import render
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import Refusal
 from engine.text.frontend import read_text
@@ -53,7 +53,7 @@ def own_text_page(
     request: Request,
     db: Database,
     ctx: Context,
-    user: MemberOrGuest,
+    user: UserOrGuest,
     text: QueryLine = "",
     language: QueryLine = "en",
 ) -> Response:
@@ -67,20 +67,20 @@ def posted_text_page(
     request: Request,
     db: Database,
     ctx: Context,
-    user: MemberOrGuest,
-    text: Line = "",
-    language: Line = "en",
+    user: UserOrGuest,
+    text: FormLine = "",
+    language: FormLine = "en",
 ) -> Response:
     return _own_text(request, db, ctx, user, text, language)
 
 
 @router.post("/practice/word")
-def word_dialog(request: Request, target: Asked) -> Response:
+def word_dialog(request: Request, target: Target) -> Response:
     return render(request, "practice/word.html", **vars(target))
 
 
 @router.get("/items/{item_id}")
-def item_page(request: Request, db: Database, ctx: Context, user: Member, item_id: RowId) -> Response:
+def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, item_id: PathId) -> Response:
     item = lessons.get_item(db, item_id)
     if item.prompt.is_compared and not item.prompt.lacks_a_voice:
         ctx.preparations.ensure(item.prompt)
@@ -94,13 +94,13 @@ def item_page(request: Request, db: Database, ctx: Context, user: Member, item_i
     )
 
 
-@router.post("/model/audio", dependencies=[LISTENING])
-def model_audio(ctx: Context, target: Asked, slow: Annotated[bool, Form()] = False) -> Response:
+@router.post("/model/audio", dependencies=[MODEL_AUDIO_LIMIT])
+def model_audio(ctx: Context, target: Target, slow: Annotated[bool, Form()] = False) -> Response:
     return Response(model_voice.audio(ctx, target.prompt, slow=slow), media_type=PLAYBACK_TYPE)
 
 
-@router.post("/model/words", dependencies=[LISTENING])
-def model_words(ctx: Context, target: Asked) -> list[dict[str, Any]]:
+@router.post("/model/words", dependencies=[MODEL_AUDIO_LIMIT])
+def model_words(ctx: Context, target: Target) -> list[dict[str, Any]]:
     """Where each word and syllable lies in the model's audio, and its pitch line."""
     return [
         {
@@ -129,12 +129,12 @@ def create_attempt(
     request: Request,
     db: Database,
     ctx: Context,
-    user: Member,
-    target: Asked,
+    user: CurrentUser,
+    target: Target,
     last: PreviousAttemptForm,
     audio: UploadFile,
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
-    step_id: OptionalId = None,
+    step_id: FormId = None,
 ) -> Response:
     submitted = service.submit(
         ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id
@@ -153,9 +153,9 @@ def create_attempt(
     )
 
 
-@router.post("/guest-attempts", dependencies=[SCORING])
+@router.post("/guest-attempts", dependencies=[SCORING_LIMIT])
 def create_guest_attempt(
-    request: Request, ctx: Context, target: Asked, last: PreviousAttemptForm, audio: UploadFile
+    request: Request, ctx: Context, target: Target, last: PreviousAttemptForm, audio: UploadFile
 ) -> Response:
     prompt = target.prompt
     result, _, playback = ctx.scoring.run(EngineJobs.attempt, audio.file.read(), prompt, traced=False)
@@ -181,7 +181,7 @@ def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
 
 
 @router.get("/attempts/{attempt_id}")
-def attempt_page(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
+def attempt_page(request: Request, db: Database, user: CurrentUser, attempt_id: PathId) -> Response:
     attempt = attempts.get(db, user, attempt_id)
     item = references.markable_item(db, user, attempt)
     answers.mark_read(attempt, user)
@@ -191,5 +191,5 @@ def attempt_page(request: Request, db: Database, user: Member, attempt_id: RowId
 
 
 @router.get("/attempts/{attempt_id}/audio")
-def attempt_audio(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
-    return stored_audio(request, attempts.get(db, user, attempt_id).playback_key)
+def attempt_audio(request: Request, db: Database, user: CurrentUser, attempt_id: PathId) -> Response:
+    return audio_response(request, attempts.get(db, user, attempt_id).playback_key)

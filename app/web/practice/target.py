@@ -10,8 +10,8 @@ from app.core.errors import NotFound, SignInNeeded
 from app.features.attempts import service as attempts
 from app.features.lessons import service as lessons
 from app.models.prompt import Prompt
-from app.web.shared.auth import MemberOrGuest
-from app.web.shared.dependencies import Context, Database, Line, OptionalId
+from app.web.shared.auth import UserOrGuest
+from app.web.shared.dependencies import Context, Database, FormId, FormLine
 from engine.text.languages import normalise_tag
 
 
@@ -29,11 +29,11 @@ class PracticeTarget:
 def _practice_target(
     db: Database,
     ctx: Context,
-    user: MemberOrGuest,
-    text: Line = "",
-    language: Line = "en",
-    item_id: OptionalId = None,
-    attempt_id: OptionalId = None,
+    user: UserOrGuest,
+    text: FormLine = "",
+    language: FormLine = "en",
+    item_id: FormId = None,
+    attempt_id: FormId = None,
     word: Annotated[int | None, Form(ge=0)] = None,
 ) -> PracticeTarget:
     """If the item has since changed or gone, the shown text still counts."""
@@ -51,7 +51,7 @@ def _practice_target(
     return PracticeTarget(whole, prompt, word, item_id, attempt_id)
 
 
-Asked = Annotated[PracticeTarget, Depends(_practice_target)]
+Target = Annotated[PracticeTarget, Depends(_practice_target)]
 
 
 def _one_word(whole: Prompt, index: int, max_words: int) -> Prompt:

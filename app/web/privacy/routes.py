@@ -12,11 +12,11 @@ from app.features.consent import policy, service
 from app.features.privacy import download
 from app.features.privacy import service as privacy
 from app.models.accounts import User
-from app.web.classes.access import TaughtClass
+from app.web.classes.dependencies import TaughtClass
 from app.web.shared import rate_limits
-from app.web.shared.auth import Member, Teacher, require_admin
-from app.web.shared.dependencies import Context, Database, Line, RowId, Verbatim, context_of
-from app.web.shared.pages import render, see_other
+from app.web.shared.auth import CurrentUser, Teacher, require_admin
+from app.web.shared.dependencies import Context, Database, FormLine, FormText, PathId, context_of
+from app.web.shared.rendering import render, see_other
 
 router = APIRouter()
 _admin_router = APIRouter(prefix="/admin/users/{user_id}", dependencies=[Depends(require_admin)])
@@ -24,7 +24,7 @@ _admin_router = APIRouter(prefix="/admin/users/{user_id}", dependencies=[Depends
 ConsentAnswer = Annotated[Literal["yes", "no"], Form()]
 
 
-def _managed_learner(db: Database, teacher: Teacher, learner_id: RowId) -> User:
+def _managed_learner(db: Database, teacher: Teacher, learner_id: PathId) -> User:
     return privacy.in_care_of(db, teacher, learner_id)
 
 
@@ -52,33 +52,33 @@ def _download(request: Request, db: Database, actor: User, person: User) -> Resp
 
 
 @router.get("/privacy")
-def own_data_page(request: Request, db: Database, user: Member) -> Response:
+def own_data_page(request: Request, db: Database, user: CurrentUser) -> Response:
     return _page(request, db, "mine", user)
 
 
 @router.post("/privacy/consent")
-def set_own_consent(db: Database, ctx: Context, user: Member, answer: ConsentAnswer) -> Response:
+def set_own_consent(db: Database, ctx: Context, user: CurrentUser, answer: ConsentAnswer) -> Response:
     privacy.answer(db, ctx, user, user, is_given=answer == "yes")
     return see_other("/privacy?done=saved")
 
 
 @router.post("/privacy/download")
-def download_own(request: Request, db: Database, user: Member) -> Response:
+def download_own(request: Request, db: Database, user: CurrentUser) -> Response:
     return _download(request, db, user, user)
 
 
 @router.post("/privacy/recordings/delete")
-def delete_own_recordings(db: Database, ctx: Context, user: Member) -> Response:
+def delete_own_recordings(db: Database, ctx: Context, user: CurrentUser) -> Response:
     privacy.delete_recordings(db, ctx, user, user)
     return see_other("/privacy?done=deleted")
 
 
 @router.post("/privacy/delete")
 def delete_own_account(
-    request: Request, db: Database, ctx: Context, user: Member, password: Verbatim = ""
+    request: Request, db: Database, ctx: Context, user: CurrentUser, password: FormText = ""
 ) -> Response:
     try:
-        with rate_limits.guessing_password(request, db, user.username):
+        with rate_limits.limit_password_failures(request, db, user.username):
             if not passwords.matches(password, user.password_hash):
                 raise Invalid("The password is not right. Nothing was deleted.")
     except (Invalid, TooMany) as error:
@@ -112,7 +112,7 @@ def set_learner_consent(
     learner: ManagedLearner,
     answer: ConsentAnswer,
     who: Annotated[Literal["guardian", "learner"], Form()],
-    guardian: Line = "",
+    guardian: FormLine = "",
 ) -> Response:
     school_class = privacy.shared_class(db, teacher, learner)
     try:
@@ -126,24 +126,24 @@ def set_learner_consent(
 
 
 @_admin_router.get("/data")
-def user_data_page(request: Request, db: Database, user_id: RowId) -> Response:
+def user_data_page(request: Request, db: Database, user_id: PathId) -> Response:
     return _page(request, db, "theirs", people.get_user(db, user_id))
 
 
 @_admin_router.post("/download")
-def download_user_data(request: Request, db: Database, admin: Member, user_id: RowId) -> Response:
+def download_user_data(request: Request, db: Database, admin: CurrentUser, user_id: PathId) -> Response:
     return _download(request, db, admin, people.get_user(db, user_id))
 
 
 @_admin_router.post("/recordings/delete")
-def delete_user_recordings(db: Database, ctx: Context, admin: Member, user_id: RowId) -> Response:
+def delete_user_recordings(db: Database, ctx: Context, admin: CurrentUser, user_id: PathId) -> Response:
     privacy.delete_recordings(db, ctx, admin, people.get_user(db, user_id))
     return see_other(f"/admin/users/{user_id}/data?done=deleted")
 
 
 @_admin_router.post("/delete")
 def delete_user_account(
-    request: Request, db: Database, ctx: Context, admin: Member, user_id: RowId, username: Line = ""
+    request: Request, db: Database, ctx: Context, admin: CurrentUser, user_id: PathId, username: FormLine = ""
 ) -> Response:
     person = people.get_user(db, user_id)
     if username.casefold() != person.username:

@@ -4,9 +4,9 @@ from fastapi import APIRouter, Request, Response
 
 from app.features.attempts import service as attempts
 from app.features.progress import history, recordings, weaknesses
-from app.web.shared.auth import Member
+from app.web.shared.auth import CurrentUser
 from app.web.shared.dependencies import Context, Database, QueryId, QueryLine
-from app.web.shared.pages import render
+from app.web.shared.rendering import render
 
 router = APIRouter()
 
@@ -16,7 +16,7 @@ def progress_page(
     request: Request,
     db: Database,
     ctx: Context,
-    user: Member,
+    user: CurrentUser,
     before: QueryId = None,
     word: QueryLine = "",
 ) -> Response:

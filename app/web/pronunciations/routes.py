@@ -14,10 +14,10 @@ from app.features.pronunciations.lexicon import TeacherLexicon
 from app.features.pronunciations.typed import parse_phones, parse_word
 from app.models.accounts import User
 from app.models.prompt import Prompt
-from app.web.lessons.access import OwnItem
+from app.web.lessons.dependencies import OwnItem
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, Line, QueryLine, RowId, context_of
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Context, Database, FormLine, PathId, QueryLine, context_of
+from app.web.shared.rendering import render, see_other
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.text.amendments import headwords_in
 
@@ -111,10 +111,10 @@ def accept(
     db: Database,
     ctx: Context,
     teacher: Teacher,
-    word: Line = "",
-    phones: Line = "",
-    proposed: Line = "",
-    back: Line = "",
+    word: FormLine = "",
+    phones: FormLine = "",
+    proposed: FormLine = "",
+    back: FormLine = "",
 ) -> Response:
     word = parse_word(word)
 
@@ -131,9 +131,9 @@ def reject(
     db: Database,
     ctx: Context,
     teacher: Teacher,
-    word: Line = "",
-    phones: Line = "",
-    back: Line = "",
+    word: FormLine = "",
+    phones: FormLine = "",
+    back: FormLine = "",
 ) -> Response:
     word = parse_word(word)
     return _apply_override(
@@ -148,7 +148,7 @@ def reject(
 
 @router.post("/pronunciations/remove")
 def remove(
-    request: Request, db: Database, ctx: Context, teacher: Teacher, word: Line = "", phones: Line = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, word: FormLine = "", phones: FormLine = ""
 ) -> Response:
     word = parse_word(word)
 
@@ -160,7 +160,7 @@ def remove(
 
 @router.post("/pronunciations/{decision_id}/withdraw")
 def withdraw(
-    request: Request, db: Database, ctx: Context, teacher: Teacher, decision_id: RowId, back: Line = ""
+    request: Request, db: Database, ctx: Context, teacher: Teacher, decision_id: PathId, back: FormLine = ""
 ) -> Response:
     decision = overrides.decision_of(db, teacher, decision_id)
     return _apply_override(

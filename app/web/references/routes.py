@@ -11,11 +11,11 @@ from app.features.references import service as references
 from app.features.references.waveform import waveform_of
 from app.jobs.preparations import PreparationState
 from app.models.lessons import Example, Item
-from app.web.lessons.access import OwnItem, OwnLesson
-from app.web.shared.audio import stored_audio
+from app.web.lessons.dependencies import OwnItem, OwnLesson
+from app.web.shared.audio import audio_response
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, RowId, context_of
-from app.web.shared.pages import render, see_other
+from app.web.shared.dependencies import Context, Database, PathId, context_of
+from app.web.shared.rendering import render, see_other
 from engine.errors import Refusal
 
 router = APIRouter()
@@ -25,7 +25,7 @@ _MARGIN_SECONDS = 1.0
 _Time = Annotated[float, Field(ge=0, allow_inf_nan=False)]
 
 
-def _own_recording(item: OwnItem, example_id: RowId) -> Example:
+def _own_recording(item: OwnItem, example_id: PathId) -> Example:
     return references.recording_of(item, example_id)
 
 
@@ -78,7 +78,7 @@ def reset_timing(ctx: Context, item: OwnItem, example: OwnRecording) -> Response
 
 @router.get(f"{_RECORDING}/audio")
 def recording_audio(request: Request, example: OwnRecording) -> Response:
-    return stored_audio(request, example.playback_key)
+    return audio_response(request, example.playback_key)
 
 
 @router.post(f"{_RECORDING}/model")
@@ -103,7 +103,7 @@ def mark_attempt(
     db: Database,
     ctx: Context,
     teacher: Teacher,
-    attempt_id: RowId,
+    attempt_id: PathId,
     mark: Annotated[Literal["good", "poor", "none"], Form()],
 ) -> Response:
     attempt = attempts.get(db, teacher, attempt_id)

@@ -16,16 +16,16 @@ from app.features.review import service as reviews
 from app.jobs.engine_jobs import EngineJobs
 from app.models.attempts import Attempt
 from app.models.classes import SchoolClass
-from app.web.shared.audio import stored_audio
-from app.web.shared.auth import Member, Teacher
-from app.web.shared.dependencies import Context, Database, Line, QueryId, RowId
-from app.web.shared.pages import render, see_other
+from app.web.shared.audio import audio_response
+from app.web.shared.auth import CurrentUser, Teacher
+from app.web.shared.dependencies import Context, Database, FormLine, PathId, QueryId
+from app.web.shared.rendering import render, see_other
 from engine.result import Verdict
 
 router = APIRouter()
 
 
-def _reviewable_attempt(db: Database, teacher: Teacher, attempt_id: RowId) -> Attempt:
+def _reviewable_attempt(db: Database, teacher: Teacher, attempt_id: PathId) -> Attempt:
     return reviews.get(db, teacher, attempt_id)
 
 
@@ -134,12 +134,14 @@ def withdraw_review(db: Database, ctx: Context, teacher: Teacher, attempt: Revie
 
 
 @router.post("/attempts/{attempt_id}/second-look")
-def ask_for_second_look(db: Database, user: Member, attempt_id: RowId, question: Line = "") -> Response:
+def ask_for_second_look(
+    db: Database, user: CurrentUser, attempt_id: PathId, question: FormLine = ""
+) -> Response:
     answers.ask(db, user, attempts.get(db, user, attempt_id), question)
     return see_other(f"/attempts/{attempt_id}#second-look")
 
 
 @router.get("/attempts/{attempt_id}/comment")
-def spoken_comment(request: Request, db: Database, user: Member, attempt_id: RowId) -> Response:
+def spoken_comment(request: Request, db: Database, user: CurrentUser, attempt_id: PathId) -> Response:
     review = attempts.get(db, user, attempt_id).review
-    return stored_audio(request, review.spoken_key if review else None)
+    return audio_response(request, review.spoken_key if review else None)

@@ -10,7 +10,7 @@ from engine.audio.playback import PLAYBACK_TYPE
 _SINGLE_RANGE = re.compile(r"bytes=(?=-?[0-9])([0-9]{0,12})-([0-9]{0,12})")
 
 
-def stored_audio(request: Request, key: str | None) -> Response:
+def audio_response(request: Request, key: str | None) -> Response:
     """A playback file, with the range requests that Safari needs. Any other kind of range gets it whole."""
     content, headers = context_of(request).store.read(key), {"Accept-Ranges": "bytes"}
     byte_range = _SINGLE_RANGE.fullmatch(request.headers.get("range", ""))

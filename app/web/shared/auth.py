@@ -7,47 +7,47 @@ from fastapi import Depends, Request, Response
 from app.core.errors import Forbidden, SignInNeeded
 from app.features.accounts import sessions
 from app.models.accounts import User
-from app.web.shared.csrf import cookie_of, set_cookie
+from app.web.shared.cookies import session_cookie, set_session_cookie
 from app.web.shared.dependencies import Context, Database, context_of
-from app.web.shared.pages import see_other
+from app.web.shared.rendering import see_other
 
 
-def enter(request: Request, db: Database, user: User, path: str) -> Response:
+def start_session(request: Request, db: Database, user: User, path: str) -> Response:
     """Sign a user in, in place of whoever was, and send them to `path`."""
     days = context_of(request).settings.session_days
-    sessions.end(db, cookie_of(request))
+    sessions.end(db, session_cookie(request))
     response = see_other(path)
-    set_cookie(request, response, sessions.start(db, user, days=days), days=days)
+    set_session_cookie(request, response, sessions.start(db, user, days=days), days=days)
     return response
 
 
 def _optional_user(request: Request, db: Database) -> User | None:
-    user = request.state.user = sessions.user_of(db, cookie_of(request))
+    user = request.state.user = sessions.user_of(db, session_cookie(request))
     return user
 
 
-Anyone = Annotated[User | None, Depends(_optional_user)]
+OptionalUser = Annotated[User | None, Depends(_optional_user)]
 
 
-async def _user_or_guest(user: Anyone, ctx: Context) -> User | None:
+async def _user_or_guest(user: OptionalUser, ctx: Context) -> User | None:
     if user is None and not ctx.settings.guests:
         raise SignInNeeded
     return user
 
 
-MemberOrGuest = Annotated[User | None, Depends(_user_or_guest)]
+UserOrGuest = Annotated[User | None, Depends(_user_or_guest)]
 
 
-async def _current_user(user: Anyone) -> User:
+async def _current_user(user: OptionalUser) -> User:
     if user is None:
         raise SignInNeeded
     return user
 
 
-Member = Annotated[User, Depends(_current_user)]
+CurrentUser = Annotated[User, Depends(_current_user)]
 
 
-async def _teacher(user: Member) -> User:
+async def _teacher(user: CurrentUser) -> User:
     if not user.teaches:
         raise Forbidden("This page is for teachers. An admin can make you one.")
     return user
@@ -56,6 +56,6 @@ async def _teacher(user: Member) -> User:
 Teacher = Annotated[User, Depends(_teacher)]
 
 
-async def require_admin(user: Member) -> None:
+async def require_admin(user: CurrentUser) -> None:
     if not user.is_admin:
         raise Forbidden("This page is for admins.")

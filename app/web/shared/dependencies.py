@@ -35,9 +35,9 @@ Database = Annotated[Session, Depends(_transaction, scope="function")]
 """One transaction for the request. It commits before the response is sent, and rolls back on any error."""
 
 
-Line = Annotated[str, AfterValidator(one_line), Form()]
+FormLine = Annotated[str, AfterValidator(one_line), Form()]
 QueryLine = Annotated[str, AfterValidator(one_line), Query()]
-Verbatim = Annotated[str, Form()]
-RowId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
-OptionalId = Annotated[int | None, Form(ge=1, le=LARGEST_ID)]
+FormText = Annotated[str, Form()]
+PathId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
+FormId = Annotated[int | None, Form(ge=1, le=LARGEST_ID)]
 QueryId = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]

@@ -12,7 +12,7 @@ _TYPES = {
 }
 
 
-def download(content: bytes, name: str, suffix: str) -> Response:
+def attachment_response(content: bytes, name: str, suffix: str) -> Response:
     """`name` may be anything that a user typed."""
     stem = "-".join(regex.findall(r"\w+", name))[:80] or "sayable"
     disposition = f"attachment; filename*=UTF-8''{quote(stem)}.{suffix}"

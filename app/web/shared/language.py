@@ -3,11 +3,11 @@
 from fastapi import Request
 
 from app.core.translation import set_language
-from app.web.shared.auth import Anyone
-from app.web.shared.locales import language_of
+from app.web.shared.auth import OptionalUser
+from app.web.shared.locales import negotiate_language
 
 
-async def use_language(request: Request, _user: Anyone) -> None:
+async def use_language(request: Request, _user: OptionalUser) -> None:
     """A dependency of every page. It is async so that the route's thread inherits what it sets."""
-    request.state.language = language_of(request)
+    request.state.language = negotiate_language(request)
     set_language(request.state.language)

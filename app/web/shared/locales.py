@@ -14,7 +14,7 @@ _COOKIE = "sayable_language"
 _COOKIE_MAX_AGE_SECONDS = 365 * 24 * 3600
 
 
-def language_of(request: Request) -> str:
+def negotiate_language(request: Request) -> str:
     user = getattr(request.state, "user", None)
     # After a failure on the server, the user is not looked up again.
     known = user.locale if user else getattr(request.state, "language", None)
@@ -28,7 +28,7 @@ def language_of(request: Request) -> str:
     return ENGLISH
 
 
-def remember(request: Request, response: Response, language: str) -> None:
+def set_language_cookie(request: Request, response: Response, language: str) -> None:
     secure = request.url.scheme == "https"
     response.set_cookie(
         _COOKIE, language, _COOKIE_MAX_AGE_SECONDS, httponly=True, samesite="lax", secure=secure
@@ -36,7 +36,7 @@ def remember(request: Request, response: Response, language: str) -> None:
 
 
 @cache
-def own_names() -> dict[str, str]:
+def native_language_names() -> dict[str, str]:
     """Each language of the interface, as its speakers write it."""
     names = {tag: Locale.parse(tag, sep="-").get_display_name() or tag for tag in languages()}
     return {tag: name[0].upper() + name[1:] for tag, name in names.items()}

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app.features.accounts import service as accounts
 from app.features.accounts.throttle import Quota, failures_count, spend
-from app.web.shared.auth import MemberOrGuest
+from app.web.shared.auth import UserOrGuest
 from app.web.shared.dependencies import context_of
 
 _FAILURE_WINDOW = timedelta(minutes=15)
@@ -22,7 +22,7 @@ _MODEL_REQUESTS_PER_ATTEMPT = 2
 """A page asks for the model's sound and for its timing."""
 
 
-def guessing_password(request: Request, db: Session, username: str) -> AbstractContextManager[None]:
+def limit_password_failures(request: Request, db: Session, username: str) -> AbstractContextManager[None]:
     """An account is known by its password's hash, so a teacher's reset ends a pupil's wait."""
     user, address = accounts.find(db, username), _client_ip(request)
     account = user.password_hash if user else accounts.fold(username)
@@ -34,34 +34,34 @@ def guessing_password(request: Request, db: Session, username: str) -> AbstractC
     )
 
 
-def guessing_code(request: Request) -> AbstractContextManager[None]:
+def limit_class_code_failures(request: Request) -> AbstractContextManager[None]:
     return failures_count(
         context_of(request), Quota(("codes", _client_ip(request)), _CLASS_CODES_PER_IP, _FAILURE_WINDOW)
     )
 
 
-def count_sign_up(request: Request) -> None:
+def limit_sign_ups(request: Request) -> None:
     spend(
         context_of(request), Quota(("sign-ups", _client_ip(request)), _SIGN_UPS_PER_HOUR, timedelta(hours=1))
     )
 
 
-def count_guest(request: Request, what: str = "scores", times: int = 1) -> None:
+def limit_guest(request: Request, what: str = "scores", times: int = 1) -> None:
     ctx = context_of(request)
     spend(ctx, Quota((what, _client_ip(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)))
 
 
-def _limit_scoring(request: Request, user: MemberOrGuest) -> None:
+def _limit_scoring(request: Request, user: UserOrGuest) -> None:
     if user is None:
-        count_guest(request)
+        limit_guest(request)
 
 
-def _limit_model_audio(request: Request, user: MemberOrGuest) -> None:
+def _limit_model_audio(request: Request, user: UserOrGuest) -> None:
     if user is None:
-        count_guest(request, "models", _MODEL_REQUESTS_PER_ATTEMPT)
+        limit_guest(request, "models", _MODEL_REQUESTS_PER_ATTEMPT)
 
 
-SCORING, LISTENING = Depends(_limit_scoring), Depends(_limit_model_audio)
+SCORING_LIMIT, MODEL_AUDIO_LIMIT = Depends(_limit_scoring), Depends(_limit_model_audio)
 
 
 def _client_ip(request: Request) -> str:

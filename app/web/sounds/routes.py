@@ -5,21 +5,21 @@ from fastapi import APIRouter, Request, Response
 from app.features.progress import weaknesses
 from app.features.sounds import bank
 from app.features.sounds.diagram import diagram_of
-from app.web.shared.auth import Anyone
+from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Database
-from app.web.shared.pages import render
-from app.web.sounds.access import SoundCode
+from app.web.shared.rendering import render
+from app.web.sounds.dependencies import PhoneCode
 
 router = APIRouter()
 
 
 @router.get("/sounds")
-def sounds_page(request: Request, db: Database, user: Anyone) -> Response:
+def sounds_page(request: Request, db: Database, user: OptionalUser) -> Response:
     return render(request, "sounds/all.html", standings=weaknesses.standings(db, user) if user else {})
 
 
 @router.get("/sounds/{phone}")
-def sound_page(request: Request, db: Database, user: Anyone, phone: SoundCode) -> Response:
+def sound_page(request: Request, db: Database, user: OptionalUser, phone: PhoneCode) -> Response:
     return render(
         request,
         "sounds/sound.html",

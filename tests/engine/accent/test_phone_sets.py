@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from engine.accent.analyser import apply_group_phone_set
 from engine.accent.features import AccentFeatures, spoken_phones
 from engine.accent.phone_set import PhoneSet

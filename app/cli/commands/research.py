@@ -26,7 +26,7 @@ Corpora = Annotated[Path, typer.Option(help="The folder of speech corpora.")]
 Cache = Annotated[Path | None, typer.Option(help="Where to keep features. The default is the user's cache.")]
 
 
-class Part(StrEnum):
+class EvaluationPart(StrEnum):
     TEXT = "text"
     WORD_CHECKS = "word-checks"
     REFERENCES = "references"
@@ -70,7 +70,9 @@ def evaluate(
         typer.Argument(help="Manifests to measure on, in place of the corpora's eval parts."),
     ] = None,
     corpora: Corpora = _CORPORA,
-    part: Annotated[list[Part] | None, typer.Option(help="Measure only this part. May be repeated.")] = None,
+    part: Annotated[
+        list[EvaluationPart] | None, typer.Option(help="Measure only this part. May be repeated.")
+    ] = None,
     weights: Annotated[Path | None, typer.Option(help="Measure these weights, not the shipped ones.")] = None,
     cache: Cache = None,
 ) -> None:
@@ -87,7 +89,7 @@ def evaluate(
     if manifests:
         _print_table(_manifest_figures(manifests, weights, models))
     else:
-        for each in part or Part:
+        for each in part or EvaluationPart:
             _print_table(_published_figures(each, corpora, weights, models, _cache(cache)))
 
 
@@ -103,7 +105,7 @@ def _manifest_figures(manifests: list[Path], weights: Path, models: "ModelFolder
 
 
 def _published_figures(
-    part: Part, corpora: Path, weights: Path, models: "ModelFolder", cache: Path
+    part: EvaluationPart, corpora: Path, weights: Path, models: "ModelFolder", cache: Path
 ) -> Iterator["Figure"]:
     from engine.acoustic.encoder import Encoder
     from engine.evaluation.accent.suite import accent_figures
@@ -112,11 +114,15 @@ def _published_figures(
     from engine.evaluation.variants.suite import variant_figures
     from engine.evaluation.word_checks import word_check_figures
 
-    if part is Part.TEXT:
+    if part is EvaluationPart.TEXT:
         return text_figures(corpora, weights=weights, models=models)
-    if part is Part.WORD_CHECKS:
+    if part is EvaluationPart.WORD_CHECKS:
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
-    suites = {Part.REFERENCES: reference_figures, Part.VARIANTS: variant_figures, Part.ACCENT: accent_figures}
+    suites = {
+        EvaluationPart.REFERENCES: reference_figures,
+        EvaluationPart.VARIANTS: variant_figures,
+        EvaluationPart.ACCENT: accent_figures,
+    }
     return suites[part](corpora, weights=weights, models=models, cache=cache)
 
 

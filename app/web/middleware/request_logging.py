@@ -15,7 +15,7 @@ _METHODS = ("GET", "HEAD", "POST")
 _UNLOGGED = ("/healthz", "/readyz", "/metrics", "/static")
 
 
-class RequestLogging:
+class RequestLoggingMiddleware:
     """Only a route's pattern is recorded: an address can hold a learner's text or a one-time link."""
 
     def __init__(self, app: ASGIApp) -> None:

@@ -9,6 +9,6 @@ import typer
 T = TypeVar("T")
 
 
-def tracked(label: str, things: Sequence[T]) -> Iterator[T]:
+def with_progress_bar(label: str, things: Sequence[T]) -> Iterator[T]:
     with typer.progressbar(things, label=label, show_pos=True, file=sys.stderr) as bar:
         yield from bar

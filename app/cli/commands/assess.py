@@ -46,7 +46,7 @@ def assess(
         if as_json:
             _print_json(result.to_dict())
         else:
-            from app.cli.report import print_report
+            from app.cli.output.report import print_report
 
             print_report(text, language, result)
 

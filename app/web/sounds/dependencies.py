@@ -8,10 +8,10 @@ from app.core.errors import NotFound
 from engine.text.phones import PHONES
 
 
-def known_sound(phone: str) -> str:
+def parse_phone(phone: str) -> str:
     if phone.upper() not in PHONES:
         raise NotFound
     return phone.upper()
 
 
-SoundCode = Annotated[str, Depends(known_sound)]
+PhoneCode = Annotated[str, Depends(parse_phone)]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from app.cli.progress import tracked
+from app.cli.output.progress import with_progress_bar
 from app.core.settings import Settings, load_settings
 from engine.errors import SayableError
 
@@ -21,7 +21,7 @@ def demo(
     settings = load_settings()
     _require_empty(settings)
 
-    from app.cli.demo.filling import ADMIN, TEACHER, fill
+    from app.cli.demo.seeding import ADMIN, TEACHER, seed_demo
     from app.features.accounts import passwords
     from app.startup import open_standalone
     from engine import Assessor
@@ -33,7 +33,7 @@ def demo(
     typer.echo("Making the voices and the lessons…", err=True)
     try:
         with open_standalone(settings, assessor) as ctx:
-            fill(ctx, learners=learners, password=password, track=partial(tracked, "Scoring"))
+            seed_demo(ctx, learners=learners, password=password, track=partial(with_progress_bar, "Scoring"))
     except BaseException:
         _empty(settings)  # Or the next try would be refused.
         raise

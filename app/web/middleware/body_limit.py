@@ -19,12 +19,12 @@ _MAX_CONCURRENT_FULL_UPLOADS = 2
 def keep_uploads_in_memory() -> None:
     """Stop Starlette from spilling large uploads to a temporary file: a guest's voice must not reach a disk.
 
-    A size of 0 means never. `BodyLimit` bounds the memory that this takes.
+    A size of 0 means never. `BodyLimitMiddleware` bounds the memory that this takes.
     """
     MultiPartParser.spool_max_size = 0
 
 
-class BodyLimit:
+class BodyLimitMiddleware:
     """Refuses a body on its declared length, or as soon as more than the limit has arrived.
 
     Large bodies also share a budget, so that many at once cannot use up the memory. Small ones always fit.

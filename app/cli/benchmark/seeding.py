@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Column, Integer, MetaData, Table, delete, insert, select
 from sqlalchemy.orm import Session
 
-from app.cli.benchmark.results import result_for
+from app.cli.benchmark.fake_results import result_for
 from app.features.accounts import passwords
 from app.features.assignments import service as assignments
 from app.features.attempts import service as attempts
@@ -40,7 +40,7 @@ _Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Size:
+class SchoolSize:
     """Each class has a teacher, and each week a new lesson to do twice and some practice besides."""
 
     classes: int
@@ -57,7 +57,7 @@ class Size:
 
 
 @dataclass(frozen=True)
-class FilledClass:
+class SeededClass:
     school_class: SchoolClass
     teacher: User
     learners: Sequence[User]
@@ -65,7 +65,7 @@ class FilledClass:
     """Each week's assignment id, with its lesson."""
 
 
-def fill(db: Session, size: Size) -> FilledClass:
+def seed_school(db: Session, size: SchoolSize) -> SeededClass:
     """Fill a database that has the starter course and nothing else, and give the first class."""
     english = (lesson for lesson in lessons.list_all(db) if lesson.language == "en")
     starter = [item for lesson in english for item in lesson.items]
@@ -104,8 +104,8 @@ def fill(db: Session, size: Size) -> FilledClass:
 
 
 def _add_class(
-    db: Session, number: int, size: Size, items: Sequence[Item], password_hash: str
-) -> FilledClass:
+    db: Session, number: int, size: SchoolSize, items: Sequence[Item], password_hash: str
+) -> SeededClass:
     def person(name: str, role: Role) -> User:
         return User(username=f"{name}.{number}", name=name, password_hash=password_hash, role=role)
 
@@ -124,7 +124,7 @@ def _add_class(
         db.flush()
         terms = assignments.Terms(due_at=now() + timedelta(weeks=week + 1 - size.weeks, days=1))
         homework.append((assignments.create(db, school_class, lesson, terms).id, lesson))
-    return FilledClass(school_class, teacher, learners, homework)
+    return SeededClass(school_class, teacher, learners, homework)
 
 
 def _add_patterns(db: Session, author: User, item: Item) -> list[_Row]:
@@ -138,7 +138,7 @@ def _add_patterns(db: Session, author: User, item: Item) -> list[_Row]:
 
 
 def _attempts(
-    filled: Sequence[FilledClass], starter: Sequence[Item], patterns: dict[str, list[_Row]], first_id: int
+    filled: Sequence[SeededClass], starter: Sequence[Item], patterns: dict[str, list[_Row]], first_id: int
 ) -> Iterator[_Row]:
     """In the order in which a school makes them, so that one learner's are spread over the whole table.
 

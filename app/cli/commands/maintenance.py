@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.progress import tracked
+from app.cli.output.progress import with_progress_bar
 from app.core.settings import load_settings
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_copying = partial(tracked, "Copying recordings")
+_copying = partial(with_progress_bar, "Copying recordings")
 
 
 @commands.command()

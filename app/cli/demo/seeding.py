@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from app import periodic_tasks
 from app.cli.demo import script
-from app.cli.demo.script import HOMEWORK, Pupil, ScriptedReading
+from app.cli.demo.script import HOMEWORK, DemoLearner, ScriptedReading
 from app.cli.demo.speech import DemoSpeech
 from app.features.accounts import service as accounts
 from app.features.admin import service as people
@@ -46,11 +46,11 @@ _SMALL_SLIPS = ("ship", "live", "very")
 _VERDICT_POINTS = {"good": 0, "fair": -4, "wrong": -8, "omitted": -12}
 
 
-def username_of(pupil: Pupil) -> str:
+def username_of(pupil: DemoLearner) -> str:
     return f"learner{pupil.number}"
 
 
-def fill(
+def seed_demo(
     ctx: LocalAppContext,
     *,
     learners: int,
@@ -58,7 +58,7 @@ def fill(
     track: Callable[[Sequence[ScriptedReading]], Iterable[ScriptedReading]],
 ) -> None:
     """Every account gets `password`. `track` is given the readings to score, to show the progress."""
-    pupils = [Pupil(number) for number in range(1, learners + 1)]
+    pupils = [DemoLearner(number) for number in range(1, learners + 1)]
     readings = script.readings(pupils)
     speech = DemoSpeech(
         ModelFolder(ctx.settings.model_dir), [_TEXT_WITH_REFERENCE, _SPOKEN_COMMENT], readings
@@ -88,7 +88,7 @@ def fill(
         ctx.tasks.wait()
 
 
-def _set_up(db: Session, ctx: AppContext, pupils: Sequence[Pupil], password: str) -> dict[str, int]:
+def _set_up(db: Session, ctx: AppContext, pupils: Sequence[DemoLearner], password: str) -> dict[str, int]:
     """Returns the items' ids by their texts."""
     admin = accounts.create(db, name="Admin", username=ADMIN, password=password, role=Role.admin)
     teacher = accounts.create(db, name="Teacher", username=TEACHER, password=password)

@@ -10,10 +10,10 @@ from app.models.accounts import User
 from app.models.classes import SchoolClass
 from app.models.visibility import classes_of, learners_in
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Database, RowId
+from app.web.shared.dependencies import Database, PathId
 
 
-def _taught_class(db: Database, teacher: Teacher, class_id: RowId) -> SchoolClass:
+def _taught_class(db: Database, teacher: Teacher, class_id: PathId) -> SchoolClass:
     query = select(SchoolClass).where(SchoolClass.id == class_id)
     found = db.scalar(query if teacher.is_admin else query.where(SchoolClass.id.in_(classes_of(teacher))))
     if found is None:
@@ -24,7 +24,7 @@ def _taught_class(db: Database, teacher: Teacher, class_id: RowId) -> SchoolClas
 TaughtClass = Annotated[SchoolClass, Depends(_taught_class)]
 
 
-def _pupil(db: Database, school_class: TaughtClass, learner_id: RowId) -> User:
+def _pupil(db: Database, school_class: TaughtClass, learner_id: PathId) -> User:
     found = db.scalar(select(User).where(User.id == learner_id, User.id.in_(learners_in(school_class.id))))
     if found is None:
         raise NotFound

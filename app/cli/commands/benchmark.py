@@ -95,13 +95,13 @@ def _pages(harness: "BenchmarkHarness") -> bool:
         "Filling two schools in a temporary folder. This takes a minute or two, and about 2 GB.", err=True
     )
     with (
-        pages.filled_school(harness.assessor, pages.SMALL) as few,
-        pages.filled_school(harness.assessor, pages.LARGE) as many,
+        pages.seeded_school(harness.assessor, pages.SMALL) as few,
+        pages.seeded_school(harness.assessor, pages.LARGE) as many,
     ):
         typer.echo(f"Opening each page {_ROUNDS} times in each.", err=True)
         compared = pages.compare(few, many, rounds=_ROUNDS)
     typer.echo(f"\nSmall: {small}. Large: {large}.")
-    typer.echo(f"Target: the same queries, and at most {pages.MOST_TIMES_AS_LONG} times as long.\n")
+    typer.echo(f"Target: the same queries, and at most {pages.MAX_TIME_RATIO} times as long.\n")
     typer.echo("| Page | Queries, small | Queries, large | ms, small | ms, large | Ratio | Target |")
     typer.echo("|---|---|---|---|---|---|---|")
     for each in compared:

@@ -12,12 +12,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from app.cli.benchmark.clips import BenchmarkClip
-from app.cli.benchmark.harness import MOST_WORDS, BenchmarkHarness
+from app.cli.benchmark.harness import MAX_WORDS, BenchmarkHarness
 from app.core.database import open_database
 from app.core.settings import Settings
 from app.features.accounts import service as accounts
 from app.features.accounts import sessions
-from app.web.shared.csrf import COOKIE, form_token
+from app.web.shared.cookies import SESSION_COOKIE
+from app.web.shared.csrf import csrf_token
 from engine.errors import SayableError
 
 SAYABLE = (sys.executable, "-P", "-c", "from app.cli import main; main()")
@@ -25,7 +26,7 @@ _TIMEOUT_SECONDS = 600
 
 
 @dataclass(frozen=True)
-class Served:
+class LiveServer:
     """`learners` holds each one's session."""
 
     process_id: int
@@ -38,7 +39,7 @@ class Served:
 
     def post(self, learner: str, path: str, **fields: str | bytes) -> None:
         boundary, body = secrets.token_hex(16), b""
-        for name, value in {"form_token": form_token(learner), **fields}.items():
+        for name, value in {"form_token": csrf_token(learner), **fields}.items():
             file = '; filename="recording"' if isinstance(value, bytes) else ""
             body += f'--{boundary}\r\nContent-Disposition: form-data; name="{name}"{file}\r\n\r\n'.encode()
             body += (value if isinstance(value, bytes) else value.encode()) + b"\r\n"
@@ -52,22 +53,22 @@ class Served:
 
     def _ask(self, learner: str, method: str, path: str, body: bytes | None, headers: dict[str, str]) -> None:
         with closing(HTTPConnection("127.0.0.1", self.port, timeout=_TIMEOUT_SECONDS)) as connection:
-            connection.request(method, path, body, {"Cookie": f"{COOKIE}={learner}", **headers})
+            connection.request(method, path, body, {"Cookie": f"{SESSION_COOKIE}={learner}", **headers})
             response = connection.getresponse()
             response.read()
         if response.status != 200:
             raise SayableError(f"{path} answered {response.status}, so it cannot be measured.")
 
 
-def variables(harness: BenchmarkHarness, **settings: object) -> dict[str, str]:
+def child_environment(harness: BenchmarkHarness, **settings: object) -> dict[str, str]:
     """This process's, without any setting of the installation but its models."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("SAYABLE_")}
-    settings = {"model_dir": harness.models.path, "max_words": MOST_WORDS, **settings}
+    settings = {"model_dir": harness.models.path, "max_words": MAX_WORDS, **settings}
     return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
 @contextmanager
-def served(harness: BenchmarkHarness, learners: int) -> Iterator[Served]:
+def run_server(harness: BenchmarkHarness, learners: int) -> Iterator[LiveServer]:
     with TemporaryDirectory(dir=harness.folder) as folder:
         data_dir = Path(folder) / "data"
         with (
@@ -85,7 +86,7 @@ def served(harness: BenchmarkHarness, learners: int) -> Iterator[Served]:
             subprocess.Popen(
                 [*SAYABLE, "serve", "--port", "0"],
                 cwd=folder,
-                env=variables(harness),
+                env=child_environment(harness),
                 stdout=subprocess.PIPE,
                 stderr=errors,
                 text=True,
@@ -95,6 +96,6 @@ def served(harness: BenchmarkHarness, learners: int) -> Iterator[Served]:
                 port = process.stdout.readline().strip().rpartition(":")[2] if process.stdout else ""
                 if not port.isdecimal():
                     raise SayableError(f"The server did not start: {log.read_text().strip()}")
-                yield Served(process.pid, int(port), data_dir, signed_in)
+                yield LiveServer(process.pid, int(port), data_dir, signed_in)
             finally:
                 process.terminate()

@@ -18,5 +18,5 @@ def _has_key(db: Database, key: _Key) -> bool:
     return key is not None
 
 
-HasKey = Annotated[bool, Depends(_has_key)]
+HasApiKey = Annotated[bool, Depends(_has_key)]
 """A wrong key is refused, even where none is needed."""

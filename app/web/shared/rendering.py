@@ -13,8 +13,9 @@ from app.features.accounts import sign_up
 from app.features.consent import service
 from app.models.accounts import User
 from app.web.shared import csrf
+from app.web.shared.cookies import session_cookie, set_session_cookie
 from app.web.shared.dependencies import context_of
-from app.web.shared.locales import language_of, own_names, script_messages
+from app.web.shared.locales import native_language_names, negotiate_language, script_messages
 from app.web.shared.templating import is_translated, templates
 from engine.errors import SayableError
 
@@ -28,9 +29,9 @@ def render(
     **extra: Any,
 ) -> HTMLResponse:
     """A page for the current visitor. With `error`, it shows that message and answers 422."""
-    known_cookie = csrf.cookie_of(request)
+    known_cookie = session_cookie(request)
     cookie = known_cookie or secrets.token_urlsafe()
-    chosen = language_of(request)
+    chosen = negotiate_language(request)
     language = chosen if chosen == ENGLISH or is_translated(template, chosen) else ENGLISH
     with in_language(language):
         html = templates.get_template(template).render(
@@ -40,13 +41,13 @@ def render(
             settings=context_of(request).settings,
             anyone_may_sign_up=lambda: _anyone_may_sign_up(request),
             keeps_audio=lambda user: _keeps_audio(request, user),
-            csrf_token=csrf.form_token(cookie),
+            csrf_token=csrf.csrf_token(cookie),
             error=error,
             interface={
                 "language": language,
                 "chosen": chosen,
-                "back": address_of(request),
-                "choices": own_names(),
+                "back": return_path(request),
+                "choices": native_language_names(),
                 "messages": script_messages(language),
             },
             **extra,
@@ -56,11 +57,11 @@ def render(
     else:
         response = HTMLResponse(html, status_code or (422 if error else 200))
     if not known_cookie:
-        csrf.set_cookie(request, response, cookie)
+        set_session_cookie(request, response, cookie)
     return response
 
 
-def address_of(request: Request) -> str:
+def return_path(request: Request) -> str:
     """Where to come back to. A form's answer has no address that can be opened again."""
     return f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
 

@@ -16,10 +16,10 @@ from app.core.storage import StoreFailure
 from app.core.translation import N_, in_language, translated
 from app.core.translation.catalogue import ENGLISH
 from app.features.accounts import sessions
-from app.web.shared.csrf import cookie_of
+from app.web.shared.cookies import session_cookie
 from app.web.shared.dependencies import context_of
-from app.web.shared.locales import language_of
-from app.web.shared.pages import address_of, render, see_other
+from app.web.shared.locales import negotiate_language
+from app.web.shared.rendering import render, return_path, see_other
 from engine import Assessment
 from engine.errors import Refusal, SayableError
 
@@ -28,7 +28,7 @@ _RETRY_SECONDS = 5
 _JSON_PATHS = ("/api/", "/healthz", "/readyz", "/metrics")
 
 
-def handle_in(app: FastAPI) -> None:
+def register(app: FastAPI) -> None:
     for kind in (SayableError, HTTPException, RequestValidationError, *AWAY, Exception):
         app.add_exception_handler(kind, _handle)
 
@@ -51,17 +51,17 @@ def _response(request: Request, error: Exception, status: int, message: str) -> 
     if status < 500 and not is_api:
         # The request's own transaction has been rolled back, and its user with it.
         with suppress(*AWAY), context_of(request).transactions() as db:
-            request.state.user = sessions.user_of(db, cookie_of(request))
+            request.state.user = sessions.user_of(db, session_cookie(request))
     if is_api and status == 413:
         version = context_of(request).model_version
         return JSONResponse(
             Assessment(status="too_long", message=message, model_version=version).to_dict(), status
         )
     if is_api or "application/json" in request.headers.get("accept", ""):
-        with in_language(ENGLISH if is_api else language_of(request)):
+        with in_language(ENGLISH if is_api else negotiate_language(request)):
             return JSONResponse({"detail": translated(message)}, status)
     if isinstance(error, SignInNeeded):
-        return see_other(f"/sign-in?{urlencode({'next': address_of(request)})}")
+        return see_other(f"/sign-in?{urlencode({'next': return_path(request)})}")
     return render(request, "problem.html", status_code=status, message=message, missing=status == 404)
 
 

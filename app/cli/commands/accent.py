@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli import accent_models
+from app.cli.commands import accent_models
 from app.core.settings import Settings, load_settings
 from engine.errors import Refusal, SayableError
 
