@@ -63,7 +63,7 @@ class EngineJobs:
 
     def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, WordSegment]:
         """How each word of an English reading was said, beside the dictionary. Raises Refusal."""
-        return self._listener.sayings(self._sound(upload), prompt.script())
+        return self._listener.segments(self._sound(upload), prompt.script())
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
         return self._speaker.speak(prompt, slow=slow)

@@ -1,1 +1,1 @@
-"""What a voice tells beyond its score: its accent (Ge 2013, 4.2) and the sounds that it merges (Lyu)."""
+"""Accent classification (Ge 2013, 4.2) and extended phone sets for the sounds that a group merges (Lyu)."""

@@ -1,6 +1,7 @@
-"""Four ways to score speech against accents: Ge's three (2013, 4.2.5 and 4.2.6), and one on the encoder.
+"""Accent classifiers: three GMM-UBM systems (Ge 2013, 4.2.5 and 4.2.6), and LDA on encoder features.
 
-Each gives (views, accents) scores, larger for a better fit. `calibration.py` learns what each view is worth.
+Each returns (views, accents) scores, larger for a better fit. A view is one subsystem, such as one vowel's
+GMMs; `calibration.py` learns the weights that fuse them.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -19,33 +20,35 @@ from engine.acoustic.encoder import WIDTH
 from engine.arrays import Arrays, Floats, Frames
 
 SpeakersByAccent: TypeAlias = Sequence[Sequence[SpeakerFeatures]]
-"""For each accent, its speakers."""
+"""For each accent, the pooled features of each of its speakers."""
 
 _SHRINKAGES = (0.5, 3.0)
 _COMPONENTS, _VOWEL_COMPONENTS = 64, 4
 _HLDA_DIMENSIONS = 20
 _MOST_FRAMES = 6000
-"""From each accent. More from a large one would make its mixture fit every voice better."""
+"""Training frames per accent. More from a large class would make its GMM fit every voice better."""
 _VOWEL_CODES = np.flatnonzero(IS_VOWEL)
 
 
 class AccentClassifier(Protocol):
+    """A classifier that is fitted on labelled speakers, stored as arrays, and scores a new speaker."""
+
     @classmethod
-    def fit(cls, groups: SpeakersByAccent) -> Self: ...
+    def fit(cls, by_accent: SpeakersByAccent) -> Self: ...
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self: ...
 
     def to_arrays(self) -> Arrays: ...
 
-    def scores(self, speech: SpeakerFeatures) -> Floats: ...
+    def scores(self, speaker: SpeakerFeatures) -> Floats: ...
 
 
 @dataclass(frozen=True)
 class EncoderClassifier:
-    """Shrunken linear discriminants of the encoder's departures: a view for each run of layers and shrinkage.
+    """Shrinkage LDA on the mean encoder residual, with a view for each layer range and shrinkage.
 
-    Every accent's direction has the same length. Otherwise one with few speakers, whose mean is mostly noise
+    Every accent's direction is normalised. Otherwise an accent with few speakers, whose mean is mostly noise
     and so lies far out, would seldom be chosen. `directions` is (views, accents, features).
     """
 
@@ -53,12 +56,12 @@ class EncoderClassifier:
     directions: Floats
 
     @classmethod
-    def fit(cls, groups: SpeakersByAccent) -> Self:
-        own = [np.stack([speech.departure for speech in speakers]) for speakers in groups]
-        scale = np.concatenate(own).std(axis=0) + 1e-6
-        means = np.stack([rows.mean(axis=0) for rows in own])
+    def fit(cls, by_accent: SpeakersByAccent) -> Self:
+        per_accent = [np.stack([speaker.departure for speaker in speakers]) for speakers in by_accent]
+        scale = np.concatenate(per_accent).std(axis=0) + 1e-6
+        means = np.stack([rows.mean(axis=0) for rows in per_accent])
         centre = means.mean(axis=0)
-        spread = np.concatenate([rows - mean for rows, mean in zip(own, means, strict=True)]) / scale
+        spread = np.concatenate([rows - mean for rows, mean in zip(per_accent, means, strict=True)]) / scale
         directions = []
         for layers in range(1, len(LAYERS) + 1):
             width = layers * WIDTH
@@ -74,20 +77,22 @@ class EncoderClassifier:
     def to_arrays(self) -> Arrays:
         return {"centre": self.centre, "directions": self.directions}
 
-    def scores(self, speech: SpeakerFeatures) -> Floats:
-        return self.directions @ (speech.departure - self.centre)
+    def scores(self, speaker: SpeakerFeatures) -> Floats:
+        return self.directions @ (speaker.departure - self.centre)
 
 
 @dataclass(frozen=True)
 class CepstralClassifier:
-    """A mixture for each accent over the cepstra (eq. 4.35)."""
+    """GMM-UBM on MFCCs with deltas: one MAP-adapted GMM per accent (eq. 4.35)."""
 
     mixtures: GmmBank
 
     @classmethod
-    def fit(cls, groups: SpeakersByAccent) -> Self:
+    def fit(cls, by_accent: SpeakersByAccent) -> Self:
         return cls(
-            GmmBank.of(_fit_gmm_ubm(_balanced_frames(groups, lambda speech: speech.cepstra), _COMPONENTS))
+            GmmBank.of(
+                _fit_gmm_ubm(_balanced_frames(by_accent, lambda speaker: speaker.cepstra), _COMPONENTS)
+            )
         )
 
     @classmethod
@@ -97,22 +102,22 @@ class CepstralClassifier:
     def to_arrays(self) -> Arrays:
         return self.mixtures.to_arrays()
 
-    def scores(self, speech: SpeakerFeatures) -> Floats:
-        return _normalised_scores(self.mixtures.log_likelihoods(speech.cepstra), speech)[None]
+    def scores(self, speaker: SpeakerFeatures) -> Floats:
+        return _normalised_scores(self.mixtures.log_likelihoods(speaker.cepstra), speaker)[None]
 
 
 @dataclass(frozen=True)
 class HldaClassifier:
-    """The same over each frame and its two neighbours, reduced by HLDA."""
+    """GMM-UBM on spliced MFCC frames (one of context on each side), projected by HLDA."""
 
     projection: Floats
     mixtures: GmmBank
 
     @classmethod
-    def fit(cls, groups: SpeakersByAccent) -> Self:
-        frames = _balanced_frames(groups, _spliced_cepstra)
+    def fit(cls, by_accent: SpeakersByAccent) -> Self:
+        frames = _balanced_frames(by_accent, _spliced_cepstra)
         projection = hlda(frames, _HLDA_DIMENSIONS)
-        return cls(projection, GmmBank.of(_fit_gmm_ubm([own @ projection for own in frames], _COMPONENTS)))
+        return cls(projection, GmmBank.of(_fit_gmm_ubm([each @ projection for each in frames], _COMPONENTS)))
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
@@ -121,32 +126,34 @@ class HldaClassifier:
     def to_arrays(self) -> Arrays:
         return {"projection": self.projection, **self.mixtures.to_arrays()}
 
-    def scores(self, speech: SpeakerFeatures) -> Floats:
+    def scores(self, speaker: SpeakerFeatures) -> Floats:
         return _normalised_scores(
-            self.mixtures.log_likelihoods(_spliced_cepstra(speech) @ self.projection), speech
+            self.mixtures.log_likelihoods(_spliced_cepstra(speaker) @ self.projection), speaker
         )[None]
 
 
 class VowelClassifier(CepstralClassifier):
-    """A mixture for each vowel of each accent (eq. 4.41). Each vowel is a view, so each gets a weight."""
+    """GMM-UBM per vowel (eq. 4.41). Each vowel is a view, so each gets its own fusion weight."""
 
     @classmethod
-    def fit(cls, groups: SpeakersByAccent) -> Self:
-        mixtures = []
+    def fit(cls, by_accent: SpeakersByAccent) -> Self:
+        gmms = []
         for code in _VOWEL_CODES:
-            own = [np.concatenate([each.cepstra[each.codes == code] for each in group]) for group in groups]
-            most = int(np.median([len(frames) for frames in own]))
-            mixtures += _fit_gmm_ubm([_subsample(frames, most) for frames in own], _VOWEL_COMPONENTS)
-        return cls(GmmBank.of(mixtures))
+            per_accent = [
+                np.concatenate([each.cepstra[each.codes == code] for each in group]) for group in by_accent
+            ]
+            most = int(np.median([len(frames) for frames in per_accent]))
+            gmms += _fit_gmm_ubm([_subsample(frames, most) for frames in per_accent], _VOWEL_COMPONENTS)
+        return cls(GmmBank.of(gmms))
 
-    def scores(self, speech: SpeakerFeatures) -> Floats:
+    def scores(self, speaker: SpeakerFeatures) -> Floats:
         rows = np.arange(len(self.mixtures.sizes)).reshape(len(_VOWEL_CODES), -1)
         return np.stack(
             [
                 _normalised_scores(
-                    self.mixtures.log_likelihoods(speech.cepstra[speech.codes == code], own), speech
+                    self.mixtures.log_likelihoods(speaker.cepstra[speaker.codes == code], vowel_rows), speaker
                 )
-                for code, own in zip(_VOWEL_CODES, rows, strict=True)
+                for code, vowel_rows in zip(_VOWEL_CODES, rows, strict=True)
             ]
         )
 
@@ -160,7 +167,11 @@ CLASSIFIERS: Mapping[ClassifierKind, type[AccentClassifier]] = {
 
 
 def _shrinkage_lda(means: Floats, spread: Floats, shrinkage: float) -> Floats:
-    """Each mean over the shrunken covariance of `spread`, solved among speakers, as they are the fewer."""
+    """Normalised LDA directions (classes, features) from class `means` and within-class `spread` rows.
+
+    The regularised covariance is inverted through the speakers' Gram matrix, as speakers are fewer than
+    features.
+    """
     gram = (spread @ spread.T).astype(np.float64)
     gram += (shrinkage * np.trace(gram) / len(gram) + 1e-6) * np.eye(len(gram))
     found = means - np.linalg.solve(gram, spread @ means.T).T @ spread
@@ -168,34 +179,43 @@ def _shrinkage_lda(means: Floats, spread: Floats, shrinkage: float) -> Floats:
     return directions
 
 
-def _spliced_cepstra(speech: SpeakerFeatures) -> Frames:
-    frames = speech.cepstra
+def _spliced_cepstra(speaker: SpeakerFeatures) -> Frames:
+    """Each frame joined with the one before and the one after: (frames, 3 * features)."""
+    frames = speaker.cepstra
     return np.concatenate([np.roll(frames, 1, axis=0), frames, np.roll(frames, -1, axis=0)], axis=1)
 
 
-def _balanced_frames(groups: SpeakersByAccent, features: Callable[[SpeakerFeatures], Frames]) -> list[Frames]:
+def _balanced_frames(
+    by_accent: SpeakersByAccent, features: Callable[[SpeakerFeatures], Frames]
+) -> list[Frames]:
+    """About `_MOST_FRAMES` frames for each accent, shared evenly among its speakers."""
     return [
         np.concatenate(
-            [_subsample(features(speech), -(-_MOST_FRAMES // len(speakers))) for speech in speakers]
+            [_subsample(features(speaker), -(-_MOST_FRAMES // len(speakers))) for speaker in speakers]
         )
-        for speakers in groups
+        for speakers in by_accent
     ]
 
 
 def _subsample(frames: Frames, most: int) -> Frames:
+    """At most `most` evenly spaced frames."""
     return frames if len(frames) <= most else frames[np.linspace(0, len(frames) - 1, most).astype(int)]
 
 
 def _fit_gmm_ubm(accents: Sequence[Frames], components: int) -> list[DiagonalGmm]:
-    """Each accent's mixture is adapted from one of them all, as a few speakers cannot fill a whole one."""
-    everyone = _subsample(np.concatenate(accents), 150 * components)
-    if not len(everyone):
-        everyone = np.zeros((1, everyone.shape[1]), np.float32)
-    shared = DiagonalGmm.fit(everyone, max(1, min(components, len(everyone) // 20)))
-    return [shared.adapted(frames) for frames in accents]
+    """One GMM per accent, MAP-adapted from a universal background model (UBM) of all accents.
+
+    A few speakers have too little speech to train a GMM from scratch.
+    """
+    pooled = _subsample(np.concatenate(accents), 150 * components)
+    if not len(pooled):
+        pooled = np.zeros((1, pooled.shape[1]), np.float32)
+    ubm = DiagonalGmm.fit(pooled, max(1, min(components, len(pooled) // 20)))
+    return [ubm.adapted(frames) for frames in accents]
 
 
-def _normalised_scores(log_likelihoods: Floats, speech: SpeakerFeatures) -> Floats:
+def _normalised_scores(log_likelihoods: Floats, speaker: SpeakerFeatures) -> Floats:
+    """Each accent's log-likelihood less the mean over accents, per frame of speech."""
     totals = log_likelihoods.sum(axis=0)
-    scores: Floats = (totals - totals.mean()) / max(len(speech.codes), 1)
+    scores: Floats = (totals - totals.mean()) / max(len(speaker.codes), 1)
     return scores

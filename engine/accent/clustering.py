@@ -1,4 +1,4 @@
-"""Merges sounds that the data cannot tell apart (Lyu, Lyu and Ko, sections 3.1 and 3.2)."""
+"""Agglomerative clustering of phone units by Bhattacharyya distance and ΔBIC (Lyu, Lyu and Ko, 3.1, 3.2)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ Doubles = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class GaussianStatistics:
-    """One diagonal Gaussian for each state of a sound, kept as sums so that two sounds can be pooled.
+    """Sufficient statistics of a diagonal Gaussian for each state of a unit. Adding pools two units.
 
     `counts` is (..., states, 1), and `sums` and `squares` are (..., states, features).
     """
@@ -26,6 +26,7 @@ class GaussianStatistics:
 
     @classmethod
     def of(cls, states: Sequence[Frames]) -> "GaussianStatistics":
+        """The statistics of each state's (frames, features)."""
         return cls(
             np.array([[len(frames)] for frames in states], np.float64),
             np.stack([frames.sum(axis=0, dtype=np.float64) for frames in states]),
@@ -33,9 +34,10 @@ class GaussianStatistics:
         )
 
     @classmethod
-    def stacked(cls, sounds: Sequence["GaussianStatistics"]) -> "GaussianStatistics":
+    def stacked(cls, units: Sequence["GaussianStatistics"]) -> "GaussianStatistics":
+        """Several units' statistics along a new first axis."""
         return cls(
-            *map(np.stack, zip(*((each.counts, each.sums, each.squares) for each in sounds), strict=True))
+            *map(np.stack, zip(*((each.counts, each.sums, each.squares) for each in units), strict=True))
         )
 
     def __add__(self, other: "GaussianStatistics") -> "GaussianStatistics":
@@ -55,7 +57,7 @@ class GaussianStatistics:
 
 
 def bhattacharyya(first: GaussianStatistics, second: GaussianStatistics) -> Doubles:
-    """The distance of eq. 1, averaged over the states that both sounds have frames for."""
+    """The Bhattacharyya distance (eq. 1), averaged over the states that both units have frames for."""
     between = (first.variances + second.variances) / 2
     by_means = (first.means - second.means) ** 2 / between / 8
     by_spread = np.log(between / np.sqrt(first.variances * second.variances)) / 2
@@ -66,7 +68,7 @@ def bhattacharyya(first: GaussianStatistics, second: GaussianStatistics) -> Doub
 
 
 def delta_bic(first: GaussianStatistics, second: GaussianStatistics) -> Doubles:
-    """How much better two models are than one, after paying for the second (eq. 3). Under 0, one is enough.
+    """ΔBIC of two separate models against one pooled model (eq. 3). Below 0, the units may merge.
 
     The paper prints the penalty with the wrong sign. A diagonal Gaussian has two parameters for each feature.
     """
@@ -77,28 +79,28 @@ def delta_bic(first: GaussianStatistics, second: GaussianStatistics) -> Doubles:
     return difference
 
 
-def cluster_units(sounds: Sequence[GaussianStatistics]) -> list[list[int]]:
-    """Join the nearest two clusters, by average linkage, of those that ΔBIC lets merge, until none may."""
-    every = GaussianStatistics.stacked(sounds)
-    distances = np.stack([bhattacharyya(sound, every) for sound in sounds])
-    may_merge = np.stack([delta_bic(sound, every) < 0 for sound in sounds])
+def cluster_units(units: Sequence[GaussianStatistics]) -> list[list[int]]:
+    """Clusters of indices into `units`, by average linkage, merging only where ΔBIC is negative."""
+    stacked = GaussianStatistics.stacked(units)
+    distances = np.stack([bhattacharyya(unit, stacked) for unit in units])
+    may_merge = np.stack([delta_bic(unit, stacked) < 0 for unit in units])
     np.fill_diagonal(may_merge, False)
-    members, pooled = [[index] for index in range(len(sounds))], list(sounds)
+    members, pooled = [[index] for index in range(len(units))], list(units)
     while may_merge.any():
-        kept, gone = sorted(divmod(int(np.where(may_merge, distances, np.inf).argmin()), len(sounds)))
-        sizes = len(members[kept]), len(members[gone])
-        distances[kept] = distances[:, kept] = np.average(distances[[kept, gone]], axis=0, weights=sizes)
-        members[kept], members[gone] = members[kept] + members[gone], []
-        pooled[kept] += pooled[gone]
+        kept, absorbed = sorted(divmod(int(np.where(may_merge, distances, np.inf).argmin()), len(units)))
+        sizes = len(members[kept]), len(members[absorbed])
+        distances[kept] = distances[:, kept] = np.average(distances[[kept, absorbed]], axis=0, weights=sizes)
+        members[kept], members[absorbed] = members[kept] + members[absorbed], []
+        pooled[kept] += pooled[absorbed]
         allowed = (delta_bic(pooled[kept], GaussianStatistics.stacked(pooled)) < 0) & [
             bool(each) for each in members
         ]
         may_merge[kept] = may_merge[:, kept] = allowed
-        may_merge[gone] = may_merge[:, gone] = may_merge[kept, kept] = False
+        may_merge[absorbed] = may_merge[:, absorbed] = may_merge[kept, kept] = False
     return [sorted(each) for each in members if each]
 
 
-def _negative_log_likelihood(sound: GaussianStatistics) -> Doubles:
-    """The negative log-likelihood of a sound's own frames, less a constant for each frame."""
-    cost: Doubles = (sound.counts * np.log(sound.variances)).sum(axis=(-2, -1)) / 2
+def _negative_log_likelihood(unit: GaussianStatistics) -> Doubles:
+    """The negative log-likelihood of a unit's own frames, less a constant for each frame."""
+    cost: Doubles = (unit.counts * np.log(unit.variances)).sum(axis=(-2, -1)) / 2
     return cost

@@ -1,4 +1,4 @@
-"""Traces of sound files, whose text need not be known."""
+"""Accent features from audio files, with no transcript."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,13 @@ from engine.limits import Limits
 
 @dataclass(frozen=True)
 class AccentFeatureExtractor:
+    """Decodes, encodes and projects a recording for the accent classifiers."""
+
     encoder: Encoder
     space: PhoneSpace
     limits: Limits
 
-    def trace(self, audio: AudioSource) -> AccentFeatures:
-        """Raises `Refusal`."""
+    def extract(self, audio: AudioSource) -> AccentFeatures:
+        """The features of one recording, without phone tokens. Raises `Refusal` for unusable audio."""
         samples = load_recording(audio, self.limits).samples
         return AccentFeatures.of(samples, self.encoder.encode(samples), self.space)

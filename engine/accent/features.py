@@ -1,4 +1,4 @@
-"""What one recording gives to a profile, small enough to store, so that no audio is encoded twice."""
+"""The accent features of one recording, small enough to store so that no audio is encoded twice."""
 
 import io
 from collections.abc import Iterator
@@ -18,17 +18,18 @@ from engine.result import GOOD_FROM, Assessment, Phone, Seconds
 
 PAUSE, VOWEL, CONSONANT = range(3)
 BROAD_CLASS_COUNT = 3
+"""Pause, vowel and consonant: the classes that make a triphone's context."""
 BROAD_CLASSES = np.where(IS_VOWEL, VOWEL, CONSONANT)
 BROAD_CLASSES[BLANK] = PAUSE
 
 _STEPS = 8
-"""Frames are stored as bytes, in this many steps to a standard deviation."""
+"""Quantisation steps per standard deviation, for storing frames as int8."""
 
 
 class PhoneToken(NamedTuple):
-    """One phone as it was said: its codes, the kinds of its neighbours, and its frames.
+    """One aligned phone: its codes, its neighbours' broad classes, its score and its frame range.
 
-    `heard` differs from `expected` only where another phone was clearly heard, and is `BLANK` if none was.
+    `heard` differs from `expected` only for a clear substitution, and is `BLANK` for a deletion.
     """
 
     expected: int
@@ -41,15 +42,18 @@ class PhoneToken(NamedTuple):
 
     @property
     def doubted(self) -> bool:
+        """Whether the phone scored below "good"."""
         return self.score < GOOD_FROM
 
 
 @dataclass(frozen=True)
 class AccentFeatures:
-    """`frames` are in the phone space of version `space`, and `states` are their nearest states there.
+    """Frame-level and utterance-level features of one recording.
 
-    `cepstra` has the same frames, standardised over the speech. `departure` is how far the joined layers
-    lie, on average, from the usual frames of their phones. `tokens` is empty where the text is not known.
+    `frames` (frames, dimensions) are encoder frames in the `PhoneSpace` of version `space`, and `states` are
+    their nearest phone states. `cepstra` (frames, 13) are MFCCs after mean and variance normalisation (CMVN).
+    `departure` is the mean residual of the stacked encoder layers from their phones' means. `tokens` is empty
+    where there is no transcript.
     """
 
     space: str
@@ -61,28 +65,28 @@ class AccentFeatures:
 
     @classmethod
     def of(cls, samples: Samples, encoding: Encoding, space: PhoneSpace) -> "AccentFeatures":
-        spectra = cepstra(MEL.bands(normalised_power_spectrum(samples)))
-        joined = stack_layers(encoding)
-        frames = space.project(joined)
+        mfccs = cepstra(MEL.bands(normalised_power_spectrum(samples)))
+        stacked = stack_layers(encoding)
+        frames = space.project(stacked)
         states = space.nearest_states(frames)
         codes = states // STATES
         # Vowels and consonants weigh the same, so that their share of a text does not pass for an accent.
-        kinds = np.stack([BROAD_CLASSES[codes] == kind for kind in (VOWEL, CONSONANT)])
-        weights = (kinds / kinds.sum(axis=1, keepdims=True).clip(1)).mean(axis=0).astype(np.float32)
+        classes = np.stack([BROAD_CLASSES[codes] == kind for kind in (VOWEL, CONSONANT)])
+        weights = (classes / classes.sum(axis=1, keepdims=True).clip(1)).mean(axis=0).astype(np.float32)
         departure = (
-            weights @ joined - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
+            weights @ stacked - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
         )
-        speech = spectra[codes != BLANK] if codes.any() else spectra
-        standard = (spectra - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))
-        return cls(space.version, frames, states, standard, departure)
+        speech = mfccs[codes != BLANK] if codes.any() else mfccs
+        normalised = (mfccs - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))
+        return cls(space.version, frames, states, normalised, departure)
 
     def with_tokens(self, result: Assessment, offset: Seconds) -> "AccentFeatures":
-        """`offset` is where the first frame lies in the upload."""
+        """A copy with the phone tokens of `result`. `offset` is the time of frame 0 in the upload."""
         return replace(self, tokens=tuple(token for _, token in phone_tokens(result, offset)))
 
     @property
     def codes(self) -> Integers:
-        """The nearest phone to each frame, or `BLANK` for silence."""
+        """The nearest phone code of each frame, or `BLANK` for silence."""
         return self.states // STATES
 
     def to_bytes(self) -> bytes:
@@ -112,7 +116,7 @@ class AccentFeatures:
 
 
 def spoken_phones(result: Assessment) -> list[Phone]:
-    """The phones of the words that were not left out, in order."""
+    """The phones of the words that were not omitted, in order."""
     words = (word for word in result.words if word.verdict != "omitted")
     return [phone for word in words for syllable in word.syllables for phone in syllable.phones]
 
@@ -120,17 +124,17 @@ def spoken_phones(result: Assessment) -> list[Phone]:
 def phone_tokens(result: Assessment, offset: Seconds) -> Iterator[tuple[Phone, PhoneToken]]:
     """Each of an English result's `spoken_phones`, with its token."""
     phones = spoken_phones(result)
-    kinds = BROAD_CLASSES[[CODES[phone.phone] for phone in phones]].tolist()
+    classes = BROAD_CLASSES[[CODES[phone.phone] for phone in phones]].tolist()
     for index, phone in enumerate(phones):
-        follows = index > 0 and phones[index - 1].end == phone.start
-        leads = index + 1 < len(phones) and phones[index + 1].start == phone.end
+        joins_previous = index > 0 and phones[index - 1].end == phone.start
+        joins_next = index + 1 < len(phones) and phones[index + 1].start == phone.end
         yield (
             phone,
             PhoneToken(
                 expected=CODES[phone.phone],
                 heard=CODES[phone.phone if phone.heard is None else phone.heard],
-                before=kinds[index - 1] if follows else PAUSE,
-                after=kinds[index + 1] if leads else PAUSE,
+                before=classes[index - 1] if joins_previous else PAUSE,
+                after=classes[index + 1] if joins_next else PAUSE,
                 score=phone.score,
                 start=max(0, to_frames(phone.start - offset)),
                 end=max(0, to_frames(phone.end - offset)),

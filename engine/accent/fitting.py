@@ -1,4 +1,4 @@
-"""Trains accent models, and cross-validates them on speakers and texts that they have not met."""
+"""Training of accent models, with cross-validation on unseen speakers and, where possible, unseen texts."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,32 +17,35 @@ from engine.arrays import Floats, Integers
 from engine.errors import SayableError
 
 FEWEST_SPEAKERS = 5
-"""Of one accent, for it to be learned."""
+"""The fewest speakers with which an accent becomes a class."""
 _FOLDS = 4
 _TARGET_PRECISION = 0.9
+"""The share of answers about known accents that must be right."""
 _TARGET_UNKNOWN_REJECTION = 0.6
+"""The share of speakers with other accents who must get no answer."""
 
 
 @dataclass(frozen=True, eq=False)
 class AccentSpeaker:
-    """`recordings` holds (text, trace) in the order that they were made. A text is "" where it is unknown."""
+    """A speaker with an accent label, and their (text, features) in time order. An unknown text is ""."""
 
     accent: str
     recordings: Sequence[tuple[str, AccentFeatures]]
 
     @cached_property
     def speech(self) -> SpeakerFeatures:
-        return SpeakerFeatures([trace for _, trace in self.recordings])
+        """The speaker's recordings, pooled."""
+        return SpeakerFeatures([utterance for _, utterance in self.recordings])
 
 
 @dataclass(frozen=True)
 class CrossValidationReport:
-    """How a model did on its own speakers, each time with that speaker held out.
+    """Out-of-fold results of an accent model. The field names are stored in the database.
 
-    `confusions` has a row for each of `accents`, and one more for all other first languages. Its columns are
-    the accents that were named, then "unsure". It counts trials: where `texts_apart`, each speaker has two,
-    one for each half of the texts, with the model trained on the other half. `balanced_accuracy` is that of
-    the likeliest accent, as if the model always answered.
+    `confusions` is the confusion matrix: a row for each of `accents` and one for all other first languages,
+    and a column for each of `accents` and one for "unsure". Where `texts_apart`, each speaker counts twice:
+    once for each half of the texts, with the model trained on the other half. `balanced_accuracy` is that of
+    the likeliest accent, without rejection.
     """
 
     accents: tuple[str, ...]
@@ -53,26 +56,28 @@ class CrossValidationReport:
 
     @property
     def answered(self) -> float:
+        """Coverage: the share of known-accent cases that were not rejected."""
         known = np.array(self.confusions)[:-1]
         return float(known[:, :-1].sum() / known.sum())
 
     @property
     def right_when_answering(self) -> float | None:
+        """Accuracy on the known-accent cases that were not rejected, or None if all were."""
         named = np.array(self.confusions)[:-1, :-1]
         return float(np.trace(named) / named.sum()) if named.any() else None
 
 
 @dataclass(frozen=True)
 class _FoldSplit:
-    """The speakers that a classifier learns from, by class, and the (class, speech) that it is tried on."""
+    """One cross-validation split: training speakers by class, and test cases as (class, features)."""
 
     fold: int
-    groups: list[list[SpeakerFeatures]]
-    cases: list[tuple[int, SpeakerFeatures]]
+    train: list[list[SpeakerFeatures]]
+    test: list[tuple[int, SpeakerFeatures]]
 
 
 def learnable_accents(counts: Mapping[str, int]) -> list[str]:
-    """The accents with speakers enough. Raises `SayableError` unless there are two."""
+    """The accents that have enough speakers. Raises `SayableError` if there are fewer than two."""
     accents = sorted(accent for accent, count in counts.items() if count >= FEWEST_SPEAKERS)
     if len(accents) < 2:
         found = ", ".join(f"{accent.title()} {count}" for accent, count in Counter(counts).most_common(8))
@@ -86,9 +91,9 @@ def learnable_accents(counts: Mapping[str, int]) -> list[str]:
 def train(
     speakers: Sequence[AccentSpeaker], kinds: Sequence[ClassifierKind], accents: Sequence[str] | None = None
 ) -> dict[ClassifierKind, tuple[AccentModel, CrossValidationReport]]:
-    """A model of each of `kinds`, for `accents` or for all that are `learnable_accents`.
+    """A model of each of `kinds` with its cross-validation, for `accents` or all `learnable_accents`.
 
-    Speakers of any other accent, if there are enough, teach it when to be unsure.
+    Speakers of any other accent, if there are enough, form an "unknown" class that trains rejection.
     """
     speakers = [each for each in speakers if each.speech.seconds >= LEAST_SECONDS]
     counts = Counter(each.accent for each in speakers)
@@ -97,29 +102,29 @@ def train(
     others = [each for each in speakers if each.accent not in known]
     if has_unknown := len(others) >= FEWEST_SPEAKERS:
         classes.append(others)
-    trials = list(_fold_splits(classes, halves=_split_by_text(classes)))
+    splits = list(_fold_splits(classes, halves=_split_by_text(classes)))
     folds, labels, seconds = (
         np.array(column)
         for column in zip(
-            *((trial.fold, label, speech.seconds) for trial in trials for label, speech in trial.cases),
+            *((split.fold, label, features.seconds) for split in splits for label, features in split.test),
             strict=True,
         )
     )
     parts = {part for kind in kinds for part in kind.parts}
-    held_out = {part: _held_out_scores(part, trials) for part in parts}
+    held_out = {part: _held_out_scores(part, splits) for part in parts}
     fitted = {
         part: CLASSIFIERS[part].fit([[each.speech for each in own] for own in classes]) for part in parts
     }
     space, trained = speakers[0].recordings[0][1].space, {}
     for kind in kinds:
         scores = np.concatenate([held_out[part] for part in kind.parts], axis=1)
-        chances = np.zeros((len(labels), len(classes)), np.float32)
-        for out in (folds == fold for fold in range(_FOLDS)):
+        posteriors = np.zeros((len(labels), len(classes)), np.float32)
+        for in_fold in (folds == fold for fold in range(_FOLDS)):
             calibration = ScoreCalibration.fit(
-                scores[~out], seconds[~out], labels[~out], has_unknown=has_unknown
+                scores[~in_fold], seconds[~in_fold], labels[~in_fold], has_unknown=has_unknown
             )
-            chances[out] = calibration.probabilities(scores[out], seconds[out])
-        threshold = _rejection_threshold(chances[:, : len(known)], labels)
+            posteriors[in_fold] = calibration.probabilities(scores[in_fold], seconds[in_fold])
+        threshold = _rejection_threshold(posteriors[:, : len(known)], labels)
         calibration = ScoreCalibration.fit(scores, seconds, labels, has_unknown=has_unknown)
         classifiers = {part: fitted[part] for part in kind.parts}
         trained[kind] = (
@@ -127,42 +132,43 @@ def train(
             CrossValidationReport(
                 known,
                 (*(counts[accent] for accent in known), len(others) * has_unknown),
-                _confusion_matrix(chances[:, : len(known)], labels, threshold),
+                _confusion_matrix(posteriors[:, : len(known)], labels, threshold),
                 balanced_accuracy(
-                    labels[labels < len(known)], chances[labels < len(known), : len(known)].argmax(1)
+                    labels[labels < len(known)], posteriors[labels < len(known), : len(known)].argmax(1)
                 ),
-                texts_apart=len(trials) > _FOLDS,
+                texts_apart=len(splits) > _FOLDS,
             ),
         )
     return trained
 
 
-def balanced_accuracy(truth: Integers, guessed: Integers) -> float:
-    return float(np.mean([np.mean(guessed[truth == label] == label) for label in np.unique(truth)]))
+def balanced_accuracy(truth: Integers, predicted: Integers) -> float:
+    """The mean of the classes' recalls."""
+    return float(np.mean([np.mean(predicted[truth == label] == label) for label in np.unique(truth)]))
 
 
 def assign_folds(classes: Sequence[Sequence[AccentSpeaker]], folds: int) -> dict[AccentSpeaker, int]:
-    """A fold for each speaker, with each class spread evenly.
+    """A fold number for each speaker, stratified by class.
 
-    In a class of many accents, each accent stays in one fold, so that it is unknown when it is tried.
+    In the unknown class, each accent stays within one fold, so that it is unseen when it is tested.
     """
-    dealt: dict[AccentSpeaker, int] = {}
+    fold_of: dict[AccentSpeaker, int] = {}
     for speakers in classes:
         sizes = Counter(each.accent for each in speakers)
         if len(sizes) < folds:
-            dealt |= {each: (len(dealt) + place) % folds for place, each in enumerate(speakers)}
+            fold_of |= {each: (len(fold_of) + place) % folds for place, each in enumerate(speakers)}
             continue
         filled = np.zeros(folds)
         for accent, size in sizes.most_common():
-            dealt |= {each: int(filled.argmin()) for each in speakers if each.accent == accent}
+            fold_of |= {each: int(filled.argmin()) for each in speakers if each.accent == accent}
             filled[filled.argmin()] += size
-    return dealt
+    return fold_of
 
 
 def _split_by_text(
     classes: Sequence[Sequence[AccentSpeaker]],
 ) -> dict[AccentSpeaker, list[SpeakerFeatures]] | None:
-    """Each speaker's speech on either half of the texts. None unless nearly everyone has read from both."""
+    """Each speaker's features on two disjoint sets of texts, or None if too few speakers read from both."""
     everyone = [each for speakers in classes for each in speakers]
     readers = Counter(
         text for each in everyone for text in dict.fromkeys(text for text, _ in each.recordings)
@@ -170,9 +176,11 @@ def _split_by_text(
     sides = {text: place % 2 for place, (text, _) in enumerate(readers.most_common())}
     halves = {}
     for speaker in everyone:
-        own = [[trace for text, trace in speaker.recordings if sides[text] == side] for side in (0, 1)]
+        own = [
+            [utterance for text, utterance in speaker.recordings if sides[text] == side] for side in (0, 1)
+        ]
         if all(own):
-            halves[speaker] = [SpeakerFeatures(traces) for traces in own]
+            halves[speaker] = [SpeakerFeatures(utterances) for utterances in own]
     enough = (sum(each in halves for each in own) >= max(_FOLDS, 0.75 * len(own)) for own in classes)
     return halves if all(enough) else None
 
@@ -181,44 +189,55 @@ def _fold_splits(
     classes: Sequence[Sequence[AccentSpeaker]],
     halves: Mapping[AccentSpeaker, Sequence[SpeakerFeatures]] | None,
 ) -> Iterator[_FoldSplit]:
-    speeches = halves or {each: [each.speech] for speakers in classes for each in speakers}
-    classes = [[each for each in speakers if each in speeches] for speakers in classes]
-    dealt = assign_folds(classes, _FOLDS)
+    """The split of each fold. With `halves` there are two, each training and testing on different texts."""
+    features_of = halves or {each: [each.speech] for speakers in classes for each in speakers}
+    classes = [[each for each in speakers if each in features_of] for speakers in classes]
+    fold_of = assign_folds(classes, _FOLDS)
     for fold in range(_FOLDS):
-        for learned, tried in ((0, 1), (1, 0)) if halves else ((0, 0),):
+        for train_half, test_half in ((0, 1), (1, 0)) if halves else ((0, 0),):
             yield _FoldSplit(
                 fold,
-                [[speeches[each][learned] for each in own if dealt[each] != fold] for own in classes],
+                [[features_of[each][train_half] for each in own if fold_of[each] != fold] for own in classes],
                 [
-                    (label, speeches[each][tried])
+                    (label, features_of[each][test_half])
                     for label, own in enumerate(classes)
                     for each in own
-                    if dealt[each] == fold
+                    if fold_of[each] == fold
                 ],
             )
 
 
-def _held_out_scores(part: ClassifierKind, trials: Sequence[_FoldSplit]) -> Floats:
+def _held_out_scores(part: ClassifierKind, splits: Sequence[_FoldSplit]) -> Floats:
+    """Out-of-fold scores (cases, views, classes) of one classifier."""
     scores = []
-    for trial in trials:
-        classifier = CLASSIFIERS[part].fit(trial.groups)
-        scores += [classifier.scores(speech) for _, speech in trial.cases]
+    for split in splits:
+        classifier = CLASSIFIERS[part].fit(split.train)
+        scores += [classifier.scores(features) for _, features in split.test]
     return np.stack(scores)
 
 
-def _rejection_threshold(chances: Floats, labels: Integers) -> float:
-    """The lowest at which enough answers are right and enough unknown accents get none. Over 1 if none is."""
-    sureness, right, known = chances.max(axis=1), chances.argmax(axis=1) == labels, labels < chances.shape[1]
-    for threshold in np.sort(sureness).tolist():
-        answered = sureness >= threshold
+def _rejection_threshold(posteriors: Floats, labels: Integers) -> float:
+    """The lowest posterior threshold that meets both targets, or 2 (reject everything) if none does."""
+    confidence, right, known = (
+        posteriors.max(axis=1),
+        posteriors.argmax(axis=1) == labels,
+        labels < posteriors.shape[1],
+    )
+    for threshold in np.sort(confidence).tolist():
+        answered = confidence >= threshold
         accurate = (answered & right).sum() >= max(_TARGET_PRECISION * (answered & known).sum(), 1)
         if accurate and (~answered & ~known).sum() >= _TARGET_UNKNOWN_REJECTION * (~known).sum():
             return float(threshold)
     return 2.0
 
 
-def _confusion_matrix(chances: Floats, labels: Integers, threshold: float) -> tuple[tuple[int, ...], ...]:
-    unsure = chances.shape[1]
-    counts = np.zeros((unsure + 1, unsure + 1), np.int64)
-    np.add.at(counts, (labels, np.where(chances.max(axis=1) >= threshold, chances.argmax(axis=1), unsure)), 1)
+def _confusion_matrix(posteriors: Floats, labels: Integers, threshold: float) -> tuple[tuple[int, ...], ...]:
+    """Counts of (true class, predicted class). The last column holds the rejected cases."""
+    rejected = posteriors.shape[1]
+    counts = np.zeros((rejected + 1, rejected + 1), np.int64)
+    np.add.at(
+        counts,
+        (labels, np.where(posteriors.max(axis=1) >= threshold, posteriors.argmax(axis=1), rejected)),
+        1,
+    )
     return tuple(map(tuple, counts.tolist()))

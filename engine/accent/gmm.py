@@ -1,4 +1,4 @@
-"""Mixtures of Gaussians with diagonal covariance, over features of about unit variance."""
+"""Gaussian mixture models (GMMs) with diagonal covariance, for features of about unit variance."""
 
 import warnings
 from collections.abc import Sequence
@@ -10,14 +10,15 @@ import numpy as np
 from engine.arrays import Arrays, Floats, Frames, Integers
 
 PRIOR_FRAMES = 8
-"""Each variance is drawn towards 1 as if by this many frames, so that a rare sound does not get a spike."""
+"""The weight, in frames, of a unit-variance prior. It keeps a rare phone's variances from collapsing."""
 _RELEVANCE_FRAMES = 16
+"""The relevance factor of MAP adaptation."""
 _EM_ITERATIONS = 12
 
 
 @dataclass(frozen=True)
 class DiagonalGmm:
-    """`weights` is (components,). `means` and `variances` are (components, features)."""
+    """One GMM. `weights` is (components,), and `means` and `variances` are (components, features)."""
 
     weights: Floats
     means: Floats
@@ -25,7 +26,7 @@ class DiagonalGmm:
 
     @classmethod
     def fit(cls, frames: Frames, components: int) -> "DiagonalGmm":
-        """By expectation-maximisation (Ge 2013, eq. 4.33). `frames` must not be empty."""
+        """Fit by expectation-maximisation (Ge 2013, eq. 4.33). `frames` must not be empty."""
         if components == 1:
             weights, means, variances = np.ones(1), frames.mean(axis=0)[None], frames.var(axis=0)[None]
         else:
@@ -49,19 +50,19 @@ class DiagonalGmm:
         return cls(*(array.astype(np.float32) for array in (weights, means, smoothed)))
 
     def adapted(self, frames: Frames) -> "DiagonalGmm":
-        """Each mean moved towards `frames`, as far as the frames near it justify."""
+        """This GMM with its means MAP-adapted to `frames`."""
         scores = GmmBank.of([self]).component_scores(frames)
-        shares = np.exp(scores - scores.max(axis=1, keepdims=True))
-        shares /= shares.sum(axis=1, keepdims=True)
-        totals = shares.T @ frames + _RELEVANCE_FRAMES * self.means
+        responsibilities = np.exp(scores - scores.max(axis=1, keepdims=True))
+        responsibilities /= responsibilities.sum(axis=1, keepdims=True)
+        totals = responsibilities.T @ frames + _RELEVANCE_FRAMES * self.means
         return DiagonalGmm(
-            self.weights, totals / (shares.sum(axis=0)[:, None] + _RELEVANCE_FRAMES), self.variances
+            self.weights, totals / (responsibilities.sum(axis=0)[:, None] + _RELEVANCE_FRAMES), self.variances
         )
 
 
 @dataclass(frozen=True)
 class GmmBank:
-    """Many mixtures end to end, to be scored in one product. `sizes` counts the components of each."""
+    """Several GMMs concatenated, to be scored in one matrix product. `sizes` counts each one's components."""
 
     sizes: Integers
     weights: Floats
@@ -91,32 +92,33 @@ class GmmBank:
         }
 
     def component_scores(self, frames: Frames, rows: Integers | slice = slice(None)) -> Floats:
-        """(frames, components): the log of each component's weight times its density."""
+        """Log of weight times density for the components in `rows`: (frames, components)."""
         coefficients, constants = self._linear_form
         scores: Floats = np.concatenate([frames, frames**2], axis=1) @ coefficients[rows].T + constants[rows]
         return scores
 
     def log_likelihoods(self, frames: Frames, chosen: Integers | None = None) -> Floats:
-        """(frames, mixtures), for the `chosen` mixtures or for all (Ge 2013, eq. 4.30)."""
+        """Log-likelihoods (frames, GMMs) under the `chosen` GMMs, or all (Ge 2013, eq. 4.30)."""
         sizes = self.sizes if chosen is None else self.sizes[chosen]
-        firsts = np.cumsum(sizes) - sizes
+        offsets = np.cumsum(sizes) - sizes
         if chosen is None:
             scores = self.component_scores(frames)
         else:
-            rows = np.arange(sizes.sum()) + np.repeat(self._firsts[chosen] - firsts, sizes)
+            rows = np.arange(sizes.sum()) + np.repeat(self._offsets[chosen] - offsets, sizes)
             scores = self.component_scores(frames, rows)
-        # In double precision one shift for each frame is enough, which is far quicker than one per mixture.
+        # Log-sum-exp. In double precision one shift per frame is enough, and far quicker than one per GMM.
         best = scores.max(axis=1, keepdims=True)
-        sums = np.add.reduceat(np.exp((scores - best).clip(-600), dtype=np.float64), firsts, axis=1)
+        sums = np.add.reduceat(np.exp((scores - best).clip(-600), dtype=np.float64), offsets, axis=1)
         likelihoods: Floats = np.log(sums).astype(np.float32) + best
         return likelihoods
 
     @cached_property
-    def _firsts(self) -> Integers:
+    def _offsets(self) -> Integers:
         return np.cumsum(self.sizes) - self.sizes
 
     @cached_property
     def _linear_form(self) -> tuple[Floats, Floats]:
+        """The coefficients and constants that make a component's log-density linear in (x, x²)."""
         spread = np.log(2 * np.pi * self.variances) + self.means**2 / self.variances
         constants = np.log(self.weights.clip(1e-12)) - 0.5 * spread.sum(axis=1)
         return np.concatenate([self.means / self.variances, -0.5 / self.variances], axis=1), constants

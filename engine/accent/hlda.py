@@ -1,4 +1,4 @@
-"""Heteroscedastic linear discriminant analysis (Ge 2013, 4.2.5, after Kumar)."""
+"""Heteroscedastic linear discriminant analysis, HLDA (Ge 2013, 4.2.5, after Kumar)."""
 
 from collections.abc import Sequence
 
@@ -9,30 +9,30 @@ from engine.arrays import Floats, Frames
 
 _ITERATIONS = 10
 _RIDGE = 1e-2
-"""Differences of neighbouring frames are linear in the frames, so the covariances alone are singular."""
+"""Added to the covariances, which are singular because deltas are linear in the spliced frames."""
 
 
 def hlda(classes: Sequence[Frames], dimensions: int) -> Floats:
-    """The (features, dimensions) projection that keeps what tells the classes apart, in mean or in variance.
+    """The HLDA projection (features, dimensions) for `classes`, each of which is (frames, features).
 
     It maximises the likelihood when each class has its own diagonal Gaussian in the kept dimensions, and all
-    share one in the rest. One row of the full transform is solved at a time, given the others. The classes
-    weigh the same, and the result has unit variance.
+    share one in the rest. The full transform is updated row by row. Classes have equal weight, and the
+    projected features have unit variance.
     """
     features = classes[0].shape[1]
-    own = np.stack([np.cov(frames.T, bias=True) for frames in classes]) + _RIDGE * np.eye(features)
-    within = own.mean(axis=0)
+    covariances = np.stack([np.cov(frames.T, bias=True) for frames in classes]) + _RIDGE * np.eye(features)
+    within = covariances.mean(axis=0)
     total = within + np.cov(np.stack([frames.mean(axis=0) for frames in classes]).T, bias=True)
 
-    # LDA finds fewer directions than there are classes. Those in which the variances differ complete a start.
+    # Initialise with the directions in which the class variances differ most: LDA would give too few.
     whitening = eigh(total)[1] / np.sqrt(eigh(total)[0])
-    departures = whitening.T @ own @ whitening - np.eye(features)
-    transform = (whitening @ eigh((departures @ departures).mean(axis=0))[1][:, ::-1]).T
+    deviations = whitening.T @ covariances @ whitening - np.eye(features)
+    transform = (whitening @ eigh((deviations @ deviations).mean(axis=0))[1][:, ::-1]).T
 
     for _ in range(_ITERATIONS):
         for row in range(dimensions):
-            variances = own @ transform[row] @ transform[row]
-            scatter = np.tensordot(1 / variances, own, axes=1) / len(classes)
+            variances = covariances @ transform[row] @ transform[row]
+            scatter = np.tensordot(1 / variances, covariances, axes=1) / len(classes)
             cofactors = np.linalg.solve(transform, np.eye(features)[row])
             direction = np.linalg.solve(scatter, cofactors)
             transform[row] = direction / np.sqrt(cofactors @ direction)

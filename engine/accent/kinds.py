@@ -1,9 +1,11 @@
-"""The accent classifiers' names, apart from them so that the command line starts fast."""
+"""The names of the accent classifiers, in a module of their own so that the command line starts fast."""
 
 from enum import StrEnum
 
 
 class ClassifierKind(StrEnum):
+    """One accent classifier, or `BLEND` for the fusion of all four."""
+
     ENCODER = "encoder"
     CEPSTRA = "cepstra"
     HLDA = "hlda"
@@ -12,7 +14,7 @@ class ClassifierKind(StrEnum):
 
     @property
     def parts(self) -> tuple["ClassifierKind", ...]:
-        """The classifiers whose scores this one weighs."""
+        """The classifiers whose scores this kind fuses."""
         return (
             tuple(kind for kind in ClassifierKind if kind is not ClassifierKind.BLEND)
             if self is ClassifierKind.BLEND

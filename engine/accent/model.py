@@ -1,4 +1,4 @@
-"""A trained accent model, its file, and what it says of some speech."""
+"""A trained accent model: prediction with rejection, and its stored form."""
 
 import io
 import json
@@ -19,14 +19,14 @@ from engine.weights import array_group, flatten_groups
 
 STARTER_FILE = Path("accent") / "starter.npz"
 LEAST_SECONDS = 5.0
-"""Of speech, not counting pauses. With less, a model is unsure."""
+"""The least speech, not counting pauses, for which a model gives an answer."""
 
 
 @dataclass(frozen=True)
 class AccentPrediction:
-    """`probabilities` hold if the accent is one of the model's, and add up to 1. The likeliest is first.
+    """A predicted accent, or None with the reason for the rejection in `doubt`.
 
-    Where the model is unsure, `accent` is None and `doubt` says why.
+    `probabilities` are the posteriors given that the accent is one of the model's, the likeliest first.
     """
 
     accent: str | None
@@ -36,9 +36,10 @@ class AccentPrediction:
 
 @dataclass(frozen=True)
 class AccentModel:
-    """It answers where one of `accents` has a probability of `threshold`, an unknown accent counted in.
+    """Accent classifiers, their calibration, and the posterior `threshold` below which it rejects.
 
-    `space` is the version of the phone space whose traces it can read.
+    The threshold applies to posteriors that include the unknown class. `space` is the version of the
+    `PhoneSpace` whose features the model was trained on.
     """
 
     kind: ClassifierKind
@@ -48,15 +49,16 @@ class AccentModel:
     calibration: ScoreCalibration
     threshold: float
 
-    def guess(self, speech: SpeakerFeatures) -> AccentPrediction:
-        scores = np.concatenate([self.classifiers[part].scores(speech) for part in self.kind.parts])
-        with_unknown = self.calibration.probabilities(scores.astype(np.float64), speech.seconds)
-        chances = with_unknown[: len(self.accents)]
-        order = np.argsort(-chances, kind="stable").tolist()
-        probabilities = {self.accents[index]: float(chances[index] / chances.sum()) for index in order}
-        if speech.seconds < LEAST_SECONDS:
+    def predict(self, speaker: SpeakerFeatures) -> AccentPrediction:
+        """Classify one speaker from their pooled recordings."""
+        scores = np.concatenate([self.classifiers[part].scores(speaker) for part in self.kind.parts])
+        with_unknown = self.calibration.probabilities(scores.astype(np.float64), speaker.seconds)
+        posteriors = with_unknown[: len(self.accents)]
+        order = np.argsort(-posteriors, kind="stable").tolist()
+        probabilities = {self.accents[index]: float(posteriors[index] / posteriors.sum()) for index in order}
+        if speaker.seconds < LEAST_SECONDS:
             return AccentPrediction(None, probabilities, "little_speech")
-        if chances.max() < self.threshold:
+        if posteriors.max() < self.threshold:
             return AccentPrediction(None, probabilities, "no_clear_match")
         return AccentPrediction(self.accents[order[0]], probabilities)
 
@@ -78,7 +80,7 @@ class AccentModel:
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "AccentModel":
-        """Raises `ModelError`."""
+        """Load what `to_bytes` wrote. Raises `ModelError` if it is damaged."""
         try:
             with np.load(io.BytesIO(content), allow_pickle=False) as stored:
                 arrays = dict(stored)
@@ -95,6 +97,6 @@ class AccentModel:
 
 
 def starter_model(weights: Path) -> AccentModel | None:
-    """None where its file has been removed, as those whom its licence does not suit may do."""
+    """The shipped accent model, or None where a user whom its licence does not suit has removed it."""
     path = weights / STARTER_FILE
     return AccentModel.from_bytes(path.read_bytes()) if path.is_file() else None

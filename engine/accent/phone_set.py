@@ -1,4 +1,4 @@
-"""An extended phone set: the plain phones, and in-between ones for the confusions of a group (Lyu)."""
+"""An extended phone set: the plain phones, and in-between units for a group's substitutions (Lyu)."""
 
 import io
 from dataclasses import dataclass
@@ -16,10 +16,12 @@ from engine.weights import array_group, flatten_groups
 
 @dataclass(frozen=True)
 class PhoneSet:
-    """Each row of `units` is (expected, heard): one code twice for a plain phone, two for an in-between one.
+    """Tied triphone GMMs for plain and in-between phone units.
 
-    `models` and `counts` are (units, kind before, kind after): the model of the unit in that context, and how
-    often it was said there. Units that were merged share a model. A model has `STATES` mixtures in a row.
+    Each row of `units` is the phone codes (expected, heard), which are equal for a plain phone. `models` and
+    `counts` are (units, broad class before, broad class after): the index of the unit's model in that
+    context, and its token count. Merged units share a model. A model is `STATES` consecutive GMMs of
+    `mixtures`.
     """
 
     units: Integers
@@ -47,7 +49,7 @@ class PhoneSet:
         return stored.getvalue()
 
     def fits(self, frames: Frames, token: PhoneToken, units: Integers) -> Floats:
-        """The mean log-likelihood of a token's `frames` as each of `units`, in the token's context."""
+        """The mean log-likelihood of a token's `frames` under each of `units`, in the token's context."""
         models, places = np.unique(self.models[units, token.before, token.after], return_inverse=True)
         chosen = (STATES * models[:, None] + np.arange(STATES)).ravel()
         scores = self.mixtures.log_likelihoods(frames, chosen).reshape(len(frames), -1, STATES)
@@ -55,13 +57,14 @@ class PhoneSet:
         return fits
 
     def extends(self, code: int) -> bool:
-        """Whether the phone has any in-between phone."""
+        """Whether the phone has any in-between unit."""
         return code in self._rivals
 
     def between(self, frames: Frames, token: PhoneToken) -> int | None:
-        """The other phone, where an in-between one fits better than the expected phone and all its rivals.
+        """The second phone of the in-between unit that fits a token best, or None if a plain phone does.
 
-        One that was merged with a plain phone never does. Nor is a phone that was clearly heard contradicted.
+        A unit that was merged with a plain phone never wins. A substitution that the scorer reported is never
+        contradicted.
         """
         if not self.extends(token.expected) or token.heard == BLANK or not len(frames):
             return None
@@ -72,7 +75,7 @@ class PhoneSet:
 
     @cached_property
     def _rivals(self) -> dict[int, Integers]:
-        """For each phone that has in-between ones: its unit, those of the other phones, and theirs."""
+        """Each extended phone's competing units: the plain phones on both sides, then in-between ones."""
         expected, heard = self.units.T
         plain = expected == heard
         rivals = {}

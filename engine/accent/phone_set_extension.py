@@ -1,4 +1,8 @@
-"""Makes a group's extended phone set from its recordings (Lyu, Lyu and Ko, sections 2 and 3)."""
+"""Training of a group's extended phone set from its recordings (Lyu, Lyu and Ko, sections 2 and 3).
+
+Each frequent substitution (expected, heard) gets an in-between unit. Clustering then merges the units that
+the data cannot tell apart.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -20,29 +24,33 @@ from engine.text.phones import CONFUSED_PAIRS
 from engine.variants.articulation import articulatory_costs
 
 FEWEST_CONFUSIONS = 5
+"""The fewest tokens of a substitution for it to get a unit."""
 _NEIGHBOURS = 4
+"""How many of the nearest phones, by articulatory distance, a token may be relabelled as."""
 _RELABEL_BELOW = 90
-"""A phone's score. With every phone let in, the in-between ones fill with right sayings in odd contexts."""
+"""A phone score. Relabelling every token would fill the new units with correct phones in rare contexts."""
 _LEAST_SHARE = 0.005
-"""Of a phone's sayings. Anything rarer is as likely to be the recogniser's mistake as the group's."""
+"""Of a phone's tokens. A rarer substitution is as likely the recogniser's error as the group's."""
 _MOST_RELABELLED = 0.1
-"""The share of all phones that may become in-between ones: the best of the paper's three."""
+"""The share of all tokens that may go to in-between units: the best of the paper's three values."""
 _FRAMES_PER_COMPONENT = 150
 """The occurrence ratio of eq. 4."""
 _MOST_COMPONENTS = 16
 
 PhoneUnit: TypeAlias = tuple[int, int]
+"""Phone codes (expected, heard). They are equal for a plain phone."""
 UnitInContext: TypeAlias = tuple[PhoneUnit, int, int]
-"""A unit between two kinds of neighbour."""
+"""A triphone: a unit, and the broad classes of the phones before and after it."""
 
 
 @dataclass(frozen=True)
 class MergedSound:
-    """A phone that `speakers` of a group said as another, `times` of the `said` times that it came up.
+    """A substitution in a group: `speakers` said `phone` as `heard`, in `times` of its `said` tokens.
 
-    `kind` is what the first step of clustering made of those sayings: `merged` where the two plain phones are
-    one sound in this group, `replaced` where the sayings are the other phone, `near` where they are still the
-    expected one, and else `between`. `distance` is Bhattacharyya's, between all sayings of the two phones.
+    `kind` tells which cluster those tokens joined: `merged` where both plain phones are in it, `replaced`
+    where only the heard phone is, `near` where only the expected one is, and otherwise `between`. `distance`
+    is the Bhattacharyya distance between all tokens of the two phones. The field names are stored in the
+    database.
     """
 
     phone: str
@@ -54,28 +62,28 @@ class MergedSound:
     distance: float
 
 
-def relabel_near_phones(trace: AccentFeatures, space: PhoneSpace) -> AccentFeatures:
-    """Name what was heard where a phone lost marks and the phone that fits it best is a neighbour.
+def relabel_near_phones(utterance: AccentFeatures, space: PhoneSpace) -> AccentFeatures:
+    """Relabel each low-scoring token whose nearest phone centroid is an articulatory neighbour.
 
-    The scorer names another phone only where it was plainly that one, and a sound in between seldom is. A
-    phone that was mostly silence leans nowhere, though it would fit the closure of a stop.
+    The scorer reports a substitution only when it is clear, which an in-between sound seldom is. A token that
+    is mostly silence is left alone, since it would match the closure of a stop.
     """
-    centres, codes = space.centres.reshape(CODE_COUNT, STATES, -1), trace.codes
+    centres, codes = space.centres.reshape(CODE_COUNT, STATES, -1), utterance.codes
     tokens = []
-    for token in trace.tokens:
-        frames, sounding = trace.frames[token.start : token.end], codes[token.start : token.end] != BLANK
-        is_open = token.score < _RELABEL_BELOW and token.heard == token.expected
-        if is_open and 2 * sounding.sum() > len(frames):
-            misfits = ((frames - centres[:, uniform_states(len(frames))]) ** 2).sum(axis=2).mean(axis=1) / 2
-            if _neighbours()[token.expected, nearest := int(misfits.argmin())]:
+    for token in utterance.tokens:
+        frames, is_speech = utterance.frames[token.start : token.end], codes[token.start : token.end] != BLANK
+        is_candidate = token.score < _RELABEL_BELOW and token.heard == token.expected
+        if is_candidate and 2 * is_speech.sum() > len(frames):
+            distances = ((frames - centres[:, uniform_states(len(frames))]) ** 2).sum(axis=2).mean(axis=1) / 2
+            if _neighbours()[token.expected, nearest := int(distances.argmin())]:
                 token = token._replace(heard=nearest)
         tokens.append(token)
-    return replace(trace, tokens=tuple(tokens))
+    return replace(utterance, tokens=tuple(tokens))
 
 
 def confident_confusions(speakers: Sequence[Sequence[AccentFeatures]]) -> list[PhoneUnit]:
-    """The (expected, heard) pairs that deserve a phone of their own, the surest first."""
-    tokens = [token for traces in speakers for trace in traces for token in trace.tokens]
+    """The substitutions that get a unit, ranked by the Wilson lower bound of their rate."""
+    tokens = [token for utterances in speakers for utterance in utterances for token in utterance.tokens]
     said = Counter(token.expected for token in tokens)
     times = Counter((token.expected, token.heard) for token in tokens)
     shares = {
@@ -93,37 +101,43 @@ def confident_confusions(speakers: Sequence[Sequence[AccentFeatures]]) -> list[P
 def extend_phone_set(
     speakers: Sequence[Sequence[AccentFeatures]], confusions: Sequence[PhoneUnit]
 ) -> tuple[PhoneSet, list[MergedSound]]:
-    """The phone set with an in-between phone for each of `confusions`, and what became of each.
+    """The phone set with an in-between unit for each of `confusions`, and a report on each.
 
-    The first step clusters whole units into pools. The second clusters units in context, each pool apart.
+    `speakers` holds each speaker's recordings. Step one clusters context-independent units into pools. Step
+    two clusters the triphones within each pool, and fits GMMs to each cluster.
     """
-    frames, counts = _frames_by_state([trace for traces in speakers for trace in traces], set(confusions))
-    nodes = {node: GaussianStatistics.of(states) for node, states in sorted(frames.items())}
-    units = sorted({unit for unit, _, _ in nodes})
-    whole = {unit: reduce(add, (nodes[node] for node in nodes if node[0] == unit)) for unit in units}
-    pools = [{units[index] for index in pool} for pool in cluster_units(list(whole.values()))]
+    frames, counts = _frames_by_state(
+        [utterance for utterances in speakers for utterance in utterances], set(confusions)
+    )
+    triphones = {triphone: GaussianStatistics.of(states) for triphone, states in sorted(frames.items())}
+    units = sorted({unit for unit, _, _ in triphones})
+    monophones = {
+        unit: reduce(add, (triphones[triphone] for triphone in triphones if triphone[0] == unit))
+        for unit in units
+    }
+    pools = [{units[index] for index in pool} for pool in cluster_units(list(monophones.values()))]
 
     models = np.full((len(units), BROAD_CLASS_COUNT, BROAD_CLASS_COUNT), -1)
     totals = np.zeros_like(models)
-    mixtures: list[DiagonalGmm] = []
+    gmms: list[DiagonalGmm] = []
     for pool in pools:
-        inside = [node for node in nodes if node[0] in pool]
-        for indices in cluster_units([nodes[node] for node in inside]):
+        inside = [triphone for triphone in triphones if triphone[0] in pool]
+        for indices in cluster_units([triphones[triphone] for triphone in inside]):
             for unit, before, after in (inside[index] for index in indices):
-                models[units.index(unit), before, after] = len(mixtures) // STATES
+                models[units.index(unit), before, after] = len(gmms) // STATES
                 totals[units.index(unit), before, after] = counts[unit, before, after]
-            mixtures += _fit_states([frames[inside[index]] for index in indices])
+            gmms += _fit_states([frames[inside[index]] for index in indices])
     for contexts, said in zip(models, totals, strict=True):
         contexts[contexts < 0] = contexts.flat[said.argmax()]
-    phone_set = PhoneSet(np.array(units), models, totals, GmmBank.of(mixtures))
-    known = {expected for expected, _ in whole}
-    found = (pair for pair in confusions if pair in whole and pair[1] in known)
-    return phone_set, [_describe_confusion(pair, speakers, whole, pools) for pair in found]
+    phone_set = PhoneSet(np.array(units), models, totals, GmmBank.of(gmms))
+    known = {expected for expected, _ in monophones}
+    found = (pair for pair in confusions if pair in monophones and pair[1] in known)
+    return phone_set, [_describe_confusion(pair, speakers, monophones, pools) for pair in found]
 
 
 @cache
 def _neighbours() -> Flags:
-    """(codes, codes): the phones that are made most like each one, and those that learners take for it."""
+    """Flags (codes, codes): each phone's nearest phones by articulation, and its usual learner confusions."""
     others = (BROAD_CLASSES[:, None] == BROAD_CLASSES) & ~np.eye(CODE_COUNT, dtype=bool)
     costs = np.where(others, articulatory_costs(), np.inf)
     near: Flags = others & (costs <= np.sort(costs, axis=1)[:, _NEIGHBOURS - 1, None])
@@ -139,25 +153,25 @@ def _wilson_lower_bound(times: int, said: int) -> float:
 
 
 def _frames_by_state(
-    traces: Sequence[AccentFeatures], confusions: Collection[PhoneUnit]
+    utterances: Sequence[AccentFeatures], confusions: Collection[PhoneUnit]
 ) -> tuple[dict[UnitInContext, list[Frames]], Counter[UnitInContext]]:
-    """The frames of each state of each node, and how often it was said."""
-    sayings: dict[UnitInContext, list[Frames]] = defaultdict(list)
-    for trace in traces:
-        for token in trace.tokens:
-            if token.heard != BLANK and len(frames := trace.frames[token.start : token.end]):
+    """Each triphone's frames for each state, and its token count."""
+    occurrences: dict[UnitInContext, list[Frames]] = defaultdict(list)
+    for utterance in utterances:
+        for token in utterance.tokens:
+            if token.heard != BLANK and len(frames := utterance.frames[token.start : token.end]):
                 heard = token.heard if (token.expected, token.heard) in confusions else token.expected
-                sayings[(token.expected, heard), token.before, token.after].append(frames)
+                occurrences[(token.expected, heard), token.before, token.after].append(frames)
     by_state = {}
-    for node, said in sayings.items():
+    for triphone, said in occurrences.items():
         joined, states = np.concatenate(said), np.concatenate([uniform_states(len(each)) for each in said])
-        by_state[node] = [joined[states == state] for state in range(STATES)]
-    return by_state, Counter({node: len(said) for node, said in sayings.items()})
+        by_state[triphone] = [joined[states == state] for state in range(STATES)]
+    return by_state, Counter({triphone: len(said) for triphone, said in occurrences.items()})
 
 
-def _fit_states(nodes: Sequence[Sequence[Frames]]) -> list[DiagonalGmm]:
-    """Each state gets as many components as its frames can support (eq. 4)."""
-    states = [np.concatenate(frames) for frames in zip(*nodes, strict=True)]
+def _fit_states(triphones: Sequence[Sequence[Frames]]) -> list[DiagonalGmm]:
+    """A GMM for each state of a cluster, with as many components as its frames support (eq. 4)."""
+    states = [np.concatenate(frames) for frames in zip(*triphones, strict=True)]
     return [
         DiagonalGmm.fit(frames, min(max(round(len(frames) / _FRAMES_PER_COMPONENT), 1), _MOST_COMPONENTS))
         for frames in (own if len(own) else np.concatenate(states) for own in states)
@@ -167,23 +181,33 @@ def _fit_states(nodes: Sequence[Sequence[Frames]]) -> list[DiagonalGmm]:
 def _describe_confusion(
     pair: PhoneUnit,
     speakers: Sequence[Sequence[AccentFeatures]],
-    whole: Mapping[PhoneUnit, GaussianStatistics],
+    monophones: Mapping[PhoneUnit, GaussianStatistics],
     pools: Sequence[set[PhoneUnit]],
 ) -> MergedSound:
+    """A substitution's counts, and the cluster that its unit joined."""
     expected, heard = pair
-    sayings = [
-        [token.heard == heard for trace in traces for token in trace.tokens if token.expected == expected]
-        for traces in speakers
+    occurrences = [
+        [
+            token.heard == heard
+            for utterance in utterances
+            for token in utterance.tokens
+            if token.expected == expected
+        ]
+        for utterances in speakers
     ]
     pool = next(pool for pool in pools if pair in pool)
-    with_own, with_other = (expected, expected) in pool, (heard, heard) in pool
-    first, second = (reduce(add, (whole[unit] for unit in whole if unit[0] == code)) for code in pair)
+    with_expected, with_heard = (expected, expected) in pool, (heard, heard) in pool
+    first, second = (
+        reduce(add, (monophones[unit] for unit in monophones if unit[0] == code)) for code in pair
+    )
     return MergedSound(
         phone=SYMBOLS[expected],
         heard=SYMBOLS[heard],
-        times=sum(map(sum, sayings)),
-        said=sum(map(len, sayings)),
-        speakers=sum(map(any, sayings)),
-        kind=("merged" if with_other else "near") if with_own else ("replaced" if with_other else "between"),
+        times=sum(map(sum, occurrences)),
+        said=sum(map(len, occurrences)),
+        speakers=sum(map(any, occurrences)),
+        kind=("merged" if with_heard else "near")
+        if with_expected
+        else ("replaced" if with_heard else "between"),
         distance=round(float(bhattacharyya(first, second)), 2),
     )

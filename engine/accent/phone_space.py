@@ -1,4 +1,4 @@
-"""The few directions of the encoder's frames in which phones differ."""
+"""An LDA projection of encoder frames that separates phone states."""
 
 import hashlib
 from dataclasses import asdict, dataclass
@@ -10,26 +10,29 @@ from engine.acoustic.encoder import Encoding
 from engine.arrays import Arrays, Floats, Frames, Integers
 
 LAYERS = (3, 4, 5)
+"""The encoder layers that are stacked before projection."""
 DIMENSIONS = 40
 STATES = 3
-"""A phone's beginning, middle and end."""
+"""States per phone: its beginning, middle and end."""
 
 
 def stack_layers(encoding: Encoding, frames: slice = slice(None)) -> Frames:
+    """The outputs of `LAYERS` side by side: (frames, layers * 512)."""
     return np.concatenate([encoding[layer][frames] for layer in LAYERS], axis=1)
 
 
 def uniform_states(frames: int) -> Integers:
-    """Which state each frame of a phone is in. They share its length evenly."""
+    """The state of each frame of a phone, by uniform segmentation: (frames,)."""
     return (2 * np.arange(frames) + 1) * STATES // (2 * frames)
 
 
 @dataclass(frozen=True)
 class PhoneSpace:
-    """Linear discriminants of the phones' states, in which each state has unit variance.
+    """Linear discriminants of the phone states, scaled to unit within-state variance.
 
-    `centres` is (codes * states, dimensions) and `log_priors` has one entry for each. `usual` is the mean of
-    the joined layers for each phone, (codes, features).
+    `centres` holds the state centroids, (codes * states, dimensions), and `log_priors` has one entry for
+    each. `usual` holds each phone's mean before projection, (codes, features). The field names are keys in
+    the weight file.
     """
 
     projection: Floats
@@ -47,14 +50,15 @@ class PhoneSpace:
 
     @cached_property
     def version(self) -> str:
-        """What was measured in one space means nothing in another."""
+        """A digest of the projection. Features and models of different versions cannot be mixed."""
         return hashlib.sha256(self.projection.astype(np.float16).tobytes()).hexdigest()[:10]
 
-    def project(self, joined: Frames) -> Frames:
-        return joined @ self.projection - self.origin
+    def project(self, stacked: Frames) -> Frames:
+        """Stacked layers (frames, features) to (frames, dimensions)."""
+        return stacked @ self.projection - self.origin
 
     def nearest_states(self, frames: Frames) -> Integers:
-        """The row of `centres` that fits each projected frame best. It needs no text."""
+        """The most probable state of each projected frame, as a row of `centres`. It needs no transcript."""
         scores = frames @ self.centres.T - 0.5 * (self.centres**2).sum(axis=1) + self.log_priors
         states: Integers = scores.argmax(axis=1)
         return states

@@ -1,4 +1,4 @@
-"""One speaker's recordings, pooled into what the classifiers look at."""
+"""One speaker's accent features, pooled over recordings as input to the classifiers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,40 +15,41 @@ from engine.result import Seconds
 
 @dataclass(frozen=True, eq=False)
 class SpeakerFeatures:
-    """`traces` is not empty, and all were made in one space. Nothing here depends on knowing their texts."""
+    """Text-independent features of one or more recordings, all from the same `PhoneSpace` version."""
 
-    traces: Sequence[AccentFeatures]
+    utterances: Sequence[AccentFeatures]
 
     @cached_property
     def codes(self) -> Integers:
-        """The nearest phone to each frame that is not silence."""
-        return self._all_codes[self._sounding]
+        """The nearest phone code of each speech frame: (frames,)."""
+        return self._all_codes[self._is_speech]
 
     @property
     def seconds(self) -> Seconds:
+        """The duration of the speech, without pauses."""
         return to_seconds(len(self.codes))
 
     @cached_property
     def departure(self) -> Floats:
-        """The recordings' departures, each weighed by its speech."""
-        weights = np.array([np.count_nonzero(each.codes) for each in self.traces], np.float32)
+        """The recordings' mean encoder residual, weighted by their speech frames: (features,)."""
+        weights = np.array([np.count_nonzero(each.codes) for each in self.utterances], np.float32)
         departure: Floats = (
-            weights @ np.stack([each.departure for each in self.traces]) / max(weights.sum(), 1)
+            weights @ np.stack([each.departure for each in self.utterances]) / max(weights.sum(), 1)
         )
         return departure
 
     @cached_property
     def cepstra(self) -> Frames:
-        """Ge's 39 features for each of `codes`: the cepstra, and their first and second differences."""
-        return np.concatenate([_with_deltas(each.cepstra) for each in self.traces])[self._sounding]
+        """MFCCs with deltas and delta-deltas for each speech frame: (frames, 39)."""
+        return np.concatenate([_with_deltas(each.cepstra) for each in self.utterances])[self._is_speech]
 
     @cached_property
-    def _sounding(self) -> Flags:
+    def _is_speech(self) -> Flags:
         return np.not_equal(self._all_codes, BLANK)
 
     @cached_property
     def _all_codes(self) -> Integers:
-        return np.concatenate([each.codes for each in self.traces])
+        return np.concatenate([each.codes for each in self.utterances])
 
 
 def _with_deltas(cepstra: Frames) -> Frames:

@@ -1,1 +1,1 @@
-"""Whether what was said is a variant of a word or another word, and which variants are worth accepting."""
+"""Pronunciation variants: telling an accented word from another word, and learning variants to accept."""

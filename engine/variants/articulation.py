@@ -1,4 +1,4 @@
-"""How far apart two phones are in the way that they are made (Babu 2015, section 2.2.1)."""
+"""Articulatory features of the English phones, and the distance between phones (Babu 2015, 2.2.1)."""
 
 from functools import cache
 
@@ -37,11 +37,11 @@ _BACKNESSES = {"front": (0, 0.4), "central": (0.15, 0.8), "back": (0.6, 1)}
 
 
 def articulatory_features(phone: str) -> frozenset[str]:
-    """The articulators that make a phone, and their positions."""
+    """A phone's place, manner and voicing features, or its vowel features."""
     info = PHONES[phone]
-    made = ("consonant", *_PLACES[info.place]) if info.place else _vowel_features(info)
+    articulators = ("consonant", *_PLACES[info.place]) if info.place else _vowel_features(info)
     voice = "voiced" if info.voiced else "voiceless"
-    return frozenset((*made, voice, *_MANNERS[info.manner], *_EXTRA_FEATURES.get(phone, ())))
+    return frozenset((*articulators, voice, *_MANNERS[info.manner], *_EXTRA_FEATURES.get(phone, ())))
 
 
 def _vowel_features(info: PhoneInfo) -> tuple[str, ...]:
@@ -57,10 +57,12 @@ def _vowel_features(info: PhoneInfo) -> tuple[str, ...]:
 
 @cache
 def articulatory_costs() -> Floats:
-    """(codes, codes): one less the Jaccard coefficient of two phones' features. `BLANK` has zeros."""
+    """Jaccard distances (codes, codes) between the phones' feature sets. `BLANK` has zeros."""
     costs = np.zeros((CODE_COUNT, CODE_COUNT), np.float32)
     sets = {CODES[phone]: articulatory_features(phone) for phone in PHONES}
-    for first, ours in sets.items():
-        for second, theirs in sets.items():
-            costs[first, second] = 1 - len(ours & theirs) / len(ours | theirs)
+    for first, first_features in sets.items():
+        for second, second_features in sets.items():
+            costs[first, second] = 1 - len(first_features & second_features) / len(
+                first_features | second_features
+            )
     return costs

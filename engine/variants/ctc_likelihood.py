@@ -1,4 +1,4 @@
-"""How well pronunciations fit the sound of a word, summed over all CTC paths."""
+"""CTC log-likelihoods of pronunciations and pronunciation lattices, by the forward algorithm."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,15 +13,16 @@ from engine.arrays import Floats, Frames, Integers
 from engine.variants.phone_warping import PhoneCodes
 
 _LOG_PROBABILITY_FLOOR = -14.0
-"""A floor on a frame's log-probability, so that one sound that nothing explains does not decide all."""
+"""Keeps a single frame that no phone explains from dominating the likelihood."""
 _UNDERFLOW = 1e-300
 
 
 @dataclass(frozen=True)
 class WordPosteriors:
-    """The recogniser's `spikes` for a word and the phones `before` and `after` it, which may be `BLANK`.
+    """The CTC log-posteriors of one word, `spikes` (frames, codes), with a phone of context on each side.
 
-    With its neighbours there, a sound that two words share, as in “miss Sadie”, is not lost to either.
+    `before` and `after` are the context phones, or `BLANK` for none. With them, a phone that two words share,
+    as in “miss Sadie”, is not lost to either.
     """
 
     spikes: Frames
@@ -36,30 +37,36 @@ class WordPosteriors:
 
 @dataclass(frozen=True)
 class WordPosteriorBatch:
-    """Many excerpts end to end, so that one call scores a pronunciation on them all."""
+    """Several words' posteriors concatenated, so that one call scores a pronunciation on all.
+
+    Word n has the frames from `starts[n]` to `starts[n + 1]`, and the context phones `contexts[n]`.
+    """
 
     probabilities: Frames
     starts: Integers
     contexts: Integers
 
     @classmethod
-    def of(cls, excerpts: Sequence[WordPosteriors]) -> Self:
+    def of(cls, words: Sequence[WordPosteriors]) -> Self:
         return cls(
-            np.concatenate([each.probabilities for each in excerpts]),
-            np.cumsum([0, *(len(each.spikes) for each in excerpts)]),
-            np.array([(each.before, each.after) for each in excerpts]),
+            np.concatenate([each.probabilities for each in words]),
+            np.cumsum([0, *(len(each.spikes) for each in words)]),
+            np.array([(each.before, each.after) for each in words]),
         )
 
-    def fit(self, codes: PhoneCodes) -> Floats:
-        """The log-likelihood of each excerpt."""
-        fits: Floats = _ctc_forward(self.probabilities, self.starts, self.contexts, np.array(codes, np.int64))
-        return fits
+    def log_likelihoods(self, codes: PhoneCodes) -> Floats:
+        """The CTC log-likelihood of a pronunciation for each word: (words,)."""
+        likelihoods: Floats = _ctc_forward(
+            self.probabilities, self.starts, self.contexts, np.array(codes, np.int64)
+        )
+        return likelihoods
 
 
 def lattice_log_likelihood(excerpt: WordPosteriors, slots: Floats) -> float:
-    """The log-likelihood of a whole set of pronunciations, each weighted by the product of its choices.
+    """The CTC log-likelihood of a confusion network, summed over its weighted paths.
 
-    `slots` is (slots, codes): the weight of each phone in that place, and in column `BLANK` of none.
+    `slots` is (slots, codes): the weight of each phone in that slot, with the weight of skipping it in column
+    `BLANK`.
     """
     before, after = np.eye(CODE_COUNT, dtype=np.float32)[[excerpt.before, excerpt.after]]
     return float(_lattice_forward(excerpt.probabilities, np.vstack([before, slots, after])))
@@ -67,40 +74,40 @@ def lattice_log_likelihood(excerpt: WordPosteriors, slots: Floats) -> float:
 
 @njit(cache=True, nogil=True)
 def _ctc_forward(probabilities: Frames, starts: Integers, contexts: Integers, codes: Integers) -> Floats:
-    fits = np.empty(len(contexts), np.float32)
+    likelihoods = np.empty(len(contexts), np.float32)
     phones = np.empty(len(codes) + 2, np.int64)
     phones[1:-1] = codes
-    inside, behind = np.empty(len(phones) + 1), np.empty(len(phones) + 1)
+    in_phone, in_blank = np.empty(len(phones) + 1), np.empty(len(phones) + 1)
     for index in range(len(contexts)):
         phones[0], phones[-1] = contexts[index]
         first, last = int(phones[0] == BLANK), len(phones) - int(phones[-1] == BLANK)
-        # State n + 1 is in phone n, or in the blanks behind it.
-        inside[:], behind[:] = 0, 0
-        behind[first] = 1
+        # State n + 1 is in phone n, or in the blanks after it.
+        in_phone[:], in_blank[:] = 0, 0
+        in_blank[first] = 1
         for frame in range(starts[index], starts[index + 1]):
             blank = probabilities[frame, BLANK]
             for state in range(last, first, -1):
-                behind[state] = (behind[state] + inside[state]) * blank
-                entering = inside[state - 1] + behind[state - 1]
-                inside[state] = (inside[state] + entering) * probabilities[frame, phones[state - 1]]
-            behind[first] *= blank
-        fits[index] = np.log(inside[last] + behind[last] + _UNDERFLOW)
-    return fits
+                in_blank[state] = (in_blank[state] + in_phone[state]) * blank
+                entering = in_phone[state - 1] + in_blank[state - 1]
+                in_phone[state] = (in_phone[state] + entering) * probabilities[frame, phones[state - 1]]
+            in_blank[first] *= blank
+        likelihoods[index] = np.log(in_phone[last] + in_blank[last] + _UNDERFLOW)
+    return likelihoods
 
 
 @njit(cache=True, nogil=True)
 def _lattice_forward(probabilities: Frames, slots: Floats) -> float:
-    inside: NDArray[np.float64] = np.zeros(slots.shape)
-    behind, waiting = np.zeros(len(slots)), 1.0
+    in_phone: NDArray[np.float64] = np.zeros(slots.shape)
+    in_blank, leading_blank = np.zeros(len(slots)), 1.0
     for frame in probabilities:
-        entering = waiting
-        waiting *= frame[BLANK]
+        entering = leading_blank
+        leading_blank *= frame[BLANK]
         for slot in range(len(slots)):
-            done = inside[slot].sum() + behind[slot]
-            behind[slot] = done * frame[BLANK]
+            done = in_phone[slot].sum() + in_blank[slot]
+            in_blank[slot] = done * frame[BLANK]
             for code in range(1, CODE_COUNT):
-                inside[slot, code] = (inside[slot, code] + entering * slots[slot, code]) * frame[code]
+                in_phone[slot, code] = (in_phone[slot, code] + entering * slots[slot, code]) * frame[code]
             entering = done + entering * slots[slot, BLANK]
     for slot in range(len(slots)):
-        waiting = inside[slot].sum() + behind[slot] + waiting * slots[slot, BLANK]
-    return float(np.log(waiting + _UNDERFLOW))
+        leading_blank = in_phone[slot].sum() + in_blank[slot] + leading_blank * slots[slot, BLANK]
+    return float(np.log(leading_blank + _UNDERFLOW))

@@ -1,4 +1,4 @@
-"""Finds how each word of an approved reading was said."""
+"""Decoding of the pronunciation that each word has in an approved reading (Ge 2013, 4.1)."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -23,56 +23,60 @@ from engine.variants.model import VariantModel
 from engine.variants.word_segment import WordSegment, with_main_stress
 
 _EDGE_FRAMES = 5
-"""How far a word with no neighbour looks for its first and last spikes."""
+"""Padding for a word with no adjacent word, so that its first and last CTC spikes are included."""
 _LONGEST_WORD = to_frames(3.0)
 _MOST_LEARNED = 12
-"""Words of one reading. With more that are unusual, it is the reader who is, not the dictionary."""
+"""New pronunciations per reading. More than this points to the reader's accent, not to the lexicon."""
 
 
 @dataclass(frozen=True)
 class VariantDecoder:
+    """Aligns a reading to its text, and searches each word's frames for a better pronunciation."""
+
     listen: Analyse
     recogniser: PhoneRecogniser
     phones: ScoresPhones
-    knowledge: VariantModel
+    model: VariantModel
 
-    def sayings(self, audio: AudioSource, script: Script) -> dict[int, WordSegment]:
-        """By the word's place in `script`. Numbers, compounds and words with weak forms are left out.
+    def segments(self, audio: AudioSource, script: Script) -> dict[int, WordSegment]:
+        """The decoded words, by index in `script`. Numbers, compounds and words with weak forms are left out.
 
-        This is Ge's first pruning (section 4.1.5). Only the word that gains most learns a pronunciation. The
-        reading is then aligned again, and the next learns one only if it still needs it.
-        Raises `Refusal` for audio that is no good.
+        This is Ge's first pruning (section 4.1.5). Only the word with the largest likelihood gain takes its
+        new pronunciation. The reading is then aligned again, and the next word takes one only if it still
+        gains. Raises `Refusal` for unusable audio.
         """
         recording, hearing = self.listen(audio)
         posteriorgram = self.recogniser.recognise(hearing.encoding)
-        taught, learned = script, set[int]()
-        sayings = self._cut(recording, posteriorgram, script, taught)
+        updated, learned = script, set[int]()
+        segments = self._segment_words(recording, posteriorgram, script, updated)
         while len(learned) < _MOST_LEARNED:
-            waiting = [
-                index for index, saying in sayings.items() if saying.is_unusual and index not in learned
+            pending = [
+                index for index, segment in segments.items() if segment.is_unusual and index not in learned
             ]
-            if not waiting:
+            if not pending:
                 break
-            worst = max(waiting, key=lambda index: sayings[index].gain)
+            worst = max(pending, key=lambda index: segments[index].gain)
             learned.add(worst)
-            taught = _with_decoded_pronunciation(taught, worst, sayings[worst])
+            updated = _with_decoded_pronunciation(updated, worst, segments[worst])
             near = range(worst - 1, worst + 2)
-            sayings |= self._cut(recording, posteriorgram, script, taught, near)
+            segments |= self._segment_words(recording, posteriorgram, script, updated, near)
         for index in learned:
-            taught = _with_decoded_pronunciation(taught, index, sayings[index])
-        sayings = {index: each for index, each in sayings.items() if index in learned or not each.is_unusual}
-        return self._stressed(hearing, taught, sayings) if learned else sayings
+            updated = _with_decoded_pronunciation(updated, index, segments[index])
+        segments = {
+            index: each for index, each in segments.items() if index in learned or not each.is_unusual
+        }
+        return self._with_detected_stress(hearing, updated, segments) if learned else segments
 
-    def _cut(
+    def _segment_words(
         self,
         recording: Recording,
         posteriorgram: Posteriorgram,
         script: Script,
-        taught: Script,
+        updated: Script,
         among: range | None = None,
     ) -> dict[int, WordSegment]:
-        """The words lie where `taught` puts them, and are compared with what `script` lists."""
-        alignment, sayings = align(posteriorgram, taught), {}
+        """Segments of the words in `among`, or all, aligned by `updated` and compared with `script`."""
+        alignment, segments = align(posteriorgram, updated), {}
         for index, written in enumerate(script.words):
             word = headword(written.text)
             if (among and index not in among) or not is_headword(word) or word in WEAK_FORMS:
@@ -80,26 +84,29 @@ class VariantDecoder:
             if found := _word_posteriors(posteriorgram, alignment, index, written):
                 excerpt, start, end = found
                 listed = [each.arpabet for each in written.pronunciations]
-                saying = WordSegment.of(
-                    word, excerpt, listed, self.knowledge.rules, guessed=written.pronunciations[0].guessed
+                segment = WordSegment.of(
+                    word, excerpt, listed, self.model.rules, guessed=written.pronunciations[0].guessed
                 )
-                sayings[index] = replace(saying, start=recording.time_of(start), end=recording.time_of(end))
-        return sayings
+                segments[index] = replace(segment, start=recording.time_of(start), end=recording.time_of(end))
+        return segments
 
-    def _stressed(
-        self, hearing: UtteranceFeatures, taught: Script, sayings: dict[int, WordSegment]
+    def _with_detected_stress(
+        self, hearing: UtteranceFeatures, updated: Script, segments: dict[int, WordSegment]
     ) -> dict[int, WordSegment]:
-        """A guess that has the wrong sounds often has the wrong stress too, so that is listened for."""
+        """The segments with detected stress on each new pronunciation, as G2P often misplaces it too."""
         with suppress(Refusal):
-            for word in self.phones.judge(hearing, taught).words:
-                saying = sayings.get(word.index)
-                if saying and saying.is_unusual and word.stressed is not None:
-                    sayings[word.index] = replace(saying, heard=with_main_stress(saying.heard, word.stressed))
-        return sayings
+            for word in self.phones.judge(hearing, updated).words:
+                segment = segments.get(word.index)
+                if segment and segment.is_unusual and word.stressed is not None:
+                    segments[word.index] = replace(
+                        segment, heard=with_main_stress(segment.heard, word.stressed)
+                    )
+        return segments
 
 
-def _with_decoded_pronunciation(script: Script, index: int, saying: WordSegment) -> Script:
-    syllables = syllabify_written_word(saying.word, [(saying.word, saying.heard)], is_british=False)
+def _with_decoded_pronunciation(script: Script, index: int, segment: WordSegment) -> Script:
+    """`script` with the decoded pronunciation as the only one of word `index`."""
+    syllables = syllabify_written_word(segment.word, [(segment.word, segment.heard)], is_british=False)
     word = replace(script.words[index], pronunciations=(Pronunciation(syllables),))
     return replace(script, words=(*script.words[:index], word, *script.words[index + 1 :]))
 
@@ -107,26 +114,26 @@ def _with_decoded_pronunciation(script: Script, index: int, saying: WordSegment)
 def _word_posteriors(
     posteriorgram: Posteriorgram, alignment: ForcedAlignment, index: int, written: WrittenWord
 ) -> tuple[WordPosteriors, int, int] | None:
-    """A word's excerpt and its own first and last frames, or None where it was not said.
+    """A word's posteriors with its start and end frames, or None where it was not spoken.
 
-    A word takes all the speech between its neighbours if it was not found, or if its length is only a guess.
+    A word takes all the speech between its neighbours if the aligner skipped it or its phones come from G2P.
     """
     spans, codes, frames = alignment.spans.tolist(), alignment.codes.tolist(), len(posteriorgram.spikes)
     first = sum(len(word.pronunciation.phones) for word in alignment.words if word.index < index)
     last = sum(len(word.pronunciation.phones) for word in alignment.words if word.index <= index)
-    room = spans[first - 1][1] if first else 0, spans[last][0] if last < len(spans) else frames
+    gap = spans[first - 1][1] if first else 0, spans[last][0] if last < len(spans) else frames
     edges = [spans[first][0], spans[last - 1][1]] if last > first else []
     if written.pronunciations[0].guessed or not edges:
-        speech = room[0] + np.flatnonzero(posteriorgram.speech[slice(*room)] > 0.5)
+        speech = gap[0] + np.flatnonzero(posteriorgram.speech[slice(*gap)] > 0.5)
         edges += [int(speech[0]), int(speech[-1]) + 1] if len(speech) else []
     if not edges or max(edges) - min(edges) > _LONGEST_WORD:
         return None
     start, end = min(edges), max(edges)
-    joins_before = first > 0 and start - room[0] <= _EDGE_FRAMES
-    joins_after = last < len(spans) and room[1] - end <= _EDGE_FRAMES
+    joins_before = first > 0 and start - gap[0] <= _EDGE_FRAMES
+    joins_after = last < len(spans) and gap[1] - end <= _EDGE_FRAMES
     window = slice(
-        spans[first - 1][0] if joins_before else max(start - _EDGE_FRAMES, room[0]),
-        spans[last][1] if joins_after else min(end + _EDGE_FRAMES, room[1]),
+        spans[first - 1][0] if joins_before else max(start - _EDGE_FRAMES, gap[0]),
+        spans[last][1] if joins_after else min(end + _EDGE_FRAMES, gap[1]),
     )
     before, after = codes[first - 1] if joins_before else BLANK, codes[last] if joins_after else BLANK
     return WordPosteriors(posteriorgram.spikes[window], before, after), start, end

@@ -1,4 +1,4 @@
-"""Candidate pronunciations for one saying of a word, by hierarchical search (Ge 2013, section 4.1.3)."""
+"""Candidate pronunciations for one spoken word, by hierarchical lattice search (Ge 2013, 4.1.3)."""
 
 from itertools import groupby
 from typing import NamedTuple
@@ -12,15 +12,15 @@ from engine.variants.ctc_likelihood import WordPosteriors, lattice_log_likelihoo
 from engine.variants.phone_warping import PhoneCodes, pair_phones
 
 _UNSEEN_EDIT_WEIGHT = 0.002
-"""The weight of a change that no rule foresees, where the recogniser heard it unprompted."""
+"""The lattice weight of an edit that greedy decoding found but no rewrite rule covers."""
 _G2P_WEIGHT_EXPONENT = 0.5
-"""The power to which a change's weight is raised when the pronunciation that it changes is only a guess."""
+"""Flattens the edit weights of a pronunciation that came from G2P, which is less reliable."""
 _BEAM = 3.0
-"""In nats: how far behind the best candidate another may be."""
+"""How far, in nats, a candidate may lie behind the best."""
 
 
 class ScoredPronunciation(NamedTuple):
-    """`score` is the log-likelihood, less what its changes cost."""
+    """A candidate pronunciation. `score` is its log-likelihood less the cost of its edits."""
 
     score: float
     codes: PhoneCodes
@@ -29,19 +29,19 @@ class ScoredPronunciation(NamedTuple):
 def search_pronunciations(
     excerpt: WordPosteriors, expected: PhoneCodes, rules: Floats, *, guessed: bool
 ) -> list[ScoredPronunciation]:
-    """The best first. Each has a vowel, so there may be none.
+    """The N-best pronunciations near `expected`. Each must have a vowel, so there may be none.
 
-    One place is settled at a time, those with the most choices first, by scoring each choice with the other
-    places still open. That takes the sum of the places' choices in passes, not their product.
+    Slots are fixed one at a time, those with the most alternatives first, by scoring each alternative with
+    the other slots still open. The number of passes is the sum of the slots' sizes, not their product.
     """
-    choices = _build_lattice(excerpt, expected, rules) ** np.float32(_G2P_WEIGHT_EXPONENT if guessed else 1)
-    settled = choices.copy()
-    for place in np.argsort(-np.count_nonzero(choices, axis=1), kind="stable").tolist():
-        trials = _lattices_with_slot_fixed(settled, choices, place)
-        settled = max(trials, key=lambda slots: lattice_log_likelihood(excerpt, slots))
+    lattice = _build_lattice(excerpt, expected, rules) ** np.float32(_G2P_WEIGHT_EXPONENT if guessed else 1)
+    settled = lattice.copy()
+    for slot in np.argsort(-np.count_nonzero(lattice, axis=1), kind="stable").tolist():
+        alternatives = _lattices_with_slot_fixed(settled, lattice, slot)
+        settled = max(alternatives, key=lambda slots: lattice_log_likelihood(excerpt, slots))
     found: dict[PhoneCodes, float] = {}
-    for place in range(len(choices)):
-        for slots in _lattices_with_slot_fixed(settled, choices, place):
+    for slot in range(len(lattice)):
+        for slots in _lattices_with_slot_fixed(settled, lattice, slot):
             codes = tuple(code for code, _ in groupby(filter(None, slots.argmax(axis=1).tolist())))
             if IS_VOWEL[list(codes)].any():
                 found[codes] = max(found.get(codes, -np.inf), lattice_log_likelihood(excerpt, slots))
@@ -49,25 +49,25 @@ def search_pronunciations(
     return [each for each in ranked if each.score >= ranked[0].score - _BEAM]
 
 
-def _lattices_with_slot_fixed(slots: Floats, choices: Floats, place: int) -> list[Floats]:
-    """`slots` with `place` settled, once for each of its choices."""
-    trials = []
-    for code in np.flatnonzero(choices[place]):
-        trials.append(slots.copy())
-        trials[-1][place] = np.where(np.arange(CODE_COUNT) == code, choices[place], 0)
-    return trials
+def _lattices_with_slot_fixed(slots: Floats, lattice: Floats, slot: int) -> list[Floats]:
+    """Copies of `slots` with slot `slot` fixed, one for each of its alternatives in `lattice`."""
+    alternatives = []
+    for code in np.flatnonzero(lattice[slot]):
+        alternatives.append(slots.copy())
+        alternatives[-1][slot] = np.where(np.arange(CODE_COUNT) == code, lattice[slot], 0)
+    return alternatives
 
 
 def _build_lattice(excerpt: WordPosteriors, expected: PhoneCodes, rules: Floats) -> Floats:
-    """(places, codes): each phone, its rules' substitutes, and what was heard there with no text to go by."""
+    """A confusion network (slots, codes) of the expected phones, their rewrites and the greedy decoding."""
     heard = greedy_phones(excerpt.spikes).tolist()
     heard = heard[heard[:1] == [excerpt.before] :]
     heard = heard[:-1] if heard[-1:] == [excerpt.after] else heard
     pairs = pair_phones(expected, heard)
-    choices = np.zeros((len(pairs), CODE_COUNT), np.float32)
-    for place, (listed, found) in enumerate(pairs):
+    lattice = np.zeros((len(pairs), CODE_COUNT), np.float32)
+    for slot, (listed, found) in enumerate(pairs):
         if listed != BLANK:
-            choices[place] = rules[listed]
-        choices[place, found] = max(rules[listed, found], _UNSEEN_EDIT_WEIGHT)
-        choices[place, listed] = 1
-    return choices
+            lattice[slot] = rules[listed]
+        lattice[slot, found] = max(rules[listed, found], _UNSEEN_EDIT_WEIGHT)
+        lattice[slot, listed] = 1
+    return lattice

@@ -1,4 +1,4 @@
-"""What training fits for variants, and the file that holds it."""
+"""The trained parameters of the variant code, and their weight file."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,9 +15,10 @@ VARIANTS_FILE = Path("variants", "variants.npz")
 
 @dataclass(frozen=True)
 class VariantModel:
-    """`rules` is (codes, codes): the chance that a listed phone is really another, or 0 for no rule.
+    """The phone warping costs, a trie of everyday words, and phone rewrite probabilities.
 
-    Its row `BLANK` is for added phones, and its column `BLANK` for dropped ones.
+    `rules` is (codes, codes): the probability that a lexicon phone is realised as another, or 0 where there
+    is no rule. Row `BLANK` holds insertions, and column `BLANK` deletions.
     """
 
     warp: PhoneWarp
@@ -26,7 +27,7 @@ class VariantModel:
 
     @staticmethod
     def load(weights: Path) -> "VariantModel":
-        """A folder of weights that has no such file takes the shipped one."""
+        """Load from a folder of weights, or from the shipped weights if it lacks the file."""
         if not (weights / VARIANTS_FILE).is_file():
             weights = SHIPPED_WEIGHTS
         with np.load(weights / VARIANTS_FILE, allow_pickle=False) as stored:

@@ -1,4 +1,4 @@
-"""Dynamic phone warping: the distance between two pronunciations (Babu 2015, section 2.3)."""
+"""Dynamic phone warping: a weighted edit distance between pronunciations (Babu 2015, section 2.3)."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -14,42 +14,47 @@ from engine.text.phones import strip_stress
 from engine.variants.articulation import articulatory_costs
 
 PhoneCodes: TypeAlias = tuple[int, ...]
-"""A pronunciation without its stress."""
+"""A pronunciation as phone codes, without stress."""
 
 _PAIRING_INDEL = 0.5
-"""No substitution costs more than two of these, so a wrong phone is paired with the one it stands for."""
+"""The insertion and deletion cost in `pair_phones`. A substitution never costs more than two of these."""
 
 
 def codes_of(phones: Iterable[str]) -> PhoneCodes:
+    """The codes of ARPAbet phones, with or without stress digits."""
     return tuple(CODES[strip_stress(phone)] for phone in phones)
 
 
 @dataclass(frozen=True)
 class PhoneWarp:
-    """`vowel_weight` is Babu's δ, as accents differ most in their vowels. `critical_share` is his γ."""
+    """The costs of phone warping.
+
+    `vowel_weight` is Babu's δ, which scales vowel substitutions because accents differ most in their vowels.
+    `critical_share` is his γ.
+    """
 
     vowel_weight: float
     critical_share: float
 
     @cached_property
     def costs(self) -> Floats:
-        """(codes, codes): what it costs to put one phone for another (eq. 10)."""
+        """Substitution costs (codes, codes) (eq. 10)."""
         weights = np.where(IS_VOWEL[:, None] & IS_VOWEL, np.float32(self.vowel_weight), np.float32(1))
         costs: Floats = articulatory_costs() * weights
         return costs
 
     @cached_property
     def indel(self) -> float:
-        """What it costs to add or drop a phone: half the mean substitution."""
+        """The cost of an insertion or a deletion: half the mean substitution cost."""
         return float(self.costs[1:, 1:].mean() / 2)
 
     @property
     def critical(self) -> float:
-        """The furthest that a variant lies from its word (eq. 9)."""
+        """The critical distance: the furthest that a variant may lie from its word (eq. 9)."""
         return self.critical_share * self.indel
 
     def distance(self, first: Sequence[int], second: Sequence[int]) -> float:
-        """The cheapest edit, for each phone of the longer (eq. 8)."""
+        """The edit distance divided by the length of the longer pronunciation (eq. 8)."""
         table = _edit_table(np.array(first, np.int64), np.array(second, np.int64), self.costs, self.indel)
         return float(table[-1, -1]) / max(len(first), len(second), 1)
 
@@ -60,26 +65,27 @@ class PhoneWarp:
 
 
 def pair_phones(first: Sequence[int], second: Sequence[int]) -> list[tuple[int, int]]:
-    """The phones side by side along the cheapest edit, with `BLANK` beside one that the other lacks."""
+    """The minimum-cost alignment of two pronunciations. `BLANK` marks an insertion or a deletion."""
     costs = articulatory_costs()
     table = _edit_table(np.array(first, np.int64), np.array(second, np.int64), costs, _PAIRING_INDEL)
-    pairs, ours, theirs = [], len(first), len(second)
-    while ours or theirs:
+    pairs, row, column = [], len(first), len(second)
+    while row or column:
         steps = []
-        if ours and theirs:
-            steps.append((table[ours - 1, theirs - 1] + costs[first[ours - 1], second[theirs - 1]], 1, 1))
-        if ours:
-            steps.append((table[ours - 1, theirs] + _PAIRING_INDEL, 1, 0))
-        if theirs:
-            steps.append((table[ours, theirs - 1] + _PAIRING_INDEL, 0, 1))
+        if row and column:
+            steps.append((table[row - 1, column - 1] + costs[first[row - 1], second[column - 1]], 1, 1))
+        if row:
+            steps.append((table[row - 1, column] + _PAIRING_INDEL, 1, 0))
+        if column:
+            steps.append((table[row, column - 1] + _PAIRING_INDEL, 0, 1))
         _, down, across = min(steps, key=lambda step: step[0])
-        ours, theirs = ours - down, theirs - across
-        pairs.append((first[ours] if down else BLANK, second[theirs] if across else BLANK))
+        row, column = row - down, column - across
+        pairs.append((first[row] if down else BLANK, second[column] if across else BLANK))
     return pairs[::-1]
 
 
 @njit(cache=True, nogil=True)
 def _edit_table(first: Integers, second: Integers, costs: Floats, indel: float) -> Floats:
+    """The dynamic-programming table of edit costs: (len(first) + 1, len(second) + 1)."""
     table = np.empty((len(first) + 1, len(second) + 1), np.float32)
     for column in range(len(second) + 1):
         table[0, column] = column * indel

@@ -1,4 +1,4 @@
-"""The pronunciations to put to a teacher, from the readings that they made or approved."""
+"""Pronunciation variants to propose to a teacher, from the readings that they made or approved."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,12 +15,12 @@ from engine.variants.trie import PronunciationTrie
 from engine.variants.word_segment import WordSegment, copy_stress
 
 _COMPETITORS = 10
-"""How many everyday words, and as many of the teacher's, compete with each pronunciation."""
+"""How many everyday words, and as many of the teacher's words, compete with each pronunciation."""
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """`evidence` holds the places, among the sayings given, of those that this explains best."""
+    """A proposed pronunciation. `evidence` indexes the given segments that it explains best."""
 
     word: str
     phones: Phones
@@ -29,9 +29,13 @@ class Proposal:
 
 @dataclass(frozen=True)
 class TeacherVocabulary:
-    """The words of one teacher's lessons, and what that teacher has ruled. `refused` is never proposed."""
+    """The lexicon of one teacher's lessons, with their amendments.
 
-    knowledge: VariantModel
+    `by_sound` maps a pronunciation to the words that have it. `refused` holds the (word, pronunciation) pairs
+    that the teacher removed or rejected, which are never proposed.
+    """
+
+    model: VariantModel
     by_sound: Mapping[PhoneCodes, Sequence[str]]
     amendments: tuple[Amendment, ...]
     refused: Collection[tuple[str, PhoneCodes]]
@@ -39,59 +43,63 @@ class TeacherVocabulary:
     @classmethod
     def of(
         cls,
-        knowledge: VariantModel,
+        model: VariantModel,
         words: Iterable[str],
         amendments: Sequence[Amendment] = (),
         rejected: Iterable[tuple[str, Phones]] = (),
     ) -> "TeacherVocabulary":
-        ruled = tuple(amendments)
-        # The index keeps one word for a sound, and a guess must not hide a word that is known to have it.
+        decided = tuple(amendments)
+        # The trie keeps one word per pronunciation, so G2P words go last and hide no dictionary word.
         listed = sorted(
-            ((word, *amended_pronunciations(word, ruled)) for word in words), key=lambda entry: entry[2]
+            ((word, *amended_pronunciations(word, decided)) for word in words), key=lambda entry: entry[2]
         )
         by_sound: dict[PhoneCodes, list[str]] = {}
         for word, forms, _ in listed:
             for phones in forms:
                 by_sound.setdefault(codes_of(phones), []).append(word)
-        removed = [(each.word, each.phones) for each in ruled if not each.accepted]
+        removed = [(each.word, each.phones) for each in decided if not each.accepted]
         refused = {(word, codes_of(each)) for word, each in (*removed, *rejected)}
-        return cls(knowledge, by_sound, ruled, refused)
+        return cls(model, by_sound, decided, refused)
 
     @cached_property
     def index(self) -> PronunciationTrie:
         return PronunciationTrie.of((words[0], codes) for codes, words in self.by_sound.items())
 
-    def competitors(self, sayings: Iterable[WordSegment]) -> dict[str, list[PhoneCodes]]:
-        """The words that sound most like those that were said in an unusual way."""
-        warp, found = self.knowledge.warp, dict[str, set[PhoneCodes]]()
-        for codes in {each for saying in sayings if saying.is_unusual for each in saying.candidates}:
-            for index in (self.knowledge.everyday, self.index):
+    def competitors(self, segments: Iterable[WordSegment]) -> dict[str, list[PhoneCodes]]:
+        """The words nearest to the candidates of the unusual `segments`, with their pronunciations."""
+        warp, found = self.model.warp, dict[str, set[PhoneCodes]]()
+        for codes in {each for segment in segments if segment.is_unusual for each in segment.candidates}:
+            for index in (self.model.everyday, self.index):
                 for near in index.nearest(codes, warp, within=warp.indel, most=_COMPETITORS):
                     found.setdefault(near.word.lower(), set()).add(near.codes)
         return {word: sorted(found[word]) for word in sorted(found)}
 
     def sounds_like(self, word: str, phones: Phones) -> str | None:
-        """Another word, everyday or the teacher's, that has these very sounds."""
+        """Another word, everyday or the teacher's, that is pronounced exactly as `phones`."""
         codes = codes_of(phones)
-        everyday = self.knowledge.everyday.nearest(codes, self.knowledge.warp, within=0, most=1)
-        twins = (*(near.word for near in everyday), *self.by_sound.get(codes, ()))
-        return next((twin for twin in twins if twin.lower() != word), None)
+        everyday = self.model.everyday.nearest(codes, self.model.warp, within=0, most=1)
+        homophones = (*(near.word for near in everyday), *self.by_sound.get(codes, ()))
+        return next((homophone for homophone in homophones if homophone.lower() != word), None)
 
-    def propose(self, sayings: Sequence[WordSegment], *, by_learners: Collection[int] = ()) -> list[Proposal]:
-        """`sayings` are of the words in question and of their `competitors`.
+    def propose(
+        self, segments: Sequence[WordSegment], *, by_learners: Collection[int] = ()
+    ) -> list[Proposal]:
+        """Select variants by MCE, given `segments` of the words in question and of their `competitors`.
 
-        Those at the places `by_learners` are approved attempts, which may still hold the usual errors.
+        `by_learners` indexes the segments from approved attempts, which may still hold common learner errors.
         """
-        places: dict[str, list[int]] = {}
-        for place, saying in enumerate(sayings):
-            places.setdefault(saying.word, []).append(place)
-        known = {word: self._known(word, [sayings[place] for place in own]) for word, own in places.items()}
+        indices: dict[str, list[int]] = {}
+        for position, segment in enumerate(segments):
+            indices.setdefault(segment.word, []).append(position)
+        known = {
+            word: self._known(word, [segments[position] for position in own]) for word, own in indices.items()
+        }
         pools = {
             word: pool
-            for word, own in places.items()
+            for word, own in indices.items()
             if (
                 pool := pool_candidates(
-                    self._candidates(sayings[place], place in by_learners) for place in own
+                    self._candidates(segments[position], position in by_learners) for position in own
                 )
             )
         }
@@ -100,69 +108,78 @@ class TeacherVocabulary:
         guesses = {
             w
             for w in pools
-            if sayings[places[w][0]].guessed and amended_pronunciations(w, self.amendments)[1]
+            if segments[indices[w][0]].guessed and amended_pronunciations(w, self.amendments)[1]
         }
-        lexicon = self.competitors(sayings) | known
-        chosen = select_variants(lexicon, sayings, pools, guesses=guesses)
+        lexicon = self.competitors(segments) | known
+        chosen = select_variants(lexicon, segments, pools, guesses=guesses)
         return [
             proposal
             for word, variants in chosen.items()
             for proposal in _proposals(
-                variants, known[word], {place: sayings[place] for place in places[word]}
+                variants, known[word], {position: segments[position] for position in indices[word]}
             )
         ]
 
-    def _candidates(self, saying: WordSegment, by_learner: bool) -> list[PhoneCodes]:
-        if not saying.is_unusual or self._is_settled(saying):
+    def _candidates(self, segment: WordSegment, by_learner: bool) -> list[PhoneCodes]:
+        """A segment's candidate pronunciations, without homophones of other words or learner errors."""
+        if not segment.is_unusual or self._is_settled(segment):
             return []
-        # What sounded most like another word is that word, and not the next best thing to it.
-        if self.sounds_like(saying.word, saying.heard):
+        # If the best candidate is another word, that word was said: the runners-up are no variants.
+        if self.sounds_like(segment.word, segment.heard):
             return []
-        if not by_learner or saying.guessed:
-            return list(saying.candidates)
-        # Likewise for a common error.
-        kept = [each for each in saying.candidates if not _is_common_error(codes_of(saying.expected), each)]
-        return kept if saying.candidates[0] in kept else []
+        if not by_learner or segment.guessed:
+            return list(segment.candidates)
+        # Likewise if the best candidate is a common learner error.
+        kept = [each for each in segment.candidates if not _is_common_error(codes_of(segment.expected), each)]
+        return kept if segment.candidates[0] in kept else []
 
-    def _known(self, word: str, sayings: Sequence[WordSegment]) -> list[PhoneCodes]:
-        """A word's pronunciations alone, and those that it had among its neighbours."""
+    def _known(self, word: str, segments: Sequence[WordSegment]) -> list[PhoneCodes]:
+        """A word's accepted pronunciations: the lexicon's, and the connected-speech forms in `segments`."""
         listed, guessed = amended_pronunciations(word, self.amendments)
-        known = {codes_of(each.expected) for each in sayings if guessed or not each.guessed}
-        if not sayings[0].guessed or not guessed:
+        known = {codes_of(each.expected) for each in segments if guessed or not each.guessed}
+        if not segments[0].guessed or not guessed:
             known = {codes for codes in known if (word, codes) not in self.refused} | set(
                 map(codes_of, listed)
             )
         return sorted(known)
 
-    def _is_settled(self, saying: WordSegment) -> bool:
-        """Once a teacher has ruled on what was heard, its runners-up are not put to them in turn."""
-        ruled = [codes for word, codes in self.refused if word == saying.word]
-        ruled += [codes_of(each.phones) for each in self.amendments if each.word == saying.word]
-        alone = WordPosteriorBatch.of([saying.excerpt])
-        return any(codes in saying.candidates or alone.fit(codes)[0] >= saying.bar for codes in ruled)
+    def _is_settled(self, segment: WordSegment) -> bool:
+        """Whether the teacher has decided on a pronunciation that explains this segment.
+
+        Its runners-up are then not proposed in turn.
+        """
+        decided = [codes for word, codes in self.refused if word == segment.word]
+        decided += [codes_of(each.phones) for each in self.amendments if each.word == segment.word]
+        batch = WordPosteriorBatch.of([segment.excerpt])
+        return any(
+            codes in segment.candidates or batch.log_likelihoods(codes)[0] >= segment.threshold
+            for codes in decided
+        )
 
 
 def _proposals(
-    variants: list[PhoneCodes], known: list[PhoneCodes], sayings: Mapping[int, WordSegment]
+    variants: list[PhoneCodes], known: list[PhoneCodes], segments: Mapping[int, WordSegment]
 ) -> Iterable[Proposal]:
-    excerpts = WordPosteriorBatch.of([saying.excerpt for saying in sayings.values()])
-    fits = {codes: excerpts.fit(codes) for codes in (*known, *variants)}
+    """A proposal for each new variant that is the best explanation of at least one unusual segment."""
+    batch = WordPosteriorBatch.of([segment.excerpt for segment in segments.values()])
+    likelihoods = {codes: batch.log_likelihoods(codes) for codes in (*known, *variants)}
     for codes in variants:
         evidence = tuple(
-            place
-            for row, (place, saying) in enumerate(sayings.items())
-            if saying.is_unusual
-            and fits[codes][row] >= max(saying.bar, *(each[row] for each in fits.values()))
+            position
+            for row, (position, segment) in enumerate(segments.items())
+            if segment.is_unusual
+            and likelihoods[codes][row]
+            >= max(segment.threshold, *(each[row] for each in likelihoods.values()))
         )
         if evidence and codes not in known:
-            first = sayings[evidence[0]]
+            first = segments[evidence[0]]
             yield Proposal(first.word, copy_stress(codes, first.heard), evidence)
 
 
 def _is_common_error(expected: PhoneCodes, said: PhoneCodes) -> bool:
-    """Whether a sound was dropped or added, or swapped as learners often swap it."""
-    for ours, theirs in pair_phones(expected, said):
-        pair = SYMBOLS[ours], SYMBOLS[theirs]
-        if BLANK in (ours, theirs) or pair in CONFUSED_PAIRS or pair[::-1] in CONFUSED_PAIRS:
+    """Whether `said` has a deletion, an insertion, or a substitution that learners often make."""
+    for expected_code, said_code in pair_phones(expected, said):
+        pair = SYMBOLS[expected_code], SYMBOLS[said_code]
+        if BLANK in (expected_code, said_code) or pair in CONFUSED_PAIRS or pair[::-1] in CONFUSED_PAIRS:
             return True
     return False

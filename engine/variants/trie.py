@@ -1,4 +1,4 @@
-"""Words by their sounds, in a trie that phone warping walks."""
+"""A trie of pronunciations, for nearest-word search by phone warping distance."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ _ROUNDING = 1e-6
 
 
 class NearWord(NamedTuple):
+    """A word found in the trie, with its pronunciation and its distance from the query."""
+
     distance: float
     word: str
     codes: PhoneCodes
@@ -23,10 +25,10 @@ class NearWord(NamedTuple):
 
 @dataclass(frozen=True)
 class PronunciationTrie:
-    """Words that begin alike share their rows of the warping table, and a hopeless beginning is passed over.
+    """A lexicon as a flat trie. Words with a common prefix share rows of the edit-distance table.
 
     `nodes` has a row for each node, depth first: its phone, its depth, its parent, the node after its last
-    descendant, and the word that ends there or -1. `words` are in UTF-8.
+    descendant, and the index of the word that ends there or -1. `words` are in UTF-8.
     """
 
     nodes: NDArray[np.int32]
@@ -34,7 +36,7 @@ class PronunciationTrie:
 
     @classmethod
     def of(cls, entries: Iterable[tuple[str, PhoneCodes]]) -> Self:
-        """Of words that sound alike, only the first is kept."""
+        """Build the trie from (word, pronunciation). Of homophones, only the first is kept."""
         words: dict[PhoneCodes, str] = {}
         for word, codes in entries:
             words.setdefault(codes, word)
@@ -55,7 +57,10 @@ class PronunciationTrie:
         return cls(np.array(nodes, np.int32).reshape(-1, 5), spellings)
 
     def nearest(self, codes: PhoneCodes, warp: PhoneWarp, *, within: float, most: int) -> list[NearWord]:
-        """The nearest first, and of equals the one that was given first. `within` is at most `warp.indel`."""
+        """Up to `most` words within distance `within` (capped at `warp.indel`), the nearest first.
+
+        Ties go to the word that was added first.
+        """
         query = np.array(codes, np.int64)
         found, distances = _search_trie(
             self.nodes, query, warp.costs, warp.indel, min(within, warp.indel) + _ROUNDING
@@ -78,7 +83,7 @@ class PronunciationTrie:
 def _search_trie(
     nodes: NDArray[np.int32], query: Integers, costs: Floats, indel: float, within: float
 ) -> tuple[Integers, Floats]:
-    """The nodes at which a word within reach ends, and their distances."""
+    """Branch-and-bound search: the end nodes of the words that are `within` reach, and their distances."""
     size, deepest = len(query), nodes[:, _DEPTH].max() if len(nodes) else 0
     table = np.empty((deepest + 1, size + 1), np.float32)
     for column in range(size + 1):
@@ -88,16 +93,16 @@ def _search_trie(
     while node < len(nodes):
         depth, phone = nodes[node, _DEPTH], nodes[node, _PHONE]
         table[depth, 0] = depth * indel
-        # At best the rest of the query follows unchanged. A longer word would gain less than it costs.
-        has_hope = table[depth, 0] <= within * (depth + size)
+        # Lower bound: the rest of the query matches exactly. Making the word longer never lowers it.
+        may_match = table[depth, 0] <= within * (depth + size)
         for column in range(1, size + 1):
             table[depth, column] = min(
                 table[depth - 1, column - 1] + costs[phone, query[column - 1]],
                 min(table[depth - 1, column], table[depth, column - 1]) + indel,
             )
-            has_hope |= table[depth, column] <= within * max(size, depth + size - column)
+            may_match |= table[depth, column] <= within * max(size, depth + size - column)
         if nodes[node, _WORD] >= 0 and table[depth, size] <= within * max(size, depth):
             found[count], distances[count] = node, table[depth, size] / max(size, depth)
             count += 1
-        node = node + 1 if has_hope else nodes[node, _AFTER]
+        node = node + 1 if may_match else nodes[node, _AFTER]
     return found[:count], distances[:count]

@@ -79,7 +79,7 @@ def manifest(tmp_path, monkeypatch):
         return "voices.jsonl"
 
     monkeypatch.setattr(
-        "app.features.accent.stored_features.file_listener", lambda _: SimpleNamespace(trace=trace)
+        "app.features.accent.stored_features.file_listener", lambda _: SimpleNamespace(extract=trace)
     )
     return write
 

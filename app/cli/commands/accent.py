@@ -42,12 +42,12 @@ def accent(
         features, error = [], None
         for path in paths:
             try:
-                features.append(listener.trace(path))
+                features.append(listener.extract(path))
             except Refusal as refusal:
                 error = str(refusal)
                 if pool:
                     print(f"Leaving out {path}: {refusal}", file=sys.stderr)
-        guess = model.guess(SpeakerFeatures(features)) if features else AccentPrediction(None, {})
+        guess = model.predict(SpeakerFeatures(features)) if features else AccentPrediction(None, {})
         name = "All recordings" if pool else typer.format_filename(paths[0])
         _print_guess(name, guess, _UNSURE_REASONS[guess.doubt] if guess.doubt else error, as_json=as_json)
 

@@ -56,7 +56,7 @@ def speakers(
         recordings: list[tuple[str, AccentFeatures]] = []
         for row in each.rows:
             try:
-                recordings.append((" ".join(row.text.casefold().split()), listener.trace(row.audio)))
+                recordings.append((" ".join(row.text.casefold().split()), listener.extract(row.audio)))
             except Refusal as refusal:
                 warn(f"Leaving out {row.audio}: {refusal}")
         if recordings:

@@ -63,7 +63,7 @@ def of(db: Session, ctx: AppContext, learner: User, *, viewer: User) -> LearnerA
             db, stored_features.tells_accent(Attempt.id.in_(newest)), seconds=_POOLED_SECONDS
         )
         own = [each.trace for each in stored.get(learner.id, ())]
-        guess = model.guess(SpeakerFeatures(own)) if own else AccentPrediction(None, {}, "little_speech")
+        guess = model.predict(SpeakerFeatures(own)) if own else AccentPrediction(None, {}, "little_speech")
     habits = _habits(db, learner, viewer)
     shared = _shared(db, learner.first_language or (guess.accent if guess else None), habits)
     accents = model.accents if model else ()

@@ -48,7 +48,7 @@ def cross_validate(
             for speaker in (each for each in speakers if folds[each] == fold):
                 speech = SpeakerFeatures([trace for _, trace in speaker.recordings[tried]])
                 for kind, (model, _) in models.items():
-                    trials[kind].append(HeldOutPrediction(speaker, model.guess(speech)))
+                    trials[kind].append(HeldOutPrediction(speaker, model.predict(speech)))
     return trials
 
 

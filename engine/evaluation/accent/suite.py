@@ -78,7 +78,7 @@ def _pooled_predictions(
     for take in takes:
         traces.setdefault(take.row.fields["speaker"], []).append(accent_features_of(take, space))
     return [
-        (speaker, model.guess(SpeakerFeatures(own[start : start + _POOLED_SENTENCES])).accent)
+        (speaker, model.predict(SpeakerFeatures(own[start : start + _POOLED_SENTENCES])).accent)
         for speaker, own in traces.items()
         for start in range(0, len(own) - _POOLED_SENTENCES + 1, _POOLED_SENTENCES)
     ]

@@ -24,10 +24,10 @@ _SHORTEST_NAME = 4  # phones
 
 def proposal_figures(listener: VariantDecoder, rows: Sequence[Row], data: str) -> Iterator[Figure]:
     """Each sentence as it is, and with one of its rarer words made a name whose guess has a wrong phone."""
-    vocabulary, random = TeacherVocabulary.of(listener.knowledge, ()), np.random.default_rng(0)
+    vocabulary, random = TeacherVocabulary.of(listener.model, ()), np.random.default_rng(0)
 
     def proposals(row: Row, script: Script) -> list[Proposal]:
-        return vocabulary.propose(list(listener.sayings(row.audio, script).values()))
+        return vocabulary.propose(list(listener.segments(row.audio, script).values()))
 
     needless, named = [], []
     for row in rows:

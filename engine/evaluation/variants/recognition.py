@@ -105,14 +105,14 @@ class _RecognitionTest:
         self._excerpts = WordPosteriorBatch.of([each.excerpt for each in spoken])
         self._words = np.array([each.word for each in spoken])
         self._neighbours = np.max(
-            [self._excerpts.fit(codes) for codes in chain(*neighbours.values())], axis=0
+            [self._excerpts.log_likelihoods(codes) for codes in chain(*neighbours.values())], axis=0
         )
 
     def errors(self, lexicon: Lexicon) -> Flags:
         """A tie is an error."""
         own, rival = np.full(len(self._words), -np.inf), self._neighbours
         for word, listed in lexicon.items():
-            fit = np.max([self._excerpts.fit(codes) for codes in listed], axis=0)
+            fit = np.max([self._excerpts.log_likelihoods(codes) for codes in listed], axis=0)
             own = np.where(self._words == word, fit, own)
             rival = np.where(self._words == word, rival, np.maximum(rival, fit))
         errors: Flags = own <= rival

@@ -20,14 +20,14 @@ def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache:
     bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     listener, dictionary = listener_of(bench), DictionaryTable.load()
     index = PronunciationTrie.of(zip(dictionary.words, dictionary.codes, strict=True))
-    yield from pair_figures(dictionary, index, listener.knowledge.warp)
+    yield from pair_figures(dictionary, index, listener.model.warp)
 
     folder = cache / "variants" / bench.model_version
     train, test = (
         load_isolated_words(corpora / "commands" / f"{part}.jsonl", listener, folder / f"{part}.npz")
         for part in ("train", "eval")
     )
-    yield from recognition_figures(train, test, index, listener.knowledge)
+    yield from recognition_figures(train, test, index, listener.model)
 
     natives, learners = (
         list(read_manifest(corpora / name / "eval.jsonl")) for name in ("arctic", "speechocean762")
@@ -35,4 +35,4 @@ def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache:
     yield from proposal_figures(listener, natives, "arctic")
     yield from swap_figures(bench, natives, "arctic")
     yield from learner_figures(bench, learners, "speechocean762")
-    yield speed_figure(weights, models, learners, listener.knowledge, "speechocean762")
+    yield speed_figure(weights, models, learners, listener.model, "speechocean762")

@@ -43,19 +43,19 @@ def model():
 def test_each_classifier_tells_new_speakers_apart_after_a_trip_through_its_file(every_kind, kind):
     trained, validation = every_kind[kind]
     stored = AccentModel.from_bytes(trained.to_bytes())
-    assert [next(iter(stored.guess(speech_of(accent)).probabilities)) for accent in KNOWN] == list(KNOWN)
+    assert [next(iter(stored.predict(speech_of(accent)).probabilities)) for accent in KNOWN] == list(KNOWN)
     assert validation.balanced_accuracy >= 0.8
     assert (validation.speakers, validation.texts_apart) == ((5, 5, 0), False)
 
 
 def test_it_answers_for_a_known_accent_with_probabilities_that_add_up(model):
-    guess = model.guess(speech_of("tamil"))
+    guess = model.predict(speech_of("tamil"))
     assert (guess.accent, guess.doubt, list(guess.probabilities)) == ("tamil", None, ["tamil", "polish"])
     assert sum(guess.probabilities.values()) == pytest.approx(1)
 
 
 def test_it_is_unsure_of_little_speech_and_of_an_accent_that_it_does_not_know(model):
-    little, strange = model.guess(speech_of("tamil", TEXTS[:1])), model.guess(speech_of("welsh"))
+    little, strange = model.predict(speech_of("tamil", TEXTS[:1])), model.predict(speech_of("welsh"))
     assert (little.accent, little.doubt) == (None, "little_speech")
     assert (strange.accent, strange.doubt) == (None, "no_clear_match")
 

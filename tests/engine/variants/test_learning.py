@@ -34,9 +34,9 @@ def proposed(sayings, words=(), amendments=(), rejected=(), **options):
 
 
 def test_a_fit_is_the_sum_over_every_path_through_the_word_and_its_neighbours(noise):
-    fits = WordPosteriorBatch.of([WordPosteriors(noise), WordPosteriors(noise, before=CODES["S"])]).fit(
-        codes("T AA")
-    )
+    fits = WordPosteriorBatch.of(
+        [WordPosteriors(noise), WordPosteriors(noise, before=CODES["S"])]
+    ).log_likelihoods(codes("T AA"))
     expected = [over_all_paths(noise, codes(phones)) for phones in ("T AA", "S T AA")]
     assert fits == pytest.approx(np.log(expected), abs=1e-3)
 
