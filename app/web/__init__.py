@@ -1,1 +1,1 @@
-"""Every route, dependency and page model, by feature. No lower layer knows FastAPI."""
+"""The HTTP layer: routes, dependencies and forms, one folder per feature. Only it imports FastAPI."""

@@ -35,7 +35,7 @@ class BenchmarkClip:
 
 
 def from_manifest(path: Path, assessor: Assessor) -> list[BenchmarkClip]:
-    """The English rows nearest to 4 s long. One that is refused would be quicker, and is left out."""
+    """The English rows closest to 4 s long. Refused recordings finish early, so they are left out."""
     rows = (row for row in read_manifest(path) if not row.fault and row.language == "en")
     clips = [
         BenchmarkClip(row.audio.resolve(), row.text, decode(row.audio)) for row in islice(rows, _MAX_ROWS)
@@ -55,7 +55,7 @@ def synthetic(folder: Path, models: ModelFolder) -> list[BenchmarkClip]:
 
 
 def joined(clips: Sequence[BenchmarkClip], seconds: float, path: Path) -> BenchmarkClip:
-    """Clips end to end, for as long as they fit into `seconds`."""
+    """Concatenate clips, repeating them as needed, up to a length of `seconds`."""
     chosen: list[BenchmarkClip] = []
     for clip in cycle(clips):
         if chosen and sum(each.seconds for each in (*chosen, clip)) > seconds:

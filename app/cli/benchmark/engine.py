@@ -1,4 +1,4 @@
-"""The warm engine against its encoder, stage by stage, and on long recordings."""
+"""Warm engine latency: against the bare encoder, by stage, and on long recordings."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""Results that no model made, for measuring and testing what is built on them."""
+"""Assessments built without a model, for benchmarks and tests of the code that consumes them."""
 
 from collections.abc import Mapping
 
@@ -14,7 +14,7 @@ _RIGHT = 95
 def result_for(
     text: str, *, mistakes: Mapping[str, str] | None = None, overall: int | None = None, wrong: int = 20
 ) -> Assessment:
-    """With `mistakes={"TH": "S"}`, every TH scores `wrong` and is heard as S."""
+    """A fake assessment. With `mistakes={"TH": "S"}`, every TH scores `wrong` and is heard as S."""
     written = read_text(text).words
     words = tuple(
         _word(each, place * _WORD_SECONDS, mistakes or {}, wrong) for place, each in enumerate(written)

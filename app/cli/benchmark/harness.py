@@ -1,4 +1,4 @@
-"""What the parts of the benchmark share."""
+"""The assessor, clips and temporary folder that the benchmarks share."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,12 +11,12 @@ from engine.downloads import ModelFolder
 from engine.errors import SayableError
 
 MAX_WORDS = 1000
-"""Two minutes of quick speech are over the usual limit."""
+"""Raised, as two minutes of fast speech exceed the default word limit."""
 
 
 @dataclass(frozen=True)
 class BenchmarkHarness:
-    """`folder` is temporary. Both sides of a ratio get `threads`, but the load takes every core."""
+    """Shared fixtures. Both sides of a ratio use `threads`, except that the load test uses every core."""
 
     folder: Path
     models: ModelFolder

@@ -1,4 +1,4 @@
-"""A real `sayable serve` with the default settings and a class of learners, and requests to it."""
+"""Runs `sayable serve` in a subprocess with signed-in learners, and sends it requests."""
 
 import os
 import secrets
@@ -27,7 +27,7 @@ _TIMEOUT_SECONDS = 600
 
 @dataclass(frozen=True)
 class LiveServer:
-    """`learners` holds each one's session."""
+    """A running server. `learners` holds one session token per learner."""
 
     process_id: int
     port: int
@@ -61,7 +61,7 @@ class LiveServer:
 
 
 def child_environment(harness: BenchmarkHarness, **settings: object) -> dict[str, str]:
-    """This process's, without any setting of the installation but its models."""
+    """This process's environment, with all `SAYABLE_` variables replaced by the benchmark's."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("SAYABLE_")}
     settings = {"model_dir": harness.models.path, "max_words": MAX_WORDS, **settings}
     return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}

@@ -1,4 +1,4 @@
-"""A whole class at once over HTTP, against the engine alone. The requests come from this machine too."""
+"""A load test: one class's throughput over HTTP against the engine's alone. Clients share the machine."""
 
 import multiprocessing
 import sqlite3
@@ -61,7 +61,7 @@ def measures(
 
 
 def _run_concurrent_learners(server: LiveServer, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
-    """Each learner sends again as soon as they are answered. The light page's times go into `pages`."""
+    """Run a closed-loop load, one thread per learner. A light page's latencies are appended to `pages`."""
 
     def practise(place: int) -> None:
         for clip in clips[place :: len(server.learners)]:
@@ -77,7 +77,7 @@ def _run_concurrent_learners(server: LiveServer, clips: Sequence[BenchmarkClip],
 
 
 def _stored_bytes(server: LiveServer) -> tuple[int, int]:
-    """The bytes of the database's rows, and of the recordings."""
+    """The size in bytes of the database's used pages, and of the stored recordings."""
     with closing(sqlite3.connect(server.data_dir / DATABASE_FILE)) as db:
         (rows,) = db.execute(
             "SELECT (page_count - freelist_count) * page_size "

@@ -1,4 +1,4 @@
-"""A measured figure beside its target, and how times are taken."""
+"""Benchmark results with their targets, and timing helpers."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ ROUNDS = 5
 
 @dataclass(frozen=True)
 class BenchmarkResult:
-    """`basis` gives the raw figures behind `value`. `form` writes a value with its unit."""
+    """One figure and its target. `basis` gives the raw timings, and `form` is the value's format string."""
 
     name: str
     value: float
@@ -45,9 +45,9 @@ def time_once(work: Callable[[], object]) -> float:
 
 
 def time_interleaved(cases: Sequence[T], *works: Callable[[T], object], rounds: int = ROUNDS) -> list[float]:
-    """Each work's seconds for a case: the mean of the cases' medians, after a first run that is not timed.
+    """Seconds per case for each function: the mean of per-case medians, after one warm-up run.
 
-    The works take turns, so that they share any noise.
+    The functions are interleaved, so that machine noise affects them equally.
     """
     means = [0.0] * len(works)
     for case in cases:

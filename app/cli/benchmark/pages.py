@@ -1,4 +1,4 @@
-"""Whether a class's and a learner's pages cost the same in a large school as in one a tenth of its size."""
+"""Page scalability: query counts and latency in a large school, against one a tenth of its size."""
 
 import asyncio
 import time
@@ -51,7 +51,7 @@ class PageComparison:
 
 
 class SeededSchool:
-    """The whole web application, asked in this process. `pages` has each page's address and session."""
+    """The ASGI app on a seeded database, called in process. `pages` maps a name to a URL and a cookie."""
 
     def __init__(self, ctx: LocalAppContext, size: SchoolSize) -> None:
         with ctx.transactions.begin() as db:
@@ -79,7 +79,7 @@ class SeededSchool:
         async def send(message: Message) -> None:
             sent.append(message)
 
-        self._school.tasks.wait()  # Its queries are not the page's.
+        self._school.tasks.wait()  # Background queries must not count towards the page.
         self._queries, start = 0, time.perf_counter()
         await self._app(scope, receive, send)
         cost = PageCost(self._queries, time.perf_counter() - start)
@@ -93,7 +93,7 @@ class SeededSchool:
 
 @contextmanager
 def seeded_school(assessor: Assessor, size: SchoolSize) -> Iterator[SeededSchool]:
-    """In a temporary folder, with SQLite and the default settings, whatever this installation has."""
+    """A seeded school in a temporary folder. It uses SQLite and ignores this installation's settings."""
     with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
         settings = Settings.model_construct(data_dir=Path(folder))
         with open_standalone(settings, assessor) as ctx:
@@ -101,7 +101,7 @@ def seeded_school(assessor: Assessor, size: SchoolSize) -> Iterator[SeededSchool
 
 
 def compare(small: SeededSchool, large: SeededSchool, *, rounds: int) -> list[PageComparison]:
-    """The median of `rounds` visits after a first one. The schools take turns, to share any noise."""
+    """Each page's median latency over `rounds` interleaved visits to both schools, after a warm-up."""
 
     async def measure(page: str) -> PageComparison:
         visits = [(await small.visit(page), await large.visit(page)) for _ in range(rounds + 1)][1:]

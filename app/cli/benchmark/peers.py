@@ -1,4 +1,4 @@
-"""A whole assessment against the least that other open tools pay. They come with the extra `peers`."""
+"""A full assessment against the cheapest step of other open tools, which the `peers` extra installs."""
 
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
@@ -33,7 +33,7 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
 
 
 def _pocketsphinx() -> Callable[[BenchmarkClip], bool]:
-    """It takes two passes, for words and then for phones. False where it lacks a word or finds no path."""
+    """PocketSphinx's two-pass phone aligner. It returns False for an unknown word or a failed alignment."""
     from pocketsphinx import Decoder
 
     decoder = Decoder(lm=None, bestpath=False, loglevel="FATAL")

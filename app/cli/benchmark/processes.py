@@ -1,4 +1,4 @@
-"""What a process costs: its start, and its memory."""
+"""Cold-start time and peak memory."""
 
 import re
 import subprocess
@@ -17,12 +17,12 @@ from engine import Limits
 _IMPORTS = "import numpy, scipy.signal, numba, onnxruntime"
 _MAX_MEGABYTES = 600
 _SPOKEN_WORDS = 80
-"""A voice speaks a phrase at a time, so a few of the longest phrases show its peak."""
+"""Synthesis runs one phrase at a time, so a few of the longest phrases reach its peak memory."""
 _POLL_SECONDS = 0.02
 
 
 def start(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
-    """The first, untimed run leaves compiled code on the disk, as any first run after an install does."""
+    """Cold-start time. An untimed first run fills the bytecode and Numba caches, as after any install."""
     clip, settings = harness.clips[0], child_environment(harness, threads=harness.threads)
     settings.pop("PYTHONDONTWRITEBYTECODE", None)
 
@@ -39,7 +39,7 @@ def start(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
 
 
 def memory(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
-    """Linux alone tells a process's peak."""
+    """Peak resident memory of the server and its children. It reads `/proc`, so it needs Linux."""
     longest = harness.lasting(Limits.max_seconds)
     text = " ".join(re.findall(r"[\w']+", longest.text)[:_SPOKEN_WORDS])
     with run_server(harness, 1) as server:
@@ -66,7 +66,7 @@ def memory(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
 
 
 def _peaks(server: int, use: Callable[[], None]) -> dict[str, float]:
-    """The megabytes of the server and of each kind of its children, while `use` runs."""
+    """Peak resident megabytes of the server and of each kind of child process while `use` runs."""
     peaks: dict[str, float] = {}
     with ThreadPoolExecutor(1) as pool:
         using, is_over = pool.submit(use), False

@@ -1,4 +1,4 @@
-"""A school of any size, full of made-up attempts. Its first class is the same whatever the size."""
+"""Seeds a database with fake attempts. The first class is identical at every school size."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -41,7 +41,7 @@ _Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class SchoolSize:
-    """Each class has a teacher, and each week a new lesson to do twice and some practice besides."""
+    """The size of a seeded school. Each week, a class reads one lesson twice and does some free practice."""
 
     classes: int
     learners_a_class: int
@@ -66,7 +66,7 @@ class SeededClass:
 
 
 def seed_school(db: Session, size: SchoolSize) -> SeededClass:
-    """Fill a database that has the starter course and nothing else, and give the first class."""
+    """Seed a database that holds only the starter course. Returns the first class."""
     english = (lesson for lesson in lessons.list_all(db) if lesson.language == "en")
     starter = [item for lesson in english for item in lesson.items]
     items = random.Random(0).sample(starter, size.weeks * _ITEMS_PER_LESSON)
@@ -140,7 +140,7 @@ def _add_patterns(db: Session, author: User, item: Item) -> list[_Row]:
 def _attempts(
     filled: Sequence[SeededClass], starter: Sequence[Item], patterns: dict[str, list[_Row]], first_id: int
 ) -> Iterator[_Row]:
-    """In the order in which a school makes them, so that one learner's are spread over the whole table.
+    """Attempt rows in time order, so that each learner's rows are spread over the table as in real use.
 
     A row has the columns of its attempt, of its submission if it is homework, and of `sources`.
     """

@@ -71,7 +71,7 @@ def _model_in_use(settings: Settings) -> "AccentModel":
 
 
 def _print_guess(name: str, guess: "AccentPrediction", doubt: str | None, *, as_json: bool) -> None:
-    """`doubt` is the reason, where there is no accent."""
+    """Print one prediction. `doubt` explains why it names no accent."""
     if as_json:
         result = {"accent": guess.accent, "probabilities": guess.probabilities}
         print(json.dumps(result if guess.accent else result | {"message": doubt}), flush=True)

@@ -68,7 +68,7 @@ def _warn(message: str) -> None:
 
 
 def _print_validation(validation: "CrossValidationReport") -> None:
-    """As a Markdown table, which stays whole in a narrow terminal and in a file."""
+    """Print the cross-validation results. The confusion matrix is Markdown, which no terminal truncates."""
     names = [each.title() for each in validation.accents]
     table = [["First language", "Speakers", *names, "Unsure"]]
     for name, speakers, row in zip(

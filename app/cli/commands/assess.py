@@ -52,5 +52,5 @@ def assess(
 
 
 def _print_json(value: dict[str, Any]) -> None:
-    """UTF-8 whatever the console's code page. A lone surrogate in an id comes out as its JSON escape."""
+    """Print JSON as UTF-8, whatever the console's code page. A lone surrogate is written as an escape."""
     typer.echo(json.dumps(value, ensure_ascii=False).encode(errors="backslashreplace"))

@@ -75,7 +75,7 @@ def benchmark(
 
 
 def _print(measures: Iterable["BenchmarkResult"]) -> bool:
-    """Markdown, a row at a time. Says whether all targets hold."""
+    """Print each result as a Markdown row when it arrives. Returns whether all targets are met."""
     holds = True
     for number, measure in enumerate(measures):
         if number == 0:

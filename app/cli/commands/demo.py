@@ -35,7 +35,7 @@ def demo(
         with open_standalone(settings, assessor) as ctx:
             seed_demo(ctx, learners=learners, password=password, track=partial(with_progress_bar, "Scoring"))
     except BaseException:
-        _empty(settings)  # Or the next try would be refused.
+        _empty(settings)  # A half-filled folder would make the next run fail.
         raise
     typer.echo(f"The demo is in {settings.data_dir.resolve()}. Run `sayable serve`, and sign in.")
     typer.echo(f"Usernames: {ADMIN}, {TEACHER}, learner1{f' to learner{learners}' if learners > 1 else ''}")

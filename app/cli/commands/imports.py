@@ -105,7 +105,7 @@ def import_lessons(
 
 @contextmanager
 def _transaction(settings: Settings, *, check: bool) -> Iterator["Session"]:
-    """A check must not leave a new data folder behind, so where there is none it gets a temporary one."""
+    """Open a transaction. With no school yet, `--check` uses a temporary data folder and leaves none."""
     from app.core.database import open_database
 
     with ExitStack() as stack:

@@ -79,7 +79,7 @@ def _configure_process() -> Settings:
 
     settings = load_settings()
     logs.start(settings.log_level)
-    # Or the work under way would not be finished. Uvicorn sends the signal again once it has stopped.
+    # Exit through the context managers, so that running jobs finish. Uvicorn re-raises SIGTERM on stopping.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     return settings
 
@@ -112,7 +112,7 @@ def _assessor(settings: Settings) -> "Assessor":
 
 
 def _run(app: "FastAPI", listener: socket.socket) -> None:
-    """The app keeps its own log, and decides for itself which proxies to trust."""
+    """Run Uvicorn without its access log and proxy handling, as the app has middleware for both."""
     import uvicorn
 
     config = uvicorn.Config(
@@ -123,15 +123,15 @@ def _run(app: "FastAPI", listener: socket.socket) -> None:
         server_header=False,
         timeout_graceful_shutdown=_GRACEFUL_SHUTDOWN_SECONDS,
     )
-    # All that is loaded by now stays for good, and walking it in each collection stalls every thread.
+    # Everything loaded so far is permanent, and scanning it in each collection stalls every thread.
     gc.freeze()
-    # A scorer lets go of the interpreter at each array, and would wait 5 ms to get it back from a page.
+    # Scoring releases the GIL in each NumPy call, and by default waits 5 ms to get it back from a request.
     sys.setswitchinterval(0.001)
     uvicorn.Server(config).run([listener])
 
 
 def _listen(host: str, port: int) -> socket.socket:
-    """Take the port before the slow work, so that a port in use is reported at once."""
+    """Bind the port before the models load, so that a port in use is reported at once."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)

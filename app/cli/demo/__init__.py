@@ -1,1 +1,1 @@
-"""A made-up school for a newcomer to look around. Its speech is synthetic, and its scores are real."""
+"""The data of `sayable demo`: a fictional class whose synthetic speech is scored by the real engine."""

@@ -1,4 +1,4 @@
-"""Who is in the demo class, and what each of them says when."""
+"""The demo's learners and homework, and the schedule of their readings and mispronunciations."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from app.models.accounts import AgeGroup
 
 @dataclass(frozen=True)
 class ScriptedHomework:
-    """Days count from today, so the past is negative."""
+    """One assignment. `set_on` and `due_on` are days from today, negative for the past."""
 
     title: str
     summary: str
@@ -45,7 +45,7 @@ HOMEWORK = (
     ),
 )
 
-# What the voice says in place of a word, after slips that speakers of each language are known for.
+# Word substitutions that imitate the typical errors of speakers of each first language.
 _SLIPS = {
     "spanish": {
         "think": "tink",
@@ -74,7 +74,7 @@ _SLIPS = {
 }
 _TRIES = 2
 _NAMES = {"Roisin": "Ro-sheen"}
-"""Everyone says this name otherwise than its spelling suggests, which gives the teacher a proposal."""
+"""A name that G2P gets wrong, respelled for the voice, so that the teacher gets a proposed variant."""
 
 
 @dataclass(frozen=True)
@@ -91,13 +91,13 @@ class DemoLearner:
 
     @property
     def struggles(self) -> bool:
-        """Such a pupil mends no slip, and breaks off before the end of the last sentences."""
+        """Whether this learner repeats every mistake, and stops before the end of later sentences."""
         return self.number % 7 == 3
 
 
 @dataclass(frozen=True)
 class ScriptedReading:
-    """`said` is `text` with the pupil's slips in it. It may stop short."""
+    """One attempt. `said` is `text` with the learner's mispronunciations, and may be cut short."""
 
     day: float
     pupil: DemoLearner
@@ -114,7 +114,7 @@ class ScriptedReading:
 
 
 def readings(pupils: list[DemoLearner]) -> list[ScriptedReading]:
-    """Oldest first. Every fourth pupil has not started this week's homework, and every fifth is halfway."""
+    """All readings, oldest first. Every fourth learner skips this week's homework; every fifth does part."""
     found: list[ScriptedReading] = []
     for pupil in pupils:
         past, present = HOMEWORK
@@ -129,7 +129,7 @@ def readings(pupils: list[DemoLearner]) -> list[ScriptedReading]:
 def _homework_readings(
     pupil: DemoLearner, homework: ScriptedHomework, items: int
 ) -> Iterator[ScriptedReading]:
-    """A pupil tries again after a slip, and mostly mends it."""
+    """One learner's readings of a homework. After a mistake they try again, and usually correct it."""
     rng = Random(f"{pupil.number} {homework.title}")
     days = min(homework.due_on, 0) - homework.set_on
     for place, text in enumerate(homework.texts[:items]):

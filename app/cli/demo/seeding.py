@@ -1,4 +1,4 @@
-"""Two weeks in the life of one class, played through the same services as the pages use."""
+"""Seeds two weeks of one class's activity, through the same services that the routes call."""
 
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -57,7 +57,7 @@ def seed_demo(
     password: str,
     track: Callable[[Sequence[ScriptedReading]], Iterable[ScriptedReading]],
 ) -> None:
-    """Every account gets `password`. `track` is given the readings to score, to show the progress."""
+    """Create the demo school. Every account gets `password`. `track` shows the scoring progress."""
     pupils = [DemoLearner(number) for number in range(1, learners + 1)]
     readings = script.readings(pupils)
     speech = DemoSpeech(
@@ -74,7 +74,7 @@ def seed_demo(
         _practise(ctx, item_ids[each.text], each, speech.of_pupil(each)): each for each in track(readings)
     }
     with ctx.transactions.begin() as db:
-        # Only now, as a try after the due date would not have counted.
+        # Backdated last, as an attempt after the due date would not have counted.
         for assignment, homework in zip(
             db.scalars(select(Assignment).order_by(Assignment.id)), HOMEWORK, strict=True
         ):
@@ -89,7 +89,7 @@ def seed_demo(
 
 
 def _set_up(db: Session, ctx: AppContext, pupils: Sequence[DemoLearner], password: str) -> dict[str, int]:
-    """Returns the items' ids by their texts."""
+    """Create the accounts, class, lessons and assignments. Returns each item's id by its text."""
     admin = accounts.create(db, name="Admin", username=ADMIN, password=password, role=Role.admin)
     teacher = accounts.create(db, name="Teacher", username=TEACHER, password=password)
     people.set_access(db, admin, teacher, role=Role.teacher, active=True)
@@ -115,7 +115,7 @@ def _set_up(db: Session, ctx: AppContext, pupils: Sequence[DemoLearner], passwor
 
 
 def _wait_until_prepared(ctx: AppContext) -> None:
-    """So that the attempts have the evidence of all four scorers."""
+    """Block until the items are prepared, so that attempts get evidence from all four scorers."""
     with ctx.transactions() as db:
         items = lessons.items_with_examples(db)
         while any(
@@ -135,7 +135,7 @@ def _practise(ctx: AppContext, item_id: int, reading: ScriptedReading, upload: b
 
 
 def _review(db: Session, ctx: AppContext, made: dict[int, ScriptedReading], spoken: bytes) -> None:
-    """The teacher has heard one attempt in three, and Learner 1 has one answer and waits for another."""
+    """Review every third attempt, and give Learner 1 one answered and one open request for a second look."""
     teacher = _user(db, TEACHER)
     found = (attempts.get(db, teacher, attempt_id) for attempt_id in made)
     audible = [attempt for attempt in found if attempt.has_audio and attempt.overall is not None]
@@ -159,7 +159,7 @@ def _review(db: Session, ctx: AppContext, made: dict[int, ScriptedReading], spok
 def _review_input(
     attempt: Attempt, reading: ScriptedReading, comment: str = "", spoken: bytes | None = None
 ) -> reviews.ReviewInput:
-    """The demo's teacher knows the script, and moves the score for each verdict that it changes."""
+    """A review whose verdicts follow the script. Each changed verdict also moves the score."""
     result = assessment_of(attempt)
     verdicts: list[Verdict] = [
         ("fair" if word.text in _SMALL_SLIPS else "wrong") if is_slip else "good"

@@ -1,4 +1,4 @@
-"""The demo's recordings."""
+"""Synthesises the demo's recordings."""
 
 from collections.abc import Sequence
 
@@ -12,11 +12,11 @@ from engine.downloads import ModelFolder
 from engine.synthesis.voices import synthesise_many, voices_for
 
 _SPEED_PERCENT = (104, 96, 108, 100, 112, 93, 106)
-"""Played faster or slower, one synthetic voice passes for several people."""
+"""Speed perturbation, which makes one synthetic voice sound like several speakers."""
 
 
 class DemoSpeech:
-    """The teacher and every fifth pupil have the man's voice, and the others the woman's."""
+    """The recordings as WAV. The teacher and every fifth learner have the male voice, the rest the female."""
 
     def __init__(
         self, models: ModelFolder, teachers: Sequence[str], readings: Sequence[ScriptedReading]

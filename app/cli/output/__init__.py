@@ -1,1 +1,1 @@
-"""TODO."""
+"""Terminal output: progress bars and assessment reports."""

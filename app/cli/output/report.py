@@ -1,4 +1,4 @@
-"""A result as coloured syllables in a terminal."""
+"""Prints an assessment as coloured syllables."""
 
 import io
 import sys

@@ -1,1 +1,1 @@
-"""The routes of the accent feature."""
+"""Routes for accent profiles, merged sounds and the school's accent models."""

@@ -1,4 +1,4 @@
-"""The school's own accent models, and the sounds of each first language."""
+"""Admin routes for the school's accent models, and for the merged sounds of each first language."""
 
 from typing import Annotated
 from urllib.parse import urlencode

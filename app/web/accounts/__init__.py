@@ -1,1 +1,1 @@
-"""The routes of the accounts feature."""
+"""Routes for signing up, in and out."""

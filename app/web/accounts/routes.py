@@ -21,7 +21,7 @@ router = APIRouter()
 
 
 def _local_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
-    """Where to go after signing in. It is never another site."""
+    """The `next` query parameter, restricted to this site to prevent an open redirect."""
     return wanted if re.fullmatch(r"/(?!/)[^\\\s]*", wanted) else "/"
 
 

@@ -1,1 +1,1 @@
-"""The routes of the admin feature."""
+"""Routes under `/admin`."""

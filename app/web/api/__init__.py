@@ -1,1 +1,1 @@
-"""The public HTTP API."""
+"""The JSON API, its authentication and its OpenAPI schemas."""

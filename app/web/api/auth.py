@@ -1,4 +1,4 @@
-"""The API key that a request carries."""
+"""Bearer authentication with API keys."""
 
 from typing import Annotated
 
@@ -19,4 +19,4 @@ def _has_key(db: Database, key: _Key) -> bool:
 
 
 HasApiKey = Annotated[bool, Depends(_has_key)]
-"""A wrong key is refused, even where none is needed."""
+"""Whether a valid key was sent. An invalid key gets a 401, even on a route that needs none."""

@@ -19,7 +19,10 @@ router = APIRouter()
 
 
 def _authorise(request: Request, db: Database, ctx: Context, user: OptionalUser, has_key: HasApiKey) -> None:
-    """No form token is asked for: the route changes nothing, and another site cannot read its answer."""
+    """Admit a user, an API key or a rate-limited guest.
+
+    No CSRF token is needed: the route changes nothing, and another origin cannot read its response.
+    """
     let_go(db)
     if user is None and not has_key:
         if not ctx.settings.guests:

@@ -1,4 +1,4 @@
-"""What the schema says about failures."""
+"""The OpenAPI schema of error responses."""
 
 from typing import Any
 
@@ -10,4 +10,5 @@ class Failure(BaseModel):
 
 
 def error_responses(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The `responses` argument of a route that can fail with these status codes."""
     return {status: {"model": Failure} for status in statuses}

@@ -1,1 +1,1 @@
-"""The routes of the assignments feature."""
+"""Routes and forms for assignments and the gradebook."""

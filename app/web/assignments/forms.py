@@ -1,4 +1,4 @@
-"""An assignment's terms as a form has them: in the school's time zone, and as text."""
+"""The assignment form, and its conversion to and from an assignment's terms."""
 
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
@@ -22,6 +22,8 @@ _YEARS = range(2000, 2200)
 
 @dataclass(frozen=True)
 class AssignmentForm:
+    """The form's fields as typed. The due date and time are in the school's time zone."""
+
     STRICTNESSES: ClassVar = tuple(Strictness)
 
     due_date: FormLine = ""
@@ -38,7 +40,7 @@ class AssignmentForm:
 
     @classmethod
     def after(cls, last: Assignment | None, zone: ZoneInfo) -> Self:
-        """For a new assignment: due in a week, on the terms of the class's last one."""
+        """Defaults for a new assignment: due in a week, with the terms of the class's last one."""
         due_date = f"{now().astimezone(zone) + _DEFAULT_DURATION:%Y-%m-%d}"
         return replace(cls.of(last, zone), due_date=due_date) if last else cls(due_date)
 
@@ -63,7 +65,7 @@ class AssignmentForm:
             raise Invalid("Give the due date as in 2031-05-28, and the time as in 16:30.") from None
         if day.year not in _YEARS:
             raise Invalid(f"Check the year of the due date: it is {day.year}.")
-        # The whole of the last minute is in time. Where the clocks change, the later reading counts.
+        # The deadline includes its whole minute. A time that daylight saving repeats means the later one.
         candidates = (
             datetime.combine(day, time(clock.hour, clock.minute, 59, fold=fold), zone) for fold in (0, 1)
         )

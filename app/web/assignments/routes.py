@@ -1,4 +1,4 @@
-"""Setting assignments, and exporting their marks."""
+"""Routes that create and edit assignments, and export the gradebook."""
 
 from typing import Annotated, Any, Literal
 
@@ -136,7 +136,7 @@ def export_gradebook(
     kind: Literal["csv", "xlsx"],
     assignment: QueryId = None,
 ) -> Response:
-    """The whole class's, or with `assignment` that one's. A CSV file has room for the first sheet alone."""
+    """The gradebook of the class, or of one assignment. A CSV file holds only the first sheet."""
     exported, name = assignments.of_class(db, school_class), school_class.name
     if assignment:
         exported = [assignments.pick(exported, assignment)]

@@ -1,1 +1,1 @@
-"""The routes of the classes feature."""
+"""Routes and dependencies for classes and their learners."""

@@ -1,4 +1,4 @@
-"""The class or pupil of an address, as dependencies that find nothing for a teacher of another class."""
+"""Dependencies that load the class or learner in the URL. Another teacher's class gets a 404."""
 
 from typing import Annotated
 

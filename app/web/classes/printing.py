@@ -1,4 +1,4 @@
-"""What a class is handed on paper or shown on a screen: sign-in cards, and the invitation to join."""
+"""View models for printed sign-in cards and class invitations, with their QR codes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ _LOOPBACK_HOSTS = ("localhost", "127.0.0.1", "::1")
 
 @dataclass(frozen=True)
 class ServerAddress:
-    """The server's address as the teacher's browser has it, which is the best guess at the learners'."""
+    """The server's base URL as the teacher's browser sees it. Learners are assumed to use the same."""
 
     address: str
     is_local: bool

@@ -1,4 +1,4 @@
-"""A class's learners, as their teacher sees and looks after them."""
+"""Routes with which a teacher views and manages the learners of a class."""
 
 from typing import Annotated, Any
 

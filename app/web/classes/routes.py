@@ -1,4 +1,4 @@
-"""A teacher's classes: the list, the class at a glance, and its settings."""
+"""Routes for a teacher's classes: the list, each class's overview, and its settings."""
 
 from typing import Annotated, Any
 
@@ -51,7 +51,7 @@ def create_class(request: Request, db: Database, teacher: Teacher, name: FormLin
 def overview_page(
     request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, assignment: QueryId = None
 ) -> Response:
-    """One assignment's grid and trouble. A class with none has those of its latest practice."""
+    """One assignment's grades and hardest words and sounds. With no assignment, recent practice is used."""
     learners, class_assignments = classes.learners(db, school_class), assignments.of_class(db, school_class)
     shown = (
         assignments.pick(class_assignments, assignment)

@@ -1,1 +1,1 @@
-"""The routes of the details feature."""
+"""Routes for the page that shows a teacher each scorer's evidence."""

@@ -36,7 +36,7 @@ def details_page(
 def reference_audio(
     request: Request, db: Database, teacher: Teacher, attempt_id: PathId, place: int
 ) -> Response:
-    """A teacher's recording that the attempt was compared with, even if it has since been removed."""
+    """The teacher's recording that an attempt was compared with, even if the item no longer has it."""
     references = attempts.get(db, teacher, attempt_id).prompt.references
     if not 0 <= place < len(references) or references[place].attempt_id:
         raise NotFound

@@ -1,1 +1,1 @@
-"""The routes of the drills feature."""
+"""Routes for sound drills and the daily set."""

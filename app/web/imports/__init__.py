@@ -1,1 +1,1 @@
-"""The routes of the imports feature."""
+"""Routes that import rosters and lessons, and export lessons."""

@@ -33,7 +33,7 @@ class _ImportForm:
     confirmed: Annotated[bool, Form()] = False
 
     def content(self) -> bytes | None:
-        """The file's, or None where text was pasted instead."""
+        """The uploaded file's bytes, or None if rows were pasted instead."""
         if self.file and self.file.filename:
             if self.pasted.strip():
                 raise Invalid("Choose a file or paste the rows, but not both.")

@@ -1,1 +1,1 @@
-"""The routes of the lessons feature."""
+"""Routes and dependencies for browsing and editing lessons."""

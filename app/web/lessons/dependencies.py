@@ -1,4 +1,4 @@
-"""The lesson or item of an address, as dependencies that refuse a teacher who may not change it."""
+"""Dependencies that load the lesson or item in the URL. A teacher who may not edit it gets a 403."""
 
 from typing import Annotated
 

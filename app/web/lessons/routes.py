@@ -1,4 +1,4 @@
-"""Choosing what to practise."""
+"""The home page and the learner's view of a lesson."""
 
 from fastapi import APIRouter, Request, Response
 

@@ -1,4 +1,4 @@
-"""The teacher's pages."""
+"""Routes with which a teacher creates and edits lessons and their items."""
 
 from itertools import chain
 from typing import Annotated, Any
@@ -130,7 +130,7 @@ def reorder(request: Request, lesson: OwnLesson, item: Annotated[list[int], Form
 
 @router.get("/lessons/{lesson_id}/record")
 def record_page(request: Request, lesson: OwnLesson, item: QueryId = None) -> Response:
-    """The item asked for, or else the first with no recording. With neither, the lesson is done."""
+    """Record `item`, or else the first item with no reference. If there is none, say that all are done."""
     asked = (each for each in lesson.items if each.id == item)
     unrecorded = (each for each in lesson.items if not each.prompt.model)
     return render(request, "teach/record.html", lesson=lesson, item=next(chain(asked, unrecorded), None))

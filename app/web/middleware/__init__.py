@@ -1,1 +1,1 @@
-"""TODO."""
+"""ASGI middleware: body size limits, request logging and security headers."""

@@ -1,4 +1,4 @@
-"""Limits on what a request may send."""
+"""Middleware that limits the size of request bodies."""
 
 from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
@@ -25,9 +25,10 @@ def keep_uploads_in_memory() -> None:
 
 
 class BodyLimitMiddleware:
-    """Refuses a body on its declared length, or as soon as more than the limit has arrived.
+    """Responds 413 when Content-Length, or the bytes received so far, exceed the limit.
 
-    Large bodies also share a budget, so that many at once cannot use up the memory. Small ones always fit.
+    Concurrent large bodies also share one memory budget, and get a 503 when it is spent. Small bodies are
+    exempt.
     """
 
     def __init__(self, app: ASGIApp, limits: Limits) -> None:
@@ -46,8 +47,8 @@ class BodyLimitMiddleware:
             allowed, too_large = _FORM_BYTES, N_("That is too much text. Go back and send less at a time.")
         length = headers.get("content-length", "")
         declared = int(length) if length.isdecimal() else 0
-        # A body of no stated length may never end, so it is not read away. A browser's always has a length,
-        # and it would not show the answer if the connection closed while it was still sending.
+        # A chunked body may never end, so it is not drained. Browsers always send Content-Length,
+        # and would not show the response if the connection closed during the upload.
         close_header = None if declared else {"Connection": "close"}
         received = reserved = 0
 
@@ -59,7 +60,7 @@ class BodyLimitMiddleware:
             received += len(message.get("body", b""))
             if received > allowed:
                 raise HTTPException(413, too_large, close_header)
-            # All at once where the length is known, or several uploads might each get half and fail.
+            # Reserve the declared length at once, or several uploads might each get half and all fail.
             needed = max(max(declared, received) - _UNBUDGETED_BYTES - reserved, 0)
             if needed > self._spare_bytes:
                 raise HTTPException(503, str(Busy()))

@@ -1,4 +1,4 @@
-"""Gives each request an id, a line in the log and its place in the metrics."""
+"""Middleware that gives each request an id, an access log line and Prometheus metrics."""
 
 import logging
 import secrets
@@ -16,7 +16,7 @@ _UNLOGGED = ("/healthz", "/readyz", "/metrics", "/static")
 
 
 class RequestLoggingMiddleware:
-    """Only a route's pattern is recorded: an address can hold a learner's text or a one-time link."""
+    """Records the route's pattern, never the URL, which can hold a learner's text or a one-time token."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app

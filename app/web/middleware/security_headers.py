@@ -1,4 +1,4 @@
-"""The headers that every response carries."""
+"""Middleware that sets the Content Security Policy and the other security and caching headers."""
 
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send

@@ -1,1 +1,1 @@
-"""The routes of the operations feature."""
+"""Health, readiness and metrics endpoints."""

@@ -23,7 +23,7 @@ from app.web.shared.dependencies import Context, Database
 router = APIRouter()
 
 _PROBE_SECONDS = 1
-"""Anyone may ask, so the store is not written to for every one of them."""
+"""How long the store's write probe is cached, as `/readyz` needs no authentication."""
 
 
 class Health(BaseModel):

@@ -1,1 +1,1 @@
-"""The routes of the practice feature."""
+"""Routes for recording an attempt and showing its feedback."""

@@ -1,4 +1,4 @@
-"""The practice loop. Its requests are POSTs so that a guest's text is in no address, history or log."""
+"""Routes of the practice loop. They use POST, which keeps a guest's text out of URLs, history and logs."""
 
 import base64
 from dataclasses import dataclass
@@ -101,7 +101,7 @@ def model_audio(ctx: Context, target: Target, slow: Annotated[bool, Form()] = Fa
 
 @router.post("/model/words", dependencies=[MODEL_AUDIO_LIMIT])
 def model_words(ctx: Context, target: Target) -> list[dict[str, Any]]:
-    """Where each word and syllable lies in the model's audio, and its pitch line."""
+    """The start and end of each word and syllable in the model audio, and each word's pitch contour."""
     return [
         {
             "span": [word.start, word.end],
@@ -114,7 +114,7 @@ def model_words(ctx: Context, target: Target) -> list[dict[str, Any]]:
 
 @dataclass(frozen=True)
 class _PreviousAttemptForm:
-    """What the page remembers of the try before, as nothing of a guest's is kept here."""
+    """The previous attempt's score and first correction. The page sends them, as guests store nothing."""
 
     last_score: Annotated[int | None, Form(ge=0, le=100)] = None
     last_fix_kind: Annotated[str, Form()] = ""

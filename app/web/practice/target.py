@@ -1,4 +1,4 @@
-"""What a request of the practice loop is about, read from the fields that its page carries."""
+"""The dependency that resolves a practice request's hidden form fields to the prompt to be read."""
 
 from dataclasses import dataclass
 from typing import Annotated
@@ -17,7 +17,10 @@ from engine.text.languages import normalise_tag
 
 @dataclass(frozen=True)
 class PracticeTarget:
-    """The text that the page showed. With `word`, only the word at that place is to be said."""
+    """What the learner is to read.
+
+    `whole` is the text that the page showed. `prompt` is the same, or only the word at index `word`.
+    """
 
     whole: Prompt
     prompt: Prompt
@@ -36,7 +39,7 @@ def _practice_target(
     attempt_id: FormId = None,
     word: Annotated[int | None, Form(ge=0)] = None,
 ) -> PracticeTarget:
-    """If the item has since changed or gone, the shown text still counts."""
+    """If the item was edited or deleted after the page loaded, the text on the page is used."""
     if user is None and (item_id or attempt_id):
         raise SignInNeeded
     item = lessons.find_item(db, item_id) if item_id else None
@@ -47,7 +50,7 @@ def _practice_target(
     else:
         whole = Prompt(text=text, language=normalise_tag(language))
     prompt = whole if word is None else _one_word(whole, word, ctx.settings.max_words)
-    let_go(db)  # Most of those who ask go on to wait in a queue.
+    let_go(db)  # Most callers go on to wait in a job queue.
     return PracticeTarget(whole, prompt, word, item_id, attempt_id)
 
 
@@ -55,7 +58,7 @@ Target = Annotated[PracticeTarget, Depends(_practice_target)]
 
 
 def _one_word(whole: Prompt, index: int, max_words: int) -> Prompt:
-    """It keeps the teacher's pronunciations, but belongs to no item, so it uses up no homework try."""
+    """One word as a prompt. It keeps the teacher's pronunciations but has no item, so it is not homework."""
     words = whole.script(max_words).words
     if index >= len(words):
         raise NotFound

@@ -1,1 +1,1 @@
-"""The routes of the privacy feature."""
+"""Routes for consent, data export and erasure."""

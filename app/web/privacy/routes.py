@@ -1,4 +1,4 @@
-"""Consent, download and deletion: a person's own, and a teacher's or an admin's for them."""
+"""Routes for consent, data export and erasure, by users themselves or by their teacher or an admin."""
 
 from typing import Annotated, Any, Literal
 

@@ -1,1 +1,1 @@
-"""The routes of the progress feature."""
+"""Routes for a learner's progress."""

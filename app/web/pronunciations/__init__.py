@@ -1,1 +1,1 @@
-"""The routes of the pronunciations feature."""
+"""Routes for a teacher's lexicon."""

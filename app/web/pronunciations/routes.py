@@ -1,4 +1,4 @@
-"""A teacher's pronunciations: what is proposed, what passes, and their changes."""
+"""Routes for a teacher's lexicon: proposed variants, accepted pronunciations and overrides."""
 
 from collections.abc import Callable
 from typing import Any
@@ -53,7 +53,7 @@ def _apply_override(
     back: str,
     **extra: Any,
 ) -> Response:
-    """Go `back` to the page that asked. A refusal shows on the word's own page, with what was typed."""
+    """Run `change` and redirect as `back` says. A validation error is shown on the word's page."""
     try:
         change()
     except Invalid as error:
@@ -85,7 +85,7 @@ def word_page(request: Request, db: Database, teacher: Teacher, word: QueryLine 
 def synthesise_pronunciation(
     ctx: Context, _teacher: Teacher, word: QueryLine = "", phones: QueryLine = ""
 ) -> Response:
-    """A synthetic voice says these sounds, so that a teacher need not read symbols to judge them."""
+    """Text-to-speech audio of a phone sequence, so that a teacher can judge it by ear."""
     prompt = Prompt(
         text=parse_word(word), language="en", phones=[list(parse_phones(phones, any_stress=True))]
     )
@@ -94,7 +94,7 @@ def synthesise_pronunciation(
 
 @router.get("/items/{item_id}/proposals")
 def item_proposals(request: Request, db: Database, ctx: Context, teacher: Teacher, item: OwnItem) -> Response:
-    """A part of the item's page, which fetches it until every recording has been heard."""
+    """An HTML fragment that the item's page polls until every recording has been decoded."""
     waiting = decoding.waiting(db, ctx, teacher, item)
     teacher_lexicon = TeacherLexicon.of(db, ctx.variants, teacher)
     offers = (

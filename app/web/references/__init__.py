@@ -1,1 +1,1 @@
-"""The routes of the references feature."""
+"""Routes for reference recordings."""

@@ -1,4 +1,4 @@
-"""A teacher's recordings, their timing, and the marks that make attempts into examples."""
+"""Routes for reference recordings, their syllable boundaries, and marking attempts as examples."""
 
 from typing import Annotated, Any, Literal
 

@@ -1,1 +1,1 @@
-"""The routes of the review feature."""
+"""Routes for teachers' reviews of attempts."""

@@ -55,7 +55,7 @@ class _ReviewForm:
 
 
 def _review_url(attempt: Attempt | None, school_class: SchoolClass | None, done: str | None = None) -> str:
-    """An attempt's review page, or the queue's, still within the chosen class."""
+    """The URL of an attempt's review page, or of the queue, keeping the class filter."""
     parts = [f"class_id={school_class.id}" if school_class else "", f"done={done}" if done else ""]
     return f"/review{f'/{attempt.id}' if attempt else ''}?{'&'.join(filter(None, parts))}".rstrip("?")
 
@@ -119,7 +119,7 @@ def review_attempt(
         )
     reviews.record(db, ctx, teacher, attempt, review)
     destination = _review_url(attempt if form.stay else following, school_class, "saved")
-    # The page's script sends the form itself, so that a refusal loses no spoken comment.
+    # The page submits with fetch, so that a validation error does not lose the audio comment.
     return (
         JSONResponse(destination)
         if "application/json" in request.headers.get("accept", "")

@@ -1,1 +1,1 @@
-"""What every page and route shares: rendering, guards and dependencies."""
+"""Rendering, authentication, CSRF protection, rate limits and the other helpers that all routes use."""

@@ -1,4 +1,4 @@
-"""Sending a stored recording."""
+"""Audio responses with HTTP range support."""
 
 import re
 
@@ -11,7 +11,7 @@ _SINGLE_RANGE = re.compile(r"bytes=(?=-?[0-9])([0-9]{0,12})-([0-9]{0,12})")
 
 
 def audio_response(request: Request, key: str | None) -> Response:
-    """A playback file, with the range requests that Safari needs. Any other kind of range gets it whole."""
+    """A stored playback file. Safari needs single byte ranges; any other Range header gets the whole file."""
     content, headers = context_of(request).store.read(key), {"Accept-Ranges": "bytes"}
     byte_range = _SINGLE_RANGE.fullmatch(request.headers.get("range", ""))
     if byte_range is None:

@@ -1,4 +1,4 @@
-"""Who is asking, as dependencies that refuse anyone else."""
+"""Session authentication, and dependencies that require a signed-in user or a role."""
 
 from typing import Annotated
 
@@ -13,7 +13,7 @@ from app.web.shared.rendering import see_other
 
 
 def start_session(request: Request, db: Database, user: User, path: str) -> Response:
-    """Sign a user in, in place of whoever was, and send them to `path`."""
+    """End any current session, sign `user` in, and redirect to `path`."""
     days = context_of(request).settings.session_days
     sessions.end(db, session_cookie(request))
     response = see_other(path)

@@ -1,4 +1,8 @@
-"""TODO."""
+"""The session cookie.
+
+Every visitor has a random one, from which the CSRF token is derived. Signing in replaces it with a session
+token that the database knows, which prevents session fixation.
+"""
 
 from fastapi import Request, Response
 

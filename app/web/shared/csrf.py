@@ -1,7 +1,7 @@
-"""The visitor's cookie, and the form token that proves a request came from one of our pages.
+"""CSRF protection.
 
-Every visitor has a random cookie. It becomes a session only at sign-in, when it is replaced by a new one that
-the database knows. The form token is derived from it, so there is no server secret to set or to leak.
+The token is an HMAC keyed by the session cookie, so there is no server secret to configure or to leak. Forms
+send it in the field `form_token`.
 """
 
 import hmac

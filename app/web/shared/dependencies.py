@@ -1,4 +1,4 @@
-"""What any route can ask for."""
+"""Common dependencies and parameter types: the app context, the transaction, form text and row ids."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -18,7 +18,7 @@ def context_of(request: Request) -> AppContext:
 
 
 async def _context(request: Request) -> AppContext:
-    """A dependency that waits for nothing is async, which spares it the trip to a thread and back."""
+    """Async only to avoid the thread pool, where FastAPI runs a synchronous dependency."""
     return context_of(request)
 
 

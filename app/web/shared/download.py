@@ -1,4 +1,4 @@
-"""Sending a file for the browser to save."""
+"""File downloads."""
 
 from urllib.parse import quote
 
@@ -13,7 +13,7 @@ _TYPES = {
 
 
 def attachment_response(content: bytes, name: str, suffix: str) -> Response:
-    """`name` may be anything that a user typed."""
+    """A response that the browser saves as a file. `name` is user input, and is sanitised here."""
     stem = "-".join(regex.findall(r"\w+", name))[:80] or "sayable"
     disposition = f"attachment; filename*=UTF-8''{quote(stem)}.{suffix}"
     return Response(content, media_type=_TYPES[suffix], headers={"Content-Disposition": disposition})

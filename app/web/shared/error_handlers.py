@@ -1,4 +1,4 @@
-"""Turning a failure into a page for a person, or JSON for a script."""
+"""Exception handlers. They respond with an HTML page, or with JSON to API clients and scripts."""
 
 import logging
 from contextlib import suppress

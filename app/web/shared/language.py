@@ -1,4 +1,4 @@
-"""Setting the language for a request."""
+"""The dependency that activates the request's interface language."""
 
 from fastapi import Request
 
@@ -8,6 +8,6 @@ from app.web.shared.locales import negotiate_language
 
 
 async def use_language(request: Request, _user: OptionalUser) -> None:
-    """A dependency of every page. It is async so that the route's thread inherits what it sets."""
+    """Set the language for gettext. It is async so that the route's thread inherits the context variable."""
     request.state.language = negotiate_language(request)
     set_language(request.state.language)

@@ -1,4 +1,4 @@
-"""Which language a visitor reads: the one that they chose, or else their browser's."""
+"""Language negotiation: the user's setting, then the language cookie, then Accept-Language."""
 
 import json
 from contextlib import suppress
@@ -37,14 +37,14 @@ def set_language_cookie(request: Request, response: Response, language: str) -> 
 
 @cache
 def native_language_names() -> dict[str, str]:
-    """Each language of the interface, as its speakers write it."""
+    """The endonym of each interface language, by tag."""
     names = {tag: Locale.parse(tag, sep="-").get_display_name() or tag for tag in languages()}
     return {tag: name[0].upper() + name[1:] for tag, name in names.items()}
 
 
 @cache
 def script_messages(language: str) -> str | None:
-    """The scripts' texts as JSON, or None in English."""
+    """The translations of the JavaScript messages as JSON, or None for English."""
     if language == ENGLISH:
         return None
     return json.dumps(

@@ -1,4 +1,4 @@
-"""How often things may be tried. A whole school may share one address, so most limits count only failures."""
+"""Rate limits. A whole school may share one IP address, so most of them count only failures."""
 
 from contextlib import AbstractContextManager
 from datetime import timedelta
@@ -14,16 +14,16 @@ from app.web.shared.dependencies import context_of
 
 _FAILURE_WINDOW = timedelta(minutes=15)
 _PASSWORDS_PER_ACCOUNT_AND_IP, _PASSWORDS_PER_ACCOUNT = 10, 100
-"""For one account. A stranger who uses up the first limit does not lock its owner out elsewhere."""
+"""An attacker who reaches the first limit does not lock the owner out at another IP address."""
 _PASSWORDS_PER_IP = 300
 _CLASS_CODES_PER_IP = 100
 _SIGN_UPS_PER_HOUR = 300
 _MODEL_REQUESTS_PER_ATTEMPT = 2
-"""A page asks for the model's sound and for its timing."""
+"""A page requests the model audio and its word timings."""
 
 
 def limit_password_failures(request: Request, db: Session, username: str) -> AbstractContextManager[None]:
-    """An account is known by its password's hash, so a teacher's reset ends a pupil's wait."""
+    """Limit wrong passwords. The key is the password hash, so a teacher's reset lifts a lockout."""
     user, address = accounts.find(db, username), _client_ip(request)
     account = user.password_hash if user else accounts.fold(username)
     return failures_count(
@@ -65,7 +65,7 @@ SCORING_LIMIT, MODEL_AUDIO_LIMIT = Depends(_limit_scoring), Depends(_limit_model
 
 
 def _client_ip(request: Request) -> str:
-    """One subscriber has a whole /64 of IPv6, so that counts as one address."""
+    """The client's IP address as a rate limit key. IPv6 is grouped by /64, which one subscriber holds."""
     host = request.client.host if request.client else ""
     try:
         address = ip_address(host)

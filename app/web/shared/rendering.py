@@ -1,4 +1,4 @@
-"""Rendering pages."""
+"""Template responses and redirects."""
 
 import secrets
 from typing import Any
@@ -28,7 +28,7 @@ def render(
     status_code: int | None = None,
     **extra: Any,
 ) -> HTMLResponse:
-    """A page for the current visitor. With `error`, it shows that message and answers 422."""
+    """Render a template in the visitor's language. With `error`, show it and default to status 422."""
     known_cookie = session_cookie(request)
     cookie = known_cookie or secrets.token_urlsafe()
     chosen = negotiate_language(request)
@@ -62,7 +62,7 @@ def render(
 
 
 def return_path(request: Request) -> str:
-    """Where to come back to. A form's answer has no address that can be opened again."""
+    """The URL to return to after signing in or changing language. It is `/` unless the request is a GET."""
     return f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
 
 

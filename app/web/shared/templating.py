@@ -1,4 +1,4 @@
-"""The templates, with the functions and filters that all of them have."""
+"""The Jinja environment, with its globals and filters."""
 
 from datetime import date, datetime
 from functools import cache
@@ -31,19 +31,19 @@ def language_name(tag: str) -> str:
 
 
 def day(when: date, skeleton: str = "MMMd") -> str:
-    """A date as the reader's language writes it. `skeleton` names its parts, in CLDR's letters."""
+    """Format a date in the interface language. `skeleton` is a CLDR date skeleton."""
     return format_skeleton(skeleton, when, locale=_locale())
 
 
 def school_time(at: datetime, zone: ZoneInfo) -> str:
-    """A moment on the school's clock, whatever the reader's own says."""
+    """Format a time in the school's time zone, not the browser's."""
     local = at.astimezone(zone)
     return f"{day(local.date(), 'MMMEd')}, {local:%H:%M}{' UTC' if zone.key == 'UTC' else ''}"
 
 
 @cache
 def is_translated(template: str, language: str) -> bool:
-    """Whether a page can be shown in a language. Half a translation is harder to read than none."""
+    """Whether all of a template's messages are translated. If not, the whole page is shown in English."""
     messages = {message.id for message in in_template(TEMPLATES / template)}
     return bool(messages) and messages <= catalogue(language).known
 

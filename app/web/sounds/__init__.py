@@ -1,1 +1,1 @@
-"""The routes of the sounds feature."""
+"""Routes for the pages about English phones."""

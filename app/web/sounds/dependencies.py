@@ -1,4 +1,4 @@
-"""The sound that an address names."""
+"""The dependency that reads an ARPAbet phone from the URL. An unknown one gets a 404."""
 
 from typing import Annotated
 

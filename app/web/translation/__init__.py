@@ -1,1 +1,1 @@
-"""The routes of the translation feature."""
+"""The route that sets the interface language."""
