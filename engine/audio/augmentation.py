@@ -1,4 +1,4 @@
-"""Makes clean speech sound as it would from other throats, rooms and microphones."""
+"""Data augmentation: speed perturbation, additive noise, reverberation and channel filtering."""
 
 from fractions import Fraction
 
@@ -15,9 +15,9 @@ _SPEECH_RANGE_DB = 30
 
 
 def change_speed(samples: Samples, percent: int) -> Samples:
-    """Play at `percent` of the speed. Pitch and formants move with it, as in a larger or smaller speaker.
+    """Speed perturbation: resample to `percent` of the speed, which shifts pitch and formants with it.
 
-    This is `scipy.signal.resample_poly`, whose import would cost a server 45 MB and a command a second.
+    This equals `scipy.signal.resample_poly`, whose import would cost a server 45 MB and a command a second.
     """
     up, down = Fraction(100, percent).as_integer_ratio()
     half = 10 * max(up, down)
@@ -32,7 +32,10 @@ def change_speed(samples: Samples, percent: int) -> Samples:
 
 
 def add_noise(samples: Samples, rng: Generator, *, below_db: float, slope: float = 0.0) -> Samples:
-    """Add noise `below_db` under the speech. Its power falls as frequency to the `slope`: 0 white, 1 pink."""
+    """Add noise at a signal-to-noise ratio of `below_db`.
+
+    Its power spectrum is 1 / f ** `slope`: 0 is white and 1 is pink.
+    """
     white = rng.standard_normal(len(samples), dtype=np.float32)
     noise = _filter(white, np.maximum(_frequencies(white), 50) ** (-slope / 2))
     gain = np.sqrt(_speech_power(samples) / np.mean(noise**2)) * 10 ** (-below_db / 20)
@@ -41,19 +44,22 @@ def add_noise(samples: Samples, rng: Generator, *, below_db: float, slope: float
 
 
 def add_reverb(samples: Samples, rng: Generator, *, decay_seconds: float, below_db: float) -> Samples:
-    """Add a room's echo, which dies by 60 dB in `decay_seconds` and is `below_db` under the direct sound."""
+    """Convolve with a synthetic room impulse response.
+
+    `decay_seconds` is the reverberation time (RT60), and `below_db` the direct-to-reverberant ratio.
+    """
     from scipy.signal import fftconvolve  # Only training and measuring need it.
 
     times = np.arange(int(decay_seconds * SAMPLE_RATE)) / SAMPLE_RATE
     response = rng.standard_normal(len(times)) * 10 ** (-3 * times / decay_seconds) * (times > 0.003)
     response *= 10 ** (-below_db / 20) / np.linalg.norm(response)
     response[0] = 1
-    echoing: Samples = fftconvolve(samples, response.astype(np.float32))[: len(samples)]
-    return echoing
+    reverberant: Samples = fftconvolve(samples, response.astype(np.float32))[: len(samples)]
+    return reverberant
 
 
 def random_channel(samples: Samples, rng: Generator) -> Samples:
-    """A random microphone, in a room that may echo and may be noisy."""
+    """Apply a random microphone response, and at random also reverberation, noise and a low-pass filter."""
     if rng.random() < 0.4:
         samples = add_reverb(samples, rng, decay_seconds=rng.uniform(0.15, 0.7), below_db=rng.uniform(-2, 12))
     if rng.random() < 0.6:

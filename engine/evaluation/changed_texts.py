@@ -1,4 +1,4 @@
-"""Whether known errors are caught. Each is made by changing the text of a recording, never its sound."""
+"""Error detection probes. Each creates a known error by editing a recording's text, not its audio."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -24,86 +24,98 @@ _REFUSED = ProbeMetric("The right text is refused")
 
 @dataclass(frozen=True)
 class _SwapSite:
-    """A word that was said well, as `phones` with stress digits, and what it can be swapped for."""
+    """A correctly spoken word: its index, its phones with stress digits, and its possible swaps."""
 
     index: int
     phones: tuple[str, ...]
     swaps: Sequence[Swap]
 
 
-def swap_probe(trial: ProbeContext) -> Iterator[Observation]:
-    """Near swaps, swaps of any kind, and swaps in words of several syllables: one word at a time."""
-    places = list(_swap_sites(trial))
+def swap_probe(context: ProbeContext) -> Iterator[Observation]:
+    """Detection and diagnosis of swaps, one word at a time.
+
+    Swaps are drawn from three pools: near swaps, all swaps, and swaps in words of several syllables. The last
+    pool counts only towards diagnosis.
+    """
+    places = list(_swap_sites(context))
     near = [_SwapSite(at.index, at.phones, [swap for swap in at.swaps if swap.is_near]) for at in places]
     long = [at for at in places if sum(phone[-1].isdigit() for phone in at.phones) > 1]
     for measure, pool in ((_NEAR, near), (_ANY, places), (None, long)):
         pool = [place for place in pool if place.swaps]
-        for choice in trial.rng.permutation(len(pool))[: trial.draws]:
-            swap = pool[choice].swaps[trial.rng.integers(len(pool[choice].swaps))]
-            word = _assess_swap(trial, pool[choice], swap)
+        for choice in context.rng.permutation(len(pool))[: context.edit_count]:
+            swap = pool[choice].swaps[context.rng.integers(len(pool[choice].swaps))]
+            word = _assess_swap(context, pool[choice], swap)
             if measure:
                 yield measure, word is not None and is_flagged(word)
             if word and is_flagged(word):
                 yield from _diagnosis(word, swap)
 
 
-def miscue_probe(trial: ProbeContext) -> Iterator[Observation]:
-    words = _words(trial)
-    for _ in range(trial.draws):
-        others = [word.text for word in read_text(trial.other_text()).words]
-        added, at = others[trial.rng.integers(len(others))], int(trial.rng.integers(len(words) + 1))
-        # Beside its twin, either word could be called the omitted one.
+def miscue_probe(context: ProbeContext) -> Iterator[Observation]:
+    """Detection of omissions (a word is added to the text) and insertions (a word is removed from it)."""
+    words = _words(context)
+    for _ in range(context.edit_count):
+        others = [word.text for word in read_text(context.other_text()).words]
+        added, at = others[context.rng.integers(len(others))], int(context.rng.integers(len(words) + 1))
+        # Of two equal neighbours, either could be reported as omitted.
         if added.lower() not in (word.text.lower() for word in words[max(0, at - 1) : at + 1]):
-            offset = words[at].offset if at < len(words) else len(trial.row.text)
-            result = trial.against(f"{trial.row.text[:offset]} {added} {trial.row.text[offset:]}")
+            offset = words[at].offset if at < len(words) else len(context.row.text)
+            result = context.assess_text(f"{context.row.text[:offset]} {added} {context.row.text[offset:]}")
             yield _OMITTED, bool(result.words) and result.words[at].verdict == "omitted"
         if len(words) > 1:
-            at = int(trial.rng.integers(len(words)))
-            result = trial.against(_replace_word(trial, words[at], ""))
+            at = int(context.rng.integers(len(words)))
+            result = context.assess_text(_replace_word(context, words[at], ""))
             yield _INSERTED, any(insertion.before_word == at for insertion in result.insertions)
 
 
-def wrong_text_probe(trial: ProbeContext) -> Iterator[Observation]:
-    yield _OTHER_TEXT, trial.against(trial.other_text()).status == "wrong_text"
-    yield _REFUSED, trial.result.status != "scored"
+def wrong_text_probe(context: ProbeContext) -> Iterator[Observation]:
+    """Rejection of another sentence's text, and false rejection of the right text."""
+    yield _OTHER_TEXT, context.assess_text(context.other_text()).status == "wrong_text"
+    yield _REFUSED, context.result.status != "scored"
 
 
-def _words(trial: ProbeContext) -> tuple[WrittenWord, ...]:
-    return read_text(trial.row.text, language=trial.row.language).words
+def _words(context: ProbeContext) -> tuple[WrittenWord, ...]:
+    return read_text(context.row.text, language=context.row.language).words
 
 
-def _replace_word(trial: ProbeContext, word: WrittenWord, other: str) -> str:
-    return trial.row.text[: word.offset] + other + trial.row.text[word.offset + len(word.text) :]
+def _replace_word(context: ProbeContext, word: WrittenWord, other: str) -> str:
+    return context.row.text[: word.offset] + other + context.row.text[word.offset + len(word.text) :]
 
 
-def _swap_sites(trial: ProbeContext) -> Iterator[_SwapSite]:
-    """A native is taken to say the dictionary's first reading; a learner, what was marked as right."""
-    marked = trial.row.fields.get("words")
-    for index, word in enumerate(_words(trial)):
-        if marked and min(marked[index].get("phone_accuracy") or [0]) < 2:
+def _swap_sites(context: ProbeContext) -> Iterator[_SwapSite]:
+    """The words whose spoken phones are known.
+
+    A native is assumed to say the dictionary's first pronunciation. A learner's word is used only if the
+    experts rated all its phones correct.
+    """
+    annotations = context.row.fields.get("words")
+    for index, word in enumerate(_words(context)):
+        if annotations and min(annotations[index].get("phone_accuracy") or [0]) < 2:
             continue
-        if said := [tuple(marked[index]["phones"])] if marked else look_up(word.text):
-            right = {tuple(map(strip_stress, phones)) for phones in said}
-            # Where the two words share a reading, the swap is no error.
-            errors = [
+        if said := [tuple(annotations[index]["phones"])] if annotations else look_up(word.text):
+            accepted = {tuple(map(strip_stress, phones)) for phones in said}
+            # A swap is no error if the two words share a pronunciation.
+            true_errors = [
                 swap
                 for swap in substitution_swaps(tuple(map(strip_stress, said[0])))
-                if right.isdisjoint(tuple(map(strip_stress, phones)) for phones in look_up(swap.word))
+                if accepted.isdisjoint(tuple(map(strip_stress, phones)) for phones in look_up(swap.word))
             ]
-            yield _SwapSite(index, said[0], errors)
+            yield _SwapSite(index, said[0], true_errors)
 
 
-def _assess_swap(trial: ProbeContext, place: _SwapSite, swap: Swap) -> Word | None:
+def _assess_swap(context: ProbeContext, place: _SwapSite, swap: Swap) -> Word | None:
+    """The result for the swapped word, or None if the recording is refused."""
     phones = None
-    if trial.row.phones:
-        phones, changed = list(trial.row.phones), list(place.phones)
+    if context.row.phones:
+        phones, changed = list(context.row.phones), list(place.phones)
         changed[swap.position] = changed[swap.position].replace(swap.said, swap.expected)
         phones[place.index] = tuple(changed)
-    result = trial.against(_replace_word(trial, _words(trial)[place.index], swap.word), phones)
+    result = context.assess_text(_replace_word(context, _words(context)[place.index], swap.word), phones)
     return result.words[place.index] if result.words else None
 
 
 def _diagnosis(word: Word, swap: Swap) -> Iterator[Observation]:
+    """Whether a flagged word's result names the spoken phone, and blames only its phone and syllable."""
     phones = [(syllable, phone) for syllable in word.syllables for phone in syllable.phones]
     changed, phone = phones[min(swap.position, len(phones) - 1)]
     yield _DIAGNOSED, phone.heard == swap.said

@@ -1,4 +1,4 @@
-"""A measured figure, with an interval from resampling speakers."""
+"""Evaluation statistics, and figures with speaker-level bootstrap intervals."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,11 @@ _FORMATS: dict[Unit, str] = {
 
 @dataclass(frozen=True)
 class Figure:
-    """`value` is measured on `count` cases of `data`. `interval` holds 95% of the resampled values."""
+    """One row of a results table.
+
+    `value` is the statistic named `measure` over `count` cases of the data set named `data`. `interval` is
+    its 95% bootstrap interval, or None if there are fewer than two speakers.
+    """
 
     measure: str
     data: str
@@ -33,7 +37,7 @@ class Figure:
     unit: Unit = "number"
 
     def cells(self) -> tuple[str, ...]:
-        """The measure, the data, the value, the interval and the count, as a table shows them."""
+        """The table cells: measure, data, value, interval and count."""
         show = _FORMATS[self.unit].format
         value = show(self.value) if np.isfinite(self.value) else "none"
         interval = " to ".join(map(show, self.interval)) if self.interval else ""
@@ -48,7 +52,11 @@ def bootstrap_figure(
     *columns: ArrayLike,
     unit: Unit = "number",
 ) -> Figure:
-    """`statistic(*columns)`, where each column and `speakers` have one entry for each case."""
+    """Compute `statistic(*columns)` and its 95% percentile bootstrap interval.
+
+    `speakers` and each column have one entry per case. Whole speakers are resampled, because one speaker's
+    cases are correlated.
+    """
     arrays = [np.asarray(column) for column in columns]
     if not len(speakers):
         return Figure(name, data, np.nan, None, 0, unit)
@@ -69,23 +77,25 @@ def bootstrap_figure(
 
 
 def mean(values: Column) -> float:
+    """The arithmetic mean, or NaN for no values."""
     return float(values.mean()) if len(values) else np.nan
 
 
 def correlation(first: Column, second: Column) -> float:
-    """Pearson's, or NaN where either side never varies."""
+    """Pearson's correlation, or NaN if either column is constant."""
     if np.ptp(first) == 0 or np.ptp(second) == 0:
         return np.nan
     return float(np.corrcoef(first, second)[0, 1])
 
 
-def f1(flagged: Column, faulty: Column) -> float:
-    total = flagged.sum() + faulty.sum()
-    return float(2 * (flagged & faulty).sum() / total) if total else np.nan
+def f1(predicted: Column, actual: Column) -> float:
+    """The F1 score of two boolean columns, or NaN if neither has a positive."""
+    total = predicted.sum() + actual.sum()
+    return float(2 * (predicted & actual).sum() / total) if total else np.nan
 
 
 def auc(scores: Column, positive: Column) -> float:
-    """The chance that a positive case outscores a negative one."""
+    """The area under the ROC curve, by the Mann-Whitney statistic. NaN if a class is empty."""
     positives, negatives = int(positive.sum()), int((~positive).sum())
     if not positives or not negatives:
         return np.nan

@@ -1,4 +1,8 @@
-"""One recording on the test bench, and what can be observed about it."""
+"""The types that probes share.
+
+A probe is a function that runs one experiment on one recording, such as scoring it against an edited text,
+and yields observations. `suite.probe_figures` aggregates them into figures.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -19,7 +23,7 @@ from engine.result import Assessment, Word
 
 
 class CachingAssessor(Assessor):
-    """An assessor that keeps the last file's encoding, since each is scored against many texts."""
+    """An assessor that caches the last file's features, since probes score each file against many texts."""
 
     _last: tuple[AudioSource, tuple[Recording, UtteranceFeatures]] | None = None
 
@@ -33,7 +37,7 @@ class CachingAssessor(Assessor):
 
 @dataclass(frozen=True)
 class ProbeMetric:
-    """`statistic` takes one array for each value of this measure's observations."""
+    """A metric that a probe reports. `statistic` gets one column for each value of an observation."""
 
     name: str
     statistic: Callable[..., float] = mean
@@ -41,12 +45,16 @@ class ProbeMetric:
 
 
 Observation: TypeAlias = tuple[ProbeMetric, *tuple[Any, ...]]
+"""One case of a metric: the metric, followed by the case's values."""
 Probe: TypeAlias = Callable[["ProbeContext"], Iterator[Observation]]
 
 
 @dataclass(frozen=True)
 class ProbeContext:
-    """`other_texts` are sentences that this recording does not hold."""
+    """The input of a probe: one manifest row and the assessor under test.
+
+    `other_texts` are sentences that the recording does not contain.
+    """
 
     assessor: Assessor
     row: Row
@@ -55,34 +63,37 @@ class ProbeContext:
 
     @cached_property
     def result(self) -> Assessment:
-        """The row as it stands."""
-        return self.against(self.row.text, self.row.phones)
+        """The assessment of the unmodified row."""
+        return self.assess_text(self.row.text, self.row.phones)
 
     @cached_property
     def samples(self) -> Samples:
         return decode(self.row.audio)
 
-    def against(self, text: str, phones: FixedPhones | None = None) -> Assessment:
+    def assess_text(self, text: str, phones: FixedPhones | None = None) -> Assessment:
+        """Assess the row's audio against `text`."""
         return self.assessor.assess(self.row.audio, text, language=self.row.language, phones=phones)
 
-    def altered(self, samples: Samples) -> Assessment:
-        """The row's text against another sound."""
-        sound = encode_wav(samples / abs(samples).max())
-        return self.assessor.assess(sound, self.row.text, language=self.row.language, phones=self.row.phones)
+    def assess_samples(self, samples: Samples) -> Assessment:
+        """Assess `samples`, peak-normalised, against the row's text."""
+        wav = encode_wav(samples / abs(samples).max())
+        return self.assessor.assess(wav, self.row.text, language=self.row.language, phones=self.row.phones)
 
     def other_text(self) -> str:
+        """A random one of `other_texts`."""
         return self.other_texts[int(self.rng.integers(len(self.other_texts)))]
 
     @property
-    def draws(self) -> int:
-        """How many changed texts to try: one for a sentence, more for a paragraph."""
+    def edit_count(self) -> int:
+        """The number of text edits to try: one for a sentence, more for a paragraph."""
         return 1 + len(self.result.words) // 20
 
 
 def is_flagged(word: Word) -> bool:
+    """Whether the word is reported as an error."""
     return word.verdict in ("wrong", "omitted")
 
 
 def overall_score(result: Assessment) -> int:
-    """A refused recording scores 0."""
+    """The overall score, or 0 for a refused recording."""
     return result.scores.overall if result.scores else 0

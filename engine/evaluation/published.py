@@ -1,4 +1,4 @@
-"""The figures that the manual publishes, from the eval parts of the corpora."""
+"""The published figures of the text-only scorer, from the eval parts of the corpora."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -16,7 +16,7 @@ _ENGLISH_CORPORA = ("speechocean762", "arctic", "accent-archive", "commands")
 
 
 def text_figures(corpora: Path, *, weights: Path, models: ModelFolder) -> Iterator[Figure]:
-    """English, scored from the text alone."""
+    """Accuracy and speed of English scoring without references."""
     parts = {name: list(read_manifest(corpora / name / "eval.jsonl")) for name in _ENGLISH_CORPORA}
     bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     for name, rows in parts.items():

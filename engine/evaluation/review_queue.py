@@ -1,4 +1,4 @@
-"""Whether the review queue's order leads a teacher to the verdicts that are wrong."""
+"""How well the review queue's order finds the word verdicts that experts disagree with."""
 
 from collections.abc import Iterator
 
@@ -10,9 +10,9 @@ from engine.evaluation.probes import Observation, ProbeContext, ProbeMetric, is_
 from engine.scoring.uncertainty import score_uncertainty
 
 
-def _share_in_first_fifth(doubts: Column, disputed: Column) -> float:
-    """A queue in no order would give a fifth."""
-    first = np.argsort(-doubts, kind="stable")[: round(len(doubts) / 5)]
+def _share_in_first_fifth(uncertainties: Column, disputed: Column) -> float:
+    """The share of disputed words in the most uncertain fifth of utterances. Chance level is 0.2."""
+    first = np.argsort(-uncertainties, kind="stable")[: round(len(uncertainties) / 5)]
     return float(disputed[first].sum() / disputed.sum()) if disputed.any() else np.nan
 
 
@@ -21,12 +21,13 @@ _FOUND = ProbeMetric(
 )
 
 
-def review_queue_probe(trial: ProbeContext) -> Iterator[Observation]:
-    marks = [word.get("accuracy") for word in trial.row.fields.get("words") or ()]
-    if trial.result.scores and marks and None not in marks:
-        pairs = zip(trial.result.words, marks, strict=True)
+def review_queue_probe(context: ProbeContext) -> Iterator[Observation]:
+    """The utterance's uncertainty, and the number of word verdicts that differ from the experts'."""
+    labels = [word.get("accuracy") for word in context.row.fields.get("words") or ()]
+    if context.result.scores and labels and None not in labels:
+        pairs = zip(context.result.words, labels, strict=True)
         yield (
             _FOUND,
-            score_uncertainty(trial.result),
-            sum(is_flagged(word) != (mark <= MISPRONOUNCED_UP_TO) for word, mark in pairs),
+            score_uncertainty(context.result),
+            sum(is_flagged(word) != (label <= MISPRONOUNCED_UP_TO) for word, label in pairs),
         )

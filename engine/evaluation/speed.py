@@ -1,4 +1,4 @@
-"""What an assessment costs, as a ratio to the bare encoder pass on the same clips."""
+"""Assessment time, as a ratio to the encoder pass alone on the same clips."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -17,16 +17,25 @@ _REPEATS = 5
 
 
 def speed_figures(assessor: Assessor, encoder: Encoder, rows: Sequence[Row], data: str) -> Iterator[Figure]:
-    """Both are warm and on the same threads. The assessment runs from the file to the result."""
+    """The ratio of warm wall times, from the audio file to the result.
+
+    `assessor` and `encoder` must use the same number of threads.
+    """
     clips = sorted(rows, key=lambda row: abs(row.fields.get("seconds", 0) - _CLIP_SECONDS))[:_CLIPS]
-    whole, bare = [], []
+    assessment_seconds, encoder_seconds = [], []
     for row in clips:
-        whole.append(_median_seconds(assessor.assess, row.audio, row.text))
-        bare.append(_median_seconds(encoder.encode, decode(row.audio)))
+        assessment_seconds.append(_median_seconds(assessor.assess, row.audio, row.text))
+        encoder_seconds.append(_median_seconds(encoder.encode, decode(row.audio)))
     name = "Warm assessment from the text alone, against the bare encoder pass"
     ids = [row.id for row in clips]
     yield bootstrap_figure(
-        name, data, lambda ours, floor: ours.sum() / floor.sum(), ids, whole, bare, unit="times"
+        name,
+        data,
+        lambda total, encoder_only: total.sum() / encoder_only.sum(),
+        ids,
+        assessment_seconds,
+        encoder_seconds,
+        unit="times",
     )
 
 

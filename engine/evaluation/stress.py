@@ -1,4 +1,4 @@
-"""Whether stress is heard from the sound."""
+"""Whether lexical stress is detected from the audio, and not copied from the dictionary."""
 
 import logging
 from collections.abc import Iterator
@@ -19,32 +19,39 @@ _SHIFTED = ProbeMetric("Stress moved by resynthesis is heard on its new syllable
 logger = logging.getLogger(__name__)
 
 
-def stress_probe(trial: ProbeContext) -> Iterator[Observation]:
-    words = trial.result.words
-    long = {
-        index: (marks.index(True), _other_syllable(marks.index(True), len(marks), trial.rng))
+def stress_probe(context: ProbeContext) -> Iterator[Observation]:
+    """Stress detection on words of several syllables, in three conditions.
+
+    The recording is scored as it is, then against phones that mark the wrong syllable, then with its stress
+    shifted by resynthesis. The last is left out if Praat is not installed.
+    """
+    words = context.result.words
+    targets = {
+        index: (stresses.index(True), _other_syllable(stresses.index(True), len(stresses), context.rng))
         for index, word in enumerate(words)
-        if len(marks := [each.stress.expected for each in word.syllables]) > 1 and any(marks)
+        if len(stresses := [each.stress.expected for each in word.syllables]) > 1 and any(stresses)
     }
-    if not long:
+    if not targets:
         return
-    for index, (usual, _) in long.items():
-        yield _HEARD, _heard_stress(words, index) == usual
+    for index, (expected, _) in targets.items():
+        yield _HEARD, _heard_stress(words, index) == expected
 
     phones = [
-        _phones_with_stress(word, long[index][1]) if index in long else None
+        _phones_with_stress(word, targets[index][1]) if index in targets else None
         for index, word in enumerate(words)
     ]
-    marked = trial.against(trial.row.text, phones).words
-    for index, (usual, _) in long.items():
-        yield _DESPITE_MARKS, _heard_stress(marked, index) == usual
+    mismarked = context.assess_text(context.row.text, phones).words
+    for index, (expected, _) in targets.items():
+        yield _DESPITE_MARKS, _heard_stress(mismarked, index) == expected
 
-    spans = {index: [_vowel_span(words[index].syllables[at]) for at in pair] for index, pair in long.items()}
-    moves = {index: StressShift(old, new) for index, (old, new) in spans.items() if old and new}
-    if moves and _has_praat():
-        moved = trial.altered(shift_stress(trial.samples, list(moves.values()))).words
-        for index in moves:
-            yield _SHIFTED, _heard_stress(moved, index) == long[index][1]
+    spans = {
+        index: [_vowel_span(words[index].syllables[at]) for at in pair] for index, pair in targets.items()
+    }
+    shifts = {index: StressShift(old, new) for index, (old, new) in spans.items() if old and new}
+    if shifts and _has_praat():
+        shifted = context.assess_samples(shift_stress(context.samples, list(shifts.values()))).words
+        for index in shifts:
+            yield _SHIFTED, _heard_stress(shifted, index) == targets[index][1]
 
 
 @cache
@@ -57,16 +64,19 @@ def _has_praat() -> bool:
     return True
 
 
-def _other_syllable(usual: int, count: int, rng: Generator) -> int:
-    return (usual + int(rng.integers(1, count))) % count
+def _other_syllable(expected: int, count: int, rng: Generator) -> int:
+    """A random syllable index other than `expected`."""
+    return (expected + int(rng.integers(1, count))) % count
 
 
 def _heard_stress(words: tuple[Word, ...], index: int) -> int | None:
+    """The index of the syllable on which stress was detected, if any."""
     syllables = words[index].syllables if words else ()
     return next((at for at, syllable in enumerate(syllables) if syllable.stress.heard), None)
 
 
 def _phones_with_stress(word: Word, stressed: int) -> list[str]:
+    """The word's ARPAbet phones, with primary stress on syllable `stressed`."""
     return [
         phone.phone + (str(int(at == stressed)) if phone.phone in VOWELS else "")
         for at, syllable in enumerate(word.syllables)

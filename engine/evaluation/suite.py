@@ -1,4 +1,4 @@
-"""Chooses the measures that a manifest's rows allow, and gathers them into figures."""
+"""Runs the probes that suit each row of a manifest, and aggregates their observations into figures."""
 
 import logging
 from collections import defaultdict
@@ -41,40 +41,44 @@ _SPARE_TEXTS = (
     "A long winter makes the first warm morning feel like a gift.",
     "They painted the kitchen yellow and soon regretted it.",
 )
-"""Stand in for other sentences where every row of a manifest has the same text."""
+"""Wrong texts for a manifest whose rows all have the same text."""
 
 logger = logging.getLogger(__name__)
 
 
 def manifest_figures(assessor: Assessor, rows: Iterable[Row], name: str) -> Iterator[Figure]:
-    """Every figure of the text-only scorer that `rows` allow."""
+    """Every figure of the text-only scorer that `rows` can support, by speaker group."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        if kind := _speaker_group(row):
-            groups[kind].append(replace(row, language="en-GB") if "en-GB" in kind else row)
-    for kind in sorted(groups, key=list(_PROBES).index):
-        logger.info("Scoring %d recordings of %s: %s", len(groups[kind]), name, kind)
-        yield from probe_figures(assessor, groups[kind], _PROBES[kind], f"{name}, {kind}")
+        if group := _speaker_group(row):
+            groups[group].append(replace(row, language="en-GB") if "en-GB" in group else row)
+    for group in sorted(groups, key=list(_PROBES).index):
+        logger.info("Scoring %d recordings of %s: %s", len(groups[group]), name, group)
+        yield from probe_figures(assessor, groups[group], _PROBES[group], f"{name}, {group}")
 
 
 def probe_figures(
     assessor: Assessor, rows: Sequence[Row], probes: Sequence[Probe], data: str
 ) -> Iterator[Figure]:
+    """Run each probe on each row, and yield one figure per metric. `data` names the data set."""
     texts = sorted({row.text for row in rows})
     cases: dict[ProbeMetric, list[tuple[Any, ...]]] = defaultdict(list)
     for number, row in enumerate(rows):
         others = [text for text in texts if text != row.text] or _SPARE_TEXTS
-        trial = ProbeContext(assessor, row, others, np.random.default_rng(number))
+        context = ProbeContext(assessor, row, others, np.random.default_rng(number))
         for probe in probes:
-            for what, *values in probe(trial):
-                cases[what].append((str(row.fields.get("speaker", row.id)), *values))
-    for what, observed in cases.items():
+            for metric, *values in probe(context):
+                cases[metric].append((str(row.fields.get("speaker", row.id)), *values))
+    for metric, observed in cases.items():
         speakers, *columns = zip(*observed, strict=True)
-        yield bootstrap_figure(what.name, data, what.statistic, speakers, *columns, unit=what.unit)
+        yield bootstrap_figure(metric.name, data, metric.statistic, speakers, *columns, unit=metric.unit)
 
 
 def _speaker_group(row: Row) -> str | None:
-    """A speaker with no stated first language is taken for a native."""
+    """The row's key in `_PROBES`, or None if no probe suits it.
+
+    A speaker with no stated first language counts as a native.
+    """
     try:
         if row.fault:
             raise row.fault

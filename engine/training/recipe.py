@@ -1,4 +1,4 @@
-"""Rebuilds the weights from the train parts of the corpora."""
+"""The training recipe: rebuilds the weights from the train parts of the corpora."""
 
 import logging
 import shutil
@@ -70,16 +70,21 @@ def train(
 
 
 def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> AlignedCorpus:
-    takes = list(load_utterances(corpora, features))
+    """The corpora's utterances, synthetic ones, and augmented copies of both, with phone boundaries."""
+    utterances = list(load_utterances(corpora, features))
     logger.info("Speaking words with the synthetic voices")
-    takes += list(synthetic_utterances(takes, features, models))
-    clean = [(take, found) for take, found in zip(takes, flat_start_align(takes), strict=True) if found]
+    utterances += list(synthetic_utterances(utterances, features, models))
+    clean = [
+        (utterance, found)
+        for utterance, found in zip(utterances, flat_start_align(utterances), strict=True)
+        if found
+    ]
     return with_augmented_copies(clean, features)
 
 
 def _copy_weights(source: Path, target: Path) -> None:
-    beside = (VARIANTS_FILE, STARTER_FILE, STARTER_FILE.with_name("LICENSE.md"))
-    for name in (*(Path(path.name) for path in weight_files(source)), *beside):
+    unversioned = (VARIANTS_FILE, STARTER_FILE, STARTER_FILE.with_name("LICENSE.md"))
+    for name in (*(Path(path.name) for path in weight_files(source)), *unversioned):
         if (source / name).is_file():
             (target / name).parent.mkdir(exist_ok=True)
             shutil.copyfile(source / name, target / name)

@@ -1,4 +1,4 @@
-"""The steps of training, named apart from it so that the command line need not import PyTorch."""
+"""The training steps, named in their own module so that the command line need not import PyTorch."""
 
 from enum import StrEnum
 

@@ -1,1 +1,1 @@
-"""Measures the accent classifiers and the extended phone set."""
+"""Evaluation of the accent classifiers and the extended phone set."""

@@ -1,4 +1,7 @@
-"""The accent classifiers on the Speech Accent Archive, in folds of speakers with all tuning inside them."""
+"""Speaker-disjoint cross-validation of the accent classifiers on the Speech Accent Archive.
+
+All tuning happens inside the training folds.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,56 +19,67 @@ _FOLDS = 5
 _BINS = 5
 
 ACROSS_HALVES = (HALVES, HALVES[::-1])
-"""Pairs of the clips that a model learns from, and those that it is tried on."""
+"""(training clips, test clips) pairs in which the test text is unseen."""
 WHOLE_PARAGRAPH = ((slice(None), slice(None)),)
 
 
 @dataclass(frozen=True)
 class HeldOutPrediction:
+    """A prediction for a speaker who was not in the model's training folds."""
+
     speaker: AccentSpeaker
     guess: AccentPrediction
 
     @property
-    def likeliest(self) -> str:
+    def top_accent(self) -> str:
         return next(iter(self.guess.probabilities))
 
 
 def cross_validate(
     speakers: Sequence[AccentSpeaker], kinds: Sequence[ClassifierKind], splits: Sequence[tuple[slice, slice]]
 ) -> Mapping[ClassifierKind, list[HeldOutPrediction]]:
-    """What models say of speakers that they have not met. An unknown accent is wholly in one fold."""
+    """Out-of-fold predictions of each classifier kind, for each (training clips, test clips) split.
+
+    Speakers of accents outside the starter set are also assigned to folds, to test rejection.
+    """
     classes = [[each for each in speakers if each.accent == accent] for accent in STARTER_ACCENTS]
     folds = assign_folds(
         [*classes, [each for each in speakers if each.accent not in STARTER_ACCENTS]], _FOLDS
     )
-    trials: dict[ClassifierKind, list[HeldOutPrediction]] = {kind: [] for kind in kinds}
-    for learned, tried in splits:
-        teachers = {each: AccentSpeaker(each.accent, each.recordings[learned]) for each in speakers}
+    predictions: dict[ClassifierKind, list[HeldOutPrediction]] = {kind: [] for kind in kinds}
+    for train_clips, test_clips in splits:
+        training = {each: AccentSpeaker(each.accent, each.recordings[train_clips]) for each in speakers}
         for fold in range(_FOLDS):
             models = train(
-                [teachers[each] for each in speakers if folds[each] != fold], kinds, STARTER_ACCENTS
+                [training[each] for each in speakers if folds[each] != fold], kinds, STARTER_ACCENTS
             )
             for speaker in (each for each in speakers if folds[each] == fold):
-                speech = SpeakerFeatures([trace for _, trace in speaker.recordings[tried]])
+                speech = SpeakerFeatures([features for _, features in speaker.recordings[test_clips]])
                 for kind, (model, _) in models.items():
-                    trials[kind].append(HeldOutPrediction(speaker, model.predict(speech)))
-    return trials
+                    predictions[kind].append(HeldOutPrediction(speaker, model.predict(speech)))
+    return predictions
 
 
-def accuracy_figure(kind: ClassifierKind, trials: Sequence[HeldOutPrediction], data: str) -> Figure:
-    known = _known_accents(trials)
-    truth, guessed = [each.speaker.accent for each in known], [each.likeliest for each in known]
+def accuracy_figure(kind: ClassifierKind, predictions: Sequence[HeldOutPrediction], data: str) -> Figure:
+    """Closed-set balanced accuracy over the starter accents."""
+    known = _known_accents(predictions)
+    truth, predicted = [each.speaker.accent for each in known], [each.top_accent for each in known]
     name = f"Seven accents, balanced accuracy: {kind.label}"
-    return bootstrap_figure(name, data, balanced_accuracy, _speakers(known), truth, guessed, unit="percent")
+    return bootstrap_figure(name, data, balanced_accuracy, _speakers(known), truth, predicted, unit="percent")
 
 
-def open_set_figures(trials: Sequence[HeldOutPrediction], data: str) -> Iterator[Figure]:
-    known = _known_accents(trials)
+def open_set_figures(predictions: Sequence[HeldOutPrediction], data: str) -> Iterator[Figure]:
+    """Coverage, accuracy when answering, rejection of unknown accents, and calibration error."""
+    known = _known_accents(predictions)
     answered = [each for each in known if each.guess.accent]
-    unknown = [each for each in trials if each.speaker.accent not in STARTER_ACCENTS]
+    unknown = [each for each in predictions if each.speaker.accent not in STARTER_ACCENTS]
     for name, among, hits in (
         ("Speakers of the seven who get an answer", known, [bool(each.guess.accent) for each in known]),
-        ("Accuracy where it answers", answered, [each.likeliest == each.speaker.accent for each in answered]),
+        (
+            "Accuracy where it answers",
+            answered,
+            [each.top_accent == each.speaker.accent for each in answered],
+        ),
         (
             "Speakers of other first languages who get “unsure”",
             unknown,
@@ -78,23 +92,23 @@ def open_set_figures(trials: Sequence[HeldOutPrediction], data: str) -> Iterator
         data,
         calibration_error,
         _speakers(known),
-        [each.guess.probabilities[each.likeliest] for each in known],
-        [each.likeliest == each.speaker.accent for each in known],
+        [each.guess.probabilities[each.top_accent] for each in known],
+        [each.top_accent == each.speaker.accent for each in known],
         [each.speaker.accent for each in known],
         unit="percent",
     )
 
 
-def calibration_error(chances: Column, right: Column, accents: Column) -> float:
-    """How far the stated chance is from the share that is right, in bins. Accents weigh the same."""
+def calibration_error(confidences: Column, correct: Column, accents: Column) -> float:
+    """Expected calibration error (ECE) in equal-width bins, with each accent weighted equally."""
     _, classes, sizes = np.unique(accents, return_inverse=True, return_counts=True)
-    bins = np.minimum(chances * _BINS, _BINS - 1).astype(int)
-    return float(np.abs(np.bincount(bins, (chances - right) / sizes[classes])).sum() / len(sizes))
+    bins = np.minimum(confidences * _BINS, _BINS - 1).astype(int)
+    return float(np.abs(np.bincount(bins, (confidences - correct) / sizes[classes])).sum() / len(sizes))
 
 
-def _known_accents(trials: Sequence[HeldOutPrediction]) -> list[HeldOutPrediction]:
-    return [each for each in trials if each.speaker.accent in STARTER_ACCENTS]
+def _known_accents(predictions: Sequence[HeldOutPrediction]) -> list[HeldOutPrediction]:
+    return [each for each in predictions if each.speaker.accent in STARTER_ACCENTS]
 
 
-def _speakers(trials: Sequence[HeldOutPrediction]) -> list[AccentSpeaker]:
-    return [each.speaker for each in trials]
+def _speakers(predictions: Sequence[HeldOutPrediction]) -> list[AccentSpeaker]:
+    return [each.speaker for each in predictions]

@@ -1,4 +1,4 @@
-"""Recognises phones with a phone set's mixtures and a bigram of phones, and no text."""
+"""A GMM-HMM phone loop recogniser with a phone bigram, for measuring a phone set's error rate."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -15,32 +15,39 @@ from engine.arrays import Floats, Frames, Integers
 
 _SILENCE_COMPONENTS = 16
 _ACOUSTIC_WEIGHT = 0.2
-"""Neighbouring frames say much the same, so each counts for less. Chosen with the plain set, on train."""
+"""The acoustic scale, which offsets the correlation of neighbouring frames.
+
+It was tuned with the plain phone set on the train part.
+"""
 _IMPOSSIBLE = -1e30
 
 
 class PhoneLoop:
-    """A node is a unit between two kinds of neighbour. An in-between phone is written as the expected one.
+    """A free phone recogniser whose nodes are units in a left and a right broad-class context.
 
-    Silence and the bigram are learned from `traces`.
+    An in-between unit is output as its expected phone. The silence model and the bigram are estimated from
+    `utterances`.
     """
 
-    def __init__(self, phone_set: PhoneSet, traces: Sequence[AccentFeatures]) -> None:
-        self._mixtures = phone_set.mixtures, GmmBank.of([_fit_silence(traces)])
-        self._bigram = _fit_bigram(traces)
+    def __init__(self, phone_set: PhoneSet, utterances: Sequence[AccentFeatures]) -> None:
+        self._mixtures = phone_set.mixtures, GmmBank.of([_fit_silence(utterances)])
+        self._bigram = _fit_bigram(utterances)
         units, before, after = np.indices(phone_set.models.shape).reshape(3, -1)
         codes, counts = phone_set.units[units, 0], phone_set.counts.ravel()
-        # A unit's share of its phone in a context, drawn towards its share in all of them.
+        # P(unit | phone, context), smoothed towards P(unit | phone).
         overall = np.bincount(units, counts)[units] / np.bincount(codes, counts)[codes]
         contexts = (codes * BROAD_CLASS_COUNT + before) * BROAD_CLASS_COUNT + after
         shares = (counts + overall) / (np.bincount(contexts, counts)[contexts] + 1)
         pauses = np.indices((1, BROAD_CLASS_COUNT, BROAD_CLASS_COUNT)).reshape(3, -1)
         self._nodes = np.concatenate([np.stack([codes, before, after]), pauses], axis=1).T.copy()
         self._log_priors = np.log(np.append(shares, np.ones(BROAD_CLASS_COUNT**2))).astype(np.float32)
-        quiet = np.full((BROAD_CLASS_COUNT**2, STATES), len(phone_set.mixtures.sizes))
-        self._columns = np.concatenate([STATES * phone_set.models.reshape(-1, 1) + np.arange(STATES), quiet])
+        silence_columns = np.full((BROAD_CLASS_COUNT**2, STATES), len(phone_set.mixtures.sizes))
+        self._columns = np.concatenate(
+            [STATES * phone_set.models.reshape(-1, 1) + np.arange(STATES), silence_columns]
+        )
 
     def recognise(self, frames: Frames) -> list[int]:
+        """The best sequence of phone codes for (frames, dimensions) features, without silences."""
         scores = np.concatenate([each.log_likelihoods(frames) for each in self._mixtures], axis=1)
         codes = _token_passing(
             _ACOUSTIC_WEIGHT * scores,
@@ -53,16 +60,20 @@ class PhoneLoop:
         return [code for code in codes if code != BLANK]
 
 
-def _fit_silence(traces: Sequence[AccentFeatures]) -> DiagonalGmm:
-    ends = [np.delete(each.frames, np.s_[each.tokens[0].start : each.tokens[-1].end], 0) for each in traces]
+def _fit_silence(utterances: Sequence[AccentFeatures]) -> DiagonalGmm:
+    """A GMM of the frames before each utterance's first phone and after its last."""
+    ends = [
+        np.delete(each.frames, np.s_[each.tokens[0].start : each.tokens[-1].end], 0) for each in utterances
+    ]
     return DiagonalGmm.fit(np.concatenate(ends)[::4], _SILENCE_COMPONENTS)
 
 
-def _fit_bigram(traces: Sequence[AccentFeatures]) -> Floats:
+def _fit_bigram(utterances: Sequence[AccentFeatures]) -> Floats:
+    """(previous, next) phone log-probabilities, with add-half smoothing."""
     counts = np.full((CODE_COUNT, CODE_COUNT), 0.5, np.float32)
-    for trace in traces:
+    for features in utterances:
         codes = [BLANK]
-        for token in trace.tokens:
+        for token in features.tokens:
             codes += [token.expected, BLANK] if token.after == PAUSE else [token.expected]
         for pair in pairwise(codes):
             counts[pair] += 1
@@ -74,13 +85,15 @@ def _fit_bigram(traces: Sequence[AccentFeatures]) -> Floats:
 def _token_passing(
     scores: Floats, nodes: Integers, columns: Integers, log_priors: Floats, bigram: Floats, kinds: Integers
 ) -> list[int]:
-    """Viterbi by token passing. `nodes` are rows of (code, kind before, kind after). One may skip its middle.
+    """Viterbi decoding by token passing. Returns the best sequence of phone codes.
 
-    A link stands for a frame, a phone that ended there and the kind that follows it.
+    `scores` is (frames, GMMs). `nodes` has rows of (code, left class, right class), and `columns` gives the
+    GMM of each of a node's states. The middle state may be skipped. `kinds` maps a code to its broad class. A
+    link packs a frame, the phone that ended there and its right class into one integer.
     """
     per_frame = CODE_COUNT * BROAD_CLASS_COUNT
     totals, links = np.full(columns.shape, _IMPOSSIBLE), np.full(columns.shape, -1)
-    earlier = np.full(len(scores) * per_frame, -1)
+    backpointers = np.full(len(scores) * per_frame, -1)
     ended = np.full((CODE_COUNT, BROAD_CLASS_COUNT), _IMPOSSIBLE)
     ended[BLANK] = 0
     for frame in range(len(scores)):
@@ -105,10 +118,10 @@ def _token_passing(
                 totals[node, state], links[node, state] = best + scores[frame, columns[node, state]], link
             if totals[node, STATES - 1] > ended[code, after]:
                 ended[code, after] = totals[node, STATES - 1]
-                earlier[frame * per_frame + code * BROAD_CLASS_COUNT + after] = links[node, STATES - 1]
+                backpointers[frame * per_frame + code * BROAD_CLASS_COUNT + after] = links[node, STATES - 1]
     link = (len(scores) - 1) * per_frame + int(ended[:, PAUSE].argmax()) * BROAD_CLASS_COUNT + PAUSE
     codes = []
     while link >= 0:
         codes.append(link % per_frame // BROAD_CLASS_COUNT)
-        link = earlier[link]
+        link = backpointers[link]
     return codes[::-1]

@@ -1,4 +1,4 @@
-"""The extended phone set beside the plain one (Lyu, Lyu and Ko, section 4)."""
+"""The extended phone set compared with the plain one (Lyu, Lyu and Ko, section 4)."""
 
 from collections.abc import Iterator, Sequence
 
@@ -15,21 +15,24 @@ from engine.evaluation.figures import Column, Figure, auc, bootstrap_figure, mea
 from engine.training.accent.utterances import ScoredUtterance
 
 _ACCENTED_BELOW = 1.5
-"""The experts' mean mark for a phone, where 2 is right, 1 a heavy accent and 0 wrong."""
+"""A threshold on the mean expert rating of a phone: 2 is correct, 1 heavily accented and 0 wrong."""
 
 
 def phone_set_figures(
     plain: PhoneSet,
     extended: PhoneSet,
-    learned: Sequence[AccentFeatures],
-    readings: Sequence[ScoredUtterance],
+    training: Sequence[AccentFeatures],
+    scored: Sequence[ScoredUtterance],
     space: PhoneSpace,
     data: str,
 ) -> Iterator[Figure]:
-    """`learned` are the traces that both sets were made from, and `readings` have the experts' marks."""
-    traces = [reading.trace(space) for reading in readings]
-    speakers, lengths = [each.speaker for each in readings], [len(each.tokens) for each in traces]
-    before, after = (_phone_errors(PhoneLoop(each, learned), traces) for each in (plain, extended))
+    """Phone error rate, and detection of accented phones, with each phone set.
+
+    Both sets were trained on `training`. `scored` are the test utterances, which have expert ratings.
+    """
+    utterances = [scored_utterance.accent_features(space) for scored_utterance in scored]
+    speakers, lengths = [each.speaker for each in scored], [len(each.tokens) for each in utterances]
+    before, after = (_phone_errors(PhoneLoop(each, training), utterances) for each in (plain, extended))
     for name, errors in (
         ("plain set", before),
         ("extended set", after),
@@ -40,10 +43,10 @@ def phone_set_figures(
         )
 
     cases = [
-        (reading.speaker, trace.frames[token.start : token.end], token, mark < _ACCENTED_BELOW)
-        for reading, trace in zip(readings, traces, strict=True)
-        for token, mark in zip(trace.tokens, _phone_labels(reading), strict=True)
-        if len(trace.frames[token.start : token.end])
+        (scored_utterance.speaker, features.frames[token.start : token.end], token, label < _ACCENTED_BELOW)
+        for scored_utterance, features in zip(scored, utterances, strict=True)
+        for token, label in zip(features.tokens, _phone_labels(scored_utterance), strict=True)
+        if len(features.frames[token.start : token.end])
     ]
     speakers, accented = [case[0] for case in cases], [case[3] for case in cases]
     before, after = (
@@ -69,15 +72,16 @@ def phone_set_figures(
 
 
 def negative_gop(phone_set: PhoneSet, frames: Frames, token: PhoneToken) -> float:
-    """Goodness of pronunciation, negated: how much better all other units fit than the expected phone."""
-    fits = phone_set.fits(frames, token, np.arange(len(phone_set.units)))
-    fits += np.log(phone_set.counts.sum(axis=(1, 2)))
+    """Negated goodness of pronunciation (GOP): the log-odds of all other units against the expected phone."""
+    log_scores = phone_set.fits(frames, token, np.arange(len(phone_set.units)))
+    log_scores += np.log(phone_set.counts.sum(axis=(1, 2)))
     is_expected = (phone_set.units == token.expected).all(axis=1)
-    return float(logsumexp(fits[~is_expected]) - logsumexp(fits[is_expected]))
+    return float(logsumexp(log_scores[~is_expected]) - logsumexp(log_scores[is_expected]))
 
 
 @njit(cache=True)
 def edit_distance(first: Integers, second: Integers) -> int:
+    """The Levenshtein distance between two sequences of phone codes."""
     row = np.arange(len(second) + 1)
     for place, code in enumerate(first):
         diagonal, row[0] = row[0], place + 1
@@ -87,16 +91,22 @@ def edit_distance(first: Integers, second: Integers) -> int:
     return int(row[-1])
 
 
-def _phone_errors(loop: PhoneLoop, traces: Sequence[AccentFeatures]) -> Column:
-    said = (np.array([token.expected for token in each.tokens], np.int64) for each in traces)
-    heard = (np.array(loop.recognise(each.frames), np.int64) for each in traces)
-    return np.array(list(map(edit_distance, said, heard)))
+def _phone_errors(loop: PhoneLoop, utterances: Sequence[AccentFeatures]) -> Column:
+    """For each utterance, the edit distance between its expected and its recognised phones."""
+    references = (np.array([token.expected for token in each.tokens], np.int64) for each in utterances)
+    hypotheses = (np.array(loop.recognise(each.frames), np.int64) for each in utterances)
+    return np.array(list(map(edit_distance, references, hypotheses)))
 
 
-def _phone_labels(reading: ScoredUtterance) -> list[float]:
-    """The experts' marks for the phones of the words that were said."""
-    words = zip(reading.result.words, reading.take.row.fields["words"], strict=True)
-    return [mark for word, marked in words if word.verdict != "omitted" for mark in marked["phone_accuracy"]]
+def _phone_labels(scored_utterance: ScoredUtterance) -> list[float]:
+    """The expert ratings of the phones of the words that were not omitted."""
+    words = zip(scored_utterance.result.words, scored_utterance.utterance.row.fields["words"], strict=True)
+    return [
+        label
+        for word, annotation in words
+        if word.verdict != "omitted"
+        for label in annotation["phone_accuracy"]
+    ]
 
 
 def _error_rate(errors: Column, lengths: Column) -> float:

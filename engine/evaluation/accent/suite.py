@@ -1,4 +1,4 @@
-"""All the figures for accents and merged sounds."""
+"""The `accent` part of evaluation."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
@@ -34,14 +34,15 @@ _POOLED_SENTENCES = 10
 
 
 def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
+    """All figures of the accent classifiers and the extended phone set."""
     features = FeatureCache(cache / "features", Encoder(models.encoder(), threads=1))
-    scorer, listener = PhoneScorer(weights), AccentAnalyser(weights)
-    space, starter = listener.space, starter_model(weights) or starter_model(SHIPPED_WEIGHTS)
+    scorer, analyser = PhoneScorer(weights), AccentAnalyser(weights)
+    space, starter = analyser.space, starter_model(weights) or starter_model(SHIPPED_WEIGHTS)
     if starter is None or starter.space != space.version:
         raise ModelError(f"{weights} has no starter accent model for its phone space. Train the accent step.")
 
     rows = archive_speakers(archive_rows(corpora), features, scorer, space)
-    # Batch b are all men and fast readers, so they would be told apart by more than their accent.
+    # Batch b are all men and fast readers, which would confound the rejection of their accents.
     reported = {speaker for speaker, row in rows.items() if row.fields.get("batch") != "b"}
     for name, kinds, splits in (
         ("trained on the other half", list(ClassifierKind), classifiers.ACROSS_HALVES),
@@ -64,43 +65,51 @@ def accent_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: 
         )
         for part in ("train", "eval")
     )
-    yield from _learner_figures(_pooled_predictions(starter, (each.take for each in test), space))
-    learned = [trace for traces in features_by_speaker(train, space).values() for trace in traces]
-    plain, _ = extend_phone_set([learned], [])
-    yield from phone_set_figures(plain, listener.phone_set, learned, test, space, LEARNER_CORPUS)
+    yield from _learner_figures(_pooled_predictions(starter, (each.utterance for each in test), space))
+    training = [
+        accent_features
+        for by_speaker in features_by_speaker(train, space).values()
+        for accent_features in by_speaker
+    ]
+    plain, _ = extend_phone_set([training], [])
+    yield from phone_set_figures(plain, analyser.phone_set, training, test, space, LEARNER_CORPUS)
 
 
 def _pooled_predictions(
-    model: AccentModel, takes: Iterable[Utterance], space: PhoneSpace
+    model: AccentModel, utterances: Iterable[Utterance], space: PhoneSpace
 ) -> list[tuple[str, str | None]]:
-    """(speaker, accent) for each run of ten sentences."""
-    traces: dict[str, list[AccentFeatures]] = {}
-    for take in takes:
-        traces.setdefault(take.row.fields["speaker"], []).append(accent_features_of(take, space))
+    """(speaker, predicted accent or None) for each block of ten sentences by one speaker."""
+    by_speaker: dict[str, list[AccentFeatures]] = {}
+    for utterance in utterances:
+        by_speaker.setdefault(utterance.row.fields["speaker"], []).append(
+            accent_features_of(utterance, space)
+        )
     return [
         (speaker, model.predict(SpeakerFeatures(own[start : start + _POOLED_SENTENCES])).accent)
-        for speaker, own in traces.items()
+        for speaker, own in by_speaker.items()
         for start in range(0, len(own) - _POOLED_SENTENCES + 1, _POOLED_SENTENCES)
     ]
 
 
-def _native_figures(guesses: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
+def _native_figures(predictions: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
     data = f"{_NATIVE_CORPUS}, ten sentences pooled"
     yield _share_figure(
-        "US natives given a foreign accent", data, guesses, lambda each: each not in (None, "english")
+        "US natives given a foreign accent", data, predictions, lambda each: each not in (None, "english")
     )
-    yield _share_figure("US natives given English", data, guesses, lambda each: each == "english")
+    yield _share_figure("US natives given English", data, predictions, lambda each: each == "english")
 
 
-def _learner_figures(guesses: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
-    """The starter does not know Mandarin. Cantonese is the nearest that it does."""
+def _learner_figures(predictions: Sequence[tuple[str, str | None]]) -> Iterator[Figure]:
+    """Predictions for Mandarin speakers. The starter model lacks Mandarin; Cantonese is its nearest class."""
     data = f"{LEARNER_CORPUS}, ten sentences pooled"
-    yield _share_figure("Mandarin speakers who get “unsure”", data, guesses, lambda each: each is None)
-    yield _share_figure("Mandarin speakers given Cantonese", data, guesses, lambda each: each == "cantonese")
+    yield _share_figure("Mandarin speakers who get “unsure”", data, predictions, lambda each: each is None)
+    yield _share_figure(
+        "Mandarin speakers given Cantonese", data, predictions, lambda each: each == "cantonese"
+    )
 
 
 def _share_figure(
-    name: str, data: str, guesses: Sequence[tuple[str, str | None]], counts: Callable[[str | None], bool]
+    name: str, data: str, predictions: Sequence[tuple[str, str | None]], is_hit: Callable[[str | None], bool]
 ) -> Figure:
-    speakers, hits = [speaker for speaker, _ in guesses], [counts(accent) for _, accent in guesses]
+    speakers, hits = [speaker for speaker, _ in predictions], [is_hit(accent) for _, accent in predictions]
     return bootstrap_figure(name, data, mean, speakers, hits, unit="percent")

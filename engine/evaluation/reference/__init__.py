@@ -1,4 +1,4 @@
-"""The figures of scoring against references."""
+"""Evaluation of scoring against reference recordings."""
 
 from engine.evaluation.reference.suite import reference_figures
 

@@ -1,4 +1,4 @@
-"""The table that adds and removes each scorer, by fusing the same evidence again without some of it."""
+"""Ablation of the scorers: the same evidence is fused again with some scorers masked."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -19,7 +19,7 @@ _SCORER_SUBSETS = {
 
 
 def word_evidence(result: Assessment, words: int) -> list[Evidence]:
-    """For each of the text's `words`. A refused recording has none."""
+    """The evidence for each of the text's `words`. It is empty for a refused recording."""
     return [word.evidence for word in result.words] or [Evidence()] * words
 
 
@@ -32,10 +32,10 @@ def ablation_figures(
     truth: ArrayLike,
     fusion: FusionWeights,
 ) -> Iterator[Figure]:
-    """`statistic(scores, truth)` for each choice of scorers. A word with no evidence scores 0."""
-    opinions = np.array([evidence_vector(each) for each in evidence], np.float32)
-    for choice, scorers in _SCORER_SUBSETS.items():
-        kept = np.where([scorer in scorers for scorer in SCORERS], opinions, np.float32(np.nan))
+    """`statistic(scores, truth)` for each subset of scorers. A word with no evidence scores 0."""
+    scores = np.array([evidence_vector(each) for each in evidence], np.float32)
+    for subset, scorers in _SCORER_SUBSETS.items():
+        kept = np.where([scorer in scorers for scorer in SCORERS], scores, np.float32(np.nan))
         yield bootstrap_figure(
-            f"{name}: {choice}", data, statistic, speakers, fuse(kept, fusion.words).round(), truth
+            f"{name}: {subset}", data, statistic, speakers, fuse(kept, fusion.words).round(), truth
         )

@@ -1,4 +1,4 @@
-"""The features that Lee compares, fitted on natives of the train part, to set beside the shipped ones."""
+"""Baseline DTW feature spaces: MFCCs and Gaussian posteriorgrams as in Lee, and a raw encoder layer."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -19,30 +19,31 @@ _SENTENCES = 30
 _COMPONENTS = 50
 
 
-def baseline_spaces(rig: EvaluationHarness, rows: Sequence[Row]) -> dict[str, FeatureSpace]:
-    """`rows` hold several readings of each text."""
+def baseline_spaces(harness: EvaluationHarness, rows: Sequence[Row]) -> dict[str, FeatureSpace]:
+    """Fit the baseline spaces on native speech. `rows` must hold several readings of each text."""
     readers = defaultdict(list)
     for row in rows:
         readers[row.text].append(row)
     pairs = []
     for turn, text in enumerate(seeded_subset(readers, _SENTENCES, str)):
         one, other = (readers[text][(turn + step) % len(readers[text])].audio for step in (0, 1))
-        item = rig.prepare(text, references=[one], quick=True)
-        theirs, ours = rig._listen(one)[1], rig._listen(other)[1]
+        item = harness.prepare(text, references=[one], quick=True)
+        reference, attempt = harness._listen(one)[1], harness._listen(other)[1]
         pairs += [
-            (theirs, ours, match.warp.path) for match in match_all(item.templates, ours, rig.comparer.space)
+            (reference, attempt, match.warp.path)
+            for match in match_all(item.templates, attempt, harness.comparer.space)
         ]
-    hearings = [hearing for theirs, ours, _ in pairs for hearing in (theirs, ours)]
+    utterances = [features for reference, attempt, _ in pairs for features in (reference, attempt)]
     spaces: dict[str, FeatureSpace] = {
         "MFCC": CepstralSpace(),
-        "Gaussian posteriorgram": _posterior_space(hearings),
-        "encoder layer 4": standardised_space(hearings, (4,)),
+        "Gaussian posteriorgram": _posterior_space(utterances),
+        "encoder layer 4": standardised_space(utterances, (4,)),
     }
     return {name: _on_common_scale(space, pairs) for name, space in spaces.items()}
 
 
-def _posterior_space(hearings: Sequence[UtteranceFeatures]) -> PosteriorSpace:
-    frames = np.concatenate([CepstralSpace().frames(hearing) for hearing in hearings])
+def _posterior_space(utterances: Sequence[UtteranceFeatures]) -> PosteriorSpace:
+    frames = np.concatenate([CepstralSpace().frames(features) for features in utterances])
     mixture = GaussianMixture(_COMPONENTS, covariance_type="diag", tol=0.01, random_state=0).fit(frames)
     return PosteriorSpace(
         *(each.astype(np.float32) for each in (mixture.weights_, mixture.means_, mixture.covariances_))
@@ -52,9 +53,13 @@ def _posterior_space(hearings: Sequence[UtteranceFeatures]) -> PosteriorSpace:
 def _on_common_scale(
     space: FeatureSpace, pairs: Sequence[tuple[UtteranceFeatures, UtteranceFeatures, Integers]]
 ) -> RescaledSpace:
+    """Rescale a space by its mean distances between aligned and between unrelated frames.
+
+    `pairs` holds (reference, attempt, warping path).
+    """
     matching, unrelated = [], []
-    for theirs, ours, path in pairs:
-        distances = space.distances(space.frames(theirs)[path[:, 0]], space.frames(ours)[path[:, 1]])
+    for reference, attempt, path in pairs:
+        distances = space.distances(space.frames(reference)[path[:, 0]], space.frames(attempt)[path[:, 1]])
         matching.append(distances.diagonal().mean())
         unrelated.append(distances.mean())
     return RescaledSpace(space, float(np.mean(matching)), float(np.mean(unrelated)))

@@ -1,4 +1,4 @@
-"""An assessor for the test bench, which remembers what it has spoken and encoded."""
+"""The assessor and the corpus helpers that the reference evaluations share."""
 
 import hashlib
 from collections.abc import Iterable
@@ -28,6 +28,8 @@ _CACHED_ENCODINGS = 32
 
 
 class _CachingEncoder(Encoder):
+    """An encoder with an LRU cache, keyed by a hash of the samples."""
+
     def __init__(self, path: Path) -> None:
         super().__init__(path, threads=1)
         self._encodings: LRUCache[bytes, Encoding] = LRUCache(_CACHED_ENCODINGS)
@@ -40,15 +42,20 @@ class _CachingEncoder(Encoder):
 
 
 class EvaluationHarness(CachingAssessor):
-    """Without `phones`, English is scored as any other language is."""
+    """An assessor that caches synthetic speech and encodings.
+
+    With `phones=False` the phone scorer is off, and English takes the language-independent path.
+    """
 
     def __init__(self, weights: Path, models: ModelFolder, cache: Path, *, phones: bool = True) -> None:
         super().__init__(weights_dir=weights, model_dir=models.path, threads=1)
         self.voices = CachedVoices(models, cache / "voices")
         self._has_phones = phones
         self._encoder = _CachingEncoder(models.encoder())
-        judge = self._phones if phones else None
-        self._preparer = replace(self._preparer, encoder=self._encoder, voices=self.voices, phones=judge)
+        phone_scorer = self._phones if phones else None
+        self._preparer = replace(
+            self._preparer, encoder=self._encoder, voices=self.voices, phones=phone_scorer
+        )
 
     @property
     def comparer(self) -> DtwScorer:
@@ -59,7 +66,7 @@ class EvaluationHarness(CachingAssessor):
         return self._references.fusion
 
     def accepts(self, row: Row) -> bool:
-        """Whether a teacher could use this recording as a reference."""
+        """Whether the recording is accepted as a reference for its text."""
         try:
             self.prepare(row.text, language=row.language, references=[row.audio], quick=True)
         except Refusal:
@@ -67,23 +74,26 @@ class EvaluationHarness(CachingAssessor):
         return True
 
     def synthetic_reference(self, script: Script) -> bytes:
+        """A WAV file of a Piper voice reading `script`."""
         return encode_wav(self.voices.neural(script, voice_for(script)))
 
-    def _by_phones(self, hearing: UtteranceFeatures, item: PreparedItem) -> RawScores | None:
-        return super()._by_phones(hearing, item) if self._has_phones else None
+    def _by_phones(self, features: UtteranceFeatures, item: PreparedItem) -> RawScores | None:
+        return super()._by_phones(features, item) if self._has_phones else None
 
 
 def voice_for(script: Script) -> str:
-    """A text's length picks its Piper voice, so that each speaks about half."""
+    """The Piper voice for a text, chosen by its length so that the voices are used about equally."""
     names = neural_voices(script)
     return names[len(script.spoken) % len(names)]
 
 
 def read_rows(corpora: Path, corpus: str, part: str = "eval") -> list[Row]:
+    """All rows of one part of a corpus."""
     return list(read_manifest(corpora / corpus / f"{part}.jsonl"))
 
 
 def sample_rows(rows: Iterable[Row], count: int) -> list[Row]:
+    """A deterministic sample of `count` rows, in a pseudo-random order."""
     return seeded_subset(rows, count, lambda row: row.id)
 
 

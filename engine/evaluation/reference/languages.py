@@ -1,4 +1,4 @@
-"""Natives of other languages, against another speaker and against eSpeak NG's voice."""
+"""Natives of other languages, scored against another speaker's reference or against eSpeak NG."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -27,30 +27,42 @@ _OTHER_TEXT = "Another sentence gives wrong_text"
 _REFUSED = "The right text is refused"
 
 Outcome: TypeAlias = tuple[str, bool]
-T = TypeVar("Case")
+"""A metric's name, and whether one case meets it."""
+T = TypeVar("T")
 
 
-def human_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], data: str) -> Iterator[Figure]:
-    """`rows` are emodb's. Each text has two teachers, who spoke it in a neutral mood; the readers use any."""
+def human_reference_figures(harness: EvaluationHarness, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+    """False alarms and splice detection on emodb, against another speaker's reference.
+
+    Each text has two references in neutral emotion. The attempts are in any emotion.
+    """
     rng = np.random.default_rng(0)
     items: dict[str, list[tuple[str, PreparedItem]]] = defaultdict(list)
     for row in sample_rows((row for row in rows if row.fields["emotion"] == "neutral"), len(rows)):
         if len(items[row.text]) < _TEACHERS and speaker_of(row) not in dict(items[row.text]):
             items[row.text].append(
-                (speaker_of(row), rig.prepare(row.text, language=row.language, references=[row.audio]))
+                (speaker_of(row), harness.prepare(row.text, language=row.language, references=[row.audio]))
             )
     outcomes = []
     for row in rows:
         usable = [item for teachers in items.values() for name, item in teachers if name != speaker_of(row)]
         own = _choice([item for item in usable if item.script.text == row.text], rng)
         other = _choice([item for item in usable if item.script.text != row.text], rng)
-        found = [*_unmodified_outcomes(rig, row, own, other), *_splice_outcomes(rig, row, own, rows, rng)]
+        found = [
+            *_unmodified_outcomes(harness, row, own, other),
+            *_splice_outcomes(harness, row, own, rows, rng),
+        ]
         outcomes += [(name, speaker_of(row), outcome) for name, outcome in found]
     return _figures(outcomes, data)
 
 
-def synthetic_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], data: str) -> Iterator[Figure]:
-    """`rows` share a language. A text that cannot be prepared counts against every measure."""
+def synthetic_reference_figures(
+    harness: EvaluationHarness, rows: Sequence[Row], data: str
+) -> Iterator[Figure]:
+    """False alarms and text rejection with eSpeak NG as the reference.
+
+    `rows` share one language. A text that cannot be prepared counts as a failure in both rejection metrics.
+    """
     scripts, items = [], {}
     for row in rows:
         try:
@@ -58,17 +70,17 @@ def synthetic_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], dat
         except Refusal:
             continue
     for variant in ESPEAK_STAND_INS:
-        rig.voices.learn([script for script in scripts if script.has_sounds], variant)
+        harness.voices.synthesise([script for script in scripts if script.has_sounds], variant)
     for script in scripts:
         try:
-            items[script.text] = rig.prepare(script.text, language=script.language)
+            items[script.text] = harness.prepare(script.text, language=script.language)
         except Refusal:
             continue
     rng, outcomes = np.random.default_rng(0), []
     for row in rows:
         other = _choice([item for text, item in items.items() if text != row.text], rng)
         found = (
-            _unmodified_outcomes(rig, row, items[row.text], other)
+            _unmodified_outcomes(harness, row, items[row.text], other)
             if row.text in items
             else [(_REFUSED, True), (_OTHER_TEXT, False)]
         )
@@ -77,22 +89,27 @@ def synthetic_reference_figures(rig: EvaluationHarness, rows: Sequence[Row], dat
 
 
 def _unmodified_outcomes(
-    rig: EvaluationHarness, row: Row, own: PreparedItem, other: PreparedItem
+    harness: EvaluationHarness, row: Row, own: PreparedItem, other: PreparedItem
 ) -> Iterator[Outcome]:
-    result = rig.assess_item(row.audio, own)
+    """Score the recording against its own item and against another text's."""
+    result = harness.assess_item(row.audio, own)
     yield _REFUSED, result.status != "scored"
-    yield _OTHER_TEXT, rig.assess_item(row.audio, other).status == "wrong_text"
+    yield _OTHER_TEXT, harness.assess_item(row.audio, other).status == "wrong_text"
     for flagged in list(map(is_flagged, result.words)) or [True] * len(own.script.words):
         yield "Words flagged", flagged
 
 
 def _splice_outcomes(
-    rig: EvaluationHarness, row: Row, item: PreparedItem, rows: Sequence[Row], rng: Generator
+    harness: EvaluationHarness, row: Row, item: PreparedItem, rows: Sequence[Row], rng: Generator
 ) -> Iterator[Outcome]:
-    """Only where the corpus marks as many syllables as the text has, so that the changed one is known."""
-    marked, layout = _syllables(row), TextLayout.usual(item.script)
-    places = [at for at, (_, span) in enumerate(marked) if _is_long(span)]
-    if len(marked) != layout.first_syllable[-1] or not places:
+    """Replace one long syllable with another by the same speaker, and check that it is detected.
+
+    A row is used only if the corpus marks as many syllables as the text has, so that the replaced one is
+    known.
+    """
+    annotated, layout = _syllables(row), TextLayout.usual(item.script)
+    places = [at for at, (_, span) in enumerate(annotated) if _is_long(span)]
+    if len(annotated) != layout.first_syllable[-1] or not places:
         return
     at = _choice(places, rng)
     donors = [each for each in rows if speaker_of(each) == speaker_of(row) and each.text != row.text]
@@ -100,11 +117,11 @@ def _splice_outcomes(
         (each, span)
         for each in donors
         for label, span in _syllables(each)
-        if _is_long(span) and label != marked[at][0]
+        if _is_long(span) and label != annotated[at][0]
     ]
     donor, span = _choice(pieces, rng)
-    sound = splice(decode(row.audio), marked[at][1], decode(donor.audio)[span])
-    words = rig.assess_item(encode_wav(sound / np.abs(sound).max()), item).words
+    samples = splice(decode(row.audio), annotated[at][1], decode(donor.audio)[span])
+    words = harness.assess_item(encode_wav(samples / np.abs(samples).max()), item).words
     index = layout.word_of_syllable[at]
     flagged = bool(words) and is_flagged(words[index])
     yield "A long syllable replaced: its word is flagged", flagged
@@ -114,6 +131,7 @@ def _splice_outcomes(
 
 
 def _syllables(row: Row) -> list[tuple[str, slice]]:
+    """The label and the sample range of each syllable that the corpus marks."""
     return [
         (label, slice(round(start * SAMPLE_RATE), round(end * SAMPLE_RATE)))
         for (label, start), (_, end) in pairwise(row.fields.get("syllable_starts") or ())

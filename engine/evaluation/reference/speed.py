@@ -1,4 +1,4 @@
-"""What references cost, in processor time, which includes the voices' child processes."""
+"""The CPU time of scoring against references, including the synthesisers' child processes."""
 
 import os
 import time
@@ -16,23 +16,26 @@ _REPEATS = 7
 
 
 def speed_figures(assessor: Assessor, pairs: Sequence[tuple[Row, Row]], data: str) -> Iterator[Figure]:
-    """`pairs` are attempts and their references. `assessor` runs on one thread, and remembers nothing."""
-    preparing, assessing, bare = [], [], []
-    for row, teacher in pairs:
+    """Assessment time against encoder time, and preparation time against assessment time.
+
+    `pairs` holds (attempt, reference). `assessor` must run on one thread and cache nothing.
+    """
+    preparing, assessing, encoding = [], [], []
+    for row, reference in pairs:
         start = _cpu_seconds()
-        item = assessor.prepare(row.text, references=[teacher.audio])
+        item = assessor.prepare(row.text, references=[reference.audio])
         preparing.append(_cpu_seconds() - start)
         assessing.append(_median_cpu_seconds(partial(assessor.assess_item, row.audio, item)))
-        bare.append(_median_cpu_seconds(partial(assessor._encoder.encode, decode(row.audio))))
+        encoding.append(_median_cpu_seconds(partial(assessor._encoder.encode, decode(row.audio))))
     ids = [row.id for row, _ in pairs]
     name = "Warm assessment with all four scorers, against the bare encoder pass"
-    yield bootstrap_figure(name, data, _ratio, ids, assessing, bare, unit="times")
+    yield bootstrap_figure(name, data, _ratio, ids, assessing, encoding, unit="times")
     name = "Preparing a sentence from one reference, against such an assessment"
     yield bootstrap_figure(name, data, _ratio, ids, preparing, assessing, unit="times")
 
 
-def _ratio(ours: Column, floor: Column) -> float:
-    return float(ours.sum() / floor.sum())
+def _ratio(numerator: Column, denominator: Column) -> float:
+    return float(numerator.sum() / denominator.sum())
 
 
 def _cpu_seconds() -> float:

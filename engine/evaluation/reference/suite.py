@@ -1,4 +1,4 @@
-"""Chooses the recordings on which references are measured. Subsets are seeded, and named in the figures."""
+"""The `references` part of evaluation. Subsets are deterministic, and each figure names its subset."""
 
 import logging
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ logger = logging.getLogger(__name__)
 
 
 def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
-    """All figures of scoring against references. Synthetic speech is kept under `cache`."""
+    """All figures of scoring against references. Synthetic speech is cached under `cache`."""
     suite = ReferenceSuite(corpora, weights, models, cache, EvaluationHarness(weights, models, cache))
     for part in (suite.warping, suite.teachers, suite.learners, suite.languages, suite.natives, suite.speed):
         logger.info("Measuring references: %s", part.__name__)
@@ -46,76 +46,85 @@ def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cach
 
 @dataclass(frozen=True)
 class ReferenceSuite:
+    """The experiments on references. Each public method selects its recordings and yields figures."""
+
     corpora: Path
     weights: Path
     models: ModelFolder
     cache: Path
-    rig: EvaluationHarness
+    harness: EvaluationHarness
 
     def warping(self) -> Iterator[Figure]:
+        """DTW alone, in the shipped feature space and in the baselines."""
         teachers, readers, data = self._paragraph
-        rivals = baseline_spaces(self.rig, read_rows(self.corpora, "arctic", "train"))
-        yield from warping_figures(self.rig, rivals, teachers[:_WARPED_TEACHERS], readers, data)
+        baselines = baseline_spaces(self.harness, read_rows(self.corpora, "arctic", "train"))
+        yield from warping_figures(self.harness, baselines, teachers[:_WARPED_TEACHERS], readers, data)
 
     def teachers(self) -> Iterator[Figure]:
+        """The archive's paragraph against human references, for US and UK English."""
         teachers, readers, data = self._paragraph
         natives, rows = list(filter(is_native, readers)), read_rows(self.corpora, "accent-archive")
-        yield from fused_figures(self.rig, teachers, readers, data)
-        retrial = PairedEvaluation(self.rig, {teachers[0].text: teachers[0].audio})
-        yield from retrial.figures(
+        yield from fused_figures(self.harness, teachers, readers, data)
+        paired = PairedEvaluation(self.harness, {teachers[0].text: teachers[0].audio})
+        yield from paired.figures(
             natives, (false_alarm_probe, robustness_probe), f"accent-archive, {len(natives)} US natives"
         )
 
         british = [replace(row, language="en-GB") for row in rows if is_native(row, "uk")]
-        (teacher,) = choose_teachers(self.rig, british, 1)
+        (teacher,) = choose_teachers(self.harness, british, 1)
         readers = sample_rows((row for row in british if row != teacher), _UK_READERS)
-        retrial = PairedEvaluation(self.rig, {teacher.text: teacher.audio})
-        yield from retrial.figures(
+        paired = PairedEvaluation(self.harness, {teacher.text: teacher.audio})
+        yield from paired.figures(
             readers, (false_alarm_probe,), f"accent-archive, {len(readers)} UK natives as en-GB"
         )
 
     def learners(self) -> Iterator[Figure]:
-        rows, retrial = (
+        """Learners against synthetic references."""
+        rows, paired = (
             sample_rows(read_rows(self.corpora, "speechocean762"), _LEARNERS),
-            PairedEvaluation(self.rig),
+            PairedEvaluation(self.harness),
         )
         data = f"speechocean762, {len(rows)} clips"
-        yield from retrial.figures(rows, (agreement_probe,), data)
-        anywhere = EvaluationHarness(self.weights, self.models, self.cache, phones=False)
+        yield from paired.figures(rows, (agreement_probe,), data)
+        without_phones = EvaluationHarness(self.weights, self.models, self.cache, phones=False)
         yield from learner_figures(
-            rows, list(map(retrial.result_of, rows)), anywhere, f"{data}, synthetic reference"
+            rows, list(map(paired.result_of, rows)), without_phones, f"{data}, synthetic reference"
         )
         rows = rows[:_SWAPPED_LEARNERS]
         data = f"speechocean762, {len(rows)} clips"
-        yield from PairedEvaluation(self.rig).figures(rows, (swap_probe,), data)
-        yield from PairedEvaluation(self.rig, quick=True).figures(rows, (wrong_text_probe,), data)
+        yield from PairedEvaluation(self.harness).figures(rows, (swap_probe,), data)
+        yield from PairedEvaluation(self.harness, quick=True).figures(rows, (wrong_text_probe,), data)
 
     def languages(self) -> Iterator[Figure]:
+        """German against human references; Spanish, French and Mandarin against eSpeak NG."""
         yield from human_reference_figures(
-            self.rig, read_rows(self.corpora, "emodb"), "emodb, another speaker's reference"
+            self.harness, read_rows(self.corpora, "emodb"), "emodb, another speaker's reference"
         )
         rows = read_rows(self.corpora, "common-voice")
         for language in ("es", "fr", "zh"):
             chosen = [row for row in rows if row.language == language]
             yield from synthetic_reference_figures(
-                self.rig, chosen, f"common-voice {language}, eSpeak NG's voice"
+                self.harness, chosen, f"common-voice {language}, eSpeak NG's voice"
             )
 
     def natives(self) -> Iterator[Figure]:
+        """Native sentences and isolated words against another speaker's reference."""
         pairs = self._sentence_pairs()[:_NATIVE_SENTENCES]
         rows, teachers = [row for row, _ in pairs], {row.text: teacher.audio for row, teacher in pairs}
         data = f"arctic, {len(rows)} clips"
-        yield from PairedEvaluation(self.rig, teachers).figures(rows, (false_alarm_probe, swap_probe), data)
-        yield from PairedEvaluation(self.rig, teachers, quick=True).figures(
+        yield from PairedEvaluation(self.harness, teachers).figures(
+            rows, (false_alarm_probe, swap_probe), data
+        )
+        yield from PairedEvaluation(self.harness, teachers, quick=True).figures(
             rows, (miscue_probe, wrong_text_probe, stress_probe), data
         )
 
         candidates = read_rows(self.corpora, "commands", "train")
         teachers = {}
         for row in sample_rows(candidates, len(candidates)):
-            if row.text not in teachers and self.rig.accepts(row):
+            if row.text not in teachers and self.harness.accepts(row):
                 teachers[row.text] = row.audio
-        yield from PairedEvaluation(self.rig, teachers).figures(
+        yield from PairedEvaluation(self.harness, teachers).figures(
             read_rows(self.corpora, "commands"), (false_alarm_probe,), "commands"
         )
 
@@ -131,9 +140,9 @@ class ReferenceSuite:
 
     @cached_property
     def _paragraph(self) -> tuple[list[Row], list[Row], str]:
-        """The teachers of accent-archive, its readers, and their name."""
+        """The archive's reference rows, its test rows, and the name of that test set."""
         rows = read_rows(self.corpora, "accent-archive")
-        teachers = choose_teachers(self.rig, list(filter(is_native, rows)), max(REFERENCE_COUNTS))
+        teachers = choose_teachers(self.harness, list(filter(is_native, rows)), max(REFERENCE_COUNTS))
         natives = sample_rows((row for row in rows if is_native(row) and row not in teachers), _US_READERS)
         others = (row for row in rows if row.fields["l1"] != "english" and row.fields.get("word_times"))
         readers = natives + sample_rows(others, _NON_NATIVE_READERS)
@@ -141,7 +150,7 @@ class ReferenceSuite:
         return teachers, readers, data
 
     def _sentence_pairs(self) -> list[tuple[Row, Row]]:
-        """One reading of each of arctic's sentences, and another speaker's."""
+        """For each arctic sentence, an attempt and a reference by another speaker."""
         rows = read_rows(self.corpora, "arctic")
         rows = sample_rows(rows, len(rows))
         pairs: dict[str, tuple[Row, Row]] = {}

@@ -1,4 +1,4 @@
-"""Warping alone, in each kind of features: word boundaries, and what a teacher of the other sex costs."""
+"""DTW alone, in each feature space: word boundary error, and the loss with a reference of the other sex."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,43 +29,48 @@ _CONFIRMED = "less readings where the corpus and the phone scorer differ on a wo
 
 
 def warping_figures(
-    rig: EvaluationHarness,
-    rivals: Mapping[str, FeatureSpace],
+    harness: EvaluationHarness,
+    baselines: Mapping[str, FeatureSpace],
     teachers: Sequence[Row],
     readers: Sequence[Row],
     data: str,
 ) -> Iterator[Figure]:
-    """Each reader against each teacher. As in Lee, the teacher's boundaries are the corpus's own."""
-    spaces = {**dict.fromkeys((_SHIPPED, _NO_SILENCE, _AS_USED), rig.comparer.space), **rivals}
-    templates = [(row, _templates(rig, row, spaces)) for row in teachers]
-    tally = _WarpingStatistics()
+    """Align each reader with each teacher. As in Lee, the teacher's word boundaries are the corpus's."""
+    spaces = {**dict.fromkeys((_SHIPPED, _NO_SILENCE, _AS_USED), harness.comparer.space), **baselines}
+    templates = [(row, _templates(harness, row, spaces)) for row in teachers]
+    statistics = _WarpingStatistics()
     for row in readers:
-        recording, hearing = rig._listen(row.audio)
-        if _is_confirmed(rig, row):
-            tally.confirmed.add(speaker_of(row))
+        recording, features = harness._listen(row.audio)
+        if _is_confirmed(harness, row):
+            statistics.confirmed.add(speaker_of(row))
         for name, space in spaces.items():
             frames, costs = (
-                space.frames(hearing),
+                space.frames(features),
                 DtwCosts(pause=1e4, extra=1e4) if name == _NO_SILENCE else DtwCosts(),
             )
             for teacher, own in templates:
-                if found := warp(own[name], frames, space, costs=costs):
-                    match, is_same = (
-                        TemplateMatch(own[name], frames, found, space),
+                if alignment := warp(own[name], frames, space, costs=costs):
+                    match, same_sex = (
+                        TemplateMatch(own[name], frames, alignment, space),
                         teacher.fields["sex"] == row.fields["sex"],
                     )
-                    tally.boundaries(name, row, is_same, np.vectorize(recording.time_of)(found.timing.words))
+                    statistics.add_boundaries(
+                        name, row, same_sex, np.vectorize(recording.time_of)(alignment.timing.words)
+                    )
                     if name == _AS_USED:
-                        tally.scores("evidence.dtw", row, is_same, _evidence(rig, match))
+                        statistics.add_scores("evidence.dtw", row, same_sex, _evidence(harness, match))
                     elif name != _NO_SILENCE:
                         distances = np.nan_to_num(match.word_distances(), nan=_OMITTED_DISTANCE)
-                        tally.scores(f"mean distance, {name}", row, is_same, -distances)
-    yield from tally.figures(data)
+                        statistics.add_scores(f"mean distance, {name}", row, same_sex, -distances)
+    yield from statistics.figures(data)
 
 
-def _is_confirmed(rig: EvaluationHarness, row: Row) -> bool:
-    """The corpus's aligner lost its place in some readings. The phone scorer tells which, with no warping."""
-    words = zip(rig.assess(row.audio, row.text).words, row.fields.get("word_times") or (), strict=False)
+def _is_confirmed(harness: EvaluationHarness, row: Row) -> bool:
+    """Whether the phone scorer's forced alignment agrees with the corpus's word times.
+
+    The corpus's aligner failed on some recordings. This check finds them without using DTW.
+    """
+    words = zip(harness.assess(row.audio, row.text).words, row.fields.get("word_times") or (), strict=False)
     return (
         max((abs(word.start - start) for word, (_, start, _) in words), default=np.inf)
         <= _MAX_DISAGREEMENT_SECONDS
@@ -73,19 +78,20 @@ def _is_confirmed(rig: EvaluationHarness, row: Row) -> bool:
 
 
 def _templates(
-    rig: EvaluationHarness, teacher: Row, spaces: Mapping[str, FeatureSpace]
+    harness: EvaluationHarness, teacher: Row, spaces: Mapping[str, FeatureSpace]
 ) -> dict[str, Template]:
-    own = rig.prepare(teacher.text, references=[teacher.audio], quick=True).templates[0].timing
-    recording, hearing = rig._listen(teacher.audio)
-    marked = _corpus_timing(own, teacher, recording)
+    """The teacher's DTW template for each condition in `spaces`."""
+    own = harness.prepare(teacher.text, references=[teacher.audio], quick=True).templates[0].timing
+    recording, features = harness._listen(teacher.audio)
+    annotated = _corpus_timing(own, teacher, recording)
     return {
-        name: Template.of(hearing, own if name == _AS_USED else marked, space)
+        name: Template.of(features, own if name == _AS_USED else annotated, space)
         for name, space in spaces.items()
     }
 
 
 def _corpus_timing(timing: Segmentation, row: Row, recording: Recording) -> Segmentation:
-    """Each word moved to the corpus's times, and shared equally among its syllables."""
+    """`timing` with the corpus's word boundaries, and equally long syllables within each word."""
     frames = (np.array([span for _, *span in row.fields["word_times"]]) - recording.offset) / FRAME_SECONDS
     counts = np.diff(timing.layout.first_syllable)
     edges = [
@@ -97,45 +103,49 @@ def _corpus_timing(timing: Segmentation, row: Row, recording: Recording) -> Segm
     )
 
 
-def _evidence(rig: EvaluationHarness, match: TemplateMatch) -> Column:
-    return np.nan_to_num(rig.comparer.compare([match], [match.template]).words).round()
+def _evidence(harness: EvaluationHarness, match: TemplateMatch) -> Column:
+    return np.nan_to_num(harness.comparer.compare([match], [match.template]).words).round()
 
 
 @dataclass
 class _WarpingStatistics:
+    """Boundary errors and word scores by condition. `confirmed` holds speakers with reliable word times."""
+
     confirmed: set[str] = field(default_factory=set)
     _deviations: dict[tuple[str, bool], list[tuple[str, float]]] = field(
         default_factory=lambda: defaultdict(list)
     )
     _scores: dict[str, list[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(list))
 
-    def boundaries(self, how: str, row: Row, is_same_sex: bool, times: Column) -> None:
-        if not is_native(row) and (marked := row.fields.get("word_times")):
-            deviation = np.abs(times - [(start, end) for _, start, end in marked]).mean()
-            self._deviations[how, is_same_sex].append((speaker_of(row), 1000 * deviation))
+    def add_boundaries(self, condition: str, row: Row, is_same_sex: bool, times: Column) -> None:
+        if not is_native(row) and (annotated := row.fields.get("word_times")):
+            deviation = np.abs(times - [(start, end) for _, start, end in annotated]).mean()
+            self._deviations[condition, is_same_sex].append((speaker_of(row), 1000 * deviation))
 
-    def scores(self, how: str, row: Row, is_same_sex: bool, scores: Column) -> None:
-        self._scores[how] += [(speaker_of(row), score, is_native(row), is_same_sex) for score in scores]
+    def add_scores(self, condition: str, row: Row, is_same_sex: bool, add_scores: Column) -> None:
+        self._scores[condition] += [
+            (speaker_of(row), score, is_native(row), is_same_sex) for score in add_scores
+        ]
 
     def figures(self, data: str) -> Iterator[Figure]:
-        for (how, is_same), cases in sorted(self._deviations.items(), reverse=True):
-            name = f"deviation of word boundaries, {'same' if is_same else 'other'}-sex teacher: {how}"
+        for (condition, same_sex), cases in sorted(self._deviations.items(), reverse=True):
+            name = f"deviation of word boundaries, {'same' if same_sex else 'other'}-sex teacher: {condition}"
             speakers, deviations = zip(*cases, strict=True)
             yield bootstrap_figure(f"Mean {name}", data, mean, speakers, deviations, unit="ms")
             kept = [case for case in cases if case[0] in self.confirmed]
             readers, errors = [reader for reader, _ in kept], [error for _, error in kept]
             yield bootstrap_figure(f"Mean {name}", f"{data}, {_CONFIRMED}", mean, readers, errors, unit="ms")
-        for how, words in self._scores.items():
+        for condition, words in self._scores.items():
             speakers, *columns = zip(*words, strict=True)
             yield bootstrap_figure(
-                f"Native against non-native AUC, same-sex teacher: {how}",
+                f"Native against non-native AUC, same-sex teacher: {condition}",
                 data,
                 _same_sex_auc,
                 speakers,
                 *columns,
             )
             yield bootstrap_figure(
-                f"Loss in that AUC with an other-sex teacher: {how}",
+                f"Loss in that AUC with an other-sex teacher: {condition}",
                 data,
                 _other_sex_loss,
                 speakers,
@@ -143,9 +153,9 @@ class _WarpingStatistics:
             )
 
 
-def _same_sex_auc(scores: Column, native: Column, is_same: Column) -> float:
-    return auc(scores[is_same], native[is_same])
+def _same_sex_auc(add_scores: Column, native: Column, same_sex: Column) -> float:
+    return auc(add_scores[same_sex], native[same_sex])
 
 
-def _other_sex_loss(scores: Column, native: Column, is_same: Column) -> float:
-    return _same_sex_auc(scores, native, is_same) - _same_sex_auc(scores, native, ~is_same)
+def _other_sex_loss(add_scores: Column, native: Column, same_sex: Column) -> float:
+    return _same_sex_auc(add_scores, native, same_sex) - _same_sex_auc(add_scores, native, ~same_sex)

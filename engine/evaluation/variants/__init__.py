@@ -1,1 +1,1 @@
-"""The figures for telling variants from other words, and for learning pronunciations."""
+"""Evaluation of variant against other-word classification, and of pronunciation learning."""

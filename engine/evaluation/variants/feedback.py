@@ -1,4 +1,4 @@
-"""Whether “that sounded like…” and “close, with an accent” are true of real speech, and what they cost."""
+"""Accuracy and cost of the “that sounded like…” and “close, with an accent” feedback on real speech."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -24,18 +24,21 @@ _FULL_MARKS = 10
 
 
 def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:
-    """A word of each recording, everyday or not, is written as another that is one phone away."""
-    random, clips, right, mistaken, excused = np.random.default_rng(0), [], [], [], []
+    """The feedback given to swaps: one word of each text is replaced by a word one phone away.
+
+    The spoken word may be outside the everyday vocabulary, in which case it cannot be named.
+    """
+    rng, clips, right, misnamed, accented = np.random.default_rng(0), [], [], [], []
     for row in rows:
         swaps = [
             (index, word, swap)
             for index, word in enumerate(read_text(row.text).words)
-            if len(listed := look_up(word.text)) == 1
-            for swap in substitution_swaps(tuple(map(strip_stress, listed[0])))
+            if len(pronunciations := look_up(word.text)) == 1
+            for swap in substitution_swaps(tuple(map(strip_stress, pronunciations[0])))
         ]
         if not swaps:
             continue
-        index, word, swap = swaps[random.integers(len(swaps))]
+        index, word, swap = swaps[rng.integers(len(swaps))]
         text = row.text[: word.offset] + swap.word + row.text[word.offset + len(word.text) :]
         result = assessor.assess(row.audio, text)
         if result.words and result.words[index].verdict in ("fair", "wrong"):
@@ -43,12 +46,12 @@ def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator
             said = codes_of(look_up(word.text)[0])
             clips.append(row.id)
             right.append(named is not None and said in map(codes_of, look_up(named)))
-            mistaken.append(named is not None and not right[-1])
-            excused.append(result.words[index].accented)
+            misnamed.append(named is not None and not right[-1])
+            accented.append(result.words[index].accented)
     for name, outcomes in (
         ("name the word really said", right),
-        ("name some other word", mistaken),
-        ("are called an accent", excused),
+        ("name some other word", misnamed),
+        ("are called an accent", accented),
     ):
         yield bootstrap_figure(
             f"Swaps marked fair or wrong that {name}", data, mean, clips, outcomes, unit="percent"
@@ -56,22 +59,25 @@ def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator
 
 
 def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:
-    """The experts marked each word out of 10, but did not write down what they heard."""
-    marked = [
-        (row.fields["speaker"], word, marks["accuracy"])
+    """Expert ratings of the words that get each kind of feedback.
+
+    The corpus rates each word out of 10 but has no transcript of what was said, so this is indirect.
+    """
+    rated = [
+        (row.fields["speaker"], word, labels["accuracy"])
         for row in rows[:: max(len(rows) // _LEARNER_CLIPS, 1)]
-        for word, marks in zip(assess_row(assessor, row).words, row.fields["words"], strict=False)
-        if marks["accuracy"] is not None
+        for word, labels in zip(assess_row(assessor, row).words, row.fields["words"], strict=False)
+        if labels["accuracy"] is not None
     ]
     for name, cases in (
-        ("close, with an accent", [(speaker, mark) for speaker, word, mark in marked if word.accented]),
-        ("another word", [(speaker, mark) for speaker, word, mark in marked if word.sounded_like]),
+        ("close, with an accent", [(speaker, label) for speaker, word, label in rated if word.accented]),
+        ("another word", [(speaker, label) for speaker, word, label in rated if word.sounded_like]),
     ):
-        speakers, marks = [speaker for speaker, _ in cases], [mark for _, mark in cases]
+        speakers, labels = [speaker for speaker, _ in cases], [label for _, label in cases]
         yield bootstrap_figure(
-            f"Experts' mark of 10 for words called {name}", data, mean, speakers, marks, unit="points"
+            f"Experts' mark of 10 for words called {name}", data, mean, speakers, labels, unit="points"
         )
-    best = [(speaker, bool(word.sounded_like)) for speaker, word, mark in marked if mark == _FULL_MARKS]
+    best = [(speaker, bool(word.sounded_like)) for speaker, word, label in rated if label == _FULL_MARKS]
     speakers, named = [speaker for speaker, _ in best], [is_named for _, is_named in best]
     yield bootstrap_figure(
         "Words with full marks called another word", data, mean, speakers, named, unit="percent"
@@ -79,12 +85,12 @@ def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Itera
 
 
 def speed_figure(
-    weights: Path, models: ModelFolder, rows: Sequence[Row], knowledge: VariantModel, data: str
+    weights: Path, models: ModelFolder, rows: Sequence[Row], variant_model: VariantModel, data: str
 ) -> Figure:
-    """On the readings that the experts marked lowest, which have the most words to search for."""
+    """The search's share of assessment time, on the lowest-rated utterances, where it does most work."""
     assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)
     clips = sorted(rows, key=lambda row: row.fields["scores"]["accuracy"])
-    ids, search, whole = [], [], []
+    ids, search_seconds, assessment_seconds = [], [], []
     for row in clips:
         if assess_row(assessor, row).status != "scored":  # This also warms what the timed run needs.
             continue
@@ -92,9 +98,9 @@ def speed_figure(
         start = time.thread_time()
         result = assess_row(assessor, row)
         assessed = time.thread_time()
-        label_accented_words(result, script, knowledge)
-        search.append(time.thread_time() - assessed)
-        whole.append(assessed - start)
+        label_accented_words(result, script, variant_model)
+        search_seconds.append(time.thread_time() - assessed)
+        assessment_seconds.append(assessed - start)
         ids.append(row.id)
         if len(ids) == _TIMED_CLIPS:
             break
@@ -103,7 +109,7 @@ def speed_figure(
         f"{data}, the poorest readings",
         lambda part, total: part.sum() / total.sum(),
         ids,
-        search,
-        whole,
+        search_seconds,
+        assessment_seconds,
         unit="percent",
     )

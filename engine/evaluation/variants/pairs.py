@@ -1,4 +1,4 @@
-"""Variant against other word, on CMUdict in five folds (Babu 2015, section 4)."""
+"""Variant against other-word classification, cross-validated on CMUdict (Babu 2015, section 4)."""
 
 from collections.abc import Iterator
 
@@ -11,28 +11,31 @@ from engine.variants.phone_warping import PhoneWarp
 from engine.variants.trie import PronunciationTrie
 
 _FOLD_STARTS = ("f", "k", "p", "u")
-"""Babu's folds go by the first letter, which also keeps a word and its endings together."""
+"""Babu's five folds go by first letter, which also keeps a word and its inflections together."""
 _SEARCHED = 12
-"""Enough neighbours that one is not the word itself, or a homophone."""
+"""Enough neighbours to include one that is neither the word itself nor a homophone."""
 
 
 def pair_figures(dictionary: DictionaryTable, index: PronunciationTrie, warp: PhoneWarp) -> Iterator[Figure]:
-    """Each fold is judged by the δ and γ of the other four. `warp` only finds the near neighbours."""
+    """Precision and recall, with δ and γ fitted on the other four folds.
+
+    `warp` is used only to find each word's nearest neighbour.
+    """
     pairs = VariantPairs.seeded(dictionary)
-    firsts = pairs.rows[:, 0, 0]
-    words = [dictionary.words[row] for row in firsts]
+    first_rows = pairs.rows[:, 0, 0]
+    words = [dictionary.words[row] for row in first_rows]
     folds = np.searchsorted(_FOLD_STARTS, words, side="right")
-    near = np.column_stack([firsts, _nearest_rows(dictionary, index, warp, firsts)])
-    within, near_within = np.zeros(pairs.rows.shape[:2], np.bool_), np.zeros(len(firsts), np.bool_)
+    near = np.column_stack([first_rows, _nearest_rows(dictionary, index, warp, first_rows)])
+    within, near_within = np.zeros(pairs.rows.shape[:2], np.bool_), np.zeros(len(first_rows), np.bool_)
     for fold in np.unique(folds):
-        held: Flags = folds == fold
-        fitted = pairs.fit(~held)
-        within[held] = pairs.shares[fitted.vowel_weight][held] <= fitted.critical_share
-        found = held & (near[:, 1] >= 0)
+        held_out: Flags = folds == fold
+        fitted = pairs.fit(~held_out)
+        within[held_out] = pairs.relative_distances[fitted.vowel_weight][held_out] <= fitted.critical_share
+        found = held_out & (near[:, 1] >= 0)
         near_within[found] = dictionary.distances(fitted, near[found]) <= fitted.critical
     recalled, data = within[:, 0], "CMUdict, five folds"
     # Resampling by the first three letters keeps related words together.
-    families = [word[:3] for word in words]
+    prefixes = [word[:3] for word in words]
     for name, statistic, columns in (
         (
             f"precision, with {NEGATIVES_PER_PAIR} other words for each variant",
@@ -46,7 +49,7 @@ def pair_figures(dictionary: DictionaryTable, index: PronunciationTrie, warp: Ph
             f"Variant against other word: {name}",
             data,
             statistic,
-            families,
+            prefixes,
             recalled,
             *columns,
             unit="percent",
@@ -56,7 +59,7 @@ def pair_figures(dictionary: DictionaryTable, index: PronunciationTrie, warp: Ph
 def _nearest_rows(
     dictionary: DictionaryTable, index: PronunciationTrie, warp: PhoneWarp, rows: Integers
 ) -> Integers:
-    """For each row, that of the nearest word that is no homophone, or -1 where none is in reach."""
+    """For each dictionary row, the row of the nearest word that is not a homophone, or -1 if none is near."""
     nearest = {}
     for row in np.unique(rows).tolist():
         # The second search, which is slower, is for the few words that have nothing near.

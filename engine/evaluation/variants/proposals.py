@@ -1,4 +1,4 @@
-"""What a teacher is offered after one reading of a sentence."""
+"""The pronunciations proposed to a teacher after one native reading of a sentence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -22,19 +22,23 @@ _NAME = "xqname"
 _SHORTEST_NAME = 4  # phones
 
 
-def proposal_figures(listener: VariantDecoder, rows: Sequence[Row], data: str) -> Iterator[Figure]:
-    """Each sentence as it is, and with one of its rarer words made a name whose guess has a wrong phone."""
-    vocabulary, random = TeacherVocabulary.of(listener.model, ()), np.random.default_rng(0)
+def proposal_figures(decoder: VariantDecoder, rows: Sequence[Row], data: str) -> Iterator[Figure]:
+    """False proposals for dictionary words, and recovery from a wrong G2P pronunciation.
+
+    For the second, one rare word of each sentence is respelled as an unknown name, and given a pronunciation
+    with one wrong phone.
+    """
+    vocabulary, rng = TeacherVocabulary.of(decoder.model, ()), np.random.default_rng(0)
 
     def proposals(row: Row, script: Script) -> list[Proposal]:
-        return vocabulary.propose(list(listener.segments(row.audio, script).values()))
+        return vocabulary.propose(list(decoder.segments(row.audio, script).values()))
 
-    needless, named = [], []
+    false_proposals, named = [], []
     for row in rows:
         script = read_text(row.text)
         offered = {each.word for each in proposals(row, script)}
         listed = [word for word in script.words if not word.pronunciations[0].guessed]
-        needless += [(row.id, headword(word.text) in offered) for word in listed]
+        false_proposals += [(row.id, headword(word.text) in offered) for word in listed]
         rare = [
             word
             for word in listed
@@ -43,15 +47,15 @@ def proposal_figures(listener: VariantDecoder, rows: Sequence[Row], data: str) -
             and not any(vocabulary.sounds_like(_NAME, each.arpabet) for each in word.pronunciations)
         ]
         if rare:
-            word = rare[random.integers(len(rare))]
-            right = [codes_of(each.phones) for each in word.pronunciations]
+            word = rare[rng.integers(len(rare))]
+            correct = [codes_of(each.phones) for each in word.pronunciations]
             changed = _with_name(
-                script, script.words.index(word), corrupt_pronunciation(right[0], right, random)
+                script, script.words.index(word), corrupt_pronunciation(correct[0], correct, rng)
             )
             found = [codes_of(each.phones) for each in proposals(row, changed) if each.word == _NAME]
-            named.append((row.id, bool(found), any(codes in right for codes in found)))
+            named.append((row.id, bool(found), any(codes in correct for codes in found)))
     for name, cases in (
-        ("Dictionary words that one native reading makes a proposal for", needless),
+        ("Dictionary words that one native reading makes a proposal for", false_proposals),
         ("Wrong guesses that one reading makes a proposal for", [(clip, made) for clip, made, _ in named]),
         (
             "Such proposals that are the dictionary's, phone for phone",
@@ -63,6 +67,7 @@ def proposal_figures(listener: VariantDecoder, rows: Sequence[Row], data: str) -
 
 
 def _with_name(script: Script, index: int, guess: PhoneCodes) -> Script:
+    """`script` with word `index` replaced by an out-of-vocabulary name that is pronounced as `guess`."""
     word = script.words[index]
     phones = copy_stress(guess, word.pronunciations[0].arpabet)
     syllables = syllabify_written_word(_NAME, [(_NAME, phones)], is_british=False)

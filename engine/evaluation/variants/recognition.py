@@ -1,4 +1,7 @@
-"""Recognising words among their dictionary neighbours, with pronunciations learned from wrong guesses."""
+"""Isolated word recognition among dictionary neighbours, with pronunciations learned from speech.
+
+Learning starts from simulated G2P errors ("guesses"), each with one wrong phone.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -25,38 +28,48 @@ from engine.variants.word_segment import WordSegment, copy_stress
 
 NEIGHBOURS = 1000
 _SEEDS = 3
-"""The figures pool this many draws of the wrong phones."""
+"""The number of random draws of the guesses that the figures pool."""
 _GUESSES, _LEARNED = "the guesses", "variants chosen by least error"
 
 
 class IsolatedWord(NamedTuple):
+    """A one-word recording, as its CTC log-posteriors."""
+
     word: str
     speaker: str
     excerpt: WordPosteriors
 
 
-def load_isolated_words(manifest: Path, listener: VariantDecoder, cache: Path) -> list[IsolatedWord]:
-    """A clip with no speech stays in, as one frame of silence that no lexicon gets right."""
+def load_isolated_words(manifest: Path, decoder: VariantDecoder, cache: Path) -> list[IsolatedWord]:
+    """The recogniser's output for each row of a manifest, cached in the file `cache`.
+
+    A clip without speech is kept as one blank frame, so it counts as an error for every lexicon.
+    """
     rows = list(read_manifest(manifest))
     if not cache.is_file():
-        heard = {}
+        posteriors = {}
         for row in rows:
             try:
-                heard[row.id] = listener.recogniser.recognise(listener.listen(row.audio)[1].encoding).spikes
+                posteriors[row.id] = decoder.recogniser.recognise(
+                    decoder.listen(row.audio)[1].encoding
+                ).spikes
             except Refusal:
-                heard[row.id] = np.where(np.arange(CODE_COUNT), -np.inf, 0).astype(np.float32)[None]
+                posteriors[row.id] = np.where(np.arange(CODE_COUNT), -np.inf, 0).astype(np.float32)[None]
         cache.parent.mkdir(parents=True, exist_ok=True)
-        np.savez(cache, allow_pickle=False, **heard)
+        np.savez(cache, allow_pickle=False, **posteriors)
     with np.load(cache) as stored:
         return [IsolatedWord(row.text, row.fields["speaker"], WordPosteriors(stored[row.id])) for row in rows]
 
 
-def corrupt_pronunciation(codes: PhoneCodes, taken: Collection[PhoneCodes], random: Generator) -> PhoneCodes:
-    """One phone becomes any other vowel or consonant, whatever the rules say. It makes none of `taken`."""
+def corrupt_pronunciation(codes: PhoneCodes, excluded: Collection[PhoneCodes], rng: Generator) -> PhoneCodes:
+    """Replace one random vowel by a vowel, or consonant by a consonant.
+
+    The substitution rules are ignored, and the result is not in `excluded`.
+    """
     while True:
-        place, other = int(random.integers(len(codes))), int(random.integers(1, CODE_COUNT))
+        place, other = int(rng.integers(len(codes))), int(rng.integers(1, CODE_COUNT))
         guess = (*codes[:place], other, *codes[place + 1 :])
-        if IS_VOWEL[other] == IS_VOWEL[codes[place]] and guess != codes and guess not in taken:
+        if IS_VOWEL[other] == IS_VOWEL[codes[place]] and guess != codes and guess not in excluded:
             return guess
 
 
@@ -64,26 +77,30 @@ def recognition_figures(
     train: Sequence[IsolatedWord],
     test: Sequence[IsolatedWord],
     index: PronunciationTrie,
-    knowledge: VariantModel,
+    model: VariantModel,
 ) -> Iterator[Figure]:
+    """Word error rates with the guesses, with variants selected by MCE or frequency, and with CMUdict."""
     true = {word: list(map(codes_of, look_up(word))) for word in sorted({each.word for each in train})}
-    neighbours = _neighbours(true, index, knowledge.warp)
-    taken = set(chain(*true.values(), *neighbours.values()))
-    exam = _RecognitionTest(test, neighbours)
+    neighbours = _neighbours(true, index, model.warp)
+    excluded = set(chain(*true.values(), *neighbours.values()))
+    recognition = _RecognitionTest(test, neighbours)
     errors, sizes = defaultdict[str, list[bool]](list), defaultdict[str, list[int]](list)
-    for random in map(np.random.default_rng, range(_SEEDS)):
-        guesses = {word: [corrupt_pronunciation(listed[0], taken, random)] for word, listed in true.items()}
-        sayings = [_decode_word(each, guesses[each.word][0], knowledge) for each in train]
+    for rng in map(np.random.default_rng, range(_SEEDS)):
+        guesses = {
+            word: [corrupt_pronunciation(pronunciations[0], excluded, rng)]
+            for word, pronunciations in true.items()
+        }
+        segments = [_decode_word(each, guesses[each.word][0], model) for each in train]
         pools = {
-            word: pool_candidates(each.candidates for each in sayings if each.word == word) for word in true
+            word: pool_candidates(each.candidates for each in segments if each.word == word) for word in true
         }
         for name, lexicon in (
             (_GUESSES, guesses),
-            (_LEARNED, select_variants(guesses | neighbours, sayings, pools, guesses=guesses)),
-            ("variants chosen by frequency", _most_frequent(sayings)),
+            (_LEARNED, select_variants(guesses | neighbours, segments, pools, guesses=guesses)),
+            ("variants chosen by frequency", _most_frequent(segments)),
             ("the true dictionary", true),
         ):
-            errors[name] += exam.errors(lexicon).tolist()
+            errors[name] += recognition.errors(lexicon).tolist()
             sizes[name] += map(len, lexicon.values())
     speakers, data = [each.speaker for each in test] * _SEEDS, f"commands, {_SEEDS} draws of guesses"
     for name in errors:
@@ -101,6 +118,8 @@ def recognition_figures(
 
 
 class _RecognitionTest:
+    """A test set of isolated words, with the best competing neighbour's score precomputed for each."""
+
     def __init__(self, spoken: Sequence[IsolatedWord], neighbours: Lexicon) -> None:
         self._excerpts = WordPosteriorBatch.of([each.excerpt for each in spoken])
         self._words = np.array([each.word for each in spoken])
@@ -109,19 +128,24 @@ class _RecognitionTest:
         )
 
     def errors(self, lexicon: Lexicon) -> Flags:
-        """A tie is an error."""
+        """For each recording, whether `lexicon` misrecognises it. A tie is an error."""
         own, rival = np.full(len(self._words), -np.inf), self._neighbours
-        for word, listed in lexicon.items():
-            fit = np.max([self._excerpts.log_likelihoods(codes) for codes in listed], axis=0)
-            own = np.where(self._words == word, fit, own)
-            rival = np.where(self._words == word, rival, np.maximum(rival, fit))
+        for word, pronunciations in lexicon.items():
+            log_likelihood = np.max(
+                [self._excerpts.log_likelihoods(codes) for codes in pronunciations], axis=0
+            )
+            own = np.where(self._words == word, log_likelihood, own)
+            rival = np.where(self._words == word, rival, np.maximum(rival, log_likelihood))
         errors: Flags = own <= rival
         return errors
 
 
 def _neighbours(true: Lexicon, index: PronunciationTrie, warp: PhoneWarp) -> dict[str, Sequence[PhoneCodes]]:
-    """Each word's nearest, then each word's next nearest, and so on, leaving out homophones."""
-    found = (index.nearest(listed[0], warp, within=warp.indel, most=NEIGHBOURS) for listed in true.values())
+    """The competing vocabulary: the words' nearest dictionary neighbours in turn, without homophones."""
+    found = (
+        index.nearest(pronunciations[0], warp, within=warp.indel, most=NEIGHBOURS)
+        for pronunciations in true.values()
+    )
     own, neighbours = set(chain(*true.values())), dict[str, Sequence[PhoneCodes]]()
     for near in filter(None, chain(*zip_longest(*found))):
         if len(neighbours) < NEIGHBOURS and near.codes not in own and near.word not in true:
@@ -129,14 +153,13 @@ def _neighbours(true: Lexicon, index: PronunciationTrie, warp: PhoneWarp) -> dic
     return neighbours
 
 
-def _decode_word(spoken: IsolatedWord, guess: PhoneCodes, knowledge: VariantModel) -> WordSegment:
-    return WordSegment.of(
-        spoken.word, spoken.excerpt, [copy_stress(guess, ())], knowledge.rules, guessed=True
-    )
+def _decode_word(spoken: IsolatedWord, guess: PhoneCodes, model: VariantModel) -> WordSegment:
+    return WordSegment.of(spoken.word, spoken.excerpt, [copy_stress(guess, ())], model.rules, guessed=True)
 
 
-def _most_frequent(sayings: Sequence[WordSegment]) -> Lexicon:
+def _most_frequent(segments: Sequence[WordSegment]) -> Lexicon:
+    """The frequency baseline: each word's most often decoded pronunciations."""
     counts = defaultdict[str, Counter[PhoneCodes]](Counter)
-    for saying in sayings:
-        counts[saying.word].update(saying.candidates[:1])
+    for segment in segments:
+        counts[segment.word].update(segment.candidates[:1])
     return {word: [codes for codes, _ in found.most_common(MOST_LEARNED)] for word, found in counts.items()}

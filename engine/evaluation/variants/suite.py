@@ -1,4 +1,4 @@
-"""All the figures for variants."""
+"""The `variants` part of evaluation."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,22 +17,23 @@ from engine.variants.trie import PronunciationTrie
 
 
 def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
-    bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
-    listener, dictionary = listener_of(bench), DictionaryTable.load()
+    """All figures for pronunciation variants. Recogniser output is cached under `cache`."""
+    assessor = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
+    decoder, dictionary = listener_of(assessor), DictionaryTable.load()
     index = PronunciationTrie.of(zip(dictionary.words, dictionary.codes, strict=True))
-    yield from pair_figures(dictionary, index, listener.model.warp)
+    yield from pair_figures(dictionary, index, decoder.model.warp)
 
-    folder = cache / "variants" / bench.model_version
+    folder = cache / "variants" / assessor.model_version
     train, test = (
-        load_isolated_words(corpora / "commands" / f"{part}.jsonl", listener, folder / f"{part}.npz")
+        load_isolated_words(corpora / "commands" / f"{part}.jsonl", decoder, folder / f"{part}.npz")
         for part in ("train", "eval")
     )
-    yield from recognition_figures(train, test, index, listener.model)
+    yield from recognition_figures(train, test, index, decoder.model)
 
     natives, learners = (
         list(read_manifest(corpora / name / "eval.jsonl")) for name in ("arctic", "speechocean762")
     )
-    yield from proposal_figures(listener, natives, "arctic")
-    yield from swap_figures(bench, natives, "arctic")
-    yield from learner_figures(bench, learners, "speechocean762")
-    yield speed_figure(weights, models, learners, listener.model, "speechocean762")
+    yield from proposal_figures(decoder, natives, "arctic")
+    yield from swap_figures(assessor, natives, "arctic")
+    yield from learner_figures(assessor, learners, "speechocean762")
+    yield speed_figure(weights, models, learners, decoder.model, "speechocean762")

@@ -1,4 +1,4 @@
-"""The figures of the PCA checks and the word HMMs, each with many real examples."""
+"""Evaluation of the PCA checks and the AFCC-HMM word models, with many real exemplars per word."""
 
 from engine.evaluation.word_checks.suite import word_check_figures
 

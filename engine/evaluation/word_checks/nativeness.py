@@ -1,4 +1,4 @@
-"""Is it native-like? The second PCA check, and the word HMMs on each frequency scale."""
+"""Native against non-native classification: the second PCA check, and word HMMs on each frequency scale."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,70 +17,87 @@ from engine.scoring.pca.classifiers import NATIVE
 from engine.scoring.thresholds import Gaussian, bayes_threshold
 
 _DIGIT_FOLDS = 2
-"""There are two natives."""
+"""One fold for each of the corpus's two native speakers."""
 
 
 @dataclass(frozen=True)
 class SpeakerFolds:
-    """One word. Each of `folds` is a panel to learn from, and sayings by other speakers to be asked about."""
+    """Speaker-disjoint cross-validation folds of one word, as (training, test) exemplar sets."""
 
-    everyone: ExemplarSet
+    all_speakers: ExemplarSet
     folds: Sequence[tuple[ExemplarSet, ExemplarSet]]
 
     @classmethod
-    def of(cls, learned: Sequence[WordExemplar], asked: Sequence[WordExemplar], count: int) -> "SpeakerFolds":
-        """The speakers of `asked` are dealt into `count` folds, natives first."""
-        order = sorted({(not saying.good, saying.speaker) for saying in asked})
+    def of(cls, train: Sequence[WordExemplar], test: Sequence[WordExemplar], count: int) -> "SpeakerFolds":
+        """Assign the speakers of `test` to `count` folds in turn, natives first.
+
+        A fold trains on the exemplars in `train` of all other speakers.
+        """
+        order = sorted({(not exemplar.good, exemplar.speaker) for exemplar in test})
         folds = []
         for fold in range(count):
-            unseen = {speaker for _, speaker in order[fold::count]}
-            panel = ExemplarSet.of([saying for saying in learned if saying.speaker not in unseen])
-            folds.append((panel, ExemplarSet([saying for saying in asked if saying.speaker in unseen])))
-        return cls(ExemplarSet.of(learned), folds)
+            held_out = {speaker for _, speaker in order[fold::count]}
+            exemplar_set = ExemplarSet.of(
+                [exemplar for exemplar in train if exemplar.speaker not in held_out]
+            )
+            folds.append(
+                (exemplar_set, ExemplarSet([exemplar for exemplar in test if exemplar.speaker in held_out]))
+            )
+        return cls(ExemplarSet.of(train), folds)
 
 
 def archive_folds(words: Iterable[Sequence[WordExemplar]], folds: int) -> list[SpeakerFolds]:
-    return [SpeakerFolds.of(sayings, sayings, folds) for sayings in words]
+    """Folds for each word, in which every exemplar is tested once."""
+    return [SpeakerFolds.of(exemplars, exemplars, folds) for exemplars in words]
 
 
-def digit_folds(listener: WordSegmentLoader, features: FeatureExtractor) -> list[SpeakerFolds]:
-    """One native cannot set a threshold, so the same words from `commands` join the good examples."""
-    train, unseen = (
-        listener.lone_words(listener.rows("digits", part), features) for part in ("train", "eval")
+def digit_folds(loader: WordSegmentLoader, features: FeatureExtractor) -> list[SpeakerFolds]:
+    """Folds for each digit.
+
+    One native is too few to set a threshold, so the same words from `commands` are added to the training set.
+    """
+    train, held_out = (
+        loader.isolated_words(loader.rows("digits", part), features) for part in ("train", "eval")
     )
-    rows = [row for row in listener.rows("commands", "train") if row.text in train]
-    extra = listener.lone_words(rows, features, narrow=True)
-    return [SpeakerFolds.of(train[text] + extra[text], unseen[text], _DIGIT_FOLDS) for text in train]
+    rows = [row for row in loader.rows("commands", "train") if row.text in train]
+    extra = loader.isolated_words(rows, features, narrowband=True)
+    return [SpeakerFolds.of(train[text] + extra[text], held_out[text], _DIGIT_FOLDS) for text in train]
 
 
 def pca_figures(check: PcaCheck, words: Sequence[SpeakerFolds], data: str) -> Iterator[Figure]:
+    """The balanced error of the PCA nativeness check."""
     decisions = BinaryDecisions()
     for word, splits in enumerate(words):
-        for panel, asked in splits.folds:
+        for exemplar_set, test in splits.folds:
             decisions.add(
-                word, asked.sayings, asked.good, check.answerer(NATIVE, panel).scores(asked.sayings) >= 50
+                word, test.sayings, test.good, check.answerer(NATIVE, exemplar_set).scores(test.sayings) >= 50
             )
     yield decisions.error("PCA native against non-native: balanced error per word", data)
 
 
-def scale_figures(finder: ScaleSearch, words: Sequence[SpeakerFolds], data: str) -> Iterator[Figure]:
-    """The scale, the HMM and the word's Bayes threshold come from speakers who are not asked about."""
+def scale_figures(search: ScaleSearch, words: Sequence[SpeakerFolds], data: str) -> Iterator[Figure]:
+    """Balanced accuracy on the adaptive, mel, Bark and linear scales.
+
+    The scale, the HMM and the word's Bayes threshold are all fitted without the test speakers.
+    """
     decisions: dict[str, BinaryDecisions] = defaultdict(BinaryDecisions)
     for word, splits in enumerate(words):
-        for panel, asked in splits.folds:
-            drill = WordHmmTrainer.of(panel)
-            for scale in (finder.best(panel), MEL, BARK, LINEAR):
-                model, scores = drill.train(CepstralFrontend.of(scale, finder.spectra), finder.prior)
-                limit = bayes_threshold(Gaussian.of(-scores[panel.good]), Gaussian.of(-scores[~panel.good]))
+        for exemplar_set, test in splits.folds:
+            trainer = WordHmmTrainer.of(exemplar_set)
+            for scale in (search.best(exemplar_set), MEL, BARK, LINEAR):
+                model, scores = trainer.train(CepstralFrontend.of(scale, search.spectra), search.prior)
+                threshold = bayes_threshold(
+                    Gaussian.of(-scores[exemplar_set.good]), Gaussian.of(-scores[~exemplar_set.good])
+                )
                 decisions[scale.name].add(
-                    word, asked.sayings, asked.good, -model.scores(asked.sayings) <= limit
+                    word, test.sayings, test.good, -model.scores(test.sayings) <= threshold
                 )
     for name, decided in decisions.items():
-        yield decided.rate(f"AFCC-HMM native against non-native: rate, {name} scale", data)
+        yield decided.accuracy(f"AFCC-HMM native against non-native: rate, {name} scale", data)
     yield decisions["adaptive"].gain_over(
         decisions["mel"], "AFCC-HMM: adaptive scale above mel, in points", data
     )
-    left = [finder.proven(splits.everyone) != MEL for splits in words]
+    adapted = [search.proven(splits.all_speakers) != MEL for splits in words]
     yield bootstrap_figure(
-        "AFCC-HMM: words that leave mel", data, mean, range(len(words)), left, unit="percent"
+        "AFCC-HMM: words that leave mel", data, mean, range(len(words)), adapted, unit="percent"
     )

@@ -1,4 +1,4 @@
-"""The corpora's words as the checks take them. A saying is good if its speaker is a native."""
+"""Word exemplars cut from the corpora. An exemplar is labelled good if its speaker is a native."""
 
 import logging
 from collections import defaultdict
@@ -31,55 +31,62 @@ logger = logging.getLogger(__name__)
 
 
 class WordSegmentLoader:
+    """Loads corpus recordings and extracts the features and boundaries of their words."""
+
     def __init__(self, corpora: Path, encoder: Encoder, weights: Path) -> None:
         self._corpora, self._encoder, self._recogniser = corpora, encoder, PhoneRecogniser(weights)
 
     def rows(self, corpus: str, part: str) -> list[Row]:
         return [row for row in read_manifest(self._corpora / corpus / f"{part}.jsonl") if not row.fault]
 
-    def lone_words(
-        self, rows: Iterable[Row], features: FeatureExtractor, *, narrow: bool = False
+    def isolated_words(
+        self, rows: Iterable[Row], extract: FeatureExtractor, *, narrowband: bool = False
     ) -> dict[str, list[WordExemplar]]:
-        """Recordings of one word each, by their text. `narrow` cuts them to the band of 8 kHz sampling."""
-        sayings = defaultdict(list)
+        """Exemplars from one-word recordings, keyed by text.
+
+        `narrowband` limits the audio to the bandwidth of 8 kHz sampling.
+        """
+        exemplars = defaultdict(list)
         for row, recording in _recordings(rows):
             samples = recording.samples
-            if narrow:
+            if narrowband:
                 samples = resample_poly(resample_poly(samples, 1, 2), 2, 1).astype(np.float32)
-            hearing = UtteranceFeatures.of(samples, self._encoder)
-            spans = _uniform_spans(read_text(row.text).words[0], *self._speech(hearing))
-            sayings[row.text].append(
-                WordExemplar(features(hearing), spans, row.fields["speaker"], _is_native(row))
+            features = UtteranceFeatures.of(samples, self._encoder)
+            spans = _uniform_spans(read_text(row.text).words[0], *self._speech_span(features))
+            exemplars[row.text].append(
+                WordExemplar(extract(features), spans, row.fields["speaker"], _is_native(row))
             )
-        return sayings
+        return exemplars
 
-    def content_words(self, features: Sequence[FeatureExtractor]) -> list[list[list[WordExemplar]]]:
-        """For each kind of features and each content word, the archive's US natives and its non-natives."""
+    def content_words(self, extract: Sequence[FeatureExtractor]) -> list[list[list[WordExemplar]]]:
+        """Exemplars of the archive's US natives and non-natives, indexed [extractor][content word]."""
         rows = [
             row
             for row in self.rows("accent-archive", "eval")
             if row.fields.get("word_times") and (not _is_native(row) or row.fields["country"] == "usa")
         ]
         words = read_text(rows[0].text).words
-        sayings: list[dict[int, list[WordExemplar]]] = [defaultdict(list) for _ in features]
+        exemplars: list[dict[int, list[WordExemplar]]] = [defaultdict(list) for _ in extract]
         for row, recording in _recordings(rows):
-            hearing, last = (
+            features, last = (
                 UtteranceFeatures.of(recording.samples, self._encoder),
                 frame_count(len(recording.samples)) - 1,
             )
-            for own, frames in zip(sayings, (each(hearing) for each in features), strict=True):
+            for own, frames in zip(exemplars, (each(features) for each in extract), strict=True):
                 for index, (text, *times) in enumerate(row.fields["word_times"]):
                     if text not in _FUNCTION_WORDS.split():
                         start, end = (min(max(to_frames(time - recording.offset), 0), last) for time in times)
                         spans = _uniform_spans(words[index], start, max(end, start + 1))
                         own[index].append(WordExemplar(frames, spans, row.fields["speaker"], _is_native(row)))
-        return [list(own.values()) for own in sayings]
+        return [list(own.values()) for own in exemplars]
 
-    def _speech(self, hearing: UtteranceFeatures) -> list[int]:
-        """The start and end of the one stretch that is not silence. The text has no say in it."""
-        scores = self._recogniser.recognise(hearing.encoding).spans
-        either = np.column_stack([scores[:, SILENCE], logsumexp(np.delete(scores, SILENCE, axis=1), axis=1)])
-        timed = align_frames(either.astype(np.float32), [[[1]]])
+    def _speech_span(self, features: UtteranceFeatures) -> list[int]:
+        """The start and end frame of speech, by a speech/silence alignment that ignores the text."""
+        scores = self._recogniser.recognise(features.encoding).spans
+        two_classes = np.column_stack(
+            [scores[:, SILENCE], logsumexp(np.delete(scores, SILENCE, axis=1), axis=1)]
+        )
+        timed = align_frames(two_classes.astype(np.float32), [[[1]]])
         assert timed is not None, "one frame is enough for one sound"
         edges: list[int] = timed[0].edges.tolist()
         return edges
@@ -98,6 +105,6 @@ def _is_native(row: Row) -> bool:
 
 
 def _uniform_spans(word: WrittenWord, start: int, end: int) -> WordSpans:
-    """The word as one syllable, shared equally among its phones."""
+    """Spans that treat the word as one syllable, with equally long phones."""
     edges = np.linspace(start, end, len(word.pronunciations[0].phones) + 1).round().astype(np.int64)
     return WordSpans(0, np.array([[start, end]]), np.column_stack([edges[:-1], edges[1:]]))

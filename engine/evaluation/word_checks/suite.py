@@ -1,4 +1,4 @@
-"""Runs the word checks' measurements on whichever of their corpora are at hand."""
+"""The `word-checks` part of evaluation."""
 
 import logging
 from collections.abc import Iterator
@@ -19,17 +19,17 @@ logger = logging.getLogger(__name__)
 
 
 def word_check_figures(corpora: Path, encoder: Encoder, weights: Path) -> Iterator[Figure]:
-    """`corpora` is the folder that holds `commands`, `digits` and `accent-archive`."""
+    """The figures for whichever of `commands`, `digits` and `accent-archive` are in `corpora`."""
     pca, hmm = PcaCheck(weights), AfccHmmCheck(weights)
-    listener = WordSegmentLoader(corpora, encoder, weights)
+    loader = WordSegmentLoader(corpora, encoder, weights)
     if (corpora / "commands").is_dir():
         logger.info("Verifying the words of commands")
-        yield from verification_figures(pca, listener)
+        yield from verification_figures(pca, loader)
     if (corpora / "accent-archive").is_dir():
         logger.info("Telling the natives of accent-archive from its non-natives")
-        for_pca, for_hmm = listener.content_words([pca.features, hmm.features])
+        for_pca, for_hmm = loader.content_words([pca.features, hmm.features])
         yield from pca_figures(pca, archive_folds(for_pca, _PCA_FOLDS), _CONTENT_WORDS)
         yield from scale_figures(hmm.finder, archive_folds(for_hmm, _SEARCH_FOLDS), _CONTENT_WORDS)
     if (corpora / "commands").is_dir() and (corpora / "digits").is_dir():
         logger.info("Telling the natives of digits from its non-natives")
-        yield from scale_figures(hmm.finder, digit_folds(listener, hmm.features), "digits")
+        yield from scale_figures(hmm.finder, digit_folds(loader, hmm.features), "digits")

@@ -1,4 +1,4 @@
-"""Is it this word? The first PCA check, on isolated words."""
+"""Word verification (the first PCA check) on isolated words."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,24 +15,29 @@ _WORDS = 10
 _DATA = "commands, ten commonest words"
 
 
-def verification_figures(check: PcaCheck, listener: WordSegmentLoader) -> Iterator[Figure]:
-    """Each word's check is fitted on the train part, and asked about all ten words of the eval part."""
-    parts = [listener.rows("commands", part) for part in ("train", "eval")]
+def verification_figures(check: PcaCheck, loader: WordSegmentLoader) -> Iterator[Figure]:
+    """Fit each word's check on the train part, and test it on all ten words of the eval part."""
+    parts = [loader.rows("commands", part) for part in ("train", "eval")]
     texts = [text for text, _ in Counter(row.text for row in parts[0]).most_common(_WORDS)]
-    train, unseen = (
-        listener.lone_words([row for row in rows if row.text in texts], check.features) for rows in parts
+    train, test = (
+        loader.isolated_words([row for row in rows if row.text in texts], check.features) for rows in parts
     )
-    panels = {index: ExemplarSet.of(train[text]) for index, text in enumerate(texts)}
+    exemplar_sets = {index: ExemplarSet.of(train[text]) for index, text in enumerate(texts)}
     decisions = BinaryDecisions()
-    for index, panel in panels.items():
-        answerer = check.answerer(WORD, panel, other_words(panels, texts, index))
-        for text, sayings in unseen.items():
-            decisions.add(index, sayings, text == texts[index], answerer.scores(sayings) >= 50)
+    for index, exemplar_set in exemplar_sets.items():
+        classifier = check.answerer(WORD, exemplar_set, other_words(exemplar_sets, texts, index))
+        for text, exemplars in test.items():
+            decisions.add(index, exemplars, text == texts[index], classifier.scores(exemplars) >= 50)
     yield decisions.error("PCA word verification: balanced error", _DATA)
-    heard = {(saying.speaker, text) for text, sayings in unseen.items() for saying in sayings}
+    loaded = {(exemplar.speaker, text) for text, exemplars in test.items() for exemplar in exemplars}
     rows = [row for row in parts[1] if row.text in texts]
     speakers = [row.fields["speaker"] for row in rows]
-    lost = [(speaker, row.text) not in heard for speaker, row in zip(speakers, rows, strict=True)]
+    dropped = [(speaker, row.text) not in loaded for speaker, row in zip(speakers, rows, strict=True)]
     yield bootstrap_figure(
-        "PCA word verification: left out, as no speech was found", _DATA, mean, speakers, lost, unit="percent"
+        "PCA word verification: left out, as no speech was found",
+        _DATA,
+        mean,
+        speakers,
+        dropped,
+        unit="percent",
     )

@@ -1,1 +1,1 @@
-"""Makes the phone space, the starter phone set and the starter accent model."""
+"""Training of the phone space, the starter phone set and the starter accent model."""

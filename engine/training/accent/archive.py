@@ -1,4 +1,4 @@
-"""The Speech Accent Archive, cut into clips like those that learners record."""
+"""The Speech Accent Archive, cut into clips as short as those that learners record."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -31,7 +31,7 @@ logger = logging.getLogger(__name__)
 
 
 def archive_rows(corpora: Path) -> list[Row]:
-    """Without the natives from outside the US, whose English is neither the model's nor foreign."""
+    """The archive's rows without non-US natives, who fit neither the English class nor a foreign one."""
     rows = read_valid_rows(corpora, ARCHIVE, "eval")
     return [row for row in rows if row.fields["l1"] != "english" or row.fields["country"] == "usa"]
 
@@ -39,13 +39,14 @@ def archive_rows(corpora: Path) -> list[Row]:
 def archive_speakers(
     rows: Sequence[Row], features: FeatureCache, scorer: PhoneScorer, space: PhoneSpace
 ) -> dict[AccentSpeaker, Row]:
+    """Each speaker's accent features, mapped to their row. Refused recordings are left out."""
     logger.info("Listening to %s", ARCHIVE)
     speakers = {}
     for row in rows:
         try:
             clips = [
-                (take.row.text, accent_features_of(take, space))
-                for take in paragraph_clips(row, features, scorer)
+                (utterance.row.text, accent_features_of(utterance, space))
+                for utterance in paragraph_clips(row, features, scorer)
             ]
         except Refusal as refusal:
             logger.warning("Leaving out %s: %s", row.id, refusal)
@@ -55,7 +56,10 @@ def archive_speakers(
 
 
 def paragraph_clips(row: Row, features: FeatureCache, scorer: PhoneScorer) -> Iterator[Utterance]:
-    """Each is encoded alone, so that nothing of one half reaches the other. Raises `Refusal`."""
+    """Cut a reading of the paragraph into four clips. Raises `Refusal`.
+
+    Each is encoded alone, so that no context leaks between the training half and the test half.
+    """
     samples = decode(row.audio)
     times = [(start, end) for _, start, end in row.fields.get("word_times") or ()]
     if len(times) != len(row.text.split()):
@@ -69,4 +73,5 @@ def paragraph_clips(row: Row, features: FeatureCache, scorer: PhoneScorer) -> It
 
 
 def _cut_time(times: Sequence[tuple[Seconds, Seconds]], word: int) -> Seconds:
+    """The midpoint of the gap before `word`."""
     return (times[word - 1][1] + times[word][0]) / 2

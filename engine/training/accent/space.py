@@ -1,4 +1,4 @@
-"""Finds the phone space by linear discriminant analysis."""
+"""Fits the accent features' phone space by linear discriminant analysis (LDA)."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -17,23 +17,23 @@ _SHRINKAGE = 0.05
 _UNUSED = -1
 
 
-def fit_phone_space(readings: Iterable[ScoredUtterance]) -> PhoneSpace:
-    """From the silence and the well-said phones of `readings`."""
+def fit_phone_space(utterances: Iterable[ScoredUtterance]) -> PhoneSpace:
+    """LDA over phone states, from the silences and the correctly spoken phones of `utterances`."""
     classes, features = CODE_COUNT * STATES, len(LAYERS) * WIDTH
     counts, sums, scatter = np.zeros(classes), np.zeros((classes, features)), np.zeros((features, features))
-    for reading in readings:
-        frames = stack_layers(reading.take.encoding())
-        labels = _state_labels(reading, len(frames))
-        frames, members = (
+    for scored in utterances:
+        frames = stack_layers(scored.utterance.encoding())
+        labels = _state_labels(scored, len(frames))
+        frames, one_hot = (
             frames[labels != _UNUSED],
             np.eye(classes, dtype=np.float32)[labels[labels != _UNUSED]],
         )
-        counts += members.sum(axis=0)
-        sums += members.T @ frames
+        counts += one_hot.sum(axis=0)
+        sums += one_hot.T @ frames
         scatter += frames.T @ frames
     means = sums / counts.clip(1)[:, None]
     within = (scatter - (means.T * counts) @ means) / counts.sum()
-    # The square root gives rare phones a say in the directions without letting them lead.
+    # Square-root weights keep frequent phones from dominating the between-class scatter.
     between = np.cov(means.T, aweights=np.sqrt(counts), bias=True)
     _, directions = eigh(
         between,
@@ -42,20 +42,20 @@ def fit_phone_space(readings: Iterable[ScoredUtterance]) -> PhoneSpace:
     )
     projection = directions[:, ::-1] / np.sqrt(np.sum(directions * (within @ directions), axis=0))[::-1]
     origin = sums[STATES:].sum(axis=0) / counts[STATES:].sum() @ projection
-    usual = (
+    phone_means = (
         sums.reshape(CODE_COUNT, STATES, -1).sum(axis=1)
         / counts.reshape(-1, STATES).sum(axis=1).clip(1)[:, None]
     )
     log_priors = np.where(counts > 0, np.log(counts.clip(1) / counts.sum()), -1e4)
-    space = PhoneSpace(projection, origin, means @ projection - origin, log_priors, usual)
+    space = PhoneSpace(projection, origin, means @ projection - origin, log_priors, phone_means)
     return PhoneSpace.from_arrays(space.to_arrays())
 
 
-def _state_labels(reading: ScoredUtterance, frames: int) -> Integers:
-    """Each frame's state. What lies between the words is silence only in a reading with no extra speech."""
-    tokens = [token for _, token in phone_tokens(reading.result, 0.0)]
+def _state_labels(scored: ScoredUtterance, frames: int) -> Integers:
+    """Each frame's state, or `_UNUSED`. Gaps count as silence only if the utterance has no insertions."""
+    tokens = [token for _, token in phone_tokens(scored.result, 0.0)]
     labels = np.full(frames, _UNUSED)
-    if not reading.result.insertions:
+    if not scored.result.insertions:
         labels[: tokens[0].start], labels[tokens[-1].end :] = BLANK * STATES, BLANK * STATES + 2
         for earlier, later in pairwise(tokens):
             labels[earlier.end : later.start] = BLANK * STATES + 1

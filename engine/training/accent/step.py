@@ -28,7 +28,7 @@ STARTER_KIND = ClassifierKind.ENCODER
 
 _NATIVE_CORPUS = "librispeech"
 _LDA_STRIDE = 4
-"""One recording in so many shapes the phone space. That is still a thousand frames for most states."""
+"""The LDA uses one recording in this many, which still gives most states a thousand frames."""
 
 logger = logging.getLogger(__name__)
 
@@ -69,5 +69,8 @@ def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Pa
 
 
 def starter_phone_set(speakers: Sequence[Sequence[AccentFeatures]], space: PhoneSpace) -> PhoneSet:
-    heard = [[relabel_near_phones(trace, space) for trace in traces] for traces in speakers]
-    return extend_phone_set(heard, confident_confusions(heard))[0]
+    """The phone set extended with the confusions that these speakers reliably make."""
+    relabelled = [
+        [relabel_near_phones(features, space) for features in utterances] for utterances in speakers
+    ]
+    return extend_phone_set(relabelled, confident_confusions(relabelled))[0]

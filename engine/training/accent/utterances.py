@@ -1,4 +1,4 @@
-"""Corpus recordings as the phone scorer marks them, with their encoder frames cached on disk."""
+"""Corpus utterances with the phone scorer's results, and their accent features."""
 
 import logging
 from collections.abc import Iterable, Iterator
@@ -21,20 +21,22 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ScoredUtterance:
-    """The times of `result` count from the take's first frame."""
+    """An utterance and its assessment, whose times count from the utterance's first frame."""
 
-    take: Utterance
+    utterance: Utterance
     result: Assessment
 
     @property
     def speaker(self) -> str:
-        return str(self.take.row.fields["speaker"])
+        return str(self.utterance.row.fields["speaker"])
 
-    def trace(self, space: PhoneSpace) -> AccentFeatures:
-        return accent_features_of(self.take, space).with_tokens(self.result, 0.0)
+    def accent_features(self, space: PhoneSpace) -> AccentFeatures:
+        """The utterance's accent features, with its aligned phones."""
+        return accent_features_of(self.utterance, space).with_tokens(self.result, 0.0)
 
 
 def encode_rows(corpus: str, rows: Iterable[Row], features: FeatureCache) -> Iterator[Utterance]:
+    """Encode and cache each row's audio. Refused recordings are left out."""
     logger.info("Listening to %s", corpus)
     for row in rows:
         try:
@@ -43,30 +45,30 @@ def encode_rows(corpus: str, rows: Iterable[Row], features: FeatureCache) -> Ite
             logger.warning("Leaving out %s: %s", row.id, refusal)
 
 
-def score_utterances(takes: Iterable[Utterance], scorer: PhoneScorer) -> Iterator[ScoredUtterance]:
-    for take in takes:
+def score_utterances(utterances: Iterable[Utterance], scorer: PhoneScorer) -> Iterator[ScoredUtterance]:
+    for utterance in utterances:
         try:
-            yield ScoredUtterance(take, score_utterance(take, scorer))
+            yield ScoredUtterance(utterance, score_utterance(utterance, scorer))
         except Refusal as refusal:
-            logger.warning("Leaving out %s: %s", take.row.id, refusal)
+            logger.warning("Leaving out %s: %s", utterance.row.id, refusal)
 
 
-def score_utterance(take: Utterance, scorer: PhoneScorer) -> Assessment:
-    """Raises `Refusal`."""
-    samples, script = take.samples(), take.script()
-    hearing = UtteranceFeatures(samples, take.encoding(), ProsodyFeatures.of(samples))
+def score_utterance(utterance: Utterance, scorer: PhoneScorer) -> Assessment:
+    """Assess an utterance with the phone scorer alone. Raises `Refusal`."""
+    samples, script = utterance.samples(), utterance.script()
+    features = UtteranceFeatures(samples, utterance.encoding(), ProsodyFeatures.of(samples))
     recording = Recording(samples, 0.0, len(samples) / SAMPLE_RATE)
-    return build_result(scorer.judge(hearing, script), script, recording, hearing.voice, "")
+    return build_result(scorer.judge(features, script), script, recording, features.voice, "")
 
 
-def accent_features_of(take: Utterance, space: PhoneSpace) -> AccentFeatures:
-    return AccentFeatures.of(take.samples(), take.encoding(), space)
+def accent_features_of(utterance: Utterance, space: PhoneSpace) -> AccentFeatures:
+    return AccentFeatures.of(utterance.samples(), utterance.encoding(), space)
 
 
 def features_by_speaker(
-    readings: Iterable[ScoredUtterance], space: PhoneSpace
+    scored: Iterable[ScoredUtterance], space: PhoneSpace
 ) -> dict[str, list[AccentFeatures]]:
-    traces: dict[str, list[AccentFeatures]] = {}
-    for reading in readings:
-        traces.setdefault(reading.speaker, []).append(reading.trace(space))
-    return traces
+    by_speaker: dict[str, list[AccentFeatures]] = {}
+    for each in scored:
+        by_speaker.setdefault(each.speaker, []).append(each.accent_features(space))
+    return by_speaker

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Training data: corpora, cached features, phone boundaries, synthetic speech and simulated errors."""

@@ -1,4 +1,4 @@
-"""TODO."""
+"""The names of the corpora, and reading and sampling their manifests."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -8,29 +8,25 @@ from typing import TypeVar
 from engine.errors import SayableError
 from engine.manifest import Row, read_manifest
 
+T = TypeVar("T")
+
+LEARNER_CORPUS = "speechocean762"
+SYNTHETIC_CORPUS = "synthetic"
+TRAINING_CORPORA = (LEARNER_CORPUS, "librispeech", "arctic", "commands", "digits")
+ADULT_AGE = 18
+
 
 def read_valid_rows(corpora: Path, corpus: str, part: str) -> list[Row]:
+    """The rows of one part of a corpus. Raises `SayableError` if any is malformed."""
     rows = list(read_manifest(corpora / corpus / f"{part}.jsonl"))
     if faulty := next((row for row in rows if row.fault), None):
         raise SayableError(f"{corpus}: {faulty.fault}")
     return rows
 
 
-T = TypeVar("Case")
+def seeded_subset(items: Iterable[T], count: int, key: Callable[[T], object]) -> list[T]:
+    """A deterministic sample of `count` items, ordered by a hash of `key(item)`.
 
-
-def seeded_subset(cases: Iterable[T], count: int, name: Callable[[T], object]) -> list[T]:
-    """The same `count` of `cases` every time, by a hash of each `name`. A smaller subset starts a larger."""
-    return sorted(cases, key=lambda case: hashlib.sha256(str(name(case)).encode()).digest())[:count]
-
-
-LEARNER_CORPUS = "speechocean762"
-
-
-SYNTHETIC_CORPUS = "synthetic"
-
-
-TRAINING_CORPORA = (LEARNER_CORPUS, "librispeech", "arctic", "commands", "digits")
-
-
-ADULT_AGE = 18
+    A smaller sample is a prefix of a larger one.
+    """
+    return sorted(items, key=lambda item: hashlib.sha256(str(key(item)).encode()).digest())[:count]

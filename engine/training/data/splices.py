@@ -1,4 +1,4 @@
-"""Known errors for any language: a long syllable is replaced by one from another sentence."""
+"""Splices: simulated errors for any language, where a long syllable is replaced by one from other speech."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from engine.audio.timebase import SAMPLE_RATE
 
 LONG_SYLLABLE_SECONDS = 0.2
 _FADE = np.linspace(0, 1, SAMPLE_RATE // 200, dtype=np.float32)
-"""5 ms, so that a join makes no click."""
+"""A 5 ms cross-fade, which avoids clicks at the joins."""
 
 
 def splice(samples: Samples, place: slice, piece: Samples) -> Samples:
-    """`samples` with `piece` for `samples[place]`, and as loud as that was."""
+    """Replace `samples[place]` with `piece`, scaled to the same level."""
     old, fade = samples[place], len(_FADE)
     new = piece * (old.std() / max(piece.std(), 1e-6))
     new[:fade] = new[:fade] * _FADE + old[:fade] * _FADE[::-1]

@@ -1,4 +1,4 @@
-"""Moves a word's stress to another syllable, by Praat's overlap-add resynthesis."""
+"""Shifts lexical stress to another syllable, by Praat's overlap-add (PSOLA) resynthesis."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +14,10 @@ _RAMP: Seconds = 0.008
 
 @dataclass(frozen=True)
 class StressShift:
-    """The vowel at `new` grows by `stretch`, `semitones` and `decibels`, and the one at `old` shrinks.
+    """A shift of stress from the vowel at `old` to the vowel at `new`, each a (start, end) in seconds.
 
-    Both pitches are set from the middle of the two, so the new vowel is the higher whatever the tune was.
+    The new vowel gains `stretch` in duration, `semitones` and `decibels`, and the old one loses as much. Both
+    pitches are set from their geometric mean, so the new vowel is higher whatever the intonation was.
     """
 
     old: tuple[Seconds, Seconds]
@@ -26,20 +27,20 @@ class StressShift:
     decibels: float = 4.0
 
 
-def shift_stress(samples: Samples, moves: Sequence[StressShift]) -> Samples:
-    """`samples` resynthesised with each of `moves`, which do not overlap. Needs the `train` extra."""
+def shift_stress(samples: Samples, shifts: Sequence[StressShift]) -> Samples:
+    """Resynthesise `samples` with all `shifts`, which must not overlap. Needs the `train` extra."""
     import parselmouth
     from parselmouth.praat import call, run
 
     vowels = sorted(
-        ((span, sign, move) for move in moves for span, sign in ((move.old, -1), (move.new, 1))),
+        ((span, sign, shift) for shift in shifts for span, sign in ((shift.old, -1), (shift.new, 1))),
         key=lambda vowel: vowel[0],
     )
     knots = [
         time for (start, end), _, _ in vowels for time in (start, start + _RAMP, end - _RAMP, end - 1e-4)
     ]
-    decibels = [sign * move.decibels * inside for _, sign, move in vowels for inside in (0, 1, 1, 0)]
-    stretches = [move.stretch ** (sign * inside) for _, sign, move in vowels for inside in (0, 1, 1, 0)]
+    decibels = [sign * shift.decibels * inside for _, sign, shift in vowels for inside in (0, 1, 1, 0)]
+    stretches = [shift.stretch ** (sign * inside) for _, sign, shift in vowels for inside in (0, 1, 1, 0)]
     gain = 10 ** (np.interp(np.arange(len(samples)) / SAMPLE_RATE, knots, decibels) / 20)
 
     run("random_initializeWithSeedUnsafelyButPredictably(0)")
@@ -48,13 +49,13 @@ def shift_stress(samples: Samples, moves: Sequence[StressShift]) -> Samples:
     for time, stretch in zip(knots, stretches, strict=True):
         call(durations, "Add point", time, stretch)
     pitches = call(manipulation, "Extract pitch tier")
-    for move in moves:
-        old, new = (call(pitches, "Get value at time", sum(span) / 2) for span in (move.old, move.new))
+    for shift in shifts:
+        old, new = (call(pitches, "Get value at time", sum(span) / 2) for span in (shift.old, shift.new))
         if np.isfinite(old):
             middle = np.sqrt(old * new)
-            call(pitches, "Multiply frequencies", *move.old, middle / old * 2 ** (-move.semitones / 12))
-            call(pitches, "Multiply frequencies", *move.new, middle / new * 2 ** (move.semitones / 12))
+            call(pitches, "Multiply frequencies", *shift.old, middle / old * 2 ** (-shift.semitones / 12))
+            call(pitches, "Multiply frequencies", *shift.new, middle / new * 2 ** (shift.semitones / 12))
     call([manipulation, durations], "Replace duration tier")
     call([manipulation, pitches], "Replace pitch tier")
-    moved: Samples = call(manipulation, "Get resynthesis (overlap-add)").values[0].astype(np.float32)
-    return moved / max(np.abs(moved).max(), np.float32(1))
+    shifted: Samples = call(manipulation, "Get resynthesis (overlap-add)").values[0].astype(np.float32)
+    return shifted / max(np.abs(shifted).max(), np.float32(1))

@@ -1,4 +1,4 @@
-"""Swaps: a well-said word set against the text of a word one phone away, which makes a known error."""
+"""Swaps: known errors made by pairing a correctly spoken word with the text of a word one phone away."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,9 +12,9 @@ _CONFUSED = {frozenset(pair) for pair in CONFUSED_PAIRS}
 
 @dataclass(frozen=True)
 class Swap:
-    """The text will say `word`, whose phone number `position` is `expected`, where the audio has `said`.
+    """A replacement `word` with `phones`, where the audio has `said` in place of `phones[position]`.
 
-    `said` is "" where `word` has a phone more.
+    `said` is "" if `word` has one phone more than the audio.
     """
 
     word: str
@@ -60,13 +60,13 @@ def addition_swaps(phones: tuple[str, ...]) -> tuple[Swap, ...]:
 
 @cache
 def _words_by_phones() -> dict[tuple[str, ...], str]:
-    """One spelling for each sound, by preference one that has no other reading."""
-    readings = defaultdict(set)
+    """One spelling for each phone sequence, preferring words with a single pronunciation."""
+    pronunciations = defaultdict(set)
     for word, phones in entries():
         if word.isascii() and word.isalpha() and len(word) > 1:
-            readings[word].add(tuple(phone.rstrip("012") for phone in phones))
+            pronunciations[word].add(tuple(phone.rstrip("012") for phone in phones))
     words: dict[tuple[str, ...], str] = {}
-    for word in sorted(readings, key=lambda word: (len(readings[word]), word)):
-        for phones in readings[word]:
+    for word in sorted(pronunciations, key=lambda word: (len(pronunciations[word]), word)):
+        for phones in pronunciations[word]:
             words.setdefault(phones, word)
     return words

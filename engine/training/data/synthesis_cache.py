@@ -1,4 +1,4 @@
-"""Synthetic readings of many texts, spoken in batches and kept on disk."""
+"""A disk cache of synthetic speech, filled in batches."""
 
 import hashlib
 import json
@@ -17,7 +17,10 @@ _BATCH = 100
 
 
 class CachedVoices(SyntheticVoices):
-    """Starting a voice costs more than a sentence does, so `learn` many scripts before asking for each."""
+    """Synthetic voices whose output is cached on disk.
+
+    Starting a voice costs more than speaking a sentence, so `synthesise` many scripts before asking for each.
+    """
 
     def __init__(self, models: ModelFolder, folder: Path) -> None:
         super().__init__(models)
@@ -25,13 +28,16 @@ class CachedVoices(SyntheticVoices):
         self._folder = folder
 
     def neural(self, script: Script, voice: str) -> Samples:
-        return self._recall(script, voice)[0]
+        return self._load(script, voice)[0]
 
     def formant(self, script: Script, variant: int) -> TimedSpeech:
-        return self._recall(script, variant)
+        return self._load(script, variant)
 
-    def learn(self, scripts: Iterable[Script], voice: str | int) -> None:
-        """`voice` is a Piper voice's name or an eSpeak NG variant's number. The scripts share a language."""
+    def synthesise(self, scripts: Iterable[Script], voice: str | int) -> None:
+        """Synthesise and cache the scripts that are not cached yet. They must share a language.
+
+        `voice` is a Piper voice's name or an eSpeak NG variant's number.
+        """
         new = list(
             {path: script for script in scripts if not (path := self._path(script, voice)).exists()}.items()
         )
@@ -41,21 +47,21 @@ class CachedVoices(SyntheticVoices):
             if isinstance(voice, int):
                 spoken = synthesise_timed(texts, language=language, variant=voice)
             else:
-                sounds = synthesise_many(texts, language=language, voice=voice, models=self._models)
-                spoken = [(samples, []) for samples in sounds]
+                waveforms = synthesise_many(texts, language=language, voice=voice, models=self._models)
+                spoken = [(samples, []) for samples in waveforms]
             for path, (samples, phones) in zip(paths, spoken, strict=True):
                 partial = path.with_suffix(".partial.npz")
                 np.savez(partial, samples=samples, phones=json.dumps(phones))
                 partial.replace(path)
 
-    def learn_all(self, scripts: Sequence[Script]) -> None:
-        """Every voice that preparation will ask for."""
+    def synthesise_all(self, scripts: Sequence[Script]) -> None:
+        """Cache the scripts in every voice that item preparation uses."""
         names: list[str | int] = [*neural_voices(scripts[0]), *ESPEAK_STAND_INS]
         for voice in names:
-            self.learn(scripts, voice)
+            self.synthesise(scripts, voice)
 
-    def _recall(self, script: Script, voice: str | int) -> TimedSpeech:
-        self.learn([script], voice)
+    def _load(self, script: Script, voice: str | int) -> TimedSpeech:
+        self.synthesise([script], voice)
         with np.load(self._path(script, voice)) as stored:
             return stored["samples"], [(phone, start) for phone, start in json.loads(str(stored["phones"]))]
 

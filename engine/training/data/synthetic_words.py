@@ -1,7 +1,7 @@
-"""Words from the synthetic voices: alone, in senseless phrases, and as slips in real sentences.
+"""Synthetic training speech: isolated words, random phrases, and real sentences with one word swapped.
 
-Lessons are full of single words, and the corpora have only 35. And where no word can be guessed from the
-rest, the recogniser has to listen, as it must when a learner says "sinking about it".
+Lessons have many isolated words, and the corpora only 35. Unpredictable text also keeps the recogniser from
+relying on context, which would hide an error such as "sinking about it".
 """
 
 from collections import defaultdict
@@ -24,17 +24,22 @@ from engine.training.data.utterances import FeatureCache, Utterance
 
 _PHRASE_WORDS = 5
 _UTTERANCES_PER_NEURAL_TEXT, _UTTERANCES_PER_FORMANT_TEXT = 14, 90
-"""Each voice says one single word for every so many real takes, and half as many phrases and slips."""
+"""Real utterances for each isolated word that a voice says. It says half as many of each other kind."""
 
 
 def synthetic_utterances(
-    takes: Sequence[Utterance], cache: FeatureCache, models: ModelFolder
+    utterances: Sequence[Utterance], cache: FeatureCache, models: ModelFolder
 ) -> Iterator[Utterance]:
-    """The words come from the takes' texts and have one reading, so that what a voice says is known."""
-    written = {word for take in takes for word in take.row.text.lower().split()}
-    sounds = {word: look_up(word) for word in sorted(written) if word.isalpha()}
+    """Yield synthetic utterances in every English voice.
+
+    The words come from the texts of `utterances` and have one pronunciation, so their phones are known.
+    """
+    written = {word for utterance in utterances for word in utterance.row.text.lower().split()}
+    entries = {word: look_up(word) for word in sorted(written) if word.isalpha()}
     vocabulary = {
-        word: tuple(map(strip_stress, readings[0])) for word, readings in sounds.items() if len(readings) == 1
+        word: tuple(map(strip_stress, pronunciations[0]))
+        for word, pronunciations in entries.items()
+        if len(pronunciations) == 1
     }
     # Short words are the hardest to hear, and those with a near neighbour the most used in drills.
     short = np.array([1 / max(len(phones), 3) ** 2 for phones in vocabulary.values()])
@@ -43,31 +48,31 @@ def synthetic_utterances(
     voices = dict.fromkeys(voices_for("en"), _UTTERANCES_PER_NEURAL_TEXT)
     voices |= dict.fromkeys(espeak_voices("en"), _UTTERANCES_PER_FORMANT_TEXT)
     rng = np.random.default_rng(0)
-    slips = _sentences_with_swaps(takes, vocabulary)
+    swapped = _sentences_with_swaps(utterances, vocabulary)
     for speaker, (voice, rarity) in enumerate(voices.items()):
         texts = [
             " ".join(rng.choice(list(vocabulary), words, p=chances / chances.sum()))
             for share, words, chances in kinds
-            for _ in range(len(takes) // (rarity * share))
+            for _ in range(len(utterances) // (rarity * share))
         ]
-        for kind in islice(cycle(slips), len(takes) // (2 * rarity)):
+        for kind in islice(cycle(swapped), len(utterances) // (2 * rarity)):
             texts.append(kind[rng.integers(len(kind))])
         yield from _synthesise(texts, voice, speaker, cache, models)
 
 
 def _sentences_with_swaps(
-    takes: Sequence[Utterance], vocabulary: dict[str, tuple[str, ...]]
+    utterances: Sequence[Utterance], vocabulary: dict[str, tuple[str, ...]]
 ) -> list[list[str]]:
-    """For each confusion, the learners' sentences with one word changed by it."""
+    """The learners' sentences with one near swap each, grouped by phone pair."""
     spellings = {phones: word for word, phones in vocabulary.items()}
-    slips = defaultdict(list)
-    for words in (take.row.text.lower().split() for take in takes if take.is_learner):
+    swapped = defaultdict(list)
+    for words in (utterance.row.text.lower().split() for utterance in utterances if utterance.is_learner):
         for place, word in enumerate(words):
             for swap in substitution_swaps(vocabulary.get(word, ())):
                 if swap.is_near and swap.phones in spellings:
                     changed = [*words[:place], spellings[swap.phones], *words[place + 1 :]]
-                    slips[swap.said, swap.expected].append(" ".join(changed))
-    return list(slips.values())
+                    swapped[swap.said, swap.expected].append(" ".join(changed))
+    return list(swapped.values())
 
 
 def _has_near_neighbour(phones: tuple[str, ...], words: set[str]) -> bool:
@@ -77,10 +82,10 @@ def _has_near_neighbour(phones: tuple[str, ...], words: set[str]) -> bool:
 def _synthesise(
     texts: list[str], voice: str, speaker: int, cache: FeatureCache, models: ModelFolder
 ) -> Iterator[Utterance]:
-    sounds = synthesise_many([f"{text}." for text in texts], voice=voice, models=models)
-    for text, sound in zip(texts, sounds, strict=True):
+    waveforms = synthesise_many([f"{text}." for text in texts], voice=voice, models=models)
+    for text, waveform in zip(texts, waveforms, strict=True):
         try:
-            stem = cache.store(recording_from(sound).samples)
+            stem = cache.store(recording_from(waveform).samples)
         except Refusal:
             continue
         yield Utterance(SYNTHETIC_CORPUS, speaker, Row(id=f"{voice}: {text}", audio=Path(), text=text), stem)

@@ -1,4 +1,4 @@
-"""Training recordings, with their encoder frames cached on disk."""
+"""Training utterances, with their samples and encoder frames cached on disk."""
 
 import hashlib
 import logging
@@ -15,11 +15,11 @@ from engine.acoustic.encoder import LAYERS, Encoder, Encoding
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
 from engine.downloads.catalogue import ENCODER_FILE
-from engine.errors import Refusal, SayableError
-from engine.manifest import Row, read_manifest
+from engine.errors import Refusal
+from engine.manifest import Row
 from engine.text.frontend import read_text
 from engine.text.script import Script
-from engine.training.data.corpora import LEARNER_CORPUS, TRAINING_CORPORA
+from engine.training.data.corpora import LEARNER_CORPUS, TRAINING_CORPORA, read_valid_rows
 
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""
@@ -29,17 +29,21 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Utterance:
-    """One recording, or a changed copy of one. `speaker` numbers the speakers of its corpus from 0."""
+    """A corpus recording, or an augmented copy of one.
+
+    `speaker` is an index from 0 within the corpus. `stem` is the path of its `FeatureCache` files, without a
+    suffix.
+    """
 
     corpus: str
     speaker: int
     row: Row
     stem: Path
-    altered: bool = False
+    augmented: bool = False
 
     @property
     def is_learner(self) -> bool:
-        """Whether the experts' marks are in `row.fields`."""
+        """Whether `row.fields` holds expert ratings."""
         return self.corpus == LEARNER_CORPUS
 
     @property
@@ -54,6 +58,7 @@ class Utterance:
         return samples
 
     def layer(self, number: int) -> NDArray[np.float16]:
+        """The (frames, width) output of one encoder layer."""
         frames: NDArray[np.float16] = np.load(self.stem.with_suffix(f".layer{number}.npy"))
         return frames
 
@@ -62,7 +67,7 @@ class Utterance:
 
 
 class FeatureCache:
-    """Encodes each sound once. Files are named after the samples, so a stale one is never read."""
+    """A disk cache of samples and encoder frames, keyed by a hash of the encoder's name and the samples."""
 
     def __init__(self, folder: Path, encoder: Encoder) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -70,24 +75,23 @@ class FeatureCache:
         self._encoder = encoder
 
     def store(self, samples: Samples) -> Path:
+        """Encode `samples` unless they are cached, and return the stem of their files."""
         stem = self._folder / hashlib.sha256(ENCODER_FILE.encode() + samples.tobytes()).hexdigest()[:24]
-        sound = stem.with_suffix(".sound.npy")
-        if not sound.exists():
+        samples_file = stem.with_suffix(".sound.npy")
+        if not samples_file.exists():
             encoding = self._encoder.encode(samples)
             for number in LAYERS:
                 np.save(stem.with_suffix(f".layer{number}.npy"), encoding[number].astype(np.float16))
-            # The sound marks the entry as whole, so it comes last and all at once.
+            # The samples file marks the entry as complete, so it is written last and atomically.
             np.save(stem.with_suffix(".partial.npy"), samples.astype(np.float16))
-            stem.with_suffix(".partial.npy").replace(sound)
+            stem.with_suffix(".partial.npy").replace(samples_file)
         return stem
 
 
 def load_utterances(corpora: Path, cache: FeatureCache) -> Iterator[Utterance]:
     """Every usable recording in the train parts of the corpora."""
     for corpus in TRAINING_CORPORA:
-        rows = list(read_manifest(corpora / corpus / "train.jsonl"))
-        if faulty := next((row for row in rows if row.fault), None):
-            raise SayableError(f"{corpus}: {faulty.fault}")
+        rows = read_valid_rows(corpora, corpus, "train")
         speakers = sorted({row.fields["speaker"] for row in rows})
         logger.info("Encoding %d recordings of %s", len(rows), corpus)
         with ThreadPoolExecutor(WORKERS) as pool:

@@ -1,4 +1,4 @@
-"""What a recogniser hears in place of each phone in the weakest learners' readings."""
+"""The recogniser's phone confusion matrix on the lowest-rated learners, for the text match check."""
 
 from collections.abc import Iterable
 
@@ -12,26 +12,26 @@ from engine.arrays import Floats
 from engine.training.data.utterances import Utterance
 
 _WEAK_UP_TO = 6
-"""The experts' mark for a reading. Better ones are never in danger of being refused."""
+"""The highest sentence rating used, out of 10. Better readings are never at risk of refusal."""
 _SMOOTHING = 5.0
-"""Each phone is taken to have been heard this often as any phone at all."""
+"""The pseudo-count with which each row is smoothed towards the marginal distribution."""
 
 
-def count_confusions(takes: Iterable[Utterance], recogniser: PhoneRecogniser) -> Floats:
-    """(expected, heard) counts."""
+def count_confusions(utterances: Iterable[Utterance], recogniser: PhoneRecogniser) -> Floats:
+    """(expected, recognised) soft counts, from the mean posteriors of force-aligned phones."""
     counts = np.zeros((CODE_COUNT, CODE_COUNT), np.float32)
-    for take in takes:
-        if take.is_learner and take.row.fields["scores"]["total"] <= _WEAK_UP_TO:
-            posteriorgram = recogniser.recognise(take.encoding())
-            if (alignment := align(posteriorgram, take.script())).words:
+    for utterance in utterances:
+        if utterance.is_learner and utterance.row.fields["scores"]["total"] <= _WEAK_UP_TO:
+            posteriorgram = recogniser.recognise(utterance.encoding())
+            if (alignment := align(posteriorgram, utterance.script())).words:
                 np.add.at(counts, alignment.codes, span_means(np.exp(posteriorgram.spans), alignment.spans))
     counts[:, BLANK] = 0
     return counts
 
 
 def confusion_odds(counts: Floats) -> Floats:
-    """How many times likelier each phone is heard in each one's place than anywhere."""
-    usual = (counts.sum(axis=0) + 1) / (counts.sum() + CODE_COUNT)
-    chances = (counts + _SMOOTHING * usual) / (counts.sum(axis=1, keepdims=True) + _SMOOTHING)
-    odds: Floats = chances / usual
+    """(expected, recognised) ratios P(recognised | expected) / P(recognised)."""
+    marginal = (counts.sum(axis=0) + 1) / (counts.sum() + CODE_COUNT)
+    probabilities = (counts + _SMOOTHING * marginal) / (counts.sum(axis=1, keepdims=True) + _SMOOTHING)
+    odds: Floats = probabilities / marginal
     return odds

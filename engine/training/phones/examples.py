@@ -1,4 +1,4 @@
-"""The scorer's training examples: takes as they were read, and the same takes against swapped texts."""
+"""Training examples for the scoring model: utterances against their own text, and with simulated errors."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,68 +21,77 @@ _SWAPPED_SHARE = 0.27
 
 @dataclass(frozen=True)
 class ScoringExample:
-    """Marks run from 0 to 1, and are NaN where nobody knows. `swapped` is 1 for a phone that was not said."""
+    """One utterance's phone features and labels.
 
-    take: Utterance
+    Labels run from 0 to 1, and are NaN where unknown. `swapped` is 1 for a phone that the audio lacks.
+    """
+
+    utterance: Utterance
     features: PhoneFeatures
-    phone_marks: Floats
-    word_marks: Floats
-    sentence_marks: Floats
+    phone_labels: Floats
+    word_labels: Floats
+    sentence_labels: Floats
     swapped: Floats
 
 
 def scoring_examples(
-    take: Utterance, hearing: UtteranceFeatures, posteriorgram: Posteriorgram, rng: Generator
+    utterance: Utterance, features: UtteranceFeatures, posteriorgram: Posteriorgram, rng: Generator
 ) -> Iterator[ScoringExample]:
-    """The take against its own text, then against one with a few words swapped."""
-    script = take.script()
+    """Yield the utterance against its own text, then against one with simulated errors in a few words."""
+    script = utterance.script()
     alignment = align(posteriorgram, script)
     if not alignment.words:
         return
-    yield _example(take, hearing, posteriorgram, alignment, script, {})
-    well_said = [
-        word for word in alignment.words if _phone_labels(take, word.index, word.pronunciation).min() == 1
+    yield _example(utterance, features, posteriorgram, alignment, script, {})
+    correct = [
+        word
+        for word in alignment.words
+        if _phone_labels(utterance, word.index, word.pronunciation).min() == 1
     ]
-    words, mistakes = list(script.words), {}
-    for choice in rng.permutation(len(well_said))[: max(1, round(_SWAPPED_SHARE * len(words)))]:
-        word = well_said[choice]
-        if mistake := draw_error(word.pronunciation, rng):
-            mistakes[word.index] = mistake
-            words[word.index] = replace(words[word.index], pronunciations=(mistake.expected,))
+    words, errors = list(script.words), {}
+    for choice in rng.permutation(len(correct))[: max(1, round(_SWAPPED_SHARE * len(words)))]:
+        word = correct[choice]
+        if error := draw_error(word.pronunciation, rng):
+            errors[word.index] = error
+            words[word.index] = replace(words[word.index], pronunciations=(error.expected,))
     changed = replace(script, words=tuple(words))
-    if mistakes and (realigned := align(posteriorgram, changed)).words:
-        yield _example(take, hearing, posteriorgram, realigned, changed, mistakes)
+    if errors and (realigned := align(posteriorgram, changed)).words:
+        yield _example(utterance, features, posteriorgram, realigned, changed, errors)
 
 
-def _phone_labels(take: Utterance, index: int, pronunciation: Pronunciation) -> Floats:
-    if take.is_learner:
-        return np.array([mark / 2 for mark in take.row.fields["words"][index]["phone_accuracy"]], np.float32)
+def _phone_labels(utterance: Utterance, index: int, pronunciation: Pronunciation) -> Floats:
+    if utterance.is_learner:
+        return np.array(
+            [label / 2 for label in utterance.row.fields["words"][index]["phone_accuracy"]], np.float32
+        )
     return np.ones(len(pronunciation.phones), np.float32)
 
 
 def _example(
-    take: Utterance,
-    hearing: UtteranceFeatures,
+    utterance: Utterance,
+    utterance_features: UtteranceFeatures,
     posteriorgram: Posteriorgram,
     alignment: ForcedAlignment,
     script: Script,
-    mistakes: dict[int, SimulatedError],
+    errors: dict[int, SimulatedError],
 ) -> ScoringExample:
-    phone_marks, swapped = (
+    phone_labels, swapped = (
         np.ones(len(alignment.codes), np.float32),
         np.zeros(len(alignment.codes), np.float32),
     )
-    word_marks = np.ones(len(alignment.words), np.float32)
+    word_labels = np.ones(len(alignment.words), np.float32)
     for place, word in enumerate(alignment.words):
-        if mistake := mistakes.get(word.index):
-            wrong = word.phones.start + np.array(mistake.wrong)
+        if error := errors.get(word.index):
+            wrong = word.phones.start + np.array(error.wrong)
             swapped[wrong] = 1
-            phone_marks[wrong] = word_marks[place] = np.nan
-        elif take.is_learner:
-            phone_marks[word.phones] = _phone_labels(take, word.index, word.pronunciation)
-            word_marks[place] = take.row.fields["words"][word.index]["accuracy"] / 10
-    marks = [take.row.fields["scores"][name] / 10 if take.is_learner else 1 for name in SENTENCE_LABELS]
-    sentence_marks = np.array(marks, np.float32) * (np.nan if mistakes else 1)
-    features = phone_features(hearing, posteriorgram, alignment, script)
+            phone_labels[wrong] = word_labels[place] = np.nan
+        elif utterance.is_learner:
+            phone_labels[word.phones] = _phone_labels(utterance, word.index, word.pronunciation)
+            word_labels[place] = utterance.row.fields["words"][word.index]["accuracy"] / 10
+    labels = [
+        utterance.row.fields["scores"][name] / 10 if utterance.is_learner else 1 for name in SENTENCE_LABELS
+    ]
+    sentence_labels = np.array(labels, np.float32) * (np.nan if errors else 1)
+    features = phone_features(utterance_features, posteriorgram, alignment, script)
     features = replace(features, pooled=features.pooled.astype(np.float16))
-    return ScoringExample(take, features, phone_marks, word_marks, sentence_marks, swapped)
+    return ScoringExample(utterance, features, phone_labels, word_labels, sentence_labels, swapped)

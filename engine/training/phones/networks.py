@@ -1,4 +1,4 @@
-"""What the training of every network shares: dropout, the optimiser and export to ONNX."""
+"""Shared tools for training networks: dropout, batching, the optimiser and ONNX export."""
 
 import tempfile
 import warnings
@@ -16,7 +16,7 @@ _MASK_POOL = 1 << 24
 
 
 class PooledDropout(nn.Module):
-    """Dropout that cuts its masks from one pool. Drawing fresh ones takes a CPU longer than the layers do."""
+    """Dropout that slices its masks from a precomputed pool. Fresh masks are slow on a CPU."""
 
     def __init__(self, rate: float) -> None:
         super().__init__()
@@ -49,7 +49,7 @@ def shuffled_batches(count: int, *, size: int, epochs: int) -> list[Tensor]:
 def make_optimiser_step(
     network: nn.Module, *, steps: int, rate: float, decay: float
 ) -> Callable[[Tensor], None]:
-    """A function that takes one AdamW step on a loss, with the rate rising and then falling over `steps`."""
+    """A function that takes one clipped AdamW step on a loss, with linear warm-up and decay over `steps`."""
     optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=decay, fused=True)
     schedule = torch.optim.lr_scheduler.LambdaLR(
         optimiser, lambda step: min((step + 1) / (0.08 * steps), (steps - step) / (0.7 * steps), 1)
@@ -73,7 +73,7 @@ def export_onnx(
     outputs: Sequence[str],
     int8: bool = False,
 ) -> None:
-    """Save a network whose inputs may have any length along their first axis."""
+    """Export a network to ONNX, with a dynamic first axis on every input."""
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         # The tracing exporter is deprecated, but the newer one needs another package and unrolls GRUs.
         warnings.simplefilter("ignore")

@@ -1,4 +1,4 @@
-"""Trains the phone recogniser."""
+"""Trains the phone recogniser, with a CTC head (`spikes`) and a frame classification head (`spans`)."""
 
 import logging
 from collections.abc import Sequence
@@ -34,21 +34,23 @@ logger = logging.getLogger(__name__)
 class _ResidualConvolution(nn.Module):
     """A residual convolution over three frames, written as a matrix product so that it runs in int8."""
 
-    def __init__(self, reach: int) -> None:
+    def __init__(self, dilation: int) -> None:
         super().__init__()
-        self.reach = reach
+        self.dilation = dilation
         self.norm = nn.LayerNorm(_HIDDEN)
         self.mix = nn.Sequential(nn.Linear(3 * _HIDDEN, _HIDDEN), nn.GELU(), PooledDropout(0.15))
 
     def forward(self, hidden: Tensor) -> Tensor:
         normal = self.norm(hidden).to(hidden.dtype)
-        padded = functional.pad(normal, (0, 0, self.reach, self.reach))
-        change: Tensor = self.mix(torch.cat([padded[: -2 * self.reach], normal, padded[2 * self.reach :]], 1))
+        padded = functional.pad(normal, (0, 0, self.dilation, self.dilation))
+        change: Tensor = self.mix(
+            torch.cat([padded[: -2 * self.dilation], normal, padded[2 * self.dilation :]], 1)
+        )
         return hidden + change
 
 
 class _RecogniserNetwork(nn.Module):
-    """It hears only 80 ms to either side, so that it cannot learn to expect whole words."""
+    """The recogniser. Its receptive field is 80 ms to either side, so it cannot learn a lexicon."""
 
     def __init__(self, sample: Tensor) -> None:
         super().__init__()
@@ -67,7 +69,7 @@ class _RecogniserNetwork(nn.Module):
 
 @dataclass(frozen=True)
 class _RecogniserExample:
-    take: Utterance
+    utterance: Utterance
     phones: Tensor
     frame_labels: Tensor
 
@@ -78,8 +80,8 @@ def train_recogniser(
     """Fit a recogniser and write it into `folder`."""
     torch.manual_seed(0)
     rng = np.random.default_rng(0)
-    examples = [_example(take, transcript) for take, transcript in data]
-    sample = [_frames(examples[index].take) for index in rng.permutation(len(examples))[:300]]
+    examples = [_example(utterance, segmentation) for utterance, segmentation in data]
+    sample = [_frames(examples[index].utterance) for index in rng.permutation(len(examples))[:300]]
     network, dtype = _RecogniserNetwork(torch.cat(sample).float()), fast_dtype()
     schedule = [_pack(examples, rng) for _ in range(epochs)]
     step = make_optimiser_step(network, steps=sum(map(len, schedule)), rate=2e-3, decay=0.1)
@@ -98,27 +100,31 @@ def train_recogniser(
     export_onnx(network, folder / RECOGNISER_FILE, inputs=inputs, outputs=["spikes", "spans"], int8=True)
 
 
-def _example(take: Utterance, transcript: PhoneSegmentation) -> _RecogniserExample:
-    targets = _learner_targets(take) if take.is_learner else transcript.words
-    labels = transcript.frame_values(targets, SILENCE)
-    return _RecogniserExample(take, torch.from_numpy(np.concatenate(targets)), torch.from_numpy(labels))
+def _example(utterance: Utterance, segmentation: PhoneSegmentation) -> _RecogniserExample:
+    targets = _learner_targets(utterance) if utterance.is_learner else segmentation.words
+    labels = segmentation.frame_values(targets, SILENCE)
+    return _RecogniserExample(utterance, torch.from_numpy(np.concatenate(targets)), torch.from_numpy(labels))
 
 
-def _learner_targets(take: Utterance) -> list[list[int]]:
-    """Teach only what is known: a recogniser told that every learner's TH is a TH cannot hear "sink".
+def _learner_targets(utterance: Utterance) -> list[list[int]]:
+    """Phone targets for a learner, with wildcards wherever the spoken phone is uncertain.
 
-    The corpus also writes some vowels its own way (AH in "not"), and those are left open too.
+    A recogniser trained to label every learner's TH as TH could not detect "sink" for "think". The corpus
+    also transcribes some vowels in its own way (AH in "not"), and those get wildcards too.
     """
     targets = []
-    for word in take.row.fields["words"]:
+    for word in utterance.row.fields["words"]:
         codes = to_codes(phone.rstrip("012") for phone in word["phones"])
-        usual = [to_codes(each.phones) for each in read_text(word["text"]).words[0].pronunciations]
-        closest = max((SequenceMatcher(None, codes, reading) for reading in usual), key=SequenceMatcher.ratio)
+        listed = [to_codes(each.phones) for each in read_text(word["text"]).words[0].pronunciations]
+        closest = max(
+            (SequenceMatcher(None, codes, pronunciation) for pronunciation in listed),
+            key=SequenceMatcher.ratio,
+        )
         agreed = {block.a + step for block in closest.get_matching_blocks() for step in range(block.size)}
-        for index, mark in enumerate(word["phone_accuracy"]):
-            if index not in agreed or _WRONG_BELOW <= mark < _RIGHT_FROM or codes[index] in LENIENTLY_RATED:
+        for index, rating in enumerate(word["phone_accuracy"]):
+            if index not in agreed or _WRONG_BELOW <= rating < _RIGHT_FROM or codes[index] in LENIENTLY_RATED:
                 codes[index] = _ANY_PHONE
-            elif mark < _WRONG_BELOW:
+            elif rating < _WRONG_BELOW:
                 codes[index] += _ANY_PHONE
         targets.append(codes)
     return targets
@@ -140,24 +146,25 @@ def _pack(examples: Sequence[_RecogniserExample], rng: Generator) -> list[list[_
     return batches
 
 
-def _frames(take: Utterance) -> Tensor:
-    return torch.cat([torch.from_numpy(take.layer(layer)) for layer in INPUT_LAYERS], dim=1)
+def _frames(utterance: Utterance) -> Tensor:
+    return torch.cat([torch.from_numpy(utterance.layer(layer)) for layer in INPUT_LAYERS], dim=1)
 
 
 def _concatenate_batch(batch: Sequence[_RecogniserExample], dtype: torch.dtype) -> Tensor:
-    """The takes end to end, padded to one length so that the kernels are compiled once."""
+    """The utterances' frames end to end, padded to one length so that the kernels are compiled once."""
     length = sum(len(example.frame_labels) for example in batch)
     frames = torch.zeros(max(length, _BATCH_FRAMES), len(INPUT_LAYERS) * WIDTH, dtype=dtype)
-    frames[:length] = torch.cat([_frames(example.take) for example in batch])
+    frames[:length] = torch.cat([_frames(example.utterance) for example in batch])
     return frames
 
 
 def _loss(spikes: Tensor, spans: Tensor, batch: Sequence[_RecogniserExample]) -> Tensor:
+    """CTC loss plus weighted frame-level cross-entropy."""
     labels = torch.cat([example.frame_labels for example in batch])
     lengths = [len(example.frame_labels) for example in batch]
-    timing = functional.nll_loss(_with_wildcards(spans[: len(labels)]), labels, reduction="sum")
+    frame_loss = functional.nll_loss(_with_wildcards(spans[: len(labels)]), labels, reduction="sum")
     spikes = _with_wildcards(spikes[: len(labels)])
-    naming = [
+    ctc = [
         functional.ctc_loss(
             frames,
             example.phones,
@@ -170,10 +177,11 @@ def _loss(spikes: Tensor, spans: Tensor, batch: Sequence[_RecogniserExample]) ->
     ]
     # PyTorch's CTC gradient includes the sum of all probabilities, taking it for 1. With wildcards it is not.
     excess = spikes.exp().sum()
-    return (torch.stack(naming).sum() - excess + excess.detach() + 0.25 * timing) / _BATCH_FRAMES * 5
+    return (torch.stack(ctc).sum() - excess + excess.detach() + 0.25 * frame_loss) / _BATCH_FRAMES * 5
 
 
 def _with_wildcards(log_probabilities: Tensor) -> Tensor:
+    """Append the log-probabilities of "any phone", and of "any phone but this one" for each phone."""
     phones = log_probabilities[:, 1:].exp()
     any_phone = phones.sum(1, keepdim=True)
     wildcards = torch.cat([any_phone, any_phone - phones], 1).clamp_min(1e-7).log()

@@ -1,4 +1,4 @@
-"""The phone scorer's networks. They take the fields of `PhoneFeatures`."""
+"""The scoring model's networks. Their inputs are the fields of `PhoneFeatures`."""
 
 from typing import cast
 
@@ -12,7 +12,7 @@ from engine.training.phones.networks import PooledDropout
 _HIDDEN = 64
 _POOLED = 32
 _DROPOUT, _FRAME_DROPOUT = 0.25, 0.6
-"""High, as 125 marked speakers are soon learned by heart."""
+"""High, because 125 rated speakers are easily memorised."""
 
 
 def _layer(inputs: int, outputs: int, dropout: float = _DROPOUT) -> nn.Sequential:
@@ -40,7 +40,7 @@ def _with_neighbours(values: Tensor, groups: Tensor) -> Tensor:
 
 
 class ScoreRegressor(nn.Module):
-    """Predicts the experts' marks for each phone, each word and the sentence, from 0 to 1."""
+    """Predicts the expert ratings of each phone, each word and the sentence, from 0 to 1."""
 
     def __init__(self, sounds: int, delivery: int, pooled: int) -> None:
         super().__init__()
@@ -84,7 +84,7 @@ class ScoreRegressor(nn.Module):
 
 
 class RidgeScorer(nn.Module):
-    """Linear marks for each word and for the sentence, from the means of their phones' features."""
+    """Linear scores for each word and for the sentence, from their mean phone features."""
 
     def __init__(self, word: nn.Linear, sentence: nn.Linear) -> None:
         super().__init__()
@@ -99,7 +99,7 @@ class RidgeScorer(nn.Module):
 
 
 class MispronunciationDetector(nn.Module):
-    """The log-odds that a phone was not said. It sees no other phone's name, so it cannot learn words."""
+    """The log-odds that a phone was not said. It sees no other phone's identity, so it cannot learn words."""
 
     def __init__(self, sounds: int) -> None:
         super().__init__()

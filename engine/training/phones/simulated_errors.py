@@ -1,4 +1,4 @@
-"""Changes a well-said word's text, so that the recording has a known mistake in it."""
+"""Simulated errors: the expected phones of a correctly spoken word are changed, and the audio is not."""
 
 from dataclasses import dataclass, replace
 
@@ -16,13 +16,14 @@ _DROPPED_SHARE = 0.3
 
 @dataclass(frozen=True)
 class SimulatedError:
-    """The text will ask for `expected`, whose phones at the `wrong` places are not in the recording."""
+    """A pronunciation `expected` whose phones at the `wrong` positions are not in the audio."""
 
     expected: Pronunciation
     wrong: range
 
 
 def draw_error(said: Pronunciation, rng: Generator) -> SimulatedError | None:
+    """A random error for a word spoken as `said`, or None if the drawn kind is impossible for it."""
     if rng.random() < _MULTI_PHONE_SHARE:
         return multi_phone_error(said, rng)
     if swap := _draw_swap(said.phones, rng):
@@ -34,7 +35,7 @@ def draw_error(said: Pronunciation, rng: Generator) -> SimulatedError | None:
 
 
 def multi_phone_error(said: Pronunciation, rng: Generator) -> SimulatedError | None:
-    """Several wrong phones in a row. A detector that never met any takes them for a harmless blur."""
+    """Several wrong phones in a row. A detector trained without these misses them."""
     phones = list(said.phones)
     if len(phones) < 2:
         return None
@@ -53,7 +54,7 @@ def multi_phone_error(said: Pronunciation, rng: Generator) -> SimulatedError | N
 
 
 def _draw_swap(phones: tuple[str, ...], rng: Generator) -> Swap | None:
-    """Mostly near swaps. Long words have few real neighbours, so some are swapped for made-up words."""
+    """A random swap, mostly a near one. Long words have few real neighbours, so some swaps are non-words."""
     kind = rng.random()
     if kind < 0.5:
         choices = [swap for swap in substitution_swaps(phones) if swap.is_near]
@@ -71,7 +72,7 @@ def _draw_swap(phones: tuple[str, ...], rng: Generator) -> Swap | None:
 
 
 def _with_phones(said: Pronunciation, phones: tuple[str, ...], added_at: int | None) -> Pronunciation:
-    """`phones` in the syllables of `said`."""
+    """`said` with new `phones` in the same syllables. `added_at` is the position of an added phone."""
     sizes = np.array([len(syllable.phones) for syllable in said.syllables])
     if added_at is not None:
         sizes[np.searchsorted(sizes.cumsum(), added_at)] += 1

@@ -1,7 +1,8 @@
-"""The recipe for the weights that score English from its text.
+"""The `phones` step of training.
 
-The scorers must learn from the mistakes that a recogniser makes on strangers. So two recognisers each train
-on half of the speakers and listen to the other half, and a third, which ships, trains on all of them.
+The scorers must learn from the errors that a recogniser makes on unseen speakers. So two recognisers each
+train on half of the speakers and give out-of-fold output for the other half. A third, which ships, trains on
+all of them.
 """
 
 import logging
@@ -40,6 +41,8 @@ logger = logging.getLogger(__name__)
 
 
 def with_augmented_copies(clean: AlignedCorpus, cache: FeatureCache) -> AlignedCorpus:
+    """`clean`, followed by the augmented copies of its utterances."""
+
     def copies(index: int) -> list[tuple[Utterance, PhoneSegmentation]]:
         return list(augmented_copies(*clean[index], cache, np.random.default_rng(index)))
 
@@ -51,41 +54,44 @@ def with_augmented_copies(clean: AlignedCorpus, cache: FeatureCache) -> AlignedC
 def train_phone_scorer(
     data: AlignedCorpus, weights: Path, *, folds: Sequence[Path], models: ModelFolder
 ) -> None:
-    """Write the weights into `weights`, and into `folds[k]` a phone scorer that never heard fold k."""
+    """Write the weights into `weights`, and into `folds[k]` a phone scorer trained without fold k."""
     context, level = multiprocessing.get_context("spawn"), logger.getEffectiveLevel()
     # All three run at once: one after another, the longest would leave a core idle.
     with ProcessPoolExecutor(FOLDS + 1, context, _start_worker, (level,)) as pool:
-        halves = [
+        by_fold = [
             pool.submit(_out_of_fold_examples, data, fold, folder, models)
             for fold, folder in enumerate(folds)
         ]
-        whole = pool.submit(train_recogniser, data, weights, epochs=_FINAL_EPOCHS)
-        material = sum((half.result() for half in halves), ScorerTrainingSet())
-        logger.info("Training the scorers on %d readings", len(material.marks))
-        train_scorers(material, weights)
+        final = pool.submit(train_recogniser, data, weights, epochs=_FINAL_EPOCHS)
+        training_set = sum((future.result() for future in by_fold), ScorerTrainingSet())
+        logger.info("Training the scorers on %d readings", len(training_set.scoring))
+        train_scorers(training_set, weights)
         for fold, folder in enumerate(folds):
-            others = [example for example in material.marks if example.take.speaker % FOLDS != fold]
+            others = [
+                example for example in training_set.scoring if example.utterance.speaker % FOLDS != fold
+            ]
             train_scoring_model(others, folder, members=1)
             for name in (TEXT_MATCH_FILE, CONFUSIONS_FILE, STRESS_FILE):
                 shutil.copyfile(weights / name, folder / name)
-        whole.result()
+        final.result()
 
 
-def train_scorers(material: ScorerTrainingSet, weights: Path) -> None:
-    train_scoring_model(material.marks, weights, members=_ENSEMBLE_SIZE)
-    train_matcher(material.matches, confusion_odds(material.confusions), weights)
-    train_stress(material.stresses, weights)
+def train_scorers(training_set: ScorerTrainingSet, weights: Path) -> None:
+    train_scoring_model(training_set.scoring, weights, members=_ENSEMBLE_SIZE)
+    train_matcher(training_set.text_match, confusion_odds(training_set.confusions), weights)
+    train_stress(training_set.stress, weights)
 
 
 def _out_of_fold_examples(
     data: AlignedCorpus, fold: int, folder: Path, models: ModelFolder
 ) -> ScorerTrainingSet:
+    """Train a recogniser without `fold`, and build the scorers' examples from its output on that fold."""
     others = [pair for pair in data if pair[0].speaker % FOLDS != fold]
     train_recogniser(others, folder, epochs=_FOLD_EPOCHS)
-    takes = [take for take, _ in data if take.speaker % FOLDS == fold]
-    logger.info("Listening to the %d recordings of fold %d", len(takes), fold)
+    utterances = [utterance for utterance, _ in data if utterance.speaker % FOLDS == fold]
+    logger.info("Listening to the %d recordings of fold %d", len(utterances), fold)
     encoder = Encoder(models.encoder(), threads=1)
-    return build_training_set(takes, PhoneRecogniser(folder), encoder, np.random.default_rng(fold))
+    return build_training_set(utterances, PhoneRecogniser(folder), encoder, np.random.default_rng(fold))
 
 
 def _start_worker(level: int) -> None:

@@ -1,4 +1,4 @@
-"""Trains the stress listener on natives' words, as said and with their stress moved."""
+"""Trains the stress detector on native words, as spoken and with their stress shifted."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _BATCH_WORDS = 128
 
 @dataclass(frozen=True)
 class StressExample:
-    """A word of several syllables: its place in the script, its vowels' frames, and their features."""
+    """A polysyllabic word: its index, its vowels' frame spans and features, and the stressed vowel."""
 
     index: int
     vowels: Integers
@@ -37,40 +37,40 @@ class StressExample:
 
 
 def stress_examples(
-    hearing: UtteranceFeatures, posteriorgram: Posteriorgram, script: Script
+    utterance_features: UtteranceFeatures, posteriorgram: Posteriorgram, script: Script
 ) -> Iterator[StressExample]:
-    """The words whose stress the dictionary leaves in no doubt."""
+    """Yield the words whose primary stress is the same in all their dictionary pronunciations."""
     alignment = align(posteriorgram, script)
     for word in alignment.words:
         vowels = alignment.spans[word.phones][IS_VOWEL[alignment.codes[word.phones]]]
         stresses = {
             at
-            for reading in script.words[word.index].pronunciations
-            for at, syllable in enumerate(reading.syllables)
+            for pronunciation in script.words[word.index].pronunciations
+            for at, syllable in enumerate(pronunciation.syllables)
             if syllable.stress == 1
         }
         if 1 < len(vowels) <= _MOST_SYLLABLES and len(stresses) == 1 and not word.pronunciation.guessed:
-            features = stress_features(hearing, posteriorgram, [vowels])
+            features = stress_features(utterance_features, posteriorgram, [vowels])
             yield StressExample(word.index, vowels, features["cues"], features["timbre"], stresses.pop())
 
 
 def shift_stress_randomly(
     samples: Samples, words: Sequence[StressExample], rng: Generator
 ) -> tuple[Samples, dict[int, int]]:
-    """The sound with each word's stress moved, more or less strongly, and the syllables it moved to."""
-    moves, stressed = [], {}
+    """Shift each word's stress by a random amount. Returns the audio and each word's new stressed vowel."""
+    shifts, stressed = [], {}
     for word in words:
         stressed[word.index] = (word.stressed + int(rng.integers(1, len(word.vowels)))) % len(word.vowels)
         old, new = (
             (to_seconds(start), to_seconds(end))
             for start, end in word.vowels[[word.stressed, stressed[word.index]]].tolist()
         )
-        moves.append(StressShift(old, new, rng.uniform(1.1, 1.6), rng.uniform(0.5, 3), rng.uniform(1.5, 5)))
-    return shift_stress(samples, moves), stressed
+        shifts.append(StressShift(old, new, rng.uniform(1.1, 1.6), rng.uniform(0.5, 3), rng.uniform(1.5, 5)))
+    return shift_stress(samples, shifts), stressed
 
 
 class _ProminenceNetwork(nn.Module):
-    """How strong a vowel sounds. A word's strongest vowel is its stressed one."""
+    """Scores a vowel's prominence. The most prominent vowel of a word is its stressed one."""
 
     def __init__(self, cues: int, timbre: int) -> None:
         super().__init__()
@@ -97,12 +97,12 @@ def train_stress(words: Sequence[StressExample], folder: Path, *, epochs: int = 
     )
     absent = torch.arange(cues.shape[1]) >= torch.tensor([len(word.vowels) for word in words])[:, None]
     stressed = torch.tensor([word.stressed for word in words])
-    listener = _ProminenceNetwork(cues.shape[2], timbre.shape[2])
+    network = _ProminenceNetwork(cues.shape[2], timbre.shape[2])
     batches = shuffled_batches(len(words), size=_BATCH_WORDS, epochs=epochs)
-    step = make_optimiser_step(listener, steps=len(batches), rate=3e-3, decay=0.1)
+    step = make_optimiser_step(network, steps=len(batches), rate=3e-3, decay=0.1)
     for batch in batches:
-        strengths = listener(cues[batch], timbre[batch]).masked_fill(absent[batch], -np.inf)
+        strengths = network(cues[batch], timbre[batch]).masked_fill(absent[batch], -np.inf)
         step(functional.cross_entropy(strengths, stressed[batch]))
     export_onnx(
-        listener, folder / STRESS_FILE, inputs={"cues": cues[0], "timbre": timbre[0]}, outputs=["strength"]
+        network, folder / STRESS_FILE, inputs={"cues": cues[0], "timbre": timbre[0]}, outputs=["strength"]
     )

@@ -1,4 +1,4 @@
-"""Trains the check that a recording is a try at its text."""
+"""Trains the text match check (utterance verification), which rejects a recording of another text."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from engine.text.script import Script
 from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
 
 _REFUSAL_COST = 40
-"""Refusing a real try is this many times worse than scoring a reading of another text."""
+"""The cost of a false rejection, relative to a false acceptance."""
 _FEWEST_WORDS_TO_CUT = 6
 _BATCH = 256
 
@@ -32,7 +32,7 @@ class TextMatchExample:
 def match_examples(
     posteriorgram: Posteriorgram, script: Script, others: Sequence[Script], confusions: Floats, rng: Generator
 ) -> Iterator[TextMatchExample]:
-    """A take against its own text, that text with more to read or less, and other texts long and short."""
+    """Yield positives (the right text, also extended or cut) and negatives (another text, and part of it)."""
     words, other = script.words, others[int(rng.integers(len(others)))].words
     start = rng.integers(len(other))
     right = [words, words + other[: 2 * len(words)] if rng.random() < 0.7 else other[-len(words) :] + words]

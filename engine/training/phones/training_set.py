@@ -1,4 +1,4 @@
-"""What the scorers learn from: each take as heard by a recogniser that never met its speaker."""
+"""The scorers' training set, built from the output of a recogniser that was not trained on its speakers."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -23,53 +23,55 @@ _STRESS_SHIFTED_SHARE = 0.3
 
 @dataclass
 class ScorerTrainingSet:
-    marks: list[ScoringExample] = field(default_factory=list)
-    matches: list[TextMatchExample] = field(default_factory=list)
-    stresses: list[StressExample] = field(default_factory=list)
+    """Examples for the scoring model, the text match check and the stress detector, and confusion counts."""
+
+    scoring: list[ScoringExample] = field(default_factory=list)
+    text_match: list[TextMatchExample] = field(default_factory=list)
+    stress: list[StressExample] = field(default_factory=list)
     confusions: Floats = field(default_factory=lambda: np.zeros((CODE_COUNT, CODE_COUNT), np.float32))
 
     def __add__(self, other: "ScorerTrainingSet") -> "ScorerTrainingSet":
         return ScorerTrainingSet(
-            self.marks + other.marks,
-            self.matches + other.matches,
-            self.stresses + other.stresses,
+            self.scoring + other.scoring,
+            self.text_match + other.text_match,
+            self.stress + other.stress,
             self.confusions + other.confusions,
         )
 
 
 def build_training_set(
-    takes: Sequence[Utterance], recogniser: PhoneRecogniser, encoder: Encoder, rng: Generator
+    utterances: Sequence[Utterance], recogniser: PhoneRecogniser, encoder: Encoder, rng: Generator
 ) -> ScorerTrainingSet:
     scripts = defaultdict(list)
-    for take in takes:
-        scripts[take.corpus].append(take.script())
-    material = ScorerTrainingSet(confusions=count_confusions(takes, recogniser))
-    confusions = confusion_odds(material.confusions)
-    for take in takes:
-        samples, script = take.samples(), take.script()
-        hearing = UtteranceFeatures(samples, take.encoding(), ProsodyFeatures.of(samples))
-        posteriorgram = recogniser.recognise(hearing.encoding)
-        material.marks += scoring_examples(take, hearing, posteriorgram, rng)
-        others = scripts[take.corpus if rng.random() < 0.6 else rng.choice(sorted(scripts))]
-        material.matches += match_examples(posteriorgram, script, others, confusions, rng)
-        if take.is_native and (words := list(stress_examples(hearing, posteriorgram, script))):
-            material.stresses += words
+    for utterance in utterances:
+        scripts[utterance.corpus].append(utterance.script())
+    training_set = ScorerTrainingSet(confusions=count_confusions(utterances, recogniser))
+    confusions = confusion_odds(training_set.confusions)
+    for utterance in utterances:
+        samples, script = utterance.samples(), utterance.script()
+        features = UtteranceFeatures(samples, utterance.encoding(), ProsodyFeatures.of(samples))
+        posteriorgram = recogniser.recognise(features.encoding)
+        training_set.scoring += scoring_examples(utterance, features, posteriorgram, rng)
+        others = scripts[utterance.corpus if rng.random() < 0.6 else rng.choice(sorted(scripts))]
+        training_set.text_match += match_examples(posteriorgram, script, others, confusions, rng)
+        if utterance.is_native and (words := list(stress_examples(features, posteriorgram, script))):
+            training_set.stress += words
             if rng.random() < _STRESS_SHIFTED_SHARE:
-                material.stresses += _with_shifted_stress(take, words, recogniser, encoder, rng)
-    return material
+                training_set.stress += _with_shifted_stress(utterance, words, recogniser, encoder, rng)
+    return training_set
 
 
 def _with_shifted_stress(
-    take: Utterance,
+    utterance: Utterance,
     words: Sequence[StressExample],
     recogniser: PhoneRecogniser,
     encoder: Encoder,
     rng: Generator,
 ) -> list[StressExample]:
-    samples, stressed = shift_stress_randomly(take.samples(), words, rng)
-    hearing = UtteranceFeatures.of(samples, encoder)
+    samples, stressed = shift_stress_randomly(utterance.samples(), words, rng)
+    features = UtteranceFeatures.of(samples, encoder)
     return [
         replace(word, stressed=stressed[word.index])
-        for word in stress_examples(hearing, recogniser.recognise(hearing.encoding), take.script())
+        for word in stress_examples(features, recogniser.recognise(features.encoding), utterance.script())
         if stressed.get(word.index, len(word.vowels)) < len(word.vowels)
     ]

@@ -1,1 +1,1 @@
-"""How the reference scorers and their fusion are fitted."""
+"""Training of the DTW scorer, and of the fusion of all scorers."""

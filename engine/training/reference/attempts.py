@@ -1,4 +1,4 @@
-"""Train recordings as attempts with known marks: as they were read, in other rooms, and spliced."""
+"""Labelled attempts from the train parts: original, augmented, and with a spliced syllable."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ from engine.training.data.utterances import FeatureCache, Utterance
 AlignedUtterance: TypeAlias = tuple[Utterance, PhoneSegmentation]
 
 _SUBSET_SIZES = {"speechocean762": 1200, "librispeech": 150, "arctic": 240, "commands": 240}
-"""How many takes of each train part are used. Speaking their references costs more than all else here."""
+"""Utterances used from each corpus. Synthesising their references is the main cost of this step."""
 _LONGEST_AUDIOBOOK_SECONDS = 8
 _GOOD_LEARNER = 9
 _SPLICED_LABEL = 20.0
@@ -33,52 +33,59 @@ _SENTENCE_LABELS = ("total", "accuracy", "fluency", "prosodic")
 
 @dataclass(frozen=True)
 class LabelledAttempt:
-    """`spliced` is the word and the syllable in it that was replaced, if any."""
+    """An utterance with target scores. `spliced` is the (word, syllable) that was replaced, if any."""
 
-    take: Utterance
+    utterance: Utterance
     spliced: tuple[int, int] | None = None
 
-    def word_marks(self, layout: TextLayout) -> Floats:
-        """From 0 to 100. A native's words are taken to be faultless."""
-        marks = np.full(len(layout.pronunciations), 100, np.float32)
-        if self.take.is_learner:
-            marks[:] = [10 * word["accuracy"] for word in self.take.row.fields["words"]]
+    def word_labels(self, layout: TextLayout) -> Floats:
+        """Each word's target score, from 0 to 100. A native's words get 100."""
+        labels = np.full(len(layout.pronunciations), 100, np.float32)
+        if self.utterance.is_learner:
+            labels[:] = [10 * word["accuracy"] for word in self.utterance.row.fields["words"]]
         if self.spliced:
-            marks[self.spliced[0]] = _SPLICED_LABEL
-        return marks
+            labels[self.spliced[0]] = _SPLICED_LABEL
+        return labels
 
-    def syllable_marks(self, layout: TextLayout) -> Floats:
-        """The syllable with the worst phone gets its word's mark. The others lose as their phones do."""
+    def syllable_labels(self, layout: TextLayout) -> Floats:
+        """Each syllable's target score, from 0 to 100.
+
+        The syllable with the worst phone gets its word's label. The others lose in proportion to their own
+        worst phone.
+        """
         losses = np.zeros(layout.first_syllable[-1], np.float32)
-        if self.take.is_learner:
-            phones = np.concatenate([word["phone_accuracy"] for word in self.take.row.fields["words"]])
+        if self.utterance.is_learner:
+            phones = np.concatenate([word["phone_accuracy"] for word in self.utterance.row.fields["words"]])
             losses[:] = 2 - np.minimum.reduceat(phones, layout.first_phone[:-1])
         if self.spliced:
             syllables = layout.syllables(self.spliced[0])
             losses[min(syllables.start + self.spliced[1], syllables.stop - 1)] = np.inf
-        losses, owner = np.clip(losses, 0.01, 100), layout.word_of_syllable
-        shares = losses / np.maximum.reduceat(losses, layout.first_syllable[:-1])[owner]
-        marks: Floats = 100 - shares * (100 - self.word_marks(layout)[owner])
-        return marks
+        losses, word_index = np.clip(losses, 0.01, 100), layout.word_of_syllable
+        shares = losses / np.maximum.reduceat(losses, layout.first_syllable[:-1])[word_index]
+        labels: Floats = 100 - shares * (100 - self.word_labels(layout)[word_index])
+        return labels
 
-    def reading_marks(self) -> Floats:
-        """Overall, accuracy, fluency and prosody, or NaN where nobody knows."""
-        scores = self.take.row.fields.get("scores")
-        marks = np.array([10 * scores[name] if scores else 100 for name in _SENTENCE_LABELS], np.float32)
-        return marks * np.float32(np.nan if self.spliced else 1)
-
-
-def load_features(take: Utterance) -> UtteranceFeatures:
-    samples = take.samples()
-    return UtteranceFeatures(samples, take.encoding(), ProsodyFeatures.of(samples))
+    def sentence_labels(self) -> Floats:
+        """Overall, accuracy, fluency and prosody targets from 0 to 100, or NaN for a spliced attempt."""
+        scores = self.utterance.row.fields.get("scores")
+        labels = np.array([10 * scores[name] if scores else 100 for name in _SENTENCE_LABELS], np.float32)
+        return labels * np.float32(np.nan if self.spliced else 1)
 
 
-def select_utterances(transcribed: Sequence[AlignedUtterance]) -> list[AlignedUtterance]:
+def load_features(utterance: Utterance) -> UtteranceFeatures:
+    samples = utterance.samples()
+    return UtteranceFeatures(samples, utterance.encoding(), ProsodyFeatures.of(samples))
+
+
+def select_utterances(aligned: Sequence[AlignedUtterance]) -> list[AlignedUtterance]:
+    """A deterministic sample of each corpus, without augmented copies or long audiobook clips."""
     corpora = defaultdict(list)
-    for take, transcript in transcribed:
-        is_long = take.corpus == "librispeech" and take.row.fields["seconds"] > _LONGEST_AUDIOBOOK_SECONDS
-        if not take.altered and not is_long:
-            corpora[take.corpus].append((take, transcript))
+    for utterance, segmentation in aligned:
+        is_long = (
+            utterance.corpus == "librispeech" and utterance.row.fields["seconds"] > _LONGEST_AUDIOBOOK_SECONDS
+        )
+        if not utterance.augmented and not is_long:
+            corpora[utterance.corpus].append((utterance, segmentation))
     subsets = (
         seeded_subset(corpora[name], count, lambda each: each[0].row.id)
         for name, count in _SUBSET_SIZES.items()
@@ -89,25 +96,29 @@ def select_utterances(transcribed: Sequence[AlignedUtterance]) -> list[AlignedUt
 def labelled_attempts(
     chosen: Sequence[AlignedUtterance], cache: FeatureCache
 ) -> Iterator[list[LabelledAttempt]]:
-    """For each take, itself and, where it was well said, its changed copies."""
+    """For each utterance: itself, an augmented copy unless it is a learner's, and a splice if it is well
+    spoken.
+    """
     rng, by_speaker = np.random.default_rng(0), defaultdict(list)
-    for take, transcript in chosen:
-        by_speaker[take.corpus, take.speaker].append((take, transcript))
-    for take, transcript in chosen:
-        attempts = [LabelledAttempt(take)]
-        if not take.is_learner:
-            sound = random_channel(change_speed(take.samples(), int(rng.integers(80, 126))), rng)
-            attempts.append(LabelledAttempt(_copy(take, sound, cache)))
-        if not take.is_learner or take.row.fields["scores"]["accuracy"] >= _GOOD_LEARNER:
+    for utterance, segmentation in chosen:
+        by_speaker[utterance.corpus, utterance.speaker].append((utterance, segmentation))
+    for utterance, segmentation in chosen:
+        attempts = [LabelledAttempt(utterance)]
+        if not utterance.is_learner:
+            samples = random_channel(change_speed(utterance.samples(), int(rng.integers(80, 126))), rng)
+            attempts.append(LabelledAttempt(_copy(utterance, samples, cache)))
+        if not utterance.is_learner or utterance.row.fields["scores"]["accuracy"] >= _GOOD_LEARNER:
             donors = [
-                each for each in by_speaker[take.corpus, take.speaker] if each[0].row.text != take.row.text
+                each
+                for each in by_speaker[utterance.corpus, utterance.speaker]
+                if each[0].row.text != utterance.row.text
             ]
-            attempts += _spliced((take, transcript), donors, cache, rng)
+            attempts += _spliced((utterance, segmentation), donors, cache, rng)
         yield attempts
 
 
-def _copy(take: Utterance, sound: Floats, cache: FeatureCache) -> Utterance:
-    return replace(take, stem=cache.store(sound * (PEAK / np.abs(sound).max())), altered=True)
+def _copy(utterance: Utterance, samples: Floats, cache: FeatureCache) -> Utterance:
+    return replace(utterance, stem=cache.store(samples * (PEAK / np.abs(samples).max())), augmented=True)
 
 
 def _spliced(
@@ -118,16 +129,16 @@ def _spliced(
         donor = donors[int(rng.integers(len(donors)))]
         word, syllable, phones, place = places[rng.integers(len(places))]
         if pieces := [piece for *_, others, piece in _long_syllables(*donor) if others != phones]:
-            sound = splice(own[0].samples(), place, donor[0].samples()[pieces[rng.integers(len(pieces))]])
-            yield LabelledAttempt(_copy(own[0], sound, cache), (word, syllable))
+            samples = splice(own[0].samples(), place, donor[0].samples()[pieces[rng.integers(len(pieces))]])
+            yield LabelledAttempt(_copy(own[0], samples, cache), (word, syllable))
 
 
 def _long_syllables(
-    take: Utterance, transcript: PhoneSegmentation
+    utterance: Utterance, segmentation: PhoneSegmentation
 ) -> Iterator[tuple[int, int, tuple[str, ...], slice]]:
-    """The word's place, the syllable's place in it, its phones and its samples."""
+    """Yield (word index, syllable index, phones, sample range) of each syllable long enough to splice."""
     for index, (word, codes, edges) in enumerate(
-        zip(take.script().words, transcript.words, transcript.edges, strict=True)
+        zip(utterance.script().words, segmentation.words, segmentation.edges, strict=True)
     ):
         said = next(each for each in word.pronunciations if to_codes(each.phones) == codes)
         cuts = edges[TextLayout((said,)).first_phone].tolist()

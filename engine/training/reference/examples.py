@@ -1,4 +1,4 @@
-"""Warps every attempt onto its references, and onto another text's, and keeps what the classifiers see."""
+"""Training examples for the DTW scorer: each attempt aligned with its references and with another text's."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,42 +20,48 @@ _MARGIN_FRAMES = 12
 
 @dataclass(frozen=True)
 class DtwExample:
-    """One attempt against one reference. `words` and `syllables` have a row of features for each mark.
+    """The features of one attempt against one reference.
 
-    `wholes` are the features of readings of the right text, and `others` those of another text.
+    `words` and `syllables` have one row per label. `right_text` and `wrong_text` are the positives and
+    negatives for the text match classifier. `is_mechanical` is true for an eSpeak NG reference.
     """
 
     attempt: LabelledAttempt
     is_mechanical: bool
     words: Floats
-    word_marks: Floats
+    word_labels: Floats
     syllables: Floats
-    syllable_marks: Floats
-    manner: Floats
-    wholes: list[Floats]
-    others: list[Floats]
+    syllable_labels: Floats
+    delivery: Floats
+    right_text: list[Floats]
+    wrong_text: list[Floats]
 
 
-def dtw_examples(lessons: Sequence[ReferenceTrainingItem], space: FeatureSpace) -> Iterator[DtwExample]:
-    """The other text is the last lesson's, since lessons come in no order within a corpus."""
+def dtw_examples(items: Sequence[ReferenceTrainingItem], space: FeatureSpace) -> Iterator[DtwExample]:
+    """Yield an example per attempt and reference.
+
+    The wrong text is the previous item's, since items are in pseudo-random order within a corpus.
+    """
     rng = np.random.default_rng(0)
     last: dict[bool, tuple[str, Template]] = {}
-    for lesson in lessons:
-        templates = [template for _, template in lesson.templates(space)]
-        for attempt in lesson.attempts:
-            frames = space.frames(load_features(attempt.take))
+    for item in items:
+        templates = [template for _, template in item.templates(space)]
+        for attempt in item.attempts:
+            frames = space.frames(load_features(attempt.utterance))
             for template in templates:
-                text, other = last.get(template.is_mechanical, (lesson.take.row.text, template))
-                others = _text_match_features(other, frames, space) if text != lesson.take.row.text else []
-                if found := warp(template, frames, space):
-                    match = TemplateMatch(template, frames, found, space)
-                    cut = _truncated_features(match) if rng.random() < _TRUNCATED_SHARE else []
-                    yield _example(attempt, match, [match.whole(), *cut], others)
-        last |= {template.is_mechanical: (lesson.take.row.text, template) for template in templates}
+                text, other = last.get(template.is_mechanical, (item.utterance.row.text, template))
+                wrong_text = (
+                    _text_match_features(other, frames, space) if text != item.utterance.row.text else []
+                )
+                if alignment := warp(template, frames, space):
+                    match = TemplateMatch(template, frames, alignment, space)
+                    truncated = _truncated_features(match) if rng.random() < _TRUNCATED_SHARE else []
+                    yield _example(attempt, match, [match.whole(), *truncated], wrong_text)
+        last |= {template.is_mechanical: (item.utterance.row.text, template) for template in templates}
 
 
 def _example(
-    attempt: LabelledAttempt, match: TemplateMatch, wholes: list[Floats], others: list[Floats]
+    attempt: LabelledAttempt, match: TemplateMatch, right_text: list[Floats], wrong_text: list[Floats]
 ) -> DtwExample:
     timing, said = match.template.timing, match.warp.timing.said
     layout = timing.layout
@@ -64,22 +70,22 @@ def _example(
         attempt,
         match.template.is_mechanical,
         match.stretches(timing.words[said]),
-        attempt.word_marks(layout)[said],
+        attempt.word_labels(layout)[said],
         match.stretches(timing.syllables[in_long_word]),
-        attempt.syllable_marks(layout)[in_long_word],
+        attempt.syllable_labels(layout)[in_long_word],
         delivery_features(match),
-        wholes,
-        others,
+        right_text,
+        wrong_text,
     )
 
 
 def _text_match_features(template: Template, frames: Frames, space: FeatureSpace) -> list[Floats]:
-    found = warp(template, frames, space)
-    return [TemplateMatch(template, frames, found, space).whole()] if found else []
+    alignment = warp(template, frames, space)
+    return [TemplateMatch(template, frames, alignment, space).whole()] if alignment else []
 
 
 def _truncated_features(match: TemplateMatch) -> list[Floats]:
-    """The attempt given up half way, which is still a try at its text."""
+    """Text match features of the attempt cut off half way, which must still be accepted."""
     words = match.warp.timing.words
     if len(words) < 4:
         return []

@@ -1,4 +1,4 @@
-"""The train parts' recordings, each with references that say the same text."""
+"""Training items for the reference scorers: attempts paired with references of the same text."""
 
 import logging
 from collections import defaultdict
@@ -31,7 +31,11 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class ReferenceTrainingItem:
-    """One text. `guide` is eSpeak NG's reading, and `teacher` another person's or, failing that, Piper's."""
+    """The attempts at one text, and its two references.
+
+    `guide` is eSpeak NG's reading, with the boundaries that it reports. `teacher` is another speaker's
+    reading, or else Piper's.
+    """
 
     attempts: Sequence[LabelledAttempt]
     teacher: Utterance
@@ -39,55 +43,67 @@ class ReferenceTrainingItem:
     guide_timing: Segmentation
 
     @property
-    def take(self) -> Utterance:
-        return self.attempts[0].take
+    def utterance(self) -> Utterance:
+        return self.attempts[0].utterance
 
     def templates(self, space: FeatureSpace) -> Iterator[tuple[Utterance, Template]]:
-        """The guide, and the teacher as timed by it. The phone scorer has no part in this."""
+        """DTW templates of both references. The teacher is segmented by DTW to the guide, without the phone
+        scorer.
+        """
         guide = Template.of(load_features(self.guide), self.guide_timing, space, is_mechanical=True)
         yield self.guide, guide
-        hearing = load_features(self.teacher)
-        if found := warp(guide, space.frames(hearing), space, said=guide.timing.said):
-            yield self.teacher, Template.of(hearing, found.timing, space)
+        features = load_features(self.teacher)
+        if alignment := warp(guide, space.frames(features), space, said=guide.timing.said):
+            yield self.teacher, Template.of(features, alignment.timing, space)
 
 
 def build_items(
-    transcribed: Sequence[AlignedUtterance], voices: CachedVoices, cache: FeatureCache
+    aligned: Sequence[AlignedUtterance], voices: CachedVoices, cache: FeatureCache
 ) -> list[ReferenceTrainingItem]:
+    """An item for each selected utterance, with synthetic references where they are needed."""
     rng, readers = np.random.default_rng(0), defaultdict(list)
-    for take, _ in transcribed:
-        if take.corpus in _READ_BY_SEVERAL and not take.altered:
-            readers[take.corpus, take.row.text].append(take)
-    chosen = select_utterances(transcribed)
+    for utterance, _ in aligned:
+        if utterance.corpus in _READ_BY_SEVERAL and not utterance.augmented:
+            readers[utterance.corpus, utterance.row.text].append(utterance)
+    chosen = select_utterances(aligned)
     logger.info("Speaking references for %d recordings", len(chosen))
     names = neural_voices(chosen[0][0].script())
-    for turn, name in enumerate(names):
-        theirs = [take for take, _ in chosen if _voice_index(take.row.id) == turn]
-        voices.learn((take.script() for take in theirs), turn)
-        voices.learn((take.script() for take in theirs if take.corpus not in _READ_BY_SEVERAL), name)
+    for voice_index, name in enumerate(names):
+        assigned = [utterance for utterance, _ in chosen if _voice_index(utterance.row.id) == voice_index]
+        voices.synthesise((utterance.script() for utterance in assigned), voice_index)
+        voices.synthesise(
+            (utterance.script() for utterance in assigned if utterance.corpus not in _READ_BY_SEVERAL), name
+        )
 
-    def spoken(take: Utterance, recording: Recording) -> Utterance:
-        return replace(take, stem=cache.store(recording.samples))
+    def spoken(utterance: Utterance, recording: Recording) -> Utterance:
+        return replace(utterance, stem=cache.store(recording.samples))
 
-    lessons = []
+    items = []
     for attempts in labelled_attempts(chosen, cache):
-        take = attempts[0].take
-        script, turn = take.script(), _voice_index(take.row.id)
-        others = [other for other in readers[take.corpus, take.row.text] if other.speaker != take.speaker]
+        utterance = attempts[0].utterance
+        script, voice_index = utterance.script(), _voice_index(utterance.row.id)
+        others = [
+            other
+            for other in readers[utterance.corpus, utterance.row.text]
+            if other.speaker != utterance.speaker
+        ]
         if others:
             teacher = others[rng.integers(len(others))]
         else:
-            teacher = spoken(take, recording_from(voices.neural(script, names[turn])))
-        samples, events = voices.formant(script, turn)
+            teacher = spoken(utterance, recording_from(voices.neural(script, names[voice_index])))
+        samples, events = voices.formant(script, voice_index)
         recording, layout = recording_from(samples), TextLayout.usual(script)
-        lessons.append(
+        items.append(
             ReferenceTrainingItem(
-                attempts, teacher, spoken(take, recording), espeak_segmentation(events, layout, recording)
+                attempts,
+                teacher,
+                spoken(utterance, recording),
+                espeak_segmentation(events, layout, recording),
             )
         )
-    return lessons
+    return items
 
 
 def _voice_index(name: object) -> int:
-    """Which of two voices speaks for the recording of this name. They share the work about evenly."""
+    """Which of two voices reads the reference for the recording with this id. The split is about even."""
     return ord(str(name)[-1]) % 2

@@ -1,4 +1,4 @@
-"""Puts train recordings before all four scorers, as the product does, and keeps their opinions."""
+"""Out-of-fold scores of all four scorers on training attempts, on which the fusion is fitted."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -27,71 +27,86 @@ from engine.training.reference.items import ReferenceTrainingItem
 
 @dataclass(frozen=True)
 class LabelledScores:
-    """Each scorer's opinion (cases, scorers), with NaN for none, of cases whose true `marks` are known."""
+    """(cases, scorers) scores, with NaN where a scorer gave none, and each case's target score."""
 
     scores: Floats
-    marks: Floats
+    labels: Floats
 
 
 @dataclass(frozen=True)
 class OutOfFoldScores:
-    """One attempt. `readings` holds the phone scorer's four scores for it, and the comparer's."""
+    """The scores of one attempt.
+
+    `sentence_scores` is (2, 4): the four sentence scores of the phone scorer, then those of the DTW scorer.
+    """
 
     words: LabelledScores
     syllables: LabelledScores
-    readings: Floats
-    reading_marks: Floats
+    sentence_scores: Floats
+    sentence_labels: Floats
 
 
 def out_of_fold_scores(
-    lessons: Sequence[ReferenceTrainingItem],
+    items: Sequence[ReferenceTrainingItem],
     scorers: Sequence[ReferenceScorer],
-    judges: Sequence[ScoresPhones | None],
+    phone_scorers: Sequence[ScoresPhones | None],
     encoder: Encoder,
     voices: SyntheticVoices,
 ) -> list[OutOfFoldScores]:
-    """`scorers` and `judges` have one for each fold, and the scorers' fusion is `unweighted`."""
-    teachers: dict[AudioSource, Utterance] = {lesson.teacher.stem: lesson.teacher for lesson in lessons}
+    """Prepare and score each item as the product does, with the scorers that did not train on its speaker.
+
+    `scorers` and `phone_scorers` have one entry per fold. The scorers must use `initial_fusion`.
+    """
+    teachers: dict[AudioSource, Utterance] = {
+        training_item.teacher.stem: training_item.teacher for training_item in items
+    }
 
     def listen(source: AudioSource) -> tuple[Recording, UtteranceFeatures]:
-        hearing = load_features(teachers[source])
-        return Recording(hearing.samples, 0, len(hearing.samples) / SAMPLE_RATE), hearing
+        features = load_features(teachers[source])
+        return Recording(features.samples, 0, len(features.samples) / SAMPLE_RATE), features
 
-    polls: list[OutOfFoldScores] = []
-    for lesson in lessons:
-        scorer, phones = scorers[fold := fold_of(lesson.take.speaker)], judges[fold]
+    results: list[OutOfFoldScores] = []
+    for training_item in items:
+        scorer, phone_scorer = scorers[fold := fold_of(training_item.utterance.speaker)], phone_scorers[fold]
         preparer = ItemPreparer(
             listen=listen,
             encoder=encoder,
-            phones=phones,
+            phones=phone_scorer,
             comparer=scorer.comparer,
             checks=scorer.checks,
             voices=voices,
             model_version="",
         )
         with suppress(Refusal):
-            item = preparer.prepare(lesson.take.script(), [lesson.teacher.stem])
-            # Splices stand in for the swaps that the phone scorer has already learned from.
-            for attempt in (each for each in lesson.attempts if not (phones and each.spliced)):
-                hearing = load_features(attempt.take)
-                by_phones = phones.judge(hearing, item.script) if phones else None
-                judgement = scorer.judge(hearing, item, by_phones)
-                polls.append(_collect_scores(attempt, TextLayout.usual(item.script), judgement, by_phones))
-    return polls
+            item = preparer.prepare(training_item.utterance.script(), [training_item.teacher.stem])
+            # The phone scorer has trained on swaps, so splices are used only without it.
+            for attempt in (each for each in training_item.attempts if not (phone_scorer and each.spliced)):
+                features = load_features(attempt.utterance)
+                phone_scores = phone_scorer.judge(features, item.script) if phone_scorer else None
+                raw_scores = scorer.judge(features, item, phone_scores)
+                results.append(
+                    _collect_scores(attempt, TextLayout.usual(item.script), raw_scores, phone_scores)
+                )
+    return results
 
 
 def _collect_scores(
-    attempt: LabelledAttempt, usual: TextLayout, judgement: RawScores, by_phones: RawScores | None
+    attempt: LabelledAttempt,
+    default_layout: TextLayout,
+    raw_scores: RawScores,
+    phone_scores: RawScores | None,
 ) -> OutOfFoldScores:
-    words = judgement.words
+    words = raw_scores.words
     said = {word.index: word.pronunciation for word in words}
-    layout = TextLayout(tuple(said.get(index, each) for index, each in enumerate(usual.pronunciations)))
+    layout = TextLayout(
+        tuple(said.get(index, each) for index, each in enumerate(default_layout.pronunciations))
+    )
     by_word = [evidence_vector(word.evidence) for word in words]
     by_syllable = [evidence_vector(each) for word in words for each in word.syllable_evidence]
     in_said_word = np.isin(layout.word_of_syllable, list(said))
     return OutOfFoldScores(
-        LabelledScores(np.array(by_word, np.float32), attempt.word_marks(layout)[list(said)]),
-        LabelledScores(np.array(by_syllable, np.float32), attempt.syllable_marks(layout)[in_said_word]),
-        np.array([utterance_scores(by_phones or judgement), utterance_scores(judgement)], np.float32),
-        attempt.reading_marks(),
+        LabelledScores(np.array(by_word, np.float32), attempt.word_labels(layout)[list(said)]),
+        LabelledScores(np.array(by_syllable, np.float32), attempt.syllable_labels(layout)[in_said_word]),
+        np.array([utterance_scores(phone_scores or raw_scores), utterance_scores(raw_scores)], np.float32),
+        attempt.sentence_labels(),
     )

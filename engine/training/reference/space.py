@@ -1,4 +1,4 @@
-"""Fits the space in which recordings are compared."""
+"""Fits the feature space in which DTW compares recordings."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,7 +17,7 @@ from engine.training.reference.items import ReferenceTrainingItem
 LAYERS = (4, 6)
 DIMENSIONS = 128
 _FIRST_PASS_STRIDE = 5
-"""The first round has only to align well enough for the second."""
+"""The first pass uses one item in this many. It only has to align well enough for the second."""
 _PAUSE_STRIDE = 3
 _BATCHES = 8
 _CORRECT_FROM = 90
@@ -25,16 +25,17 @@ _SHRINKAGE = 0.1
 _SAMPLED_ITEMS = 60
 
 
-def fit_dtw_space(lessons: Sequence[ReferenceTrainingItem]) -> EncoderSpace:
-    """The directions in which frames differ most, for how much two voices that say the same differ in them.
+def fit_dtw_space(items: Sequence[ReferenceTrainingItem]) -> EncoderSpace:
+    """Discriminant analysis of encoder frames, with DTW-aligned frame pairs as the classes.
 
-    This is discriminant analysis with warping paths for classes, so it needs no phone labels.
+    It maximises total scatter against the scatter between two speakers' aligned frames, so it needs no phone
+    labels. The second pass realigns in the first one's space.
     """
-    sampled = lessons[:: max(1, len(lessons) // _SAMPLED_ITEMS)]
+    sampled = items[:: max(1, len(items) // _SAMPLED_ITEMS)]
     space = standardised_space(
-        [load_features(take) for each in sampled for take in (each.take, each.teacher)], LAYERS
+        [load_features(utterance) for each in sampled for utterance in (each.utterance, each.teacher)], LAYERS
     )
-    for chosen in (lessons[::_FIRST_PASS_STRIDE], lessons):
+    for chosen in (items[::_FIRST_PASS_STRIDE], items):
         width = len(space.mean)
         total, within = np.sum(
             [_scatter_matrices(chosen[start::_BATCHES], space) for start in range(_BATCHES)], axis=0
@@ -46,44 +47,50 @@ def fit_dtw_space(lessons: Sequence[ReferenceTrainingItem]) -> EncoderSpace:
     return space
 
 
-def _scatter_matrices(lessons: Sequence[ReferenceTrainingItem], space: EncoderSpace) -> NDArray[np.float64]:
-    """Of matching frames' sums, and of their differences. Every other frame is enough."""
+def _scatter_matrices(items: Sequence[ReferenceTrainingItem], space: EncoderSpace) -> NDArray[np.float64]:
+    """The scatter matrices of the sums and of the differences of aligned frames, from every other pair."""
     pairs = [
-        (space.centred(theirs)[path[::2, 0]], space.centred(ours)[path[::2, 1]])
-        for theirs, ours, path in matching_frames(lessons, space)
+        (space.centred(reference)[path[::2, 0]], space.centred(attempt)[path[::2, 1]])
+        for reference, attempt, path in matching_frames(items, space)
     ]
     one, other = map(np.concatenate, zip(*pairs, strict=True))
     return np.array([each.T @ each for each in (one + other, one - other)], np.float64)
 
 
-def standardised_space(hearings: Sequence[UtteranceFeatures], layers: tuple[int, ...]) -> EncoderSpace:
-    """Encoder layers, standardised and no more."""
-    frames = np.concatenate([np.hstack([each.encoding[layer] for layer in layers]) for each in hearings])
+def standardised_space(utterances: Sequence[UtteranceFeatures], layers: tuple[int, ...]) -> EncoderSpace:
+    """The given encoder layers with mean and variance normalisation only."""
+    frames = np.concatenate([np.hstack([each.encoding[layer] for layer in layers]) for each in utterances])
     return EncoderSpace(layers, frames.mean(axis=0), np.diag(1 / frames.std(axis=0)))
 
 
 def matching_frames(
-    lessons: Sequence[ReferenceTrainingItem], space: FeatureSpace
+    items: Sequence[ReferenceTrainingItem], space: FeatureSpace
 ) -> Iterator[tuple[UtteranceFeatures, UtteranceFeatures, Integers]]:
-    """A reference, an attempt, and pairs of their frames that match: in well-said words, or in silence."""
-    for lesson in lessons:
-        templates = [(load_features(take), template) for take, template in lesson.templates(space)]
-        for attempt in (each for each in lesson.attempts if not each.spliced):
-            hearing = load_features(attempt.take)
-            frames: Frames = space.frames(hearing)
-            for theirs, template in templates:
+    """Yield (reference, attempt, (pairs, 2) frame indices), from correctly spoken words and from silence."""
+    for item in items:
+        templates = [(load_features(utterance), template) for utterance, template in item.templates(space)]
+        for attempt in (each for each in item.attempts if not each.spliced):
+            features = load_features(attempt.utterance)
+            frames: Frames = space.frames(features)
+            for reference, template in templates:
                 timing = template.timing
-                if found := warp(template, frames, space, said=timing.said):
-                    words = np.searchsorted(timing.words[:, 0], found.path[:, 0], side="right") - 1
-                    kept = attempt.word_marks(timing.layout)[words] >= _CORRECT_FROM
+                if alignment := warp(template, frames, space, said=timing.said):
+                    words = np.searchsorted(timing.words[:, 0], alignment.path[:, 0], side="right") - 1
+                    kept = attempt.word_labels(timing.layout)[words] >= _CORRECT_FROM
                     if kept.any():
-                        yield theirs, hearing, np.vstack([found.path[kept], _silence_pairs(template, found)])
+                        yield (
+                            reference,
+                            features,
+                            np.vstack([alignment.path[kept], _silence_pairs(template, alignment)]),
+                        )
 
 
-def _silence_pairs(template: Template, found: DtwAlignment) -> Integers:
-    """Pairs of silent frames, so that a pause anywhere lies near the silence at a recording's ends."""
-    spoken = np.concatenate([found.path[:, 1], *(np.arange(start, end) for start, end in found.extras)])
-    pauses = np.setdiff1d(np.arange(len(found.silence)), spoken)[::_PAUSE_STRIDE]
+def _silence_pairs(template: Template, alignment: DtwAlignment) -> Integers:
+    """Pair the attempt's pause frames with the reference's leading and trailing silence, as one class."""
+    spoken = np.concatenate(
+        [alignment.path[:, 1], *(np.arange(start, end) for start, end in alignment.extras)]
+    )
+    pauses = np.setdiff1d(np.arange(len(alignment.silence)), spoken)[::_PAUSE_STRIDE]
     ends = np.r_[:SILENT_FRAMES, len(template.frames) - SILENT_FRAMES : len(template.frames)]
     return np.column_stack(
         [np.resize(np.random.default_rng(len(pauses)).permutation(ends), len(pauses)), pauses]

@@ -1,4 +1,4 @@
-"""The training step for everything that compares an attempt with references."""
+"""The `references` step of training: the DTW scorer, the word checks and the fusion."""
 
 import logging
 from collections.abc import Sequence
@@ -19,13 +19,13 @@ from engine.training.reference.space import fit_dtw_space
 from engine.training.word_checks.step import train_word_checks
 
 _FUSION_ITEMS = {"speechocean762": 240, "librispeech": 15, "arctic": 15}
-"""How many lessons the fusion learns from. Each is prepared in full, with and without the phone scorer."""
+"""Items per corpus for fitting the fusion. Each is prepared in full, with and without the phone scorer."""
 
 logger = logging.getLogger(__name__)
 
 
 def train_references(
-    transcribed: Sequence[AlignedUtterance],
+    aligned: Sequence[AlignedUtterance],
     weights: Path,
     *,
     folds: Sequence[Path],
@@ -33,32 +33,34 @@ def train_references(
     features: FeatureCache,
     voices: CachedVoices,
 ) -> None:
-    """Add the comparer, the word checks and the fusion to `weights`, which holds the phone scorer.
+    """Add the DTW scorer, the word checks and the fusion to `weights`, which holds the phone scorer.
 
-    `folds` hold two more phone scorers. Number k never heard a speaker whose number is k modulo 2.
+    `folds[k]` holds a phone scorer trained without the speakers whose index is k modulo 2.
     """
-    lessons = build_items(transcribed, voices, features)
-    logger.info("Fitting the comparison of %d texts", len(lessons))
-    space = fit_dtw_space(lessons[::2])
-    cases = list(dtw_examples(lessons, space))
-    comparer, apart = fit_dtw_scorers(cases, space)
-    comparer.save(weights)
-    train_word_checks(transcribed, weights, encoder=encoder, voices=voices)
+    items = build_items(aligned, voices, features)
+    logger.info("Fitting the comparison of %d texts", len(items))
+    space = fit_dtw_space(items[::2])
+    examples = list(dtw_examples(items, space))
+    dtw_scorer, fold_scorers = fit_dtw_scorers(examples, space)
+    dtw_scorer.save(weights)
+    train_word_checks(aligned, weights, encoder=encoder, voices=voices)
     logger.info("Fitting the fusion")
-    alone = initial_fusion(fit_sentence_weights(cases, apart))
-    scorers = [ReferenceScorer(each, load_checks(weights), alone) for each in apart]
-    polled = _fusion_items(lessons, voices)
-    english = out_of_fold_scores(polled, scorers, [PhoneScorer(fold) for fold in folds], encoder, voices)
-    anywhere = out_of_fold_scores(polled, scorers, [None] * len(scorers), encoder, voices)
-    fit_fusion(english, anywhere, alone.readings).save(weights)
+    initial = initial_fusion(fit_sentence_weights(examples, fold_scorers))
+    scorers = [ReferenceScorer(each, load_checks(weights), initial) for each in fold_scorers]
+    fusion_items = _fusion_items(items, voices)
+    with_phones = out_of_fold_scores(
+        fusion_items, scorers, [PhoneScorer(fold) for fold in folds], encoder, voices
+    )
+    without_phones = out_of_fold_scores(fusion_items, scorers, [None] * len(scorers), encoder, voices)
+    fit_fusion(with_phones, without_phones, initial.readings).save(weights)
 
 
 def _fusion_items(
-    lessons: Sequence[ReferenceTrainingItem], voices: CachedVoices
+    items: Sequence[ReferenceTrainingItem], voices: CachedVoices
 ) -> list[ReferenceTrainingItem]:
-    """The first of each corpus, which every voice is made to learn."""
+    """The first items of each corpus, with their texts synthesised in every voice."""
     chosen = []
     for corpus, count in _FUSION_ITEMS.items():
-        chosen += [lesson for lesson in lessons if lesson.take.corpus == corpus][:count]
-    voices.learn_all([lesson.take.script() for lesson in chosen])
+        chosen += [item for item in items if item.utterance.corpus == corpus][:count]
+    voices.synthesise_all([item.utterance.script() for item in chosen])
     return chosen

@@ -9,16 +9,16 @@ from engine.scoring.dtw.svm import MAX_Z_SCORE, SvmEnsemble
 
 _MACHINES = 5
 _MAX_CLASS_SIZE = 1500
-"""For one machine. Training and scoring both slow down with more, and gain little."""
+"""Examples of each class for one SVM. More slow down training and scoring, and gain little."""
 _PENALTY, _LINEAR_PENALTY = 1.0, 0.01
 _KERNEL_WIDTH = 0.3
-"""Gamma, times the number of features."""
+"""The RBF kernel's gamma, times the number of features."""
 
 
 def fit_ensemble(features: Floats, faulty: Flags) -> SvmEnsemble:
-    """Each machine gets as many right cases as faulty ones, and takes its turn through each kind.
+    """Fit Platt-scaled RBF SVMs, each on a different balanced subset of (examples, features) rows.
 
-    The machines have half the say, and a linear classifier the other half.
+    The SVMs supply half of the ensemble's log-odds, and a logistic regression the other half.
     """
     rng = np.random.default_rng(0)
     mean, deviation = features.mean(axis=0), np.maximum(features.std(axis=0), np.float32(1e-3))
@@ -28,24 +28,24 @@ def fit_ensemble(features: Floats, faulty: Flags) -> SvmEnsemble:
         .astype(np.float32)
     )
     size, gamma = min(faulty.sum(), (~faulty).sum(), _MAX_CLASS_SIZE), _KERNEL_WIDTH / features.shape[1]
-    shares = [
+    subsets = [
         np.resize(rng.permutation(np.flatnonzero(kind)), (_MACHINES, size)) for kind in (faulty, ~faulty)
     ]
     weights, biases = np.zeros((len(rows), _MACHINES), np.float32), np.zeros(_MACHINES, np.float32)
-    for number, chosen in enumerate(np.hstack(shares)):
-        machine = SVC(C=_PENALTY, gamma=gamma).fit(rows[chosen], faulty[chosen])
-        platt = LogisticRegression().fit(machine.decision_function(rows[chosen])[:, None], faulty[chosen])
+    for number, chosen in enumerate(np.hstack(subsets)):
+        svm = SVC(C=_PENALTY, gamma=gamma).fit(rows[chosen], faulty[chosen])
+        platt = LogisticRegression().fit(svm.decision_function(rows[chosen])[:, None], faulty[chosen])
         slope = platt.coef_[0, 0]
-        weights[chosen[machine.support_], number] = slope * machine.dual_coef_[0]
-        biases[number] = slope * machine.intercept_[0] + platt.intercept_[0]
+        weights[chosen[svm.support_], number] = slope * svm.dual_coef_[0]
+        biases[number] = slope * svm.intercept_[0] + platt.intercept_[0]
     used = weights.any(axis=1)
-    line = LogisticRegression(C=_LINEAR_PENALTY, class_weight="balanced", max_iter=300).fit(rows, faulty)
+    linear = LogisticRegression(C=_LINEAR_PENALTY, class_weight="balanced", max_iter=300).fit(rows, faulty)
     return SvmEnsemble(
         mean=mean,
         deviation=deviation,
         gamma=np.array(gamma, np.float32),
         vectors=rows[used],
         weights=weights[used] / np.float32(2),
-        biases=(biases + line.intercept_.astype(np.float32)) / 2,
-        slopes=line.coef_[0].astype(np.float32) / 2,
+        biases=(biases + linear.intercept_.astype(np.float32)) / 2,
+        slopes=linear.coef_[0].astype(np.float32) / 2,
     )

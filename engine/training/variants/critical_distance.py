@@ -15,12 +15,12 @@ NEGATIVES_PER_PAIR = 50
 _VOWEL_WEIGHTS = (0.6, 0.7, 0.8, 0.9, 1.0)
 _CRITICAL_SHARES = np.arange(1, 101) / 100
 _MIN_PRECISION = 0.97
-"""Babu takes the highest precision, which here would leave next to no recall. This is the least to accept."""
+"""The lowest precision accepted. Babu maximises precision, which here would leave almost no recall."""
 
 
 @dataclass(frozen=True)
 class DictionaryTable:
-    """CMUdict's words in letters, with a row for each pronunciation that differs in more than stress."""
+    """CMUdict as parallel lists, with a row for each pronunciation that differs in more than stress."""
 
     words: list[str]
     codes: list[PhoneCodes]
@@ -43,6 +43,7 @@ class DictionaryTable:
         return any(self.codes[one] == self.codes[other] for one in ours for other in theirs)
 
     def distances(self, warp: PhoneWarp, pairs: Integers) -> Floats:
+        """The phone warping distance of each of the (pairs, 2) row indices."""
         return warp.distances(*self._packed, pairs)
 
     @cached_property
@@ -53,25 +54,29 @@ class DictionaryTable:
 
 @dataclass(frozen=True)
 class VariantPairs:
-    """`rows` is (variant pairs, 1 + others, 2): each variant pair, then its first with other words."""
+    """Pairs of pronunciations of one word, each with negative pairs of different words.
+
+    `rows` is (variant pairs, 1 + negatives, 2) dictionary rows, with the variant pair first.
+    """
 
     dictionary: DictionaryTable
     rows: Integers
 
     @classmethod
     def seeded(cls, dictionary: DictionaryTable) -> Self:
-        random, groups = np.random.default_rng(0), []
+        """All variant pairs, with negatives drawn from a fixed seed. Homophones are not negatives."""
+        rng, groups = np.random.default_rng(0), []
         for first, second in (pair for rows in dictionary.rows_of.values() for pair in combinations(rows, 2)):
             others: list[int] = []
             while len(others) < NEGATIVES_PER_PAIR:
-                drawn = random.integers(len(dictionary.words), size=NEGATIVES_PER_PAIR - len(others)).tolist()
+                drawn = rng.integers(len(dictionary.words), size=NEGATIVES_PER_PAIR - len(others)).tolist()
                 others += [row for row in drawn if not dictionary.are_homophones(first, row)]
             groups.append([(first, other) for other in (second, *others)])
         return cls(dictionary, np.array(groups))
 
     @cached_property
-    def shares(self) -> dict[float, Floats]:
-        """For each vowel weight, the distances as shares of the indel: (variant pairs, 1 + others)."""
+    def relative_distances(self) -> dict[float, Floats]:
+        """For each vowel weight, (variant pairs, 1 + negatives) distances divided by the indel cost."""
         warps = (PhoneWarp(weight, 1) for weight in _VOWEL_WEIGHTS)
         flat, shape = self.rows.reshape(-1, 2), self.rows.shape[:2]
         return {
@@ -80,13 +85,13 @@ class VariantPairs:
         }
 
     def fit(self, among: Flags | slice = slice(None)) -> PhoneWarp:
-        """The δ and γ that recall the most variants at the precision wanted."""
-        trials = []
-        for weight, shares in self.shares.items():
+        """The δ and γ with the highest recall at the minimum precision, on the pairs selected by `among`."""
+        candidates = []
+        for weight, relative_distances in self.relative_distances.items():
             variants, others = (
                 np.searchsorted(np.sort(part, axis=None), _CRITICAL_SHARES, side="right")
-                for part in (shares[among, :1], shares[among, 1:])
+                for part in (relative_distances[among, :1], relative_distances[among, 1:])
             )
             recalled = np.where(variants >= _MIN_PRECISION * (variants + others), variants, 0)
-            trials.append((recalled.max(), weight, float(_CRITICAL_SHARES[recalled.argmax()])))
-        return PhoneWarp(*max(trials)[1:])
+            candidates.append((recalled.max(), weight, float(_CRITICAL_SHARES[recalled.argmax()])))
+        return PhoneWarp(*max(candidates)[1:])

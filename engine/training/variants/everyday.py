@@ -1,4 +1,4 @@
-"""The words that feedback may name, with their endings."""
+"""The everyday vocabulary that feedback may name, with its inflections."""
 
 import re
 import tomllib
@@ -21,11 +21,11 @@ _EXCLUDED = frozenset({
     "wetter", "wettest", "stiffer", "stiffest", "thicker", "thickest", "elfs", "scarfs", "loafs", "hoofs",
     "odder", "iller", "tamer", "fainter", "vets", "dens", "teaser", "licks", "licked", "licking",
 })  # fmt: skip
-"""What the endings would make that is rude or rare."""
+"""Generated inflections that are rude or rare."""
 
 
 def everyday_words() -> list[str]:
-    """Every word without an ending comes before any with one."""
+    """The vocabulary, with all stems before any inflected form."""
     groups = tomllib.loads(Path(__file__).with_name("everyday.toml").read_text(encoding="utf-8"))
     stems = [(word, endings) for group, endings in _SUFFIXES.items() for word in groups[group].split()]
     inflected = (_inflect(word, ending) for word, endings in stems for ending in endings)
@@ -34,7 +34,7 @@ def everyday_words() -> list[str]:
 
 
 def everyday_entries() -> Iterator[tuple[str, PhoneCodes]]:
-    """Each word as it is said alone, its first pronunciation before any other word's second."""
+    """Yield (word, phone codes) of citation forms, with all first pronunciations before any alternative."""
     forms = {
         word: american_variants(word.lower(), pronounce(word.lower())[0], PhoneticContext())
         for word in everyday_words()

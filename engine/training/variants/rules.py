@@ -1,4 +1,4 @@
-"""The phone substitution rules: what a listed phone may really be."""
+"""Phone substitution rules, which generate the candidates in pronunciation learning."""
 
 from collections.abc import Iterable
 
@@ -20,12 +20,15 @@ _LINGUISTIC_CLUSTERS = (
 _ACOUSTIC_CLUSTERS = 4
 _G2P_WORDS = 12_000
 _MIN_SHARE = 0.02
-"""A correction that is rarer than this, beside no change, makes no rule (Adde 2013, section 4.2.4)."""
+"""The least ratio of a correction's count to that of no change that makes a rule (Adde 2013, 4.2.4)."""
 _MIN_WEIGHT = 0.01
 
 
 def substitution_rules(dictionary: DictionaryTable, speech: Iterable[Posteriorgram]) -> Floats:
-    """As `Knowledge.rules`: Ge's linguistic and acoustic neighbours, and the corrections of guesses."""
+    """(listed phone, spoken phone) weights for `VariantModel.rules`.
+
+    They join Ge's linguistic and acoustic neighbours with the corrections of G2P output.
+    """
     corrections = _g2p_corrections(dictionary)
     is_rule = (corrections >= _MIN_SHARE) | _acoustic_neighbours(speech)
     for cluster in _LINGUISTIC_CLUSTERS:
@@ -37,14 +40,14 @@ def substitution_rules(dictionary: DictionaryTable, speech: Iterable[Posteriorgr
 
 
 def _g2p_corrections(dictionary: DictionaryTable) -> Floats:
-    """How often CMUdict has each phone where eSpeak NG guesses another, beside how often they agree."""
+    """(G2P phone, CMUdict phone) counts, relative to how often eSpeak NG and CMUdict agree on the former."""
     counts = np.eye(CODE_COUNT, dtype=np.float32)
     words = [word for word in dictionary.rows_of if word.isalpha()]
     for word in words[:: max(len(words) // _G2P_WORDS, 1)]:
         guessed = codes_of(predict_phones(word))
         counts[BLANK, BLANK] += len(guessed) + 1
-        for ours, theirs in pair_phones(guessed, dictionary.codes[dictionary.rows_of[word][0]]):
-            counts[ours, theirs] += 1
+        for predicted, listed in pair_phones(guessed, dictionary.codes[dictionary.rows_of[word][0]]):
+            counts[predicted, listed] += 1
     shares: Floats = counts / counts.diagonal()[:, None]
     return shares
 

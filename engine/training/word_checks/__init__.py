@@ -1,4 +1,4 @@
-"""How the PCA checks and the word HMMs are calibrated."""
+"""Calibration of the word checks: the PCA checks and the AFCC-HMM word models."""
 
 from engine.training.word_checks.step import train_word_checks
 

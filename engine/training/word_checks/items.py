@@ -1,4 +1,4 @@
-"""Items made from the train parts, filled out as a teacher's would be, with attempts by other speakers."""
+"""Calibration items: lesson items prepared from the train parts, with attempts by other speakers."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -28,109 +28,128 @@ from engine.training.data.utterances import Utterance
 
 _LEARNER_TEXTS, _ARCTIC_TEXTS = 150, 40
 _COMMAND_REFERENCES = (0, 1, 1, 2, 3, 5, 8, 12, 20, 30)
-"""One count for each of the commonest words."""
+"""The number of references for each of the commonest words of `commands`."""
 _COMMAND_ATTEMPTS = 15
 
 
 @dataclass(frozen=True)
 class CalibrationPlan:
-    """`references` are recordings of the attempts' text. `by_phones` is whether the English model is on."""
+    """The recordings for one item: attempts, and references of the same text."""
 
     attempts: Sequence[Utterance]
     references: Sequence[Samples]
-    by_phones: bool
+    use_phone_scorer: bool
 
 
 @dataclass(frozen=True)
 class SegmentedAttempt:
-    take: Utterance
+    """An attempt with its features and its word, syllable and phone boundaries."""
+
+    utterance: Utterance
     hearing: UtteranceFeatures
     words: Sequence[WordSpans]
 
 
 @dataclass(frozen=True)
 class CalibrationItem:
+    """An item's examples, which the checks are fitted on, and the attempts that they are measured on."""
+
     examples: Sequence[ExampleReading]
     attempts: Sequence[SegmentedAttempt]
 
 
-def plan_items(takes: Sequence[Utterance], voices: CachedVoices, rng: Generator) -> list[CalibrationPlan]:
-    """Nobody recorded the learners' texts, so there a Piper voice is the teacher."""
+def plan_items(
+    utterances: Sequence[Utterance], voices: CachedVoices, rng: Generator
+) -> list[CalibrationPlan]:
+    """Choose texts, references and attempts. The learners' texts have no native recording, so Piper reads
+    them.
+    """
     readers: dict[str, dict[str, list[Utterance]]] = defaultdict(lambda: defaultdict(list))
-    for take in takes:
-        readers[take.corpus][take.row.text].append(take)
-    learners = seeded_subset((take for take in takes if take.corpus == LEARNER_CORPUS), _LEARNER_TEXTS, _id)
-    sentences = seeded_subset(readers["arctic"].values(), _ARCTIC_TEXTS, lambda same: same[0].row.text)
+    for utterance in utterances:
+        readers[utterance.corpus][utterance.row.text].append(utterance)
+    learners = seeded_subset(
+        (utterance for utterance in utterances if utterance.corpus == LEARNER_CORPUS), _LEARNER_TEXTS, _id
+    )
+    sentences = seeded_subset(readers["arctic"].values(), _ARCTIC_TEXTS, lambda group: group[0].row.text)
     words = sorted(readers["commands"].values(), key=len, reverse=True)[: len(_COMMAND_REFERENCES)]
-    scripts = [take.script() for take in (*learners, *(same[0] for same in (*sentences, *words)))]
+    scripts = [utterance.script() for utterance in (*learners, *(group[0] for group in (*sentences, *words)))]
     names = neural_voices(scripts[0])
     for variant, name in enumerate(names):
-        voices.learn(scripts, variant)
-        voices.learn(scripts, name)
+        voices.synthesise(scripts, variant)
+        voices.synthesise(scripts, name)
 
     plans = []
-    for number, take in enumerate(learners):
-        teacher = recording_from(voices.neural(take.script(), names[number % len(names)])).samples
-        plans.append(CalibrationPlan([take], [] if number % 5 == 0 else [teacher], by_phones=number % 5 > 1))
+    for number, utterance in enumerate(learners):
+        teacher = recording_from(voices.neural(utterance.script(), names[number % len(names)])).samples
+        plans.append(
+            CalibrationPlan(
+                [utterance], [] if number % 5 == 0 else [teacher], use_phone_scorer=number % 5 > 1
+            )
+        )
     counts = [(1, 0, 1, 2)[number % 4] for number in range(len(sentences))]
-    for same, count in zip([*sentences, *words], [*counts, *_COMMAND_REFERENCES], strict=True):
-        shuffled = [same[index] for index in rng.permutation(len(same))]
-        teachers = {take.speaker for take in shuffled[:count]}
-        attempts = [take for take in shuffled if take.speaker not in teachers][:_COMMAND_ATTEMPTS]
-        references = [take.samples() for take in shuffled[:count]]
-        plans.append(CalibrationPlan(attempts, references, by_phones=count > 0 and rng.random() < 0.6))
+    for group, count in zip([*sentences, *words], [*counts, *_COMMAND_REFERENCES], strict=True):
+        shuffled = [group[index] for index in rng.permutation(len(group))]
+        teachers = {utterance.speaker for utterance in shuffled[:count]}
+        attempts = [utterance for utterance in shuffled if utterance.speaker not in teachers][
+            :_COMMAND_ATTEMPTS
+        ]
+        references = [utterance.samples() for utterance in shuffled[:count]]
+        plans.append(CalibrationPlan(attempts, references, use_phone_scorer=count > 0 and rng.random() < 0.6))
     # In a small corpus the teachers may be all the speakers that there are.
     return [plan for plan in plans if plan.attempts]
 
 
-def _id(take: Utterance) -> object:
-    return take.row.id
+def _id(utterance: Utterance) -> object:
+    return utterance.row.id
 
 
 class CalibrationItemBuilder:
-    """Prepares lessons and times their attempts with the product's own code."""
+    """Prepares items and segments their attempts with the same code that serves users."""
 
     def __init__(self, weights: Path, encoder: Encoder, voices: CachedVoices) -> None:
-        self._encoder, self._phones, self._comparer = encoder, PhoneScorer(weights), DtwScorer.load(weights)
+        self._encoder, self._phone_scorer, self._dtw_scorer = (
+            encoder,
+            PhoneScorer(weights),
+            DtwScorer.load(weights),
+        )
         self._preparer = ItemPreparer(
             listen=self._listen,
             encoder=encoder,
-            phones=self._phones,
-            comparer=self._comparer,
+            phones=self._phone_scorer,
+            comparer=self._dtw_scorer,
             checks=(),
             voices=voices,
             model_version="",
         )
 
-    def lessons(self, plans: Sequence[CalibrationPlan], rng: Generator) -> Iterator[CalibrationItem]:
-        """A plan whose reference is refused is left out.
+    def build(self, plans: Sequence[CalibrationPlan], rng: Generator) -> Iterator[CalibrationItem]:
+        """Yield an item for each plan whose references are accepted.
 
-        One with a single reference comes again without the synthetic voices, as in a language that has none.
+        A plan with one reference and no phone scorer is yielded again without synthetic examples, as in a
+        language that has no voice.
         """
         for plan in plans:
             with suppress(Refusal):
-                lesson = self._lesson(plan, rng)
-                yield lesson
-                if len(plan.references) == 1 and not plan.by_phones:
-                    yield replace(
-                        lesson, examples=[each for each in lesson.examples if each.origin == "real"]
-                    )
+                built = self._build_item(plan, rng)
+                yield built
+                if len(plan.references) == 1 and not plan.use_phone_scorer:
+                    yield replace(built, examples=[each for each in built.examples if each.origin == "real"])
 
-    def _lesson(self, plan: CalibrationPlan, rng: Generator) -> CalibrationItem:
+    def _build_item(self, plan: CalibrationPlan, rng: Generator) -> CalibrationItem:
         script = plan.attempts[0].script()
-        preparer = self._preparer if plan.by_phones else replace(self._preparer, phones=None)
+        preparer = self._preparer if plan.use_phone_scorer else replace(self._preparer, phones=None)
         item, examples = preparer.gather(script, [samples.tobytes() for samples in plan.references])
         attempts = []
-        for take in plan.attempts:
-            hearing = UtteranceFeatures.of(_augment_studio_speech(take, rng), self._encoder)
-            if plan.by_phones:
+        for utterance in plan.attempts:
+            features = UtteranceFeatures.of(_augment_studio_speech(utterance, rng), self._encoder)
+            if plan.use_phone_scorer:
                 with suppress(Refusal):
-                    judged = self._phones.judge(hearing, script).words
-                    words = [WordSpans(word.index, word.syllable_spans, word.phone_spans) for word in judged]
-                    attempts.append(SegmentedAttempt(take, hearing, words))
-            elif matches := match_all(item.templates, hearing, self._comparer.space):
-                attempts.append(SegmentedAttempt(take, hearing, matches[0].warp.timing.spans()))
-        # A Piper voice that plays the teacher must not count again as itself.
+                    aligned = self._phone_scorer.judge(features, script).words
+                    words = [WordSpans(word.index, word.syllable_spans, word.phone_spans) for word in aligned]
+                    attempts.append(SegmentedAttempt(utterance, features, words))
+            elif matches := match_all(item.templates, features, self._dtw_scorer.space):
+                attempts.append(SegmentedAttempt(utterance, features, matches[0].warp.timing.spans()))
+        # A Piper voice that serves as the reference must not also count as a synthetic example.
         others = [
             each
             for each in examples[1:]
@@ -146,10 +165,10 @@ class CalibrationItemBuilder:
         )
 
 
-def _augment_studio_speech(take: Utterance, rng: Generator) -> Samples:
-    """Half of the studio's recordings get another throat and room, as the other corpora have of their own."""
-    if take.corpus != "arctic" or rng.random() < 0.5:
-        return take.samples()
-    sound = random_channel(change_speed(take.samples(), int(rng.integers(90, 116))), rng)
-    levelled: Samples = sound * (PEAK / np.abs(sound).max())
-    return levelled
+def _augment_studio_speech(utterance: Utterance, rng: Generator) -> Samples:
+    """Augment half of arctic's studio recordings, to match the variety of the other corpora."""
+    if utterance.corpus != "arctic" or rng.random() < 0.5:
+        return utterance.samples()
+    augmented = random_channel(change_speed(utterance.samples(), int(rng.integers(90, 116))), rng)
+    normalised: Samples = augmented * (PEAK / np.abs(augmented).max())
+    return normalised

@@ -1,4 +1,4 @@
-"""Measures attempts as the word checks do, and sums up where right and faulty ones fall."""
+"""Fits the threshold priors: the distributions of the word checks' distances for right and faulty words."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -21,106 +21,112 @@ from engine.training.data.utterances import Utterance
 from engine.training.word_checks.items import CalibrationItem
 
 SampleClass: TypeAlias = Literal["native", "right", "faulty"]
-"""`right` and `faulty` are a learner's. For the question which word it is, `faulty` is another word."""
+"""`right` and `faulty` describe a learner's speech. In word verification, `faulty` is a different word."""
 
 _RIGHT_FROM, _FAULTY_UP_TO = 1.8, 1.0
-"""The experts' mean mark for a phone, out of 2."""
+"""Thresholds on the mean expert rating of a phone, out of 2."""
 
 
 @dataclass(frozen=True)
 class PriorSample:
-    """`measure` names the prior that this value informs."""
+    """One attempt's distance `value`, for the prior named `measure`.
+
+    `setting` holds the regression features that predict an unseen speaker's distance.
+    """
 
     measure: str
     setting: Floats
     value: float
-    grade: SampleClass | None
+    label: SampleClass | None
 
 
-def pca_samples(lesson: CalibrationItem, projection: FrameProjection) -> Iterator[PriorSample]:
-    panels = exemplars_by_word(lesson.examples, lambda hearing: projection.frames(hearing.encoding))
-    frames = [projection.frames(attempt.hearing.encoding) for attempt in lesson.attempts]
+def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[PriorSample]:
+    """The distances of an item's attempts under each PCA check of each word."""
+    exemplar_sets = exemplars_by_word(item.examples, lambda features: projection.frames(features.encoding))
+    frames = [projection.frames(attempt.hearing.encoding) for attempt in item.attempts]
     said = [
-        (attempt.take, WordExemplar(own, spans, ""))
-        for attempt, own in zip(lesson.attempts, frames, strict=True)
+        (attempt.utterance, WordExemplar(own, spans, ""))
+        for attempt, own in zip(item.attempts, frames, strict=True)
         for spans in attempt.words
     ]
     script = said[0][0].script().words if said else ()
-    for index, panel in panels.items() if said else ():
+    for index, exemplar_set in exemplar_sets.items() if said else ():
         syllables = script[index].pronunciations[0].syllables
         rows = [
             slice(*ends) for ends in pairwise(accumulate((len(each.phones) for each in syllables), initial=0))
         ]
-        count = len(panel.sayings[0].spans.syllables)
-        for question in pca_tests_for(count):
-            gauge, held_out = EigenspaceDistance.fit(question, panel)
+        count = len(exemplar_set.sayings[0].spans.syllables)
+        for test in pca_tests_for(count):
+            distance, held_out = EigenspaceDistance.fit(test, exemplar_set)
             setting = held_out.setting()
-            for take, saying in said:
-                grade: SampleClass | None = None
-                if saying.spans.index == index and len(saying.spans.syllables) == count == len(rows):
-                    grade = _sample_class(
-                        take, index, rows[question.place] if question.kind == "syllable" else slice(None)
+            for utterance, exemplar in said:
+                label: SampleClass | None = None
+                if exemplar.spans.index == index and len(exemplar.spans.syllables) == count == len(rows):
+                    label = _sample_class(
+                        utterance, index, rows[test.place] if test.kind == "syllable" else slice(None)
                     )
-                    if question == WORD and take.is_learner:
-                        grade = None if grade == "faulty" else "right"
-                elif (
-                    question == WORD and script[saying.spans.index].text.lower() != script[index].text.lower()
-                ):
-                    grade = "faulty"
-                if grade:
-                    yield PriorSample(question.kind, setting, gauge.measure([saying]).item(), grade)
+                    if test == WORD and utterance.is_learner:
+                        label = None if label == "faulty" else "right"
+                elif test == WORD and script[exemplar.spans.index].text.lower() != script[index].text.lower():
+                    label = "faulty"
+                if label:
+                    yield PriorSample(test.kind, setting, distance.measure([exemplar]).item(), label)
 
 
 def hmm_samples(
-    lesson: CalibrationItem, ear: CepstralFrontend, tract: VtlnNormaliser
+    item: CalibrationItem, frontend: CepstralFrontend, vtln: VtlnNormaliser
 ) -> Iterator[PriorSample]:
-    panels = exemplars_by_word(lesson.examples, lambda hearing: tract.power(hearing.samples))
-    drills = {index: WordHmmTrainer.of(panel) for index, panel in panels.items()}
-    measured = {index: drill.measure(ear) for index, drill in drills.items()}
-    for attempt in lesson.attempts:
-        power = tract.power(attempt.hearing.samples)
-        for spans in (each for each in attempt.words if each.index in drills):
+    """The per-phone HMM costs of an item's attempts."""
+    exemplar_sets = exemplars_by_word(item.examples, lambda features: vtln.power(features.samples))
+    trainers = {index: WordHmmTrainer.of(exemplar_set) for index, exemplar_set in exemplar_sets.items()}
+    measured = {index: drill.measure(frontend) for index, drill in trainers.items()}
+    for attempt in item.attempts:
+        power = vtln.power(attempt.hearing.samples)
+        for spans in (each for each in attempt.words if each.index in trainers):
             hmm, held_out, _ = measured[spans.index]
             (costs,), _ = phone_costs(
-                hmm, ear, observations(ear, time_scaled(power, spans, drills[spans.index].length)[None])
+                hmm,
+                frontend,
+                observations(frontend, time_scaled(power, spans, trainers[spans.index].length)[None]),
             )
             for place, (phone, cost) in enumerate(zip(held_out, costs.tolist(), strict=True)):
-                grade = _sample_class(attempt.take, spans.index, slice(place, place + 1))
-                yield PriorSample("phone", phone.setting(), cost, grade)
+                label = _sample_class(attempt.utterance, spans.index, slice(place, place + 1))
+                yield PriorSample("phone", phone.setting(), cost, label)
 
 
-def _sample_class(take: Utterance, word: int, phones: slice) -> SampleClass | None:
-    """By the worst of the phones. None where the experts found it neither right nor wrong."""
-    if not take.is_learner:
+def _sample_class(utterance: Utterance, word: int, phones: slice) -> SampleClass | None:
+    """The class of a span of phones, by its lowest rating. None if that is between the thresholds."""
+    if not utterance.is_learner:
         return "native"
-    worst = min(take.row.fields["words"][word]["phone_accuracy"][phones])
+    worst = min(utterance.row.fields["words"][word]["phone_accuracy"][phones])
     if worst >= _RIGHT_FROM:
         return "right"
     return "faulty" if worst <= _FAULTY_UP_TO else None
 
 
 def fit_priors(observations: Iterable[PriorSample]) -> dict[str, ThresholdPrior]:
+    """One prior for each measure, from the labelled samples."""
     by_measure = defaultdict(list)
-    for observation in observations:
-        if observation.grade:
-            by_measure[observation.measure].append(observation)
-    return {measure: _fit_prior(observed) for measure, observed in by_measure.items()}
+    for sample in observations:
+        if sample.label:
+            by_measure[sample.measure].append(sample)
+    return {measure: _fit_prior(samples) for measure, samples in by_measure.items()}
 
 
-def _fit_prior(observed: list[PriorSample]) -> ThresholdPrior:
-    """The good class is natives and learners who said it right, in equal parts."""
+def _fit_prior(samples: list[PriorSample]) -> ThresholdPrior:
+    """Ridge regression of distance on the setting, with natives and correct learners weighted equally."""
     settings, values = (
-        np.array([each.setting for each in observed]),
-        np.array([each.value for each in observed]),
+        np.array([each.setting for each in samples]),
+        np.array([each.value for each in samples]),
     )
     native, right, faulty = (
-        np.array([each.grade == grade for each in observed]) for grade in ("native", "right", "faulty")
+        np.array([each.label == label for each in samples]) for label in ("native", "right", "faulty")
     )
     weights = (native / native.sum() + right / right.sum()) * (~faulty).sum() / 2
-    # A term that tells learners from natives keeps the slopes from standing in for it.
+    # A learner indicator keeps that difference from confounding the other slopes.
     terms = np.column_stack([settings[:, 1:], right - 0.5])
-    line = Ridge(alpha=1.0).fit(terms, values, sample_weight=weights)
-    slopes = np.array([line.intercept_, *line.coef_[:-1]], np.float32)
+    regression = Ridge(alpha=1.0).fit(terms, values, sample_weight=weights)
+    slopes = np.array([regression.intercept_, *regression.coef_[:-1]], np.float32)
     offsets = values - settings @ slopes
     deviation = float(np.sqrt(np.average(offsets**2, weights=weights)))
     return ThresholdPrior(deviation, float(offsets[faulty].std()), float(offsets[faulty].mean()), slopes)

@@ -1,4 +1,4 @@
-"""Gathers the spectra from which the word HMMs learn what any phone sounds like, on any scale."""
+"""Samples phone spectra, from which the word HMMs estimate phone models on any frequency scale."""
 
 from collections.abc import Sequence
 
@@ -18,18 +18,26 @@ _UTTERANCES = 200
 _SPECTRA_PER_PHONE = 48
 
 
-def phone_spectra(
-    transcribed: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator
-) -> NDArray[np.int8]:
-    """Single frames of natives in dB, (phones and silence, samples, bins), at one vocal tract length."""
-    readers = [(take, said) for take, said in transcribed if take.is_native and len(said.words) > 1]
+def phone_spectra(aligned: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator) -> NDArray[np.int8]:
+    """Native power spectra after VTLN, in dB, shaped (phones and silence, samples, bins)."""
+    readers = [
+        (utterance, segmentation)
+        for utterance, segmentation in aligned
+        if utterance.is_native and len(segmentation.words) > 1
+    ]
     chosen = [readers[index] for index in rng.permutation(len(readers))[:_UTTERANCES]]
-    codes = np.concatenate([said.frame_values(said.words, SILENCE) for _, said in chosen])
-    as_spoken = _sample_spectra(
-        np.concatenate([normalised_power_spectrum(take.samples()) for take, _ in chosen]), codes, rng
+    codes = np.concatenate(
+        [segmentation.frame_values(segmentation.words, SILENCE) for _, segmentation in chosen]
     )
-    tract = VtlnNormaliser(CepstralFrontend.of(MEL, power_from_decibels(as_spoken)))
-    return _sample_spectra(np.concatenate([tract.power(take.samples()) for take, _ in chosen]), codes, rng)
+    unnormalised = _sample_spectra(
+        np.concatenate([normalised_power_spectrum(utterance.samples()) for utterance, _ in chosen]),
+        codes,
+        rng,
+    )
+    vtln = VtlnNormaliser(CepstralFrontend.of(MEL, power_from_decibels(unnormalised)))
+    return _sample_spectra(
+        np.concatenate([vtln.power(utterance.samples()) for utterance, _ in chosen]), codes, rng
+    )
 
 
 def _sample_spectra(power: Frames, codes: Integers, rng: Generator) -> NDArray[np.int8]:

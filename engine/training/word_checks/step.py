@@ -1,4 +1,4 @@
-"""Makes `pca.npz` and `afcc_hmm.npz`."""
+"""Trains the word checks, and writes `pca.npz` and `afcc_hmm.npz`."""
 
 import logging
 from collections.abc import Sequence
@@ -26,26 +26,26 @@ logger = logging.getLogger(__name__)
 
 
 def train_word_checks(
-    transcribed: Sequence[tuple[Utterance, PhoneSegmentation]],
+    aligned: Sequence[tuple[Utterance, PhoneSegmentation]],
     weights: Path,
     *,
     encoder: Encoder,
     voices: CachedVoices,
 ) -> None:
-    """`weights` already holds the phone scorer and the DTW comparer, which time the examples."""
+    """Write both files into `weights`, whose phone scorer and DTW scorer segment the examples."""
     rng = np.random.default_rng(0)
-    clean = [(take, transcript) for take, transcript in transcribed if not take.altered]
+    clean = [(utterance, segmentation) for utterance, segmentation in aligned if not utterance.augmented]
     logger.info("Finding the word checks' features")
-    projection, decibels = fit_projection(transcribed, rng), phone_spectra(clean, rng)
-    ear = CepstralFrontend.of(MEL, power_from_decibels(decibels))
-    tract = VtlnNormaliser(ear)
+    projection, decibels = fit_projection(aligned, rng), phone_spectra(clean, rng)
+    frontend = CepstralFrontend.of(MEL, power_from_decibels(decibels))
+    vtln = VtlnNormaliser(frontend)
 
-    plans = plan_items([take for take, _ in clean], voices, rng)
+    plans = plan_items([utterance for utterance, _ in clean], voices, rng)
     logger.info("Calibrating the word checks on %d lessons", len(plans))
-    observations: list[PriorSample] = []
-    for lesson in CalibrationItemBuilder(weights, encoder, voices).lessons(plans, rng):
-        observations += [*pca_samples(lesson, projection), *hmm_samples(lesson, ear, tract)]
-    priors = {measure: prior.to_array() for measure, prior in fit_priors(observations).items()}
+    samples: list[PriorSample] = []
+    for item in CalibrationItemBuilder(weights, encoder, voices).build(plans, rng):
+        samples += [*pca_samples(item, projection), *hmm_samples(item, frontend, vtln)]
+    priors = {measure: prior.to_array() for measure, prior in fit_priors(samples).items()}
 
     arrays: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in asdict(projection).items()}
     np.savez_compressed(weights / AFCC_HMM_FILE, decibels=decibels, prior=priors.pop("phone"))
