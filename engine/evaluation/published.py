@@ -10,17 +10,17 @@ from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.speed import speed_figures
 from engine.evaluation.suite import manifest_figures
-from engine.manifest import read_manifest
+from engine.training.data.corpora import read_rows
 
 _ENGLISH_CORPORA = ("speechocean762", "arctic", "accent-archive", "commands")
 
 
 def text_figures(corpora: Path, *, weights: Path, models: ModelFolder) -> Iterator[Figure]:
     """Accuracy and speed of English scoring without references."""
-    parts = {name: list(read_manifest(corpora / name / "eval.jsonl")) for name in _ENGLISH_CORPORA}
-    bench = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
+    parts = {name: read_rows(corpora, name) for name in _ENGLISH_CORPORA}
+    caching = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     for name, rows in parts.items():
-        yield from manifest_figures(bench, rows, name)
+        yield from manifest_figures(caching, rows, name)
     assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)
     encoder = Encoder(models.encoder(), threads=1)
     yield from speed_figures(assessor, encoder, parts["speechocean762"], "speechocean762, clips of about 4 s")

@@ -13,7 +13,9 @@ from engine.text.phones import VOWELS
 from engine.training.data.stress_shift import StressShift, shift_stress
 
 _HEARD = ProbeMetric("Heard stress is the dictionary's")
-_DESPITE_MARKS = ProbeMetric("Heard stress is the dictionary's, where the phones mark another syllable")
+_DESPITE_WRONG_PHONES = ProbeMetric(
+    "Heard stress is the dictionary's, where the phones mark another syllable"
+)
 _SHIFTED = ProbeMetric("Stress moved by resynthesis is heard on its new syllable")
 
 logger = logging.getLogger(__name__)
@@ -42,7 +44,7 @@ def stress_probe(context: ProbeContext) -> Iterator[Observation]:
     ]
     mismarked = context.assess_text(context.row.text, phones).words
     for index, (expected, _) in targets.items():
-        yield _DESPITE_MARKS, _heard_stress(mismarked, index) == expected
+        yield _DESPITE_WRONG_PHONES, _heard_stress(mismarked, index) == expected
 
     spans = {
         index: [_vowel_span(words[index].syllables[at]) for at in pair] for index, pair in targets.items()

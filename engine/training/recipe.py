@@ -3,7 +3,7 @@
 import logging
 import shutil
 import tempfile
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import torch
@@ -13,11 +13,11 @@ from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
 from engine.training.accent.step import train_accent
-from engine.training.data.flat_start import flat_start_align
+from engine.training.data.flat_start import AlignedUtterance, flat_start_align
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.synthetic_words import synthetic_utterances
-from engine.training.data.utterances import FeatureCache, load_utterances
-from engine.training.phones.step import FOLDS, AlignedCorpus, train_phone_scorer, with_augmented_copies
+from engine.training.data.utterances import FOLDS, FeatureCache, load_utterances
+from engine.training.phones.step import train_phone_scorer, with_augmented_copies
 from engine.training.reference.step import train_references
 from engine.training.steps import TrainingStep
 from engine.training.variants.step import train_variants
@@ -69,7 +69,7 @@ def train(
     logger.info("The weights are in %s", output)
 
 
-def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> AlignedCorpus:
+def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> Sequence[AlignedUtterance]:
     """The corpora's utterances, synthetic ones, and augmented copies of both, with phone boundaries."""
     utterances = list(load_utterances(corpora, features))
     logger.info("Speaking words with the synthetic voices")

@@ -28,11 +28,11 @@ class HeldOutPrediction:
     """A prediction for a speaker who was not in the model's training folds."""
 
     speaker: AccentSpeaker
-    guess: AccentPrediction
+    output: AccentPrediction
 
     @property
     def top_accent(self) -> str:
-        return next(iter(self.guess.probabilities))
+        return next(iter(self.output.probabilities))
 
 
 def cross_validate(
@@ -71,10 +71,10 @@ def accuracy_figure(kind: ClassifierKind, predictions: Sequence[HeldOutPredictio
 def open_set_figures(predictions: Sequence[HeldOutPrediction], data: str) -> Iterator[Figure]:
     """Coverage, accuracy when answering, rejection of unknown accents, and calibration error."""
     known = _known_accents(predictions)
-    answered = [each for each in known if each.guess.accent]
+    answered = [each for each in known if each.output.accent]
     unknown = [each for each in predictions if each.speaker.accent not in STARTER_ACCENTS]
     for name, among, hits in (
-        ("Speakers of the seven who get an answer", known, [bool(each.guess.accent) for each in known]),
+        ("Speakers of the seven who get an answer", known, [bool(each.output.accent) for each in known]),
         (
             "Accuracy where it answers",
             answered,
@@ -83,7 +83,7 @@ def open_set_figures(predictions: Sequence[HeldOutPrediction], data: str) -> Ite
         (
             "Speakers of other first languages who get “unsure”",
             unknown,
-            [not each.guess.accent for each in unknown],
+            [not each.output.accent for each in unknown],
         ),
     ):
         yield bootstrap_figure(name, data, mean, _speakers(among), hits, unit="percent")
@@ -92,7 +92,7 @@ def open_set_figures(predictions: Sequence[HeldOutPrediction], data: str) -> Ite
         data,
         calibration_error,
         _speakers(known),
-        [each.guess.probabilities[each.top_accent] for each in known],
+        [each.output.probabilities[each.top_accent] for each in known],
         [each.top_accent == each.speaker.accent for each in known],
         [each.speaker.accent for each in known],
         unit="percent",

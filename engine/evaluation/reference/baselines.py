@@ -31,7 +31,7 @@ def baseline_spaces(harness: EvaluationHarness, rows: Sequence[Row]) -> dict[str
         reference, attempt = harness._listen(one)[1], harness._listen(other)[1]
         pairs += [
             (reference, attempt, match.warp.path)
-            for match in match_all(item.templates, attempt, harness.comparer.space)
+            for match in match_all(item.templates, attempt, harness.dtw_scorer.space)
         ]
     utterances = [features for reference, attempt, _ in pairs for features in (reference, attempt)]
     spaces: dict[str, FeatureSpace] = {

@@ -14,7 +14,7 @@ from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
 from engine.evaluation.probes import CachingAssessor
-from engine.manifest import Row, read_manifest
+from engine.manifest import Row
 from engine.preparation.item import PreparedItem
 from engine.scoring.dtw.scorer import DtwScorer
 from engine.scoring.fusion.weights import FusionWeights
@@ -58,7 +58,7 @@ class EvaluationHarness(CachingAssessor):
         )
 
     @property
-    def comparer(self) -> DtwScorer:
+    def dtw_scorer(self) -> DtwScorer:
         return self._references.comparer
 
     @property
@@ -85,11 +85,6 @@ def voice_for(script: Script) -> str:
     """The Piper voice for a text, chosen by its length so that the voices are used about equally."""
     names = neural_voices(script)
     return names[len(script.spoken) % len(names)]
-
-
-def read_rows(corpora: Path, corpus: str, part: str = "eval") -> list[Row]:
-    """All rows of one part of a corpus."""
-    return list(read_manifest(corpora / corpus / f"{part}.jsonl"))
 
 
 def sample_rows(rows: Iterable[Row], count: int) -> list[Row]:

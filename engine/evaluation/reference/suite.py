@@ -13,7 +13,7 @@ from engine.evaluation.expert_agreement import agreement_probe
 from engine.evaluation.false_alarms import false_alarm_probe, robustness_probe
 from engine.evaluation.figures import Figure
 from engine.evaluation.reference.baselines import baseline_spaces
-from engine.evaluation.reference.harness import EvaluationHarness, read_rows, sample_rows, speaker_of
+from engine.evaluation.reference.harness import EvaluationHarness, sample_rows, speaker_of
 from engine.evaluation.reference.languages import human_reference_figures, synthetic_reference_figures
 from engine.evaluation.reference.learners import learner_figures
 from engine.evaluation.reference.paired import PairedEvaluation
@@ -27,6 +27,7 @@ from engine.evaluation.reference.teachers import (
 from engine.evaluation.reference.warping import warping_figures
 from engine.evaluation.stress import stress_probe
 from engine.manifest import Row
+from engine.training.data.corpora import read_rows
 
 _LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 300, 40, 40
 _US_READERS, _NON_NATIVE_READERS, _UK_READERS = 30, 50, 15

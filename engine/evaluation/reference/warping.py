@@ -36,7 +36,7 @@ def warping_figures(
     data: str,
 ) -> Iterator[Figure]:
     """Align each reader with each teacher. As in Lee, the teacher's word boundaries are the corpus's."""
-    spaces = {**dict.fromkeys((_SHIPPED, _NO_SILENCE, _AS_USED), harness.comparer.space), **baselines}
+    spaces = {**dict.fromkeys((_SHIPPED, _NO_SILENCE, _AS_USED), harness.dtw_scorer.space), **baselines}
     templates = [(row, _templates(harness, row, spaces)) for row in teachers]
     statistics = _WarpingStatistics()
     for row in readers:
@@ -104,7 +104,7 @@ def _corpus_timing(timing: Segmentation, row: Row, recording: Recording) -> Segm
 
 
 def _evidence(harness: EvaluationHarness, match: TemplateMatch) -> Column:
-    return np.nan_to_num(harness.comparer.compare([match], [match.template]).words).round()
+    return np.nan_to_num(harness.dtw_scorer.compare([match], [match.template]).words).round()
 
 
 @dataclass

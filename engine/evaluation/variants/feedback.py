@@ -20,7 +20,7 @@ from engine.variants.phone_warping import codes_of
 
 _LEARNER_CLIPS = 600
 _TIMED_CLIPS = 40
-_FULL_MARKS = 10
+_TOP_RATING = 10
 
 
 def swap_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Iterator[Figure]:
@@ -77,7 +77,7 @@ def learner_figures(assessor: Assessor, rows: Sequence[Row], data: str) -> Itera
         yield bootstrap_figure(
             f"Experts' mark of 10 for words called {name}", data, mean, speakers, labels, unit="points"
         )
-    best = [(speaker, bool(word.sounded_like)) for speaker, word, label in rated if label == _FULL_MARKS]
+    best = [(speaker, bool(word.sounded_like)) for speaker, word, label in rated if label == _TOP_RATING]
     speakers, named = [speaker for speaker, _ in best], [is_named for _, is_named in best]
     yield bootstrap_figure(
         "Words with full marks called another word", data, mean, speakers, named, unit="percent"

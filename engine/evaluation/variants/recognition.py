@@ -37,7 +37,7 @@ class IsolatedWord(NamedTuple):
 
     word: str
     speaker: str
-    excerpt: WordPosteriors
+    posteriors: WordPosteriors
 
 
 def load_isolated_words(manifest: Path, decoder: VariantDecoder, cache: Path) -> list[IsolatedWord]:
@@ -121,10 +121,10 @@ class _RecognitionTest:
     """A test set of isolated words, with the best competing neighbour's score precomputed for each."""
 
     def __init__(self, spoken: Sequence[IsolatedWord], neighbours: Lexicon) -> None:
-        self._excerpts = WordPosteriorBatch.of([each.excerpt for each in spoken])
+        self._posteriors = WordPosteriorBatch.of([each.posteriors for each in spoken])
         self._words = np.array([each.word for each in spoken])
         self._neighbours = np.max(
-            [self._excerpts.log_likelihoods(codes) for codes in chain(*neighbours.values())], axis=0
+            [self._posteriors.log_likelihoods(codes) for codes in chain(*neighbours.values())], axis=0
         )
 
     def errors(self, lexicon: Lexicon) -> Flags:
@@ -132,7 +132,7 @@ class _RecognitionTest:
         own, rival = np.full(len(self._words), -np.inf), self._neighbours
         for word, pronunciations in lexicon.items():
             log_likelihood = np.max(
-                [self._excerpts.log_likelihoods(codes) for codes in pronunciations], axis=0
+                [self._posteriors.log_likelihoods(codes) for codes in pronunciations], axis=0
             )
             own = np.where(self._words == word, log_likelihood, own)
             rival = np.where(self._words == word, rival, np.maximum(rival, log_likelihood))
@@ -154,7 +154,7 @@ def _neighbours(true: Lexicon, index: PronunciationTrie, warp: PhoneWarp) -> dic
 
 
 def _decode_word(spoken: IsolatedWord, guess: PhoneCodes, model: VariantModel) -> WordSegment:
-    return WordSegment.of(spoken.word, spoken.excerpt, [copy_stress(guess, ())], model.rules, guessed=True)
+    return WordSegment.of(spoken.word, spoken.posteriors, [copy_stress(guess, ())], model.rules, guessed=True)
 
 
 def _most_frequent(segments: Sequence[WordSegment]) -> Lexicon:

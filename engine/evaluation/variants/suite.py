@@ -11,7 +11,7 @@ from engine.evaluation.variants.feedback import learner_figures, speed_figure, s
 from engine.evaluation.variants.pairs import pair_figures
 from engine.evaluation.variants.proposals import proposal_figures
 from engine.evaluation.variants.recognition import load_isolated_words, recognition_figures
-from engine.manifest import read_manifest
+from engine.training.data.corpora import read_rows
 from engine.training.variants.critical_distance import DictionaryTable
 from engine.variants.trie import PronunciationTrie
 
@@ -30,9 +30,7 @@ def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache:
     )
     yield from recognition_figures(train, test, index, decoder.model)
 
-    natives, learners = (
-        list(read_manifest(corpora / name / "eval.jsonl")) for name in ("arctic", "speechocean762")
-    )
+    natives, learners = (read_rows(corpora, name) for name in ("arctic", "speechocean762"))
     yield from proposal_figures(decoder, natives, "arctic")
     yield from swap_figures(assessor, natives, "arctic")
     yield from learner_figures(assessor, learners, "speechocean762")

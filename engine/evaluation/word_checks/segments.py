@@ -18,10 +18,11 @@ from engine.arrays import Frames
 from engine.audio.recording import Recording, load_recording
 from engine.audio.timebase import frame_count, to_frames
 from engine.errors import Refusal
-from engine.manifest import Row, read_manifest
+from engine.manifest import Row
 from engine.scoring.exemplars import WordExemplar, WordSpans
 from engine.text.frontend import read_text
 from engine.text.script import WrittenWord
+from engine.training.data.corpora import read_rows
 
 FeatureExtractor: TypeAlias = Callable[[UtteranceFeatures], Frames]
 
@@ -37,7 +38,7 @@ class WordSegmentLoader:
         self._corpora, self._encoder, self._recogniser = corpora, encoder, PhoneRecogniser(weights)
 
     def rows(self, corpus: str, part: str) -> list[Row]:
-        return [row for row in read_manifest(self._corpora / corpus / f"{part}.jsonl") if not row.fault]
+        return [row for row in read_rows(self._corpora, corpus, part) if not row.fault]
 
     def isolated_words(
         self, rows: Iterable[Row], extract: FeatureExtractor, *, narrowband: bool = False

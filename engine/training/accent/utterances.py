@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from engine.accent.features import AccentFeatures
 from engine.accent.phone_space import PhoneSpace
-from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
 from engine.audio.recording import Recording, load_recording
 from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
@@ -55,9 +54,8 @@ def score_utterances(utterances: Iterable[Utterance], scorer: PhoneScorer) -> It
 
 def score_utterance(utterance: Utterance, scorer: PhoneScorer) -> Assessment:
     """Assess an utterance with the phone scorer alone. Raises `Refusal`."""
-    samples, script = utterance.samples(), utterance.script()
-    features = UtteranceFeatures(samples, utterance.encoding(), ProsodyFeatures.of(samples))
-    recording = Recording(samples, 0.0, len(samples) / SAMPLE_RATE)
+    features, script = utterance.features(), utterance.script()
+    recording = Recording(features.samples, 0.0, len(features.samples) / SAMPLE_RATE)
     return build_result(scorer.judge(features, script), script, recording, features.voice, "")
 
 

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from engine.audio.augmentation import change_speed, random_channel
 from engine.audio.timebase import FRAME_SAMPLES, frame_count
-from engine.training.data.flat_start import PhoneSegmentation
+from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 from engine.training.data.utterances import FeatureCache, Utterance
 
 _CUTTING_PAUSE_FRAMES = 8
@@ -19,7 +19,7 @@ _PEAK = 0.9
 
 def augmented_copies(
     utterance: Utterance, segmentation: PhoneSegmentation, cache: FeatureCache, rng: Generator
-) -> Iterator[tuple[Utterance, PhoneSegmentation]]:
+) -> Iterator[AlignedUtterance]:
     """Yield an augmented copy of an utterance, with its phone boundaries rescaled.
 
     Speech without expert ratings is also cut at its pauses, into phrases as short as a lesson's.

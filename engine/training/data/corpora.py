@@ -14,11 +14,18 @@ LEARNER_CORPUS = "speechocean762"
 SYNTHETIC_CORPUS = "synthetic"
 TRAINING_CORPORA = (LEARNER_CORPUS, "librispeech", "arctic", "commands", "digits")
 ADULT_AGE = 18
+SENTENCE_LABELS = ("total", "accuracy", "fluency", "prosodic")
+"""The learner corpus's sentence ratings, in the order that the scorers predict them."""
+
+
+def read_rows(corpora: Path, corpus: str, part: str = "eval") -> list[Row]:
+    """All rows of one part of a corpus, including malformed ones."""
+    return list(read_manifest(corpora / corpus / f"{part}.jsonl"))
 
 
 def read_valid_rows(corpora: Path, corpus: str, part: str) -> list[Row]:
     """The rows of one part of a corpus. Raises `SayableError` if any is malformed."""
-    rows = list(read_manifest(corpora / corpus / f"{part}.jsonl"))
+    rows = read_rows(corpora, corpus, part)
     if faulty := next((row for row in rows if row.fault), None):
         raise SayableError(f"{corpus}: {faulty.fault}")
     return rows

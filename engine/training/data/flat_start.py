@@ -7,6 +7,7 @@ phones start evenly spaced, and are realigned a fixed number of times.
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -38,6 +39,9 @@ class PhoneSegmentation:
         for word, edges in zip(values, self.edges, strict=True):
             spread[edges[0] : edges[-1]] = np.repeat(word, np.diff(edges))
         return spread
+
+
+AlignedUtterance: TypeAlias = tuple[Utterance, PhoneSegmentation]
 
 
 def flat_start_align(utterances: Sequence[Utterance]) -> list[PhoneSegmentation | None]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.acoustic.encoder import LAYERS, Encoder, Encoding
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
 from engine.downloads.catalogue import ENCODER_FILE
@@ -21,6 +22,8 @@ from engine.text.frontend import read_text
 from engine.text.script import Script
 from engine.training.data.corpora import LEARNER_CORPUS, TRAINING_CORPORA, read_valid_rows
 
+FOLDS = 2
+"""The number of speaker-disjoint folds for out-of-fold training."""
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""
 
@@ -50,6 +53,10 @@ class Utterance:
     def is_native(self) -> bool:
         return bool(self.row.fields.get("l1", "english") == "english")
 
+    @property
+    def fold(self) -> int:
+        return self.speaker % FOLDS
+
     def script(self) -> Script:
         return read_text(self.row.text, phones=self.row.phones)
 
@@ -64,6 +71,10 @@ class Utterance:
 
     def encoding(self) -> Encoding:
         return {number: self.layer(number).astype(np.float32) for number in LAYERS}
+
+    def features(self) -> UtteranceFeatures:
+        samples = self.samples()
+        return UtteranceFeatures(samples, self.encoding(), ProsodyFeatures.of(samples))
 
 
 class FeatureCache:

@@ -12,10 +12,10 @@ from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
 from engine.scoring.phone.features import PhoneFeatures, phone_features
 from engine.text.script import Pronunciation, Script
+from engine.training.data.corpora import SENTENCE_LABELS
 from engine.training.data.utterances import Utterance
 from engine.training.phones.simulated_errors import SimulatedError, draw_error
 
-SENTENCE_LABELS = ("total", "accuracy", "fluency", "prosodic")
 _SWAPPED_SHARE = 0.27
 
 

@@ -17,7 +17,7 @@ from engine.acoustic.codes import CODE_COUNT, LENIENTLY_RATED, to_codes
 from engine.acoustic.encoder import WIDTH
 from engine.acoustic.recogniser import INPUT_LAYERS, RECOGNISER_FILE
 from engine.text.frontend import read_text
-from engine.training.data.flat_start import PhoneSegmentation
+from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 from engine.training.data.utterances import Utterance
 from engine.training.phones.networks import PooledDropout, export_onnx, fast_dtype, make_optimiser_step
 
@@ -74,9 +74,7 @@ class _RecogniserExample:
     frame_labels: Tensor
 
 
-def train_recogniser(
-    data: Sequence[tuple[Utterance, PhoneSegmentation]], folder: Path, *, epochs: int
-) -> None:
+def train_recogniser(data: Sequence[AlignedUtterance], folder: Path, *, epochs: int) -> None:
     """Fit a recogniser and write it into `folder`."""
     torch.manual_seed(0)
     rng = np.random.default_rng(0)

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from engine.acoustic.codes import CODE_COUNT
-from engine.training.phones.examples import SENTENCE_LABELS
+from engine.training.data.corpora import SENTENCE_LABELS
 from engine.training.phones.networks import PooledDropout
 
 _HIDDEN = 64

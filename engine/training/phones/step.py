@@ -11,7 +11,6 @@ import shutil
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 import torch
@@ -22,8 +21,8 @@ from engine.downloads import ModelFolder
 from engine.scoring.phone.stress import STRESS_FILE
 from engine.scoring.phone.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE
 from engine.training.data.augmented_copies import augmented_copies
-from engine.training.data.flat_start import PhoneSegmentation
-from engine.training.data.utterances import WORKERS, FeatureCache, Utterance
+from engine.training.data.flat_start import AlignedUtterance
+from engine.training.data.utterances import FOLDS, WORKERS, FeatureCache
 from engine.training.phones.confusions import confusion_odds
 from engine.training.phones.recogniser import train_recogniser
 from engine.training.phones.scorer import train_scoring_model
@@ -31,19 +30,18 @@ from engine.training.phones.stress import train_stress
 from engine.training.phones.text_match import train_matcher
 from engine.training.phones.training_set import ScorerTrainingSet, build_training_set
 
-AlignedCorpus: TypeAlias = Sequence[tuple[Utterance, PhoneSegmentation]]
-
-FOLDS = 2
 _FOLD_EPOCHS, _FINAL_EPOCHS = 5, 6
 _ENSEMBLE_SIZE = 6
 
 logger = logging.getLogger(__name__)
 
 
-def with_augmented_copies(clean: AlignedCorpus, cache: FeatureCache) -> AlignedCorpus:
+def with_augmented_copies(
+    clean: Sequence[AlignedUtterance], cache: FeatureCache
+) -> Sequence[AlignedUtterance]:
     """`clean`, followed by the augmented copies of its utterances."""
 
-    def copies(index: int) -> list[tuple[Utterance, PhoneSegmentation]]:
+    def copies(index: int) -> list[AlignedUtterance]:
         return list(augmented_copies(*clean[index], cache, np.random.default_rng(index)))
 
     logger.info("Making altered copies of %d recordings", len(clean))
@@ -52,7 +50,7 @@ def with_augmented_copies(clean: AlignedCorpus, cache: FeatureCache) -> AlignedC
 
 
 def train_phone_scorer(
-    data: AlignedCorpus, weights: Path, *, folds: Sequence[Path], models: ModelFolder
+    data: Sequence[AlignedUtterance], weights: Path, *, folds: Sequence[Path], models: ModelFolder
 ) -> None:
     """Write the weights into `weights`, and into `folds[k]` a phone scorer trained without fold k."""
     context, level = multiprocessing.get_context("spawn"), logger.getEffectiveLevel()
@@ -67,9 +65,7 @@ def train_phone_scorer(
         logger.info("Training the scorers on %d readings", len(training_set.scoring))
         train_scorers(training_set, weights)
         for fold, folder in enumerate(folds):
-            others = [
-                example for example in training_set.scoring if example.utterance.speaker % FOLDS != fold
-            ]
+            others = [example for example in training_set.scoring if example.utterance.fold != fold]
             train_scoring_model(others, folder, members=1)
             for name in (TEXT_MATCH_FILE, CONFUSIONS_FILE, STRESS_FILE):
                 shutil.copyfile(weights / name, folder / name)
@@ -83,12 +79,12 @@ def train_scorers(training_set: ScorerTrainingSet, weights: Path) -> None:
 
 
 def _out_of_fold_examples(
-    data: AlignedCorpus, fold: int, folder: Path, models: ModelFolder
+    data: Sequence[AlignedUtterance], fold: int, folder: Path, models: ModelFolder
 ) -> ScorerTrainingSet:
     """Train a recogniser without `fold`, and build the scorers' examples from its output on that fold."""
-    others = [pair for pair in data if pair[0].speaker % FOLDS != fold]
+    others = [pair for pair in data if pair[0].fold != fold]
     train_recogniser(others, folder, epochs=_FOLD_EPOCHS)
-    utterances = [utterance for utterance, _ in data if utterance.speaker % FOLDS == fold]
+    utterances = [utterance for utterance, _ in data if utterance.fold == fold]
     logger.info("Listening to the %d recordings of fold %d", len(utterances), fold)
     encoder = Encoder(models.encoder(), threads=1)
     return build_training_set(utterances, PhoneRecogniser(folder), encoder, np.random.default_rng(fold))

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from engine.acoustic.codes import CODE_COUNT
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
+from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import PhoneRecogniser
 from engine.arrays import Floats
 from engine.training.data.utterances import Utterance
@@ -48,8 +48,7 @@ def build_training_set(
     training_set = ScorerTrainingSet(confusions=count_confusions(utterances, recogniser))
     confusions = confusion_odds(training_set.confusions)
     for utterance in utterances:
-        samples, script = utterance.samples(), utterance.script()
-        features = UtteranceFeatures(samples, utterance.encoding(), ProsodyFeatures.of(samples))
+        features, script = utterance.features(), utterance.script()
         posteriorgram = recogniser.recognise(features.encoding)
         training_set.scoring += scoring_examples(utterance, features, posteriorgram, rng)
         others = scripts[utterance.corpus if rng.random() < 0.6 else rng.choice(sorted(scripts))]

@@ -4,31 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
 from engine.acoustic.codes import to_codes
-from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
 from engine.acoustic.segmentation import TextLayout
 from engine.arrays import Floats
 from engine.audio.augmentation import change_speed, random_channel
 from engine.audio.recording import PEAK
 from engine.audio.timebase import FRAME_SAMPLES, to_frames
-from engine.training.data.corpora import seeded_subset
-from engine.training.data.flat_start import PhoneSegmentation
+from engine.training.data.corpora import SENTENCE_LABELS, seeded_subset
+from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 from engine.training.data.splices import LONG_SYLLABLE_SECONDS, splice
 from engine.training.data.utterances import FeatureCache, Utterance
-
-AlignedUtterance: TypeAlias = tuple[Utterance, PhoneSegmentation]
 
 _SUBSET_SIZES = {"speechocean762": 1200, "librispeech": 150, "arctic": 240, "commands": 240}
 """Utterances used from each corpus. Synthesising their references is the main cost of this step."""
 _LONGEST_AUDIOBOOK_SECONDS = 8
 _GOOD_LEARNER = 9
 _SPLICED_LABEL = 20.0
-_SENTENCE_LABELS = ("total", "accuracy", "fluency", "prosodic")
 
 
 @dataclass(frozen=True)
@@ -68,13 +63,8 @@ class LabelledAttempt:
     def sentence_labels(self) -> Floats:
         """Overall, accuracy, fluency and prosody targets from 0 to 100, or NaN for a spliced attempt."""
         scores = self.utterance.row.fields.get("scores")
-        labels = np.array([10 * scores[name] if scores else 100 for name in _SENTENCE_LABELS], np.float32)
+        labels = np.array([10 * scores[name] if scores else 100 for name in SENTENCE_LABELS], np.float32)
         return labels * np.float32(np.nan if self.spliced else 1)
-
-
-def load_features(utterance: Utterance) -> UtteranceFeatures:
-    samples = utterance.samples()
-    return UtteranceFeatures(samples, utterance.encoding(), ProsodyFeatures.of(samples))
 
 
 def select_utterances(aligned: Sequence[AlignedUtterance]) -> list[AlignedUtterance]:

@@ -10,10 +10,10 @@ from engine.result import FAIR_FROM, GOOD_FROM
 from engine.scoring.dtw.scorer import DtwScorer
 from engine.scoring.dtw.spaces import EncoderSpace
 from engine.scoring.dtw.svm import SvmEnsemble
+from engine.training.data.utterances import FOLDS
 from engine.training.reference.examples import DtwExample
 from engine.training.reference.svm import fit_ensemble
 
-FOLDS = 2
 MISPRONOUNCED_UP_TO, _RIGHT_FROM = 60, 80
 """Thresholds on labels out of 100. Words between them are left out of training."""
 _NATIVE_KNOTS = ((10, 100), (80, 95), (98.5, GOOD_FROM))
@@ -34,8 +34,7 @@ def fit_dtw_scorers(examples: Sequence[DtwExample], space: EncoderSpace) -> tupl
     All share one score scale, fitted on out-of-fold log-odds.
     """
     folds = [
-        [example for example in examples if fold_of(example.attempt.utterance.speaker) == fold]
-        for fold in range(FOLDS)
+        [example for example in examples if example.attempt.utterance.fold == fold] for fold in range(FOLDS)
     ]
     fold_scorers = [
         _fit([example for other in folds if other is not own for example in other], space) for own in folds
@@ -54,10 +53,6 @@ def fit_dtw_scorers(examples: Sequence[DtwExample], space: EncoderSpace) -> tupl
     return replace(_fit(examples, space), scales=scales), [
         replace(each, scales=scales) for each in fold_scorers
     ]
-
-
-def fold_of(speaker: int) -> int:
-    return speaker % FOLDS
 
 
 def word_ensemble(features: Sequence[Floats], labels: Sequence[Floats]) -> SvmEnsemble:

@@ -11,7 +11,7 @@ from engine.scoring.dtw.spaces import FeatureSpace
 from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import warp
 from engine.scoring.fusion.utterance import delivery_features
-from engine.training.reference.attempts import LabelledAttempt, load_features
+from engine.training.reference.attempts import LabelledAttempt
 from engine.training.reference.items import ReferenceTrainingItem
 
 _TRUNCATED_SHARE = 0.15
@@ -47,7 +47,7 @@ def dtw_examples(items: Sequence[ReferenceTrainingItem], space: FeatureSpace) ->
     for item in items:
         templates = [template for _, template in item.templates(space)]
         for attempt in item.attempts:
-            frames = space.frames(load_features(attempt.utterance))
+            frames = space.frames(attempt.utterance.features())
             for template in templates:
                 text, other = last.get(template.is_mechanical, (item.utterance.row.text, template))
                 wrong_text = (

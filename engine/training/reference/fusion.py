@@ -12,7 +12,6 @@ from engine.arrays import Floats
 from engine.scoring.dtw.scorer import DtwScorer
 from engine.scoring.fusion.utterance import utterance_level_features
 from engine.scoring.fusion.weights import SCORERS, FusionWeights
-from engine.training.reference.dtw_scorer import fold_of
 from engine.training.reference.examples import DtwExample
 from engine.training.reference.out_of_fold import LabelledScores, OutOfFoldScores
 
@@ -100,10 +99,7 @@ def fit_sentence_weights(examples: Sequence[DtwExample], fold_scorers: Sequence[
             if example.is_mechanical == is_mechanical and not example.attempt.spliced
         ]
         features = np.array(
-            [
-                _features(example, fold_scorers[fold_of(example.attempt.utterance.speaker)])
-                for example in chosen
-            ]
+            [_features(example, fold_scorers[example.attempt.utterance.fold]) for example in chosen]
         )
         labels = np.array([example.attempt.sentence_labels() for example in chosen])
         # The constant alone may be negative.

@@ -14,15 +14,10 @@ from engine.scoring.dtw.spaces import FeatureSpace
 from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import warp
 from engine.synthesis.stand_ins import neural_voices
+from engine.training.data.flat_start import AlignedUtterance
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import FeatureCache, Utterance
-from engine.training.reference.attempts import (
-    AlignedUtterance,
-    LabelledAttempt,
-    labelled_attempts,
-    load_features,
-    select_utterances,
-)
+from engine.training.reference.attempts import LabelledAttempt, labelled_attempts, select_utterances
 
 _READ_BY_SEVERAL = ("arctic", "commands")
 
@@ -50,9 +45,9 @@ class ReferenceTrainingItem:
         """DTW templates of both references. The teacher is segmented by DTW to the guide, without the phone
         scorer.
         """
-        guide = Template.of(load_features(self.guide), self.guide_timing, space, is_mechanical=True)
+        guide = Template.of(self.guide.features(), self.guide_timing, space, is_mechanical=True)
         yield self.guide, guide
-        features = load_features(self.teacher)
+        features = self.teacher.features()
         if alignment := warp(guide, space.frames(features), space, said=guide.timing.said):
             yield self.teacher, Template.of(features, alignment.timing, space)
 

@@ -20,8 +20,7 @@ from engine.scoring.fusion.weights import evidence_vector
 from engine.scoring.raw_scores import RawScores, ScoresPhones
 from engine.synthesis.stand_ins import SyntheticVoices
 from engine.training.data.utterances import Utterance
-from engine.training.reference.attempts import LabelledAttempt, load_features
-from engine.training.reference.dtw_scorer import fold_of
+from engine.training.reference.attempts import LabelledAttempt
 from engine.training.reference.items import ReferenceTrainingItem
 
 
@@ -62,12 +61,12 @@ def out_of_fold_scores(
     }
 
     def listen(source: AudioSource) -> tuple[Recording, UtteranceFeatures]:
-        features = load_features(teachers[source])
+        features = teachers[source].features()
         return Recording(features.samples, 0, len(features.samples) / SAMPLE_RATE), features
 
     results: list[OutOfFoldScores] = []
     for training_item in items:
-        scorer, phone_scorer = scorers[fold := fold_of(training_item.utterance.speaker)], phone_scorers[fold]
+        scorer, phone_scorer = scorers[fold := training_item.utterance.fold], phone_scorers[fold]
         preparer = ItemPreparer(
             listen=listen,
             encoder=encoder,
@@ -81,7 +80,7 @@ def out_of_fold_scores(
             item = preparer.prepare(training_item.utterance.script(), [training_item.teacher.stem])
             # The phone scorer has trained on swaps, so splices are used only without it.
             for attempt in (each for each in training_item.attempts if not (phone_scorer and each.spliced)):
-                features = load_features(attempt.utterance)
+                features = attempt.utterance.features()
                 phone_scores = phone_scorer.judge(features, item.script) if phone_scorer else None
                 raw_scores = scorer.judge(features, item, phone_scores)
                 results.append(

@@ -11,7 +11,6 @@ from engine.arrays import Frames, Integers
 from engine.scoring.dtw.spaces import EncoderSpace, FeatureSpace
 from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import SILENT_FRAMES, DtwAlignment, warp
-from engine.training.reference.attempts import load_features
 from engine.training.reference.items import ReferenceTrainingItem
 
 LAYERS = (4, 6)
@@ -33,7 +32,7 @@ def fit_dtw_space(items: Sequence[ReferenceTrainingItem]) -> EncoderSpace:
     """
     sampled = items[:: max(1, len(items) // _SAMPLED_ITEMS)]
     space = standardised_space(
-        [load_features(utterance) for each in sampled for utterance in (each.utterance, each.teacher)], LAYERS
+        [utterance.features() for each in sampled for utterance in (each.utterance, each.teacher)], LAYERS
     )
     for chosen in (items[::_FIRST_PASS_STRIDE], items):
         width = len(space.mean)
@@ -68,9 +67,9 @@ def matching_frames(
 ) -> Iterator[tuple[UtteranceFeatures, UtteranceFeatures, Integers]]:
     """Yield (reference, attempt, (pairs, 2) frame indices), from correctly spoken words and from silence."""
     for item in items:
-        templates = [(load_features(utterance), template) for utterance, template in item.templates(space)]
+        templates = [(utterance.features(), template) for utterance, template in item.templates(space)]
         for attempt in (each for each in item.attempts if not each.spliced):
-            features = load_features(attempt.utterance)
+            features = attempt.utterance.features()
             frames: Frames = space.frames(features)
             for reference, template in templates:
                 timing = template.timing

@@ -7,9 +7,9 @@ from pathlib import Path
 from engine.acoustic.encoder import Encoder
 from engine.scoring.fusion.scorer import ReferenceScorer, load_checks
 from engine.scoring.phone.scorer import PhoneScorer
+from engine.training.data.flat_start import AlignedUtterance
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import FeatureCache
-from engine.training.reference.attempts import AlignedUtterance
 from engine.training.reference.dtw_scorer import fit_dtw_scorers
 from engine.training.reference.examples import dtw_examples
 from engine.training.reference.fusion import fit_fusion, fit_sentence_weights, initial_fusion

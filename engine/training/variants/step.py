@@ -9,7 +9,8 @@ from engine.acoustic.recogniser import PhoneRecogniser, Posteriorgram
 from engine.audio.recording import load_recording
 from engine.downloads import ModelFolder
 from engine.limits import Limits
-from engine.manifest import Row, read_manifest
+from engine.manifest import Row
+from engine.training.data.corpora import read_rows
 from engine.training.variants.critical_distance import DictionaryTable, VariantPairs
 from engine.training.variants.everyday import everyday_entries
 from engine.training.variants.rules import substitution_rules
@@ -26,7 +27,7 @@ def train_variants(corpora: Path, weights: Path, *, models: ModelFolder) -> None
     """Write the variants' file into `weights`, which must already hold the recogniser."""
     logger.info("Fitting the critical distance and the substitution rules")
     dictionary = DictionaryTable.load()
-    rows = list(read_manifest(corpora / "librispeech" / "train.jsonl"))
+    rows = read_rows(corpora, "librispeech", "train")
     speech = _posteriorgrams(rows[:: max(len(rows) // _CLIPS, 1)], weights, models)
     VariantModel(
         warp=VariantPairs.seeded(dictionary).fit(),

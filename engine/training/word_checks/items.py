@@ -46,7 +46,7 @@ class SegmentedAttempt:
     """An attempt with its features and its word, syllable and phone boundaries."""
 
     utterance: Utterance
-    hearing: UtteranceFeatures
+    features: UtteranceFeatures
     words: Sequence[WordSpans]
 
 

@@ -43,7 +43,7 @@ class PriorSample:
 def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[PriorSample]:
     """The distances of an item's attempts under each PCA check of each word."""
     exemplar_sets = exemplars_by_word(item.examples, lambda features: projection.frames(features.encoding))
-    frames = [projection.frames(attempt.hearing.encoding) for attempt in item.attempts]
+    frames = [projection.frames(attempt.features.encoding) for attempt in item.attempts]
     said = [
         (attempt.utterance, WordExemplar(own, spans, ""))
         for attempt, own in zip(item.attempts, frames, strict=True)
@@ -81,7 +81,7 @@ def hmm_samples(
     trainers = {index: WordHmmTrainer.of(exemplar_set) for index, exemplar_set in exemplar_sets.items()}
     measured = {index: drill.measure(frontend) for index, drill in trainers.items()}
     for attempt in item.attempts:
-        power = vtln.power(attempt.hearing.samples)
+        power = vtln.power(attempt.features.samples)
         for spans in (each for each in attempt.words if each.index in trainers):
             hmm, held_out, _ = measured[spans.index]
             (costs,), _ = phone_costs(

@@ -11,8 +11,7 @@ from sklearn.neural_network import MLPClassifier
 from engine.acoustic.codes import CODE_COUNT
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.pca.features import LAYERS, FrameProjection, apply_affine
-from engine.training.data.flat_start import PhoneSegmentation
-from engine.training.data.utterances import Utterance
+from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 
 _PHONE_DIMENSIONS, _ACCENT_FEATURES = 64, 48
 _HIDDEN_UNITS, _EPOCHS = 128, 12
@@ -36,7 +35,7 @@ class _LabelledFrames:
         return (offsets.T @ offsets / len(offsets)).astype(np.float32)
 
 
-def fit_projection(aligned: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator) -> FrameProjection:
+def fit_projection(aligned: Sequence[AlignedUtterance], rng: Generator) -> FrameProjection:
     """Two discriminant analyses, both against the within-class scatter of correctly spoken phones.
 
     One separates phones from each other, and the other separates faulty phones from native ones.
@@ -81,9 +80,7 @@ def _pack_affine(matrix: Floats, bias: Floats) -> Floats:
     return np.vstack([matrix, bias]).astype(np.float16).astype(np.float32)
 
 
-def _sample_frames(
-    aligned: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator
-) -> list[_LabelledFrames]:
+def _sample_frames(aligned: Sequence[AlignedUtterance], rng: Generator) -> list[_LabelledFrames]:
     """Labelled frames in three groups: natives, learners' correct phones, and their faulty phones."""
     groups: list[list[tuple[Frames, Integers]]] = [[], [], []]
     for utterance, segmentation in aligned:

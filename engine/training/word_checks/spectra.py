@@ -11,14 +11,13 @@ from engine.arrays import Frames, Integers
 from engine.audio.cepstra import MEL, normalised_power_spectrum
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
 from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
-from engine.training.data.flat_start import PhoneSegmentation
-from engine.training.data.utterances import Utterance
+from engine.training.data.flat_start import AlignedUtterance
 
 _UTTERANCES = 200
 _SPECTRA_PER_PHONE = 48
 
 
-def phone_spectra(aligned: Sequence[tuple[Utterance, PhoneSegmentation]], rng: Generator) -> NDArray[np.int8]:
+def phone_spectra(aligned: Sequence[AlignedUtterance], rng: Generator) -> NDArray[np.int8]:
     """Native power spectra after VTLN, in dB, shaped (phones and silence, samples, bins)."""
     readers = [
         (utterance, segmentation)

@@ -14,9 +14,8 @@ from engine.scoring.afcc_hmm.check import AFCC_HMM_FILE
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
 from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
 from engine.scoring.pca.check import PCA_FILE
-from engine.training.data.flat_start import PhoneSegmentation
+from engine.training.data.flat_start import AlignedUtterance
 from engine.training.data.synthesis_cache import CachedVoices
-from engine.training.data.utterances import Utterance
 from engine.training.word_checks.items import CalibrationItemBuilder, plan_items
 from engine.training.word_checks.priors import PriorSample, fit_priors, hmm_samples, pca_samples
 from engine.training.word_checks.projection import fit_projection
@@ -26,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 
 def train_word_checks(
-    aligned: Sequence[tuple[Utterance, PhoneSegmentation]],
+    aligned: Sequence[AlignedUtterance],
     weights: Path,
     *,
     encoder: Encoder,

@@ -10,7 +10,7 @@ from engine.scoring.fusion.weights import FusionWeights
 from engine.weights import SHIPPED_WEIGHTS
 
 
-def test_the_table_of_scorers_hides_the_evidence_that_it_removes():
+def test_the_ablation_masks_the_evidence_that_it_removes():
     evidence = [Evidence(phones=90, dtw=95), Evidence(phones=90, dtw=30)]
     figures = ablation_figures(
         "AUC", "", auc, "ab", evidence, np.array([True, False]), FusionWeights.load(SHIPPED_WEIGHTS)

@@ -15,7 +15,7 @@ TEXT = "The big red bus stops here."
 
 
 @pytest.fixture(scope="module")
-def bench():
+def caching():
     return CachingAssessor(threads=1)
 
 
@@ -23,22 +23,22 @@ def values(figures):
     return {figure.measure: figure.value for figure in figures}
 
 
-def test_the_bench_gives_what_users_get(bench, assessor, speak):
+def test_the_caching_assessor_gives_what_users_get(caching, assessor, speak):
     for text in (TEXT, "The pig red bus stops here."):
-        assert bench.assess(speak(TEXT), text) == assessor.assess(speak(TEXT), text)
+        assert caching.assess(speak(TEXT), text) == assessor.assess(speak(TEXT), text)
 
 
-def test_a_refused_recording_scores_nothing_and_all_its_words_count_as_flagged(bench, speak):
+def test_a_refused_recording_scores_nothing_and_all_its_words_count_as_flagged(caching, speak):
     right = Row(id=1, audio=speak(TEXT), text=TEXT)
     refused = replace(right, id=2, text="Thank you for your lovely letter.")
-    figures = values(probe_figures(bench, [right, refused], [false_alarm_probe], "made up"))
+    figures = values(probe_figures(caching, [right, refused], [false_alarm_probe], "made up"))
     assert figures["Words flagged"] == 0.5
-    assert figures["Mean overall score"] == bench.assess(right.audio, TEXT).scores.overall / 2
+    assert figures["Mean overall score"] == caching.assess(right.audio, TEXT).scores.overall / 2
 
 
-def test_the_shipped_weights_agree_with_the_experts_on_unseen_learners(bench, corpora):
+def test_the_shipped_weights_agree_with_the_experts_on_unseen_learners(caching, corpora):
     rows = list(read_manifest(corpora / "speechocean762" / "eval.jsonl"))[::12]
-    figures = values(probe_figures(bench, rows, [agreement_probe], "a twelfth of eval"))
+    figures = values(probe_figures(caching, rows, [agreement_probe], "a twelfth of eval"))
     # Floors for so small a sample, which catch broken weights or features. The manual has the true figures.
     assert figures["Correlation with the experts: phones"] > 0.6
     assert figures["Correlation with the experts: words"] > 0.5

@@ -19,14 +19,14 @@ def test_the_balanced_error_is_scikit_learn_s_for_each_word_and_then_averaged():
     assert balanced_error(words, truths, answers) == pytest.approx(1 - np.mean(rates))
 
 
-def test_everyone_is_asked_about_once_by_a_model_that_never_heard_them():
-    sayings = [WordExemplar(None, None, str(number // 2), good=number < 12) for number in range(30)]
+def test_each_speaker_is_tested_once_by_a_model_not_trained_on_them():
+    exemplars = [WordExemplar(None, None, str(number // 2), good=number < 12) for number in range(30)]
     folds = [
-        ({each.speaker for each in learned.sayings}, [each.speaker for each in asked.sayings])
-        for learned, asked in SpeakerFolds.of(sayings, sayings, 3).folds
+        ({each.speaker for each in train.sayings}, [each.speaker for each in test.sayings])
+        for train, test in SpeakerFolds.of(exemplars, exemplars, 3).folds
     ]
-    assert all(learned.isdisjoint(asked) for learned, asked in folds)
-    assert sorted(name for _, asked in folds for name in asked) == sorted(each.speaker for each in sayings)
+    assert all(train.isdisjoint(test) for train, test in folds)
+    assert sorted(name for _, test in folds for name in test) == sorted(each.speaker for each in exemplars)
 
 
 def test_on_real_speech_yes_is_told_from_no_and_every_scale_is_measured(corpora, models, tmp_path):

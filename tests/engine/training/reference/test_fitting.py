@@ -8,14 +8,14 @@ from engine.training.reference.svm import fit_ensemble
 
 
 def test_a_scorer_earns_weight_only_for_what_it_adds():
-    lead, news, noise, harm = np.random.default_rng(0).normal(0, 10, (4, 5000))
-    scores = np.column_stack([lead, lead + news, noise, harm]) + 70
-    weights = residual_weights(scores, 70 + lead + 0.5 * news - harm)
+    primary, signal, noise, harm = np.random.default_rng(0).normal(0, 10, (4, 5000))
+    scores = np.column_stack([primary, primary + signal, noise, harm]) + 70
+    weights = residual_weights(scores, 70 + primary + 0.5 * signal - harm)
     assert weights[:4] == pytest.approx([0.5, 0.5, 0, 0], abs=0.06)
     assert (scores @ weights[:4] + weights[4]).mean() == pytest.approx(scores[:, 0].mean(), abs=0.01)
 
 
-def test_with_too_few_cases_the_leader_stands_alone():
+def test_with_too_few_cases_only_the_primary_scorer_counts():
     assert residual_weights(np.array([[50, 80], [70, np.nan]]), np.array([60, 70])).tolist() == [1, 0, 0]
 
 

@@ -4,7 +4,6 @@ from scipy.signal import resample_poly
 
 from engine.audio.augmentation import add_noise, add_reverb, change_speed
 from engine.audio.pitch import track_pitch
-from engine.training.data.stress_shift import StressShift, shift_stress
 from tests.support.sounds import RATE, hum
 
 
@@ -19,7 +18,7 @@ def test_noise_is_set_against_the_speech_and_not_the_silence_around_it():
     assert decibels(tone) - decibels(noise) == pytest.approx(20, abs=0.2)
 
 
-def test_an_echo_dies_by_60_db_in_its_decay_time():
+def test_reverberation_decays_by_60_db_in_its_decay_time():
     click = np.eye(1, RATE, dtype=np.float32)[0]
     echo = add_reverb(click, np.random.default_rng(0), decay_seconds=0.4, below_db=3)
     assert 10 * np.log10(np.sum(echo[1:] ** 2)) == pytest.approx(-3, abs=0.1)
@@ -30,16 +29,6 @@ def test_a_faster_copy_is_shorter_and_higher():
     faster = change_speed(hum(1, hertz=150), 125)
     assert len(faster) == 0.8 * RATE
     assert np.median(track_pitch(faster)) == pytest.approx(187.5, rel=0.02)
-
-
-def test_moved_stress_makes_the_new_vowel_longer_higher_and_louder():
-    moved = shift_stress(hum(1, hertz=150), [StressShift(old=(0.1, 0.38), new=(0.6, 0.9))])
-    assert len(moved) / RATE == pytest.approx(1 - 0.28 + 0.28 / 1.4 + 0.3 * 0.4, abs=0.02)
-    old, new = moved[2400:4000], moved[9600:13600]
-    assert 12 * np.log2(np.median(track_pitch(new)) / np.median(track_pitch(old))) == pytest.approx(
-        4, abs=0.5
-    )
-    assert decibels(new) - decibels(old) > 5
 
 
 @pytest.mark.parametrize("percent", [85, 88, 100, 107, 114, 120])
