@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from app.features.accent import groups, training
 from app.features.accounts import throttle
 from app.features.admin import rescoring
-from app.features.inbox import service
+from app.features.inbox import service as inbox
 from app.features.privacy import erasure, retention
 from app.features.pronunciations import decoding
 from app.features.references import service as references
@@ -32,9 +32,9 @@ _INBOX_SECONDS = 5
 def running(ctx: LocalAppContext) -> Iterator[None]:
     for step in HOURLY:
         ctx.tasks.schedule_periodic(step)
-    service.take_over(ctx)
+    inbox.take_over(ctx.transactions)
     # These are learners' attempts, so they wait neither for the other steps nor for a quiet moment.
     urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
-    urgent.schedule_periodic(service.score_one_left)
+    urgent.schedule_periodic(inbox.score_one_left)
     with urgent.running(ctx):
         yield

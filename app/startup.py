@@ -5,10 +5,12 @@ from contextlib import closing, contextmanager
 from functools import partial
 from threading import Event
 
+from app import periodic_tasks
 from app.core.database import open_database
 from app.core.settings import Settings
 from app.core.storage import open_store
 from app.features.lessons import starter
+from app.features.sounds import bank
 from app.jobs.cluster import calls, preparations, task_queue
 from app.jobs.cluster.broker import RedisLink
 from app.jobs.context import AppContext, DataContext, LocalAppContext
@@ -32,12 +34,12 @@ _LEARNERS_POLL_MILLISECONDS = 40
 @contextmanager
 def open_web(settings: Settings) -> Iterator[AppContext]:
     version = model_version(SHIPPED_WEIGHTS)
-    with closing(RedisLink(settings, version)) as link, open_data(settings, version) as records:
+    with closing(RedisLink(settings, version)) as link, open_data(settings, version) as data:
         yield AppContext(
-            **vars(records),
+            **vars(data),
             scoring=calls.RemoteRunner(link, _SCORING, settings.workers + settings.queue),
             speaking=calls.RemoteRunner(link, _SPEAKING, 1 + settings.queue),
-            preparations=preparations.SharedPreparations(link, records.item_cache),
+            preparations=preparations.SharedPreparations(link, data.item_cache),
             tasks=task_queue.RemoteTaskQueue(link),
         )
 
@@ -48,13 +50,13 @@ def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppCont
     stopping = Event()
     with (
         closing(RedisLink(settings, assessor.model_version)) as link,
-        open_data(settings, assessor.model_version) as records,
-        open_engine(records, assessor) as (scoring, speaking, preparer),
+        open_data(settings, assessor.model_version) as data,
+        open_engine(data, assessor) as (scoring, speaking, preparer),
     ):
-        items = preparations.SharedPreparations(link, records.item_cache)
-        steps = task_queue.WorkerTaskQueue(link, preparer.may_work)
+        items = preparations.SharedPreparations(link, data.item_cache)
+        steps = task_queue.WorkerTaskQueue(link, preparer.may_work, periodic_tasks.HOURLY)
         ctx = LocalAppContext(
-            **vars(records), scoring=scoring, speaking=speaking, preparations=items, tasks=steps
+            **vars(data), scoring=scoring, speaking=speaking, preparations=items, tasks=steps
         )
         for_learners = partial(link.consuming, poll_milliseconds=_LEARNERS_POLL_MILLISECONDS)
         with (
@@ -86,18 +88,18 @@ def open_data(settings: Settings, model_version: str) -> Iterator[DataContext]:
             transactions,
             store,
             PreparedItemCache(store, model_version),
-            VoiceCache(store),
+            VoiceCache(store, bank.texts),
         )
 
 
 @contextmanager
 def open_engine(
-    records: DataContext, assessor: Assessor
+    data: DataContext, assessor: Assessor
 ) -> Iterator[tuple[LocalRunner, LocalRunner, PreparationWorker]]:
     """Gives what scores, what speaks and what prepares."""
-    settings, store = records.settings, records.store
-    items = PreparedItemLoader(assessor, settings.limits, store, records.item_cache)
-    speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, records.voice_cache)
+    settings, store = data.settings, data.store
+    items = PreparedItemLoader(assessor, settings.limits, store, data.item_cache)
+    speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, data.voice_cache)
     jobs = EngineJobs(assessor, settings.limits, items, speaker)
     with (
         closing(Pool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
@@ -115,12 +117,12 @@ def open_engine(
 def open_standalone(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
     """One process that does everything."""
     with (
-        open_data(settings, assessor.model_version) as records,
-        open_engine(records, assessor) as (scoring, speaking, preparer),
-        closing(LocalPreparations(records.item_cache, preparer)) as preparations,
+        open_data(settings, assessor.model_version) as data,
+        open_engine(data, assessor) as (scoring, speaking, preparer),
+        closing(LocalPreparations(data.item_cache, preparer)) as preparations,
     ):
         ctx = LocalAppContext(
-            **vars(records),
+            **vars(data),
             scoring=scoring,
             speaking=speaking,
             preparations=preparations,

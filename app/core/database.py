@@ -11,11 +11,10 @@ from filelock import FileLock
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select, text
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, InterfaceError, OperationalError
-from sqlalchemy.orm import Session, SessionTransaction, sessionmaker
+from sqlalchemy.orm import DeclarativeBase, Session, SessionTransaction, sessionmaker
 
 from app.core.resources import MIGRATIONS
 from app.core.settings import Settings
-from app.models.base import Base
 from engine.errors import SayableError
 
 AWAY = (OperationalError, InterfaceError)
@@ -110,7 +109,7 @@ def lock_for_writing(db: Session, *, shared: bool = False) -> None:
         db.execute(select(lock(_WRITING_LOCK)))
 
 
-def upsert(db: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
+def upsert(db: Session, table: type[DeclarativeBase]) -> sqlite.Insert | postgresql.Insert:
     """An INSERT with ON CONFLICT, which both databases spell the same."""
     return sqlite.insert(table) if is_sqlite(db) else postgresql.insert(table)
 

@@ -7,35 +7,35 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from app.core.database import after_commit
-from app.core.storage import StoreFailure
-from app.jobs.context import AppContext
+from app.core.storage import Store, StoreFailure
+from app.jobs.context import DataContext
 from app.models.privacy import PendingFileDeletion
 
 _log = logging.getLogger(__name__)
 _BATCH = 500
 
 
-def remove_after_commit(db: Session, ctx: AppContext, keys: Iterable[str | None]) -> None:
+def remove_after_commit(db: Session, ctx: DataContext, keys: Iterable[str | None]) -> None:
     """The list is written in the same transaction, so a crash after the commit only delays the deleting."""
     if doomed := [PendingFileDeletion(key=key) for key in keys if key]:
         db.add_all(doomed)
         after_commit(db, lambda: sweep(ctx))
 
 
-def sweep(ctx: AppContext) -> bool:
+def sweep(ctx: DataContext) -> bool:
     """Delete every listed file. One that cannot be deleted stays listed for the next time."""
     with ctx.transactions() as db:
         doomed = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
     for start in range(0, len(doomed), _BATCH):
-        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(ctx, key)]
+        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(ctx.store, key)]
         with ctx.transactions.begin() as db:
             db.execute(delete(PendingFileDeletion).where(PendingFileDeletion.id.in_(gone)))
     return False
 
 
-def _delete(ctx: AppContext, key: str) -> bool:
+def _delete(store: Store, key: str) -> bool:
     try:
-        ctx.store.delete(key)
+        store.delete(key)
     except StoreFailure as failure:
         _log.error("%s could not be deleted, and will be tried again within the hour: %s", key, failure.cause)
         return False

@@ -1,11 +1,11 @@
 """What the model's voice has said already."""
 
+from collections.abc import Callable, Container
 from threading import Lock
 
 from cachetools import TTLCache
 
 from app.core.storage import Store
-from app.features.sounds import bank
 from app.models.prompt import Prompt
 
 _MEMORY_BYTES = 16 * 1024 * 1024
@@ -15,29 +15,29 @@ _MEMORY_SECONDS = 1800
 class VoiceCache:
     """Lessons and drills go to the store. What someone typed is their own, and stays in memory."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, drill_texts: Callable[[], Container[str]]) -> None:
+        self._drill_texts = drill_texts
         self._store = store
         self._memory: TTLCache[str, bytes] = TTLCache(_MEMORY_BYTES, _MEMORY_SECONDS, getsizeof=len)
         self._memory_lock = Lock()
 
     def recall(self, prompt: Prompt, form: str) -> bytes | None:
-        if _is_public(prompt):
+        if self._is_public(prompt):
             return self._store.get(_key(prompt, form))
         with self._memory_lock:
             return self._memory.get(_key(prompt, form))
 
     def keep(self, prompt: Prompt, form: str, data: bytes) -> bytes:
-        if _is_public(prompt):
+        if self._is_public(prompt):
             self._store.offer(_key(prompt, form), data)
         elif len(data) <= _MEMORY_BYTES:
             with self._memory_lock:
                 self._memory[_key(prompt, form)] = data
         return data
 
+    def _is_public(self, prompt: Prompt) -> bool:
+        return bool(prompt.item_id) or (prompt.language == "en" and prompt.text in self._drill_texts())
+
 
 def _key(prompt: Prompt, form: str) -> str:
     return f"cache/voices/{prompt.fingerprint(form)}"
-
-
-def _is_public(prompt: Prompt) -> bool:
-    return bool(prompt.item_id) or (prompt.language == "en" and prompt.text in bank.texts())

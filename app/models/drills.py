@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import JSON, Enum, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from app.features.drills.exercises import Exercise
 from app.models.base import NEVER_REUSE_IDS, Base
+from app.models.exercise import Exercise
 
 
 class Topic(StrEnum):

@@ -1,12 +1,8 @@
 """How much an assignment asks for. Strictness moves the verdicts, and never a score."""
 
-from dataclasses import replace
 from enum import StrEnum
-from typing import TypeVar
 
-from engine.result import GOOD_FROM, Assessment, Syllable, Verdict, Word, verdict_for
-
-_Part = TypeVar("_Part", Word, Syllable)
+from engine.result import GOOD_FROM, Verdict, verdict_for
 
 
 class Strictness(StrEnum):
@@ -20,19 +16,6 @@ class Strictness(StrEnum):
 
     def verdict(self, score: int) -> Verdict:
         return verdict_for(score + _ALLOWANCE[self])
-
-    def apply(self, result: Assessment) -> Assessment:
-        """The same result, with its words and syllables judged at this strictness."""
-        if self is Strictness.standard:
-            return result
-        words = (
-            replace(self._judged(word), syllables=tuple(map(self._judged, word.syllables)))
-            for word in result.words
-        )
-        return replace(result, words=tuple(words))
-
-    def _judged(self, part: _Part) -> _Part:
-        return part if part.verdict == "omitted" else replace(part, verdict=self.verdict(part.score))
 
 
 # Points. Ten is half of the "fair" band, so no verdict moves by more than one step.

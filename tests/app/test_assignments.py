@@ -9,6 +9,7 @@ from openpyxl import load_workbook
 from app.cli.benchmark.fake_results import result_for
 from app.core.errors import Invalid
 from app.features.assignments import homework
+from app.features.attempts.results import apply_strictness
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.strictness import Strictness
@@ -186,7 +187,9 @@ def test_a_refused_assignment_keeps_what_was_typed(work):
 def test_strictness_moves_verdicts_and_no_score(strictness, verdicts):
     scores = [55, 75, 85, 90]
     words = [
-        Strictness(strictness).apply(result_for("think", mistakes={"TH": "S"}, wrong=score)).words[0]
+        apply_strictness(
+            result_for("think", mistakes={"TH": "S"}, wrong=score), Strictness(strictness)
+        ).words[0]
         for score in scores
     ]
     assert (

@@ -7,10 +7,10 @@ from sqlalchemy import select
 
 from app.cli.benchmark.fake_results import result_for
 from app.features.drills import daily, schedule
-from app.features.drills.exercises import Exercise
 from app.models.accounts import User
 from app.models.base import now
 from app.models.drills import DrillCard, DrillStep
+from app.models.exercise import Exercise
 from tests.support.made_up import store_attempt
 from tests.support.web import text_of
 

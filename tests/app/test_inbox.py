@@ -11,7 +11,7 @@ import pytest
 from sqlalchemy import select, update
 
 from app.core.storage import StoreFailure
-from app.features.inbox import service
+from app.features.inbox import service as inbox
 from app.jobs import decoder
 from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt, Upload
@@ -97,7 +97,7 @@ def test_homework_that_arrived_in_time_counts_though_it_is_scored_late(
         assert learner.attempt(reading, item_id=item, client_id="just-in-time").status_code == 503
         with site.ctx.transactions.begin() as db:
             db.execute(update(Assignment).values(due_at=now() - timedelta(microseconds=1)))
-    service.score_one_left(site.ctx)
+    inbox.score_one_left(site.ctx)
     ledger.assert_scored_once(reading, "just-in-time")
     with site.ctx.transactions() as db:
         assert sorted(db.scalars(select(Submission.number))) == [1, 2]
@@ -110,7 +110,7 @@ def test_a_recording_that_keeps_killing_its_process_is_kept_without_a_score(
         learner.attempt(reading)
         with site.ctx.transactions.begin() as db:
             db.execute(update(Upload).values(tries=3))
-    service.score_one_left(site.ctx)
+    inbox.score_one_left(site.ctx)
     eventually(lambda: ledger.waiting() == 0)
     with site.ctx.transactions() as db:
         attempt = db.scalars(select(Attempt)).one()

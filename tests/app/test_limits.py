@@ -21,7 +21,7 @@ MEGABYTE = 2**20
 UNDER_A_CAP = """
 import json, re, resource, sys
 from pathlib import Path
-from app.imports import sources
+from app.features.imports import sources
 from engine import SayableError
 from engine.audio.decode import decode
 from engine.text.reading import read_text

@@ -91,7 +91,7 @@ def test_a_network_of_ipv6_is_one_address(open_site):
 def test_tries_at_once_cannot_pass_the_limit(site):
     def is_allowed(_):
         try:
-            throttle.spend(site.ctx, throttle.Quota(("a test",), 5, timedelta(hours=1)))
+            throttle.spend(site.ctx.transactions, throttle.Quota(("a test",), 5, timedelta(hours=1)))
         except TooMany:
             return False
         return True

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from app.cli.benchmark.fake_results import result_for
 from app.features.assignments import service as assignments
-from app.features.attempts import service as attempts
 from app.features.classes import service as classes
+from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.models.accounts import User
 from app.models.attempts import Attempt
@@ -22,7 +22,7 @@ def store_attempt(
         prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language="en")
         result = result or result_for(text, **marks)
         attempt = Attempt(learner_id=learner_id, client_id=secrets.token_hex(8), prompt=prompt)
-        attempts.keep(db, attempt, result)
+        inbox.store_attempt(db, attempt, result)
         attempt.created_at = at or now() - timedelta(days=days_ago)
         if audio:
             attempt.upload_key = site.ctx.store.add("uploads", audio)

@@ -13,8 +13,8 @@ from sqlalchemy.orm import Session
 from app.cli.benchmark.fake_results import result_for
 from app.features.accounts import passwords
 from app.features.assignments import service as assignments
-from app.features.attempts import service as attempts
 from app.features.classes import service as classes
+from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.models.accounts import Role, User
 from app.models.assignments import Submission
@@ -133,7 +133,7 @@ def _add_patterns(db: Session, author: User, item: Item) -> list[_Row]:
     for place, mistakes in enumerate(_MISTAKES):
         result = result_for(item.text, mistakes=mistakes)
         attempt = Attempt(learner=author, client_id=f"{item.id}-{place}", prompt=prompt)
-        ids.append(attempts.keep(db, attempt, result).id)
+        ids.append(inbox.store_attempt(db, attempt, result).id)
     return [dict(row) for row in db.execute(select(Attempt.__table__).where(Attempt.id.in_(ids))).mappings()]
 
 

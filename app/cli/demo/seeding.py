@@ -18,7 +18,7 @@ from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of
 from app.features.classes import service as classes
 from app.features.consent import policy
-from app.features.inbox import service
+from app.features.inbox import service as inbox
 from app.features.lessons import editing
 from app.features.lessons import service as lessons
 from app.features.privacy import service as privacy
@@ -83,7 +83,7 @@ def seed_demo(
                 _evening(ctx, homework.due_on),
             )
         _review(db, ctx, made, ctx.scoring.run(EngineJobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
-        overrides.accept(db, ctx, _user(db, TEACHER), *_ACCEPTED_VARIANT)
+        overrides.accept(db, ctx.preparations, _user(db, TEACHER), *_ACCEPTED_VARIANT)
     with periodic_tasks.running(ctx):
         ctx.tasks.wait()
 
@@ -127,7 +127,7 @@ def _wait_until_prepared(ctx: AppContext) -> None:
 def _practise(ctx: AppContext, item_id: int, reading: ScriptedReading, upload: bytes) -> int:
     with ctx.transactions.begin() as db:
         learner, prompt = _user(db, username_of(reading.pupil)), lessons.get_item(db, item_id).prompt
-    sent = service.submit(ctx, learner, prompt, upload, client_id=f"demo{reading.day}")
+    sent = inbox.submit(ctx, learner, prompt, upload, client_id=f"demo{reading.day}")
     with ctx.transactions.begin() as db:
         attempt = attempts.get(db, learner, sent.attempt.id)
         attempt.created_at = attempt.results[0].created_at = _day(reading.day)

@@ -13,6 +13,7 @@ from app.core.errors import NotFound
 from app.features.accent import confusions, stored_features
 from app.features.accent.examples import MOST_CLIPS, SoundClip, audible
 from app.jobs.context import AppContext
+from app.jobs.task_queue import TaskQueue
 from app.models.accent import SoundGroup, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
@@ -103,7 +104,7 @@ def find(db: Session, group: LearnerGroup) -> SoundGroup | None:
     return db.scalar(select(SoundGroup).where(*same).order_by(SoundGroup.id).limit(1))
 
 
-def ask(db: Session, ctx: AppContext, group: LearnerGroup) -> None:
+def ask(db: Session, tasks: TaskQueue[AppContext], group: LearnerGroup) -> None:
     """Have the group's merged sounds worked out now."""
     _languages(db, group)
     lock_for_writing(db)
@@ -111,7 +112,7 @@ def ask(db: Session, ctx: AppContext, group: LearnerGroup) -> None:
         analysis.checked_at = None
     else:
         db.add(SoundGroup(**asdict(group)))
-    ctx.tasks.enqueue_after_commit(db, step)
+    tasks.enqueue_after_commit(db, step)
 
 
 def step(ctx: AppContext) -> bool:

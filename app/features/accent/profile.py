@@ -7,10 +7,12 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from app.core.database import lock_for_writing
+from app.core.settings import Settings
 from app.features.accent import confusions, groups, school_models, stored_features, training
 from app.features.accent.examples import MOST_CLIPS, SoundClip, audible
-from app.features.consent import service
+from app.features.consent import service as consent
 from app.jobs.context import AppContext
+from app.jobs.task_queue import TaskQueue
 from app.models.accent import AccentChoice
 from app.models.accounts import User
 from app.models.attempts import Attempt, SubstitutionTally
@@ -54,8 +56,8 @@ class LearnerAccentProfile:
     shared: Sequence[MergedSound]
 
 
-def of(db: Session, ctx: AppContext, learner: User, *, viewer: User) -> LearnerAccentProfile:
-    choice, model = _choice(db, learner), school_models.in_use(db, ctx.settings)
+def of(db: Session, settings: Settings, learner: User, *, viewer: User) -> LearnerAccentProfile:
+    choice, model = _choice(db, learner), school_models.in_use(db, settings)
     newest = confusions.newest_attempts(_NEWEST_ATTEMPTS, Attempt.learner_id == learner.id)
     guess = None
     if model and not choice.hides_guess:
@@ -68,7 +70,7 @@ def of(db: Session, ctx: AppContext, learner: User, *, viewer: User) -> LearnerA
     shared = _shared(db, learner.first_language or (guess.accent if guess else None), habits)
     accents = model.accents if model else ()
     return LearnerAccentProfile(
-        learner, choice, service.keeps_audio(db, learner), accents, guess, habits, shared
+        learner, choice, consent.keeps_audio(db, learner), accents, guess, habits, shared
     )
 
 
@@ -76,11 +78,11 @@ def hide_guess(db: Session, learner: User, *, hidden: bool) -> None:
     _stored_choice(db, learner).hides_guess = hidden
 
 
-def allow_training(db: Session, ctx: AppContext, learner: User, *, allowed: bool) -> None:
+def allow_training(db: Session, tasks: TaskQueue[AppContext], learner: User, *, allowed: bool) -> None:
     """A no also takes the learner's voice out of the models that have it."""
     _stored_choice(db, learner).may_train = allowed
     if not allowed:
-        ctx.tasks.enqueue_after_commit(db, training.step)
+        tasks.enqueue_after_commit(db, training.step)
 
 
 def _choice(db: Session, learner: User) -> AccentChoice:

@@ -10,8 +10,9 @@ from sqlalchemy.orm import Session
 from app.core.database import lock_for_writing
 from app.core.errors import Invalid
 from app.features.accent import school_models, stored_features
-from app.features.consent import service
+from app.features.consent import service as consent
 from app.jobs.context import AppContext
+from app.jobs.task_queue import TaskQueue
 from app.models.accent import AccentChoice, Donation, SchoolModel, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
@@ -27,7 +28,7 @@ _SECONDS_A_LEARNER = 60
 def volunteers(db: Session) -> dict[int, str]:
     """The first language of each learner who has agreed, and whose voice may be kept."""
     agreed = db.scalars(select(User).join(AccentChoice).where(AccentChoice.may_train)).all()
-    people = (standing.person for standing in service.standings(db, agreed) if standing.keeps_audio)
+    people = (standing.person for standing in consent.standings(db, agreed) if standing.keeps_audio)
     return {person.id: person.first_language for person in people if person.first_language}
 
 
@@ -44,7 +45,7 @@ def ready_by_language(db: Session) -> Counter[str]:
     return Counter(languages[learner_id] for learner_id in enough)
 
 
-def ask(db: Session, ctx: AppContext, kind: ClassifierKind) -> SchoolModel:
+def ask(db: Session, tasks: TaskQueue[AppContext], kind: ClassifierKind) -> SchoolModel:
     """Have a model trained in the background. Nothing uses it until an admin chooses it."""
     try:
         learnable_accents(ready_by_language(db))
@@ -53,7 +54,7 @@ def ask(db: Session, ctx: AppContext, kind: ClassifierKind) -> SchoolModel:
     model = SchoolModel(kind=kind)
     db.add(model)
     db.flush()
-    ctx.tasks.enqueue_after_commit(db, step)
+    tasks.enqueue_after_commit(db, step)
     return model
 
 

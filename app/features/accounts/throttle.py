@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import case, delete, update
+from sqlalchemy.orm import Session, sessionmaker
 
 from app.core.database import upsert
 from app.core.errors import TooMany
-from app.jobs.context import AppContext
+from app.jobs.context import DataContext
 from app.models.base import now
 from app.models.throttle import Throttle
 
@@ -29,9 +30,9 @@ class Quota:
         return hashlib.sha256(ascii(self.subject).encode()).hexdigest()
 
 
-def spend(ctx: AppContext, *quotas: Quota) -> None:
+def spend(transactions: sessionmaker[Session], *quotas: Quota) -> None:
     """Count one try against each, or raise TooMany and count none. It commits, whatever the request does."""
-    with ctx.transactions.begin() as db:
+    with transactions.begin() as db:
         for quota in quotas:
             moment = now()
             first = upsert(db, Throttle).values(name=quota.name, used=1, ends_at=moment + quota.window)
@@ -47,16 +48,16 @@ def spend(ctx: AppContext, *quotas: Quota) -> None:
 
 
 @contextmanager
-def failures_count(ctx: AppContext, *quotas: Quota) -> Iterator[None]:
+def failures_count(transactions: sessionmaker[Session], *quotas: Quota) -> Iterator[None]:
     """A try is counted first and given back if it succeeds, so that guesses sent at once gain nothing."""
-    spend(ctx, *quotas)
+    spend(transactions, *quotas)
     yield
-    with ctx.transactions.begin() as db:
+    with transactions.begin() as db:
         for quota in quotas:
             db.execute(update(Throttle).filter_by(name=quota.name).values(used=Throttle.used - 1))
 
 
-def forget_old(ctx: AppContext) -> bool:
+def forget_old(ctx: DataContext) -> bool:
     with ctx.transactions.begin() as db:
         db.execute(delete(Throttle).where(Throttle.ends_at < now()))
     return False

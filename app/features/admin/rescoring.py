@@ -51,7 +51,7 @@ def start(db: Session, ctx: AppContext, admin: User) -> None:
     lock_for_writing(db)
     if _running(db):
         return
-    run = _begin(db, ctx)
+    run = _begin(db, ctx.model_version)
     if run.total == 0:
         raise Invalid("Every attempt that has audio is already scored by this model.")
     audit.record(
@@ -74,9 +74,11 @@ def step(ctx: AppContext) -> bool:
             return False
         if run.model_version != ctx.model_version:  # The server came back with yet another model.
             run.ended_at = now()
-            _begin(db, ctx)
+            _begin(db, ctx.model_version)
             return True
-        next_id = db.scalar(select(func.max(Attempt.id)).where(_is_stale(ctx), Attempt.id <= run.next_id))
+        next_id = db.scalar(
+            select(func.max(Attempt.id)).where(_is_stale(ctx.model_version), Attempt.id <= run.next_id)
+        )
         if next_id is None:
             run.ended_at = now()
             return False
@@ -93,9 +95,9 @@ def step(ctx: AppContext) -> bool:
     return True
 
 
-def _begin(db: Session, ctx: AppContext) -> Rescoring:
-    total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(ctx)))
-    run = Rescoring(model_version=ctx.model_version, next_id=LARGEST_ID, total=total)
+def _begin(db: Session, model_version: str) -> Rescoring:
+    total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(model_version)))
+    run = Rescoring(model_version=model_version, next_id=LARGEST_ID, total=total)
     db.add(run)
     return run
 
@@ -104,8 +106,8 @@ def _running(db: Session) -> Rescoring | None:
     return db.scalar(select(Rescoring).where(Rescoring.ended_at.is_(None)).limit(1))
 
 
-def _is_stale(ctx: AppContext) -> ColumnElement[bool]:
-    return Attempt.has_audio & (Attempt.model_version != ctx.model_version)
+def _is_stale(model_version: str) -> ColumnElement[bool]:
+    return Attempt.has_audio & (Attempt.model_version != model_version)
 
 
 def _rescored(

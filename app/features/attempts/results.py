@@ -1,6 +1,7 @@
 """An attempt's result as people see it: the engine's, then the strictness, then the teacher's review."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -9,6 +10,18 @@ from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt
 from app.models.strictness import Strictness
 from engine import Assessment
+from engine.result import Syllable, Word
+
+_Part = TypeVar("_Part", Word, Syllable)
+
+
+@dataclass(frozen=True)
+class EffectiveResult:
+    """The result that a learner is shown. `overruled` has the indices of the words that a review changed."""
+
+    assessment: Assessment
+    strictness: Strictness
+    overruled: frozenset[int]
 
 
 def strictness_of(db: Session, attempt_id: int) -> Strictness:
@@ -22,21 +35,42 @@ def assessment_of(attempt: Attempt) -> Assessment:
     return Assessment.from_dict(attempt.results[-1].assessment)
 
 
-def as_reviewed(attempt: Attempt, shown: Assessment | None = None) -> Assessment:
-    """The result with the teacher's score, and with their verdict on each word where they disagree.
+def effective_result(db: Session, attempt: Attempt) -> EffectiveResult:
+    """The newest result at its assignment's strictness, with the teacher's review on top."""
+    strictness = strictness_of(db, attempt.id)
+    stored = assessment_of(attempt)
+    unreviewed = apply_strictness(stored, strictness)
+    reviewed = _apply_review(unreviewed, stored, attempt)
+    overruled = {index for index, word in enumerate(reviewed.words) if word != unreviewed.words[index]}
+    return EffectiveResult(reviewed, strictness, frozenset(overruled))
 
-    `shown` is the machine's result as it would be shown otherwise, such as at an assignment's strictness.
+
+def apply_strictness(result: Assessment, strictness: Strictness) -> Assessment:
+    """The same scores, with the verdicts of words and syllables taken at this strictness."""
+    if strictness is Strictness.standard:
+        return result
+
+    def judged(part: _Part) -> _Part:
+        return part if part.verdict == "omitted" else replace(part, verdict=strictness.verdict(part.score))
+
+    words = (replace(judged(word), syllables=tuple(map(judged, word.syllables))) for word in result.words)
+    return replace(result, words=tuple(words))
+
+
+def _apply_review(result: Assessment, stored: Assessment, attempt: Attempt) -> Assessment:
+    """`result` with the teacher's score, and with each verdict that they changed.
+
+    Teachers review at the standard strictness, so a change is a difference from `stored`.
     """
-    shown = shown or assessment_of(attempt)
-    if attempt.review is None or attempt.teacher_score is None or shown.scores is None:
-        return shown
-    words = list(shown.words)
+    if attempt.review is None or attempt.teacher_score is None or result.scores is None:
+        return result
+    words = list(result.words)
     if len(attempt.review.verdicts) == len(words):
-        for place, machines in enumerate(attempt.results[-1].assessment["words"]):
-            word, verdict = words[place], attempt.review.verdicts[place]
-            if verdict == "good" and machines["verdict"] != "good":
-                syllables = tuple(replace(syllable, verdict=verdict) for syllable in word.syllables)
-                words[place] = replace(word, verdict=verdict, syllables=syllables)
-            elif verdict != machines["verdict"]:
-                words[place] = replace(word, verdict=verdict)
-    return replace(shown, words=tuple(words), scores=replace(shown.scores, overall=attempt.teacher_score))
+        for index, verdict in enumerate(attempt.review.verdicts):
+            if verdict == stored.words[index].verdict:
+                continue
+            syllables = words[index].syllables
+            if verdict == "good":
+                syllables = tuple(replace(syllable, verdict=verdict) for syllable in syllables)
+            words[index] = replace(words[index], verdict=verdict, syllables=syllables)
+    return replace(result, words=tuple(words), scores=replace(result.scores, overall=attempt.teacher_score))

@@ -7,7 +7,6 @@ from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
 from app.core.errors import NotFound
-from app.features.assignments import homework
 from app.features.attempts import tallies
 from app.models.accounts import User
 from app.models.attempts import Attempt, Result
@@ -28,13 +27,12 @@ class Page:
 
 
 def keep(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
-    """Store a new attempt with its first result, and hand it in if its item is homework."""
+    """Store a new attempt with its first result and its tallies."""
     attempt.results, attempt.review, attempt.second_look = [], None, None
     _take_result(attempt, result)
     db.add(attempt)
     db.flush()
     tallies.add(db, attempt, result)
-    homework.hand_in(db, attempt)
     return attempt
 
 

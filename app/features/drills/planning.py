@@ -10,12 +10,12 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from app.features.drills import exercises
-from app.features.drills.exercises import Exercise
 from app.features.progress import weaknesses
 from app.features.progress.weaknesses import WeakWord
 from app.features.sounds import bank
 from app.models.accounts import User
 from app.models.drills import DrillCard, Topic
+from app.models.exercise import Exercise
 
 _CARDS_A_DAY = {Topic.sound: 2, Topic.word: 2}
 _LONGEST_SENTENCE_WORDS = 12

@@ -13,18 +13,19 @@ from datetime import timedelta
 
 from sqlalchemy import ColumnElement, delete, select, update
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, sessionmaker
 
 from app.core.database import AWAY, lock_for_writing
 from app.core.errors import Busy, NotFound, Unavailable
 from app.core.metrics import ATTEMPTS
 from app.core.storage import new_key
 from app.features.accent import stored_features
+from app.features.assignments import homework
 from app.features.attempts import service as attempts
-from app.features.consent import service
+from app.features.consent import service as consent
 from app.features.drills import daily
 from app.jobs import file_deletion
-from app.jobs.context import AppContext
+from app.jobs.context import AppContext, DataContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.attempts import Attempt, Upload
@@ -82,7 +83,7 @@ def submit(
     try:
         return _score(ctx, upload)
     except (Unavailable, *AWAY):
-        _release(ctx, upload)
+        _release(ctx.transactions, upload)
         raise
 
 
@@ -107,27 +108,34 @@ def score_one_left(ctx: AppContext) -> bool:
             else:
                 _score(ctx, upload)
     except (Unavailable, *AWAY):
-        _release(ctx, upload, tries=upload.tries - 1)
+        _release(ctx.transactions, upload, tries=upload.tries - 1)
         raise
     return True
 
 
-def take_over(ctx: AppContext) -> None:
+def take_over(transactions: sessionmaker[Session]) -> None:
     """At a start, wait for nobody's turn to end. If its taker is alive, there is still only one attempt."""
-    with ctx.transactions.begin() as db:
+    with transactions.begin() as db:
         db.execute(update(Upload).values(due_at=now()))
 
 
-def discard(db: Session, ctx: AppContext, learner_ids: Collection[int]) -> None:
+def discard(db: Session, ctx: DataContext, learner_ids: Collection[int]) -> None:
     """Remove these people's waiting recordings. One that is being scored just now keeps only its scores."""
     lock_for_writing(db)
     _remove(db, ctx, Upload.learner_id.in_(learner_ids))
 
 
+def store_attempt(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
+    """Store a scored attempt, and hand it in if its item is homework."""
+    attempts.keep(db, attempt, result)
+    homework.hand_in(db, attempt)
+    return attempt
+
+
 def _receive(db: Session, learner: User, upload: Upload) -> Upload:
     """The inbox's row, which may be from an earlier try. Without consent, `upload` stays out of it."""
     lock_for_writing(db, shared=True)
-    if not service.keeps_audio(db, learner):
+    if not consent.keeps_audio(db, learner):
         return upload
     upload.upload_key, upload.playback_key = new_key("uploads"), new_key("playback", PLAYBACK_SUFFIX)
     upload.due_at = now() + _TURN
@@ -157,7 +165,7 @@ def _score(ctx: AppContext, upload: Upload) -> Submitted:
 
 
 def _finish(
-    ctx: AppContext,
+    ctx: DataContext,
     upload: Upload,
     result: Assessment,
     trace: AccentFeatures | None,
@@ -187,7 +195,7 @@ def _finish(
 
 def _new_attempt(
     db: Session,
-    ctx: AppContext,
+    ctx: DataContext,
     upload: Upload,
     result: Assessment,
     trace: AccentFeatures | None,
@@ -211,7 +219,7 @@ def _new_attempt(
     if attempt.item_id:
         still_there = select(Item.id).filter_by(id=attempt.item_id).with_for_update(read=True)
         attempt.item_id = db.scalar(still_there)
-    attempts.keep(db, attempt, result)
+    store_attempt(db, attempt, result)
     if attempt.has_audio and trace:
         db.add(stored_features.row_of(attempt.id, trace))
     if upload.step_id:
@@ -219,12 +227,12 @@ def _new_attempt(
     return attempt
 
 
-def _release(ctx: AppContext, upload: Upload, **values: int) -> None:
+def _release(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:
     """End this turn early. If the database is what failed, the turn runs out by itself."""
-    with suppress(*AWAY), ctx.transactions.begin() as db:
+    with suppress(*AWAY), transactions.begin() as db:
         db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now(), **values))
 
 
-def _remove(db: Session, ctx: AppContext, which: ColumnElement[bool]) -> None:
+def _remove(db: Session, ctx: DataContext, which: ColumnElement[bool]) -> None:
     rows = db.execute(delete(Upload).where(which).returning(Upload.upload_key, Upload.playback_key))
     file_deletion.remove_after_commit(db, ctx, [key for keys in rows for key in keys])

@@ -9,7 +9,7 @@ from app.core.database import after_commit, empty_journal, lock_for_writing
 from app.features.accent import training
 from app.features.lessons import service as lessons
 from app.jobs import file_deletion, item_cache
-from app.jobs.context import AppContext
+from app.jobs.context import AppContext, DataContext
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import FROM_VOICE, Base
@@ -46,7 +46,7 @@ def remove_teachers(db: Session, ctx: AppContext, teacher: User) -> None:
     after_commit(db, lambda: _renew(ctx, changed))
 
 
-def drop_stale_items(ctx: AppContext) -> bool:
+def drop_stale_items(ctx: DataContext) -> bool:
     """Delete each prepared item that is not an item as it now stands: it may hold a removed example."""
     with ctx.transactions() as db:
         for name in filter(str.isdecimal, ctx.store.names(item_cache.FOLDER)):
@@ -59,7 +59,7 @@ def drop_stale_items(ctx: AppContext) -> bool:
     return False
 
 
-def _remove_attempts(db: Session, ctx: AppContext, ids: Sequence[int]) -> set[int]:
+def _remove_attempts(db: Session, ctx: DataContext, ids: Sequence[int]) -> set[int]:
     """Returns the items that lose an example."""
     these = Attempt.id.in_(ids)
     rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
@@ -92,7 +92,7 @@ def _remove_takes(db: Session, uploads: Collection[str | None], *among: ColumnEl
             db.execute(update(Attempt).where(Attempt.id == attempt_id).values(takes=kept))
 
 
-def _remove_comments(db: Session, ctx: AppContext, which: ColumnElement[bool]) -> None:
+def _remove_comments(db: Session, ctx: DataContext, which: ColumnElement[bool]) -> None:
     file_deletion.remove_after_commit(db, ctx, db.scalars(select(Review.spoken_key).where(which)).all())
     db.execute(update(Review).where(which).values(spoken_key=None))
 

@@ -10,7 +10,7 @@ from app.core.errors import Forbidden, Invalid, NotFound
 from app.features.accounts import service as accounts
 from app.features.classes import service as classes
 from app.features.consent import service as consent
-from app.features.inbox import service
+from app.features.inbox import service as inbox
 from app.features.privacy import erasure
 from app.jobs.context import AppContext
 from app.models import audit
@@ -83,7 +83,7 @@ def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) 
     for person in people:
         if count := holdings(db, person).recordings:
             audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
-    service.discard(db, ctx, [person.id for person in people])
+    inbox.discard(db, ctx, [person.id for person in people])
     erasure.remove(db, ctx, Attempt.learner_id.in_(person.id for person in people))
 
 
@@ -96,7 +96,7 @@ def delete_account(db: Session, ctx: AppContext, actor: User, person: User) -> N
         )
     accounts.set_access(db, person, role=person.role, active=False)
     held = holdings(db, person)
-    service.discard(db, ctx, [person.id])
+    inbox.discard(db, ctx, [person.id])
     erasure.remove(db, ctx, Attempt.learner_id == person.id)
     erasure.remove_teachers(db, ctx, person)
     db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))

@@ -21,7 +21,7 @@ from engine.variants.word_segment import WordSegment
 def step(ctx: AppContext) -> bool:
     """Hear the newest example that this model has not. One that cannot be heard is noted, with no words."""
     with ctx.transactions.begin() as db:
-        found = db.execute(_unheard(ctx).order_by(Example.id.desc()).limit(1)).first()
+        found = db.execute(_unheard(ctx.model_version).order_by(Example.id.desc()).limit(1)).first()
     if found is None:
         return False
     example_id, upload_key, text, language = found
@@ -53,16 +53,18 @@ def step(ctx: AppContext) -> bool:
 
 def waiting(db: Session, ctx: AppContext, teacher: User, item: Item | None = None) -> int:
     """How many of a teacher's examples are yet to be heard. Asking sets the work going."""
-    query = _unheard(ctx).where(Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else []))
+    query = _unheard(ctx.model_version).where(
+        Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else [])
+    )
     count = db.scalar(select(func.count()).select_from(query.subquery())) or 0
     if count:
         ctx.tasks.enqueue(step)
     return count
 
 
-def _unheard(ctx: AppContext) -> Select[int, str, str, str]:
+def _unheard(model_version: str) -> Select[int, str, str, str]:
     heard = select(DecodedExample).where(
-        DecodedExample.example_id == Example.id, DecodedExample.model_version == ctx.model_version
+        DecodedExample.example_id == Example.id, DecodedExample.model_version == model_version
     )
     return (
         select(Example.id, Example.upload_key, Item.text, Lesson.language)

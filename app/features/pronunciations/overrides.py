@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session, joinedload, selectinload
 
 from app.core.errors import Invalid, NotFound
 from app.features.pronunciations.scope import texts_of
-from app.jobs.context import AppContext
+from app.jobs.preparations import Preparations
 from app.models.accounts import User
 from app.models.lessons import Item
 from app.models.pronunciations import PronunciationOverride, Ruling
@@ -25,7 +25,7 @@ MOST_ACCEPTED = 4
 
 def accept(
     db: Session,
-    ctx: AppContext,
+    preparations: Preparations,
     teacher: User,
     word: str,
     phones: Phones,
@@ -40,7 +40,7 @@ def accept(
         raise Invalid("The dictionary has that pronunciation, so it passes already.")
     if sum(each.ruling == "accepted" and each is not earlier for each in ruled.values()) >= MOST_ACCEPTED:
         raise Invalid(f"A word takes up to {MOST_ACCEPTED} of your own pronunciations. Withdraw one first.")
-    with _changing(db, ctx, teacher, word):
+    with _changing(db, preparations, teacher, word):
         if earlier and not guessed and phones in listed:
             db.delete(earlier)
         else:
@@ -49,19 +49,19 @@ def accept(
             _rule(db, teacher, word, proposed, "rejected", None)
 
 
-def reject(db: Session, ctx: AppContext, teacher: User, word: str, phones: Phones) -> None:
+def reject(db: Session, preparations: Preparations, teacher: User, word: str, phones: Phones) -> None:
     """Turn down a proposal. A pronunciation that passes is not one, and stays as it is."""
     if phones not in (*_rulings(db, teacher, word), *pronounce(word)[0]):
-        with _changing(db, ctx, teacher, word):
+        with _changing(db, preparations, teacher, word):
             _rule(db, teacher, word, phones, "rejected", None)
 
 
-def remove(db: Session, ctx: AppContext, teacher: User, word: str, phones: Phones) -> None:
+def remove(db: Session, preparations: Preparations, teacher: User, word: str, phones: Phones) -> None:
     """Stop one of the dictionary's pronunciations from passing."""
     listed, guessed = pronounce(word)
     if guessed or phones not in listed:
         raise Invalid("That is not one of the dictionary's pronunciations of this word.")
-    with _changing(db, ctx, teacher, word):
+    with _changing(db, preparations, teacher, word):
         _rule(db, teacher, word, phones, "removed", _rulings(db, teacher, word).get(phones))
 
 
@@ -76,8 +76,8 @@ def decision_of(db: Session, teacher: User, decision_id: int) -> PronunciationOv
     return decision
 
 
-def withdraw(db: Session, ctx: AppContext, teacher: User, decision: PronunciationOverride) -> None:
-    with _changing(db, ctx, teacher, decision.word):
+def withdraw(db: Session, preparations: Preparations, teacher: User, decision: PronunciationOverride) -> None:
+    with _changing(db, preparations, teacher, decision.word):
         db.delete(decision)
 
 
@@ -105,7 +105,7 @@ def _rule(
 
 
 @contextmanager
-def _changing(db: Session, ctx: AppContext, teacher: User, word: str) -> Iterator[None]:
+def _changing(db: Session, preparations: Preparations, teacher: User, word: str) -> Iterator[None]:
     """Keep a change only if the word and its items can still be said, and prepare those items again."""
     try:
         with db.begin_nested():
@@ -117,7 +117,7 @@ def _changing(db: Session, ctx: AppContext, teacher: User, word: str) -> Iterato
                 _drop_unfit_timings(item)
     except IntegrityError:  # The same button was pressed twice, and the other request has done it.
         return
-    ctx.preparations.ensure_all(items)
+    preparations.ensure_all(items)
 
 
 def _check_sayable(word: str, ruled: dict[Phones, PronunciationOverride]) -> None:

@@ -10,6 +10,8 @@ from app.core.errors import Doubtful, Invalid, NotFound
 from app.features.lessons import service as lessons
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
+from app.jobs.preparations import Preparations
+from app.jobs.runner import Runner
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.lessons import Example, Item
@@ -37,7 +39,7 @@ def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, 
         ctx.store.delete(take.upload_key)
         ctx.store.delete(take.playback_key)
         raise
-    _add(ctx, item, teacher, take, warnings)
+    _add(ctx.preparations, item, teacher, take, warnings)
 
 
 def recording_of(item: Item, example_id: int) -> Example:
@@ -48,24 +50,24 @@ def recording_of(item: Item, example_id: int) -> Example:
     raise NotFound
 
 
-def make_model(ctx: AppContext, item: Item, example: Example) -> None:
+def make_model(preparations: Preparations, item: Item, example: Example) -> None:
     example.position = item.examples[0].position - 1
     item.examples.sort(key=lambda each: each.position)
-    ctx.preparations.ensure_all([item])
+    preparations.ensure_all([item])
 
 
-def remove(ctx: AppContext, item: Item, example: Example) -> None:
+def remove(preparations: Preparations, item: Item, example: Example) -> None:
     item.examples.remove(example)
-    ctx.preparations.ensure_all([item])
+    preparations.ensure_all([item])
 
 
-def timing_of(ctx: AppContext, item: Item, example: Example) -> Sequence[WordTiming]:
-    return _prepared_alone(ctx, item, example.take).timings[0]
+def timing_of(scoring: Runner, item: Item, example: Example) -> Sequence[WordTiming]:
+    return _prepared_alone(scoring, item, example.take).timings[0]
 
 
 def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
     """`seconds` has, word after word, the start of each syllable and then the word's end."""
-    words = timing_of(ctx, item, example)
+    words = timing_of(ctx.scoring, item, example)
     if len(seconds) != sum(len(word.syllables) + 1 for word in words):
         raise Invalid("The text has changed since this page was opened. Move the marks and save again.")
     if any(later < earlier for earlier, later in pairwise(seconds)):
@@ -75,14 +77,14 @@ def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Seque
     for word, word_edges in zip(words, edges, strict=True):
         if len(set(word_edges)) < len(word_edges):
             raise Invalid(f"A syllable of “{word.text}” has no length. Move its marks apart.")
-    _prepared_alone(ctx, item, replace(example.take, edges=edges))
+    _prepared_alone(ctx.scoring, item, replace(example.take, edges=edges))
     example.edges = edges
     ctx.preparations.ensure_all([item])
 
 
-def reset_timing(ctx: AppContext, item: Item, example: Example) -> None:
+def reset_timing(preparations: Preparations, item: Item, example: Example) -> None:
     example.edges = None
-    ctx.preparations.ensure_all([item])
+    preparations.ensure_all([item])
 
 
 def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
@@ -106,7 +108,7 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
     earlier = next((example for example in item.examples if example.attempt_id == attempt.id), None)
     if is_good is None:
         if earlier:
-            remove(ctx, item, earlier)
+            remove(ctx.preparations, item, earlier)
         return
     if earlier and earlier.is_good == is_good:
         return
@@ -117,12 +119,12 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
         is_good=is_good,
         attempt_id=attempt.id,
     )
-    warnings = _prepared_alone(ctx, item, take).warnings if is_good else ()
+    warnings = _prepared_alone(ctx.scoring, item, take).warnings if is_good else ()
     if earlier:
         earlier.is_good, earlier.warnings = is_good, list(warnings)
         ctx.preparations.ensure_all([item])
     else:
-        _add(ctx, item, teacher, take, warnings)
+        _add(ctx.preparations, item, teacher, take, warnings)
 
 
 def resume_preparing(ctx: AppContext) -> bool:
@@ -141,7 +143,7 @@ def _check_room(item: Item, *, is_good: bool) -> None:
 def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, insist: bool) -> Sequence[str]:
     """Its warnings. One that fails only by our guess at a name may be kept, for a proposal to come of it."""
     try:
-        warnings = _prepared_alone(ctx, item, take).warnings
+        warnings = _prepared_alone(ctx.scoring, item, take).warnings
     except Refusal as refusal:
         if refusal.status != "wrong_text" or not (names := _misguessed(ctx, item, take)):
             raise
@@ -174,11 +176,13 @@ def _misguessed(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
     return " and ".join(f"“{name}”" for name in names)
 
 
-def _prepared_alone(ctx: AppContext, item: Item, take: ExampleRecording) -> PreparedItem:
-    return ctx.scoring.run(EngineJobs.prepared, replace(item.prompt, takes=(take,)))
+def _prepared_alone(scoring: Runner, item: Item, take: ExampleRecording) -> PreparedItem:
+    return scoring.run(EngineJobs.prepared, replace(item.prompt, takes=(take,)))
 
 
-def _add(ctx: AppContext, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]) -> None:
+def _add(
+    preparations: Preparations, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]
+) -> None:
     example = Example(
         position=max((each.position for each in item.examples), default=0) + 1,
         added_by_id=teacher.id,
@@ -189,4 +193,4 @@ def _add(ctx: AppContext, item: Item, teacher: User, take: ExampleRecording, war
         warnings=list(warnings),
     )
     item.examples.append(example)
-    ctx.preparations.ensure_all([item])
+    preparations.ensure_all([item])

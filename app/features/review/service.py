@@ -14,7 +14,7 @@ from app.features.attempts import tallies
 from app.features.attempts.results import assessment_of
 from app.features.review.queue import reviewable_by
 from app.jobs import file_deletion
-from app.jobs.context import AppContext
+from app.jobs.context import DataContext
 from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Submission
@@ -50,7 +50,7 @@ def get(db: Session, reviewer: User, attempt_id: int) -> Attempt:
     return attempts.get(db, reviewer, attempt_id)
 
 
-def record(db: Session, ctx: AppContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
+def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
     """Make the teacher's score and verdicts the ones that count, and answer a second look."""
     shown = _checked(attempt, judgement)
     changes, had_score = _changes(attempt, shown, judgement), attempt.score is not None
@@ -75,7 +75,7 @@ def record(db: Session, ctx: AppContext, reviewer: User, attempt: Attempt, judge
         _log(db, reviewer, attempt, " ".join(changes))
 
 
-def withdraw(db: Session, ctx: AppContext, reviewer: User, attempt: Attempt) -> None:
+def withdraw(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt) -> None:
     """Let the machine's result count again. A second look waits for its answer once more."""
     if attempt.review is None:
         return
@@ -121,7 +121,7 @@ def _changes(attempt: Attempt, shown: Result, judgement: ReviewInput) -> list[st
     return [f"Score {_told(attempt.score)} → {_told(judgement.score)}.", *words]
 
 
-def _replace_spoken(db: Session, ctx: AppContext, review: Review, spoken: bytes | None) -> None:
+def _replace_spoken(db: Session, ctx: DataContext, review: Review, spoken: bytes | None) -> None:
     file_deletion.remove_after_commit(db, ctx, [review.spoken_key])
     review.spoken_key = None
     if spoken:

@@ -1,12 +1,11 @@
 """Background steps on several machines: a web process asks, and one worker at a time takes each step."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from redis import RedisError
 
-from app import periodic_tasks
 from app.jobs.cluster.broker import LEASE_SECONDS, RedisLink
 from app.jobs.context import AppContext
 from app.jobs.task_queue import LocalTaskQueue, TaskQueue
@@ -30,12 +29,17 @@ class RemoteTaskQueue(TaskQueue[AppContext]):
 
 
 class WorkerTaskQueue(LocalTaskQueue[AppContext]):
-    def __init__(self, link: RedisLink, may_work: Callable[[], bool]) -> None:
+    def __init__(
+        self, link: RedisLink, may_work: Callable[[], bool], steps: Iterable[Callable[[AppContext], bool]]
+    ) -> None:
         super().__init__(may_work)
+        self._by_name = {_name(step): step for step in steps}
         self._link = link
 
     def enqueue_by_name(self, name: str) -> None:
-        self.enqueue({_name(step): step for step in periodic_tasks.HOURLY}[name])
+        # Another release may have queued a name that this one lacks. The hourly round does that work.
+        if step := self._by_name.get(name):
+            self.enqueue(step)
 
     def _take(self, step: Callable[[AppContext], bool], subject: AppContext) -> bool:
         key = self._link.key("step", _name(step))

@@ -28,7 +28,7 @@ def _profile_page(
         request,
         "accent/profile.html",
         error=error,
-        profile=profile.of(db, ctx, user, viewer=user),
+        profile=profile.of(db, ctx.settings, user, viewer=user),
         typed=typed,
         suggestions=first_languages.suggestions(),
         language_label=language_label,
@@ -59,7 +59,7 @@ def hide_guess(db: Database, user: CurrentUser, hidden: Checkbox = False) -> Res
 
 @router.post("/accent/training")
 def allow_training(db: Database, ctx: Context, user: CurrentUser, allowed: Checkbox = False) -> Response:
-    profile.allow_training(db, ctx, user, allowed=allowed)
+    profile.allow_training(db, ctx.tasks, user, allowed=allowed)
     return see_other("/accent?done=saved")
 
 
@@ -76,7 +76,7 @@ def pupil_profile_page(
         request,
         "accent/pupil.html",
         school_class=school_class,
-        profile=profile.of(db, ctx, pupil, viewer=teacher),
+        profile=profile.of(db, ctx.settings, pupil, viewer=teacher),
         language_label=language_label,
     )
 
@@ -93,5 +93,5 @@ def class_sounds_page(
 def analyse_class_sounds(
     db: Database, ctx: Context, school_class: TaughtClass, language: FormLine = ""
 ) -> Response:
-    groups.ask(db, ctx, groups.LearnerGroup(school_class.id, language or None))
+    groups.ask(db, ctx.tasks, groups.LearnerGroup(school_class.id, language or None))
     return see_other(f"/teach/classes/{school_class.id}/sounds?{urlencode({'language': language})}")

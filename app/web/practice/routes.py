@@ -9,8 +9,8 @@ from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from app.core.errors import Invalid
 from app.features.assignments import homework
 from app.features.attempts import service as attempts
-from app.features.attempts.results import as_reviewed, assessment_of, strictness_of
-from app.features.inbox import service
+from app.features.attempts.results import effective_result
+from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice
 from app.features.practice.feedback import Feedback, read_feedback
@@ -136,7 +136,7 @@ def create_attempt(
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
     step_id: FormId = None,
 ) -> Response:
-    submitted = service.submit(
+    submitted = inbox.submit(
         ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id
     )
     attempt = submitted.attempt
@@ -173,11 +173,14 @@ def create_guest_attempt(
 
 def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
     """At its assignment's strictness, and with the teacher's last word."""
-    strictness = strictness_of(db, attempt.id)
-    machines = strictness.apply(assessment_of(attempt))
-    result = as_reviewed(attempt, machines)
-    overruled = {place for place, word in enumerate(result.words) if word != machines.words[place]}
-    return read_feedback(attempt.text, attempt.language, result, strictness=strictness, overruled=overruled)
+    shown = effective_result(db, attempt)
+    return read_feedback(
+        attempt.text,
+        attempt.language,
+        shown.assessment,
+        strictness=shown.strictness,
+        overruled=shown.overruled,
+    )
 
 
 @router.get("/attempts/{attempt_id}")

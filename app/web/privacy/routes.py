@@ -8,7 +8,8 @@ from fastapi.responses import StreamingResponse
 from app.core.errors import Invalid, TooMany
 from app.features.accounts import passwords
 from app.features.admin import service as people
-from app.features.consent import policy, service
+from app.features.consent import policy
+from app.features.consent import service as consent
 from app.features.privacy import download
 from app.features.privacy import service as privacy
 from app.models.accounts import User
@@ -36,7 +37,7 @@ def _page(request: Request, db: Database, name: str, person: User, **extra: Any)
         request,
         f"privacy/{name}.html",
         person=person,
-        standing=service.standing(db, person),
+        standing=consent.standing(db, person),
         held=privacy.holdings(db, person),
         policy=policy.of(db),
         **extra,

@@ -120,7 +120,7 @@ def accept(
 
     def change() -> None:
         edited = parse_phones(proposed) if proposed else None
-        overrides.accept(db, ctx, teacher, word, parse_phones(phones), proposed=edited)
+        overrides.accept(db, ctx.preparations, teacher, word, parse_phones(phones), proposed=edited)
 
     return _apply_override(request, db, teacher, word, change, back, draft=phones, proposed=proposed)
 
@@ -141,7 +141,7 @@ def reject(
         db,
         teacher,
         word,
-        lambda: overrides.reject(db, ctx, teacher, word, parse_phones(phones)),
+        lambda: overrides.reject(db, ctx.preparations, teacher, word, parse_phones(phones)),
         back,
     )
 
@@ -153,7 +153,7 @@ def remove(
     word = parse_word(word)
 
     def change() -> None:
-        overrides.remove(db, ctx, teacher, word, parse_phones(phones, any_stress=True))
+        overrides.remove(db, ctx.preparations, teacher, word, parse_phones(phones, any_stress=True))
 
     return _apply_override(request, db, teacher, word, change, "")
 
@@ -164,5 +164,10 @@ def withdraw(
 ) -> Response:
     decision = overrides.decision_of(db, teacher, decision_id)
     return _apply_override(
-        request, db, teacher, decision.word, lambda: overrides.withdraw(db, ctx, teacher, decision), back
+        request,
+        db,
+        teacher,
+        decision.word,
+        lambda: overrides.withdraw(db, ctx.preparations, teacher, decision),
+        back,
     )

@@ -35,7 +35,7 @@ OwnRecording = Annotated[Example, Depends(_own_recording)]
 def _timing_page(request: Request, item: Item, example: Example, **extra: Any) -> Response:
     ctx = context_of(request)
     audio = ctx.store.read(example.playback_key)
-    wave = waveform_of(audio, references.timing_of(ctx, item, example), margin=_MARGIN_SECONDS)
+    wave = waveform_of(audio, references.timing_of(ctx.scoring, item, example), margin=_MARGIN_SECONDS)
     return render(request, "teach/timing.html", item=item, example=example, wave=wave, **extra)
 
 
@@ -72,7 +72,7 @@ def correct_timing(
 
 @router.post(f"{_RECORDING}/reset")
 def reset_timing(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.reset_timing(ctx, item, example)
+    references.reset_timing(ctx.preparations, item, example)
     return see_other(f"/teach/items/{item.id}/references/{example.id}?done=saved")
 
 
@@ -83,13 +83,13 @@ def recording_audio(request: Request, example: OwnRecording) -> Response:
 
 @router.post(f"{_RECORDING}/model")
 def make_model(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.make_model(ctx, item, example)
+    references.make_model(ctx.preparations, item, example)
     return see_other(f"/teach/items/{item.id}?done=saved")
 
 
 @router.post(f"{_RECORDING}/delete")
 def remove_recording(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.remove(ctx, item, example)
+    references.remove(ctx.preparations, item, example)
     return see_other(f"/teach/items/{item.id}?done=deleted")
 
 

@@ -27,7 +27,7 @@ def limit_password_failures(request: Request, db: Session, username: str) -> Abs
     user, address = accounts.find(db, username), _client_ip(request)
     account = user.password_hash if user else accounts.fold(username)
     return failures_count(
-        context_of(request),
+        context_of(request).transactions,
         Quota(("passwords from", address), _PASSWORDS_PER_IP, _FAILURE_WINDOW),
         Quota(("passwords of", account, address), _PASSWORDS_PER_ACCOUNT_AND_IP, _FAILURE_WINDOW),
         Quota(("passwords of", account), _PASSWORDS_PER_ACCOUNT, _FAILURE_WINDOW),
@@ -36,19 +36,24 @@ def limit_password_failures(request: Request, db: Session, username: str) -> Abs
 
 def limit_class_code_failures(request: Request) -> AbstractContextManager[None]:
     return failures_count(
-        context_of(request), Quota(("codes", _client_ip(request)), _CLASS_CODES_PER_IP, _FAILURE_WINDOW)
+        context_of(request).transactions,
+        Quota(("codes", _client_ip(request)), _CLASS_CODES_PER_IP, _FAILURE_WINDOW),
     )
 
 
 def limit_sign_ups(request: Request) -> None:
     spend(
-        context_of(request), Quota(("sign-ups", _client_ip(request)), _SIGN_UPS_PER_HOUR, timedelta(hours=1))
+        context_of(request).transactions,
+        Quota(("sign-ups", _client_ip(request)), _SIGN_UPS_PER_HOUR, timedelta(hours=1)),
     )
 
 
 def limit_guest(request: Request, what: str = "scores", times: int = 1) -> None:
     ctx = context_of(request)
-    spend(ctx, Quota((what, _client_ip(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)))
+    spend(
+        ctx.transactions,
+        Quota((what, _client_ip(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)),
+    )
 
 
 def _limit_scoring(request: Request, user: UserOrGuest) -> None:

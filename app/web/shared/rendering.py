@@ -10,7 +10,7 @@ from app.core.errors import TooMany
 from app.core.translation import in_language
 from app.core.translation.catalogue import ENGLISH
 from app.features.accounts import sign_up
-from app.features.consent import service
+from app.features.consent import service as consent
 from app.models.accounts import User
 from app.web.shared import csrf
 from app.web.shared.cookies import session_cookie, set_session_cookie
@@ -78,4 +78,4 @@ def _anyone_may_sign_up(request: Request) -> bool:
 
 def _keeps_audio(request: Request, user: User) -> bool:
     with context_of(request).transactions() as db:
-        return service.keeps_audio(db, user)
+        return consent.keeps_audio(db, user)
