@@ -1,4 +1,4 @@
-"""The work that a server or a worker takes up at every start, and keeps looking at."""
+"""Periodic tasks, which a server or worker runs at start-up and then at intervals."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def running(ctx: LocalAppContext) -> Iterator[None]:
     for step in HOURLY:
         ctx.tasks.schedule_periodic(step)
     inbox.take_over(ctx.transactions)
-    # These are learners' attempts, so they wait neither for the other steps nor for a quiet moment.
+    # Abandoned uploads get their own queue, so they wait neither for other tasks nor for an idle pool.
     urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
     urgent.schedule_periodic(inbox.score_one_left)
     with urgent.running(ctx):

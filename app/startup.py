@@ -46,7 +46,7 @@ def open_web(settings: Settings) -> Iterator[AppContext]:
 
 @contextmanager
 def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
-    """On the way out, the jobs under way are finished, and a preparation is left for another worker."""
+    """Start a worker. On exit, running jobs finish and a preparation is left to another worker."""
     stopping = Event()
     with (
         closing(RedisLink(settings, assessor.model_version)) as link,
@@ -96,7 +96,7 @@ def open_data(settings: Settings, model_version: str) -> Iterator[DataContext]:
 def open_engine(
     data: DataContext, assessor: Assessor
 ) -> Iterator[tuple[LocalRunner, LocalRunner, PreparationWorker]]:
-    """Gives what scores, what speaks and what prepares."""
+    """Yield the scoring runner, the synthesis runner and the item preparer."""
     settings, store = data.settings, data.store
     items = PreparedItemLoader(assessor, settings.limits, store, data.item_cache)
     speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, data.voice_cache)
@@ -115,7 +115,7 @@ def open_engine(
 
 @contextmanager
 def open_standalone(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
-    """One process that does everything."""
+    """Open the context of a single-process installation."""
     with (
         open_data(settings, assessor.model_version) as data,
         open_engine(data, assessor) as (scoring, speaking, preparer),

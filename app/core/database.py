@@ -1,4 +1,4 @@
-"""Opening the database and bringing it up to date."""
+"""Database connections, migrations, locks and transaction hooks."""
 
 import sqlite3
 from collections.abc import Callable, Iterator
@@ -18,7 +18,7 @@ from app.core.settings import Settings
 from engine.errors import SayableError
 
 AWAY = (OperationalError, InterfaceError)
-"""What a database raises while it is unreachable, full or locked."""
+"""Errors raised while a database is unreachable, full or locked."""
 
 _LOCK_WAIT_MILLISECONDS = 15_000
 _CONNECT_SECONDS = 5
@@ -28,7 +28,7 @@ _WRITING_LOCK, _MIGRATING_LOCK = 0x5A7AB1E0, 0x5A7AB1E1
 
 @contextmanager
 def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
-    """Create the data folder and the tables if needed, and yield a maker of transactions."""
+    """Create and migrate the database if needed, and yield a session factory."""
     engine = connect(settings)
     try:
         if settings.database_url is None:
@@ -47,7 +47,7 @@ def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
 
 
 def connect(settings: Settings) -> Engine:
-    """The database as it is. The server's threads are the only cap on its connections."""
+    """Create the SQLAlchemy engine without migrating. Only the server's thread count limits the pool."""
     try:
         address = address_of(settings)
         in_file = address.get_backend_name() == "sqlite"
@@ -88,19 +88,20 @@ def is_sqlite(db: Session) -> bool:
 
 
 def after_commit(db: Session, action: Callable[[], object]) -> None:
-    """Do what cannot be undone, such as deleting a file, once the whole transaction has committed."""
+    """Run an irreversible action, such as deleting a file, after the outermost transaction commits."""
     db.info.setdefault("after commit", []).append(action)
 
 
 def after_rollback(db: Session, action: Callable[[], object]) -> None:
-    """Undo something, such as writing a file, if the whole transaction does not commit."""
+    """Run a compensating action, such as deleting a new file, if the outermost transaction rolls back."""
     db.info.setdefault("after rollback", []).append(action)
 
 
 def lock_for_writing(db: Session, *, shared: bool = False) -> None:
-    """Keep out whoever else asks for this lock, so that what is read next holds until the commit.
+    """Take the application's write lock until the transaction ends, so that later reads stay valid.
 
-    Those who ask for it `shared` keep out only the others. SQLite has one writer at a time in any case.
+    On PostgreSQL it is an advisory lock, and `shared` holders block only exclusive ones. SQLite always has a
+    single writer.
     """
     if is_sqlite(db):
         _begin_writing(db.connection())
@@ -115,12 +116,12 @@ def upsert(db: Session, table: type[DeclarativeBase]) -> sqlite.Insert | postgre
 
 
 def let_go(db: Session) -> None:
-    """End a request's transaction before a long wait, so that a queue holds no connections."""
+    """Commit before a long wait, so that queued requests hold no connections."""
     db.commit()
 
 
 def empty_journal(db: Session) -> None:
-    """Wipe SQLite's journal, where deleted rows stay readable until they happen to be overwritten."""
+    """Truncate SQLite's write-ahead log, in which deleted rows would stay readable."""
     if is_sqlite(db):
         db.execute(text("PRAGMA wal_checkpoint(TRUNCATE)"))
 
@@ -140,9 +141,10 @@ def _run_actions(db: Session, transaction: SessionTransaction) -> None:
 
 
 def _begin_writing(connection: Connection, _savepoint: str | None = None) -> None:
-    """Python's driver opens no transaction for a savepoint, so releasing it would commit.
+    """Open a write transaction on SQLite if none is open.
 
-    A savepoint therefore also takes SQLite's one write lock, and holds it until the transaction ends.
+    Python's driver opens none for a savepoint, so releasing it would commit. A savepoint therefore also takes
+    SQLite's write lock, and holds it until the transaction ends.
     """
     driver = connection.connection.driver_connection
     if driver is not None and not driver.in_transaction:
@@ -157,7 +159,7 @@ def _tune_sqlite(connection: sqlite3.Connection, _record: object) -> None:
 
 
 def _migrate(engine: Engine) -> None:
-    """In one transaction. Of several processes that start at once, the later ones find nothing to do."""
+    """Run the migrations in one transaction, under a lock so that processes can start concurrently."""
     in_file = engine.dialect.name == "sqlite"
     # Switching a new file to WAL does not wait for SQLite's own lock.
     turn = FileLock(f"{engine.url.database}.lock") if in_file else nullcontext()

@@ -1,4 +1,4 @@
-"""The ways in which a request can fail. Each message tells the user what to do next."""
+"""Application errors with their HTTP status codes. Each message tells the user what to do next."""
 
 from app.core.translation import N_
 from engine.errors import SayableError
@@ -9,6 +9,8 @@ _TOO_MANY = N_("That was too many tries. Wait %(minutes)s min, then try again.")
 
 
 class Problem(SayableError):
+    """Base class of errors whose message is shown to the user."""
+
     status_code = 400
 
 
@@ -31,19 +33,19 @@ class NotFound(Problem):
 
 
 class Invalid(Problem):
-    """Something typed or uploaded cannot be used. A form shows the message and keeps what was typed."""
+    """Invalid input. A form shows the message and keeps what was typed."""
 
     status_code = 422
 
 
 class Doubtful(Problem):
-    """An upload has a fault, but the user may insist on it."""
+    """An upload has a quality problem, which the user may override by confirming."""
 
     status_code = 409
 
 
 class TooMany(Problem):
-    """A rate limit, which ends in `seconds`."""
+    """A rate limit was exceeded. It resets in `seconds`."""
 
     status_code = 429
 
@@ -53,7 +55,7 @@ class TooMany(Problem):
 
 
 class Unavailable(Problem):
-    """Something that the server needs is away or full. The same request may succeed later."""
+    """A required service is down or overloaded. The same request may succeed later."""
 
     status_code = 503
 

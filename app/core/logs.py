@@ -1,4 +1,4 @@
-"""The log: a JSON object a line on standard error, with nothing about a person in it."""
+"""Structured logging: JSON lines on standard error, free of personal data."""
 
 import json
 import logging
@@ -20,7 +20,7 @@ def start(level: str) -> None:
 
 
 class JsonLines(logging.Formatter):
-    """Further keys go in `extra={"fields": {...}}`."""
+    """Formats a record as one JSON object. Pass further keys as `extra={"fields": {...}}`."""
 
     def format(self, record: logging.LogRecord) -> str:
         is_ours = record.name.partition(".")[0] in ("app", "engine")
@@ -28,7 +28,7 @@ class JsonLines(logging.Formatter):
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
             "logger": record.name,
-            # A library fills its messages with whatever it was handling.
+            # A library's message arguments may hold user data, so only its template is logged.
             "message": record.getMessage() if is_ours else str(record.msg).strip(),
             "request_id": request_id.get(),
             **getattr(record, "fields", {}),
@@ -39,7 +39,7 @@ class JsonLines(logging.Formatter):
 
 
 def _errors(error: BaseException | None) -> list[dict[str, object]]:
-    """Each error and its causes, by type and place. An error's text often quotes a name or a sentence."""
+    """Type and stack of an exception and its causes. Messages are omitted, as they may quote user data."""
     found: list[dict[str, object]] = []
     seen = set()
     while error is not None and id(error) not in seen:

@@ -1,4 +1,4 @@
-"""This process's Prometheus metrics. No label holds anything that a visitor typed."""
+"""This process's Prometheus metrics. No label holds user input."""
 
 from prometheus_client import Counter, Gauge, Histogram
 

@@ -1,4 +1,4 @@
-"""Where the templates, static files and migrations are."""
+"""Paths of the templates, static files and migrations."""
 
 from pathlib import Path
 

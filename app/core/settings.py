@@ -61,13 +61,13 @@ class Settings(BaseSettings):
     @field_validator("data_dir")
     @classmethod
     def _expand_home(cls, path: Path) -> Path:
-        """No shell has read a .env file."""
+        """Expand `~`, which no shell does for a .env file."""
         return path.expanduser()
 
     @field_validator("trusted_proxies")
     @classmethod
     def _addresses_only(cls, listed: str) -> str:
-        """A host's name would never match, and nobody would be told."""
+        """Require IP addresses or networks, since a host name would silently never match."""
         if listed != "*":
             for entry in filter(None, listed.split(",")):
                 ip_network(entry.strip())
@@ -79,7 +79,7 @@ class Settings(BaseSettings):
 
     @property
     def has_school(self) -> bool:
-        """False where opening the database would make a new one."""
+        """Whether a database is configured or already exists."""
         return self.database_url is not None or self.database_file.is_file()
 
     def require_school(self) -> None:
@@ -109,6 +109,6 @@ def load_settings() -> Settings:
 
 
 def _env_file_encoding() -> str:
-    """Windows PowerShell writes UTF-16, and Notepad may put a mark before UTF-8."""
+    """Detect the .env encoding: PowerShell writes UTF-16, and Notepad may add a UTF-8 BOM."""
     marks = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
     return "utf-16" if _ENV_FILE.is_file() and _ENV_FILE.read_bytes().startswith(marks) else "utf-8-sig"

@@ -1,4 +1,4 @@
-"""Everything that one running installation holds."""
+"""The application context: the storage and job queues of one running installation."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ from engine.weights import SHIPPED_WEIGHTS
 
 @dataclass(frozen=True)
 class DataContext:
-    """What a school has stored."""
+    """Settings, database, file store and caches."""
 
     settings: Settings
     model_version: str
@@ -30,7 +30,7 @@ class DataContext:
 
 @dataclass(frozen=True)
 class AppContext(DataContext):
-    """The records, and those who do the slow work on them, in this process or in others."""
+    """Storage plus the job runners and task queues, which may be local or remote."""
 
     scoring: Runner
     speaking: Runner
@@ -44,7 +44,7 @@ class AppContext(DataContext):
 
 @dataclass(frozen=True)
 class LocalAppContext(AppContext):
-    """A school whose models are in this process."""
+    """A context whose models are loaded in this process."""
 
     scoring: LocalRunner
     speaking: LocalRunner

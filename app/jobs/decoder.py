@@ -1,4 +1,4 @@
-"""Decoding in child processes, so that a file which crashes or hangs FFmpeg fails alone."""
+"""Audio decoding in child processes, which isolates FFmpeg crashes and hangs."""
 
 import logging
 import os
@@ -25,11 +25,11 @@ _PATIENCE_SECONDS = 30.0
 
 _log = logging.getLogger(__name__)
 _idle: LifoQueue["_Child"] = LifoQueue()
-"""There are never more children than threads that have decoded at once."""
+"""Idle decoder processes. Their number never exceeds the peak number of concurrent decodes."""
 
 
 class LazyAudio(DeferredAudio):
-    """A file that is fetched and decoded once, when it is first needed."""
+    """Audio that is fetched and decoded once, on first use."""
 
     def __init__(self, content: Callable[[], bytes], limits: Limits) -> None:
         self._content, self._limits = content, limits
@@ -60,7 +60,7 @@ def _decode(content: bytes, limits: Limits) -> Samples:
 
 class _Child:
     def __init__(self) -> None:
-        # It reads strangers' files, so it is not handed the server's secrets.
+        # It parses untrusted files, so it gets none of the server's secrets.
         variables = {name: value for name, value in os.environ.items() if not name.startswith("SAYABLE_")}
         self._process = subprocess.Popen(
             _COMMAND,
@@ -70,20 +70,20 @@ class _Child:
         )
         assert self._process.stdin
         assert self._process.stdout
-        self._asks, self._answers = self._process.stdin, self._process.stdout
+        self._stdin, self._stdout = self._process.stdin, self._process.stdout
         self.has_hung = False
         try:
-            receive(self._answers)
+            receive(self._stdout)
         except EOFError:
             self.end()
             raise SayableError("The audio decoder could not be started.") from None
 
     def decode(self, content: bytes, limits: Limits) -> Samples:
-        alarm = Timer(_PATIENCE_SECONDS, self._give_up)
+        alarm = Timer(_PATIENCE_SECONDS, self._on_timeout)
         alarm.start()
         try:
-            send(self._asks, content, limits=asdict(limits), seconds=_PATIENCE_SECONDS)
-            head, body = receive(self._answers)
+            send(self._stdin, content, limits=asdict(limits), seconds=_PATIENCE_SECONDS)
+            head, body = receive(self._stdout)
         finally:
             alarm.cancel()
         _idle.put(self)
@@ -94,10 +94,10 @@ class _Child:
     def end(self) -> None:
         self._process.kill()
         self._process.wait()
-        self._answers.close()
+        self._stdout.close()
         with suppress(OSError):
-            self._asks.close()
+            self._stdin.close()
 
-    def _give_up(self) -> None:
+    def _on_timeout(self) -> None:
         self.has_hung = True
         self._process.kill()

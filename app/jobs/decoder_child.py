@@ -23,7 +23,7 @@ def send(pipe: IO[bytes], body: bytes = b"", **head: object) -> None:
 
 
 def receive(pipe: IO[bytes]) -> tuple[dict[str, Any], bytes]:
-    """Raises EOFError where the other side has gone."""
+    """Read one message as (header, body). Raises EOFError if the pipe is closed."""
     head = json.loads(pipe.readline() or "null")
     if head is None or len(body := pipe.read(head["size"])) < head["size"]:
         raise EOFError
@@ -44,7 +44,7 @@ def main() -> None:
             head, content = receive(sys.stdin.buffer)
         except EOFError:
             return
-        # The server ends a hang. This is for one that outlives the server.
+        # The server kills a hung child. This watchdog covers one that outlives the server.
         faulthandler.dump_traceback_later(2 * head["seconds"], exit=True)
         try:
             send(answers, decode(content, Limits(**head["limits"])).tobytes())

@@ -1,4 +1,4 @@
-"""All that needs the models. It runs in the server's own pool, or in a worker on another machine."""
+"""The jobs that need the models. They run in the server's pool, or in a remote worker."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ _WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was sc
 
 
 class EngineJobs:
-    """Arguments and results may travel, so they are of the types that `app.jobs.cluster.codec` knows."""
+    """Engine jobs. Arguments and results may cross processes, so the cluster codec must support them."""
 
     def __init__(
         self, assessor: Assessor, limits: Limits, items: PreparedItemLoader, speaker: ModelAudio
@@ -30,19 +30,19 @@ class EngineJobs:
         self._listener = listener_of(assessor)
 
     def assess_afresh(self, upload: bytes, text: str, language: str) -> Assessment:
-        """The very result that the command line gives. Nothing is cached."""
+        """Assess without any cache, exactly as the command line does."""
         return self._assessor.assess(self._sound(upload), text, language=language)
 
     def assess(
         self, upload: bytes, prompt: Prompt, *, traced: bool
     ) -> tuple[Assessment, AccentFeatures | None]:
-        """The trace is what an accent profile keeps, which only scored English has."""
+        """Assess an upload. With `traced`, scored English also returns its accent features."""
         return self._assess(self._sound(upload), prompt, traced=traced)
 
     def attempt(
         self, upload: bytes, prompt: Prompt, *, traced: bool
     ) -> tuple[Assessment, AccentFeatures | None, bytes]:
-        """Also give a copy that every browser plays. Raises Refusal where the audio or text is unusable."""
+        """`assess`, plus a copy for browser playback. Raises Refusal if the audio or text is unusable."""
         sound = self._sound(upload)
         result, trace = self._assess(sound, prompt, traced=traced)
         if result.status in ("unreadable", "too_long", "bad_text", "needs_reference"):
@@ -53,16 +53,16 @@ class EngineJobs:
         return encode_for_playback(self._sound(upload).samples())
 
     def prepared(self, prompt: Prompt) -> PreparedItem:
-        """Raises Refusal for a reference that is no good."""
+        """The best available prepared item. Raises Refusal for an unusable reference."""
         return self._items.best(prompt)
 
     def align(self, upload: bytes, prompt: Prompt, reference: bytes | None = None) -> Alignment:
-        """Beside the prompt's own references, or beside this one."""
+        """Align an upload with `reference`, or else with the prompt's own references."""
         item = self._items.from_sound(prompt, reference) if reference else self._items.best(prompt)
         return self._assessor.align(self._sound(upload), item)
 
     def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, WordSegment]:
-        """How each word of an English reading was said, beside the dictionary. Raises Refusal."""
+        """Decode the phones of each word of an English recording, by word index. Raises Refusal."""
         return self._listener.segments(self._sound(upload), prompt.script())
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:

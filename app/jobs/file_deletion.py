@@ -1,4 +1,4 @@
-"""Deleting files only once the rows that named them are gone, and then without fail."""
+"""Reliable file deletion after commit, through a transactional outbox."""
 
 import logging
 from collections.abc import Iterable
@@ -16,14 +16,14 @@ _BATCH = 500
 
 
 def remove_after_commit(db: Session, ctx: DataContext, keys: Iterable[str | None]) -> None:
-    """The list is written in the same transaction, so a crash after the commit only delays the deleting."""
+    """Queue files for deletion in this transaction, so that a crash after commit only delays it."""
     if doomed := [PendingFileDeletion(key=key) for key in keys if key]:
         db.add_all(doomed)
         after_commit(db, lambda: sweep(ctx))
 
 
 def sweep(ctx: DataContext) -> bool:
-    """Delete every listed file. One that cannot be deleted stays listed for the next time."""
+    """Delete every queued file. A file that cannot be deleted stays queued."""
     with ctx.transactions() as db:
         doomed = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
     for start in range(0, len(doomed), _BATCH):

@@ -1,4 +1,4 @@
-"""Fully prepared items in the store, one for each item of a lesson."""
+"""Cache of fully prepared items in the file store, one per lesson item."""
 
 import logging
 
@@ -34,7 +34,7 @@ class PreparedItemCache:
             return None
 
     def keep(self, prompt: Prompt, item: PreparedItem) -> None:
-        """In place of what was kept for the item before."""
+        """Store a prepared item, and delete the item's earlier versions."""
         folder, _, kept = self.key(prompt).rpartition("/")
         self._store.put(f"{folder}/{kept}", item.to_bytes())
         for name in set(self._store.names(folder)) - {kept}:

@@ -1,4 +1,4 @@
-"""Prepared items: full ones from the shelf, and quick ones that stand in until those are made."""
+"""Loading prepared items: full ones from the cache, or quick ones until those are ready."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -46,7 +46,7 @@ class PreparedItemLoader:
         return self._prepare(prompt, [reference], quick=True)
 
     def complete(self, prompt: Prompt, progress: Progress) -> None:
-        """Do the slow work, and shelve it."""
+        """Run the full preparation and cache the result."""
         item = self._prepare(prompt, self._references(prompt), quick=False, progress=progress)
         self._item_cache.keep(prompt, item)
 

@@ -1,4 +1,4 @@
-"""Making the model's audio: a synthetic voice, or the teacher's recording slowed down."""
+"""Producing the model recording: text-to-speech, or the teacher's recording, optionally slowed."""
 
 from app.core.storage import Store
 from app.jobs.voice_cache import VoiceCache
@@ -26,7 +26,7 @@ class ModelAudio:
         self._cache = cache
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
-        # A class opens the same item together. Whoever waited in the queue finds it done.
+        # Check the cache again: a class opens an item together, and an earlier job may have filled it.
         return self._cache.recall(prompt, form_of(slow)) or self._cache.keep(
             prompt, form_of(slow), encode_for_playback(self._samples(prompt, slow=slow))
         )

@@ -1,4 +1,4 @@
-"""A bounded pool for slow work."""
+"""A thread pool with a bounded queue."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor

@@ -1,6 +1,6 @@
-"""Prepares items in the background, one at a time, and pauses while a learner is being scored.
+"""Background preparation of items, one at a time, paused while an attempt is being scored.
 
-The queue is not stored. An item is done when its file exists, so a restart finds again what is left to do.
+The queue is not persisted. An item is done when its cache file exists, so a restart finds what remains.
 """
 
 import logging
@@ -37,7 +37,7 @@ READY = PreparationState("ready", 100)
 class Preparations(ABC):
     @abstractmethod
     def ensure(self, prompt: Prompt) -> PreparationState:
-        """How far an item's present prompt is. If nothing is under way for it, it joins the queue."""
+        """Return the prompt's preparation state, queueing it unless it is ready or in progress."""
 
     def ensure_all(self, items: Iterable[Item]) -> dict[int, PreparationState]:
         """`ensure` for each item that has a reference, by its id."""
@@ -56,7 +56,7 @@ class PreparationWorker:
     def run(
         self, prompt: Prompt, is_wanted: Callable[[], bool], report: Callable[[PreparationState], object]
     ) -> PreparationState | None:
-        """The failure to remember until the item changes, or None where there is nothing to remember."""
+        """Prepare a prompt. Returns a failed state to cache until the item changes, or else None."""
 
         def progress(share: float) -> None:
             while is_wanted():

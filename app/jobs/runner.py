@@ -1,4 +1,4 @@
-"""The queue in front of the engine's jobs."""
+"""The job runner interface, and its in-process implementation."""
 
 import time
 from abc import ABC, abstractmethod
@@ -20,14 +20,14 @@ _LARGE_JOB_SECONDS = 0.5
 class Runner(ABC):
     @abstractmethod
     def run(self, job: Callable[Concatenate[EngineJobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:
-        """Wait for a method of `EngineJobs`. Raises Busy where the queue is full, or else Unavailable."""
+        """Run a `Jobs` method and wait. Raises Busy if the queue is full, and Unavailable if it is down."""
 
     @abstractmethod
     def is_full(self) -> bool: ...
 
     @abstractmethod
     def can_work(self) -> bool:
-        """Whether anything is there to take a job."""
+        """Whether any worker is available."""
 
 
 class LocalRunner(Runner):

@@ -1,6 +1,6 @@
-"""Work that nobody waits for, done a step at a time while no learner needs the scorer.
+"""Low-priority background tasks, run in small steps while the scoring pool is idle.
 
-Nothing here is stored. A step finds its work in the database, so a restart loses none of it.
+The queue is not persisted. Each task finds its work in the database, so a restart loses nothing.
 """
 
 import logging
@@ -22,18 +22,18 @@ T = TypeVar("T")
 
 
 class TaskQueue(ABC, Generic[T]):
-    """A step does one small piece of work, and returns whether more is left."""
+    """Schedules background tasks. A task does one small step and returns whether more work remains."""
 
     @abstractmethod
     def enqueue(self, step: Callable[[T], bool]) -> None: ...
 
     def enqueue_after_commit(self, db: Session, step: Callable[[T], bool]) -> None:
-        """Wake a step once it can see what this transaction has written."""
+        """Schedule a task once this transaction has committed."""
         after_commit(db, lambda: self.enqueue(step))
 
 
 class LocalTaskQueue(TaskQueue[T]):
-    """Runs steps in turn, on a thread of this process."""
+    """Runs tasks round-robin on one thread of this process."""
 
     def __init__(self, may_work: Callable[[], bool], *, repeat_seconds: float = 3600) -> None:
         self._may_work = may_work
@@ -47,7 +47,7 @@ class LocalTaskQueue(TaskQueue[T]):
 
     @contextmanager
     def running(self, subject: T) -> Iterator[None]:
-        """Call the steps with `subject`. On the way out, only the step under way is finished."""
+        """Run tasks with `subject` as their argument. On exit, only the current step is finished."""
         thread = Thread(target=self._work, args=(subject,), name="background", daemon=True)
         thread.start()
         try:
@@ -65,24 +65,24 @@ class LocalTaskQueue(TaskQueue[T]):
             self._changed.notify_all()
 
     def schedule_periodic(self, step: Callable[[T], bool]) -> None:
-        """Wake a step now and in every round, which also tries it again after a failure."""
+        """Schedule a task now and every `repeat_seconds`, which also retries it after a failure."""
         self._repeated.append(step)
         self.enqueue(step)
 
     def wait(self) -> None:
-        """Return when no step has anything left to do."""
+        """Block until no task has work left."""
         with self._changed:
             self._changed.wait_for(lambda: self._is_closed or not (self._due or self._is_working))
 
     def _work(self, subject: T) -> None:
         while step := self._next():
             try:
-                if self._take(step, subject):
+                if self._run_step(step, subject):
                     self.enqueue(step)
             except Exception:
                 _log.exception("Background work failed")
 
-    def _take(self, step: Callable[[T], bool], subject: T) -> bool:
+    def _run_step(self, step: Callable[[T], bool], subject: T) -> bool:
         return step(subject)
 
     def _next(self) -> Callable[[T], bool] | None:

@@ -1,4 +1,4 @@
-"""What the model's voice has said already."""
+"""Cache of model recordings and their assessments."""
 
 from collections.abc import Callable, Container
 from threading import Lock
@@ -13,7 +13,7 @@ _MEMORY_SECONDS = 1800
 
 
 class VoiceCache:
-    """Lessons and drills go to the store. What someone typed is their own, and stays in memory."""
+    """Caches lesson and drill audio in the file store. Typed text is private, and stays in memory."""
 
     def __init__(self, store: Store, drill_texts: Callable[[], Container[str]]) -> None:
         self._drill_texts = drill_texts

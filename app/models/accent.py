@@ -1,4 +1,4 @@
-"""The tables of accent profiles."""
+"""Tables of accent features, accent models and phone-merger analyses."""
 
 from datetime import datetime
 from typing import Any
@@ -10,7 +10,10 @@ from app.models.base import FROM_VOICE, NEVER_REUSE_IDS, Base, CreatedAt
 
 
 class StoredAccentFeatures(Base):
-    """An English attempt's `Trace`, with the version of its phone space and its seconds of speech."""
+    """An English attempt's serialised accent features.
+
+    `space` is the version of their phone space, and `seconds` the duration of speech.
+    """
 
     __tablename__ = "voice_traces"
     __table_args__ = ({"info": FROM_VOICE},)
@@ -22,7 +25,7 @@ class StoredAccentFeatures(Base):
 
 
 class AccentChoice(Base):
-    """Whether a learner hides the guess, and lets their voice train a model. Without a row, neither."""
+    """A learner's opt-ins: hiding the predicted accent, and use as training data. Both default to no."""
 
     __tablename__ = "accent_choices"
 
@@ -32,9 +35,9 @@ class AccentChoice(Base):
 
 
 class SchoolModel(Base):
-    """One of the school's own accent models. It waits until it has `weights` or a `failure`.
+    """An accent classifier trained by the school. It is pending until it has `weights` or a `failure`.
 
-    `donors` counts the learners that it was trained on, and is 0 for one from a manifest.
+    `donors` counts the learners in its training set, and is 0 for a model trained from a manifest.
     """
 
     __tablename__ = "accent_models"
@@ -56,7 +59,7 @@ class SchoolModel(Base):
 
 
 class Donation(Base):
-    """A learner whose voice is in a model."""
+    """Records that a learner's speech is in an accent model's training set."""
 
     __tablename__ = "accent_donations"
 
@@ -69,9 +72,10 @@ class Donation(Base):
 
 
 class SoundGroup(Base):
-    """The merged sounds of a class, a first language, or those of a class who share one.
+    """The phone mergers and extended phone set of a class, a first language, or their intersection.
 
-    `traces` counts what the group had recorded when it was `made_at`. It waits while `checked_at` is None.
+    `traces` counts the group's attempts with accent features at `made_at`. The analysis is pending while
+    `checked_at` is None.
     """
 
     __tablename__ = "sound_groups"

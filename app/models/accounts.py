@@ -1,4 +1,4 @@
-"""The tables of accounts."""
+"""Tables of users, sessions and API keys."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -26,7 +26,10 @@ class AgeGroup(StrEnum):
 
 
 class User(Base):
-    """`first_language` is a lower-case English name, such as "spanish". `locale` is the pages' language."""
+    """An account of any role.
+
+    `first_language` is a lower-case English name, such as "spanish". `locale` is the pages' language.
+    """
 
     __tablename__ = "users"
     __table_args__ = NEVER_REUSE_IDS
@@ -53,7 +56,7 @@ class User(Base):
 
 
 class SignIn(Base):
-    """A session. Only its cookie's hash is kept, so a copy of the database signs nobody in."""
+    """A server-side session. Only the token's hash is stored, so a database dump grants no access."""
 
     __tablename__ = "sign_ins"
 

@@ -10,7 +10,7 @@ from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
 
 
 class AuditEntry(Base):
-    """One line of the audit log. It names people only by key, so deleting an account takes the name out.
+    """An audit log entry. People appear only as foreign keys, so deleting an account anonymises it.
 
     `actor_id` is also None for what the server or a command did, which `is_by_person` tells apart.
     """
@@ -32,7 +32,7 @@ class AuditEntry(Base):
 
 
 class Rescoring(Base):
-    """One pass over the stored attempts, newest first. Those from `next_id` down are still to do."""
+    """One rescoring pass over the attempts, newest first. Ids from `next_id` down remain to do."""
 
     __tablename__ = "rescorings"
 

@@ -42,7 +42,7 @@ class Assignment(Base):
 class Submission(Base):
     """An attempt that counts for an assignment, as the learner's try `number` at that item, from 1.
 
-    The unique number is what holds the limit when two uploads arrive at once.
+    The unique constraint on `number` enforces the attempt limit under concurrent uploads.
     """
 
     __tablename__ = "submissions"

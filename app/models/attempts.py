@@ -15,9 +15,9 @@ from app.models.review import Review, SecondLook
 
 
 class _Reading:
-    """A learner's reading, with its own copy of the prompt, so that editing an item never changes it.
+    """Columns shared by uploads and attempts. The prompt is copied, so later item edits do not alter it.
 
-    `client_id` is made by the browser, and turns a repeated upload into the same attempt.
+    `client_id` is the browser's idempotency key: a repeated upload gives the same attempt.
     """
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -52,10 +52,10 @@ class _Reading:
 
 
 class Upload(_Reading, Base):
-    """A recording that has arrived and has no score yet. Its row turns into an attempt in one transaction.
+    """An inbox row: a recording that awaits scoring, and becomes an attempt in one transaction.
 
-    The keys are where its files will go, so that a second try overwrites those of the first. From `due_at`
-    it counts as left behind, and `tries` is how often it has been taken up since.
+    The storage keys are fixed in advance, so a retry overwrites the same files. Its lease expires at
+    `due_at`, and `tries` counts how often it has been reclaimed.
     """
 
     __tablename__ = "inbox"
@@ -70,10 +70,10 @@ class Upload(_Reading, Base):
 
 
 class Attempt(_Reading, Base):
-    """One scored recording. Both keys are None where the audio was never kept, or has been removed.
+    """One scored recording. Both storage keys are None if the audio was never kept or has been deleted.
 
-    `status`, `overall`, `doubt` and `model_version` come from the newest result, so that lists need not
-    open it.
+    `status`, `overall`, `doubt` (the engine's uncertainty) and `model_version` are denormalised from the
+    latest result.
     """
 
     __tablename__ = "attempts"
@@ -99,7 +99,7 @@ class Attempt(_Reading, Base):
 
     @hybrid_property
     def score(self) -> int | None:
-        """The score that counts: the teacher's, or else the machine's."""
+        """The effective score: the teacher's, or else the engine's."""
         return self.overall if self.teacher_score is None else self.teacher_score
 
     @score.inplace.expression
@@ -118,7 +118,7 @@ class Attempt(_Reading, Base):
 
 
 class Result(Base):
-    """An attempt's whole `Assessment`, as the public JSON. Rescoring adds one and changes none."""
+    """An attempt's `Assessment` as public JSON. Append-only: rescoring adds a row."""
 
     __tablename__ = "results"
 
@@ -129,7 +129,7 @@ class Result(Base):
 
 
 class SoundTally(Base):
-    """How often a sound was said in one attempt, and how often less than well, for the database to add up."""
+    """Token and error counts of one phone in one attempt, for aggregation in SQL."""
 
     __tablename__ = "sound_tallies"
 
@@ -140,7 +140,7 @@ class SoundTally(Base):
 
 
 class SubstitutionTally(Base):
-    """How often in one attempt `heard` came in place of `phone`. It is "" where the sound was dropped."""
+    """How often `heard` replaced `phone` in one attempt. `heard` is "" for a deletion."""
 
     __tablename__ = "mix_ups"
 
@@ -151,7 +151,7 @@ class SubstitutionTally(Base):
 
 
 class WordTally(Base):
-    """One written word of an attempt, case-folded, with its seconds in the recording."""
+    """One case-folded word of an attempt, with its verdicts and its start and end in seconds."""
 
     __tablename__ = "word_tallies"
 
@@ -166,7 +166,7 @@ class WordTally(Base):
 
     @hybrid_property
     def verdict(self) -> str:
-        """The verdict that counts."""
+        """The effective verdict: the teacher's, or else the engine's."""
         return self.teacher_verdict or self.machine_verdict
 
     @verdict.inplace.expression

@@ -33,7 +33,11 @@ def record(
     about: User | None = None,
     attempt_id: int | None = None,
 ) -> None:
-    """`actor` is None for the server or a command. `summary` outlives accounts, so it names no learner."""
+    """Add an audit entry.
+
+    `actor` is None for the server or a command. `summary` outlives deleted accounts, so it must name no
+    learner.
+    """
     db.add(
         AuditEntry(
             action=action,
@@ -49,7 +53,7 @@ def record(
 def page(
     db: Session, *, action: Action | None, person: User | None, before: int | None
 ) -> tuple[Sequence[AuditEntry], int | None]:
-    """Entries, newest first, and the `before` of the next page if there is one."""
+    """One page of entries, newest first, and the next page's `before` cursor if there is one."""
     query = select(AuditEntry).options(joinedload(AuditEntry.actor), joinedload(AuditEntry.about))
     if action:
         query = query.where(AuditEntry.action == action)

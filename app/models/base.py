@@ -1,4 +1,4 @@
-"""What all tables share. Only types that both SQLite and PostgreSQL have are used."""
+"""The declarative base and shared column types, limited to what both SQLite and PostgreSQL support."""
 
 from datetime import UTC, datetime
 from typing import Annotated, Any, ClassVar
@@ -14,7 +14,7 @@ def now() -> datetime:
 
 
 class UtcTime(TypeDecorator[datetime]):
-    """A moment that keeps its time zone. SQLite would drop it."""
+    """A timezone-aware UTC datetime column. SQLite would drop the time zone."""
 
     impl = DateTime(timezone=True)
     cache_ok = True
@@ -43,7 +43,7 @@ class Base(DeclarativeBase):
 
 
 class Fact(Base):
-    """One named value about the whole installation, such as that the starter course was added."""
+    """A key-value row about the whole installation, such as whether the starter course was added."""
 
     __tablename__ = "facts"
 
@@ -55,4 +55,4 @@ class Fact(Base):
 NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
 FROM_VOICE = {"from_voice": True}
-"""The `info` of a table whose rows are worked out from an attempt's audio, and go when that audio goes."""
+"""Table `info` flag: the rows derive from an attempt's audio, and are erased with it."""

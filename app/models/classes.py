@@ -7,7 +7,10 @@ from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
 
 
 class SchoolClass(Base):
-    """An archived class keeps its results, but takes no new learners and sets no work."""
+    """A class of learners.
+
+    An archived class keeps its results, but takes no new learners and sets no work.
+    """
 
     __tablename__ = "classes"
     __table_args__ = NEVER_REUSE_IDS
@@ -24,7 +27,7 @@ class SchoolClass(Base):
 
 
 class Enrolment(Base):
-    """A learner's place in a class."""
+    """A learner's membership of a class."""
 
     __tablename__ = "enrolments"
 
@@ -36,7 +39,7 @@ class Enrolment(Base):
 
 
 class Teaching(Base):
-    """One of a class's teachers. They are all equal."""
+    """Links a teacher to a class. All of a class's teachers have the same rights."""
 
     __tablename__ = "teachings"
 

@@ -17,7 +17,7 @@ class Topic(StrEnum):
 
 
 class DrillCard(Base):
-    """A sound, in ARPAbet, or a word that a learner once found hard. Days are the school's.
+    """A spaced-repetition card for an ARPAbet phone or a word. Dates are in the school's time zone.
 
     `memory` is the FSRS card after the practice on `practised_on`, and `memory_before` the same before that
     day, so that all of a day's steps make one review.
@@ -38,7 +38,7 @@ class DrillCard(Base):
 
 
 class DrillStep(Base):
-    """One screen of a day's set. `score` is that of the first try, and None until there is one."""
+    """One exercise of a daily set. `score` is that of the first try, and None until then."""
 
     __tablename__ = "drill_steps"
     __table_args__ = (UniqueConstraint("learner_id", "day", "position"), NEVER_REUSE_IDS)

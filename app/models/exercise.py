@@ -11,7 +11,7 @@ Kind: TypeAlias = Literal["hear", "pair", "word", "sentence"]
 
 
 class ListeningQuestion(NamedTuple):
-    """The voice says `answer`, which is one of the two words."""
+    """A minimal-pair identification question. The voice says `answer`, one of the two words."""
 
     word: str
     other: str
@@ -20,7 +20,7 @@ class ListeningQuestion(NamedTuple):
 
 @dataclass(frozen=True)
 class Exercise:
-    """A `text` to say, or `questions` to listen to. It is about `sound` and its `rival`, or about `word`."""
+    """A `text` to say or `questions` to answer, targeting `word` or the contrast of `sound` and `rival`."""
 
     kind: Kind
     text: str = ""
@@ -45,7 +45,7 @@ class Exercise:
         return round(100 * right / len(self.questions))
 
     def score_of_reading(self, result: Assessment) -> int:
-        """How well its own sounds or word were said. The rest of a sentence does not move their schedule."""
+        """Score, 0 to 100, of the target phones or word alone. The rest of the sentence is ignored."""
         if self.word:
             scores = [word.score for word in result.words if word.text.casefold() == self.word]
         else:

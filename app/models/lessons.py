@@ -9,7 +9,7 @@ from app.models.pronunciations import PronunciationOverride, amendments_for
 
 
 class Lesson(Base):
-    """A lesson with no owner is part of the starter course, and any teacher may change it."""
+    """A list of items to practise. One without an owner is in the starter course, open to any teacher."""
 
     __tablename__ = "lessons"
     __table_args__ = NEVER_REUSE_IDS
@@ -33,6 +33,8 @@ class Lesson(Base):
 
 
 class Item(Base):
+    """A word or sentence of a lesson. `phones` holds the pronunciations that the teacher pinned."""
+
     __tablename__ = "items"
     __table_args__ = NEVER_REUSE_IDS
 
@@ -63,9 +65,9 @@ class Item(Base):
 
 
 class Example(Base):
-    """A reading that an item learns from: a teacher's recording, or an attempt marked good or poor.
+    """A training example for an item: a teacher's recording, or an attempt marked good or poor.
 
-    Its files outlive it, for the attempts that were compared with it.
+    Its files outlive the row, because earlier attempts were compared with them.
     """
 
     __tablename__ = "examples"

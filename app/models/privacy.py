@@ -8,7 +8,7 @@ from app.models.base import Base, CreatedAt
 
 
 class Consent(Base):
-    """One yes or no to keeping a learner's voice. The newest counts, and the others stay as a record.
+    """A consent decision on storing a learner's audio. The latest applies, and the rest are history.
 
     `guardian` is the name of the guardian who answered, or None where the learner did.
     """
@@ -28,7 +28,7 @@ class Consent(Base):
 
 
 class PendingFileDeletion(Base):
-    """A stored file whose rows are gone. It is listed until it is gone too, even past a crash."""
+    """Outbox row for a stored file that nothing refers to any more. It stays until the file is deleted."""
 
     __tablename__ = "doomed_files"
 

@@ -1,4 +1,4 @@
-"""What a learner is asked to say."""
+"""The prompt: a text to read, with everything that determines its scoring."""
 
 import hashlib
 from dataclasses import astuple, dataclass
@@ -9,17 +9,18 @@ from engine.text.frontend import read_text
 from engine.text.script import Script
 
 FixedPhones: TypeAlias = list[list[str] | None]
-"""For each written word, the one reading that a teacher fixed, in ARPAbet with stress digits, or None."""
+"""For each word, the pronunciation that a teacher pinned (ARPAbet with stress digits), or None."""
 
 Edges: TypeAlias = list[list[float]]
-"""For each written word, the second at which each of its syllables starts, and then the word's end."""
+"""For each word, the start of each syllable followed by the word's end, in seconds."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExampleRecording:
-    """A stored reading of a prompt's text: a teacher's, or the attempt `attempt_id` that a teacher marked.
+    """A stored recording of a prompt's text: a teacher's, or the marked attempt `attempt_id`.
 
-    `edges` is the teacher's own timing, or None for the engine's.
+    `edges` holds the teacher's manual syllable boundaries, or None to use forced alignment. The field names
+    are stored as JSON keys.
     """
 
     upload_key: str
@@ -31,7 +32,7 @@ class ExampleRecording:
 
 @dataclass(frozen=True, kw_only=True)
 class Prompt:
-    """A text with all that decides how it is scored.
+    """A text with its language, pronunciation overrides and example recordings.
 
     Work done for a prompt is cached on disk only if it has an `item_id`. Typed text stays in memory.
     """
@@ -53,23 +54,23 @@ class Prompt:
 
     @property
     def model(self) -> ExampleRecording | None:
-        """The recording that learners hear. It is never another learner's."""
+        """The teacher's recording that learners hear. It is never another learner's."""
         return next((take for take in self.takes if take.attempt_id is None), None)
 
     @property
     def is_compared(self) -> bool:
-        """Whether attempts are scored against a recording, be it a person's or a synthetic voice's."""
+        """Whether attempts are scored against a reference recording, human or synthetic."""
         return bool(self.references) or not self.is_english
 
     @property
     def lacks_a_voice(self) -> bool:
-        """Whether nobody can say this to a learner: no teacher has, and no synthetic voice can."""
+        """Whether there is neither a teacher's recording nor a synthetic voice for this text."""
         if self.model or self.is_english:
             return False
         return not self.script().has_sounds
 
     def script(self, max_words: int | None = None) -> Script:
-        """Raises Refusal. Without `max_words`, a saved text stays readable if the limit is lowered."""
+        """Parse the text into words and pronunciations. No word limit applies by default. Raises Refusal."""
         return read_text(
             self.text,
             language=self.language,
@@ -84,5 +85,5 @@ class Prompt:
 
 
 def stored_amendments(stored: list[dict[str, Any]] | None) -> tuple[Amendment, ...]:
-    """Amendments as they come back from a JSON column."""
+    """Deserialise lexicon overrides from a JSON column."""
     return tuple(Amendment(each["word"], tuple(each["phones"]), each["accepted"]) for each in stored or ())

@@ -11,11 +11,11 @@ from engine import Amendment
 from engine.text.amendments import headwords_in
 
 Ruling: TypeAlias = Literal["accepted", "removed", "rejected"]
-"""A removed pronunciation is the dictionary's. A rejected one was a proposal, and is not made again."""
+"""`removed` disables a dictionary variant. `rejected` suppresses a proposal for good."""
 
 
 class PronunciationOverride(Base):
-    """What a teacher ruled on one pronunciation, for all their lessons. `phones` is ARPAbet, with spaces."""
+    """A teacher's decision on one variant, for all their lessons. `phones` is space-separated ARPAbet."""
 
     __tablename__ = "pronunciation_decisions"
     __table_args__ = (UniqueConstraint("owner_id", "word", "phones"), NEVER_REUSE_IDS)
@@ -33,7 +33,7 @@ class PronunciationOverride(Base):
 
 
 class DecodedExample(Base):
-    """Notes that a good example's words are stored, as this model heard them. It is a cache."""
+    """Cache marker: an example's word segments are stored, as decoded by `model_version`."""
 
     __tablename__ = "listenings"
 
@@ -42,7 +42,7 @@ class DecodedExample(Base):
 
 
 class StoredWordSegment(Base):
-    """One word of a good example. It `is_unusual` where no pronunciation in the dictionary fits it."""
+    """One decoded word of a good example. `is_unusual` means that no dictionary variant fits it."""
 
     __tablename__ = "sayings"
 
@@ -58,7 +58,7 @@ class StoredWordSegment(Base):
 def amendments_for(
     text: str, language: str, decisions: Sequence[PronunciationOverride]
 ) -> tuple[Amendment, ...]:
-    """Only those that bear on the text, so that a ruling on another word prepares nothing again."""
+    """The overrides for words in `text` only, so that others do not invalidate its prepared item."""
     if not decisions or language.partition("-")[0] != "en":
         return ()
     words = headwords_in(text)

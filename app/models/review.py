@@ -32,7 +32,7 @@ class Review(Base):
 
 
 class SecondLook(Base):
-    """A learner's request that a teacher listen to an attempt. The next review answers it."""
+    """A learner's request that a teacher review an attempt. The next review answers it."""
 
     __tablename__ = "second_looks"
 

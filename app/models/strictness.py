@@ -1,4 +1,4 @@
-"""How much an assignment asks for. Strictness moves the verdicts, and never a score."""
+"""Assignment strictness, which shifts verdict thresholds and never changes a score."""
 
 from enum import StrEnum
 

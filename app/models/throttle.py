@@ -8,7 +8,7 @@ from app.models.base import Base
 
 
 class Throttle(Base):
-    """The tries in a window that began with the first of them."""
+    """A rate-limit counter, whose window began with its first request."""
 
     __tablename__ = "throttles"
 

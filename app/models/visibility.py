@@ -1,4 +1,4 @@
-"""Who teaches whom, as subqueries. Every rule on what a teacher may see starts here."""
+"""Access-control subqueries for who teaches whom. Every teacher visibility rule builds on these."""
 
 from sqlalchemy import ColumnElement, Select, exists, select, true
 
@@ -25,7 +25,7 @@ def learners_in(class_id: int) -> Select[int]:
 
 
 def visible_to(viewer: User) -> ColumnElement[bool]:
-    """The one rule on who may see and hear an attempt: its learner, those who teach it, and admins."""
+    """SQL filter for the attempts that a user may see and hear: their own, those they teach, or all."""
     if viewer.is_admin:
         return true()
     own = Attempt.learner_id == viewer.id
@@ -33,9 +33,10 @@ def visible_to(viewer: User) -> ColumnElement[bool]:
 
 
 def taught_by(teacher: User) -> ColumnElement[bool]:
-    """A class's teachers have its learners' attempts, except their homework for another class.
+    """SQL filter for the attempts that a teacher teaches.
 
-    A lesson's owner has the attempts at it by learners who are in no class.
+    A class's teachers get its learners' attempts, except homework for another class. A lesson's owner gets
+    the attempts at it by learners who are in no class.
     """
     handed_in = select(Submission.attempt_id).where(Submission.attempt_id == Attempt.id).correlate(Attempt)
     for_them = handed_in.join(Assignment).where(Assignment.class_id.in_(classes_of(teacher)))

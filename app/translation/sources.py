@@ -1,4 +1,4 @@
-"""Every message of the interface, and which of them a learner can meet."""
+"""The source files of translatable messages, split into learner-facing and staff-facing."""
 
 import tomllib
 from collections import defaultdict
@@ -110,7 +110,7 @@ def _all(*, staff: bool) -> Iterator[tuple[str, Message]]:
 
 
 def _unmarked() -> Iterator[tuple[str, str]]:
-    """Texts that are data: the engine's tips and warnings, and the names of the starter course."""
+    """Messages held as data: the engine's tips and warnings, and the starter course's titles."""
     yield from (("engine/text/phones.py", phone.tip) for phone in PHONES.values())
     for warning in (quality.TELEPHONE_BAND, quality.CLIPPED, quality.NOISY):
         yield "engine/audio/quality.py", warning

@@ -1,4 +1,4 @@
-"""Bringing a PO file into line with the source."""
+"""Updating a PO file from the source messages."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from app.translation import sources
 
 
 def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:
-    """Write the file afresh, keeping each translation that is still in use. Gives the messages that lack one.
+    """Rewrite a PO file, keeping the translations still in use. Returns the untranslated msgids.
 
     Without `staff`, a message that no learner meets is written only if it is already translated.
     """

@@ -1,4 +1,4 @@
-"""Learners with made-up accents, in a running site."""
+"""Creating learners with simulated accents in a running site."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _SOUND = encode_wav(noise(6, level=0.01))
 
 
 def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards=1.0):
-    """Keep an attempt at each text, with its recording and its trace. Gives their ids."""
+    """Store an attempt at each text, with audio and accent features. Returns their ids."""
     rng, ids = np.random.default_rng(learner_id), []
     for text in texts:
         ids.append(store_attempt(site, learner_id, text, audio=_SOUND, mistakes=mistakes))
@@ -26,7 +26,7 @@ def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards
 
 
 def volunteers(site, **counts):
-    """Learners who stated a first language, agreed, and have practised. They never sign in."""
+    """Add learners per first language who opted in to training and have attempts. Returns their ids."""
     with site.ctx.transactions.begin() as db:
         people = [
             User(
@@ -48,7 +48,7 @@ def volunteers(site, **counts):
 
 
 def trained(admin, kind="encoder"):
-    """Train a model on the admin's page, and give its address."""
+    """Train a model through the admin's page, and return its URL."""
     address = admin.post("/admin/accent/models", kind=kind).url.path
     admin.site.ctx.tasks.wait()
     return address

@@ -1,4 +1,4 @@
-"""Traces that no encoder made, of accents and mix-ups that are known."""
+"""Synthetic accent features with known accents and phone confusions."""
 
 import zlib
 from functools import cache
@@ -27,7 +27,7 @@ def space():
 
 
 def _own(name, shape):
-    """Numbers that are the same for the same name."""
+    """Gaussian noise seeded by `name`."""
     return np.random.default_rng(zlib.crc32(name.encode())).normal(size=shape).astype(np.float32)
 
 
@@ -37,9 +37,10 @@ def _phones(text):
 
 
 def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
-    """With `mistakes={"R": "L"}`, every R is doubted and lies `towards` of the way to L.
+    """Build accent features for `text` without audio.
 
-    It is `named` as L where the scorer would have heard that plainly.
+    With `mistakes={"R": "L"}`, every R scores low and is interpolated `towards` L. If `named`, it is also
+    labelled as heard as L.
     """
     centres, tokens, frames, states = space().centres, [], [], []
     for place, phone in enumerate(_phones(text)):

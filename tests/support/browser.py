@@ -1,4 +1,4 @@
-"""What people do in a browser."""
+"""Playwright helpers: signing in, uploading, audio playback and accessibility checks."""
 
 from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
@@ -33,7 +33,7 @@ def upload(page, path, button="Upload"):
 
 
 def note_what_plays(page):
-    """Keep the start and the length of each sound that is played in `window.played`."""
+    """Record the offset and duration of each played sound in `window.played`."""
     page.add_init_script("""
         window.played = [];
         const start = AudioBufferSourceNode.prototype.start;
@@ -45,7 +45,7 @@ def note_what_plays(page):
 
 
 def played(page, count):
-    """Wait until `count` sounds have begun, and give them."""
+    """Wait until `count` sounds have started, and return them."""
     return eventually(lambda: page.evaluate("count => played.length >= count && played", count))
 
 
@@ -58,7 +58,7 @@ COLOUR_AND_SIZE = {
 
 
 def faults_of(page, rules=WCAG_22_AA):
-    """What axe-core finds on the page as it now is, and whether it scrolls sideways."""
+    """The page's axe-core violations, plus horizontal overflow."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE_SCRIPT)
     return page.evaluate(

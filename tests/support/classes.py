@@ -1,4 +1,4 @@
-"""What a teacher does with a class, through its forms."""
+"""Helpers for classes, assignments and imports, driven through the teacher's forms."""
 
 import csv
 import html
@@ -12,7 +12,7 @@ NEXT_YEARS = "2099-06-01"
 
 
 def make_class(teacher, *learners, name="7B"):
-    """Gives its address. The learners join by its code."""
+    """Create a class that the learners join by its code, and return its URL."""
     address = teacher.post("/teach/classes", name=name).url.path.removesuffix("/learners")
     for learner in learners:
         learner.post(f"/join/{code_of(teacher, address)}")
@@ -24,7 +24,7 @@ def code_of(teacher, address):
 
 
 def assign(teacher, address, lesson_id, **terms):
-    """Gives the assignment's id."""
+    """Assign a lesson, and return the assignment's id."""
     page = teacher.post(f"{address}/assign", lesson_id=lesson_id, **{"due_date": NEXT_YEARS, **terms})
     return int(page.url.params["assignment"])
 

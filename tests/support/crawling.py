@@ -1,4 +1,4 @@
-"""Finding every kind of page by following links, as each role would."""
+"""A link crawler that finds every distinct page for each role."""
 
 import html
 import re
@@ -13,7 +13,7 @@ _PAGES_OF_ONE_SHAPE = 3
 
 @dataclass(frozen=True)
 class Found:
-    """`posted` is the HTML of a page that only a form leads to."""
+    """A crawled page. `posted` holds its HTML if only a form submission reaches it."""
 
     visitor: object
     address: str
@@ -33,7 +33,7 @@ def page_templates():
 
 
 class Crawler:
-    """It keeps a page only if it has an element or a class that no earlier one from its template had."""
+    """Follows links, and keeps a page only if it shows markup that is new for its template."""
 
     def __init__(self, monkeypatch):
         self.pages, self.broken_links, self._markup, self._loaded = [], [], set(), []

@@ -14,7 +14,7 @@ _TAGS = {"title": "Leçon 3 – 发音", "artist": "Zoë", "comment": "x" * 5000
 
 
 class _Pipe:
-    """Cannot seek, so a muxer never goes back to write the duration, just as in a browser."""
+    """An unseekable file, so that the muxer cannot write the duration, as in a browser."""
 
     def __init__(self, file):
         self.write = file.write
@@ -33,7 +33,7 @@ def encode(
     tags=None,
     picture=None,
 ):
-    """A file's content. `gains` has one factor for each channel, and `picture` is "cover" or "video"."""
+    """Encode samples as a file. `gains` has one factor per channel, and `picture` is "cover" or "video"."""
     content = io.BytesIO()
     layout = {1: "mono", 2: "stereo", 6: "5.1"}[len(gains)]
     with av.open(_Pipe(content) if live else content, "w", container, container_options=options) as output:

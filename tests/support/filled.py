@@ -12,7 +12,7 @@ LEARNERS = 2
 
 
 def copy_demo(tmp_path_factory, data_dir):
-    """Copy the demo to `data_dir`, and give the password of admin, teacher, learner1 and learner2."""
+    """Copy the demo to `data_dir`, and return the password that all its accounts share."""
     base = tmp_path_factory.getbasetemp()
     shared = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
     printed = shared.with_suffix(".txt")

@@ -1,4 +1,4 @@
-"""What a school holds, seen from outside its processes."""
+"""Inspecting a running installation's database and store from outside its processes."""
 
 from collections import Counter
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ class Ledger:
             return db.scalar(select(func.count(Upload.id)))
 
     def assert_scored_once(self, recording, *client_ids):
-        """Once the inbox is empty, each has one attempt, with one score and with its recording whole."""
+        """Wait for an empty inbox, then assert one attempt, one result and intact audio per client id."""
         eventually(lambda: self.waiting() == 0)
         with self.transactions() as db:
             found = db.scalars(select(Attempt).join(Result).where(Attempt.client_id.in_(client_ids))).all()

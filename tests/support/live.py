@@ -1,4 +1,4 @@
-"""A `Site` on a real port of this machine, in this process, for a browser to visit."""
+"""Serving a `Site` on a loopback port in this process, for browser tests."""
 
 import socket
 from contextlib import contextmanager
@@ -11,7 +11,7 @@ from tests.support.waiting import eventually
 
 @contextmanager
 def served(site):
-    """Gives its address."""
+    """Serve the site, and yield its base URL."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         server = uvicorn.Server(uvicorn.Config(site.app, log_level="warning"))
         thread = Thread(target=server.run, args=([listener],))
@@ -25,7 +25,7 @@ def served(site):
 
 
 def become(page, address, visitor):
-    """Give the browser a visitor's session."""
+    """Copy a visitor's session cookies into the browser."""
     page.context.clear_cookies()
     cookies = [
         {"name": each.name, "value": each.value, "url": address} for each in visitor.client.cookies.jar

@@ -1,4 +1,4 @@
-"""Attempts that no model scored, and homework, for tests of what is built on them."""
+"""Factories for attempts with fabricated results, and for homework."""
 
 import secrets
 from datetime import timedelta
@@ -17,7 +17,7 @@ from app.models.prompt import Prompt
 def store_attempt(
     site, learner_id, text, *, days_ago=0, at=None, audio=None, item_id=None, result=None, **marks
 ):
-    """Keep an attempt at `text`, and give its id. It has a recording only if `audio` gives the bytes."""
+    """Store an attempt at `text` and return its id. It has a recording only if `audio` is given."""
     with site.ctx.transactions.begin() as db:
         prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language="en")
         result = result or result_for(text, **marks)

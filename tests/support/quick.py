@@ -2,7 +2,7 @@
 
 
 class QuickOnly:
-    """The engine without its slow preparation, which test_preparations.py covers."""
+    """An assessor proxy that skips full item preparation, which test_preparations.py covers."""
 
     def __init__(self, assessor):
         self._assessor = assessor

@@ -1,4 +1,4 @@
-"""Every route, with who may use it. A new route must be added here, or the access test fails.
+"""The access-control matrix: every route with its allowed roles. A new route must be added here.
 
 The ids in an address are those of one learner ("owner"), her teacher and their class. Guests are turned off.
 After a "?" come the fields that a request needs to get past validation, as a query or as a form.

@@ -34,7 +34,7 @@ def token_on(page):
 
 
 class Server:
-    """It runs in `folder`, on a free port that it keeps through a restart. `role` may be "worker"."""
+    """A `sayable serve` or `worker` subprocess in `folder`, on a free port that survives restarts."""
 
     def __init__(self, folder, command=SAYABLE, role="serve", **settings):
         self._folder, self._command, self.port = folder, [command, role], 0
@@ -85,7 +85,10 @@ class Server:
 
     @contextmanager
     def decoders_held(self):
-        """Meanwhile, scoring stops half way. The process must have scored something before."""
+        """Suspend the decoder processes, which stalls scoring.
+
+        The server must have scored something before.
+        """
         held = self.children()
         assert held
         for child in held:
@@ -130,7 +133,7 @@ class Server:
 
 
 class RemoteVisitor(Visitor):
-    """The same person, over a real connection."""
+    """A `Visitor` over a real HTTP connection."""
 
     def __init__(self, client):
         self.client, self.get = client, client.get

@@ -25,7 +25,7 @@ def free_port():
 
 
 def program(name):
-    """Its path. Without it, the test is skipped."""
+    """Return a program's path, or skip the test if it is not installed."""
     path = shutil.which(name) or max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), default=None)
     if path is None:
         pytest.skip(f"needs {name} on the PATH")
@@ -39,7 +39,7 @@ def is_listening(port):
 
 
 class Service:
-    """It keeps its port and its folder through a restart."""
+    """A server subprocess, which keeps its port and folder across restarts."""
 
     stop_signal = signal.SIGKILL
     user = None
@@ -108,14 +108,14 @@ class Postgres(Service):
             connection.execute(statement)
 
     def new_database(self, *, like="template1", name=None):
-        """Its URL."""
+        """Create a database and return its URL."""
         name = name or f"school_{secrets.token_hex(4)}"
         self.execute(f"CREATE DATABASE {name} TEMPLATE {like} STRATEGY FILE_COPY")
         return self.url(name)
 
 
 class RedisServer(Service):
-    """Without `config`, it has no password."""
+    """A Redis server, without a password unless `config` sets one."""
 
     def __init__(self, config=None, password=""):
         self._command = [program("redis-server"), *([config] if config else ["--save", ""])]
@@ -133,7 +133,7 @@ class RedisServer(Service):
 
 
 class S3(Service):
-    """moto, which takes any keys."""
+    """An S3 mock (moto), which accepts any credentials."""
 
     def command(self):
         return [sys.executable, "-m", "moto.server", "--host", "127.0.0.1", "--port", str(self.port)]
@@ -143,7 +143,7 @@ class S3(Service):
         return f"http://127.0.0.1:{self.port}"
 
     def new_bucket(self, name=None):
-        """Its settings."""
+        """Create a bucket and return the settings that use it."""
         name = name or f"school-{secrets.token_hex(4)}"
         httpx.put(f"{self.endpoint}/{name}", trust_env=False, timeout=60).raise_for_status()
         return {"s3_bucket": name, "s3_endpoint": self.endpoint, "s3_access_key": "a", "s3_secret_key": "b"}

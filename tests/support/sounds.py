@@ -1,4 +1,4 @@
-"""Sounds that are not speech, and ways to spoil speech. All are 16 kHz float arrays."""
+"""Non-speech test signals and speech degradations. All are 16 kHz float arrays."""
 
 import numpy as np
 from scipy import linalg, signal
@@ -21,7 +21,7 @@ def noise(seconds, *, slope=0.0, level=0.01, seed=0):
 
 
 def hum(seconds, *, hertz=50, harmonics=8, level=0.05, waver=0.0):
-    """`waver` is the share by which the pitch drifts up and down, as a motor's does."""
+    """A harmonic tone. `waver` is the relative depth of its frequency modulation."""
     times = np.arange(round(seconds * RATE)) / RATE
     phase = 2 * np.pi * hertz * np.cumsum(1 + waver * np.sin(2 * np.pi * 1.3 * times)) / RATE
     sound = sum(np.sin(number * phase) / number for number in range(1, harmonics + 1))
@@ -29,7 +29,7 @@ def hum(seconds, *, hertz=50, harmonics=8, level=0.05, waver=0.0):
 
 
 def click(*, decay_seconds=0.002, ring_hertz=None, seed=0):
-    """A burst that dies away: of noise, or of a ringing tone as a knock on a table has."""
+    """An exponentially decaying burst of noise, or of a tone at `ring_hertz`."""
     times = np.arange(round(10 * decay_seconds * RATE)) / RATE
     burst = np.sin(2 * np.pi * ring_hertz * times) if ring_hertz else noise(len(times) / RATE, seed=seed)
     sound = burst * np.exp(-times / decay_seconds)
@@ -55,12 +55,12 @@ def telephone(speech, *, order=8):
 
 
 def clipped(speech, *, over_db):
-    """As a microphone records it whose gain puts the highest peak `over_db` beyond full scale."""
+    """Amplify speech until its peak is `over_db` above full scale, and hard-clip it."""
     return np.clip(speech * np.float32(10 ** (over_db / 20) / np.abs(speech).max()), -1, 1)
 
 
 def whispered(speech):
-    """The same mouth shapes, by linear prediction, driven by breath in place of the voice."""
+    """Simulate a whisper by LPC resynthesis with noise excitation."""
     width, order = 512, 16
     window = np.hanning(width)
     sharp = signal.lfilter([1, -0.9], 1, np.pad(speech, width))

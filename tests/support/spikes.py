@@ -1,4 +1,4 @@
-"""Made-up output of the phone recogniser."""
+"""Synthetic CTC posteriors of the phone recogniser."""
 
 import numpy as np
 

@@ -4,7 +4,7 @@ import time
 
 
 def eventually(check, *, seconds=180):
-    """The first true result of `check`. The limit only ends a hang."""
+    """Poll `check` and return its first truthy result. The timeout only guards against a hang."""
     deadline = time.monotonic() + seconds
     while not (found := check()):
         assert time.monotonic() < deadline, "The background work never got there."

@@ -1,4 +1,4 @@
-"""The web application in this process, and people who use it through its forms."""
+"""An in-process site, and test clients that use it through its forms."""
 
 import html
 import re
@@ -28,7 +28,7 @@ MAN = "en_US-john-medium"
 
 
 def text_of(response):
-    """What a person reads on a page."""
+    """A response's visible text, with tags removed and whitespace collapsed."""
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", response.text)).split())
 
 
@@ -41,7 +41,7 @@ def rows_of(transactions):
 
 @cache
 def _empty_database():
-    """Migrating takes longer than most tests do."""
+    """A migrated SQLite file's bytes, cached because migrating takes longer than most tests."""
     with TemporaryDirectory() as folder:
         with open_data(Settings(_env_file=None, data_dir=folder, database_url=None), ""):
             pass
@@ -49,7 +49,7 @@ def _empty_database():
 
 
 _apps = {}
-"""By the settings that an app fixes. Building one takes longer than most tests do."""
+"""Apps cached by the settings that they fix, because building one takes longer than most tests."""
 
 
 class Site:
@@ -94,6 +94,8 @@ class Site:
 
 
 class Visitor:
+    """A test client with its own cookies, which adds the CSRF token to each form."""
+
     def __init__(self, site, user_id=None, address="127.0.0.1"):
         self.site, self.id = site, user_id
         # It follows the site through a restart, as a browser would.
@@ -119,7 +121,7 @@ class Visitor:
         return self.get("/account").url.path == "/account"
 
     def attempt(self, audio, text=SENTENCE, **fields):
-        """The feedback, with the stored attempt's address as its `address`."""
+        """Submit an attempt. The response's `address` attribute is the stored attempt's URL."""
         fields.setdefault("client_id", secrets.token_hex(8))
         response = self.post("/attempts", audio=audio, text=text, **fields)
         found = re.search(r'data-audio="(/attempts/\d+)/audio"', response.text)

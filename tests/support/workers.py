@@ -43,7 +43,7 @@ def pytest_collection_modifyitems(items):
 
 
 def _group(item):
-    """A file's tests share its fixtures, so one worker gets them all, as with the demo's and the server's."""
+    """The xdist group of a test: its file, or `demo` or `server` where files share those fixtures."""
     file = item.nodeid.partition("::")[0]
     if file in _USE_THE_DEMO:
         return "demo"

@@ -1,4 +1,4 @@
-"""A ZIP file, read in memory within limits. Nothing is ever unpacked to a disk."""
+"""Reading a ZIP in memory, with limits against zip bombs and path traversal."""
 
 import io
 import posixpath
@@ -22,7 +22,7 @@ def is_archive(content: bytes) -> bool:
 
 
 class Archive:
-    """`files` is by path, with forward slashes, and without what Windows and macOS add unasked."""
+    """A validated ZIP. `files` is keyed by POSIX path, without Windows and macOS metadata files."""
 
     def __init__(self, content: bytes, *, most_megabytes: int) -> None:
         # Opening reads the whole directory, so the entries are counted first.
@@ -49,7 +49,7 @@ class Archive:
             return file.read(entry.file_size)  # With no size, a false header would not bound the memory.
 
     def find(self, typed: str, *, folder: str) -> str:
-        """The file that a cell names: from `folder`, or else the only one with that name. Case is ignored."""
+        """Resolve a cell's file name relative to `folder`, or else as a unique suffix. Case is ignored."""
         wanted = posixpath.normpath(posixpath.join(folder, typed.replace("\\", "/")))
         if _leaves(wanted) or _leaves(PureWindowsPath(typed).anchor):
             raise Invalid(f"“{typed}” points outside the ZIP. Put the recording inside it.")

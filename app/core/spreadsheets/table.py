@@ -1,4 +1,4 @@
-"""A spreadsheet of any kind, as rows under the columns that an import knows."""
+"""Reading CSV, XLSX or pasted text into rows with known columns."""
 
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,9 +26,10 @@ _Numbered = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Columns:
-    """`aliases` gives a column for another heading, which is written in lower-case letters alone.
+    """The columns that an import accepts.
 
-    Where a file has several headings for one column, its own name wins, and then the earliest alias.
+    `aliases` maps other headings, in lower-case letters only, to columns. If several headings match a column,
+    its own name wins, and then the earliest alias.
     """
 
     required: str
@@ -47,7 +48,7 @@ class Columns:
 
 @dataclass(frozen=True)
 class SheetRow:
-    """`number` is the one that a spreadsheet shows. `cells` has every column, with "" where it is empty."""
+    """A data row. `number` is as a spreadsheet shows it, and `cells` has every column, "" if empty."""
 
     number: int
     cells: Mapping[str, str]
@@ -55,7 +56,7 @@ class SheetRow:
 
 @dataclass(frozen=True)
 class Table:
-    """`ignored` has the headings that were not known."""
+    """The data rows of a spreadsheet. `ignored` lists the unrecognised headings."""
 
     rows: Sequence[SheetRow]
     ignored: Sequence[str]
@@ -74,7 +75,7 @@ def read_table(content: bytes, columns: Columns) -> Table:
 
 
 def read_pasted(pasted: str, columns: Columns) -> Table:
-    """A plain list needs no header."""
+    """Read pasted rows. A single-column list needs no header."""
     try:
         return read_table(pasted.encode(errors="replace"), columns)
     except _NoHeader:
@@ -91,7 +92,7 @@ class _NoHeader(Invalid):
 
 
 def _from_text(decoded: str, columns: Columns) -> Table:
-    """The delimiter is the one under which a row has the most known headings."""
+    """Parse delimited text, choosing the delimiter that yields the most known headings."""
     best, delimiter = (0, 0), text.WHOLE_LINE
     for candidate in text.WHOLE_LINE + text.DELIMITERS:
         top: list[_Numbered] = []
@@ -169,6 +170,6 @@ def _table(
 
 
 def _key(heading: str) -> str:
-    """“First Language (optional)” is `first_language`. Delimiters stay, so a whole line is no heading."""
+    """Normalise a heading: “First Language (optional)” matches `first_language`. Delimiters are kept."""
     plain = unicodedata.normalize("NFKC", heading[:100]).casefold()
     return regex.sub(r"\([^)]*\)|[\s_\-.:*#\"']", "", plain)

@@ -1,4 +1,4 @@
-"""CSV and its kin: from bytes to text, and from text to records."""
+"""Encoding detection and parsing of delimited text (CSV, TSV)."""
 
 import codecs
 import csv
@@ -11,7 +11,7 @@ from app.core.errors import Invalid
 
 DELIMITERS = "\t,;|"
 WHOLE_LINE = "\x1f"
-"""As a delimiter, it leaves each line one cell, commas and all."""
+"""A delimiter that never occurs, so that each line is one cell."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16's mark, with which it begins.
@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _ZEROS_IN_UTF16 = 4
-"""The shortest heading gives as many. Fewer are strays in some other encoding."""
+"""NUL bytes in the shortest UTF-16 heading. Fewer are strays in another encoding."""
 _SAVE_AS_UTF8 = "Save the file as “CSV UTF-8” or as XLSX."
 # Any bytes can be read as Windows-1252. Other code pages give themselves away by what no Western text has: a
 # run of accented letters, or a symbol or a capital inside a word.
@@ -51,7 +51,7 @@ def decode(content: bytes) -> str:
 
 
 def records(text: str, delimiter: str) -> Iterator[list[str]]:
-    """One for each row that a spreadsheet would show, blank ones too."""
+    """Parse one record per spreadsheet row, including blank rows."""
     lines = _lines(text)
     for number, first in enumerate(lines, 1):  # The reader takes any further lines of the same record.
         reader = csv.reader(chain([first], lines), delimiter=delimiter, skipinitialspace=True, strict=True)
@@ -64,7 +64,7 @@ def records(text: str, delimiter: str) -> Iterator[list[str]]:
 
 
 def _with_quotes_as_text(line: str, delimiter: str) -> list[str]:
-    """For a line that no program quoted, such as: "Stop!" she said."""
+    """Parse a line whose quotation marks are literal text, such as: "Stop!" she said."""
     mark = regex.escape(delimiter)
     cell = regex.compile(rf'(?:^|{mark})(?: *"((?:[^"]|"")*+)" *(?={mark}|$)|((?:"[^"]*+"|[^{mark}])*+))')
     return [quoted.replace('""', '"') or plain for quoted, plain in cell.findall(line.rstrip("\r\n"))]

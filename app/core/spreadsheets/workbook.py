@@ -1,4 +1,4 @@
-"""XLSX: each visible sheet as records of the text that its cells show."""
+"""Reading each visible XLSX sheet as records of displayed cell text."""
 
 import datetime
 import io
@@ -43,7 +43,7 @@ def sheets(content: bytes) -> dict[str, Iterator[list[str]]]:
 
 
 def _records(values: Any, formulas: Any) -> Iterator[list[str]]:
-    """A formula gives its last result. One that was never worked out is taken as the text that was typed."""
+    """A sheet's rows as text. A formula gives its cached value, or its source if it has none."""
     with _undamaged():
         values.reset_dimensions()  # Some programs write a wrong size.
         formulas.reset_dimensions()
@@ -75,7 +75,7 @@ def _shown(cell: Any, formula: object) -> str:
 
 
 def _number(value: float, pattern: str) -> str:
-    """Excel turns a typed 25%, $12.50 or 007 into a bare number and a pattern."""
+    """Apply an Excel number format, to recover typed text such as 25%, $12.50 or 007."""
     pattern = pattern.partition(";")[0]
     if regex.fullmatch("0+", pattern):
         return f"{value:0{len(pattern)}.0f}"

@@ -1,4 +1,4 @@
-"""Spreadsheets in which what a user typed stays text, and never becomes a formula."""
+"""Writing CSV and XLSX, with protection against formula injection."""
 
 import csv
 import io
@@ -19,14 +19,14 @@ _NARROWEST, _WIDEST = 10, 40
 
 @dataclass(frozen=True)
 class Sheet:
-    """The first row is the header."""
+    """A named sheet whose first row is the header."""
 
     name: str
     rows: Sequence[Sequence[str | int | None]]
 
 
 def as_csv(sheet: Sheet) -> bytes:
-    """With the mark by which Excel knows UTF-8. A text that could start a formula gets an apostrophe."""
+    """CSV in UTF-8 with a BOM, for Excel. Text that could start a formula gets an apostrophe."""
     content = io.StringIO()
     csv.writer(content).writerows(
         [_FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell for cell in row]

@@ -1,4 +1,4 @@
-"""What every store offers."""
+"""The file store interface."""
 
 import logging
 import secrets
@@ -13,7 +13,7 @@ _log = logging.getLogger(__name__)
 
 
 class StoreFailure(Unavailable):
-    """`cause` is for the log and the terminal, as it may name folders and hosts."""
+    """A storage error. `cause` may name paths and hosts, so it is only for the log and the terminal."""
 
     def __init__(self, cause: str) -> None:
         super().__init__(N_("The server cannot use its storage just now. Try again in a moment."))
@@ -26,11 +26,11 @@ def new_key(kind: str, suffix: str = "") -> str:
 
 
 class Store(ABC):
-    """Keys are made by the application, never by a user. Any method may raise `StoreFailure`."""
+    """A key-value file store. Keys never come from users. Any method may raise `StoreFailure`."""
 
     @abstractmethod
     def put(self, key: str, data: bytes) -> None:
-        """Keep all of `data` durably, or none of it."""
+        """Write `data` atomically and durably."""
 
     @abstractmethod
     def get(self, key: str) -> bytes | None: ...
@@ -40,34 +40,34 @@ class Store(ABC):
 
     @abstractmethod
     def delete(self, key: str) -> None:
-        """It is no error if there is no such file."""
+        """Delete a file. A missing file is not an error."""
 
     @abstractmethod
     def names(self, folder: str) -> list[str]:
-        """The finished files and the folders that a folder holds."""
+        """List a folder's complete files and its subfolders."""
 
     def add(self, kind: str, data: bytes, suffix: str = "") -> str:
-        """Keep `data` under a new key, and return that key."""
+        """Store `data` under a new random key, and return the key."""
         key = new_key(kind, suffix)
         self.put(key, data)
         return key
 
     def read(self, key: str | None) -> bytes:
-        """A recording that the database names, or named once."""
+        """Read a recording. Raises NotFound if the key is None or the file is gone."""
         content = self.get(key) if key else None
         if content is None:
             raise NotFound(GONE)
         return content
 
     def offer(self, key: str, data: bytes) -> None:
-        """Keep what can be made again, if the store will have it."""
+        """Best-effort `put` for cache data: a failure is only logged."""
         try:
             self.put(key, data)
         except StoreFailure as failure:
             _log.warning("%s was not cached: %s", key, failure.cause)
 
     def check(self) -> None:
-        """Write, read and delete a small file."""
+        """Health check: write, read and delete a small file."""
         key = f"probe-{secrets.token_hex(8)}"
         self.put(key, key.encode())
         try:

@@ -1,4 +1,4 @@
-"""A store in an S3 bucket."""
+"""File store backed by an S3 bucket."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,7 +21,7 @@ class BucketStore(Store):
         if not endpoint.startswith(("http://", "https://")):
             raise SayableError("SAYABLE_S3_ENDPOINT must start with https:// or http://.")
         self._name = settings.s3_bucket
-        with self._reported():
+        with self._translate_errors():
             self._bucket = S3Store(
                 self._name,
                 endpoint=endpoint,
@@ -34,31 +34,31 @@ class BucketStore(Store):
             )
 
     def put(self, key: str, data: bytes) -> None:
-        with self._reported():
+        with self._translate_errors():
             self._bucket.put(key, data, use_multipart=False)
 
     def get(self, key: str) -> bytes | None:
-        with self._reported(), suppress(FileNotFoundError):
+        with self._translate_errors(), suppress(FileNotFoundError):
             return bytes(self._bucket.get(key).bytes())
         return None
 
     def has(self, key: str) -> bool:
-        with self._reported(), suppress(FileNotFoundError):
+        with self._translate_errors(), suppress(FileNotFoundError):
             return bool(self._bucket.head(key))
         return False
 
     def delete(self, key: str) -> None:
-        with self._reported(), suppress(FileNotFoundError):
+        with self._translate_errors(), suppress(FileNotFoundError):
             self._bucket.delete(key)
 
     def names(self, folder: str) -> list[str]:
-        with self._reported():
+        with self._translate_errors():
             found = self._bucket.list_with_delimiter(folder)
         paths = [*found["common_prefixes"], *(each["path"] for each in found["objects"])]
         return [path.rpartition("/")[2] for path in paths]
 
     @contextmanager
-    def _reported(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except (BaseError, OSError) as error:

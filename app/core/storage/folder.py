@@ -1,4 +1,4 @@
-"""A store in a folder."""
+"""File store backed by a local folder."""
 
 import os
 import tempfile
@@ -15,38 +15,38 @@ class FolderStore(Store):
 
     def put(self, key: str, data: bytes) -> None:
         path = self._root / key
-        with self._reported():
-            self._make(path.parent)
+        with self._translate_errors():
+            self._make_directory(path.parent)
             with whole_or_absent(path) as partial:
                 partial.write_bytes(data)
 
     def get(self, key: str) -> bytes | None:
-        with self._reported():
+        with self._translate_errors():
             try:
                 return (self._root / key).read_bytes()
             except FileNotFoundError:
                 return None
 
     def has(self, key: str) -> bool:
-        with self._reported():
+        with self._translate_errors():
             return (self._root / key).is_file()
 
     def delete(self, key: str) -> None:
-        with self._reported():
+        with self._translate_errors():
             (self._root / key).unlink(missing_ok=True)
 
     def names(self, folder: str) -> list[str]:
-        with self._reported():
+        with self._translate_errors():
             return [path.name for path in (self._root / folder).glob("*") if path.suffix != ".partial"]
 
-    def _make(self, folder: Path) -> None:
+    def _make_directory(self, folder: Path) -> None:
         if not folder.is_dir():
-            self._make(folder.parent)
+            self._make_directory(folder.parent)
             folder.mkdir(mode=0o700, exist_ok=True)
             _flush_names(folder.parent)
 
     @contextmanager
-    def _reported(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -55,7 +55,7 @@ class FolderStore(Store):
 
 @contextmanager
 def whole_or_absent(path: Path) -> Iterator[Path]:
-    """Gives a private file to fill, which takes the place of `path` once it is safely on the disk."""
+    """Yield a private temporary file, which is synced and renamed to `path` on success."""
     descriptor, name = tempfile.mkstemp(dir=path.parent, suffix=".partial")
     try:
         try:
@@ -70,7 +70,7 @@ def whole_or_absent(path: Path) -> Iterator[Path]:
 
 
 def _flush_names(folder: Path) -> None:
-    """Until its folder is flushed too, a power cut can lose a new file. Windows has no such call."""
+    """Sync a directory, so that its new entries survive a power cut. Windows has no such call."""
     if os.name == "posix":
         descriptor = os.open(folder, os.O_RDONLY)
         try:

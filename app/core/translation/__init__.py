@@ -1,4 +1,4 @@
-"""The interface in the visitor's language, with gettext. It imports nothing of the web stack.
+"""Interface translation with gettext. It imports nothing of the web stack.
 
 Placeholders are written `%(name)s` in Python, templates and scripts alike, and a percent sign is `%%`.
 """
@@ -25,7 +25,7 @@ def in_language(language: str) -> Iterator[None]:
 
 
 def set_language(language: str) -> None:
-    """For the rest of this task, and for the threads that it hands work to."""
+    """Set the language for the rest of this async task, and for threads that copy its context."""
     _language.set(language)
 
 
@@ -34,15 +34,15 @@ def _(message: str, /, **values: object) -> str:
 
 
 def ngettext(one: str, many: str, number: int, /, **values: object) -> str:
-    """`number` chooses the form, and fills `%(num)s`."""
+    """Translate a plural message. `number` selects the form, and fills `%(num)s`."""
     return catalogue(current_language()).texts.ngettext(one, many, number) % {"num": number, **values}
 
 
 def N_(message: str) -> str:
-    """Mark a text that is written before the reader's language is known. `translated` translates it later."""
+    """Mark a message for extraction without translating it. `translated` translates it later."""
     return message
 
 
 def translated(text: object) -> str:
-    """A finished English text, such as an error or a stored warning, or the same text if it is not known."""
+    """Translate an already formatted English message, such as an error. Unknown text is unchanged."""
     return catalogue(current_language()).of_finished(str(text))

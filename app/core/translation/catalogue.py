@@ -1,4 +1,4 @@
-"""The translations of one language, read from its PO file, so that no compiled copy can go stale."""
+"""Message catalogues, loaded straight from PO files so that no compiled copy can go stale."""
 
 import io
 import re
@@ -12,12 +12,12 @@ ENGLISH = "en"
 FOLDER = Path(__file__).with_name("catalogues")
 PLACEHOLDER = re.compile(r"%\((\w+)\)[sd]")
 FINISHED = "An error or a warning."
-"""The comment on a message that may reach `Catalogue.of_finished` with its placeholders filled."""
+"""PO comment on a message that may be translated after its placeholders were filled."""
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`known` holds the English of every translated message, and `patterns` those with placeholders."""
+    """One language's translations. `known` holds the msgids, and `patterns` matches formatted ones."""
 
     texts: NullTranslations
     known: frozenset[str]

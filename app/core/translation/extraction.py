@@ -1,4 +1,4 @@
-"""Finding the messages in the source."""
+"""Extracting translatable messages from templates, scripts and Python."""
 
 import ast
 import json
@@ -24,7 +24,7 @@ _PARSER.newstyle_gettext = True  # type: ignore[attr-defined]
 
 
 class Message(NamedTuple):
-    """One that `is_finished` is translated after its placeholders were filled in English."""
+    """An extracted message. `is_finished` marks one translated after formatting."""
 
     id: str
     plural: str | None = None
@@ -45,12 +45,12 @@ def in_script(path: Path) -> Iterator[Message]:
 
 @cache
 def of_scripts() -> tuple[str, ...]:
-    """What a page must carry for its scripts."""
+    """The msgids used by the JavaScript modules, whose translations each page embeds."""
     return tuple(sorted({message.id for path in STATIC.rglob("*.js") for message in in_script(path)}))
 
 
 def in_python(path: Path) -> Iterator[Message]:
-    """Marked texts, and those of errors and of a result's warnings, which need no mark."""
+    """Extract gettext calls, and the unmarked messages of errors and result warnings."""
     tree = ast.parse(path.read_text(encoding="utf-8"))
     constants = {
         node.targets[0].id: node.value

@@ -1,4 +1,4 @@
-"""Which sounds were heard in place of which, added up over the newest attempts of a learner or a group."""
+"""Phone confusion matrix over the recent attempts of a learner or a group."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -15,7 +15,11 @@ _MAP_SIDE = 12
 
 @dataclass(frozen=True)
 class Confusions:
-    """`times` is by (expected, heard), where "" was heard for a dropped sound. `said` is by phone."""
+    """Phone confusion counts.
+
+    `times` is keyed by (expected, heard), where heard is "" for a deletion. `said` counts each phone's
+    tokens.
+    """
 
     times: Counter[tuple[str, str]]
     said: Mapping[str, int]
@@ -25,12 +29,12 @@ class Confusions:
 
     @property
     def rows(self) -> list[str]:
-        """The phones of the commonest confusions, consonants first."""
+        """Expected phones of the most frequent confusions, consonants first."""
         return self._side(0, self.times)
 
     @property
     def columns(self) -> list[str]:
-        """What was most often heard for those."""
+        """Phones most often heard in place of `rows`."""
         rows = self.rows
         return self._side(1, Counter({pair: times for pair, times in self.times.items() if pair[0] in rows}))
 
@@ -45,6 +49,7 @@ def newest_attempts(most: int, *which: ColumnElement[bool]) -> Select[int]:
 
 
 def among(db: Session, attempt_ids: Select[int]) -> Confusions:
+    """Sum the stored confusion counts of the given attempts."""
     mixed = db.execute(
         select(SubstitutionTally.phone, SubstitutionTally.heard, func.sum(SubstitutionTally.times))
         .where(SubstitutionTally.attempt_id.in_(attempt_ids))

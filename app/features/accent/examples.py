@@ -1,4 +1,4 @@
-"""Words in stored recordings that show a sound."""
+"""Word clips from stored recordings that illustrate a phone."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ MOST_CLIPS = 3
 
 @dataclass(frozen=True)
 class SoundClip:
+    """One word of a stored attempt, with its start and end in seconds."""
+
     attempt_id: int
     speaker: str
     word: str
@@ -25,14 +27,14 @@ class SoundClip:
 
 @dataclass(frozen=True)
 class AudibleAttempt:
-    """An attempt that the viewer may hear."""
+    """An attempt whose audio the viewer may play."""
 
     attempt_id: int
     speaker: str
     result: Assessment
 
     def phones(self) -> Iterator[tuple[Phone, SoundClip]]:
-        """Each phone that was said, in the order of a trace's tokens, with its word."""
+        """Each spoken phone with its word's clip, in the token order of the attempt's accent features."""
         for word in self.result.words:
             if word.verdict != "omitted":
                 clip = SoundClip(self.attempt_id, self.speaker, word.text, word.start, word.end)
@@ -40,6 +42,7 @@ class AudibleAttempt:
 
 
 def audible(db: Session, viewer: User, attempt_ids: Collection[int]) -> dict[int, AudibleAttempt]:
+    """Those of the attempts that have audio and that the viewer may see, by id, with their latest results."""
     rows = db.execute(
         select(Attempt.id, User.name, Result.assessment)
         .join(Attempt.learner)

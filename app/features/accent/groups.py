@@ -1,4 +1,4 @@
-"""The sounds that a class or a first language merges: working them out, and showing them."""
+"""Phone-merger analysis (Lyu's extended phone set) for a class or a first language."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -40,7 +40,7 @@ _REMAKE_AT_GROWTH = 1.2
 
 @dataclass(frozen=True)
 class LearnerGroup:
-    """A class, a first language across the school, or those of a class who share one."""
+    """A class, the school's learners of one first language, or a class's learners of one first language."""
 
     class_id: int | None
     first_language: str | None
@@ -59,7 +59,10 @@ class LearnerGroup:
 
 @dataclass(frozen=True)
 class GroupOverview:
-    """`languages` counts the learners of each first language that the group can be narrowed to."""
+    """A group's confusion matrix and merged phones, with example clips.
+
+    `languages` counts the learners of each first language that the group can be narrowed to.
+    """
 
     group: LearnerGroup
     languages: dict[str, int]
@@ -105,7 +108,7 @@ def find(db: Session, group: LearnerGroup) -> SoundGroup | None:
 
 
 def ask(db: Session, tasks: TaskQueue[AppContext], group: LearnerGroup) -> None:
-    """Have the group's merged sounds worked out now."""
+    """Queue the group's merger analysis to run now."""
     _languages(db, group)
     lock_for_writing(db)
     if analysis := find(db, group):
@@ -116,7 +119,7 @@ def ask(db: Session, tasks: TaskQueue[AppContext], group: LearnerGroup) -> None:
 
 
 def step(ctx: AppContext) -> bool:
-    """Look at one group that is due, and work it out again if it was asked for or has changed enough."""
+    """Background task: recompute one due group's analysis if it was requested or is stale."""
     with ctx.transactions.begin() as db:
         analysis = _due(db) or _add_new_groups(db)
         if analysis is None:
@@ -132,7 +135,7 @@ def step(ctx: AppContext) -> bool:
                 db, group.attempts, seconds=_SECONDS_A_LEARNER, most=_MOST_TRACES
             )
         this = this.values(made_at=now(), traces=recorded, **_worked_out(list(learners.values())))
-    finally:  # A group that fails must not stay first in line.
+    finally:  # Mark it as checked even on failure, or it would block the queue.
         with ctx.transactions.begin() as db:
             db.execute(this.values(found))
     return True
@@ -151,7 +154,7 @@ def _due(db: Session) -> SoundGroup | None:
 
 
 def _add_new_groups(db: Session) -> SoundGroup | None:
-    """Every class and first language that has recordings gets a group. Returns one of those added."""
+    """Add a row for each class and first language that has recordings, and return one that is due."""
     recorded = exists().where(Attempt.learner_id == User.id, StoredAccentFeatures.attempt_id == Attempt.id)
     classes = select(Enrolment.class_id).join(User).where(recorded).distinct()
     languages = select(User.first_language).where(User.first_language.is_not(None), recorded).distinct()
@@ -176,6 +179,7 @@ def _is_stale(analysis: SoundGroup, recorded: int) -> bool:
 
 
 def _worked_out(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
+    """Fit the extended phone set to each learner's attempts, and return the analysis row's column values."""
     space = stored_features.phone_space()
     heard = [{each.attempt_id: relabel_near_phones(each.trace, space) for each in own} for own in learners]
     speakers = [list(own.values()) for own in heard]
@@ -192,7 +196,7 @@ def _worked_out(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -
 
 
 def _examples(sound: MergedSound, learners: Sequence[dict[int, AccentFeatures]]) -> list[tuple[int, int]]:
-    """(attempt, token) for the newest saying by each of the learners who said it so most often."""
+    """(attempt id, token index) of the latest token from each learner who merges the pair most often."""
     pair = CODES[sound.phone], CODES[sound.heard]
     sayings = [
         [

@@ -1,4 +1,4 @@
-"""The speakers in a manifest, for training an accent model on recordings from outside the school."""
+"""Loading accent-model training speakers from a manifest of external recordings."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -19,14 +19,17 @@ Warn: TypeAlias = Callable[[str], None]
 
 @dataclass(frozen=True)
 class ManifestSpeaker:
+    """One speaker's first language and manifest rows."""
+
     first_language: str
     rows: list[Row] = field(default_factory=list)
 
 
 def read(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
-    """Rows with no `speaker` are each by another one, unless they name the same file.
+    """Group a manifest's rows by speaker.
 
-    Raises `SayableError` where the speakers are too few, before any time is spent on their recordings.
+    Rows without a `speaker` count as separate speakers, unless they name the same file. Raises `SayableError`
+    if there are too few speakers, before any audio is processed.
     """
     listed: dict[str | Path, ManifestSpeaker] = {}
     for number, row in enumerate(read_manifest(manifest), start=1):
@@ -51,6 +54,7 @@ def read(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
 def speakers(
     listed: Iterable[ManifestSpeaker], listener: AccentFeatureExtractor, *, warn: Warn
 ) -> list[AccentSpeaker]:
+    """Extract accent features from each speaker's recordings, skipping those that the engine refuses."""
     found = []
     for each in listed:
         recordings: list[tuple[str, AccentFeatures]] = []

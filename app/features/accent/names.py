@@ -1,4 +1,4 @@
-"""First languages as a page names them."""
+"""Localised display names of first languages."""
 
 from functools import cache
 
@@ -11,7 +11,7 @@ _OWN_NAMES = {"mandarin": N_("Mandarin"), "cantonese": N_("Cantonese"), "bengali
 
 
 def language_label(name: str) -> str:
-    """A lower-case English name in the reader's language, or as it is where that has none."""
+    """Translate a lower-case English language name for the reader, falling back to English."""
     if name in _OWN_NAMES:
         return translated(_OWN_NAMES[name])
     label = Locale.parse(current_language().replace("-", "_")).languages.get(_codes().get(name, ""))

@@ -1,4 +1,4 @@
-"""A learner's accent profile. It is only ever read from attempts, so it cannot change a score."""
+"""A learner's accent profile. It is derived from attempts and never affects a score."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,12 +26,12 @@ _NEWEST_ATTEMPTS = 200
 _MOST_HABITS = 5
 _FEWEST_TIMES = 2
 _FEWEST_PEERS = 3
-"""With fewer, a group's sounds would tell a learner about one classmate."""
+"""Privacy threshold: a smaller group's mergers would reveal an individual classmate's errors."""
 
 
 @dataclass(frozen=True)
 class Habit:
-    """`heard` came in place of `phone` in `times` of `said` sayings. It is "" where the sound was dropped."""
+    """A recurring error: `heard` replaced `phone` in `times` of `said` tokens. "" is a deletion."""
 
     phone: str
     heard: str
@@ -42,9 +42,10 @@ class Habit:
 
 @dataclass(frozen=True)
 class LearnerAccentProfile:
-    """`accents` are those that the model knows, none if there is no model. A hidden `guess` is None.
+    """A learner's predicted accent and habitual substitutions.
 
-    `shared` are further sounds that others of the learner's first language, stated or guessed, merge.
+    `accents` are the classifier's labels, empty without a model. `guess` is None if the learner hides it.
+    `shared` holds further mergers of learners with the same first language, stated or predicted.
     """
 
     learner: User
@@ -79,7 +80,7 @@ def hide_guess(db: Session, learner: User, *, hidden: bool) -> None:
 
 
 def allow_training(db: Session, tasks: TaskQueue[AppContext], learner: User, *, allowed: bool) -> None:
-    """A no also takes the learner's voice out of the models that have it."""
+    """Set the training opt-in. Opting out retrains every model that used the learner's speech."""
     _stored_choice(db, learner).may_train = allowed
     if not allowed:
         tasks.enqueue_after_commit(db, training.step)
@@ -101,7 +102,7 @@ def _habits(db: Session, learner: User, viewer: User) -> list[Habit]:
         _NEWEST_ATTEMPTS, Attempt.learner_id == learner.id, visible_to(viewer)
     )
     found = confusions.among(db, newest)
-    # Often, and often for that sound: by count alone the commonest sounds of English would lead.
+    # Rank by count times rate: by count alone the most frequent English phones would lead.
     ranked = sorted(found.times, key=lambda pair: -found.times[pair] * found.percent(*pair))
     pairs = [pair for pair in ranked if found.times[pair] >= _FEWEST_TIMES][:_MOST_HABITS]
     tries = db.execute(

@@ -1,4 +1,4 @@
-"""The accent models that a school has trained, and which model is in use."""
+"""The school's trained accent classifiers, and the choice of the active one."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -22,7 +22,7 @@ from engine.weights import SHIPPED_WEIGHTS
 
 
 def in_use(db: Session | None, settings: Settings) -> AccentModel | None:
-    """The school's chosen model, or else the starter. `db` is None where there is no school."""
+    """The school's chosen classifier, or else the shipped one. `db` is None without a database."""
     if db is not None and (chosen := chosen_one(db)) and chosen.weights:
         return AccentModel.from_bytes(chosen.weights)
     return starter(settings)
@@ -53,7 +53,7 @@ def validation_of(model: SchoolModel) -> CrossValidationReport | None:
 
 
 def is_outdated(model: SchoolModel) -> bool:
-    """Whether an upgrade has changed the phone space that it was trained in."""
+    """Whether the model was trained in an earlier version of the phone space."""
     return model.space not in (None, phone_space().version)
 
 
@@ -69,7 +69,7 @@ def add(db: Session, trained: AccentModel, validation: CrossValidationReport) ->
 
 
 def choose(db: Session, admin: User | None, model_id: int | None) -> None:
-    """Use this model from now on, or with None go back to the starter."""
+    """Activate a model, or with None revert to the shipped one."""
     lock_for_writing(db)
     if model_id is not None:
         model = get(db, model_id)

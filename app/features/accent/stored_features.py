@@ -1,4 +1,4 @@
-"""What attempts give to profiles: stored when they are scored, and read back by learner."""
+"""Storing each attempt's accent features, and querying them by learner."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,11 +23,13 @@ from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 
 _SHORTEST_FOR_AN_ACCENT = 0.8
-"""Seconds of speech. The models learn from sentences, and a lone word is said in another way."""
+"""The classifiers are trained on sentences, and isolated words are pronounced differently."""
 
 
 @dataclass(frozen=True)
 class AttemptFeatures:
+    """An attempt's id and text with its decoded accent features."""
+
     attempt_id: int
     text: str
     trace: AccentFeatures
@@ -44,7 +46,7 @@ def file_listener(settings: Settings) -> AccentFeatureExtractor:
 
 
 def keep(db: Session, attempt_id: int, trace: AccentFeatures | None) -> None:
-    """Store the trace of an attempt whose audio is kept, in place of any earlier one."""
+    """Store or replace the accent features of an attempt whose audio is kept."""
     if trace is not None:
         db.merge(row_of(attempt_id, trace))
 
@@ -59,7 +61,7 @@ def row_of(attempt_id: int, trace: AccentFeatures) -> StoredAccentFeatures:
 def in_own_group(
     db: Session, learner_id: int, result: Assessment, trace: AccentFeatures | None
 ) -> Assessment:
-    """`result` with its in-between sounds found by the phone set of the learner's group, if it has one."""
+    """Relabel `result`'s in-between phones with the extended phone set of the learner's group, if any."""
     if trace is None or not any(token.doubted for token in trace.tokens):
         return result
     classes = select(Enrolment.class_id).where(Enrolment.learner_id == learner_id)
@@ -88,12 +90,12 @@ def count(db: Session, whose: ColumnElement[bool]) -> int:
 
 
 def is_current() -> ColumnElement[bool]:
-    """A trace from before the phone space changed is of no use until its attempt is rescored."""
+    """SQL filter for features in the current phone space. Older ones are unusable until rescored."""
     return StoredAccentFeatures.space == phone_space().version
 
 
 def tells_accent(whose: ColumnElement[bool]) -> ColumnElement[bool]:
-    """Each learner's newest try at each sentence, so that one that was drilled does not outweigh the rest."""
+    """SQL filter for each learner's latest attempt at each sentence, so that repeats add no weight."""
     newest = (
         select(func.max(Attempt.id))
         .join(StoredAccentFeatures)
@@ -106,7 +108,7 @@ def tells_accent(whose: ColumnElement[bool]) -> ColumnElement[bool]:
 def newest(
     db: Session, which: ColumnElement[bool], *, seconds: float, most: int | None = None
 ) -> dict[int, Sequence[AttemptFeatures]]:
-    """By learner, the newest traces that make up `seconds` of speech each, and at most `most` in all."""
+    """Each learner's latest features, up to `seconds` of speech each and `most` attempts in all."""
     so_far = func.sum(StoredAccentFeatures.seconds).over(
         partition_by=Attempt.learner_id, order_by=Attempt.id.desc()
     )

@@ -1,4 +1,4 @@
-"""Training a school's accent model on the learners who stated a first language and agreed."""
+"""Training a school's accent classifier on learners who stated a first language and opted in."""
 
 import logging
 from collections import Counter
@@ -26,14 +26,14 @@ _SECONDS_A_LEARNER = 60
 
 
 def volunteers(db: Session) -> dict[int, str]:
-    """The first language of each learner who has agreed, and whose voice may be kept."""
+    """First language by learner id, for learners who opted in and whose audio may be kept."""
     agreed = db.scalars(select(User).join(AccentChoice).where(AccentChoice.may_train)).all()
     people = (standing.person for standing in consent.standings(db, agreed) if standing.keeps_audio)
     return {person.id: person.first_language for person in people if person.first_language}
 
 
 def ready_by_language(db: Session) -> Counter[str]:
-    """How many volunteers of each first language have recorded enough."""
+    """Number of opted-in learners with enough recorded speech, by first language."""
     languages = volunteers(db)
     enough = db.scalars(
         select(Attempt.learner_id)
@@ -46,7 +46,7 @@ def ready_by_language(db: Session) -> Counter[str]:
 
 
 def ask(db: Session, tasks: TaskQueue[AppContext], kind: ClassifierKind) -> SchoolModel:
-    """Have a model trained in the background. Nothing uses it until an admin chooses it."""
+    """Queue a model for background training. It is unused until an admin activates it."""
     try:
         learnable_accents(ready_by_language(db))
     except SayableError as error:
@@ -59,7 +59,7 @@ def ask(db: Session, tasks: TaskQueue[AppContext], kind: ClassifierKind) -> Scho
 
 
 def speakers(db: Session) -> dict[int, AccentSpeaker]:
-    """The volunteers' stored speech, by learner."""
+    """The opted-in learners' stored accent features, by learner id."""
     languages = volunteers(db)
     stored = stored_features.newest(
         db, stored_features.tells_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_A_LEARNER
@@ -71,7 +71,10 @@ def speakers(db: Session) -> dict[int, AccentSpeaker]:
 
 
 def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker]) -> None:
-    """One who was deleted during the training counts but has no row, so the model is trained again."""
+    """Record whose speech is in a model's training set.
+
+    A learner deleted during training is counted but gets no row, which triggers retraining.
+    """
     db.execute(update(SchoolModel).where(SchoolModel.id == model_id).values(donors=len(donors)))
     db.execute(delete(Donation).where(Donation.model_id == model_id))
     remaining = db.scalars(select(User.id).where(User.id.in_(donors))).all()
@@ -79,7 +82,7 @@ def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker
 
 
 def step(ctx: AppContext) -> bool:
-    """Train a model that waits, or one with the voice of someone who withdrew or has no recording left."""
+    """Background task: train a pending model, or retrain one whose donor withdrew or has no audio left."""
     with ctx.transactions() as db:
         model = _due(db)
         if model is None:
@@ -87,7 +90,7 @@ def step(ctx: AppContext) -> bool:
         donors, kind = speakers(db), ClassifierKind(model.kind)
     try:
         columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
-    except Exception as error:  # Whatever went wrong, the admin must hear of it and the old weights must go.
+    except Exception as error:  # Any failure must be shown to the admin and clear the old weights.
         if not isinstance(error, SayableError):
             _log.exception("Accent model %s could not be trained", model.id)
         cause = (

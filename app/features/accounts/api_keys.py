@@ -1,4 +1,4 @@
-"""Keys that let a program use the HTTP API."""
+"""API keys for the HTTP API."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ _LONGEST_NAME = 80
 
 
 def create(db: Session, name: str) -> str:
-    """Return the new key. It cannot be shown again."""
+    """Create a key and return it. Only its hash is stored, so it cannot be shown again."""
     if not 0 < len(name) <= _LONGEST_NAME:
         raise Invalid(f"Give the key a name of up to {_LONGEST_NAME} letters.")
     token = f"sayable_{new_token()}"

@@ -15,7 +15,7 @@ _SPENT = "This link has been used or replaced. Sign in, or use the link that the
 
 
 def invite(db: Session) -> str | None:
-    """A token for the link while there is no admin. It replaces any earlier one."""
+    """Issue a setup token, replacing any earlier one. Returns None once an admin exists."""
     lock_for_writing(db)
     if db.scalar(select(User.id).where(User.role == Role.admin).limit(1)):
         return None

@@ -1,4 +1,4 @@
-"""A learner's first language, under one name however it was typed."""
+"""Normalising a learner's first language (L1) to one canonical name."""
 
 from functools import cache
 
@@ -25,7 +25,7 @@ def tidy(typed: str) -> str | None:
 
 
 def suggestions() -> list[str]:
-    """Names to offer beside a field."""
+    """Language names for a form field's autocomplete list."""
     return sorted({_by_code()[code].title() for code in _listed_codes()})
 
 

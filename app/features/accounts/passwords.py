@@ -1,4 +1,4 @@
-"""Making, hashing and checking passwords."""
+"""Password generation, and hashing with Argon2."""
 
 import secrets
 import unicodedata
@@ -17,7 +17,7 @@ _hasher = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
 
 
 def generate() -> str:
-    """About 59 random bits that a child can copy from paper."""
+    """A random password of about 59 bits that a child can copy from paper."""
     return "-".join("".join(secrets.choice(_EASY_TO_READ) for _ in range(4)) for _ in range(3))
 
 
@@ -28,7 +28,7 @@ def hash_new(password: str) -> str:
 
 
 def matches(password: str, stored_hash: str | None) -> bool:
-    """With no hash it still does the work, so that the time taken does not tell who has an account."""
+    """Verify a password. Without a hash it checks a dummy, so timing does not reveal which accounts exist."""
     try:
         return _hasher.verify(stored_hash or _decoy(), _same_on_every_keyboard(password))
     except VerificationError:

@@ -1,4 +1,4 @@
-"""The rules of accounts."""
+"""Creating, authenticating and changing accounts."""
 
 import unicodedata
 
@@ -96,5 +96,5 @@ def replace_password(db: Session, user: User, password_hash: str) -> None:
 
 
 def fold(username: str) -> str:
-    """Phones add a capital and a trailing space, and neither makes another user."""
+    """NFKC-normalise, strip and case-fold a username, since phones add capitals and trailing spaces."""
     return unicodedata.normalize("NFKC", username).strip().casefold()

@@ -11,7 +11,7 @@ from app.models.base import now
 
 
 def start(db: Session, user: User, *, days: int) -> str:
-    """Sign a user in, and return the value for their cookie."""
+    """Create a session and return the token for its cookie."""
     db.execute(delete(SignIn).where(SignIn.expires_at < now()))
     token = new_token()
     db.add(SignIn(token_hash=hash_token(token), user_id=user.id, expires_at=now() + timedelta(days=days)))

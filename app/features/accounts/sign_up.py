@@ -1,4 +1,4 @@
-"""Who may make their own account."""
+"""The sign-up policy: who may create their own account."""
 
 from enum import StrEnum
 
@@ -17,7 +17,7 @@ class SignUp(StrEnum):
 
 
 def policy(db: Session, settings: Settings) -> SignUp:
-    """An admin's choice. Until one is made, `SAYABLE_SIGN_UP` decides."""
+    """The policy that an admin stored, or else the default from `SAYABLE_SIGN_UP`."""
     if chosen := db.get(Fact, _FACT):
         return SignUp(chosen.value)
     return SignUp.anyone if settings.sign_up else SignUp.nobody

@@ -1,4 +1,4 @@
-"""Counting tries in the database, so that a limit holds across processes and restarts."""
+"""Fixed-window rate limiting in the database, which holds across processes and restarts."""
 
 import hashlib
 import math
@@ -19,7 +19,7 @@ from app.models.throttle import Throttle
 
 @dataclass(frozen=True)
 class Quota:
-    """`subject` says what is counted, and whose it is. Only its hash is stored."""
+    """A limit of `most` requests per `window`. `subject` identifies the counter, and is stored hashed."""
 
     subject: tuple[str, ...]
     most: int
@@ -31,7 +31,7 @@ class Quota:
 
 
 def spend(transactions: sessionmaker[Session], *quotas: Quota) -> None:
-    """Count one try against each, or raise TooMany and count none. It commits, whatever the request does."""
+    """Count a request against all quotas, or raise `TooMany` and count none. Commits on its own."""
     with transactions.begin() as db:
         for quota in quotas:
             moment = now()
@@ -49,7 +49,10 @@ def spend(transactions: sessionmaker[Session], *quotas: Quota) -> None:
 
 @contextmanager
 def failures_count(transactions: sessionmaker[Session], *quotas: Quota) -> Iterator[None]:
-    """A try is counted first and given back if it succeeds, so that guesses sent at once gain nothing."""
+    """Rate-limit failures only.
+
+    The try is counted first and refunded on success, to stop parallel guesses.
+    """
     spend(transactions, *quotas)
     yield
     with transactions.begin() as db:

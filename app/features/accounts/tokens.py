@@ -1,4 +1,4 @@
-"""Random secrets that are handed out once and kept only as hashes."""
+"""Random bearer tokens, which are stored only as hashes."""
 
 import hashlib
 import secrets
@@ -9,5 +9,5 @@ def new_token() -> str:
 
 
 def hash_token(token: str) -> str:
-    """A fast hash is enough: unlike a password, 256 random bits cannot be guessed."""
+    """SHA-256 of a token. A fast hash is enough, as 256 random bits cannot be guessed."""
     return hashlib.sha256(token.encode()).hexdigest()

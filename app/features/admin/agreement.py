@@ -1,4 +1,4 @@
-"""How far the engine agrees with teachers, over the attempts that they have reviewed."""
+"""Agreement between the engine's scores and teachers' reviews."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -17,14 +17,14 @@ from app.models.attempts import Attempt, Result, WordTally
 from app.models.review import Review
 
 FEWEST_LEARNERS = 3
-"""With fewer in a group, no margin is given."""
+"""A smaller group gets no confidence interval."""
 _WORDS_SHOWN = 30
 _RANKS = {"omitted": 0, "wrong": 1, "fair": 2, "good": 3}
 
 
 @dataclass(frozen=True)
 class Verdicts:
-    """Words judged by both, and on how many the engine was the harsher or the kinder."""
+    """Words judged by both engine and teacher, and on how many the engine was harsher or kinder."""
 
     words: int
     harsher: int
@@ -37,9 +37,10 @@ class Verdicts:
 
 @dataclass(frozen=True)
 class Agreement:
-    """`lean` is the engine's score less the teacher's, averaged for each learner and then over learners.
+    """Agreement statistics for a group of reviewed attempts, in score points.
 
-    `margin` is half of its 95% interval. `gap` is the mean distance between the two scores, either way.
+    `lean` is the bias (engine minus teacher), averaged per learner and then over learners. `margin` is the
+    half-width of its 95% confidence interval. `gap` is the mean absolute error.
     """
 
     reviews: int
@@ -56,7 +57,7 @@ class Agreement:
 
 @dataclass(frozen=True)
 class AgreementReport:
-    """Each grouping has None for the learners of whom it is not known."""
+    """Agreement overall and by group. The key None collects learners whose group is unknown."""
 
     overall: Agreement
     by_age_group: dict[str | None, Agreement]
@@ -67,7 +68,7 @@ class AgreementReport:
 
 
 def report(db: Session, time_zone: ZoneInfo) -> AgreementReport | None:
-    """None until a scored attempt has been reviewed."""
+    """Build the agreement report, or return None if no scored attempt has been reviewed."""
     rows = db.execute(
         select(Attempt.learner_id, Attempt.created_at, User.age_group, User.first_language)
         .add_columns((Attempt.overall - Attempt.teacher_score).label("difference"), *_counts())
@@ -121,7 +122,7 @@ def _by_word(db: Session) -> dict[str, Verdicts]:
 
 
 def _by_model(db: Session) -> dict[str | None, Agreement]:
-    """From every result, old ones too, so that after rescoring two models meet the same reviews."""
+    """Agreement per model version. Superseded results count too, so versions share the same reviews."""
     score = Result.assessment["scores", "overall"].as_integer()
     rows = db.execute(
         select(Attempt.learner_id, Result.assessment["model_version"].as_string().label("model"))

@@ -1,4 +1,4 @@
-"""Scoring stored attempts again with the model that is now installed."""
+"""Rescoring stored attempts with the installed model."""
 
 import logging
 import time
@@ -30,7 +30,7 @@ _PAUSE_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class Version:
-    """The attempts whose newest result comes from one model."""
+    """Number of attempts whose latest result comes from one model version."""
 
     name: str
     attempts: int
@@ -67,12 +67,12 @@ def stop(db: Session, admin: User) -> None:
 
 
 def step(ctx: AppContext) -> bool:
-    """Rescore one attempt. Its result and the run's place commit together, so a restart repeats nothing."""
+    """Background task: rescore one attempt. Result and cursor commit together, so restarts repeat nothing."""
     with ctx.transactions.begin() as db:
         run = _running(db)
         if run is None:
             return False
-        if run.model_version != ctx.model_version:  # The server came back with yet another model.
+        if run.model_version != ctx.model_version:  # The model changed again during this run.
             run.ended_at = now()
             _begin(db, ctx.model_version)
             return True
@@ -113,7 +113,7 @@ def _is_stale(model_version: str) -> ColumnElement[bool]:
 def _rescored(
     db: Session, ctx: AppContext, attempt: Attempt
 ) -> tuple[Assessment | None, AccentFeatures | None]:
-    """The result is None where the old result should stand. Raises Unavailable where it is better to wait."""
+    """Score an attempt again. The result is None if the old one should stand; Unavailable means retry."""
     prompt = attempt.prompt
     item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
     if item and item.prompt == prompt and ctx.preparations.ensure(prompt).stage in ("waiting", "working"):

@@ -26,9 +26,10 @@ _Text = Annotated[str, AfterValidator(one_line)]
 
 
 class Filters(BaseModel):
-    """Days are in the school's time zone, and both ends of each range are included.
+    """Query parameters of the admin's attempt search.
 
-    `learner` is an id and `name` a part of a name. `word` finds the attempts where a teacher changed it.
+    Days are in the school's time zone, and ranges are inclusive. `learner` is an id and `name` a substring.
+    `word` selects attempts in which a teacher changed that word's verdict.
     """
 
     class_id: _Id = None

@@ -1,4 +1,4 @@
-"""Finding people, and the changes that only an admin makes. Each is written to the audit log."""
+"""User search and admin-only account changes. Every change is audited."""
 
 from collections.abc import Sequence
 
@@ -17,14 +17,14 @@ _SIGN_UP = {"anyone": "open to anyone", "class_code": "open with a class code", 
 
 
 def is_named(words: str) -> ColumnElement[bool]:
-    """Whether a user's name or username holds `words`."""
+    """SQL filter for users whose name or username contains `words`."""
     return or_(
         User.name.icontains(words, autoescape=True), User.username.contains(words.casefold(), autoescape=True)
     )
 
 
 def search_users(db: Session, words: str) -> tuple[Sequence[User], bool]:
-    """The users with those words in a name, and whether there are more than were returned."""
+    """Users whose name contains `words`, and whether the list was truncated."""
     query = select(User).where(is_named(words)).order_by(User.username)
     found = db.scalars(query.limit(_MOST_SHOWN + 1)).all()
     return found[:_MOST_SHOWN], len(found) > _MOST_SHOWN
@@ -38,7 +38,7 @@ def get_user(db: Session, user_id: int) -> User:
 
 
 def create_user(db: Session, admin: User, *, name: str, username: str, role: Role) -> tuple[User, str]:
-    """The new user and their password."""
+    """Create an account, and return it with its generated password."""
     password = passwords.generate()
     person = accounts.create(db, name=name, username=username, password=password, role=role)
     action = audit.Action.role if person.teaches else audit.Action.account
@@ -56,7 +56,7 @@ def set_access(db: Session, admin: User, person: User, *, role: Role, active: bo
 
 
 def reset_password(db: Session, admin: User | None, person: User) -> str:
-    """`admin` is None for the command."""
+    """Reset a password and return the new one. `admin` is None when run from the command line."""
     password = accounts.reset_password(db, person)
     audit.record(db, admin, audit.Action.account, "Password reset.", about=person)
     return password

@@ -1,4 +1,4 @@
-"""A class's marks as sheets."""
+"""Exporting a class's marks as spreadsheet sheets."""
 
 from collections.abc import Sequence
 from zoneinfo import ZoneInfo
@@ -24,7 +24,7 @@ def summary(learners: Sequence[User], grids: Sequence[Grid], zone: ZoneInfo) -> 
 
 
 def in_detail(grid: Grid, number: int) -> Sheet:
-    """A row for each learner, with their mark for each item. `number` keeps the sheets' names apart."""
+    """One row per learner with a mark per item. `number` makes the sheet's name unique."""
     lesson = grid.assignment.lesson
     items = (f"{place}. {shown(item.text, lesson.language)}" for place, item in enumerate(grid.items, 1))
     header: _Row = [

@@ -1,4 +1,4 @@
-"""Assignments as a learner meets them: what is due, and which attempts count."""
+"""A learner's assignments: what is due, and which attempts count as submissions."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -32,14 +32,14 @@ class DueWork:
 
 @dataclass(frozen=True)
 class HomeworkItem:
-    """One item of an assignment, for one learner. `used` is the number of their tries that have counted."""
+    """One assignment item for one learner. `used` is the number of submissions so far."""
 
     assignment: Assignment
     used: int
 
     @property
     def tries_left(self) -> int | None:
-        """None where there is no limit."""
+        """Remaining submissions, or None if unlimited."""
         limit = self.assignment.max_attempts
         return None if limit is None else max(limit - self.used, 0)
 
@@ -48,7 +48,7 @@ class HomeworkItem:
         return self.is_open_at(now())
 
     def is_open_at(self, moment: datetime) -> bool:
-        """Whether the next try counts. After the due date, only the first try at an item does."""
+        """Whether an attempt at `moment` would count. After the due date, only an item's first one does."""
         return self.tries_left != 0 and (self.used == 0 or moment <= self.assignment.due_at)
 
 
@@ -76,14 +76,14 @@ def due_work(db: Session, learner: User) -> list[DueWork]:
 
 
 def task_for(db: Session, learner: User, item_id: int) -> HomeworkItem | None:
-    """What to tell a learner beside an item: the open task due soonest, or else one that is still running."""
+    """The task to show beside an item: the open one due soonest, or else one that is not yet due."""
     tasks = _tasks(db, learner.id, item_id)
     running = [task for task in tasks if task.is_open or now() <= task.assignment.due_at]
     return max(running, key=lambda task: task.is_open, default=None)
 
 
 def hand_in(db: Session, attempt: Attempt) -> None:
-    """Count a new attempt for each open assignment of its item. One with no score uses up no try."""
+    """Submit a new attempt to each open assignment of its item. An unscored attempt uses no try."""
     if attempt.item_id is None or attempt.score is None:
         return
     for task in _tasks(db, attempt.learner_id, attempt.item_id):
@@ -114,7 +114,7 @@ def _tasks(db: Session, learner_id: int, item_id: int) -> list[HomeworkItem]:
 
 
 def _take_next_try(db: Session, task: HomeworkItem, attempt: Attempt) -> bool:
-    """False if another upload has just taken that number."""
+    """Insert the next numbered submission. Returns False if a concurrent upload took that number."""
     place = {
         "assignment_id": task.assignment.id,
         "learner_id": attempt.learner_id,

@@ -1,4 +1,4 @@
-"""What each learner has earned in an assignment. A teacher's score counts in place of the machine's."""
+"""Computing assignment marks. A teacher's score overrides the engine's."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,9 +25,10 @@ class _Try(NamedTuple):
 
 @dataclass(frozen=True)
 class ItemGrade:
-    """One learner's score for one item. `attempt_id` is the try that gave it or, for a mean, the latest.
+    """One learner's mark for one item.
 
-    `is_reworded` means that the item has been given other text since.
+    `attempt_id` is the attempt that gave it or, for a mean, the latest. `is_reworded` means that the item's
+    text has changed since.
     """
 
     score: int
@@ -40,20 +41,20 @@ class ItemGrade:
 
 @dataclass(frozen=True)
 class Line:
-    """One learner's marks, by item."""
+    """One learner's marks, by item id."""
 
     learner: User
     marks: Mapping[int, ItemGrade]
 
     @property
     def score(self) -> int | None:
-        """The mean over the items that they have tried."""
+        """Mean mark over the attempted items."""
         return _mean(mark.score for mark in self.marks.values())
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`assignment` has its lesson's items loaded."""
+    """An assignment's marks, learners by items. `assignment` must have its lesson's items loaded."""
 
     assignment: Assignment
     lines: Sequence[Line]
@@ -79,7 +80,7 @@ class Grid:
 
 
 def grids(db: Session, assignments: Sequence[Assignment], learners: Sequence[User]) -> list[Grid]:
-    """In one query."""
+    """Build each assignment's mark grid, in a single query."""
     query = (
         select(
             Submission.assignment_id,
@@ -126,7 +127,7 @@ def items_tried(db: Session, assignments: Sequence[Assignment], class_id: int) -
 
 
 def latest_tries(assignment: Assignment) -> Select[int]:
-    """The id of each present learner's latest counted attempt at each item: where they stand now."""
+    """Subquery of each enrolled learner's latest submitted attempt id for each item."""
     return (
         select(func.max(Submission.attempt_id))
         .where(Submission.assignment_id == assignment.id)
@@ -152,6 +153,6 @@ def _mark(tries: Sequence[_Try], counting: Counting) -> ItemGrade:
 
 
 def _mean(scores: Iterable[int]) -> int | None:
-    """A half goes up, as in a spreadsheet."""
+    """Mean rounded half up, as spreadsheets do. None for no scores."""
     listed = list(scores)
     return (2 * sum(listed) + len(listed)) // (2 * len(listed)) if listed else None

@@ -27,7 +27,7 @@ class Terms:
 
 
 def create(db: Session, school_class: SchoolClass, lesson: Lesson, terms: Terms) -> Assignment:
-    """`lesson` has its items loaded."""
+    """Assign a lesson to a class. `lesson` must have its items loaded."""
     classes.require_running(school_class)
     if not lesson.items:
         raise Invalid("That lesson has no items yet. Add some, then assign it.")
@@ -38,20 +38,20 @@ def create(db: Session, school_class: SchoolClass, lesson: Lesson, terms: Terms)
 
 
 def change(assignment: Assignment, terms: Terms) -> None:
-    """The attempts that have counted stay counted, even under a lower limit or an earlier date."""
+    """Change the terms. Existing submissions stay, even under a lower limit or an earlier date."""
     for name, value in asdict(terms).items():
         setattr(assignment, name, value)
 
 
 def remove(db: Session, teacher: User, school_class: SchoolClass, assignment: Assignment) -> None:
-    """The marks go, and the attempts stay as the learners' practice."""
+    """Delete an assignment and its marks. The attempts remain as practice."""
     summary = f"The assignment “{assignment.lesson.title}” of {school_class.name}"
     audit.record(db, teacher, audit.Action.deletion, summary)
     db.execute(delete(Assignment).where(Assignment.id == assignment.id))
 
 
 def of_class(db: Session, school_class: SchoolClass) -> Sequence[Assignment]:
-    """In the order in which they are due, each with its lesson and that lesson's items."""
+    """A class's assignments by due date, each with its lesson and items loaded."""
     return db.scalars(
         select(Assignment)
         .where(Assignment.class_id == school_class.id)
@@ -68,6 +68,6 @@ def pick(assignments: Sequence[Assignment], assignment_id: int) -> Assignment:
 
 
 def current(assignments: Sequence[Assignment]) -> Assignment | None:
-    """The one due nearest to now: the morning after a deadline, that is the work that has just come in."""
+    """The assignment whose due date is nearest to now, past or future."""
     moment = now()
     return min(reversed(assignments), key=lambda each: abs(each.due_at - moment), default=None)

@@ -31,7 +31,7 @@ def strictness_of(db: Session, attempt_id: int) -> Strictness:
 
 
 def assessment_of(attempt: Attempt) -> Assessment:
-    """The machine's newest result."""
+    """The engine's latest assessment of an attempt."""
     return Assessment.from_dict(attempt.results[-1].assessment)
 
 

@@ -1,4 +1,4 @@
-"""Making and finding attempts."""
+"""Storing and querying attempts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _PAGE_SIZE = 25
 
 @dataclass(frozen=True)
 class Page:
-    """Attempts, newest first. `older` is the `before` of the next page, or None on the last."""
+    """A page of attempts, newest first. `older` is the next page's `before` cursor, or None on the last."""
 
     attempts: Sequence[Attempt]
     older: int | None
@@ -37,13 +37,13 @@ def keep(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
 
 
 def add_result(db: Session, attempt: Attempt, result: Assessment) -> None:
-    """Make a newer result the machine's word on an attempt. Older results and the review stay."""
+    """Append a newer result, which becomes the current one. Older results and the review stay."""
     _take_result(attempt, result)
     tallies.rewrite(db, attempt, result, attempt.review.verdicts if attempt.review else ())
 
 
 def find(db: Session, attempt_id: int) -> Attempt | None:
-    """For the server's own work. A person's request goes through `get`."""
+    """Load an attempt without an access check. User requests must go through `get`."""
     return db.scalar(_in_full().where(Attempt.id == attempt_id))
 
 

@@ -1,4 +1,4 @@
-"""An attempt's words and sounds as rows, for the database to add up."""
+"""Denormalised word and phone counts of each attempt, for aggregation in SQL."""
 
 from collections import Counter
 from collections.abc import Sequence

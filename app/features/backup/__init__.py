@@ -1,1 +1,1 @@
-"""Copying a whole school: into a backup, out of one, and onto other servers."""
+"""Backup, restore and migration of a school's database and files."""

@@ -1,4 +1,4 @@
-"""Copying every row from one database to another, of either kind."""
+"""Copying all rows between databases, SQLite or PostgreSQL."""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ _KEY = re.compile(r"[a-z]+/[0-9a-f]{2}/[0-9a-f]+(\.[a-z0-9]+)?")
 
 @contextmanager
 def snapshot(transactions: sessionmaker[Session]) -> Iterator[Connection]:
-    """The database as it is at one moment, while others go on writing."""
+    """A read connection with a consistent snapshot, which does not block writers."""
     with transactions() as db:
         if db.get_bind().dialect.name == "sqlite":
             db.execute(text("BEGIN"))
@@ -27,7 +27,7 @@ def snapshot(transactions: sessionmaker[Session]) -> Iterator[Connection]:
 
 
 def copy(source: Connection, target: Connection) -> int:
-    """In place of the target's own rows. Both are fully migrated. Returns how many there were."""
+    """Replace the target's rows with the source's, and return their count. Both must be fully migrated."""
     count = 0
     for table in reversed(Base.metadata.sorted_tables):
         target.execute(delete(table))
@@ -41,7 +41,7 @@ def copy(source: Connection, target: Connection) -> int:
 
 
 def file_keys(db: Connection) -> set[str]:
-    """Every stored file that a row names. An upload that waits is still in its row."""
+    """Storage keys of all files that rows refer to. Pending uploads hold their audio inline."""
     keys: set[str] = set()
     for table in Base.metadata.sorted_tables:
         for column in table.columns:
@@ -56,7 +56,7 @@ def file_keys(db: Connection) -> set[str]:
 
 
 def _last_id(db: Connection, table: Table) -> int:
-    """A deleted row's id is never given out again, so the counter matters and not only the rows."""
+    """The highest id ever issued, from the sequence as well as the rows, since ids are never reused."""
     if db.dialect.name == "sqlite":
         counter = "SELECT seq FROM sqlite_sequence WHERE name = :table"
     else:

@@ -1,4 +1,4 @@
-"""Backing up, restoring and moving. A backup is a ZIP of a data folder, whichever kind of school made it."""
+"""Backup, restore and move. A backup is a ZIP of a data folder, whatever the database and store."""
 
 import shutil
 import sqlite3
@@ -25,12 +25,12 @@ from app.models.lessons import Lesson
 from engine.errors import SayableError
 
 Track = Callable[[list[str]], Iterable[str]]
-"""Is given the files to copy, to show the progress."""
+"""Wraps the list of files to copy, to display progress."""
 
 
 @dataclass(frozen=True)
 class Copied:
-    """`missing` counts the files that a row names and the store lacks, as after a deletion meanwhile."""
+    """Rows and files copied. `missing` counts referenced files that the store lacks."""
 
     rows: int
     files: int
@@ -38,7 +38,10 @@ class Copied:
 
 
 def back_up(settings: Settings, path: Path, track: Track) -> Copied:
-    """A file is stored before any row names it, so the rows are taken first and the server may go on."""
+    """Write a backup ZIP while the server keeps running.
+
+    Files are stored before any row refers to them, so the rows are copied first.
+    """
     settings.require_school()
     if path.exists():
         raise SayableError(f"{path} exists already. Name a new file for the backup.")
@@ -57,7 +60,7 @@ def back_up(settings: Settings, path: Path, track: Track) -> Copied:
 
 
 def restore(settings: Settings, path: Path, track: Track) -> Copied:
-    """Only the files that its rows name are read, so no path in the ZIP is ever followed."""
+    """Restore a backup. Only files that its rows refer to are read, which rules out path traversal."""
     with _explained(path), ZipFile(path) as archive, TemporaryDirectory() as folder:
         names, copy = set(archive.namelist()), _in_folder(Path(folder))
         if DATABASE_FILE not in names:
@@ -69,7 +72,7 @@ def restore(settings: Settings, path: Path, track: Track) -> Copied:
 
 
 def move(settings: Settings, track: Track) -> Copied:
-    """From the data folder to the database, the bucket or both that the settings name."""
+    """Copy the data folder to the database, the bucket or both that the settings name."""
     old = _in_folder(settings.data_dir)
     if not (settings.database_url or settings.s3_bucket):
         raise SayableError(
@@ -88,7 +91,7 @@ def move(settings: Settings, track: Track) -> Copied:
 def _fill(
     settings: Settings, source: Connection, read: Callable[[str], bytes | None] | None, track: Track
 ) -> Copied:
-    """The rows commit last and all at once, so after a failure the same command can be run again."""
+    """Copy files, then rows in one transaction, so that a failed run can simply be repeated."""
     store, keys = open_store(settings), rows.file_keys(source)
     with open_database(settings) as target:
         with target() as db:
@@ -116,14 +119,14 @@ def _copy_files(
 
 
 def _require_unused(db: Session) -> None:
-    """A server that was only started has added the starter course, and nothing worth keeping."""
+    """Refuse a target that holds any user, or any lesson beyond the starter course."""
     users, lessons = (db.scalar(select(func.count(table.id))) or 0 for table in (User, Lesson))
     if users or lessons > len(starter.course()):
         raise SayableError("A school is there already, and it is not overwritten. Choose an empty place.")
 
 
 def _keep_others_out(db: Session) -> None:
-    """A running server has the file open, and what it stored from now on would be left behind."""
+    """Lock the SQLite file. This fails while a server runs, whose later writes would be lost."""
     try:
         for statement in ("PRAGMA busy_timeout=1000", "PRAGMA locking_mode=EXCLUSIVE", "BEGIN EXCLUSIVE"):
             db.execute(text(statement))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Card:
-    """It exists only in the answer to the request that made its password."""
+    """A learner's credentials for printing. The plain password is never stored."""
 
     name: str
     username: str

@@ -1,4 +1,4 @@
-"""The rules of classes."""
+"""Creating classes, and managing their learners and teachers."""
 
 import secrets
 import unicodedata
@@ -45,7 +45,7 @@ def new_code() -> str:
 
 
 def find_by_code(db: Session, typed: str) -> SchoolClass:
-    """Capitals, spaces and hyphens do not matter."""
+    """The active class with a join code, ignoring case, spaces and hyphens. Raises NotFound."""
     code = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed))).upper()
     found = db.scalar(select(SchoolClass).where(SchoolClass.code == code, ~SchoolClass.archived))
     if found is None:
@@ -85,18 +85,18 @@ def enrol(db: Session, school_class: SchoolClass, *newcomers: User) -> None:
     if any(newcomer.teaches for newcomer in newcomers):
         raise Invalid("Only learners join with a code. Ask a teacher of the class to add you as a teacher.")
     for newcomer in newcomers:
-        with suppress(IntegrityError), db.begin_nested():  # A second tap changes nothing.
+        with suppress(IntegrityError), db.begin_nested():  # Enrolling twice is a no-op.
             db.merge(Enrolment(class_id=school_class.id, learner_id=newcomer.id))
 
 
 def remove_learner(db: Session, teacher: User, school_class: SchoolClass, learner: User) -> None:
-    """Their account and attempts stay, and their marks come back if they join again."""
+    """Unenrol a learner. Their account and attempts stay, and their marks return if they rejoin."""
     db.execute(delete(Enrolment).filter_by(class_id=school_class.id, learner_id=learner.id))
     audit.record(db, teacher, audit.Action.account, f"Removed from {school_class.name}", about=learner)
 
 
 def check_manageable(school_class: SchoolClass, pupil: User) -> None:
-    """A class gives no hold on the account of someone who has left with it, or has since become staff."""
+    """Refuse account changes through an archived class, or to a learner who has become staff."""
     require_running(school_class)
     if pupil.role is not Role.learner:
         raise Invalid(f"{pupil.name} is now a teacher or an admin. Only an admin can change their account.")
@@ -144,6 +144,6 @@ def remove_teacher(db: Session, actor: User, school_class: SchoolClass, teacher_
 
 
 def _by_name(user: User) -> tuple[list[str], int]:
-    """Álvaro goes with the As, and “Learner 2” before “Learner 10”."""
+    """Natural, accent-insensitive sort key: “Álvaro” under A, “Learner 2” before “Learner 10”."""
     plain = regex.sub(r"\p{M}", "", unicodedata.normalize("NFKD", user.name)).casefold()
     return regex.sub(r"\d+", lambda number: number[0].zfill(8), plain).split(), user.id

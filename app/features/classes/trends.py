@@ -1,4 +1,4 @@
-"""Each learner's latest attempts. They are found from the newest back, so a long history costs nothing."""
+"""Score trends over each learner's latest attempts. Query cost is independent of history length."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class RecentScores:
 
     @property
     def change(self) -> int | None:
-        """The newer half's mean less the older half's."""
+        """Mean of the newer half minus mean of the older half, or None with too few scores."""
         if len(self.scores) < _FEWEST_FOR_A_CHANGE:
             return None
         half = len(self.scores) // 2
@@ -60,7 +60,7 @@ def latest_attempts(viewer: User, class_id: int, learner_id: int | None = None) 
 
 
 def trends(db: Session, attempt_ids: Select[int]) -> dict[int, RecentScores]:
-    """By learner."""
+    """Recent scores by learner id."""
     scores: dict[int, list[int]] = defaultdict(list)
     times = {}
     query = attempt_ids.with_only_columns(Attempt.learner_id, Attempt.score, Attempt.created_at)

@@ -1,4 +1,4 @@
-"""The hardest words and sounds in some attempts, with recordings of each, from the attempts' tallies."""
+"""The most often missed words and phones in a set of attempts, with example clips."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,12 +15,12 @@ _Total = TypeVar("_Total", bound=Sequence[Any])
 _SHOWN = 6
 _LEAST_SHARE_MISSED = 0.05
 _DOUBT = 3
-"""Times said that are added to every count, so that 8 misses in 10 come before 1 in 1."""
+"""Additive smoothing of the miss rate's denominator, so that 8 of 10 ranks above 1 of 1."""
 
 
 @dataclass(frozen=True)
 class TroubleClip:
-    """One learner's worst go. With no `start` and `end`, it is their whole attempt."""
+    """One learner's worst token. Without `start` and `end`, it is the whole attempt."""
 
     learner_id: int
     attempt_id: int
@@ -40,7 +40,7 @@ class HardWord:
 
 @dataclass(frozen=True)
 class HardSound:
-    """`heard` is what most often came in its place, if anything was clearly heard."""
+    """An often missed phone. `heard` is its most frequent substitute, if one was recognised."""
 
     phone: str
     heard: str | None
@@ -76,7 +76,7 @@ def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness)
 
 
 def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> dict[int, list[str]]:
-    """By learner, the worst first. Words that were only left out come last."""
+    """Missed words by learner id, lowest score first and omitted words last."""
     score_if_said = case((WordTally.verdict != "omitted", WordTally.score))
     found = defaultdict(list)
     for learner_id, word in db.execute(
@@ -110,7 +110,7 @@ def hardest_sounds(db: Session, attempt_ids: Select[int]) -> list[HardSound]:
 
 
 def _is_missed(strictness: Strictness) -> ColumnElement[bool]:
-    """A teacher's changed verdict counts as it stands, whatever the strictness."""
+    """SQL filter for a word that is not good. A teacher's changed verdict overrides the strictness."""
     return case(
         (WordTally.teacher_verdict != WordTally.machine_verdict, WordTally.teacher_verdict != "good"),
         else_=WordTally.score < strictness.good_from,
@@ -128,6 +128,6 @@ def _most_often_heard(db: Session, attempt_ids: Select[int]) -> dict[str, str]:
 
 
 def _hardest(totals: Sequence[_Total]) -> list[_Total]:
-    """Each row begins with its name, and ends with the times missed and the times said."""
+    """Rank (name, ..., times missed, times said) rows by smoothed miss rate, and keep the top few."""
     hard = (row for row in totals if row[-2] >= _LEAST_SHARE_MISSED * row[-1])
     return sorted(hard, key=lambda row: (-row[-2] / (row[-1] + _DOUBT), row[0]))[:_SHOWN]

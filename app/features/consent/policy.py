@@ -1,4 +1,4 @@
-"""The school's rules on keeping voices. They are in the database, so every process sees the same."""
+"""The school's consent and retention policy. It is in the database, so all processes share it."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -11,7 +11,7 @@ from app.models.accounts import User
 from app.models.base import Fact
 
 ConsentRule: TypeAlias = Literal["none", "learner", "guardian"]
-"""Whose yes is needed before audio is kept. A guardian's always does for a learner's."""
+"""Whose consent is required to store audio. A guardian's also satisfies `learner`."""
 
 _FACT = "privacy policy"
 _CONSENT_WORDS = {"none": "not required", "learner": "required", "guardian": "required from a guardian"}
@@ -19,7 +19,7 @@ _CONSENT_WORDS = {"none": "not required", "learner": "required", "guardian": "re
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """`retention_days` is None where audio is kept until someone deletes it."""
+    """The consent rule and retention period. `retention_days` is None to keep audio indefinitely."""
 
     consent: ConsentRule = "none"
     retention_days: int | None = None

@@ -1,4 +1,4 @@
-"""Whether a learner's voice may be kept."""
+"""Consent rules: whether a learner's audio may be stored."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from app.models.privacy import Consent
 
 @dataclass(frozen=True)
 class ConsentStatus:
-    """One person's answers, newest first, under the school's rule."""
+    """One person's consent records, newest first, under the school's consent rule."""
 
     person: User
     rule: policy.ConsentRule
@@ -22,13 +22,13 @@ class ConsentStatus:
 
     @property
     def needs_guardian(self) -> bool:
-        """Whether the learner's yes is not enough: a guardian has said no, or has yet to say yes."""
+        """Whether a guardian has refused, or is required and has not agreed yet."""
         guardians = next((answer for answer in self.answers if answer.guardian), None)
         return not guardians.is_given if guardians else self.rule == "guardian" and not self.person.teaches
 
     @property
     def keeps_audio(self) -> bool:
-        """A no always counts, whatever the school requires."""
+        """Whether audio may be stored. A refusal always applies, whatever the school's rule."""
         return self.answers[0].is_given and not self.needs_guardian if self.answers else self.rule == "none"
 
 
@@ -46,6 +46,6 @@ def standing(db: Session, person: User) -> ConsentStatus:
 
 
 def keeps_audio(db: Session, person: User) -> bool:
-    """Asked for every attempt, so it loads no more than it needs."""
+    """Whether a person's audio may be stored. Called for every attempt, so it loads little."""
     answers = db.scalars(select(Consent).filter_by(learner_id=person.id).order_by(Consent.id.desc())).all()
     return ConsentStatus(person, policy.of(db).consent, answers).keeps_audio

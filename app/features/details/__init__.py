@@ -1,1 +1,1 @@
-"""What a teacher sees behind an attempt's score."""
+"""Scoring details of an attempt, for teachers."""

@@ -1,4 +1,4 @@
-"""An attempt laid beside the reading that it was compared with."""
+"""Aligning an attempt with its reference recording, for display."""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +18,7 @@ _MARGIN_SECONDS = 0.15
 
 @dataclass(frozen=True)
 class ReferenceComparison:
-    """`reference` is None where the other reading is a synthetic voice's."""
+    """An alignment and both waveforms. `reference` is None for a synthetic reference."""
 
     alignment: Alignment
     reference: ExampleRecording | None
@@ -27,7 +27,7 @@ class ReferenceComparison:
 
 
 def compare(db: Session, ctx: AppContext, attempt: Attempt) -> ReferenceComparison:
-    """Raises Refusal where the two cannot be aligned."""
+    """Align an attempt with its reference or the synthetic voice. Raises Refusal if that fails."""
     prompt, upload = attempt.prompt, ctx.store.read(attempt.upload_key)
     if prompt.references:
         alignment = ctx.scoring.run(EngineJobs.align, upload, prompt)

@@ -1,1 +1,1 @@
-"""The daily set."""
+"""Pronunciation drills and the spaced-repetition daily set."""

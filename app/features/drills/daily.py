@@ -1,4 +1,4 @@
-"""A learner's set for one day: starting it, and keeping each step's result."""
+"""A learner's daily drill set: starting it, and recording each step's score."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,7 +22,7 @@ from engine import Assessment
 
 @dataclass(frozen=True)
 class DailySet:
-    """Until it is started it has no steps, and `cards` are those that it would have."""
+    """One day's drill cards and steps. Before it is started, `steps` is empty and `cards` is a preview."""
 
     cards: Sequence[DrillCard]
     steps: Sequence[DrillStep] = ()
@@ -48,12 +48,12 @@ def of_today(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
 
 
 def start(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
-    """Fix today's set, so that it stays the same while the learner works through it."""
+    """Store today's set, so that it stays the same while the learner works through it."""
     today = today_in(zone)
     if not steps_of(db, learner, today):
         plan = planning.plan(db, learner, today, zone)
         found = planning.exercises_of(plan, weaknesses.mix_ups(db, learner), Random(f"{learner.id} {today}"))
-        with suppress(IntegrityError), db.begin_nested():  # A second tap has just made the same set.
+        with suppress(IntegrityError), db.begin_nested():  # A duplicate request has stored this set already.
             db.add_all(plan.waiting)
             db.add_all(
                 DrillStep(
@@ -82,7 +82,7 @@ def record_answers(db: Session, step: DrillStep, chosen: Sequence[str]) -> None:
 
 
 def record_reading(db: Session, learner_id: int, step_id: int, text: str, result: Assessment) -> None:
-    """A reading of another text, or one with no score, is still an attempt, but leaves the step open."""
+    """Score a step from an attempt. An unscored attempt, or one at another text, leaves the step open."""
     step = _find_step(db, learner_id, step_id)
     if step and result.scores and step.exercise.text == text:
         _record(db, step, step.exercise.score_of_reading(result))
@@ -94,7 +94,7 @@ def _find_step(db: Session, learner_id: int, step_id: int) -> DrillStep | None:
 
 
 def _record(db: Session, step: DrillStep, score: int) -> None:
-    """Only the first try shows what was remembered, and a card is as good as its weakest step."""
+    """Store a step's first score only, and reschedule its card by the day's lowest step score."""
     db.execute(
         update(DrillStep).where(DrillStep.id == step.id, DrillStep.score.is_(None)).values(score=score)
     )

@@ -1,4 +1,4 @@
-"""The screens that drills are made of."""
+"""Building drill exercises: listening, minimal pairs, words and sentences."""
 
 from random import Random
 
@@ -6,13 +6,13 @@ from app.features.sounds import bank
 from app.models.exercise import Exercise, Kind, ListeningQuestion
 
 KINDS: tuple[Kind, ...] = ("hear", "pair", "word", "sentence")
-"""From the ear to the whole sentence, which is the order of a drill."""
+"""The order of exercises in a drill, from perception to whole sentences."""
 
 _QUESTIONS = 4
 
 
 def for_contrast(sound: str, rival: str | None, random: Random, *, pairs: int) -> list[Exercise]:
-    """Hear the two sounds apart, then say `pairs` pairs. Empty where no two words differ in them."""
+    """A listening exercise and `pairs` minimal pairs to say. Empty if the contrast has no minimal pair."""
     found = list(bank.pairs_for(sound, rival)) if rival else []
     if not found:
         return []
@@ -41,7 +41,7 @@ def in_order(exercise: Exercise) -> int:
 
 
 def drill(sound: str, rival: str | None, random: Random) -> list[Exercise]:
-    """A drill that anyone can open, for one sound or for two that are mixed up."""
+    """A stand-alone drill for one phone, or for a contrast of two."""
     if rival is None:
         rivals = bank.rivals_of(sound)
         contrast = for_contrast(sound, random.choice(rivals) if rivals else None, random, pairs=1)

@@ -23,7 +23,7 @@ _LONGEST_SENTENCE_WORDS = 12
 
 @dataclass(frozen=True)
 class DailyPlan:
-    """`waiting` holds every card that is due, the longest due first. New ones are not stored yet."""
+    """A day's candidate cards. `waiting` holds all due cards, most overdue first; new ones are unsaved."""
 
     waiting: Sequence[DrillCard]
     weak_words: Mapping[str, WeakWord]
@@ -38,7 +38,7 @@ class DailyPlan:
 
 
 def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
-    """The cards that are due, and new ones for weak sounds and words that have none. It writes nothing."""
+    """Collect the due cards, plus new cards for weak phones and words that have none. Read-only."""
     words = {weak.text: weak for weak in weaknesses.weak_words(db, learner)}
     weak = {(Topic.sound, sound.code): "en" for sound in weaknesses.weak_sounds(db, learner)}
     weak |= {(Topic.word, word.text): word.language for word in words.values()}
@@ -65,7 +65,7 @@ def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
 def exercises_of(
     chosen: DailyPlan, heard_for: Mapping[str, Sequence[str]], random: Random
 ) -> list[tuple[DrillCard, Exercise]]:
-    """`heard_for` gives the sounds that the learner says in place of each sound, the commonest first."""
+    """Exercises for a plan's cards. `heard_for` maps each phone to its substitutes, most frequent first."""
     found = []
     has_words = any(card.topic is Topic.word for card in chosen.cards)
     for card in chosen.cards:

@@ -1,4 +1,4 @@
-"""When a card comes back, by FSRS."""
+"""Spaced-repetition scheduling of drill cards with FSRS."""
 
 from datetime import UTC, date, datetime, time
 from typing import cast
@@ -18,7 +18,7 @@ _RATINGS = {"wrong": Rating.Again, "fair": Rating.Hard, "good": Rating.Good}
 
 
 def review(card: DrillCard, score: int, day: date) -> None:
-    """Give a card its score for a day. A later score for the same day replaces the earlier."""
+    """Reschedule a card from its score on `day`. A later score for the same day replaces the earlier."""
     if card.practised_on and day < card.practised_on:
         return
     if card.practised_on != day:

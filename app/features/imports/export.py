@@ -1,4 +1,4 @@
-"""A whole lesson as the ZIP that an import reads back."""
+"""Exporting a lesson as a ZIP that the lesson import accepts."""
 
 import io
 import json
@@ -14,7 +14,7 @@ _HEADER = ("lesson", "text", "language", "audio", "summary", "readings", "timing
 
 
 def lesson_as_zip(store: Store, lesson: Lesson) -> bytes:
-    """With the teachers' recordings, and no learner's.
+    """Export a lesson with its teachers' recordings, but no learner's.
 
     The rows are in XLSX, as CSV cannot keep “=1+1” both safe and unchanged.
     """

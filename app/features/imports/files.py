@@ -1,4 +1,4 @@
-"""Files on the server's own disk, for an import from a terminal."""
+"""Size-limited reading of local files, for command-line imports."""
 
 from pathlib import Path
 

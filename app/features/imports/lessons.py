@@ -1,4 +1,4 @@
-"""Importing lessons: first a plan that changes nothing, then all of it or none."""
+"""Lesson import: a read-only validation pass, then an atomic write."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -28,14 +28,14 @@ from engine.errors import Refusal
 from engine.text.frontend import read_text
 
 SEPARATOR = "|"
-"""Between the files of an `audio` cell and the words of a `readings` cell. No Windows file name has it."""
+"""Separates files in an `audio` cell and words in `readings`. Windows forbids it in file names."""
 _UNTITLED = "Imported lesson"
 _TIMINGS = TypeAdapter(list[list[list[NonNegativeFloat]] | None], config={"allow_inf_nan": False})
 
 
 @dataclass(frozen=True, kw_only=True)
 class LessonRow:
-    """One row. `recordings` has each file's name, with the teacher's own timing if there is one."""
+    """A validated row. `recordings` pairs each file name with its manual syllable boundaries, if any."""
 
     number: int
     lesson: str
@@ -52,7 +52,7 @@ class LessonRow:
 
 
 def plan(source: Source, limits: Limits) -> list[LessonRow]:
-    """An empty `lesson` or `language` repeats the one above, as merged cells do. Raises BadRows."""
+    """Validate the rows. An empty `lesson` or `language` repeats the one above. Raises BadRows."""
     entries, faults = [], RowErrors()
     title = _UNTITLED
     languages: dict[str, str] = {}
@@ -76,9 +76,10 @@ def plan(source: Source, limits: Limits) -> list[LessonRow]:
 def keep_recordings(
     db: Session, ctx: AppContext, source: Source, entries: Sequence[LessonRow]
 ) -> dict[int, list[Example]]:
-    """Check each recording against its text and keep its files, by row. They go again if `db` rolls back.
+    """Check each recording against its text and store it. Returns the examples by row number.
 
-    A fault on which a teacher could insist, such as noise, is kept as a warning on the recording.
+    The files are deleted if `db` rolls back. A problem that a teacher could override, such as noise, becomes
+    a warning on the recording.
     """
     keys: list[str] = []
 
@@ -112,7 +113,7 @@ def keep_recordings(
 def store(
     db: Session, owner: User | None, entries: Sequence[LessonRow], examples: Mapping[int, list[Example]]
 ) -> list[Lesson]:
-    """Always as new lessons, so that nothing that learners have practised changes."""
+    """Store the rows as new lessons. Existing lessons are never modified."""
     owner_id = owner.id if owner else None
     lessons: dict[tuple[str, str], Lesson] = {}
     for entry in entries:

@@ -1,4 +1,4 @@
-"""Importing a roster: first a plan that changes nothing, then all of it or none."""
+"""Roster import: a read-only validation pass, then an atomic write."""
 
 import unicodedata
 from collections import defaultdict
@@ -42,7 +42,7 @@ _PLAIN_LETTERS = str.maketrans(
 
 @dataclass(frozen=True)
 class RosterRow:
-    """One row. `account` is the learner's, if they have one already."""
+    """A validated row. `account` is the learner's existing account, if any."""
 
     number: int
     name: str
@@ -54,7 +54,7 @@ class RosterRow:
 def plan(
     db: Session, table: Table, *, teacher: User | None, school_class: SchoolClass | None
 ) -> list[RosterRow]:
-    """With no `teacher`, it is for whoever runs the server. Raises BadRows."""
+    """Validate the rows and assign usernames. `teacher` is None on the command line. Raises BadRows."""
     typed: dict[str, int] = {}
     faults, usernames = RowErrors(), {}
     for row in table.rows:
@@ -68,7 +68,7 @@ def plan(
                 _check_claim(db, accounts.find(db, username), _full_name(row), teacher)
     faults.raise_any()
 
-    # The same roster again, with a newcomer, must not make the others twice.
+    # Match enrolled learners by name, so that importing a roster again creates no duplicates.
     namesakes = defaultdict(list)
     for learner in classes.learners(db, school_class) if school_class else ():
         if learner.username not in typed and not learner.teaches:
@@ -87,7 +87,7 @@ def plan(
 def store(
     db: Session, entries: Sequence[RosterRow], *, teacher: User | None
 ) -> tuple[list[User], list[Card]]:
-    """Make the accounts that are missing. Gives every row's learner, and the new ones' cards."""
+    """Create the missing accounts. Returns every row's learner, and sign-in cards for the new ones."""
     cards, learners = [], []
     for entry in entries:  # Hashing is slow, so it is all done before the first write takes SQLite's lock.
         learner = entry.account
@@ -112,7 +112,7 @@ def store(
 
 
 def _full_name(row: SheetRow) -> str:
-    """School records often have the last name in a column of its own, beside the first or the whole name."""
+    """Join the name and last-name columns, unless the name already contains the last name."""
     name, last = row.cells["name"], row.cells["last_name"]
     words, last_words = (regex.findall(r"\w+", each.casefold()) for each in (name, last))
     return name if set(last_words) < set(words) else f"{name} {last}".strip()
@@ -127,7 +127,7 @@ def _check_name(name: str) -> None:
 
 
 def _check_claim(db: Session, account: User | None, name: str, teacher: User | None) -> None:
-    """A roster must not be a way to take over, or to listen to, a learner of someone else's."""
+    """Refuse an existing account that is not this teacher's learner, to prevent account takeover."""
     if account is None:
         return
     may_enrol = (
@@ -145,7 +145,7 @@ def _check_claim(db: Session, account: User | None, name: str, teacher: User | N
 
 
 def _made_username(db: Session, name: str, taken: set[str]) -> str:
-    """“José Núñez” is jose.nunez, which any keyboard can type. Other scripts stay as they are."""
+    """A unique username, with Latin letters folded to ASCII: “José Núñez” gives jose.nunez."""
     plain = regex.sub(r"(?<=\p{Latin})\p{M}+|['’ʼ]", "", unicodedata.normalize("NFKD", name).casefold())
     words = regex.findall(r"[\p{L}\p{M}\p{N}]+", plain.translate(_PLAIN_LETTERS))
     stem = accounts.tidy_username(".".join(words)[:_LONGEST_MADE_USERNAME].rstrip(".") or "learner")

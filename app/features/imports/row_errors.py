@@ -1,4 +1,4 @@
-"""All that is wrong with a spreadsheet's rows, gathered so that it can be mended in one go."""
+"""Collecting a spreadsheet's row errors, so that all are reported at once."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ _MOST_LISTED = 20
 
 
 class BadRows(Invalid):
-    """Its message has a line for each row."""
+    """Validation errors of an import, one line of the message per row."""
 
 
 class RowErrors:
@@ -22,7 +22,7 @@ class RowErrors:
 
     @contextmanager
     def in_row(self, number: int) -> Iterator[None]:
-        """Note a refusal, and go on to the next row."""
+        """Record a validation error raised in the block against this row, and continue."""
         try:
             yield
         except (Invalid, Refusal) as fault:

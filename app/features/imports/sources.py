@@ -1,4 +1,4 @@
-"""Where an import of lessons finds its rows and its recordings."""
+"""Sources of a lesson import: pasted text, a spreadsheet or a ZIP."""
 
 import posixpath
 from collections.abc import Callable
@@ -17,13 +17,13 @@ COLUMNS = Columns(
     ("lesson", "language", "audio", "summary", "readings", "timings"),
     {"lessontitle": "lesson", "lessonname": "lesson", "audiofile": "audio"},
 )
-"""The last three are what an exported lesson needs to come back whole."""
+"""The last three columns let an exported lesson be imported without loss."""
 _UNPACKED_MEGABYTES = 500
 
 
 @dataclass(frozen=True)
 class Source:
-    """`recording` gives the file that a cell names, or raises Invalid."""
+    """An import's rows, and `recording`, which reads the file that a cell names or raises Invalid."""
 
     table: Table
     recording: Callable[[str], bytes]
@@ -34,7 +34,7 @@ def from_pasted(pasted: str) -> Source:
 
 
 def from_file(content: bytes, *, most_bytes: int, folder: Path | None = None) -> Source:
-    """A spreadsheet or a ZIP. `folder` is where a spreadsheet lies, when it is on the server's own disk."""
+    """Read a spreadsheet or a ZIP. `folder` is where a local spreadsheet's audio paths start from."""
     if is_archive(content):
         archive = Archive(content, most_megabytes=_UNPACKED_MEGABYTES)
         if not is_workbook(archive):

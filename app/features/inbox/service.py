@@ -1,8 +1,8 @@
-"""From an upload to an attempt, exactly once.
+"""The upload inbox, which turns each upload into exactly one attempt.
 
-A recording is committed to the inbox before it is scored. Whoever scores it, be it the request, a repeat of
-the request or the chore that finds it left behind, removes it in the transaction that stores the attempt.
-Without consent there is no row: the audio stays in memory, and only the scores are kept.
+A recording is committed to the inbox before it is scored. The request, a retry of it or the periodic task
+then deletes the row in the transaction that stores the attempt. Without consent there is no row: the audio
+stays in memory, and only the scores are stored.
 """
 
 import logging
@@ -39,14 +39,14 @@ from engine.errors import Refusal, refused_result
 
 _log = logging.getLogger(__name__)
 _TURN = timedelta(seconds=60)
-"""How long an upload is left to whoever has taken it up."""
+"""How long an upload is reserved for the process that claimed it."""
 _MOST_TRIES = 3
 _GIVEN_UP = "We could not score this recording. Please record it again."
 
 
 @dataclass(frozen=True)
 class Submitted:
-    """`playback` is the recording where it was not kept, for the page to play this once."""
+    """A stored attempt. `playback` carries the audio for a single playback if it was not stored."""
 
     attempt: Attempt
     playback: bytes | None
@@ -61,7 +61,7 @@ def submit(
     client_id: str,
     step_id: int | None = None,
 ) -> Submitted:
-    """Score a recording and keep the attempt. Sending the same `client_id` again gives the first one."""
+    """Score a recording and store the attempt. Idempotent: a repeated `client_id` returns the first."""
     upload = Upload(
         learner_id=learner.id,
         client_id=client_id,
@@ -88,13 +88,13 @@ def submit(
 
 
 def score_one_left(ctx: AppContext) -> bool:
-    """Score an upload whose request has failed, or whose process has died."""
+    """Background task: score one upload whose request failed or whose process died."""
     with ctx.transactions.begin() as db:
         is_due = Upload.due_at <= now()
         first = db.scalar(select(Upload.id).where(is_due).order_by(Upload.tries, Upload.id).limit(1))
         if first is None:
             return False
-        # The try is counted beforehand, as a recording that kills the process leaves no other sign.
+        # Count the try first, since a recording that crashes the process could not be counted later.
         claim = update(Upload).where(Upload.id == first, is_due)
         upload = db.scalar(claim.values(due_at=now() + _TURN, tries=Upload.tries + 1).returning(Upload))
     if upload is None:
@@ -114,13 +114,13 @@ def score_one_left(ctx: AppContext) -> bool:
 
 
 def take_over(transactions: sessionmaker[Session]) -> None:
-    """At a start, wait for nobody's turn to end. If its taker is alive, there is still only one attempt."""
+    """Expire all leases at start-up. If a holder is still alive, only one attempt is stored anyway."""
     with transactions.begin() as db:
         db.execute(update(Upload).values(due_at=now()))
 
 
 def discard(db: Session, ctx: DataContext, learner_ids: Collection[int]) -> None:
-    """Remove these people's waiting recordings. One that is being scored just now keeps only its scores."""
+    """Delete these learners' pending uploads. One that is being scored keeps only its scores."""
     lock_for_writing(db)
     _remove(db, ctx, Upload.learner_id.in_(learner_ids))
 
@@ -133,7 +133,7 @@ def store_attempt(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
 
 
 def _receive(db: Session, learner: User, upload: Upload) -> Upload:
-    """The inbox's row, which may be from an earlier try. Without consent, `upload` stays out of it."""
+    """Insert the inbox row, or reclaim an earlier try's. Without consent, `upload` is returned unsaved."""
     lock_for_writing(db, shared=True)
     if not consent.keeps_audio(db, learner):
         return upload
@@ -148,7 +148,7 @@ def _receive(db: Session, learner: User, upload: Upload) -> Upload:
         waiting: Upload | None = db.scalar(same.values(due_at=upload.due_at).returning(Upload))
         if waiting:
             return waiting
-        raise Busy from None  # Its twin has just been scored, or its item deleted.
+        raise Busy from None  # A duplicate request has just been scored, or the item was deleted.
     return upload
 
 
@@ -178,17 +178,17 @@ def _finish(
     try:
         with ctx.transactions.begin() as db:
             attempt = _new_attempt(db, ctx, upload, result, trace, has_playback=playback is not None)
-    except IntegrityError:  # Its twin was quicker, or its learner has been deleted.
+    except IntegrityError:  # A duplicate request has stored this attempt already, or the learner is deleted.
         with ctx.transactions.begin() as db:
-            twin = attempts.sent_as(db, upload.learner_id, upload.client_id)
-            if twin is None and db.get(User, upload.learner_id) is not None:
+            duplicate = attempts.sent_as(db, upload.learner_id, upload.client_id)
+            if duplicate is None and db.get(User, upload.learner_id) is not None:
                 raise
             db.execute(delete(Upload).where(Upload.id == upload.id))
-            if twin is None or twin.upload_key != upload.upload_key:
+            if duplicate is None or duplicate.upload_key != upload.upload_key:
                 file_deletion.remove_after_commit(db, ctx, [upload.upload_key, upload.playback_key])
-        if twin is None:
+        if duplicate is None:
             raise NotFound from None
-        return Submitted(twin, None if twin.has_audio else playback)
+        return Submitted(duplicate, None if duplicate.has_audio else playback)
     ATTEMPTS.labels(result.status).inc()
     return Submitted(attempt, None if attempt.has_audio else playback)
 
@@ -228,7 +228,7 @@ def _new_attempt(
 
 
 def _release(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:
-    """End this turn early. If the database is what failed, the turn runs out by itself."""
+    """Release the lease early. If the database is down, the lease expires by itself."""
     with suppress(*AWAY), transactions.begin() as db:
         db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now(), **values))
 

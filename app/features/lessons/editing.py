@@ -1,4 +1,4 @@
-"""What a teacher can change. Each function checks everything before it changes anything."""
+"""Editing lessons and items. Each function validates fully before it changes anything."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ _COPY = " (copy)"
 
 
 def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesson:
-    """It is in no session yet, so that a fault in its first items leaves nothing behind."""
+    """Build a lesson without adding it to a session, so that invalid first items leave nothing stored."""
     check_description(title, summary)
     return Lesson(owner_id=owner.id, title=title, summary=summary, language=normalise_tag(language), items=[])
 
@@ -67,7 +67,7 @@ def _change_language(lesson: Lesson, language: str) -> None:
 
 
 def copy_lesson(db: Session, teacher: User, lesson: Lesson) -> Lesson:
-    """With the teachers' recordings, whose files it shares, and without the learners' examples."""
+    """Copy a lesson. Teachers' recordings share their files, and learners' examples are left out."""
     copy = Lesson(
         owner_id=teacher.id,
         title=lesson.title[: _LONGEST_TITLE - len(_COPY)] + _COPY,
@@ -124,7 +124,7 @@ def add_items(lesson: Lesson, typed: str, *, split: bool, max_words: int) -> Non
 
 
 def change_text(item: Item, text: str, *, max_words: int) -> None:
-    """New punctuation, capitals or syllable breaks keep the recordings. New words drop them."""
+    """Change an item's text. Its recordings and fixed pronunciations are dropped only if words change."""
     language = item.lesson.language
     new = [word.text.casefold() for word in read_text(text, language=language, max_words=max_words).words]
     old = [word.text.casefold() for word in readings_of(item.text, language)]
@@ -137,6 +137,7 @@ def change_text(item: Item, text: str, *, max_words: int) -> None:
 
 
 def fix_readings(item: Item, typed: Sequence[str]) -> None:
+    """Restrict each word to the typed ARPAbet pronunciation. An empty line leaves a word unrestricted."""
     words = readings_of(item.text, item.lesson.language)
     if len(typed) != len(words):
         raise Invalid("The text has changed since this page was opened. Check the words and save again.")
@@ -156,6 +157,6 @@ def delete_item(db: Session, teacher: User, item: Item) -> None:
 
 
 def _forget_timings(item: Item) -> None:
-    """A teacher's timing counts syllables, so it cannot outlast a change in them."""
+    """Clear the manual syllable boundaries, which a change of syllables invalidates."""
     for example in item.examples:
         example.edges = None

@@ -1,4 +1,4 @@
-"""The ways in which an item's words may be said, as a teacher sees and fixes them."""
+"""Pronunciation variants of an item's words, for a teacher to view and pin."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class PronunciationOption:
 
     @property
     def ipa(self) -> str:
-        """With a dot between syllables, and a mark before the stressed one."""
+        """IPA transcription with syllable dots and a primary stress mark."""
         syllables = self.pronunciation.syllables
         marked = (("ˈ" if s.stress == 1 and len(syllables) > 1 else ".") + "".join(s.ipa) for s in syllables)
         return "".join(marked).strip(".")
@@ -27,7 +27,7 @@ class PronunciationOption:
 
 @dataclass(frozen=True)
 class WordReadings:
-    """`fixed` is the teacher's choice. `guessed` is true for an unfixed word that no dictionary has."""
+    """A word's variants. `fixed` is the pinned one, and `guessed` marks an unpinned word that needs G2P."""
 
     text: str
     readings: tuple[PronunciationOption, ...]
@@ -36,11 +36,12 @@ class WordReadings:
 
     @property
     def headword(self) -> str | None:
-        """What its pronunciations are kept under, unless it is a number or a compound."""
+        """The word's lexicon key, or None for a number or a compound."""
         return word if is_headword(word := headword(self.text)) else None
 
     @property
     def has_own_reading(self) -> bool:
+        """Whether the pinned pronunciation is none of the listed variants."""
         return bool(self.fixed) and all(reading.arpabet != self.fixed for reading in self.readings)
 
 
@@ -63,7 +64,7 @@ def readings_of(
 
 
 def parse_fixed(words: Sequence[WordReadings], typed: Sequence[str]) -> FixedPhones | None:
-    """Read one line of ARPAbet for each word. An empty line leaves its word free."""
+    """Parse one line of ARPAbet per word. An empty line leaves its word unpinned."""
     fixed = [_parse(word.text, line) for word, line in zip(words, typed, strict=True)]
     return fixed if any(fixed) else None
 

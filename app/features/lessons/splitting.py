@@ -1,4 +1,4 @@
-"""Pasted text as items, each with the number of the line on which it starts."""
+"""Splitting pasted text into lines or sentences, each with its starting line number."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -23,7 +23,7 @@ def lines_of(typed: str) -> list[tuple[int, str]]:
 
 
 def sentences_of(typed: str) -> list[tuple[int, str]]:
-    """A list stays a list, without its bullets. Lines that a PDF or an email wrapped are joined again."""
+    """Split text into sentences, removing list bullets and joining hard-wrapped lines."""
     paragraphs: list[tuple[int, str]] = []
     last_number, last_line = 0, ""
     for number, line in lines_of(typed):
@@ -59,7 +59,7 @@ def _sentences(paragraph: str) -> Iterator[str]:
 
 
 def _is_shortened(before: str, word: TextToken, following: TextToken) -> bool:
-    """Whether the stop after a word belongs to it, as in “Dr. Lee”, “J. Smith” and “No. 5”."""
+    """Whether a full stop marks an abbreviation, as in “Dr. Lee”, “J. Smith” and “No. 5”."""
     if word.gap.strip() != ".":
         return False
     if word.plain.lower() in _STREETS and before[:1].isupper():  # “on Elm St. He…”

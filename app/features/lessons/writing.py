@@ -1,4 +1,4 @@
-"""How a lesson's language is named, and how its text looks to a learner."""
+"""Language names and tags, and display formatting of lesson text."""
 
 import unicodedata
 from collections.abc import Collection
@@ -40,7 +40,7 @@ def is_tonal(tag: str) -> bool:
 
 
 def shown(text: str, language: str) -> str:
-    """A text without the dots that mark a teacher's syllable breaks. Catalan's l·l is spelling, and stays."""
+    """Strip a teacher's syllable-break dots from a text. Catalan's l·l is spelling, and stays."""
 
     def kept(dot: regex.Match[str]) -> str:
         around = text[dot.start() - 1 : dot.end() + 1].lower()
@@ -50,7 +50,7 @@ def shown(text: str, language: str) -> str:
 
 
 def marked(text: str, words: Collection[str]) -> list[tuple[str, bool]]:
-    """A text in pieces, each with whether it is one of `words`."""
+    """Split a text into (piece, is one of `words`) pairs, for highlighting."""
     if not words:
         return [(text, False)]
     pieces = regex.split(r"(?<!\w)(\L<words>)(?!\w)", text, words=words)
@@ -58,7 +58,7 @@ def marked(text: str, words: Collection[str]) -> list[tuple[str, bool]]:
 
 
 def joined(before: str, letters: str, after: str) -> str:
-    """Part of a word, such that Arabic letters keep their joined shapes when it is drawn alone."""
+    """Add zero-width joiners to part of a word, so that Arabic letters keep their contextual forms."""
 
     def joiner(left: str, right: str) -> str:
         return _ZERO_WIDTH_JOINER if _JOINS_ONWARD.search(left) and _JOINS_BACK.match(right) else ""
@@ -67,6 +67,6 @@ def joined(before: str, letters: str, after: str) -> str:
 
 
 def size_class(text: str) -> str:
-    """How large to print a text. A Chinese character and its gap take the room of three letters."""
+    """CSS size class for a text by its width. A wide (CJK) character counts as three letters."""
     width = sum(3 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in text)
     return "short" if width <= _SHORT_LETTERS else "long" if width > _LONG_LETTERS else ""

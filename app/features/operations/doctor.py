@@ -1,4 +1,4 @@
-"""Checks an installation, part by part. It migrates nothing and downloads nothing."""
+"""Installation checks for `sayable doctor`. They migrate nothing and download nothing."""
 
 import shutil
 from collections.abc import Callable, Iterator

@@ -1,6 +1,6 @@
-"""A result laid over the typed text, with what to fix in the order that helps most.
+"""Learner feedback: an assessment mapped onto the typed text, with fixes in priority order.
 
-The pages and the terminal both read this, so it imports nothing of the web stack.
+Both the pages and the command line use it, so it imports nothing of the web stack.
 """
 
 import re
@@ -21,7 +21,7 @@ _FEWEST_WORDS_FOR_A_PACE = 4
 
 @dataclass(frozen=True)
 class MissedSound:
-    """A sound that was not good. `rival` is one that was heard in its place, or that it lay halfway to."""
+    """A mispronounced phone. `rival` is its substitute or, if `is_between`, the phone it drifted towards."""
 
     code: str
     rival: str | None
@@ -39,9 +39,9 @@ class MissedSound:
 
 @dataclass(frozen=True)
 class Piece:
-    """What a learner can tap: a syllable, or a whole word that was left out or is not spelled as it sounds.
+    """A tappable span: a syllable, or a whole word that was omitted or whose spelling cannot be split.
 
-    `syllable` is its place in the word, and None for a whole word. `sounds` has the worst first.
+    `syllable` is its index in the word, or None for a whole word. `sounds` is ordered worst first.
     """
 
     text: str
@@ -59,9 +59,9 @@ class Piece:
 
 @dataclass(frozen=True)
 class MarkedWord:
-    """A word with the punctuation around it. `lead_in` is what came between it and the word before.
+    """A scored word with its spans and surrounding punctuation.
 
-    It is `overruled` where its verdict is a teacher's, and not the machine's.
+    `lead_in` holds the insertions and pauses before it. `overruled` means that its verdict is a teacher's.
     """
 
     word: Word
@@ -78,7 +78,7 @@ class MarkedWord:
         return joined(before[-1].text if before else "", piece.text, after[0].text if after else "")
 
     def beat_of(self, piece: Piece) -> Literal["right", "missed", "stray"] | None:
-        """How a syllable stands to its word's strong beat, where the beat was heard."""
+        """A syllable's lexical stress: `right`, `missed` (expected only), `stray` (heard only) or None."""
         if piece.syllable is None or len(self.pieces) == 1:
             return None
         stress = piece.syllables[0].stress
@@ -96,7 +96,7 @@ class MarkedWord:
 
 @dataclass(frozen=True)
 class Fix:
-    """One thing to do better. `kind` is `omitted`, `sound`, `stress`, `insertion`, `pause` or `flow`."""
+    """One piece of advice. `kind` is `omitted`, `sound`, `stress`, `insertion`, `pause` or `flow`."""
 
     kind: str
     headline: str
@@ -107,6 +107,8 @@ class Fix:
 
 @dataclass(frozen=True)
 class Feedback:
+    """An assessment prepared for display. `tail` holds the insertions and pauses after the last word."""
+
     result: Assessment
     words: tuple[MarkedWord, ...]
     tail: tuple[Insertion | Pause, ...]
@@ -149,7 +151,7 @@ class Feedback:
         return "fast" if rate > _FAST_ABOVE_WORDS_PER_MINUTE else "steady"
 
     def mended(self, kind: str, word: int) -> str | None:
-        """The word of an earlier try's first fix, if this try got it right."""
+        """The text of the word at index `word`, if this attempt corrected the earlier fix of `kind`."""
         if not 0 <= word < len(self.words):
             return None
         marked = self.words[word]
@@ -166,7 +168,10 @@ def read_feedback(
     strictness: Strictness = Strictness.standard,
     overruled: Container[int] = (),
 ) -> Feedback:
-    """`result` is already judged at `strictness`, with a teacher's verdicts at the `overruled` places."""
+    """Build the feedback for an assessment of `text`.
+
+    `result` is already judged at `strictness`, with a teacher's verdicts at the `overruled` places.
+    """
 
     def between(before_word: int) -> tuple[Insertion | Pause, ...]:
         events: list[Insertion | Pause] = [*result.insertions, *result.pauses]
@@ -186,7 +191,7 @@ def read_feedback(
 
 
 def _punctuation(text: str, words: tuple[Word, ...]) -> list[tuple[str, str]]:
-    """What stands before and after each word. Marks that touch the next word go with it."""
+    """The punctuation before and after each word. A mark that touches the next word belongs to it."""
     gaps, position = [], 0
     for word in words:
         start = text.find(word.text, position)
@@ -230,7 +235,7 @@ def _sounds(phones: tuple[Phone, ...], verdict: Verdict, good_from: int) -> tupl
 
 
 def _fixes(words: Sequence[MarkedWord], result: Assessment) -> Iterator[Fix]:
-    """What stops a listener from understanding comes first, and what only slows them comes last."""
+    """Fixes in priority order: errors that harm intelligibility first, and disfluencies last."""
     pieces = sorted((piece for word in words for piece in word.pieces), key=lambda piece: piece.score)
     for piece in pieces:
         if piece.verdict == "omitted":

@@ -1,4 +1,4 @@
-"""The model that a learner listens to: the teacher's recording, or else a synthetic voice."""
+"""The model recording that a learner imitates: the teacher's, or else a synthetic voice."""
 
 import json
 from dataclasses import replace
@@ -11,7 +11,7 @@ from engine import Assessment
 
 
 def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
-    """The model's reading, in the playback format."""
+    """The model recording, in the playback format."""
     if prompt.model and not slow and (recorded := ctx.store.get(prompt.model.playback_key)):
         return recorded
     prompt = _with_model_alone(prompt)
@@ -21,7 +21,7 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
 
 
 def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
-    """The model's reading as the engine hears it, for the times and the pitch of its syllables."""
+    """The cached assessment of the model recording, for its syllable times and pitch."""
     prompt = _with_model_alone(prompt)
     if cached := ctx.voice_cache.recall(prompt, ctx.model_version):
         return Assessment.from_dict(json.loads(cached))

@@ -1,15 +1,15 @@
-"""A word's pitch line as an SVG path."""
+"""A word's pitch contour as an SVG path."""
 
 from engine.result import Word
 
 _WIDTH = 100
 _HEIGHT = 60
 _SEMITONES_EACH_WAY = 9.0
-"""Few readers go further from their median. Beyond it, the line runs along the edge."""
+"""Plotted range on each side of the speaker's median pitch. Values beyond it are clipped."""
 
 
 def pitch_path(word: Word) -> str:
-    """The line in a box of 100 by 60, broken where there was no voice.
+    """The pitch contour in a 100 by 60 box, with gaps at unvoiced syllables.
 
     Syllables share the width equally, so two readings line up whatever their speed, and still cover the same
     word when one of them has more syllables.

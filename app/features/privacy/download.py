@@ -1,6 +1,6 @@
-"""All of one person's data as a ZIP.
+"""Personal data export: all of one person's data as a ZIP.
 
-The tables are found by their foreign keys: whatever would be deleted with the person is in their download.
+Tables are discovered by foreign key: whatever would be deleted with the person is exported.
 """
 
 import base64
@@ -25,7 +25,7 @@ from app.models.lessons import Example
 from app.models.review import Review
 from engine.audio.playback import PLAYBACK_SUFFIX
 
-# Secrets, and the places of files, among them other people's.
+# Password and token hashes, and storage keys, some of which are other people's.
 _LEFT_OUT = re.compile(r".*_hash|.*_key|takes")
 _SIGNATURES = {
     b"RIFF": ".wav",
@@ -45,7 +45,7 @@ teaching/     references and spoken comments that this person recorded as a teac
 
 
 def archive(db: Session, store: Store, actor: User, person: User) -> Iterator[bytes]:
-    """Read the database now, and give the ZIP piece by piece, with one recording in memory at a time."""
+    """Read the database now, and stream the ZIP with one recording in memory at a time."""
     data = json.dumps(_rows(db, person), ensure_ascii=False, indent=1, default=_plain)
     keys = _files(db, person)
     audit.record(db, actor, audit.Action.export, "All of a person's data.", about=person)
@@ -79,7 +79,7 @@ def _ties(table: Table, person: User) -> list[ColumnElement[bool]]:
 
 
 def _files(db: Session, person: User) -> dict[str, str]:
-    """Keys by their names in the ZIP. An original's name still lacks its ending."""
+    """Storage keys by their name in the ZIP. The names of originals have no extension yet."""
     is_theirs = Attempt.learner_id == person.id
     kinds = {
         f"recordings/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, Attempt.playback_key).where(is_theirs),
@@ -104,7 +104,7 @@ def _plain(value: object) -> str:
 
 
 class _ZipStream(io.RawIOBase):
-    """It cannot seek, so zipfile writes each entry once, from its start to its end."""
+    """A write-only buffer, which makes zipfile stream each entry without seeking back."""
 
     def __init__(self) -> None:
         self._written = bytearray()

@@ -1,4 +1,4 @@
-"""Removing recordings, with all that holds them or was worked out from them. Scores stay."""
+"""Erasing recordings and all data derived from them. Scores are kept."""
 
 from collections.abc import Collection, Sequence
 
@@ -47,7 +47,7 @@ def remove_teachers(db: Session, ctx: AppContext, teacher: User) -> None:
 
 
 def drop_stale_items(ctx: DataContext) -> bool:
-    """Delete each prepared item that is not an item as it now stands: it may hold a removed example."""
+    """Delete cached prepared items that match no current prompt, as they may hold erased audio."""
     with ctx.transactions() as db:
         for name in filter(str.isdecimal, ctx.store.names(item_cache.FOLDER)):
             # Listed before the check, so that a file which is finished meanwhile is not among them.
@@ -60,7 +60,7 @@ def drop_stale_items(ctx: DataContext) -> bool:
 
 
 def _remove_attempts(db: Session, ctx: DataContext, ids: Sequence[int]) -> set[int]:
-    """Returns the items that lose an example."""
+    """Erase these attempts' audio, and return the ids of the items that lose an example."""
     these = Attempt.id.in_(ids)
     rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
     for table in Base.metadata.sorted_tables:
@@ -98,7 +98,7 @@ def _remove_comments(db: Session, ctx: DataContext, which: ColumnElement[bool]) 
 
 
 def _renew(ctx: AppContext, item_ids: Collection[int]) -> None:
-    """Prepare again the items that lost an example, which also ends any preparing with it."""
+    """Prepare again the items that lost an example, which also cancels any preparation that uses it."""
     drop_stale_items(ctx)
     with ctx.transactions() as db:
         for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):

@@ -1,4 +1,4 @@
-"""Removing audio once it is older than the school keeps it."""
+"""Deleting audio that is older than the retention period."""
 
 from datetime import timedelta
 

@@ -1,4 +1,4 @@
-"""What people can do about their data: say yes or no to keeping their voice, and delete."""
+"""Recording consent decisions, and erasing recordings and accounts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,7 +51,7 @@ def standings_in(db: Session, school_class: SchoolClass) -> list[consent.Consent
 
 
 def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | None:
-    """The newest class in which the one teaches the other."""
+    """The newest class in which `teacher` teaches `learner`."""
     query = select(SchoolClass).join(Enrolment).where(Enrolment.learner_id == learner.id)
     return db.scalar(
         query.where(SchoolClass.id.in_(classes_of(teacher))).order_by(SchoolClass.id.desc()).limit(1)
@@ -61,7 +61,7 @@ def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | Non
 def answer(
     db: Session, ctx: AppContext, actor: User, person: User, *, is_given: bool, guardian: str | None = None
 ) -> None:
-    """Record a yes or a no, the guardian's if one is named. A no also removes the recordings kept so far."""
+    """Record a consent decision, the guardian's if one is named. A refusal deletes stored recordings."""
     if guardian is not None and not 0 < len(guardian) <= _LONGEST_NAME:
         raise Invalid(f"Give the guardian's name, in up to {_LONGEST_NAME} letters.")
     if is_given and guardian is None and consent.standing(db, person).needs_guardian:
@@ -74,7 +74,7 @@ def answer(
 
 
 def kept_without_consent(db: Session) -> Sequence[User]:
-    """Those with recordings from before the school required the consent that they lack."""
+    """Users who have stored recordings but lack the consent that the school now requires."""
     speakers = select(User).where(exists().where(Attempt.learner_id == User.id, Attempt.has_audio))
     return [each.person for each in consent.standings(db, db.scalars(speakers).all()) if not each.keeps_audio]
 

@@ -28,7 +28,7 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True)
 class ScoreHistory:
-    """Oldest first. A point is a day's mean if `by_day`. With too few days, it is one try."""
+    """Chart points, oldest first: daily means if `by_day`, or else single attempts."""
 
     points: Sequence[Point]
     by_day: bool
@@ -39,14 +39,14 @@ class ScoreHistory:
 
     @property
     def change(self) -> int:
-        """The newer half's mean less the older half's."""
+        """Mean of the newer half minus mean of the older half."""
         scores = [point.score for point in self.points]
         half = len(scores) // 2
         return round(fmean(scores[-half:]) - fmean(scores[:half])) if half else 0
 
     @property
     def places(self) -> list[float]:
-        """Where each point lies along the chart, from 0 to 1. Days without practice leave a gap."""
+        """Each point's x position, from 0 to 1. Days without practice leave a gap."""
         steps = [point.day.toordinal() if self.by_day else place for place, point in enumerate(self.points)]
         span = steps[-1] - steps[0]
         return [(step - steps[0]) / span if span else 0.5 for step in steps]

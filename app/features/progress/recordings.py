@@ -1,4 +1,4 @@
-"""A learner's first recording of a word beside their latest."""
+"""Comparing a learner's first and latest recordings of a word."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,7 +16,7 @@ _MOST_CHOICES = 200
 
 @dataclass(frozen=True)
 class RecordedWord:
-    """A word's place in one recording."""
+    """One occurrence of a word in a recording."""
 
     tally: WordTally
     at: datetime
@@ -31,14 +31,14 @@ class FirstAndLatest:
 
 @dataclass(frozen=True)
 class ThenAndNow:
-    """`words` are those that can be asked for."""
+    """First and latest recordings of some words. `words` lists all that can be compared."""
 
     comparisons: list[FirstAndLatest]
     words: list[str]
 
 
 def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
-    """The word `wanted`, or else those that have been hardest. Only recordings that are still kept count."""
+    """Compare the word `wanted`, or else the lowest-scored words. Only stored recordings count."""
     first, latest = func.min(Attempt.id), func.max(Attempt.id)
     twice = db.execute(
         select(WordTally.word, first, latest)
@@ -69,5 +69,5 @@ def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
 
 
 def _is_slight(word: str) -> bool:
-    """Such as “a” or “to”, which is hard to hear when cut out of its sentence."""
+    """Whether a word, such as “a” or “to”, is too short to hear clearly out of context."""
     return word.isascii() and len(word) < SHORTEST_WORD

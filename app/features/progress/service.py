@@ -1,4 +1,4 @@
-"""Where a learner stands in the lessons, and what they should do next."""
+"""A learner's progress through the lessons, and the next item to practise."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,7 +12,7 @@ from engine.result import GOOD_FROM
 
 
 def best_scores(db: Session, learner: User) -> dict[int, int]:
-    """The best score on each item that was tried, as its text now stands."""
+    """Best score by item id, counting only attempts at the item's current text."""
     rows = db.execute(
         select(Item.id, func.max(Attempt.score))
         .join(Attempt, Attempt.item_id == Item.id)
@@ -31,7 +31,7 @@ def first_unlearned(items: Sequence[Item], best: Mapping[int, int]) -> Item | No
 def up_next(
     db: Session, learner: User, course: Sequence[Lesson], best: Mapping[int, int]
 ) -> tuple[Lesson, Item] | None:
-    """Go on with the lesson last practised, or else with the first that is not finished."""
+    """The next lesson and item: in the lesson last practised, or else in the first unfinished one."""
     last_lesson = db.scalar(
         select(Item.lesson_id)
         .join(Attempt, Attempt.item_id == Item.id)

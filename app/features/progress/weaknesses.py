@@ -1,4 +1,4 @@
-"""Which sounds and words a learner finds hard, judged on their recent attempts."""
+"""A learner's weak phones and words, from their recent attempts."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from engine.result import Verdict
 from engine.text.cmu_dictionary import look_up
 
 _RECENT_ATTEMPTS = 100
-"""Few enough that a sound which has been mended leaves the list."""
+"""A window short enough that a corrected phone drops off the list."""
 _FEWEST_TIMES_SAID = 2
 _FAIR_FROM_SHARE_MISSED = 0.15
 _WRONG_FROM_SHARE_MISSED = 0.4
@@ -25,7 +25,7 @@ SHORTEST_WORD = 3
 
 @dataclass(frozen=True)
 class SoundProgress:
-    """How one sound has gone."""
+    """Error and token counts of one phone."""
 
     code: str
     times_missed: int
@@ -42,7 +42,7 @@ class SoundProgress:
 
 @dataclass(frozen=True)
 class WeakWord:
-    """An English word that was not good the last time that it was said, which was in `sentence`."""
+    """An English word that was not good in its latest occurrence, which was in `sentence`."""
 
     text: str
     language: str
@@ -64,7 +64,7 @@ def weakest(sounds: dict[str, SoundProgress]) -> list[SoundProgress]:
     weak = [
         each for each in sounds.values() if each.verdict != "good" and each.times_said >= _FEWEST_TIMES_SAID
     ]
-    # The added tries put a sound that was missed 8 times in 10 before one that was missed twice in 2.
+    # Additive smoothing ranks 8 misses of 10 above 2 of 2.
     weak.sort(key=lambda sound: -sound.times_missed / (sound.times_said + _FEWEST_TIMES_SAID))
     return weak[:_MOST_WEAK_SOUNDS]
 
@@ -74,7 +74,7 @@ def weak_sounds(db: Session, learner: User) -> list[SoundProgress]:
 
 
 def mix_ups(db: Session, learner: User) -> dict[str, list[str]]:
-    """For each sound, those that were heard in its place, the commonest first."""
+    """The learner's substitutes for each phone, most frequent first."""
     heard_for = defaultdict(list)
     for phone, heard in db.execute(
         select(SubstitutionTally.phone, SubstitutionTally.heard)
@@ -87,7 +87,7 @@ def mix_ups(db: Session, learner: User) -> dict[str, list[str]]:
 
 
 def weak_words(db: Session, learner: User) -> list[WeakWord]:
-    """The worst first. Drills use the dictionary, so texts with a teacher's readings are left out."""
+    """Weak words, worst first. Texts with pronunciation overrides are skipped: drills use the dictionary."""
     said = (
         select(
             WordTally.word,

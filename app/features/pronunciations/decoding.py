@@ -1,4 +1,4 @@
-"""Background work: hears how each word of a teacher's good examples was said."""
+"""Background phone recognition of the words in good examples, as evidence for variant proposals."""
 
 from contextlib import suppress
 
@@ -19,7 +19,7 @@ from engine.variants.word_segment import WordSegment
 
 
 def step(ctx: AppContext) -> bool:
-    """Hear the newest example that this model has not. One that cannot be heard is noted, with no words."""
+    """Decode the newest example that this model version has not. A refused one is recorded as empty."""
     with ctx.transactions.begin() as db:
         found = db.execute(_unheard(ctx.model_version).order_by(Example.id.desc()).limit(1)).first()
     if found is None:
@@ -33,7 +33,7 @@ def step(ctx: AppContext) -> bool:
             )
     except Busy:
         return True
-    # The example may have been removed meanwhile, or heard by another process.
+    # The example may have been removed meanwhile, or decoded by another process.
     with suppress(IntegrityError), ctx.transactions.begin() as db:
         db.execute(delete(DecodedExample).where(DecodedExample.example_id == example_id))
         db.add(DecodedExample(example_id=example_id, model_version=ctx.model_version))
@@ -52,7 +52,7 @@ def step(ctx: AppContext) -> bool:
 
 
 def waiting(db: Session, ctx: AppContext, teacher: User, item: Item | None = None) -> int:
-    """How many of a teacher's examples are yet to be heard. Asking sets the work going."""
+    """Count a teacher's undecoded examples, and schedule the decoding if there are any."""
     query = _unheard(ctx.model_version).where(
         Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else [])
     )

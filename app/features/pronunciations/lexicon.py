@@ -1,4 +1,4 @@
-"""One teacher's words: how each may be said, and what they have ruled."""
+"""A teacher's pronunciation lexicon: the dictionary's variants with the teacher's overrides."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,9 +21,10 @@ from engine.variants.proposals import TeacherVocabulary
 
 @dataclass(frozen=True)
 class LexiconEntry:
-    """One pronunciation of a word. `standing` is a ruling, `dictionary`, `guess`, `replaced` or `proposed`.
+    """One pronunciation variant of a word.
 
-    `sounds_like` is another word with the same sounds, where the teacher accepted it all the same.
+    `standing` is an override kind, `dictionary`, `guess` (from G2P), `replaced` or `proposed`. `sounds_like`
+    names a homophone of an accepted variant.
     """
 
     word: str
@@ -41,7 +42,7 @@ class LexiconEntry:
 
 @dataclass(frozen=True)
 class TeacherLexicon:
-    """`texts` are the teacher's English items, by id."""
+    """The words of a teacher's English items with their overrides. `texts` maps item ids to texts."""
 
     teacher: User
     knowledge: VariantModel
@@ -72,7 +73,7 @@ class TeacherLexicon:
         return {item_id: text for item_id, text in self.texts.items() if word in headwords_in(text)}
 
     def guessed(self) -> list[LexiconEntry]:
-        """The words that no dictionary has and that the teacher has not settled."""
+        """Out-of-vocabulary words that still rely on G2P."""
         amendments = self.vocabulary.amendments
         return [
             LexiconEntry(word, spelling, pronounce(word)[0][0], "guess")
@@ -82,7 +83,7 @@ class TeacherLexicon:
         ]
 
     def ways(self, word: str) -> list[LexiconEntry]:
-        """The dictionary's or the guess, then the teacher's own, then those that they turned down."""
+        """A word's variants: from the dictionary or G2P, then accepted, then removed and rejected."""
         listed, guessed = pronounce(word)
         ruled = {each.amendment.phones: each for each in self.decisions if each.word == word}
         is_replaced = guessed and not amended_pronunciations(word, self.vocabulary.amendments)[1]
@@ -94,16 +95,17 @@ class TeacherLexicon:
         ]
         order: list[Ruling] = ["accepted", "removed", "rejected"]
         own = [
-            self._ruled(each) for each in sorted(ruled.values(), key=lambda each: order.index(each.ruling))
+            self._override_entry(each)
+            for each in sorted(ruled.values(), key=lambda each: order.index(each.ruling))
         ]
         return own + ways if is_replaced else ways + own
 
     def changes(self) -> list[LexiconEntry]:
-        """What was accepted or removed, by word."""
+        """The accepted and removed variants, sorted by word."""
         ruled = sorted(self.decisions, key=lambda each: each.word)
-        return [self._ruled(each) for each in ruled if each.ruling != "rejected"]
+        return [self._override_entry(each) for each in ruled if each.ruling != "rejected"]
 
-    def _ruled(self, decision: PronunciationOverride) -> LexiconEntry:
+    def _override_entry(self, decision: PronunciationOverride) -> LexiconEntry:
         word, phones = decision.word, decision.amendment.phones
-        twin = self.vocabulary.sounds_like(word, phones) if decision.ruling == "accepted" else None
-        return LexiconEntry(word, self.spelling(word), phones, decision.ruling, decision.id, twin)
+        homophone = self.vocabulary.sounds_like(word, phones) if decision.ruling == "accepted" else None
+        return LexiconEntry(word, self.spelling(word), phones, decision.ruling, decision.id, homophone)

@@ -20,7 +20,7 @@ from engine.text.phones import Phones
 from engine.variants.phone_warping import codes_of
 
 MOST_ACCEPTED = 4
-"""For one word. Each one more is another way for a wrong reading to pass."""
+"""Accepted variants per word. Each one makes a false acceptance more likely."""
 
 
 def accept(
@@ -32,7 +32,7 @@ def accept(
     *,
     proposed: Phones | None = None,
 ) -> None:
-    """`proposed` is the proposal that the teacher edited into `phones`, which is then not made again."""
+    """Accept a variant. If the teacher edited it from the proposal `proposed`, that one is rejected."""
     ruled = _rulings(db, teacher, word)
     listed, guessed = pronounce(word)
     earlier = ruled.get(phones)
@@ -50,14 +50,14 @@ def accept(
 
 
 def reject(db: Session, preparations: Preparations, teacher: User, word: str, phones: Phones) -> None:
-    """Turn down a proposal. A pronunciation that passes is not one, and stays as it is."""
+    """Reject a proposal. A variant that is listed or already decided is left unchanged."""
     if phones not in (*_rulings(db, teacher, word), *pronounce(word)[0]):
         with _changing(db, preparations, teacher, word):
             _rule(db, teacher, word, phones, "rejected", None)
 
 
 def remove(db: Session, preparations: Preparations, teacher: User, word: str, phones: Phones) -> None:
-    """Stop one of the dictionary's pronunciations from passing."""
+    """Disable one of the dictionary's variants."""
     listed, guessed = pronounce(word)
     if guessed or phones not in listed:
         raise Invalid("That is not one of the dictionary's pronunciations of this word.")
@@ -106,7 +106,7 @@ def _rule(
 
 @contextmanager
 def _changing(db: Session, preparations: Preparations, teacher: User, word: str) -> Iterator[None]:
-    """Keep a change only if the word and its items can still be said, and prepare those items again."""
+    """Apply a change in a savepoint, check that the word keeps a variant, and prepare its items again."""
     try:
         with db.begin_nested():
             yield
@@ -115,7 +115,7 @@ def _changing(db: Session, preparations: Preparations, teacher: User, word: str)
             items = _items_with(db, teacher, word)
             for item in items:
                 _drop_unfit_timings(item)
-    except IntegrityError:  # The same button was pressed twice, and the other request has done it.
+    except IntegrityError:  # A duplicate request has made this change already.
         return
     preparations.ensure_all(items)
 
@@ -134,7 +134,7 @@ def _items_with(db: Session, teacher: User, word: str) -> list[Item]:
 
 
 def _drop_unfit_timings(item: Item) -> None:
-    """A teacher's timing counts syllables, so it goes when no pronunciation has that many."""
+    """Clear manual syllable boundaries whose syllable count matches no remaining variant."""
     try:
         words = item.prompt.script().words
     except Refusal as refusal:

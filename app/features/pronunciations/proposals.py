@@ -1,4 +1,4 @@
-"""The proposals that wait for a teacher, each with its evidence."""
+"""Pronunciation variants proposed to a teacher, each with its supporting recordings."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -19,12 +19,12 @@ from engine.variants.word_segment import WordSegment
 MOST_SHOWN = 20
 _WORDS_AT_ONCE = 20
 _SAYINGS_OF_A_WORD = 20
-"""The unusual ones come first, and then the newest."""
+"""Segments that fit no dictionary variant are taken first, and then the newest."""
 
 
 @dataclass(frozen=True)
 class ProposalEvidence:
-    """A saying, the item that it is from, and the address of its recording."""
+    """A word segment, with its item's text and its recording's URL."""
 
     saying: WordSegment
     text: str
@@ -34,7 +34,7 @@ class ProposalEvidence:
 
 @dataclass(frozen=True)
 class PendingProposal:
-    """`usual` is the pronunciation that was expected. `times_said` counts the word's approved sayings."""
+    """A proposed variant. `usual` is the expected one, and `times_said` counts the word's approved tokens."""
 
     way: LexiconEntry
     usual: LexiconEntry
@@ -45,7 +45,7 @@ class PendingProposal:
 def offers(
     db: Session, book: TeacherLexicon, *, among: Collection[str] | None = None
 ) -> list[PendingProposal]:
-    """For the words `among`, or else for all, those of the newest recordings first."""
+    """Proposals for the words `among`, or for all words, newest recordings first."""
     unusual = db.scalars(
         select(StoredWordSegment.word)
         .join(Example, Example.id == StoredWordSegment.example_id)
@@ -105,7 +105,7 @@ def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list
 
 
 def _approved(teacher: User) -> tuple[ColumnElement[bool], ...]:
-    """On `Example`: the good examples of their lessons that they may hear. No other attempt ever counts."""
+    """SQL filters on `Example`: good examples in the teacher's lessons that the teacher may hear."""
     items = select(Item.id).join(Lesson).where(is_theirs(teacher)).correlate(None)
     audible = (
         select(Attempt.id).where(Attempt.id == Example.attempt_id, visible_to(teacher)).correlate(Example)

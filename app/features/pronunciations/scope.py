@@ -1,4 +1,4 @@
-"""What of a teacher's lessons their pronunciations bear on."""
+"""Queries for the lessons and words to which a teacher's pronunciation overrides apply."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ IS_ENGLISH = (Lesson.language == "en") | Lesson.language.startswith("en-")
 
 
 def is_theirs(teacher: User) -> ColumnElement[bool]:
-    """On `Lesson`. The starter course is no teacher's."""
+    """SQL filter on `Lesson` for a teacher's English lessons. The starter course has no owner."""
     return (Lesson.owner_id == teacher.id) & IS_ENGLISH
 
 
@@ -27,13 +27,13 @@ def decisions_of(db: Session, teacher: User) -> Sequence[PronunciationOverride]:
 
 
 def texts_of(db: Session, teacher: User) -> dict[int, str]:
-    """By item."""
+    """The texts of a teacher's English items, by item id."""
     query = select(Item.id, Item.text).join(Lesson).where(is_theirs(teacher)).order_by(Item.id)
     return dict(db.execute(query).all())
 
 
 def words_in(texts: dict[int, str]) -> dict[str, str]:
-    """Each headword, and how it is spelled: in lower case if any text has it so, and else as a name."""
+    """Display spelling by headword: lower case if any text has it so, or else capitalised as written."""
     words: dict[str, str] = {}
     for text in texts.values():
         for word, spelled in headwords_in(text).items():

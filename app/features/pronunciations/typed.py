@@ -1,4 +1,4 @@
-"""A word and a pronunciation as a teacher types them."""
+"""Parsing a word and its pronunciation from a teacher's input."""
 
 import re
 
@@ -22,9 +22,10 @@ def parse_word(typed: str) -> str:
 
 
 def parse_phones(typed: str, *, any_stress: bool = False) -> Phones:
-    """ARPAbet or IPA. Only the main stress needs marking, and only in a word of several syllables.
+    """Parse ARPAbet or IPA into ARPAbet phones with stress digits.
 
-    With `any_stress` it may have none, as the dictionary's weak forms do.
+    Only primary stress must be marked, and only in a polysyllabic word. With `any_stress` it may be absent,
+    as in the dictionary's weak forms.
     """
     typed = " ".join(_NOT_SOUNDS.sub("", typed).split())
     is_ipa = not typed.isascii() or bool(re.fullmatch(r"[/\[][^A-Z\d]*[/\]]", typed))

@@ -1,1 +1,1 @@
-"""The recordings that an item learns from, and their preparation."""
+"""An item's reference recordings and examples, and their preparation."""

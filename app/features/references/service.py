@@ -22,11 +22,14 @@ from engine.errors import Refusal
 from engine.preparation.timings import WordTiming
 
 MOST_OF_A_KIND = 20
-"""Good examples of one item, and as many poor ones. Each good one adds to the time that an attempt takes."""
+"""Limit on an item's good examples, and on its poor ones. Each good one adds to scoring time."""
 
 
 def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, insist: bool) -> None:
-    """Raises Refusal for a recording that is no good, and Doubtful for a faulty one unless they `insist`."""
+    """Add a teacher's reference recording.
+
+    Raises Refusal if it is unusable, and Doubtful if it has quality warnings and `insist` is false.
+    """
     _check_room(item, is_good=True)
     playback = ctx.scoring.run(EngineJobs.playback, upload)
     take = ExampleRecording(
@@ -43,7 +46,7 @@ def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, 
 
 
 def recording_of(item: Item, example_id: int) -> Example:
-    """A teacher's recording. A marked attempt is reached through the attempt, by those who may hear it."""
+    """A teacher's recording by id. Marked attempts are excluded, as they have their own access rule."""
     for example in item.examples:
         if example.id == example_id and example.attempt_id is None:
             return example
@@ -51,6 +54,7 @@ def recording_of(item: Item, example_id: int) -> Example:
 
 
 def make_model(preparations: Preparations, item: Item, example: Example) -> None:
+    """Move a recording to the front, which makes it the one that learners hear."""
     example.position = item.examples[0].position - 1
     item.examples.sort(key=lambda each: each.position)
     preparations.ensure_all([item])
@@ -66,7 +70,7 @@ def timing_of(scoring: Runner, item: Item, example: Example) -> Sequence[WordTim
 
 
 def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
-    """`seconds` has, word after word, the start of each syllable and then the word's end."""
+    """Set manual boundaries. `seconds` lists each word's syllable starts and then its end, flattened."""
     words = timing_of(ctx.scoring, item, example)
     if len(seconds) != sum(len(word.syllables) + 1 for word in words):
         raise Invalid("The text has changed since this page was opened. Move the marks and save again.")
@@ -128,7 +132,7 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
 
 
 def resume_preparing(ctx: AppContext) -> bool:
-    """Take up whatever a restart or a new model has left undone."""
+    """Periodic task: queue the items that a restart or a new model version left unprepared."""
     with ctx.transactions() as db:
         ctx.preparations.ensure_all(lessons.items_with_examples(db))
     return False
@@ -141,7 +145,7 @@ def _check_room(item: Item, *, is_good: bool) -> None:
 
 
 def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, insist: bool) -> Sequence[str]:
-    """Its warnings. One that fails only by our guess at a name may be kept, for a proposal to come of it."""
+    """Return a recording's warnings. A mismatch caused only by G2P on a name may be overridden."""
     try:
         warnings = _prepared_alone(ctx.scoring, item, take).warnings
     except Refusal as refusal:
@@ -159,7 +163,7 @@ def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, ins
 
 
 def _misguessed(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
-    """The guessed words, quoted, if the recording is of the text once they are taken as they were said."""
+    """The quoted G2P words, if the recording matches its text once they take their decoded phones."""
     prompt = replace(item.prompt, takes=(take,))
     if not prompt.is_english or item.lesson.owner_id is None:
         return ""

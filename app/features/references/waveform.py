@@ -1,4 +1,4 @@
-"""A recording's waveform with its words, ready to draw."""
+"""A recording's waveform and word boundaries, for drawing as SVG."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ from engine.preparation.timings import WordTiming
 from engine.result import Seconds
 
 _PIXELS_A_SECOND = 260
-"""A short syllable is then wide enough for its letters, and for a finger."""
+"""Makes a short syllable wide enough for its label, and for a touch target."""
 _BARS_A_SECOND = 100
 _STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=200)
-"""What was accepted once stays visible, even if the limits are lowered later."""
+"""Generous limits, so that stored audio still decodes if the upload limits are lowered."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,12 @@ class Waveform:
         return round((self.end - self.start) * _PIXELS_A_SECOND)
 
     def at(self, time: Seconds) -> float:
-        """How far across a moment lies, from 0 to 100."""
+        """The x position of a time, from 0 to 100."""
         return round(100 * (time - self.start) / (self.end - self.start), 3)
 
 
 def waveform_of(audio: bytes, words: Sequence[WordTiming], *, margin: Seconds) -> Waveform:
-    """Only the words and a margin are shown, as a recording may have long silences at its ends."""
+    """The peak envelope of the words plus `margin` seconds, without leading and trailing silence."""
     samples = decode(audio, _STORED_LIMITS)
     start = round(max(0.0, words[0].start - margin), 2)
     end = min(100 * len(samples) // SAMPLE_RATE / 100, round(words[-1].end + margin, 2))

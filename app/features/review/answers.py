@@ -1,4 +1,4 @@
-"""A review as its learner meets it: asking for one, and reading the answer."""
+"""The learner's side of a review: requesting one, and reading it."""
 
 from collections.abc import Sequence
 
@@ -17,7 +17,7 @@ _MOST_SHOWN = 5
 
 
 def ask(db: Session, learner: User, attempt: Attempt, question: str) -> None:
-    """Put an attempt at the head of the queue. Each attempt can be asked about once."""
+    """Request a review, which moves the attempt to the front of the queue. Once per attempt."""
     if attempt.learner_id != learner.id:
         raise Forbidden("Only the learner who made this recording can ask about it.")
     if not attempt.has_audio:
@@ -28,7 +28,7 @@ def ask(db: Session, learner: User, attempt: Attempt, question: str) -> None:
         with db.begin_nested():
             if attempt.second_look is None:
                 attempt.second_look = SecondLook(question=question)
-    except IntegrityError:  # The button was pressed twice.
+    except IntegrityError:  # A duplicate request has stored it already.
         return
 
 

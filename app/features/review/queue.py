@@ -1,4 +1,4 @@
-"""What a teacher should listen to next."""
+"""The teacher's review queue."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,31 +14,31 @@ from app.models.review import Review, SecondLook
 from app.models.visibility import learners_in, taught_by
 
 RECENT_DAYS = 30
-"""Older attempts leave the queue, or last term's doubts would stand before this week's homework."""
+"""Older attempts leave the queue, so that old uncertain ones do not outrank this week's homework."""
 _MOST_SHOWN = 50
 
 
 @dataclass(frozen=True)
 class ReviewQueue:
-    """The first of the `total` waiting attempts: second looks, oldest first, then the least certain."""
+    """The first of `total` pending attempts: review requests, oldest first, then the least certain."""
 
     attempts: Sequence[Attempt]
     total: int
 
     def after(self, attempt: Attempt) -> Attempt | None:
-        """The next to work on. From the end, or from outside the queue, that is its head."""
+        """The attempt to review after this one, wrapping round to the front."""
         place = self.attempts.index(attempt) if attempt in self.attempts else -1
         others = (*self.attempts[place + 1 :], *self.attempts[: max(place, 0)])
         return next(iter(others), None)
 
 
 def reviewable_by(reviewer: User) -> ColumnElement[bool]:
-    """Teachers review what they teach, and never their own attempts. Admins review anything."""
+    """SQL filter: teachers review the attempts they teach, except their own. Admins review any."""
     return true() if reviewer.is_admin else taught_by(reviewer) & (Attempt.learner_id != reviewer.id)
 
 
 def second_looks(db: Session, reviewer: User, class_id: int) -> int:
-    """How many requests from a class's learners have no answer yet."""
+    """Number of unanswered review requests from a class's learners."""
     unanswered = (
         select(func.count())
         .select_from(Attempt)

@@ -1,4 +1,4 @@
-"""Recording and withdrawing a teacher's judgement. The machine's results are never changed."""
+"""Recording and withdrawing a teacher's review. The engine's results are never changed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,14 +26,15 @@ from engine.result import Verdict
 
 LONGEST_COMMENT = 2000
 _NAMES = {"good": "good", "fair": "almost", "wrong": "needs work", "omitted": "left out"}
-"""The verdicts as the pages have them."""
+"""The verdicts as the pages word them."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReviewInput:
-    """`result_id` is the result that the teacher was shown, and `verdicts` has one for each of its words.
+    """A teacher's submitted review.
 
-    `spoken` is a new spoken comment in the playback format. Without one, the earlier stays if `keeps_spoken`.
+    `result_id` is the result that was shown, and `verdicts` has one entry per word. `spoken` is a new audio
+    comment in the playback format; without one, the earlier comment stays if `keeps_spoken`.
     """
 
     result_id: int
@@ -51,7 +52,7 @@ def get(db: Session, reviewer: User, attempt_id: int) -> Attempt:
 
 
 def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
-    """Make the teacher's score and verdicts the ones that count, and answer a second look."""
+    """Store a review, which overrides the engine's score and verdicts and answers any review request."""
     shown = _checked(attempt, judgement)
     changes, had_score = _changes(attempt, shown, judgement), attempt.score is not None
     review = attempt.review = attempt.review or Review()
@@ -76,7 +77,7 @@ def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, judg
 
 
 def withdraw(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt) -> None:
-    """Let the machine's result count again. A second look waits for its answer once more."""
+    """Delete a review, so that the engine's result applies again and any review request reopens."""
     if attempt.review is None:
         return
     _log(db, reviewer, attempt, f"Review withdrawn. Score {_told(attempt.score)} → {_told(attempt.overall)}.")
@@ -109,7 +110,7 @@ def _checked(attempt: Attempt, judgement: ReviewInput) -> Result:
 
 
 def _changes(attempt: Attempt, shown: Result, judgement: ReviewInput) -> list[str]:
-    """For the audit log. It outlives the learner's data, so words go by their number."""
+    """Describe the changes for the audit log. It outlives the learner's data, so words are numbered."""
     pairs = zip(verdicts_that_count(attempt, shown), judgement.verdicts, strict=True)
     words = [
         f"Word {place}: {_NAMES[old]} → {_NAMES[new]}."
@@ -130,7 +131,7 @@ def _replace_spoken(db: Session, ctx: DataContext, review: Review, spoken: bytes
 
 
 def _keep_homework_in_step(db: Session, attempt: Attempt, had_score: bool) -> None:
-    """An attempt that the machine refused is homework for as long as a teacher's score stands on it."""
+    """An attempt that the engine refused is a submission only while it has a teacher's score."""
     if attempt.score is None:
         db.execute(delete(Submission).where(Submission.attempt_id == attempt.id))
     elif not had_score:

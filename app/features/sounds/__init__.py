@@ -1,1 +1,1 @@
-"""A page for each sound."""
+"""Practice material and articulation diagrams for each English phone."""

@@ -29,7 +29,7 @@ class ExampleWord(NamedTuple):
 
 
 class MinimalPair(NamedTuple):
-    """Two words that differ in one sound."""
+    """Two words that differ in one phone."""
 
     word: str
     other: str
@@ -64,7 +64,7 @@ def pairs_for(phone: str, other: str) -> tuple[MinimalPair, ...]:
 
 
 def rivals_of(phone: str) -> list[str]:
-    """The sounds that learners say in its place and that have pairs with it, or else the one most like it."""
+    """Commonly confused phones that form minimal pairs with `phone`, or else the nearest that does."""
     confused = [
         second if first == phone else first for first, second in CONFUSED_PAIRS if phone in (first, second)
     ]
@@ -112,13 +112,13 @@ def _pairs() -> Mapping[tuple[str, str], tuple[MinimalPair, ...]]:
 
 
 def _is_coloured(phones: Phones, place: int) -> bool:
-    """A vowel and the /r/ after it change each other, so “bear” and “bell” differ in more than one sound."""
+    """Whether a phone is part of a vowel + /r/ sequence, which is why “bear”, “bell” is no minimal pair."""
     pairs = (phones[max(place - 1, 0) : place + 1], phones[place : place + 2])
     return any(len(pair) == 2 and pair[0] in VOWELS and pair[1] == "R" for pair in pairs)
 
 
 def _unlikeness(one: PhoneInfo, other: PhoneInfo) -> float:
-    """How many features part two sounds. A vowel's height and backness count by how far apart they are."""
+    """Articulatory feature distance between two phones. Vowel height and backness are continuous."""
     apart = abs((one.height or 0) - (other.height or 0)) + abs((one.backness or 0) - (other.backness or 0))
     features = ("place", "voiced", "rounded", "glide")
     return (

@@ -1,4 +1,4 @@
-"""A sound's mouth diagram, with the same facts in words."""
+"""A phone's articulation diagram, with its text description."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ _AIR = {
 
 @dataclass(frozen=True)
 class Diagram:
-    """Each tuple has one entry, or the first and the last of a vowel that moves."""
+    """The drawings of a phone. Each tuple has one entry, or a diphthong's start and end."""
 
     code: str
     phone: PhoneInfo
@@ -50,7 +50,7 @@ class Diagram:
 
     @property
     def facts(self) -> Iterator[tuple[str, str]]:
-        """What the tongue, the lips, the air and the voice do."""
+        """(label, description) for the tongue, lips, airflow and voicing."""
         phones = [self.phone, *([PHONES[self.phone.glide]] if self.phone.glide else [])]
         yield _("Tongue"), _in_turn(list(map(_tongue, phones)))
         yield _("Lips"), _in_turn([_LIPS[posture.lips] for posture in self.postures])

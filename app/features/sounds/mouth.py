@@ -1,4 +1,4 @@
-"""A posture as SVG paths: the head cut down the middle, and the lips from the front."""
+"""Drawing an articulatory posture as SVG paths: a midsagittal section, and the lips from the front."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _LIPS_FORWARD = {"rounded": 11, "pushed": 8, "spread": -3}
 
 @dataclass(frozen=True)
 class SideView:
-    """`arrow` is the transform that puts an arrowhead on the end of `air`."""
+    """SVG paths of the midsagittal section. `arrow` is the transform of the arrowhead that ends `air`."""
 
     skull: str
     palate: str
@@ -35,7 +35,10 @@ class SideView:
 
 @dataclass(frozen=True)
 class FrontView:
-    """In a box of 120 by 90 around the origin. The teeth end at `upper_teeth` and begin at `lower_teeth`."""
+    """SVG paths of the lips.
+
+    In a box of 120 by 90 around the origin. The teeth end at `upper_teeth` and begin at `lower_teeth`.
+    """
 
     lips: str
     opening: str
@@ -61,7 +64,7 @@ def side_view(posture: Posture) -> SideView:
 
 
 def front_view(posture: Posture) -> FrontView:
-    """The opening is `half` wide each way, and reaches `up` and `down` from the middle."""
+    """Draw the lips. The opening has half-width `half`, and extends `up` and `down` from the middle."""
     gap = 5 + 0.62 * posture.jaw
     half, up, down = {
         "relaxed": (33, gap, gap),
@@ -89,7 +92,7 @@ def front_view(posture: Posture) -> FrontView:
 
 
 def _palate(posture: Posture) -> list[Point]:
-    """The upper lip, the roof of the mouth and the soft palate, which opens the nose when it hangs down."""
+    """Outline of the upper lip, hard palate and velum, which is lowered for a nasal."""
     out = _LIPS_FORWARD.get(posture.lips, 0)
     low = {"closed": 155, "bitten": 146, "rounded": 152}.get(posture.lips, 150)
     lip = ((59, 110), (55 - out / 2, 126), (47 - out, low - 10), (55 - out, low), (69, low - 3), (77, 134))
@@ -97,7 +100,7 @@ def _palate(posture: Posture) -> list[Point]:
 
 
 def _jaw(posture: Posture) -> list[Point]:
-    """From the neck, round the chin and the lower lip, under the tongue and down the windpipe."""
+    """Outline from the neck, round the chin and lower lip, under the tongue and down the trachea."""
     drop, out = posture.jaw, _LIPS_FORWARD.get(posture.lips, 0)
     top = {"closed": 153, "rounded": 159 + drop * 0.6}.get(posture.lips, 163 + drop)
     lip: Sequence[Point] = ((51 - out, top + 12), (58 - out, top), (72, top + 4), (82, 184 + drop))
@@ -119,7 +122,7 @@ def _tongue(posture: Posture) -> list[Point]:
 
 
 def _air(posture: Posture) -> list[Point]:
-    """The middle of the way out, up to where it is shut."""
+    """Centre line of the airflow, up to the closure if there is one."""
     root = ((posture.tongue[-1][0] + 255) / 2, 204)
     if posture.air == "nose":
         return [*_THROAT, root, (246, 160), (242, 116), (214, 85), (150, 73), (96, 80), (62, 97), (42, 116)]
@@ -137,7 +140,7 @@ def _air(posture: Posture) -> list[Point]:
 
 
 def _height(line: Sequence[Point], x: float) -> float:
-    """A line's y at `x`. In front of the tongue's tip, the air runs down towards the teeth."""
+    """A polyline's y at `x`. In front of the tongue tip it slopes down towards the teeth."""
     for (left, left_y), (right, right_y) in pairwise(line):
         if left <= x <= right:
             return left_y + (right_y - left_y) * (x - left) / (right - left)

@@ -1,4 +1,4 @@
-"""How the mouth stands for a sound, worked out from the phone table's features.
+"""Articulatory postures, derived from each phone's features.
 
 Points are in the side view's 320 by 320 box: the face looks left, and y grows downwards.
 """
@@ -28,7 +28,7 @@ _CURLED = ((128, 129), (141, 131), (156, 150), (186, 150), (213, 166), (229, 210
 _BUNCHED = ((120, 152), (137, 137), (160, 134), (188, 146), (214, 170), (233, 210))
 _SIDES_DOWN = ((100, 133), (114, 137), (142, 158), (178, 158), (211, 166), (227, 210))
 _HISS_GAP = 10
-"""How far the tongue stays from where a stop would touch."""
+"""Offset of a sibilant's constriction from the matching stop's closure."""
 _NARROWEST: dict[str, Point] = {
     "bilabial": (58, 153),
     "labiodental": (77, 157),
@@ -45,7 +45,7 @@ _WIDEST_JAW = 26
 
 @dataclass(frozen=True)
 class Posture:
-    """`jaw` is how far it has dropped. `focus` is the place to look at, where there is one."""
+    """Articulator positions. `jaw` is the jaw opening, and `focus` the constriction to highlight."""
 
     tongue: tuple[Point, ...]
     jaw: float
@@ -55,7 +55,7 @@ class Posture:
 
 
 def postures_of(phone: PhoneInfo) -> tuple[Posture, ...]:
-    """One posture, or the first and the last of a vowel that moves."""
+    """One posture, or a diphthong's start and end."""
     if phone.manner != "vowel":
         return (_consonant(phone),)
     return (_vowel(phone), _vowel(PHONES[phone.glide])) if phone.glide else (_vowel(phone),)

@@ -1,1 +1,1 @@
-"""Web processes and workers that share the work through Redis, which holds nothing that must last."""
+"""Distributing work from web processes to workers through Redis, which holds no durable state."""

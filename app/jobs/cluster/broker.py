@@ -1,4 +1,4 @@
-"""One process's connection to Redis: Dramatiq's queues, and keys that last as long as their holder lives."""
+"""A process's Redis connection: Dramatiq queues, and leases (keys renewed by a heartbeat)."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -15,14 +15,14 @@ from app.core.settings import Settings
 from engine.errors import SayableError
 
 LEASE_SECONDS = 10
-"""A process that renews no key for this long is taken for dead."""
+"""A process that has not renewed a key for this long is presumed dead."""
 
 _SOCKET_SECONDS = 5
 _RENEW_SECONDS = 2
 
 
 class RedisLink:
-    """Every name holds the model's version, so that during an upgrade old and new processes keep apart."""
+    """Queues and leases, namespaced by model version so that a rolling upgrade keeps versions apart."""
 
     def __init__(self, settings: Settings, model_version: str) -> None:
         try:
@@ -46,14 +46,14 @@ class RedisLink:
         return ":".join(map(str, (self._namespace, *parts)))
 
     def send(self, queue: str, text: str) -> None:
-        """Raises RedisError."""
+        """Enqueue a message. Raises RedisError."""
         self._sender.enqueue(Message(queue_name=queue, actor_name=queue, args=(text,), kwargs={}, options={}))
 
     @contextmanager
     def consuming(
         self, queue: str, handle: Callable[[str], None], *, threads: int = 1, poll_milliseconds: int = 500
     ) -> Iterator[None]:
-        """Dramatiq retries nothing here: whoever wants the work done asks again."""
+        """Consume a queue for the duration of the block. Retrying is left to the sender."""
         broker = self._broker()
         actor(actor_name=queue, queue_name=queue, broker=broker)(lambda text: handle(text))
         worker = Worker(broker, worker_threads=threads, worker_timeout=poll_milliseconds)
@@ -66,7 +66,7 @@ class RedisLink:
 
     @contextmanager
     def holding(self, key: str) -> Iterator[None]:
-        """Keep a key from expiring meanwhile."""
+        """Renew a key's lease for the duration of the block."""
         with self._held_lock:
             self._held[key] += 1
         try:
@@ -76,12 +76,12 @@ class RedisLink:
                 self._held -= Counter([key])
 
     def announce_worker(self) -> None:
-        """From now on, tell web processes that someone takes their jobs."""
+        """Start the heartbeat that tells web processes that a worker is available."""
         self._is_worker = True
         self._renew_once()
 
     def has_worker(self) -> bool:
-        """Raises RedisError."""
+        """Whether any worker's heartbeat is alive. Raises RedisError."""
         return bool(self.redis.exists(self.key("worker")))
 
     def close(self) -> None:

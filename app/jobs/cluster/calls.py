@@ -1,7 +1,7 @@
-"""Running one of the engine's jobs in a worker, and waiting for it.
+"""Remote procedure calls over Redis, which run an engine job in a worker.
 
-A call's key holds its arguments until a worker takes them, and is then that worker's lease. So a recording is
-in Redis only while it waits, no call runs twice, and the caller sees when a worker or Redis has lost it.
+A call's key holds its arguments until a worker claims them, and then serves as that worker's lease. So audio
+is in Redis only while queued, a call runs at most once, and the caller can detect a lost call.
 """
 
 import logging
@@ -23,32 +23,32 @@ from engine.errors import SayableError
 
 _log = logging.getLogger(__name__)
 _PATIENCE_SECONDS = 150
-"""Less than a page waits, so that it gets an answer."""
+"""Shorter than the browser's timeout, so that the page gets a response."""
 _LOOK_SECONDS = 1
 _REMIND_SECONDS = 5
-"""A message may lie in the memory of a worker that has died."""
+"""An unclaimed call is sent again, as a dead worker may have prefetched its message."""
 _AWAY = "Scoring is not working just now. Try again in a moment."
 
 
 class RemoteRunner(Runner):
-    """`capacity` is for the calls of all web processes together."""
+    """Runs jobs in workers. `capacity` limits the calls in flight across all web processes."""
 
     def __init__(self, link: RedisLink, queue: str, capacity: int) -> None:
         self._link, self._redis, self._queue, self._capacity = link, link.redis, queue, capacity
-        self._under_way = link.key("calls", queue)
+        self._in_flight_key = link.key("calls", queue)
 
     def run(self, job: Callable[Concatenate[EngineJobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:
         call = self._link.key("call", secrets.token_hex(16))
         try:
             with metrics.JOBS_UNDER_WAY.track_inprogress():
-                answer = self._ask(call, codec.encode((logs.request_id.get(), job.__name__, args, options)))
+                answer = self._call(call, codec.encode((logs.request_id.get(), job.__name__, args, options)))
         except RedisError as error:
             _log.error("Redis cannot be used: %s", type(error).__name__)
             raise Unavailable(_AWAY) from error
         finally:
             with suppress(RedisError):
                 self._redis.delete(call)
-                self._redis.zrem(self._under_way, call)
+                self._redis.zrem(self._in_flight_key, call)
         result: T = codec.decode(answer)
         if isinstance(result, Exception):
             raise result
@@ -56,7 +56,7 @@ class RemoteRunner(Runner):
 
     def is_full(self) -> bool:
         with suppress(RedisError):
-            return self._redis.zcount(self._under_way, self._clock(), "+inf") >= self._capacity
+            return self._redis.zcount(self._in_flight_key, self._clock(), "+inf") >= self._capacity
         return False
 
     def can_work(self) -> bool:
@@ -64,10 +64,10 @@ class RemoteRunner(Runner):
             return self._link.has_worker()
         return False
 
-    def _ask(self, call: str, arguments: bytes) -> bytes:
+    def _call(self, call: str, arguments: bytes) -> bytes:
         if not self._link.has_worker():
             raise Unavailable(_AWAY)
-        if self._hold_place(call) > self._capacity:
+        if self._reserve_slot(call) > self._capacity:
             raise Busy
         self._redis.set(call, arguments, ex=_PATIENCE_SECONDS)
         self._link.send(self._queue, call)
@@ -85,27 +85,27 @@ class RemoteRunner(Runner):
             if not is_known or not self._link.has_worker():
                 _log.error("A job was lost: its worker died, or Redis was emptied")
                 raise Unavailable(_AWAY)
-            self._hold_place(call)
+            self._reserve_slot(call)
             if size and time.monotonic() - sent > _REMIND_SECONDS:
                 self._link.send(self._queue, call)
                 sent = time.monotonic()
         raise Busy
 
-    def _hold_place(self, call: str) -> int:
-        """How many calls are under way with this one. A dead process's places run out."""
+    def _reserve_slot(self, call: str) -> int:
+        """Reserve or renew this call's slot and count the calls in flight. Unrenewed slots expire."""
         moment, commands = self._clock(), self._redis.pipeline()
-        commands.zremrangebyscore(self._under_way, "-inf", moment)
-        commands.zadd(self._under_way, {call: moment + LEASE_SECONDS})
-        commands.zcard(self._under_way)
+        commands.zremrangebyscore(self._in_flight_key, "-inf", moment)
+        commands.zadd(self._in_flight_key, {call: moment + LEASE_SECONDS})
+        commands.zcard(self._in_flight_key)
         return int(commands.execute()[-1])
 
     def _clock(self) -> int:
-        """Redis's own, as the machines' clocks may differ."""
+        """Redis server time in seconds, which avoids clock skew between machines."""
         return int(self._redis.time()[0])
 
 
 def answer(link: RedisLink, runner: LocalRunner, call: str) -> None:
-    """A worker's side of a call."""
+    """Worker side of a call: claim the arguments, run the job and push the reply."""
     arguments = link.redis.set(call, b"", ex=LEASE_SECONDS, xx=True, get=True)
     if not arguments:
         return

@@ -1,4 +1,4 @@
-"""Jobs' arguments, results and errors as JSON. Unlike a pickle, a forged message can run no code."""
+"""JSON serialisation of job arguments, results and errors. Unlike pickle, it cannot execute code."""
 
 import base64
 import json
@@ -39,7 +39,7 @@ _FORMS: dict[type, _Form] = {
     **{kind: _as_bytes(kind) for kind in (PreparedItem, AccentFeatures, WordSegment)},
     **{kind: _as_message(kind) for kind in (NotFound, Unavailable, SayableError)},
 }
-"""How to write and read each type. A subclass travels as the first of these that it belongs to."""
+"""(encode, decode) for each type. A subclass is encoded as the first of these types that matches."""
 _BY_NAME = {kind.__name__: form for kind, form in _FORMS.items()}
 
 

@@ -1,4 +1,4 @@
-"""Preparing items in workers. Redis holds each item's wanted prompt, and how far that one is."""
+"""Item preparation in workers. Redis holds each item's current prompt fingerprint and its progress."""
 
 import json
 from collections.abc import Callable
@@ -17,7 +17,7 @@ QUEUE = "preparing"
 
 _WAITING = PreparationState("waiting")
 _WAITING_SECONDS = 600
-"""After this, the message is taken for lost, and the next one who asks sends another."""
+"""After this the message is presumed lost, and the next `ensure` sends another."""
 _REMEMBERED_SECONDS = 24 * 3600
 
 
@@ -26,7 +26,7 @@ class SharedPreparations(Preparations):
         self._link, self._redis, self._item_cache = link, link.redis, item_cache
 
     def ensure(self, prompt: Prompt) -> PreparationState:
-        """While Redis is away, pages still work and the item waits."""
+        """Return the item's state, queueing it if needed. It reads as waiting while Redis is down."""
         wanted, state = self._keys(prompt)
         with suppress(RedisError):
             self._redis.set(wanted, state, ex=_REMEMBERED_SECONDS)
@@ -40,7 +40,7 @@ class SharedPreparations(Preparations):
         return _WAITING
 
     def prepare(self, preparer: PreparationWorker, is_running: Callable[[], bool], message: str) -> None:
-        """A worker's side."""
+        """Worker side: prepare the prompt in `message`, and publish its progress."""
         prompt = codec.decode(message)
         wanted, state = self._keys(prompt)
 

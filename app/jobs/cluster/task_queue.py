@@ -1,4 +1,4 @@
-"""Background steps on several machines: a web process asks, and one worker at a time takes each step."""
+"""Distributed background tasks: web processes enqueue, and a Redis lock picks one worker per task."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -20,15 +20,19 @@ def _name(step: Callable[[AppContext], bool]) -> str:
 
 
 class RemoteTaskQueue(TaskQueue[AppContext]):
+    """Sends task names to the workers."""
+
     def __init__(self, link: RedisLink) -> None:
         self._link = link
 
     def enqueue(self, step: Callable[[AppContext], bool]) -> None:
-        with suppress(RedisError):  # The hourly round makes up for it.
+        with suppress(RedisError):  # The hourly run will pick up the work.
             self._link.send(QUEUE, _name(step))
 
 
 class WorkerTaskQueue(LocalTaskQueue[AppContext]):
+    """A worker's task queue, which holds a Redis lease on each task while it runs."""
+
     def __init__(
         self, link: RedisLink, may_work: Callable[[], bool], steps: Iterable[Callable[[AppContext], bool]]
     ) -> None:
@@ -41,7 +45,7 @@ class WorkerTaskQueue(LocalTaskQueue[AppContext]):
         if step := self._by_name.get(name):
             self.enqueue(step)
 
-    def _take(self, step: Callable[[AppContext], bool], subject: AppContext) -> bool:
+    def _run_step(self, step: Callable[[AppContext], bool], subject: AppContext) -> bool:
         key = self._link.key("step", _name(step))
         try:
             is_mine = self._link.redis.set(key, "", ex=LEASE_SECONDS, nx=True)
