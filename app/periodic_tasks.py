@@ -19,11 +19,11 @@ HOURLY = (
     file_deletion.sweep,
     retention.remove_old_audio,
     erasure.drop_stale_items,
-    throttle.forget_old,
-    decoding.step,
-    rescoring.step,
-    training.step,
-    groups.step,
+    throttle.delete_expired,
+    decoding.decode_next_example,
+    rescoring.rescore_next_attempt,
+    training.train_next_model,
+    groups.analyse_next_group,
 )
 _INBOX_SECONDS = 5
 
@@ -32,9 +32,9 @@ _INBOX_SECONDS = 5
 def running(ctx: LocalAppContext) -> Iterator[None]:
     for step in HOURLY:
         ctx.tasks.schedule_periodic(step)
-    inbox.take_over(ctx.transactions)
+    inbox.expire_leases(ctx.transactions)
     # Abandoned uploads get their own queue, so they wait neither for other tasks nor for an idle pool.
     urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
-    urgent.schedule_periodic(inbox.score_one_left)
+    urgent.schedule_periodic(inbox.score_abandoned_upload)
     with urgent.running(ctx):
         yield

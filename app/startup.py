@@ -18,11 +18,11 @@ from app.jobs.engine_jobs import EngineJobs
 from app.jobs.item_cache import PreparedItemCache
 from app.jobs.item_loader import PreparedItemLoader
 from app.jobs.model_audio import ModelAudio
-from app.jobs.pool import Pool
-from app.jobs.preparations import LocalPreparations, PreparationWorker
+from app.jobs.pool import BoundedPool
+from app.jobs.preparations import LocalPreparationQueue, PreparationWorker
 from app.jobs.runner import LocalRunner
 from app.jobs.task_queue import LocalTaskQueue
-from app.jobs.voice_cache import VoiceCache
+from app.jobs.voice_cache import ModelAudioCache
 from engine import Assessor
 from engine.downloads import ModelFolder
 from engine.weights import SHIPPED_WEIGHTS, model_version
@@ -39,7 +39,7 @@ def open_web(settings: Settings) -> Iterator[AppContext]:
             **vars(data),
             scoring=calls.RemoteRunner(link, _SCORING, settings.workers + settings.queue),
             speaking=calls.RemoteRunner(link, _SPEAKING, 1 + settings.queue),
-            preparations=preparations.SharedPreparations(link, data.item_cache),
+            preparations=preparations.RemotePreparationQueue(link, data.item_cache),
             tasks=task_queue.RemoteTaskQueue(link),
         )
 
@@ -53,7 +53,7 @@ def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppCont
         open_data(settings, assessor.model_version) as data,
         open_engine(data, assessor) as (scoring, speaking, preparer),
     ):
-        items = preparations.SharedPreparations(link, data.item_cache)
+        items = preparations.RemotePreparationQueue(link, data.item_cache)
         steps = task_queue.WorkerTaskQueue(link, preparer.may_work, periodic_tasks.HOURLY)
         ctx = LocalAppContext(
             **vars(data), scoring=scoring, speaking=speaking, preparations=items, tasks=steps
@@ -65,8 +65,8 @@ def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppCont
             link.consuming(
                 preparations.QUEUE, partial(items.prepare, preparer, lambda: not stopping.is_set())
             ),
-            for_learners(_SPEAKING, partial(calls.answer, link, speaking)),
-            for_learners(_SCORING, partial(calls.answer, link, scoring), threads=settings.workers),
+            for_learners(_SPEAKING, partial(calls.serve_call, link, speaking)),
+            for_learners(_SCORING, partial(calls.serve_call, link, scoring), threads=settings.workers),
         ):
             link.announce_worker()
             try:
@@ -88,7 +88,7 @@ def open_data(settings: Settings, model_version: str) -> Iterator[DataContext]:
             transactions,
             store,
             PreparedItemCache(store, model_version),
-            VoiceCache(store, bank.texts),
+            ModelAudioCache(store, bank.texts),
         )
 
 
@@ -102,9 +102,9 @@ def open_engine(
     speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, data.voice_cache)
     jobs = EngineJobs(assessor, settings.limits, items, speaker)
     with (
-        closing(Pool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
+        closing(BoundedPool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
         # One at a time: a speaking voice is a child process of about 200 MB.
-        closing(Pool("speaking", workers=1, queue=settings.queue)) as speaking,
+        closing(BoundedPool("speaking", workers=1, queue=settings.queue)) as speaking,
     ):
         yield (
             LocalRunner(jobs, scoring),
@@ -119,7 +119,7 @@ def open_standalone(settings: Settings, assessor: Assessor) -> Iterator[LocalApp
     with (
         open_data(settings, assessor.model_version) as data,
         open_engine(data, assessor) as (scoring, speaking, preparer),
-        closing(LocalPreparations(data.item_cache, preparer)) as preparations,
+        closing(LocalPreparationQueue(data.item_cache, preparer)) as preparations,
     ):
         ctx = LocalAppContext(
             **vars(data),

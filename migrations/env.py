@@ -3,7 +3,7 @@
 from alembic import context
 from sqlalchemy import Connection, create_engine
 
-from app.core.database import address_of
+from app.core.database import database_url_of
 from app.core.settings import load_settings
 from app.models.base import Base
 
@@ -17,5 +17,5 @@ def _run(connection: Connection) -> None:
 if given := context.config.attributes.get("connection"):
     _run(given)
 else:
-    with create_engine(address_of(load_settings())).begin() as opened:
+    with create_engine(database_url_of(load_settings())).begin() as opened:
         _run(opened)

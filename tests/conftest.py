@@ -91,9 +91,9 @@ def reading(speak):
 @pytest.fixture(scope="session")
 def reference(speak):
     """A man reads SENTENCE."""
-    from tests.support.web import MAN, SENTENCE
+    from tests.support.web import MALE_VOICE, SENTENCE
 
-    return speak(SENTENCE, MAN)
+    return speak(SENTENCE, MALE_VOICE)
 
 
 @pytest.fixture(scope="session")

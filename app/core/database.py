@@ -17,7 +17,7 @@ from app.core.resources import MIGRATIONS
 from app.core.settings import Settings
 from engine.errors import SayableError
 
-AWAY = (OperationalError, InterfaceError)
+TRANSIENT_ERRORS = (OperationalError, InterfaceError)
 """Errors raised while a database is unreachable, full or locked."""
 
 _LOCK_WAIT_MILLISECONDS = 15_000
@@ -49,7 +49,7 @@ def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
 def connect(settings: Settings) -> Engine:
     """Create the SQLAlchemy engine without migrating. Only the server's thread count limits the pool."""
     try:
-        address = address_of(settings)
+        address = database_url_of(settings)
         in_file = address.get_backend_name() == "sqlite"
         engine = create_engine(
             address,
@@ -62,11 +62,11 @@ def connect(settings: Settings) -> Engine:
         raise SayableError(f"SAYABLE_DATABASE_URL cannot be used: {error}") from None
     if in_file:
         event.listen(engine, "connect", _tune_sqlite)
-        event.listen(engine, "savepoint", _begin_writing)
+        event.listen(engine, "savepoint", _begin_immediate)
     return engine
 
 
-def address_of(settings: Settings) -> URL:
+def database_url_of(settings: Settings) -> URL:
     if settings.database_url is None:
         return URL.create("sqlite", database=str(settings.database_file.resolve()))
     address = make_url(settings.database_url)
@@ -77,7 +77,7 @@ def address_of(settings: Settings) -> URL:
     return address
 
 
-def migrations() -> Config:
+def alembic_config() -> Config:
     config = Config()
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     return config
@@ -104,7 +104,7 @@ def lock_for_writing(db: Session, *, shared: bool = False) -> None:
     single writer.
     """
     if is_sqlite(db):
-        _begin_writing(db.connection())
+        _begin_immediate(db.connection())
     else:
         lock = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
         db.execute(select(lock(_WRITING_LOCK)))
@@ -115,12 +115,12 @@ def upsert(db: Session, table: type[DeclarativeBase]) -> sqlite.Insert | postgre
     return sqlite.insert(table) if is_sqlite(db) else postgresql.insert(table)
 
 
-def let_go(db: Session) -> None:
+def release_connection(db: Session) -> None:
     """Commit before a long wait, so that queued requests hold no connections."""
     db.commit()
 
 
-def empty_journal(db: Session) -> None:
+def truncate_wal(db: Session) -> None:
     """Truncate SQLite's write-ahead log, in which deleted rows would stay readable."""
     if is_sqlite(db):
         db.execute(text("PRAGMA wal_checkpoint(TRUNCATE)"))
@@ -140,7 +140,7 @@ def _run_actions(db: Session, transaction: SessionTransaction) -> None:
             action()
 
 
-def _begin_writing(connection: Connection, _savepoint: str | None = None) -> None:
+def _begin_immediate(connection: Connection, _savepoint: str | None = None) -> None:
     """Open a write transaction on SQLite if none is open.
 
     Python's driver opens none for a savepoint, so releasing it would commit. A savepoint therefore also takes
@@ -171,7 +171,7 @@ def _migrate(engine: Engine) -> None:
             connection.exec_driver_sql("BEGIN IMMEDIATE")
         else:
             connection.execute(select(func.pg_advisory_xact_lock(_MIGRATING_LOCK)))
-        config = migrations()
+        config = alembic_config()
         config.attributes["connection"] = connection
         command.upgrade(config, "head")
         connection.commit()

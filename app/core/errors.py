@@ -38,13 +38,13 @@ class Invalid(Problem):
     status_code = 422
 
 
-class Doubtful(Problem):
+class NeedsConfirmation(Problem):
     """An upload has a quality problem, which the user may override by confirming."""
 
     status_code = 409
 
 
-class TooMany(Problem):
+class RateLimited(Problem):
     """A rate limit was exceeded. It resets in `seconds`."""
 
     status_code = 429

@@ -12,14 +12,14 @@ from engine.errors import ModelError
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
-def start(level: str) -> None:
+def configure(level: str) -> None:
     handler = logging.StreamHandler()
-    handler.setFormatter(JsonLines())
+    handler.setFormatter(JsonLinesFormatter())
     logging.basicConfig(level=max(logging.WARNING, logging.getLevelName(level.upper())), handlers=[handler])
     logging.getLogger("app").setLevel(level.upper())
 
 
-class JsonLines(logging.Formatter):
+class JsonLinesFormatter(logging.Formatter):
     """Formats a record as one JSON object. Pass further keys as `extra={"fields": {...}}`."""
 
     def format(self, record: logging.LogRecord) -> str:
@@ -34,11 +34,11 @@ class JsonLines(logging.Formatter):
             **getattr(record, "fields", {}),
         }
         if record.exc_info and record.exc_info[1]:
-            entry["errors"] = _errors(record.exc_info[1])
+            entry["errors"] = _exception_chain(record.exc_info[1])
         return json.dumps(entry)
 
 
-def _errors(error: BaseException | None) -> list[dict[str, object]]:
+def _exception_chain(error: BaseException | None) -> list[dict[str, object]]:
     """Type and stack of an exception and its causes. Messages are omitted, as they may quote user data."""
     found: list[dict[str, object]] = []
     seen = set()
@@ -48,7 +48,7 @@ def _errors(error: BaseException | None) -> list[dict[str, object]]:
         found.append(
             {
                 "type": f"{type(error).__module__}.{type(error).__qualname__}",
-                "cause": _harmless_text(error),
+                "cause": _safe_message(error),
                 "stack": [f"{'/'.join(Path(f.filename).parts[-3:])}:{f.lineno} {f.name}" for f in frames],
             }
         )
@@ -56,7 +56,7 @@ def _errors(error: BaseException | None) -> list[dict[str, object]]:
     return found
 
 
-def _harmless_text(error: BaseException) -> str | None:
+def _safe_message(error: BaseException) -> str | None:
     if isinstance(error, ModelError):
         return str(error)
     return getattr(error, "sqlite_errorname", None) or getattr(error, "strerror", None)

@@ -8,10 +8,10 @@ from sqlalchemy.orm import Session, sessionmaker
 from app.core.settings import Settings
 from app.core.storage import Store
 from app.jobs.item_cache import PreparedItemCache
-from app.jobs.preparations import Preparations
-from app.jobs.runner import LocalRunner, Runner
+from app.jobs.preparations import PreparationQueue
+from app.jobs.runner import JobRunner, LocalRunner
 from app.jobs.task_queue import LocalTaskQueue, TaskQueue
-from app.jobs.voice_cache import VoiceCache
+from app.jobs.voice_cache import ModelAudioCache
 from engine.variants.model import VariantModel
 from engine.weights import SHIPPED_WEIGHTS
 
@@ -25,16 +25,16 @@ class DataContext:
     transactions: sessionmaker[Session]
     store: Store
     item_cache: PreparedItemCache
-    voice_cache: VoiceCache
+    voice_cache: ModelAudioCache
 
 
 @dataclass(frozen=True)
 class AppContext(DataContext):
     """Storage plus the job runners and task queues, which may be local or remote."""
 
-    scoring: Runner
-    speaking: Runner
-    preparations: Preparations
+    scoring: JobRunner
+    speaking: JobRunner
+    preparations: PreparationQueue
     tasks: "TaskQueue[AppContext]"
 
     @cached_property

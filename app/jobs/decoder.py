@@ -20,11 +20,11 @@ from engine.errors import Refusal, SayableError
 from engine.limits import Limits
 
 _COMMAND = (sys.executable, "-P", "-m", "app.jobs.decoder_child")
-_PATIENCE_SECONDS = 30.0
+_TIMEOUT_SECONDS = 30.0
 """Many times what the longest recording takes on a busy server."""
 
 _log = logging.getLogger(__name__)
-_idle: LifoQueue["_Child"] = LifoQueue()
+_idle_children: LifoQueue["_DecoderProcess"] = LifoQueue()
 """Idle decoder processes. Their number never exceeds the peak number of concurrent decodes."""
 
 
@@ -43,7 +43,7 @@ class LazyAudio(DeferredAudio):
 
 def _decode(content: bytes, limits: Limits) -> Samples:
     # A child may have died of something else, so only a new one's death is blamed on the file.
-    for take in (_idle.get_nowait, _Child):
+    for take in (_idle_children.get_nowait, _DecoderProcess):
         with suppress(Empty):
             child = take()
             try:
@@ -58,7 +58,7 @@ def _decode(content: bytes, limits: Limits) -> Samples:
     raise Refusal("unreadable", NOT_SOUND)
 
 
-class _Child:
+class _DecoderProcess:
     def __init__(self) -> None:
         # It parses untrusted files, so it gets none of the server's secrets.
         variables = {name: value for name, value in os.environ.items() if not name.startswith("SAYABLE_")}
@@ -79,14 +79,14 @@ class _Child:
             raise SayableError("The audio decoder could not be started.") from None
 
     def decode(self, content: bytes, limits: Limits) -> Samples:
-        alarm = Timer(_PATIENCE_SECONDS, self._on_timeout)
+        alarm = Timer(_TIMEOUT_SECONDS, self._on_timeout)
         alarm.start()
         try:
-            send(self._stdin, content, limits=asdict(limits), seconds=_PATIENCE_SECONDS)
+            send(self._stdin, content, limits=asdict(limits), seconds=_TIMEOUT_SECONDS)
             head, body = receive(self._stdout)
         finally:
             alarm.cancel()
-        _idle.put(self)
+        _idle_children.put(self)
         if "status" in head:
             raise Refusal(head["status"], head["message"])
         return np.frombuffer(body, np.float32)

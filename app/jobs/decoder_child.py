@@ -13,7 +13,7 @@ from engine.audio.decode import decode
 from engine.errors import Refusal
 from engine.limits import Limits
 
-_MOST_MEMORY = 2**30
+_MAX_MEMORY_BYTES = 2**30
 
 
 def send(pipe: IO[bytes], body: bytes = b"", **head: object) -> None:
@@ -35,7 +35,7 @@ def main() -> None:
     if sys.platform == "linux":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_DATA, (_MOST_MEMORY, _MOST_MEMORY))
+        resource.setrlimit(resource.RLIMIT_DATA, (_MAX_MEMORY_BYTES, _MAX_MEMORY_BYTES))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A core dump would put a guest's voice on the disk.
     answers = sys.stdout.buffer
     send(answers)

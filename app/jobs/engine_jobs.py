@@ -58,7 +58,7 @@ class EngineJobs:
 
     def align(self, upload: bytes, prompt: Prompt, reference: bytes | None = None) -> Alignment:
         """Align an upload with `reference`, or else with the prompt's own references."""
-        item = self._items.from_sound(prompt, reference) if reference else self._items.best(prompt)
+        item = self._items.from_reference_audio(prompt, reference) if reference else self._items.best(prompt)
         return self._assessor.align(self._sound(upload), item)
 
     def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, WordSegment]:

@@ -12,7 +12,7 @@ from app.jobs.context import DataContext
 from app.models.privacy import PendingFileDeletion
 
 _log = logging.getLogger(__name__)
-_BATCH = 500
+_BATCH_SIZE = 500
 
 
 def remove_after_commit(db: Session, ctx: DataContext, keys: Iterable[str | None]) -> None:
@@ -26,8 +26,8 @@ def sweep(ctx: DataContext) -> bool:
     """Delete every queued file. A file that cannot be deleted stays queued."""
     with ctx.transactions() as db:
         doomed = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
-    for start in range(0, len(doomed), _BATCH):
-        gone = [row_id for row_id, key in doomed[start : start + _BATCH] if _delete(ctx.store, key)]
+    for start in range(0, len(doomed), _BATCH_SIZE):
+        gone = [row_id for row_id, key in doomed[start : start + _BATCH_SIZE] if _delete(ctx.store, key)]
         with ctx.transactions.begin() as db:
             db.execute(delete(PendingFileDeletion).where(PendingFileDeletion.id.in_(gone)))
     return False

@@ -6,7 +6,7 @@ from threading import Lock
 
 from cachetools import TTLCache
 
-from app.core.storage import GONE, Store
+from app.core.storage import RECORDING_GONE_MESSAGE, Store
 from app.jobs.decoder import LazyAudio
 from app.jobs.item_cache import PreparedItemCache
 from app.models.prompt import ExampleRecording, Prompt
@@ -42,7 +42,7 @@ class PreparedItemLoader:
                 self._memory[key] = item
         return item
 
-    def from_sound(self, prompt: Prompt, reference: bytes) -> PreparedItem:
+    def from_reference_audio(self, prompt: Prompt, reference: bytes) -> PreparedItem:
         return self._prepare(prompt, [reference], quick=True)
 
     def complete(self, prompt: Prompt, progress: Progress) -> None:
@@ -61,7 +61,7 @@ class PreparedItemLoader:
         def content() -> bytes:
             if stored := self._store.get(take.upload_key):
                 return stored
-            raise Refusal("unreadable", GONE)
+            raise Refusal("unreadable", RECORDING_GONE_MESSAGE)
 
         return LazyAudio(content, self._limits)
 

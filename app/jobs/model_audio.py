@@ -1,7 +1,7 @@
 """Producing the model recording: text-to-speech, or the teacher's recording, optionally slowed."""
 
 from app.core.storage import Store
-from app.jobs.voice_cache import VoiceCache
+from app.jobs.voice_cache import ModelAudioCache
 from app.models.prompt import Prompt
 from engine.arrays import Samples
 from engine.audio.decode import decode
@@ -14,12 +14,12 @@ from engine.synthesis.voices import synthesise_script
 _SLOW_FACTOR = 1.5
 
 
-def form_of(slow: bool) -> str:
+def speed_label(slow: bool) -> str:
     return "slow" if slow else "normal"
 
 
 class ModelAudio:
-    def __init__(self, models: ModelFolder, limits: Limits, store: Store, cache: VoiceCache) -> None:
+    def __init__(self, models: ModelFolder, limits: Limits, store: Store, cache: ModelAudioCache) -> None:
         self._models = models
         self._limits = limits
         self._store = store
@@ -27,8 +27,8 @@ class ModelAudio:
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
         # Check the cache again: a class opens an item together, and an earlier job may have filled it.
-        return self._cache.recall(prompt, form_of(slow)) or self._cache.keep(
-            prompt, form_of(slow), encode_for_playback(self._samples(prompt, slow=slow))
+        return self._cache.recall(prompt, speed_label(slow)) or self._cache.keep(
+            prompt, speed_label(slow), encode_for_playback(self._samples(prompt, slow=slow))
         )
 
     def _samples(self, prompt: Prompt, *, slow: bool) -> Samples:

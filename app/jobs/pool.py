@@ -11,7 +11,7 @@ from app.core.errors import Busy
 T = TypeVar("T")
 
 
-class Pool:
+class BoundedPool:
     """Runs `workers` jobs at once, lets `queue` more wait, and refuses the rest."""
 
     def __init__(self, name: str, *, workers: int, queue: int) -> None:

@@ -34,7 +34,7 @@ class PreparationState:
 READY = PreparationState("ready", 100)
 
 
-class Preparations(ABC):
+class PreparationQueue(ABC):
     @abstractmethod
     def ensure(self, prompt: Prompt) -> PreparationState:
         """Return the prompt's preparation state, queueing it unless it is ready or in progress."""
@@ -82,15 +82,15 @@ class PreparationWorker:
 
 
 @dataclass
-class _Job:
+class _PreparationJob:
     prompt: Prompt
     state: PreparationState
 
 
-class LocalPreparations(Preparations):
+class LocalPreparationQueue(PreparationQueue):
     def __init__(self, item_cache: PreparedItemCache, preparer: PreparationWorker) -> None:
         self._item_cache, self._preparer = item_cache, preparer
-        self._jobs: dict[int | None, _Job] = {}
+        self._jobs: dict[int | None, _PreparationJob] = {}
         """By item, oldest first."""
         self._changed = Condition()
         self._closed = False
@@ -105,7 +105,7 @@ class LocalPreparations(Preparations):
             self._jobs.pop(prompt.item_id, None)
             if self._item_cache.has(prompt):
                 return READY
-            job = self._jobs[prompt.item_id] = _Job(prompt, PreparationState("waiting"))
+            job = self._jobs[prompt.item_id] = _PreparationJob(prompt, PreparationState("waiting"))
             self._changed.notify()
             return job.state
 
@@ -119,7 +119,7 @@ class LocalPreparations(Preparations):
         while job := self._next():
             self._run(job)
 
-    def _next(self) -> _Job | None:
+    def _next(self) -> _PreparationJob | None:
         with self._changed:
             while not self._closed:
                 for job in self._jobs.values():
@@ -129,7 +129,7 @@ class LocalPreparations(Preparations):
                 self._changed.wait()
         return None
 
-    def _run(self, job: _Job) -> None:
+    def _run(self, job: _PreparationJob) -> None:
         def is_wanted() -> bool:
             return not self._closed and self._jobs.get(job.prompt.item_id) is job
 

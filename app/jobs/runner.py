@@ -8,7 +8,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 from app.core import metrics
 from app.jobs import memory
 from app.jobs.engine_jobs import EngineJobs
-from app.jobs.pool import Pool
+from app.jobs.pool import BoundedPool
 from engine.stopwatch import timing
 
 P = ParamSpec("P")
@@ -17,7 +17,7 @@ T = TypeVar("T")
 _LARGE_JOB_SECONDS = 0.5
 
 
-class Runner(ABC):
+class JobRunner(ABC):
     @abstractmethod
     def run(self, job: Callable[Concatenate[EngineJobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:
         """Run a `Jobs` method and wait. Raises Busy if the queue is full, and Unavailable if it is down."""
@@ -30,8 +30,8 @@ class Runner(ABC):
         """Whether any worker is available."""
 
 
-class LocalRunner(Runner):
-    def __init__(self, jobs: EngineJobs, pool: Pool) -> None:
+class LocalRunner(JobRunner):
+    def __init__(self, jobs: EngineJobs, pool: BoundedPool) -> None:
         self.jobs, self.pool = jobs, pool
 
     def run(self, job: Callable[Concatenate[EngineJobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:

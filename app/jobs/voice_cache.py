@@ -12,7 +12,7 @@ _MEMORY_BYTES = 16 * 1024 * 1024
 _MEMORY_SECONDS = 1800
 
 
-class VoiceCache:
+class ModelAudioCache:
     """Caches lesson and drill audio in the file store. Typed text is private, and stays in memory."""
 
     def __init__(self, store: Store, drill_texts: Callable[[], Container[str]]) -> None:

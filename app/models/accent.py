@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from app.models.base import FROM_VOICE, NEVER_REUSE_IDS, Base, CreatedAt
+from app.models.base import DERIVED_FROM_AUDIO, NEVER_REUSE_IDS, Base, CreatedAt
 
 
 class StoredAccentFeatures(Base):
@@ -16,7 +16,7 @@ class StoredAccentFeatures(Base):
     """
 
     __tablename__ = "voice_traces"
-    __table_args__ = ({"info": FROM_VOICE},)
+    __table_args__ = ({"info": DERIVED_FROM_AUDIO},)
 
     attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
     space: Mapped[str]
@@ -24,7 +24,7 @@ class StoredAccentFeatures(Base):
     trace: Mapped[bytes]
 
 
-class AccentChoice(Base):
+class AccentPreference(Base):
     """A learner's opt-ins: hiding the predicted accent, and use as training data. Both default to no."""
 
     __tablename__ = "accent_choices"
@@ -34,7 +34,7 @@ class AccentChoice(Base):
     may_train: Mapped[bool]
 
 
-class SchoolModel(Base):
+class SchoolAccentModel(Base):
     """An accent classifier trained by the school. It is pending until it has `weights` or a `failure`.
 
     `donors` counts the learners in its training set, and is 0 for a model trained from a manifest.
@@ -58,7 +58,7 @@ class SchoolModel(Base):
         return self.validation is None and self.failure is None
 
 
-class Donation(Base):
+class AccentModelDonor(Base):
     """Records that a learner's speech is in an accent model's training set."""
 
     __tablename__ = "accent_donations"
@@ -71,7 +71,7 @@ class Donation(Base):
     )
 
 
-class SoundGroup(Base):
+class MergerAnalysis(Base):
     """The phone mergers and extended phone set of a class, a first language, or their intersection.
 
     `traces` counts the group's attempts with accent features at `made_at`. The analysis is pending while

@@ -55,7 +55,7 @@ class User(Base):
         return self.role is not Role.learner
 
 
-class SignIn(Base):
+class LoginSession(Base):
     """A server-side session. Only the token's hash is stored, so a database dump grants no access."""
 
     __tablename__ = "sign_ins"

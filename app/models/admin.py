@@ -31,7 +31,7 @@ class AuditEntry(Base):
     about: Mapped[User | None] = relationship(foreign_keys=about_id, lazy="raise")
 
 
-class Rescoring(Base):
+class RescoringRun(Base):
     """One rescoring pass over the attempts, newest first. Ids from `next_id` down remain to do."""
 
     __tablename__ = "rescorings"

@@ -12,7 +12,7 @@ from app.models.lessons import Lesson
 from app.models.strictness import Strictness
 
 
-class Counting(StrEnum):
+class MarkingRule(StrEnum):
     """Which of a learner's attempts at an item gives its mark."""
 
     best = "best"
@@ -32,7 +32,7 @@ class Assignment(Base):
     due_at: Mapped[datetime]
     max_attempts: Mapped[int | None]
     strictness: Mapped[Strictness] = mapped_column(Enum(Strictness, native_enum=False, length=20))
-    counting: Mapped[Counting] = mapped_column(Enum(Counting, native_enum=False, length=20))
+    counting: Mapped[MarkingRule] = mapped_column(Enum(MarkingRule, native_enum=False, length=20))
     created_at: Mapped[CreatedAt]
 
     school_class: Mapped[SchoolClass] = relationship(lazy="raise")

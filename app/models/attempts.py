@@ -11,10 +11,10 @@ from sqlalchemy.orm import Mapped, mapped_column, relationship
 from app.models.accounts import User
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
 from app.models.prompt import ExampleRecording, FixedPhones, Prompt, stored_amendments
-from app.models.review import Review, SecondLook
+from app.models.review import Review, ReviewRequest
 
 
-class _Reading:
+class _RecordingColumns:
     """Columns shared by uploads and attempts. The prompt is copied, so later item edits do not alter it.
 
     `client_id` is the browser's idempotency key: a repeated upload gives the same attempt.
@@ -51,7 +51,7 @@ class _Reading:
         self.takes = [asdict(take) for take in prompt.takes]
 
 
-class Upload(_Reading, Base):
+class Upload(_RecordingColumns, Base):
     """An inbox row: a recording that awaits scoring, and becomes an attempt in one transaction.
 
     The storage keys are fixed in advance, so a retry overwrites the same files. Its lease expires at
@@ -69,7 +69,7 @@ class Upload(_Reading, Base):
     tries: Mapped[int] = mapped_column(default=0)
 
 
-class Attempt(_Reading, Base):
+class Attempt(_RecordingColumns, Base):
     """One scored recording. Both storage keys are None if the audio was never kept or has been deleted.
 
     `status`, `overall`, `doubt` (the engine's uncertainty) and `model_version` are denormalised from the
@@ -93,9 +93,11 @@ class Attempt(_Reading, Base):
     teacher_score: Mapped[int | None]
 
     learner: Mapped[User] = relationship(lazy="raise")
-    results: Mapped[list["Result"]] = relationship(order_by="Result.id", lazy="raise", passive_deletes=True)
+    results: Mapped[list["StoredAssessment"]] = relationship(
+        order_by="Result.id", lazy="raise", passive_deletes=True
+    )
     review: Mapped[Review | None] = relationship(lazy="raise", passive_deletes=True)
-    second_look: Mapped[SecondLook | None] = relationship(lazy="raise", passive_deletes=True)
+    review_request: Mapped[ReviewRequest | None] = relationship(lazy="raise", passive_deletes=True)
 
     @hybrid_property
     def score(self) -> int | None:
@@ -117,7 +119,7 @@ class Attempt(_Reading, Base):
         return cls.upload_key.is_not(None)
 
 
-class Result(Base):
+class StoredAssessment(Base):
     """An attempt's `Assessment` as public JSON. Append-only: rescoring adds a row."""
 
     __tablename__ = "results"
@@ -128,7 +130,7 @@ class Result(Base):
     created_at: Mapped[CreatedAt]
 
 
-class SoundTally(Base):
+class PhoneTally(Base):
     """Token and error counts of one phone in one attempt, for aggregation in SQL."""
 
     __tablename__ = "sound_tallies"

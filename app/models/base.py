@@ -42,7 +42,7 @@ class Base(DeclarativeBase):
     type_annotation_map: ClassVar[dict[Any, Any]] = {datetime: UtcTime, str: Text}
 
 
-class Fact(Base):
+class SiteValue(Base):
     """A key-value row about the whole installation, such as whether the starter course was added."""
 
     __tablename__ = "facts"
@@ -54,5 +54,5 @@ class Fact(Base):
 # SQLite would give a deleted row's id to the next one, and an old link would open something else.
 NEVER_REUSE_IDS = {"sqlite_autoincrement": True}
 
-FROM_VOICE = {"from_voice": True}
+DERIVED_FROM_AUDIO = {"from_voice": True}
 """Table `info` flag: the rows derive from an attempt's audio, and are erased with it."""

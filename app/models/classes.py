@@ -38,7 +38,7 @@ class Enrolment(Base):
     created_at: Mapped[CreatedAt]
 
 
-class Teaching(Base):
+class ClassTeacher(Base):
     """Links a teacher to a class. All of a class's teachers have the same rights."""
 
     __tablename__ = "teachings"

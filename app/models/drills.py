@@ -11,7 +11,7 @@ from app.models.base import NEVER_REUSE_IDS, Base
 from app.models.exercise import Exercise
 
 
-class Topic(StrEnum):
+class DrillTopic(StrEnum):
     sound = "sound"
     word = "word"
 
@@ -28,7 +28,7 @@ class DrillCard(Base):
 
     id: Mapped[int] = mapped_column(primary_key=True)
     learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
-    topic: Mapped[Topic] = mapped_column(Enum(Topic, native_enum=False, length=20))
+    topic: Mapped[DrillTopic] = mapped_column(Enum(DrillTopic, native_enum=False, length=20))
     name: Mapped[str]
     language: Mapped[str]
     due_on: Mapped[date]

@@ -4,7 +4,7 @@ from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
-from app.models.prompt import Edges, ExampleRecording, FixedPhones, Prompt
+from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
 from app.models.pronunciations import PronunciationOverride, amendments_for
 
 
@@ -81,7 +81,7 @@ class Example(Base):
     is_good: Mapped[bool]
     upload_key: Mapped[str]
     playback_key: Mapped[str]
-    edges: Mapped[Edges | None] = mapped_column(JSON(none_as_null=True))
+    edges: Mapped[SyllableBoundaries | None] = mapped_column(JSON(none_as_null=True))
     warnings: Mapped[list[str]] = mapped_column(JSON)
     created_at: Mapped[CreatedAt]
 

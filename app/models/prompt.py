@@ -11,7 +11,7 @@ from engine.text.script import Script
 FixedPhones: TypeAlias = list[list[str] | None]
 """For each word, the pronunciation that a teacher pinned (ARPAbet with stress digits), or None."""
 
-Edges: TypeAlias = list[list[float]]
+SyllableBoundaries: TypeAlias = list[list[float]]
 """For each word, the start of each syllable followed by the word's end, in seconds."""
 
 
@@ -27,7 +27,7 @@ class ExampleRecording:
     playback_key: str
     is_good: bool = True
     attempt_id: int | None = None
-    edges: Edges | None = None
+    edges: SyllableBoundaries | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +63,7 @@ class Prompt:
         return bool(self.references) or not self.is_english
 
     @property
-    def lacks_a_voice(self) -> bool:
+    def lacks_model_audio(self) -> bool:
         """Whether there is neither a teacher's recording nor a synthetic voice for this text."""
         if self.model or self.is_english:
             return False

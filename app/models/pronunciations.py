@@ -10,7 +10,7 @@ from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
 from engine import Amendment
 from engine.text.amendments import headwords_in
 
-Ruling: TypeAlias = Literal["accepted", "removed", "rejected"]
+OverrideKind: TypeAlias = Literal["accepted", "removed", "rejected"]
 """`removed` disables a dictionary variant. `rejected` suppresses a proposal for good."""
 
 
@@ -24,7 +24,7 @@ class PronunciationOverride(Base):
     owner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
     word: Mapped[str]
     phones: Mapped[str]
-    ruling: Mapped[Ruling] = mapped_column(Text)
+    ruling: Mapped[OverrideKind] = mapped_column(Text)
     created_at: Mapped[CreatedAt]
 
     @property

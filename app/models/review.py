@@ -31,7 +31,7 @@ class Review(Base):
     reviewer: Mapped[User | None] = relationship(lazy="raise")
 
 
-class SecondLook(Base):
+class ReviewRequest(Base):
     """A learner's request that a teacher review an attempt. The next review answers it."""
 
     __tablename__ = "second_looks"

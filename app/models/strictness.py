@@ -12,11 +12,11 @@ class Strictness(StrEnum):
 
     @property
     def good_from(self) -> int:
-        return GOOD_FROM - _ALLOWANCE[self]
+        return GOOD_FROM - _SCORE_OFFSET[self]
 
     def verdict(self, score: int) -> Verdict:
-        return verdict_for(score + _ALLOWANCE[self])
+        return verdict_for(score + _SCORE_OFFSET[self])
 
 
 # Points. Ten is half of the "fair" band, so no verdict moves by more than one step.
-_ALLOWANCE = {Strictness.gentle: 10, Strictness.standard: 0, Strictness.strict: -10}
+_SCORE_OFFSET = {Strictness.gentle: 10, Strictness.standard: 0, Strictness.strict: -10}

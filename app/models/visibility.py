@@ -5,14 +5,14 @@ from sqlalchemy import ColumnElement, Select, exists, select, true
 from app.models.accounts import User
 from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt
-from app.models.classes import Enrolment, Teaching
+from app.models.classes import ClassTeacher, Enrolment
 from app.models.lessons import Item, Lesson
 
 
 def classes_of(teacher: User) -> Select[int]:
     """The ids of a teacher's classes, archived ones too. Someone who no longer teaches has none."""
-    query = select(Teaching.class_id).where(Teaching.teacher_id == teacher.id)
-    return query if teacher.teaches else query.where(Teaching.class_id.is_(None))
+    query = select(ClassTeacher.class_id).where(ClassTeacher.teacher_id == teacher.id)
+    return query if teacher.teaches else query.where(ClassTeacher.class_id.is_(None))
 
 
 def learners_of(teacher: User) -> Select[int]:

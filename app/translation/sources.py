@@ -10,7 +10,12 @@ from pathlib import Path
 import app
 import engine
 from app.core.resources import STATIC, TEMPLATES
-from app.core.translation.extraction import Message, in_python, in_script, in_template
+from app.core.translation.extraction import (
+    SourceMessage,
+    extract_from_python,
+    extract_from_script,
+    extract_from_template,
+)
 from engine.audio import quality
 from engine.text.phones import PHONES
 
@@ -86,7 +91,7 @@ _LEARNERS_MODULES = (
 
 
 @cache
-def messages(*, staff: bool) -> dict[Message, list[str]]:
+def messages(*, staff: bool) -> dict[SourceMessage, list[str]]:
     """The learner's messages, and with `staff` all the others too, each with the files that it is in."""
     files = defaultdict(set)
     for name, message in _all(staff=staff):
@@ -94,22 +99,22 @@ def messages(*, staff: bool) -> dict[Message, list[str]]:
     return {message: sorted(names) for message, names in files.items()}
 
 
-def _all(*, staff: bool) -> Iterator[tuple[str, Message]]:
+def _all(*, staff: bool) -> Iterator[tuple[str, SourceMessage]]:
     for folder, pattern, extract in (
-        (TEMPLATES, "*.html", in_template),
-        (STATIC, "*.js", in_script),
-        (_APP, "*.py", in_python),
-        (_ENGINE, "*.py", in_python),
+        (TEMPLATES, "*.html", extract_from_template),
+        (STATIC, "*.js", extract_from_script),
+        (_APP, "*.py", extract_from_python),
+        (_ENGINE, "*.py", extract_from_python),
     ):
         for path in sorted(folder.rglob(pattern)):
             name = path.relative_to(folder.parent).as_posix()
             if not _matches(name, _NO_PAGES) and (staff or _is_for_learners(name)):
                 yield from ((name, message) for message in extract(path))
-    for name, text in _unmarked():
-        yield name, Message(text.replace("%", "%%"), is_finished=True)
+    for name, text in _data_messages():
+        yield name, SourceMessage(text.replace("%", "%%"), is_preformatted=True)
 
 
-def _unmarked() -> Iterator[tuple[str, str]]:
+def _data_messages() -> Iterator[tuple[str, str]]:
     """Messages held as data: the engine's tips and warnings, and the starter course's titles."""
     yield from (("engine/text/phones.py", phone.tip) for phone in PHONES.values())
     for warning in (quality.TELEPHONE_BAND, quality.CLIPPED, quality.NOISY):

@@ -5,7 +5,7 @@ from pathlib import Path
 from babel import Locale
 from babel.messages import Catalog, pofile
 
-from app.core.translation.catalogue import FINISHED
+from app.core.translation.catalogue import PREFORMATTED_COMMENT
 from app.translation import sources
 
 
@@ -39,7 +39,7 @@ def update(path: Path, locale: Locale, *, staff: bool) -> list[str]:
                 earlier.string if earlier else None,
                 locations=[(name, 0) for name in files],
                 flags=earlier.flags if earlier else (),
-                auto_comments=[FINISHED] if message.is_finished else [],
+                auto_comments=[PREFORMATTED_COMMENT] if message.is_preformatted else [],
                 user_comments=earlier.user_comments if earlier else (),
             )
     with path.open("wb") as file:

@@ -9,12 +9,17 @@ from app.cli.benchmark.fake_results import result_for
 from app.features.accent import groups, stored_features, training
 from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of
-from app.models.accent import Donation, SchoolModel, SoundGroup, StoredAccentFeatures
+from app.models.accent import AccentModelDonor, MergerAnalysis, SchoolAccentModel, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.base import now
 from engine.accent.features import spoken_phones
-from tests.support.accent_school import practise, switch_to, trained, volunteers
-from tests.support.accents import TEXTS, trace_of
+from tests.support.accent_school import (
+    activate_accent_model,
+    add_opted_in_learners,
+    store_accented_attempts,
+    train_accent_model,
+)
+from tests.support.accents import TEXTS, fake_accent_features
 from tests.support.classes import make_class
 from tests.support.web import text_of
 
@@ -31,15 +36,15 @@ def clips_on(page):
 
 
 def volunteer(site, learner, language):
-    practise(site, learner.id, accent=language)
+    store_accented_attempts(site, learner.id, accent=language)
     learner.post("/accent/language", first_language=language)
     learner.post("/accent/training", allowed="true")
 
 
 @pytest.fixture
 def own_model(site, admin):
-    volunteers(site, polish=5, tamil=5)
-    switch_to(admin, address := trained(admin))
+    add_opted_in_learners(site, polish=5, tamil=5)
+    activate_accent_model(admin, address := train_accent_model(admin))
     return address
 
 
@@ -59,9 +64,11 @@ def test_the_guess_pools_different_sentences_and_can_be_hidden_and_corrected(
     site, own_model, learner, teacher
 ):
     teachers_page = f"{make_class(teacher, learner)}/learners/{learner.id}/accent"
-    practise(site, learner.id, accent="tamil", texts=TEXTS[:1] * 4)
+    store_accented_attempts(site, learner.id, accent="tamil", texts=TEXTS[:1] * 4)
     assert "We need to hear more" in text_of(learner.get("/accent"))
-    practise(site, learner.id, accent="tamil", texts=TEXTS * 2 + ("The last one is a little bit longer.",))
+    store_accented_attempts(
+        site, learner.id, accent="tamil", texts=TEXTS * 2 + ("The last one is a little bit longer.",)
+    )
     assert "sounds most like Tamil" in text_of(learner.get("/accent"))
     assert "Sounds most like Tamil" in text_of(teacher.get(teachers_page))
 
@@ -86,8 +93,8 @@ def test_a_typed_first_language_stays_text_and_a_long_one_is_kept_for_mending(le
 
 def test_neither_the_model_nor_the_stated_language_changes_a_score(site, admin, learner, reading):
     learner.attempt(reading)
-    volunteers(site, polish=5, tamil=5)
-    switch_to(admin, trained(admin))
+    add_opted_in_learners(site, polish=5, tamil=5)
+    activate_accent_model(admin, train_accent_model(admin))
     learner.post("/accent/language", first_language="tamil")
     last = int(learner.attempt(reading).address.rpartition("/")[2])
     with site.ctx.transactions() as db:
@@ -96,8 +103,10 @@ def test_neither_the_model_nor_the_stated_language_changes_a_score(site, admin, 
 
 
 def test_substitutions_come_with_the_learners_own_words_and_a_drill(site, learner):
-    practise(site, site.member("other").id, mistakes={"TH": "F"})
-    own = practise(site, learner.id, mistakes={"TH": "S", "OW": "AO"}, texts=(TEXTS[0], TEXTS[1], TEXTS[3]))
+    store_accented_attempts(site, site.member("other").id, mistakes={"TH": "F"})
+    own = store_accented_attempts(
+        site, learner.id, mistakes={"TH": "S", "OW": "AO"}, texts=(TEXTS[0], TEXTS[1], TEXTS[3])
+    )
     page = learner.get("/accent")
     assert re.findall(r'href="(/drills/[^"]+)"', page.text) == ["/drills/TH/S"], "a single OW is no habit"
     assert "4 of 4 times" in text_of(page)
@@ -109,25 +118,25 @@ def test_substitutions_come_with_the_learners_own_words_and_a_drill(site, learne
 def test_the_setting_turns_the_starter_off_and_the_drills_stay(open_site):
     site = open_site(starter_accent=False)
     learner = site.member("lena")
-    practise(site, learner.id, mistakes=R_TO_L)
+    store_accented_attempts(site, learner.id, mistakes=R_TO_L)
     page = learner.get("/accent")
     assert "does not guess accents" in text_of(page)
     assert "/drills/R/L" in page.text
 
 
 def test_only_those_who_agreed_are_trained_on_and_nothing_switches_by_itself(site, admin, learner):
-    agreed = volunteers(site, polish=5, tamil=4)
-    practise(site, learner.id, accent="tamil")
+    agreed = add_opted_in_learners(site, polish=5, tamil=4)
+    store_accented_attempts(site, learner.id, accent="tamil")
     learner.post("/accent/language", first_language="Tamil")
     refused = admin.post("/admin/accent/models", kind="encoder")
     assert (refused.status_code, "Polish 5, Tamil 4" in refused.text) == (422, True)
 
     learner.post("/accent/training", allowed="true")
-    address = trained(admin)
-    assert sorted(stored(site, Donation.learner_id)) == sorted([*agreed, learner.id])
+    address = train_accent_model(admin)
+    assert sorted(stored(site, AccentModelDonor.learner_id)) == sorted([*agreed, learner.id])
     assert "Cross-validated confusion matrix" in text_of(admin.get(address))
     assert "In use The starter model" in text_of(admin.get("/admin/accent"))
-    assert "In use Model 1 Polish, Tamil" in text_of(switch_to(admin, address))
+    assert "In use Model 1 Polish, Tamil" in text_of(activate_accent_model(admin, address))
     assert "In use The starter model" in text_of(admin.post("/admin/accent/use"))
 
 
@@ -136,33 +145,33 @@ def test_only_those_who_agreed_are_trained_on_and_nothing_switches_by_itself(sit
     [("/accent/training", {}), ("/privacy/consent", {"answer": "no"}), ("/privacy/recordings/delete", {})],
 )
 def test_a_voice_that_is_withdrawn_leaves_the_model(site, admin, learner, path, fields):
-    others = volunteers(site, polish=5, tamil=5)
+    others = add_opted_in_learners(site, polish=5, tamil=5)
     volunteer(site, learner, "tamil")
-    switch_to(admin, trained(admin))
-    before = stored(site, SchoolModel.weights)
+    activate_accent_model(admin, train_accent_model(admin))
+    before = stored(site, SchoolAccentModel.weights)
     learner.post(path, **fields)
     site.ctx.tasks.wait()
-    assert sorted(stored(site, Donation.learner_id)) == others
-    assert stored(site, SchoolModel.weights) not in (before, [None])
-    assert stored(site, SchoolModel.is_chosen) == [True]
+    assert sorted(stored(site, AccentModelDonor.learner_id)) == others
+    assert stored(site, SchoolAccentModel.weights) not in (before, [None])
+    assert stored(site, SchoolAccentModel.is_chosen) == [True]
 
 
 def test_a_model_that_cannot_do_without_a_deleted_learner_is_dropped(site, admin, own_model):
     with site.ctx.transactions.begin() as db:
         db.delete(db.scalar(select(User).where(User.username == "tamil0")))
-    assert training.step(site.ctx)
-    assert stored(site, SchoolModel.weights) == [None]
+    assert training.train_next_model(site.ctx)
+    assert stored(site, SchoolAccentModel.weights) == [None]
     assert "A learner has withdrawn" in text_of(admin.get(own_model))
     assert "In use The starter model" in text_of(admin.get("/admin/accent"))
-    assert switch_to(admin, own_model).status_code == 422
+    assert activate_accent_model(admin, own_model).status_code == 422
 
 
 def test_a_model_from_another_phone_space_is_not_used(site, admin, own_model):
     with site.ctx.transactions.begin() as db:
-        db.execute(update(SchoolModel).values(space="earlier"))
+        db.execute(update(SchoolAccentModel).values(space="earlier"))
     assert "In use The starter model" in text_of(admin.get("/admin/accent"))
     assert "from an earlier release" in text_of(admin.get(own_model))
-    assert switch_to(admin, own_model).status_code == 422
+    assert activate_accent_model(admin, own_model).status_code == 422
 
 
 @pytest.fixture
@@ -172,8 +181,8 @@ def merging_class(site, teacher):
     address = make_class(teacher, *learners)
     for each in learners[:3]:
         each.post("/accent/language", first_language="Japanese")
-        practise(site, each.id, mistakes=R_TO_L, towards=0.5)
-    practise(site, learners[3].id)
+        store_accented_attempts(site, each.id, mistakes=R_TO_L, towards=0.5)
+    store_accented_attempts(site, learners[3].id)
     teacher.post(f"{address}/sounds")
     site.ctx.tasks.wait()
     return address, learners
@@ -181,7 +190,7 @@ def merging_class(site, teacher):
 
 def test_a_teacher_gets_the_merged_sounds_with_audio_a_drill_and_a_map(site, teacher, merging_class):
     address, _ = merging_class
-    outside = practise(site, site.member("outsider").id, mistakes={"TH": "S"})
+    outside = store_accented_attempts(site, site.member("outsider").id, mistakes={"TH": "S"})
     teacher.post(f"{address}/sounds")
     site.ctx.tasks.wait()
     page = teacher.get(f"{address}/sounds")
@@ -204,10 +213,11 @@ def test_a_first_language_gets_its_sounds_unasked_and_shares_them_as_drills(
 def test_the_class_set_decides_what_is_between_for_its_learners_only(site, learner, merging_class):
     _, pupils = merging_class
     result = result_for(TEXTS[0], mistakes=R_TO_L)
-    trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.5)
+    trace = fake_accent_features(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.5)
     with site.ctx.transactions() as db:
         inside, outside = (
-            stored_features.in_own_group(db, each.id, result, trace) for each in (pupils[3], learner)
+            stored_features.relabel_for_learner_group(db, each.id, result, trace)
+            for each in (pupils[3], learner)
         )
     assert {phone.between for phone in spoken_phones(inside) if phone.phone == "R"} == {"L"}
     assert outside == result
@@ -219,7 +229,7 @@ def test_withdrawn_recordings_leave_the_groups(site, teacher, merging_class):
         each.post("/privacy/consent", answer="no")
     assert clips_on(teacher.get(f"{address}/sounds")) == set()
     with site.ctx.transactions.begin() as db:
-        db.execute(update(SoundGroup).values(checked_at=now() - timedelta(hours=1)))
-    while groups.step(site.ctx):
+        db.execute(update(MergerAnalysis).values(checked_at=now() - timedelta(hours=1)))
+    while groups.analyse_next_group(site.ctx):
         pass
-    assert stored(site, SoundGroup.phone_set) == [None, None]
+    assert stored(site, MergerAnalysis.phone_set) == [None, None]

@@ -8,7 +8,7 @@ from app.cli import main
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
 from engine.errors import Refusal
-from tests.support.accents import TEXTS, trace_of
+from tests.support.accents import TEXTS, fake_accent_features
 
 SEVEN = {"amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english"}
 
@@ -67,7 +67,7 @@ def manifest(tmp_path, monkeypatch):
     def trace(audio):
         if audio.name == "broken":
             raise Refusal("unreadable", "It is not audio.")
-        return trace_of(" ".join(TEXTS * 2), rng, accent=audio.name.partition("-")[0])
+        return fake_accent_features(" ".join(TEXTS * 2), rng, accent=audio.name.partition("-")[0])
 
     def write(*rows, good=5):
         usual = [

@@ -12,7 +12,7 @@ from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 from sqlalchemy import event, func, select
 
-from app.models.accent import SchoolModel
+from app.models.accent import SchoolAccentModel
 from app.models.accounts import ApiKey
 from app.models.base import Base
 from app.models.classes import Enrolment, SchoolClass
@@ -21,7 +21,7 @@ from app.models.lessons import Example
 from app.models.pronunciations import PronunciationOverride
 from app.web.shared.csrf import csrf_token
 from tests.support.made_up import set_homework, store_attempt
-from tests.support.quick import QuickOnly
+from tests.support.quick import QuickAssessor
 from tests.support.routes import ALLOWED, ROLES
 from tests.support.web import SENTENCE, Site
 
@@ -94,13 +94,13 @@ class World:
         admin.post("/admin/keys", name="Quiz")
         with site.ctx.transactions.begin() as db:
             db.add(Enrolment(class_id=class_id, learner_id=classmate.id))
-            db.add(SchoolModel(kind="encoder", failure="Too few voices."))
+            db.add(SchoolAccentModel(kind="encoder", failure="Too few voices."))
             tables = {
                 "step_id": DrillStep,
                 "example_id": Example,
                 "decision_id": PronunciationOverride,
                 "key_id": ApiKey,
-                "model_id": SchoolModel,
+                "model_id": SchoolAccentModel,
             }
             ids = {name: db.scalar(select(func.min(table.id))) for name, table in tables.items()}
             code = db.get(SchoolClass, class_id).code
@@ -131,7 +131,7 @@ def world(request, new_database, tmp_path_factory, assessor, reading, reference)
     folder = tmp_path_factory.mktemp("access") / "data"
     with (
         new_database(request.param) as url,
-        closing(Site(folder, QuickOnly(assessor), database_url=url, guests=False)) as site,
+        closing(Site(folder, QuickAssessor(assessor), database_url=url, guests=False)) as site,
     ):
         yield World(site, reading, reference)
 

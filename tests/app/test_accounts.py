@@ -5,13 +5,13 @@ import pytest
 from sqlalchemy import update
 
 from app.features.accounts import first_admin
-from app.models.accounts import SignIn
+from app.models.accounts import LoginSession
 from tests.support.web import PASSWORD, text_of
 
 
 def invite(site):
     with site.ctx.transactions.begin() as db:
-        return first_admin.invite(db)
+        return first_admin.issue_setup_token(db)
 
 
 def test_signing_up_makes_a_learner_whatever_role_is_asked_for(site):
@@ -61,7 +61,7 @@ def test_a_cookie_is_useless_after_signing_out(site, learner):
 
 def test_a_session_ends_at_its_time(site, learner):
     with site.ctx.transactions.begin() as db:
-        db.execute(update(SignIn).values(expires_at=datetime(2020, 1, 1, tzinfo=UTC)))
+        db.execute(update(LoginSession).values(expires_at=datetime(2020, 1, 1, tzinfo=UTC)))
     assert not learner.is_signed_in
 
 

@@ -34,9 +34,12 @@ def test_agreement_shows_the_group_and_the_word_that_the_engine_is_unfair_to(sit
     interval = stats.ttest_1samp([-12, -9, -13], 0).confidence_interval()
     assert (mandarin.lean - mandarin.margin, mandarin.lean + mandarin.margin) == pytest.approx(interval)
     assert (mandarin.reviews, mandarin.learners, mandarin.gap) == (4, 3, 11.5)
-    assert [each.is_leaning for each in (mandarin, spanish, unknown)] == [True, False, False]
-    assert report.overall.verdicts == agreement.Verdicts(words=24, harsher=4, kinder=1)
-    assert report.by_word == {"think": agreement.Verdicts(8, 4, 0), "so": agreement.Verdicts(8, 0, 1)}
+    assert [each.is_biased for each in (mandarin, spanish, unknown)] == [True, False, False]
+    assert report.overall.verdicts == agreement.VerdictCounts(words=24, harsher=4, kinder=1)
+    assert report.by_word == {
+        "think": agreement.VerdictCounts(8, 4, 0),
+        "so": agreement.VerdictCounts(8, 0, 1),
+    }
     assert {name: each.reviews for name, each in report.by_age_group.items()} == {"Under 13": 4, None: 4}
     assert "Mandarin −11.3 ± 5.2 harsher" in text_of(admin.get("/admin/agreement"))
     assert admin.get("/admin?word=Think").text.count('class="grow" href="/review/') == 4

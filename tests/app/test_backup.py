@@ -10,12 +10,12 @@ from sqlalchemy import NullPool, create_engine, text
 from typer.testing import CliRunner
 
 from app.cli import cli
-from app.core.database import address_of, migrations, open_database
+from app.core.database import alembic_config, database_url_of, open_database
 from app.core.settings import Settings
 from engine import SayableError
 from tests.support.filled import copy_demo
 from tests.support.made_up import store_attempt
-from tests.support.quick import QuickOnly
+from tests.support.quick import QuickAssessor
 from tests.support.waiting import eventually
 from tests.support.web import SENTENCE, Site, rows_of, text_of
 
@@ -87,7 +87,7 @@ def test_a_school_moves_to_postgresql_and_s3_and_comes_back_equal(
     assert (rows_in(data_dir=tmp_path / "back"), recordings_in(tmp_path / "back")) == (rows, recordings)
 
     for data_dir, settings in ((tmp_path / "unused", servers), (tmp_path / "back", {})):
-        with closing(Site(data_dir, QuickOnly(assessor), **settings)) as site:
+        with closing(Site(data_dir, QuickAssessor(assessor), **settings)) as site:
             learner, teacher = site.guest(), site.guest()
             learner.sign_in("learner1", password)
             assert learner.attempt(reading).address == "/attempts/501"
@@ -127,8 +127,8 @@ def test_nothing_is_overwritten_and_a_damaged_backup_restores_nothing(site, lear
 
 def old_backup(folder, key):
     """From the first schema, with one attempt."""
-    settings, config = Settings(_env_file=None, data_dir=folder), migrations()
-    with create_engine(address_of(settings), poolclass=NullPool).begin() as connection:
+    settings, config = Settings(_env_file=None, data_dir=folder), alembic_config()
+    with create_engine(database_url_of(settings), poolclass=NullPool).begin() as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, "0001")
         connection.execute(

@@ -4,7 +4,7 @@ import pytest
 import segno
 
 from app.features.accounts import first_languages
-from app.features.accounts.sign_up import SignUp, set_policy
+from app.features.accounts.sign_up import SignUpPolicy, set_policy
 from app.models.accounts import Role, User
 from tests.support.classes import assign, cards_on, code_of, gradebook, make_class
 from tests.support.made_up import store_attempt
@@ -44,7 +44,7 @@ def test_a_wrong_or_replaced_code_is_refused_and_kept_for_mending(teacher, learn
 def test_the_sign_up_policy_says_whether_a_code_makes_an_account(site, teacher, policy, by_code, without):
     address = make_class(teacher)
     with site.ctx.transactions.begin() as db:
-        set_policy(db, SignUp(policy))
+        set_policy(db, SignUpPolicy(policy))
     invited, uninvited = site.guest(), site.guest()
     invited.post(f"/join/{code_of(teacher, address)}", name="Ana", username="ana", password=PASSWORD)
     uninvited.post("/sign-up", username="bo", password=PASSWORD)
@@ -135,7 +135,7 @@ def test_a_teacher_corrects_a_pupils_details(site, teacher, learner):
 
 def test_a_first_language_has_one_name_however_it_is_typed():
     typed = ["Spanish", " SPANISH ", "es", "es_MX", "zh-CN", "Mandarin Chinese", "Ga", "Sylheti", ""]
-    assert list(map(first_languages.tidy, typed)) == [
+    assert list(map(first_languages.normalise, typed)) == [
         *["spanish"] * 4,
         *["mandarin"] * 2,
         "ga",

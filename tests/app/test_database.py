@@ -9,10 +9,10 @@ from alembic.config import Config
 from alembic.migration import MigrationContext
 from sqlalchemy import NullPool, create_engine, text
 
-from app.core.database import address_of, after_commit, after_rollback, open_database
+from app.core.database import after_commit, after_rollback, database_url_of, open_database
 from app.core.resources import MIGRATIONS
 from app.core.settings import Settings
-from app.models.base import Base, Fact
+from app.models.base import Base, SiteValue
 from engine import SayableError
 from tests.support.made_up import result_for
 
@@ -53,14 +53,14 @@ def test_a_savepoint_and_its_actions_wait_for_the_whole_transaction(site):
     for ending in ("rollback", "commit"):
         with site.ctx.transactions() as db:
             with db.begin_nested():
-                db.add(Fact(name=ending, value=""))
+                db.add(SiteValue(name=ending, value=""))
                 after_commit(db, lambda: done.append("committed"))
                 after_rollback(db, lambda: done.append("undone"))
             done.append(ending)
             getattr(db, ending)()
     assert done == ["rollback", "undone", "commit", "committed"]
     with site.ctx.transactions() as db:
-        assert [db.get(Fact, name) is None for name in ("rollback", "commit")] == [True, False]
+        assert [db.get(SiteValue, name) is None for name in ("rollback", "commit")] == [True, False]
 
 
 def test_attempts_from_before_there_were_reviews_get_their_tallies(tmp_path):
@@ -68,7 +68,7 @@ def test_attempts_from_before_there_were_reviews_get_their_tallies(tmp_path):
     config = Config()
     config.set_main_option("script_location", str(MIGRATIONS))
     result = json.dumps(result_for("Think thin.", mistakes={"TH": "S"}).to_dict())
-    with create_engine(address_of(settings), poolclass=NullPool).begin() as connection:
+    with create_engine(database_url_of(settings), poolclass=NullPool).begin() as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, "0001")
         for row in (

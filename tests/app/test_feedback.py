@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.features.lessons.writing import joined, shown
-from app.features.practice.feedback import read_feedback
+from app.features.lessons.writing import display_text, with_joiners
+from app.features.practice.feedback import build_feedback
 from app.features.practice.pitch import pitch_path
 from engine import Assessment, Evidence, Insertion, Pause, Phone, Refusal, Scores, Stress, Syllable, Word
 from engine.result import verdict_for
@@ -40,7 +40,7 @@ def word(*syllables, text=None, verdict=None):
 def feedback(*words, text=None, language="en", overall=90, **more):
     scores = Scores(overall=overall, accuracy=70, fluency=70, prosody=70, completeness=100)
     result = Assessment(status="scored", model_version="1", scores=scores, words=words, **more)
-    return read_feedback(text or " ".join(each.text for each in words), language, result)
+    return build_feedback(text or " ".join(each.text for each in words), language, result)
 
 
 BANANA_STRESSED_FIRST = word(
@@ -86,7 +86,7 @@ def test_clear_parts_with_a_low_score_still_get_something_to_do():
 
 def test_a_moved_stress_marks_where_it_fell_and_where_it_belongs():
     (marked,) = feedback(BANANA_STRESSED_FIRST).words
-    assert [marked.beat_of(piece) for piece in marked.pieces] == ["stray", "missed", None]
+    assert [marked.stress_status(piece) for piece in marked.pieces] == ["stray", "missed", None]
 
 
 def test_a_stress_that_was_not_heard_is_not_shown():
@@ -142,11 +142,11 @@ def test_a_pitch_line_rises_with_the_voice_and_breaks_where_there_was_none():
     ],
 )
 def test_only_the_dots_that_part_syllables_are_hidden(typed, language, seen):
-    assert shown(typed, language) == seen
+    assert display_text(typed, language) == seen
 
 
 def test_arabic_letters_stay_joined_across_syllables_only_where_they_join():
-    assert [joined("", "مَرْ", "حَ"), joined("مَرْ", "حَ", "بًا"), joined("حَ", "بًا", "")] == [
+    assert [with_joiners("", "مَرْ", "حَ"), with_joiners("مَرْ", "حَ", "بًا"), with_joiners("حَ", "بًا", "")] == [
         "مَرْ",
         "حَ\u200d",
         "\u200dبًا",

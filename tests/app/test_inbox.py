@@ -16,7 +16,7 @@ from app.jobs import decoder
 from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt, Upload
 from app.models.base import now
-from tests.support.ledger import Ledger
+from tests.support.ledger import StorageInspector
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE, text_of
@@ -33,7 +33,7 @@ child.main()
 
 @pytest.fixture
 def ledger(site):
-    return Ledger(site.ctx.transactions, site.ctx.store)
+    return StorageInspector(site.ctx.transactions, site.ctx.store)
 
 
 def recordings(site):
@@ -78,7 +78,7 @@ def test_an_upload_is_kept_before_it_is_scored_and_twins_make_one_attempt(site, 
 
 def test_a_full_queue_answers_503_and_takes_the_recording_later(open_site, reading):
     site = open_site(workers=1, queue=0)
-    learner, ledger = site.member("lena"), Ledger(site.ctx.transactions, site.ctx.store)
+    learner, ledger = site.member("lena"), StorageInspector(site.ctx.transactions, site.ctx.store)
     with scorers_busy(site):
         refusal = learner.attempt(reading, client_id="one-too-many")
         assert (refusal.status_code, refusal.headers["Retry-After"], ledger.waiting()) == (503, "5", 0)
@@ -97,7 +97,7 @@ def test_homework_that_arrived_in_time_counts_though_it_is_scored_late(
         assert learner.attempt(reading, item_id=item, client_id="just-in-time").status_code == 503
         with site.ctx.transactions.begin() as db:
             db.execute(update(Assignment).values(due_at=now() - timedelta(microseconds=1)))
-    inbox.score_one_left(site.ctx)
+    inbox.score_abandoned_upload(site.ctx)
     ledger.assert_scored_once(reading, "just-in-time")
     with site.ctx.transactions() as db:
         assert sorted(db.scalars(select(Submission.number))) == [1, 2]
@@ -110,7 +110,7 @@ def test_a_recording_that_keeps_killing_its_process_is_kept_without_a_score(
         learner.attempt(reading)
         with site.ctx.transactions.begin() as db:
             db.execute(update(Upload).values(tries=3))
-    inbox.score_one_left(site.ctx)
+    inbox.score_abandoned_upload(site.ctx)
     eventually(lambda: ledger.waiting() == 0)
     with site.ctx.transactions() as db:
         attempt = db.scalars(select(Attempt)).one()
@@ -144,17 +144,17 @@ def test_a_recording_outlasts_the_deletion_of_its_item(site, teacher, learner, l
 @pytest.mark.only_on("sqlite")
 def test_a_file_that_crashes_or_hangs_the_decoder_fails_alone(site, learner, ledger, reading, monkeypatch):
     monkeypatch.setattr(decoder, "_COMMAND", (sys.executable, "-c", FAULTY_DECODER))
-    monkeypatch.setattr(decoder, "_PATIENCE_SECONDS", 3)
-    monkeypatch.setattr(decoder, "_idle", LifoQueue())
+    monkeypatch.setattr(decoder, "_TIMEOUT_SECONDS", 3)
+    monkeypatch.setattr(decoder, "_idle_children", LifoQueue())
     with ThreadPoolExecutor() as browser:
         faulty = [browser.submit(learner.attempt, content) for content in (b"hang", b"crash")]
         assert learner.attempt(reading, client_id="beside-them").address
     assert [each.result().status_code for each in faulty] == [422, 422]
     assert all("damaged" in each.result().text for each in faulty)
 
-    for child in decoder._idle.queue:  # A death between two files is the fault of neither.
+    for child in decoder._idle_children.queue:  # A death between two files is the fault of neither.
         child._process.kill()
     assert learner.attempt(reading, client_id="after-them").address
     ledger.assert_scored_once(reading, "beside-them", "after-them")
-    for child in decoder._idle.queue:
+    for child in decoder._idle_children.queue:
         child.end()

@@ -128,7 +128,7 @@ def test_a_words_first_kept_recording_stands_beside_its_latest(site, learner):
     latest = store_attempt(site, learner.id, "Now I THINK", audio=SOUND)
     store_attempt(site, site.member("omar").id, "think", audio=SOUND)
     with site.ctx.transactions() as db:
-        assert recordings.then_and_now(db, db.get(User, learner.id)).words == ["hard", "think"]
+        assert recordings.word_progress(db, db.get(User, learner.id)).words == ["hard", "think"]
 
     def clips(address):
         return re.findall(

@@ -8,9 +8,9 @@ from fastapi.testclient import TestClient
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text
 
-from app.core.logs import JsonLines
+from app.core.logs import JsonLinesFormatter
 from app.core.settings import Settings
-from app.features.operations.doctor import examine
+from app.features.operations.doctor import run_checks
 
 
 def sample(page, name, **labels):
@@ -19,7 +19,7 @@ def sample(page, name, **labels):
 
 
 def faults(settings):
-    return {each.part: each.text for each in examine(settings) if each.level == "FAULT"}
+    return {each.part: each.text for each in run_checks(settings) if each.level == "FAULT"}
 
 
 def test_a_working_server_is_ready(site):
@@ -62,7 +62,7 @@ def test_an_error_is_logged_by_its_type_and_place_but_not_its_text(caplog):
     except OSError:
         logging.getLogger("app.test").exception("Attempt %s failed", 7)
     logging.getLogger("a.library").warning("Could not handle %s", name)
-    lines = [JsonLines().format(record) for record in caplog.records]
+    lines = [JsonLinesFormatter().format(record) for record in caplog.records]
     assert name not in "".join(lines)
     entry = json.loads(lines[0])
     assert entry["message"] == "Attempt 7 failed"
@@ -74,7 +74,7 @@ def test_an_error_is_logged_by_its_type_and_place_but_not_its_text(caplog):
 
 
 def test_the_doctor_passes_a_new_installation_and_makes_nothing(tmp_path):
-    findings = list(examine(Settings(_env_file=None, data_dir=tmp_path / "data", threads=1)))
+    findings = list(run_checks(Settings(_env_file=None, data_dir=tmp_path / "data", threads=1)))
     assert ("Models", "ok") in {(each.part, each.level) for each in findings}
     assert "FAULT" not in {each.level for each in findings}
     assert list(tmp_path.iterdir()) == []

@@ -5,7 +5,7 @@ from threading import Event
 import pytest
 
 from app.core.errors import Busy
-from app.jobs.pool import Pool
+from app.jobs.pool import BoundedPool
 
 
 def test_a_full_pool_refuses_work_and_takes_it_again_when_there_is_room():
@@ -15,7 +15,7 @@ def test_a_full_pool_refuses_work_and_takes_it_again_when_there_is_room():
         started.set()
         return release.wait(60)
 
-    with closing(Pool("test", workers=1, queue=0)) as pool, ThreadPoolExecutor() as callers:
+    with closing(BoundedPool("test", workers=1, queue=0)) as pool, ThreadPoolExecutor() as callers:
         first = callers.submit(pool.run, slow)
         started.wait(60)
         with pytest.raises(Busy):

@@ -7,7 +7,7 @@ import pytest
 
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
-from tests.support.files import FORMS
+from tests.support.files import FILE_FORMATS
 from tests.support.sounds import silence
 from tests.support.web import OTHER_SENTENCE, SENTENCE, text_of
 
@@ -68,7 +68,7 @@ def test_an_attempt_outlasts_a_restart_with_its_audio_and_model_version(site, ad
 @pytest.mark.parametrize("form", ["chrome.webm", "firefox.ogg", "safari-misnamed.webm"])
 def test_any_browsers_recording_is_served_as_wav_with_its_duration_and_ranges(learner, reading, form):
     samples = decode(reading)
-    address = learner.attempt(FORMS[form](samples)).address + "/audio"
+    address = learner.attempt(FILE_FORMATS[form](samples)).address + "/audio"
     whole, part = learner.get(address), learner.get(address, headers={"Range": "bytes=100-199"})
     assert whole.headers["content-type"] == "audio/wav"
     assert seconds_of(whole) == pytest.approx(len(samples) / 16_000, abs=0.1)

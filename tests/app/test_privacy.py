@@ -12,9 +12,9 @@ from app.features.privacy import service as privacy
 from app.jobs import file_deletion
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from app.models.base import FROM_VOICE, Base
+from app.models.base import DERIVED_FROM_AUDIO, Base
 from tests.support.made_up import set_homework, store_attempt
-from tests.support.quick import QuickOnly
+from tests.support.quick import QuickAssessor
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE, text_of
 
@@ -55,7 +55,9 @@ def test_without_consent_practice_works_and_no_audio_is_written(site, admin, lea
     assert learner.post("/attempts/1/second-look").status_code == 422
     assert {admin.get(path).status_code for path in ("/attempts/1/details", "/review/1", "/admin")} == {200}
     assert not any(
-        rows_in(site, name) for name, table in Base.metadata.tables.items() if table.info == FROM_VOICE
+        rows_in(site, name)
+        for name, table in Base.metadata.tables.items()
+        if table.info == DERIVED_FROM_AUDIO
     )
 
     learner.post("/privacy/consent", answer="yes")
@@ -123,7 +125,7 @@ def test_a_download_has_all_of_ones_own_data_and_nobody_elses(site, admin, teach
 
 @pytest.mark.only_on("sqlite")
 def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, assessor, reading, reference):
-    site = open_site(QuickOnly(assessor))
+    site = open_site(QuickAssessor(assessor))
     teacher, admin = site.member("tom", "teacher"), site.member("ada", "admin")
     learner, classmate = site.member("zenobia"), site.member("carl")
     lesson, (item,) = teacher.lesson(SENTENCE)
@@ -165,7 +167,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
 
 
 def test_deleting_a_teacher_removes_their_voice_and_passes_their_lessons_on(open_site, assessor, reference):
-    site = open_site(QuickOnly(assessor))
+    site = open_site(QuickAssessor(assessor))
     teacher, admin = site.member("tom", "teacher"), site.member("ada", "admin")
     lesson, (item,) = teacher.lesson(SENTENCE)
     teacher.post(f"/teach/items/{item}/references", audio=reference)

@@ -4,7 +4,7 @@ import pytest
 
 from app.core.errors import Invalid
 from app.features.pronunciations.typed import parse_phones
-from tests.support.quick import QuickOnly
+from tests.support.quick import QuickAssessor
 from tests.support.web import SENTENCE, text_of
 
 HOME = "/teach/pronunciations"
@@ -15,7 +15,7 @@ AS_SAID = MISNAMED.replace(NAME, "Rosheen")
 
 @pytest.fixture
 def site(open_site, assessor):
-    return open_site(QuickOnly(assessor))
+    return open_site(QuickAssessor(assessor))
 
 
 def rule(teacher, action, word, phones, **fields):

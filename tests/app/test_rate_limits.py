@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import update
 
-from app.core.errors import TooMany
+from app.core.errors import RateLimited
 from app.features.accounts import throttle
 from app.models.base import now
 from app.models.throttle import Throttle
@@ -78,7 +78,7 @@ def test_guests_share_a_rate_that_members_do_not_and_that_ends_with_its_minute(o
     with site.ctx.transactions.begin() as db:
         db.execute(update(Throttle).values(ends_at=now()))
     assert [ask(guest) for _ in range(3)] == [200, 200, 429]
-    throttle.forget_old(site.ctx)
+    throttle.delete_expired(site.ctx)
     assert len(site.rows()["throttles"]) == 1
 
 
@@ -91,8 +91,8 @@ def test_a_network_of_ipv6_is_one_address(open_site):
 def test_tries_at_once_cannot_pass_the_limit(site):
     def is_allowed(_):
         try:
-            throttle.spend(site.ctx.transactions, throttle.Quota(("a test",), 5, timedelta(hours=1)))
-        except TooMany:
+            throttle.consume(site.ctx.transactions, throttle.Quota(("a test",), 5, timedelta(hours=1)))
+        except RateLimited:
             return False
         return True
 

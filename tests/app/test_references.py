@@ -4,14 +4,14 @@ import pytest
 
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
-from tests.support.quick import QuickOnly
+from tests.support.quick import QuickAssessor
 from tests.support.sounds import clipped, silence, telephone
 from tests.support.web import OTHER_SENTENCE, SENTENCE, text_of
 
 
 @pytest.fixture
 def site(open_site, assessor):
-    return open_site(QuickOnly(assessor))
+    return open_site(QuickAssessor(assessor))
 
 
 @pytest.fixture
@@ -146,7 +146,7 @@ def test_a_lost_reference_file_does_not_stop_the_learner(site, assessor, learner
         *site.settings.data_dir.glob("cache/items/*/*"),
     ]:
         path.unlink()
-    site.start(QuickOnly(assessor))
+    site.start(QuickAssessor(assessor))
     page = text_of(learner.attempt(reading, item_id=item))
     assert "of 100" in page
     assert "could not be used" in page

@@ -2,7 +2,7 @@ from sqlalchemy import select
 
 from app.features.admin import rescoring
 from app.models.accent import StoredAccentFeatures
-from app.models.attempts import Attempt, Result, WordTally
+from app.models.attempts import Attempt, StoredAssessment, WordTally
 from tests.support.made_up import store_attempt
 from tests.support.web import SENTENCE, text_of
 
@@ -11,7 +11,7 @@ def versions(site):
     """Each attempt's results, oldest first: whether they come from the installed model."""
     with site.ctx.transactions() as db:
         found = {}
-        for result in db.scalars(select(Result).order_by(Result.id)):
+        for result in db.scalars(select(StoredAssessment).order_by(StoredAssessment.id)):
             is_new = result.assessment["model_version"] == site.ctx.model_version
             found.setdefault(result.attempt_id, []).append("new" if is_new else "old")
         return found
@@ -55,7 +55,7 @@ def test_rescoring_waits_for_learners_and_goes_on_after_a_restart(site, admin, l
 
     def while_a_learner_is_scored():
         admin.post("/admin/rescoring")
-        assert rescoring.step(site.ctx)  # Only this one step, as the background waits.
+        assert rescoring.rescore_next_attempt(site.ctx)  # Only this one step, as the background waits.
         assert "1 of 2" in text_of(admin.get("/admin/rescoring"))
         assert versions(site) == {first: ["old"], second: ["old", "new"]}
 

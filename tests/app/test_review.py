@@ -3,10 +3,10 @@ import re
 import pytest
 from sqlalchemy import select
 
-from app.models.attempts import Attempt, Result, SoundTally, SubstitutionTally, WordTally
+from app.models.attempts import Attempt, PhoneTally, StoredAssessment, SubstitutionTally, WordTally
 from engine import Assessment
 from tests.support.made_up import set_homework, store_attempt
-from tests.support.quick import QuickOnly
+from tests.support.quick import QuickAssessor
 from tests.support.web import SENTENCE, text_of
 
 TEXT = "I think so."
@@ -72,7 +72,7 @@ def test_the_page_offers_the_machines_verdicts_and_then_the_teachers(teacher, at
 
 def test_an_override_counts_everywhere_until_it_is_withdrawn(site, teacher, admin, homework, attempt):
     def state():
-        missed = dict(stored(site, SoundTally.phone, SoundTally.times_missed))
+        missed = dict(stored(site, PhoneTally.phone, PhoneTally.times_missed))
         gradebook = teacher.get(f"/teach/classes/{homework[0]}/gradebook.csv").text
         marks = re.findall(r"\b(?:70|93)\b", gradebook.splitlines()[1])
         return (
@@ -82,13 +82,13 @@ def test_an_override_counts_everywhere_until_it_is_withdrawn(site, teacher, admi
             stored(site, SubstitutionTally.heard),
         )
 
-    machines = stored(site, Result.assessment)
+    machines = stored(site, StoredAssessment.assessment)
     assert state() == ({"70"}, ("wrong",), 1, [("S",)])
 
     teacher.review(attempt, score=93, verdict=["good"] * 3)
     assert state() == ({"93"}, ("good",), 0, [])
     assert stored(site, Attempt.overall, Attempt.teacher_score) == [(70, 93)]
-    assert stored(site, Result.assessment) == machines
+    assert stored(site, StoredAssessment.assessment) == machines
     assert "lena: Score 70 → 93. Word 2: needs work → good." in text_of(
         admin.get("/admin/log?action=override")
     )
@@ -164,7 +164,7 @@ def test_a_teachers_score_makes_a_refused_attempt_count(site, teacher, learner, 
 
 
 def test_a_review_can_make_the_attempt_an_example(open_site, assessor, reading):
-    site = open_site(QuickOnly(assessor))
+    site = open_site(QuickAssessor(assessor))
     teacher, learner = site.member("tom", "teacher"), site.member("lena")
     _, (item,) = teacher.lesson(SENTENCE)
     attempt = store_attempt(site, learner.id, SENTENCE, item_id=item, audio=reading.read_bytes())

@@ -44,15 +44,17 @@ def test_each_example_has_its_sound_and_each_sentence_has_it_twice(readings):
 
 def test_the_words_of_a_pair_differ_in_just_its_two_sounds(readings):
     for phone, other in permutations(PHONES, 2):
-        for pair in bank.pairs_for(phone, other):
+        for pair in bank.minimal_pairs(phone, other):
             both = zip(readings[pair.word][0], readings[pair.other][0], strict=True)
             assert [sounds for sounds in both if sounds[0] != sounds[1]] == [(phone, other)]
 
 
 def test_all_the_sounds_that_learners_confuse_have_a_pair_that_the_voice_says_clearly():
-    assert [pair for pair in CONFUSED_PAIRS if not any(each.is_clear for each in bank.pairs_for(*pair))] == []
-    assert ("think", "sink") in bank.pairs_for("TH", "S")
-    assert ("bear", "bell") not in bank.pairs_for("R", "L")
+    assert [
+        pair for pair in CONFUSED_PAIRS if not any(each.is_clear for each in bank.minimal_pairs(*pair))
+    ] == []
+    assert ("think", "sink") in bank.minimal_pairs("TH", "S")
+    assert ("bear", "bell") not in bank.minimal_pairs("R", "L")
 
 
 def test_any_two_sounds_make_a_drill_in_which_guessing_one_side_does_not_pass():

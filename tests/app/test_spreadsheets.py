@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from openpyxl import load_workbook
 
 from app.core.errors import Invalid
-from app.core.spreadsheets.archive import Archive
+from app.core.spreadsheets.archive import ZipArchive
 from app.core.spreadsheets.table import read_pasted, read_table
 from app.core.spreadsheets.writing import Sheet, as_csv, as_xlsx
 from app.features.imports import roster, sources
@@ -198,18 +198,18 @@ def test_a_workbook_cannot_define_entities():
 @pytest.mark.parametrize("path", ["../a.wav", "audio/../../a.wav", "/tmp/a.wav", "C:\\a.wav", "..\\a.wav"])
 def test_neither_a_zips_file_nor_a_cell_may_point_outside_it(path):
     with pytest.raises(Invalid, match="points outside the ZIP"):
-        Archive(as_zip({path: b""}), most_megabytes=1)
+        ZipArchive(as_zip({path: b""}), most_megabytes=1)
     with pytest.raises(Invalid, match="points outside the ZIP"):
-        Archive(as_zip({"a.wav": b""}), most_megabytes=1).find(path, folder="")
+        ZipArchive(as_zip({"a.wav": b""}), most_megabytes=1).find(path, folder="")
 
 
 def test_a_zip_beyond_a_limit_is_refused():
     with pytest.raises(Invalid, match="more than 5000 files"):
-        Archive(as_zip(dict.fromkeys(map(str, range(5001)), b""), zipfile.ZIP_STORED), most_megabytes=1)
+        ZipArchive(as_zip(dict.fromkeys(map(str, range(5001)), b""), zipfile.ZIP_STORED), most_megabytes=1)
     with pytest.raises(Invalid, match="unusual way"):
-        Archive(as_zip({"a": b""}, zipfile.ZIP_BZIP2), most_megabytes=1)
+        ZipArchive(as_zip({"a": b""}, zipfile.ZIP_BZIP2), most_megabytes=1)
     with pytest.raises(Invalid, match="“a” is larger than 1 MB"):
-        Archive(as_zip({"a": bytes(2**20 + 1)}), most_megabytes=2).read("a", most_bytes=2**20)
+        ZipArchive(as_zip({"a": bytes(2**20 + 1)}), most_megabytes=2).read("a", most_bytes=2**20)
 
 
 def test_a_zipped_folder_is_read_as_a_mac_or_windows_makes_it():

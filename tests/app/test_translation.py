@@ -6,8 +6,8 @@ from babel.messages import pofile
 
 from app.cli.benchmark.fake_results import result_for
 from app.core.translation import in_language, ngettext, translated
-from app.core.translation.catalogue import FINISHED, PLACEHOLDER, languages, path_of
-from app.core.translation.extraction import in_python
+from app.core.translation.catalogue import PLACEHOLDER, PREFORMATTED_COMMENT, languages, path_of
+from app.core.translation.extraction import extract_from_python
 from app.translation import sources
 from app.translation.updating import update
 from engine.audio.quality import NOISY
@@ -43,7 +43,7 @@ def test_every_message_that_a_learner_meets_is_translated(language, learners_mes
         if not entry or entry.fuzzy or not entry.string or not all(entry.string):
             return False
         return entry.pluralizable == bool(message.plural) and (
-            FINISHED in entry.auto_comments or not message.is_finished
+            PREFORMATTED_COMMENT in entry.auto_comments or not message.is_preformatted
         )
 
     missing = {message.id: files for message, files in learners_messages.items() if not is_done(message)}
@@ -73,7 +73,7 @@ def test_an_error_needs_no_mark_and_its_values_become_placeholders(tmp_path):
     path.write_text(
         '_FULL = "100% full."\nInvalid(_FULL)\nRefusal("bad_text", f"{a.text} or {b.text:>9}")\nprint("x")'
     )
-    assert [message.id for message in in_python(path)] == ["100%% full.", "%(text)s or %(text2)s"]
+    assert [message.id for message in extract_from_python(path)] == ["100%% full.", "%(text)s or %(text2)s"]
 
 
 def test_the_engines_finished_messages_are_translated_with_their_values():

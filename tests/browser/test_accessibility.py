@@ -6,11 +6,11 @@ from axe_playwright_python.base import AXE_SCRIPT
 
 from app.models.classes import SchoolClass
 from app.models.privacy import Consent
-from tests.support.accent_school import trained, volunteers
-from tests.support.browser import COLOUR_AND_SIZE, faults_of
+from tests.support.accent_school import add_opted_in_learners, train_accent_model
+from tests.support.browser import COLOUR_AND_SIZE, accessibility_violations
 from tests.support.crawling import Crawler, page_templates
 from tests.support.filled import copy_demo
-from tests.support.live import become, served
+from tests.support.live import serve_site, use_session_of
 from tests.support.web import Site
 
 
@@ -31,10 +31,10 @@ def find_pages(crawler, site, guest, learner, teacher, admin):
     crawler.crawl(learner, "/", invitation, "/progress?before=3")
     crawler.crawl(learner, learner.post("/daily").url.path, "/daily")
     crawler.crawl(teacher, "/teach/classes", "/teach/pronunciations/word?word=either")
-    agreed = volunteers(site, polish=5, tamil=5)
+    agreed = add_opted_in_learners(site, polish=5, tamil=5)
     with site.ctx.transactions.begin() as db:
         db.add_all(Consent(learner_id=each, is_given=True, guardian="A guardian") for each in agreed)
-    crawler.crawl(admin, "/admin", trained(admin))
+    crawler.crawl(admin, "/admin", train_accent_model(admin))
     roster = "name,first_language\nNew Pupil,Spanish"
     for visitor, path, fields in (
         (guest, "/sign-in", {"username": "nobody"}),
@@ -55,7 +55,7 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
     assert crawler.broken_links == []
     assert page_templates() - {found.template for found in crawler.pages} == set(), "No link led to these."
     faults, elsewhere = {}, []
-    with served(demo[0]) as address, launch() as browser:
+    with serve_site(demo[0]) as address, launch() as browser:
         page = browser.new_page(base_url=address, reduced_motion="reduce")
         page.on(
             "request",
@@ -72,7 +72,7 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
         devtools.send("Network.enable")
         devtools.send("Network.setBlockedURLs", {"urls": ["*/model/*"]})
         for found in crawler.pages:
-            become(page, address, found.visitor)
+            use_session_of(page, address, found.visitor)
             if found.posted:
                 page.route(
                     address + found.address,
@@ -83,10 +83,10 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
             page.emulate_media(color_scheme="light")
             page.goto(found.address)
             page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
-            seen = faults_of(page)
+            seen = accessibility_violations(page)
             page.set_viewport_size({"width": 375, "height": 740})
             page.emulate_media(color_scheme="dark")
-            if seen := seen + faults_of(page, COLOUR_AND_SIZE):
+            if seen := seen + accessibility_violations(page, COLOUR_AND_SIZE):
                 faults.setdefault(f"{found.template} at {found.address}", []).extend(seen)
     assert not faults, pformat(faults, width=200)
     assert elsewhere == []

@@ -4,11 +4,11 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import note_what_plays, played, upload
-from tests.support.live import become, served
+from tests.support.browser import spy_on_playback, upload, wait_for_playback
+from tests.support.live import serve_site, use_session_of
 from tests.support.made_up import store_attempt
-from tests.support.quick import QuickOnly
-from tests.support.web import MAN, OTHER_SENTENCE, PASSWORD, SENTENCE, Site
+from tests.support.quick import QuickAssessor
+from tests.support.web import MALE_VOICE, OTHER_SENTENCE, PASSWORD, SENTENCE, Site
 
 
 def press(page, name):
@@ -58,7 +58,7 @@ def write_and_record_a_lesson(page, speak):
     follow(page, "Record them all")
     page.evaluate("window.stayed = true")
     expect(page.locator(".sentence")).to_have_text(SENTENCE)
-    upload(page, speak(SENTENCE, MAN))
+    upload(page, speak(SENTENCE, MALE_VOICE))
     expect(page.locator(".sentence")).to_have_text(OTHER_SENTENCE)
     expect(page.get_by_role("button", name="Record", exact=True)).to_be_focused()
     upload(page, speak(OTHER_SENTENCE))
@@ -76,10 +76,10 @@ def write_and_record_a_lesson(page, speak):
 def test_a_teacher_brings_a_class_in_records_a_lesson_assigns_it_and_hears_its_hardest_word(
     browse, assessor, speak, tmp_path
 ):
-    with closing(Site(tmp_path / "data", QuickOnly(assessor))) as site, served(site) as address:
+    with closing(Site(tmp_path / "data", QuickAssessor(assessor))) as site, serve_site(site) as address:
         teacher, page = site.member("tom", "teacher"), browse(address)
-        note_what_plays(page)
-        become(page, address, teacher)
+        spy_on_playback(page)
+        use_session_of(page, address, teacher)
         link = import_a_roster(page, tmp_path)
         item_id = write_and_record_a_lesson(page, speak)
         assert len(teacher.recordings(item_id)) == 1
@@ -100,9 +100,9 @@ def test_a_teacher_brings_a_class_in_records_a_lesson_assigns_it_and_hears_its_h
             site, lena, SENTENCE, item_id=item_id, mistakes={"TH": "S"}, audio=speak(SENTENCE).read_bytes()
         )
 
-        become(page, address, teacher)
+        use_session_of(page, address, teacher)
         page.goto(glance)
         press(page, "Hear Lena say think")
-        (clip,) = played(page, 1)
+        (clip,) = wait_for_playback(page, 1)
         assert (clip["from"], clip["seconds"]) == pytest.approx((0.5, 0.5), abs=0.07)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from engine.audio.decode import decode
-from tests.support.browser import create_account, note_what_plays, played, upload
+from tests.support.browser import create_account, spy_on_playback, upload, wait_for_playback
 from tests.support.web import SENTENCE
 
 
@@ -39,7 +39,7 @@ def test_a_learner_signs_up_records_sees_marked_syllables_and_finds_them_after_a
 
 def test_a_guest_hears_a_syllable_in_both_voices_by_keyboard_and_sees_both_pitch_lines(open_page, speak):
     page = open_page()
-    note_what_plays(page)
+    spy_on_playback(page)
     page.goto("/")
     upload(page, speak(SENTENCE))
     expect(page.locator(".pitch-contour path.model").nth(3)).to_have_attribute("d", re.compile("^M"))
@@ -51,7 +51,7 @@ def test_a_guest_hears_a_syllable_in_both_voices_by_keyboard_and_sees_both_pitch
     page.keyboard.press("ArrowRight")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="think")).to_be_visible()
-    yours, models = played(page, 2)
+    yours, models = wait_for_playback(page, 2)
     assert yours["seconds"] < yours["whole"] / 3
     # The upload is the model's own voice, so the syllable lies in the same place in both.
     assert models["from"] == pytest.approx(yours["from"], abs=0.05)

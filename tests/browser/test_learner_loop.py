@@ -3,8 +3,15 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import COLOUR_AND_SIZE, faults_of, note_what_plays, played, press, tab_to
-from tests.support.live import served
+from tests.support.browser import (
+    COLOUR_AND_SIZE,
+    accessibility_violations,
+    press,
+    spy_on_playback,
+    tab_to,
+    wait_for_playback,
+)
+from tests.support.live import serve_site
 from tests.support.made_up import set_homework, store_attempt
 from tests.support.web import PASSWORD, Site
 
@@ -23,18 +30,18 @@ def test_homework_a_wrong_word_and_the_daily_set_work_by_keyboard_alone_on_a_pho
     set_homework(site, teacher.id, learner.id, teacher.lesson(text)[0], max_attempts=2)
     store_attempt(site, learner.id, "Think of three things.", mistakes={"TH": "S"})
 
-    with served(site) as address:
+    with serve_site(site) as address:
         page = browse(address, says=audio)
-        note_what_plays(page)
+        spy_on_playback(page)
 
         def button(name, within=page):
             return within.get_by_role("button", name=name).first
 
         def is_sound():
             page.emulate_media(color_scheme="light", reduced_motion="reduce")
-            found = faults_of(page)
+            found = accessibility_violations(page)
             page.emulate_media(color_scheme="dark")
-            assert found + faults_of(page, COLOUR_AND_SIZE) == []
+            assert found + accessibility_violations(page, COLOUR_AND_SIZE) == []
 
         page.goto("/sign-in")
         tab_to(page, page.get_by_label("Username"))
@@ -69,7 +76,7 @@ def test_homework_a_wrong_word_and_the_daily_set_work_by_keyboard_alone_on_a_pho
         press(page, page.get_by_role("link", name="Home"))
         press(page, button("Start today's set"))
         press(page, button("Listen"))
-        played(page, 1)
+        wait_for_playback(page, 1)
         for place, question in enumerate(page.locator("[data-question]").all()):
             answer = question.get_attribute("data-answer")
             press(

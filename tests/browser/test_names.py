@@ -1,7 +1,15 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import ADMIN, create_account, faults_of, note_what_plays, played, sign_in, upload
-from tests.support.web import MAN
+from tests.support.browser import (
+    ADMIN,
+    accessibility_violations,
+    create_account,
+    sign_in,
+    spy_on_playback,
+    upload,
+    wait_for_playback,
+)
+from tests.support.web import MALE_VOICE
 
 TEXT = "This is my friend Sadhbh."
 AS_SAID = "This is my friend Sive."
@@ -9,7 +17,7 @@ AS_SAID = "This is my friend Sive."
 
 def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_proposal(open_page, speak):
     teacher = open_page()
-    note_what_plays(teacher)
+    spy_on_playback(teacher)
     sign_in(teacher, ADMIN)
     teacher.goto("/teach/new")
     teacher.get_by_label("Title").fill("Our names")
@@ -26,10 +34,10 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
     expect(learner.locator(".piece.wrong")).to_contain_text(["Sadhbh"])
     expect(learner.locator(".piece.good")).to_have_count(4)
 
-    upload(teacher, speak(AS_SAID, MAN))
+    upload(teacher, speak(AS_SAID, MALE_VOICE))
     proposal = teacher.get_by_role("article").filter(has_text="Sadhbh")
     proposal.get_by_role("button", name="Your recording").click()
-    (evidence,) = played(teacher, 1)
+    (evidence,) = wait_for_playback(teacher, 1)
     assert evidence["from"] > evidence["whole"] / 3, "only the name plays"
     proposal.get_by_text("Edit it").click()
     proposal.get_by_text("Pick sounds").click()
@@ -37,7 +45,7 @@ def test_a_name_that_the_guess_gets_wrong_passes_once_the_teacher_accepts_the_pr
     for key in ("S sun", "OW go", "1 strong", "CH chair"):
         proposal.get_by_role("button", name=key, exact=True).click()
     expect(proposal.get_by_role("textbox", name="Its sounds")).to_have_value("S OW1 CH ")
-    assert faults_of(teacher) == []
+    assert accessibility_violations(teacher) == []
     proposal.get_by_role("button", name="Accept for Sadhbh").click()
     expect(teacher.get_by_text("Saved.")).to_be_visible()
     expect(teacher.get_by_text("our guess", exact=True)).to_have_count(0)

@@ -3,14 +3,14 @@ from playwright.sync_api import expect
 
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
-from tests.support.browser import ADMIN, create_account, note_what_plays, played, sign_in, upload
+from tests.support.browser import ADMIN, create_account, sign_in, spy_on_playback, upload, wait_for_playback
 from tests.support.sounds import padded, silence, with_noise
-from tests.support.web import MAN, SENTENCE
+from tests.support.web import MALE_VOICE, SENTENCE
 
 
 def open_teachers_page(open_page):
     page = open_page()
-    note_what_plays(page)
+    spy_on_playback(page)
     create_account(page, "/sign-up", "tom")
     admin = open_page()
     sign_in(admin, ADMIN)
@@ -44,7 +44,7 @@ def correct_the_timing(page):
     for _ in range(4):
         mark.press("ArrowRight")
     page.get_by_role("button", name="Play day").click()
-    assert played(page, 1)[0]["from"] == pytest.approx(before + 0.04)
+    assert wait_for_playback(page, 1)[0]["from"] == pytest.approx(before + 0.04)
     page.get_by_role("button", name="Save timing").click()
     expect(page.get_by_text("Saved.")).to_be_visible()
     assert float(mark.input_value()) == pytest.approx(before + 0.04)
@@ -74,7 +74,7 @@ def test_a_teacher_uploads_a_reference_and_a_learners_next_attempt_is_compared_w
     upload(teacher, tmp_path / "silence.wav")
     expect(teacher.get_by_role("alert")).to_contain_text("silent")
     (tmp_path / "noisy.wav").write_bytes(
-        encode_wav(with_noise(padded(decode(speak(SENTENCE, MAN)), 0.5), below_db=14))
+        encode_wav(with_noise(padded(decode(speak(SENTENCE, MALE_VOICE)), 0.5), below_db=14))
     )
     upload(teacher, tmp_path / "noisy.wav")
     expect(teacher.get_by_role("alert")).to_contain_text("noisy")
@@ -92,7 +92,7 @@ def test_a_teacher_uploads_a_reference_and_a_learners_next_attempt_is_compared_w
     teacher.wait_for_url("**/details")
     expect(teacher.get_by_role("img", name="The frequency scale of weather")).to_be_visible()
     teacher.get_by_role("button", name="weather").click()
-    above, below = played(teacher, 2)
+    above, below = wait_for_playback(teacher, 2)
     assert above["whole"] != below["whole"]
     assert max(above["seconds"], below["seconds"]) < 1
     assert teacher.evaluate("document.documentElement.scrollWidth") <= 375

@@ -7,14 +7,14 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import note_what_plays, played, upload
-from tests.support.live import served
+from tests.support.browser import spy_on_playback, upload, wait_for_playback
+from tests.support.live import serve_site
 from tests.support.web import PASSWORD, Site
 
 
 @pytest.fixture
 def address(tmp_path, assessor):
-    with closing(Site(tmp_path / "data", assessor)) as site, served(site) as address:
+    with closing(Site(tmp_path / "data", assessor)) as site, serve_site(site) as address:
         site.member("ada", "admin"), site.member("tom", "teacher")
         yield address
 
@@ -66,7 +66,7 @@ def test_a_week_in_a_class(address, browse, real_learner, train_rows, tmp_path):
     (accented, first_text), native = real_learner, train_rows("arctic")[0]
     page = browse(address, says=accented)
     page.set_viewport_size({"width": 1280, "height": 900})
-    note_what_plays(page)
+    spy_on_playback(page)
     requested = []
     page.on("request", lambda request: requested.append(request.url))
 
@@ -125,7 +125,7 @@ def test_a_week_in_a_class(address, browse, real_learner, train_rows, tmp_path):
     expect(page.get_by_text("I did say night!")).to_be_visible()
     expect(page.locator("[data-word] button:focus")).to_be_visible()
     page.keyboard.press("Space")
-    (clip,) = played(page, 1)
+    (clip,) = wait_for_playback(page, 1)
     assert 0 < clip["seconds"] < clip["whole"] / 2
     for key in ("1", "ArrowUp", "ArrowUp", "ArrowDown", "r"):
         page.keyboard.press(key)

@@ -5,7 +5,7 @@ import pytest
 
 from engine.audio.decode import decode
 from tests.support import sounds
-from tests.support.files import FORMS, encode, hours_of_silence
+from tests.support.files import FILE_FORMATS, encode, hours_of_silence
 from tests.support.sounds import RATE, SENTENCE, WITHOUT_SPEECH, padded
 
 
@@ -26,10 +26,10 @@ def reading(request, assessor):
     return samples, text, clean
 
 
-@pytest.mark.parametrize("name", FORMS)
+@pytest.mark.parametrize("name", FILE_FORMATS)
 def test_the_same_speech_gets_the_same_result_in_every_form(assessor, reading, tmp_path, name):
     samples, text, clean = reading
-    (tmp_path / name).write_bytes(FORMS[name](samples))
+    (tmp_path / name).write_bytes(FILE_FORMATS[name](samples))
     result = assessor.assess(tmp_path / name, text)
     assert verdicts(result) == verdicts(clean)
     assert result.scores.overall == pytest.approx(clean.scores.overall, abs=5)

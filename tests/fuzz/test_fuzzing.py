@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.live import served
+from tests.support.live import serve_site
 from tests.support.server import environment
 from tests.support.web import Site
 
@@ -28,7 +28,7 @@ def test_atheris_finds_no_fault(target, runs, tmp_path):
 
 
 def test_schemathesis_finds_no_fault_in_the_api(assessor, tmp_path):
-    with closing(Site(tmp_path / "data", assessor, guest_rate=10_000)) as site, served(site) as address:
+    with closing(Site(tmp_path / "data", assessor, guest_rate=10_000)) as site, serve_site(site) as address:
         command = [Path(sys.executable).with_name("schemathesis"), "run", f"{address}/api/v1/openapi.json"]
         options = [
             "--checks=all",

@@ -12,7 +12,7 @@ from sqlalchemy import func, select
 from app.core.settings import Settings
 from app.features.lessons import starter
 from app.models.lessons import Lesson
-from tests.support.ledger import ledger_of
+from tests.support.ledger import open_inspector
 from tests.support.server import RemoteVisitor, Server
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE
@@ -39,7 +39,7 @@ def server(folder):
 
 @pytest.fixture(scope="module")
 def ledger(server, folder):
-    with ledger_of(Settings(_env_file=None, data_dir=folder / "data")) as ledger:
+    with open_inspector(Settings(_env_file=None, data_dir=folder / "data")) as ledger:
         yield ledger
 
 
@@ -57,7 +57,7 @@ def test_two_processes_that_start_at_once_make_one_school(ledger):
 
 
 def test_a_recording_is_scored_after_the_server_is_killed_in_the_middle(server, learner, ledger, reading):
-    with ThreadPoolExecutor() as browser, server.decoders_held():
+    with ThreadPoolExecutor() as browser, server.decoders_suspended():
         sending = browser.submit(learner.attempt, reading, client_id="while-it-died")
         eventually(ledger.waiting)
         server.kill()

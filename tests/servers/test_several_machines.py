@@ -13,10 +13,10 @@ import pytest
 from sqlalchemy import func, select
 
 from app.features.lessons import starter
-from app.features.operations.doctor import examine
+from app.features.operations.doctor import run_checks
 from app.models.lessons import Lesson
 from app.models.pronunciations import DecodedExample
-from tests.support.ledger import ledger_of
+from tests.support.ledger import open_inspector
 from tests.support.server import RemoteVisitor
 from tests.support.topology import CHECKOUT, SERVICES, Topology
 from tests.support.waiting import eventually
@@ -32,7 +32,7 @@ def school(tmp_path_factory, s3):
 
 @pytest.fixture(scope="module")
 def ledger(school):
-    with ledger_of(school.settings) as ledger:
+    with open_inspector(school.settings) as ledger:
         yield ledger
 
 
@@ -68,7 +68,7 @@ def in_the_middle(school, learner, reading, client_id):
     worker, other = school.workers
     other.stop()
     eventually(lambda: learner.attempt(reading, client_id=f"before-{client_id}").address)
-    with ThreadPoolExecutor() as browser, worker.decoders_held():
+    with ThreadPoolExecutor() as browser, worker.decoders_suspended():
         sending = browser.submit(learner.attempt, reading, client_id=client_id)
         eventually(lambda: calls_taken(school))
         yield sending, worker
@@ -197,6 +197,6 @@ def test_a_worker_killed_in_the_middle_loses_nothing(school, learner, ledger, re
 
 
 def test_the_doctor_finds_every_part_working(school):
-    findings = list(examine(school.settings.model_copy(update={"model_dir": school.folder / "no models"})))
+    findings = list(run_checks(school.settings.model_copy(update={"model_dir": school.folder / "no models"})))
     assert {each.part for each in findings if each.level == "ok"} == {"Database", "Store", "Redis"}
     assert [each for each in findings if each.level == "FAULT"] == []

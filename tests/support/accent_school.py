@@ -3,29 +3,31 @@
 import numpy as np
 
 from app.features.accent import stored_features
-from app.models.accent import AccentChoice
+from app.models.accent import AccentPreference
 from app.models.accounts import Role, User
 from engine.audio.playback import encode_wav
-from tests.support.accents import TEXTS, trace_of
+from tests.support.accents import TEXTS, fake_accent_features
 from tests.support.made_up import store_attempt
 from tests.support.sounds import noise
 
 _SOUND = encode_wav(noise(6, level=0.01))
 
 
-def practise(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards=1.0):
+def store_accented_attempts(site, learner_id, *, accent="", texts=TEXTS, mistakes=None, towards=1.0):
     """Store an attempt at each text, with audio and accent features. Returns their ids."""
     rng, ids = np.random.default_rng(learner_id), []
     for text in texts:
         ids.append(store_attempt(site, learner_id, text, audio=_SOUND, mistakes=mistakes))
         with site.ctx.transactions.begin() as db:
-            stored_features.keep(
-                db, ids[-1], trace_of(text, rng, accent=accent, mistakes=mistakes, towards=towards)
+            stored_features.save(
+                db,
+                ids[-1],
+                fake_accent_features(text, rng, accent=accent, mistakes=mistakes, towards=towards),
             )
     return ids
 
 
-def volunteers(site, **counts):
+def add_opted_in_learners(site, **counts):
     """Add learners per first language who opted in to training and have attempts. Returns their ids."""
     with site.ctx.transactions.begin() as db:
         people = [
@@ -41,18 +43,18 @@ def volunteers(site, **counts):
         ]
         db.add_all(people)
         db.flush()
-        db.add_all(AccentChoice(learner_id=each.id, hides_guess=False, may_train=True) for each in people)
+        db.add_all(AccentPreference(learner_id=each.id, hides_guess=False, may_train=True) for each in people)
     for each in people:
-        practise(site, each.id, accent=each.first_language)
+        store_accented_attempts(site, each.id, accent=each.first_language)
     return [each.id for each in people]
 
 
-def trained(admin, kind="encoder"):
+def train_accent_model(admin, kind="encoder"):
     """Train a model through the admin's page, and return its URL."""
     address = admin.post("/admin/accent/models", kind=kind).url.path
     admin.site.ctx.tasks.wait()
     return address
 
 
-def switch_to(admin, address):
+def activate_accent_model(admin, address):
     return admin.post("/admin/accent/use", model_id=address.rpartition("/")[2])

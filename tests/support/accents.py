@@ -18,7 +18,7 @@ TEXTS = (
     "Thank you for the lovely yellow flowers.",
     "Nothing really happens on rainy Thursdays.",
 )
-_FRAMES_A_PHONE = 6
+_FRAMES_PER_PHONE = 6
 
 
 @cache
@@ -26,7 +26,7 @@ def space():
     return AccentAnalyser().space
 
 
-def _own(name, shape):
+def _seeded_normal(name, shape):
     """Gaussian noise seeded by `name`."""
     return np.random.default_rng(zlib.crc32(name.encode())).normal(size=shape).astype(np.float32)
 
@@ -36,7 +36,7 @@ def _phones(text):
     return [phone.phone for phone in spoken_phones(result_for(text))]
 
 
-def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
+def fake_accent_features(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
     """Build accent features for `text` without audio.
 
     With `mistakes={"R": "L"}`, every R scores low and is interpolated `towards` L. If `named`, it is also
@@ -45,10 +45,10 @@ def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
     centres, tokens, frames, states = space().centres, [], [], []
     for place, phone in enumerate(_phones(text)):
         expected, other = CODES[phone], CODES[(mistakes or {}).get(phone, phone)]
-        own, others = (code * STATES + uniform_states(_FRAMES_A_PHONE) for code in (expected, other))
+        own, others = (code * STATES + uniform_states(_FRAMES_PER_PHONE) for code in (expected, other))
         frames.append(centres[own] + towards * (centres[others] - centres[own]))
         states.append(own)
-        span = place * _FRAMES_A_PHONE, (place + 1) * _FRAMES_A_PHONE
+        span = place * _FRAMES_PER_PHONE, (place + 1) * _FRAMES_PER_PHONE
         tokens.append(
             PhoneToken(
                 expected,
@@ -69,12 +69,12 @@ def trace_of(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):
         space().version,
         frames + noise(*frames.shape),
         np.concatenate(states),
-        0.5 * _own(accent, 13) + noise(len(frames), 13),
-        0.03 * _own(accent, features) + 0.05 * noise(features),
+        0.5 * _seeded_normal(accent, 13) + noise(len(frames), 13),
+        0.03 * _seeded_normal(accent, features) + 0.05 * noise(features),
         tuple(tokens),
     )
 
 
-def speaker_of(accent, rng, *, texts=TEXTS, sounds_like=None):
+def fake_speaker(accent, rng, *, texts=TEXTS, sounds_like=None):
     voice = accent if sounds_like is None else sounds_like
-    return AccentSpeaker(accent, [(text, trace_of(text, rng, accent=voice)) for text in texts])
+    return AccentSpeaker(accent, [(text, fake_accent_features(text, rng, accent=voice)) for text in texts])

@@ -32,7 +32,7 @@ def upload(page, path, button="Upload"):
     chooser.value.set_files(path)
 
 
-def note_what_plays(page):
+def spy_on_playback(page):
     """Record the offset and duration of each played sound in `window.played`."""
     page.add_init_script("""
         window.played = [];
@@ -44,7 +44,7 @@ def note_what_plays(page):
     """)
 
 
-def played(page, count):
+def wait_for_playback(page, count):
     """Wait until `count` sounds have started, and return them."""
     return eventually(lambda: page.evaluate("count => played.length >= count && played", count))
 
@@ -57,7 +57,7 @@ COLOUR_AND_SIZE = {
 """The rules whose outcome depends on the theme or on the window's width."""
 
 
-def faults_of(page, rules=WCAG_22_AA):
+def accessibility_violations(page, rules=WCAG_22_AA):
     """The page's axe-core violations, plus horizontal overflow."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE_SCRIPT)

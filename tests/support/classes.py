@@ -8,7 +8,7 @@ import zipfile
 
 from openpyxl import Workbook
 
-NEXT_YEARS = "2099-06-01"
+FAR_FUTURE_DATE = "2099-06-01"
 
 
 def make_class(teacher, *learners, name="7B"):
@@ -25,7 +25,7 @@ def code_of(teacher, address):
 
 def assign(teacher, address, lesson_id, **terms):
     """Assign a lesson, and return the assignment's id."""
-    page = teacher.post(f"{address}/assign", lesson_id=lesson_id, **{"due_date": NEXT_YEARS, **terms})
+    page = teacher.post(f"{address}/assign", lesson_id=lesson_id, **{"due_date": FAR_FUTURE_DATE, **terms})
     return int(page.url.params["assignment"])
 
 

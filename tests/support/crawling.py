@@ -8,11 +8,11 @@ from urllib.parse import parse_qs, urljoin, urlsplit
 from app.core.resources import TEMPLATES
 from app.web.shared.templating import templates
 
-_PAGES_OF_ONE_SHAPE = 3
+_MAX_PAGES_PER_URL_PATTERN = 3
 
 
 @dataclass(frozen=True)
-class Found:
+class CrawledPage:
     """A crawled page. `posted` holds its HTML if only a form submission reaches it."""
 
     visitor: object
@@ -50,9 +50,9 @@ class Crawler:
                 self.broken_links.append(address)
             for link in re.findall(r'<a [^>]*?href="([/?][^"#]*)', page.text if self._loaded else ""):
                 link = urljoin(page.url.path, html.unescape(link))
-                if link not in seen and shapes.count(_shape(link)) < _PAGES_OF_ONE_SHAPE:
+                if link not in seen and shapes.count(_url_pattern(link)) < _MAX_PAGES_PER_URL_PATTERN:
                     seen.add(link)
-                    shapes.append(_shape(link))
+                    shapes.append(_url_pattern(link))
                     waiting.append(link)
 
     def visit(self, visitor, request):
@@ -64,11 +64,11 @@ class Crawler:
         if markup - self._markup:
             self._markup |= markup
             posted = page.text if page.request.method == "POST" else None
-            self.pages.append(Found(visitor, page.url.raw_path.decode(), names[-1], posted))
+            self.pages.append(CrawledPage(visitor, page.url.raw_path.decode(), names[-1], posted))
         return page
 
 
-def _shape(address):
+def _url_pattern(address):
     parts = urlsplit(address)
     return re.sub(r"/[\dA-Z][^/]*", "/_", parts.path), sorted(parse_qs(parts.query))
 

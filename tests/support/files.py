@@ -13,7 +13,7 @@ from tests.support.sounds import RATE
 _TAGS = {"title": "Leçon 3 – 发音", "artist": "Zoë", "comment": "x" * 5000}
 
 
-class _Pipe:
+class _UnseekableWriter:
     """An unseekable file, so that the muxer cannot write the duration, as in a browser."""
 
     def __init__(self, file):
@@ -36,7 +36,9 @@ def encode(
     """Encode samples as a file. `gains` has one factor per channel, and `picture` is "cover" or "video"."""
     content = io.BytesIO()
     layout = {1: "mono", 2: "stereo", 6: "5.1"}[len(gains)]
-    with av.open(_Pipe(content) if live else content, "w", container, container_options=options) as output:
+    with av.open(
+        _UnseekableWriter(content) if live else content, "w", container, container_options=options
+    ) as output:
         output.metadata.update(tags or {})
         pictures = _add_pictures(output, picture, len(samples) / RATE) if picture else []
         stream = output.add_stream(codec, rate, layout=layout)
@@ -77,40 +79,46 @@ def hours_of_silence(hours):
     return content.getvalue()
 
 
-def _form(container, codec, **settings):
+def _encoder_for(container, codec, **settings):
     return partial(encode, container=container, codec=codec, **settings)
 
 
 _FRAGMENTED = {"movflags": "empty_moov+default_base_moof", "frag_duration": "500000"}
 
-FORMS = {
-    "chrome.webm": _form("webm", "libopus", rate=48_000, bit_rate=64_000, live=True),
-    "firefox.ogg": _form("ogg", "libopus", rate=48_000, gains=(1, 1), live=True),
-    "safari.mp4": _form("mp4", "aac", rate=48_000, options=_FRAGMENTED, live=True),
-    "safari-misnamed.webm": _form("mp4", "aac", rate=44_100, gains=(1, 1), options=_FRAGMENTED, live=True),
-    "cover-art.m4a": _form("mp4", "aac", rate=44_100, tags=_TAGS, picture="cover"),
-    "lossless.m4a": _form("ipod", "alac", rate=44_100),
-    "tags.mp3": _form("mp3", "libmp3lame", rate=44_100, bit_rate=128_000, tags=_TAGS, picture="cover"),
-    "headerless.mp3": _form("mp3", "libmp3lame", rate=22_050, options={"id3v2_version": "0"}, live=True),
-    "recorder.aac": _form("adts", "aac", rate=44_100),
-    "cover-art.flac": _form("flac", "flac", rate=44_100, tags=_TAGS, picture="cover"),
-    "16-bit-16k.wav": _form("wav", "pcm_s16le"),
-    "16-bit-22k-streamed.wav": _form("wav", "pcm_s16le", rate=22_050, live=True),
-    "24-bit-48k.wav": _form("wav", "pcm_s24le", rate=48_000, tags=_TAGS),
-    "32-bit-44k.wav": _form("wav", "pcm_s32le", rate=44_100),
-    "float-96k.wav": _form("wav", "pcm_f32le", rate=96_000),
-    "float-on-integer-scale.wav": _form("wav", "pcm_f32le", rate=32_000, gains=(32_768,)),
-    "editor.aiff": _form("aiff", "pcm_s16be", rate=44_100),
-    "apple.caf": _form("caf", "pcm_s16le", rate=48_000),
-    "windows.wma": _form("asf", "wmav2", rate=44_100, bit_rate=128_000),
-    "left-silent.wav": _form("wav", "pcm_s16le", rate=44_100, gains=(0, 1)),
-    "right-silent.webm": _form("webm", "libopus", rate=48_000, gains=(1, 0), live=True),
-    "inverted.wav": _form("wav", "pcm_s16le", rate=44_100, gains=(1, -1)),
-    "inverted.m4a": _form("ipod", "aac", rate=44_100, gains=(-1, 1)),
-    "surround.wav": _form("wav", "pcm_s16le", rate=48_000, gains=(0, 0, 1, 0, 0, 0)),
-    "android-video.mp4": _form("mp4", "aac", rate=48_000, gains=(1, 1), picture="video"),
-    "iphone-video.mov": _form("mov", "aac", rate=44_100, picture="video"),
-    "30-db-lower.wav": _form("wav", "pcm_s16le", gains=(10**-1.5,)),
-    "30-db-lower.webm": _form("webm", "libopus", rate=48_000, gains=(10**-1.5,), bit_rate=64_000, live=True),
+FILE_FORMATS = {
+    "chrome.webm": _encoder_for("webm", "libopus", rate=48_000, bit_rate=64_000, live=True),
+    "firefox.ogg": _encoder_for("ogg", "libopus", rate=48_000, gains=(1, 1), live=True),
+    "safari.mp4": _encoder_for("mp4", "aac", rate=48_000, options=_FRAGMENTED, live=True),
+    "safari-misnamed.webm": _encoder_for(
+        "mp4", "aac", rate=44_100, gains=(1, 1), options=_FRAGMENTED, live=True
+    ),
+    "cover-art.m4a": _encoder_for("mp4", "aac", rate=44_100, tags=_TAGS, picture="cover"),
+    "lossless.m4a": _encoder_for("ipod", "alac", rate=44_100),
+    "tags.mp3": _encoder_for("mp3", "libmp3lame", rate=44_100, bit_rate=128_000, tags=_TAGS, picture="cover"),
+    "headerless.mp3": _encoder_for(
+        "mp3", "libmp3lame", rate=22_050, options={"id3v2_version": "0"}, live=True
+    ),
+    "recorder.aac": _encoder_for("adts", "aac", rate=44_100),
+    "cover-art.flac": _encoder_for("flac", "flac", rate=44_100, tags=_TAGS, picture="cover"),
+    "16-bit-16k.wav": _encoder_for("wav", "pcm_s16le"),
+    "16-bit-22k-streamed.wav": _encoder_for("wav", "pcm_s16le", rate=22_050, live=True),
+    "24-bit-48k.wav": _encoder_for("wav", "pcm_s24le", rate=48_000, tags=_TAGS),
+    "32-bit-44k.wav": _encoder_for("wav", "pcm_s32le", rate=44_100),
+    "float-96k.wav": _encoder_for("wav", "pcm_f32le", rate=96_000),
+    "float-on-integer-scale.wav": _encoder_for("wav", "pcm_f32le", rate=32_000, gains=(32_768,)),
+    "editor.aiff": _encoder_for("aiff", "pcm_s16be", rate=44_100),
+    "apple.caf": _encoder_for("caf", "pcm_s16le", rate=48_000),
+    "windows.wma": _encoder_for("asf", "wmav2", rate=44_100, bit_rate=128_000),
+    "left-silent.wav": _encoder_for("wav", "pcm_s16le", rate=44_100, gains=(0, 1)),
+    "right-silent.webm": _encoder_for("webm", "libopus", rate=48_000, gains=(1, 0), live=True),
+    "inverted.wav": _encoder_for("wav", "pcm_s16le", rate=44_100, gains=(1, -1)),
+    "inverted.m4a": _encoder_for("ipod", "aac", rate=44_100, gains=(-1, 1)),
+    "surround.wav": _encoder_for("wav", "pcm_s16le", rate=48_000, gains=(0, 0, 1, 0, 0, 0)),
+    "android-video.mp4": _encoder_for("mp4", "aac", rate=48_000, gains=(1, 1), picture="video"),
+    "iphone-video.mov": _encoder_for("mov", "aac", rate=44_100, picture="video"),
+    "30-db-lower.wav": _encoder_for("wav", "pcm_s16le", gains=(10**-1.5,)),
+    "30-db-lower.webm": _encoder_for(
+        "webm", "libopus", rate=48_000, gains=(10**-1.5,), bit_rate=64_000, live=True
+    ),
 }
 """For each file name, a function from 16 kHz samples to that file's content."""

@@ -8,11 +8,11 @@ from sqlalchemy.orm import sessionmaker
 
 from app.core.database import connect
 from app.core.storage import open_store
-from app.models.attempts import Attempt, Result, Upload
+from app.models.attempts import Attempt, StoredAssessment, Upload
 from tests.support.waiting import eventually
 
 
-class Ledger:
+class StorageInspector:
     def __init__(self, transactions, store):
         self.transactions, self.store = transactions, store
 
@@ -24,7 +24,9 @@ class Ledger:
         """Wait for an empty inbox, then assert one attempt, one result and intact audio per client id."""
         eventually(lambda: self.waiting() == 0)
         with self.transactions() as db:
-            found = db.scalars(select(Attempt).join(Result).where(Attempt.client_id.in_(client_ids))).all()
+            found = db.scalars(
+                select(Attempt).join(StoredAssessment).where(Attempt.client_id.in_(client_ids))
+            ).all()
         assert Counter(attempt.client_id for attempt in found) == Counter(client_ids)
         for attempt in found:
             assert attempt.overall > 80
@@ -33,7 +35,7 @@ class Ledger:
 
 
 @contextmanager
-def ledger_of(settings):
+def open_inspector(settings):
     engine = connect(settings)
-    yield Ledger(sessionmaker(engine), open_store(settings))
+    yield StorageInspector(sessionmaker(engine), open_store(settings))
     engine.dispose()

@@ -10,7 +10,7 @@ from tests.support.waiting import eventually
 
 
 @contextmanager
-def served(site):
+def serve_site(site):
     """Serve the site, and yield its base URL."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
         server = uvicorn.Server(uvicorn.Config(site.app, log_level="warning"))
@@ -24,7 +24,7 @@ def served(site):
             thread.join()
 
 
-def become(page, address, visitor):
+def use_session_of(page, address, visitor):
     """Copy a visitor's session cookies into the browser."""
     page.context.clear_cookies()
     cookies = [

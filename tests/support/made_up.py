@@ -35,7 +35,7 @@ def set_homework(site, teacher_id, learner_id, lesson_id, *, due_in_days=3, **te
     with site.ctx.transactions.begin() as db:
         school_class = classes.create(db, db.get(User, teacher_id), name=f"Class {secrets.token_hex(2)}")
         classes.enrol(db, school_class, db.get(User, learner_id))
-        terms = assignments.Terms(due_at=now() + timedelta(days=due_in_days), **terms)
+        terms = assignments.AssignmentTerms(due_at=now() + timedelta(days=due_in_days), **terms)
         assignment = assignments.create(db, school_class, lessons.get(db, lesson_id), terms)
         db.flush()
         return school_class.id, assignment.id

@@ -1,7 +1,7 @@
 """A quicker engine for tests of the pages."""
 
 
-class QuickOnly:
+class QuickAssessor:
     """An assessor proxy that skips full item preparation, which test_preparations.py covers."""
 
     def __init__(self, assessor):

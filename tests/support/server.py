@@ -84,7 +84,7 @@ class Server:
         return [int(child) for each in lists for child in each.read_text().split()]
 
     @contextmanager
-    def decoders_held(self):
+    def decoders_suspended(self):
         """Suspend the decoder processes, which stalls scoring.
 
         The server must have scored something before.

@@ -24,7 +24,7 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def program(name):
+def require_program(name):
     """Return a program's path, or skip the test if it is not installed."""
     path = shutil.which(name) or max(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), default=None)
     if path is None:
@@ -80,7 +80,7 @@ class Postgres(Service):
     user = "nobody" if os.geteuid() == 0 else None  # It refuses to run as root.
 
     def __init__(self, password="test"):
-        initdb = program("initdb")
+        initdb = require_program("initdb")
         super().__init__()
         self._password = password
         (self.folder / "password").write_text(password)
@@ -92,7 +92,7 @@ class Postgres(Service):
 
     def command(self):
         options = [f"--port={self.port}", "--listen_addresses=127.0.0.1", "--unix_socket_directories="]
-        return [program("postgres"), "-D", "data", *options, "--fsync=off"]
+        return [require_program("postgres"), "-D", "data", *options, "--fsync=off"]
 
     def is_ready(self):
         with suppress(psycopg.OperationalError):
@@ -118,7 +118,7 @@ class RedisServer(Service):
     """A Redis server, without a password unless `config` sets one."""
 
     def __init__(self, config=None, password=""):
-        self._command = [program("redis-server"), *([config] if config else ["--save", ""])]
+        self._command = [require_program("redis-server"), *([config] if config else ["--save", ""])]
         super().__init__()
         self.url = f"redis://:{password}@127.0.0.1:{self.port}"
         self.client = Redis.from_url(self.url)

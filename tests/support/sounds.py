@@ -78,7 +78,7 @@ def whispered(speech):
     return (0.5 * result[width:-width] / np.abs(result).max()).astype(np.float32)
 
 
-def _swelling(sound):
+def _hann_windowed(sound):
     return sound * np.hanning(len(sound)).astype(np.float32)
 
 
@@ -90,7 +90,7 @@ def _beeps():
     return np.concatenate([hum(0.25, hertz=hertz, harmonics=1, level=0.3) for hertz in (440, 880, 1760, 330)])
 
 
-def _throbbing(sound):
+def _amplitude_modulated(sound):
     return sound * (1 + 0.6 * np.sin(2 * np.pi * 2 * np.arange(len(sound)) / RATE)).astype(np.float32)
 
 
@@ -108,15 +108,15 @@ WITHOUT_SPEECH = {
     "room noise": lambda: noise(5, slope=1, level=0.003),
     "rumble": lambda: noise(20, slope=2, level=0.1),
     "noise between zeros": lambda: padded(noise(2, slope=1), 1),
-    "a gust": lambda: padded(_swelling(noise(1, slope=2, level=0.2)), 1, room=0.001),
-    "a breath": lambda: padded(_swelling(noise(0.6, slope=0.5, level=0.1)), 1, room=0.001),
+    "a gust": lambda: padded(_hann_windowed(noise(1, slope=2, level=0.2)), 1, room=0.001),
+    "a breath": lambda: padded(_hann_windowed(noise(0.6, slope=0.5, level=0.1)), 1, room=0.001),
     "a 50 Hz hum": lambda: hum(3),
     "a 60 Hz buzz": lambda: hum(3, hertz=60, harmonics=60),
     "a hum in a room": lambda: padded(hum(3, hertz=120), 0, room=0.005),
     "a hum that starts and stops": lambda: padded(hum(2, hertz=100), 1, room=0.001),
     "a faint hum that starts and stops": lambda: padded(hum(2, hertz=120, level=0.01), 1, room=0.003),
-    "a hum that swells": lambda: _swelling(hum(3, hertz=60, harmonics=20)),
-    "a hum that throbs": lambda: padded(_throbbing(hum(3, hertz=60)), 1, room=0.001),
+    "a hum that swells": lambda: _hann_windowed(hum(3, hertz=60, harmonics=20)),
+    "a hum that throbs": lambda: padded(_amplitude_modulated(hum(3, hertz=60)), 1, room=0.001),
     "a siren": lambda: padded(_siren(), 1, room=0.001),
     "a motor": lambda: padded(hum(2, hertz=140, waver=0.02), 1, room=0.001),
     "a tone": lambda: padded(hum(1, hertz=440, harmonics=1, level=0.5), 1),

@@ -14,7 +14,7 @@ from dotenv import dotenv_values
 
 from app.core.settings import Settings
 from tests.support.server import SAYABLE, Server
-from tests.support.services import Postgres, RedisServer, Service, program
+from tests.support.services import Postgres, RedisServer, Service, require_program
 
 CHECKOUT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((CHECKOUT / "docker-compose.yml").read_text())["services"]
@@ -24,7 +24,7 @@ class Caddy(Service):
     """With the shipped Caddyfile. Only its ports, and where it finds the web processes, are changed."""
 
     def __init__(self, webs):
-        self._program = program("caddy")
+        self._program = require_program("caddy")
         super().__init__()
         adapt = [self._program, "adapt", "--config", CHECKOUT / "deploy" / "Caddyfile"]
         config = json.loads(subprocess.check_output(adapt, env=self.variables()))
@@ -61,7 +61,7 @@ class Topology(ExitStack):
     """Two web processes and two workers, which all start at once on an empty database."""
 
     def start(self, folder, s3):
-        program("caddy")
+        require_program("caddy")
         self.folder, self.s3 = folder, s3
         subprocess.run([CHECKOUT / "deploy" / SERVICES["secrets"]["command"][0], folder], check=True)
         self.postgres = self.enter_context(Postgres((folder / "postgres-password").read_text()))

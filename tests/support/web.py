@@ -24,7 +24,7 @@ from tests.support.waiting import eventually
 PASSWORD = "correct horse"
 SENTENCE = "I think the weather is beautiful today."
 OTHER_SENTENCE = "Please bring seven green apples from the kitchen."
-MAN = "en_US-john-medium"
+MALE_VOICE = "en_US-john-medium"
 
 
 def text_of(response):

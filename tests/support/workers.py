@@ -10,7 +10,7 @@ import pytest
 
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _USE_THE_DEMO = ("tests/app/test_backup.py", "tests/app/test_demo.py", "tests/browser/test_accessibility.py")
-_LONGEST_FIRST = (
+_MAX_FIRST_LENGTH = (
     "demo",
     "tests/engine/training/test_recipe.py",
     "server",
@@ -39,7 +39,7 @@ def pytest_collection_modifyitems(items):
         return
     for item in items:
         item.add_marker(pytest.mark.xdist_group(_group(item)))
-    items.sort(key=_place)
+    items.sort(key=_sort_key)
 
 
 def _group(item):
@@ -50,6 +50,6 @@ def _group(item):
     return "server" if file.startswith("tests/browser/") and "server" in item.fixturenames else file
 
 
-def _place(item):
-    starts = [_group(item).startswith(start) for start in _LONGEST_FIRST]
+def _sort_key(item):
+    starts = [_group(item).startswith(start) for start in _MAX_FIRST_LENGTH]
     return [*starts, True].index(True)

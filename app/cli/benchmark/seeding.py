@@ -70,7 +70,7 @@ def seed_school(db: Session, size: SchoolSize) -> SeededClass:
     english = (lesson for lesson in lessons.list_all(db) if lesson.language == "en")
     starter = [item for lesson in english for item in lesson.items]
     items = random.Random(0).sample(starter, size.weeks * _ITEMS_PER_LESSON)
-    password_hash = passwords.hash_new(passwords.generate())
+    password_hash = passwords.hash_password(passwords.generate())
     filled = [_add_class(db, number, size, items, password_hash) for number in range(size.classes)]
 
     # The app's own code stores a few attempts, and SQL copies them with all the rows that belong to them.
@@ -122,7 +122,7 @@ def _add_class(
         lesson.items = [Item(position=place, text=item.text) for place, item in enumerate(own)]
         db.add(lesson)
         db.flush()
-        terms = assignments.Terms(due_at=now() + timedelta(weeks=week + 1 - size.weeks, days=1))
+        terms = assignments.AssignmentTerms(due_at=now() + timedelta(weeks=week + 1 - size.weeks, days=1))
         homework.append((assignments.create(db, school_class, lesson, terms).id, lesson))
     return SeededClass(school_class, teacher, learners, homework)
 

@@ -58,7 +58,7 @@ def _model_in_use(settings: Settings) -> "AccentModel":
 
     if settings.has_school:
         with open_database(settings) as transactions, transactions() as db:
-            model = school_models.in_use(db, settings)
+            model = school_models.active_model(db, settings)
     else:
         model = school_models.starter(settings)
     if model is None:

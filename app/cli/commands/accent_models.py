@@ -36,11 +36,11 @@ def train(
     from engine.accent import fitting
 
     settings = load_settings()
-    listed = manifests.read(manifest, warn=_warn)
+    listed = manifests.read_speakers(manifest, warn=_warn)
     console = Console(stderr=True)
     with open_database(settings) as transactions:
         progress = track(listed, "Listening", console=console, disable=not console.is_terminal)
-        speakers = manifests.speakers(progress, file_listener(settings), warn=_warn)
+        speakers = manifests.extract_speakers(progress, file_listener(settings), warn=_warn)
         trained, validation = fitting.train(speakers, [classifier])[classifier]
         with transactions.begin() as db:
             number = school_models.add(db, trained, validation).id

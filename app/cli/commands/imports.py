@@ -38,12 +38,12 @@ def import_roster(
     if (teacher is None) != (class_name is None):
         raise typer.BadParameter("Give both --teacher and --class, or neither.")
 
-    from app.core.spreadsheets.table import MOST_BYTES, read_table
+    from app.core.spreadsheets.table import MAX_BYTES, read_table
     from app.features.classes import service as classes
     from app.features.imports import roster
     from app.features.imports.files import read_file
 
-    table = read_table(read_file(file, most_bytes=MOST_BYTES), roster.COLUMNS)
+    table = read_table(read_file(file, most_bytes=MAX_BYTES), roster.COLUMNS)
     _report_ignored(table.ignored)
     with _transaction(load_settings(), check=check) as db:
         owner = _teacher(db, teacher)
@@ -97,7 +97,7 @@ def import_lessons(
             ctx = running.enter_context(open_standalone(settings, assessor))
         db = running.enter_context(_transaction(settings, check=False))
         owner = _teacher(db, teacher)
-        examples = lessons.keep_recordings(db, ctx, source, entries) if ctx else {}
+        examples = lessons.store_recordings(db, ctx, source, entries) if ctx else {}
         created = lessons.store(db, owner, entries, examples)
     for lesson in created:
         typer.echo(f"{lesson.title} ({lesson.language}): {len(lesson.items)} added")
@@ -119,7 +119,7 @@ def _transaction(settings: Settings, *, check: bool) -> Iterator["Session"]:
 def _teacher(db: "Session", username: str | None) -> "User | None":
     from app.features.accounts import service as accounts
 
-    return None if username is None else accounts.teacher_called(db, username)
+    return None if username is None else accounts.get_teacher_by_username(db, username)
 
 
 def _report_ignored(headings: Sequence[str]) -> None:

@@ -10,7 +10,7 @@ from app.cli.output.progress import with_progress_bar
 from app.core.settings import load_settings
 
 if TYPE_CHECKING:
-    from app.features.backup.service import Copied
+    from app.features.backup.service import CopyCounts
 
 commands = typer.Typer()
 
@@ -44,17 +44,17 @@ def move() -> None:
 @commands.command()
 def doctor() -> None:
     """Check the database, the store, Redis and the models. It fails if anything stops scoring or storing."""
-    from app.features.operations.doctor import examine
+    from app.features.operations.doctor import run_checks
 
     levels = []
-    for finding in examine(load_settings()):
+    for finding in run_checks(load_settings()):
         typer.echo(f"{finding.level:<6}{finding.part:<10}{finding.text}")
         levels.append(finding.level)
     if "FAULT" in levels:
         raise typer.Exit(1)
 
 
-def _report(copied: "Copied", outcome: str) -> None:
+def _report(copied: "CopyCounts", outcome: str) -> None:
     typer.echo(f"{outcome} Rows: {copied.rows:,}. Recordings: {copied.files:,}.")
     if copied.missing:
         typer.echo(f"Recordings that were lost, or deleted meanwhile: {copied.missing:,}.", err=True)

@@ -35,7 +35,7 @@ def serve(
     settings = _configure_process()
     with _listen(host, port) as listener, _open_context(settings) as ctx:
         with ctx.transactions.begin() as db:
-            token = first_admin.invite(db)
+            token = first_admin.issue_setup_token(db)
         app = create_app(ctx)
         address = _base_url(host, listener.getsockname()[1])
         if not (settings.database_url and settings.s3_bucket):
@@ -78,7 +78,7 @@ def _configure_process() -> Settings:
     from app.core import logs
 
     settings = load_settings()
-    logs.start(settings.log_level)
+    logs.configure(settings.log_level)
     # Exit through the context managers, so that running jobs finish. Uvicorn re-raises SIGTERM on stopping.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     return settings
@@ -104,7 +104,7 @@ def _assessor(settings: Settings) -> "Assessor":
     from engine import Assessor
     from engine.downloads import ModelFolder
 
-    memory.keep_little()
+    memory.tune_malloc()
     ModelFolder(settings.model_dir).fetch_all()
     # Assessments that each took every core would mostly wait for one another.
     threads = settings.threads or max(usable_cores() // settings.workers, 1)

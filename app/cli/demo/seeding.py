@@ -93,23 +93,29 @@ def _set_up(db: Session, ctx: AppContext, pupils: Sequence[DemoLearner], passwor
     admin = accounts.create(db, name="Admin", username=ADMIN, password=password, role=Role.admin)
     teacher = accounts.create(db, name="Teacher", username=TEACHER, password=password)
     people.set_access(db, admin, teacher, role=Role.teacher, active=True)
-    policy.change(db, admin, policy.Policy(consent="guardian", retention_days=365))
+    policy.change(db, admin, policy.PrivacyPolicy(consent="guardian", retention_days=365))
     people.create_key(db, admin, "Demo key")
     school_class = classes.create(db, teacher, name="Demo class")
     for pupil in pupils:
         name = f"Learner {pupil.number}"
         learner = accounts.create(db, name=name, username=username_of(pupil), password=password)
-        accounts.describe(learner, name=name, first_language=pupil.first_language, age_group=pupil.age_group)
+        accounts.update_profile(
+            learner, name=name, first_language=pupil.first_language, age_group=pupil.age_group
+        )
         classes.enrol(db, school_class, learner)
         if pupil.number != _WITHOUT_CONSENT:
-            privacy.answer(db, ctx, teacher, learner, is_given=True, guardian=f"Parent {pupil.number}")
+            privacy.record_consent(
+                db, ctx, teacher, learner, is_given=True, guardian=f"Parent {pupil.number}"
+            )
     item_ids: dict[str, int] = {}
     for homework in HOMEWORK:
         lesson = editing.new_lesson(teacher, title=homework.title, summary=homework.summary, language="en")
         editing.add_items(lesson, "\n".join(homework.texts), split=False, max_words=ctx.settings.max_words)
         db.add(lesson)
         db.flush()
-        assignments.create(db, school_class, lesson, assignments.Terms(due_at=_day(1), max_attempts=3))
+        assignments.create(
+            db, school_class, lesson, assignments.AssignmentTerms(due_at=_day(1), max_attempts=3)
+        )
         item_ids |= {item.text: item.id for item in lesson.items}
     return item_ids
 
@@ -142,13 +148,13 @@ def _review(db: Session, ctx: AppContext, made: dict[int, ScriptedReading], spok
     answered, *_, waiting = (
         each for each in audible if made[each.id].pupil.number == 1 and any(made[each.id].slips)
     )
-    answers.ask(db, answered.learner, answered, "I think I said it right.")
+    answers.request_review(db, answered.learner, answered, "I think I said it right.")
     for attempt in audible[::3]:
         if attempt not in (answered, waiting):
             reviews.record(db, ctx, teacher, attempt, _review_input(attempt, made[attempt.id]))
     comment = "Nearly! Only one word to mend. Tap it, and listen to the model."
     reviews.record(db, ctx, teacher, answered, _review_input(answered, made[answered.id], comment, spoken))
-    answers.ask(db, waiting.learner, waiting, "Which word was wrong?")
+    answers.request_review(db, waiting.learner, waiting, "Which word was wrong?")
     with_the_name = [
         each for each in audible if each.text == _TEXT_WITH_NAME and not any(made[each.id].slips)
     ]

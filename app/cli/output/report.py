@@ -6,7 +6,7 @@ import sys
 from rich.console import Console
 from rich.text import Text
 
-from app.features.practice.feedback import Feedback, Piece, read_feedback
+from app.features.practice.feedback import Feedback, TextSpan, build_feedback
 from engine.result import Assessment
 
 # The brackets keep the verdicts apart where there is no colour.
@@ -25,7 +25,7 @@ def print_report(text: str, language: str, result: Assessment) -> None:
     if result.scores is None:
         console.print(f"Not scored ({result.status}). {result.message}")
         return
-    feedback = read_feedback(text, language, result)
+    feedback = build_feedback(text, language, result)
     console.print(_sentence(feedback))
     console.print("good  (almost)  [wrong]  <left out>\n", style="dim")
     console.print("  ".join(f"{name} {score}" for name, score in vars(result.scores).items()), style="bold")
@@ -44,6 +44,6 @@ def _sentence(feedback: Feedback) -> Text:
     )
 
 
-def _piece(piece: Piece) -> Text:
+def _piece(piece: TextSpan) -> Text:
     shape, style = _VERDICT_STYLES[piece.verdict]
     return Text(shape.format(piece.text), style=style)

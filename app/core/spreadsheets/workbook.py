@@ -12,7 +12,7 @@ import regex
 from openpyxl import load_workbook
 
 from app.core.errors import Invalid
-from app.core.spreadsheets.archive import MEGABYTE, Archive
+from app.core.spreadsheets.archive import MEGABYTE, ZipArchive
 
 _UNPACKED_MEGABYTES = 20
 _COLUMNS_READ = 100
@@ -22,18 +22,18 @@ _LAST_ROW = 2**20
 warnings.filterwarnings("ignore", module="openpyxl")
 
 
-def is_workbook(archive: Archive) -> bool:
+def is_workbook(archive: ZipArchive) -> bool:
     return "[Content_Types].xml" in archive.files
 
 
 def sheets(content: bytes) -> dict[str, Iterator[list[str]]]:
-    archive = Archive(content, most_megabytes=_UNPACKED_MEGABYTES)
+    archive = ZipArchive(content, most_megabytes=_UNPACKED_MEGABYTES)
     # openpyxl would believe no size and unpack without limit, so it gets a copy made from bounded reads.
     copy = io.BytesIO()
     with ZipFile(copy, "w") as plain:
         for path in archive.files:
             plain.writestr(path, archive.read(path, most_bytes=_UNPACKED_MEGABYTES * MEGABYTE))
-    with _undamaged():
+    with _translate_errors():
         values, formulas = (load_workbook(copy, read_only=True, data_only=only) for only in (True, False))
         return {
             sheet.title: _records(sheet, formulas[sheet.title])
@@ -44,7 +44,7 @@ def sheets(content: bytes) -> dict[str, Iterator[list[str]]]:
 
 def _records(values: Any, formulas: Any) -> Iterator[list[str]]:
     """A sheet's rows as text. A formula gives its cached value, or its source if it has none."""
-    with _undamaged():
+    with _translate_errors():
         values.reset_dimensions()  # Some programs write a wrong size.
         formulas.reset_dimensions()
         typed_rows = formulas.iter_rows(max_col=_COLUMNS_READ, values_only=True)
@@ -55,17 +55,17 @@ def _records(values: Any, formulas: Any) -> Iterator[list[str]]:
             if typed.count(None) == len(typed):
                 yield []
             else:
-                yield [_shown(cell, formula) for cell, formula in zip(cells, typed, strict=True)]
+                yield [_displayed_text(cell, formula) for cell, formula in zip(cells, typed, strict=True)]
 
 
-def _shown(cell: Any, formula: object) -> str:
+def _displayed_text(cell: Any, formula: object) -> str:
     match cell.value:
         case None:
             return formula if isinstance(formula, str) and cell.data_type == "n" else ""
         case bool(value):
             return str(value).upper()
         case int(value) | float(value):
-            return _number(value, cell.number_format)
+            return _format_number(value, cell.number_format)
         case datetime.time() as value:
             return f"{value.hour}:{value.minute:02}"
         case datetime.date() as value:
@@ -74,7 +74,7 @@ def _shown(cell: Any, formula: object) -> str:
             return str(value)
 
 
-def _number(value: float, pattern: str) -> str:
+def _format_number(value: float, pattern: str) -> str:
     """Apply an Excel number format, to recover typed text such as 25%, $12.50 or 007."""
     pattern = pattern.partition(";")[0]
     if regex.fullmatch("0+", pattern):
@@ -88,7 +88,7 @@ def _number(value: float, pattern: str) -> str:
 
 
 @contextmanager
-def _undamaged() -> Iterator[None]:
+def _translate_errors() -> Iterator[None]:
     try:
         yield
     except Exception:  # openpyxl has no error of its own: a faulty file raises whatever it happens to hit.

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 # Where lists are parted by semicolons, Excel starts a new cell at each one, in quotes or not.
 _FORMULA_START = regex.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]*[=+\-@＝＋－＠])")
 _NOT_IN_XML = regex.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_LONGEST_SHEET_NAME = 31
+_MAX_SHEET_NAME_LENGTH = 31
 _NARROWEST, _WIDEST = 10, 40
 
 
@@ -39,7 +39,7 @@ def as_xlsx(sheets: Sequence[Sheet]) -> bytes:
     book = Workbook()
     book.remove(book.worksheets[0])
     for sheet in sheets:
-        name = regex.sub(r"[\\/*?:\[\]'\p{C}]", " ", sheet.name)[:_LONGEST_SHEET_NAME].strip()
+        name = regex.sub(r"[\\/*?:\[\]'\p{C}]", " ", sheet.name)[:_MAX_SHEET_NAME_LENGTH].strip()
         page = book.create_sheet(name or None)
         for number, row in enumerate(sheet.rows, 1):
             for column, value in enumerate(row, 1):

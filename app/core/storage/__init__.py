@@ -1,10 +1,10 @@
 """Recordings and cached work, kept under keys in a folder or an S3 bucket."""
 
 from app.core.settings import Settings
-from app.core.storage.base import GONE, Store, StoreFailure, new_key
+from app.core.storage.base import RECORDING_GONE_MESSAGE, Store, StoreFailure, new_key
 from app.core.storage.folder import FolderStore
 
-__all__ = ["GONE", "Store", "StoreFailure", "new_key", "open_store"]
+__all__ = ["RECORDING_GONE_MESSAGE", "Store", "StoreFailure", "new_key", "open_store"]
 
 
 def open_store(settings: Settings) -> Store:

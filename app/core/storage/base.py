@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from app.core.errors import NotFound, Unavailable
 from app.core.translation import N_
 
-GONE = "This recording is no longer kept."
+RECORDING_GONE_MESSAGE = "This recording is no longer kept."
 
 _log = logging.getLogger(__name__)
 
@@ -56,7 +56,7 @@ class Store(ABC):
         """Read a recording. Raises NotFound if the key is None or the file is gone."""
         content = self.get(key) if key else None
         if content is None:
-            raise NotFound(GONE)
+            raise NotFound(RECORDING_GONE_MESSAGE)
         return content
 
     def offer(self, key: str, data: bytes) -> None:

@@ -17,7 +17,7 @@ class FolderStore(Store):
         path = self._root / key
         with self._translate_errors():
             self._make_directory(path.parent)
-            with whole_or_absent(path) as partial:
+            with atomic_write(path) as partial:
                 partial.write_bytes(data)
 
     def get(self, key: str) -> bytes | None:
@@ -43,7 +43,7 @@ class FolderStore(Store):
         if not folder.is_dir():
             self._make_directory(folder.parent)
             folder.mkdir(mode=0o700, exist_ok=True)
-            _flush_names(folder.parent)
+            _fsync_directory(folder.parent)
 
     @contextmanager
     def _translate_errors(self) -> Iterator[None]:
@@ -54,7 +54,7 @@ class FolderStore(Store):
 
 
 @contextmanager
-def whole_or_absent(path: Path) -> Iterator[Path]:
+def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a private temporary file, which is synced and renamed to `path` on success."""
     descriptor, name = tempfile.mkstemp(dir=path.parent, suffix=".partial")
     try:
@@ -64,12 +64,12 @@ def whole_or_absent(path: Path) -> Iterator[Path]:
         finally:
             os.close(descriptor)
         Path(name).replace(path)
-        _flush_names(path.parent)
+        _fsync_directory(path.parent)
     finally:
         Path(name).unlink(missing_ok=True)
 
 
-def _flush_names(folder: Path) -> None:
+def _fsync_directory(folder: Path) -> None:
     """Sync a directory, so that its new entries survive a power cut. Windows has no such call."""
     if os.name == "posix":
         descriptor = os.open(folder, os.O_RDONLY)

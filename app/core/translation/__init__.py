@@ -45,4 +45,4 @@ def N_(message: str) -> str:
 
 def translated(text: object) -> str:
     """Translate an already formatted English message, such as an error. Unknown text is unchanged."""
-    return catalogue(current_language()).of_finished(str(text))
+    return catalogue(current_language()).translate_formatted(str(text))

@@ -11,7 +11,7 @@ from pathlib import Path
 ENGLISH = "en"
 FOLDER = Path(__file__).with_name("catalogues")
 PLACEHOLDER = re.compile(r"%\((\w+)\)[sd]")
-FINISHED = "An error or a warning."
+PREFORMATTED_COMMENT = "An error or a warning."
 """PO comment on a message that may be translated after its placeholders were filled."""
 
 
@@ -23,7 +23,7 @@ class Catalogue:
     known: frozenset[str]
     patterns: Mapping[re.Pattern[str], str]
 
-    def of_finished(self, text: str) -> str:
+    def translate_formatted(self, text: str) -> str:
         """Translate a text whose placeholders are already filled.
 
         The engine knows nothing of gettext, and its messages are stored in English with each result.
@@ -58,7 +58,9 @@ def catalogue(language: str) -> Catalogue:
     mofile.write_mo(compiled, messages)
     compiled.seek(0)
     done = [m for m in messages if m.id and m.string and all(m.string) and not m.fuzzy]
-    finished = sorted((m.id for m in done if isinstance(m.id, str) and FINISHED in m.auto_comments), key=len)
+    finished = sorted(
+        (m.id for m in done if isinstance(m.id, str) and PREFORMATTED_COMMENT in m.auto_comments), key=len
+    )
     return Catalogue(
         GNUTranslations(compiled),
         frozenset(m.id if isinstance(m.id, str) else m.id[0] for m in done),

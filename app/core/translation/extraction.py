@@ -13,9 +13,18 @@ from jinja2.ext import extract_from_ast
 
 from app.core.resources import STATIC
 
-_MARKS = ("_", "N_", "gettext", "ngettext")
+_GETTEXT_FUNCTIONS = ("_", "N_", "gettext", "ngettext")
 _ERRORS = frozenset(
-    {"Doubtful", "Forbidden", "Invalid", "Unavailable", "NotFound", "Problem", "Refusal", "SignInNeeded"}
+    {
+        "NeedsConfirmation",
+        "Forbidden",
+        "Invalid",
+        "Unavailable",
+        "NotFound",
+        "Problem",
+        "Refusal",
+        "SignInNeeded",
+    }
 )
 _CALL_IN_A_SCRIPT = re.compile(r'(?<![\w.])_\(\s*("(?:[^"\\]|\\.)*")')
 _PARSER = Environment(extensions=["jinja2.ext.i18n"], trim_blocks=True, lstrip_blocks=True)
@@ -23,33 +32,38 @@ _PARSER.policies["ext.i18n.trimmed"] = True
 _PARSER.newstyle_gettext = True  # type: ignore[attr-defined]
 
 
-class Message(NamedTuple):
-    """An extracted message. `is_finished` marks one translated after formatting."""
+class SourceMessage(NamedTuple):
+    """An extracted message. `is_preformatted` marks one translated after formatting."""
 
     id: str
     plural: str | None = None
-    is_finished: bool = False
+    is_preformatted: bool = False
 
 
-def in_template(path: Path) -> Iterator[Message]:
+def extract_from_template(path: Path) -> Iterator[SourceMessage]:
     tree = _PARSER.parse(path.read_text(encoding="utf-8"))
-    for _line, function, strings in extract_from_ast(tree, _MARKS):
+    for _line, function, strings in extract_from_ast(tree, _GETTEXT_FUNCTIONS):
         one, many, *_ = (*strings, None) if isinstance(strings, tuple) else (strings, None)
         if one:
-            yield Message(one, many if function == "ngettext" else None)
+            yield SourceMessage(one, many if function == "ngettext" else None)
 
 
-def in_script(path: Path) -> Iterator[Message]:
-    return (Message(json.loads(text)) for text in _CALL_IN_A_SCRIPT.findall(path.read_text(encoding="utf-8")))
+def extract_from_script(path: Path) -> Iterator[SourceMessage]:
+    return (
+        SourceMessage(json.loads(text))
+        for text in _CALL_IN_A_SCRIPT.findall(path.read_text(encoding="utf-8"))
+    )
 
 
 @cache
-def of_scripts() -> tuple[str, ...]:
+def script_message_ids() -> tuple[str, ...]:
     """The msgids used by the JavaScript modules, whose translations each page embeds."""
-    return tuple(sorted({message.id for path in STATIC.rglob("*.js") for message in in_script(path)}))
+    return tuple(
+        sorted({message.id for path in STATIC.rglob("*.js") for message in extract_from_script(path)})
+    )
 
 
-def in_python(path: Path) -> Iterator[Message]:
+def extract_from_python(path: Path) -> Iterator[SourceMessage]:
     """Extract gettext calls, and the unmarked messages of errors and result warnings."""
     tree = ast.parse(path.read_text(encoding="utf-8"))
     constants = {
@@ -60,13 +74,19 @@ def in_python(path: Path) -> Iterator[Message]:
     for call in ast.walk(tree):
         if isinstance(call, ast.keyword) and call.arg == "warnings":
             named = (node for node in ast.walk(call.value) if isinstance(node, ast.Name))
-            yield from (Message(text, is_finished=True) for name in named for text in _texts(name, constants))
+            yield from (
+                SourceMessage(text, is_preformatted=True)
+                for name in named
+                for text in _texts(name, constants)
+            )
         elif isinstance(call, ast.Call) and isinstance(call.func, ast.Name) and call.args:
             if call.func.id in _ERRORS:
-                yield from (Message(text, is_finished=True) for text in _texts(call.args[-1], constants))
-            elif call.func.id in _MARKS and (one := _literal(call.args[0])):
+                yield from (
+                    SourceMessage(text, is_preformatted=True) for text in _texts(call.args[-1], constants)
+                )
+            elif call.func.id in _GETTEXT_FUNCTIONS and (one := _literal(call.args[0])):
                 many = _literal(call.args[1]) if call.func.id == "ngettext" else None
-                yield Message(one, many, is_finished=call.func.id == "N_")
+                yield SourceMessage(one, many, is_preformatted=call.func.id == "N_")
 
 
 def _literal(node: ast.expr) -> str | None:

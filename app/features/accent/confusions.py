@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
-from app.models.attempts import Attempt, SoundTally, SubstitutionTally
+from app.models.attempts import Attempt, PhoneTally, SubstitutionTally
 from engine.text.phones import VOWELS
 
-_MAP_SIDE = 12
+_MAX_AXIS_PHONES = 12
 
 
 @dataclass(frozen=True)
-class Confusions:
+class ConfusionMatrix:
     """Phone confusion counts.
 
     `times` is keyed by (expected, heard), where heard is "" for a deletion. `said` counts each phone's
@@ -40,7 +40,7 @@ class Confusions:
 
     @staticmethod
     def _side(side: int, times: Counter[tuple[str, str]]) -> list[str]:
-        commonest = list(dict.fromkeys(pair[side] for pair, _ in times.most_common()))[:_MAP_SIDE]
+        commonest = list(dict.fromkeys(pair[side] for pair, _ in times.most_common()))[:_MAX_AXIS_PHONES]
         return sorted(commonest, key=lambda phone: (not phone, phone in VOWELS))
 
 
@@ -48,7 +48,7 @@ def newest_attempts(most: int, *which: ColumnElement[bool]) -> Select[int]:
     return select(Attempt.id).where(*which).order_by(Attempt.id.desc()).limit(most).correlate(None)
 
 
-def among(db: Session, attempt_ids: Select[int]) -> Confusions:
+def confusion_matrix(db: Session, attempt_ids: Select[int]) -> ConfusionMatrix:
     """Sum the stored confusion counts of the given attempts."""
     mixed = db.execute(
         select(SubstitutionTally.phone, SubstitutionTally.heard, func.sum(SubstitutionTally.times))
@@ -57,11 +57,11 @@ def among(db: Session, attempt_ids: Select[int]) -> Confusions:
         .order_by(SubstitutionTally.phone, SubstitutionTally.heard)
     ).all()
     totals = db.execute(
-        select(SoundTally.phone, func.sum(SoundTally.times_said))
-        .where(SoundTally.attempt_id.in_(attempt_ids))
-        .group_by(SoundTally.phone)
+        select(PhoneTally.phone, func.sum(PhoneTally.times_said))
+        .where(PhoneTally.attempt_id.in_(attempt_ids))
+        .group_by(PhoneTally.phone)
     )
     said = dict(totals.all())
-    return Confusions(
+    return ConfusionMatrix(
         Counter({(phone, heard): times for phone, heard, times in mixed if phone in said}), said
     )

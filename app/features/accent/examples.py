@@ -7,11 +7,11 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.models.accounts import User
-from app.models.attempts import Attempt, Result
+from app.models.attempts import Attempt, StoredAssessment
 from app.models.visibility import visible_to
 from engine import Assessment, Phone
 
-MOST_CLIPS = 3
+MAX_CLIPS = 3
 
 
 @dataclass(frozen=True)
@@ -41,14 +41,14 @@ class AudibleAttempt:
                 yield from ((phone, clip) for syllable in word.syllables for phone in syllable.phones)
 
 
-def audible(db: Session, viewer: User, attempt_ids: Collection[int]) -> dict[int, AudibleAttempt]:
+def playable_attempts(db: Session, viewer: User, attempt_ids: Collection[int]) -> dict[int, AudibleAttempt]:
     """Those of the attempts that have audio and that the viewer may see, by id, with their latest results."""
     rows = db.execute(
-        select(Attempt.id, User.name, Result.assessment)
+        select(Attempt.id, User.name, StoredAssessment.assessment)
         .join(Attempt.learner)
         .join(Attempt.results)
         .where(Attempt.id.in_(attempt_ids), Attempt.has_audio, visible_to(viewer))
-        .order_by(Result.id)
+        .order_by(StoredAssessment.id)
     )
     newest = {attempt_id: (name, stored) for attempt_id, name, stored in rows}
     return {

@@ -11,10 +11,10 @@ from sqlalchemy.orm import Session
 from app.core.database import lock_for_writing
 from app.core.errors import NotFound
 from app.features.accent import confusions, stored_features
-from app.features.accent.examples import MOST_CLIPS, SoundClip, audible
+from app.features.accent.examples import MAX_CLIPS, SoundClip, playable_attempts
 from app.jobs.context import AppContext
 from app.jobs.task_queue import TaskQueue
-from app.models.accent import SoundGroup, StoredAccentFeatures
+from app.models.accent import MergerAnalysis, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import now
@@ -29,13 +29,13 @@ from engine.accent.phone_set_extension import (
 )
 from engine.acoustic.codes import CODES
 
-_MAP_ATTEMPTS = 1000
-_SECONDS_A_LEARNER = 180
-_MOST_TRACES = 1500
-_MOST_SOUNDS = 10
-_CHECK_EVERY = timedelta(minutes=50)
-_REMAKE_AFTER = timedelta(days=1)
-_REMAKE_AT_GROWTH = 1.2
+_CONFUSION_MATRIX_ATTEMPTS = 1000
+_SECONDS_PER_LEARNER = 180
+_MAX_ATTEMPTS_ANALYSED = 1500
+_MAX_SOUNDS = 10
+_CHECK_INTERVAL = timedelta(minutes=50)
+_RECOMPUTE_AFTER = timedelta(days=1)
+_RECOMPUTE_AT_GROWTH = 1.2
 
 
 @dataclass(frozen=True)
@@ -66,16 +66,18 @@ class GroupOverview:
 
     group: LearnerGroup
     languages: dict[str, int]
-    confusions: confusions.Confusions
-    analysis: SoundGroup | None
+    confusions: confusions.ConfusionMatrix
+    analysis: MergerAnalysis | None
     sounds: Sequence[tuple[MergedSound, Sequence[SoundClip]]]
 
 
 def overview(db: Session, viewer: User, group: LearnerGroup) -> GroupOverview:
-    languages = _languages(db, group)
-    analysis = find(db, group)
+    languages = _checked_first_languages(db, group)
+    analysis = find_analysis(db, group)
     stored = analysis.sounds if analysis else []
-    heard = audible(db, viewer, {attempt_id for each in stored for attempt_id, _ in each["examples"]})
+    heard = playable_attempts(
+        db, viewer, {attempt_id for each in stored for attempt_id, _ in each["examples"]}
+    )
     sounds = []
     for each in stored:
         # Rescoring may have moved a phone since.
@@ -87,8 +89,8 @@ def overview(db: Session, viewer: User, group: LearnerGroup) -> GroupOverview:
             if phone.phone == each["sound"]["phone"]
         ]
         sounds.append((MergedSound(**each["sound"]), clips))
-    newest = confusions.newest_attempts(_MAP_ATTEMPTS, group.attempts, visible_to(viewer))
-    return GroupOverview(group, languages, confusions.among(db, newest), analysis, sounds)
+    newest = confusions.newest_attempts(_CONFUSION_MATRIX_ATTEMPTS, group.attempts, visible_to(viewer))
+    return GroupOverview(group, languages, confusions.confusion_matrix(db, newest), analysis, sounds)
 
 
 def first_languages(db: Session, class_id: int | None = None) -> dict[str, int]:
@@ -102,83 +104,88 @@ def first_languages(db: Session, class_id: int | None = None) -> dict[str, int]:
     return {language: learners for language, learners in rows if language}
 
 
-def find(db: Session, group: LearnerGroup) -> SoundGroup | None:
-    same = SoundGroup.class_id == group.class_id, SoundGroup.first_language == group.first_language
-    return db.scalar(select(SoundGroup).where(*same).order_by(SoundGroup.id).limit(1))
+def find_analysis(db: Session, group: LearnerGroup) -> MergerAnalysis | None:
+    same = MergerAnalysis.class_id == group.class_id, MergerAnalysis.first_language == group.first_language
+    return db.scalar(select(MergerAnalysis).where(*same).order_by(MergerAnalysis.id).limit(1))
 
 
-def ask(db: Session, tasks: TaskQueue[AppContext], group: LearnerGroup) -> None:
+def request_analysis(db: Session, tasks: TaskQueue[AppContext], group: LearnerGroup) -> None:
     """Queue the group's merger analysis to run now."""
-    _languages(db, group)
+    _checked_first_languages(db, group)
     lock_for_writing(db)
-    if analysis := find(db, group):
+    if analysis := find_analysis(db, group):
         analysis.checked_at = None
     else:
-        db.add(SoundGroup(**asdict(group)))
-    tasks.enqueue_after_commit(db, step)
+        db.add(MergerAnalysis(**asdict(group)))
+    tasks.enqueue_after_commit(db, analyse_next_group)
 
 
-def step(ctx: AppContext) -> bool:
+def analyse_next_group(ctx: AppContext) -> bool:
     """Background task: recompute one due group's analysis if it was requested or is stale."""
     with ctx.transactions.begin() as db:
-        analysis = _due(db) or _add_new_groups(db)
+        analysis = _next_due(db) or _add_new_groups(db)
         if analysis is None:
             return False
     group, found = LearnerGroup(analysis.class_id, analysis.first_language), {"checked_at": now()}
-    this = update(SoundGroup).where(SoundGroup.id == analysis.id)
+    this = update(MergerAnalysis).where(MergerAnalysis.id == analysis.id)
     try:
         with ctx.transactions() as db:
             recorded = stored_features.count(db, group.attempts)
             if not _is_stale(analysis, recorded):
                 return True
-            learners = stored_features.newest(
-                db, group.attempts, seconds=_SECONDS_A_LEARNER, most=_MOST_TRACES
+            learners = stored_features.latest_by_learner(
+                db, group.attempts, seconds=_SECONDS_PER_LEARNER, most=_MAX_ATTEMPTS_ANALYSED
             )
-        this = this.values(made_at=now(), traces=recorded, **_worked_out(list(learners.values())))
+        this = this.values(made_at=now(), traces=recorded, **_analyse(list(learners.values())))
     finally:  # Mark it as checked even on failure, or it would block the queue.
         with ctx.transactions.begin() as db:
             db.execute(this.values(found))
     return True
 
 
-def _languages(db: Session, group: LearnerGroup) -> dict[str, int]:
+def _checked_first_languages(db: Session, group: LearnerGroup) -> dict[str, int]:
     languages = first_languages(db, group.class_id)
     if group.first_language not in languages and (group.first_language or group.class_id is None):
         raise NotFound("No learner here has stated that first language.")
     return languages
 
 
-def _due(db: Session) -> SoundGroup | None:
-    is_due = SoundGroup.checked_at.is_(None) | (SoundGroup.checked_at < now() - _CHECK_EVERY)
-    return db.scalar(select(SoundGroup).where(is_due).order_by(SoundGroup.checked_at.nulls_first()).limit(1))
+def _next_due(db: Session) -> MergerAnalysis | None:
+    is_due = MergerAnalysis.checked_at.is_(None) | (MergerAnalysis.checked_at < now() - _CHECK_INTERVAL)
+    return db.scalar(
+        select(MergerAnalysis).where(is_due).order_by(MergerAnalysis.checked_at.nulls_first()).limit(1)
+    )
 
 
-def _add_new_groups(db: Session) -> SoundGroup | None:
+def _add_new_groups(db: Session) -> MergerAnalysis | None:
     """Add a row for each class and first language that has recordings, and return one that is due."""
     recorded = exists().where(Attempt.learner_id == User.id, StoredAccentFeatures.attempt_id == Attempt.id)
     classes = select(Enrolment.class_id).join(User).where(recorded).distinct()
     languages = select(User.first_language).where(User.first_language.is_not(None), recorded).distinct()
     wanted = {LearnerGroup(each, None) for each in db.scalars(classes)}
     wanted |= {LearnerGroup(None, each) for each in db.scalars(languages)}
-    known = {LearnerGroup(*row) for row in db.execute(select(SoundGroup.class_id, SoundGroup.first_language))}
-    db.add_all(SoundGroup(**asdict(group)) for group in wanted - known)
-    return _due(db)
+    known = {
+        LearnerGroup(*row)
+        for row in db.execute(select(MergerAnalysis.class_id, MergerAnalysis.first_language))
+    }
+    db.add_all(MergerAnalysis(**asdict(group)) for group in wanted - known)
+    return _next_due(db)
 
 
-def _is_stale(analysis: SoundGroup, recorded: int) -> bool:
+def _is_stale(analysis: MergerAnalysis, recorded: int) -> bool:
     if analysis.checked_at is None or analysis.made_at is None:
         return True
     return (
         analysis.space != stored_features.phone_space().version
-        or not analysis.traces <= recorded <= _REMAKE_AT_GROWTH * analysis.traces
+        or not analysis.traces <= recorded <= _RECOMPUTE_AT_GROWTH * analysis.traces
         or (
             recorded > 0
-            and analysis.made_at < now() - _REMAKE_AFTER * (1 if recorded > analysis.traces else 7)
+            and analysis.made_at < now() - _RECOMPUTE_AFTER * (1 if recorded > analysis.traces else 7)
         )
     )
 
 
-def _worked_out(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
+def _analyse(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
     """Fit the extended phone set to each learner's attempts, and return the analysis row's column values."""
     space = stored_features.phone_space()
     heard = [{each.attempt_id: relabel_near_phones(each.trace, space) for each in own} for own in learners]
@@ -190,7 +197,7 @@ def _worked_out(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -
         "speakers": len(learners),
         "phone_set": phone_set.to_bytes() if phone_set else None,
         "sounds": [
-            {"sound": asdict(each), "examples": _examples(each, heard)} for each in sounds[:_MOST_SOUNDS]
+            {"sound": asdict(each), "examples": _examples(each, heard)} for each in sounds[:_MAX_SOUNDS]
         ],
     }
 
@@ -207,4 +214,4 @@ def _examples(sound: MergedSound, learners: Sequence[dict[int, AccentFeatures]])
         ]
         for own in learners
     ]
-    return [own[0] for own in sorted(sayings, key=len, reverse=True)[:MOST_CLIPS] if own]
+    return [own[0] for own in sorted(sayings, key=len, reverse=True)[:MAX_CLIPS] if own]

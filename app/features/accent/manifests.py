@@ -25,7 +25,7 @@ class ManifestSpeaker:
     rows: list[Row] = field(default_factory=list)
 
 
-def read(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
+def read_speakers(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
     """Group a manifest's rows by speaker.
 
     Rows without a `speaker` count as separate speakers, unless they name the same file. Raises `SayableError`
@@ -51,7 +51,7 @@ def read(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
     return list(listed.values())
 
 
-def speakers(
+def extract_speakers(
     listed: Iterable[ManifestSpeaker], listener: AccentFeatureExtractor, *, warn: Warn
 ) -> list[AccentSpeaker]:
     """Extract accent features from each speaker's recordings, skipping those that the engine refuses."""
@@ -74,6 +74,6 @@ def _first_language(row: Row) -> str:
     if row.language.strip().lower().replace("_", "-").partition("-")[0] != "en":
         raise Invalid(f'Its "language" is {row.language}, and accents are told from English.')
     typed = row.fields.get("l1")
-    if not isinstance(typed, str) or not (language := first_languages.tidy(typed)):
+    if not isinstance(typed, str) or not (language := first_languages.normalise(typed)):
         raise Invalid('It needs the speaker\'s first language as "l1", such as "spanish".')
     return language

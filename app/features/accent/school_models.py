@@ -14,16 +14,16 @@ from app.core.errors import Invalid, NotFound
 from app.core.settings import Settings
 from app.features.accent.stored_features import phone_space
 from app.models import audit
-from app.models.accent import SchoolModel
+from app.models.accent import SchoolAccentModel
 from app.models.accounts import User
 from engine.accent.fitting import CrossValidationReport
 from engine.accent.model import AccentModel, starter_model
 from engine.weights import SHIPPED_WEIGHTS
 
 
-def in_use(db: Session | None, settings: Settings) -> AccentModel | None:
+def active_model(db: Session | None, settings: Settings) -> AccentModel | None:
     """The school's chosen classifier, or else the shipped one. `db` is None without a database."""
-    if db is not None and (chosen := chosen_one(db)) and chosen.weights:
+    if db is not None and (chosen := chosen_model(db)) and chosen.weights:
         return AccentModel.from_bytes(chosen.weights)
     return starter(settings)
 
@@ -32,27 +32,29 @@ def starter(settings: Settings) -> AccentModel | None:
     return _shipped() if settings.starter_accent else None
 
 
-def chosen_one(db: Session) -> SchoolModel | None:
+def chosen_model(db: Session) -> SchoolAccentModel | None:
     return db.scalar(
-        select(SchoolModel).where(SchoolModel.is_chosen, SchoolModel.space == phone_space().version)
+        select(SchoolAccentModel).where(
+            SchoolAccentModel.is_chosen, SchoolAccentModel.space == phone_space().version
+        )
     )
 
 
-def list_all(db: Session) -> Sequence[SchoolModel]:
-    return db.scalars(select(SchoolModel).order_by(SchoolModel.id.desc())).all()
+def list_all(db: Session) -> Sequence[SchoolAccentModel]:
+    return db.scalars(select(SchoolAccentModel).order_by(SchoolAccentModel.id.desc())).all()
 
 
-def get(db: Session, model_id: int) -> SchoolModel:
-    if model := db.get(SchoolModel, model_id):
+def get(db: Session, model_id: int) -> SchoolAccentModel:
+    if model := db.get(SchoolAccentModel, model_id):
         return model
     raise NotFound(f"There is no accent model number {model_id}.")
 
 
-def validation_of(model: SchoolModel) -> CrossValidationReport | None:
+def validation_of(model: SchoolAccentModel) -> CrossValidationReport | None:
     return TypeAdapter(CrossValidationReport).validate_python(model.validation) if model.validation else None
 
 
-def is_outdated(model: SchoolModel) -> bool:
+def is_outdated(model: SchoolAccentModel) -> bool:
     """Whether the model was trained in an earlier version of the phone space."""
     return model.space not in (None, phone_space().version)
 
@@ -61,8 +63,8 @@ def columns_of(trained: AccentModel, validation: CrossValidationReport) -> dict[
     return {"space": trained.space, "weights": trained.to_bytes(), "validation": asdict(validation)}
 
 
-def add(db: Session, trained: AccentModel, validation: CrossValidationReport) -> SchoolModel:
-    model = SchoolModel(kind=trained.kind, **columns_of(trained, validation))
+def add(db: Session, trained: AccentModel, validation: CrossValidationReport) -> SchoolAccentModel:
+    model = SchoolAccentModel(kind=trained.kind, **columns_of(trained, validation))
     db.add(model)
     db.flush()
     return model
@@ -75,7 +77,7 @@ def choose(db: Session, admin: User | None, model_id: int | None) -> None:
         model = get(db, model_id)
         if model.validation is None or is_outdated(model):
             raise Invalid(f"Accent model {model_id} is not ready to use. Train a new one.")
-    db.execute(update(SchoolModel).values(is_chosen=SchoolModel.id == (model_id or 0)))
+    db.execute(update(SchoolAccentModel).values(is_chosen=SchoolAccentModel.id == (model_id or 0)))
     name = "the starter accent model" if model_id is None else f"accent model {model_id}"
     audit.record(db, admin, audit.Action.policy, f"Switched to {name}.")
 

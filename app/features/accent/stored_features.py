@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from app.core.settings import Settings
-from app.models.accent import SoundGroup, StoredAccentFeatures
+from app.models.accent import MergerAnalysis, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.classes import Enrolment
@@ -22,7 +22,7 @@ from engine.accent.speaker_features import SpeakerFeatures
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 
-_SHORTEST_FOR_AN_ACCENT = 0.8
+_MIN_ACCENT_SECONDS = 0.8
 """The classifiers are trained on sentences, and isolated words are pronounced differently."""
 
 
@@ -45,20 +45,20 @@ def file_listener(settings: Settings) -> AccentFeatureExtractor:
     return AccentFeatureExtractor(encoder, phone_space(), settings.limits)
 
 
-def keep(db: Session, attempt_id: int, trace: AccentFeatures | None) -> None:
+def save(db: Session, attempt_id: int, trace: AccentFeatures | None) -> None:
     """Store or replace the accent features of an attempt whose audio is kept."""
     if trace is not None:
-        db.merge(row_of(attempt_id, trace))
+        db.merge(to_row(attempt_id, trace))
 
 
-def row_of(attempt_id: int, trace: AccentFeatures) -> StoredAccentFeatures:
+def to_row(attempt_id: int, trace: AccentFeatures) -> StoredAccentFeatures:
     seconds = SpeakerFeatures([trace]).seconds
     return StoredAccentFeatures(
         attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes()
     )
 
 
-def in_own_group(
+def relabel_for_learner_group(
     db: Session, learner_id: int, result: Assessment, trace: AccentFeatures | None
 ) -> Assessment:
     """Relabel `result`'s in-between phones with the extended phone set of the learner's group, if any."""
@@ -67,14 +67,14 @@ def in_own_group(
     classes = select(Enrolment.class_id).where(Enrolment.learner_id == learner_id)
     language = select(User.first_language).where(User.id == learner_id).scalar_subquery()
     stored = db.scalar(
-        select(SoundGroup.phone_set)
+        select(MergerAnalysis.phone_set)
         .where(
-            SoundGroup.class_id.is_(None) | SoundGroup.class_id.in_(classes),
-            SoundGroup.first_language.is_(None) | (SoundGroup.first_language == language),
-            SoundGroup.space == trace.space,
-            SoundGroup.phone_set.is_not(None),
+            MergerAnalysis.class_id.is_(None) | MergerAnalysis.class_id.in_(classes),
+            MergerAnalysis.first_language.is_(None) | (MergerAnalysis.first_language == language),
+            MergerAnalysis.space == trace.space,
+            MergerAnalysis.phone_set.is_not(None),
         )
-        .order_by(SoundGroup.first_language.is_(None), SoundGroup.traces.desc())
+        .order_by(MergerAnalysis.first_language.is_(None), MergerAnalysis.traces.desc())
         .limit(1)
     )
     return apply_group_phone_set(result, trace, PhoneSet.from_bytes(stored)) if stored else result
@@ -94,18 +94,18 @@ def is_current() -> ColumnElement[bool]:
     return StoredAccentFeatures.space == phone_space().version
 
 
-def tells_accent(whose: ColumnElement[bool]) -> ColumnElement[bool]:
+def usable_for_accent(whose: ColumnElement[bool]) -> ColumnElement[bool]:
     """SQL filter for each learner's latest attempt at each sentence, so that repeats add no weight."""
     newest = (
         select(func.max(Attempt.id))
         .join(StoredAccentFeatures)
-        .where(whose, is_current(), StoredAccentFeatures.seconds >= _SHORTEST_FOR_AN_ACCENT)
+        .where(whose, is_current(), StoredAccentFeatures.seconds >= _MIN_ACCENT_SECONDS)
         .group_by(Attempt.learner_id, Attempt.text)
     )
     return Attempt.id.in_(newest.correlate(None))
 
 
-def newest(
+def latest_by_learner(
     db: Session, which: ColumnElement[bool], *, seconds: float, most: int | None = None
 ) -> dict[int, Sequence[AttemptFeatures]]:
     """Each learner's latest features, up to `seconds` of speech each and `most` attempts in all."""

@@ -13,7 +13,7 @@ from app.features.accent import school_models, stored_features
 from app.features.consent import service as consent
 from app.jobs.context import AppContext
 from app.jobs.task_queue import TaskQueue
-from app.models.accent import AccentChoice, Donation, SchoolModel, StoredAccentFeatures
+from app.models.accent import AccentModelDonor, AccentPreference, SchoolAccentModel, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from engine.accent.fitting import AccentSpeaker, learnable_accents, train
@@ -22,47 +22,47 @@ from engine.accent.model import LEAST_SECONDS
 from engine.errors import SayableError
 
 _log = logging.getLogger(__name__)
-_SECONDS_A_LEARNER = 60
+_SECONDS_PER_LEARNER = 60
 
 
-def volunteers(db: Session) -> dict[int, str]:
+def opted_in_learners(db: Session) -> dict[int, str]:
     """First language by learner id, for learners who opted in and whose audio may be kept."""
-    agreed = db.scalars(select(User).join(AccentChoice).where(AccentChoice.may_train)).all()
-    people = (standing.person for standing in consent.standings(db, agreed) if standing.keeps_audio)
+    agreed = db.scalars(select(User).join(AccentPreference).where(AccentPreference.may_train)).all()
+    people = (standing.person for standing in consent.statuses_of(db, agreed) if standing.keeps_audio)
     return {person.id: person.first_language for person in people if person.first_language}
 
 
 def ready_by_language(db: Session) -> Counter[str]:
     """Number of opted-in learners with enough recorded speech, by first language."""
-    languages = volunteers(db)
+    languages = opted_in_learners(db)
     enough = db.scalars(
         select(Attempt.learner_id)
         .join(StoredAccentFeatures)
-        .where(stored_features.tells_accent(Attempt.learner_id.in_(languages)))
+        .where(stored_features.usable_for_accent(Attempt.learner_id.in_(languages)))
         .group_by(Attempt.learner_id)
         .having(func.sum(StoredAccentFeatures.seconds) >= LEAST_SECONDS)
     )
     return Counter(languages[learner_id] for learner_id in enough)
 
 
-def ask(db: Session, tasks: TaskQueue[AppContext], kind: ClassifierKind) -> SchoolModel:
+def request_training(db: Session, tasks: TaskQueue[AppContext], kind: ClassifierKind) -> SchoolAccentModel:
     """Queue a model for background training. It is unused until an admin activates it."""
     try:
         learnable_accents(ready_by_language(db))
     except SayableError as error:
         raise Invalid(str(error)) from None
-    model = SchoolModel(kind=kind)
+    model = SchoolAccentModel(kind=kind)
     db.add(model)
     db.flush()
-    tasks.enqueue_after_commit(db, step)
+    tasks.enqueue_after_commit(db, train_next_model)
     return model
 
 
-def speakers(db: Session) -> dict[int, AccentSpeaker]:
+def training_speakers(db: Session) -> dict[int, AccentSpeaker]:
     """The opted-in learners' stored accent features, by learner id."""
-    languages = volunteers(db)
-    stored = stored_features.newest(
-        db, stored_features.tells_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_A_LEARNER
+    languages = opted_in_learners(db)
+    stored = stored_features.latest_by_learner(
+        db, stored_features.usable_for_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_PER_LEARNER
     )
     return {
         learner_id: AccentSpeaker(languages[learner_id], [(each.text, each.trace) for each in own])
@@ -75,19 +75,19 @@ def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker
 
     A learner deleted during training is counted but gets no row, which triggers retraining.
     """
-    db.execute(update(SchoolModel).where(SchoolModel.id == model_id).values(donors=len(donors)))
-    db.execute(delete(Donation).where(Donation.model_id == model_id))
+    db.execute(update(SchoolAccentModel).where(SchoolAccentModel.id == model_id).values(donors=len(donors)))
+    db.execute(delete(AccentModelDonor).where(AccentModelDonor.model_id == model_id))
     remaining = db.scalars(select(User.id).where(User.id.in_(donors))).all()
-    db.add_all(Donation(model_id=model_id, learner_id=learner_id) for learner_id in remaining)
+    db.add_all(AccentModelDonor(model_id=model_id, learner_id=learner_id) for learner_id in remaining)
 
 
-def step(ctx: AppContext) -> bool:
+def train_next_model(ctx: AppContext) -> bool:
     """Background task: train a pending model, or retrain one whose donor withdrew or has no audio left."""
     with ctx.transactions() as db:
-        model = _due(db)
+        model = _next_due(db)
         if model is None:
             return False
-        donors, kind = speakers(db), ClassifierKind(model.kind)
+        donors, kind = training_speakers(db), ClassifierKind(model.kind)
     try:
         columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
     except Exception as error:  # Any failure must be shown to the admin and clear the old weights.
@@ -101,19 +101,24 @@ def step(ctx: AppContext) -> bool:
     with ctx.transactions.begin() as db:
         lock_for_writing(db)
         if db.scalar(
-            update(SchoolModel).where(SchoolModel.id == model.id).values(columns).returning(SchoolModel.id)
+            update(SchoolAccentModel)
+            .where(SchoolAccentModel.id == model.id)
+            .values(columns)
+            .returning(SchoolAccentModel.id)
         ):
             record_donors(db, model.id, donors)
     return True
 
 
-def _due(db: Session) -> SchoolModel | None:
+def _next_due(db: Session) -> SchoolAccentModel | None:
     models = school_models.list_all(db)
     if not models:
         return None
     is_recorded = exists().where(
-        Attempt.learner_id == Donation.learner_id, StoredAccentFeatures.attempt_id == Attempt.id
+        Attempt.learner_id == AccentModelDonor.learner_id, StoredAccentFeatures.attempt_id == Attempt.id
     )
-    still_given = select(Donation.model_id).where(Donation.learner_id.in_(volunteers(db)), is_recorded)
+    still_given = select(AccentModelDonor.model_id).where(
+        AccentModelDonor.learner_id.in_(opted_in_learners(db)), is_recorded
+    )
     willing = Counter(db.scalars(still_given))
     return next((model for model in models if model.is_waiting or willing[model.id] < model.donors), None)

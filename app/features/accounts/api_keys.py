@@ -9,13 +9,13 @@ from app.core.errors import Invalid
 from app.features.accounts.tokens import hash_token, new_token
 from app.models.accounts import ApiKey
 
-_LONGEST_NAME = 80
+_MAX_NAME_LENGTH = 80
 
 
 def create(db: Session, name: str) -> str:
     """Create a key and return it. Only its hash is stored, so it cannot be shown again."""
-    if not 0 < len(name) <= _LONGEST_NAME:
-        raise Invalid(f"Give the key a name of up to {_LONGEST_NAME} letters.")
+    if not 0 < len(name) <= _MAX_NAME_LENGTH:
+        raise Invalid(f"Give the key a name of up to {_MAX_NAME_LENGTH} letters.")
     token = f"sayable_{new_token()}"
     db.add(ApiKey(name=name, token_hash=hash_token(token)))
     return token

@@ -7,26 +7,26 @@ from babel import Locale, UnknownLocaleError
 from app.core.errors import Invalid
 from engine.text.languages import LANGUAGES
 
-_LONGEST = 60
+_MAX_LENGTH = 60
 # The accent model and the corpora say "mandarin". Plain "Chinese" stays as typed, as it may mean Cantonese.
 _PREFERRED = {"zh": "mandarin", "cmn": "mandarin", "tl": "tagalog", "bn": "bengali", "nb": "norwegian"}
-_ALSO = {"mandarin chinese": "mandarin", "chinese (mandarin)": "mandarin", "farsi": "persian"}
+_ALIASES = {"mandarin chinese": "mandarin", "chinese (mandarin)": "mandarin", "farsi": "persian"}
 
 
-def tidy(typed: str) -> str | None:
+def normalise(typed: str) -> str | None:
     """The lower-case English name for "Spanish", "es-MX" or "español". An unknown name is kept as it is."""
     name = " ".join(typed.split()).lower()
-    if len(name) > _LONGEST:
-        raise Invalid(f"A first language can have up to {_LONGEST} letters.")
-    if not name or name in _by_code().values():
+    if len(name) > _MAX_LENGTH:
+        raise Invalid(f"A first language can have up to {_MAX_LENGTH} letters.")
+    if not name or name in _names_by_code().values():
         return name or None
     code = name.replace("_", "-").partition("-")[0]
-    return _ALSO.get(name) or _by_own_name().get(name) or _by_code().get(code) or name
+    return _ALIASES.get(name) or _names_by_endonym().get(name) or _names_by_code().get(code) or name
 
 
 def suggestions() -> list[str]:
     """Language names for a form field's autocomplete list."""
-    return sorted({_by_code()[code].title() for code in _listed_codes()})
+    return sorted({_names_by_code()[code].title() for code in _listed_codes()})
 
 
 def _listed_codes() -> set[str]:
@@ -34,16 +34,16 @@ def _listed_codes() -> set[str]:
 
 
 @cache
-def _by_code() -> dict[str, str]:
+def _names_by_code() -> dict[str, str]:
     return {code: name.lower() for code, name in Locale("en").languages.items()} | _PREFERRED
 
 
 @cache
-def _by_own_name() -> dict[str, str]:
+def _names_by_endonym() -> dict[str, str]:
     names = {}
     for code in _listed_codes():
         try:
-            names[(Locale.parse(code).language_name or code).lower()] = _by_code()[code]
+            names[(Locale.parse(code).language_name or code).lower()] = _names_by_code()[code]
         except UnknownLocaleError:
             continue
     return names

@@ -10,15 +10,15 @@ from app.core.errors import Invalid
 from app.features.accounts import first_languages, passwords, sessions
 from app.models.accounts import AgeGroup, Role, User
 
-LONGEST_NAME = 80
-_TAKEN = "Someone has that username. Choose another."
+MAX_NAME_LENGTH = 80
+_USERNAME_TAKEN_MESSAGE = "Someone has that username. Choose another."
 
 
 def find(db: Session, username: str) -> User | None:
-    return db.scalar(select(User).where(User.username == fold(username)))
+    return db.scalar(select(User).where(User.username == normalise_username(username)))
 
 
-def teacher_called(db: Session, username: str) -> User:
+def get_teacher_by_username(db: Session, username: str) -> User:
     user = find(db, username)
     if user is None or not user.teaches or not user.active:
         raise Invalid(f"No teacher has the username “{username[:80]}”. An admin can make someone a teacher.")
@@ -26,23 +26,23 @@ def teacher_called(db: Session, username: str) -> User:
 
 
 def create(db: Session, *, name: str, username: str, password: str, role: Role = Role.learner) -> User:
-    username = tidy_username(username)
+    username = validate_username(username)
     check_name(name)
     if find(db, username):
-        raise Invalid(_TAKEN)
+        raise Invalid(_USERNAME_TAKEN_MESSAGE)
     user = User(
-        username=username, name=name or username, password_hash=passwords.hash_new(password), role=role
+        username=username, name=name or username, password_hash=passwords.hash_password(password), role=role
     )
     try:
         with db.begin_nested():
             db.add(user)
     except IntegrityError:
-        raise Invalid(_TAKEN) from None
+        raise Invalid(_USERNAME_TAKEN_MESSAGE) from None
     return user
 
 
-def tidy_username(typed: str) -> str:
-    username = fold(typed)
+def validate_username(typed: str) -> str:
+    username = normalise_username(typed)
     if not username or not all(unicodedata.category(c)[0] in "LMN" or c in "._-@" for c in username):
         raise Invalid("Make a username from letters and numbers, with no spaces.")
     check_name(username)
@@ -50,19 +50,19 @@ def tidy_username(typed: str) -> str:
 
 
 def check_name(name: str) -> None:
-    if len(name) > LONGEST_NAME:
-        raise Invalid(f"A name or a username can have up to {LONGEST_NAME} letters.")
+    if len(name) > MAX_NAME_LENGTH:
+        raise Invalid(f"A name or a username can have up to {MAX_NAME_LENGTH} letters.")
 
 
-def describe(user: User, *, name: str, first_language: str, age_group: AgeGroup | None) -> None:
+def update_profile(user: User, *, name: str, first_language: str, age_group: AgeGroup | None) -> None:
     check_name(name)
-    user.first_language = first_languages.tidy(first_language)
+    user.first_language = first_languages.normalise(first_language)
     user.name, user.age_group = name or user.username, age_group
 
 
 def authenticate(db: Session, username: str, password: str) -> User:
     user = find(db, username)
-    if not passwords.matches(password, user.password_hash if user else None) or user is None:
+    if not passwords.verify(password, user.password_hash if user else None) or user is None:
         raise Invalid("The username or the password is not right. Try again.")
     if not user.active:
         raise Invalid("This account is turned off. Ask your teacher or admin.")
@@ -70,13 +70,13 @@ def authenticate(db: Session, username: str, password: str) -> User:
 
 
 def check_old_password(user: User, typed: str) -> None:
-    if not passwords.matches(typed, user.password_hash):
+    if not passwords.verify(typed, user.password_hash):
         raise Invalid("Your old password is not right. Try again.")
 
 
 def reset_password(db: Session, user: User) -> str:
     password = passwords.generate()
-    replace_password(db, user, passwords.hash_new(password))
+    replace_password(db, user, passwords.hash_password(password))
     return password
 
 
@@ -95,6 +95,6 @@ def replace_password(db: Session, user: User, password_hash: str) -> None:
     sessions.end_all(db, user)
 
 
-def fold(username: str) -> str:
+def normalise_username(username: str) -> str:
     """NFKC-normalise, strip and case-fold a username, since phones add capitals and trailing spaces."""
     return unicodedata.normalize("NFKC", username).strip().casefold()

@@ -11,7 +11,7 @@ from sqlalchemy import case, delete, update
 from sqlalchemy.orm import Session, sessionmaker
 
 from app.core.database import upsert
-from app.core.errors import TooMany
+from app.core.errors import RateLimited
 from app.jobs.context import DataContext
 from app.models.base import now
 from app.models.throttle import Throttle
@@ -30,8 +30,8 @@ class Quota:
         return hashlib.sha256(ascii(self.subject).encode()).hexdigest()
 
 
-def spend(transactions: sessionmaker[Session], *quotas: Quota) -> None:
-    """Count a request against all quotas, or raise `TooMany` and count none. Commits on its own."""
+def consume(transactions: sessionmaker[Session], *quotas: Quota) -> None:
+    """Count a request against all quotas, or raise `RateLimited` and count none. Commits on its own."""
     with transactions.begin() as db:
         for quota in quotas:
             moment = now()
@@ -44,23 +44,23 @@ def spend(transactions: sessionmaker[Session], *quotas: Quota) -> None:
             counted = first.on_conflict_do_update(index_elements=["name"], set_=further)
             used, ends_at = db.execute(counted.returning(Throttle.used, Throttle.ends_at)).one()
             if used > quota.most:
-                raise TooMany(math.ceil((ends_at - moment).total_seconds()))
+                raise RateLimited(math.ceil((ends_at - moment).total_seconds()))
 
 
 @contextmanager
-def failures_count(transactions: sessionmaker[Session], *quotas: Quota) -> Iterator[None]:
+def limit_failures(transactions: sessionmaker[Session], *quotas: Quota) -> Iterator[None]:
     """Rate-limit failures only.
 
     The try is counted first and refunded on success, to stop parallel guesses.
     """
-    spend(transactions, *quotas)
+    consume(transactions, *quotas)
     yield
     with transactions.begin() as db:
         for quota in quotas:
             db.execute(update(Throttle).filter_by(name=quota.name).values(used=Throttle.used - 1))
 
 
-def forget_old(ctx: DataContext) -> bool:
+def delete_expired(ctx: DataContext) -> bool:
     with ctx.transactions.begin() as db:
         db.execute(delete(Throttle).where(Throttle.ends_at < now()))
     return False

@@ -13,17 +13,17 @@ from sqlalchemy import ColumnElement, Row, case, func, select
 from sqlalchemy.orm import QueryableAttribute, Session
 
 from app.models.accounts import User
-from app.models.attempts import Attempt, Result, WordTally
+from app.models.attempts import Attempt, StoredAssessment, WordTally
 from app.models.review import Review
 
-FEWEST_LEARNERS = 3
+MIN_LEARNERS = 3
 """A smaller group gets no confidence interval."""
 _WORDS_SHOWN = 30
 _RANKS = {"omitted": 0, "wrong": 1, "fair": 2, "good": 3}
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class VerdictCounts:
     """Words judged by both engine and teacher, and on how many the engine was harsher or kinder."""
 
     words: int
@@ -36,7 +36,7 @@ class Verdicts:
 
 
 @dataclass(frozen=True)
-class Agreement:
+class ScoreAgreement:
     """Agreement statistics for a group of reviewed attempts, in score points.
 
     `lean` is the bias (engine minus teacher), averaged per learner and then over learners. `margin` is the
@@ -48,10 +48,10 @@ class Agreement:
     lean: float
     margin: float | None
     gap: float
-    verdicts: Verdicts
+    verdicts: VerdictCounts
 
     @property
-    def is_leaning(self) -> bool:
+    def is_biased(self) -> bool:
         return self.margin is not None and abs(self.lean) > self.margin
 
 
@@ -59,12 +59,12 @@ class Agreement:
 class AgreementReport:
     """Agreement overall and by group. The key None collects learners whose group is unknown."""
 
-    overall: Agreement
-    by_age_group: dict[str | None, Agreement]
-    by_first_language: dict[str | None, Agreement]
-    by_month: dict[str | None, Agreement]
-    by_model: dict[str | None, Agreement]
-    by_word: dict[str, Verdicts]
+    overall: ScoreAgreement
+    by_age_group: dict[str | None, ScoreAgreement]
+    by_first_language: dict[str | None, ScoreAgreement]
+    by_month: dict[str | None, ScoreAgreement]
+    by_model: dict[str | None, ScoreAgreement]
+    by_word: dict[str, VerdictCounts]
 
 
 def report(db: Session, time_zone: ZoneInfo) -> AgreementReport | None:
@@ -74,7 +74,7 @@ def report(db: Session, time_zone: ZoneInfo) -> AgreementReport | None:
         .add_columns((Attempt.overall - Attempt.teacher_score).label("difference"), *_counts())
         .join(User, User.id == Attempt.learner_id)
         .outerjoin(WordTally)
-        .where(_is_compared())
+        .where(_has_both_scores())
         .group_by(Attempt.id, User.id)
         .order_by(Attempt.id.desc())
     ).all()
@@ -90,7 +90,7 @@ def report(db: Session, time_zone: ZoneInfo) -> AgreementReport | None:
     )
 
 
-def _is_compared() -> ColumnElement[bool]:
+def _has_both_scores() -> ColumnElement[bool]:
     is_reviewed = Attempt.id.in_(select(Review.attempt_id))
     return is_reviewed & Attempt.overall.is_not(None) & Attempt.teacher_score.is_not(None)
 
@@ -107,7 +107,7 @@ def _counts() -> tuple[ColumnElement[int], ColumnElement[int], ColumnElement[int
     )
 
 
-def _by_word(db: Session) -> dict[str, Verdicts]:
+def _by_word(db: Session) -> dict[str, VerdictCounts]:
     """The words that teachers changed most often."""
     words, harsher, kinder = _counts()
     rows = db.execute(
@@ -118,37 +118,39 @@ def _by_word(db: Session) -> dict[str, Verdicts]:
         .order_by((harsher + kinder).desc(), words, WordTally.word)
         .limit(_WORDS_SHOWN)
     )
-    return {word: Verdicts(*counts) for word, *counts in rows}
+    return {word: VerdictCounts(*counts) for word, *counts in rows}
 
 
-def _by_model(db: Session) -> dict[str | None, Agreement]:
+def _by_model(db: Session) -> dict[str | None, ScoreAgreement]:
     """Agreement per model version. Superseded results count too, so versions share the same reviews."""
-    score = Result.assessment["scores", "overall"].as_integer()
+    score = StoredAssessment.assessment["scores", "overall"].as_integer()
     rows = db.execute(
-        select(Attempt.learner_id, Result.assessment["model_version"].as_string().label("model"))
+        select(Attempt.learner_id, StoredAssessment.assessment["model_version"].as_string().label("model"))
         .add_columns((score - Attempt.teacher_score).label("difference"))
         .join(Attempt.results)
-        .where(_is_compared(), score.is_not(None))
-        .order_by(Result.id.desc())
+        .where(_has_both_scores(), score.is_not(None))
+        .order_by(StoredAssessment.id.desc())
     )
     return _grouped(rows, lambda row: row.model)
 
 
-def _grouped(rows: Iterable[Row[Any]], key: Callable[[Row[Any]], str | None]) -> dict[str | None, Agreement]:
+def _grouped(
+    rows: Iterable[Row[Any]], key: Callable[[Row[Any]], str | None]
+) -> dict[str | None, ScoreAgreement]:
     groups = defaultdict(list)
     for row in rows:
         groups[key(row)].append(row)
     return {name: _agreement(groups[name]) for name in sorted(groups, key=lambda name: name is None)}
 
 
-def _agreement(rows: Sequence[Row[Any]]) -> Agreement:
+def _agreement(rows: Sequence[Row[Any]]) -> ScoreAgreement:
     # One learner's attempts are not independent evidence about a group, so the learner is the unit.
     differences = defaultdict(list)
     for row in rows:
         differences[row.learner_id].append(row.difference)
     leans, margin = [fmean(each) for each in differences.values()], None
-    if len(leans) >= FEWEST_LEARNERS:
+    if len(leans) >= MIN_LEARNERS:
         margin = float(stdtrit(len(leans) - 1, 0.975)) * stdev(leans) / sqrt(len(leans))
     counts = (sum(getattr(row, name, 0) for row in rows) for name in ("words", "harsher", "kinder"))
     gap = fmean(abs(row.difference) for row in rows)
-    return Agreement(len(rows), len(leans), fmean(leans), margin, gap, Verdicts(*counts))
+    return ScoreAgreement(len(rows), len(leans), fmean(leans), margin, gap, VerdictCounts(*counts))

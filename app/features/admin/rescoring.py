@@ -17,7 +17,7 @@ from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models import audit
 from app.models.accounts import User
-from app.models.admin import Rescoring
+from app.models.admin import RescoringRun
 from app.models.attempts import Attempt
 from app.models.base import LARGEST_ID, now
 from engine import Assessment
@@ -29,7 +29,7 @@ _PAUSE_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
-class Version:
+class ModelVersionUsage:
     """Number of attempts whose latest result comes from one model version."""
 
     name: str
@@ -37,44 +37,44 @@ class Version:
     with_audio: int
 
 
-def versions(db: Session) -> list[Version]:
+def versions(db: Session) -> list[ModelVersionUsage]:
     counts = select(Attempt.model_version, func.count(), func.count(Attempt.upload_key))
     rows = db.execute(counts.group_by(Attempt.model_version).order_by(func.max(Attempt.id).desc()))
-    return [Version(*row) for row in rows]
+    return [ModelVersionUsage(*row) for row in rows]
 
 
-def runs(db: Session) -> Sequence[Rescoring]:
-    return db.scalars(select(Rescoring).order_by(Rescoring.id.desc()).limit(_RUNS_SHOWN)).all()
+def runs(db: Session) -> Sequence[RescoringRun]:
+    return db.scalars(select(RescoringRun).order_by(RescoringRun.id.desc()).limit(_RUNS_SHOWN)).all()
 
 
 def start(db: Session, ctx: AppContext, admin: User) -> None:
     lock_for_writing(db)
-    if _running(db):
+    if _active_run(db):
         return
-    run = _begin(db, ctx.model_version)
+    run = _start_run(db, ctx.model_version)
     if run.total == 0:
         raise Invalid("Every attempt that has audio is already scored by this model.")
     audit.record(
         db, admin, audit.Action.rescore, f"Started with model {run.model_version}. Attempts: {run.total}."
     )
-    ctx.tasks.enqueue_after_commit(db, step)
+    ctx.tasks.enqueue_after_commit(db, rescore_next_attempt)
 
 
 def stop(db: Session, admin: User) -> None:
-    if run := _running(db):
+    if run := _active_run(db):
         run.ended_at = now()
         audit.record(db, admin, audit.Action.rescore, f"Stopped after {run.rescored} of {run.total}.")
 
 
-def step(ctx: AppContext) -> bool:
+def rescore_next_attempt(ctx: AppContext) -> bool:
     """Background task: rescore one attempt. Result and cursor commit together, so restarts repeat nothing."""
     with ctx.transactions.begin() as db:
-        run = _running(db)
+        run = _active_run(db)
         if run is None:
             return False
         if run.model_version != ctx.model_version:  # The model changed again during this run.
             run.ended_at = now()
-            _begin(db, ctx.model_version)
+            _start_run(db, ctx.model_version)
             return True
         next_id = db.scalar(
             select(func.max(Attempt.id)).where(_is_stale(ctx.model_version), Attempt.id <= run.next_id)
@@ -86,31 +86,31 @@ def step(ctx: AppContext) -> bool:
         if attempt is None:
             return True
         try:
-            result, trace = _rescored(db, ctx, attempt)
+            result, trace = _rescore(db, ctx, attempt)
         except Unavailable:
             time.sleep(_PAUSE_SECONDS)
             return True
     with ctx.transactions.begin() as db:
-        _keep(db, run, next_id, result, trace)
+        _store_and_advance(db, run, next_id, result, trace)
     return True
 
 
-def _begin(db: Session, model_version: str) -> Rescoring:
+def _start_run(db: Session, model_version: str) -> RescoringRun:
     total = db.scalar(select(func.count(Attempt.id)).where(_is_stale(model_version)))
-    run = Rescoring(model_version=model_version, next_id=LARGEST_ID, total=total)
+    run = RescoringRun(model_version=model_version, next_id=LARGEST_ID, total=total)
     db.add(run)
     return run
 
 
-def _running(db: Session) -> Rescoring | None:
-    return db.scalar(select(Rescoring).where(Rescoring.ended_at.is_(None)).limit(1))
+def _active_run(db: Session) -> RescoringRun | None:
+    return db.scalar(select(RescoringRun).where(RescoringRun.ended_at.is_(None)).limit(1))
 
 
 def _is_stale(model_version: str) -> ColumnElement[bool]:
     return Attempt.has_audio & (Attempt.model_version != model_version)
 
 
-def _rescored(
+def _rescore(
     db: Session, ctx: AppContext, attempt: Attempt
 ) -> tuple[Assessment | None, AccentFeatures | None]:
     """Score an attempt again. The result is None if the old one should stand; Unavailable means retry."""
@@ -131,22 +131,24 @@ def _rescored(
     # Rescoring never takes a score away, which might be a learner's homework.
     if result.scores is None and attempt.overall is not None:
         return None, None
-    return stored_features.in_own_group(db, attempt.learner_id, result, trace), trace
+    return stored_features.relabel_for_learner_group(db, attempt.learner_id, result, trace), trace
 
 
-def _keep(
-    db: Session, run: Rescoring, attempt_id: int, result: Assessment | None, trace: AccentFeatures | None
+def _store_and_advance(
+    db: Session, run: RescoringRun, attempt_id: int, result: Assessment | None, trace: AccentFeatures | None
 ) -> None:
     lock_for_writing(db)
     attempt = attempts.find(db, attempt_id)
     is_kept = result is not None and attempt is not None and attempt.has_audio
     # No row matches if the run was stopped meanwhile, or if another process has done this attempt.
     moved = db.scalar(
-        update(Rescoring)
-        .where(Rescoring.id == run.id, Rescoring.next_id == run.next_id, Rescoring.ended_at.is_(None))
+        update(RescoringRun)
+        .where(
+            RescoringRun.id == run.id, RescoringRun.next_id == run.next_id, RescoringRun.ended_at.is_(None)
+        )
         .values(next_id=attempt_id - 1, rescored=run.rescored + is_kept, skipped=run.skipped + (not is_kept))
-        .returning(Rescoring.id)
+        .returning(RescoringRun.id)
     )
     if moved and is_kept and attempt and result:
         attempts.add_result(db, attempt, result)
-        stored_features.keep(db, attempt_id, trace)
+        stored_features.save(db, attempt_id, trace)

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from app.core.text import one_line
-from app.features.admin.service import is_named
+from app.features.admin.service import name_contains
 from app.models.accounts import User
 from app.models.attempts import Attempt, WordTally
 from app.models.base import LARGEST_ID
@@ -25,7 +25,7 @@ _Day = Annotated[date | None, Field(ge=date(1970, 1, 1), le=date(9000, 1, 1))]
 _Text = Annotated[str, AfterValidator(one_line)]
 
 
-class Filters(BaseModel):
+class AttemptFilters(BaseModel):
     """Query parameters of the admin's attempt search.
 
     Days are in the school's time zone, and ranges are inclusive. `learner` is an id and `name` a substring.
@@ -60,7 +60,7 @@ class Filters(BaseModel):
         if self.learner:
             yield Attempt.learner_id == self.learner
         if self.name:
-            yield Attempt.learner_id.in_(select(User.id).where(is_named(self.name)))
+            yield Attempt.learner_id.in_(select(User.id).where(name_contains(self.name)))
         if self.lesson:
             yield Attempt.item_id.in_(select(Item.id).where(Item.lesson_id == self.lesson))
         if self.since:

@@ -12,11 +12,11 @@ from app.features.accounts import service as accounts
 from app.models import audit
 from app.models.accounts import ApiKey, Role, User
 
-_MOST_SHOWN = 200
+_MAX_SHOWN = 200
 _SIGN_UP = {"anyone": "open to anyone", "class_code": "open with a class code", "nobody": "closed"}
 
 
-def is_named(words: str) -> ColumnElement[bool]:
+def name_contains(words: str) -> ColumnElement[bool]:
     """SQL filter for users whose name or username contains `words`."""
     return or_(
         User.name.icontains(words, autoescape=True), User.username.contains(words.casefold(), autoescape=True)
@@ -25,9 +25,9 @@ def is_named(words: str) -> ColumnElement[bool]:
 
 def search_users(db: Session, words: str) -> tuple[Sequence[User], bool]:
     """Users whose name contains `words`, and whether the list was truncated."""
-    query = select(User).where(is_named(words)).order_by(User.username)
-    found = db.scalars(query.limit(_MOST_SHOWN + 1)).all()
-    return found[:_MOST_SHOWN], len(found) > _MOST_SHOWN
+    query = select(User).where(name_contains(words)).order_by(User.username)
+    found = db.scalars(query.limit(_MAX_SHOWN + 1)).all()
+    return found[:_MAX_SHOWN], len(found) > _MAX_SHOWN
 
 
 def get_user(db: Session, user_id: int) -> User:
@@ -62,7 +62,7 @@ def reset_password(db: Session, admin: User | None, person: User) -> str:
     return password
 
 
-def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.SignUp) -> None:
+def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.SignUpPolicy) -> None:
     if chosen is not sign_up.policy(db, settings):
         sign_up.set_policy(db, chosen)
         audit.record(db, admin, audit.Action.policy, f"Sign-up is {_SIGN_UP[chosen]}.")

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from zoneinfo import ZoneInfo
 
 from app.core.spreadsheets.writing import Sheet
-from app.features.assignments.marks import Grid, Line
-from app.features.lessons.writing import shown
+from app.features.assignments.marks import LearnerMarks, MarkGrid
+from app.features.lessons.writing import display_text
 from app.models.accounts import User
 
 _Row = list[str | int | None]
 
 
-def summary(learners: Sequence[User], grids: Sequence[Grid], zone: ZoneInfo) -> Sheet:
+def summary_sheet(learners: Sequence[User], grids: Sequence[MarkGrid], zone: ZoneInfo) -> Sheet:
     """A row for each learner, with their score and their number of items done in each assignment."""
     header: _Row = ["name", "username"]
     rows: list[_Row] = [[learner.name, learner.username] for learner in learners]
@@ -23,10 +23,12 @@ def summary(learners: Sequence[User], grids: Sequence[Grid], zone: ZoneInfo) -> 
     return Sheet("Gradebook", [header, *rows])
 
 
-def in_detail(grid: Grid, number: int) -> Sheet:
+def detail_sheet(grid: MarkGrid, number: int) -> Sheet:
     """One row per learner with a mark per item. `number` makes the sheet's name unique."""
     lesson = grid.assignment.lesson
-    items = (f"{place}. {shown(item.text, lesson.language)}" for place, item in enumerate(grid.items, 1))
+    items = (
+        f"{place}. {display_text(item.text, lesson.language)}" for place, item in enumerate(grid.items, 1)
+    )
     header: _Row = [
         "name",
         "username",
@@ -37,10 +39,10 @@ def in_detail(grid: Grid, number: int) -> Sheet:
         *items,
         "note",
     ]
-    return Sheet(f"{number} {lesson.title}", [header, *(_detailed(grid, line) for line in grid.lines)])
+    return Sheet(f"{number} {lesson.title}", [header, *(_detail_row(grid, line) for line in grid.lines)])
 
 
-def _detailed(grid: Grid, line: Line) -> _Row:
+def _detail_row(grid: MarkGrid, line: LearnerMarks) -> _Row:
     marks = [line.marks.get(item.id) for item in grid.items]
     reworded = ", ".join(str(place) for place, mark in enumerate(marks, 1) if mark and mark.is_reworded)
     return [

@@ -60,7 +60,7 @@ def due_work(db: Session, learner: User) -> list[DueWork]:
         Submission.item_id == Item.id,
     )
     rows = db.execute(
-        _set_for(learner.id)
+        _assignments_of(learner.id)
         .add_columns(Item.id, tried)
         .join(Item, Item.lesson_id == Assignment.lesson_id)
         .order_by(Item.position, Item.id)
@@ -87,11 +87,11 @@ def hand_in(db: Session, attempt: Attempt) -> None:
     if attempt.item_id is None or attempt.score is None:
         return
     for task in _tasks(db, attempt.learner_id, attempt.item_id):
-        while task.is_open_at(attempt.created_at) and not _take_next_try(db, task, attempt):
+        while task.is_open_at(attempt.created_at) and not _insert_submission(db, task, attempt):
             task = HomeworkItem(task.assignment, task.used + 1)
 
 
-def _set_for(learner_id: int) -> Select[Assignment]:
+def _assignments_of(learner_id: int) -> Select[Assignment]:
     return (
         select(Assignment)
         .join(SchoolClass)
@@ -109,11 +109,15 @@ def _tasks(db: Session, learner_id: int, item_id: int) -> list[HomeworkItem]:
         Submission.item_id == item_id,
     )
     lesson_id = select(Item.lesson_id).where(Item.id == item_id).scalar_subquery()
-    query = _set_for(learner_id).add_columns(used.scalar_subquery()).where(Assignment.lesson_id == lesson_id)
+    query = (
+        _assignments_of(learner_id)
+        .add_columns(used.scalar_subquery())
+        .where(Assignment.lesson_id == lesson_id)
+    )
     return [HomeworkItem(assignment, count) for assignment, count in db.execute(query)]
 
 
-def _take_next_try(db: Session, task: HomeworkItem, attempt: Attempt) -> bool:
+def _insert_submission(db: Session, task: HomeworkItem, attempt: Attempt) -> bool:
     """Insert the next numbered submission. Returns False if a concurrent upload took that number."""
     place = {
         "assignment_id": task.assignment.id,

@@ -9,13 +9,13 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from app.models.accounts import User
-from app.models.assignments import Assignment, Counting, Submission
+from app.models.assignments import Assignment, MarkingRule, Submission
 from app.models.attempts import Attempt
 from app.models.lessons import Item
 from app.models.visibility import learners_in
 
 
-class _Try(NamedTuple):
+class _SubmittedAttempt(NamedTuple):
     attempt_id: int
     score: int
     is_reviewed: bool
@@ -40,7 +40,7 @@ class ItemGrade:
 
 
 @dataclass(frozen=True)
-class Line:
+class LearnerMarks:
     """One learner's marks, by item id."""
 
     learner: User
@@ -49,15 +49,15 @@ class Line:
     @property
     def score(self) -> int | None:
         """Mean mark over the attempted items."""
-        return _mean(mark.score for mark in self.marks.values())
+        return _rounded_mean(mark.score for mark in self.marks.values())
 
 
 @dataclass(frozen=True)
-class Grid:
+class MarkGrid:
     """An assignment's marks, learners by items. `assignment` must have its lesson's items loaded."""
 
     assignment: Assignment
-    lines: Sequence[Line]
+    lines: Sequence[LearnerMarks]
 
     @property
     def items(self) -> Sequence[Item]:
@@ -73,13 +73,13 @@ class Grid:
 
     @property
     def score(self) -> int | None:
-        return _mean(score for line in self.lines if (score := line.score) is not None)
+        return _rounded_mean(score for line in self.lines if (score := line.score) is not None)
 
     def score_of(self, item: Item) -> int | None:
-        return _mean(line.marks[item.id].score for line in self.lines if item.id in line.marks)
+        return _rounded_mean(line.marks[item.id].score for line in self.lines if item.id in line.marks)
 
 
-def grids(db: Session, assignments: Sequence[Assignment], learners: Sequence[User]) -> list[Grid]:
+def mark_grids(db: Session, assignments: Sequence[Assignment], learners: Sequence[User]) -> list[MarkGrid]:
     """Build each assignment's mark grid, in a single query."""
     query = (
         select(
@@ -103,15 +103,15 @@ def grids(db: Session, assignments: Sequence[Assignment], learners: Sequence[Use
         )
         .order_by(Attempt.id)
     )
-    tries: dict[tuple[int, int], dict[int, list[_Try]]] = defaultdict(lambda: defaultdict(list))
+    tries: dict[tuple[int, int], dict[int, list[_SubmittedAttempt]]] = defaultdict(lambda: defaultdict(list))
     for assignment_id, learner_id, item_id, *facts in db.execute(query):
-        tries[assignment_id, learner_id][item_id].append(_Try._make(facts))
+        tries[assignment_id, learner_id][item_id].append(_SubmittedAttempt._make(facts))
 
-    def line(assignment: Assignment, learner: User) -> Line:
+    def line(assignment: Assignment, learner: User) -> LearnerMarks:
         own = tries[assignment.id, learner.id]
-        return Line(learner, {item_id: _mark(own[item_id], assignment.counting) for item_id in own})
+        return LearnerMarks(learner, {item_id: _mark(own[item_id], assignment.counting) for item_id in own})
 
-    return [Grid(each, [line(each, learner) for learner in learners]) for each in assignments]
+    return [MarkGrid(each, [line(each, learner) for learner in learners]) for each in assignments]
 
 
 def items_tried(db: Session, assignments: Sequence[Assignment], class_id: int) -> dict[int, list[int]]:
@@ -126,7 +126,7 @@ def items_tried(db: Session, assignments: Sequence[Assignment], class_id: int) -
     return counts
 
 
-def latest_tries(assignment: Assignment) -> Select[int]:
+def latest_submissions(assignment: Assignment) -> Select[int]:
     """Subquery of each enrolled learner's latest submitted attempt id for each item."""
     return (
         select(func.max(Submission.attempt_id))
@@ -136,14 +136,14 @@ def latest_tries(assignment: Assignment) -> Select[int]:
     )
 
 
-def _mark(tries: Sequence[_Try], counting: Counting) -> ItemGrade:
+def _mark(tries: Sequence[_SubmittedAttempt], counting: MarkingRule) -> ItemGrade:
     counted = {
-        Counting.best: [max(reversed(tries), key=lambda each: each.score)],
-        Counting.latest: tries[-1:],
-        Counting.mean: tries,
+        MarkingRule.best: [max(reversed(tries), key=lambda each: each.score)],
+        MarkingRule.latest: tries[-1:],
+        MarkingRule.mean: tries,
     }[counting]
     return ItemGrade(
-        score=_mean(each.score for each in counted) or 0,
+        score=_rounded_mean(each.score for each in counted) or 0,
         attempt_id=counted[-1].attempt_id,
         tries=len(tries),
         is_reviewed=any(each.is_reviewed for each in counted),
@@ -152,7 +152,7 @@ def _mark(tries: Sequence[_Try], counting: Counting) -> ItemGrade:
     )
 
 
-def _mean(scores: Iterable[int]) -> int | None:
+def _rounded_mean(scores: Iterable[int]) -> int | None:
     """Mean rounded half up, as spreadsheets do. None for no scores."""
     listed = list(scores)
     return (2 * sum(listed) + len(listed)) // (2 * len(listed)) if listed else None

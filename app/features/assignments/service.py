@@ -11,7 +11,7 @@ from app.core.errors import Invalid, NotFound
 from app.features.classes import service as classes
 from app.models import audit
 from app.models.accounts import User
-from app.models.assignments import Assignment, Counting
+from app.models.assignments import Assignment, MarkingRule
 from app.models.base import now
 from app.models.classes import SchoolClass
 from app.models.lessons import Lesson
@@ -19,16 +19,16 @@ from app.models.strictness import Strictness
 
 
 @dataclass(frozen=True, kw_only=True)
-class Terms:
+class AssignmentTerms:
     due_at: datetime
     max_attempts: int | None = None
     strictness: Strictness = Strictness.standard
-    counting: Counting = Counting.best
+    counting: MarkingRule = MarkingRule.best
 
 
-def create(db: Session, school_class: SchoolClass, lesson: Lesson, terms: Terms) -> Assignment:
+def create(db: Session, school_class: SchoolClass, lesson: Lesson, terms: AssignmentTerms) -> Assignment:
     """Assign a lesson to a class. `lesson` must have its items loaded."""
-    classes.require_running(school_class)
+    classes.require_not_archived(school_class)
     if not lesson.items:
         raise Invalid("That lesson has no items yet. Add some, then assign it.")
     assignment = Assignment(class_id=school_class.id, lesson_id=lesson.id, **asdict(terms))
@@ -37,7 +37,7 @@ def create(db: Session, school_class: SchoolClass, lesson: Lesson, terms: Terms)
     return assignment
 
 
-def change(assignment: Assignment, terms: Terms) -> None:
+def change(assignment: Assignment, terms: AssignmentTerms) -> None:
     """Change the terms. Existing submissions stay, even under a lower limit or an earlier date."""
     for name, value in asdict(terms).items():
         setattr(assignment, name, value)

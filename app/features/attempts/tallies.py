@@ -7,11 +7,11 @@ from typing import Any
 from sqlalchemy import delete, insert
 from sqlalchemy.orm import Session
 
-from app.models.attempts import Attempt, SoundTally, SubstitutionTally, WordTally
+from app.models.attempts import Attempt, PhoneTally, SubstitutionTally, WordTally
 from engine import Assessment
 from engine.result import GOOD_FROM, Verdict
 
-_TABLES = (WordTally, SoundTally, SubstitutionTally)
+_TABLES = (WordTally, PhoneTally, SubstitutionTally)
 _Rows = list[dict[str, Any]]
 
 
@@ -32,7 +32,7 @@ def add(db: Session, attempt: Attempt, result: Assessment, verdicts: Sequence[Ve
         }
         for position, (word, verdict) in enumerate(zip(result.words, teachers, strict=True))
     ]
-    sounds, mix_ups = _sounds(result, teachers) if attempt.prompt.is_english else ([], [])
+    sounds, mix_ups = _phone_rows(result, teachers) if attempt.prompt.is_english else ([], [])
     # Plain rows, as there are dozens for each attempt and objects would cost more than all its other storing.
     for table, rows in zip(_TABLES, (words, sounds, mix_ups), strict=True):
         if rows:
@@ -45,7 +45,7 @@ def rewrite(db: Session, attempt: Attempt, result: Assessment, verdicts: Sequenc
     add(db, attempt, result, verdicts)
 
 
-def _sounds(result: Assessment, teachers: Sequence[Verdict | None]) -> tuple[_Rows, _Rows]:
+def _phone_rows(result: Assessment, teachers: Sequence[Verdict | None]) -> tuple[_Rows, _Rows]:
     said: Counter[str] = Counter()
     missed: Counter[str] = Counter()
     mixed: Counter[tuple[str, str]] = Counter()

@@ -11,7 +11,7 @@ from app.models.attempts import Attempt, Upload
 from app.models.base import Base
 from engine.errors import SayableError
 
-_BATCH = 200
+_BATCH_SIZE = 200
 _KEY = re.compile(r"[a-z]+/[0-9a-f]{2}/[0-9a-f]+(\.[a-z0-9]+)?")
 
 
@@ -26,17 +26,19 @@ def snapshot(transactions: sessionmaker[Session]) -> Iterator[Connection]:
             yield db.connection(execution_options={"isolation_level": "REPEATABLE READ"})
 
 
-def copy(source: Connection, target: Connection) -> int:
+def copy_all(source: Connection, target: Connection) -> int:
     """Replace the target's rows with the source's, and return their count. Both must be fully migrated."""
     count = 0
     for table in reversed(Base.metadata.sorted_tables):
         target.execute(delete(table))
     for table in Base.metadata.sorted_tables:
-        for rows in source.execute(select(table).execution_options(yield_per=_BATCH)).mappings().partitions():
+        for rows in (
+            source.execute(select(table).execution_options(yield_per=_BATCH_SIZE)).mappings().partitions()
+        ):
             target.execute(insert(table), [dict(row) for row in rows])
             count += len(rows)
         if table.autoincrement_column is not None:
-            _continue_after(target, table, _last_id(source, table))
+            _set_sequence(target, table, _last_id(source, table))
     return count
 
 
@@ -48,7 +50,7 @@ def file_keys(db: Connection) -> set[str]:
             if column.name.endswith("_key") and table is not Upload.__table__:
                 keys.update(db.scalars(select(column).where(column.is_not(None))))
     for table_class in (Attempt, Upload):
-        for takes in db.scalars(select(table_class.takes).execution_options(yield_per=_BATCH)):
+        for takes in db.scalars(select(table_class.takes).execution_options(yield_per=_BATCH_SIZE)):
             keys.update(take[name] for take in takes for name in ("upload_key", "playback_key"))
     if strange := next((key for key in keys if not _KEY.fullmatch(key)), None):
         raise SayableError(f"The database names a file that Sayable did not make: {strange[:80]!r}.")
@@ -65,7 +67,7 @@ def _last_id(db: Connection, table: Table) -> int:
     return int(max(counted or 0, db.scalar(select(func.max(table.c.id))) or 0))
 
 
-def _continue_after(db: Connection, table: Table, last: int) -> None:
+def _set_sequence(db: Connection, table: Table, last: int) -> None:
     values = {"table": table.name, "last": last}
     if db.dialect.name != "sqlite":
         sequence = func.pg_get_serial_sequence(table.name, "id")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Card:
+class SignInCard:
     """A learner's credentials for printing. The plain password is never stored."""
 
     name: str

@@ -13,15 +13,15 @@ from sqlalchemy.orm import Session
 from app.core.errors import Invalid, NotFound
 from app.features.accounts import passwords
 from app.features.accounts import service as accounts
-from app.features.classes.cards import Card
+from app.features.classes.cards import SignInCard
 from app.models import audit
 from app.models.accounts import Role, User
-from app.models.classes import Enrolment, SchoolClass, Teaching
+from app.models.classes import ClassTeacher, Enrolment, SchoolClass
 from app.models.visibility import classes_of, learners_in
 
-_LONGEST_NAME = 80
+_MAX_NAME_LENGTH = 80
 # No vowel, so that no code spells a word, and nothing that looks like another character. 37 bits in all.
-_CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ234679"
+_CODE_ALPHABET = "BCDFGHJKMNPQRSTVWXZ234679"
 _CODE_LENGTH = 8
 
 
@@ -30,18 +30,18 @@ def create(db: Session, teacher: User, *, name: str) -> SchoolClass:
     rename(school_class, name)
     db.add(school_class)
     db.flush()
-    db.add(Teaching(class_id=school_class.id, teacher_id=teacher.id))
+    db.add(ClassTeacher(class_id=school_class.id, teacher_id=teacher.id))
     return school_class
 
 
 def rename(school_class: SchoolClass, name: str) -> None:
-    if not 0 < len(name) <= _LONGEST_NAME:
-        raise Invalid(f"Give the class a name of up to {_LONGEST_NAME} letters.")
+    if not 0 < len(name) <= _MAX_NAME_LENGTH:
+        raise Invalid(f"Give the class a name of up to {_MAX_NAME_LENGTH} letters.")
     school_class.name = name
 
 
 def new_code() -> str:
-    return "".join(secrets.choice(_CODE_LETTERS) for _ in range(_CODE_LENGTH))
+    return "".join(secrets.choice(_CODE_ALPHABET) for _ in range(_CODE_LENGTH))
 
 
 def find_by_code(db: Session, typed: str) -> SchoolClass:
@@ -58,7 +58,7 @@ def find_by_name(db: Session, teacher: User, name: str) -> SchoolClass | None:
     return db.scalar(own.where(SchoolClass.name == name).order_by(SchoolClass.id.desc()).limit(1))
 
 
-def with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]:
+def list_with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]:
     """A teacher's classes, or for an admin all of them, each with its number of learners."""
     size = select(func.count()).where(Enrolment.class_id == SchoolClass.id).scalar_subquery()
     query = select(SchoolClass, size).order_by(SchoolClass.name, SchoolClass.id)
@@ -67,13 +67,15 @@ def with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]:
     return [(school_class, learners) for school_class, learners in db.execute(query)]
 
 
-def require_running(school_class: SchoolClass) -> None:
+def require_not_archived(school_class: SchoolClass) -> None:
     if school_class.archived:
         raise Invalid("This class is archived. Restore it in its settings first.")
 
 
 def learners(db: Session, school_class: SchoolClass) -> list[User]:
-    return sorted(db.scalars(select(User).where(User.id.in_(learners_in(school_class.id)))), key=_by_name)
+    return sorted(
+        db.scalars(select(User).where(User.id.in_(learners_in(school_class.id)))), key=_name_sort_key
+    )
 
 
 def is_enrolled(db: Session, school_class: SchoolClass, user: User) -> bool:
@@ -81,7 +83,7 @@ def is_enrolled(db: Session, school_class: SchoolClass, user: User) -> bool:
 
 
 def enrol(db: Session, school_class: SchoolClass, *newcomers: User) -> None:
-    require_running(school_class)
+    require_not_archived(school_class)
     if any(newcomer.teaches for newcomer in newcomers):
         raise Invalid("Only learners join with a code. Ask a teacher of the class to add you as a teacher.")
     for newcomer in newcomers:
@@ -97,21 +99,23 @@ def remove_learner(db: Session, teacher: User, school_class: SchoolClass, learne
 
 def check_manageable(school_class: SchoolClass, pupil: User) -> None:
     """Refuse account changes through an archived class, or to a learner who has become staff."""
-    require_running(school_class)
+    require_not_archived(school_class)
     if pupil.role is not Role.learner:
         raise Invalid(f"{pupil.name} is now a teacher or an admin. Only an admin can change their account.")
 
 
-def reset_passwords(db: Session, teacher: User, school_class: SchoolClass, ids: Sequence[int]) -> list[Card]:
+def reset_passwords(
+    db: Session, teacher: User, school_class: SchoolClass, ids: Sequence[int]
+) -> list[SignInCard]:
     """Give the chosen learners new passwords, and sign them out everywhere."""
     chosen = [learner for learner in learners(db, school_class) if learner.id in ids]
     if not chosen:
         raise Invalid("Tick the learners who need a new card.")
     for learner in chosen:
         check_manageable(school_class, learner)
-    cards = [Card(learner.name, learner.username, passwords.generate()) for learner in chosen]
+    cards = [SignInCard(learner.name, learner.username, passwords.generate()) for learner in chosen]
     # Hashing is slow, so it is all done before the first write takes SQLite's lock.
-    hashes = [passwords.hash_new(card.password) for card in cards]
+    hashes = [passwords.hash_password(card.password) for card in cards]
     for learner, password_hash in zip(chosen, hashes, strict=True):
         accounts.replace_password(db, learner, password_hash)
         audit.record(db, teacher, audit.Action.account, "Reset a pupil's password", about=learner)
@@ -119,14 +123,14 @@ def reset_passwords(db: Session, teacher: User, school_class: SchoolClass, ids: 
 
 
 def teachers(db: Session, school_class: SchoolClass) -> list[User]:
-    query = select(User).join(Teaching).where(Teaching.class_id == school_class.id)
-    return sorted(db.scalars(query), key=_by_name)
+    query = select(User).join(ClassTeacher).where(ClassTeacher.class_id == school_class.id)
+    return sorted(db.scalars(query), key=_name_sort_key)
 
 
 def add_teacher(db: Session, actor: User, school_class: SchoolClass, username: str) -> None:
-    teacher = accounts.teacher_called(db, username)
-    if db.get(Teaching, (school_class.id, teacher.id)) is None:
-        db.add(Teaching(class_id=school_class.id, teacher_id=teacher.id))
+    teacher = accounts.get_teacher_by_username(db, username)
+    if db.get(ClassTeacher, (school_class.id, teacher.id)) is None:
+        db.add(ClassTeacher(class_id=school_class.id, teacher_id=teacher.id))
         audit.record(
             db, actor, audit.Action.role, f"Added as a teacher of {school_class.name}", about=teacher
         )
@@ -138,12 +142,12 @@ def remove_teacher(db: Session, actor: User, school_class: SchoolClass, teacher_
         raise NotFound
     if len(present) == 1:
         raise Invalid("A class needs a teacher. Add another first, or archive the class.")
-    db.execute(delete(Teaching).filter_by(class_id=school_class.id, teacher_id=teacher_id))
+    db.execute(delete(ClassTeacher).filter_by(class_id=school_class.id, teacher_id=teacher_id))
     summary = f"Removed as a teacher of {school_class.name}"
     audit.record(db, actor, audit.Action.role, summary, about=present[teacher_id])
 
 
-def _by_name(user: User) -> tuple[list[str], int]:
+def _name_sort_key(user: User) -> tuple[list[str], int]:
     """Natural, accent-insensitive sort key: “Álvaro” under A, “Learner 2” before “Learner 10”."""
     plain = regex.sub(r"\p{M}", "", unicodedata.normalize("NFKD", user.name)).casefold()
     return regex.sub(r"\d+", lambda number: number[0].zfill(8), plain).split(), user.id

@@ -13,8 +13,8 @@ from app.models.attempts import Attempt
 from app.models.classes import Enrolment
 from app.models.visibility import visible_to
 
-LATEST = 20
-_FEWEST_FOR_A_CHANGE = 4
+WINDOW_ATTEMPTS = 20
+_MIN_SCORES_FOR_CHANGE = 4
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class RecentScores:
     @property
     def change(self) -> int | None:
         """Mean of the newer half minus mean of the older half, or None with too few scores."""
-        if len(self.scores) < _FEWEST_FOR_A_CHANGE:
+        if len(self.scores) < _MIN_SCORES_FOR_CHANGE:
             return None
         half = len(self.scores) // 2
         return round(fmean(self.scores[-half:]) - fmean(self.scores[:half]))
@@ -40,7 +40,7 @@ def latest_attempts(viewer: User, class_id: int, learner_id: int | None = None) 
         select(own.id)
         .where(own.learner_id == Enrolment.learner_id, own.score.is_not(None))
         .order_by(own.id.desc())
-        .offset(LATEST - 1)
+        .offset(WINDOW_ATTEMPTS - 1)
         .limit(1)
         .correlate(Enrolment)
     )

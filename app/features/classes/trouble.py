@@ -8,13 +8,13 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
 
-from app.models.attempts import Attempt, SoundTally, SubstitutionTally, WordTally
+from app.models.attempts import Attempt, PhoneTally, SubstitutionTally, WordTally
 from app.models.strictness import Strictness
 
 _Total = TypeVar("_Total", bound=Sequence[Any])
 _SHOWN = 6
-_LEAST_SHARE_MISSED = 0.05
-_DOUBT = 3
+_MIN_SHARE_MISSED = 0.05
+_SMOOTHING_COUNT = 3
 """Additive smoothing of the miss rate's denominator, so that 8 of 10 ranks above 1 of 1."""
 
 
@@ -91,15 +91,15 @@ def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) 
 
 
 def hardest_sounds(db: Session, attempt_ids: Select[int]) -> list[HardSound]:
-    among = SoundTally.attempt_id.in_(attempt_ids)
-    totals = select(SoundTally.phone, func.sum(SoundTally.times_missed), func.sum(SoundTally.times_said))
-    hardest = _hardest(db.execute(totals.where(among).group_by(SoundTally.phone)).all())
+    among = PhoneTally.attempt_id.in_(attempt_ids)
+    totals = select(PhoneTally.phone, func.sum(PhoneTally.times_missed), func.sum(PhoneTally.times_said))
+    hardest = _hardest(db.execute(totals.where(among).group_by(PhoneTally.phone)).all())
     clips: dict[str, dict[int, TroubleClip]] = defaultdict(dict)
     for phone, learner_id, attempt_id, has_audio in db.execute(
-        select(SoundTally.phone, Attempt.learner_id, Attempt.id, Attempt.has_audio)
-        .join_from(SoundTally, Attempt)
-        .where(among, SoundTally.times_missed > 0, SoundTally.phone.in_([row[0] for row in hardest]))
-        .order_by(Attempt.has_audio.desc(), SoundTally.times_missed.desc(), Attempt.id.desc())
+        select(PhoneTally.phone, Attempt.learner_id, Attempt.id, Attempt.has_audio)
+        .join_from(PhoneTally, Attempt)
+        .where(among, PhoneTally.times_missed > 0, PhoneTally.phone.in_([row[0] for row in hardest]))
+        .order_by(Attempt.has_audio.desc(), PhoneTally.times_missed.desc(), Attempt.id.desc())
     ):
         clips[phone].setdefault(learner_id, TroubleClip(learner_id, attempt_id, has_audio))
     heard = _most_often_heard(db, attempt_ids)
@@ -129,5 +129,5 @@ def _most_often_heard(db: Session, attempt_ids: Select[int]) -> dict[str, str]:
 
 def _hardest(totals: Sequence[_Total]) -> list[_Total]:
     """Rank (name, ..., times missed, times said) rows by smoothed miss rate, and keep the top few."""
-    hard = (row for row in totals if row[-2] >= _LEAST_SHARE_MISSED * row[-1])
-    return sorted(hard, key=lambda row: (-row[-2] / (row[-1] + _DOUBT), row[0]))[:_SHOWN]
+    hard = (row for row in totals if row[-2] >= _MIN_SHARE_MISSED * row[-1])
+    return sorted(hard, key=lambda row: (-row[-2] / (row[-1] + _SMOOTHING_COUNT), row[0]))[:_SHOWN]

@@ -8,17 +8,17 @@ from sqlalchemy.orm import Session
 
 from app.models import audit
 from app.models.accounts import User
-from app.models.base import Fact
+from app.models.base import SiteValue
 
 ConsentRule: TypeAlias = Literal["none", "learner", "guardian"]
 """Whose consent is required to store audio. A guardian's also satisfies `learner`."""
 
-_FACT = "privacy policy"
+_POLICY_KEY = "privacy policy"
 _CONSENT_WORDS = {"none": "not required", "learner": "required", "guardian": "required from a guardian"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Policy:
+class PrivacyPolicy:
     """The consent rule and retention period. `retention_days` is None to keep audio indefinitely."""
 
     consent: ConsentRule = "none"
@@ -29,13 +29,13 @@ class Policy:
         return [f"Consent is {_CONSENT_WORDS[self.consent]}.", f"Audio is kept {kept}."]
 
 
-def of(db: Session) -> Policy:
-    fact = db.get(Fact, _FACT)
-    return Policy(**json.loads(fact.value)) if fact else Policy()
+def load(db: Session) -> PrivacyPolicy:
+    fact = db.get(SiteValue, _POLICY_KEY)
+    return PrivacyPolicy(**json.loads(fact.value)) if fact else PrivacyPolicy()
 
 
-def change(db: Session, admin: User, new: Policy) -> None:
-    before = of(db).sentences()
+def change(db: Session, admin: User, new: PrivacyPolicy) -> None:
+    before = load(db).sentences()
     if news := [sentence for sentence in new.sentences() if sentence not in before]:
-        db.merge(Fact(name=_FACT, value=json.dumps(asdict(new))))
+        db.merge(SiteValue(name=_POLICY_KEY, value=json.dumps(asdict(new))))
         audit.record(db, admin, audit.Action.policy, " ".join(news))

@@ -32,20 +32,20 @@ class ConsentStatus:
         return self.answers[0].is_given and not self.needs_guardian if self.answers else self.rule == "none"
 
 
-def standings(db: Session, people: Sequence[User]) -> list[ConsentStatus]:
+def statuses_of(db: Session, people: Sequence[User]) -> list[ConsentStatus]:
     answers = defaultdict(list)
     query = select(Consent).where(Consent.learner_id.in_(person.id for person in people))
     for answer in db.scalars(query.options(joinedload(Consent.recorded_by)).order_by(Consent.id.desc())):
         answers[answer.learner_id].append(answer)
-    rule = policy.of(db).consent
+    rule = policy.load(db).consent
     return [ConsentStatus(person, rule, answers[person.id]) for person in people]
 
 
-def standing(db: Session, person: User) -> ConsentStatus:
-    return standings(db, [person])[0]
+def status_of(db: Session, person: User) -> ConsentStatus:
+    return statuses_of(db, [person])[0]
 
 
 def keeps_audio(db: Session, person: User) -> bool:
     """Whether a person's audio may be stored. Called for every attempt, so it loads little."""
     answers = db.scalars(select(Consent).filter_by(learner_id=person.id).order_by(Consent.id.desc())).all()
-    return ConsentStatus(person, policy.of(db).consent, answers).keeps_audio
+    return ConsentStatus(person, policy.load(db).consent, answers).keeps_audio

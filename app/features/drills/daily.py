@@ -52,7 +52,9 @@ def start(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
     today = today_in(zone)
     if not steps_of(db, learner, today):
         plan = planning.plan(db, learner, today, zone)
-        found = planning.exercises_of(plan, weaknesses.mix_ups(db, learner), Random(f"{learner.id} {today}"))
+        found = planning.exercises_of(
+            plan, weaknesses.substitutions(db, learner), Random(f"{learner.id} {today}")
+        )
         with suppress(IntegrityError), db.begin_nested():  # A duplicate request has stored this set already.
             db.add_all(plan.waiting)
             db.add_all(
@@ -78,14 +80,14 @@ def get_step(db: Session, learner: User, step_id: int) -> DrillStep:
 def record_answers(db: Session, step: DrillStep, chosen: Sequence[str]) -> None:
     if not chosen or len(chosen) != len(step.exercise.questions):
         raise Invalid("Those answers do not fit this step. Reload the page and try again.")
-    _record(db, step, step.exercise.score_of_answers(chosen))
+    _record_score(db, step, step.exercise.score_of_answers(chosen))
 
 
 def record_reading(db: Session, learner_id: int, step_id: int, text: str, result: Assessment) -> None:
     """Score a step from an attempt. An unscored attempt, or one at another text, leaves the step open."""
     step = _find_step(db, learner_id, step_id)
     if step and result.scores and step.exercise.text == text:
-        _record(db, step, step.exercise.score_of_reading(result))
+        _record_score(db, step, step.exercise.score_of_reading(result))
 
 
 def _find_step(db: Session, learner_id: int, step_id: int) -> DrillStep | None:
@@ -93,7 +95,7 @@ def _find_step(db: Session, learner_id: int, step_id: int) -> DrillStep | None:
     return db.scalar(query.options(joinedload(DrillStep.card)))
 
 
-def _record(db: Session, step: DrillStep, score: int) -> None:
+def _record_score(db: Session, step: DrillStep, score: int) -> None:
     """Store a step's first score only, and reschedule its card by the day's lowest step score."""
     db.execute(
         update(DrillStep).where(DrillStep.id == step.id, DrillStep.score.is_(None)).values(score=score)

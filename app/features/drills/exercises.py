@@ -13,7 +13,7 @@ _QUESTIONS = 4
 
 def for_contrast(sound: str, rival: str | None, random: Random, *, pairs: int) -> list[Exercise]:
     """A listening exercise and `pairs` minimal pairs to say. Empty if the contrast has no minimal pair."""
-    found = list(bank.pairs_for(sound, rival)) if rival else []
+    found = list(bank.minimal_pairs(sound, rival)) if rival else []
     if not found:
         return []
     random.shuffle(found)
@@ -36,16 +36,16 @@ def for_sound(sound: str, random: Random, *, words: int, sentences: int) -> list
     ]
 
 
-def in_order(exercise: Exercise) -> int:
+def sort_key(exercise: Exercise) -> int:
     return KINDS.index(exercise.kind)
 
 
 def drill(sound: str, rival: str | None, random: Random) -> list[Exercise]:
     """A stand-alone drill for one phone, or for a contrast of two."""
     if rival is None:
-        rivals = bank.rivals_of(sound)
+        rivals = bank.contrasts_of(sound)
         contrast = for_contrast(sound, random.choice(rivals) if rivals else None, random, pairs=1)
         return [*contrast, *for_sound(sound, random, words=2, sentences=2)]
     contrast = for_contrast(sound, rival, random, pairs=3)
     both = (for_sound(each, random, words=0 if contrast else 2, sentences=1) for each in (sound, rival))
-    return sorted([*contrast, *(exercise for each in both for exercise in each)], key=in_order)
+    return sorted([*contrast, *(exercise for each in both for exercise in each)], key=sort_key)

@@ -14,11 +14,11 @@ from app.features.progress import weaknesses
 from app.features.progress.weaknesses import WeakWord
 from app.features.sounds import bank
 from app.models.accounts import User
-from app.models.drills import DrillCard, Topic
+from app.models.drills import DrillCard, DrillTopic
 from app.models.exercise import Exercise
 
-_CARDS_A_DAY = {Topic.sound: 2, Topic.word: 2}
-_LONGEST_SENTENCE_WORDS = 12
+_CARDS_PER_DAY = {DrillTopic.sound: 2, DrillTopic.word: 2}
+_MAX_SENTENCE_WORDS = 12
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class DailyPlan:
     def cards(self) -> list[DrillCard]:
         return [
             card
-            for topic, most in _CARDS_A_DAY.items()
+            for topic, most in _CARDS_PER_DAY.items()
             for card in [card for card in self.waiting if card.topic is topic][:most]
         ]
 
@@ -40,8 +40,8 @@ class DailyPlan:
 def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
     """Collect the due cards, plus new cards for weak phones and words that have none. Read-only."""
     words = {weak.text: weak for weak in weaknesses.weak_words(db, learner)}
-    weak = {(Topic.sound, sound.code): "en" for sound in weaknesses.weak_sounds(db, learner)}
-    weak |= {(Topic.word, word.text): word.language for word in words.values()}
+    weak = {(DrillTopic.sound, sound.code): "en" for sound in weaknesses.weak_sounds(db, learner)}
+    weak |= {(DrillTopic.word, word.text): word.language for word in words.values()}
     wanted = or_(DrillCard.due_on <= today, DrillCard.name.in_([name for _topic, name in weak]))
     stored = db.scalars(select(DrillCard).where(DrillCard.learner_id == learner.id, wanted)).all()
     known = {(card.topic, card.name) for card in stored}
@@ -53,7 +53,7 @@ def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
 
     def is_due(card: DrillCard) -> bool:
         """A word that was missed again since its last drill does not wait for its turn."""
-        word = words.get(card.name) if card.topic is Topic.word else None
+        word = words.get(card.name) if card.topic is DrillTopic.word else None
         missed_on = word.missed_at.astimezone(zone).date() if word else date.min
         return card.due_on <= today or missed_on > (card.practised_on or today)
 
@@ -67,9 +67,9 @@ def exercises_of(
 ) -> list[tuple[DrillCard, Exercise]]:
     """Exercises for a plan's cards. `heard_for` maps each phone to its substitutes, most frequent first."""
     found = []
-    has_words = any(card.topic is Topic.word for card in chosen.cards)
+    has_words = any(card.topic is DrillTopic.word for card in chosen.cards)
     for card in chosen.cards:
-        if card.topic is Topic.sound:
+        if card.topic is DrillTopic.sound:
             own = _for_sound(card.name, heard_for.get(card.name, ()), random, words=0 if has_words else 1)
         else:
             own = list(_for_word(card, chosen.weak_words.get(card.name)))
@@ -78,11 +78,11 @@ def exercises_of(
     distinct: dict[str | Exercise, tuple[DrillCard, Exercise]] = {}
     for card, exercise in found:
         distinct.setdefault(exercise.text or exercise, (card, exercise))
-    return sorted(distinct.values(), key=lambda each: exercises.in_order(each[1]))
+    return sorted(distinct.values(), key=lambda each: exercises.sort_key(each[1]))
 
 
 def _for_sound(sound: str, heard: Sequence[str], random: Random, *, words: int) -> list[Exercise]:
-    rivals = [other for other in heard if bank.pairs_for(sound, other)][:1] or bank.rivals_of(sound)
+    rivals = [other for other in heard if bank.minimal_pairs(sound, other)][:1] or bank.contrasts_of(sound)
     contrast = exercises.for_contrast(sound, random.choice(rivals) if rivals else None, random, pairs=1)
     return [*contrast, *exercises.for_sound(sound, random, words=words if contrast else 2, sentences=1)]
 
@@ -90,5 +90,5 @@ def _for_sound(sound: str, heard: Sequence[str], random: Random, *, words: int) 
 def _for_word(card: DrillCard, weak: WeakWord | None) -> Iterator[Exercise]:
     """The word alone, and then in the sentence where it went wrong."""
     yield Exercise("word", card.name, card.language, word=card.name)
-    if weak and 1 < len(weak.sentence.split()) <= _LONGEST_SENTENCE_WORDS:
+    if weak and 1 < len(weak.sentence.split()) <= _MAX_SENTENCE_WORDS:
         yield Exercise("sentence", weak.sentence, weak.language, word=card.name)

@@ -9,10 +9,10 @@ from fsrs.card import CardDict
 from app.models.drills import DrillCard
 from engine.result import verdict_for
 
-_LONGEST_GAP_DAYS = 120
+_MAX_INTERVAL_DAYS = 120
 # There is one set a day, so there are no steps of minutes. Nothing that was weak is ever rated easy.
 _SCHEDULER = Scheduler(
-    learning_steps=(), relearning_steps=(), maximum_interval=_LONGEST_GAP_DAYS, enable_fuzzing=False
+    learning_steps=(), relearning_steps=(), maximum_interval=_MAX_INTERVAL_DAYS, enable_fuzzing=False
 )
 _RATINGS = {"wrong": Rating.Again, "fair": Rating.Hard, "good": Rating.Good}
 

@@ -11,16 +11,16 @@ from sqlalchemy.orm import Session
 from app.core.database import after_rollback
 from app.core.errors import Invalid
 from app.features.imports.row_errors import RowErrors
-from app.features.imports.sources import Source
+from app.features.imports.sources import ImportSource
 from app.features.lessons import editing
-from app.features.lessons.readings import parse_fixed, readings_of
+from app.features.lessons.readings import parse_pinned, word_variants
 from app.features.lessons.writing import language_tag
-from app.features.references.service import MOST_OF_A_KIND
+from app.features.references.service import MAX_EXAMPLES_PER_LABEL
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.lessons import Example, Item, Lesson
-from app.models.prompt import Edges, ExampleRecording, FixedPhones, Prompt
+from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
 from engine import Limits
 from engine.audio.decode import decode
 from engine.audio.playback import PLAYBACK_SUFFIX
@@ -44,14 +44,14 @@ class LessonRow:
     language: str
     phones: FixedPhones | None
     guessed: Sequence[str]
-    recordings: Sequence[tuple[str, Edges | None]]
+    recordings: Sequence[tuple[str, SyllableBoundaries | None]]
 
     @property
     def audio(self) -> str | None:
         return SEPARATOR.join(name for name, _ in self.recordings) or None
 
 
-def plan(source: Source, limits: Limits) -> list[LessonRow]:
+def plan(source: ImportSource, limits: Limits) -> list[LessonRow]:
     """Validate the rows. An empty `lesson` or `language` repeats the one above. Raises BadRows."""
     entries, faults = [], RowErrors()
     title = _UNTITLED
@@ -65,7 +65,7 @@ def plan(source: Source, limits: Limits) -> list[LessonRow]:
             sizes[title, language] += 1
             editing.check_description(title, row.cells["summary"])
             editing.check_size(sizes[title, language])
-            entry = _entry(row.number, row.cells, title, language, limits.max_words)
+            entry = _parse_row(row.number, row.cells, title, language, limits.max_words)
             for name, _ in entry.recordings:
                 _check_audio(name, source.recording(name), limits)
             entries.append(entry)
@@ -73,8 +73,8 @@ def plan(source: Source, limits: Limits) -> list[LessonRow]:
     return entries
 
 
-def keep_recordings(
-    db: Session, ctx: AppContext, source: Source, entries: Sequence[LessonRow]
+def store_recordings(
+    db: Session, ctx: AppContext, source: ImportSource, entries: Sequence[LessonRow]
 ) -> dict[int, list[Example]]:
     """Check each recording against its text and store it. Returns the examples by row number.
 
@@ -87,7 +87,7 @@ def keep_recordings(
         while keys:
             ctx.store.delete(keys.pop())
 
-    def keep(entry: LessonRow, upload: bytes, edges: Edges | None) -> Example:
+    def keep(entry: LessonRow, upload: bytes, edges: SyllableBoundaries | None) -> Example:
         keys.append(ctx.store.add("playback", ctx.scoring.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX))
         keys.append(ctx.store.add("references", upload))
         take = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
@@ -129,13 +129,13 @@ def store(
     return list(lessons.values())
 
 
-def _entry(number: int, cells: Mapping[str, str], title: str, language: str, max_words: int) -> LessonRow:
+def _parse_row(number: int, cells: Mapping[str, str], title: str, language: str, max_words: int) -> LessonRow:
     text = cells["text"]
     script = read_text(text, language=language, max_words=max_words)
     phones = _fixed_phones(text, language, cells["readings"])
     names = [name for typed in cells["audio"].split(SEPARATOR) if (name := typed.strip())]
-    if len(names) > MOST_OF_A_KIND:
-        raise Invalid(f"An item keeps up to {MOST_OF_A_KIND} recordings.")
+    if len(names) > MAX_EXAMPLES_PER_LABEL:
+        raise Invalid(f"An item keeps up to {MAX_EXAMPLES_PER_LABEL} recordings.")
     free = (
         word
         for word, fixed in zip(script.words, phones or [None] * len(script.words), strict=True)
@@ -156,15 +156,15 @@ def _entry(number: int, cells: Mapping[str, str], title: str, language: str, max
 def _fixed_phones(text: str, language: str, cell: str) -> FixedPhones | None:
     if not cell:
         return None
-    words, typed = readings_of(text, language), cell.split(SEPARATOR)
+    words, typed = word_variants(text, language), cell.split(SEPARATOR)
     if len(typed) != len(words):
         raise Invalid("The readings do not fit the words. If you changed the text, empty that cell.")
-    phones = parse_fixed(words, typed)
+    phones = parse_pinned(words, typed)
     read_text(text, language=language, phones=phones, max_words=len(words))
     return phones
 
 
-def _timings(cell: str, recordings: int) -> Sequence[Edges | None]:
+def _timings(cell: str, recordings: int) -> Sequence[SyllableBoundaries | None]:
     if not cell:
         return [None] * recordings
     with suppress(ValidationError):

@@ -12,18 +12,18 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid
-from app.core.spreadsheets.table import Columns, SheetRow, Table
+from app.core.spreadsheets.table import ColumnSpec, SheetRow, SheetTable
 from app.features.accounts import first_languages, passwords
 from app.features.accounts import service as accounts
 from app.features.classes import service as classes
-from app.features.classes.cards import Card
+from app.features.classes.cards import SignInCard
 from app.features.imports.row_errors import RowErrors
 from app.models import audit
 from app.models.accounts import Role, User
 from app.models.classes import SchoolClass
 from app.models.visibility import learners_of
 
-COLUMNS = Columns(
+COLUMNS = ColumnSpec(
     "name",
     ("username", "first_language", "last_name"),
     {
@@ -34,8 +34,8 @@ COLUMNS = Columns(
         "login": "username",
     },
 )
-_LONGEST_MADE_USERNAME = 24
-_PLAIN_LETTERS = str.maketrans(
+_MAX_GENERATED_USERNAME_LENGTH = 24
+_ASCII_FOLDING = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"}
 )
 
@@ -52,7 +52,7 @@ class RosterRow:
 
 
 def plan(
-    db: Session, table: Table, *, teacher: User | None, school_class: SchoolClass | None
+    db: Session, table: SheetTable, *, teacher: User | None, school_class: SchoolClass | None
 ) -> list[RosterRow]:
     """Validate the rows and assign usernames. `teacher` is None on the command line. Raises BadRows."""
     typed: dict[str, int] = {}
@@ -60,12 +60,12 @@ def plan(
     for row in table.rows:
         with faults.in_row(row.number):
             _check_name(_full_name(row))
-            first_languages.tidy(row.cells["first_language"])
+            first_languages.normalise(row.cells["first_language"])
             if row.cells["username"]:
-                username = usernames[row.number] = accounts.tidy_username(row.cells["username"])
+                username = usernames[row.number] = accounts.validate_username(row.cells["username"])
                 if typed.setdefault(username, row.number) != row.number:
                     raise Invalid(f"The username “{username}” is in row {typed[username]} too.")
-                _check_claim(db, accounts.find(db, username), _full_name(row), teacher)
+                _check_may_enrol(db, accounts.find(db, username), _full_name(row), teacher)
     faults.raise_any()
 
     # Match enrolled learners by name, so that importing a roster again creates no duplicates.
@@ -77,7 +77,9 @@ def plan(
     for row in table.rows:
         name = _full_name(row)
         known = namesakes[name.casefold()]
-        username = usernames.get(row.number) or (known.pop(0) if known else _made_username(db, name, taken))
+        username = usernames.get(row.number) or (
+            known.pop(0) if known else _generate_username(db, name, taken)
+        )
         taken.add(username)
         language = row.cells["first_language"] or None
         entries.append(RosterRow(row.number, name, username, language, accounts.find(db, username)))
@@ -86,19 +88,21 @@ def plan(
 
 def store(
     db: Session, entries: Sequence[RosterRow], *, teacher: User | None
-) -> tuple[list[User], list[Card]]:
+) -> tuple[list[User], list[SignInCard]]:
     """Create the missing accounts. Returns every row's learner, and sign-in cards for the new ones."""
     cards, learners = [], []
     for entry in entries:  # Hashing is slow, so it is all done before the first write takes SQLite's lock.
         learner = entry.account
         if learner is None:
-            card = Card(entry.name, entry.username, passwords.generate())
+            card = SignInCard(entry.name, entry.username, passwords.generate())
             cards.append(card)
-            password_hash = passwords.hash_new(card.password)
+            password_hash = passwords.hash_password(card.password)
             learner = User(
                 name=card.name, username=card.username, password_hash=password_hash, role=Role.learner
             )
-        learner.first_language = learner.first_language or first_languages.tidy(entry.first_language or "")
+        learner.first_language = learner.first_language or first_languages.normalise(
+            entry.first_language or ""
+        )
         learners.append(learner)
     try:
         with db.begin_nested():
@@ -126,7 +130,7 @@ def _check_name(name: str) -> None:
     accounts.check_name(name)
 
 
-def _check_claim(db: Session, account: User | None, name: str, teacher: User | None) -> None:
+def _check_may_enrol(db: Session, account: User | None, name: str, teacher: User | None) -> None:
     """Refuse an existing account that is not this teacher's learner, to prevent account takeover."""
     if account is None:
         return
@@ -144,10 +148,12 @@ def _check_claim(db: Session, account: User | None, name: str, teacher: User | N
         raise Invalid(f"“{account.username}” is {account.name}. Write that name, or choose another username.")
 
 
-def _made_username(db: Session, name: str, taken: set[str]) -> str:
+def _generate_username(db: Session, name: str, taken: set[str]) -> str:
     """A unique username, with Latin letters folded to ASCII: “José Núñez” gives jose.nunez."""
     plain = regex.sub(r"(?<=\p{Latin})\p{M}+|['’ʼ]", "", unicodedata.normalize("NFKD", name).casefold())
-    words = regex.findall(r"[\p{L}\p{M}\p{N}]+", plain.translate(_PLAIN_LETTERS))
-    stem = accounts.tidy_username(".".join(words)[:_LONGEST_MADE_USERNAME].rstrip(".") or "learner")
+    words = regex.findall(r"[\p{L}\p{M}\p{N}]+", plain.translate(_ASCII_FOLDING))
+    stem = accounts.validate_username(
+        ".".join(words)[:_MAX_GENERATED_USERNAME_LENGTH].rstrip(".") or "learner"
+    )
     candidates = (stem if number == 1 else f"{stem}{number}" for number in count(1))
     return next(each for each in candidates if each not in taken and accounts.find(db, each) is None)

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from app.core.errors import Invalid
 from engine.errors import Refusal
 
-_MOST_LISTED = 20
+_MAX_LISTED = 20
 
 
 class BadRows(Invalid):
@@ -30,5 +30,5 @@ class RowErrors:
 
     def raise_any(self) -> None:
         if self._lines:
-            rest = len(self._lines) - _MOST_LISTED
-            raise BadRows("\n".join(self._lines[:_MOST_LISTED] + [f"And {rest} more."] * (rest > 0)))
+            rest = len(self._lines) - _MAX_LISTED
+            raise BadRows("\n".join(self._lines[:_MAX_LISTED] + [f"And {rest} more."] * (rest > 0)))

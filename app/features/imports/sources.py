@@ -7,12 +7,12 @@ from pathlib import Path
 
 from app.core.errors import Invalid
 from app.core.spreadsheets import table
-from app.core.spreadsheets.archive import Archive, is_archive
-from app.core.spreadsheets.table import Columns, Table, read_pasted, read_table
+from app.core.spreadsheets.archive import ZipArchive, is_archive
+from app.core.spreadsheets.table import ColumnSpec, SheetTable, read_pasted, read_table
 from app.core.spreadsheets.workbook import is_workbook
 from app.features.imports.files import read_file
 
-COLUMNS = Columns(
+COLUMNS = ColumnSpec(
     "text",
     ("lesson", "language", "audio", "summary", "readings", "timings"),
     {"lessontitle": "lesson", "lessonname": "lesson", "audiofile": "audio"},
@@ -22,32 +22,32 @@ _UNPACKED_MEGABYTES = 500
 
 
 @dataclass(frozen=True)
-class Source:
+class ImportSource:
     """An import's rows, and `recording`, which reads the file that a cell names or raises Invalid."""
 
-    table: Table
+    table: SheetTable
     recording: Callable[[str], bytes]
 
 
-def from_pasted(pasted: str) -> Source:
-    return Source(read_pasted(pasted, COLUMNS), _no_recording)
+def from_pasted(pasted: str) -> ImportSource:
+    return ImportSource(read_pasted(pasted, COLUMNS), _no_recording)
 
 
-def from_file(content: bytes, *, most_bytes: int, folder: Path | None = None) -> Source:
+def from_file(content: bytes, *, most_bytes: int, folder: Path | None = None) -> ImportSource:
     """Read a spreadsheet or a ZIP. `folder` is where a local spreadsheet's audio paths start from."""
     if is_archive(content):
-        archive = Archive(content, most_megabytes=_UNPACKED_MEGABYTES)
+        archive = ZipArchive(content, most_megabytes=_UNPACKED_MEGABYTES)
         if not is_workbook(archive):
             return _from_archive(archive, most_bytes)
     if folder is None:
-        return Source(read_table(content, COLUMNS), _no_recording)
-    return Source(
+        return ImportSource(read_table(content, COLUMNS), _no_recording)
+    return ImportSource(
         read_table(content, COLUMNS),
         lambda name: read_file(folder / name.replace("\\", "/"), most_bytes=most_bytes),
     )
 
 
-def _from_archive(archive: Archive, most_bytes: int) -> Source:
+def _from_archive(archive: ZipArchive, most_bytes: int) -> ImportSource:
     found = [path for path in archive.files if path.lower().endswith((".csv", ".tsv", ".xlsx"))] or [
         path for path in archive.files if path.lower().endswith(".txt")
     ]
@@ -56,8 +56,8 @@ def _from_archive(archive: Archive, most_bytes: int) -> Source:
     if len(found) > 1:
         raise Invalid(f"The ZIP has both “{found[0]}” and “{found[1]}”. Leave one spreadsheet in it.")
     folder = posixpath.dirname(found[0])
-    return Source(
-        read_table(archive.read(found[0], most_bytes=table.MOST_BYTES), COLUMNS),
+    return ImportSource(
+        read_table(archive.read(found[0], most_bytes=table.MAX_BYTES), COLUMNS),
         lambda name: archive.read(archive.find(name, folder=folder), most_bytes=most_bytes),
     )
 

@@ -15,7 +15,7 @@ from sqlalchemy import ColumnElement, delete, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, sessionmaker
 
-from app.core.database import AWAY, lock_for_writing
+from app.core.database import TRANSIENT_ERRORS, lock_for_writing
 from app.core.errors import Busy, NotFound, Unavailable
 from app.core.metrics import ATTEMPTS
 from app.core.storage import new_key
@@ -38,14 +38,14 @@ from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.errors import Refusal, refused_result
 
 _log = logging.getLogger(__name__)
-_TURN = timedelta(seconds=60)
+_LEASE = timedelta(seconds=60)
 """How long an upload is reserved for the process that claimed it."""
-_MOST_TRIES = 3
-_GIVEN_UP = "We could not score this recording. Please record it again."
+_MAX_TRIES = 3
+_GAVE_UP_MESSAGE = "We could not score this recording. Please record it again."
 
 
 @dataclass(frozen=True)
-class Submitted:
+class SubmittedAttempt:
     """A stored attempt. `playback` carries the audio for a single playback if it was not stored."""
 
     attempt: Attempt
@@ -60,7 +60,7 @@ def submit(
     *,
     client_id: str,
     step_id: int | None = None,
-) -> Submitted:
+) -> SubmittedAttempt:
     """Score a recording and store the attempt. Idempotent: a repeated `client_id` returns the first."""
     upload = Upload(
         learner_id=learner.id,
@@ -71,23 +71,23 @@ def submit(
         created_at=now(),
     )
     with ctx.transactions() as db:
-        earlier = attempts.sent_as(db, learner.id, client_id)
+        earlier = attempts.find_by_client_id(db, learner.id, client_id)
         if earlier is None:
             if ctx.scoring.is_full():
                 raise Busy
-            upload = _receive(db, learner, upload)
+            upload = _insert_or_reclaim(db, learner, upload)
             db.commit()
     if earlier:
         playback = None if earlier.has_audio else ctx.scoring.run(EngineJobs.playback, content)
-        return Submitted(earlier, playback)
+        return SubmittedAttempt(earlier, playback)
     try:
         return _score(ctx, upload)
-    except (Unavailable, *AWAY):
-        _release(ctx.transactions, upload)
+    except (Unavailable, *TRANSIENT_ERRORS):
+        _release_lease(ctx.transactions, upload)
         raise
 
 
-def score_one_left(ctx: AppContext) -> bool:
+def score_abandoned_upload(ctx: AppContext) -> bool:
     """Background task: score one upload whose request failed or whose process died."""
     with ctx.transactions.begin() as db:
         is_due = Upload.due_at <= now()
@@ -96,24 +96,24 @@ def score_one_left(ctx: AppContext) -> bool:
             return False
         # Count the try first, since a recording that crashes the process could not be counted later.
         claim = update(Upload).where(Upload.id == first, is_due)
-        upload = db.scalar(claim.values(due_at=now() + _TURN, tries=Upload.tries + 1).returning(Upload))
+        upload = db.scalar(claim.values(due_at=now() + _LEASE, tries=Upload.tries + 1).returning(Upload))
     if upload is None:
         return True
     try:
         with suppress(Refusal, NotFound):
-            if upload.tries > _MOST_TRIES:
-                _log.error("Upload %s is kept without a score after %d tries", upload.id, _MOST_TRIES)
-                result = refused_result(Refusal("unreadable", _GIVEN_UP), ctx.model_version)
-                _finish(ctx, upload, result, None, None)
+            if upload.tries > _MAX_TRIES:
+                _log.error("Upload %s is kept without a score after %d tries", upload.id, _MAX_TRIES)
+                result = refused_result(Refusal("unreadable", _GAVE_UP_MESSAGE), ctx.model_version)
+                _store_attempt(ctx, upload, result, None, None)
             else:
                 _score(ctx, upload)
-    except (Unavailable, *AWAY):
-        _release(ctx.transactions, upload, tries=upload.tries - 1)
+    except (Unavailable, *TRANSIENT_ERRORS):
+        _release_lease(ctx.transactions, upload, tries=upload.tries - 1)
         raise
     return True
 
 
-def take_over(transactions: sessionmaker[Session]) -> None:
+def expire_leases(transactions: sessionmaker[Session]) -> None:
     """Expire all leases at start-up. If a holder is still alive, only one attempt is stored anyway."""
     with transactions.begin() as db:
         db.execute(update(Upload).values(due_at=now()))
@@ -127,18 +127,18 @@ def discard(db: Session, ctx: DataContext, learner_ids: Collection[int]) -> None
 
 def store_attempt(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
     """Store a scored attempt, and hand it in if its item is homework."""
-    attempts.keep(db, attempt, result)
+    attempts.save(db, attempt, result)
     homework.hand_in(db, attempt)
     return attempt
 
 
-def _receive(db: Session, learner: User, upload: Upload) -> Upload:
+def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
     """Insert the inbox row, or reclaim an earlier try's. Without consent, `upload` is returned unsaved."""
     lock_for_writing(db, shared=True)
     if not consent.keeps_audio(db, learner):
         return upload
     upload.upload_key, upload.playback_key = new_key("uploads"), new_key("playback", PLAYBACK_SUFFIX)
-    upload.due_at = now() + _TURN
+    upload.due_at = now() + _LEASE
     try:
         db.add(upload)
         db.flush()
@@ -152,7 +152,7 @@ def _receive(db: Session, learner: User, upload: Upload) -> Upload:
     return upload
 
 
-def _score(ctx: AppContext, upload: Upload) -> Submitted:
+def _score(ctx: AppContext, upload: Upload) -> SubmittedAttempt:
     try:
         result, trace, playback = ctx.scoring.run(
             EngineJobs.attempt, upload.content, upload.prompt, traced=True
@@ -161,16 +161,16 @@ def _score(ctx: AppContext, upload: Upload) -> Submitted:
         with ctx.transactions.begin() as db:
             _remove(db, ctx, Upload.id == upload.id)
         raise
-    return _finish(ctx, upload, result, trace, playback)
+    return _store_attempt(ctx, upload, result, trace, playback)
 
 
-def _finish(
+def _store_attempt(
     ctx: DataContext,
     upload: Upload,
     result: Assessment,
     trace: AccentFeatures | None,
     playback: bytes | None,
-) -> Submitted:
+) -> SubmittedAttempt:
     if upload.id:
         ctx.store.put(upload.upload_key, upload.content)
         if playback:
@@ -180,7 +180,7 @@ def _finish(
             attempt = _new_attempt(db, ctx, upload, result, trace, has_playback=playback is not None)
     except IntegrityError:  # A duplicate request has stored this attempt already, or the learner is deleted.
         with ctx.transactions.begin() as db:
-            duplicate = attempts.sent_as(db, upload.learner_id, upload.client_id)
+            duplicate = attempts.find_by_client_id(db, upload.learner_id, upload.client_id)
             if duplicate is None and db.get(User, upload.learner_id) is not None:
                 raise
             db.execute(delete(Upload).where(Upload.id == upload.id))
@@ -188,9 +188,9 @@ def _finish(
                 file_deletion.remove_after_commit(db, ctx, [upload.upload_key, upload.playback_key])
         if duplicate is None:
             raise NotFound from None
-        return Submitted(duplicate, None if duplicate.has_audio else playback)
+        return SubmittedAttempt(duplicate, None if duplicate.has_audio else playback)
     ATTEMPTS.labels(result.status).inc()
-    return Submitted(attempt, None if attempt.has_audio else playback)
+    return SubmittedAttempt(attempt, None if attempt.has_audio else playback)
 
 
 def _new_attempt(
@@ -202,7 +202,7 @@ def _new_attempt(
     *,
     has_playback: bool,
 ) -> Attempt:
-    result = stored_features.in_own_group(db, upload.learner_id, result, trace)
+    result = stored_features.relabel_for_learner_group(db, upload.learner_id, result, trace)
     attempt = Attempt(
         learner_id=upload.learner_id,
         client_id=upload.client_id,
@@ -221,15 +221,15 @@ def _new_attempt(
         attempt.item_id = db.scalar(still_there)
     store_attempt(db, attempt, result)
     if attempt.has_audio and trace:
-        db.add(stored_features.row_of(attempt.id, trace))
+        db.add(stored_features.to_row(attempt.id, trace))
     if upload.step_id:
         daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt
 
 
-def _release(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:
+def _release_lease(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:
     """Release the lease early. If the database is down, the lease expires by itself."""
-    with suppress(*AWAY), transactions.begin() as db:
+    with suppress(*TRANSIENT_ERRORS), transactions.begin() as db:
         db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now(), **values))
 
 

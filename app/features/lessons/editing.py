@@ -6,9 +6,9 @@ from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid
-from app.features.lessons.readings import parse_fixed, readings_of
+from app.features.lessons.readings import parse_pinned, word_variants
 from app.features.lessons.splitting import lines_of, sentences_of
-from app.features.lessons.writing import shown
+from app.features.lessons.writing import display_text
 from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Assignment, Submission
@@ -17,10 +17,10 @@ from engine.errors import Refusal
 from engine.text.frontend import read_text
 from engine.text.languages import normalise_tag
 
-_LONGEST_TITLE = 120
-_LONGEST_SUMMARY = 400
-_MOST_ITEMS = 500
-_COPY = " (copy)"
+_MAX_TITLE_LENGTH = 120
+_MAX_SUMMARY_LENGTH = 400
+_MAX_ITEMS = 500
+_COPY_SUFFIX = " (copy)"
 
 
 def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesson:
@@ -29,22 +29,22 @@ def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesso
     return Lesson(owner_id=owner.id, title=title, summary=summary, language=normalise_tag(language), items=[])
 
 
-def describe_lesson(lesson: Lesson, *, title: str, summary: str, language: str) -> None:
+def update_lesson(lesson: Lesson, *, title: str, summary: str, language: str) -> None:
     check_description(title, summary)
     _change_language(lesson, normalise_tag(language))
     lesson.title, lesson.summary = title, summary
 
 
 def check_description(title: str, summary: str) -> None:
-    if not 0 < len(title) <= _LONGEST_TITLE:
-        raise Invalid(f"Give the lesson a title of up to {_LONGEST_TITLE} letters.")
-    if len(summary) > _LONGEST_SUMMARY:
-        raise Invalid(f"Keep the note to {_LONGEST_SUMMARY} letters.")
+    if not 0 < len(title) <= _MAX_TITLE_LENGTH:
+        raise Invalid(f"Give the lesson a title of up to {_MAX_TITLE_LENGTH} letters.")
+    if len(summary) > _MAX_SUMMARY_LENGTH:
+        raise Invalid(f"Keep the note to {_MAX_SUMMARY_LENGTH} letters.")
 
 
 def check_size(items: int) -> None:
-    if items > _MOST_ITEMS:
-        raise Invalid(f"A lesson holds up to {_MOST_ITEMS} items. Put the rest in another lesson.")
+    if items > _MAX_ITEMS:
+        raise Invalid(f"A lesson holds up to {_MAX_ITEMS} items. Put the rest in another lesson.")
 
 
 def _change_language(lesson: Lesson, language: str) -> None:
@@ -58,19 +58,19 @@ def _change_language(lesson: Lesson, language: str) -> None:
         )
     for item in lesson.items:
         try:
-            readings_of(item.text, language)
+            word_variants(item.text, language)
         except Refusal as refusal:
             raise Invalid(f"“{item.text[:40]}” does not suit that language. {refusal}") from None
     lesson.language = language
     for item in lesson.items:
-        _forget_timings(item)
+        _clear_manual_timings(item)
 
 
 def copy_lesson(db: Session, teacher: User, lesson: Lesson) -> Lesson:
     """Copy a lesson. Teachers' recordings share their files, and learners' examples are left out."""
     copy = Lesson(
         owner_id=teacher.id,
-        title=lesson.title[: _LONGEST_TITLE - len(_COPY)] + _COPY,
+        title=lesson.title[: _MAX_TITLE_LENGTH - len(_COPY_SUFFIX)] + _COPY_SUFFIX,
         summary=lesson.summary,
         language=lesson.language,
         items=[
@@ -127,24 +127,24 @@ def change_text(item: Item, text: str, *, max_words: int) -> None:
     """Change an item's text. Its recordings and fixed pronunciations are dropped only if words change."""
     language = item.lesson.language
     new = [word.text.casefold() for word in read_text(text, language=language, max_words=max_words).words]
-    old = [word.text.casefold() for word in readings_of(item.text, language)]
-    if [shown(word, language) for word in new] != [shown(word, language) for word in old]:
+    old = [word.text.casefold() for word in word_variants(item.text, language)]
+    if [display_text(word, language) for word in new] != [display_text(word, language) for word in old]:
         item.phones = None
         item.examples.clear()
     elif new != old:
-        _forget_timings(item)
+        _clear_manual_timings(item)
     item.text = text
 
 
-def fix_readings(item: Item, typed: Sequence[str]) -> None:
+def pin_pronunciations(item: Item, typed: Sequence[str]) -> None:
     """Restrict each word to the typed ARPAbet pronunciation. An empty line leaves a word unrestricted."""
-    words = readings_of(item.text, item.lesson.language)
+    words = word_variants(item.text, item.lesson.language)
     if len(typed) != len(words):
         raise Invalid("The text has changed since this page was opened. Check the words and save again.")
-    phones = parse_fixed(words, typed)
+    phones = parse_pinned(words, typed)
     read_text(item.text, language=item.lesson.language, phones=phones, max_words=len(words))
     if phones != item.phones:
-        _forget_timings(item)
+        _clear_manual_timings(item)
     item.phones = phones
 
 
@@ -156,7 +156,7 @@ def delete_item(db: Session, teacher: User, item: Item) -> None:
     db.execute(delete(Item).where(Item.id == item.id))
 
 
-def _forget_timings(item: Item) -> None:
+def _clear_manual_timings(item: Item) -> None:
     """Clear the manual syllable boundaries, which a change of syllables invalidates."""
     for example in item.examples:
         example.edges = None

@@ -26,7 +26,7 @@ class PronunciationOption:
 
 
 @dataclass(frozen=True)
-class WordReadings:
+class WordVariants:
     """A word's variants. `fixed` is the pinned one, and `guessed` marks an unpinned word that needs G2P."""
 
     text: str
@@ -40,18 +40,18 @@ class WordReadings:
         return word if is_headword(word := headword(self.text)) else None
 
     @property
-    def has_own_reading(self) -> bool:
+    def has_custom_variant(self) -> bool:
         """Whether the pinned pronunciation is none of the listed variants."""
         return bool(self.fixed) and all(reading.arpabet != self.fixed for reading in self.readings)
 
 
-def readings_of(
+def word_variants(
     text: str, language: str, phones: FixedPhones | None = None, amendments: Sequence[Amendment] = ()
-) -> list[WordReadings]:
+) -> list[WordVariants]:
     # A saved item stays editable even if the limit on words is lowered later.
     words = read_text(text, language=language, amendments=amendments, max_words=len(text)).words
     return [
-        WordReadings(
+        WordVariants(
             word.text,
             tuple(
                 {(a := " ".join(p.arpabet)): PronunciationOption(p, a) for p in word.pronunciations}.values()
@@ -63,7 +63,7 @@ def readings_of(
     ]
 
 
-def parse_fixed(words: Sequence[WordReadings], typed: Sequence[str]) -> FixedPhones | None:
+def parse_pinned(words: Sequence[WordVariants], typed: Sequence[str]) -> FixedPhones | None:
     """Parse one line of ARPAbet per word. An empty line leaves its word unpinned."""
     fixed = [_parse(word.text, line) for word, line in zip(words, typed, strict=True)]
     return fixed if any(fixed) else None

@@ -9,14 +9,14 @@ from sqlalchemy.orm.attributes import set_committed_value
 from app.core.errors import NotFound
 from app.models.accounts import User
 from app.models.assignments import Assignment
-from app.models.classes import Enrolment, SchoolClass, Teaching
+from app.models.classes import ClassTeacher, Enrolment, SchoolClass
 from app.models.lessons import Item, Lesson
 from app.models.visibility import classes_of
 
 
 def list_all(db: Session) -> Sequence[Lesson]:
     """Teachers' lessons, newest first, then the starter course in its order."""
-    return _listed(db, true())
+    return _list_where(db, true())
 
 
 def list_for(db: Session, user: User) -> Sequence[Lesson]:
@@ -26,13 +26,13 @@ def list_for(db: Session, user: User) -> Sequence[Lesson]:
     """
     joined = select(Enrolment.class_id).join(SchoolClass).where(Enrolment.learner_id == user.id)
     classes = union(joined.where(~SchoolClass.archived), classes_of(user))
-    return _listed(
+    return _list_where(
         db,
         or_(
             Lesson.owner_id == user.id,
-            Lesson.owner_id.in_(select(Teaching.teacher_id).where(Teaching.class_id.in_(classes))),
+            Lesson.owner_id.in_(select(ClassTeacher.teacher_id).where(ClassTeacher.class_id.in_(classes))),
             Lesson.id.in_(select(Assignment.lesson_id).where(Assignment.class_id.in_(classes))),
-            ~exists().where(Teaching.teacher_id == Lesson.owner_id),
+            ~exists().where(ClassTeacher.teacher_id == Lesson.owner_id),
         ),
     )
 
@@ -42,7 +42,7 @@ def offered_to(db: Session, teacher: User) -> Sequence[Lesson]:
     return list_all(db) if teacher.is_admin else list_for(db, teacher)
 
 
-def _listed(db: Session, wanted: ColumnElement[bool]) -> Sequence[Lesson]:
+def _list_where(db: Session, wanted: ColumnElement[bool]) -> Sequence[Lesson]:
     lessons = db.scalars(select(Lesson).where(wanted).options(selectinload(Lesson.items))).all()
     return sorted(lessons, key=lambda lesson: lesson.id if lesson.owner_id is None else -lesson.id)
 
@@ -86,7 +86,7 @@ def items_with_examples(db: Session) -> Sequence[Item]:
     return db.scalars(query.options(joinedload(Item.lesson), selectinload(Item.examples))).all()
 
 
-def following(item: Item) -> Item | None:
+def next_item(item: Item) -> Item | None:
     items = item.lesson.items
     return next(iter(items[items.index(item) + 1 :]), None)
 

@@ -10,11 +10,11 @@ from engine.text.tokens import TextToken, tokenise
 
 _BULLET = regex.compile(r"^(?:[•◦▪*\-–]|\d{1,3}[.)])\s+")
 # A stop with the marks that close after it, and then a space, which Chinese and Japanese do without.
-_END = regex.compile(r"\p{Sentence_Terminal}+(?:[\p{Pe}\p{Pf}\"'“]|\s»)*\s|[。！？]+[\p{Pe}\p{Pf}]*")
+_SENTENCE_END = regex.compile(r"\p{Sentence_Terminal}+(?:[\p{Pe}\p{Pf}\"'“]|\s»)*\s|[。！？]+[\p{Pe}\p{Pf}]*")
 _ENDS_A_LINE = regex.compile(r"[\p{Sentence_Terminal}:…][\p{Pe}\p{Pf}\"']*$")
-_SHORTEST_WRAPPED_LINE = 40
+_MIN_WRAPPED_LINE_LENGTH = 40
 _STREETS = frozenset({"st", "dr"})
-_LONGEST_ABBREVIATION = 4
+_MAX_ABBREVIATION_LENGTH = 4
 
 
 def lines_of(typed: str) -> list[tuple[int, str]]:
@@ -27,7 +27,7 @@ def sentences_of(typed: str) -> list[tuple[int, str]]:
     paragraphs: list[tuple[int, str]] = []
     last_number, last_line = 0, ""
     for number, line in lines_of(typed):
-        if number == last_number + 1 and _runs_on(last_line, line):
+        if number == last_number + 1 and _is_wrapped(last_line, line):
             start, text = paragraphs.pop()
             paragraphs.append((start, f"{text} {line}"))
         elif any(map(str.isalnum, line)):  # Not a rule such as * * *.
@@ -38,17 +38,17 @@ def sentences_of(typed: str) -> list[tuple[int, str]]:
     return [(number, sentence) for number, text in paragraphs for sentence in _sentences(text)]
 
 
-def _runs_on(line: str, following: str) -> bool:
-    if len(line) < _SHORTEST_WRAPPED_LINE or _ENDS_A_LINE.search(line) or _BULLET.match(following):
+def _is_wrapped(line: str, following: str) -> bool:
+    if len(line) < _MIN_WRAPPED_LINE_LENGTH or _ENDS_A_LINE.search(line) or _BULLET.match(following):
         return False
-    return following[0].islower() or _END.search(f"{following} ") is not None
+    return following[0].islower() or _SENTENCE_END.search(f"{following} ") is not None
 
 
 def _sentences(paragraph: str) -> Iterator[str]:
     start, before = 0, ""
     for word, following in pairwise(tokenise(paragraph)):
-        end = _END.search(word.gap)
-        if end and not following.text[0].islower() and not _is_shortened(before, word, following):
+        end = _SENTENCE_END.search(word.gap)
+        if end and not following.text[0].islower() and not _is_abbreviation(before, word, following):
             stop = word.offset + len(word.text) + end.end()
             yield paragraph[start:stop].strip()
             start, before = stop, ""
@@ -58,13 +58,13 @@ def _sentences(paragraph: str) -> Iterator[str]:
     yield paragraph[start:].strip()
 
 
-def _is_shortened(before: str, word: TextToken, following: TextToken) -> bool:
+def _is_abbreviation(before: str, word: TextToken, following: TextToken) -> bool:
     """Whether a full stop marks an abbreviation, as in “Dr. Lee”, “J. Smith” and “No. 5”."""
     if word.gap.strip() != ".":
         return False
     if word.plain.lower() in _STREETS and before[:1].isupper():  # “on Elm St. He…”
         return False
     if following.text[0].isdigit():
-        return word.plain.isalpha() and len(word.plain) <= _LONGEST_ABBREVIATION
+        return word.plain.isalpha() and len(word.plain) <= _MAX_ABBREVIATION_LENGTH
     is_initial = len(word.plain) == 1 and word.plain.isupper() and word.plain != "I"
     return is_initial or precedes_name(word.plain)

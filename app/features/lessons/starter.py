@@ -7,13 +7,13 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from app.core.database import lock_for_writing
-from app.features.lessons.readings import parse_fixed, readings_of
-from app.models.base import Fact
+from app.features.lessons.readings import parse_pinned, word_variants
+from app.models.base import SiteValue
 from app.models.lessons import Item, Lesson
 from app.models.prompt import FixedPhones
 
 _COURSE = Path(__file__).with_name("starter_course.toml")
-_FACT = "starter course"
+_INSTALLED_KEY = "starter course"
 
 
 def course() -> list[dict[str, Any]]:
@@ -24,9 +24,9 @@ def course() -> list[dict[str, Any]]:
 def add_once(db: Session) -> None:
     """Add the course on the first start. A lesson that a teacher then deletes stays deleted."""
     lock_for_writing(db)
-    if db.get(Fact, _FACT):
+    if db.get(SiteValue, _INSTALLED_KEY):
         return
-    db.add(Fact(name=_FACT, value="1"))
+    db.add(SiteValue(name=_INSTALLED_KEY, value="1"))
     for entry in course():
         language, fixed = entry.get("language", "en"), entry.get("fixed", {})
         items = [
@@ -47,5 +47,5 @@ def add_once(db: Session) -> None:
 def _phones(text: str, language: str, fixed: dict[str, str] | None) -> FixedPhones | None:
     if fixed is None:
         return None
-    words = readings_of(text, language)
-    return parse_fixed(words, [fixed.get(word.text, "") for word in words])
+    words = word_variants(text, language)
+    return parse_pinned(words, [fixed.get(word.text, "") for word in words])

@@ -18,7 +18,9 @@ _TAGS = {
 }
 _TONAL = frozenset({"zh", "cmn", "yue", "hak", "th", "vi", "yo"})
 # Between Chinese characters or katakana, the same dot parts names.
-_BREAK = regex.compile(rf"(?<=[\p{{L}}\p{{M}}\-])[{BREAK_DOTS}](?![\p{{Han}}\p{{Katakana}}])(?=[\p{{L}}\-])")
+_SYLLABLE_DOT = regex.compile(
+    rf"(?<=[\p{{L}}\p{{M}}\-])[{BREAK_DOTS}](?![\p{{Han}}\p{{Katakana}}])(?=[\p{{L}}\-])"
+)
 _JOINS_ONWARD = regex.compile(r"\p{Joining_Type=D}\p{M}*\Z")
 _JOINS_BACK = regex.compile(r"[\p{Joining_Type=D}\p{Joining_Type=R}]")
 _ZERO_WIDTH_JOINER = "\u200d"
@@ -39,17 +41,17 @@ def is_tonal(tag: str) -> bool:
     return tag.partition("-")[0] in _TONAL
 
 
-def shown(text: str, language: str) -> str:
+def display_text(text: str, language: str) -> str:
     """Strip a teacher's syllable-break dots from a text. Catalan's l·l is spelling, and stays."""
 
     def kept(dot: regex.Match[str]) -> str:
         around = text[dot.start() - 1 : dot.end() + 1].lower()
         return dot[0] if language.partition("-")[0] == "ca" and around == "l·l" else ""
 
-    return _BREAK.sub(kept, text)
+    return _SYLLABLE_DOT.sub(kept, text)
 
 
-def marked(text: str, words: Collection[str]) -> list[tuple[str, bool]]:
+def split_highlights(text: str, words: Collection[str]) -> list[tuple[str, bool]]:
     """Split a text into (piece, is one of `words`) pairs, for highlighting."""
     if not words:
         return [(text, False)]
@@ -57,7 +59,7 @@ def marked(text: str, words: Collection[str]) -> list[tuple[str, bool]]:
     return [(piece, place % 2 == 1) for place, piece in enumerate(pieces) if piece]
 
 
-def joined(before: str, letters: str, after: str) -> str:
+def with_joiners(before: str, letters: str, after: str) -> str:
     """Add zero-width joiners to part of a word, so that Arabic letters keep their contextual forms."""
 
     def joiner(left: str, right: str) -> str:

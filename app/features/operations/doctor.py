@@ -12,7 +12,7 @@ from redis import RedisError
 from sqlalchemy import Connection, func, select, text
 from sqlalchemy.exc import DatabaseError
 
-from app.core.database import connect, migrations
+from app.core.database import alembic_config, connect
 from app.core.settings import Settings
 from app.core.storage import StoreFailure, open_store
 from app.features.backup.rows import file_keys
@@ -28,48 +28,48 @@ from engine.synthesis.voices import synthesise
 from engine.weights import SHIPPED_WEIGHTS, model_version
 
 Level = Literal["ok", "note", "FAULT"]
-_Said = Iterator[tuple[Level, str]]
+_CheckResults = Iterator[tuple[Level, str]]
 
 _LOW_DISK_BYTES = 10**9
 _SENTENCE = "The weather is fine today."
-_LEAST_SCORE = 80
-_RECORDINGS_LOOKED_FOR = 2000
+_MIN_SCORE = 80
+_RECORDINGS_SAMPLED = 2000
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckResult:
     part: str
     level: Level
     text: str
 
 
-def examine(settings: Settings) -> Iterator[Finding]:
-    parts: dict[str, Callable[[Settings], _Said]] = {
-        "Database": _database,
-        "Store": _store,
-        "Disk": _disk,
-        "Redis": _redis,
-        "Models": _models,
-        "Access": _access,
+def run_checks(settings: Settings) -> Iterator[CheckResult]:
+    parts: dict[str, Callable[[Settings], _CheckResults]] = {
+        "Database": _check_database,
+        "Store": _check_store,
+        "Disk": _check_disk,
+        "Redis": _check_redis,
+        "Models": _check_models,
+        "Access": _check_access,
     }
     for part, check in parts.items():
         try:
-            yield from (Finding(part, level, said) for level, said in check(settings))
+            yield from (CheckResult(part, level, said) for level, said in check(settings))
         except StoreFailure as failure:
-            yield Finding(part, "FAULT", failure.cause)
+            yield CheckResult(part, "FAULT", failure.cause)
         except DatabaseError as error:
-            yield Finding(part, "FAULT", str(error.orig).splitlines()[0])
+            yield CheckResult(part, "FAULT", str(error.orig).splitlines()[0])
         except (SayableError, RedisError, OSError) as error:
-            yield Finding(part, "FAULT", str(error))
+            yield CheckResult(part, "FAULT", str(error))
 
 
-def _database(settings: Settings) -> _Said:
+def _check_database(settings: Settings) -> _CheckResults:
     if not settings.has_school:
         yield "note", f"There is none in {settings.data_dir.resolve()} yet. `sayable serve` makes it."
         return
     with _connection(settings) as db:
         revision = MigrationContext.configure(db).get_current_revision()
-        known = [script.revision for script in ScriptDirectory.from_config(migrations()).walk_revisions()]
+        known = [script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()]
         if revision is not None and revision not in known:
             yield "FAULT", "It comes from a newer release of Sayable."
         elif revision != known[0]:
@@ -78,14 +78,14 @@ def _database(settings: Settings) -> _Said:
             yield "FAULT", f"It is damaged ({damage}). Restore a backup."
         else:
             yield "ok", f"{db.dialect.name}, up to date."
-            yield from _recordings(settings, db)
+            yield from _check_recordings(settings, db)
 
 
-def _recordings(settings: Settings, db: Connection) -> _Said:
+def _check_recordings(settings: Settings, db: Connection) -> _CheckResults:
     if waiting := db.scalar(select(func.count(Upload.id))):
         yield "note", f"Recordings that wait for a score: {waiting}."
     # The names are random, so the first ones are a fair sample.
-    keys = sorted(file_keys(db), key=lambda key: key.partition("/")[2])[:_RECORDINGS_LOOKED_FOR]
+    keys = sorted(file_keys(db), key=lambda key: key.partition("/")[2])[:_RECORDINGS_SAMPLED]
     store = open_store(settings)
     if missing := [key for key in keys if not store.has(key)]:
         yield (
@@ -94,13 +94,13 @@ def _recordings(settings: Settings, db: Connection) -> _Said:
         )
 
 
-def _store(settings: Settings) -> _Said:
+def _check_store(settings: Settings) -> _CheckResults:
     if settings.s3_bucket or settings.data_dir.exists():
         open_store(settings).check()
         yield "ok", f"{settings.s3_bucket or settings.data_dir.resolve()} can be written and read."
 
 
-def _disk(settings: Settings) -> _Said:
+def _check_disk(settings: Settings) -> _CheckResults:
     if not (settings.s3_bucket and settings.database_url):
         folder = settings.data_dir.resolve()
         free = shutil.disk_usage(next(path for path in (folder, *folder.parents) if path.exists())).free
@@ -110,7 +110,7 @@ def _disk(settings: Settings) -> _Said:
             yield "ok", f"{free / 1e9:.0f} GB is free."
 
 
-def _redis(settings: Settings) -> _Said:
+def _check_redis(settings: Settings) -> _CheckResults:
     if settings.redis_url is None:
         return
     with closing(RedisLink(settings, model_version(SHIPPED_WEIGHTS))) as link:
@@ -125,7 +125,7 @@ def _redis(settings: Settings) -> _Said:
         yield "note", "Without PostgreSQL and S3, every process must be on this machine."
 
 
-def _models(settings: Settings) -> _Said:
+def _check_models(settings: Settings) -> _CheckResults:
     models = ModelFolder(settings.model_dir)
     if lacking := models.lacking():
         level: Level = "note" if settings.redis_url else "FAULT"  # A web process needs none.
@@ -134,7 +134,7 @@ def _models(settings: Settings) -> _Said:
     spoken = encode_wav(synthesise(_SENTENCE, models=models))
     assessor = Assessor(model_dir=settings.model_dir, threads=settings.threads)
     result = assessor.assess(LazyAudio(lambda: spoken, settings.limits), _SENTENCE)
-    if result.scores and result.scores.overall >= _LEAST_SCORE:
+    if result.scores and result.scores.overall >= _MIN_SCORE:
         yield "ok", f"Version {result.model_version} gives its own voice {result.scores.overall} of 100."
     else:
         yield "FAULT", f"A synthetic voice was not understood. {result.message or ''}"
@@ -142,7 +142,7 @@ def _models(settings: Settings) -> _Said:
         yield "note", "This processor has no VNNI, so scoring takes about twice as long as it could."
 
 
-def _access(settings: Settings) -> _Said:
+def _check_access(settings: Settings) -> _CheckResults:
     if settings.guests:
         yield "note", "Anyone who reaches the server can have speech scored. SAYABLE_GUESTS=false ends that."
     if not settings.trusted_proxies:

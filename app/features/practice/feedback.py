@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 from app.core.translation import _, translated
-from app.features.lessons.writing import joined, shown
+from app.features.lessons.writing import display_text, with_joiners
 from app.models.strictness import Strictness
 from engine.result import Assessment, Insertion, Pause, Phone, Syllable, Verdict, Word
 from engine.text.phones import PHONES, PhoneInfo
 
 _SLOW_BELOW_WORDS_PER_MINUTE = 80
 _FAST_ABOVE_WORDS_PER_MINUTE = 210
-_FEWEST_WORDS_FOR_A_PACE = 4
+_MIN_WORDS_FOR_PACE = 4
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class MissedSound:
 
 
 @dataclass(frozen=True)
-class Piece:
+class TextSpan:
     """A tappable span: a syllable, or a whole word that was omitted or whose spelling cannot be split.
 
     `syllable` is its index in the word, or None for a whole word. `sounds` is ordered worst first.
@@ -58,7 +58,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class MarkedWord:
+class AnnotatedWord:
     """A scored word with its spans and surrounding punctuation.
 
     `lead_in` holds the insertions and pauses before it. `overruled` means that its verdict is a teacher's.
@@ -68,16 +68,16 @@ class MarkedWord:
     text: str
     before: str
     after: str
-    pieces: tuple[Piece, ...]
+    pieces: tuple[TextSpan, ...]
     lead_in: tuple[Insertion | Pause, ...]
     overruled: bool
 
-    def letters_of(self, piece: Piece) -> str:
+    def letters_of(self, piece: TextSpan) -> str:
         place = self.pieces.index(piece)
         before, after = self.pieces[:place], self.pieces[place + 1 :]
-        return joined(before[-1].text if before else "", piece.text, after[0].text if after else "")
+        return with_joiners(before[-1].text if before else "", piece.text, after[0].text if after else "")
 
-    def beat_of(self, piece: Piece) -> Literal["right", "missed", "stray"] | None:
+    def stress_status(self, piece: TextSpan) -> Literal["right", "missed", "stray"] | None:
         """A syllable's lexical stress: `right`, `missed` (expected only), `stray` (heard only) or None."""
         if piece.syllable is None or len(self.pieces) == 1:
             return None
@@ -101,7 +101,7 @@ class Fix:
     kind: str
     headline: str
     detail: str = ""
-    piece: Piece | None = None
+    piece: TextSpan | None = None
     sound: MissedSound | None = None
 
 
@@ -110,7 +110,7 @@ class Feedback:
     """An assessment prepared for display. `tail` holds the insertions and pauses after the last word."""
 
     result: Assessment
-    words: tuple[MarkedWord, ...]
+    words: tuple[AnnotatedWord, ...]
     tail: tuple[Insertion | Pause, ...]
     fixes: tuple[Fix, ...]
     strictness: Strictness
@@ -131,20 +131,20 @@ class Feedback:
 
     @property
     def beats(self) -> set[str]:
-        return {beat for word in self.words for piece in word.pieces if (beat := word.beat_of(piece))}
+        return {beat for word in self.words for piece in word.pieces if (beat := word.stress_status(piece))}
 
     @property
     def compared(self) -> bool:
         return any(word.evidence.dtw is not None for word in self.result.words)
 
-    def fixes_for(self, piece: Piece) -> list[Fix]:
+    def fixes_for(self, piece: TextSpan) -> list[Fix]:
         return [fix for fix in self.fixes if fix.piece is piece]
 
     @property
     def pace(self) -> str | None:
         """`slow`, `steady` or `fast`, or None where there are too few words to tell."""
         rate = self.result.words_per_minute
-        if rate is None or len(self.words) < _FEWEST_WORDS_FOR_A_PACE:
+        if rate is None or len(self.words) < _MIN_WORDS_FOR_PACE:
             return None
         if rate < _SLOW_BELOW_WORDS_PER_MINUTE:
             return "slow"
@@ -160,7 +160,7 @@ class Feedback:
         return None if still_wrong or unheard else marked.text
 
 
-def read_feedback(
+def build_feedback(
     text: str,
     language: str,
     result: Assessment,
@@ -180,9 +180,9 @@ def read_feedback(
     words = []
     for index, (before, after) in enumerate(_punctuation(text, result.words)):
         word = result.words[index]
-        letters = shown(word.text, language)
-        pieces = _pieces(index, word, letters, strictness.good_from, is_whole=index in overruled)
-        words.append(MarkedWord(word, letters, before, after, pieces, between(index), index in overruled))
+        letters = display_text(word.text, language)
+        pieces = _spans(index, word, letters, strictness.good_from, is_whole=index in overruled)
+        words.append(AnnotatedWord(word, letters, before, after, pieces, between(index), index in overruled))
     fixes = tuple(_fixes(words, result))
     if not fixes and result.scores and result.scores.overall < strictness.good_from:
         advice = _("Each part was clear. Now listen to the model and copy its tune.")
@@ -205,21 +205,23 @@ def _punctuation(text: str, words: tuple[Word, ...]) -> list[tuple[str, str]]:
     return list(zip(befores, afters, strict=True))
 
 
-def _pieces(index: int, word: Word, text: str, good_from: int, *, is_whole: bool) -> tuple[Piece, ...]:
+def _spans(index: int, word: Word, text: str, good_from: int, *, is_whole: bool) -> tuple[TextSpan, ...]:
     if word.verdict == "omitted":
-        return (Piece(text, index, None, word.syllables, word.score, word.verdict, ()),)
+        return (TextSpan(text, index, None, word.syllables, word.score, word.verdict, ()),)
     letters = [syllable.text for syllable in word.syllables]
     if all(letters) and "".join(letters) == text and not is_whole:
         return tuple(
-            Piece(s.text, index, place, (s,), s.score, s.verdict, _sounds(s.phones, s.verdict, good_from))
+            TextSpan(
+                s.text, index, place, (s,), s.score, s.verdict, _phone_errors(s.phones, s.verdict, good_from)
+            )
             for place, s in enumerate(word.syllables)
         )
     phones = tuple(phone for syllable in word.syllables for phone in syllable.phones)
-    sounds = _sounds(phones, word.verdict, good_from)
-    return (Piece(text, index, None, word.syllables, word.score, word.verdict, sounds),)
+    sounds = _phone_errors(phones, word.verdict, good_from)
+    return (TextSpan(text, index, None, word.syllables, word.score, word.verdict, sounds),)
 
 
-def _sounds(phones: tuple[Phone, ...], verdict: Verdict, good_from: int) -> tuple[MissedSound, ...]:
+def _phone_errors(phones: tuple[Phone, ...], verdict: Verdict, good_from: int) -> tuple[MissedSound, ...]:
     if verdict == "good":
         return ()
     return tuple(
@@ -234,7 +236,7 @@ def _sounds(phones: tuple[Phone, ...], verdict: Verdict, good_from: int) -> tupl
     )
 
 
-def _fixes(words: Sequence[MarkedWord], result: Assessment) -> Iterator[Fix]:
+def _fixes(words: Sequence[AnnotatedWord], result: Assessment) -> Iterator[Fix]:
     """Fixes in priority order: errors that harm intelligibility first, and disfluencies last."""
     pieces = sorted((piece for word in words for piece in word.pieces), key=lambda piece: piece.score)
     for piece in pieces:
@@ -251,12 +253,12 @@ def _fixes(words: Sequence[MarkedWord], result: Assessment) -> Iterator[Fix]:
         yield Fix("pause", headline, _("Try to keep going."))
 
 
-def _sound_fix(piece: Piece, marked: MarkedWord) -> Fix:
+def _sound_fix(piece: TextSpan, marked: AnnotatedWord) -> Fix:
     headline = _sound_headline(piece, marked)
     if not piece.sounds:
         return Fix("sound", headline, _("Listen to the model and copy it."), piece)
     sound = piece.sounds[0]
-    wanted, heard = _named(sound.expected), sound.heard and _named(sound.heard)
+    wanted, heard = _phone_label(sound.expected), sound.heard and _phone_label(sound.heard)
     if sound.is_between:
         detail = _("Your sound was between %(wanted)s and %(other)s.", wanted=wanted, other=heard)
     elif heard:
@@ -268,7 +270,7 @@ def _sound_fix(piece: Piece, marked: MarkedWord) -> Fix:
     return Fix("sound", headline, detail, piece, sound)
 
 
-def _sound_headline(piece: Piece, marked: MarkedWord) -> str:
+def _sound_headline(piece: TextSpan, marked: AnnotatedWord) -> str:
     word = marked.text
     if marked.word.sounded_like:
         return _("That sounded like “%(other)s”, not “%(word)s”.", other=marked.word.sounded_like, word=word)
@@ -279,11 +281,11 @@ def _sound_headline(piece: Piece, marked: MarkedWord) -> str:
     return _("Work on “%(part)s” in “%(word)s”.", part=piece.text, word=word)
 
 
-def _named(phone: PhoneInfo) -> str:
+def _phone_label(phone: PhoneInfo) -> str:
     return _("/%(ipa)s/ as in “%(word)s”", ipa=phone.ipa, word=phone.example)
 
 
-def _stress_fix(marked: MarkedWord) -> Fix:
+def _stress_fix(marked: AnnotatedWord) -> Fix:
     syllables = marked.word.syllables
     place = next(place for place, syllable in enumerate(syllables) if syllable.stress.expected)
     piece = next(piece for piece in marked.pieces if piece.syllable in (place, None))
@@ -291,7 +293,7 @@ def _stress_fix(marked: MarkedWord) -> Fix:
     return Fix("stress", _("Move the strong beat in “%(word)s”.", word=marked.text), detail, piece)
 
 
-def _insertion_headline(words: Sequence[MarkedWord], insertion: Insertion) -> str:
+def _insertion_headline(words: Sequence[AnnotatedWord], insertion: Insertion) -> str:
     is_repeat = insertion.kind == "repetition"
     if (word := _word_after(words, insertion)) is None:
         return (
@@ -304,5 +306,5 @@ def _insertion_headline(words: Sequence[MarkedWord], insertion: Insertion) -> st
     return _("You said something extra before “%(word)s”.", word=word)
 
 
-def _word_after(words: Sequence[MarkedWord], event: Insertion | Pause) -> str | None:
+def _word_after(words: Sequence[AnnotatedWord], event: Insertion | Pause) -> str | None:
     return words[event.before_word].text if event.before_word < len(words) else None

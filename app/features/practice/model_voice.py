@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
-from app.jobs.model_audio import form_of
+from app.jobs.model_audio import speed_label
 from app.models.prompt import Prompt
 from engine import Assessment
 
@@ -14,15 +14,15 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
     """The model recording, in the playback format."""
     if prompt.model and not slow and (recorded := ctx.store.get(prompt.model.playback_key)):
         return recorded
-    prompt = _with_model_alone(prompt)
-    return ctx.voice_cache.recall(prompt, form_of(slow)) or ctx.speaking.run(
+    prompt = _keep_only_model(prompt)
+    return ctx.voice_cache.recall(prompt, speed_label(slow)) or ctx.speaking.run(
         EngineJobs.speak, prompt, slow=slow
     )
 
 
 def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
     """The cached assessment of the model recording, for its syllable times and pitch."""
-    prompt = _with_model_alone(prompt)
+    prompt = _keep_only_model(prompt)
     if cached := ctx.voice_cache.recall(prompt, ctx.model_version):
         return Assessment.from_dict(json.loads(cached))
     result, _ = ctx.scoring.run(EngineJobs.assess, audio(ctx, prompt), prompt, traced=False)
@@ -30,5 +30,5 @@ def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
     return result
 
 
-def _with_model_alone(prompt: Prompt) -> Prompt:
+def _keep_only_model(prompt: Prompt) -> Prompt:
     return replace(prompt, takes=(prompt.model,) if prompt.model else ())

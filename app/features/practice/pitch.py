@@ -4,7 +4,7 @@ from engine.result import Word
 
 _WIDTH = 100
 _HEIGHT = 60
-_SEMITONES_EACH_WAY = 9.0
+_RANGE_SEMITONES = 9.0
 """Plotted range on each side of the speaker's median pitch. Values beyond it are clipped."""
 
 
@@ -20,7 +20,7 @@ def pitch_path(word: Word) -> str:
         drawing = drawing and bool(syllable.pitch)
         for step, semitones in enumerate(syllable.pitch):
             x = _WIDTH * (place + (step + 0.5) / len(syllable.pitch)) / len(word.syllables)
-            y = _HEIGHT / 2 * (1 - max(-1.0, min(1.0, semitones / _SEMITONES_EACH_WAY)))
+            y = _HEIGHT / 2 * (1 - max(-1.0, min(1.0, semitones / _RANGE_SEMITONES)))
             commands.append(f"{'L' if drawing else 'M'}{x:.1f} {y:.1f}")
             drawing = True
     return " ".join(commands)

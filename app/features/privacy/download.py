@@ -26,7 +26,7 @@ from app.models.review import Review
 from engine.audio.playback import PLAYBACK_SUFFIX
 
 # Password and token hashes, and storage keys, some of which are other people's.
-_LEFT_OUT = re.compile(r".*_hash|.*_key|takes")
+_EXCLUDED_COLUMNS = re.compile(r".*_hash|.*_key|takes")
 _SIGNATURES = {
     b"RIFF": ".wav",
     b"OggS": ".ogg",
@@ -46,23 +46,23 @@ teaching/     references and spoken comments that this person recorded as a teac
 
 def archive(db: Session, store: Store, actor: User, person: User) -> Iterator[bytes]:
     """Read the database now, and stream the ZIP with one recording in memory at a time."""
-    data = json.dumps(_rows(db, person), ensure_ascii=False, indent=1, default=_plain)
+    data = json.dumps(_rows(db, person), ensure_ascii=False, indent=1, default=_json_default)
     keys = _files(db, person)
     audit.record(db, actor, audit.Action.export, "All of a person's data.", about=person)
-    return _zipped(store, {"README.txt": _README, "data.json": data}, keys)
+    return _stream_zip(store, {"README.txt": _README, "data.json": data}, keys)
 
 
 def _rows(db: Session, person: User) -> dict[str, list[dict[str, Any]]]:
     found = {}
     for table in Base.metadata.sorted_tables:
-        if ties := _ties(table, person):
-            columns = (column for column in table.columns if not _LEFT_OUT.fullmatch(column.name))
+        if ties := _ownership_filters(table, person):
+            columns = (column for column in table.columns if not _EXCLUDED_COLUMNS.fullmatch(column.name))
             query = select(*columns).where(or_(*ties)).order_by(*table.primary_key)
             found[str(table.name)] = [dict(row) for row in db.execute(query).mappings()]
     return found
 
 
-def _ties(table: Table, person: User) -> list[ColumnElement[bool]]:
+def _ownership_filters(table: Table, person: User) -> list[ColumnElement[bool]]:
     if table is User.__table__:
         return [User.id == person.id]
     if table is AuditEntry.__table__:
@@ -97,7 +97,7 @@ def _files(db: Session, person: User) -> dict[str, str]:
     return {name.format(row): key for name, query in kinds.items() for row, key in db.execute(query) if key}
 
 
-def _plain(value: object) -> str:
+def _json_default(value: object) -> str:
     if isinstance(value, bytes):
         return base64.b64encode(value).decode()
     return value.isoformat() if isinstance(value, date) else str(value)
@@ -118,7 +118,7 @@ class _ZipStream(io.RawIOBase):
         return bytes(written)
 
 
-def _zipped(store: Store, texts: dict[str, str], keys: dict[str, str]) -> Iterator[bytes]:
+def _stream_zip(store: Store, texts: dict[str, str], keys: dict[str, str]) -> Iterator[bytes]:
     pipe = _ZipStream()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
         for name, text in texts.items():

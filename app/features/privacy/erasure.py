@@ -5,18 +5,18 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import ColumnElement, Text, cast, delete, func, or_, select, update
 from sqlalchemy.orm import Session
 
-from app.core.database import after_commit, empty_journal, lock_for_writing
+from app.core.database import after_commit, lock_for_writing, truncate_wal
 from app.features.accent import training
 from app.features.lessons import service as lessons
 from app.jobs import file_deletion, item_cache
 from app.jobs.context import AppContext, DataContext
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from app.models.base import FROM_VOICE, Base
+from app.models.base import DERIVED_FROM_AUDIO, Base
 from app.models.lessons import Example
 from app.models.review import Review
 
-_BATCH = 500
+_BATCH_SIZE = 500
 
 
 def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int | None = None) -> int:
@@ -26,24 +26,26 @@ def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int
         select(Attempt.id).where(Attempt.has_audio, *which).order_by(Attempt.id).limit(limit)
     ).all()
     changed: set[int] = set()
-    for start in range(0, len(ids), _BATCH):
-        changed |= _remove_attempts(db, ctx, ids[start : start + _BATCH])
+    for start in range(0, len(ids), _BATCH_SIZE):
+        changed |= _remove_attempts(db, ctx, ids[start : start + _BATCH_SIZE])
     if ids:
-        after_commit(db, lambda: _renew(ctx, changed))
-    ctx.tasks.enqueue_after_commit(db, training.step)  # A school's accent model may hold this voice.
+        after_commit(db, lambda: _reprepare_items(ctx, changed))
+    ctx.tasks.enqueue_after_commit(
+        db, training.train_next_model
+    )  # A school's accent model may hold this voice.
     return len(ids)
 
 
-def remove_teachers(db: Session, ctx: AppContext, teacher: User) -> None:
+def remove_teacher_recordings(db: Session, ctx: AppContext, teacher: User) -> None:
     """Remove what someone recorded as a teacher: references, with any copies, and spoken comments."""
     own = select(Example).where(Example.added_by_id == teacher.id, Example.attempt_id.is_(None))
     changed: set[int] = set()
     for take in [example.take for example in db.scalars(own)]:
         changed |= _remove_examples(db, Example.upload_key == take.upload_key)
-        _remove_takes(db, {take.upload_key}, cast(Attempt.takes, Text).contains(take.upload_key))
+        _unlink_example_recordings(db, {take.upload_key}, cast(Attempt.takes, Text).contains(take.upload_key))
         file_deletion.remove_after_commit(db, ctx, [take.upload_key, take.playback_key])
     _remove_comments(db, ctx, Review.reviewer_id == teacher.id)
-    after_commit(db, lambda: _renew(ctx, changed))
+    after_commit(db, lambda: _reprepare_items(ctx, changed))
 
 
 def drop_stale_items(ctx: DataContext) -> bool:
@@ -64,12 +66,12 @@ def _remove_attempts(db: Session, ctx: DataContext, ids: Sequence[int]) -> set[i
     these = Attempt.id.in_(ids)
     rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
     for table in Base.metadata.sorted_tables:
-        if FROM_VOICE.items() <= table.info.items():
+        if DERIVED_FROM_AUDIO.items() <= table.info.items():
             db.execute(delete(table).where(table.c.attempt_id.in_(ids)))
     # An attempt that was once an example is still named by the attempts that were compared with it.
     item_ids = {item_id for item_id, _, _ in rows if item_id}
     learners_takes = func.replace(cast(Attempt.takes, Text), '"attempt_id": null', "")
-    _remove_takes(
+    _unlink_example_recordings(
         db,
         {upload for _, upload, _ in rows},
         or_(Attempt.item_id.in_(item_ids), Attempt.item_id.is_(None)),
@@ -85,7 +87,9 @@ def _remove_examples(db: Session, which: ColumnElement[bool]) -> set[int]:
     return set(db.scalars(delete(Example).where(which).returning(Example.item_id)))
 
 
-def _remove_takes(db: Session, uploads: Collection[str | None], *among: ColumnElement[bool]) -> None:
+def _unlink_example_recordings(
+    db: Session, uploads: Collection[str | None], *among: ColumnElement[bool]
+) -> None:
     for attempt_id, takes in db.execute(select(Attempt.id, Attempt.takes).where(*among)).all():
         kept = [take for take in takes if take["upload_key"] not in uploads]
         if kept != takes:
@@ -97,10 +101,10 @@ def _remove_comments(db: Session, ctx: DataContext, which: ColumnElement[bool]) 
     db.execute(update(Review).where(which).values(spoken_key=None))
 
 
-def _renew(ctx: AppContext, item_ids: Collection[int]) -> None:
+def _reprepare_items(ctx: AppContext, item_ids: Collection[int]) -> None:
     """Prepare again the items that lost an example, which also cancels any preparation that uses it."""
     drop_stale_items(ctx)
     with ctx.transactions() as db:
         for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):
             ctx.preparations.ensure(item.prompt)
-        empty_journal(db)
+        truncate_wal(db)

@@ -12,7 +12,7 @@ from app.models import audit
 from app.models.attempts import Attempt
 from app.models.base import now
 
-_BATCH = 500
+_BATCH_SIZE = 500
 """Recordings in one transaction. Learners' attempts wait for SQLite's write lock meanwhile."""
 
 
@@ -22,12 +22,12 @@ def count_older(db: Session, days: int) -> int:
 
 def remove_old_audio(ctx: AppContext) -> bool:
     with ctx.transactions.begin() as db:
-        days = policy.of(db).retention_days
+        days = policy.load(db).retention_days
         if days is None or count_older(db, days) == 0:
             return False
-        if removed := erasure.remove(db, ctx, _older_than(days), limit=_BATCH):
+        if removed := erasure.remove(db, ctx, _older_than(days), limit=_BATCH_SIZE):
             audit.record(db, None, audit.Action.deletion, f"Recordings older than {days} days: {removed}.")
-    return removed == _BATCH
+    return removed == _BATCH_SIZE
 
 
 def _older_than(days: int) -> ColumnElement[bool]:

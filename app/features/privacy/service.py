@@ -21,21 +21,21 @@ from app.models.lessons import Lesson
 from app.models.privacy import Consent
 from app.models.visibility import classes_of, learners_of
 
-_LONGEST_NAME = 80
+_MAX_NAME_LENGTH = 80
 
 
 @dataclass(frozen=True)
-class Holdings:
+class StoredDataCounts:
     attempts: int
     recordings: int
 
 
-def holdings(db: Session, person: User) -> Holdings:
+def stored_data_counts(db: Session, person: User) -> StoredDataCounts:
     counts = select(func.count(Attempt.id), func.count(Attempt.upload_key))
-    return Holdings(*db.execute(counts.where(Attempt.learner_id == person.id)).one())
+    return StoredDataCounts(*db.execute(counts.where(Attempt.learner_id == person.id)).one())
 
 
-def in_care_of(db: Session, teacher: User, learner_id: int) -> User:
+def get_managed_learner(db: Session, teacher: User, learner_id: int) -> User:
     """A learner whose consent this teacher or admin may see and record."""
     query = select(User).where(User.id == learner_id)
     if not teacher.is_admin:
@@ -46,8 +46,8 @@ def in_care_of(db: Session, teacher: User, learner_id: int) -> User:
     return learner
 
 
-def standings_in(db: Session, school_class: SchoolClass) -> list[consent.ConsentStatus]:
-    return consent.standings(db, [each for each in classes.learners(db, school_class) if not each.teaches])
+def consent_statuses_in(db: Session, school_class: SchoolClass) -> list[consent.ConsentStatus]:
+    return consent.statuses_of(db, [each for each in classes.learners(db, school_class) if not each.teaches])
 
 
 def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | None:
@@ -58,13 +58,13 @@ def shared_class(db: Session, teacher: User, learner: User) -> SchoolClass | Non
     )
 
 
-def answer(
+def record_consent(
     db: Session, ctx: AppContext, actor: User, person: User, *, is_given: bool, guardian: str | None = None
 ) -> None:
     """Record a consent decision, the guardian's if one is named. A refusal deletes stored recordings."""
-    if guardian is not None and not 0 < len(guardian) <= _LONGEST_NAME:
-        raise Invalid(f"Give the guardian's name, in up to {_LONGEST_NAME} letters.")
-    if is_given and guardian is None and consent.standing(db, person).needs_guardian:
+    if guardian is not None and not 0 < len(guardian) <= _MAX_NAME_LENGTH:
+        raise Invalid(f"Give the guardian's name, in up to {_MAX_NAME_LENGTH} letters.")
+    if is_given and guardian is None and consent.status_of(db, person).needs_guardian:
         raise Invalid("A parent or guardian must agree first. A teacher can record their answer.")
     db.add(Consent(learner_id=person.id, is_given=is_given, guardian=guardian, recorded_by_id=actor.id))
     summary = f"{'A guardian' if guardian else 'The learner'} said {'yes' if is_given else 'no'}."
@@ -76,12 +76,14 @@ def answer(
 def kept_without_consent(db: Session) -> Sequence[User]:
     """Users who have stored recordings but lack the consent that the school now requires."""
     speakers = select(User).where(exists().where(Attempt.learner_id == User.id, Attempt.has_audio))
-    return [each.person for each in consent.standings(db, db.scalars(speakers).all()) if not each.keeps_audio]
+    return [
+        each.person for each in consent.statuses_of(db, db.scalars(speakers).all()) if not each.keeps_audio
+    ]
 
 
 def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) -> None:
     for person in people:
-        if count := holdings(db, person).recordings:
+        if count := stored_data_counts(db, person).recordings:
             audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
     inbox.discard(db, ctx, [person.id for person in people])
     erasure.remove(db, ctx, Attempt.learner_id.in_(person.id for person in people))
@@ -95,10 +97,10 @@ def delete_account(db: Session, ctx: AppContext, actor: User, person: User) -> N
             "Your lessons and classes need a new teacher, so another admin must delete this account."
         )
     accounts.set_access(db, person, role=person.role, active=False)
-    held = holdings(db, person)
+    held = stored_data_counts(db, person)
     inbox.discard(db, ctx, [person.id])
     erasure.remove(db, ctx, Attempt.learner_id == person.id)
-    erasure.remove_teachers(db, ctx, person)
+    erasure.remove_teacher_recordings(db, ctx, person)
     db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))
     whose = "Own account" if actor.id == person.id else "Account"
     counts = f"Attempts: {held.attempts}. Recordings: {held.recordings}."

@@ -15,13 +15,13 @@ from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.drills import DrillStep
 
-_MOST_POINTS = 30
-_MOST_ATTEMPTS = 1000
-_FEWEST_DAYS = 3
+_MAX_POINTS = 30
+_MAX_ATTEMPTS = 1000
+_MIN_DAYS = 3
 _WEEK = 7
 
 
-class Point(NamedTuple):
+class ScorePoint(NamedTuple):
     day: date
     score: int
 
@@ -30,7 +30,7 @@ class Point(NamedTuple):
 class ScoreHistory:
     """Chart points, oldest first: daily means if `by_day`, or else single attempts."""
 
-    points: Sequence[Point]
+    points: Sequence[ScorePoint]
     by_day: bool
 
     @property
@@ -57,16 +57,18 @@ def trend(db: Session, learner: User, zone: ZoneInfo) -> ScoreHistory:
         select(Attempt.created_at, Attempt.score)
         .where(Attempt.learner_id == learner.id, Attempt.score.is_not(None))
         .order_by(Attempt.id.desc())
-        .limit(_MOST_ATTEMPTS)
+        .limit(_MAX_ATTEMPTS)
     ).all()
-    tries = [Point(at.astimezone(zone).date(), score) for at, score in reversed(newest) if score is not None]
+    tries = [
+        ScorePoint(at.astimezone(zone).date(), score) for at, score in reversed(newest) if score is not None
+    ]
     days = defaultdict(list)
     for point in tries:
         days[point.day].append(point.score)
-    if len(days) < _FEWEST_DAYS:
-        return ScoreHistory(tries[-_MOST_POINTS:], by_day=False)
+    if len(days) < _MIN_DAYS:
+        return ScoreHistory(tries[-_MAX_POINTS:], by_day=False)
     return ScoreHistory(
-        [Point(day, round(fmean(days[day]))) for day in sorted(days)[-_MOST_POINTS:]], by_day=True
+        [ScorePoint(day, round(fmean(days[day]))) for day in sorted(days)[-_MAX_POINTS:]], by_day=True
     )
 
 

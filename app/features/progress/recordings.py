@@ -6,12 +6,12 @@ from datetime import datetime
 from sqlalchemy import func, select, tuple_
 from sqlalchemy.orm import Session
 
-from app.features.progress.weaknesses import SHORTEST_WORD
+from app.features.progress.weaknesses import MIN_WORD_LENGTH
 from app.models.accounts import User
 from app.models.attempts import Attempt, WordTally
 
 _SHOWN = 4
-_MOST_CHOICES = 200
+_MAX_CHOICES = 200
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,14 @@ class FirstAndLatest:
 
 
 @dataclass(frozen=True)
-class ThenAndNow:
+class WordProgress:
     """First and latest recordings of some words. `words` lists all that can be compared."""
 
     comparisons: list[FirstAndLatest]
     words: list[str]
 
 
-def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
+def word_progress(db: Session, learner: User, wanted: str = "") -> WordProgress:
     """Compare the word `wanted`, or else the lowest-scored words. Only stored recordings count."""
     first, latest = func.min(Attempt.id), func.max(Attempt.id)
     twice = db.execute(
@@ -47,9 +47,9 @@ def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
         .group_by(WordTally.word, func.substr(Attempt.language, 1, 2))
         .having(first < latest)
         .order_by(func.min(WordTally.score), WordTally.word)
-        .limit(_MOST_CHOICES)
+        .limit(_MAX_CHOICES)
     ).all()
-    worth = sorted(twice, key=lambda row: _is_slight(row.word))
+    worth = sorted(twice, key=lambda row: _is_short_word(row.word))
     chosen = [row for row in twice if row.word == wanted.casefold()] or worth[:_SHOWN]
     places = [(attempt_id, word) for word, *attempt_ids in chosen for attempt_id in attempt_ids]
     rows = db.execute(
@@ -62,12 +62,12 @@ def then_and_now(db: Session, learner: User, wanted: str = "") -> ThenAndNow:
     sayings = {
         (tally.attempt_id, tally.word): RecordedWord(tally, at, language) for tally, at, language in rows
     }
-    return ThenAndNow(
+    return WordProgress(
         [FirstAndLatest(sayings[old, word], sayings[new, word]) for word, old, new in chosen],
-        sorted({row.word for row in twice}, key=lambda word: (_is_slight(word), word)),
+        sorted({row.word for row in twice}, key=lambda word: (_is_short_word(word), word)),
     )
 
 
-def _is_slight(word: str) -> bool:
+def _is_short_word(word: str) -> bool:
     """Whether a word, such as “a” or “to”, is too short to hear clearly out of context."""
-    return word.isascii() and len(word) < SHORTEST_WORD
+    return word.isascii() and len(word) < MIN_WORD_LENGTH

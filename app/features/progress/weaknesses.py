@@ -8,18 +8,18 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from app.models.accounts import User
-from app.models.attempts import Attempt, SoundTally, SubstitutionTally, WordTally
+from app.models.attempts import Attempt, PhoneTally, SubstitutionTally, WordTally
 from engine.result import Verdict
 from engine.text.cmu_dictionary import look_up
 
 _RECENT_ATTEMPTS = 100
 """A window short enough that a corrected phone drops off the list."""
-_FEWEST_TIMES_SAID = 2
+_MIN_TIMES_SAID = 2
 _FAIR_FROM_SHARE_MISSED = 0.15
 _WRONG_FROM_SHARE_MISSED = 0.4
-_MOST_WEAK_SOUNDS = 5
-_MOST_WEAK_WORDS = 6
-SHORTEST_WORD = 3
+_MAX_WEAK_SOUNDS = 5
+_MAX_WEAK_WORDS = 6
+MIN_WORD_LENGTH = 3
 """In letters. Shorter words are mostly weak forms, which sound different when said alone."""
 
 
@@ -36,7 +36,7 @@ class SoundProgress:
         share = self.times_missed / self.times_said
         if share < _FAIR_FROM_SHARE_MISSED:
             return "good"
-        is_clear = share >= _WRONG_FROM_SHARE_MISSED and self.times_said >= _FEWEST_TIMES_SAID
+        is_clear = share >= _WRONG_FROM_SHARE_MISSED and self.times_said >= _MIN_TIMES_SAID
         return "wrong" if is_clear else "fair"
 
 
@@ -50,35 +50,33 @@ class WeakWord:
     missed_at: datetime
 
 
-def standings(db: Session, learner: User) -> dict[str, SoundProgress]:
+def phone_accuracies(db: Session, learner: User) -> dict[str, SoundProgress]:
     totals = db.execute(
-        select(SoundTally.phone, func.sum(SoundTally.times_missed), func.sum(SoundTally.times_said))
-        .where(SoundTally.attempt_id.in_(recent(learner)))
-        .group_by(SoundTally.phone)
-        .order_by(SoundTally.phone)
+        select(PhoneTally.phone, func.sum(PhoneTally.times_missed), func.sum(PhoneTally.times_said))
+        .where(PhoneTally.attempt_id.in_(recent_attempts(learner)))
+        .group_by(PhoneTally.phone)
+        .order_by(PhoneTally.phone)
     )
     return {phone: SoundProgress(phone, missed, said) for phone, missed, said in totals}
 
 
 def weakest(sounds: dict[str, SoundProgress]) -> list[SoundProgress]:
-    weak = [
-        each for each in sounds.values() if each.verdict != "good" and each.times_said >= _FEWEST_TIMES_SAID
-    ]
+    weak = [each for each in sounds.values() if each.verdict != "good" and each.times_said >= _MIN_TIMES_SAID]
     # Additive smoothing ranks 8 misses of 10 above 2 of 2.
-    weak.sort(key=lambda sound: -sound.times_missed / (sound.times_said + _FEWEST_TIMES_SAID))
-    return weak[:_MOST_WEAK_SOUNDS]
+    weak.sort(key=lambda sound: -sound.times_missed / (sound.times_said + _MIN_TIMES_SAID))
+    return weak[:_MAX_WEAK_SOUNDS]
 
 
 def weak_sounds(db: Session, learner: User) -> list[SoundProgress]:
-    return weakest(standings(db, learner))
+    return weakest(phone_accuracies(db, learner))
 
 
-def mix_ups(db: Session, learner: User) -> dict[str, list[str]]:
+def substitutions(db: Session, learner: User) -> dict[str, list[str]]:
     """The learner's substitutes for each phone, most frequent first."""
     heard_for = defaultdict(list)
     for phone, heard in db.execute(
         select(SubstitutionTally.phone, SubstitutionTally.heard)
-        .where(SubstitutionTally.attempt_id.in_(recent(learner)), SubstitutionTally.heard != "")
+        .where(SubstitutionTally.attempt_id.in_(recent_attempts(learner)), SubstitutionTally.heard != "")
         .group_by(SubstitutionTally.phone, SubstitutionTally.heard)
         .order_by(func.sum(SubstitutionTally.times).desc(), SubstitutionTally.heard)
     ):
@@ -98,7 +96,7 @@ def weak_words(db: Session, learner: User) -> list[WeakWord]:
             .over(partition_by=WordTally.word, order_by=(WordTally.attempt_id.desc(), WordTally.score))
             .label("age"),
         )
-        .where(WordTally.attempt_id.in_(recent(learner)), WordTally.verdict != "omitted")
+        .where(WordTally.attempt_id.in_(recent_attempts(learner)), WordTally.verdict != "omitted")
         .subquery()
     )
     rows = db.execute(
@@ -110,11 +108,11 @@ def weak_words(db: Session, learner: User) -> list[WeakWord]:
         .order_by(said.c.score, said.c.word)
     )
     words = (WeakWord(*row) for row in rows if row.language.partition("-")[0] == "en")
-    return [word for word in words if len(word.text) >= SHORTEST_WORD and look_up(word.text)][
-        :_MOST_WEAK_WORDS
+    return [word for word in words if len(word.text) >= MIN_WORD_LENGTH and look_up(word.text)][
+        :_MAX_WEAK_WORDS
     ]
 
 
-def recent(learner: User) -> Select[int]:
+def recent_attempts(learner: User) -> Select[int]:
     query = select(Attempt.id).where(Attempt.learner_id == learner.id)
     return query.order_by(Attempt.id.desc()).limit(_RECENT_ATTEMPTS).correlate(None)

@@ -18,10 +18,12 @@ from engine.errors import Refusal
 from engine.variants.word_segment import WordSegment
 
 
-def step(ctx: AppContext) -> bool:
+def decode_next_example(ctx: AppContext) -> bool:
     """Decode the newest example that this model version has not. A refused one is recorded as empty."""
     with ctx.transactions.begin() as db:
-        found = db.execute(_unheard(ctx.model_version).order_by(Example.id.desc()).limit(1)).first()
+        found = db.execute(
+            _undecoded_examples(ctx.model_version).order_by(Example.id.desc()).limit(1)
+        ).first()
     if found is None:
         return False
     example_id, upload_key, text, language = found
@@ -51,18 +53,18 @@ def step(ctx: AppContext) -> bool:
     return True
 
 
-def waiting(db: Session, ctx: AppContext, teacher: User, item: Item | None = None) -> int:
+def count_pending(db: Session, ctx: AppContext, teacher: User, item: Item | None = None) -> int:
     """Count a teacher's undecoded examples, and schedule the decoding if there are any."""
-    query = _unheard(ctx.model_version).where(
+    query = _undecoded_examples(ctx.model_version).where(
         Lesson.owner_id == teacher.id, *([Item.id == item.id] if item else [])
     )
     count = db.scalar(select(func.count()).select_from(query.subquery())) or 0
     if count:
-        ctx.tasks.enqueue(step)
+        ctx.tasks.enqueue(decode_next_example)
     return count
 
 
-def _unheard(model_version: str) -> Select[int, str, str, str]:
+def _undecoded_examples(model_version: str) -> Select[int, str, str, str]:
     heard = select(DecodedExample).where(
         DecodedExample.example_id == Example.id, DecodedExample.model_version == model_version
     )

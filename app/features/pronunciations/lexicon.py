@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from app.features.lessons.readings import PronunciationOption
 from app.features.pronunciations import scope
 from app.models.accounts import User
-from app.models.pronunciations import PronunciationOverride, Ruling
+from app.models.pronunciations import OverrideKind, PronunciationOverride
 from engine.text.amendments import amended_pronunciations, headwords_in
 from engine.text.lexicon import is_initialism, pronounce
 from engine.text.orthographic_syllables import syllabify_written_word
@@ -51,7 +51,7 @@ class TeacherLexicon:
 
     @classmethod
     def of(cls, db: Session, knowledge: VariantModel, teacher: User) -> "TeacherLexicon":
-        return cls(teacher, knowledge, scope.texts_of(db, teacher), scope.decisions_of(db, teacher))
+        return cls(teacher, knowledge, scope.texts_of(db, teacher), scope.overrides_of(db, teacher))
 
     @cached_property
     def words(self) -> dict[str, str]:
@@ -93,7 +93,7 @@ class TeacherLexicon:
             for phones in listed
             if phones not in ruled
         ]
-        order: list[Ruling] = ["accepted", "removed", "rejected"]
+        order: list[OverrideKind] = ["accepted", "removed", "rejected"]
         own = [
             self._override_entry(each)
             for each in sorted(ruled.values(), key=lambda each: order.index(each.ruling))

@@ -9,23 +9,23 @@ from sqlalchemy.orm import Session, joinedload, selectinload
 
 from app.core.errors import Invalid, NotFound
 from app.features.pronunciations.scope import texts_of
-from app.jobs.preparations import Preparations
+from app.jobs.preparations import PreparationQueue
 from app.models.accounts import User
 from app.models.lessons import Item
-from app.models.pronunciations import PronunciationOverride, Ruling
+from app.models.pronunciations import OverrideKind, PronunciationOverride
 from engine.errors import Refusal
 from engine.text.amendments import headwords_in
 from engine.text.lexicon import pronounce
 from engine.text.phones import Phones
 from engine.variants.phone_warping import codes_of
 
-MOST_ACCEPTED = 4
+MAX_ACCEPTED = 4
 """Accepted variants per word. Each one makes a false acceptance more likely."""
 
 
 def accept(
     db: Session,
-    preparations: Preparations,
+    preparations: PreparationQueue,
     teacher: User,
     word: str,
     phones: Phones,
@@ -33,39 +33,39 @@ def accept(
     proposed: Phones | None = None,
 ) -> None:
     """Accept a variant. If the teacher edited it from the proposal `proposed`, that one is rejected."""
-    ruled = _rulings(db, teacher, word)
+    ruled = _overrides_of(db, teacher, word)
     listed, guessed = pronounce(word)
     earlier = ruled.get(phones)
     if not guessed and phones in listed and earlier is None:
         raise Invalid("The dictionary has that pronunciation, so it passes already.")
-    if sum(each.ruling == "accepted" and each is not earlier for each in ruled.values()) >= MOST_ACCEPTED:
-        raise Invalid(f"A word takes up to {MOST_ACCEPTED} of your own pronunciations. Withdraw one first.")
-    with _changing(db, preparations, teacher, word):
+    if sum(each.ruling == "accepted" and each is not earlier for each in ruled.values()) >= MAX_ACCEPTED:
+        raise Invalid(f"A word takes up to {MAX_ACCEPTED} of your own pronunciations. Withdraw one first.")
+    with _validated_change(db, preparations, teacher, word):
         if earlier and not guessed and phones in listed:
             db.delete(earlier)
         else:
-            _rule(db, teacher, word, phones, "accepted", earlier)
+            _set_override(db, teacher, word, phones, "accepted", earlier)
         if proposed and proposed not in (*ruled, *listed) and codes_of(proposed) != codes_of(phones):
-            _rule(db, teacher, word, proposed, "rejected", None)
+            _set_override(db, teacher, word, proposed, "rejected", None)
 
 
-def reject(db: Session, preparations: Preparations, teacher: User, word: str, phones: Phones) -> None:
+def reject(db: Session, preparations: PreparationQueue, teacher: User, word: str, phones: Phones) -> None:
     """Reject a proposal. A variant that is listed or already decided is left unchanged."""
-    if phones not in (*_rulings(db, teacher, word), *pronounce(word)[0]):
-        with _changing(db, preparations, teacher, word):
-            _rule(db, teacher, word, phones, "rejected", None)
+    if phones not in (*_overrides_of(db, teacher, word), *pronounce(word)[0]):
+        with _validated_change(db, preparations, teacher, word):
+            _set_override(db, teacher, word, phones, "rejected", None)
 
 
-def remove(db: Session, preparations: Preparations, teacher: User, word: str, phones: Phones) -> None:
+def remove(db: Session, preparations: PreparationQueue, teacher: User, word: str, phones: Phones) -> None:
     """Disable one of the dictionary's variants."""
     listed, guessed = pronounce(word)
     if guessed or phones not in listed:
         raise Invalid("That is not one of the dictionary's pronunciations of this word.")
-    with _changing(db, preparations, teacher, word):
-        _rule(db, teacher, word, phones, "removed", _rulings(db, teacher, word).get(phones))
+    with _validated_change(db, preparations, teacher, word):
+        _set_override(db, teacher, word, phones, "removed", _overrides_of(db, teacher, word).get(phones))
 
 
-def decision_of(db: Session, teacher: User, decision_id: int) -> PronunciationOverride:
+def get_override(db: Session, teacher: User, decision_id: int) -> PronunciationOverride:
     decision = db.scalar(
         select(PronunciationOverride).where(
             PronunciationOverride.id == decision_id, PronunciationOverride.owner_id == teacher.id
@@ -76,12 +76,14 @@ def decision_of(db: Session, teacher: User, decision_id: int) -> PronunciationOv
     return decision
 
 
-def withdraw(db: Session, preparations: Preparations, teacher: User, decision: PronunciationOverride) -> None:
-    with _changing(db, preparations, teacher, decision.word):
+def withdraw(
+    db: Session, preparations: PreparationQueue, teacher: User, decision: PronunciationOverride
+) -> None:
+    with _validated_change(db, preparations, teacher, decision.word):
         db.delete(decision)
 
 
-def _rulings(db: Session, teacher: User, word: str) -> dict[Phones, PronunciationOverride]:
+def _overrides_of(db: Session, teacher: User, word: str) -> dict[Phones, PronunciationOverride]:
     found = db.scalars(
         select(PronunciationOverride).where(
             PronunciationOverride.owner_id == teacher.id, PronunciationOverride.word == word
@@ -90,12 +92,12 @@ def _rulings(db: Session, teacher: User, word: str) -> dict[Phones, Pronunciatio
     return {each.amendment.phones: each for each in found}
 
 
-def _rule(
+def _set_override(
     db: Session,
     teacher: User,
     word: str,
     phones: Phones,
-    ruling: Ruling,
+    ruling: OverrideKind,
     earlier: PronunciationOverride | None,
 ) -> None:
     if earlier:
@@ -105,22 +107,24 @@ def _rule(
 
 
 @contextmanager
-def _changing(db: Session, preparations: Preparations, teacher: User, word: str) -> Iterator[None]:
+def _validated_change(
+    db: Session, preparations: PreparationQueue, teacher: User, word: str
+) -> Iterator[None]:
     """Apply a change in a savepoint, check that the word keeps a variant, and prepare its items again."""
     try:
         with db.begin_nested():
             yield
             db.flush()
-            _check_sayable(word, _rulings(db, teacher, word))
+            _check_has_variant(word, _overrides_of(db, teacher, word))
             items = _items_with(db, teacher, word)
             for item in items:
-                _drop_unfit_timings(item)
+                _drop_mismatched_timings(item)
     except IntegrityError:  # A duplicate request has made this change already.
         return
     preparations.ensure_all(items)
 
 
-def _check_sayable(word: str, ruled: dict[Phones, PronunciationOverride]) -> None:
+def _check_has_variant(word: str, ruled: dict[Phones, PronunciationOverride]) -> None:
     listed = pronounce(word)[0]
     all_removed = all(phones in ruled and ruled[phones].ruling == "removed" for phones in listed)
     if listed and all_removed and not any(each.ruling == "accepted" for each in ruled.values()):
@@ -133,7 +137,7 @@ def _items_with(db: Session, teacher: User, word: str) -> list[Item]:
     return list(db.scalars(query))
 
 
-def _drop_unfit_timings(item: Item) -> None:
+def _drop_mismatched_timings(item: Item) -> None:
     """Clear manual syllable boundaries whose syllable count matches no remaining variant."""
     try:
         words = item.prompt.script().words

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from app.features.pronunciations.lexicon import LexiconEntry, TeacherLexicon
-from app.features.pronunciations.scope import is_theirs
+from app.features.pronunciations.scope import owned_english_lessons
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.lessons import Example, Item, Lesson
@@ -16,9 +16,9 @@ from app.models.pronunciations import StoredWordSegment
 from app.models.visibility import visible_to
 from engine.variants.word_segment import WordSegment
 
-MOST_SHOWN = 20
-_WORDS_AT_ONCE = 20
-_SAYINGS_OF_A_WORD = 20
+MAX_SHOWN = 20
+_WORDS_PER_BATCH = 20
+_MAX_SEGMENTS_PER_WORD = 20
 """Segments that fit no dictionary variant are taken first, and then the newest."""
 
 
@@ -42,23 +42,23 @@ class PendingProposal:
     times_said: int
 
 
-def offers(
+def list_proposals(
     db: Session, book: TeacherLexicon, *, among: Collection[str] | None = None
 ) -> list[PendingProposal]:
     """Proposals for the words `among`, or for all words, newest recordings first."""
     unusual = db.scalars(
         select(StoredWordSegment.word)
         .join(Example, Example.id == StoredWordSegment.example_id)
-        .where(StoredWordSegment.is_unusual, *_approved(book.teacher))
+        .where(StoredWordSegment.is_unusual, *_approved_example_filters(book.teacher))
         .group_by(StoredWordSegment.word)
         .order_by(func.max(Example.id).desc(), StoredWordSegment.word)
     )
     words = [word for word in unusual if among is None or word in among]
-    batches = (words[start : start + _WORDS_AT_ONCE] for start in range(0, len(words), _WORDS_AT_ONCE))
-    return list(islice((offer for batch in batches for offer in _offers(db, book, batch)), MOST_SHOWN))
+    batches = (words[start : start + _WORDS_PER_BATCH] for start in range(0, len(words), _WORDS_PER_BATCH))
+    return list(islice((offer for batch in batches for offer in _proposals_for(db, book, batch)), MAX_SHOWN))
 
 
-def _offers(db: Session, book: TeacherLexicon, words: list[str]) -> Iterator[PendingProposal]:
+def _proposals_for(db: Session, book: TeacherLexicon, words: list[str]) -> Iterator[PendingProposal]:
     heard = _evidence(db, book, words)
     rivals = book.vocabulary.competitors(each.saying for each in heard).keys() & book.words.keys()
     heard += _evidence(db, book, rivals - set(words))
@@ -87,10 +87,12 @@ def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list
             func.row_number().over(partition_by=StoredWordSegment.word, order_by=order).label("place"),
         )
         .join(Example, Example.id == StoredWordSegment.example_id)
-        .where(StoredWordSegment.word.in_(words), *_approved(book.teacher))
+        .where(StoredWordSegment.word.in_(words), *_approved_example_filters(book.teacher))
         .subquery()
     )
-    query = select(ranked).where(ranked.c.place <= _SAYINGS_OF_A_WORD).order_by(ranked.c.id, ranked.c.place)
+    query = (
+        select(ranked).where(ranked.c.place <= _MAX_SEGMENTS_PER_WORD).order_by(ranked.c.id, ranked.c.place)
+    )
     return [
         ProposalEvidence(
             WordSegment.from_bytes(saying),
@@ -104,9 +106,9 @@ def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list
     ]
 
 
-def _approved(teacher: User) -> tuple[ColumnElement[bool], ...]:
+def _approved_example_filters(teacher: User) -> tuple[ColumnElement[bool], ...]:
     """SQL filters on `Example`: good examples in the teacher's lessons that the teacher may hear."""
-    items = select(Item.id).join(Lesson).where(is_theirs(teacher)).correlate(None)
+    items = select(Item.id).join(Lesson).where(owned_english_lessons(teacher)).correlate(None)
     audible = (
         select(Attempt.id).where(Attempt.id == Example.attempt_id, visible_to(teacher)).correlate(Example)
     )

@@ -13,12 +13,12 @@ from engine.text.amendments import headwords_in, is_headword
 IS_ENGLISH = (Lesson.language == "en") | Lesson.language.startswith("en-")
 
 
-def is_theirs(teacher: User) -> ColumnElement[bool]:
+def owned_english_lessons(teacher: User) -> ColumnElement[bool]:
     """SQL filter on `Lesson` for a teacher's English lessons. The starter course has no owner."""
     return (Lesson.owner_id == teacher.id) & IS_ENGLISH
 
 
-def decisions_of(db: Session, teacher: User) -> Sequence[PronunciationOverride]:
+def overrides_of(db: Session, teacher: User) -> Sequence[PronunciationOverride]:
     return db.scalars(
         select(PronunciationOverride)
         .where(PronunciationOverride.owner_id == teacher.id)
@@ -28,7 +28,7 @@ def decisions_of(db: Session, teacher: User) -> Sequence[PronunciationOverride]:
 
 def texts_of(db: Session, teacher: User) -> dict[int, str]:
     """The texts of a teacher's English items, by item id."""
-    query = select(Item.id, Item.text).join(Lesson).where(is_theirs(teacher)).order_by(Item.id)
+    query = select(Item.id, Item.text).join(Lesson).where(owned_english_lessons(teacher)).order_by(Item.id)
     return dict(db.execute(query).all())
 
 

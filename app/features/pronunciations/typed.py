@@ -9,8 +9,8 @@ from engine.text.g2p import from_ipa
 from engine.text.phones import PHONES, VOWELS, Phones, nuclei
 from engine.variants.word_segment import with_main_stress
 
-_MOST_PHONES = 40
-_NOT_SOUNDS = re.compile(r'["“”\u00ad\u200b-\u200f\u2060\ufeff]')
+_MAX_PHONES = 40
+_IGNORED_CHARACTERS = re.compile(r'["“”\u00ad\u200b-\u200f\u2060\ufeff]')
 """Quotation marks, and the invisible characters that come along when a web page is copied."""
 
 
@@ -27,11 +27,13 @@ def parse_phones(typed: str, *, any_stress: bool = False) -> Phones:
     Only primary stress must be marked, and only in a polysyllabic word. With `any_stress` it may be absent,
     as in the dictionary's weak forms.
     """
-    typed = " ".join(_NOT_SOUNDS.sub("", typed).split())
+    typed = " ".join(_IGNORED_CHARACTERS.sub("", typed).split())
     is_ipa = not typed.isascii() or bool(re.fullmatch(r"[/\[][^A-Z\d]*[/\]]", typed))
-    phones = _ipa(typed) if is_ipa else tuple(map(_code, re.findall(r"[^\s,./-]+", typed.upper())))
-    if len(phones) > _MOST_PHONES:
-        raise Invalid(f"That is more than {_MOST_PHONES} sounds. Type the sounds of one word.")
+    phones = (
+        _parse_ipa(typed) if is_ipa else tuple(map(_parse_arpabet, re.findall(r"[^\s,./-]+", typed.upper())))
+    )
+    if len(phones) > _MAX_PHONES:
+        raise Invalid(f"That is more than {_MAX_PHONES} sounds. Type the sounds of one word.")
     if not nuclei(phones):
         raise Invalid("Type the word's sounds, with at least one vowel, such as S IH1 R SH AH or /ˈsɪrʃə/.")
     if any_stress or any(phone.endswith("1") for phone in phones):
@@ -42,7 +44,7 @@ def parse_phones(typed: str, *, any_stress: bool = False) -> Phones:
     return with_main_stress(phones, 0)
 
 
-def _ipa(typed: str) -> Phones:
+def _parse_ipa(typed: str) -> Phones:
     try:
         return from_ipa(typed)
     except KeyError as error:
@@ -51,7 +53,7 @@ def _ipa(typed: str) -> Phones:
         ) from None
 
 
-def _code(typed: str) -> str:
+def _parse_arpabet(typed: str) -> str:
     symbol, digit = (typed[:-1], typed[-1]) if typed[-1] in "012" else (typed, "")
     if symbol not in PHONES:
         raise Invalid(

@@ -6,12 +6,12 @@ from itertools import islice, pairwise
 
 from sqlalchemy.orm import Session
 
-from app.core.errors import Doubtful, Invalid, NotFound
+from app.core.errors import Invalid, NeedsConfirmation, NotFound
 from app.features.lessons import service as lessons
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
-from app.jobs.preparations import Preparations
-from app.jobs.runner import Runner
+from app.jobs.preparations import PreparationQueue
+from app.jobs.runner import JobRunner
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.lessons import Example, Item
@@ -21,16 +21,16 @@ from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.errors import Refusal
 from engine.preparation.timings import WordTiming
 
-MOST_OF_A_KIND = 20
+MAX_EXAMPLES_PER_LABEL = 20
 """Limit on an item's good examples, and on its poor ones. Each good one adds to scoring time."""
 
 
 def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, insist: bool) -> None:
     """Add a teacher's reference recording.
 
-    Raises Refusal if it is unusable, and Doubtful if it has quality warnings and `insist` is false.
+    Raises Refusal if it is unusable, and NeedsConfirmation if it has quality warnings and `insist` is false.
     """
-    _check_room(item, is_good=True)
+    _check_example_limit(item, is_good=True)
     playback = ctx.scoring.run(EngineJobs.playback, upload)
     take = ExampleRecording(
         upload_key=ctx.store.add("references", upload),
@@ -53,20 +53,20 @@ def recording_of(item: Item, example_id: int) -> Example:
     raise NotFound
 
 
-def make_model(preparations: Preparations, item: Item, example: Example) -> None:
+def set_as_model(preparations: PreparationQueue, item: Item, example: Example) -> None:
     """Move a recording to the front, which makes it the one that learners hear."""
     example.position = item.examples[0].position - 1
     item.examples.sort(key=lambda each: each.position)
     preparations.ensure_all([item])
 
 
-def remove(preparations: Preparations, item: Item, example: Example) -> None:
+def remove(preparations: PreparationQueue, item: Item, example: Example) -> None:
     item.examples.remove(example)
     preparations.ensure_all([item])
 
 
-def timing_of(scoring: Runner, item: Item, example: Example) -> Sequence[WordTiming]:
-    return _prepared_alone(scoring, item, example.take).timings[0]
+def timing_of(scoring: JobRunner, item: Item, example: Example) -> Sequence[WordTiming]:
+    return _prepare_single(scoring, item, example.take).timings[0]
 
 
 def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
@@ -81,12 +81,12 @@ def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Seque
     for word, word_edges in zip(words, edges, strict=True):
         if len(set(word_edges)) < len(word_edges):
             raise Invalid(f"A syllable of “{word.text}” has no length. Move its marks apart.")
-    _prepared_alone(ctx.scoring, item, replace(example.take, edges=edges))
+    _prepare_single(ctx.scoring, item, replace(example.take, edges=edges))
     example.edges = edges
     ctx.preparations.ensure_all([item])
 
 
-def reset_timing(preparations: Preparations, item: Item, example: Example) -> None:
+def reset_timing(preparations: PreparationQueue, item: Item, example: Example) -> None:
     example.edges = None
     preparations.ensure_all([item])
 
@@ -116,14 +116,14 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
         return
     if earlier and earlier.is_good == is_good:
         return
-    _check_room(item, is_good=is_good)
+    _check_example_limit(item, is_good=is_good)
     take = ExampleRecording(
         upload_key=attempt.upload_key,
         playback_key=attempt.playback_key,
         is_good=is_good,
         attempt_id=attempt.id,
     )
-    warnings = _prepared_alone(ctx.scoring, item, take).warnings if is_good else ()
+    warnings = _prepare_single(ctx.scoring, item, take).warnings if is_good else ()
     if earlier:
         earlier.is_good, earlier.warnings = is_good, list(warnings)
         ctx.preparations.ensure_all([item])
@@ -138,31 +138,31 @@ def resume_preparing(ctx: AppContext) -> bool:
     return False
 
 
-def _check_room(item: Item, *, is_good: bool) -> None:
-    if sum(example.is_good == is_good for example in item.examples) >= MOST_OF_A_KIND:
+def _check_example_limit(item: Item, *, is_good: bool) -> None:
+    if sum(example.is_good == is_good for example in item.examples) >= MAX_EXAMPLES_PER_LABEL:
         kind = "good" if is_good else "poor"
-        raise Invalid(f"An item keeps up to {MOST_OF_A_KIND} {kind} examples. Remove one first.")
+        raise Invalid(f"An item keeps up to {MAX_EXAMPLES_PER_LABEL} {kind} examples. Remove one first.")
 
 
 def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, insist: bool) -> Sequence[str]:
     """Return a recording's warnings. A mismatch caused only by G2P on a name may be overridden."""
     try:
-        warnings = _prepared_alone(ctx.scoring, item, take).warnings
+        warnings = _prepare_single(ctx.scoring, item, take).warnings
     except Refusal as refusal:
-        if refusal.status != "wrong_text" or not (names := _misguessed(ctx, item, take)):
+        if refusal.status != "wrong_text" or not (names := _g2p_mismatches(ctx, item, take)):
             raise
         if insist:
             return ()
-        raise Doubtful(
+        raise NeedsConfirmation(
             f"It does not fit our guess at {names}. "
             "If you said it rightly, keep it, and we will propose what we heard."
         ) from None
     if warnings and not insist:
-        raise Doubtful(" ".join(warnings))
+        raise NeedsConfirmation(" ".join(warnings))
     return warnings
 
 
-def _misguessed(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
+def _g2p_mismatches(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
     """The quoted G2P words, if the recording matches its text once they take their decoded phones."""
     prompt = replace(item.prompt, takes=(take,))
     if not prompt.is_english or item.lesson.owner_id is None:
@@ -180,12 +180,12 @@ def _misguessed(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
     return " and ".join(f"“{name}”" for name in names)
 
 
-def _prepared_alone(scoring: Runner, item: Item, take: ExampleRecording) -> PreparedItem:
+def _prepare_single(scoring: JobRunner, item: Item, take: ExampleRecording) -> PreparedItem:
     return scoring.run(EngineJobs.prepared, replace(item.prompt, takes=(take,)))
 
 
 def _add(
-    preparations: Preparations, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]
+    preparations: PreparationQueue, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]
 ) -> None:
     example = Example(
         position=max((each.position for each in item.examples), default=0) + 1,

@@ -11,9 +11,9 @@ from engine.limits import Limits
 from engine.preparation.timings import WordTiming
 from engine.result import Seconds
 
-_PIXELS_A_SECOND = 260
+_PIXELS_PER_SECOND = 260
 """Makes a short syllable wide enough for its label, and for a touch target."""
-_BARS_A_SECOND = 100
+_BARS_PER_SECOND = 100
 _STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=200)
 """Generous limits, so that stored audio still decodes if the upload limits are lowered."""
 
@@ -29,7 +29,7 @@ class Waveform:
 
     @property
     def pixels(self) -> int:
-        return round((self.end - self.start) * _PIXELS_A_SECOND)
+        return round((self.end - self.start) * _PIXELS_PER_SECOND)
 
     def at(self, time: Seconds) -> float:
         """The x position of a time, from 0 to 100."""
@@ -42,7 +42,7 @@ def waveform_of(audio: bytes, words: Sequence[WordTiming], *, margin: Seconds) -
     start = round(max(0.0, words[0].start - margin), 2)
     end = min(100 * len(samples) // SAMPLE_RATE / 100, round(words[-1].end + margin, 2))
     shown = np.abs(samples[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)])
-    peaks = np.maximum.reduceat(shown, np.arange(0, len(shown), SAMPLE_RATE // _BARS_A_SECOND))
+    peaks = np.maximum.reduceat(shown, np.arange(0, len(shown), SAMPLE_RATE // _BARS_PER_SECOND))
     # The square root keeps quiet consonants visible beside the vowels.
     heights = 48 * np.sqrt(peaks / max(peaks.max(), 1e-6)) + 0.3
     places = np.linspace(0, 100, len(heights))

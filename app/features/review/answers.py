@@ -10,24 +10,24 @@ from app.core.errors import Forbidden, Invalid
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import now
-from app.models.review import Review, SecondLook
+from app.models.review import Review, ReviewRequest
 
-_LONGEST_QUESTION = 500
-_MOST_SHOWN = 5
+_MAX_QUESTION_LENGTH = 500
+_MAX_SHOWN = 5
 
 
-def ask(db: Session, learner: User, attempt: Attempt, question: str) -> None:
+def request_review(db: Session, learner: User, attempt: Attempt, question: str) -> None:
     """Request a review, which moves the attempt to the front of the queue. Once per attempt."""
     if attempt.learner_id != learner.id:
         raise Forbidden("Only the learner who made this recording can ask about it.")
     if not attempt.has_audio:
         raise Invalid("This recording is not kept, so your teacher cannot listen to it.")
-    if len(question) > _LONGEST_QUESTION:
-        raise Invalid(f"Keep your question to {_LONGEST_QUESTION} letters.")
+    if len(question) > _MAX_QUESTION_LENGTH:
+        raise Invalid(f"Keep your question to {_MAX_QUESTION_LENGTH} letters.")
     try:
         with db.begin_nested():
-            if attempt.second_look is None:
-                attempt.second_look = SecondLook(question=question)
+            if attempt.review_request is None:
+                attempt.review_request = ReviewRequest(question=question)
     except IntegrityError:  # A duplicate request has stored it already.
         return
 
@@ -40,7 +40,7 @@ def unread(db: Session, learner: User) -> Sequence[Attempt]:
         .where(Attempt.learner_id == learner.id, Review.read_at.is_(None))
         .options(contains_eager(Attempt.review))
         .order_by(Review.reviewed_at.desc())
-        .limit(_MOST_SHOWN)
+        .limit(_MAX_SHOWN)
     ).all()
 
 

@@ -10,12 +10,12 @@ from sqlalchemy.orm import Session, contains_eager, joinedload
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import now
-from app.models.review import Review, SecondLook
+from app.models.review import Review, ReviewRequest
 from app.models.visibility import learners_in, taught_by
 
 RECENT_DAYS = 30
 """Older attempts leave the queue, so that old uncertain ones do not outrank this week's homework."""
-_MOST_SHOWN = 50
+_MAX_SHOWN = 50
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,13 @@ def reviewable_by(reviewer: User) -> ColumnElement[bool]:
     return true() if reviewer.is_admin else taught_by(reviewer) & (Attempt.learner_id != reviewer.id)
 
 
-def second_looks(db: Session, reviewer: User, class_id: int) -> int:
+def count_open_requests(db: Session, reviewer: User, class_id: int) -> int:
     """Number of unanswered review requests from a class's learners."""
     unanswered = (
         select(func.count())
         .select_from(Attempt)
-        .join(Attempt.second_look)
-        .where(SecondLook.answered_at.is_(None))
+        .join(Attempt.review_request)
+        .where(ReviewRequest.answered_at.is_(None))
     )
     return (
         db.scalar(unanswered.where(Attempt.learner_id.in_(learners_in(class_id)), reviewable_by(reviewer)))
@@ -51,8 +51,8 @@ def second_looks(db: Session, reviewer: User, class_id: int) -> int:
     )
 
 
-def waiting(db: Session, reviewer: User, *, class_id: int | None) -> ReviewQueue:
-    is_asked = SecondLook.asked_at.is_not(None) & SecondLook.answered_at.is_(None)
+def pending_reviews(db: Session, reviewer: User, *, class_id: int | None) -> ReviewQueue:
+    is_asked = ReviewRequest.asked_at.is_not(None) & ReviewRequest.answered_at.is_(None)
     is_unheard = and_(
         Review.attempt_id.is_(None),
         Attempt.has_audio,
@@ -61,11 +61,11 @@ def waiting(db: Session, reviewer: User, *, class_id: int | None) -> ReviewQueue
     )
     query = (
         select(Attempt.id, func.count().over())
-        .outerjoin(Attempt.second_look)
+        .outerjoin(Attempt.review_request)
         .outerjoin(Attempt.review)
         .where(reviewable_by(reviewer), is_asked | is_unheard)
-        .order_by(SecondLook.asked_at.asc().nulls_last(), Attempt.doubt.desc(), Attempt.id)
-        .limit(_MOST_SHOWN)
+        .order_by(ReviewRequest.asked_at.asc().nulls_last(), Attempt.doubt.desc(), Attempt.id)
+        .limit(_MAX_SHOWN)
     )
     if class_id is not None:
         query = query.where(Attempt.learner_id.in_(learners_in(class_id)))
@@ -73,8 +73,8 @@ def waiting(db: Session, reviewer: User, *, class_id: int | None) -> ReviewQueue
     ids = [attempt_id for attempt_id, _ in rows]
     found = db.scalars(
         select(Attempt)
-        .outerjoin(Attempt.second_look)
+        .outerjoin(Attempt.review_request)
         .where(Attempt.id.in_(ids))
-        .options(joinedload(Attempt.learner), contains_eager(Attempt.second_look))
+        .options(joinedload(Attempt.learner), contains_eager(Attempt.review_request))
     )
     return ReviewQueue(sorted(found, key=lambda attempt: ids.index(attempt.id)), rows[0][1] if rows else 0)

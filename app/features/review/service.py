@@ -18,14 +18,14 @@ from app.jobs.context import DataContext
 from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Submission
-from app.models.attempts import Attempt, Result
+from app.models.attempts import Attempt, StoredAssessment
 from app.models.base import now
 from app.models.review import Review
 from engine.audio.playback import PLAYBACK_SUFFIX
 from engine.result import Verdict
 
-LONGEST_COMMENT = 2000
-_NAMES = {"good": "good", "fair": "almost", "wrong": "needs work", "omitted": "left out"}
+MAX_COMMENT_LENGTH = 2000
+_VERDICT_LABELS = {"good": "good", "fair": "almost", "wrong": "needs work", "omitted": "left out"}
 """The verdicts as the pages word them."""
 
 
@@ -53,76 +53,81 @@ def get(db: Session, reviewer: User, attempt_id: int) -> Attempt:
 
 def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
     """Store a review, which overrides the engine's score and verdicts and answers any review request."""
-    shown = _checked(attempt, judgement)
-    changes, had_score = _changes(attempt, shown, judgement), attempt.score is not None
+    shown = _validate(attempt, judgement)
+    changes, had_score = _describe_changes(attempt, shown, judgement), attempt.score is not None
     review = attempt.review = attempt.review or Review()
     review.result_id, review.reviewer_id = shown.id, reviewer.id
     review.verdicts, review.comment = list(judgement.verdicts), judgement.comment
     review.reviewed_at = now()
-    is_asked = attempt.second_look is not None and attempt.second_look.answered_at is None
+    is_asked = attempt.review_request is not None and attempt.review_request.answered_at is None
     # A bare confirmation that nobody asked for is no news to the learner.
     if is_asked or changes or judgement.comment or judgement.spoken:
         review.read_at = None
     elif review.attempt_id is None:
         review.read_at = review.reviewed_at
-    if attempt.second_look and is_asked:
-        attempt.second_look.answered_at = review.reviewed_at
+    if attempt.review_request and is_asked:
+        attempt.review_request.answered_at = review.reviewed_at
     attempt.teacher_score = judgement.score
     if judgement.spoken or not judgement.keeps_spoken:
-        _replace_spoken(db, ctx, review, judgement.spoken)
+        _replace_audio_comment(db, ctx, review, judgement.spoken)
     tallies.rewrite(db, attempt, assessment_of(attempt), review.verdicts)
-    _keep_homework_in_step(db, attempt, had_score)
+    _sync_submission(db, attempt, had_score)
     if changes:
-        _log(db, reviewer, attempt, " ".join(changes))
+        _audit(db, reviewer, attempt, " ".join(changes))
 
 
 def withdraw(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt) -> None:
     """Delete a review, so that the engine's result applies again and any review request reopens."""
     if attempt.review is None:
         return
-    _log(db, reviewer, attempt, f"Review withdrawn. Score {_told(attempt.score)} → {_told(attempt.overall)}.")
+    _audit(
+        db,
+        reviewer,
+        attempt,
+        f"Review withdrawn. Score {_format_score(attempt.score)} → {_format_score(attempt.overall)}.",
+    )
     had_score, attempt.teacher_score = attempt.score is not None, None
-    if attempt.second_look:
-        attempt.second_look.answered_at = None
+    if attempt.review_request:
+        attempt.review_request.answered_at = None
     file_deletion.remove_after_commit(db, ctx, [attempt.review.spoken_key])
     db.delete(attempt.review)
     tallies.rewrite(db, attempt, assessment_of(attempt), ())
-    _keep_homework_in_step(db, attempt, had_score)
+    _sync_submission(db, attempt, had_score)
 
 
-def verdicts_that_count(attempt: Attempt, result: Result) -> list[Verdict]:
+def effective_verdicts(attempt: Attempt, result: StoredAssessment) -> list[Verdict]:
     machines = [word["verdict"] for word in result.assessment["words"]]
     is_reviewed = attempt.review is not None and len(attempt.review.verdicts) == len(machines)
     return attempt.review.verdicts if attempt.review and is_reviewed else machines
 
 
-def _checked(attempt: Attempt, judgement: ReviewInput) -> Result:
+def _validate(attempt: Attempt, judgement: ReviewInput) -> StoredAssessment:
     shown = next((result for result in attempt.results if result.id == judgement.result_id), None)
     if shown is None or len(shown.assessment["words"]) != len(judgement.verdicts):
         raise Invalid("This page is out of date. Reload it and review the attempt again.")
     if judgement.score is None and attempt.overall is not None:
         raise Invalid("Give a score from 0 to 100.")
-    if len(judgement.comment) > LONGEST_COMMENT:
-        raise Invalid(f"Keep the comment to {LONGEST_COMMENT} letters.")
+    if len(judgement.comment) > MAX_COMMENT_LENGTH:
+        raise Invalid(f"Keep the comment to {MAX_COMMENT_LENGTH} letters.")
     if judgement.spoken and not attempt.has_audio:
         raise Invalid("No audio is kept for this attempt, so please write your comment.")
     return shown
 
 
-def _changes(attempt: Attempt, shown: Result, judgement: ReviewInput) -> list[str]:
+def _describe_changes(attempt: Attempt, shown: StoredAssessment, judgement: ReviewInput) -> list[str]:
     """Describe the changes for the audit log. It outlives the learner's data, so words are numbered."""
-    pairs = zip(verdicts_that_count(attempt, shown), judgement.verdicts, strict=True)
+    pairs = zip(effective_verdicts(attempt, shown), judgement.verdicts, strict=True)
     words = [
-        f"Word {place}: {_NAMES[old]} → {_NAMES[new]}."
+        f"Word {place}: {_VERDICT_LABELS[old]} → {_VERDICT_LABELS[new]}."
         for place, (old, new) in enumerate(pairs, 1)
         if old != new
     ]
     if judgement.score == attempt.score:
         return words
-    return [f"Score {_told(attempt.score)} → {_told(judgement.score)}.", *words]
+    return [f"Score {_format_score(attempt.score)} → {_format_score(judgement.score)}.", *words]
 
 
-def _replace_spoken(db: Session, ctx: DataContext, review: Review, spoken: bytes | None) -> None:
+def _replace_audio_comment(db: Session, ctx: DataContext, review: Review, spoken: bytes | None) -> None:
     file_deletion.remove_after_commit(db, ctx, [review.spoken_key])
     review.spoken_key = None
     if spoken:
@@ -130,7 +135,7 @@ def _replace_spoken(db: Session, ctx: DataContext, review: Review, spoken: bytes
         after_rollback(db, lambda: ctx.store.delete(key))
 
 
-def _keep_homework_in_step(db: Session, attempt: Attempt, had_score: bool) -> None:
+def _sync_submission(db: Session, attempt: Attempt, had_score: bool) -> None:
     """An attempt that the engine refused is a submission only while it has a teacher's score."""
     if attempt.score is None:
         db.execute(delete(Submission).where(Submission.attempt_id == attempt.id))
@@ -138,9 +143,9 @@ def _keep_homework_in_step(db: Session, attempt: Attempt, had_score: bool) -> No
         homework.hand_in(db, attempt)
 
 
-def _log(db: Session, reviewer: User, attempt: Attempt, summary: str) -> None:
+def _audit(db: Session, reviewer: User, attempt: Attempt, summary: str) -> None:
     audit.record(db, reviewer, audit.Action.override, summary, about=attempt.learner, attempt_id=attempt.id)
 
 
-def _told(score: int | None) -> str:
+def _format_score(score: int | None) -> str:
     return "none" if score is None else str(score)

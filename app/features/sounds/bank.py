@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from engine.text.cmu_dictionary import look_up
 from engine.text.phones import CONFUSED_PAIRS, PHONES, VOWELS, PhoneInfo, Phones, strip_stress
 
-_FEWEST_PAIRS_FOR_A_RIVAL = 2
+_MIN_PAIRS_FOR_CONTRAST = 2
 
 
 class ExampleWord(NamedTuple):
@@ -58,20 +58,20 @@ def material_for(phone: str) -> SoundMaterial:
     return SoundMaterial(tuple(examples), tuple(entry["sentences"]))
 
 
-def pairs_for(phone: str, other: str) -> tuple[MinimalPair, ...]:
+def minimal_pairs(phone: str, other: str) -> tuple[MinimalPair, ...]:
     """The pairs whose first word has `phone` where the second has `other`."""
     return _pairs().get((phone, other), ())
 
 
-def rivals_of(phone: str) -> list[str]:
+def contrasts_of(phone: str) -> list[str]:
     """Commonly confused phones that form minimal pairs with `phone`, or else the nearest that does."""
     confused = [
         second if first == phone else first for first, second in CONFUSED_PAIRS if phone in (first, second)
     ]
-    if usual := [other for other in confused if pairs_for(phone, other)]:
+    if usual := [other for other in confused if minimal_pairs(phone, other)]:
         return usual
-    others = [other for other in PHONES if len(pairs_for(phone, other)) >= _FEWEST_PAIRS_FOR_A_RIVAL]
-    return sorted(others, key=lambda other: _unlikeness(PHONES[phone], PHONES[other]))[:1]
+    others = [other for other in PHONES if len(minimal_pairs(phone, other)) >= _MIN_PAIRS_FOR_CONTRAST]
+    return sorted(others, key=lambda other: _feature_distance(PHONES[phone], PHONES[other]))[:1]
 
 
 @cache
@@ -102,7 +102,7 @@ def _pairs() -> Mapping[tuple[str, str], tuple[MinimalPair, ...]]:
     for word, (phones, *others) in readings.items():
         for place, phone in enumerate(phones):
             varies = any(other[place : place + 1] != (phone,) for other in others)
-            if not varies and not _is_coloured(phones, place):
+            if not varies and not _is_r_coloured(phones, place):
                 frames[phones[:place], phones[place + 1 :]].setdefault(phone, word)
     pairs = defaultdict(list)
     for frame in frames.values():
@@ -111,13 +111,13 @@ def _pairs() -> Mapping[tuple[str, str], tuple[MinimalPair, ...]]:
     return {sounds: tuple(found) for sounds, found in pairs.items()}
 
 
-def _is_coloured(phones: Phones, place: int) -> bool:
+def _is_r_coloured(phones: Phones, place: int) -> bool:
     """Whether a phone is part of a vowel + /r/ sequence, which is why “bear”, “bell” is no minimal pair."""
     pairs = (phones[max(place - 1, 0) : place + 1], phones[place : place + 2])
     return any(len(pair) == 2 and pair[0] in VOWELS and pair[1] == "R" for pair in pairs)
 
 
-def _unlikeness(one: PhoneInfo, other: PhoneInfo) -> float:
+def _feature_distance(one: PhoneInfo, other: PhoneInfo) -> float:
     """Articulatory feature distance between two phones. Vowel height and backness are continuous."""
     apart = abs((one.height or 0) - (other.height or 0)) + abs((one.backness or 0) - (other.backness or 0))
     features = ("place", "voiced", "rounded", "glide")

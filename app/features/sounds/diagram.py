@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from app.core.translation import N_, _, translated
 from app.features.sounds.mouth import FrontView, SideView, front_view, side_view
-from app.features.sounds.posture import Posture, is_r_like, postures_of
+from app.features.sounds.posture import Posture, is_rhotic, postures_of
 from engine.text.phones import PHONES, PhoneInfo
 
 _LIPS = {
@@ -39,7 +39,7 @@ _AIR = {
 
 
 @dataclass(frozen=True)
-class Diagram:
+class ArticulationDiagram:
     """The drawings of a phone. Each tuple has one entry, or a diphthong's start and end."""
 
     code: str
@@ -52,32 +52,32 @@ class Diagram:
     def facts(self) -> Iterator[tuple[str, str]]:
         """(label, description) for the tongue, lips, airflow and voicing."""
         phones = [self.phone, *([PHONES[self.phone.glide]] if self.phone.glide else [])]
-        yield _("Tongue"), _in_turn(list(map(_tongue, phones)))
-        yield _("Lips"), _in_turn([_LIPS[posture.lips] for posture in self.postures])
+        yield _("Tongue"), _join_with_arrows(list(map(_describe_tongue, phones)))
+        yield _("Lips"), _join_with_arrows([_LIPS[posture.lips] for posture in self.postures])
         yield _("Air"), translated(_AIR.get(self.phone.manner, N_("Flows out freely")))
         yield _("Voice"), _("On: your throat buzzes") if self.phone.voiced else _("Off: only air")
 
 
-def diagram_of(code: str) -> Diagram:
+def diagram_of(code: str) -> ArticulationDiagram:
     postures = postures_of(PHONES[code])
-    return Diagram(
+    return ArticulationDiagram(
         code, PHONES[code], postures, tuple(map(side_view, postures)), tuple(map(front_view, postures))
     )
 
 
-def _tongue(phone: PhoneInfo) -> str:
-    if is_r_like(phone):
+def _describe_tongue(phone: PhoneInfo) -> str:
+    if is_rhotic(phone):
         return N_("Pulled back and up, not touching the roof")
     if (phone.manner, phone.place) == ("approximant", "bilabial"):
-        return _tongue(PHONES["UW"])
+        return _describe_tongue(PHONES["UW"])
     if phone.height is None or phone.backness is None:
         return _TONGUE_AT.get(phone.place or "", N_("Resting"))
-    return _TONGUE_OF_VOWEL[_third(phone.height)][_third(phone.backness)]
+    return _TONGUE_OF_VOWEL[_tercile(phone.height)][_tercile(phone.backness)]
 
 
-def _third(share: float) -> int:
+def _tercile(share: float) -> int:
     return min(2, int(3 * share))
 
 
-def _in_turn(messages: list[str]) -> str:
+def _join_with_arrows(messages: list[str]) -> str:
     return " → ".join(map(translated, dict.fromkeys(messages)))

@@ -48,17 +48,17 @@ class FrontView:
 
 def side_view(posture: Posture) -> SideView:
     drop = posture.jaw
-    air = _air(posture)
+    air = _airflow_path(posture)
     (before_x, before_y), (x, y) = air[-2:]
     return SideView(
-        skull=f"{_curve(_SKULL)}H340V-20Z",
-        palate=_curve(_palate(posture), closed=True),
-        jaw=f"{_curve(_jaw(posture))}Z",
-        tongue=_curve(_tongue(posture), closed=True),
-        tongue_top=_curve(posture.tongue),
+        skull=f"{_spline_path(_SKULL)}H340V-20Z",
+        palate=_spline_path(_palate(posture), closed=True),
+        jaw=f"{_spline_path(_jaw(posture))}Z",
+        tongue=_spline_path(_tongue(posture), closed=True),
+        tongue_top=_spline_path(posture.tongue),
         teeth=f"M76 128Q72 144 77 158Q87 148 91 132ZM84 {162 + drop}Q80 {176 + drop} 86 {190 + drop}"
         f"L99 {186 + drop}Q94 {171 + drop} 84 {162 + drop}Z",
-        air=_curve(air),
+        air=_spline_path(air),
         arrow=f"translate({x:.0f} {y:.0f}) rotate({degrees(atan2(y - before_y, x - before_x)):.0f})",
     )
 
@@ -121,7 +121,7 @@ def _tongue(posture: Posture) -> list[Point]:
     return [*posture.tongue, (216, 244), (170, 238 + drop / 2), (118, 214 + drop), stem, under]
 
 
-def _air(posture: Posture) -> list[Point]:
+def _airflow_path(posture: Posture) -> list[Point]:
     """Centre line of the airflow, up to the closure if there is one."""
     root = ((posture.tongue[-1][0] + 255) / 2, 204)
     if posture.air == "nose":
@@ -129,7 +129,10 @@ def _air(posture: Posture) -> list[Point]:
     if posture.focus and posture.air == "stopped" and posture.focus[0] > _ROOF[-2][0]:
         return [*_THROAT, root, (239, 172), (231, 147)]
     roof = [*_ROOF, *_VELUM_RAISED[:2]]
-    inside = [(x, (_height(roof, x) + _height(posture.tongue, x)) / 2) for x in (204, 176, 148, 122, 102)]
+    inside = [
+        (x, (_interpolate_y(roof, x) + _interpolate_y(posture.tongue, x)) / 2)
+        for x in (204, 176, 148, 122, 102)
+    ]
     way = [*_THROAT, root, ((posture.tongue[-2][0] + 250) / 2, 162), *inside]
     if posture.focus and posture.air == "stopped":
         return [point for point in way if point[0] > posture.focus[0] + 16]
@@ -139,7 +142,7 @@ def _air(posture: Posture) -> list[Point]:
     return [*way, (80, between + 2), (54, between), (22, between)]
 
 
-def _height(line: Sequence[Point], x: float) -> float:
+def _interpolate_y(line: Sequence[Point], x: float) -> float:
     """A polyline's y at `x`. In front of the tongue tip it slopes down towards the teeth."""
     for (left, left_y), (right, right_y) in pairwise(line):
         if left <= x <= right:
@@ -147,7 +150,7 @@ def _height(line: Sequence[Point], x: float) -> float:
     return line[0][1] + 0.8 * (line[0][0] - x)
 
 
-def _curve(points: Sequence[Point], *, closed: bool = False) -> str:
+def _spline_path(points: Sequence[Point], *, closed: bool = False) -> str:
     """A Catmull-Rom spline through the points, as cubic Béziers."""
     p = [complex(*point) for point in points]
     p = [p[-1], *p, p[0], p[1]] if closed else [p[0], *p, p[-1]]

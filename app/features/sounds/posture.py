@@ -24,12 +24,12 @@ _TONGUES: dict[str, tuple[Point, ...]] = {
     "palatal": ((102, 168), (119, 140), (148, 119), (178, 123), (201, 156), (209, 210)),
     "velar": ((106, 174), (126, 162), (156, 141), (194, 113), (222, 134), (226, 206)),
 }
-_CURLED = ((128, 129), (141, 131), (156, 150), (186, 150), (213, 166), (229, 210))
+_RETROFLEX = ((128, 129), (141, 131), (156, 150), (186, 150), (213, 166), (229, 210))
 _BUNCHED = ((120, 152), (137, 137), (160, 134), (188, 146), (214, 170), (233, 210))
-_SIDES_DOWN = ((100, 133), (114, 137), (142, 158), (178, 158), (211, 166), (227, 210))
-_HISS_GAP = 10
+_LATERAL = ((100, 133), (114, 137), (142, 158), (178, 158), (211, 166), (227, 210))
+_SIBILANT_GAP = 10
 """Offset of a sibilant's constriction from the matching stop's closure."""
-_NARROWEST: dict[str, Point] = {
+_CONSTRICTIONS: dict[str, Point] = {
     "bilabial": (58, 153),
     "labiodental": (77, 157),
     "dental": (76, 159),
@@ -61,14 +61,14 @@ def postures_of(phone: PhoneInfo) -> tuple[Posture, ...]:
     return (_vowel(phone), _vowel(PHONES[phone.glide])) if phone.glide else (_vowel(phone),)
 
 
-def is_r_like(phone: PhoneInfo) -> bool:
+def is_rhotic(phone: PhoneInfo) -> bool:
     return phone.ipa == "ɝ" or (phone.manner, phone.place) == ("approximant", "postalveolar")
 
 
 def _vowel(phone: PhoneInfo) -> Posture:
     height, backness = phone.height or 0.0, phone.backness or 0.0
     jaw = 5 + (_WIDEST_JAW - 5) * (1 - height)
-    if is_r_like(phone):
+    if is_rhotic(phone):
         return Posture(_BUNCHED, jaw / 2, "relaxed")
     # The tongue is a hump on a floor that sinks with the jaw. It is highest where the vowel chart says.
     floor, peak_x, peak_y = 168 + jaw, 146 + 48 * backness, 168 - (46 - 10 * backness) * height
@@ -85,9 +85,9 @@ def _vowel(phone: PhoneInfo) -> Posture:
 
 def _consonant(phone: PhoneInfo) -> Posture:
     place = phone.place or ""
-    posture = Posture(_TONGUES[place], _JAWS.get(place, 4), "relaxed", focus=_NARROWEST[place])
-    if is_r_like(phone):
-        return replace(posture, tongue=_CURLED, jaw=7, lips="pushed", focus=(130, 124))
+    posture = Posture(_TONGUES[place], _JAWS.get(place, 4), "relaxed", focus=_CONSTRICTIONS[place])
+    if is_rhotic(phone):
+        return replace(posture, tongue=_RETROFLEX, jaw=7, lips="pushed", focus=(130, 124))
     if (phone.manner, place) == ("approximant", "bilabial"):  # /w/ is /u/ with tighter lips.
         return replace(_vowel(PHONES["UW"]), jaw=3, focus=(48, 155))
     lips: dict[str, Lips] = {
@@ -98,9 +98,9 @@ def _consonant(phone: PhoneInfo) -> Posture:
     }
     posture = replace(posture, lips=lips.get(place, "relaxed"))
     if phone.manner == "lateral":
-        return replace(posture, tongue=_SIDES_DOWN, jaw=10)
+        return replace(posture, tongue=_LATERAL, jaw=10)
     if phone.manner == "fricative" and place in ("alveolar", "postalveolar"):
-        lowered = tuple((x + _HISS_GAP / 2, y + _HISS_GAP) for x, y in posture.tongue[:2])
+        lowered = tuple((x + _SIBILANT_GAP / 2, y + _SIBILANT_GAP) for x, y in posture.tongue[:2])
         return replace(posture, tongue=(*lowered, *posture.tongue[2:]), jaw=0)
     if phone.manner in ("stop", "affricate", "nasal"):
         return replace(posture, air="nose" if phone.manner == "nasal" else "stopped")

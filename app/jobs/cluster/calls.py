@@ -18,19 +18,19 @@ from app.core.errors import Busy, Unavailable
 from app.jobs.cluster import codec
 from app.jobs.cluster.broker import LEASE_SECONDS, RedisLink
 from app.jobs.engine_jobs import EngineJobs
-from app.jobs.runner import LocalRunner, P, Runner, T
+from app.jobs.runner import JobRunner, LocalRunner, P, T
 from engine.errors import SayableError
 
 _log = logging.getLogger(__name__)
-_PATIENCE_SECONDS = 150
+_TIMEOUT_SECONDS = 150
 """Shorter than the browser's timeout, so that the page gets a response."""
-_LOOK_SECONDS = 1
-_REMIND_SECONDS = 5
+_POLL_SECONDS = 1
+_RESEND_SECONDS = 5
 """An unclaimed call is sent again, as a dead worker may have prefetched its message."""
-_AWAY = "Scoring is not working just now. Try again in a moment."
+_UNAVAILABLE_MESSAGE = "Scoring is not working just now. Try again in a moment."
 
 
-class RemoteRunner(Runner):
+class RemoteRunner(JobRunner):
     """Runs jobs in workers. `capacity` limits the calls in flight across all web processes."""
 
     def __init__(self, link: RedisLink, queue: str, capacity: int) -> None:
@@ -44,7 +44,7 @@ class RemoteRunner(Runner):
                 answer = self._call(call, codec.encode((logs.request_id.get(), job.__name__, args, options)))
         except RedisError as error:
             _log.error("Redis cannot be used: %s", type(error).__name__)
-            raise Unavailable(_AWAY) from error
+            raise Unavailable(_UNAVAILABLE_MESSAGE) from error
         finally:
             with suppress(RedisError):
                 self._redis.delete(call)
@@ -66,14 +66,14 @@ class RemoteRunner(Runner):
 
     def _call(self, call: str, arguments: bytes) -> bytes:
         if not self._link.has_worker():
-            raise Unavailable(_AWAY)
+            raise Unavailable(_UNAVAILABLE_MESSAGE)
         if self._reserve_slot(call) > self._capacity:
             raise Busy
-        self._redis.set(call, arguments, ex=_PATIENCE_SECONDS)
+        self._redis.set(call, arguments, ex=_TIMEOUT_SECONDS)
         self._link.send(self._queue, call)
         sent = began = time.monotonic()
-        while time.monotonic() - began < _PATIENCE_SECONDS:
-            if popped := self._redis.blpop([f"{call}:answer"], _LOOK_SECONDS):
+        while time.monotonic() - began < _TIMEOUT_SECONDS:
+            if popped := self._redis.blpop([f"{call}:answer"], _POLL_SECONDS):
                 return _bytes(popped[1])
             commands = self._redis.pipeline()
             commands.lpop(f"{call}:answer")
@@ -84,9 +84,9 @@ class RemoteRunner(Runner):
                 return _bytes(answer)
             if not is_known or not self._link.has_worker():
                 _log.error("A job was lost: its worker died, or Redis was emptied")
-                raise Unavailable(_AWAY)
+                raise Unavailable(_UNAVAILABLE_MESSAGE)
             self._reserve_slot(call)
-            if size and time.monotonic() - sent > _REMIND_SECONDS:
+            if size and time.monotonic() - sent > _RESEND_SECONDS:
                 self._link.send(self._queue, call)
                 sent = time.monotonic()
         raise Busy
@@ -104,13 +104,13 @@ class RemoteRunner(Runner):
         return int(self._redis.time()[0])
 
 
-def answer(link: RedisLink, runner: LocalRunner, call: str) -> None:
+def serve_call(link: RedisLink, runner: LocalRunner, call: str) -> None:
     """Worker side of a call: claim the arguments, run the job and push the reply."""
     arguments = link.redis.set(call, b"", ex=LEASE_SECONDS, xx=True, get=True)
     if not arguments:
         return
     with link.holding(call):
-        outcome = _outcome(runner, _bytes(arguments))
+        outcome = _run_job(runner, _bytes(arguments))
     commands = link.redis.pipeline()
     commands.rpush(f"{call}:answer", outcome)
     commands.expire(f"{call}:answer", LEASE_SECONDS)
@@ -118,7 +118,7 @@ def answer(link: RedisLink, runner: LocalRunner, call: str) -> None:
     commands.execute()
 
 
-def _outcome(runner: LocalRunner, arguments: bytes) -> bytes:
+def _run_job(runner: LocalRunner, arguments: bytes) -> bytes:
     try:
         request_id, name, args, options = codec.decode(arguments)
         logs.request_id.set(request_id)

@@ -10,7 +10,7 @@ from redis import RedisError
 from app.jobs.cluster import codec
 from app.jobs.cluster.broker import LEASE_SECONDS, RedisLink
 from app.jobs.item_cache import PreparedItemCache
-from app.jobs.preparations import READY, Preparations, PreparationState, PreparationWorker
+from app.jobs.preparations import READY, PreparationQueue, PreparationState, PreparationWorker
 from app.models.prompt import Prompt
 
 QUEUE = "preparing"
@@ -18,10 +18,10 @@ QUEUE = "preparing"
 _WAITING = PreparationState("waiting")
 _WAITING_SECONDS = 600
 """After this the message is presumed lost, and the next `ensure` sends another."""
-_REMEMBERED_SECONDS = 24 * 3600
+_STATE_TTL_SECONDS = 24 * 3600
 
 
-class SharedPreparations(Preparations):
+class RemotePreparationQueue(PreparationQueue):
     def __init__(self, link: RedisLink, item_cache: PreparedItemCache) -> None:
         self._link, self._redis, self._item_cache = link, link.redis, item_cache
 
@@ -29,11 +29,11 @@ class SharedPreparations(Preparations):
         """Return the item's state, queueing it if needed. It reads as waiting while Redis is down."""
         wanted, state = self._keys(prompt)
         with suppress(RedisError):
-            self._redis.set(wanted, state, ex=_REMEMBERED_SECONDS)
+            self._redis.set(wanted, state, ex=_STATE_TTL_SECONDS)
         if self._item_cache.has(prompt):
             return READY
         with suppress(RedisError):
-            if self._redis.set(state, _written(_WAITING), ex=_WAITING_SECONDS, nx=True):
+            if self._redis.set(state, _state_to_json(_WAITING), ex=_WAITING_SECONDS, nx=True):
                 self._link.send(QUEUE, codec.encode(prompt).decode())
             elif known := self._redis.get(state):
                 return PreparationState(**json.loads(known))
@@ -51,12 +51,12 @@ class SharedPreparations(Preparations):
 
         def report(progress: PreparationState) -> None:
             with suppress(RedisError):
-                self._redis.set(state, _written(progress), ex=LEASE_SECONDS)
+                self._redis.set(state, _state_to_json(progress), ex=LEASE_SECONDS)
 
         with self._link.holding(state):
             failure = None if self._item_cache.has(prompt) else preparer.run(prompt, is_wanted, report)
         if failure:
-            self._redis.set(state, _written(failure), ex=_REMEMBERED_SECONDS)
+            self._redis.set(state, _state_to_json(failure), ex=_STATE_TTL_SECONDS)
         else:
             self._redis.delete(state)
 
@@ -64,5 +64,5 @@ class SharedPreparations(Preparations):
         return self._link.key("wanted", prompt.item_id), self._link.key("state", prompt.fingerprint())
 
 
-def _written(state: PreparationState) -> str:
+def _state_to_json(state: PreparationState) -> str:
     return json.dumps(asdict(state))

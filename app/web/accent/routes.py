@@ -28,7 +28,7 @@ def _profile_page(
         request,
         "accent/profile.html",
         error=error,
-        profile=profile.of(db, ctx.settings, user, viewer=user),
+        profile=profile.build_profile(db, ctx.settings, user, viewer=user),
         typed=typed,
         suggestions=first_languages.suggestions(),
         language_label=language_label,
@@ -45,7 +45,7 @@ def set_first_language(
     request: Request, db: Database, ctx: Context, user: CurrentUser, first_language: FormLine = ""
 ) -> Response:
     try:
-        user.first_language = first_languages.tidy(first_language)
+        user.first_language = first_languages.normalise(first_language)
     except Invalid as error:
         return _profile_page(request, db, ctx, user, first_language, error)
     return see_other("/accent?done=saved")
@@ -76,7 +76,7 @@ def pupil_profile_page(
         request,
         "accent/pupil.html",
         school_class=school_class,
-        profile=profile.of(db, ctx.settings, pupil, viewer=teacher),
+        profile=profile.build_profile(db, ctx.settings, pupil, viewer=teacher),
         language_label=language_label,
     )
 
@@ -93,5 +93,5 @@ def class_sounds_page(
 def analyse_class_sounds(
     db: Database, ctx: Context, school_class: TaughtClass, language: FormLine = ""
 ) -> Response:
-    groups.ask(db, ctx.tasks, groups.LearnerGroup(school_class.id, language or None))
+    groups.request_analysis(db, ctx.tasks, groups.LearnerGroup(school_class.id, language or None))
     return see_other(f"/teach/classes/{school_class.id}/sounds?{urlencode({'language': language})}")

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from app.core.errors import Forbidden, Invalid, TooMany
+from app.core.errors import Forbidden, Invalid, RateLimited
 from app.features.accounts import first_admin, passwords, sessions
 from app.features.accounts import service as accounts
-from app.features.accounts.sign_up import SignUp
+from app.features.accounts.sign_up import SignUpPolicy
 from app.features.accounts.sign_up import policy as sign_up_policy
 from app.models.accounts import Role
 from app.web.shared import rate_limits
@@ -27,9 +27,9 @@ def _local_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
 
 def _require_open_sign_up(db: Database, ctx: Context) -> None:
     policy = sign_up_policy(db, ctx.settings)
-    if policy is SignUp.class_code:
+    if policy is SignUpPolicy.class_code:
         raise Forbidden("You need a class code to make an account. Ask your teacher for one.")
-    if policy is SignUp.nobody:
+    if policy is SignUpPolicy.nobody:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
 
 
@@ -49,7 +49,7 @@ def sign_in(
     try:
         with rate_limits.limit_password_failures(request, db, username):
             user = accounts.authenticate(db, username, password)
-    except (Invalid, TooMany) as error:
+    except (Invalid, RateLimited) as error:
         return render(request, "accounts/sign_in.html", error=error, username=username)
     goes_to_classes = destination == "/" and user.role is Role.teacher
     return start_session(request, db, user, "/teach/classes" if goes_to_classes else destination)
@@ -69,7 +69,7 @@ def sign_up(
         return start_session(
             request, db, accounts.create(db, name=name, username=username, password=password), "/"
         )
-    except (Invalid, TooMany) as error:
+    except (Invalid, RateLimited) as error:
         return render(
             request, "accounts/sign_up.html", error=error, setup=False, name=name, username=username
         )
@@ -77,7 +77,7 @@ def sign_up(
 
 @router.get("/setup/{token}")
 def setup_page(request: Request, db: Database, token: str) -> Response:
-    first_admin.check(db, token)
+    first_admin.check_setup_token(db, token)
     return render(request, "accounts/sign_up.html", setup=True, name="", username="")
 
 
@@ -115,7 +115,7 @@ def change_password(
     try:
         with rate_limits.limit_password_failures(request, db, user.username):
             accounts.check_old_password(user, current)
-        accounts.replace_password(db, user, passwords.hash_new(password))
-    except (Invalid, TooMany) as error:
+        accounts.replace_password(db, user, passwords.hash_password(password))
+    except (Invalid, RateLimited) as error:
         return render(request, "accounts/account.html", error=error)
     return start_session(request, db, user, "/account?done=password")

@@ -21,7 +21,7 @@ _LONGEST_RETENTION_DAYS = 36_500
 def _page(request: Request, db: Database, **typed: Any) -> Response:
     stored: dict[str, Any] = {
         "sign_up": sign_up.policy(db, context_of(request).settings),
-        "policy": policy.of(db),
+        "policy": policy.load(db),
         "doomed": 0,
     }
     return render(
@@ -40,13 +40,13 @@ def set_policies(
     db: Database,
     ctx: Context,
     admin: CurrentUser,
-    who: Annotated[sign_up.SignUp, Form(alias="sign_up")],
+    who: Annotated[sign_up.SignUpPolicy, Form(alias="sign_up")],
     consent: Annotated[policy.ConsentRule, Form()],
     retention_days: Annotated[int | None, Form(ge=1, le=_LONGEST_RETENTION_DAYS)] = None,
     confirmed_days: Annotated[int | None, Form()] = None,
 ) -> Response:
-    new_policy = policy.Policy(consent=consent, retention_days=retention_days)
-    is_confirmed = retention_days in (confirmed_days, policy.of(db).retention_days)
+    new_policy = policy.PrivacyPolicy(consent=consent, retention_days=retention_days)
+    is_confirmed = retention_days in (confirmed_days, policy.load(db).retention_days)
     if retention_days and not is_confirmed and (doomed := retention.count_older(db, retention_days)):
         return _page(request, db, sign_up=who, policy=new_policy, doomed=doomed)
     people.set_sign_up(db, ctx.settings, admin, who)

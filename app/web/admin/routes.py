@@ -25,7 +25,7 @@ def all_attempts(
     db: Database,
     ctx: Context,
     admin: CurrentUser,
-    filters: Annotated[search.Filters, Query()],
+    filters: Annotated[search.AttemptFilters, Query()],
 ) -> Response:
     return render(
         request,
@@ -33,7 +33,9 @@ def all_attempts(
         filters=filters,
         learner=people.get_user(db, filters.learner) if filters.learner else None,
         page=attempts.page(db, admin, *filters.conditions(ctx.settings.time_zone), before=filters.before),
-        classes={school_class.id: school_class.name for school_class, _ in classes.with_sizes(db, admin)},
+        classes={
+            school_class.id: school_class.name for school_class, _ in classes.list_with_sizes(db, admin)
+        },
         lessons=search.lesson_titles(db),
         models={version.name: version.name for version in rescoring.versions(db)},
     )

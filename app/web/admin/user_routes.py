@@ -84,7 +84,7 @@ def update_user(
     person = people.get_user(db, user_id)
     typed: dict[str, Any] = {"name": name, "first_language": first_language, "age_group": age_group}
     try:
-        accounts.describe(person, **typed)
+        accounts.update_profile(person, **typed)
     except Invalid as error:
         return _user_page(request, person, error=error, typed=typed)
     return see_other(f"/admin/users/{person.id}?done=saved")

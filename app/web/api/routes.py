@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Request, UploadFile
 from fastapi.responses import JSONResponse
 
-from app.core.database import let_go
+from app.core.database import release_connection
 from app.core.errors import SignInNeeded
 from app.jobs.engine_jobs import EngineJobs
 from app.web.api.auth import HasApiKey
@@ -23,7 +23,7 @@ def _authorise(request: Request, db: Database, ctx: Context, user: OptionalUser,
 
     No CSRF token is needed: the route changes nothing, and another origin cannot read its response.
     """
-    let_go(db)
+    release_connection(db)
     if user is None and not has_key:
         if not ctx.settings.guests:
             raise SignInNeeded("Sign in, or send an API key as “Authorization: Bearer KEY”.")

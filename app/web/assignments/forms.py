@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from fastapi import Depends, Form
 
 from app.core.errors import Invalid
-from app.features.assignments.service import Terms
-from app.models.assignments import Assignment, Counting
+from app.features.assignments.service import AssignmentTerms
+from app.models.assignments import Assignment, MarkingRule
 from app.models.base import now
 from app.models.strictness import Strictness
 from app.web.shared.dependencies import FormLine
@@ -30,7 +30,7 @@ class AssignmentForm:
     due_time: FormLine = _END_OF_DAY
     max_attempts: FormLine = ""
     strictness: Annotated[Strictness, Form()] = Strictness.standard
-    counting: Annotated[Counting, Form()] = Counting.best
+    counting: Annotated[MarkingRule, Form()] = MarkingRule.best
 
     @classmethod
     def of(cls, assignment: Assignment, zone: ZoneInfo) -> Self:
@@ -44,15 +44,15 @@ class AssignmentForm:
         due_date = f"{now().astimezone(zone) + _DEFAULT_DURATION:%Y-%m-%d}"
         return replace(cls.of(last, zone), due_date=due_date) if last else cls(due_date)
 
-    def terms(self, zone: ZoneInfo) -> Terms:
-        return Terms(
+    def terms(self, zone: ZoneInfo) -> AssignmentTerms:
+        return AssignmentTerms(
             due_at=self._due_at(zone),
             max_attempts=self._limit(),
             strictness=self.strictness,
             counting=self.counting,
         )
 
-    def new_terms(self, zone: ZoneInfo) -> Terms:
+    def new_terms(self, zone: ZoneInfo) -> AssignmentTerms:
         terms = self.terms(zone)
         if terms.due_at < now():
             raise Invalid("That due date has passed. Choose a later one.")

@@ -142,9 +142,9 @@ def export_gradebook(
         exported = [assignments.pick(exported, assignment)]
         name = f"{name}, {exported[0].lesson.title}"
     learners = classes.learners(db, school_class)
-    grids = marks.grids(db, exported, learners)
-    sheets = [] if assignment else [gradebook.summary(learners, grids, ctx.settings.time_zone)]
-    sheets += (gradebook.in_detail(grid, number) for number, grid in enumerate(grids, 1))
+    grids = marks.mark_grids(db, exported, learners)
+    sheets = [] if assignment else [gradebook.summary_sheet(learners, grids, ctx.settings.time_zone)]
+    sheets += (gradebook.detail_sheet(grid, number) for number, grid in enumerate(grids, 1))
     content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)
     audit.record(db, teacher, audit.Action.export, f"Gradebook of {name} as {kind.upper()}")
     return attachment_response(content, name, kind)

@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Request, Response
 
-from app.core.errors import Forbidden, Invalid, NotFound, TooMany
+from app.core.errors import Forbidden, Invalid, NotFound, RateLimited
 from app.features.accounts import service as accounts
-from app.features.accounts.sign_up import SignUp, policy
+from app.features.accounts.sign_up import SignUpPolicy, policy
 from app.features.classes import service as classes
 from app.models.classes import SchoolClass
 from app.web.shared import rate_limits
@@ -21,7 +21,7 @@ def code_page(request: Request, db: Database, _user: OptionalUser, code: QueryLi
         return render(request, "classes/join_code.html", code="")
     try:
         return see_other(f"/join/{_class_of(request, db, code).spaced_code}")
-    except (NotFound, TooMany) as error:
+    except (NotFound, RateLimited) as error:
         return render(
             request, "classes/join_code.html", error=error, status_code=error.status_code, code=code
         )
@@ -35,7 +35,7 @@ def join_page(request: Request, db: Database, ctx: Context, user: OptionalUser, 
         "classes/join.html",
         school_class=school_class,
         is_enrolled=user and classes.is_enrolled(db, school_class, user),
-        may_sign_up=policy(db, ctx.settings) is not SignUp.nobody,
+        may_sign_up=policy(db, ctx.settings) is not SignUpPolicy.nobody,
         name="",
         username="",
     )
@@ -57,12 +57,12 @@ def join(
     if user:
         classes.enrol(db, school_class, user)
         return see_other(joined)
-    if policy(db, ctx.settings) is SignUp.nobody:
+    if policy(db, ctx.settings) is SignUpPolicy.nobody:
         raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
     try:
         rate_limits.limit_sign_ups(request)
         user = accounts.create(db, name=name, username=username, password=password)
-    except (Invalid, TooMany) as error:
+    except (Invalid, RateLimited) as error:
         return render(
             request,
             "classes/join.html",

@@ -8,7 +8,7 @@ import segno
 from fastapi import Request, Response
 from markupsafe import Markup
 
-from app.features.classes.cards import Card
+from app.features.classes.cards import SignInCard
 from app.models.classes import SchoolClass
 from app.web.shared.rendering import render
 
@@ -32,7 +32,7 @@ def server_address(request: Request) -> ServerAddress:
     return ServerAddress(str(request.base_url).rstrip("/"), request.url.hostname in _LOOPBACK_HOSTS)
 
 
-def cards_page(request: Request, school_class: SchoolClass, cards: Sequence[Card]) -> Response:
+def cards_page(request: Request, school_class: SchoolClass, cards: Sequence[SignInCard]) -> Response:
     return render(
         request, "classes/cards.html", school_class=school_class, cards=cards, site=server_address(request)
     )

@@ -51,7 +51,7 @@ def _pupil_page(
         school_class=school_class,
         pupil=pupil,
         trend=trends.trends(db, latest).get(pupil.id),
-        grids=marks.grids(db, assignments.of_class(db, school_class), [pupil]),
+        grids=marks.mark_grids(db, assignments.of_class(db, school_class), [pupil]),
         words=trouble.hardest_words(db, latest, Strictness.standard),
         sounds=trouble.hardest_sounds(db, latest),
         page=attempts.page(db, teacher, learner_id=pupil.id, before=before),
@@ -105,7 +105,7 @@ def update_pupil(
 ) -> Response:
     try:
         classes.check_manageable(school_class, pupil)
-        accounts.describe(pupil, name=name, first_language=first_language, age_group=age_group)
+        accounts.update_profile(pupil, name=name, first_language=first_language, age_group=age_group)
     except Invalid as error:
         draft = {"name": name, "first_language": first_language, "age_group": age_group}
         return _pupil_page(request, db, teacher, school_class, pupil, error=error, draft=draft)

@@ -33,7 +33,7 @@ def _settings_page(request: Request, db: Database, school_class: SchoolClass, **
 
 @router.get("/teach/classes")
 def class_list(request: Request, db: Database, teacher: Teacher) -> Response:
-    return render(request, "classes/list.html", classes=classes.with_sizes(db, teacher), name="")
+    return render(request, "classes/list.html", classes=classes.list_with_sizes(db, teacher), name="")
 
 
 @router.post("/teach/classes")
@@ -42,7 +42,7 @@ def create_class(request: Request, db: Database, teacher: Teacher, name: FormLin
         school_class = classes.create(db, teacher, name=name)
     except Invalid as error:
         return render(
-            request, "classes/list.html", error=error, classes=classes.with_sizes(db, teacher), name=name
+            request, "classes/list.html", error=error, classes=classes.list_with_sizes(db, teacher), name=name
         )
     return see_other(f"/teach/classes/{school_class.id}/learners")
 
@@ -59,25 +59,25 @@ def overview_page(
         else assignments.current(class_assignments)
     )
     latest = trends.latest_attempts(teacher, school_class.id)
-    analysed = marks.latest_tries(shown) if shown else latest
+    analysed = marks.latest_submissions(shown) if shown else latest
     return render(
         request,
         "classes/glance.html",
         school_class=school_class,
         learners={learner.id: learner for learner in learners},
         assignments=class_assignments,
-        grid=marks.grids(db, [shown], learners)[0] if shown else None,
+        grid=marks.mark_grids(db, [shown], learners)[0] if shown else None,
         missed=trouble.missed_words(db, analysed, shown.strictness) if shown else {},
         trends=trends.trends(db, latest),
         words=trouble.hardest_words(db, analysed, shown.strictness if shown else Strictness.standard),
         sounds=trouble.hardest_sounds(db, analysed),
-        second_looks=queue.second_looks(db, teacher, school_class.id),
+        second_looks=queue.count_open_requests(db, teacher, school_class.id),
     )
 
 
 @router.get(f"{_CLASS}/invitation")
 def invitation(request: Request, school_class: TaughtClass) -> Response:
-    classes.require_running(school_class)
+    classes.require_not_archived(school_class)
     return render(request, "classes/invitation.html", school_class=school_class, site=server_address(request))
 
 

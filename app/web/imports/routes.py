@@ -13,7 +13,7 @@ from app.core.errors import Invalid
 from app.core.spreadsheets.table import read_pasted, read_table
 from app.features.classes import service as classes
 from app.features.imports import export, lessons, roster, sources
-from app.features.lessons.writing import marked
+from app.features.lessons.writing import split_highlights
 from app.models import audit
 from app.web.classes.dependencies import TaughtClass
 from app.web.classes.printing import cards_page
@@ -57,7 +57,7 @@ def import_roster(
 ) -> Response:
     page = partial(render, request, "imports/roster.html", pasted=form.pasted, school_class=school_class)
     try:
-        classes.require_running(school_class)
+        classes.require_not_archived(school_class)
         content = form.content()
         table = (
             read_pasted(form.pasted, roster.COLUMNS)
@@ -85,7 +85,7 @@ def lessons_page(request: Request, _teacher: Teacher) -> Response:
 def import_lessons(
     request: Request, db: Database, ctx: Context, teacher: Teacher, form: ImportForm
 ) -> Response:
-    page = partial(render, request, "imports/lessons.html", pasted=form.pasted, marked=marked)
+    page = partial(render, request, "imports/lessons.html", pasted=form.pasted, marked=split_highlights)
     limits = ctx.settings.limits
     try:
         content = form.content()
@@ -97,7 +97,7 @@ def import_lessons(
         entries = lessons.plan(source, limits)
         if not form.confirmed:
             return page(entries=entries, ignored=source.table.ignored)
-        created = lessons.store(db, teacher, entries, lessons.keep_recordings(db, ctx, source, entries))
+        created = lessons.store(db, teacher, entries, lessons.store_recordings(db, ctx, source, entries))
     except Invalid as error:
         return page(fault=error, status_code=422)
     ctx.preparations.ensure_all(item for lesson in created for item in lesson.items)

@@ -10,8 +10,8 @@ from app.features.attempts import service as attempts
 from app.features.classes import service as classes
 from app.features.lessons import editing
 from app.features.lessons import service as lessons
-from app.features.lessons.readings import readings_of
-from app.features.lessons.writing import marked
+from app.features.lessons.readings import word_variants
+from app.features.lessons.writing import split_highlights
 from app.models.lessons import Item, Lesson
 from app.web.lessons.dependencies import OwnItem, OwnLesson
 from app.web.shared.auth import Teacher
@@ -35,14 +35,20 @@ def _lesson_page(request: Request, lesson: Lesson, **extra: Any) -> Response:
     guessed = {
         item.id: [
             word.text
-            for word in readings_of(item.text, lesson.language, item.phones, item.prompt.amendments)
+            for word in word_variants(item.text, lesson.language, item.phones, item.prompt.amendments)
             if word.guessed
         ]
         for item in lesson.items
     }
     states = context_of(request).preparations.ensure_all(lesson.items)
     return render(
-        request, "teach/lesson.html", lesson=lesson, guessed=guessed, states=states, marked=marked, **extra
+        request,
+        "teach/lesson.html",
+        lesson=lesson,
+        guessed=guessed,
+        states=states,
+        marked=split_highlights,
+        **extra,
     )
 
 
@@ -51,8 +57,8 @@ def _item_page(request: Request, item: Item, **extra: Any) -> Response:
         request,
         "teach/item.html",
         item=item,
-        words=readings_of(item.text, item.lesson.language, item.phones, item.prompt.amendments),
-        following=lessons.following(item),
+        words=word_variants(item.text, item.lesson.language, item.phones, item.prompt.amendments),
+        following=lessons.next_item(item),
         state=context_of(request).preparations.ensure_all([item]).get(item.id),
         **extra,
     )
@@ -86,14 +92,14 @@ def create_lesson(
 
 @router.get("/lessons/{lesson_id}")
 def edit_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLesson) -> Response:
-    running = [each for each, _ in classes.with_sizes(db, teacher) if not each.archived]
+    running = [each for each, _ in classes.list_with_sizes(db, teacher) if not each.archived]
     return _lesson_page(request, lesson, classes=running)
 
 
 @router.post("/lessons/{lesson_id}")
 def update_lesson(request: Request, lesson: OwnLesson, draft: LessonForm) -> Response:
     try:
-        editing.describe_lesson(lesson, **draft)
+        editing.update_lesson(lesson, **draft)
     except (Invalid, Refusal) as error:
         return _lesson_page(request, lesson, error=error, draft=draft)
     return see_other(f"/teach/lessons/{lesson.id}?done=saved")
@@ -182,7 +188,7 @@ def fix_readings(
 ) -> Response:
     typed = [line.strip() or choice for choice, line in zip(chosen, own, strict=False)]
     try:
-        editing.fix_readings(item, typed)
+        editing.pin_pronunciations(item, typed)
     except (Invalid, Refusal) as error:
         return _item_page(request, item, error=error, draft_chosen=chosen, draft_own=own)
     return see_other(f"/teach/items/{item.id}?done=saved")

@@ -11,7 +11,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session, sessionmaker
 
 from app.core import metrics
-from app.core.database import AWAY
+from app.core.database import TRANSIENT_ERRORS
 from app.core.errors import Forbidden, SignInNeeded, Unavailable
 from app.core.storage import Store, StoreFailure
 from app.models.attempts import Upload
@@ -70,7 +70,7 @@ def _is_database_up(transactions: sessionmaker[Session]) -> bool:
     try:
         with transactions() as db:
             db.execute(select(Upload.id).limit(1))
-    except AWAY:
+    except TRANSIENT_ERRORS:
         return False
     return True
 

@@ -13,7 +13,7 @@ from app.features.attempts.results import effective_result
 from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice
-from app.features.practice.feedback import Feedback, read_feedback
+from app.features.practice.feedback import Feedback, build_feedback
 from app.features.practice.pitch import pitch_path
 from app.features.references import service as references
 from app.features.review import answers
@@ -82,13 +82,13 @@ def word_dialog(request: Request, target: Target) -> Response:
 @router.get("/items/{item_id}")
 def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, item_id: PathId) -> Response:
     item = lessons.get_item(db, item_id)
-    if item.prompt.is_compared and not item.prompt.lacks_a_voice:
+    if item.prompt.is_compared and not item.prompt.lacks_model_audio:
         ctx.preparations.ensure(item.prompt)
     return render(
         request,
         "practice/item.html",
         item=item,
-        following=lessons.following(item),
+        following=lessons.next_item(item),
         last_score=attempts.last_score(db, user, item.text),
         task=homework.task_for(db, user, item.id),
     )
@@ -162,7 +162,7 @@ def create_guest_attempt(
     return render(
         request,
         "practice/feedback.html",
-        feedback=read_feedback(prompt.text, prompt.language, result),
+        feedback=build_feedback(prompt.text, prompt.language, result),
         prompt=prompt,
         last=last,
         attempt=None,
@@ -174,7 +174,7 @@ def create_guest_attempt(
 def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
     """At its assignment's strictness, and with the teacher's last word."""
     shown = effective_result(db, attempt)
-    return read_feedback(
+    return build_feedback(
         attempt.text,
         attempt.language,
         shown.assessment,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import Depends, Form
 
-from app.core.database import let_go
+from app.core.database import release_connection
 from app.core.errors import NotFound, SignInNeeded
 from app.features.attempts import service as attempts
 from app.features.lessons import service as lessons
@@ -50,7 +50,7 @@ def _practice_target(
     else:
         whole = Prompt(text=text, language=normalise_tag(language))
     prompt = whole if word is None else _one_word(whole, word, ctx.settings.max_words)
-    let_go(db)  # Most callers go on to wait in a job queue.
+    release_connection(db)  # Most callers go on to wait in a job queue.
     return PracticeTarget(whole, prompt, word, item_id, attempt_id)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import StreamingResponse
 
-from app.core.errors import Invalid, TooMany
+from app.core.errors import Invalid, RateLimited
 from app.features.accounts import passwords
 from app.features.admin import service as people
 from app.features.consent import policy
@@ -26,7 +26,7 @@ ConsentAnswer = Annotated[Literal["yes", "no"], Form()]
 
 
 def _managed_learner(db: Database, teacher: Teacher, learner_id: PathId) -> User:
-    return privacy.in_care_of(db, teacher, learner_id)
+    return privacy.get_managed_learner(db, teacher, learner_id)
 
 
 ManagedLearner = Annotated[User, Depends(_managed_learner)]
@@ -37,9 +37,9 @@ def _page(request: Request, db: Database, name: str, person: User, **extra: Any)
         request,
         f"privacy/{name}.html",
         person=person,
-        standing=consent.standing(db, person),
-        held=privacy.holdings(db, person),
-        policy=policy.of(db),
+        standing=consent.status_of(db, person),
+        held=privacy.stored_data_counts(db, person),
+        policy=policy.load(db),
         **extra,
     )
 
@@ -59,7 +59,7 @@ def own_data_page(request: Request, db: Database, user: CurrentUser) -> Response
 
 @router.post("/privacy/consent")
 def set_own_consent(db: Database, ctx: Context, user: CurrentUser, answer: ConsentAnswer) -> Response:
-    privacy.answer(db, ctx, user, user, is_given=answer == "yes")
+    privacy.record_consent(db, ctx, user, user, is_given=answer == "yes")
     return see_other("/privacy?done=saved")
 
 
@@ -80,9 +80,9 @@ def delete_own_account(
 ) -> Response:
     try:
         with rate_limits.limit_password_failures(request, db, user.username):
-            if not passwords.matches(password, user.password_hash):
+            if not passwords.verify(password, user.password_hash):
                 raise Invalid("The password is not right. Nothing was deleted.")
-    except (Invalid, TooMany) as error:
+    except (Invalid, RateLimited) as error:
         return _page(request, db, "mine", user, error=error)
     privacy.delete_account(db, ctx, user, user)
     return see_other("/sign-in?done=deleted")
@@ -90,9 +90,9 @@ def delete_own_account(
 
 @router.get("/teach/classes/{class_id}/consent")
 def class_consent(request: Request, db: Database, school_class: TaughtClass) -> Response:
-    standings = privacy.standings_in(db, school_class)
+    standings = privacy.consent_statuses_in(db, school_class)
     return render(
-        request, "privacy/class.html", school_class=school_class, standings=standings, policy=policy.of(db)
+        request, "privacy/class.html", school_class=school_class, standings=standings, policy=policy.load(db)
     )
 
 
@@ -118,7 +118,7 @@ def set_learner_consent(
     school_class = privacy.shared_class(db, teacher, learner)
     try:
         named = guardian if who == "guardian" else None
-        privacy.answer(db, ctx, teacher, learner, is_given=answer == "yes", guardian=named)
+        privacy.record_consent(db, ctx, teacher, learner, is_given=answer == "yes", guardian=named)
     except Invalid as error:
         typed = {"answer": answer, "who": who, "guardian": guardian}
         return _page(request, db, "consent", learner, error=error, typed=typed, school_class=school_class)

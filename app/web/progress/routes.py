@@ -23,14 +23,14 @@ def progress_page(
     page = attempts.page(db, user, learner_id=user.id, before=before)
     if before:
         return render(request, "progress/older.html", page=page)
-    standings = weaknesses.standings(db, user)
+    standings = weaknesses.phone_accuracies(db, user)
     return render(
         request,
         "progress/page.html",
         trend=history.trend(db, user, ctx.settings.time_zone),
         standings=standings,
         weak_sounds=weaknesses.weakest(standings),
-        recordings=recordings.then_and_now(db, user, word),
+        recordings=recordings.word_progress(db, user, word),
         word=word,
         page=page,
     )

@@ -28,9 +28,9 @@ _OVERVIEW_URL = "/teach/pronunciations"
 
 def _overview(request: Request, db: Session, teacher: User, **extra: Any) -> Response:
     ctx = context_of(request)
-    waiting = decoding.waiting(db, ctx, teacher)
+    waiting = decoding.count_pending(db, ctx, teacher)
     teacher_lexicon = TeacherLexicon.of(db, ctx.variants, teacher)
-    offers = proposals.offers(db, teacher_lexicon)
+    offers = proposals.list_proposals(db, teacher_lexicon)
     return render(
         request, "pronunciations/overview.html", book=teacher_lexicon, offers=offers, waiting=waiting, **extra
     )
@@ -38,7 +38,7 @@ def _overview(request: Request, db: Session, teacher: User, **extra: Any) -> Res
 
 def _word_page(request: Request, db: Session, teacher: User, word: str, **extra: Any) -> Response:
     teacher_lexicon = TeacherLexicon.of(db, context_of(request).variants, teacher)
-    offers = proposals.offers(db, teacher_lexicon, among=[word])
+    offers = proposals.list_proposals(db, teacher_lexicon, among=[word])
     return render(
         request, "pronunciations/word.html", book=teacher_lexicon, word=word, offers=offers, **extra
     )
@@ -95,10 +95,10 @@ def synthesise_pronunciation(
 @router.get("/items/{item_id}/proposals")
 def item_proposals(request: Request, db: Database, ctx: Context, teacher: Teacher, item: OwnItem) -> Response:
     """An HTML fragment that the item's page polls until every recording has been decoded."""
-    waiting = decoding.waiting(db, ctx, teacher, item)
+    waiting = decoding.count_pending(db, ctx, teacher, item)
     teacher_lexicon = TeacherLexicon.of(db, ctx.variants, teacher)
     offers = (
-        proposals.offers(db, teacher_lexicon, among=headwords_in(item.text))
+        proposals.list_proposals(db, teacher_lexicon, among=headwords_in(item.text))
         if item.id in teacher_lexicon.texts
         else []
     )
@@ -162,7 +162,7 @@ def remove(
 def withdraw(
     request: Request, db: Database, ctx: Context, teacher: Teacher, decision_id: PathId, back: FormLine = ""
 ) -> Response:
-    decision = overrides.decision_of(db, teacher, decision_id)
+    decision = overrides.get_override(db, teacher, decision_id)
     return _apply_override(
         request,
         db,

@@ -83,7 +83,7 @@ def recording_audio(request: Request, example: OwnRecording) -> Response:
 
 @router.post(f"{_RECORDING}/model")
 def make_model(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.make_model(ctx.preparations, item, example)
+    references.set_as_model(ctx.preparations, item, example)
     return see_other(f"/teach/items/{item.id}?done=saved")
 
 

@@ -32,7 +32,7 @@ def _reviewable_attempt(db: Database, teacher: Teacher, attempt_id: PathId) -> A
 def _chosen_class(db: Database, teacher: Teacher, class_id: QueryId = None) -> SchoolClass | None:
     if class_id is None:
         return None
-    for school_class, _ in classes.with_sizes(db, teacher):
+    for school_class, _ in classes.list_with_sizes(db, teacher):
         if school_class.id == class_id:
             return school_class
     raise NotFound
@@ -65,9 +65,9 @@ def queue_page(request: Request, db: Database, teacher: Teacher, school_class: C
     return render(
         request,
         "review/queue.html",
-        queue=queue.waiting(db, teacher, class_id=school_class.id if school_class else None),
+        queue=queue.pending_reviews(db, teacher, class_id=school_class.id if school_class else None),
         days=queue.RECENT_DAYS,
-        classes=[each for each, _ in classes.with_sizes(db, teacher) if not each.archived],
+        classes=[each for each, _ in classes.list_with_sizes(db, teacher) if not each.archived],
         school_class=school_class,
         address=lambda attempt: _review_url(attempt, school_class),
     )
@@ -77,18 +77,18 @@ def queue_page(request: Request, db: Database, teacher: Teacher, school_class: C
 def review_page(
     request: Request, db: Database, teacher: Teacher, attempt: ReviewableAttempt, school_class: ChosenClass
 ) -> Response:
-    waiting = queue.waiting(db, teacher, class_id=school_class.id if school_class else None)
+    waiting = queue.pending_reviews(db, teacher, class_id=school_class.id if school_class else None)
     return render(
         request,
         "review/attempt.html",
         attempt=attempt,
         result=assessment_of(attempt),
-        verdicts=reviews.verdicts_that_count(attempt, attempt.results[-1]),
+        verdicts=reviews.effective_verdicts(attempt, attempt.results[-1]),
         strictness=strictness_of(db, attempt.id),
         item=references.markable_item(db, teacher, attempt),
         queue=waiting,
         following=waiting.after(attempt),
-        longest_comment=reviews.LONGEST_COMMENT,
+        longest_comment=reviews.MAX_COMMENT_LENGTH,
         address=lambda attempt: _review_url(attempt, school_class),
     )
 
@@ -103,7 +103,9 @@ def review_attempt(
     school_class: ChosenClass,
     form: Annotated[_ReviewForm, Depends()],
 ) -> Response:
-    following = queue.waiting(db, teacher, class_id=school_class.id if school_class else None).after(attempt)
+    following = queue.pending_reviews(db, teacher, class_id=school_class.id if school_class else None).after(
+        attempt
+    )
     spoken = form.audio.file.read() if form.audio else b""
     review = reviews.ReviewInput(
         result_id=form.result_id,
@@ -137,7 +139,7 @@ def withdraw_review(db: Database, ctx: Context, teacher: Teacher, attempt: Revie
 def ask_for_second_look(
     db: Database, user: CurrentUser, attempt_id: PathId, question: FormLine = ""
 ) -> Response:
-    answers.ask(db, user, attempts.get(db, user, attempt_id), question)
+    answers.request_review(db, user, attempts.get(db, user, attempt_id), question)
     return see_other(f"/attempts/{attempt_id}#second-look")
 
 

@@ -10,8 +10,8 @@ from fastapi.responses import JSONResponse
 from sqlalchemy.exc import DBAPIError
 from starlette.exceptions import HTTPException
 
-from app.core.database import AWAY
-from app.core.errors import NotFound, Problem, SignInNeeded, TooMany
+from app.core.database import TRANSIENT_ERRORS
+from app.core.errors import NotFound, Problem, RateLimited, SignInNeeded
 from app.core.storage import StoreFailure
 from app.core.translation import N_, in_language, translated
 from app.core.translation.catalogue import ENGLISH
@@ -29,7 +29,7 @@ _JSON_PATHS = ("/api/", "/healthz", "/readyz", "/metrics")
 
 
 def register(app: FastAPI) -> None:
-    for kind in (SayableError, HTTPException, RequestValidationError, *AWAY, Exception):
+    for kind in (SayableError, HTTPException, RequestValidationError, *TRANSIENT_ERRORS, Exception):
         app.add_exception_handler(kind, _handle)
 
 
@@ -41,7 +41,9 @@ def _handle(request: Request, error: Exception) -> Response:
     elif response.status_code == 401:
         response.headers["WWW-Authenticate"] = "Bearer"
     if status in (429, 503):
-        response.headers["Retry-After"] = str(error.seconds if isinstance(error, TooMany) else _RETRY_SECONDS)
+        response.headers["Retry-After"] = str(
+            error.seconds if isinstance(error, RateLimited) else _RETRY_SECONDS
+        )
     return response
 
 
@@ -50,7 +52,7 @@ def _response(request: Request, error: Exception, status: int, message: str) -> 
     request.state.user = None
     if status < 500 and not is_api:
         # The request's own transaction has been rolled back, and its user with it.
-        with suppress(*AWAY), context_of(request).transactions() as db:
+        with suppress(*TRANSIENT_ERRORS), context_of(request).transactions() as db:
             request.state.user = sessions.user_of(db, session_cookie(request))
     if is_api and status == 413:
         version = context_of(request).model_version
@@ -70,7 +72,7 @@ def _status_and_message(error: Exception) -> tuple[int, str]:
         case StoreFailure():
             _log.error("The store cannot be used. %s", error.cause)
             return error.status_code, str(error)
-        case DBAPIError() if isinstance(error, AWAY):
+        case DBAPIError() if isinstance(error, TRANSIENT_ERRORS):
             _log.error("The database cannot be used", exc_info=error.orig)
             return 503, N_("The server cannot use its database just now. Try again in a moment.")
         case Problem():

@@ -8,7 +8,7 @@ from babel import Locale
 from fastapi import Request, Response
 
 from app.core.translation.catalogue import ENGLISH, catalogue, languages
-from app.core.translation.extraction import of_scripts
+from app.core.translation.extraction import script_message_ids
 
 _COOKIE = "sayable_language"
 _COOKIE_MAX_AGE_SECONDS = 365 * 24 * 3600
@@ -48,7 +48,7 @@ def script_messages(language: str) -> str | None:
     if language == ENGLISH:
         return None
     return json.dumps(
-        {text: catalogue(language).texts.gettext(text) for text in of_scripts()}, ensure_ascii=False
+        {text: catalogue(language).texts.gettext(text) for text in script_message_ids()}, ensure_ascii=False
     )
 
 

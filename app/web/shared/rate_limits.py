@@ -8,7 +8,7 @@ from fastapi import Depends, Request
 from sqlalchemy.orm import Session
 
 from app.features.accounts import service as accounts
-from app.features.accounts.throttle import Quota, failures_count, spend
+from app.features.accounts.throttle import Quota, consume, limit_failures
 from app.web.shared.auth import UserOrGuest
 from app.web.shared.dependencies import context_of
 
@@ -25,8 +25,8 @@ _MODEL_REQUESTS_PER_ATTEMPT = 2
 def limit_password_failures(request: Request, db: Session, username: str) -> AbstractContextManager[None]:
     """Limit wrong passwords. The key is the password hash, so a teacher's reset lifts a lockout."""
     user, address = accounts.find(db, username), _client_ip(request)
-    account = user.password_hash if user else accounts.fold(username)
-    return failures_count(
+    account = user.password_hash if user else accounts.normalise_username(username)
+    return limit_failures(
         context_of(request).transactions,
         Quota(("passwords from", address), _PASSWORDS_PER_IP, _FAILURE_WINDOW),
         Quota(("passwords of", account, address), _PASSWORDS_PER_ACCOUNT_AND_IP, _FAILURE_WINDOW),
@@ -35,14 +35,14 @@ def limit_password_failures(request: Request, db: Session, username: str) -> Abs
 
 
 def limit_class_code_failures(request: Request) -> AbstractContextManager[None]:
-    return failures_count(
+    return limit_failures(
         context_of(request).transactions,
         Quota(("codes", _client_ip(request)), _CLASS_CODES_PER_IP, _FAILURE_WINDOW),
     )
 
 
 def limit_sign_ups(request: Request) -> None:
-    spend(
+    consume(
         context_of(request).transactions,
         Quota(("sign-ups", _client_ip(request)), _SIGN_UPS_PER_HOUR, timedelta(hours=1)),
     )
@@ -50,7 +50,7 @@ def limit_sign_ups(request: Request) -> None:
 
 def limit_guest(request: Request, what: str = "scores", times: int = 1) -> None:
     ctx = context_of(request)
-    spend(
+    consume(
         ctx.transactions,
         Quota((what, _client_ip(request)), times * ctx.settings.guest_rate, timedelta(minutes=1)),
     )

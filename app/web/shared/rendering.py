@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import Request
 from fastapi.responses import HTMLResponse, RedirectResponse
 
-from app.core.errors import TooMany
+from app.core.errors import RateLimited
 from app.core.translation import in_language
 from app.core.translation.catalogue import ENGLISH
 from app.features.accounts import sign_up
@@ -52,7 +52,7 @@ def render(
             },
             **extra,
         )
-    if isinstance(error, TooMany):
+    if isinstance(error, RateLimited):
         response = HTMLResponse(html, error.status_code, {"Retry-After": str(error.seconds)})
     else:
         response = HTMLResponse(html, status_code or (422 if error else 200))
@@ -73,7 +73,7 @@ def see_other(path: str) -> RedirectResponse:
 def _anyone_may_sign_up(request: Request) -> bool:
     ctx = context_of(request)
     with ctx.transactions() as db:
-        return sign_up.policy(db, ctx.settings) is sign_up.SignUp.anyone
+        return sign_up.policy(db, ctx.settings) is sign_up.SignUpPolicy.anyone
 
 
 def _keeps_audio(request: Request, user: User) -> bool:

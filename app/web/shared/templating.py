@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from app.core.resources import TEMPLATES
 from app.core.translation import N_, current_language, translated
 from app.core.translation.catalogue import ENGLISH, catalogue
-from app.core.translation.extraction import in_template
+from app.core.translation.extraction import extract_from_template
 from app.features.lessons import writing
 from app.features.practice.pitch import pitch_path
 from engine.result import verdict_for
@@ -44,7 +44,7 @@ def school_time(at: datetime, zone: ZoneInfo) -> str:
 @cache
 def is_translated(template: str, language: str) -> bool:
     """Whether all of a template's messages are translated. If not, the whole page is shown in English."""
-    messages = {message.id for message in in_template(TEMPLATES / template)}
+    messages = {message.id for message in extract_from_template(TEMPLATES / template)}
     return bool(messages) and messages <= catalogue(language).known
 
 
@@ -80,7 +80,7 @@ templates.globals.update(
 templates.filters.update(
     day=day,
     school_time=school_time,
-    shown=writing.shown,
+    shown=writing.display_text,
     size_class=writing.size_class,
     translated=translated,
 )

@@ -15,7 +15,7 @@ router = APIRouter()
 
 @router.get("/sounds")
 def sounds_page(request: Request, db: Database, user: OptionalUser) -> Response:
-    return render(request, "sounds/all.html", standings=weaknesses.standings(db, user) if user else {})
+    return render(request, "sounds/all.html", standings=weaknesses.phone_accuracies(db, user) if user else {})
 
 
 @router.get("/sounds/{phone}")
@@ -25,6 +25,6 @@ def sound_page(request: Request, db: Database, user: OptionalUser, phone: PhoneC
         "sounds/sound.html",
         diagram=diagram_of(phone),
         material=bank.material_for(phone),
-        rivals={other: bank.pairs_for(phone, other)[0] for other in bank.rivals_of(phone)},
-        standing=weaknesses.standings(db, user).get(phone) if user else None,
+        rivals={other: bank.minimal_pairs(phone, other)[0] for other in bank.contrasts_of(phone)},
+        standing=weaknesses.phone_accuracies(db, user).get(phone) if user else None,
     )

@@ -12,18 +12,18 @@ from engine.accent.kinds import ClassifierKind
 from engine.accent.model import AccentModel
 from engine.accent.speaker_features import SpeakerFeatures
 from engine.errors import ModelError, SayableError
-from tests.support.accents import TEXTS, speaker_of, trace_of
+from tests.support.accents import TEXTS, fake_accent_features, fake_speaker
 
 KNOWN = ("polish", "tamil")
 
 
 def speakers_of(counts, **how):
     rng = np.random.default_rng(0)
-    return [speaker_of(accent, rng, **how) for accent, count in counts.items() for _ in range(count)]
+    return [fake_speaker(accent, rng, **how) for accent, count in counts.items() for _ in range(count)]
 
 
 def speech_of(accent, texts=TEXTS):
-    return speaker_of(accent, np.random.default_rng(1), texts=texts).speech
+    return fake_speaker(accent, np.random.default_rng(1), texts=texts).speech
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,9 @@ def test_labels_that_mean_nothing_validate_at_chance():
 def test_a_difference_that_holds_for_one_text_only_does_not_validate_as_an_accent():
     rng = np.random.default_rng(0)
     speakers = [
-        AccentSpeaker(accent, [(text, trace_of(text, rng, accent=accent + text)) for text in TEXTS[:2]])
+        AccentSpeaker(
+            accent, [(text, fake_accent_features(text, rng, accent=accent + text)) for text in TEXTS[:2]]
+        )
         for accent in ("a", "b", "c", "d", "e")
         for _ in range(5)
     ]
@@ -109,7 +111,10 @@ def test_folds_share_out_each_known_accent_and_keep_each_unknown_one_whole(known
 
 def test_pooling_weighs_each_recording_by_its_speech():
     rng = np.random.default_rng(0)
-    short, long = trace_of("Hi", rng, accent="a"), trace_of("Hi hi hi", rng, accent="b")
+    short, long = (
+        fake_accent_features("Hi", rng, accent="a"),
+        fake_accent_features("Hi hi hi", rng, accent="b"),
+    )
     assert SpeakerFeatures([short, long]).departure == pytest.approx(
         (short.departure + 3 * long.departure) / 4, abs=1e-6
     )

@@ -18,7 +18,7 @@ from engine.evaluation.accent.classifiers import (
 from engine.evaluation.accent.phone_sets import edit_distance
 from engine.training.accent.archive import STARTER_ACCENTS
 from engine.weights import SHIPPED_WEIGHTS, model_version
-from tests.support.accents import TEXTS, space, trace_of
+from tests.support.accents import TEXTS, fake_accent_features, space
 
 
 def test_the_starter_fits_the_shipped_space_and_is_no_part_of_the_model_version(tmp_path):
@@ -38,7 +38,7 @@ def test_only_an_accent_that_holds_across_the_halves_counts(by_half, low, high):
         AccentSpeaker(
             accent,
             [
-                (text, trace_of(text, rng, accent=accent + str(half) * by_half))
+                (text, fake_accent_features(text, rng, accent=accent + str(half) * by_half))
                 for half, text in halves
                 for _ in range(2)
             ],

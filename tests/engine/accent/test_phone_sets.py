@@ -9,7 +9,7 @@ from engine.accent.features import AccentFeatures, spoken_phones
 from engine.accent.phone_set import PhoneSet
 from engine.accent.phone_set_extension import confident_confusions, extend_phone_set, relabel_near_phones
 from engine.acoustic.codes import BLANK, CODES
-from tests.support.accents import TEXTS, space, trace_of
+from tests.support.accents import TEXTS, fake_accent_features, space
 
 R_TO_L = {"R": "L"}
 R, L = CODES["R"], CODES["L"]
@@ -19,7 +19,7 @@ def group_of(*, right=4, wrong=4, mistakes=R_TO_L, **how):
     """Some speakers say every sound rightly, and the others make the mistakes."""
     rng = np.random.default_rng(0)
     return [
-        [trace_of(text, rng, mistakes=own, **how) for text in TEXTS]
+        [fake_accent_features(text, rng, mistakes=own, **how) for text in TEXTS]
         for own in [None] * right + [mistakes] * wrong
     ]
 
@@ -47,7 +47,7 @@ def test_two_phones_that_everyone_says_alike_are_one_sound():
 
 
 def test_a_rare_confusion_and_a_dropped_sound_get_no_phone():
-    once = trace_of(TEXTS[0], np.random.default_rng(0), mistakes={"TH": "S"})
+    once = fake_accent_features(TEXTS[0], np.random.default_rng(0), mistakes={"TH": "S"})
     speakers = [*group_of(mistakes={"R": "L", "D": ""}), [once]]
     assert confident_confusions(speakers) == [(R, L)]
 
@@ -58,14 +58,16 @@ def test_a_phone_that_is_heard_in_place_of_another_but_always_dropped_itself_is_
 
 
 def test_a_doubted_phone_that_the_scorer_did_not_name_is_named_by_its_frames():
-    trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.8, named=False)
+    trace = fake_accent_features(
+        TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.8, named=False
+    )
     named = relabel_near_phones(trace, space()).tokens
     assert {(each.expected, each.heard) for each in named if each.heard != each.expected} == {(R, L)}
 
 
 @pytest.mark.parametrize("other", ["K", ""])
 def test_a_doubted_phone_does_not_lean_to_a_far_phone_or_to_silence(other):
-    trace = trace_of(TEXTS[0], np.random.default_rng(0), mistakes={"R": other}, named=False)
+    trace = fake_accent_features(TEXTS[0], np.random.default_rng(0), mistakes={"R": other}, named=False)
     assert relabel_near_phones(trace, space()).tokens == trace.tokens
 
 
@@ -79,7 +81,7 @@ def test_a_mixture_grows_with_its_data(half_way):
 @pytest.mark.parametrize(("towards", "between"), [(0.0, None), (0.5, "L"), (1.0, None)])
 def test_only_a_sound_half_way_is_called_between_and_no_score_changes(half_way, towards, between):
     result = result_for(TEXTS[0], mistakes=R_TO_L)
-    trace = trace_of(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=towards)
+    trace = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=towards)
     marked = apply_group_phone_set(result, trace, PhoneSet.from_bytes(half_way.to_bytes()))
     assert {phone.between for phone in spoken_phones(marked) if phone.phone == "R"} == {between}
     assert [replace(phone, between=None) for phone in spoken_phones(marked)] == spoken_phones(result)
@@ -88,13 +90,13 @@ def test_only_a_sound_half_way_is_called_between_and_no_score_changes(half_way, 
 
 @pytest.mark.parametrize("heard", [BLANK, CODES["W"]])
 def test_what_was_clearly_heard_is_not_contradicted(half_way, heard):
-    trace = trace_of(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=0.5)
+    trace = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=0.5)
     token = next(each for each in trace.tokens if each.doubted)
     assert half_way.between(trace.frames[token.start : token.end], token._replace(heard=heard)) is None
 
 
 def test_a_trace_survives_storage():
-    trace = trace_of(TEXTS[0], np.random.default_rng(0), accent="a", mistakes=R_TO_L)
+    trace = fake_accent_features(TEXTS[0], np.random.default_rng(0), accent="a", mistakes=R_TO_L)
     stored = AccentFeatures.from_bytes(trace.to_bytes())
     assert (stored.space, stored.tokens, stored.states.tolist()) == (
         trace.space,

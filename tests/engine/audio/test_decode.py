@@ -12,7 +12,7 @@ from scipy import signal
 from engine.audio.decode import decode
 from engine.errors import Refusal
 from engine.limits import Limits
-from tests.support.files import FORMS, encode, hours_of_silence
+from tests.support.files import FILE_FORMATS, encode, hours_of_silence
 from tests.support.sounds import RATE, SENTENCE, hum
 
 TONE = hum(1, hertz=200, level=0.2)
@@ -20,7 +20,7 @@ TONE = hum(1, hertz=200, level=0.2)
 
 @pytest.fixture(scope="module")
 def saved():
-    return {name: save(TONE) for name, save in FORMS.items()}
+    return {name: save(TONE) for name, save in FILE_FORMATS.items()}
 
 
 def refusal_of(source, **limits):
@@ -29,10 +29,10 @@ def refusal_of(source, **limits):
     return raised.value
 
 
-@pytest.mark.parametrize("name", FORMS)
+@pytest.mark.parametrize("name", FILE_FORMATS)
 def test_every_form_of_file_gives_the_sound_that_was_saved(speech, tmp_path, name):
     original = speech(SENTENCE)
-    (tmp_path / name).write_bytes(FORMS[name](original))
+    (tmp_path / name).write_bytes(FILE_FORMATS[name](original))
     decoded = decode(tmp_path / name)
     # A codec's delay need not be a whole number of samples.
     matches = np.abs(signal.resample_poly(signal.correlate(decoded, original), 4, 1))
@@ -60,7 +60,7 @@ def test_a_path_its_bytes_and_its_open_file_give_the_same_samples(saved, tmp_pat
 
 @pytest.mark.parametrize("name", ["chrome.webm", "tags.mp3", "24-bit-48k.wav", "safari.mp4", "firefox.ogg"])
 def test_a_file_that_breaks_off_gives_the_part_before_the_break(name):
-    content = FORMS[name](np.tile(TONE, 4))
+    content = FILE_FORMATS[name](np.tile(TONE, 4))
     assert 1.5 < len(decode(content[: len(content) * 3 // 4])) / RATE < 3.5
 
 
@@ -104,7 +104,7 @@ def test_a_file_that_is_not_audio_is_unreadable_whatever_its_name(tmp_path, cont
     assert cause in refusal.message
 
 
-@pytest.mark.parametrize("name", FORMS)
+@pytest.mark.parametrize("name", FILE_FORMATS)
 def test_a_file_cut_off_in_its_header_is_unreadable(saved, name):
     assert {refusal_of(saved[name][:length]).status for length in (3, 12, 30)} == {"unreadable"}
 
@@ -169,7 +169,7 @@ def test_a_file_over_the_size_limit_is_too_long(saved):
     assert "0.25 MB" in refusal.message
 
 
-@given(st.sampled_from(list(FORMS)), st.integers(0, 2**32), st.sampled_from([100, 1000, None]))
+@given(st.sampled_from(list(FILE_FORMATS)), st.integers(0, 2**32), st.sampled_from([100, 1000, None]))
 def test_a_damaged_file_is_refused_or_gives_samples_in_range(saved, name, seed, reach):
     content, random = np.frombuffer(saved[name], np.uint8).copy(), np.random.default_rng(seed)
     content[random.integers(0, reach or len(content), 8)] = random.integers(0, 256, 8)

@@ -4,7 +4,7 @@ import pytest
 from engine.audio.decode import decode
 from engine.audio.quality import CLIPPED, NOISY, TELEPHONE_BAND, clipped_share
 from engine.audio.recording import load_recording, recording_from
-from tests.support.files import FORMS, encode
+from tests.support.files import FILE_FORMATS, encode
 from tests.support.sounds import SENTENCE, clipped, padded, telephone, with_noise
 
 FAULTS = {
@@ -22,7 +22,7 @@ FAULTS = {
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_gets_its_own_warning_and_no_other(speech, fault, form):
     warning, spoil = FAULTS[fault]
-    assert load_recording(FORMS[form](spoil(0.5 * speech(SENTENCE)))).warnings == (warning,)
+    assert load_recording(FILE_FORMATS[form](spoil(0.5 * speech(SENTENCE)))).warnings == (warning,)
 
 
 def test_several_faults_are_all_named(speech):

@@ -7,7 +7,7 @@ from engine.audio.decode import decode
 from engine.audio.recording import load_recording, recording_from
 from engine.errors import Refusal
 from tests.support import sounds
-from tests.support.files import FORMS
+from tests.support.files import FILE_FORMATS
 from tests.support.sounds import RATE, SENTENCE, WITHOUT_SPEECH, padded
 
 
@@ -27,7 +27,7 @@ def is_heard(samples):
 @pytest.mark.parametrize("sound", WITHOUT_SPEECH)
 def test_a_sound_that_is_not_speech_is_refused(sound, form):
     with pytest.raises(Refusal, match="record again") as refusal:
-        load_recording(FORMS[form](WITHOUT_SPEECH[sound]()))
+        load_recording(FILE_FORMATS[form](WITHOUT_SPEECH[sound]()))
     assert refusal.value.status == "no_speech"
 
 
