@@ -27,6 +27,7 @@ test-all: test .venv/installed-for-training
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy --exclude ^engine/training/ --follow-imports silent
 
 # Before the workers start, or one would wait while the other downloads.
