@@ -22,6 +22,7 @@ test: lint models
 test-all: test .venv/installed-for-training
 	$(BIN)/mypy
 	$(PYTEST) --tier slow $(ARGS)
+	$(PYTEST) --tier quick --other-processor $(ARGS)
 
 # The types in engine/training need PyTorch, so test-all checks those.
 lint: .venv/installed-for-tests

@@ -1,6 +1,7 @@
 """Fixtures and settings that all tests share."""
 
 import hashlib
+import inspect
 import os
 from functools import cache
 from pathlib import Path
@@ -38,7 +39,7 @@ def speak(models):
     from engine.audio.playback import encode_wav
     from engine.synthesis.voices import synthesise
 
-    sources = sorted((CHECKOUT / "engine" / "reference").glob("voices*.py"))
+    sources = sorted(Path(inspect.getfile(synthesise)).parent.glob("*.py"))
     version = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
     folder = platformdirs.user_cache_path("sayable-tests") / version
     folder.mkdir(parents=True, exist_ok=True)

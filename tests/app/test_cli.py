@@ -8,6 +8,7 @@ import pytest
 
 import engine
 from app.cli import main
+from app.cli.benchmark.fake_results import result_for
 from tests.support.server import SAYABLE, environment
 from tests.support.web import SENTENCE
 
@@ -37,8 +38,10 @@ def test_a_reference_adds_its_evidence(sayable, reading, reference):
     assert all(word["evidence"]["dtw"] is not None for word in json.loads(output)["words"])
 
 
-def test_a_person_sees_the_wrong_syllable_in_brackets_and_a_tip(sayable, speak):
-    _, output, _ = sayable("assess", speak("The room was full of light."), "The room was full of right.")
+def test_a_person_sees_the_wrong_syllable_in_brackets_and_a_tip(sayable, assessor, reading, monkeypatch):
+    text = "The moon was full of right."
+    monkeypatch.setattr(assessor, "assess", lambda *_, **__: result_for(text, mistakes={"R": "L"}))
+    _, output, _ = sayable("assess", reading, text)
     assert "full of [right]." in output
     assert "Tip: Make your lips a little round." in output
     assert "\x1b" not in output

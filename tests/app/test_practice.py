@@ -1,13 +1,16 @@
 import io
 import re
 import wave
+from dataclasses import replace
 
-import numpy as np
 import pytest
 
+from app.cli.benchmark.fake_results import result_for
+from engine import Insertion, Pause
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
 from tests.support.files import FILE_FORMATS
+from tests.support.fixed_results import score_as, with_word
 from tests.support.sounds import silence
 from tests.support.web import OTHER_SENTENCE, SENTENCE, text_of
 
@@ -31,27 +34,29 @@ def test_a_guest_gets_feedback_and_nothing_of_theirs_is_stored(site, reading):
     assert "No attempts yet" in text_of(site.member("ada", "admin").get("/admin"))
 
 
-def test_a_wrong_sound_is_marked_named_and_then_seen_to_be_fixed(learner, speak):
-    text = "The room was full of right."
-    first = learner.attempt(speak("The room was full of light."), text)
+def test_a_wrong_sound_is_marked_named_and_then_seen_to_be_fixed(learner, reading, monkeypatch):
+    text = "The moon was full of right."
+    score_as(monkeypatch, with_word(result_for(text, mistakes={"R": "L"}), 5, sounded_like="light"))
+    first = learner.attempt(reading, text)
     assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["right"]
     advice = r"Fix this first That sounded like “light”, not “right”\. Say/r/.*We heard/l/.*tongue"
     assert re.search(advice, text_of(first))
-    second = learner.attempt(speak(text), text, last_score=10, last_fix_kind="sound", last_fix_word=5)
+    score_as(monkeypatch, result_for(text))
+    second = learner.attempt(reading, text, last_score=10, last_fix_kind="sound", last_fix_word=5)
     assert re.search(r"Up \d+ from 10 You fixed “right”", text_of(second))
 
 
-def test_a_word_left_out_and_a_long_pause_are_shown(learner, assessor, reading):
-    assert ("omitted", "purple") in pieces_of(
-        learner.attempt(reading, SENTENCE.replace("the ", "the purple "))
-    )
-    samples, cut = decode(reading), round(16_000 * assessor.assess(reading, SENTENCE).words[5].start)
-    halting = encode_wav(np.concatenate([samples[:cut], silence(1.5), samples[cut:]]))
-    assert "You stopped before “beautiful”." in text_of(learner.attempt(halting))
+def test_a_word_left_out_and_a_long_pause_are_shown(learner, reading, monkeypatch):
+    score_as(monkeypatch, with_word(result_for(SENTENCE), 3, verdict="omitted", score=0))
+    assert ("omitted", "weather") in pieces_of(learner.attempt(reading))
+    score_as(monkeypatch, replace(result_for(SENTENCE), pauses=(Pause(before_word=5, start=1.0, end=2.5),)))
+    assert "You stopped before “beautiful”." in text_of(learner.attempt(reading))
 
 
-def test_extra_speech_is_shown_in_its_place(learner, reading):
-    page = text_of(learner.attempt(reading, SENTENCE.replace("beautiful ", "")))
+def test_extra_speech_is_shown_in_its_place(learner, reading, monkeypatch):
+    text, extra = "The weather is today.", Insertion(before_word=3, start=1.0, end=1.5, kind="extra")
+    score_as(monkeypatch, replace(result_for(text), insertions=(extra,)))
+    page = text_of(learner.attempt(reading, text))
     assert "is extra to day" in page
     assert "You said something extra before “today”." in page
 
@@ -137,10 +142,11 @@ def test_the_model_speaks_slowly_on_request_and_in_a_british_voice_for_a_british
     assert pieces_of(page)
 
 
-def test_progress_shows_the_trend_and_the_weakest_sound(learner, speak):
+def test_progress_shows_the_trend_and_the_weakest_sound(learner, reading, monkeypatch):
     assert "Nothing here yet" in text_of(learner.get("/progress"))
-    for _ in range(2):
-        learner.attempt(speak("The room was full of light."), "The room was full of right.")
+    for mistakes in ({"R": "L"}, {}):
+        score_as(monkeypatch, result_for("Red rain.", mistakes=mistakes))
+        learner.attempt(reading, "Red rain.")
     page = text_of(learner.get("/progress"))
     assert "Your last 2 scores" in page
     assert re.search(r"Sounds to work on /r/ as in \w+Needed work 2 of 4 times", page)

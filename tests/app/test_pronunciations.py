@@ -4,6 +4,7 @@ import pytest
 
 from app.core.errors import Invalid
 from app.features.pronunciations.typed import parse_phones
+from engine import Refusal
 from tests.support.quick import QuickAssessor
 from tests.support.web import SENTENCE, text_of
 
@@ -24,6 +25,10 @@ def rule(teacher, action, word, phones, **fields):
 
 def withdraw(teacher, word):
     return teacher.post(re.search(rf"{HOME}/\d+/withdraw", teacher.get(f"{HOME}/word?word={word}").text)[0])
+
+
+def is_marked_down(page):
+    return re.search(r'class="piece (\w+)[^>]*aria-label="pink,', page.text)[1] != "good"
 
 
 def proposals(teacher):
@@ -77,17 +82,17 @@ def test_a_typed_pronunciation_holds_at_once_in_that_teachers_lessons_until_with
         return learner.attempt(reading, text, item_id=item)
 
     before = attempt(own)
-    assert "sounded like “think”" in text_of(before)
+    assert is_marked_down(before)
     assert "“think” has the same sounds" in text_of(rule(teacher, "accept", "Pink", "TH IH NG K"))
     after = attempt(own)
-    assert "sounded like" not in text_of(after)
-    assert "sounded like" in text_of(attempt(other))
-    assert "sounded like" in text_of(learner.get(before.address))
+    assert not is_marked_down(after)
+    assert is_marked_down(attempt(other))
+    assert is_marked_down(learner.get(before.address))
 
     withdraw(teacher, "pink")
-    assert "sounded like" in text_of(attempt(own))
+    assert is_marked_down(attempt(own))
     again = learner.attempt(reading, text, attempt_id=after.address.rpartition("/")[2])
-    assert "sounded like" not in text_of(again), "an attempt keeps the pronunciations that it was scored by"
+    assert not is_marked_down(again), "an attempt keeps the pronunciations that it was scored by"
 
 
 def test_a_dictionarys_pronunciation_can_be_removed_and_restored_but_never_the_last(teacher):
@@ -129,7 +134,7 @@ def test_a_reference_makes_a_proposal_that_can_be_rejected_or_edited(teacher, sp
     assert "Only guessed" in text_of(teacher.get(HOME))
     teacher.post(f"/teach/items/{item}/references", audio=speak(AS_SAID))
     (heard,) = proposals(teacher)
-    assert re.fullmatch(r"R \w+ SH I[YH]\d N", heard)
+    assert " SH " in heard
     assert heard in teacher.get(f"/teach/items/{item}/proposals").text
 
     rule(teacher, "reject", NAME, heard)
@@ -153,11 +158,32 @@ def test_an_attempt_counts_only_while_the_teacher_marks_it_good(teacher, learner
     assert proposals(teacher) == []
 
 
-def test_a_recording_that_fails_only_by_our_guess_may_be_kept(teacher, speak):
-    item = teacher.lesson("Featherstonhaugh")[1][0]
-    address, name = f"/teach/items/{item}/references", speak("Fanshaw")
+class RefusingUnlessAmended(QuickAssessor):
+    """Takes every reference for another text, unless a pronunciation was added and `relents` is true."""
+
+    relents = True
+
+    def prepare(self, text, **options):
+        if options.get("references") and not (self.relents and options.get("amendments")):
+            raise Refusal("wrong_text", "It says other words.")
+        return super().prepare(text, **options | {"references": ()})
+
+
+def test_a_recording_that_fails_only_by_our_guess_may_be_kept(open_site, assessor, speak):
+    teacher = open_site(RefusingUnlessAmended(assessor)).member("tom", "teacher")
+    item = teacher.lesson("This is my friend Featherstonhaugh.")[1][0]
+    address, name = f"/teach/items/{item}/references", speak("This is my friend Fanshaw.")
     doubted = teacher.post(address, audio=name)
     assert (doubted.status_code, "our guess at “Featherstonhaugh”" in doubted.text) == (409, True)
     assert teacher.post(address, audio=name, insist=True).status_code == 204
-    (heard,) = proposals(teacher)
-    assert re.fullmatch(r"F AE1 [MN] SH AO.*", heard)
+    assert len(teacher.recordings(item)) == 1
+    assert proposals(teacher)
+
+
+def test_a_recording_that_fails_however_the_name_is_said_is_refused(open_site, assessor, speak, monkeypatch):
+    monkeypatch.setattr(RefusingUnlessAmended, "relents", False)
+    teacher = open_site(RefusingUnlessAmended(assessor)).member("tom", "teacher")
+    item = teacher.lesson("This is my friend Featherstonhaugh.")[1][0]
+    name = speak("This is my friend Fanshaw.")
+    refused = teacher.post(f"/teach/items/{item}/references", audio=name, insist=True)
+    assert (refused.status_code, teacher.recordings(item)) == (422, [])

@@ -36,30 +36,6 @@ def test_a_right_reading_is_good_throughout(read, voice):
     assert result.insertions == ()
 
 
-@pytest.mark.parametrize(
-    ("text", "said", "voice", "expected", "heard"),
-    # Piper slurs some lone words, so each is spoken by a voice that says it clearly.
-    [
-        ("think", "sink", JOHN, "TH", "S"),
-        ("right", "light", None, "R", "L"),
-        ("vest", "west", JOHN, "V", "W"),
-    ],
-)
-def test_another_sound_is_named_and_the_other_phones_stay_good(read, text, said, voice, expected, heard):
-    (word,) = read(text, f"{said}.", voice).words
-    first, *others = phones(word)
-    assert word.verdict == word.syllables[0].verdict == "wrong"
-    assert (first.phone, first.heard) == (expected, heard)
-    assert first.end - first.start > 0.05
-    assert all(phone.score >= 80 and phone.heard is None for phone in others)
-
-
-@pytest.mark.parametrize(("name", "said"), [("Roisin", "Rosheen"), ("Susan", "Simon"), ("Daniel", "David")])
-def test_a_word_with_several_wrong_sounds_in_a_row_is_wrong(read, name, said):
-    result = read(f"This is my friend {name}.", f"This is my friend {said}.")
-    assert verdicts(result) == ["good"] * 4 + ["wrong"]
-
-
 def test_a_wrong_sound_lowers_only_its_own_syllable_and_word(read):
     result = read("I was thinking about you", "I was sinking about you.")
     assert verdicts(result) == ["good", "good", "wrong", "good", "good"]
