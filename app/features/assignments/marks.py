@@ -15,7 +15,7 @@ from app.models.lessons import Item
 from app.models.visibility import learners_in
 
 
-class _SubmittedAttempt(NamedTuple):
+class _SubmissionRow(NamedTuple):
     attempt_id: int
     score: int
     is_reviewed: bool
@@ -103,9 +103,9 @@ def mark_grids(db: Session, assignments: Sequence[Assignment], learners: Sequenc
         )
         .order_by(Attempt.id)
     )
-    tries: dict[tuple[int, int], dict[int, list[_SubmittedAttempt]]] = defaultdict(lambda: defaultdict(list))
+    tries: dict[tuple[int, int], dict[int, list[_SubmissionRow]]] = defaultdict(lambda: defaultdict(list))
     for assignment_id, learner_id, item_id, *facts in db.execute(query):
-        tries[assignment_id, learner_id][item_id].append(_SubmittedAttempt._make(facts))
+        tries[assignment_id, learner_id][item_id].append(_SubmissionRow._make(facts))
 
     def line(assignment: Assignment, learner: User) -> LearnerMarks:
         own = tries[assignment.id, learner.id]
@@ -136,7 +136,7 @@ def latest_submissions(assignment: Assignment) -> Select[int]:
     )
 
 
-def _mark(tries: Sequence[_SubmittedAttempt], counting: MarkingRule) -> ItemGrade:
+def _mark(tries: Sequence[_SubmissionRow], counting: MarkingRule) -> ItemGrade:
     counted = {
         MarkingRule.best: [max(reversed(tries), key=lambda each: each.score)],
         MarkingRule.latest: tries[-1:],
