@@ -1,1 +1,1 @@
-"""Sound files in, clean 16 kHz speech and its measurements out."""
+"""Audio decoding, voice activity detection, quality checks and signal features, at 16 kHz."""

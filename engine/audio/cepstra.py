@@ -1,4 +1,4 @@
-"""Cepstral coefficients on any frequency scale: mel, Bark, linear or one adapted to a word (Ge 2013, 3.3)."""
+"""Cepstral coefficients on any frequency scale: mel (MFCC), Bark, linear or adaptive (Ge 2013, 3.3)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,7 @@ from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, frame_count
 NYQUIST_HZ = SAMPLE_RATE / 2
 BANDS = 26
 COEFFICIENTS = 13
-"""Twelve for the spectrum's shape, and the zeroth for its level."""
+"""c0 for the level, and c1 to c12 for the spectral envelope."""
 
 _FFT_SAMPLES = 512
 BINS = _FFT_SAMPLES // 2 + 1
@@ -22,30 +22,30 @@ _HAMMING = np.hamming(400).astype(np.float32)
 _BIN_HZ = np.fft.rfftfreq(_FFT_SAMPLES, 1 / SAMPLE_RATE)
 _COSINES = dct(np.eye(BANDS, dtype=np.float32), norm="ortho")[:, :COEFFICIENTS]
 _FRAMES_AT_ONCE = 500
-"""The spectra of a whole long recording would take several times the memory of the result."""
+"""The FFT's batch size. A long recording's spectra would take several times the memory of the result."""
 _PRE_EMPHASIS = 0.97
 _SPEECH_RANGE = 1e-3
 """Frames within 30 dB of the loudest count as speech."""
 _FLOOR = 1e-2
-"""Added to the levelled power, so that a quiet room and a noisy one look alike."""
+"""Added to the normalised power, so that different levels of background noise look alike."""
 _CHANNEL_TERMS = 6
-"""Cosines that describe the microphone: enough for its tilt, too few to take a lone word's formants away."""
+"""DCT terms of the channel estimate: enough for spectral tilt, too few to remove a word's formants."""
 _CHANNEL = dct(np.eye(BINS, dtype=np.float32), norm="ortho")[:, :_CHANNEL_TERMS]
 
 
 @dataclass(frozen=True)
 class FilterbankScale:
-    """A frequency scale, as the frequencies that are evenly spaced on it: the corners of its filters."""
+    """A frequency scale and its triangular filterbank. `corners_hz` are evenly spaced on the scale."""
 
     name: str
     corners_hz: tuple[float, ...]
 
     @classmethod
     def of(cls, name: str, warped: ArrayLike) -> "FilterbankScale":
-        """The scale that takes these rising values, in any unit, at even steps from 0 to 8 kHz."""
-        heights = np.asarray(warped)
-        steps = np.linspace(heights[0], heights[-1], BANDS + 2)
-        return cls(name, tuple(np.interp(steps, heights, np.linspace(0, NYQUIST_HZ, len(heights))).tolist()))
+        """The scale of a warping function: increasing values, in any unit, at even steps from 0 to 8 kHz."""
+        values = np.asarray(warped)
+        steps = np.linspace(values[0], values[-1], BANDS + 2)
+        return cls(name, tuple(np.interp(steps, values, np.linspace(0, NYQUIST_HZ, len(values))).tolist()))
 
     @classmethod
     def through(cls, x: float, y: float) -> "FilterbankScale":
@@ -55,19 +55,19 @@ class FilterbankScale:
         return cls.of("adaptive", PchipInterpolator([0, x, 1], [0, y, 1])(_BIN_HZ / NYQUIST_HZ))
 
     def warp(self, hertz: ArrayLike) -> Floats:
-        """Where frequencies lie on this scale, from 0 to 1."""
+        """The positions of frequencies on this scale, from 0 to 1."""
         steps = np.linspace(0, 1, len(self.corners_hz))
-        places: Floats = np.interp(np.asarray(hertz, float), self.corners_hz, steps).astype(np.float32)
-        return places
+        positions: Floats = np.interp(np.asarray(hertz, float), self.corners_hz, steps).astype(np.float32)
+        return positions
 
     def bands(self, power: Floats) -> Floats:
-        """`power` (..., bins) through the filters: (..., bands)."""
+        """Filterbank energies (..., bands) of a power spectrum (..., bins)."""
         flat: Floats = power.reshape(-1, BINS) @ self.filters
         return flat.reshape(*power.shape[:-1], BANDS)
 
     @cached_property
     def filters(self) -> Floats:
-        """Triangles of unit area, (bins, bands). None is so narrow that it falls between two bins."""
+        """Triangular filters of unit area, (bins, bands). Each is at least one FFT bin wide."""
         corners = np.array(self.corners_hz)
         widths = np.maximum(np.diff(corners), _BIN_HZ[1])
         offsets = _BIN_HZ[:, None] - corners[1:-1]
@@ -82,10 +82,10 @@ LINEAR = FilterbankScale.of("linear", _BIN_HZ)
 
 
 def normalised_power_spectrum(samples: Samples) -> Frames:
-    """The power spectrum of each frame, (frames, bins), divided by the smoothed mean spectrum of the speech.
+    """The power spectrum (frames, bins), divided by the smoothed mean spectrum of the speech.
 
-    This does the work of cepstral mean subtraction, but once for every scale. A frame is the mean of two
-    25 ms windows 10 ms apart. `samples` is at least one frame long.
+    This is channel normalisation, like cepstral mean subtraction, but done once for all scales. A frame
+    averages two 25 ms windows 10 ms apart. `samples` is at least one frame long.
     """
     step, frames = FRAME_SAMPLES // 2, frame_count(len(samples))
     emphasised = np.pad(samples, ((len(_HAMMING) - step) // 2, len(_HAMMING)))
@@ -101,11 +101,11 @@ def normalised_power_spectrum(samples: Samples) -> Frames:
     speech = power[energy >= _SPEECH_RANGE * energy.max()]
     # Without the offset, a band that the microphone lacks would be raised to the level of speech.
     mean_log = np.log(speech + np.float32(1e-4 * speech.mean() + 1e-20)).mean(axis=0)
-    levelled: Frames = power * np.exp(-_CHANNEL @ (mean_log @ _CHANNEL)) + np.float32(_FLOOR)
-    return levelled
+    normalised: Frames = power * np.exp(-_CHANNEL @ (mean_log @ _CHANNEL)) + np.float32(_FLOOR)
+    return normalised
 
 
 def cepstra(bands: Floats) -> Floats:
-    """The coefficients, (..., 13), of positive power in a scale's `bands` (Ge 2013, eq. 3.3)."""
+    """Cepstral coefficients (..., 13): the DCT of log filterbank energies (Ge 2013, eq. 3.3)."""
     coefficients: Floats = np.log(bands) @ _COSINES
     return coefficients

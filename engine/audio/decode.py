@@ -1,4 +1,4 @@
-"""One decoding function for every sound file that a browser, a phone or an editor saves."""
+"""Audio decoding with FFmpeg (PyAV), for the formats that browsers, phones and editors save."""
 
 import io
 import os
@@ -18,15 +18,15 @@ from engine.limits import Limits
 
 
 class DeferredAudio(ABC):
-    """A sound that its owner decodes when asked, perhaps in another process."""
+    """An audio source that decodes itself on demand, perhaps in another process."""
 
     @abstractmethod
     def samples(self) -> Samples:
-        """As `decode`."""
+        """The decoded audio, with the same result and errors as `decode`."""
 
 
 AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO | DeferredAudio
-"""A path, a file's content, or a file open for reading bytes."""
+"""A path, a file's content, a file open for reading bytes, or a `DeferredAudio`."""
 
 # FFmpeg also reads playlists and scripts that name other files and addresses. It gets only formats
 # that hold their own sound, and no protocol with which to open anything else.
@@ -50,21 +50,22 @@ NOT_SOUND = (
 
 
 def decode(source: AudioSource, limits: Limits = Limits()) -> Samples:
-    """The sound in a file, whatever its name says. A file that breaks off gives the part before the break.
+    """Mono float32 samples at 16 kHz, within ±1. The format is detected from the content.
 
-    Raises `Refusal`: `unreadable`, or `too_long` as soon as a limit is passed.
+    A truncated file gives the part before the break. Raises `Refusal`: `unreadable`, or `too_long` as soon as
+    a limit is passed.
     """
     if isinstance(source, DeferredAudio):
         return source.samples()
     content = io.BytesIO(_read(source, limits))
     try:
         with av.open(content, "r", options=_SELF_CONTAINED, metadata_errors="ignore") as container:
-            stretches = list(_resampled_segments(container, limits))
+            segments = list(_resampled_segments(container, limits))
     except (av.FFmpegError, ValueError, OSError) as error:
         raise Refusal("unreadable", NOT_SOUND) from error
-    if not any(len(stretch) for stretch in stretches):
+    if not any(len(segment) for segment in segments):
         raise Refusal("unreadable", "This file holds no sound. Record again, or choose another file.")
-    samples = np.concatenate([_to_mono(stretch) for stretch in stretches])
+    samples = np.concatenate([_to_mono(segment) for segment in segments])
     return samples / np.float32(max(1.0, np.abs(samples).max()))
 
 
@@ -99,9 +100,9 @@ def _read_path(path: Path, most_bytes: int) -> bytes:
 
 
 def _resampled_segments(container: InputContainer, limits: Limits) -> Iterator[Floats]:
-    """The sound at 16 kHz as (samples, channels), split wherever the stream changes its format."""
+    """16 kHz audio as (samples, channels), split wherever the stream changes its format."""
     seconds = 0.0
-    converter: _BufferedResampler | None = None
+    resampler: _BufferedResampler | None = None
     for frame in _frames(container):
         if frame.sample_rate not in _SAMPLE_RATES:
             raise Refusal("unreadable", NOT_SOUND)
@@ -111,18 +112,18 @@ def _resampled_segments(container: InputContainer, limits: Limits) -> Iterator[F
                 "too_long",
                 f"This recording is longer than {limits.max_seconds:g} seconds. Record a shorter part.",
             )
-        if converter and not converter.add(frame):
-            yield converter.finish()
-            converter = None
-        if not converter:
-            converter = _BufferedResampler()
-            converter.add(frame)
-    if converter:
-        yield converter.finish()
+        if resampler and not resampler.add(frame):
+            yield resampler.finish()
+            resampler = None
+        if not resampler:
+            resampler = _BufferedResampler()
+            resampler.add(frame)
+    if resampler:
+        yield resampler.finish()
 
 
 def _frames(container: InputContainer) -> Iterator[av.AudioFrame]:
-    """The first sound track that can be decoded, without its damaged packets."""
+    """The frames of the first decodable audio stream, skipping damaged packets."""
     stream = next((stream for stream in container.streams.audio if stream.codec_context), None)
     if stream is None:
         return
@@ -138,27 +139,28 @@ def _frames(container: InputContainer) -> Iterator[av.AudioFrame]:
 
 
 class _BufferedResampler:
-    """Resamples frames of one format a second at a time, which costs far less than frame by frame."""
+    """Resamples frames of one format a second at a time, which is far cheaper than frame by frame."""
 
     def __init__(self) -> None:
-        self._waiting = av.AudioFifo()
+        self._buffer = av.AudioFifo()
         self._resampler = av.AudioResampler("flt", rate=SAMPLE_RATE)
         self._pieces: list[Floats] = []
 
     def add(self, frame: av.AudioFrame) -> bool:
-        """False, with nothing added, where the frame's format differs from that of the first."""
+        """Buffer a frame. Returns False, and adds nothing, if its format differs from the first frame's."""
         frame.pts = None
         try:
-            self._waiting.write(frame)
+            self._buffer.write(frame)
         except ValueError:
             return False
-        if self._waiting.samples >= frame.sample_rate:
-            self._resample(self._waiting.read())
+        if self._buffer.samples >= frame.sample_rate:
+            self._resample(self._buffer.read())
         return True
 
     def finish(self) -> Floats:
-        if self._waiting.samples:
-            self._resample(self._waiting.read())
+        """Flush the resampler and return all its output: (samples, channels)."""
+        if self._buffer.samples:
+            self._resample(self._buffer.read())
         self._resample(None)
         return np.concatenate(self._pieces) if self._pieces else np.zeros((0, 1), np.float32)
 
@@ -175,7 +177,7 @@ class _BufferedResampler:
 
 
 def _to_mono(channels: Floats) -> Samples:
-    """The loudest channel. An average halves sound beside silence, and cancels it beside its inverse."""
+    """The loudest channel. A downmix would halve audio beside a silent channel, or cancel an inverted one."""
     if channels.shape[1] == 1 or len(channels) == 0:
         return channels[:, 0]
     return channels[:, int(np.argmax([channel.std() for channel in channels.T]))]

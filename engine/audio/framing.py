@@ -1,4 +1,4 @@
-"""Sound cut into the engine's 20 ms frames, and the simplest measures of each."""
+"""Framing at the engine's 20 ms step, and small helpers for per-frame arrays."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,12 +10,12 @@ SILENCE_DB = -100.0
 
 
 def blocks(samples: Samples) -> Floats:
-    """Each frame's own samples: (frames, 320)."""
+    """Non-overlapping frames: (frames, 320)."""
     return samples[: frame_count(len(samples)) * FRAME_SAMPLES].reshape(-1, FRAME_SAMPLES)
 
 
 def windows(samples: Samples, width: int) -> Floats:
-    """The `width` samples around each frame's centre, with zeros beyond the ends: (frames, width)."""
+    """Overlapping windows of `width` samples, centred on each frame and zero-padded: (frames, width)."""
     before = (width - FRAME_SAMPLES) // 2
     padded = np.zeros(len(samples) + before + width, np.float32)
     padded[before : before + len(samples)] = samples
@@ -23,16 +23,18 @@ def windows(samples: Samples, width: int) -> Floats:
 
 
 def hann(width: int) -> Floats:
+    """A Hann window without its two zero end points."""
     return np.hanning(width + 2)[1:-1].astype(np.float32)
 
 
 def decibels(power: Floats) -> Floats:
+    """Power in dB, floored at `SILENCE_DB`."""
     level: Floats = 10 * np.log10(np.maximum(power, np.float32(10 ** (SILENCE_DB / 10))))
     return level
 
 
 def sustained_maximum(values: Floats, frames: int) -> float:
-    """The highest value that lasts for `frames` frames in a row, which a click does not."""
+    """The highest level that is held for `frames` consecutive frames, which ignores clicks."""
     if len(values) < frames:
         return float(values.min(initial=np.inf))
     return float(sliding_window_view(values, frames).min(axis=1).max())

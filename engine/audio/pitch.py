@@ -1,7 +1,7 @@
-"""Pitch and loudness for each 20 ms frame.
+"""F0 (pitch) and loudness for each 20 ms frame.
 
-Pitch follows Boersma (1993): the peaks of a window-corrected autocorrelation are each frame's
-candidates, and the cheapest path through them decides voicing and octave.
+F0 tracking follows Boersma (1993): the peaks of a window-corrected autocorrelation are each frame's
+candidates, and a Viterbi search through them decides voicing and octave.
 """
 
 import numba
@@ -36,7 +36,7 @@ _OUT_OF_RANGE_COST = 0.3
 
 
 def track_pitch(samples: Samples) -> Floats:
-    """The voice's frequency in Hz, 0 where there is none: (frames,)."""
+    """F0 in Hz, or 0 for an unvoiced frame: (frames,)."""
     frames = windows(samples, len(_WINDOW))
     if len(frames) == 0:
         return np.zeros(0, np.float32)
@@ -62,14 +62,14 @@ def loudness(samples: Samples) -> Floats:
 
 
 def _voice_band() -> Floats:
-    """Weights on the power spectrum that take out rumble, and the hiss that blurs the peaks."""
+    """Band-pass weights for the power spectrum, against rumble and the hiss that blurs the peaks."""
     hertz = fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE)[: _FFT_SIZE // 4 + 1]
     weights: Floats = np.interp(hertz, [35, 70, 900, 2000, 3000], [0, 1, 1, 0.2, 0]).astype(np.float32)
     return weights
 
 
 def _autocorrelation(frames: Floats) -> Floats:
-    """(frames, lags) at half the sample rate, which comes from dropping the upper half of the spectrum."""
+    """Autocorrelation (frames, lags) at half the sample rate, from the lower half of the spectrum."""
     padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
     np.multiply(frames - frames.mean(axis=1, keepdims=True), _WINDOW, out=padded[:, : len(_WINDOW)])
     spectrum = fft.rfft(padded)[:, : len(_VOICE_BAND)]
@@ -83,7 +83,7 @@ _WINDOW_CORRELATION = np.correlate(_WINDOW, _WINDOW, "full")[len(_WINDOW) - 1 ::
 
 @numba.njit(cache=True, nogil=True)
 def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
-    """The pitch and strength of each frame's best peaks: (frames, candidates). Column 0 is "unvoiced"."""
+    """The F0 and strength of each frame's best peaks: (frames, candidates). Column 0 is "unvoiced"."""
     pitches = np.zeros((len(correlation), _CANDIDATES), np.float32)
     strengths = np.full((len(correlation), _CANDIDATES), -1e3, np.float32)
     for frame, row in enumerate(correlation):
@@ -105,9 +105,10 @@ def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
 
 @numba.njit(cache=True, nogil=True)
 def _best_path(pitches: Floats, strengths: Floats) -> Floats:
+    """The Viterbi path through the candidates, as F0 in Hz: (frames,)."""
     octaves = np.log2(np.maximum(pitches, np.float32(1)))
     totals = strengths.astype(np.float64)
-    sources = np.zeros(pitches.shape, np.int64)
+    backpointers = np.zeros(pitches.shape, np.int64)
     for frame in range(1, len(pitches)):
         for now in range(_CANDIDATES):
             best = -np.inf
@@ -117,11 +118,11 @@ def _best_path(pitches: Floats, strengths: Floats) -> Floats:
                 else:
                     cost = _VOICING_CHANGE_COST if now or before else 0.0
                 if totals[frame - 1, before] - cost > best:
-                    best, sources[frame, now] = totals[frame - 1, before] - cost, before
+                    best, backpointers[frame, now] = totals[frame - 1, before] - cost, before
             totals[frame, now] += best
     path = np.empty(len(pitches), np.float32)
     choice = np.argmax(totals[-1])
     for frame in range(len(pitches) - 1, -1, -1):
         path[frame] = pitches[frame, choice]
-        choice = sources[frame, choice]
+        choice = backpointers[frame, choice]
     return path

@@ -1,4 +1,4 @@
-"""Sound made ready for a browser to play."""
+"""WAV encoding and time stretching, for playback in a browser."""
 
 import io
 import wave
@@ -37,7 +37,7 @@ def encode_wav(samples: Samples) -> bytes:
 
 
 def slow_down(samples: Samples, factor: float) -> Samples:
-    """The same speech at the same pitch, lasting `factor` times as long, from 1 to 2."""
+    """Time-stretch speech to `factor` times its length, from 1 to 2, keeping its pitch."""
     if not 1 <= factor <= 2:
         raise ValueError(f"The factor must be from 1 (unchanged) to 2 (twice as long), not {factor}.")
     graph = av.filter.Graph()

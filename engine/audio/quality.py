@@ -1,4 +1,4 @@
-"""Faults of a recording that leave it fit to score, but make the score less certain."""
+"""Quality warnings for a recording that can still be scored: narrowband audio, clipping and low SNR."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ NOISY = (
 )
 
 _LONGEST_WORD = to_frames(1.0)
-"""Longer speech is sure to hold a hiss and a dip between syllables."""
+"""Speech longer than this is sure to hold a fricative, and a dip between syllables."""
 
 _TREBLE = BAND_EDGES_HZ[:-1] >= 5500
 _TELEPHONE_TOP = BAND_EDGES_HZ[:-1] == 2500
@@ -44,28 +44,29 @@ _SPEECH_RANGE_DB = 30.0
 _LEAST_BACKGROUND_SHARE = 0.2
 
 
-def quality_warnings(samples: Samples, spectrum: BandSpectrogram, speech: SpeechRegion) -> tuple[str, ...]:
-    bands = spectrum.bands[speech.start : speech.end]
+def quality_warnings(samples: Samples, spectrogram: BandSpectrogram, speech: SpeechRegion) -> tuple[str, ...]:
+    """The message for each fault that is found in the speech region."""
+    bands = spectrogram.bands[speech.start : speech.end]
     faults = {
-        TELEPHONE_BAND: _is_telephone_band(bands, spectrum.floor),
+        TELEPHONE_BAND: _is_telephone_band(bands, spectrogram.floor),
         CLIPPED: clipped_share(samples[speech.start * FRAME_SAMPLES : speech.end * FRAME_SAMPLES]) > 0,
-        NOISY: _is_noisy(bands.sum(axis=1), spectrum),
+        NOISY: _is_noisy(bands.sum(axis=1), spectrogram),
     }
     return tuple(warning for warning, found in faults.items() if found)
 
 
 def clipped_share(samples: Samples) -> float:
-    """The share of the samples that were cut off at a ceiling, or 0 where too few were to matter.
+    """The share of samples that are clipped, or 0 where too few are to matter.
 
-    The ceiling may be at any level. A lossy codec or a resampler smears it, and it then shows as a
-    crowd of samples near the top, where those of unclipped speech thin out.
+    Clipping may be at any level. A lossy codec or a resampler smears the plateau, which then shows as an
+    excess of samples near the peak, where the amplitude histogram of unclipped speech thins out.
     """
-    heights = np.abs(samples)
-    rank = int((1 - _OVERSHOOT_SHARE) * len(heights))
-    top = np.partition(heights, rank)[rank]
+    amplitudes = np.abs(samples)
+    rank = int((1 - _OVERSHOOT_SHARE) * len(amplitudes))
+    top = np.partition(amplitudes, rank)[rank]
     plateau, smeared, shoulder = (
-        np.count_nonzero(heights > least) / len(heights)
-        for least in (_PLATEAU * heights.max(), _SMEARED_PLATEAU * top, _SHOULDER * top)
+        np.count_nonzero(amplitudes > least) / len(amplitudes)
+        for least in (_PLATEAU * amplitudes.max(), _SMEARED_PLATEAU * top, _SHOULDER * top)
     )
     if plateau > _LEAST_PLATEAU_SHARE:
         return float(plateau)
@@ -74,7 +75,11 @@ def clipped_share(samples: Samples) -> float:
 
 
 def _is_telephone_band(bands: Floats, floor: Floats) -> bool:
-    """`bands` is the speech's. A word such as “no” has no treble of its own, so it needs a further sign."""
+    """Whether the speech, `bands` (frames, bands), lacks energy above the telephone band.
+
+    A short word such as “no” has little treble anyway, so it needs a steeper drop, or the same drop in the
+    noise `floor`.
+    """
     speech = bands.mean(axis=0)
     if speech[_TREBLE].sum() >= _attenuate(speech.sum(), _TREBLE_UNDER_ALL_DB):
         return False
@@ -84,16 +89,17 @@ def _is_telephone_band(bands: Floats, floor: Floats) -> bool:
 
 
 def _treble_drops(bands: Floats, decibels: float) -> bool:
+    """Whether the power above 5.5 kHz is `decibels` below that of the top telephone band."""
     return bool(bands[_TREBLE].sum() < _attenuate(bands[_TELEPHONE_TOP].sum(), decibels))
 
 
-def _is_noisy(power: Floats, spectrum: BandSpectrogram) -> bool:
-    """`power` is each speech frame's. A word with no room around it tells nothing of the room."""
-    all_speech = len(power) > (1 - _LEAST_BACKGROUND_SHARE) * spectrum.live.sum()
-    if not spectrum.has_background or (all_speech and len(power) < _LONGEST_WORD):
+def _is_noisy(power: Floats, spectrogram: BandSpectrogram) -> bool:
+    """Whether the SNR is low, given each speech frame's `power`. A tightly trimmed word never counts."""
+    all_speech = len(power) > (1 - _LEAST_BACKGROUND_SHARE) * spectrogram.has_signal.sum()
+    if not spectrogram.has_background or (all_speech and len(power) < _LONGEST_WORD):
         return False
     speech = power[power > _attenuate(power.max(), _SPEECH_RANGE_DB)].mean()
-    return bool(spectrum.floor.sum() > _attenuate(speech, _LEAST_SIGNAL_TO_NOISE_DB))
+    return bool(spectrogram.floor.sum() > _attenuate(speech, _LEAST_SIGNAL_TO_NOISE_DB))
 
 
 def _attenuate(power: float, decibels: float) -> float:

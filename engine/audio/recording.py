@@ -1,4 +1,4 @@
-"""A sound file made ready for scoring."""
+"""Preparation of a recording for scoring: decoding, VAD, trimming and level normalisation."""
 
 from dataclasses import dataclass
 
@@ -19,15 +19,15 @@ MARGIN_FRAMES = to_frames(0.3)
 PEAK = 0.9
 
 _QUIETEST_PEAK = 1e-4
-"""Three steps of a 16-bit file: below this the microphone gave nothing."""
+"""Three quantisation steps of 16-bit audio. Anything quieter is treated as digital silence."""
 
 
 @dataclass(frozen=True)
 class Recording:
-    """The part of an upload that holds speech, with a short margin, at a standard level.
+    """The speech region of an upload, with a short margin, at a normalised level.
 
-    `samples` starts `offset` seconds into an upload that is `seconds` long. Where the upload
-    has too little margin, silence makes it up, so `offset` can be negative.
+    `samples` starts `offset` seconds into an upload that is `seconds` long. A missing margin is padded with
+    silence, so `offset` can be negative.
     """
 
     samples: Samples
@@ -36,12 +36,12 @@ class Recording:
     warnings: tuple[str, ...] = ()
 
     def time_of(self, frame: float) -> Seconds:
-        """Where a frame of `samples` starts in the upload."""
+        """The time in the upload at which a frame of `samples` starts."""
         return round(min(max(self.offset + to_seconds(frame), 0.0), self.seconds), 2)
 
 
 def load_recording(source: AudioSource, limits: Limits = Limits()) -> Recording:
-    """Raises `Refusal`: `unreadable`, `too_long` or `no_speech`."""
+    """Decode and trim a recording. Raises `Refusal`: `unreadable`, `too_long` or `no_speech`."""
     with stage("decode"):
         samples = decode(source, limits)
     with stage("find the speech"):
@@ -49,7 +49,7 @@ def load_recording(source: AudioSource, limits: Limits = Limits()) -> Recording:
 
 
 def recording_from(samples: Samples) -> Recording:
-    """The same speech gives the same samples, however loud it is and whatever silence surrounds it.
+    """Trim samples to their speech and normalise the level, whatever their gain and surrounding silence.
 
     Raises `Refusal`: `no_speech`.
     """
@@ -57,23 +57,26 @@ def recording_from(samples: Samples) -> Recording:
         raise Refusal(
             "no_speech", "The recording is silent. Check that the microphone is on, then record again."
         )
-    loud = (samples / np.abs(samples).max()).astype(np.float32, copy=False)
-    spectrum = band_spectrogram(loud)
-    speech = find_speech(loud, spectrum)
+    full_scale = (samples / np.abs(samples).max()).astype(np.float32, copy=False)
+    spectrogram = band_spectrogram(full_scale)
+    speech = find_speech(full_scale, spectrogram)
     if speech is None:
         raise Refusal("no_speech", "No speech was heard. Move closer to the microphone and record again.")
     start, end = speech.start - MARGIN_FRAMES, speech.end + MARGIN_FRAMES
-    kept = _cut(loud, start * FRAME_SAMPLES, end * FRAME_SAMPLES)
-    levelled = np.clip(kept * np.float32(PEAK / speech_peak(loud, speech)), -1, 1)
+    kept = _cut(full_scale, start * FRAME_SAMPLES, end * FRAME_SAMPLES)
+    normalised = np.clip(kept * np.float32(PEAK / speech_peak(full_scale, speech)), -1, 1)
     return Recording(
-        levelled, to_seconds(start), len(samples) / SAMPLE_RATE, quality_warnings(loud, spectrum, speech)
+        normalised,
+        to_seconds(start),
+        len(samples) / SAMPLE_RATE,
+        quality_warnings(full_scale, spectrogram, speech),
     )
 
 
 def _cut(samples: Samples, start: int, end: int) -> Samples:
-    """`samples[start:end]` without any constant offset, and with zeros where that lies beyond the ends."""
+    """`samples[start:end]` with the DC offset removed, zero-padded beyond either end."""
     inside = np.pad(samples[max(start, 0) : end], (max(-start, 0), max(end - len(samples), 0)))
-    sounding = np.flatnonzero(inside)
-    sound = inside[sounding[0] : sounding[-1] + 1]
+    nonzero = np.flatnonzero(inside)
+    sound = inside[nonzero[0] : nonzero[-1] + 1]
     sound -= sound.mean()
     return inside

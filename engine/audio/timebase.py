@@ -1,10 +1,10 @@
-"""The one place that converts between samples, frames and seconds."""
+"""The sample rate, the frame step, and conversions between samples, frames and seconds."""
 
 from engine.result import Seconds
 
 SAMPLE_RATE = 16_000
 FRAME_SAMPLES = 320
-"""The encoder's step, 20 ms. Every per-frame array in the engine keeps this step unless it says otherwise."""
+"""The encoder's frame step, 20 ms. Every per-frame array in the engine uses it unless it says otherwise."""
 FRAME_SECONDS = FRAME_SAMPLES / SAMPLE_RATE
 
 

@@ -1,9 +1,9 @@
-"""Where a recording holds speech.
+"""Voice activity detection (VAD): the start and end of the speech in a recording.
 
-webrtcvad alone takes tones, hum and loud noise for speech. So speech must have vowels: frames that
-it accepts, that have a pitch, that stand out from the background and that change as a voice does.
-Where there is next to no pitch, loud frames that change enough are taken for whispered vowels.
-Consonants are then found by following weaker sound outwards from the first and the last vowel.
+webrtcvad alone takes tones, hum and loud noise for speech. So speech must have vowels: frames that webrtcvad
+accepts, that are voiced, that stand out from the noise floor and that vary as a voice does. Where almost
+nothing is voiced, loud frames that vary enough are taken for whispered vowels. Consonants are then found by
+following weaker sound outwards from the first and the last vowel.
 """
 
 from dataclasses import dataclass, replace
@@ -28,11 +28,11 @@ from engine.audio.timebase import SAMPLE_RATE, to_frames
 
 _ABOVE_BACKGROUND_DB = 10.0
 _VOWEL_RANGE_DB = 28.0
-"""Voiced sound further than this below the loudest vowel is someone else's, or the room's."""
+"""Voiced sound further than this below the loudest vowel is background speech or reverberation."""
 _CONSONANT_RANGE_DB = 35.0
 _SYLLABLE_RANGE_DB = 20.0
 _SYLLABLE_PEAK_DB = 6.0
-"""The peaks of syllables lie within this of the loudest."""
+"""Syllable peaks lie within this of the loudest one."""
 _WHISPER_VOICED_SHARE = 0.2
 _LONGEST_CLOSURE = to_frames(0.2)
 _LONGEST_CONSONANTS = to_frames(0.5)
@@ -40,42 +40,45 @@ _LONGEST_CONSONANTS = to_frames(0.5)
 
 @dataclass(frozen=True)
 class SpeechRegion:
-    """Speech runs from frame `start` up to frame `end`. `vowels` marks its vowels: (frames,)."""
+    """The speech from frame `start` up to frame `end`. `vowels` flags the vowel frames: (frames,)."""
 
     start: int
     end: int
     vowels: Flags
 
 
-def find_speech(samples: Samples, spectrum: BandSpectrogram) -> SpeechRegion | None:
-    """None where there is only silence, noise, hum, tones or clicks."""
-    speech = _find_above_background(samples, spectrum)
-    if speech is None and not spectrum.has_background:
-        return _find_above_background(samples, replace(spectrum, floor=spectrum.floor / np.float32(100)))
+def find_speech(samples: Samples, spectrogram: BandSpectrogram) -> SpeechRegion | None:
+    """The speech region, or None where there is only silence, noise, hum, tones or clicks."""
+    speech = _find_above_background(samples, spectrogram)
+    if speech is None and not spectrogram.has_background:
+        return _find_above_background(
+            samples, replace(spectrogram, floor=spectrogram.floor / np.float32(100))
+        )
     return speech
 
 
-def _find_above_background(samples: Samples, spectrum: BandSpectrogram) -> SpeechRegion | None:
-    above = decibels((spectrum.bands / spectrum.floor).max(axis=1)) > _ABOVE_BACKGROUND_DB
-    level = decibels(np.maximum(spectrum.bands - 2 * spectrum.floor, 0).sum(axis=1))
+def _find_above_background(samples: Samples, spectrogram: BandSpectrogram) -> SpeechRegion | None:
+    """One pass of the VAD, against the noise floor of `spectrogram`."""
+    above_floor = decibels((spectrogram.bands / spectrogram.floor).max(axis=1)) > _ABOVE_BACKGROUND_DB
+    level = decibels(np.maximum(spectrogram.bands - 2 * spectrogram.floor, 0).sum(axis=1))
     loudest = sustained_maximum(level, VOWEL_FRAMES)
-    loud = _without_short_runs(above & (level > loudest - _SYLLABLE_RANGE_DB))
+    loud = _without_short_runs(above_floor & (level > loudest - _SYLLABLE_RANGE_DB))
     pitch = track_pitch(samples)
-    vowels, loudest = _voiced_vowels(samples, spectrum, pitch, above, level)
-    if vowels.any() and is_machine(spectrum, pitch, vowels, level):
+    vowels, loudest = _voiced_vowels(samples, spectrogram, pitch, above_floor, level)
+    if vowels.any() and is_machine(spectrogram, pitch, vowels, level):
         vowels = np.zeros_like(vowels)
-    tuneful = (
+    is_intoned = (
         has_intonation(pitch, vowels & (level > loudest - _SYLLABLE_PEAK_DB))
         and 2 * vowels.sum() > loud.sum()
     )
-    if vowels.sum() < _WHISPER_VOICED_SHARE * loud.sum() and is_whisper(spectrum, loud, level):
+    if vowels.sum() < _WHISPER_VOICED_SHARE * loud.sum() and is_whisper(spectrogram, loud, level):
         vowels, loudest = loud, sustained_maximum(np.where(loud, level, -np.inf), VOWEL_FRAMES)
     found = long_runs(vowels, VOWEL_FRAMES)
-    if len(found) == 0 or is_knock(spectrum, vowels, level):
+    if len(found) == 0 or is_knock(spectrogram, vowels, level):
         return None
-    if not tuneful and is_drone(spectrum, loud | vowels):
+    if not is_intoned and is_drone(spectrogram, loud | vowels):
         return None
-    audible = above & (level > loudest - _CONSONANT_RANGE_DB)
+    audible = above_floor & (level > loudest - _CONSONANT_RANGE_DB)
     start, end = int(found[0, 0]), int(found[-1, 1])
     return SpeechRegion(
         start - _consonant_frames(audible[:start][::-1]), end + _consonant_frames(audible[end:]), vowels
@@ -83,12 +86,12 @@ def _find_above_background(samples: Samples, spectrum: BandSpectrogram) -> Speec
 
 
 def _voiced_vowels(
-    samples: Samples, spectrum: BandSpectrogram, pitch: Floats, above: Flags, level: Floats
+    samples: Samples, spectrogram: BandSpectrogram, pitch: Floats, above_floor: Flags, level: Floats
 ) -> tuple[Flags, float]:
-    """The frames of vowels that have a pitch, and the level of the loudest."""
-    vowels = np.zeros_like(above)
-    for start, end in long_runs(above & (pitch > 0), VOWEL_FRAMES):
-        vowels[start:end] = not is_tone(pitch[start:end], spectrum.power[start:end])
+    """Flags for the frames of voiced vowels, and the level of the loudest in dB."""
+    vowels = np.zeros_like(above_floor)
+    for start, end in long_runs(above_floor & (pitch > 0), VOWEL_FRAMES):
+        vowels[start:end] = not is_tone(pitch[start:end], spectrogram.power[start:end])
     loudest = sustained_maximum(np.where(vowels, level, -np.inf), VOWEL_FRAMES)
     if vowels.any():
         vowels &= level > loudest - _VOWEL_RANGE_DB
@@ -104,7 +107,7 @@ def _without_short_runs(flags: Flags) -> Flags:
 
 
 def _voice_activity(samples: Samples, vowels: Flags) -> Flags:
-    """webrtcvad's verdict on each frame, at a level that does not depend on the recording's."""
+    """webrtcvad's decision on each of the `vowels` frames, after normalising the level."""
     frames = blocks(samples)
     gain = 16_000 / _vowel_peak(frames, vowels)
     pcm = np.clip(frames * np.float32(gain), -32_767, 32_767).astype(np.int16)
@@ -115,7 +118,7 @@ def _voice_activity(samples: Samples, vowels: Flags) -> Flags:
 
 
 def speech_peak(samples: Samples, speech: SpeechRegion) -> float:
-    """The highest sample of the vowels, unless it stands as far above its neighbours as a click does."""
+    """The peak amplitude of the vowels, limited so that a click does not set it."""
     return _vowel_peak(blocks(samples), speech.vowels)
 
 
@@ -126,7 +129,7 @@ def _vowel_peak(frames: Floats, vowels: Flags) -> float:
 
 
 def _consonant_frames(audible: Flags) -> int:
-    """How many frames of consonants follow a vowel, across the silence of a stop's closure."""
+    """How many consonant frames follow a vowel, bridging the silence of a stop's closure."""
     reach = 0
     for start, end in runs(audible[:_LONGEST_CONSONANTS]):
         if start - reach > _LONGEST_CLOSURE:

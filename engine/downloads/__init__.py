@@ -1,4 +1,4 @@
-"""The models that are too large to ship, downloaded on first need."""
+"""Download and verification of the models that are too large to ship."""
 
 from engine.downloads.folder import ModelFolder
 

@@ -1,11 +1,11 @@
-"""The exact files that Sayable takes from Hugging Face."""
+"""The files that Sayable downloads from Hugging Face, pinned by size and SHA-256."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class HubFile:
-    """`address` is relative to the hub. A download counts only if it has this size and digest."""
+    """One file, at `address` relative to the hub. A download must match `size` in bytes and `sha256`."""
 
     address: str
     size: int
@@ -63,3 +63,4 @@ VOICE_FILES = {file.name: file for file in _VOICE_FILES}
 
 
 ENCODER_FILE = "whisper-base-encoder-int8-v1.onnx"
+"""The encoder that is converted from `WHISPER_WEIGHTS`. Its name is part of the model version."""

@@ -1,4 +1,4 @@
-"""Turns whisper-base's published weights into an int8 ONNX encoder, without PyTorch."""
+"""Conversion of whisper-base's published weights to an int8 ONNX encoder, without PyTorch."""
 
 import logging
 import tempfile
@@ -10,28 +10,32 @@ from onnx import TensorProto, helper, numpy_helper
 from onnxruntime.quantization import QuantType, quantize_dynamic
 from safetensors import safe_open
 
-from engine.acoustic.encoder import LAYER_COUNT, WIDTH
-from engine.acoustic.mel import MEL_BANDS
 from engine.arrays import Floats
 
 _PREFIX = "model.encoder."
+_LAYER_COUNT = 6
 _HEADS = 8
 _RUNTIME_DOMAIN = "com.microsoft"
 
 
-def build_encoder(weights: Path, target: Path) -> None:
-    """Write the encoder in the safetensors file `weights` to `target`."""
+def float_encoder(weights: Path) -> onnx.ModelProto:
+    """The float32 ONNX graph of the encoder in the safetensors file `weights`."""
     with safe_open(weights, framework="numpy") as stored:
         names = [name for name in stored.keys() if name.startswith(_PREFIX)]  # noqa: SIM118 (not a dict)
         tensors = {name.removeprefix(_PREFIX): stored.get_tensor(name) for name in names}
+    return _EncoderGraphBuilder(tensors).model()
+
+
+def build_encoder(weights: Path, target: Path) -> None:
+    """Write the int8 encoder for the safetensors file `weights` to `target`."""
     with tempfile.TemporaryDirectory() as folder:
         full_precision = Path(folder) / "encoder.onnx"
-        onnx.save(_Graph(tensors).model(), full_precision)
+        onnx.save(float_encoder(weights), full_precision)
         quantise(full_precision, target)
 
 
 def quantise(source: Path, target: Path) -> None:
-    """Store a graph's matrix products as int8, with a scale for each output channel."""
+    """Quantise a graph's matrix products to int8, dynamically and with a scale for each output channel."""
     # The quantiser advises on the root logger to pre-process the graph, which these graphs do not need.
     logging.disable(logging.WARNING)
     try:
@@ -47,8 +51,8 @@ def quantise(source: Path, target: Path) -> None:
         logging.disable(logging.NOTSET)
 
 
-class _Graph:
-    """Whisper's encoder for a clip of any length up to 30 s, with every layer's normalised output."""
+class _EncoderGraphBuilder:
+    """Builds Whisper's encoder for any length up to 30 s, with each layer's layer-normalised output."""
 
     def __init__(self, tensors: dict[str, Floats]) -> None:
         self._tensors = tensors
@@ -56,15 +60,16 @@ class _Graph:
         self._constants: list[TensorProto] = []
 
     def model(self) -> onnx.ModelProto:
+        width, mel_bands, _ = self._tensors["conv1.weight"].shape
         hidden = self._front_end("mel")
         outputs = []
-        for layer in range(LAYER_COUNT):
+        for layer in range(_LAYER_COUNT):
             hidden = self._layer(hidden, f"layers.{layer}.")
             name = f"layer{layer + 1}"
-            unit_scale = self._constant(np.ones(WIDTH, np.float32))
+            unit_scale = self._constant(np.ones(width, np.float32))
             self._nodes.append(helper.make_node("LayerNormalization", [hidden, unit_scale], [name]))
-            outputs.append(helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, "frames", WIDTH]))
-        mel = helper.make_tensor_value_info("mel", TensorProto.FLOAT, [1, MEL_BANDS, "steps"])
+            outputs.append(helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, "frames", width]))
+        mel = helper.make_tensor_value_info("mel", TensorProto.FLOAT, [1, mel_bands, "steps"])
         graph = helper.make_graph(self._nodes, "whisper-base-encoder", [mel], outputs, self._constants)
         opsets = [helper.make_opsetid("", 17), helper.make_opsetid(_RUNTIME_DOMAIN, 1)]
         return helper.make_model(graph, opset_imports=opsets, ir_version=9)
@@ -81,15 +86,17 @@ class _Graph:
         return self._add("Add", hidden, positions)
 
     def _layer(self, hidden: str, name: str) -> str:
-        normal = self._add(
+        normalised = self._add(
             "LayerNormalization", hidden, *self._weight_and_bias(name + "self_attn_layer_norm.")
         )
-        projections = [self._linear(normal, f"{name}self_attn.{part}_proj.") for part in "qkv"]
+        projections = [self._linear(normalised, f"{name}self_attn.{part}_proj.") for part in "qkv"]
         attended = self._add("MultiHeadAttention", *projections, domain=_RUNTIME_DOMAIN, num_heads=_HEADS)
         hidden = self._add("Add", hidden, self._linear(attended, name + "self_attn.out_proj."))
-        normal = self._add("LayerNormalization", hidden, *self._weight_and_bias(name + "final_layer_norm."))
+        normalised = self._add(
+            "LayerNormalization", hidden, *self._weight_and_bias(name + "final_layer_norm.")
+        )
         return self._add(
-            "Add", hidden, self._linear(self._gelu(self._linear(normal, name + "fc1.")), name + "fc2.")
+            "Add", hidden, self._linear(self._gelu(self._linear(normalised, name + "fc1.")), name + "fc2.")
         )
 
     def _linear(self, hidden: str, name: str) -> str:

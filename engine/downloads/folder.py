@@ -1,4 +1,4 @@
-"""The folder of downloaded models. A file in it is either whole or absent."""
+"""The folder of downloaded models. Installs are atomic, so a file is either complete or absent."""
 
 import hashlib
 import os
@@ -38,12 +38,12 @@ class ModelFolder:
         self.path = Path(path or default).expanduser().absolute()
 
     def encoder(self) -> Path:
-        """The int8 encoder. It is converted here, so its digest is kept in a file beside it."""
+        """The path of the int8 encoder. It is converted locally, so its checksum is kept beside it."""
         target = self.path / ENCODER_FILE
         return self._provide(target, partial(_matches_checksum_file, target), _make_encoder)
 
     def voice(self, name: str) -> Path:
-        """A Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
+        """The path of a Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
         if f"{name}.onnx" not in catalogue.VOICE_FILES:
             raise ModelError(f"There is no Piper voice called “{name}”.")
         self._voice_file(f"{name}.onnx.json")
@@ -55,7 +55,7 @@ class ModelFolder:
             self._voice_file(name)
 
     def lacking(self) -> list[str]:
-        """The models that `fetch_all` would download."""
+        """The names of the missing or damaged models, which `fetch_all` would download."""
         voices = catalogue.VOICE_FILES.items()
         names = [name for name, file in voices if _digest(self.path / name) != file.sha256]
         return names if _matches_checksum_file(self.path / ENCODER_FILE) else [ENCODER_FILE, *names]
@@ -64,8 +64,9 @@ class ModelFolder:
         file, target = catalogue.VOICE_FILES[name], self.path / name
         return self._provide(target, lambda: _digest(target) == file.sha256, partial(_download, file))
 
-    def _provide(self, target: Path, is_whole: Callable[[], bool], make: Callable[[Path], None]) -> Path:
-        if is_whole():
+    def _provide(self, target: Path, is_valid: Callable[[], bool], make: Callable[[Path], None]) -> Path:
+        """`target`, after installing it with `make`, under a file lock, unless it `is_valid` already."""
+        if is_valid():
             return target
         from filelock import FileLock
 
@@ -75,7 +76,7 @@ class ModelFolder:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             with FileLock(self.path / f".{target.name}.lock"):
-                if not is_whole():
+                if not is_valid():
                     _install(target, make)
         except (DownloadError, OSError) as error:
             cause = error if isinstance(error, DownloadError) else f"it cannot be written ({error.strerror})"
@@ -84,17 +85,17 @@ class ModelFolder:
 
 
 def _install(target: Path, make: Callable[[Path], None]) -> None:
-    """Make a model in a folder of its own, then move it into place after any file that comes with it."""
-    workshop = target.with_name(f".{target.name}.partial")
+    """Make a model in a staging folder, then move it into place, after any file that comes with it."""
+    staging = target.with_name(f".{target.name}.partial")
     # A process that was killed leaves this behind; the caller's lock shows that nobody is using it.
-    shutil.rmtree(workshop, ignore_errors=True)
-    workshop.mkdir()
+    shutil.rmtree(staging, ignore_errors=True)
+    staging.mkdir()
     try:
-        make(workshop / target.name)
-        for made in sorted(workshop.iterdir(), key=lambda path: path.name == target.name):
+        make(staging / target.name)
+        for made in sorted(staging.iterdir(), key=lambda path: path.name == target.name):
             made.replace(target.with_name(made.name))
     finally:
-        shutil.rmtree(workshop, ignore_errors=True)
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _download(file: catalogue.HubFile, target: Path) -> None:
@@ -129,7 +130,7 @@ def _matches_checksum_file(model: Path) -> bool:
 
 
 def _digest(path: Path) -> str | None:
-    """None where the file cannot be read."""
+    """A file's SHA-256, or None where it cannot be read."""
     try:
         status = path.stat()
         return _digest_of_version(path, (status.st_ino, status.st_size, status.st_ctime_ns))
@@ -139,6 +140,6 @@ def _digest(path: Path) -> str | None:
 
 @lru_cache(maxsize=32)
 def _digest_of_version(path: Path, version: tuple[int, int, int]) -> str:
-    """`version` is part of the cache's key, so a file is read again only after it has changed."""
+    """A cached SHA-256. `version` is only a cache key, so that a file is read again once it has changed."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -17,7 +17,7 @@ _DEFAULT_TIMEOUT_SECONDS = 60
 
 
 class DownloadError(Exception):
-    """Its text says what went wrong, as a clause."""
+    """A failed download. The message is a clause, to be placed in a longer sentence."""
 
 
 def download(file: HubFile, target: Path) -> None:
@@ -25,12 +25,12 @@ def download(file: HubFile, target: Path) -> None:
     hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
     timeout = _timeout_seconds()
     # Some Python builds find none of the system's certificates.
-    trust = ssl.create_default_context()
-    trust.load_verify_locations(certifi.where())
+    tls = ssl.create_default_context()
+    tls.load_verify_locations(certifi.where())
     digest, received = hashlib.sha256(), 0
     try:
         with (
-            urllib.request.urlopen(f"{hub}/{file.address}", timeout=timeout, context=trust) as response,
+            urllib.request.urlopen(f"{hub}/{file.address}", timeout=timeout, context=tls) as response,
             target.open("wb") as output,
         ):
             while received <= file.size and (chunk := response.read(_CHUNK_BYTES)):
@@ -53,7 +53,7 @@ def _timeout_seconds() -> float:
 
 
 def _show_progress(file: HubFile, before: int, now: int) -> None:
-    """A terminal gets one line that counts up; a log gets a line for each quarter."""
+    """Print progress: one updating line on a terminal, or a line for each quarter in a log."""
     line = (
         f"Downloading {file.name} ({max(file.size / 1e6, 0.1):.1f} MB): {min(100 * now // file.size, 100)}%"
     )

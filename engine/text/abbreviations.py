@@ -1,4 +1,4 @@
-"""English abbreviations, and the readings that their neighbours call for."""
+"""Text normalisation of English abbreviations, disambiguated by their neighbouring words."""
 
 from engine.text.context import TokenContext
 from engine.text.numbers import MONTHS
@@ -46,7 +46,7 @@ _NOT_A_STREET_NAME = frozenset({
 
 
 def read_abbreviation(word: str, context: TokenContext) -> list[str]:
-    """No readings if the word is not an abbreviation here."""
+    """The readings of an abbreviation, the most usual first, or none if the word is not one here."""
     key, before, after = word.lower(), context.before, context.after
     if key in ("st", "dr"):
         named = (before[:1].isupper() or before[:1].isdigit()) and before.lower() not in _NOT_A_STREET_NAME
@@ -56,7 +56,7 @@ def read_abbreviation(word: str, context: TokenContext) -> list[str]:
     if key in _ALWAYS:
         readings = _ALWAYS[key].split("|")
         if word.isupper() and word.isalpha() and len(word) <= 3 and key not in ("mr", "mrs", "etc", "vs"):
-            return [*readings, " ".join(word)][:: 1 if context.shouted or context.dotted else -1]
+            return [*readings, " ".join(word)][:: 1 if context.all_caps or context.before_full_stop else -1]
         return readings
     if key in _CALENDAR and word[0].isupper():
         if (
@@ -65,11 +65,19 @@ def read_abbreviation(word: str, context: TokenContext) -> list[str]:
             or (after.istitle() and after.lower()[:3] in _CALENDAR)
         ):
             return [_CALENDAR[key], key]
-        if context.dotted and before.lower() in ("on", "in", "of", "next", "last", "every", "until"):
+        if context.before_full_stop and before.lower() in (
+            "on",
+            "in",
+            "of",
+            "next",
+            "last",
+            "every",
+            "until",
+        ):
             return [_CALENDAR[key], key]
         if word.istitle() and (context.after_dash or "&" in (before, after) or not (before or after)):
             return [key, _CALENDAR[key]]
-    if context.dotted:
+    if context.before_full_stop:
         if key in _BEFORE_NAME and after[:1].isupper() and (word.istitle() or word == "v"):
             return [*_BEFORE_NAME[key].split("|"), key][:: -1 if word == "V" else 1]
         if key in _BEFORE_NUMBER and after[:1].isdigit():
@@ -82,12 +90,12 @@ def read_abbreviation(word: str, context: TokenContext) -> list[str]:
 
 
 def calendar_name(word: str) -> str:
-    """The day or the month that a capitalised word names or abbreviates, or else nothing."""
+    """The day or month that a capitalised word names or abbreviates, or ""."""
     names = (name for name in (*_DAYS, *MONTHS) if name.startswith(word.lower()))
     return next(names, "") if len(word) >= 3 and word[0].isupper() else ""
 
 
 def precedes_name(word: str) -> bool:
-    """Whether this abbreviation stands before a capitalised name, so that its full stop ends nothing."""
+    """Whether an abbreviation usually precedes a name, so that its full stop does not end the sentence."""
     key = word.lower()
     return key in _TITLES or key in _BEFORE_NAME or key in ("vs", "e.g", "i.e", "cf") or word in _COMPASS

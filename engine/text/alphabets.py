@@ -1,4 +1,4 @@
-"""Noticing a word that is written in another language's alphabet."""
+"""Detection of words in a writing system that the text's language does not use."""
 
 import unicodedata
 
@@ -21,7 +21,7 @@ _NAMES = {"CJK": "Chinese", "HIRAGANA": "Japanese", "KATAKANA": "Japanese", "HAN
 
 
 def check_alphabet(token: TextToken, tag: str) -> None:
-    """Refuse a word that the language's rules cannot read. A language with no rules takes any."""
+    """Raise `Refusal` for letters that the language's G2P cannot read. A language without G2P takes any."""
     if token.plain.isascii() or espeak_voice(tag) is None:
         return
     language = tag.partition("-")[0]

@@ -1,4 +1,4 @@
-"""A teacher's changes to the dictionary."""
+"""A teacher's amendments to the English lexicon, and their effect on a word's pronunciations."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,10 +11,12 @@ from engine.text.lexicon import add_s, fold, pronounce
 from engine.text.phones import Phones
 from engine.text.tokens import plain_form
 
+_WORD = regex.compile(r"\p{L}+(?:'\p{L}+)*")
+
 
 @dataclass(frozen=True)
 class Amendment:
-    """A pronunciation of an English word that passes or, if not `accepted`, no longer does.
+    """A pronunciation that is added to an English word or, if not `accepted`, removed from it.
 
     `phones` are ARPAbet with stress digits. Capitals and accents in `word` make no difference.
     """
@@ -24,16 +26,15 @@ class Amendment:
     accepted: bool = True
 
 
-_WORD = regex.compile(r"\p{L}+(?:'\p{L}+)*")
-
-
 class LexiconChanges(NamedTuple):
+    """The pronunciations that amendments add to one word and remove from it."""
+
     added: tuple[Phones, ...]
     removed: tuple[Phones, ...]
 
 
 def headword(word: str) -> str:
-    """The spelling by which a word's amendments are found."""
+    """The lexicon key of a word: lower case, without accents or syllable dots."""
     return fold(plain_form(word))
 
 
@@ -43,13 +44,13 @@ def is_headword(word: str) -> bool:
 
 
 def headwords_in(text: str) -> dict[str, str]:
-    """Every headword whose amendments bear on a text, and how the text spells it."""
+    """Each headword whose amendments affect a text, mapped to its spelling in the text."""
     words = _WORD.findall(plain_form(text))
     return {fold(word): word for word in (*words, *(word.removesuffix("'s") for word in words))}
 
 
 def validate_amendments(amendments: Iterable[Amendment]) -> tuple[Amendment, ...]:
-    """Raises `Refusal` for phones that are not ARPAbet."""
+    """Amendments with headwords and phones normalised. Raises `Refusal` for phones that are not ARPAbet."""
     return tuple(
         Amendment(headword(each.word), check_phones(each.word, each.phones), each.accepted)
         for each in amendments
@@ -57,7 +58,7 @@ def validate_amendments(amendments: Iterable[Amendment]) -> tuple[Amendment, ...
 
 
 def changes_to(word: str, amendments: tuple[Amendment, ...]) -> LexiconChanges:
-    """What `validate_amendments` amendments do to a spoken word. A possessive follows its name."""
+    """The effect of validated amendments on a spoken word. A possessive inherits those of its stem."""
     found = []
     for each in amendments:
         if each.word == fold(word):
@@ -71,7 +72,7 @@ def changes_to(word: str, amendments: tuple[Amendment, ...]) -> LexiconChanges:
 
 
 def amended_pronunciations(word: str, amendments: tuple[Amendment, ...]) -> tuple[tuple[Phones, ...], bool]:
-    """As `pronounce`, after `validate_amendments` amendments. Any that would leave no pronunciation are passed over."""
+    """The result of `pronounce` after validated amendments. Removals that would leave nothing are ignored."""
     listed, guessed = pronounce(word)
     added, removed = changes_to(word, amendments)
     if guessed and added:

@@ -1,4 +1,4 @@
-"""British readings in the 39 American symbols, as a model trained on American speech would hear them."""
+"""British pronunciation variants, expressed in the American phone set that the recogniser knows."""
 
 import re
 
@@ -42,9 +42,9 @@ _NON_RHOTIC = tuple(
 
 
 def british_variants(
-    word: str, american: list[Phones], guessed: bool, neighbours: PhoneticContext
+    word: str, american: list[Phones], guessed: bool, context: PhoneticContext
 ) -> list[Phones]:
-    """British readings of a word, then the American ones, which many British speakers share in part."""
+    """A word's British pronunciations, then its American ones, which many British speakers partly share."""
     derived = [as_british(word, phones) for phones in american]
     forms = _lexical(word)
     if not forms and word.islower() and word.replace("'", "").isalpha() and word not in WEAK_FORMS:
@@ -56,7 +56,7 @@ def british_variants(
         if suggested and is_new and (guessed or _consonants(suggested) == _consonants(derived[0])):
             forms.append(suggested)
     forms += derived
-    if neighbours.following == "vowel" and re.search(r"re?$", word, re.IGNORECASE):
+    if context.following == "vowel" and re.search(r"re?$", word, re.IGNORECASE):
         linked = [(*phones, "R") for phones in forms[:3] if phones[-1] != "R"]
         forms = linked[:1] + forms + linked[1:]
     heard = [other for phones in forms[:3] for other in _recogniser_variants(phones)]
@@ -64,11 +64,12 @@ def british_variants(
 
 
 def as_british(word: str, phones: Phones) -> Phones:
-    """One American pronunciation, by rule alone."""
+    """An American pronunciation converted by rule: the LOT vowel, and no non-prevocalic R."""
     return _drop_r(_apply_lot_vowel(word, phones))
 
 
 def _lexical(word: str) -> list[Phones]:
+    """The listed British pronunciations of a word or of its stem, for differences that no rule gives."""
     if word in _LEXICAL:
         return list(parse_pronunciations(_LEXICAL[word]))
     for ending, add in (("s", add_s), ("'s", add_s), ("d", add_ed)):
@@ -82,7 +83,7 @@ def _consonants(phones: Phones) -> list[str]:
 
 
 def _apply_lot_vowel(word: str, phones: Phones) -> Phones:
-    """Give a short written o, and the a of “want”, the LOT vowel."""
+    """Give the LOT vowel /ɒ/ to a short written o, and to the a of “want”."""
     if not re.search(r"o(?![ruw])|(?:w|wh|qu)a(?![rl])", word) or re.search(r"a[uwl]", word):
         return phones
     written = re.sub(r"AA(?=\d(?! R))", "LOT", " ".join(phones))
@@ -97,7 +98,7 @@ def _drop_r(phones: Phones) -> Phones:
 
 
 def _recogniser_variants(phones: Phones) -> list[Phones]:
-    """/ɒ/ lies between two American vowels, “square” has often lost its glide, and “tune” starts with CH."""
+    """Further forms that the recogniser may hear: /ɒ/ as AO, a smoothed “square”, and yod coalescence."""
     written = " ".join(phones)
     forms = (
         re.sub(r"\bLOT", "CLOTH", written),

@@ -1,4 +1,4 @@
-"""CMUdict, searched as sorted lines of bytes, which take a seventh of the memory of a `dict`."""
+"""CMUdict lookup, by binary search in its sorted lines. They take a seventh of the memory of a `dict`."""
 
 from bisect import bisect_left
 from collections.abc import Iterator

@@ -1,6 +1,7 @@
-"""The other ways in which natives say a word, beyond those in the dictionary.
+"""Native variants beyond the lexicon: weak forms, vowel mergers, assimilation and elision.
 
-No rule here takes an ending or a consonant contrast from a content word: that would hide a learner's error.
+No rule here removes a suffix or a consonant contrast from a content word, as that would hide a learner's
+error.
 """
 
 import re
@@ -21,7 +22,7 @@ WEAK_FORMS = {
     "he'll": "HH IH1 L", "she'll": "SH IH1 L", "the": "DH AH0", "because": "B IH0 K AH0 Z",
     "onto": "AA1 N T AH0", "there's": "DH ER0 Z",
 }  # fmt: skip
-# The other weak forms need a word to lean on: “Yes, I can” ends with the full vowel.
+# Only these are weak before a pause: “Yes, I can” ends with the full vowel.
 _WEAK_AT_END = frozenset({"you", "her", "them", "it", "and", "but", "or", "that", "because"})
 # These lose their first sound, but never at the start of a phrase.
 _CLIPPED = {
@@ -50,36 +51,36 @@ _MERGED_SPELLING = re.compile(r"a[uwl]|ough|o(?:g|ng|nk|f|ss|st|th|l)")
 
 
 class PhoneticContext(NamedTuple):
-    """What a spoken word runs into: `following` is "to", "you", "vowel", "consonant" or "pause"."""
+    """A spoken word's context. `following` is "to", "you", "vowel", "consonant" or "pause"."""
 
     following: str = "pause"
     starts_phrase: bool = True
     absorbs_t: bool = False
-    """The word before is one that takes the T from “to”: wanna, gonna, gotta."""
+    """The previous word contracts with “to”: wanna, gonna, gotta."""
 
 
-def american_variants(word: str, listed: tuple[Phones, ...], neighbours: PhoneticContext) -> list[Phones]:
-    """The dictionary's pronunciations and those that connected speech adds, the most usual first."""
-    following = neighbours.following
+def american_variants(word: str, listed: tuple[Phones, ...], context: PhoneticContext) -> list[Phones]:
+    """The `listed` pronunciations and their connected-speech variants, the most usual first."""
+    following = context.following
     forms = list(listed)
     if following == "to" and word in _BEFORE_TO:
         joined = list(parse_pronunciations(_BEFORE_TO[word]))
         forms = joined + forms if word in ("have", "has", "used", "supposed") else forms + joined
     if word == "the" and following == "vowel":
         forms.insert(0, ("DH", "IY0"))
-    may_weaken = following != "pause" or (word in _WEAK_AT_END and not neighbours.starts_phrase)
+    may_weaken = following != "pause" or (word in _WEAK_AT_END and not context.starts_phrase)
     if word in WEAK_FORMS and may_weaken:
         forms += parse_pronunciations(WEAK_FORMS[word])
     elif word in WEAK_FORMS and word not in ("a", "the"):
         forms = [phones for phones in forms if any(phone[-1] == "1" for phone in phones)] or forms
-    if word in _CLIPPED and not neighbours.starts_phrase and (may_weaken or word in ("he", "him")):
+    if word in _CLIPPED and not context.starts_phrase and (may_weaken or word in ("he", "him")):
         forms += parse_pronunciations(_CLIPPED[word])
     if word in _CASUAL_FORMS:
         forms += parse_pronunciations(_CASUAL_FORMS[word])
     if (
         (word == "of" and following not in ("vowel", "pause"))
-        or (word == "to" and neighbours.absorbs_t)
-        or (word == "are" and following == "you" and not neighbours.starts_phrase)
+        or (word == "to" and context.absorbs_t)
+        or (word == "are" and following == "you" and not context.starts_phrase)
     ):
         forms.append(("AH0",))
     forms += [merged for phones in forms for merged in _vowel_mergers(word, phones)]
@@ -89,7 +90,7 @@ def american_variants(word: str, listed: tuple[Phones, ...], neighbours: Phoneti
 
 
 def _vowel_mergers(word: str, phones: Phones) -> list[Phones]:
-    """Most Americans have one vowel for cot and caught, and one for marry and merry."""
+    """Variants with the cot-caught and marry-merry mergers, which most Americans have."""
     written = " ".join(phones)
     forms = [re.sub(r"AO(?=\d(?! R))", "AA", written), re.sub(r"AE(?=\d R)", "EH", written)]
     if _MERGED_SPELLING.search(word):
@@ -98,7 +99,7 @@ def _vowel_mergers(word: str, phones: Phones) -> list[Phones]:
 
 
 def _weak_vowel_variants(phones: Phones) -> list[Phones]:
-    """The weak vowel of “roses” and “believe” lies between IH and AH, and CMUdict picks either."""
+    """Variants that exchange unstressed IH and AH, as in “roses”, where CMUdict picks either."""
     written = " ".join(phones)
     if len(nuclei(phones)) < 2:
         return []
@@ -111,6 +112,7 @@ def _weak_vowel_variants(phones: Phones) -> list[Phones]:
 
 
 def _boundary_variants(word: str, phones: Phones, following: str) -> list[Phones]:
+    """Variants of a final T or D: coalescence before “you”, and elision between consonants."""
     if phones[-1] not in ("T", "D") or len(phones) < 2:
         return []
     if following == "you":

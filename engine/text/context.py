@@ -1,4 +1,4 @@
-"""What surrounds an English word, as far as it changes how the word is read."""
+"""The context of an English token, as far as text normalisation depends on it."""
 
 from typing import NamedTuple
 
@@ -12,21 +12,20 @@ _NOT_NOUNS = frozenset({
 
 
 class TokenContext(NamedTuple):
-    """`before` and `after` are the neighbouring words, or empty across a pause."""
+    """A token's surroundings. `before` and `after` are the neighbouring words, or "" across a pause."""
 
     before: str = ""
     after: str = ""
     british: bool = False
-    dotted: bool = False
-    """A full stop follows."""
-    shouted: bool = False
-    """Capitals say nothing about the word."""
+    before_full_stop: bool = False
+    all_caps: bool = False
+    """The surrounding text is in capitals too, so the word's own capitals do not mark an initialism."""
     in_telephone_number: bool = False
-    """The word is one group of a phone number."""
+    """The word is one group of digits in a telephone number."""
     after_dash: bool = False
-    """A number, a day or a month, and then a lone dash, come before the word."""
+    """The word may end a range: a number, a day or a month and then a lone dash come before it."""
 
     @property
     def before_noun(self) -> bool:
-        """Whether a unit may stay singular, as in “a $5 bill”. Elsewhere that is a dropped ending."""
+        """Whether a noun may follow, so that a unit may be singular, as in “a $5 bill”."""
         return self.after.isalpha() and self.after.lower() not in _NOT_NOUNS

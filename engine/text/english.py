@@ -1,4 +1,4 @@
-"""English written words to their pronunciations."""
+"""The English frontend: tokens to readings, and readings to syllabified pronunciations."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -28,6 +28,7 @@ _SHORTEST_PHONE_NUMBER = 7  # digits
 _DIGIT_GROUP = re.compile(r"\+?\d[\d-]*")
 
 _SpokenWords = tuple[tuple[str, Phones], ...]
+"""One pronunciation of one reading, as (spoken word, phones) pairs."""
 
 
 def read_english(
@@ -37,7 +38,10 @@ def read_english(
     *,
     is_british: bool,
 ) -> Iterator[tuple[WrittenWord, str, str, str]]:
-    """Each word, what a synthetic voice should be given for it, what Piper should, and the gap after it."""
+    """For each token: its `WrittenWord`, its TTS text, its TTS text for Piper, and the separator after it.
+
+    `fixed` holds, for each token, the ARPAbet that overrides the lexicon, or None.
+    """
     tokens, contexts = _in_context(tokens, is_british)
     readings = [_readings(token.plain, context) for token, context in zip(tokens, contexts, strict=True)]
     for token, options in zip(tokens, readings, strict=True):
@@ -48,36 +52,40 @@ def read_english(
             pronunciations = _fixed_pronunciation(
                 token.text, readings[index], check_phones(token.text, given), is_british
             )
-            is_dictated = True
+            is_overridden = True
         else:
-            runs_on = index + 1 < len(tokens) and not token.ends_phrase
-            following = _onset_class(readings[index + 1][0].split()[0]) if runs_on else "pause"
+            continues = index + 1 < len(tokens) and not token.ends_phrase
+            following = _onset_class(readings[index + 1][0].split()[0]) if continues else "pause"
             neighbours = PhoneticContext(following, not context.before, context.before.lower() in ABSORBING_T)
             usual = _pronunciations(token.text, readings[index], neighbours, (), is_british)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, amendments, is_british)
-            is_dictated = pronunciations[0] != usual[0]
+            is_overridden = pronunciations[0] != usual[0]
         word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
-        said = _tts_text(token.plain, readings[index][0])
-        phonetic = f"[[{piper_phonemes(pronunciations[0])}]]" if is_dictated else said
-        yield word, said, phonetic, token.spoken_gap or " "
+        spoken = _tts_text(token.plain, readings[index][0])
+        phonetic = f"[[{piper_phonemes(pronunciations[0])}]]" if is_overridden else spoken
+        yield word, spoken, phonetic, token.spoken_gap or " "
 
 
 def _in_context(tokens: Sequence[TextToken], is_british: bool) -> tuple[list[TextToken], list[TokenContext]]:
-    """The tokens with each abbreviation's full stop moved into it, and what surrounds them."""
-    settled: list[TextToken] = []
+    """The tokens, with each abbreviation's full stop moved into its text, and their contexts."""
+    adjusted: list[TextToken] = []
     contexts = []
     all_capitals = len(tokens) > 1 and all(token.plain == token.plain.upper() for token in tokens)
     in_telephone_number = _telephone_number_groups(tokens)
     for index, token in enumerate(tokens):
-        before = settled[-1].plain if settled and not settled[-1].ends_phrase else ""
+        before = adjusted[-1].plain if adjusted and not adjusted[-1].ends_phrase else ""
         after = tokens[index + 1].plain if index + 1 < len(tokens) else ""
-        shouted = all_capitals or _in_capitals(tokens, index)
-        after_dash = bool(settled) and _opens_range(settled[-1])
-        dotted = token.gap.startswith(".")
+        all_caps = all_capitals or _in_capitals(tokens, index)
+        after_dash = bool(adjusted) and _opens_range(adjusted[-1])
+        before_full_stop = token.gap.startswith(".")
         context = TokenContext(
-            before, after, is_british, dotted, shouted, index in in_telephone_number, after_dash
+            before, after, is_british, before_full_stop, all_caps, index in in_telephone_number, after_dash
         )
-        if context.dotted and not token.gap.startswith("..") and _owns_full_stop(token.plain, context):
+        if (
+            context.before_full_stop
+            and not token.gap.startswith("..")
+            and _owns_full_stop(token.plain, context)
+        ):
             is_road = token.plain.lower() in ("st", "dr") and normalise_word(token.plain, context)[0] in (
                 "street",
                 "drive",
@@ -86,18 +94,19 @@ def _in_context(tokens: Sequence[TextToken], is_british: bool) -> tuple[list[Tex
             token = token._replace(text=token.text + ".", gap=token.gap[0 if ends_sentence else 1 :])
         elif token.ends_phrase:
             context = context._replace(after="")
-        settled.append(token)
+        adjusted.append(token)
         contexts.append(context)
-    return settled, contexts
+    return adjusted, contexts
 
 
 def _opens_range(token: TextToken) -> bool:
+    """Whether a token is a number, time, day or month that a dash follows."""
     is_end = token.plain[-1].isdigit() or re.search(r"\d[ap]m$", token.plain) or calendar_name(token.plain)
     return bool(is_end) and token.gap.strip(". ") in ("-", "–")
 
 
 def _telephone_number_groups(tokens: Sequence[TextToken]) -> set[int]:
-    """The words in runs of digits that are as long as a phone number: (555) 123 4567."""
+    """The indices of tokens in digit runs as long as a telephone number: (555) 123 4567."""
     groups: set[int] = set()
     run: list[int] = []
     for index, token in enumerate(tokens):
@@ -111,6 +120,7 @@ def _telephone_number_groups(tokens: Sequence[TextToken]) -> set[int]:
 
 
 def _owns_full_stop(word: str, context: TokenContext) -> bool:
+    """Whether the full stop after a word marks it as an abbreviation."""
     if context.before[-1:].isdigit() and (word == "in" or unit_names(word)) and context.after[:1].islower():
         return True
     return bool(re.search(r"(?<![A-Za-z])[A-Za-z]\.[A-Za-z]$", word) or read_abbreviation(word, context))
@@ -121,13 +131,14 @@ def _in_capitals(tokens: Sequence[TextToken], index: int) -> bool:
     if not tokens[index].plain.isupper():
         return False
     nearby = tokens[max(index - 2, 0) : index + 3]
-    # Commas part a list of initials.
+    # Commas separate a list of initialisms.
     marks = ("01"[token.plain.isupper()] + "," * ("," in token.gap) for token in nearby)
     return "111" in "".join(marks)
 
 
 @lru_cache(maxsize=4096)
 def _readings(word: str, context: TokenContext) -> tuple[str, ...]:
+    """The normalised readings of a token in which every word can be pronounced."""
     return tuple(
         reading
         for reading in normalise_word(word, context)
@@ -136,6 +147,7 @@ def _readings(word: str, context: TokenContext) -> tuple[str, ...]:
 
 
 def _onset_class(word: str) -> str:
+    """How a word begins, as a value for `PhoneticContext.following`."""
     if word in ("to", "you", "your"):
         return word[:3]
     return "vowel" if pronounce(word)[0][0][0][-1].isdigit() else "consonant"
@@ -149,23 +161,23 @@ def _pronunciations(
     amendments: tuple[Amendment, ...],
     is_british: bool,
 ) -> tuple[Pronunciation, ...]:
+    """Up to `MOST_PRONUNCIATIONS` distinct pronunciations of a written word, the most usual first."""
     # Every reading gets its usual pronunciation before any gets a second.
     each_reading = [
         _reading_pronunciations(reading.split(), neighbours, amendments, is_british) for reading in readings
     ]
-    if (whole := headword(typed)) not in map(
-        fold, readings
-    ):  # “SQL” is spelled out, unless a teacher says so.
+    # An amendment may also apply to the written word as a whole: “SQL” as “sequel”.
+    if (whole := headword(typed)) not in map(fold, readings):
         each_reading.append(((whole, phones),) for phones in changes_to(whole, amendments).added)
-    ways = zip_longest(*each_reading)
+    interleaved = zip_longest(*each_reading)
     breaks = len(typed_syllables(typed))
     distinct: dict[object, Pronunciation] = {}
-    for said in filter(None, chain.from_iterable(ways)):
-        syllables = syllabify_written_word(typed, said, is_british=is_british)
+    for spoken in filter(None, chain.from_iterable(interleaved)):
+        syllables = syllabify_written_word(typed, spoken, is_british=is_british)
         if all(syllable.phones for syllable in syllables):
             guessed = any(
                 pronounce(word)[1] and phones not in changes_to(word, amendments).added
-                for word, phones in said
+                for word, phones in spoken
             )
             pronunciation = Pronunciation(syllables, guessed=guessed)
             stressed = [syllable.stress == 1 for syllable in syllables] if len(syllables) > 1 else []
@@ -184,8 +196,10 @@ def _reading_pronunciations(
     choices = []
     for index, word in enumerate(words):
         following = _onset_class(words[index + 1]) if index + 1 < len(words) else neighbours.following
-        around = PhoneticContext(following, False) if index else neighbours._replace(following=following)
-        forms = _word_variants(word, around, amendments, is_british)
+        word_context = (
+            PhoneticContext(following, False) if index else neighbours._replace(following=following)
+        )
+        forms = _word_variants(word, word_context, amendments, is_british)
         if word[0].isupper() and words[index + 1 :] and words[index + 1][0].isupper():
             # Of letters in a row, the last has the main stress.
             forms = [tuple(phone.replace("1", "2") for phone in phones) for phones in forms]
@@ -196,30 +210,35 @@ def _reading_pronunciations(
 
 
 def _word_variants(
-    word: str, around: PhoneticContext, amendments: tuple[Amendment, ...], is_british: bool
+    word: str, word_context: PhoneticContext, amendments: tuple[Amendment, ...], is_british: bool
 ) -> list[Phones]:
-    """A teacher's own take a guess's place, or come second to the dictionary's, so that none is cut."""
+    """A spoken word's pronunciations in context, after amendments.
+
+    Added ones replace those from G2P, or come right after the first from the lexicon, so that the limit on
+    variants never drops them.
+    """
     listed, guessed = pronounce(word)
     added, removed = changes_to(word, amendments)
     kept = tuple(phones for phones in listed if phones not in removed)
     if added and (guessed or not kept):
         return list(added)
-    forms = american_variants(word, kept or listed, around)
-    forms = british_variants(word, forms, guessed, around) if is_british else forms
+    forms = american_variants(word, kept or listed, word_context)
+    forms = british_variants(word, forms, guessed, word_context) if is_british else forms
     if removed:
-        gone = _in_any_accent(word, removed) - _in_any_accent(word, kept)
+        removed_keys = _in_any_accent(word, removed) - _in_any_accent(word, kept)
         forms = [
-            phones for phones in forms if phones not in removed and _scoring_key(phones) not in gone
+            phones for phones in forms if phones not in removed and _scoring_key(phones) not in removed_keys
         ] or forms
     return [forms[0], *added, *forms[1:]]
 
 
 def _in_any_accent(word: str, listed: Sequence[Phones]) -> set[Phones]:
+    """The scoring keys of the `listed` pronunciations, in both American and British forms."""
     return {_scoring_key(form) for phones in listed for form in (phones, as_british(word, phones))}
 
 
 def _scoring_key(phones: Phones) -> Phones:
-    """All that scoring tells apart: the American phones, and the main stress."""
+    """A pronunciation reduced to what scoring distinguishes: American phones and primary stress."""
     return tuple(
         BRITISH_SOUNDS.get(strip_stress(phone), strip_stress(phone)) + "1" * (phone[-1] == "1")
         for phone in phones
@@ -230,11 +249,13 @@ def _scoring_key(phones: Phones) -> Phones:
 def _fixed_pronunciation(
     typed: str, readings: tuple[str, ...], phones: Phones, is_british: bool
 ) -> tuple[Pronunciation, ...]:
-    def likeness(reading: str) -> float:
+    """The given `phones`, syllabified against the reading that is most like them."""
+
+    def similarity(reading: str) -> float:
         usual = [strip_stress(phone) for word in reading.split() for phone in pronounce(word)[0][0]]
         return SequenceMatcher(None, usual, [strip_stress(phone) for phone in phones]).ratio()
 
-    reading = max(readings, key=likeness) if len(readings) > 1 else readings[0]
+    reading = max(readings, key=similarity) if len(readings) > 1 else readings[0]
     letters = reading.lower()
     if not has_same_letters(typed, reading) or len(nuclei(phones)) > len(typed):
         letters = reading.replace("W", "double u").lower()
@@ -245,6 +266,7 @@ def _fixed_pronunciation(
 
 
 def _tts_text(plain: str, reading: str) -> str:
+    """The text that makes a TTS voice say `reading` for the token `plain`."""
     if reading == plain.lower():
         return reading if plain.isupper() and reading != "i" else plain
     # Hyphens make a voice name the letters, and keep it from reading A as the article.

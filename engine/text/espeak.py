@@ -1,4 +1,4 @@
-"""eSpeak NG's phonemiser, one caller at a time: the library keeps its voice in global state."""
+"""A ctypes binding to eSpeak NG's G2P. Calls take a lock, since the library keeps global state."""
 
 import ctypes
 import re

@@ -1,4 +1,4 @@
-"""Checking a pronunciation that a teacher or a manifest fixes."""
+"""Pronunciations that a teacher or a manifest gives as ARPAbet: validation, and conversion for TTS."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ _PIPER_IPA = {"r": "ɹ", "ɑ": "ɑː", "ɔ": "ɔː", "ɝ": "ɜː", "i": "iː", "
 
 
 def check_phones(word: str, given: Sequence[str]) -> Phones:
-    """ARPAbet in capitals, with a stress digit on every vowel; a missing digit becomes 0."""
+    """ARPAbet in capitals, with a missing stress digit set to 0. Raises `Refusal` if it is invalid."""
     symbols = given.split() if isinstance(given, str) else given
     if not isinstance(symbols, Sequence) or not 0 < len(symbols) <= _MOST_PHONES:
         raise Refusal(
@@ -29,7 +29,7 @@ def check_phones(word: str, given: Sequence[str]) -> Phones:
 
 
 def piper_phonemes(pronunciation: Pronunciation) -> str:
-    """A pronunciation as Piper's voices read it, with each stress mark just before its vowel."""
+    """A pronunciation in the IPA that Piper's voices expect, with stress marks just before the vowels."""
     written = ""
     for syllable in pronunciation.syllables:
         for phone, ipa in zip(syllable.phones, syllable.ipa, strict=True):

@@ -1,4 +1,4 @@
-"""Written words of languages other than English to their pronunciations."""
+"""The frontend for languages other than English, with G2P by eSpeak NG."""
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -24,57 +24,68 @@ _GERMAN_MONTHS = frozenset({
 
 
 def read_foreign(tokens: Sequence[TextToken], tag: str) -> Iterator[tuple[WrittenWord, str, str]]:
-    """Each word, with what a synthetic voice should be given for it and for the gap after it."""
+    """For each token: its `WrittenWord`, its TTS text, and the separator after it."""
     voice, language = espeak_voice(tag), tag.partition("-")[0]
-    shouted = all(token.plain == token.plain.upper() for token in tokens)
-    plain = [token.plain.lower() if shouted else token.plain for token in tokens]
-    said = [spell_numerals(word, tag, following) for word, following in pairwise([*plain, ""])]
+    all_caps = all(token.plain == token.plain.upper() for token in tokens)
+    plain = [token.plain.lower() if all_caps else token.plain for token in tokens]
+    normalised = [spell_numerals(word, tag, following) for word, following in pairwise([*plain, ""])]
     if language == "de":
-        tokens, said = _german(tokens, said)
-    characters = _chinese(tokens, said, voice) if voice and language in unspaced_scripts.CHINESE else {}
+        tokens, normalised = _german(tokens, normalised)
+    characters = _chinese(tokens, normalised, voice) if voice and language in unspaced_scripts.CHINESE else {}
     for index, token in enumerate(tokens):
         is_spelled = not any(map(str.isdecimal, token.plain))
         # In Catalan, l·l is a spelling and not a break.
         pieces = (
             [token.text] if language == "ca" and "l·l" in token.text.lower() else typed_syllables(token.text)
         )
-        pieces = pieces if is_spelled else [said[index]]
+        pieces = pieces if is_spelled else [normalised[index]]
         if index in characters:
             syllables = characters[index]
         elif voice is None:
             syllables = tuple(SpokenSyllable(piece, (), (), 0) for piece in pieces)
         elif language == "th":
             syllables = unspaced_scripts.syllabify_thai(pieces)
-        elif language == "ja" and not said[index].isascii():
+        elif language == "ja" and not normalised[index].isascii():
             syllables = unspaced_scripts.syllabify_japanese(pieces)
         else:
-            following = "" if token.ends_phrase or index + 1 == len(tokens) else said[index + 1]
-            words = [(tuple(pieces), said[index])] if is_spelled else [((w,), w) for w in said[index].split()]
+            following = "" if token.ends_phrase or index + 1 == len(tokens) else normalised[index + 1]
+            words = (
+                [(tuple(pieces), normalised[index])]
+                if is_spelled
+                else [((w,), w) for w in normalised[index].split()]
+            )
             syllables = tuple(
                 part for typed, word in words for part in _syllables(typed, word, following, voice)
             )
         if not syllables:
             raise Refusal("bad_text", f"Sayable cannot tell how to say “{token.text}”. Write it in words.")
         guessed = not all(syllable.phones for syllable in syllables) or bool(
-            _NO_VOWELS.fullmatch(said[index])
+            _NO_VOWELS.fullmatch(normalised[index])
         )
         word = WrittenWord(token.text, token.offset, (Pronunciation(syllables, guessed),), token.ends_phrase)
-        yield word, said[index], token.spoken_gap
+        yield word, normalised[index], token.spoken_gap
 
 
-def _german(tokens: Sequence[TextToken], said: list[str]) -> tuple[list[TextToken], list[str]]:
-    """A day's full stop makes it an ordinal, and eSpeak misreads the join in Eisschrank."""
-    settled, spoken = list(tokens), [regex.sub(r"(?<=\w\ws)(?=sch(?!en\b))", "-", word) for word in said]
+def _german(tokens: Sequence[TextToken], normalised: list[str]) -> tuple[list[TextToken], list[str]]:
+    """German fixes: a day before a month becomes an ordinal, and compounds like Eisschrank get a hyphen.
+
+    eSpeak misreads the "ssch" at such a join.
+    """
+    adjusted, spoken = (
+        list(tokens),
+        [regex.sub(r"(?<=\w\ws)(?=sch(?!en\b))", "-", word) for word in normalised],
+    )
     for index, (token, following) in enumerate(pairwise(tokens)):
         if regex.fullmatch(r"\d\d?", token.plain) and token.gap == ". " and following.plain in _GERMAN_MONTHS:
             is_subject = index > 0 and tokens[index - 1].plain.lower() == "der"
             spoken[index] = spell_numerals(f"{token.plain}e", "de") + "n" * (not is_subject)
-            settled[index] = token._replace(text=f"{token.text}.", gap=" ")
-    return settled, spoken
+            adjusted[index] = token._replace(text=f"{token.text}.", gap=" ")
+    return adjusted, spoken
 
 
 @lru_cache(maxsize=2048)
 def _syllables(pieces: tuple[str, ...], word: str, following: str, voice: str) -> tuple[SpokenSyllable, ...]:
+    """The syllables of `word`, which was typed as `pieces`, before the word `following`."""
     spoken = phonemise(word, voice)
     # The next word brings out a liaison, and keeps a word of one letter from being read as the letter's name.
     if following and (len(word) == 1 or voice.startswith("fr")):
@@ -85,21 +96,21 @@ def _syllables(pieces: tuple[str, ...], word: str, following: str, voice: str) -
 
 
 def _chinese(
-    tokens: Sequence[TextToken], said: list[str], voice: str
+    tokens: Sequence[TextToken], normalised: list[str], voice: str
 ) -> dict[int, tuple[SpokenSyllable, ...]]:
-    """The syllables of each token that is spoken as characters, read together with the rest of its phrase."""
+    """The syllables of each Han token, by its index. G2P runs on whole phrases, for polyphones and sandhi."""
     found: dict[int, tuple[SpokenSyllable, ...]] = {}
     phrase = 0
     runs = []
     for index, token in enumerate(tokens):
-        is_characters = unspaced_scripts.is_han(said[index])
+        is_characters = unspaced_scripts.is_han(normalised[index])
         runs.append((phrase, is_characters))
         phrase += token.ends_phrase
     for (_, is_characters), run in groupby(range(len(tokens)), runs.__getitem__):
         if is_characters:
             indices = list(run)
             syllables = iter(
-                unspaced_scripts.syllabify_chinese("".join(said[index] for index in indices), voice)
+                unspaced_scripts.syllabify_chinese("".join(normalised[index] for index in indices), voice)
             )
-            found |= {index: tuple(next(syllables) for _ in said[index]) for index in indices}
+            found |= {index: tuple(next(syllables) for _ in normalised[index]) for index in indices}
     return found

@@ -1,4 +1,4 @@
-"""Numerals in languages other than English, written out as words."""
+"""Number normalisation for languages other than English, mostly by num2words."""
 
 import re
 import unicodedata
@@ -16,7 +16,7 @@ _CHINESE_POWERS = ((10**8, "亿"), (10**4, "万"), (1000, "千"), (100, "百"), 
 
 
 def spell_numerals(word: str, tag: str, following: str = "") -> str:
-    """A word with its numbers written out. Signs such as % stay, for eSpeak to name."""
+    """A token with its numbers written as words. Signs such as % stay, for eSpeak to name."""
     if not any(character.isdecimal() for character in word):
         return word
     text = "".join(str(unicodedata.decimal(character, character)) for character in word)
@@ -54,6 +54,7 @@ def spell_numerals(word: str, tag: str, following: str = "") -> str:
 
 
 def _value(figures: str, tag: str) -> int | Decimal:
+    """The value of a numeral, by the language's thousands and decimal separators."""
     thousands = "," if tag.partition("-")[0] in _DECIMAL_POINT or tag == "es-MX" else "."
     if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+(?:[^{thousands}\d]\d+)?", figures):
         figures = figures.replace(thousands, "")
@@ -63,10 +64,8 @@ def _value(figures: str, tag: str) -> int | Decimal:
 
 
 def _words(number: int | Decimal, tag: str, kind: str = "cardinal") -> str:
-    from num2words import (
-        CONVERTER_CLASSES,
-        num2words,
-    )  # It loads every language, which most texts never need.
+    # Slow to import, since it loads every language, and most texts never need it.
+    from num2words import CONVERTER_CLASSES, num2words
 
     language = tag.partition("-")[0]
     # Given a name that it lacks, num2words would try its first two letters: another language.

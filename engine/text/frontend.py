@@ -1,4 +1,4 @@
-"""Written text to a Script: its words, their right readings and their syllables."""
+"""The entry point of the text frontend: written text to a `Script` of words and pronunciations."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -28,10 +28,10 @@ def read_text(
     amendments: Sequence[Amendment] = (),
     max_words: int = 300,
 ) -> Script:
-    """Work out how a text is spoken, or raise a Refusal that names what is wrong with it.
+    """Tokenise, normalise and phonemise a text. Raises a `Refusal` that names what is wrong with it.
 
     `phones` has an entry for each written word: None, or the ARPAbet that fixes its pronunciation.
-    `amendments` change the dictionary for the other words, in English.
+    `amendments` change the English lexicon for the other words.
     """
     tag = normalise_tag(language)
     tokens = _written_words(text, tag, max_words)
@@ -39,24 +39,27 @@ def read_text(
     if len(fixed) != len(tokens):
         raise Refusal("bad_text", f"The text has {len(tokens)} words, but phones are given for {len(fixed)}.")
     if tag.partition("-")[0] == "en":
-        read = list(read_english(tokens, fixed, validate_amendments(amendments), is_british=is_british(tag)))
+        entries = list(
+            read_english(tokens, fixed, validate_amendments(amendments), is_british=is_british(tag))
+        )
     elif any(fixed):
         raise Refusal("bad_text", "Phones can be fixed only in English. Leave them out for other languages.")
     else:
-        read = [(word, said, said, gap) for word, said, gap in read_foreign(tokens, tag)]
-    spoken = "".join(said + gap for _, said, _, gap in read)
-    phonetic = "".join(said + gap for _, _, said, gap in read)
-    words = tuple(word for word, *_ in read)
+        entries = [(word, tts_text, tts_text, gap) for word, tts_text, gap in read_foreign(tokens, tag)]
+    spoken = "".join(tts_text + gap for _, tts_text, _, gap in entries)
+    phonetic = "".join(tts_text + gap for _, _, tts_text, gap in entries)
+    words = tuple(word for word, *_ in entries)
     return Script(text, tag, words, spoken.rstrip(", "), phonetic.rstrip(", "))
 
 
 def _written_words(text: str, tag: str, max_words: int) -> list[TextToken]:
+    """The tokens of a text. Raises `Refusal` if it is empty, too long, garbled or in the wrong alphabet."""
     if not text.strip():
         raise Refusal("bad_text", "The text is empty. Type the words to read.")
     if len(text) > max_words * _MOST_CHARACTERS_A_WORD:
         raise Refusal("too_long", f"The text is too long. Shorten it to {max_words} words or fewer.")
-    if damage := _MOJIBAKE.search(text):
-        raise Refusal("bad_text", f"The text has a damaged character, “{damage[0]}”. Type that word again.")
+    if mojibake := _MOJIBAKE.search(text):
+        raise Refusal("bad_text", f"The text has a damaged character, “{mojibake[0]}”. Type that word again.")
     tokens = list(islice(tokenise(text, japanese=tag.partition("-")[0] == "ja"), max_words + 1))
     if len(tokens) > max_words:
         raise Refusal("too_long", f"The text has more than {max_words} words. Split it into shorter texts.")

@@ -1,12 +1,12 @@
-"""English IPA as ARPAbet: eSpeak NG's, and what a teacher types."""
+"""English grapheme-to-phoneme conversion (G2P) by eSpeak NG, and conversion of IPA to ARPAbet."""
 
 import re
 
 from engine.text.espeak import phonemise
 from engine.text.phones import PHONES, VOWELS, Phones
 
-# British sounds that ARPAbet lacks, each with the symbol that an American ear gives it. LOT and CLOTH
-# are the two ways to hear /ɒ/. GLIDE is the /ə/ that ends “here”, and makes no syllable of its own.
+# British phones that ARPAbet lacks, each with its nearest American phone. LOT and CLOTH are the two
+# mappings of /ɒ/. GLIDE is the /ə/ that ends “here”, and makes no syllable of its own.
 BRITISH_SOUNDS = {"LOT": "AA", "CLOTH": "AO", "GLIDE": "AH"}
 
 _SHARED = {info.ipa: symbol for symbol, info in PHONES.items()} | {
@@ -16,27 +16,27 @@ _SHARED = {info.ipa: symbol for symbol, info in PHONES.items()} | {
 }  # fmt: skip
 _AMERICAN = _SHARED | {"ɒ": "AA"}
 _BRITISH = _SHARED | {"ɒ": "LOT", "iə": "IH GLIDE", "eə": "EH GLIDE", "ʊə": "UH GLIDE"}
-_SOUND = {
+_ESPEAK_PHONE = {
     british: re.compile("|".join(sorted(table, key=len, reverse=True)))
     for british, table in ((False, _AMERICAN), (True, _BRITISH))
 }
 _STRESS_MARKS = {"ˈ": "1", "'": "1", "’": "1", "ˌ": "2"}
-_RAISED = str.maketrans("ᵊʳʲ", "ərj")
-_WRITTEN = _AMERICAN | {
+_SUPERSCRIPTS = str.maketrans("ᵊʳʲ", "ərj")
+_DICTIONARY_IPA = _AMERICAN | {
     "e": "EH", "g": "G", "ʧ": "CH", "ʤ": "JH", "ər": "ER", "ɜr": "ER", "ɝr": "ER", "ɪər": "IH R",
     "eər": "EH R", "ɛər": "EH R", "ʊər": "UH R", "l̩": "AH L", "m̩": "AH M", "t̬": "T",
 }  # fmt: skip
-_WRITTEN_SOUND = re.compile("|".join([*sorted(_WRITTEN, key=len, reverse=True), "."]))
+_DICTIONARY_PHONE = re.compile("|".join([*sorted(_DICTIONARY_IPA, key=len, reverse=True), "."]))
 
 
 def predict_phones(word: str, *, british: bool = False) -> Phones:
-    """How eSpeak would say a word. A British guess may hold BRITISH_SOUNDS."""
+    """G2P for one word, as ARPAbet with stress digits. A British result may hold `BRITISH_SOUNDS`."""
     table = _BRITISH if british else _AMERICAN
     phones: list[str] = []
     for spoken in phonemise(word, "en-gb-x-rp" if british else "en-us"):
         for sound in spoken:
             stress = {"ˈ": "1", "ˌ": "2"}.get(sound[0], "0")
-            for symbol in " ".join(table[found] for found in _SOUND[british].findall(sound)).split():
+            for symbol in " ".join(table[found] for found in _ESPEAK_PHONE[british].findall(sound)).split():
                 if symbol in VOWELS or symbol == "LOT":
                     phones.append(symbol + stress)
                     stress = "0"
@@ -53,15 +53,15 @@ def predict_phones(word: str, *, british: bool = False) -> Phones:
 
 
 def from_ipa(written: str) -> Phones:
-    """A learner's dictionary's IPA as ARPAbet. Raises `KeyError` with a symbol that English does not have."""
+    """IPA as printed in learners' dictionaries, as ARPAbet. Raises `KeyError` with any unknown symbol."""
     phones, stress = [], "0"
     # A sound that may be left out is kept, whether in brackets or raised: /ˈbʌt(ə)n/, /ˈbʌtᵊn/.
-    plain = re.sub(r"[\s/\[\]().·ːˑ:ʰ‿\u0361-]", "", written).translate(_RAISED)
-    for sound in _WRITTEN_SOUND.findall(plain):
+    plain = re.sub(r"[\s/\[\]().·ːˑ:ʰ‿\u0361-]", "", written).translate(_SUPERSCRIPTS)
+    for sound in _DICTIONARY_PHONE.findall(plain):
         if sound in _STRESS_MARKS:
             stress = _STRESS_MARKS[sound]
             continue
-        for symbol in _WRITTEN[sound].split():
+        for symbol in _DICTIONARY_IPA[sound].split():
             phones.append(symbol + stress if symbol in VOWELS else symbol)
             stress = "0" if symbol in VOWELS else stress
     return tuple(phones)

@@ -1,10 +1,10 @@
-"""Which letters spell which phones, and so where a word's letters part between its syllables."""
+"""Grapheme-to-phoneme alignment, and the syllable boundaries ("cuts") that it maps between the two."""
 
 import heapq
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
-# From a letter and a phone, the spellings that fit there: (letters taken, phones taken, cost).
+# For a letter index and a phone index, the spellings that fit there: (letters used, phones used, cost).
 Transitions = Callable[[int, int], Iterable[tuple[int, int, int]]]
 LetterSpan = tuple[int, int]
 
@@ -13,20 +13,26 @@ _ODD_SPELLING = 5
 _UNWRITTEN_PHONE = 5
 
 
-def align_graphemes(letters: int, phones: int, steps: Transitions) -> list[LetterSpan]:
-    """The letters of each phone on the cheapest path (Dijkstra). An unwritten phone has an empty span."""
+def align_graphemes(letters: int, phones: int, transitions: Transitions) -> list[LetterSpan]:
+    """The letter span of each phone, by Dijkstra's algorithm. An unwritten phone has an empty span.
+
+    `letters` and `phones` are counts.
+    """
     came_from: dict[LetterSpan, LetterSpan] = {}
     queue = [(0, 0, 0, (0, 0))]
     while (letters, phones) not in came_from:
-        cost, behind_letter, behind_phone, previous = heapq.heappop(queue)
-        here = letter, phone = -behind_letter, -behind_phone  # Among equal costs, go on from the furthest.
+        cost, minus_letter, minus_phone, previous = heapq.heappop(queue)
+        here = letter, phone = -minus_letter, -minus_phone  # Negated, so that ties favour the furthest.
         if here in came_from:
             continue
         came_from[here] = previous
         moves = [(1, 0, _SILENT_LETTER), (1, 1, _ODD_SPELLING), (0, 1, _UNWRITTEN_PHONE)]
-        for taken, sounded, price in (*moves, *(steps(letter, phone) if letter < letters else ())):
-            if letter + taken <= letters and phone + sounded <= phones:
-                heapq.heappush(queue, (cost + price, -letter - taken, -phone - sounded, here))
+        for letters_used, phones_used, move_cost in (
+            *moves,
+            *(transitions(letter, phone) if letter < letters else ()),
+        ):
+            if letter + letters_used <= letters and phone + phones_used <= phones:
+                heapq.heappush(queue, (cost + move_cost, -letter - letters_used, -phone - phones_used, here))
     spans: list[LetterSpan] = []
     here = (letters, phones)
     while here != (0, 0):
@@ -37,7 +43,7 @@ def align_graphemes(letters: int, phones: int, steps: Transitions) -> list[Lette
 
 
 def spread_cuts(cuts: Sequence[int], length: int) -> list[int]:
-    """Cuts in `length` items, moved just enough to leave no part empty if there are items enough."""
+    """Cuts in a sequence of `length` items, moved just enough that no part is empty, if that can be."""
     moved: list[int] = []
     for index, cut in enumerate(cuts):
         earliest = moved[-1] + 1 if moved else 1
@@ -46,14 +52,15 @@ def spread_cuts(cuts: Sequence[int], length: int) -> list[int]:
 
 
 def slices_between(cuts: Sequence[int], length: int) -> list[slice]:
+    """The slices into which `cuts` divide a sequence of `length` items."""
     return [slice(start, end) for start, end in pairwise([0, *cuts, length])]
 
 
 def phone_cuts(spans: Sequence[LetterSpan], letter_cuts: Sequence[int], nuclei: Sequence[int]) -> list[int]:
-    """Where the phones part, given where a teacher parted the letters. `nuclei` index the vowels."""
+    """Syllable boundaries in the phones, from a teacher's in the letters. `nuclei` indexes the vowels."""
     cuts = [sum(start < cut for start, _ in spans) for cut in letter_cuts]
     for index, cut in enumerate(letter_cuts):
-        # A sound whose letters are parted, as in hap·py, starts the later syllable.
+        # A phone whose letters span the cut, as in hap·py, starts the later syllable.
         if cuts[index] and spans[cuts[index] - 1][1] > cut:
             cuts[index] -= 1
     if len(nuclei) == len(cuts) + 1:

@@ -1,4 +1,4 @@
-"""Syllables, with their letters, from eSpeak NG's phones for a word in any alphabet."""
+"""Syllabification of eSpeak NG's IPA phones, with each syllable's letters, in any alphabet."""
 
 import re
 import unicodedata
@@ -42,7 +42,10 @@ def clean_espeak_phone(phone: str) -> str:
 
 
 def syllabify_ipa(pieces: Sequence[str], spoken: Sequence[str], voice: str) -> tuple[SpokenSyllable, ...]:
-    """`pieces` is the word as typed, in several parts if a teacher has marked its syllables."""
+    """The syllables of a word whose eSpeak phones are `spoken`.
+
+    `pieces` is the word as typed: one string, or several if a teacher has marked its syllables.
+    """
     spoken = [phone for phone in spoken if clean_espeak_phone(phone)]
     phones = [clean_espeak_phone(phone) for phone in spoken]
     if not phones:
@@ -68,10 +71,12 @@ def syllabify_ipa(pieces: Sequence[str], spoken: Sequence[str], voice: str) -> t
 
 
 def _base(text: str) -> str:
+    """The first character in lower case, without diacritics."""
     return unicodedata.normalize("NFD", text.lower())[0]
 
 
 def _nuclei(spoken: Sequence[str], phones: Sequence[str], voice: str) -> list[int]:
+    """The indices of the syllable nuclei."""
     vowels = [index for index, phone in enumerate(phones) if _base(phone) in _VOWELS or _SYLLABIC in phone]
     if voice.startswith(("fr", "es", "it", "pt")):
         # These voices write some glides as vowels: the u of “aujourd'hui”, the e of “mãe”.
@@ -92,7 +97,7 @@ def _ends_diphthong(index: int, vowels: list[int], spoken: Sequence[str]) -> boo
 
 
 def _onset_start(phones: Sequence[str], left: int, right: int, voice: str) -> int:
-    """The later syllable takes a consonant, or a stop and a liquid, with any glide."""
+    """The index of the onset between nuclei `left` and `right`: a consonant or stop + liquid, and a glide."""
     start = right
     if start - 1 > left and _base(phones[start - 1]) in _GLIDES + _VOWELS:
         start -= 1
@@ -107,6 +112,7 @@ def _onset_start(phones: Sequence[str], left: int, right: int, voice: str) -> in
 
 
 def _letter_cut(letters: Sequence[str], spans: Sequence[LetterSpan], phone: int, voice: str) -> int:
+    """The index of the letter that starts the syllable whose first phone has index `phone`."""
     start, end = spans[phone]
     if spans[phone - 1] == (start, end) and _base(letters[min(start, len(letters) - 1)]) != "x":
         # A letter that two syllables share goes to the one that has its last sound.
@@ -120,7 +126,7 @@ def _letter_cut(letters: Sequence[str], spans: Sequence[LetterSpan], phone: int,
 
 @lru_cache(maxsize=4096)
 def _letter_sounds(letter: str, voice: str) -> str:
-    """Outside the Latin alphabet, a letter's name or its sound alone shows what it may spell."""
+    """The base IPA characters that a letter may spell: from a table for Latin, otherwise from G2P."""
     if not letter[0].isalpha():
         return ""
     if sounds := _LATIN.get(_base(letter)):
@@ -134,10 +140,11 @@ def _letter_sounds(letter: str, voice: str) -> str:
 
 
 def _align_letters(letters: Sequence[str], phones: Sequence[str], voice: str) -> list[LetterSpan]:
+    """The letter span of each phone."""
     bases = [_base(phone) for phone in phones]
     written = "".join(map(_base, letters))
 
-    def steps(letter: int, phone: int) -> Iterator[tuple[int, int, int]]:
+    def transitions(letter: int, phone: int) -> Iterator[tuple[int, int, int]]:
         sounds = _letter_sounds(letters[letter], voice)
         if not sounds:
             yield 1, 0, 0
@@ -153,4 +160,4 @@ def _align_letters(letters: Sequence[str], phones: Sequence[str], voice: str) ->
             else:
                 break
 
-    return align_graphemes(len(letters), len(phones), steps)
+    return align_graphemes(len(letters), len(phones), transitions)

@@ -1,4 +1,4 @@
-"""Language tags, and what Sayable knows about each language."""
+"""Language tags (BCP 47), with each language's name, text direction and eSpeak NG voice."""
 
 import re
 
@@ -39,7 +39,7 @@ _VOICES = {"zh": "cmn-latn-pinyin", "cmn": "cmn-latn-pinyin", "no": "nb", "nn": 
 
 
 def normalise_tag(tag: str) -> str:
-    """A tag in its usual spelling: `es_mx` becomes `es-MX`. A malformed one is refused as `bad_text`."""
+    """A tag in canonical form: `es_mx` becomes `es-MX`. Raises `Refusal` if it is malformed."""
     plain = tag.strip().lower().replace("_", "-")
     if not _TAG.fullmatch(plain):
         raise Refusal("bad_text", f"“{tag[:40]}” is not a language tag. Use one such as en, en-GB or de.")

@@ -1,4 +1,4 @@
-"""One spoken English word as ARPAbet: from the dictionary, built on a word in it, or guessed."""
+"""The English lexicon: CMUdict with corrections, then spelling and inflection rules, then G2P."""
 
 import re
 import unicodedata
@@ -56,7 +56,10 @@ def fold(word: str) -> str:
 
 @lru_cache(maxsize=4096)
 def pronounce(word: str) -> tuple[tuple[Phones, ...], bool]:
-    """A spoken word's American pronunciations, and whether they are guesses. None for strange letters."""
+    """A spoken word's American pronunciations, and whether they come from G2P.
+
+    A word with letters outside the English alphabet, accents apart, has none.
+    """
     if not fold(word).isascii():
         return (), True
     if word[0].isupper() and len(word) == 1:
@@ -72,10 +75,12 @@ def pronounce(word: str) -> tuple[tuple[Phones, ...], bool]:
 
 
 def is_listed(word: str) -> bool:
+    """Whether the lexicon has this exact spelling."""
     return bool(_listed(word))
 
 
 def is_known(word: str) -> bool:
+    """Whether a word can be pronounced without G2P."""
     return bool(_known(word))
 
 
@@ -89,6 +94,7 @@ def is_initialism(word: str) -> bool:
 
 
 def may_be_spelled(word: str) -> bool:
+    """Whether CMUdict has a letter-by-letter pronunciation of the word."""
     return any(_is_spelled(word, phones) for phones in look_up(word))
 
 
@@ -101,6 +107,7 @@ def _letter_name(letter: str) -> Phones:
 
 
 def _is_spelled(word: str, phones: Phones) -> bool:
+    """Whether `phones` are the names of the word's letters."""
     if len(nuclei(phones)) < len(word) or not (word.isascii() and word.isalpha()):
         return False
     names = [strip_stress(phone) for letter in word.upper() for phone in _letter_name(letter)]
@@ -109,6 +116,7 @@ def _is_spelled(word: str, phones: Phones) -> bool:
 
 @lru_cache(maxsize=4096)
 def _listed(word: str) -> tuple[Phones, ...]:
+    """CMUdict's pronunciations after corrections, without spelled-out or clipped forms."""
     if word in _CORRECTED:
         return parse_pronunciations(_CORRECTED[word])
     listed = look_up(word)
@@ -121,6 +129,7 @@ def _listed(word: str) -> tuple[Phones, ...]:
 
 
 def _known(word: str) -> tuple[Phones, ...]:
+    """The pronunciations of a word that is listed, or is derived from a listed word by rule."""
     if word[0].isupper():
         return ()
     plain = fold(word)
@@ -131,6 +140,7 @@ def _known(word: str) -> tuple[Phones, ...]:
 
 
 def _respelled(word: str) -> tuple[Phones, ...]:
+    """The pronunciations of a word as it stands, or else in its American spelling."""
     if listed := _listed(word):
         return listed
     for british, american in _AMERICAN_SPELLINGS if len(word) > _SHORTEST_STEM else ():
@@ -140,7 +150,7 @@ def _respelled(word: str) -> tuple[Phones, ...]:
 
 
 def _mistyped(word: str) -> tuple[Phones, ...]:
-    """A contraction without its apostrophe, or a word that is drawn out: didnt, sooo."""
+    """The pronunciations of a contraction without its apostrophe, or a drawn-out word: didnt, sooo."""
     meant = [
         re.sub(r"(\wn(?=t$)|^(?:i|you|they|\w+ould)(?=(?:ve|re|ll|d)$))", r"\1'", word),
         re.sub(r"(.)\1\1+", r"\1" if re.search(r"([aeiouy])\1\1$", word) else r"\1\1", word),
@@ -150,6 +160,7 @@ def _mistyped(word: str) -> tuple[Phones, ...]:
 
 
 def _inflected(word: str) -> tuple[Phones, ...]:
+    """The pronunciations of a listed stem with a regular suffix."""
     if word.endswith("'s"):
         return tuple(map(add_s, _known(word[:-2]))) if word[:-2] else ()
     if word.endswith("s") and not word.endswith("ss"):
@@ -168,7 +179,7 @@ def _inflected(word: str) -> tuple[Phones, ...]:
 
 
 def _stems(start: str) -> tuple[Phones, ...]:
-    """The word to which an ending that starts with a vowel was added: hoping, hopping, tidied."""
+    """The pronunciations of the stem before a vowel-initial suffix: hop(ing), hopp(ing), tidi(ed)."""
     return _first_listed([start + "e", start, re.sub(r"(.)\1$", r"\1", start), re.sub(r"i$", "y", start)])
 
 
@@ -177,12 +188,14 @@ def _first_listed(words: list[str]) -> tuple[Phones, ...]:
 
 
 def add_s(stem: Phones) -> Phones:
+    """A stem with the plural or possessive suffix."""
     if stem[-1] in _SIBILANTS:
         return (*stem, "IH0", "Z")
     return (*stem, "Z" if _is_voiced(stem[-1]) else "S")
 
 
 def add_ed(stem: Phones) -> Phones:
+    """A stem with the past-tense suffix."""
     if stem[-1] in ("T", "D"):
         return (*stem, "IH0", "D")
     return (*stem, "D" if _is_voiced(stem[-1]) else "T")

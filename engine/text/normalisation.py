@@ -1,6 +1,6 @@
-"""An English written word as the words that are spoken for it.
+"""English text normalisation: a written token to the words that are spoken for it.
 
-A reading is lower-case words with spaces between. A capital stands for the name of that letter.
+A reading is lower-case words separated by spaces. A capital stands for the name of that letter.
 """
 
 import re
@@ -46,7 +46,7 @@ _PRONOUNCEABLE = re.compile(
 
 
 def normalise_word(word: str, context: TokenContext) -> list[str]:
-    """The usual readings of a word in its plain form, the most usual first."""
+    """The readings of a token in its `plain_form`, the most usual first."""
     if not word.isascii():
         word = "".join(str(unicodedata.decimal(character, character)) for character in word)
     readings = (
@@ -63,11 +63,12 @@ def normalise_word(word: str, context: TokenContext) -> list[str]:
 
 
 def _after_number(word: str, context: TokenContext) -> list[str]:
+    """The readings of a unit, a scale word or an operator that follows a number."""
     before = context.before
     if not before[-1:].isdigit():
         return []
     one, before_noun = before == "1", context.before_noun
-    if word == "in" and (context.dotted or context.after == "x"):
+    if word == "in" and (context.before_full_stop or context.after == "x"):
         return ["inch" if one else "inches", "in", *["inch"] * before_noun]
     if word.lower() in SCALES.values() and (signs := [sign for sign in before if sign in CURRENCIES]):
         return combine([word.lower()], unit_names(signs[0], before_noun=before_noun))
@@ -77,6 +78,7 @@ def _after_number(word: str, context: TokenContext) -> list[str]:
 
 
 def _pieces(word: str, context: TokenContext) -> list[str]:
+    """The readings of a token that is split into runs of letters, digits and symbols."""
     if word == "-":
         return ["minus"]
     if re.fullmatch(r"(?:[A-Za-z]\.)+[A-Za-z]", word):
@@ -93,7 +95,7 @@ def _pieces(word: str, context: TokenContext) -> list[str]:
         return combine(*(read_numeral(part, alone) or _pieces(part, alone) for part in segments if part))
     pieces = _PIECE.findall(word)
     is_code = re.search(r"[^\W\d]\d|\d[^\W\d]", word) is not None
-    inner = TokenContext(shouted=context.shouted and not is_code, british=context.british)
+    inner = TokenContext(all_caps=context.all_caps and not is_code, british=context.british)
     parts = []
     for index, piece in enumerate(pieces):
         if piece[-1].isdigit() and piece[0] != "^":
@@ -119,12 +121,13 @@ def _pieces(word: str, context: TokenContext) -> list[str]:
 
 
 def _word(word: str, context: TokenContext) -> list[str]:
+    """The readings of a run of letters: a word, an initialism, a Roman numeral or camel case."""
     is_small_numeral = re.fullmatch(r"i[ivx]|[ivx]{3,}|x[vx]", word)
     if numeral := _roman(word.upper() if is_small_numeral else word, context):
         return numeral
     lower = word.lower()
     if len(word) == 1 and word.isascii():
-        if word == "A" and context.before and not context.shouted:
+        if word == "A" and context.before and not context.all_caps:
             return ["A", "a"]
         return [lower if lower in "ai" else word.upper()]
     if (ending := re.fullmatch(r"([A-Z]{2,}(?='?s)|[B-HJ-Zb-hj-z](?='s))'?s", word)) or (
@@ -143,24 +146,26 @@ def _word(word: str, context: TokenContext) -> list[str]:
 
 
 def _capitals(word: str, spelled: str, context: TokenContext) -> list[str]:
+    """The readings of a word in capitals: as a word, `spelled` letter by letter, or both."""
     lower = word.lower()
     if word in _INITIALS:
         is_noun = context.before.lower() in _BEFORE_NOUN
-        if not context.shouted:
+        if not context.all_caps:
             return [spelled, lower][:: -1 if word in _WORD_FIRST and not is_noun else 1]
         if word in ("US", "WHO") and context.before.lower() == "the":
             return [spelled, lower]
         if word in ("AI", "ID", "UN", "LA", "CIA", "UAE", "IOU", "SOS"):
             return [spelled, lower]
     if lexicon.is_listed(lower):
-        return [lower, *[spelled] * (not context.shouted and lexicon.may_be_spelled(lower))]
-    if len(word) > 5 or (context.shouted and lexicon.is_known(lower)):
+        return [lower, *[spelled] * (not context.all_caps and lexicon.may_be_spelled(lower))]
+    if len(word) > 5 or (context.all_caps and lexicon.is_known(lower)):
         return [lower]
-    is_word = (context.shouted or len(word) > 3) and _PRONOUNCEABLE.fullmatch(word)
+    is_word = (context.all_caps or len(word) > 3) and _PRONOUNCEABLE.fullmatch(word)
     return [lower, spelled] if is_word else [spelled, lower]
 
 
 def _roman(word: str, context: TokenContext) -> list[str]:
+    """The readings of a Roman numeral, or none if the context does not suggest one."""
     if not (value := numbers.roman_value(word)):
         return []
     before = context.before
@@ -170,7 +175,7 @@ def _roman(word: str, context: TokenContext) -> list[str]:
         names = before.lower() in _MONARCHS
         if not names and not (before.lower() in _COUNTED and before[0].isupper()):
             return []
-        return [rank if names else count, as_written][:: -1 if context.shouted and context.after else 1]
+        return [rank if names else count, as_written][:: -1 if context.all_caps and context.after else 1]
     if before.lower() in _COUNTED and (len(word) > 1 or word in "VX"):
         return [count, as_written]
     if before.lower() in _MONARCHS and value < 40:

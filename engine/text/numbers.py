@@ -1,4 +1,7 @@
-"""The usual English readings of numbers, the most usual first. A reading is words with spaces between."""
+"""English number verbalisation. Functions return readings, the most usual first.
+
+A reading is words separated by spaces. `figures` is a number as it was written.
+"""
 
 import re
 from collections.abc import Sequence
@@ -17,7 +20,7 @@ _ROMAN_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000
 
 
 def combine(*parts: Sequence[str]) -> list[str]:
-    """The ways to say several parts in a row, those nearest to the most usual first."""
+    """The concatenations of one reading from each of `parts`, the most usual first."""
     choices = sorted(islice(product(*(range(len(part)) for part in parts)), 500), key=sum)
     return [
         " ".join(word for part, choice in zip(parts, chosen, strict=True) if (word := part[choice]))
@@ -33,6 +36,7 @@ def _spell(number: int, kind: str = "cardinal") -> str:
 
 
 def _styles(words: str, british: bool) -> list[str]:
+    """A spelled number with and without "and", and with "a" for a leading "one"."""
     styles = [words, words.replace(" and ", " ")][:: 1 if british else -1]
     if re.match(r"one (hundred|thousand(?!.*hundred)|\w+illion)\b", words):
         styles += ["a" + style[3:] for style in styles]
@@ -57,7 +61,7 @@ def ordinal(number: int, british: bool = False) -> list[str]:
 
 
 def digits(figures: str) -> list[str]:
-    """One digit at a time, as in a phone number."""
+    """Digit-by-digit readings, as in a telephone number."""
     words = " ".join(_spell(int(figure)) for figure in figures)
     with_oh = words.replace("zero", "oh")
     doubled = [re.sub(r"\b(\w+) \1\b", r"double \1", style) for style in (with_oh, words)]
@@ -65,7 +69,7 @@ def digits(figures: str) -> list[str]:
 
 
 def in_pairs(number: int) -> str:
-    """A number of three or four digits in two halves, as in a year or on a door."""
+    """A number of three or four digits read in two halves, as in a year or a room number."""
     hundreds, rest = divmod(number, 100)
     return f"{_spell(hundreds)} " + ("hundred" if not rest else "oh " * (rest < 10) + _spell(rest))
 
@@ -80,7 +84,7 @@ def year(figures: str, british: bool = False) -> list[str]:
 
 
 def amount(figures: str, british: bool = False) -> list[str]:
-    """A quantity, which may have thousands marks and decimals."""
+    """The readings of a quantity, which may have thousands separators and decimals."""
     whole, _, decimals = figures.replace(",", "").partition(".")
     if not decimals:
         return cardinal(int(whole), british)
@@ -98,7 +102,7 @@ def amount(figures: str, british: bool = False) -> list[str]:
 
 
 def bare_number(figures: str, british: bool = False, *, label: bool = False) -> list[str]:
-    """A number with no sign of its kind: a count, a year or, above all if `label`, the name of a room."""
+    """The readings of a number of unknown class: a count, a year or, first if `label`, an identifier."""
     if not figures.isdecimal():
         return amount(figures, british)
     number, length = int(figures), len(figures)
@@ -127,30 +131,32 @@ def plural(reading: str) -> str:
     return re.sub(r"y$", "ie", reading) + ("es" if reading.endswith("x") else "s")
 
 
-def fraction(top: int, bottom: int) -> list[str]:
-    over = combine(cardinal(top)[:1], ["over", "out of"], cardinal(bottom)[:1])
-    if not 0 < top < bottom <= 100:
+def fraction(numerator: int, denominator: int) -> list[str]:
+    over = combine(cardinal(numerator)[:1], ["over", "out of"], cardinal(denominator)[:1])
+    if not 0 < numerator < denominator <= 100:
         return over
-    names = {2: ["half"], 4: ["quarter", "fourth"], 100: ["hundredth"]}.get(bottom) or ordinal(bottom)
-    if top > 1:
-        return combine(cardinal(top), [f"{name}s" for name in names]) + over
+    names = {2: ["half"], 4: ["quarter", "fourth"], 100: ["hundredth"]}.get(denominator) or ordinal(
+        denominator
+    )
+    if numerator > 1:
+        return combine(cardinal(numerator), [f"{name}s" for name in names]) + over
     article = "an" if names[0].startswith(("eight", "eleven")) else "a"
-    return combine(["one", article], names) + (["half", "half a"] if bottom == 2 else []) + over
+    return combine(["one", article], names) + (["half", "half a"] if denominator == 2 else []) + over
 
 
 def clock_time(hour: int, minute: int) -> list[str]:
-    dial, next_hour = _spell(hour % 12 or 12), _spell(hour % 12 + 1)
-    hours = list(dict.fromkeys([_spell(hour), dial]))
+    hour_name, next_hour = _spell(hour % 12 or 12), _spell(hour % 12 + 1)
+    hours = list(dict.fromkeys([_spell(hour), hour_name]))
     if minute == 0:
         named = {0: ["midnight"], 12: ["noon"], 24: ["midnight"]}.get(hour, [])
-        return [f"{dial} o'clock", *hours, f"{_spell(hour)} hundred", *named]
+        return [f"{hour_name} o'clock", *hours, f"{_spell(hour)} hundred", *named]
     readings = combine(hours, ["oh " * (minute < 10) + _spell(minute)])
     if minute == 30:
-        return [*readings, f"half past {dial}", f"half {dial}"]
+        return [*readings, f"half past {hour_name}", f"half {hour_name}"]
     distance = min(minute, 60 - minute)
     minutes = f"{_spell(distance)} minute" + "s" * (distance > 1)
     spans = ["quarter", "a quarter"] if distance == 15 else [_spell(distance), minutes]
-    sides = [f"past {dial}", f"after {dial}"] if minute < 30 else [f"to {next_hour}"]
+    sides = [f"past {hour_name}", f"after {hour_name}"] if minute < 30 else [f"to {next_hour}"]
     return readings + combine(spans, sides)
 
 
@@ -160,7 +166,7 @@ def duration(hours: int, minutes: int, seconds: int) -> str:
 
 
 def day_of_month(month: int, day: int, british: bool = False) -> list[str]:
-    """No readings if there is no such day."""
+    """The readings of a day and month, or none if either is out of range."""
     if not (1 <= month <= 12 and 1 <= day <= 31):
         return []
     name, nth = MONTHS[month - 1], ordinal(day)[0]
@@ -168,6 +174,7 @@ def day_of_month(month: int, day: int, british: bool = False) -> list[str]:
 
 
 def roman_value(letters: str) -> int | None:
+    """The value of a Roman numeral in capitals, or None if it is not one."""
     if not letters or not _ROMAN.fullmatch(letters):
         return None
     values = [_ROMAN_VALUES[letter] for letter in letters]

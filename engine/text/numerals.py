@@ -1,4 +1,7 @@
-"""English readings of a written word that holds digits: a price, a time, a date, a range and so on."""
+"""Text normalisation of English tokens with digits: prices, times, dates, ranges and other classes.
+
+`_RULES` pairs a pattern for each semiotic class with the function that gives its readings.
+"""
 
 import re
 from collections.abc import Callable
@@ -13,6 +16,7 @@ LABELS = frozenset({
     "apartment", "apt", "flat", "suite", "extension", "ext", "code", "pin", "dial", "call", "phone", "box",
     "line", "train", "channel", "seat", "unit",
 })  # fmt: skip
+"""Words after which a number is an identifier, as in “room 101”."""
 _CURRENCY = rf"(?:US|AU?|CA?|NZ|HK)?([{''.join(CURRENCIES)}]) ?"
 # Apart from a number, these are words or letters.
 _JOINED_UNITS = {"in": ["inches", "inch"], "x": ["times", "X"], "c": ["cents", "C", "degrees"]}
@@ -82,15 +86,16 @@ def _date(match: re.Match[str], context: TokenContext) -> list[str]:
 
 
 def _slashed(match: re.Match[str], context: TokenContext) -> list[str]:
-    top, bottom = int(match[2]), int(match[3])
-    fractions = numbers.fraction(top, bottom)
-    if match[1] or (context.before.isdecimal() and top < bottom):
+    """The readings of a/b: a fraction, a date, or a pair such as 24/7."""
+    numerator, denominator = int(match[2]), int(match[3])
+    fractions = numbers.fraction(numerator, denominator)
+    if match[1] or (context.before.isdecimal() and numerator < denominator):
         parts = sorted(fractions, key=lambda words: not words.startswith(("a ", "an ")))[:3]
         return combine(amount(match[1]) if match[1] else [""], ["and"], parts)
     pair = combine(numbers.year(match[2])[:1], numbers.year(match[3])[:1])
-    month, day = (bottom, top) if context.british else (top, bottom)
+    month, day = (denominator, numerator) if context.british else (numerator, denominator)
     dates = numbers.day_of_month(month, day, context.british)
-    if match[0] in ("24/7", "9/11", "50/50", "20/20") or top > 1000:
+    if match[0] in ("24/7", "9/11", "50/50", "20/20") or numerator > 1000:
         return pair + dates + fractions
     if context.before.lower() in ("on", "by", "until", "from", "since", "due", "before", "after"):
         return dates + pair + fractions
@@ -155,7 +160,7 @@ def _height(match: re.Match[str], _: TokenContext) -> list[str]:
 
 
 def _continental(match: re.Match[str], context: TokenContext) -> list[str]:
-    """Learners bring their own marks: 1.000.000 and 2,5."""
+    """The readings of a number with continental European separators: 1.000.000 and 2,5."""
     readings = amount(match[0].replace(".", "").replace(",", "."), context.british)
     return readings + _joined_by("")(match, context) * ("," in match[0])
 
@@ -178,6 +183,8 @@ def _decade(match: re.Match[str], _: TokenContext) -> list[str]:
 
 
 def _joined_by(*links: str) -> _Rule:
+    """A rule that reads a token's numbers with each of `links` between them."""
+
     def rule(match: re.Match[str], _: TokenContext) -> list[str]:
         parts = [bare_number(part)[0] for part in re.findall(r"\d+", match[0])]
         return [f" {link} ".join(parts) for link in links]
@@ -210,7 +217,7 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
 
 
 def read_numeral(text: str, context: TokenContext) -> list[str]:
-    """No readings if the word is of no known kind, and must be read piece by piece."""
+    """The readings from the first rule that applies, or none if the token must be read piece by piece."""
     for pattern, rule in _RULES:
         if (match := re.fullmatch(pattern, text)) and (readings := rule(match, context)):
             return readings

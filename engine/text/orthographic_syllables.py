@@ -1,4 +1,4 @@
-"""Giving each syllable of an English word its share of the letters as they were typed."""
+"""Division of an English word's typed letters among its syllables, for display."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -14,19 +14,19 @@ from engine.text.tokens import graphemes, plain_form, typed_syllables
 
 
 def syllabify_written_word(
-    typed: str, said: Sequence[tuple[str, Phones]], *, is_british: bool
+    typed: str, spoken: Sequence[tuple[str, Phones]], *, is_british: bool
 ) -> tuple[SpokenSyllable, ...]:
-    """Syllables for a written word, from the words spoken for it and their phones.
+    """The syllables of a written word, from the (word, phones) pairs that are spoken for it.
 
-    They hold the typed letters where those spell what is said, and otherwise the spoken words' letters.
+    They hold the typed letters where those spell what is spoken, and otherwise the spoken words' letters.
     """
-    phones = tuple(phone for _, sounds in said for phone in sounds)
+    phones = tuple(phone for _, sounds in spoken for phone in sounds)
     if len(texts := typed_syllables(typed)) > 1:
         ends = list(accumulate(len(_spelling(text)) for text in texts))
         spans = align_spelling("".join(map(_spelling, texts)), [strip_stress(phone) for phone in phones])
         cuts = phone_cuts(spans, ends[:-1], nuclei(phones))
     else:
-        texts, cuts = _spoken_syllables(said)
+        texts, cuts = _spoken_syllables(spoken)
         texts = _as_typed(typed, texts) or texts
     return tuple(
         make_syllable(text, phones[part], is_british=is_british)
@@ -35,6 +35,7 @@ def syllabify_written_word(
 
 
 def has_same_letters(typed: str, reading: str) -> bool:
+    """Whether two texts are equal apart from case, accents, spaces and punctuation."""
     return _spelling(typed) == _spelling(reading)
 
 
@@ -43,11 +44,12 @@ def _spelling(text: str) -> str:
     return "".join(filter(str.isalnum, fold(plain_form(text))))
 
 
-def _spoken_syllables(said: Sequence[tuple[str, Phones]]) -> tuple[list[str], list[int]]:
+def _spoken_syllables(spoken: Sequence[tuple[str, Phones]]) -> tuple[list[str], list[int]]:
+    """The letters of each syllable of the spoken words, and the syllable boundaries in their phones."""
     texts: list[str] = []
     starts: list[int] = []
     position = 0
-    for word, phones in said:
+    for word, phones in spoken:
         letters = "doubleu" + _spelling(word[1:]) if word[0] == "W" else _spelling(word)
         letter_cuts, cuts = syllabify(letters, phones)
         if word[0].isupper() and not cuts:
@@ -59,7 +61,10 @@ def _spoken_syllables(said: Sequence[tuple[str, Phones]]) -> tuple[list[str], li
 
 
 def _as_typed(typed: str, texts: list[str]) -> list[str] | None:
-    """Marks and invisible characters stay with the letter before them."""
+    """The syllables `texts` in their typed form, or None if `typed` does not spell them.
+
+    Punctuation and invisible characters stay with the letter before them.
+    """
     letters = graphemes(typed)
     if len(letters) < len(texts) or not has_same_letters(typed, "".join(texts)):
         return None

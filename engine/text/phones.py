@@ -1,4 +1,4 @@
-"""The 39 sounds of English: their symbols, how they are made, and which of them learners confuse."""
+"""The 39 English phones: ARPAbet and IPA symbols, articulation, tips for learners, and confusable pairs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from types import MappingProxyType
 
 @dataclass(frozen=True)
 class PhoneInfo:
-    """One sound. `example_letters` are the letters that spell it, at their first place in `example`.
+    """One phone. `example_letters` are the letters that spell it, at their first place in `example`.
 
-    A consonant has `place` and `manner`. A vowel has `height` (0 open to 1 close) and `backness`
-    (0 front to 1 back), and a diphthong also has `glide`, the vowel that it moves towards.
+    A consonant has `place` and `manner`. A vowel has `height` (0 open to 1 close) and `backness` (0 front to
+    1 back), and a diphthong also has `glide`, the vowel that it moves towards.
     """
 
     ipa: str
@@ -146,7 +146,7 @@ CONFUSED_PAIRS: tuple[tuple[str, str], ...] = (
     ("AA", "AH"), ("EY", "EH"), ("OW", "AO"), ("ER", "AO"),
 )  # fmt: skip
 
-# A run of ARPAbet in which each vowel carries its stress digit.
+# An ARPAbet pronunciation in which each vowel carries its stress digit.
 Phones = tuple[str, ...]
 
 
@@ -160,10 +160,10 @@ def is_vowel(phone: str) -> bool:
 
 
 def nuclei(phones: Phones) -> list[int]:
-    """Where the vowels are, and so the syllables."""
+    """The indices of the syllable nuclei: the phones that have a stress digit."""
     return [index for index, phone in enumerate(phones) if phone[-1].isdigit()]
 
 
 def parse_pronunciations(written: str) -> tuple[Phones, ...]:
-    """Pronunciations from a table, where spaces part the phones and | parts the pronunciations."""
+    """Pronunciations from a string in which spaces separate phones and | separates pronunciations."""
     return tuple(tuple(phones.split()) for phones in written.split("|"))

@@ -1,4 +1,4 @@
-"""A text as it should be spoken."""
+"""The result of the text frontend: a text's words, pronunciations and syllables."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,9 +8,9 @@ from engine.text.phones import Phones, is_vowel
 
 @dataclass(frozen=True)
 class SpokenSyllable:
-    """`phones` are ARPAbet without stress in English and IPA elsewhere; `ipa` has one entry for each.
+    """One syllable: its letters, phones and stress (1 primary, 2 secondary, 0 none).
 
-    `stress` is 1 for the main stress, 2 for a secondary one and 0 for none.
+    `phones` are ARPAbet without stress digits in English, and IPA elsewhere. `ipa` has one entry for each.
     """
 
     text: str
@@ -21,7 +21,7 @@ class SpokenSyllable:
 
 @dataclass(frozen=True)
 class Pronunciation:
-    """One right way to say a written word. `guessed` is true where no dictionary vouches for it."""
+    """One accepted pronunciation of a written word. `guessed` is true where it is unreliable G2P output."""
 
     syllables: tuple[SpokenSyllable, ...]
     guessed: bool = False
@@ -42,7 +42,7 @@ class Pronunciation:
 
 @dataclass(frozen=True)
 class WrittenWord:
-    """A word as typed, where it starts in the text, and its right readings, the most usual first.
+    """A word as typed, its character offset in the text, and its pronunciations, the most usual first.
 
     `ends_phrase` is true before punctuation at which a reader may pause.
     """
@@ -55,10 +55,10 @@ class WrittenWord:
 
 @dataclass(frozen=True)
 class Script:
-    """What a learner is asked to read. `language` is a tidy tag such as `en`, `en-GB` or `de`.
+    """The prompt that a learner reads. `language` is a normalised tag such as `en`, `en-GB` or `de`.
 
-    `spoken` is the text for a synthetic voice: numbers and abbreviations written out, punctuation kept.
-    `phonetic` is the same for Piper alone, with each fixed or amended pronunciation as `[[IPA]]`.
+    `spoken` is the normalised text for TTS, with punctuation kept. `phonetic` is the same for Piper, with
+    each fixed or amended pronunciation as `[[IPA]]`.
     """
 
     text: str
@@ -73,5 +73,5 @@ class Script:
 
     @property
     def has_sounds(self) -> bool:
-        """False where some syllable's sounds are unknown, so that no synthetic voice can read the text."""
+        """Whether every syllable has phones. Without them no TTS voice can read the text."""
         return all(syllable.phones for word in self.words for syllable in word.pronunciations[0].syllables)

@@ -1,4 +1,4 @@
-"""How English spells its sounds."""
+"""The usual English spellings of each phone, and letter-to-phone alignment with them."""
 
 from collections.abc import Iterator, Sequence
 
@@ -32,10 +32,10 @@ for _sounds, _spellings in _SPELLINGS.items():
 
 
 def align_spelling(letters: Sequence[str], phones: Sequence[str]) -> list[LetterSpan]:
-    """The letters of each phone. Letters are in lower case without accents, and phones without stress."""
+    """The letter span of each phone. Letters are lower case without accents, and phones have no stress."""
     letters, phones = list(letters), list(phones)
 
-    def steps(letter: int, phone: int) -> Iterator[tuple[int, int, int]]:
+    def transitions(letter: int, phone: int) -> Iterator[tuple[int, int, int]]:
         written = letters[letter]
         if written == "e" or not written.isalpha():
             yield 1, 0, int(written == "e")
@@ -53,4 +53,4 @@ def align_spelling(letters: Sequence[str], phones: Sequence[str]) -> list[Letter
         if phones[phone] in ("AH", "Y", "W"):  # rhythm, and the glide in fuel
             yield 0, 1, 3
 
-    return align_graphemes(len(letters), len(phones), steps)
+    return align_graphemes(len(letters), len(phones), transitions)

@@ -1,4 +1,4 @@
-"""Parting an English word's phones and letters into syllables."""
+"""English syllabification of phones and letters, by maximal onset with spelling and suffix rules."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -36,7 +36,7 @@ _WEAK_IPA = {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "UW0": "u"}
 
 @lru_cache(maxsize=8192)
 def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """Where the later syllables start, in the letters and in the phones. `word` is folded."""
+    """The syllable boundaries, as (letter indices, phone indices). `word` has been through `fold`."""
     vowels = nuclei(phones)
     if len(vowels) < 2:
         return (), ()
@@ -56,6 +56,7 @@ def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ..
 
 
 def make_syllable(text: str, phones: Sequence[str], *, is_british: bool) -> SpokenSyllable:
+    """A `SpokenSyllable` from its letters and its ARPAbet phones with stress digits."""
     sounds = [strip_stress(phone) for phone in phones]
     ipa = [
         _WEAK_IPA.get(phone) or (is_british and british.IPA.get(sound)) or PHONES[sound].ipa
@@ -69,7 +70,10 @@ def make_syllable(text: str, phones: Sequence[str], *, is_british: bool) -> Spok
 
 
 def _onset_start(word: str, phones: Phones, spans: list[LetterSpan], left: int, right: int) -> int:
-    """Give the later syllable all that could start a word, unless the spelling or a short vowel objects."""
+    """The index of the maximal legal onset between nuclei `left` and `right`.
+
+    The onset gives up its first phone to a coda spelling such as "ck", or an S to a short vowel.
+    """
     start = left + 1 + (phones[left + 1] == "GLIDE")
     while start < right and not _ONSET.fullmatch(" ".join(phones[start:right])):
         start += 1
@@ -82,11 +86,12 @@ def _onset_start(word: str, phones: Phones, spans: list[LetterSpan], left: int, 
     is_short = strip_stress(phones[left]) in _SHORT_VOWELS and (
         phones[left][-1] != "0" or word[:3] in ("dis", "mis")
     )
-    parts_cluster = is_short and phones[start] == "S" and right - start > 1
-    return start + (start == left + 1 and (closes or parts_cluster))
+    splits_cluster = is_short and phones[start] == "S" and right - start > 1
+    return start + (start == left + 1 and (closes or splits_cluster))
 
 
 def _letter_cut(word: str, spans: list[LetterSpan], phone: int) -> int:
+    """The index of the letter that starts the syllable whose first phone has index `phone`."""
     start, end = spans[phone]
     if spans[phone - 1] == (start, end):
         return end
@@ -97,22 +102,22 @@ def _letter_cut(word: str, spans: list[LetterSpan], phone: int) -> int:
 
 
 def _cut_at_r(word: str, phones: Phones, spans: list[LetterSpan], phone: int) -> int | None:
-    """ARPAbet has one symbol for a vowel and its R, but that R may begin the next syllable: a·round."""
+    """A letter boundary inside the spelling of ER, whose r may begin the next syllable: a·round."""
     start, end = spans[phone - 1]
     if strip_stress(phones[phone - 1]) != "ER" or not phones[phone][-1].isdigit() or end - start < 2:
         return None
-    leans_on = phones[phone - 1] == "ER0" and phones[phone][-1] != "0" and word[:end] not in _PREFIXES_IN_R
-    return end - 1 if word[end - 2 : end] == "rr" or (leans_on and word[end - 1] == "r") else None
+    r_is_onset = phones[phone - 1] == "ER0" and phones[phone][-1] != "0" and word[:end] not in _PREFIXES_IN_R
+    return end - 1 if word[end - 2 : end] == "rr" or (r_is_onset and word[end - 1] == "r") else None
 
 
 def _stem_end(word: str, sounds: list[str]) -> tuple[int, int] | None:
-    """The letter and the phone at which an ending joins a real stem, as in think·ing."""
+    """The (letter, phone) indices at which a suffix joins a real stem, as in think·ing, or None."""
     if not (match := _ENDING.fullmatch(word)):
         return None
     stem, ending = match.groups()
-    if not (heard := re.search(f" (?:{_ENDING_SOUNDS[ending]})$", " ".join(sounds))):
+    if not (suffix := re.search(f" (?:{_ENDING_SOUNDS[ending]})$", " ".join(sounds))):
         return None
-    cut = len(sounds) - len(heard[0].split())
+    cut = len(sounds) - len(suffix[0].split())
     if ending == "nt":
         return (len(stem), cut) if look_up(f"{stem}n't") else None
     takes_e = ending in ("ed", "es", "est") or ending[0] == "i"
@@ -132,4 +137,5 @@ def _stem_end(word: str, sounds: list[str]) -> tuple[int, int] | None:
 
 
 def _consonant_skeleton(sounds: Iterable[str]) -> list[str]:
+    """The consonants apart from R and Y, which are the same in every accent."""
     return [sound for sound in sounds if sound in PHONES and PHONES[sound].place and sound not in ("R", "Y")]

@@ -1,4 +1,4 @@
-"""Finding the written words of a text, each with its place in what was typed."""
+"""Tokenisation of typed text into written words, with their character offsets."""
 
 import unicodedata
 from collections.abc import Iterator
@@ -68,7 +68,7 @@ _UNSEEN = regex.compile(rf"(?![\u200c\u200d](?<=[\p{{Arabic}}\p{{ccc=9}}].))[{_I
 
 
 class TextToken(NamedTuple):
-    """A written word. `plain` is `text` in ordinary characters, and `gap` runs up to the next word."""
+    """A written word. `plain` is the `plain_form` of `text`, and `gap` is the text up to the next word."""
 
     text: str
     offset: int
@@ -77,11 +77,12 @@ class TextToken(NamedTuple):
 
     @property
     def ends_phrase(self) -> bool:
+        """Whether punctuation at which a reader may pause follows the word."""
         return self.gap != " " and _PAUSE.search(self.gap) is not None
 
     @property
     def spoken_gap(self) -> str:
-        """The gap for a synthetic voice: at most one mark, since a voice would name the others."""
+        """The gap for TTS: at most one punctuation mark, since a voice would read out the others."""
         if not self.ends_phrase:
             return " " if self.gap else ""
         stop = _STOP.search(self.gap)
@@ -89,14 +90,14 @@ class TextToken(NamedTuple):
 
 
 def plain_form(text: str) -> str:
-    """Text with straight marks, composed accents, and no invisible characters or break dots."""
+    """Text in Unicode NFKC, with ASCII apostrophes and hyphens, and no invisible characters or break dots."""
     if text.isascii() and "`" not in text:
         return text
     return unicodedata.normalize("NFKC", _UNSEEN.sub("", text).translate(_FOLDS)).replace("⁄", "/").strip()
 
 
 def graphemes(text: str) -> list[str]:
-    """Text as the characters that a reader sees: each letter with its accents."""
+    """The grapheme clusters of a text: each letter with its combining marks."""
     return list(text) if text.isascii() else regex.findall(r"\X", text)
 
 
@@ -117,12 +118,12 @@ def tokenise(text: str, *, japanese: bool = False) -> Iterator[TextToken]:
 
 
 def _repair_typing(word: str) -> str:
-    """A word without its inner spaces and line breaks, and with the marks that were meant."""
+    """A word without inner spaces or line-break hyphens, and with mistyped ° and ' corrected."""
     if word.isalpha():
         return word
     return regex.sub(r"(?<=\d)º", "°", regex.sub(r" |-\r?\n", "", word)).replace('"', "'")
 
 
 def typed_syllables(text: str) -> list[str]:
-    """A word's parts between a teacher's break dots."""
+    """A word split at the dots with which a teacher marks syllables, as in hap·py."""
     return [text] if text.isascii() else regex.split(f"[{BREAK_DOTS}]", text)

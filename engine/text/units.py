@@ -1,4 +1,4 @@
-"""English readings of money and of units."""
+"""Text normalisation of English money amounts and units of measure."""
 
 import re
 
@@ -7,7 +7,7 @@ from engine.text.numbers import amount, cardinal, combine, in_pairs
 
 SCALES = {"k": "thousand", "m": "million", "mn": "million", "b": "billion", "bn": "billion", "tn": "trillion"}
 
-# one, several, one hundredth, several hundredths
+# The singular and plural of each currency, then of its hundredth part.
 CURRENCIES = {
     "$": ("dollar", "dollars", "cent", "cents"),
     "£": ("pound", "pounds", "penny", "pence"),
@@ -44,11 +44,11 @@ _UNITS = {
 
 
 def unit_names(symbol: str, *, one: bool = False, before_noun: bool = False) -> list[str]:
-    """The names of a unit after a number; none if it is no unit."""
+    """The readings of a unit or currency symbol after a number, or none if it is neither."""
     if symbol in CURRENCIES:
-        singular, several = CURRENCIES[symbol][:2]
+        singular, plural = CURRENCIES[symbol][:2]
         others = [singular] * (before_noun or symbol == "€") + ["yuan"] * (symbol == "¥")
-        return [singular] if one else [several, *others]
+        return [singular] if one else [plural, *others]
     if not (names := _UNITS.get(symbol.lower())):
         return []
     singulars = names.replace("(s)", "").replace("feet", "foot").split("|")
@@ -60,7 +60,7 @@ def unit_names(symbol: str, *, one: bool = False, before_noun: bool = False) -> 
 
 
 def read_money(figures: str, currency: str, context: TokenContext, scale: str = "") -> list[str]:
-    """`scale` is a key of SCALES, as in $5m."""
+    """The readings of an amount of money. `scale` is a key of `SCALES`, as in $5m."""
     british = context.british
     if scale:
         names = unit_names(currency, before_noun=context.before_noun)

@@ -1,4 +1,4 @@
-"""Syllables in Chinese, Japanese and Thai, which are written without spaces."""
+"""Syllabification of Chinese, Japanese and Thai, which are written without spaces."""
 
 import re
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def is_han(word: str) -> bool:
 
 
 def syllabify_chinese(characters: str, voice: str) -> list[SpokenSyllable]:
-    """One syllable for each character, as it is read beside the others."""
+    """One syllable for each character, with G2P run on them together. Tones are IPA tone letters."""
     phones = _toned_phones(characters, voice)
     toned = [index for index, (_, tone) in enumerate(phones) if tone is not None]
     if len(toned) != len(characters):
@@ -54,7 +54,10 @@ def syllabify_chinese(characters: str, voice: str) -> list[SpokenSyllable]:
 
 
 def _toned_phones(characters: str, voice: str) -> list[tuple[str, str | None]]:
-    """eSpeak's IPA keeps only a tone's first digit, so the tones come from its own phone names."""
+    """Each phone with its tone, or None for a phone that bears none.
+
+    eSpeak's IPA keeps only the first digit of a tone, so tones are read from its ASCII phone names.
+    """
     sounds = [phone for word in phonemise(characters, voice) for phone in word]
     names = [name for word in phonemise(characters, voice, ipa=False) for name in word if name[0] != "_"]
     if len(sounds) != len(names):
@@ -72,7 +75,7 @@ def _toned_phones(characters: str, voice: str) -> list[tuple[str, str | None]]:
 
 
 def syllabify_japanese(pieces: Sequence[str]) -> tuple[SpokenSyllable, ...]:
-    """Kana have sounds. eSpeak cannot read kanji, so each is a syllable with none."""
+    """The syllables of a Japanese word. eSpeak cannot read kanji, so each is a syllable without phones."""
     syllables = []
     for text in pieces if len(pieces) > 1 else _KANA_SYLLABLE.findall(pieces[0]):
         kana = plain_form(text).rstrip("っッ")
@@ -83,6 +86,6 @@ def syllabify_japanese(pieces: Sequence[str]) -> tuple[SpokenSyllable, ...]:
 
 
 def syllabify_thai(pieces: Sequence[str]) -> tuple[SpokenSyllable, ...]:
-    """Syllables from the spelling alone, with no sounds: eSpeak's Thai misreads most vowels."""
+    """Syllables from the spelling alone, without phones, since eSpeak's Thai misreads most vowels."""
     texts = pieces if len(pieces) > 1 else _THAI_SYLLABLE.findall(pieces[0])
     return tuple(SpokenSyllable(text, (), (), 0) for text in texts)
