@@ -49,5 +49,5 @@ $(BIN)/pip:
 	@touch .venv/installed $@
 
 .venv/installed-for-training: .venv/installed-for-tests
-	$(INSTALL) '.[dev,train]' --no-compile
+	$(INSTALL) '.[dev,train,test-all]' --no-compile
 	@touch $@

@@ -11,7 +11,6 @@ from engine.acoustic.mel import STEPS_PER_FRAME, log_mel
 from engine.acoustic.runtime import open_model
 from engine.arrays import Frames, Samples
 
-LAYER_COUNT = 6
 LAYERS = (3, 4, 5, 6)
 """Those that any scorer uses."""
 WIDTH = 512
