@@ -12,7 +12,7 @@ from engine.result import Assessment, Evidence, Insertion, Pause, Phone, Scores,
 from engine.text.amendments import Amendment
 
 if TYPE_CHECKING:
-    from engine.assess import Assessor
+    from engine.assessor import Assessor
     from engine.preparation.item import PreparedItem
 
 __all__ = [
@@ -42,7 +42,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     # The pipeline takes a second to import, which commands that never score should not pay.
     if name in __all__:
-        from engine import assess
+        from engine import assessor
 
-        return getattr(assess, name)
+        return getattr(assessor, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

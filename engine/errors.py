@@ -23,18 +23,14 @@ class Refusal(SayableError):
         return self.message
 
 
-def wrong_reference_text() -> Refusal:
-    return Refusal("wrong_text", "It does not sound like this text. Record the text as it is written.")
-
-
-def wrong_text() -> Refusal:
-    return Refusal("wrong_text", "That sounded like different words. Read the text shown, and try again.")
-
-
-def refused_result(refusal: Refusal, model_version: str, seconds: Seconds | None = None) -> Assessment:
+def refused_result(
+    refusal: Refusal, model_version: str, seconds: Seconds | None = None, *, warnings: tuple[str, ...] = ()
+) -> Assessment:
+    """The result that reports `refusal`. `seconds` is the length of the recording, if it was decoded."""
     return Assessment(
         status=refusal.status,
         message=refusal.message,
         model_version=model_version,
         seconds=None if seconds is None else round(seconds, 2),
+        warnings=warnings,
     )

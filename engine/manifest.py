@@ -10,7 +10,7 @@ from engine.errors import Refusal, SayableError, refused_result
 from engine.result import Assessment
 
 if TYPE_CHECKING:
-    from engine.assess import Assessor
+    from engine.assessor import Assessor
 
 
 @dataclass(frozen=True, kw_only=True)

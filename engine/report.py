@@ -1,7 +1,8 @@
 """Turns a `RawScores` into the public result: whole scores, verdicts, and times in the upload."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -34,25 +35,40 @@ _FLUENCY_LOST_TO_BREAKS = 80
 _PITCH_POINTS = 5
 
 
+WordLabeller: TypeAlias = Callable[[Sequence[Word]], Sequence[Word]]
+"""Adds labels that depend on the rounded scores and verdicts, such as `accented` and `between`."""
+
+
 def build_result(
-    judgement: RawScores, script: Script, recording: Recording, voice: ProsodyFeatures, model_version: str
+    raw: RawScores,
+    script: Script,
+    recording: Recording,
+    prosody: ProsodyFeatures,
+    model_version: str,
+    *,
+    labellers: Sequence[WordLabeller] = (),
+    warnings: tuple[str, ...] = (),
 ) -> Assessment:
-    said = {word.index: word for word in judgement.words}
+    """Build the `Assessment` of a scored recording. `warnings` follow the recording's and the scorers'."""
+    said = {word.index: word for word in raw.words}
     words: list[Word] = []
     for index, written in enumerate(script.words):
         if index in said:
-            words.append(_said_word(written, said[index], recording, voice))
+            words.append(_said_word(written, said[index], recording, prosody))
         else:
-            at = words[-1].end if words else recording.time_of(judgement.words[0].start)
+            at = words[-1].end if words else recording.time_of(raw.words[0].start)
             words.append(_omitted_word(written, at))
-    speaking_seconds = to_seconds(judgement.words[-1].end - judgement.words[0].start)
-    pauses = tuple(_pauses(judgement, script, recording))
+    labelled: Sequence[Word] = words
+    for label in labellers:
+        labelled = label(labelled)
+    speaking_seconds = to_seconds(raw.words[-1].end - raw.words[0].start)
+    pauses = tuple(_pauses(raw, script, recording))
     return Assessment(
         status="scored",
         model_version=model_version,
         seconds=round(recording.seconds, 2),
-        scores=_scores(judgement, script, pauses=len(pauses)),
-        words=tuple(words),
+        scores=_scores(raw, script, pauses=len(pauses)),
+        words=tuple(labelled),
         insertions=tuple(
             Insertion(
                 before_word=extra.before_word,
@@ -60,35 +76,35 @@ def build_result(
                 end=recording.time_of(extra.end),
                 kind=extra.kind,
             )
-            for extra in judgement.extras
+            for extra in raw.insertions
         ),
         pauses=pauses,
         words_per_minute=round(60 * len(said) / speaking_seconds)
         if len(said) > 1 and speaking_seconds
         else None,
-        warnings=recording.warnings + judgement.warnings,
+        warnings=recording.warnings + raw.warnings + warnings,
     )
 
 
-def _scores(judgement: RawScores, script: Script, *, pauses: int) -> Scores:
+def _scores(raw: RawScores, script: Script, *, pauses: int) -> Scores:
     """Completeness counts words. The overall score counts their sounds, so a lost "a" costs it little."""
     sounds = [max(len(word.pronunciations[0].phones), 1) for word in script.words]
-    sounds_said = sum(sounds[word.index] for word in judgement.words) / sum(sounds)
-    share_said = len(judgement.words) / len(script.words)
-    breaks = pauses + len(judgement.extras)
-    most_fluent = 100 - _FLUENCY_LOST_TO_BREAKS * breaks / (breaks + len(judgement.words))
+    sounds_said = sum(sounds[word.index] for word in raw.words) / sum(sounds)
+    share_said = len(raw.words) / len(script.words)
+    breaks = pauses + len(raw.insertions)
+    most_fluent = 100 - _FLUENCY_LOST_TO_BREAKS * breaks / (breaks + len(raw.words))
     return Scores(
-        overall=round_score(judgement.overall * sounds_said),
-        accuracy=round_score(judgement.accuracy),
-        fluency=round_score(min(judgement.fluency, most_fluent)),
-        prosody=round_score(judgement.prosody),
+        overall=round_score(raw.overall * sounds_said),
+        accuracy=round_score(raw.accuracy),
+        fluency=round_score(min(raw.fluency, most_fluent)),
+        prosody=round_score(raw.prosody),
         completeness=round_score(100 * share_said)
         if share_said == 1
         else min(99, round_score(100 * share_said)),
     )
 
 
-def _said_word(written: WrittenWord, word: RawWord, recording: Recording, voice: ProsodyFeatures) -> Word:
+def _said_word(written: WrittenWord, word: RawWord, recording: Recording, prosody: ProsodyFeatures) -> Word:
     score, spoken = round_score(word.score), word.pronunciation.syllables
     rows = pairwise(accumulate((len(syllable.phones) for syllable in spoken), initial=0))
     syllable_scores = _consistent_scores(word.syllable_scores.tolist(), score)
@@ -128,7 +144,7 @@ def _said_word(written: WrittenWord, word: RawWord, recording: Recording, voice:
                 ),
                 phones=phones,
                 evidence=word.syllable_evidence[index],
-                pitch=_pitch_line(voice, start, end),
+                pitch=_pitch_line(prosody, start, end),
             )
         )
     return Word(
@@ -187,10 +203,10 @@ def _omitted_word(written: WrittenWord, at: Seconds) -> Word:
     )
 
 
-def _pauses(judgement: RawScores, script: Script, recording: Recording) -> Iterator[Pause]:
-    for before, after in pairwise(judgement.words):
+def _pauses(raw: RawScores, script: Script, recording: Recording) -> Iterator[Pause]:
+    for before, after in pairwise(raw.words):
         longest = _LONG_PAUSE_AT_PUNCTUATION if script.words[before.index].ends_phrase else _LONG_PAUSE
-        between = [extra for extra in judgement.extras if before.index < extra.before_word <= after.index]
+        between = [extra for extra in raw.insertions if before.index < extra.before_word <= after.index]
         starts = [before.end, *(extra.end for extra in between)]
         ends = [*(extra.start for extra in between), after.start]
         start, end = max(zip(starts, ends, strict=True), key=lambda silence: silence[1] - silence[0])
@@ -198,9 +214,9 @@ def _pauses(judgement: RawScores, script: Script, recording: Recording) -> Itera
             yield Pause(before_word=after.index, start=recording.time_of(start), end=recording.time_of(end))
 
 
-def _pitch_line(voice: ProsodyFeatures, start: int, end: int) -> tuple[float, ...]:
-    voiced = start + voice.voiced[start:end].nonzero()[0]
+def _pitch_line(prosody: ProsodyFeatures, start: int, end: int) -> tuple[float, ...]:
+    voiced = start + prosody.voiced[start:end].nonzero()[0]
     if len(voiced) < 2:
         return ()
     times = voiced[0] + (voiced[-1] - voiced[0]) / (_PITCH_POINTS - 1) * np.arange(_PITCH_POINTS)
-    return tuple(np.interp(times, voiced, voice.semitones[voiced]).round(1).tolist())
+    return tuple(np.interp(times, voiced, prosody.semitones[voiced]).round(1).tolist())

@@ -1,6 +1,7 @@
 """The trained weights that ship with the engine, and the version that names them."""
 
 import hashlib
+import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -42,10 +43,34 @@ def array_group(arrays: Arrays, name: str) -> Arrays:
     }
 
 
+def pack_arrays(arrays: Mapping[str, Any], *, compress: bool = True) -> bytes:
+    """The npz archive of `arrays`, whose values are arrays or anything that NumPy turns into one."""
+    archive = io.BytesIO()
+    (np.savez_compressed if compress else np.savez)(archive, **arrays)
+    return archive.getvalue()
+
+
+def unpack_arrays(content: bytes) -> Arrays:
+    """The arrays in an npz archive. Pickles are refused, and NumPy's errors are left to the caller."""
+    with np.load(io.BytesIO(content), allow_pickle=False) as stored:
+        return dict(stored)
+
+
+def weights_file(weights: Path, name: str | Path) -> Path:
+    """The file `name` in the folder `weights`, or the shipped one if that training step was not run."""
+    return weights / name if (weights / name).is_file() else SHIPPED_WEIGHTS / name
+
+
+def save_arrays(path: Path, arrays: Mapping[str, Any], *, compress: bool = True) -> None:
+    """Write an npz weight file, and make its folder if need be."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(pack_arrays(arrays, compress=compress))
+
+
 def load_arrays(path: Path) -> Arrays:
+    """Read an npz weight file. Raises `ModelError` if it is missing or is not one."""
     try:
-        with np.load(path, allow_pickle=False) as stored:
-            return dict(stored)
+        return unpack_arrays(path.read_bytes())
     except (OSError, ValueError) as error:
         raise ModelError(
             f"The weights {path} could not be loaded. Reinstall Sayable or train them again."

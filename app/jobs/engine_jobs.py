@@ -1,5 +1,6 @@
 """The jobs that need the models. They run in the server's pool, or in a remote worker."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from app.jobs.decoder import LazyAudio
@@ -8,13 +9,15 @@ from app.jobs.model_audio import ModelAudio
 from app.models.prompt import Prompt
 from engine import Assessment, Assessor, Limits, PreparedItem
 from engine.accent.features import AccentFeatures
-from engine.assess import assess_with_trace, listener_of
 from engine.audio.playback import encode_for_playback
 from engine.errors import Refusal, refused_result
 from engine.preparation.timings import Alignment
+from engine.result import Status
 from engine.variants.word_segment import WordSegment
 
 _WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was scored without it."
+_UNUSABLE: tuple[Status, ...] = ("unreadable", "too_long", "bad_text", "needs_reference")
+"""Refusals that make no attempt: the learner sees an error, and nothing is stored."""
 
 
 class EngineJobs:
@@ -27,7 +30,7 @@ class EngineJobs:
         self._limits = limits
         self._items = items
         self._speaker = speaker
-        self._listener = listener_of(assessor)
+        self._listener = assessor.pipeline.variant_decoder()
 
     def assess_afresh(self, upload: bytes, text: str, language: str) -> Assessment:
         """Assess without any cache, exactly as the command line does."""
@@ -44,9 +47,7 @@ class EngineJobs:
     ) -> tuple[Assessment, AccentFeatures | None, bytes]:
         """`assess`, plus a copy for browser playback. Raises Refusal if the audio or text is unusable."""
         sound = self._sound(upload)
-        result, trace = self._assess(sound, prompt, traced=traced)
-        if result.status in ("unreadable", "too_long", "bad_text", "needs_reference"):
-            raise Refusal(result.status, result.message or "")
+        result, trace = self._assess(sound, prompt, traced=traced, raising=_UNUSABLE)
         return result, trace, encode_for_playback(sound.samples())
 
     def playback(self, upload: bytes) -> bytes:
@@ -72,19 +73,28 @@ class EngineJobs:
         return LazyAudio(lambda: upload, self._limits)
 
     def _assess(
-        self, sound: LazyAudio, prompt: Prompt, *, traced: bool
+        self,
+        sound: LazyAudio,
+        prompt: Prompt,
+        *,
+        traced: bool,
+        raising: Collection[Status] = (),
+        warnings: tuple[str, ...] = (),
     ) -> tuple[Assessment, AccentFeatures | None]:
         try:
             item = self._item(prompt)
         except Refusal as refusal:
-            if not prompt.references:
-                return refused_result(refusal, self._assessor.model_version), None
-            # The file is gone, or a newer model refuses it. That must not stop the learner.
-            result, trace = self._assess(sound, replace(prompt, takes=()), traced=traced)
-            return replace(result, warnings=(*result.warnings, _WITHOUT_REFERENCE)), trace
-        if traced:
-            return assess_with_trace(self._assessor, sound, item)
-        return self._assessor.assess_item(sound, item), None
+            if prompt.references:
+                # The file is gone, or a newer model refuses it. That must not stop the learner.
+                bare, warnings = replace(prompt, takes=()), (_WITHOUT_REFERENCE,)
+                return self._assess(sound, bare, traced=traced, raising=raising, warnings=warnings)
+            if refusal.status in raising:
+                raise
+            return refused_result(refusal, self._assessor.model_version, warnings=warnings), None
+        result, features = self._assessor.pipeline.assess(
+            sound, item, warnings=warnings, accent_features=traced, raising=raising
+        )
+        return result, features
 
     def _item(self, prompt: Prompt) -> PreparedItem:
         if prompt.is_compared:

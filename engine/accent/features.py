@@ -1,7 +1,6 @@
 """The accent features of one recording, small enough to store so that no audio is encoded twice."""
 
-import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,7 +13,8 @@ from engine.acoustic.encoder import Encoding
 from engine.arrays import Floats, Frames, Integers, Samples
 from engine.audio.cepstra import MEL, cepstra, normalised_power_spectrum
 from engine.audio.timebase import to_frames
-from engine.result import GOOD_FROM, Assessment, Phone, Seconds
+from engine.result import GOOD_FROM, Assessment, Phone, Seconds, Word
+from engine.weights import pack_arrays, unpack_arrays
 
 PAUSE, VOWEL, CONSONANT = range(3)
 BROAD_CLASS_COUNT = 3
@@ -82,7 +82,7 @@ class AccentFeatures:
 
     def with_tokens(self, result: Assessment, offset: Seconds) -> "AccentFeatures":
         """A copy with the phone tokens of `result`. `offset` is the time of frame 0 in the upload."""
-        return replace(self, tokens=tuple(token for _, token in phone_tokens(result, offset)))
+        return replace(self, tokens=tuple(token for _, token in phone_tokens(result.words, offset)))
 
     @property
     def codes(self) -> Integers:
@@ -90,40 +90,39 @@ class AccentFeatures:
         return self.states // STATES
 
     def to_bytes(self) -> bytes:
-        stored = io.BytesIO()
-        np.savez_compressed(
-            stored,
-            space=self.space,
-            frames=_quantise(self.frames),
-            states=self.states.astype(np.uint8),
-            cepstra=_quantise(self.cepstra),
-            departure=self.departure.astype(np.float16),
-            tokens=np.array(self.tokens, np.int32),
+        return pack_arrays(
+            {
+                "space": self.space,
+                "frames": _quantise(self.frames),
+                "states": self.states.astype(np.uint8),
+                "cepstra": _quantise(self.cepstra),
+                "departure": self.departure.astype(np.float16),
+                "tokens": np.array(self.tokens, np.int32),
+            }
         )
-        return stored.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "AccentFeatures":
-        with np.load(io.BytesIO(content), allow_pickle=False) as stored:
-            return cls(
-                str(stored["space"]),
-                stored["frames"] / np.float32(_STEPS),
-                stored["states"].astype(np.int64),
-                stored["cepstra"] / np.float32(_STEPS),
-                stored["departure"].astype(np.float32),
-                tuple(PhoneToken(*row) for row in stored["tokens"].tolist()),
-            )
+        stored = unpack_arrays(content)
+        return cls(
+            str(stored["space"]),
+            stored["frames"].astype(np.float32) / np.float32(_STEPS),
+            stored["states"].astype(np.int64),
+            stored["cepstra"].astype(np.float32) / np.float32(_STEPS),
+            stored["departure"].astype(np.float32),
+            tuple(PhoneToken(*row) for row in stored["tokens"].tolist()),
+        )
 
 
-def spoken_phones(result: Assessment) -> list[Phone]:
+def spoken_phones(words: Sequence[Word]) -> list[Phone]:
     """The phones of the words that were not omitted, in order."""
-    words = (word for word in result.words if word.verdict != "omitted")
-    return [phone for word in words for syllable in word.syllables for phone in syllable.phones]
+    spoken = (word for word in words if word.verdict != "omitted")
+    return [phone for word in spoken for syllable in word.syllables for phone in syllable.phones]
 
 
-def phone_tokens(result: Assessment, offset: Seconds) -> Iterator[tuple[Phone, PhoneToken]]:
+def phone_tokens(words: Sequence[Word], offset: Seconds) -> Iterator[tuple[Phone, PhoneToken]]:
     """Each of an English result's `spoken_phones`, with its token."""
-    phones = spoken_phones(result)
+    phones = spoken_phones(words)
     classes = BROAD_CLASSES[[CODES[phone.phone] for phone in phones]].tolist()
     for index, phone in enumerate(phones):
         joins_previous = index > 0 and phones[index - 1].end == phone.start

@@ -1,6 +1,5 @@
 """A trained accent model: prediction with rejection, and its stored form."""
 
-import io
 import json
 import zipfile
 from collections.abc import Mapping
@@ -15,7 +14,7 @@ from engine.accent.classifiers import CLASSIFIERS, AccentClassifier
 from engine.accent.kinds import ClassifierKind
 from engine.accent.speaker_features import SpeakerFeatures
 from engine.errors import ModelError
-from engine.weights import array_group, flatten_groups
+from engine.weights import array_group, flatten_groups, pack_arrays, unpack_arrays
 
 STARTER_FILE = Path("accent") / "starter.npz"
 LEAST_SECONDS = 5.0
@@ -70,20 +69,14 @@ class AccentModel:
             "threshold": self.threshold,
         }
         groups = {str(part): classifier.to_arrays() for part, classifier in self.classifiers.items()}
-        stored = io.BytesIO()
-        np.savez_compressed(
-            stored,
-            header=json.dumps(header),
-            **flatten_groups({**groups, "calibration": vars(self.calibration)}),
-        )
-        return stored.getvalue()
+        arrays = flatten_groups({**groups, "calibration": vars(self.calibration)})
+        return pack_arrays({"header": json.dumps(header), **arrays})
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "AccentModel":
         """Load what `to_bytes` wrote. Raises `ModelError` if it is damaged."""
         try:
-            with np.load(io.BytesIO(content), allow_pickle=False) as stored:
-                arrays = dict(stored)
+            arrays = unpack_arrays(content)
             header = json.loads(str(arrays["header"]))
             kind = ClassifierKind(header["kind"])
             classifiers = {

@@ -1,6 +1,5 @@
 """An extended phone set: the plain phones, and in-between units for a group's substitutions (Lyu)."""
 
-import io
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +10,7 @@ from engine.accent.gmm import GmmBank
 from engine.accent.phone_space import STATES, uniform_states
 from engine.acoustic.codes import BLANK
 from engine.arrays import Arrays, Floats, Frames, Integers
-from engine.weights import array_group, flatten_groups
+from engine.weights import array_group, flatten_groups, pack_arrays, unpack_arrays
 
 
 @dataclass(frozen=True)
@@ -40,13 +39,10 @@ class PhoneSet:
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "PhoneSet":
-        with np.load(io.BytesIO(content), allow_pickle=False) as stored:
-            return cls.from_arrays(array_group(dict(stored), "phones"))
+        return cls.from_arrays(array_group(unpack_arrays(content), "phones"))
 
     def to_bytes(self) -> bytes:
-        stored = io.BytesIO()
-        np.savez(stored, **flatten_groups({"phones": self.to_arrays()}))
-        return stored.getvalue()
+        return pack_arrays(flatten_groups({"phones": self.to_arrays()}), compress=False)
 
     def fits(self, frames: Frames, token: PhoneToken, units: Integers) -> Floats:
         """The mean log-likelihood of a token's `frames` under each of `units`, in the token's context."""

@@ -23,15 +23,15 @@ _EDGE_FRAMES = 10
 
 @dataclass(frozen=True)
 class AlignedWord:
-    """A word that was said. `index` is its place in the script, and `phones` its rows in the `ForcedAlignment`.
+    """A spoken word. `index` is its place in the script, and `phones` its rows in the alignment.
 
-    A `doubted` word was found only at a second hearing.
+    A `recovered` word was found only at a second hearing.
     """
 
     index: int
     pronunciation: Pronunciation
     phones: slice
-    doubted: bool
+    recovered: bool
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class ForcedAlignment:
     codes: Integers
     spans: Integers
     likelihoods: Frames
-    extras: tuple[InsertedSpeech, ...]
+    insertions: tuple[InsertedSpeech, ...]
 
     @cached_property
     def posteriors(self) -> Frames:
@@ -64,19 +64,22 @@ class ForcedAlignment:
         return posteriors
 
 
+_DEFAULT_COSTS = DecodingCosts()
+
+
 def align(
-    posteriorgram: Posteriorgram, script: Script, costs: DecodingCosts = DecodingCosts()
-) -> ForcedAlignment:  # noqa: B008
-    readings = [[to_codes(reading.phones) for reading in word.pronunciations] for word in script.words]
-    decoding = decode(posteriorgram, readings, costs)
+    posteriorgram: Posteriorgram, script: Script, costs: DecodingCosts = _DEFAULT_COSTS
+) -> ForcedAlignment:
+    variants = [[to_codes(variant.phones) for variant in word.pronunciations] for word in script.words]
+    decoding = decode(posteriorgram, variants, costs)
     words: list[AlignedWord] = []
     expected: list[int] = []
     for index, match in enumerate(decoding.words):
         if match:
-            codes = readings[index][match.reading]
+            codes = variants[index][match.variant]
             rows = slice(len(expected), len(expected) + len(codes))
-            pronunciation = script.words[index].pronunciations[match.reading]
-            words.append(AlignedWord(index, pronunciation, rows, index in decoding.doubted))
+            pronunciation = script.words[index].pronunciations[match.variant]
+            words.append(AlignedWord(index, pronunciation, rows, index in decoding.recovered))
             expected += codes
     if not words:
         nothing = np.empty((0, 2), np.int64)
@@ -86,8 +89,8 @@ def align(
     # A wrong phone is timed as the phone that was heard, or its frames would go to its neighbours.
     best = best_without_duplicates(likelihoods, np.array(expected), words)
     heard = np.where(best == BLANK, expected, best)
-    spans, extras = _phone_spans(posteriorgram, words, heard, decoding)
-    return ForcedAlignment(tuple(words), np.array(expected), spans, likelihoods, extras)
+    spans, insertions = _phone_spans(posteriorgram, words, heard, decoding)
+    return ForcedAlignment(tuple(words), np.array(expected), spans, likelihoods, insertions)
 
 
 def best_without_duplicates(scores: Frames, expected: Integers, words: Sequence[AlignedWord]) -> Integers:
@@ -115,7 +118,7 @@ def _gop_likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Fra
     starts, ends = np.concatenate([match.spikes for match in matches]).T
     context = np.column_stack([np.append(BLANK, codes[:-1]), codes, np.append(codes[1:], BLANK)])
     windows = np.column_stack([np.append(0, starts[:-1]), np.append(ends[1:], len(spikes))])
-    for extra in decoding.extras.values():
+    for extra in decoding.insertions.values():
         following = int(np.searchsorted(starts, extra.start))
         if following < len(codes):
             context[following, 0], windows[following, 0] = BLANK, extra.stop
@@ -130,20 +133,20 @@ def _phone_spans(
     posteriorgram: Posteriorgram, words: list[AlignedWord], heard: Integers, decoding: Decoding
 ) -> tuple[Integers, tuple[InsertedSpeech, ...]]:
     """Time the words, with the extra speech between them as words of its own."""
-    extras = {
+    insertions = {
         index: codes
-        for index, frames in decoding.extras.items()
+        for index, frames in decoding.insertions.items()
         if len(codes := greedy_phones(posteriorgram.spikes[frames.start : frames.stop]))
     }
     pieces = {(word.index, True): heard[word.phones] for word in words}
-    pieces |= {(index, False): codes for index, codes in extras.items()}
+    pieces |= {(index, False): codes for index, codes in insertions.items()}
     order = sorted(pieces)
-    scores = np.maximum(posteriorgram.spans, np.float32(_LOG_PROBABILITY_FLOOR))
+    scores = np.maximum(posteriorgram.framewise, np.float32(_LOG_PROBABILITY_FLOOR))
     timed = align_frames(scores, [[pieces[key].tolist()] for key in order])
     assert timed is not None, "each of these phones has a spike, so there are frames enough"
     edges = {key: word.edges for key, word in zip(order, timed, strict=True)}
     spans = [np.concatenate([edges[word.index, True][side] for word in words]) for side in np.s_[:-1, 1:]]
     return np.column_stack(spans), tuple(
         InsertedSpeech(index, int(edges[index, False][0]), int(edges[index, False][-1]), codes)
-        for index, codes in extras.items()
+        for index, codes in insertions.items()
     )

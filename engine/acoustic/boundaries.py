@@ -17,25 +17,25 @@ _SHORTEST_PAUSE_FRAMES = 4
 
 @dataclass(frozen=True)
 class WordBoundaries:
-    """Which reading fitted, and its phones' edges in frames: one more than there are phones."""
+    """Which variant fitted, and its phones' edges in frames: one more than there are phones."""
 
-    reading: int
+    variant: int
     edges: Integers
 
 
 def align_frames(scores: Frames, words: Sequence[Sequence[Sequence[int]]]) -> list[WordBoundaries] | None:
     """Give every frame of `scores` (frames, codes) to a phone or to a pause between words.
 
-    Each word is a choice of readings, each a sequence of phone codes. None if there are too few frames.
+    Each word is a choice of variants, each a sequence of phone codes. None if there are too few frames.
     """
     graph = StateGraph()
     exits: Exits = [(START, 0.0), (graph.add(SILENCE, [(START, 0.0)]), 0.0)]
     first_states = []
-    for index, readings in enumerate(words):
+    for index, variants in enumerate(words):
         starts, ends = [], []
-        for reading in readings:
+        for variant in variants:
             starts.append(len(graph.columns))
-            ends += _chain(graph, reading, exits)
+            ends += _chain(graph, variant, exits)
         first_states.append(starts)
         pause = 1 if index == len(words) - 1 else _SHORTEST_PAUSE_FRAMES
         exits = ends + _chain(graph, [SILENCE] * pause, ends)
@@ -44,10 +44,10 @@ def align_frames(scores: Frames, words: Sequence[Sequence[Sequence[int]]]) -> li
         return None
     entered = np.searchsorted(path, np.arange(len(graph.columns) + 1))
     timed = []
-    for readings, starts in zip(words, first_states, strict=True):
+    for variants, starts in zip(words, first_states, strict=True):
         chosen = next(index for index, state in enumerate(starts) if entered[state + 1] > entered[state])
         timed.append(
-            WordBoundaries(chosen, entered[starts[chosen] : starts[chosen] + len(readings[chosen]) + 1])
+            WordBoundaries(chosen, entered[starts[chosen] : starts[chosen] + len(variants[chosen]) + 1])
         )
     return timed
 

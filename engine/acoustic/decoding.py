@@ -22,7 +22,7 @@ _PEAK_POSTERIOR_RANGE = (0.75, 0.9)
 _PROHIBITIVE_COST = 100.0
 
 WordCodes: TypeAlias = Sequence[Sequence[Sequence[int]]]
-"""For each word, the phone codes of each of its readings."""
+"""For each word, the phone codes of each of its variants."""
 
 
 @dataclass(frozen=True)
@@ -38,27 +38,27 @@ class DecodingCosts:
     insertion: float = 4.0
     inserted_frame: float = 1.0
     silence_in_word: float = 0.3
-    rarer_reading: float = 0.3
+    rarer_variant: float = 0.3
 
 
 @dataclass(frozen=True)
 class DecodedWord:
-    """A word that was said: which reading, and each phone's spike as (first frame, frame after it)."""
+    """A word that was said: which variant, and each phone's spike as (first frame, frame after it)."""
 
-    reading: int
+    variant: int
     spikes: Integers
 
 
 @dataclass(frozen=True)
 class Decoding:
-    """A `DecodedWord` for each word, None if it was omitted, and the frames of extra speech by the word after.
+    """The best path: each word (None if omitted), and the frames of each insertion by the word after it.
 
-    `doubted` are the words that a strict listener would have called omitted.
+    `recovered` are the words that a strict listener would have called omitted.
     """
 
     words: list[DecodedWord | None]
-    extras: dict[int, range]
-    doubted: frozenset[int] = frozenset()
+    insertions: dict[int, range]
+    recovered: frozenset[int] = frozenset()
 
 
 def decode(posteriorgram: Posteriorgram, words: WordCodes, costs: DecodingCosts) -> Decoding:
@@ -68,10 +68,10 @@ def decode(posteriorgram: Posteriorgram, words: WordCodes, costs: DecodingCosts)
     likely missed than left out. Where other speech stands in its place, that was the try at it.
     """
     scores = _frame_scores(posteriorgram, costs)
-    sizes = np.array([len(readings[0]) for readings in words])
+    sizes = np.array([len(variants[0]) for variants in words])
     strict = _search(scores, words, costs, costs.omitted_phone * sizes)
-    doubted = frozenset(index for index, match in enumerate(strict.words) if match is None)
-    if not doubted:
+    recovered = frozenset(index for index, match in enumerate(strict.words) if match is None)
+    if not recovered:
         return strict
     unclear = np.interp(
         _mean_peak_posterior(posteriorgram.spikes, words, strict), _PEAK_POSTERIOR_RANGE, (1, 0)
@@ -85,16 +85,16 @@ def decode(posteriorgram: Posteriorgram, words: WordCodes, costs: DecodingCosts)
             per_phone[run] += costs.unexplained_speech * np.clip(
                 _phones_in_gap(posteriorgram, strict, run) / missing, 0, 1
             )
-    return replace(_search(scores, words, costs, per_phone * sizes), doubted=doubted)
+    return replace(_search(scores, words, costs, per_phone * sizes), recovered=recovered)
 
 
 def _mean_peak_posterior(spikes: Frames, words: WordCodes, decoding: Decoding) -> float:
     """The mean probability of the phones that were found."""
     peaks = [
         spikes[start:end, code].max()
-        for readings, match in zip(words, decoding.words, strict=True)
+        for variants, match in zip(words, decoding.words, strict=True)
         if match
-        for code, (start, end) in zip(readings[match.reading], match.spikes.tolist(), strict=True)
+        for code, (start, end) in zip(variants[match.variant], match.spikes.tolist(), strict=True)
     ]
     return float(np.exp(peaks).mean()) if peaks else 0.0
 
@@ -107,7 +107,7 @@ def _omitted_runs(decoding: Decoding) -> Iterator[slice]:
 
 
 def _extra_phones(spikes: Frames, decoding: Decoding, before_word: int) -> int:
-    frames = decoding.extras.get(before_word)
+    frames = decoding.insertions.get(before_word)
     return len(greedy_phones(spikes[frames.start : frames.stop])) if frames else 0
 
 
@@ -151,10 +151,10 @@ def _search(
     path = graph.best_path(scores, entries)
     assert path is not None, "omitting every word always fits"
     entered = np.searchsorted(path, np.arange(len(graph.columns) + 1))
-    extras = {index: range(entered[gap + 1], entered[gap + 2]) for index, gap in enumerate(gaps)}
+    insertions = {index: range(entered[gap + 1], entered[gap + 2]) for index, gap in enumerate(gaps)}
     return Decoding(
-        [_match(readings, starts, entered) for readings, starts in zip(words, first_states, strict=True)],
-        {index: frames for index, frames in extras.items() if frames},
+        [_match(variants, starts, entered) for variants, starts in zip(words, first_states, strict=True)],
+        {index: frames for index, frames in insertions.items() if frames},
     )
 
 
@@ -166,14 +166,14 @@ def greedy_phones(spikes: Frames) -> Integers:
 
 
 def _add_word(
-    graph: StateGraph, readings: Sequence[Sequence[int]], entries: Exits, costs: DecodingCosts
+    graph: StateGraph, variants: Sequence[Sequence[int]], entries: Exits, costs: DecodingCosts
 ) -> tuple[list[int], Exits]:
-    """Each reading is its phones with an optional blank between each two: its first state, and the exits."""
+    """Each variant is its phones with an optional blank between each two: its first state, and the exits."""
     starts, exits = [], []
-    for rank, reading in enumerate(readings):
-        state = graph.add(reading[0], [(source, -costs.rarer_reading * (rank > 0)) for source, _ in entries])
+    for rank, variant in enumerate(variants):
+        state = graph.add(variant[0], [(source, -costs.rarer_variant * (rank > 0)) for source, _ in entries])
         starts.append(state)
-        for code in reading[1:]:
+        for code in variant[1:]:
             blank = graph.add(_BLANK_IN_WORD, [(state, 0.0)])
             state = graph.add(code, [(state, 0.0), (blank, 0.0)])
         exits.append((state, 0.0))
@@ -187,15 +187,15 @@ def _frame_scores(posteriorgram: Posteriorgram, costs: DecodingCosts) -> Frames:
     scores = np.empty((len(spikes), CODE_COUNT + 2), np.float32)
     floor = np.maximum(any_phone, -costs.stray_frame / 2)[:, None] - costs.wrong_phone
     # A phone with no spike may still show in the frame labels, and is cheaper to believe in if it does.
-    scores[:, :CODE_COUNT] = np.maximum(spikes, floor + 0.4 * np.maximum(posteriorgram.spans + 3, -3))
+    scores[:, :CODE_COUNT] = np.maximum(spikes, floor + 0.4 * np.maximum(posteriorgram.framewise + 3, -3))
     scores[:, BLANK] = np.maximum(spikes[:, BLANK], any_phone - costs.stray_frame)
     scores[:, _EXTRA_SPEECH] = np.maximum(spikes[:, BLANK] - 1e-3, any_phone - costs.inserted_frame)
     scores[:, _BLANK_IN_WORD] = scores[:, BLANK] - costs.silence_in_word * (1 - posteriorgram.speech)
     return scores
 
 
-def _match(readings: Sequence[Sequence[int]], starts: list[int], entered: Integers) -> DecodedWord | None:
-    for reading, start in enumerate(starts):
+def _match(variants: Sequence[Sequence[int]], starts: list[int], entered: Integers) -> DecodedWord | None:
+    for variant, start in enumerate(starts):
         if entered[start + 1] > entered[start]:
-            return DecodedWord(reading, entered[start : start + 2 * len(readings[reading])].reshape(-1, 2))
+            return DecodedWord(variant, entered[start : start + 2 * len(variants[variant])].reshape(-1, 2))
     return None

@@ -35,7 +35,7 @@ class ProsodyFeatures:
         return np.isfinite(self.semitones).astype(np.float32)
 
     @cached_property
-    def melody(self) -> Floats:
+    def pitch_line(self) -> Floats:
         """`semitones` with the gaps bridged by straight lines."""
         frames = np.flatnonzero(self.voiced)
         if not len(frames):
@@ -49,7 +49,7 @@ class UtteranceFeatures:
 
     samples: Samples
     encoding: Encoding
-    voice: ProsodyFeatures
+    prosody: ProsodyFeatures
 
     @classmethod
     def of(cls, samples: Samples, encoder: Encoder) -> "UtteranceFeatures":

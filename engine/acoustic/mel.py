@@ -27,8 +27,8 @@ def log_mel(samples: Samples) -> Floats:
     spectrum = rfft(windows * _HANN)
     power = spectrum.real**2 + spectrum.imag**2
     bels = np.log10(np.maximum(_filters() @ power.T, 1e-10))
-    scaled: Floats = (np.maximum(bels, bels.max() - _RANGE_BELS) + 4.0) / 4.0
-    return scaled
+    calibrated: Floats = (np.maximum(bels, bels.max() - _RANGE_BELS) + 4.0) / 4.0
+    return calibrated
 
 
 @cache

@@ -26,12 +26,12 @@ class Posteriorgram:
     """
 
     spikes: Frames
-    spans: Frames
+    framewise: Frames
 
     @cached_property
     def speech(self) -> Floats:
         """The probability that each frame holds speech."""
-        speech: Floats = 1 - np.exp(self.spans[:, SILENCE])
+        speech: Floats = 1 - np.exp(self.framewise[:, SILENCE])
         return speech
 
 

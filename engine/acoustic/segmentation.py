@@ -7,8 +7,27 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Flags, Integers
-from engine.scoring.exemplars import WordSpans
 from engine.text.script import Pronunciation, Script
+
+
+@dataclass(frozen=True)
+class WordSpans:
+    """Where the script's word number `index` lies in a recording, as rows of (start, end) frames.
+
+    Where a word's phones are unknown, any phone-sized pieces of it will do.
+    """
+
+    index: int
+    syllables: Integers
+    phones: Integers
+
+    @property
+    def start(self) -> int:
+        return int(self.syllables[0, 0])
+
+    @property
+    def end(self) -> int:
+        return int(self.syllables[-1, 1])
 
 
 @dataclass(frozen=True)
@@ -18,7 +37,7 @@ class TextLayout:
     pronunciations: tuple[Pronunciation, ...]
 
     @classmethod
-    def usual(cls, script: Script) -> "TextLayout":
+    def default(cls, script: Script) -> "TextLayout":
         return cls(tuple(word.pronunciations[0] for word in script.words))
 
     @cached_property

@@ -13,7 +13,8 @@ from numpy.random import Generator
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Samples
-from engine.assess import Assessor, FixedPhones
+from engine.assess import FixedPhones, Pipeline
+from engine.assessor import Assessor
 from engine.audio.decode import AudioSource, decode
 from engine.audio.playback import encode_wav
 from engine.audio.recording import Recording
@@ -22,17 +23,23 @@ from engine.manifest import Row
 from engine.result import Assessment, Word
 
 
-class CachingAssessor(Assessor):
-    """An assessor that caches the last file's features, since probes score each file against many texts."""
+class CachingPipeline(Pipeline):
+    """A pipeline that keeps the last file's features, since each file is scored against many texts."""
 
     _last: tuple[AudioSource, tuple[Recording, UtteranceFeatures]] | None = None
 
-    def _listen(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
+    def analyse(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         if isinstance(audio, bytes):
-            return super()._listen(audio)
+            return super().analyse(audio)
         if self._last is None or self._last[0] != audio:
-            self._last = audio, super()._listen(audio)
+            self._last = audio, super().analyse(audio)
         return self._last[1]
+
+
+class CachingAssessor(Assessor):
+    """An assessor on a `CachingPipeline`."""
+
+    _pipeline_class: type[Pipeline] = CachingPipeline
 
 
 @dataclass(frozen=True)

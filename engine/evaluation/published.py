@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from engine.acoustic.encoder import Encoder
-from engine.assess import Assessor
+from engine.assessor import Assessor
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from engine.acoustic.encoder import Encoder
-from engine.assess import Assessor
+from engine.assessor import Assessor
 from engine.audio.decode import decode
 from engine.evaluation.figures import Figure, bootstrap_figure
 from engine.manifest import Row

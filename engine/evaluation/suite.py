@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.assess import Assessor
+from engine.assessor import Assessor
 from engine.errors import Refusal
 from engine.evaluation.changed_texts import miscue_probe, swap_probe, wrong_text_probe
 from engine.evaluation.expert_agreement import agreement_probe

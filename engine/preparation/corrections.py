@@ -8,7 +8,8 @@ import numpy as np
 from engine.acoustic.segmentation import Segmentation, monotonic_spans
 from engine.audio.recording import Recording
 from engine.audio.timebase import frame_count, to_frames
-from engine.errors import Refusal, wrong_reference_text
+from engine.errors import Refusal
+from engine.preparation.segmented import wrong_reference_text
 from engine.preparation.timings import Span
 from engine.text.script import Script, WrittenWord
 
@@ -33,9 +34,9 @@ def _with_syllables(word: WrittenWord, count: int) -> WrittenWord:
 
 
 def apply_corrections(
-    timing: Segmentation, corrections: Sequence[Sequence[Span]], script: Script, recording: Recording
+    segmentation: Segmentation, corrections: Sequence[Sequence[Span]], script: Script, recording: Recording
 ) -> Segmentation:
-    """`timing` with the teacher's syllables. Raises `Refusal` for times that cannot be."""
+    """`segmentation` with the teacher's syllables. Raises `Refusal` for times that cannot be."""
     reached, frames = 0.0, frame_count(len(recording.samples))
     for word, spans in zip(script.words, corrections, strict=True):
         for start, end in spans:
@@ -53,4 +54,4 @@ def apply_corrections(
     )
     if len(moved) > frames:
         raise wrong_reference_text()
-    return timing.with_syllables(monotonic_spans(moved, [True] * len(moved), frames))
+    return segmentation.with_syllables(monotonic_spans(moved, [True] * len(moved), frames))

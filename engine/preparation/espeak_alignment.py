@@ -9,7 +9,7 @@ from engine.audio.recording import Recording, recording_from
 from engine.audio.timebase import FRAME_SECONDS, frame_count
 from engine.errors import Refusal
 from engine.preparation.segmented import SegmentedRecording
-from engine.scoring.dtw.paths import DtwCosts, cheapest_path
+from engine.scoring.dtw.paths import DtwCosts, dtw_path
 from engine.synthesis.voices import TimedSpeech
 from engine.text.ipa_syllabification import clean_espeak_phone
 
@@ -32,9 +32,9 @@ def espeak_reading(speech: TimedSpeech, layout: TextLayout, encoder: Encoder) ->
     """`layout` is the text that was spoken, and all its syllables have sounds."""
     samples, events = speech
     recording = recording_from(samples)
-    timing = espeak_segmentation(events, layout, recording)
+    segmentation = espeak_segmentation(events, layout, recording)
     return SegmentedRecording(
-        recording, UtteranceFeatures.of(recording.samples, encoder), timing, origin="formant"
+        recording, UtteranceFeatures.of(recording.samples, encoder), segmentation, origin="formant"
     )
 
 
@@ -59,9 +59,9 @@ def espeak_segmentation(
     )
     anchors = np.arange(len(expected)) == 0
     no_pauses = np.zeros(len(spoken), np.float32)
-    phone, event = cheapest_path(
-        distances, no_pauses, np.array([0, len(expected)]), anchors, _PHONE_MATCH_COSTS
-    )[1].T
+    phone, event = dtw_path(distances, no_pauses, np.array([0, len(expected)]), anchors, _PHONE_MATCH_COSTS)[
+        1
+    ].T
     # Phones that share an event share its time.
     place = np.arange(len(event)) - np.searchsorted(event, event)
     shares = (place[:, None] + [0, 1]) / np.bincount(event)[event, None]

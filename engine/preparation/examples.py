@@ -28,8 +28,8 @@ MAX_ADDED_EXAMPLES = len(_AUGMENTATIONS) + 4
 
 def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) -> ExampleReading:
     return ExampleReading(
-        hearing=reading.hearing,
-        words=reading.timing.spans(),
+        features=reading.features,
+        words=reading.segmentation.spans(),
         speaker=speaker,
         good=good,
         origin=reading.origin,
@@ -37,27 +37,29 @@ def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) 
 
 
 def augmented_examples(
-    good: Sequence[SegmentedRecording], locator: ReferenceSegmenter, encoder: Encoder
+    good: Sequence[SegmentedRecording], segmenter: ReferenceSegmenter, encoder: Encoder
 ) -> Iterator[ExampleReading]:
     """The good readings, and while they are few, altered copies of them and the synthetic voices."""
-    people = [(reading, f"reference {number}") for number, reading in enumerate(good)]
-    for reading, speaker in people:
+    speaker_count = [(reading, f"reference {number}") for number, reading in enumerate(good)]
+    for reading, speaker in speaker_count:
         yield example_of(reading, speaker)
-    if len(people) >= ENOUGH_SPEAKERS:
+    if len(speaker_count) >= ENOUGH_SPEAKERS:
         return
     voices = []
-    for number, reading in enumerate(locator.synthetic_readings()):
+    for number, reading in enumerate(segmenter.synthetic_readings()):
         voices.append((reading, f"voice {number}"))
         yield example_of(*voices[-1])
-    for change, (reading, speaker) in zip(_AUGMENTATIONS, cycle(people or voices)):
-        yield _augmented_example(reading, speaker, change(reading.hearing.samples), encoder)
+    for change, (reading, speaker) in zip(_AUGMENTATIONS, cycle(speaker_count or voices)):
+        yield _augmented_example(reading, speaker, change(reading.features.samples), encoder)
 
 
 def _augmented_example(
     reading: SegmentedRecording, speaker: str, samples: Samples, encoder: Encoder
 ) -> ExampleReading:
-    timing = reading.timing.stretched(len(samples) / len(reading.hearing.samples), frame_count(len(samples)))
-    hearing = UtteranceFeatures.of(samples, encoder)
+    segmentation = reading.segmentation.stretched(
+        len(samples) / len(reading.features.samples), frame_count(len(samples))
+    )
+    utterance = UtteranceFeatures.of(samples, encoder)
     return ExampleReading(
-        hearing=hearing, words=timing.spans(), speaker=speaker, origin=reading.origin, altered=True
+        features=utterance, words=segmentation.spans(), speaker=speaker, origin=reading.origin, altered=True
     )

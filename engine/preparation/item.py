@@ -1,6 +1,5 @@
 """A text and its references, made ready for attempts, and the bytes in which that is stored."""
 
-import io
 import json
 import zipfile
 from collections.abc import Mapping
@@ -20,7 +19,7 @@ from engine.preparation.timings import FrequencyScale, SyllableTiming, WordTimin
 from engine.scoring.afcc_hmm import AfccHmmCheck, word_scale
 from engine.scoring.dtw.template import Template
 from engine.text.script import Pronunciation, Script, SpokenSyllable, WrittenWord
-from engine.weights import array_group, flatten_groups
+from engine.weights import array_group, flatten_groups, pack_arrays, unpack_arrays
 
 _FORMAT = 1
 _SCALE_POINTS = 41
@@ -39,7 +38,7 @@ class PreparedItem:
     warnings: tuple[str, ...] = ()
     is_quick: bool = False
     templates: tuple[Template, ...] = field(default=(), repr=False)
-    clocks: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    timebases: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     """For each template, its recording's `offset` and `seconds`."""
     checks: Mapping[str, Arrays] = field(default_factory=dict, repr=False)
     """Each word check's fitted model, by the name of its evidence."""
@@ -47,12 +46,12 @@ class PreparedItem:
     @property
     def has_stand_in(self) -> bool:
         """Whether a synthetic voice takes the place of a reference."""
-        return any(template.is_mechanical for template in self.templates)
+        return any(template.is_espeak for template in self.templates)
 
     @cached_property
     def timings(self) -> tuple[tuple[WordTiming, ...], ...]:
         """For each reference, in the order given, where each written word and its syllables lie."""
-        return () if self.has_stand_in else tuple(map(self.timing_of, range(len(self.templates))))
+        return () if self.has_stand_in else tuple(map(self.word_timings_of, range(len(self.templates))))
 
     @cached_property
     def scales(self) -> tuple[FrequencyScale | None, ...]:
@@ -60,38 +59,34 @@ class PreparedItem:
         model = self.checks.get(AfccHmmCheck.name, {})
         return tuple(_public_scale(word_scale(model, index)) for index in range(len(self.script.words)))
 
-    def clock(self, template: int) -> Recording:
+    def timebase(self, template: int) -> Recording:
         """A recording with no sound, which turns a template's frames into times in its file."""
-        return Recording(np.zeros(0, np.float32), *self.clocks[template])
+        return Recording(np.zeros(0, np.float32), *self.timebases[template])
 
-    def timing_of(self, template: int) -> tuple[WordTiming, ...]:
-        return word_timings(self.script, self.templates[template].timing, self.clock(template))
+    def word_timings_of(self, template: int) -> tuple[WordTiming, ...]:
+        return word_timings(self.script, self.templates[template].segmentation, self.timebase(template))
 
     def to_bytes(self) -> bytes:
-        layout = self.templates[0].timing.layout.pronunciations if self.templates else ()
+        layout = self.templates[0].segmentation.layout.pronunciations if self.templates else ()
         header = {
             "format": _FORMAT,
             "script": asdict(self.script),
             "model_version": self.model_version,
             "warnings": self.warnings,
             "is_quick": self.is_quick,
-            "clocks": self.clocks,
+            "clocks": self.timebases,
             "layout": [asdict(pronunciation) for pronunciation in layout],
             "checks": list(self.checks),
         }
         groups = {**self.checks, **{str(index): _arrays(each) for index, each in enumerate(self.templates)}}
-        stored = io.BytesIO()
-        np.savez(
-            stored, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **flatten_groups(groups)
-        )
-        return stored.getvalue()
+        encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
+        return pack_arrays({"header": encoded, **flatten_groups(groups)}, compress=False)
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         """Read what `to_bytes` wrote. Raises `ModelError` where it is damaged or of another format."""
         try:
-            with np.load(io.BytesIO(data), allow_pickle=False) as stored:
-                return cls._from_arrays(dict(stored))
+            return cls._from_arrays(unpack_arrays(data))
         except (
             ValueError,
             KeyError,
@@ -117,15 +112,17 @@ class PreparedItem:
             templates=tuple(
                 _template(array_group(arrays, str(index)), layout) for index in range(len(header["clocks"]))
             ),
-            clocks=tuple((offset, seconds) for offset, seconds in header["clocks"]),
+            timebases=tuple((offset, seconds) for offset, seconds in header["clocks"]),
             checks={name: array_group(arrays, name) for name in header["checks"]},
         )
 
 
-def word_timings(script: Script, timing: Segmentation, recording: Recording) -> tuple[WordTiming, ...]:
+def word_timings(script: Script, segmentation: Segmentation, recording: Recording) -> tuple[WordTiming, ...]:
     words = []
-    for index, (written, spoken) in enumerate(zip(script.words, timing.layout.pronunciations, strict=True)):
-        spans = timing.syllables[timing.layout.syllables(index)].tolist()
+    for index, (written, spoken) in enumerate(
+        zip(script.words, segmentation.layout.pronunciations, strict=True)
+    ):
+        spans = segmentation.syllables[segmentation.layout.syllables(index)].tolist()
         syllables = tuple(
             SyllableTiming(text=syllable.text, start=recording.time_of(start), end=recording.time_of(end))
             for syllable, (start, end) in zip(spoken.syllables, spans, strict=True)
@@ -149,22 +146,22 @@ def _public_scale(scale: FilterbankScale | None) -> FrequencyScale | None:
 def _arrays(template: Template) -> Arrays:
     return {
         "frames": template.frames.astype(np.float16),
-        "syllables": template.timing.syllables,
-        "phones": template.timing.phones,
+        "syllables": template.segmentation.syllables,
+        "phones": template.segmentation.phones,
         "starts_unit": template.starts_unit,
-        "semitones": template.voice.semitones,
-        "decibels": template.voice.decibels,
-        "is_mechanical": np.array(template.is_mechanical),
+        "semitones": template.prosody.semitones,
+        "decibels": template.prosody.decibels,
+        "is_mechanical": np.array(template.is_espeak),
     }
 
 
 def _template(arrays: Arrays, layout: TextLayout) -> Template:
     return Template(
         frames=arrays["frames"].astype(np.float32),
-        timing=Segmentation(layout, arrays["syllables"], arrays["phones"]),
+        segmentation=Segmentation(layout, arrays["syllables"], arrays["phones"]),
         starts_unit=arrays["starts_unit"],
-        voice=ProsodyFeatures(arrays["semitones"], arrays["decibels"]),
-        is_mechanical=bool(arrays["is_mechanical"]),
+        prosody=ProsodyFeatures(arrays["semitones"], arrays["decibels"]),
+        is_espeak=bool(arrays["is_mechanical"]),
     )
 
 

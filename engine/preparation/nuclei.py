@@ -8,7 +8,7 @@ from engine.acoustic.features import ProsodyFeatures
 from engine.acoustic.segmentation import Segmentation, TextLayout
 from engine.arrays import Floats, Integers
 from engine.audio.framing import runs
-from engine.errors import wrong_reference_text
+from engine.preparation.segmented import wrong_reference_text
 
 _SPEECH_RANGE_DB = 35
 _SHORTEST_PAUSE_FRAMES = 8
@@ -19,16 +19,16 @@ _PAUSE_REWARD = 2.0
 _LENGTH_COST = 3.0
 
 
-def segment_by_loudness(voice: ProsodyFeatures, layout: TextLayout) -> Segmentation:
+def segment_by_loudness(prosody: ProsodyFeatures, layout: TextLayout) -> Segmentation:
     """Cut the speech where it dips, into syllables about as long as their spellings. Raises `Refusal`."""
-    sounding = voice.decibels > -_SPEECH_RANGE_DB
+    sounding = prosody.decibels > -_SPEECH_RANGE_DB
     for start, end in runs(~sounding):
         sounding[start:end] = end - start < _SHORTEST_PAUSE_FRAMES and start > 0 and end < len(sounding)
     frames = np.flatnonzero(sounding)
     letters = np.array([1 + len(part.text) for word in layout.pronunciations for part in word.syllables])
     if not _SHORTEST_SYLLABLE_FRAMES <= len(frames) / len(letters) <= _LONGEST_SYLLABLE_FRAMES:
         raise wrong_reference_text()
-    level = voice.decibels[frames]
+    level = prosody.decibels[frames]
     height = gaussian_filter1d(level, 0.7) - gaussian_filter1d(level, 4)
     # A syllable starts with its consonant, a frame before the quietest point.
     cut_costs = _DIP_COST_PER_DB * np.append(height[1:], [0, 0]) - _PAUSE_REWARD * np.append(

@@ -34,10 +34,10 @@ def _ignore(_: float) -> None:
 class ItemPreparer:
     """Without `phones`, English is prepared as any other language is."""
 
-    listen: Analyse
+    analyse: Analyse
     encoder: Encoder
     phones: ScoresPhones | None
-    comparer: DtwScorer
+    dtw: DtwScorer
     checks: Sequence[WordCheck]
     voices: SyntheticVoices
     model_version: str
@@ -72,41 +72,41 @@ class ItemPreparer:
         """The item without its word checks, and unless `quick`, the examples that they learn from."""
         if self.phones and script.is_english and not references:
             return PreparedItem(script=script, model_version=self.model_version, is_quick=quick), []
-        intake = self._intake(script, references)
+        loader = self._loader(script, references)
         good, templates = [], []
         for number, source in enumerate(references, start=1):
             progress(_PROGRESS_SEGMENTED * (number - 1) / len(references))
-            good.append(intake.reference(source, _name("Reference", number, references)))
-            templates.append(good[-1].template(self.comparer.space))
-            intake.locator.follow(templates[0])
-        models = good or _stand_ins(intake)
+            good.append(loader.reference(source, _name("Reference", number, references)))
+            templates.append(good[-1].template(self.dtw.space))
+            loader.segmenter.follow(templates[0])
+        models = good or _stand_ins(loader)
         examples: list[ExampleReading] = []
         if not quick:
-            for example in augmented_examples(good, intake.locator, self.encoder):
+            for example in augmented_examples(good, loader.segmenter, self.encoder):
                 examples.append(example)
                 done = len(examples) / (len(good) + MAX_ADDED_EXAMPLES + len(poor_examples))
                 progress(_PROGRESS_SEGMENTED + (_PROGRESS_AUGMENTED - _PROGRESS_SEGMENTED) * done)
             for number, poor in enumerate(poor_examples, start=1):
-                if reading := intake.poor_example(poor, _name("Poor example", number, poor_examples)):
+                if reading := loader.poor_example(poor, _name("Poor example", number, poor_examples)):
                     examples.append(example_of(reading, f"poor {number}", good=False))
             progress(_PROGRESS_AUGMENTED)
         item = PreparedItem(
             script=script,
             model_version=self.model_version,
-            warnings=tuple(intake.warnings),
+            warnings=tuple(loader.warnings),
             is_quick=quick,
-            templates=tuple(templates or (guide.template(self.comparer.space) for guide in models)),
-            clocks=tuple((each.recording.offset, each.recording.seconds) for each in models),
+            templates=tuple(templates or (guide.template(self.dtw.space) for guide in models)),
+            timebases=tuple((each.recording.offset, each.recording.seconds) for each in models),
         )
         return item, examples
 
-    def _intake(self, script: Script, references: Sequence[AudioSource | TimedReference]) -> ReferenceLoader:
+    def _loader(self, script: Script, references: Sequence[AudioSource | TimedReference]) -> ReferenceLoader:
         for source in references:
             if isinstance(source, TimedReference):
                 script = with_syllable_counts(script, source.syllables)
         phones = self.phones if script.is_english else None
         return ReferenceLoader(
-            script, ReferenceSegmenter(script, phones, self.comparer, self.voices, self.encoder), self.listen
+            script, ReferenceSegmenter(script, phones, self.dtw, self.voices, self.encoder), self.analyse
         )
 
 
@@ -114,13 +114,13 @@ def _name(kind: str, number: int, among: Sequence[object]) -> str:
     return f"{kind} {number}" if len(among) > 1 else f"The {kind.lower()}"
 
 
-def _stand_ins(intake: ReferenceLoader) -> list[SegmentedRecording]:
-    if not intake.locator.can_speak:
-        language = intake.script.language
+def _stand_ins(loader: ReferenceLoader) -> list[SegmentedRecording]:
+    if not loader.segmenter.can_speak:
+        language = loader.script.language
         raise Refusal(
             "needs_reference", f"No voice can read this text in “{language}”. Add a reference recording."
         )
-    return intake.locator.guides
+    return loader.segmenter.espeak_readings
 
 
 def _fit(check: WordCheck, script: Script, examples: Sequence[ExampleReading], progress: Progress) -> Arrays:

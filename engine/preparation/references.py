@@ -28,8 +28,8 @@ class ReferenceLoader:
     """Every message and warning begins with the `name` of the recording that it is about."""
 
     script: Script
-    locator: ReferenceSegmenter
-    listen: Analyse
+    segmenter: ReferenceSegmenter
+    analyse: Analyse
     warnings: list[str] = field(default_factory=list)
 
     def reference(self, source: AudioSource | TimedReference, name: str) -> SegmentedRecording:
@@ -43,22 +43,24 @@ class ReferenceLoader:
 
     def poor_example(self, source: AudioSource, name: str) -> SegmentedRecording | None:
         try:
-            recording, hearing = self.listen(source)
-            return SegmentedRecording(recording, hearing, self.locator.locate(hearing)[0])
+            recording, utterance = self.analyse(source)
+            return SegmentedRecording(recording, utterance, self.segmenter.segment(utterance)[0])
         except Refusal as refusal:
             self.warnings.append(f"{name} was left out: {refusal}")
             return None
 
     def _reference(self, source: AudioSource | TimedReference) -> tuple[SegmentedRecording, list[str]]:
-        recording, hearing = self.listen(source.audio if isinstance(source, TimedReference) else source)
+        recording, utterance = self.analyse(source.audio if isinstance(source, TimedReference) else source)
         if CLIPPED in recording.warnings and clipped_share(recording.samples) > _MOST_CLIPPED_SHARE:
             raise Refusal("unreadable", "It is badly clipped. Turn the microphone down and record it again.")
         notes = [_QUALITY_WARNINGS.get(warning, warning) for warning in recording.warnings]
-        timing, heard = self.locator.locate(hearing)
+        segmentation, heard = self.segmenter.segment(utterance)
         if isinstance(source, TimedReference):
-            timing = apply_corrections(timing, source.syllables, self.script, recording)
+            segmentation = apply_corrections(segmentation, source.syllables, self.script, recording)
         else:
             notes += (
-                [_LOUDNESS_ONLY_WARNING] if self.locator.is_guessing else check_complete(self.script, heard)
+                [_LOUDNESS_ONLY_WARNING]
+                if self.segmenter.uses_loudness_only
+                else check_complete(self.script, heard)
             )
-        return SegmentedRecording(recording, hearing, timing), notes
+        return SegmentedRecording(recording, utterance, segmentation), notes

@@ -13,10 +13,10 @@ from engine.acoustic.segmentation import Segmentation, TextLayout, monotonic_spa
 from engine.arrays import Flags
 from engine.audio.recording import recording_from
 from engine.audio.timebase import frame_count
-from engine.errors import Refusal, wrong_reference_text
+from engine.errors import Refusal
 from engine.preparation.espeak_alignment import espeak_reading
 from engine.preparation.nuclei import segment_by_loudness
-from engine.preparation.segmented import SegmentedRecording
+from engine.preparation.segmented import SegmentedRecording, wrong_reference_text
 from engine.scoring.dtw.scorer import DtwScorer, match_all
 from engine.scoring.dtw.template import Template
 from engine.scoring.raw_scores import ScoresPhones
@@ -28,10 +28,10 @@ _WORDS_FOR_EACH_MISSING = 4
 """A reference may lack a word here and there, as a quick reader's small words can go unheard."""
 
 
-def segment_by_phones(judge: ScoresPhones, hearing: UtteranceFeatures, script: Script) -> Segmentation:
+def segment_by_phones(score: ScoresPhones, utterance: UtteranceFeatures, script: Script) -> Segmentation:
     """The phone scorer's timing, with the pronunciations that it heard. Raises `Refusal`."""
     try:
-        said = {word.index: word for word in judge.judge(hearing, script).words}
+        said = {word.index: word for word in score.score(utterance, script).words}
     except Refusal as refusal:
         raise wrong_reference_text() from refusal
     layout = TextLayout(
@@ -49,7 +49,7 @@ def segment_by_phones(judge: ScoresPhones, hearing: UtteranceFeatures, script: S
             word.phone_spans,
         )
     filled = np.isin(layout.word_of_syllable, list(said))
-    ordered = monotonic_spans(syllables, filled, frame_count(len(hearing.samples)))
+    ordered = monotonic_spans(syllables, filled, frame_count(len(utterance.samples)))
     return Segmentation(layout, syllables, phones).with_syllables(ordered)
 
 
@@ -81,11 +81,11 @@ class ReferenceSegmenter:
         self,
         script: Script,
         phones: ScoresPhones | None,
-        comparer: DtwScorer,
+        dtw: DtwScorer,
         voices: SyntheticVoices,
         encoder: Encoder,
     ) -> None:
-        self._script, self._phones, self._comparer = script, phones, comparer
+        self._script, self._phones, self._dtw = script, phones, dtw
         self._voices, self._encoder = voices, encoder
         self._first: Template | None = None
 
@@ -94,44 +94,49 @@ class ReferenceSegmenter:
         return self._script.has_sounds and bool(espeak_voices(self._script.language))
 
     @property
-    def is_guessing(self) -> bool:
+    def uses_loudness_only(self) -> bool:
         """Whether the next reading will be cut by loudness alone."""
         return not (self._phones or self._first or self.can_speak)
 
-    def locate(self, hearing: UtteranceFeatures) -> tuple[Segmentation, Flags]:
+    def segment(self, utterance: UtteranceFeatures) -> tuple[Segmentation, Flags]:
         """The timing, and which words were clearly heard. Raises `Refusal`: `wrong_text`."""
         if self._phones:
-            timing = segment_by_phones(self._phones, hearing, self._script)
-            return timing, timing.said
-        if self.is_guessing:
-            timing = segment_by_loudness(hearing.voice, TextLayout.usual(self._script))
-            return timing, timing.said
-        space = self._comparer.space
-        templates = [self._first] if self._first else [guide.template(space) for guide in self.guides]
-        free = match_all(templates, hearing, space)
-        forced = match_all(templates, hearing, space, np.ones(len(self._script.words), np.bool_))
-        if not forced or self._comparer.other_text_odds(free) > _WRONG_TEXT_LOG_ODDS:
+            segmentation = segment_by_phones(self._phones, utterance, self._script)
+            return segmentation, segmentation.said
+        if self.uses_loudness_only:
+            segmentation = segment_by_loudness(utterance.prosody, TextLayout.default(self._script))
+            return segmentation, segmentation.said
+        space = self._dtw.space
+        templates = (
+            [self._first] if self._first else [guide.template(space) for guide in self.espeak_readings]
+        )
+        free = match_all(templates, utterance, space)
+        forced = match_all(templates, utterance, space, np.ones(len(self._script.words), np.bool_))
+        if not forced or self._dtw.wrong_text_log_odds(free) > _WRONG_TEXT_LOG_ODDS:
             raise wrong_reference_text()
-        return forced[0].warp.timing, np.any([match.warp.timing.said for match in free], axis=0)
+        return forced[0].warp.segmentation, np.any([match.warp.segmentation.said for match in free], axis=0)
 
     def follow(self, template: Template) -> None:
         """Let the first reference settle each word's pronunciation, and time those that come after it."""
         if self._first is None:
-            self._first, self._script = template, with_pronunciations(self._script, template.timing.layout)
+            self._first, self._script = (
+                template,
+                with_pronunciations(self._script, template.segmentation.layout),
+            )
 
     @cached_property
-    def guides(self) -> list[SegmentedRecording]:
+    def espeak_readings(self) -> list[SegmentedRecording]:
         """eSpeak NG's readings, where it has any."""
         variants = ESPEAK_STAND_INS if self.can_speak else ()
         spoken = (self._voices.formant(self._script, variant) for variant in variants)
-        return [espeak_reading(speech, TextLayout.usual(self._script), self._encoder) for speech in spoken]
+        return [espeak_reading(speech, TextLayout.default(self._script), self._encoder) for speech in spoken]
 
     def synthetic_readings(self) -> Iterator[SegmentedRecording]:
         """Every voice that can read the text. One that garbles it is left out."""
         for voice in neural_voices(self._script) if self._phones else ():
             with suppress(Refusal):
                 recording = recording_from(self._voices.neural(self._script, voice))
-                hearing = UtteranceFeatures.of(recording.samples, self._encoder)
-                yield SegmentedRecording(recording, hearing, self.locate(hearing)[0], origin="neural")
+                utterance = UtteranceFeatures.of(recording.samples, self._encoder)
+                yield SegmentedRecording(recording, utterance, self.segment(utterance)[0], origin="neural")
         with suppress(Refusal):
-            yield from self.guides
+            yield from self.espeak_readings

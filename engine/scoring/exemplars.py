@@ -9,6 +9,7 @@ from typing import Literal, Protocol, TypeAlias
 import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Arrays, Flags, Floats, Frames, Integers
 from engine.text.script import Script
 
@@ -23,31 +24,11 @@ _SPEAKER_WEIGHT: dict[Origin, float] = {"real": 1.0, "neural": 0.7, "formant": 0
 """What a speaker counts for beside a person."""
 
 
-@dataclass(frozen=True)
-class WordSpans:
-    """Where the script's word number `index` lies in a recording, as rows of (start, end) frames.
-
-    Where a word's phones are unknown, any phone-sized pieces of it will do.
-    """
-
-    index: int
-    syllables: Integers
-    phones: Integers
-
-    @property
-    def start(self) -> int:
-        return int(self.syllables[0, 0])
-
-    @property
-    def end(self) -> int:
-        return int(self.syllables[-1, 1])
-
-
 @dataclass(frozen=True, kw_only=True)
 class ExampleReading:
     """A reading of some or all of an item's words. An `altered` copy keeps its speaker and origin."""
 
-    hearing: UtteranceFeatures
+    features: UtteranceFeatures
     words: Sequence[WordSpans]
     speaker: str
     good: bool = True
@@ -71,7 +52,7 @@ class WordCheck(Protocol):
     def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays: ...
 
     def score(
-        self, model: Arrays, hearing: UtteranceFeatures, words: Sequence[WordSpans]
+        self, model: Arrays, utterance: UtteranceFeatures, words: Sequence[WordSpans]
     ) -> list[WordEvidence]: ...
 
 
@@ -95,61 +76,69 @@ class WordExemplar:
 class ExemplarSet:
     """The sayings that one word is learned from. The first is good, and sets how the word divides."""
 
-    sayings: Sequence[WordExemplar]
+    exemplars: Sequence[WordExemplar]
 
     @classmethod
-    def of(cls, sayings: Sequence[WordExemplar]) -> "ExemplarSet":
-        """Real sayings take over once there are enough of them. At least one of `sayings` is good."""
-        panel = cls(sorted(sayings, key=lambda saying: not saying.good))
-        return panel.only(panel.real) if panel.people(good=True) >= ENOUGH_SPEAKERS else panel
+    def of(cls, exemplars: Sequence[WordExemplar]) -> "ExemplarSet":
+        """Real sayings take over once there are enough of them. At least one of `exemplars` is good."""
+        exemplar_set = cls(sorted(exemplars, key=lambda exemplar: not exemplar.good))
+        return (
+            exemplar_set.only(exemplar_set.real)
+            if exemplar_set.speaker_count(good=True) >= ENOUGH_SPEAKERS
+            else exemplar_set
+        )
 
     def only(self, chosen: Flags) -> "ExemplarSet":
         return ExemplarSet(
-            [saying for saying, is_chosen in zip(self.sayings, chosen, strict=True) if is_chosen]
+            [exemplar for exemplar, is_chosen in zip(self.exemplars, chosen, strict=True) if is_chosen]
         )
 
-    def people(self, *, good: bool) -> int:
-        return self._people[good]
+    def speaker_count(self, *, good: bool) -> int:
+        return self._speaker_counts[good]
 
     @cached_property
-    def _people(self) -> Counter[bool]:
+    def _speaker_counts(self) -> Counter[bool]:
         return Counter(
-            good for _, good in {(each.speaker, each.good) for each in self.sayings if each.is_real}
+            good for _, good in {(each.speaker, each.good) for each in self.exemplars if each.is_real}
         )
 
     @cached_property
     def good(self) -> Flags:
-        return np.array([saying.good for saying in self.sayings])
+        return np.array([exemplar.good for exemplar in self.exemplars])
 
     @cached_property
     def real(self) -> Flags:
-        return np.array([saying.is_real for saying in self.sayings])
+        return np.array([exemplar.is_real for exemplar in self.exemplars])
 
     @cached_property
     def weights(self) -> Floats:
         """A speaker's sayings share that speaker's worth, so that copies add variety but no authority."""
-        counts = Counter((saying.speaker, saying.good) for saying in self.sayings)
+        counts = Counter((exemplar.speaker, exemplar.good) for exemplar in self.exemplars)
         return np.array(
-            [_SPEAKER_WEIGHT[each.origin] / counts[each.speaker, each.good] for each in self.sayings],
+            [_SPEAKER_WEIGHT[each.origin] / counts[each.speaker, each.good] for each in self.exemplars],
             np.float32,
         )
 
     def folds(self, most: int) -> Integers:
         """A fold for each saying. Each speaker has their own, unless there are more than `most` speakers."""
         numbers: dict[str, int] = {}
-        return np.array([numbers.setdefault(saying.speaker, len(numbers)) % most for saying in self.sayings])
+        return np.array(
+            [numbers.setdefault(exemplar.speaker, len(numbers)) % most for exemplar in self.exemplars]
+        )
 
 
 def exemplars_by_word(
     examples: Sequence[ExampleReading], features: Callable[[UtteranceFeatures], Frames]
 ) -> dict[int, ExemplarSet]:
     """A panel for each word that some good example says, by its place in the script."""
-    sayings = defaultdict(list)
+    exemplars = defaultdict(list)
     for example in examples:
-        frames = features(example.hearing)
+        frames = features(example.features)
         for spans in example.words:
-            saying = WordExemplar(
+            exemplar = WordExemplar(
                 frames, spans, example.speaker, example.good, example.origin, example.altered
             )
-            sayings[spans.index].append(saying)
-    return {index: ExemplarSet.of(said) for index, said in sayings.items() if any(each.good for each in said)}
+            exemplars[spans.index].append(exemplar)
+    return {
+        index: ExemplarSet.of(said) for index, said in exemplars.items() if any(each.good for each in said)
+    }

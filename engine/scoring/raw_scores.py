@@ -5,6 +5,7 @@ from typing import Literal, Protocol
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Floats, Integers
+from engine.errors import Refusal
 from engine.result import Evidence
 from engine.text.script import Pronunciation, Script
 
@@ -53,7 +54,7 @@ class RawScores:
     """The words that were said, in order and at least one, and how well. Omissions are not yet counted."""
 
     words: tuple[RawWord, ...]
-    extras: tuple[RawInsertion, ...]
+    insertions: tuple[RawInsertion, ...]
     overall: float
     accuracy: float
     fluency: float
@@ -61,5 +62,9 @@ class RawScores:
     warnings: tuple[str, ...] = ()
 
 
+def wrong_text() -> Refusal:
+    return Refusal("wrong_text", "That sounded like different words. Read the text shown, and try again.")
+
+
 class ScoresPhones(Protocol):
-    def judge(self, hearing: UtteranceFeatures, script: Script) -> RawScores: ...
+    def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores: ...

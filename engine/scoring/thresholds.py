@@ -74,27 +74,27 @@ class HeldOutDistances:
     `frames` is the usual length of what was measured.
     """
 
-    panel: ExemplarSet
+    exemplar_set: ExemplarSet
     values: Floats
     frames: float
 
     def real(self, *, good: bool) -> Floats:
-        chosen: Flags = self.panel.real & (self.panel.good == good) & np.isfinite(self.values)
+        chosen: Flags = self.exemplar_set.real & (self.exemplar_set.good == good) & np.isfinite(self.values)
         return self.values[chosen]
 
     def classes(self) -> tuple[Gaussian, Gaussian]:
         """The good and the poor class, from the real sayings alone."""
         return _separated(Gaussian.of(self.real(good=True)), Gaussian.of(self.real(good=False)))
 
-    def setting(self) -> Floats:
+    def regression_features(self) -> Floats:
         """What foretells the measure of a new speaker who says the word well."""
-        panel, people = self.panel, self.panel.people(good=True)
-        known = panel.good & np.isfinite(self.values)
+        exemplar_set, speaker_count = self.exemplar_set, self.exemplar_set.speaker_count(good=True)
+        known = exemplar_set.good & np.isfinite(self.values)
         is_alone = not known.any()
-        spread = 0.0 if is_alone else np.average(self.values[known], weights=panel.weights[known])
-        is_mechanical = all(saying.origin == "formant" for saying in panel.sayings if saying.good)
-        real_share = people / (people + 2)
-        terms = [1, real_share, is_alone, is_mechanical, math.log(self.frames), spread, spread * real_share]
+        spread = 0.0 if is_alone else np.average(self.values[known], weights=exemplar_set.weights[known])
+        is_espeak = all(exemplar.origin == "formant" for exemplar in exemplar_set.exemplars if exemplar.good)
+        real_share = speaker_count / (speaker_count + 2)
+        terms = [1, real_share, is_alone, is_espeak, math.log(self.frames), spread, spread * real_share]
         return np.array(terms, np.float32)
 
 
@@ -102,7 +102,7 @@ class HeldOutDistances:
 class ThresholdPrior:
     """How a measure falls on good and poor readings of the training corpora.
 
-    The good mean is `slopes` times an item's `setting`, and the poor mean is `gap` above it.
+    The good mean is `slopes` times an item's `regression_features`, and the poor mean is `gap` above it.
     """
 
     good_deviation: float
@@ -119,9 +119,9 @@ class ThresholdPrior:
 
     def classes(self, held_out: HeldOutDistances) -> tuple[Gaussian, Gaussian]:
         """The good and the poor class for one item. Its own examples count for more as they add up."""
-        good = Gaussian(float(self.slopes @ held_out.setting()), self.good_deviation)
+        good = Gaussian(float(self.slopes @ held_out.regression_features()), self.good_deviation)
         # A lone person is measured against synthetic voices only, which no attempt will be.
-        if held_out.panel.people(good=True) > 1:
+        if held_out.exemplar_set.speaker_count(good=True) > 1:
             good = good.updated(held_out.real(good=True), _PRIOR_WEIGHT)
         poor = Gaussian(good.mean + self.gap, self.poor_deviation).updated(
             held_out.real(good=False), _PRIOR_WEIGHT

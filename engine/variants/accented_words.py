@@ -1,8 +1,9 @@
 """Tells a word that was said with an accent from another word (Babu 2015, section 3)."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from engine.result import Assessment, Word
+from engine.result import Word
 from engine.text.amendments import headword
 from engine.text.script import Script, WrittenWord
 from engine.variants.model import VariantModel
@@ -12,16 +13,15 @@ _NAMING_SHARE = 0.5
 """Of the critical distance. Nearly any short run of sounds is within the whole of it from some word."""
 
 
-def label_accented_words(result: Assessment, script: Script, knowledge: VariantModel) -> Assessment:
+def label_accented_words(words: Sequence[Word], script: Script, model: VariantModel) -> list[Word]:
     """An English result, with `accented` or `sounded_like` on the fair and wrong words that are either."""
-    words = zip(result.words, script.words, strict=True)
-    return replace(result, words=tuple(_label_word(word, written, knowledge) for word, written in words))
+    return [_label_word(word, written, model) for word, written in zip(words, script.words, strict=True)]
 
 
-def _label_word(word: Word, written: WrittenWord, knowledge: VariantModel) -> Word:
+def _label_word(word: Word, written: WrittenWord, model: VariantModel) -> Word:
     if word.verdict not in ("fair", "wrong") or not (said := _recognised_phones(word)):
         return word
-    warp = knowledge.warp
+    warp = model.warp
     distance = min(warp.distance(said, codes_of(each.phones)) for each in written.pronunciations)
     is_variant = distance <= warp.critical
     is_accent = is_variant and not word.guessed  # A guess is as likely to be at fault as the reader.
@@ -29,7 +29,7 @@ def _label_word(word: Word, written: WrittenWord, knowledge: VariantModel) -> Wo
         return replace(word, accented=is_accent and word.verdict == "fair")
     # A variant stays this word unless it has the very sounds of another: “tink” is not “pink”.
     reach = 0 if is_variant else _NAMING_SHARE * warp.critical
-    others = knowledge.everyday.nearest(said, warp, within=reach, most=1)
+    others = model.everyday.nearest(said, warp, within=reach, most=1)
     if others and headword(others[0].word) != headword(word.text):
         # Of a fair word the scorer is too unsure to name another, and yet it may be no accent.
         return word if word.verdict == "fair" else replace(word, sounded_like=others[0].word)

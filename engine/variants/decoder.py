@@ -33,7 +33,7 @@ _MOST_LEARNED = 12
 class VariantDecoder:
     """Aligns a reading to its text, and searches each word's frames for a better pronunciation."""
 
-    listen: Analyse
+    analyse: Analyse
     recogniser: PhoneRecogniser
     phones: ScoresPhones
     model: VariantModel
@@ -45,8 +45,8 @@ class VariantDecoder:
         new pronunciation. The reading is then aligned again, and the next word takes one only if it still
         gains. Raises `Refusal` for unusable audio.
         """
-        recording, hearing = self.listen(audio)
-        posteriorgram = self.recogniser.recognise(hearing.encoding)
+        recording, utterance = self.analyse(audio)
+        posteriorgram = self.recogniser.recognise(utterance.encoding)
         updated, learned = script, set[int]()
         segments = self._segment_words(recording, posteriorgram, script, updated)
         while len(learned) < _MOST_LEARNED:
@@ -65,7 +65,7 @@ class VariantDecoder:
         segments = {
             index: each for index, each in segments.items() if index in learned or not each.is_unusual
         }
-        return self._with_detected_stress(hearing, updated, segments) if learned else segments
+        return self._with_detected_stress(utterance, updated, segments) if learned else segments
 
     def _segment_words(
         self,
@@ -91,11 +91,11 @@ class VariantDecoder:
         return segments
 
     def _with_detected_stress(
-        self, hearing: UtteranceFeatures, updated: Script, segments: dict[int, WordSegment]
+        self, utterance: UtteranceFeatures, updated: Script, segments: dict[int, WordSegment]
     ) -> dict[int, WordSegment]:
         """The segments with detected stress on each new pronunciation, as G2P often misplaces it too."""
         with suppress(Refusal):
-            for word in self.phones.judge(hearing, updated).words:
+            for word in self.phones.score(utterance, updated).words:
                 segment = segments.get(word.index)
                 if segment and segment.is_unusual and word.stressed is not None:
                     segments[word.index] = replace(

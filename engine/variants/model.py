@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Floats
 from engine.variants.phone_warping import PhoneWarp
 from engine.variants.trie import PronunciationTrie
-from engine.weights import SHIPPED_WEIGHTS
+from engine.weights import load_arrays, save_arrays, weights_file
 
 VARIANTS_FILE = Path("variants", "variants.npz")
 
@@ -28,18 +28,17 @@ class VariantModel:
     @staticmethod
     def load(weights: Path) -> "VariantModel":
         """Load from a folder of weights, or from the shipped weights if it lacks the file."""
-        if not (weights / VARIANTS_FILE).is_file():
-            weights = SHIPPED_WEIGHTS
-        with np.load(weights / VARIANTS_FILE, allow_pickle=False) as stored:
-            warp = PhoneWarp(*stored["warp"].tolist())
-            return VariantModel(warp, PronunciationTrie(stored["nodes"], stored["words"]), stored["rules"])
+        stored = load_arrays(weights_file(weights, VARIANTS_FILE))
+        warp = PhoneWarp(*stored["warp"].tolist())
+        return VariantModel(warp, PronunciationTrie(stored["nodes"], stored["words"]), stored["rules"])
 
     def save(self, weights: Path) -> None:
-        (weights / VARIANTS_FILE).parent.mkdir(parents=True, exist_ok=True)
-        np.savez_compressed(
+        save_arrays(
             weights / VARIANTS_FILE,
-            warp=np.array([self.warp.vowel_weight, self.warp.critical_share]),
-            nodes=self.everyday.nodes,
-            words=self.everyday.words,
-            rules=self.rules,
+            {
+                "warp": np.array([self.warp.vowel_weight, self.warp.critical_share]),
+                "nodes": self.everyday.nodes,
+                "words": self.everyday.words,
+                "rules": self.rules,
+            },
         )

@@ -219,7 +219,7 @@ def test_the_class_set_decides_what_is_between_for_its_learners_only(site, learn
             stored_features.relabel_for_learner_group(db, each.id, result, trace)
             for each in (pupils[3], learner)
         )
-    assert {phone.between for phone in spoken_phones(inside) if phone.phone == "R"} == {"L"}
+    assert {phone.between for phone in spoken_phones(inside.words) if phone.phone == "R"} == {"L"}
     assert outside == result
 
 

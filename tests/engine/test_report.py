@@ -34,11 +34,11 @@ def judged(script, index, start, word=90, syllables=90, phones=90):
     )
 
 
-def reported(script, *words, extras=()):
-    judgement = RawScores(words=words, extras=extras, overall=80, accuracy=80, fluency=80, prosody=80)
+def reported(script, *words, insertions=()):
+    raw = RawScores(words=words, insertions=insertions, overall=80, accuracy=80, fluency=80, prosody=80)
     level = np.zeros(500, np.float32)
     return build_result(
-        judgement, script, Recording(level, offset=2.0, seconds=20.0), ProsodyFeatures(level, level), "test"
+        raw, script, Recording(level, offset=2.0, seconds=20.0), ProsodyFeatures(level, level), "test"
     )
 
 
@@ -79,11 +79,11 @@ def test_a_second_of_silence_is_a_long_pause_except_at_punctuation():
 def test_extra_speech_between_two_words_is_no_pause():
     script = read_text("big bus")
     filler = RawInsertion(before_word=1, start=20, end=60, kind="extra")
-    assert reported(script, judged(script, 0, 0), judged(script, 1, 65), extras=(filler,)).pauses == ()
+    assert reported(script, judged(script, 0, 0), judged(script, 1, 65), insertions=(filler,)).pauses == ()
 
 
 def test_a_result_comes_back_whole_from_its_json():
     script = read_text("the big bus")
     filler = RawInsertion(before_word=1, start=12, end=20, kind="extra")
-    result = reported(script, judged(script, 0, 0, 40, 40, 40), judged(script, 2, 90), extras=(filler,))
+    result = reported(script, judged(script, 0, 0, 40, 40, 40), judged(script, 2, 90), insertions=(filler,))
     assert Assessment.from_dict(json.loads(json.dumps(result.to_dict()))) == result

@@ -33,7 +33,7 @@ def _seeded_normal(name, shape):
 
 @cache
 def _phones(text):
-    return [phone.phone for phone in spoken_phones(result_for(text))]
+    return [phone.phone for phone in spoken_phones(result_for(text).words)]
 
 
 def fake_accent_features(text, rng, *, accent="", mistakes=None, towards=1.0, named=True):

@@ -28,7 +28,7 @@ def baseline_spaces(harness: EvaluationHarness, rows: Sequence[Row]) -> dict[str
     for turn, text in enumerate(seeded_subset(readers, _SENTENCES, str)):
         one, other = (readers[text][(turn + step) % len(readers[text])].audio for step in (0, 1))
         item = harness.prepare(text, references=[one], quick=True)
-        reference, attempt = harness._listen(one)[1], harness._listen(other)[1]
+        reference, attempt = harness.pipeline.analyse(one)[1], harness.pipeline.analyse(other)[1]
         pairs += [
             (reference, attempt, match.warp.path)
             for match in match_all(item.templates, attempt, harness.dtw_scorer.space)

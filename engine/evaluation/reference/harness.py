@@ -13,9 +13,8 @@ from engine.arrays import Samples
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
 from engine.errors import Refusal
-from engine.evaluation.probes import CachingAssessor
+from engine.evaluation.probes import CachingAssessor, CachingPipeline
 from engine.manifest import Row
-from engine.preparation.item import PreparedItem
 from engine.scoring.dtw.scorer import DtwScorer
 from engine.scoring.fusion.weights import FusionWeights
 from engine.scoring.raw_scores import RawScores
@@ -41,6 +40,13 @@ class _CachingEncoder(Encoder):
         return self._encodings[key]
 
 
+class _ReferenceOnlyPipeline(CachingPipeline):
+    """A pipeline without the phone scorer, which scores English as it does any other language."""
+
+    def score_phones(self, utterance: UtteranceFeatures, script: Script) -> RawScores | None:
+        return None
+
+
 class EvaluationHarness(CachingAssessor):
     """An assessor that caches synthetic speech and encodings.
 
@@ -48,22 +54,22 @@ class EvaluationHarness(CachingAssessor):
     """
 
     def __init__(self, weights: Path, models: ModelFolder, cache: Path, *, phones: bool = True) -> None:
+        self._pipeline_class = CachingPipeline if phones else _ReferenceOnlyPipeline
         super().__init__(weights_dir=weights, model_dir=models.path, threads=1)
         self.voices = CachedVoices(models, cache / "voices")
-        self._has_phones = phones
-        self._encoder = _CachingEncoder(models.encoder())
-        phone_scorer = self._phones if phones else None
+        self.pipeline.encoder = _CachingEncoder(models.encoder())
+        phone_scorer = self.pipeline.phone_scorer if phones else None
         self._preparer = replace(
-            self._preparer, encoder=self._encoder, voices=self.voices, phones=phone_scorer
+            self._preparer, encoder=self.pipeline.encoder, voices=self.voices, phones=phone_scorer
         )
 
     @property
     def dtw_scorer(self) -> DtwScorer:
-        return self._references.comparer
+        return self.pipeline.reference_scorer.dtw
 
     @property
     def fusion(self) -> FusionWeights:
-        return self._references.fusion
+        return self.pipeline.reference_scorer.fusion
 
     def accepts(self, row: Row) -> bool:
         """Whether the recording is accepted as a reference for its text."""
@@ -76,9 +82,6 @@ class EvaluationHarness(CachingAssessor):
     def synthetic_reference(self, script: Script) -> bytes:
         """A WAV file of a Piper voice reading `script`."""
         return encode_wav(self.voices.neural(script, voice_for(script)))
-
-    def _by_phones(self, features: UtteranceFeatures, item: PreparedItem) -> RawScores | None:
-        return super()._by_phones(features, item) if self._has_phones else None
 
 
 def voice_for(script: Script) -> str:

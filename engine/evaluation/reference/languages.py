@@ -107,7 +107,7 @@ def _splice_outcomes(
     A row is used only if the corpus marks as many syllables as the text has, so that the replaced one is
     known.
     """
-    annotated, layout = _syllables(row), TextLayout.usual(item.script)
+    annotated, layout = _syllables(row), TextLayout.default(item.script)
     places = [at for at, (_, span) in enumerate(annotated) if _is_long(span)]
     if len(annotated) != layout.first_syllable[-1] or not places:
         return

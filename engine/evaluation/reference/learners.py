@@ -81,7 +81,9 @@ def _assess_without_phone_scorer(row: Row, harness: EvaluationHarness) -> tuple[
 
 def _distances(row: Row, item: PreparedItem, harness: EvaluationHarness) -> list[float]:
     every_word = np.ones(len(item.script.words), np.bool_)
-    matches = match_all(item.templates, harness._listen(row.audio)[1], harness.dtw_scorer.space, every_word)
+    matches = match_all(
+        item.templates, harness.pipeline.analyse(row.audio)[1], harness.dtw_scorer.space, every_word
+    )
     if not matches:
         return [_OMITTED_DISTANCE] * len(every_word)
     return list(np.nan_to_num(matches[0].word_distances(), nan=_OMITTED_DISTANCE))

@@ -7,7 +7,8 @@ from typing import cast
 
 from cachetools import LRUCache
 
-from engine.assess import Assessor, FixedPhones
+from engine.assess import FixedPhones
+from engine.assessor import Assessor
 from engine.audio.decode import AudioSource
 from engine.errors import Refusal, refused_result
 from engine.evaluation.figures import Figure

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from engine.assess import Assessor
+from engine.assessor import Assessor
 from engine.audio.decode import decode
 from engine.evaluation.figures import Column, Figure, bootstrap_figure
 from engine.manifest import Row
@@ -26,7 +26,7 @@ def speed_figures(assessor: Assessor, pairs: Sequence[tuple[Row, Row]], data: st
         item = assessor.prepare(row.text, references=[reference.audio])
         preparing.append(_cpu_seconds() - start)
         assessing.append(_median_cpu_seconds(partial(assessor.assess_item, row.audio, item)))
-        encoding.append(_median_cpu_seconds(partial(assessor._encoder.encode, decode(row.audio))))
+        encoding.append(_median_cpu_seconds(partial(assessor.pipeline.encoder.encode, decode(row.audio))))
     ids = [row.id for row, _ in pairs]
     name = "Warm assessment with all four scorers, against the bare encoder pass"
     yield bootstrap_figure(name, data, _ratio, ids, assessing, encoding, unit="times")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from engine.assess import Assessor
+from engine.assessor import Assessor
 from engine.downloads import ModelFolder
 from engine.evaluation.changed_texts import miscue_probe, swap_probe, wrong_text_probe
 from engine.evaluation.expert_agreement import agreement_probe

@@ -40,7 +40,7 @@ def warping_figures(
     templates = [(row, _templates(harness, row, spaces)) for row in teachers]
     statistics = _WarpingStatistics()
     for row in readers:
-        recording, features = harness._listen(row.audio)
+        recording, features = harness.pipeline.analyse(row.audio)
         if _is_confirmed(harness, row):
             statistics.confirmed.add(speaker_of(row))
         for name, space in spaces.items():
@@ -55,7 +55,7 @@ def warping_figures(
                         teacher.fields["sex"] == row.fields["sex"],
                     )
                     statistics.add_boundaries(
-                        name, row, same_sex, np.vectorize(recording.time_of)(alignment.timing.words)
+                        name, row, same_sex, np.vectorize(recording.time_of)(alignment.segmentation.words)
                     )
                     if name == _AS_USED:
                         statistics.add_scores("evidence.dtw", row, same_sex, _evidence(harness, match))
@@ -81,8 +81,8 @@ def _templates(
     harness: EvaluationHarness, teacher: Row, spaces: Mapping[str, FeatureSpace]
 ) -> dict[str, Template]:
     """The teacher's DTW template for each condition in `spaces`."""
-    own = harness.prepare(teacher.text, references=[teacher.audio], quick=True).templates[0].timing
-    recording, features = harness._listen(teacher.audio)
+    own = harness.prepare(teacher.text, references=[teacher.audio], quick=True).templates[0].segmentation
+    recording, features = harness.pipeline.analyse(teacher.audio)
     annotated = _corpus_timing(own, teacher, recording)
     return {
         name: Template.of(features, own if name == _AS_USED else annotated, space)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.assess import Assessor
+from engine.assessor import Assessor
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.manifest import Row, assess_row
@@ -98,7 +98,7 @@ def speed_figure(
         start = time.thread_time()
         result = assess_row(assessor, row)
         assessed = time.thread_time()
-        label_accented_words(result, script, variant_model)
+        label_accented_words(result.words, script, variant_model)
         search_seconds.append(time.thread_time() - assessed)
         assessment_seconds.append(assessed - start)
         ids.append(row.id)

@@ -51,7 +51,7 @@ def load_isolated_words(manifest: Path, decoder: VariantDecoder, cache: Path) ->
         for row in rows:
             try:
                 posteriors[row.id] = decoder.recogniser.recognise(
-                    decoder.listen(row.audio)[1].encoding
+                    decoder.analyse(row.audio)[1].encoding
                 ).spikes
             except Refusal:
                 posteriors[row.id] = np.where(np.arange(CODE_COUNT), -np.inf, 0).astype(np.float32)[None]

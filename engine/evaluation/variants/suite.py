@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from engine.assess import listener_of
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor
@@ -19,7 +18,7 @@ from engine.variants.trie import PronunciationTrie
 def variant_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
     """All figures for pronunciation variants. Recogniser output is cached under `cache`."""
     assessor = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
-    decoder, dictionary = listener_of(assessor), DictionaryTable.load()
+    decoder, dictionary = assessor.pipeline.variant_decoder(), DictionaryTable.load()
     index = PronunciationTrie.of(zip(dictionary.words, dictionary.codes, strict=True))
     yield from pair_figures(dictionary, index, decoder.model.warp)
 

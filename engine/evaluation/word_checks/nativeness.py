@@ -70,7 +70,10 @@ def pca_figures(check: PcaCheck, words: Sequence[SpeakerFolds], data: str) -> It
     for word, splits in enumerate(words):
         for exemplar_set, test in splits.folds:
             decisions.add(
-                word, test.sayings, test.good, check.answerer(NATIVE, exemplar_set).scores(test.sayings) >= 50
+                word,
+                test.exemplars,
+                test.good,
+                check.fit_classifier(NATIVE, exemplar_set).scores(test.exemplars) >= 50,
             )
     yield decisions.error("PCA native against non-native: balanced error per word", data)
 
@@ -90,14 +93,14 @@ def scale_figures(search: ScaleSearch, words: Sequence[SpeakerFolds], data: str)
                     Gaussian.of(-scores[exemplar_set.good]), Gaussian.of(-scores[~exemplar_set.good])
                 )
                 decisions[scale.name].add(
-                    word, test.sayings, test.good, -model.scores(test.sayings) <= threshold
+                    word, test.exemplars, test.good, -model.scores(test.exemplars) <= threshold
                 )
     for name, decided in decisions.items():
         yield decided.accuracy(f"AFCC-HMM native against non-native: rate, {name} scale", data)
     yield decisions["adaptive"].gain_over(
         decisions["mel"], "AFCC-HMM: adaptive scale above mel, in points", data
     )
-    adapted = [search.proven(splits.all_speakers) != MEL for splits in words]
+    adapted = [search.validated(splits.all_speakers) != MEL for splits in words]
     yield bootstrap_figure(
         "AFCC-HMM: words that leave mel", data, mean, range(len(words)), adapted, unit="percent"
     )

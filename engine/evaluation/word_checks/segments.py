@@ -14,12 +14,13 @@ from engine.acoustic.boundaries import SILENCE, align_frames
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import PhoneRecogniser
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Frames
 from engine.audio.recording import Recording, load_recording
 from engine.audio.timebase import frame_count, to_frames
 from engine.errors import Refusal
 from engine.manifest import Row
-from engine.scoring.exemplars import WordExemplar, WordSpans
+from engine.scoring.exemplars import WordExemplar
 from engine.text.frontend import read_text
 from engine.text.script import WrittenWord
 from engine.training.data.corpora import read_rows
@@ -83,7 +84,7 @@ class WordSegmentLoader:
 
     def _speech_span(self, features: UtteranceFeatures) -> list[int]:
         """The start and end frame of speech, by a speech/silence alignment that ignores the text."""
-        scores = self._recogniser.recognise(features.encoding).spans
+        scores = self._recogniser.recognise(features.encoding).framewise
         two_classes = np.column_stack(
             [scores[:, SILENCE], logsumexp(np.delete(scores, SILENCE, axis=1), axis=1)]
         )

@@ -29,7 +29,7 @@ def word_check_figures(corpora: Path, encoder: Encoder, weights: Path) -> Iterat
         logger.info("Telling the natives of accent-archive from its non-natives")
         for_pca, for_hmm = loader.content_words([pca.features, hmm.features])
         yield from pca_figures(pca, archive_folds(for_pca, _PCA_FOLDS), _CONTENT_WORDS)
-        yield from scale_figures(hmm.finder, archive_folds(for_hmm, _SEARCH_FOLDS), _CONTENT_WORDS)
+        yield from scale_figures(hmm.scale_search, archive_folds(for_hmm, _SEARCH_FOLDS), _CONTENT_WORDS)
     if (corpora / "commands").is_dir() and (corpora / "digits").is_dir():
         logger.info("Telling the natives of digits from its non-natives")
-        yield from scale_figures(hmm.finder, digit_folds(loader, hmm.features), "digits")
+        yield from scale_figures(hmm.scale_search, digit_folds(loader, hmm.features), "digits")

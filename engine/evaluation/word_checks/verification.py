@@ -25,7 +25,7 @@ def verification_figures(check: PcaCheck, loader: WordSegmentLoader) -> Iterator
     exemplar_sets = {index: ExemplarSet.of(train[text]) for index, text in enumerate(texts)}
     decisions = BinaryDecisions()
     for index, exemplar_set in exemplar_sets.items():
-        classifier = check.answerer(WORD, exemplar_set, other_words(exemplar_sets, texts, index))
+        classifier = check.fit_classifier(WORD, exemplar_set, other_words(exemplar_sets, texts, index))
         for text, exemplars in test.items():
             decisions.add(index, exemplars, text == texts[index], classifier.scores(exemplars) >= 50)
     yield decisions.error("PCA word verification: balanced error", _DATA)

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Arrays, Frames, Integers
 from engine.audio.cepstra import MEL, FilterbankScale
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
@@ -14,7 +15,7 @@ from engine.scoring.afcc_hmm.hmm import Hmm
 from engine.scoring.afcc_hmm.search import FEWEST_SPEAKERS, ScaleSearch
 from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
 from engine.scoring.afcc_hmm.word import WordHmm, WordHmmTrainer, time_scaled, weighted_mean
-from engine.scoring.exemplars import ExampleReading, ExemplarSet, WordEvidence, WordSpans, exemplars_by_word
+from engine.scoring.exemplars import ExampleReading, ExemplarSet, WordEvidence, exemplars_by_word
 from engine.scoring.thresholds import ThresholdPrior
 from engine.text.script import Script
 from engine.weights import load_arrays
@@ -30,26 +31,26 @@ class AfccHmmCheck:
     def __init__(self, weights: Path) -> None:
         stored = load_arrays(weights / AFCC_HMM_FILE)
         spectra = power_from_decibels(stored["decibels"])
-        self.finder = ScaleSearch(spectra, ThresholdPrior.from_array(stored["prior"]))
-        self._ear = lru_cache(_FRONTEND_CACHE_SIZE)(partial(CepstralFrontend.of, spectra=spectra))
-        self._tract = VtlnNormaliser(self._ear(MEL))
+        self.scale_search = ScaleSearch(spectra, ThresholdPrior.from_array(stored["prior"]))
+        self._frontend = lru_cache(_FRONTEND_CACHE_SIZE)(partial(CepstralFrontend.of, spectra=spectra))
+        self._vtln = VtlnNormaliser(self._frontend(MEL))
 
-    def features(self, hearing: UtteranceFeatures) -> Frames:
-        return self._tract.power(hearing.samples)
+    def features(self, utterance: UtteranceFeatures) -> Frames:
+        return self._vtln.power(utterance.samples)
 
     def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays:
         """Every word on the mel scale."""
         model: Arrays = {}
-        for index, panel in exemplars_by_word(examples, self.features).items():
-            model |= self._fit_word(index, panel, MEL)
+        for index, exemplar_set in exemplars_by_word(examples, self.features).items():
+            model |= self._fit_word(index, exemplar_set, MEL)
         return model
 
     @staticmethod
     def can_search(examples: Sequence[ExampleReading]) -> bool:
         """Whether enough people gave good and poor examples for `search` to differ from `fit`."""
-        people = {(each.speaker, each.good) for each in examples if each.origin == "real"}
-        good = sum(is_good for _, is_good in people)
-        return min(good, len(people) - good) >= FEWEST_SPEAKERS
+        speaker_count = {(each.speaker, each.good) for each in examples if each.origin == "real"}
+        good = sum(is_good for _, is_good in speaker_count)
+        return min(good, len(speaker_count) - good) >= FEWEST_SPEAKERS
 
     def search(
         self,
@@ -59,28 +60,28 @@ class AfccHmmCheck:
     ) -> Arrays:
         """Every word on its own scale where that beats mel. `progress` is told the share that is done."""
         model: Arrays = {}
-        panels = exemplars_by_word(examples, self.features)
-        for done, (index, panel) in enumerate(panels.items(), start=1):
-            model |= self._fit_word(index, panel, self.finder.proven(panel))
+        exemplar_sets = exemplars_by_word(examples, self.features)
+        for done, (index, exemplar_set) in enumerate(exemplar_sets.items(), start=1):
+            model |= self._fit_word(index, exemplar_set, self.scale_search.validated(exemplar_set))
             if progress:
-                progress(done / len(panels))
+                progress(done / len(exemplar_sets))
         return model
 
     def score(
-        self, model: Arrays, hearing: UtteranceFeatures, words: Sequence[WordSpans]
+        self, model: Arrays, utterance: UtteranceFeatures, words: Sequence[WordSpans]
     ) -> list[WordEvidence]:
-        power = self.features(hearing)
+        power = self.features(utterance)
         return [self._score_word(model, power, spans) for spans in words]
 
-    def _fit_word(self, index: int, panel: ExemplarSet, scale: FilterbankScale) -> Arrays:
-        word, _ = WordHmmTrainer.of(panel).train(self._ear(scale), self.finder.prior)
+    def _fit_word(self, index: int, exemplar_set: ExemplarSet, scale: FilterbankScale) -> Arrays:
+        word, _ = WordHmmTrainer.of(exemplar_set).train(self._frontend(scale), self.scale_search.prior)
         return {
             f"{index}.corners": np.array(scale.corners_hz),
             f"{index}.gaussians": np.stack([word.hmm.means, word.hmm.variances]),
             f"{index}.stays": word.hmm.stays,
             f"{index}.length": np.array(word.length),
             f"{index}.limits": word.limits,
-            f"{index}.syllables": _phones_by_syllable(panel.sayings[0].spans),
+            f"{index}.syllables": _phones_by_syllable(exemplar_set.exemplars[0].spans),
         }
 
     def _score_word(self, model: Arrays, power: Frames, spans: WordSpans) -> WordEvidence:
@@ -89,7 +90,7 @@ class AfccHmmCheck:
             return WordEvidence(None, unknown)
         means, variances = model[f"{index}.gaussians"]
         hmm = Hmm(means, variances, model[f"{index}.stays"])
-        word = WordHmm(self._ear(scale), hmm, int(model[f"{index}.length"]), model[f"{index}.limits"])
+        word = WordHmm(self._frontend(scale), hmm, int(model[f"{index}.length"]), model[f"{index}.limits"])
         (scores,), (durations,) = word.phone_scores(time_scaled(power, spans, word.length)[None])
         syllables = tuple(
             float(weighted_mean(scores[first:last], durations[first:last])) if last > first else None

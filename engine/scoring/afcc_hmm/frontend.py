@@ -32,13 +32,13 @@ class CepstralFrontend:
         whitening = directions / np.sqrt(variances) @ directions.T
         return cls(scale, whitening, means @ whitening)
 
-    def hear(self, power: Floats) -> Floats:
-        return self.hear_bands(self.scale.bands(power))
+    def cepstra(self, power: Floats) -> Floats:
+        return self.cepstra_from_bands(self.scale.bands(power))
 
-    def hear_bands(self, bands: Floats) -> Floats:
+    def cepstra_from_bands(self, bands: Floats) -> Floats:
         return cepstra(bands) @ self.whitening
 
-    def background(self, heard: Floats) -> Floats:
+    def background_log_density(self, heard: Floats) -> Floats:
         """The log-density of frames (..., coefficients) under all phones together, without the term in 2π."""
         frames = heard.reshape(-1, heard.shape[-1])
         each = self.phones @ frames.T - 0.5 * (self.phones**2).sum(axis=1, keepdims=True)

@@ -55,8 +55,10 @@ def _is_inside(point: complex) -> bool:
     return min(point.real, point.imag) >= _MARGIN and max(point.real, point.imag) <= 1 - _MARGIN
 
 
-def can_search(panel: ExemplarSet) -> bool:
-    return min(panel.people(good=True), panel.people(good=False)) >= FEWEST_SPEAKERS
+def can_search(exemplar_set: ExemplarSet) -> bool:
+    return (
+        min(exemplar_set.speaker_count(good=True), exemplar_set.speaker_count(good=False)) >= FEWEST_SPEAKERS
+    )
 
 
 def separation(scores: Floats, good: Flags) -> float:
@@ -71,39 +73,40 @@ class ScaleSearch:
     spectra: Floats
     prior: ThresholdPrior
 
-    def best(self, panel: ExemplarSet) -> FilterbankScale:
+    def best(self, exemplar_set: ExemplarSet) -> FilterbankScale:
         """The adaptive scale on which the panel's own real sayings are told apart best."""
-        drill, start = WordHmmTrainer.of(panel), FilterbankScale.through(*_START).warp(_EVEN_HZ)
+        trainer, start = WordHmmTrainer.of(exemplar_set), FilterbankScale.through(*_START).warp(_EVEN_HZ)
 
         def rate(x: float, y: float) -> float:
             scale = FilterbankScale.through(x, y)
-            _, scores = drill.train(CepstralFrontend.of(scale, self.spectra), self.prior)
-            known = panel.real & np.isfinite(scores)
-            straying = float(np.mean((scale.warp(_EVEN_HZ) - start) ** 2))
-            return separation(scores[known], panel.good[known]) - _REGULARISATION * straying
+            _, scores = trainer.train(CepstralFrontend.of(scale, self.spectra), self.prior)
+            known = exemplar_set.real & np.isfinite(scores)
+            penalty = float(np.mean((scale.warp(_EVEN_HZ) - start) ** 2))
+            return separation(scores[known], exemplar_set.good[known]) - _REGULARISATION * penalty
 
         return FilterbankScale.through(*n_step_search(rate))
 
-    def proven(self, panel: ExemplarSet) -> FilterbankScale:
+    def validated(self, exemplar_set: ExemplarSet) -> FilterbankScale:
         """The best scale for half of the people, if it beats mel on the other half. Otherwise mel."""
-        if not can_search(panel):
+        if not can_search(exemplar_set):
             return MEL
-        unseen = _validation_half(panel)
-        seen, judges = panel.only(~unseen), panel.only(unseen & panel.real)
-        drill, adaptive = WordHmmTrainer.of(seen), self.best(seen)
+        unseen = _validation_half(exemplar_set)
+        seen, validation = exemplar_set.only(~unseen), exemplar_set.only(unseen & exemplar_set.real)
+        trainer, adaptive = WordHmmTrainer.of(seen), self.best(seen)
 
         def rate(scale: FilterbankScale) -> float:
-            model, _ = drill.train(CepstralFrontend.of(scale, self.spectra), self.prior)
-            return separation(model.scores(judges.sayings), judges.good)
+            model, _ = trainer.train(CepstralFrontend.of(scale, self.spectra), self.prior)
+            return separation(model.scores(validation.exemplars), validation.good)
 
         return adaptive if rate(adaptive) >= rate(MEL) + _MIN_GAIN_OVER_MEL else MEL
 
 
-def _validation_half(panel: ExemplarSet) -> Flags:
+def _validation_half(exemplar_set: ExemplarSet) -> Flags:
     """Halves both classes. People who have sayings in both are dealt first, and stay whole."""
     good, poor = (
-        {each.speaker for each in panel.only(panel.real & side).sayings} for side in (panel.good, ~panel.good)
+        {each.speaker for each in exemplar_set.only(exemplar_set.real & side).exemplars}
+        for side in (exemplar_set.good, ~exemplar_set.good)
     )
     both = sorted(good & poor)
     chosen = {*(both + sorted(good - poor))[1::2], *(both + sorted(poor - good))[1::2]}
-    return np.array([saying.speaker in chosen for saying in panel.sayings])
+    return np.array([exemplar.speaker in chosen for exemplar in exemplar_set.exemplars])

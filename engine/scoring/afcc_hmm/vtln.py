@@ -19,12 +19,12 @@ _VOICE_BINS = slice(5, 130)
 
 
 class VtlnNormaliser:
-    """Tries each length, and keeps the one at which `ear` finds the speech most like known phones."""
+    """Tries each length, and keeps the one at which `frontend` finds the speech most like known phones."""
 
-    def __init__(self, ear: CepstralFrontend) -> None:
-        self._ear = ear
+    def __init__(self, frontend: CepstralFrontend) -> None:
+        self._frontend = frontend
         self._warps = np.stack([_warp(factor) for factor in np.exp(_LOG_FACTORS)])
-        self._filters = self._warps @ ear.scale.filters
+        self._filters = self._warps @ frontend.scale.filters
 
     def power(self, samples: Samples) -> Frames:
         """The levelled power spectra, (frames, bins), as an adult of the usual size would have made them."""
@@ -35,8 +35,8 @@ class VtlnNormaliser:
     def _likeliest(self, power: Frames) -> int:
         energy = power[:, _VOICE_BINS].sum(axis=1)
         voiced = power[energy >= energy.mean() / 2]
-        heard = self._ear.hear_bands(voiced[:: 1 + len(voiced) // _MAX_FRAMES] @ self._filters)
-        fit = self._ear.background(heard).mean(axis=1) * len(voiced) / _FRAMES_PER_SOUND
+        heard = self._frontend.cepstra_from_bands(voiced[:: 1 + len(voiced) // _MAX_FRAMES] @ self._filters)
+        fit = self._frontend.background_log_density(heard).mean(axis=1) * len(voiced) / _FRAMES_PER_SOUND
         return int(np.argmax(fit - 0.5 * (_LOG_FACTORS / _LOG_FACTOR_DEVIATION) ** 2))
 
 

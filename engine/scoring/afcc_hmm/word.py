@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend
 from engine.scoring.afcc_hmm.hmm import Hmm, baum_welch, estimate
-from engine.scoring.exemplars import ExemplarSet, WordExemplar, WordSpans
+from engine.scoring.exemplars import ExemplarSet, WordExemplar
 from engine.scoring.thresholds import (
     HeldOutDistances,
     ThresholdPrior,
@@ -35,19 +36,21 @@ def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
     )
 
 
-def observations(ear: CepstralFrontend, power: Floats) -> Floats:
+def observations(frontend: CepstralFrontend, power: Floats) -> Floats:
     """The cepstra of time-scaled sayings and, as a last feature, each frame's place in the word.
 
     That is a soft model of duration. Without it, a wrong phone is squeezed until it hardly counts.
     """
     places = np.linspace(-_POSITION_RANGE / 2, _POSITION_RANGE / 2, power.shape[1], dtype=np.float32)
-    return np.dstack([ear.hear(power), np.broadcast_to(places, power.shape[:2])])
+    return np.dstack([frontend.cepstra(power), np.broadcast_to(places, power.shape[:2])])
 
 
-def phone_costs(hmm: Hmm, ear: CepstralFrontend, heard: Floats) -> tuple[Floats, Floats]:
+def phone_costs(hmm: Hmm, frontend: CepstralFrontend, heard: Floats) -> tuple[Floats, Floats]:
     """Each phone's mean negative log-posterior (Ge 2013, eq. 2.4), and its frames: (sequences, phones)."""
     states, densities = hmm.align(heard)
-    costs = np.logaddexp(0, np.logaddexp(ear.background(heard[..., :-1]), _NO_PHONE_DENSITY) - densities)
+    costs = np.logaddexp(
+        0, np.logaddexp(frontend.background_log_density(heard[..., :-1]), _NO_PHONE_DENSITY) - densities
+    )
     phones = (hmm.stays.shape[-1] - 2) // STATES_PER_PHONE
     members = ((states[..., None] - 1) // STATES_PER_PHONE == np.arange(phones)).astype(np.float32)
     durations = members.sum(axis=1)
@@ -65,66 +68,67 @@ def weighted_mean(scores: Floats, durations: Floats) -> Floats:
 class WordHmm:
     """`length` is the frames to which a saying is scaled, and `limits` each phone's threshold and width."""
 
-    ear: CepstralFrontend
+    frontend: CepstralFrontend
     hmm: Hmm
     length: int
     limits: Floats
 
     def phone_scores(self, power: Floats) -> tuple[Floats, Floats]:
         """Each phone's score and its frames, for time-scaled sayings (sayings, frames, bins)."""
-        costs, durations = phone_costs(self.hmm, self.ear, observations(self.ear, power))
+        costs, durations = phone_costs(self.hmm, self.frontend, observations(self.frontend, power))
         return to_score(costs, *self.limits), durations
 
-    def scores(self, sayings: Sequence[WordExemplar]) -> Floats:
-        return weighted_mean(*self.phone_scores(_stacked(sayings, self.length)))
+    def scores(self, exemplars: Sequence[WordExemplar]) -> Floats:
+        return weighted_mean(*self.phone_scores(_stacked(exemplars, self.length)))
 
 
 @dataclass(frozen=True)
 class WordHmmTrainer:
     """A panel made ready for training on any scale: time-scaled `power`, and a first guess at its states."""
 
-    panel: ExemplarSet
+    exemplar_set: ExemplarSet
     length: int
     power: Floats
     guess: Floats
 
     @classmethod
-    def of(cls, panel: ExemplarSet) -> "WordHmmTrainer":
-        good = [saying.spans for saying in panel.sayings if saying.good]
+    def of(cls, exemplar_set: ExemplarSet) -> "WordHmmTrainer":
+        good = [exemplar.spans for exemplar in exemplar_set.exemplars if exemplar.good]
         states = STATES_PER_PHONE * len(good[0].phones)
         length = max(round(np.median([spans.end - spans.start for spans in good])), states)
         alike = [spans if len(spans.phones) == len(good[0].phones) else good[0] for spans in good]
         guess = np.eye(states + 2, dtype=np.float32)[[_initial_states(spans, length) for spans in alike]]
-        return cls(panel, length, _stacked(panel.sayings, length), guess)
+        return cls(exemplar_set, length, _stacked(exemplar_set.exemplars, length), guess)
 
-    def measure(self, ear: CepstralFrontend) -> tuple[Hmm, list[HeldOutDistances], Floats]:
+    def measure(self, frontend: CepstralFrontend) -> tuple[Hmm, list[HeldOutDistances], Floats]:
         """The good sayings' HMM; then each phone's costs and frames, with each speaker left out of it."""
-        panel, heard = self.panel, observations(ear, self.power)
-        good, weights = heard[panel.good], panel.weights[panel.good]
+        exemplar_set, heard = self.exemplar_set, observations(frontend, self.power)
+        good, weights = heard[exemplar_set.good], exemplar_set.weights[exemplar_set.good]
         occupancies = baum_welch(good, self.guess, weights)
-        speakers = panel.folds(len(heard))
-        without_speaker = weights * (speakers[:, None] != speakers[panel.good])
-        costs, durations = phone_costs(estimate(good, occupancies, without_speaker), ear, heard)
+        speakers = exemplar_set.folds(len(heard))
+        without_speaker = weights * (speakers[:, None] != speakers[exemplar_set.good])
+        costs, durations = phone_costs(estimate(good, occupancies, without_speaker), frontend, heard)
         costs[~without_speaker.any(axis=1)] = np.nan
-        usual = durations[panel.good].mean(axis=0).tolist()
+        usual = durations[exemplar_set.good].mean(axis=0).tolist()
         held_out = [
-            HeldOutDistances(panel, column, frames) for column, frames in zip(costs.T, usual, strict=True)
+            HeldOutDistances(exemplar_set, column, frames)
+            for column, frames in zip(costs.T, usual, strict=True)
         ]
         return estimate(good, occupancies, weights), held_out, durations
 
-    def train(self, ear: CepstralFrontend, prior: ThresholdPrior) -> tuple[WordHmm, Floats]:
+    def train(self, frontend: CepstralFrontend, prior: ThresholdPrior) -> tuple[WordHmm, Floats]:
         """The word's model, and each saying's score with its speaker left out."""
-        hmm, held_out, durations = self.measure(ear)
+        hmm, held_out, durations = self.measure(frontend)
         classes = [prior.classes(phone) for phone in held_out]
         limits = np.array(
             [(equal_error_threshold(*pair), logistic_width(*pair)) for pair in classes], np.float32
         ).T
         scores = to_score(np.column_stack([phone.values for phone in held_out]), *limits)
-        return WordHmm(ear, hmm, self.length, limits), weighted_mean(scores, durations)
+        return WordHmm(frontend, hmm, self.length, limits), weighted_mean(scores, durations)
 
 
-def _stacked(sayings: Sequence[WordExemplar], length: int) -> Floats:
-    return np.stack([time_scaled(saying.frames, saying.spans, length) for saying in sayings])
+def _stacked(exemplars: Sequence[WordExemplar], length: int) -> Floats:
+    return np.stack([time_scaled(exemplar.frames, exemplar.spans, length) for exemplar in exemplars])
 
 
 def _initial_states(spans: WordSpans, length: int) -> Integers:

@@ -31,27 +31,27 @@ class TemplateMatch:
     warp: DtwAlignment
     space: FeatureSpace
 
-    def stretches(self, spans: Integers) -> Floats:
+    def segment_features(self, spans: Integers) -> Floats:
         """`SEGMENT_FEATURES` for each (start, end) in the template's frames. The path crosses them all."""
         rows = [self._stretch(slice(*steps)) for steps in np.searchsorted(self.warp.path[:, 0], spans)]
         return np.array(rows, np.float32).reshape(len(spans), len(SEGMENT_FEATURES))
 
     def word_distances(self) -> Floats:
         """Each word's mean distance along the path, or NaN where the path leaves it out."""
-        first, beyond = np.searchsorted(self.warp.path[:, 0], self.template.timing.words).T
-        totals = np.append(0, np.cumsum(self.warp.along))
+        first, beyond = np.searchsorted(self.warp.path[:, 0], self.template.segmentation.words).T
+        totals = np.append(0, np.cumsum(self.warp.path_distances))
         means: Floats = (totals[beyond] - totals[first]) / np.where(beyond > first, beyond - first, np.nan)
         return means
 
-    def whole(self) -> Floats:
+    def global_features(self) -> Floats:
         """How much of each recording found a place in the other, and how well."""
-        warp, expected = self.warp, int(np.diff(self.template.timing.syllables).sum())
+        warp, expected = self.warp, int(np.diff(self.template.segmentation.syllables).sum())
         found, placed = (len(np.unique(side)) for side in warp.path.T)
-        extra = int(np.diff(warp.extras).sum())
+        extra = int(np.diff(warp.insertions).sum())
         diagonal = np.mean(np.diff(warp.path, axis=0, prepend=-1).all(axis=1))
         features = [
-            *np.percentile(warp.along, [20, 50, 80]),
-            warp.along.mean(),
+            *np.percentile(warp.path_distances, [20, 50, 80]),
+            warp.path_distances.mean(),
             self._excess.mean(),
             np.mean(self._excess < 0.05),
             found / expected,
@@ -59,7 +59,7 @@ class TemplateMatch:
             diagonal,
             np.log((placed + extra) / expected),
             np.log(min(expected, _LONG_TEXT_FRAMES)),
-            self.template.is_mechanical,
+            self.template.is_espeak,
         ]
         return np.array(features, np.float32)
 
@@ -70,16 +70,16 @@ class TemplateMatch:
 
     @cached_property
     def _excess(self) -> Floats:
-        excess: Floats = self.warp.along - self.warp.nearest[self.warp.path[:, 1]]
+        excess: Floats = self.warp.path_distances - self.warp.nearest[self.warp.path[:, 1]]
         return excess
 
     @cached_property
     def _shared(self) -> tuple[float, ...]:
-        usual = (float(np.median(self.warp.along)), float(self._excess.mean()))
-        return *usual, self.slowness, float(self.template.is_mechanical)
+        usual = (float(np.median(self.warp.path_distances)), float(self._excess.mean()))
+        return *usual, self.slowness, float(self.template.is_espeak)
 
     def _stretch(self, steps: slice) -> Floats:
-        path, along, excess = self.warp.path[steps], self.warp.along[steps], self._excess[steps]
+        path, along, excess = self.warp.path[steps], self.warp.path_distances[steps], self._excess[steps]
         height, width = path[-1] - path[0] + 1
         own = (
             excess.mean(),
@@ -89,8 +89,10 @@ class TemplateMatch:
             np.log(width / height) - self.slowness,
             np.log(height),
         )
-        lees = misalignment(self.template.frames, self.frames, path, self.template.starts_unit, self.space)
-        return np.concatenate([lees, own, self._shared], dtype=np.float32)
+        lee_features = misalignment(
+            self.template.frames, self.frames, path, self.template.starts_unit, self.space
+        )
+        return np.concatenate([lee_features, own, self._shared], dtype=np.float32)
 
 
 def _slowness(path: Integers) -> float:

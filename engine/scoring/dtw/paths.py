@@ -34,7 +34,7 @@ class DtwCosts(NamedTuple):
 
 
 @njit(cache=True, nogil=True)
-def cheapest_path(
+def dtw_path(
     distances: Floats, silence: Floats, first_rows: Integers, anchors: Flags, costs: DtwCosts
 ) -> tuple[float, Integers, NDArray[np.uint8]]:
     """The path's cost, its (row, column) cells in order, and what each column is.

@@ -13,7 +13,7 @@ from engine.scoring.dtw.spaces import EncoderSpace, FeatureSpace
 from engine.scoring.dtw.svm import SvmEnsemble
 from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import warp
-from engine.weights import array_group, flatten_groups, load_arrays
+from engine.weights import array_group, flatten_groups, load_arrays, save_arrays
 
 DTW_FILE = "dtw.npz"
 _MAX_VOTERS = 3
@@ -57,38 +57,45 @@ class DtwScorer:
     def save(self, weights: Path) -> None:
         ensembles = {"words": self.words, "syllables": self.syllables, "texts": self.texts}
         groups = {name: each.to_arrays() for name, each in ensembles.items()} | {"space": asdict(self.space)}
-        np.savez_compressed(weights / DTW_FILE, scales=self.scales, **flatten_groups(groups))
+        save_arrays(weights / DTW_FILE, {"scales": self.scales, **flatten_groups(groups)})
 
-    def other_text_odds(self, matches: Sequence[TemplateMatch]) -> float:
+    def wrong_text_log_odds(self, matches: Sequence[TemplateMatch]) -> float:
         """The log-odds that a recording says something else than its templates do."""
         if not matches:
             return np.inf
-        return float(self.texts.odds(np.array([match.whole() for match in matches[:_MAX_VOTERS]])).mean())
+        return float(
+            self.texts.log_odds(np.array([match.global_features() for match in matches[:_MAX_VOTERS]])).mean()
+        )
 
     def compare(self, matches: Sequence[TemplateMatch], templates: Sequence[Template]) -> DtwScores:
         """`matches` are what `match_all` made of `templates`, and at least one."""
         words, syllables = zip(*map(self._vote, matches[:_MAX_VOTERS]), strict=True)
         nearest = next(at for at, template in enumerate(templates) if template is matches[0].template)
-        odds, scores = self.scales[int(matches[0].template.is_mechanical)]
+        odds, scores = self.scales[int(matches[0].template.is_espeak)]
         by_word, by_syllable = (np.interp(_mean_vote(votes), odds, scores) for votes in (words, syllables))
         return DtwScores(nearest, matches[0], by_word.astype(np.float32), by_syllable.astype(np.float32))
 
     def _vote(self, match: TemplateMatch) -> tuple[Floats, Floats]:
-        timing, said = match.template.timing, match.warp.timing.said
-        owner = timing.layout.word_of_syllable
+        segmentation, said = match.template.segmentation, match.warp.segmentation.said
+        owner = segmentation.layout.word_of_syllable
         words = np.full(len(said), np.nan, np.float32)
-        words[said] = self.words.odds(match.stretches(timing.words[said]))
+        words[said] = self.words.log_odds(match.segment_features(segmentation.words[said]))
         syllables = words[owner]
-        in_long_word = (said & (np.diff(timing.layout.first_syllable) > 1))[owner]
-        syllables[in_long_word] = self.syllables.odds(match.stretches(timing.syllables[in_long_word]))
+        in_long_word = (said & (np.diff(segmentation.layout.first_syllable) > 1))[owner]
+        syllables[in_long_word] = self.syllables.log_odds(
+            match.segment_features(segmentation.syllables[in_long_word])
+        )
         return words, syllables
 
 
 def match_all(
-    templates: Sequence[Template], hearing: UtteranceFeatures, space: FeatureSpace, said: Flags | None = None
+    templates: Sequence[Template],
+    utterance: UtteranceFeatures,
+    space: FeatureSpace,
+    said: Flags | None = None,
 ) -> list[TemplateMatch]:
-    """`hearing` warped onto each template that it fits, the nearest first. `said` is as in `warp`."""
-    frames = space.frames(hearing)
+    """`utterance` warped onto each template that it fits, the nearest first. `said` is as in `warp`."""
+    frames = space.frames(utterance)
     warps = ((template, warp(template, frames, space, said=said)) for template in templates)
     matches = [TemplateMatch(template, frames, found, space) for template, found in warps if found]
     return sorted(matches, key=lambda match: match.warp.cost)

@@ -1,6 +1,6 @@
 """The features in which two recordings are compared, each with its distance between frames.
 
-Distances are scaled so that frames which say the same lie near `MATCHING_DISTANCE` and unrelated frames near 1.
+Distances are scaled so that matching frames lie near `MATCHING_DISTANCE` and unrelated frames near 1.
 One set of warping costs then serves every space.
 """
 
@@ -20,7 +20,7 @@ _LEAST_OVERLAP = 1e-5
 
 
 class FeatureSpace(Protocol):
-    def frames(self, hearing: UtteranceFeatures) -> Frames: ...
+    def frames(self, utterance: UtteranceFeatures) -> Frames: ...
 
     def distances(self, rows: Frames, columns: Frames) -> Floats: ...
 
@@ -37,11 +37,11 @@ class EncoderSpace:
     def from_arrays(cls, arrays: Arrays) -> "EncoderSpace":
         return cls(tuple(arrays["layers"].tolist()), arrays["mean"], arrays["projection"])
 
-    def frames(self, hearing: UtteranceFeatures) -> Frames:
-        return unit_rows(self.centred(hearing) @ self.projection)
+    def frames(self, utterance: UtteranceFeatures) -> Frames:
+        return unit_rows(self.centred(utterance) @ self.projection)
 
-    def centred(self, hearing: UtteranceFeatures) -> Frames:
-        return np.concatenate([hearing.encoding[layer] for layer in self.layers], axis=1) - self.mean
+    def centred(self, utterance: UtteranceFeatures) -> Frames:
+        return np.concatenate([utterance.encoding[layer] for layer in self.layers], axis=1) - self.mean
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
         return 1 - rows @ columns.T
@@ -50,8 +50,8 @@ class EncoderSpace:
 class CepstralSpace:
     """39 mel cepstra with their first and second differences, standardised; Euclidean distance."""
 
-    def frames(self, hearing: UtteranceFeatures) -> Frames:
-        cepstra = dct(log_mel(hearing.samples), norm="ortho", axis=0)[:_CEPSTRA].T
+    def frames(self, utterance: UtteranceFeatures) -> Frames:
+        cepstra = dct(log_mel(utterance.samples), norm="ortho", axis=0)[:_CEPSTRA].T
         slopes = np.gradient(cepstra, axis=0)
         steps = np.concatenate([cepstra, slopes, np.gradient(slopes, axis=0)], axis=1)
         frames = steps.reshape(-1, STEPS_PER_FRAME, steps.shape[1]).mean(axis=1)
@@ -75,8 +75,8 @@ class PosteriorSpace:
     means: Floats
     variances: Floats
 
-    def frames(self, hearing: UtteranceFeatures) -> Frames:
-        cepstra, precisions = CepstralSpace().frames(hearing), 1 / self.variances
+    def frames(self, utterance: UtteranceFeatures) -> Frames:
+        cepstra, precisions = CepstralSpace().frames(utterance), 1 / self.variances
         constant = np.log(self.weights) + (np.log(precisions) - self.means**2 * precisions).sum(axis=1) / 2
         logs = constant + cepstra @ (self.means * precisions).T - cepstra**2 @ precisions.T / 2
         # A mixture is overconfident about overlapping frames, so its posteriors are softened.
@@ -97,8 +97,8 @@ class RescaledSpace:
     matching: float
     unrelated: float
 
-    def frames(self, hearing: UtteranceFeatures) -> Frames:
-        return self.space.frames(hearing)
+    def frames(self, utterance: UtteranceFeatures) -> Frames:
+        return self.space.frames(utterance)
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
         slope = (1 - MATCHING_DISTANCE) / (self.unrelated - self.matching)

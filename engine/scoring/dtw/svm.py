@@ -35,7 +35,7 @@ class SvmEnsemble:
     def to_arrays(self) -> Arrays:
         return asdict(self) | {"vectors": self.vectors.astype(np.float16)}
 
-    def odds(self, features: Floats) -> Floats:
+    def log_odds(self, features: Floats) -> Floats:
         """The machines' mean log-odds that each row is faulty, where right and faulty are equally common."""
         rows = np.clip((features - self.mean) / self.deviation, -MAX_Z_SCORE, MAX_Z_SCORE).astype(np.float32)
         squares = np.square(rows).sum(axis=1)[:, None] + self._squares - 2 * rows @ self.vectors.T

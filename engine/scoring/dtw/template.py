@@ -15,35 +15,35 @@ from engine.scoring.dtw.units import UNIT_COST, unit_starts
 class Template:
     """`starts_unit` marks the first frame of each phoneme-like unit; every syllable starts one.
 
-    `is_mechanical` is true of eSpeak NG's voices, which lie further from any person than people do.
+    `is_espeak` is true of eSpeak NG's voices, which lie further from any person than people do.
     """
 
     frames: Frames
-    timing: Segmentation
+    segmentation: Segmentation
     starts_unit: Flags
-    voice: ProsodyFeatures
-    is_mechanical: bool
+    prosody: ProsodyFeatures
+    is_espeak: bool
 
     @classmethod
     def of(
         cls,
-        hearing: UtteranceFeatures,
-        timing: Segmentation,
+        utterance: UtteranceFeatures,
+        segmentation: Segmentation,
         space: FeatureSpace,
         *,
-        is_mechanical: bool = False,
+        is_espeak: bool = False,
     ) -> "Template":
         # Stored items keep half precision, and must score as fresh ones do.
-        frames = space.frames(hearing).astype(np.float16).astype(np.float32)
+        frames = space.frames(utterance).astype(np.float16).astype(np.float32)
         starts_unit = np.zeros(len(frames), np.bool_)
-        for start, end in timing.syllables.tolist():
+        for start, end in segmentation.syllables.tolist():
             if end > start:
                 own = space.distances(frames[start:end], frames[start:end])
                 starts_unit[start + unit_starts(own, UNIT_COST)] = True
         return cls(
             frames=frames,
-            timing=timing,
+            segmentation=segmentation,
             starts_unit=starts_unit,
-            voice=hearing.voice,
-            is_mechanical=is_mechanical,
+            prosody=utterance.prosody,
+            is_espeak=is_espeak,
         )

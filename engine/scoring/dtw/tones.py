@@ -23,17 +23,19 @@ def has_tones(script: Script) -> bool:
     return script.language.partition("-")[0] in CHINESE
 
 
-def tone_ceilings(match: TemplateMatch, voice: ProsodyFeatures) -> Floats:
+def tone_ceilings(match: TemplateMatch, prosody: ProsodyFeatures) -> Floats:
     """The most that each syllable may score: 100 where the shapes agree, or either is too short to tell.
 
     eSpeak NG's tones are too rough to call a person's wrong.
     """
     ceilings = []
-    for theirs, ours in zip(match.template.timing.syllables, match.warp.timing.syllables, strict=True):
-        teacher = pitch_contour(match.template.voice.semitones[slice(*theirs)])
-        learner = pitch_contour(voice.semitones[slice(*ours)])
+    for theirs, ours in zip(
+        match.template.segmentation.syllables, match.warp.segmentation.syllables, strict=True
+    ):
+        teacher = pitch_contour(match.template.prosody.semitones[slice(*theirs)])
+        learner = pitch_contour(prosody.semitones[slice(*ours)])
         ceilings.append(0.0 if teacher is None or learner is None else contour_distance(teacher, learner))
-    floor = FAIR_FROM if match.template.is_mechanical else 0
+    floor = FAIR_FROM if match.template.is_espeak else 0
     limited: Floats = np.maximum(np.interp(ceilings, *_CEILING), floor).astype(np.float32)
     return limited
 

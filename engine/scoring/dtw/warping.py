@@ -7,7 +7,7 @@ import numpy as np
 from engine.acoustic.segmentation import Segmentation, monotonic_spans
 from engine.arrays import Flags, Floats, Frames, Integers
 from engine.audio.framing import runs
-from engine.scoring.dtw.paths import EXTRA, DtwCosts, cheapest_path
+from engine.scoring.dtw.paths import EXTRA, DtwCosts, dtw_path
 from engine.scoring.dtw.spaces import FeatureSpace
 from engine.scoring.dtw.template import Template
 
@@ -23,15 +23,15 @@ _SILENCE_OFFSET = -0.15
 class DtwAlignment:
     """`path` has a (reference frame, attempt frame) row for each step in a word, and `along` its distance.
 
-    `extras` are the spans of speech that matched no word. `nearest` is each attempt frame's distance from
+    `insertions` are the spans of speech that matched no word. `nearest` is each attempt frame's distance from
     the reference frame most like it, wherever that is, and `silence` its distance from silence.
     """
 
     cost: float
     path: Integers
-    along: Floats
-    timing: Segmentation
-    extras: Integers
+    path_distances: Floats
+    segmentation: Segmentation
+    insertions: Integers
     nearest: Floats
     silence: Floats
 
@@ -48,28 +48,28 @@ def warp(
 
     `said` marks the words that are known to be there; without it, the path may skip any.
     """
-    timing = template.timing
-    wanted = timing.said if said is None else timing.said & said
+    segmentation = template.segmentation
+    wanted = segmentation.said if said is None else segmentation.said & said
     if not wanted.any():
         return None
-    syllables = timing.syllables[wanted[timing.layout.word_of_syllable]]
+    syllables = segmentation.syllables[wanted[segmentation.layout.word_of_syllable]]
     rows = np.concatenate([np.arange(start, end) for start, end in syllables.tolist()])
-    first_rows = np.append(np.searchsorted(rows, timing.words[wanted, 0]), len(rows))
+    first_rows = np.append(np.searchsorted(rows, segmentation.words[wanted, 0]), len(rows))
     anchors = np.zeros(len(rows), np.bool_)
     anchors[np.searchsorted(rows, syllables[:, 0])] = True
     distances = space.distances(frames, template.frames[rows])
     silence = silence_vector(template.frames, frames, space)
     costs = costs if said is None else costs._replace(skip=_PROHIBITIVE_COST)
-    cost, cells, kinds = cheapest_path(distances, silence, first_rows, anchors, costs)
+    cost, cells, kinds = dtw_path(distances, silence, first_rows, anchors, costs)
     if not len(cells) or cost >= _PROHIBITIVE_COST:
         return None
     path = np.column_stack([rows[cells[:, 0]], cells[:, 1]])
     return DtwAlignment(
         cost=cost,
         path=path,
-        along=distances[cells[:, 1], cells[:, 0]],
-        timing=_project_segmentation(timing, path, len(frames)),
-        extras=runs(kinds == EXTRA),
+        path_distances=distances[cells[:, 1], cells[:, 0]],
+        segmentation=_project_segmentation(segmentation, path, len(frames)),
+        insertions=runs(kinds == EXTRA),
         nearest=distances.min(axis=1),
         silence=silence,
     )
@@ -88,15 +88,15 @@ def silence_vector(reference: Frames, frames: Frames, space: FeatureSpace) -> Fl
     return silence + np.float32(_SILENCE_OFFSET)
 
 
-def _project_segmentation(timing: Segmentation, path: Integers, frames: int) -> Segmentation:
+def _project_segmentation(segmentation: Segmentation, path: Integers, frames: int) -> Segmentation:
     def carried(spans: Integers) -> tuple[Integers, Flags]:
         first, beyond = np.searchsorted(path[:, 0], spans).T
         columns = np.append(path[:, 1], 0)
         return np.column_stack([columns[first], columns[beyond - 1] + 1]), beyond > first
 
-    syllables = monotonic_spans(*carried(timing.syllables), frames)
-    owner = timing.layout.syllable_of_phone
-    starts = np.clip(carried(timing.phones)[0][:, 0], *syllables[owner].T)
+    syllables = monotonic_spans(*carried(segmentation.syllables), frames)
+    owner = segmentation.layout.syllable_of_phone
+    starts = np.clip(carried(segmentation.phones)[0][:, 0], *syllables[owner].T)
     is_last = np.diff(owner, append=-1) != 0
     ends = np.where(is_last, syllables[owner, 1], np.roll(starts, -1))
-    return Segmentation(timing.layout, syllables, np.column_stack([starts, ends]))
+    return Segmentation(segmentation.layout, syllables, np.column_stack([starts, ends]))

@@ -6,24 +6,25 @@ from dataclasses import replace
 import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Arrays
 from engine.result import Evidence, round_score
 from engine.scoring.dtw.scorer import DtwScores
-from engine.scoring.exemplars import WordCheck, WordEvidence, WordSpans
+from engine.scoring.exemplars import WordCheck, WordEvidence
 from engine.scoring.raw_scores import RawWord
 
 
 def warped_words(comparison: DtwScores) -> Iterator[RawWord]:
     """The words as the warp alone finds them, yet to be scored."""
-    timing = comparison.match.warp.timing
-    for index in np.flatnonzero(timing.said).tolist():
+    segmentation = comparison.match.warp.segmentation
+    for index in np.flatnonzero(segmentation.said).tolist():
         syllables, phones = (
-            timing.syllables[timing.layout.syllables(index)],
-            timing.phones[timing.layout.phones(index)],
+            segmentation.syllables[segmentation.layout.syllables(index)],
+            segmentation.phones[segmentation.layout.phones(index)],
         )
         yield RawWord(
             index=index,
-            pronunciation=timing.layout.pronunciations[index],
+            pronunciation=segmentation.layout.pronunciations[index],
             score=np.nan,
             evidence=Evidence(),
             syllable_spans=syllables,
@@ -38,7 +39,7 @@ def warped_words(comparison: DtwScores) -> Iterator[RawWord]:
 def with_reference_evidence(
     words: Sequence[RawWord],
     comparison: DtwScores,
-    hearing: UtteranceFeatures,
+    utterance: UtteranceFeatures,
     checks: Sequence[WordCheck],
     models: Mapping[str, Arrays],
 ) -> list[RawWord]:
@@ -50,31 +51,35 @@ def with_reference_evidence(
         )
         for word in words
     ]
-    opinions = {"dtw": [_dtw_evidence(word, comparison) for word in words]} | {
-        check.name: check.score(models[check.name], hearing, spans)
+    evidence_by_scorer = {"dtw": [_dtw_evidence(word, comparison) for word in words]} | {
+        check.name: check.score(models[check.name], utterance, spans)
         for check in checks
         if check.name in models
     }
     return [
-        _with_evidence(word, {name: each[at] for name, each in opinions.items()})
+        _with_evidence(word, {name: each[at] for name, each in evidence_by_scorer.items()})
         for at, word in enumerate(words)
     ]
 
 
 def _dtw_evidence(word: RawWord, comparison: DtwScores) -> WordEvidence:
     """The teacher may have said the word in more or fewer syllables. Each of ours then takes the nearest."""
-    scores = comparison.syllables[comparison.match.template.timing.layout.syllables(word.index)]
+    scores = comparison.syllables[comparison.match.template.segmentation.layout.syllables(word.index)]
     count = len(word.syllable_spans)
     nearest = (2 * np.arange(count) + 1) * len(scores) // (2 * count)
     return WordEvidence(float(comparison.words[word.index]), tuple(scores[nearest].tolist()))
 
 
-def _with_evidence(word: RawWord, opinions: Mapping[str, WordEvidence]) -> RawWord:
+def _with_evidence(word: RawWord, evidence_by_scorer: Mapping[str, WordEvidence]) -> RawWord:
     return replace(
         word,
-        evidence=replace(word.evidence, **{name: _rounded(each.word) for name, each in opinions.items()}),
+        evidence=replace(
+            word.evidence, **{name: _rounded(each.word) for name, each in evidence_by_scorer.items()}
+        ),
         syllable_evidence=tuple(
-            replace(evidence, **{name: _rounded(each.syllables[at]) for name, each in opinions.items()})
+            replace(
+                evidence, **{name: _rounded(each.syllables[at]) for name, each in evidence_by_scorer.items()}
+            )
             for at, evidence in enumerate(word.syllable_evidence)
         ),
     )

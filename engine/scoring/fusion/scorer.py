@@ -1,24 +1,25 @@
 """Judges an attempt against a prepared item."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
-from engine.arrays import Floats
-from engine.errors import wrong_text
-from engine.preparation.item import PreparedItem
+from engine.arrays import Arrays, Floats
 from engine.scoring.afcc_hmm import AfccHmmCheck
 from engine.scoring.dtw.scorer import DtwScorer, DtwScores, match_all
+from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.tones import has_tones, tone_ceilings
 from engine.scoring.exemplars import WordCheck
 from engine.scoring.fusion.evidence import warped_words, with_reference_evidence
 from engine.scoring.fusion.utterance import delivery_features, dtw_insertions, utterance_level_features
 from engine.scoring.fusion.weights import FusionWeights, evidence_vector, fuse
 from engine.scoring.pca import PcaCheck
-from engine.scoring.raw_scores import RawScores, RawWord
+from engine.scoring.raw_scores import RawScores, RawWord, wrong_text
+from engine.text.script import Script
 
 STAND_IN_WARNING = (
     "There is no reference recording, so this was compared with a synthetic voice, "
@@ -28,9 +29,25 @@ _MAX_ABOVE_WORD_MEAN = 10
 """However fluent a reading is, its overall and accuracy scores stay near those of its words."""
 
 
+class ReferenceSet(Protocol):
+    """What scoring reads of a `PreparedItem`: its text, DTW templates and fitted word checks."""
+
+    @property
+    def script(self) -> Script: ...
+
+    @property
+    def templates(self) -> Sequence[Template]: ...
+
+    @property
+    def checks(self) -> Mapping[str, Arrays]: ...
+
+    @property
+    def has_stand_in(self) -> bool: ...
+
+
 @dataclass(frozen=True)
 class ReferenceScorer:
-    comparer: DtwScorer
+    dtw: DtwScorer
     checks: Sequence[WordCheck]
     fusion: FusionWeights
 
@@ -38,37 +55,42 @@ class ReferenceScorer:
     def load(cls, weights: Path) -> "ReferenceScorer":
         return cls(DtwScorer.load(weights), load_checks(weights), FusionWeights.load(weights))
 
-    def judge(self, hearing: UtteranceFeatures, item: PreparedItem, by_phones: RawScores | None) -> RawScores:
-        """`by_phones` is None outside English. Raises `Refusal`: `wrong_text`."""
-        comparison = compare(self.comparer, hearing, item, by_phones)
+    def score(
+        self, utterance: UtteranceFeatures, item: ReferenceSet, phone_scores: RawScores | None
+    ) -> RawScores:
+        """`phone_scores` is None outside English. Raises `Refusal`: `wrong_text`."""
+        comparison = compare(self.dtw, utterance, item, phone_scores)
         if comparison is None:
-            if by_phones is None:
+            if phone_scores is None:
                 raise wrong_text()
-            return by_phones
-        found = by_phones.words if by_phones else list(warped_words(comparison))
-        words = self._fused(with_reference_evidence(found, comparison, hearing, self.checks, item.checks))
-        if by_phones is None and has_tones(item.script):
-            words = _capped_by_tones(words, comparison, hearing)
-        overall, accuracy, fluency, prosody = self._reading(comparison, words, by_phones).tolist()
+            return phone_scores
+        found = phone_scores.words if phone_scores else list(warped_words(comparison))
+        words = self._fused(with_reference_evidence(found, comparison, utterance, self.checks, item.checks))
+        if phone_scores is None and has_tones(item.script):
+            words = _capped_by_tones(words, comparison, utterance)
+        overall, accuracy, fluency, prosody = self._reading(comparison, words, phone_scores).tolist()
         return RawScores(
             words=tuple(words),
-            extras=by_phones.extras if by_phones else tuple(dtw_insertions(comparison.match)),
+            insertions=phone_scores.insertions if phone_scores else tuple(dtw_insertions(comparison.match)),
             overall=overall,
             accuracy=accuracy,
             fluency=fluency,
             prosody=prosody,
-            warnings=(by_phones.warnings if by_phones else ()) + (STAND_IN_WARNING,) * item.has_stand_in,
+            warnings=(phone_scores.warnings if phone_scores else ())
+            + (STAND_IN_WARNING,) * item.has_stand_in,
         )
 
     def _reading(
-        self, comparison: DtwScores, words: Sequence[RawWord], by_phones: RawScores | None
+        self, comparison: DtwScores, words: Sequence[RawWord], phone_scores: RawScores | None
     ) -> Floats:
         match = comparison.match
-        table = self.fusion.readings[int(match.template.is_mechanical)]
+        table = self.fusion.readings[int(match.template.is_espeak)]
         scores: Floats = utterance_level_features(comparison.words, delivery_features(match)) @ table
-        if by_phones:
-            opinions = np.column_stack([utterance_scores(by_phones), scores, np.ones(len(scores))])
-            scores = (opinions * self.fusion.joint).sum(axis=1)
+        if phone_scores:
+            evidence_by_scorer = np.column_stack(
+                [utterance_scores(phone_scores), scores, np.ones(len(scores))]
+            )
+            scores = (evidence_by_scorer * self.fusion.joint).sum(axis=1)
         else:
             scores[:2] = np.minimum(
                 scores[:2], np.mean([word.score for word in words]) + _MAX_ABOVE_WORD_MEAN
@@ -87,23 +109,23 @@ def load_checks(weights: Path) -> tuple[WordCheck, ...]:
     return PcaCheck(weights), AfccHmmCheck(weights)
 
 
-def utterance_scores(judgement: RawScores) -> tuple[float, ...]:
-    return judgement.overall, judgement.accuracy, judgement.fluency, judgement.prosody
+def utterance_scores(raw: RawScores) -> tuple[float, ...]:
+    return raw.overall, raw.accuracy, raw.fluency, raw.prosody
 
 
 def compare(
-    comparer: DtwScorer, hearing: UtteranceFeatures, item: PreparedItem, by_phones: RawScores | None
+    dtw: DtwScorer, utterance: UtteranceFeatures, item: ReferenceSet, phone_scores: RawScores | None
 ) -> DtwScores | None:
     """None where the attempt fits no reference. The phone scorer knows best which words were said."""
     if not item.templates:
         return None
     said = None
-    if by_phones:
-        said = np.isin(np.arange(len(item.script.words)), [word.index for word in by_phones.words])
-    matches = match_all(item.templates, hearing, comparer.space, said)
-    if not matches or (by_phones is None and comparer.other_text_odds(matches) > 0):
+    if phone_scores:
+        said = np.isin(np.arange(len(item.script.words)), [word.index for word in phone_scores.words])
+    matches = match_all(item.templates, utterance, dtw.space, said)
+    if not matches or (phone_scores is None and dtw.wrong_text_log_odds(matches) > 0):
         return None
-    return comparer.compare(matches, item.templates)
+    return dtw.compare(matches, item.templates)
 
 
 def _scored(word: RawWord, score: float, syllables: Floats) -> RawWord:
@@ -115,9 +137,12 @@ def _scored(word: RawWord, score: float, syllables: Floats) -> RawWord:
 
 
 def _capped_by_tones(
-    words: Sequence[RawWord], comparison: DtwScores, hearing: UtteranceFeatures
+    words: Sequence[RawWord], comparison: DtwScores, utterance: UtteranceFeatures
 ) -> list[RawWord]:
-    ceilings, layout = tone_ceilings(comparison.match, hearing.voice), comparison.match.warp.timing.layout
+    ceilings, layout = (
+        tone_ceilings(comparison.match, utterance.prosody),
+        comparison.match.warp.segmentation.layout,
+    )
     return [
         _scored(word, min(word.score, float(own.min())), np.minimum(word.syllable_scores, own))
         for word in words

@@ -24,32 +24,32 @@ def utterance_level_features(word_scores: Floats, manner: Floats) -> Floats:
 
 
 def delivery_features(match: TemplateMatch) -> Floats:
-    said, path = match.warp.timing.said, match.warp.path
-    ours, theirs = (each.timing.words[said] for each in (match.warp, match.template))
+    said, path = match.warp.segmentation.said, match.warp.path
+    ours, theirs = (each.segmentation.words[said] for each in (match.warp, match.template))
     # A pause is no fault where the teacher makes one too.
     pauses = np.clip(ours[1:, 0] - ours[:-1, 1] - (theirs[1:, 0] - theirs[:-1, 1]), 0, _LONGEST_PAUSE)
     lengths = np.log(np.diff(ours) / np.diff(theirs))
     features = (
-        -match.warp.along.mean(),
+        -match.warp.path_distances.mean(),
         -max(match.slowness, 0),
         -np.log1p(pauses / 5).sum() / len(ours),
         -lengths.std(),
-        -np.diff(match.warp.extras).sum() / (len(path) + np.diff(match.warp.extras).sum()),
+        -np.diff(match.warp.insertions).sum() / (len(path) + np.diff(match.warp.insertions).sum()),
     )
     return np.array(features, np.float32)
 
 
 def dtw_insertions(match: TemplateMatch) -> Iterator[RawInsertion]:
     """Speech that matched no word. It is a repetition where it sounds like the words beside it."""
-    timing, placed = match.warp.timing, np.unique(match.warp.path[:, 1])
-    for start, end in match.warp.extras.tolist():
+    segmentation, placed = match.warp.segmentation, np.unique(match.warp.path[:, 1])
+    for start, end in match.warp.insertions.tolist():
         if end - start >= _SHORTEST_EXTRA:
             at, reach = np.searchsorted(placed, start), 2 * (end - start)
             beside = match.frames[placed[max(0, at - reach) : at + reach]]
             nearest = match.space.distances(match.frames[start:end], beside).min(axis=1)
-            later = np.flatnonzero(timing.said & (timing.words[:, 0] >= end))
+            later = np.flatnonzero(segmentation.said & (segmentation.words[:, 0] >= end))
             yield RawInsertion(
-                before_word=int(later[0]) if len(later) else len(timing.said),
+                before_word=int(later[0]) if len(later) else len(segmentation.said),
                 start=start,
                 end=end,
                 kind="repetition" if np.median(nearest) < _REPEATED_WITHIN else "extra",

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats, Integers
 from engine.result import FAIR_FROM, GOOD_FROM, Evidence
-from engine.weights import load_arrays
+from engine.weights import load_arrays, save_arrays
 
 FUSION_FILE = "fusion.npz"
 SCORERS = tuple(field.name for field in fields(Evidence))
@@ -35,7 +35,7 @@ class FusionWeights:
         return cls(**load_arrays(weights / FUSION_FILE))
 
     def save(self, weights: Path) -> None:
-        np.savez(weights / FUSION_FILE, **asdict(self))
+        save_arrays(weights / FUSION_FILE, asdict(self), compress=False)
 
 
 def evidence_vector(evidence: Evidence) -> list[float]:
@@ -43,21 +43,21 @@ def evidence_vector(evidence: Evidence) -> list[float]:
     return [np.nan if opinion is None else opinion for opinion in vars(evidence).values()]
 
 
-def availability_masks(opinions: Floats) -> Integers:
-    """Which scorers each row of `opinions` has, as the bits of a number."""
-    numbers: Integers = np.isfinite(opinions) @ (1 << np.arange(len(SCORERS)))
+def availability_masks(evidence: Floats) -> Integers:
+    """Which scorers each row of `evidence` has, as the bits of a number."""
+    numbers: Integers = np.isfinite(evidence) @ (1 << np.arange(len(SCORERS)))
     return numbers
 
 
-def fuse(opinions: Floats, table: Floats) -> Floats:
-    """One score for each row of `opinions` (cases, scorers), which has at least one that is not NaN.
+def fuse(evidence: Floats, table: Floats) -> Floats:
+    """One score for each row of `evidence` (cases, scorers), which has at least one that is not NaN.
 
     A wrong sound is too brief for the other scorers to notice, so what the phone scorer calls wrong stays so.
     """
-    rows = table[availability_masks(opinions)]
-    fused = (np.nan_to_num(opinions) * rows[:, :-1]).sum(axis=1) + rows[:, -1]
+    rows = table[availability_masks(evidence)]
+    fused = (np.nan_to_num(evidence) * rows[:, :-1]).sum(axis=1) + rows[:, -1]
     # Full marks from all can add up to over 100. Cutting that off would make most good words tie.
     best = np.maximum(rows[:, :-1].sum(axis=1) * 100 + rows[:, -1], 100)
     fused -= np.maximum(fused - GOOD_FROM, 0) * (best - 100) / (best - GOOD_FROM)
-    scores: Floats = np.clip(fused, 0, np.where(opinions[:, 0] < FAIR_FROM, FAIR_FROM - 1, 100))
+    scores: Floats = np.clip(fused, 0, np.where(evidence[:, 0] < FAIR_FROM, FAIR_FROM - 1, 100))
     return scores

@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Arrays, Frames
 from engine.scoring.exemplars import (
     ExampleReading,
     ExemplarSet,
     WordEvidence,
     WordExemplar,
-    WordSpans,
     exemplars_by_word,
 )
 from engine.scoring.pca.classifiers import EigenspaceDistance, PcaClassifier, PcaTest, pca_tests_for
@@ -37,61 +37,65 @@ class PcaCheck:
             kind: ThresholdPrior.from_array(stored[kind]) for kind in ("word", "native", "syllable")
         }
 
-    def features(self, hearing: UtteranceFeatures) -> Frames:
-        return self._projection.frames(hearing.encoding)
+    def features(self, utterance: UtteranceFeatures) -> Frames:
+        return self._projection.frames(utterance.encoding)
 
-    def answerer(
-        self, question: PcaTest, panel: ExemplarSet, other_words: Sequence[WordExemplar] = ()
+    def fit_classifier(
+        self, test: PcaTest, exemplar_set: ExemplarSet, other_words: Sequence[WordExemplar] = ()
     ) -> PcaClassifier:
-        return PcaClassifier.fit(question, panel, self._priors[question.kind], other_words)
+        return PcaClassifier.fit(test, exemplar_set, self._priors[test.kind], other_words)
 
     def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays:
         model: Arrays = {}
-        panels = exemplars_by_word(examples, self.features)
+        exemplar_sets = exemplars_by_word(examples, self.features)
         names = [word.pronunciations[0].phones or word.text.casefold() for word in script.words]
-        for index, panel in panels.items():
-            others = other_words(panels, names, index)
-            syllables = len(panel.sayings[0].spans.syllables)
-            answerers = [self.answerer(question, panel, others) for question in pca_tests_for(syllables)]
+        for index, exemplar_set in exemplar_sets.items():
+            others = other_words(exemplar_sets, names, index)
+            syllables = len(exemplar_set.exemplars[0].spans.syllables)
+            classifiers = [
+                self.fit_classifier(test, exemplar_set, others) for test in pca_tests_for(syllables)
+            ]
             model[f"{index}.syllables"] = np.array(syllables)
-            model[f"{index}.steps"] = np.array([each.gauge.steps for each in answerers])
-            model[f"{index}.limits"] = np.array([each.limits for each in answerers])
-            for number, gauge in enumerate(each.gauge for each in answerers):
+            model[f"{index}.steps"] = np.array([each.distance.steps for each in classifiers])
+            model[f"{index}.limits"] = np.array([each.limits for each in classifiers])
+            for number, gauge in enumerate(each.distance for each in classifiers):
                 model[f"{index}.space{number}"] = gauge.space.rows
                 if gauge.rival:
                     model[f"{index}.rival{number}"] = gauge.rival.rows
         return model
 
     def score(
-        self, model: Arrays, hearing: UtteranceFeatures, words: Sequence[WordSpans]
+        self, model: Arrays, utterance: UtteranceFeatures, words: Sequence[WordSpans]
     ) -> list[WordEvidence]:
-        frames = self.features(hearing)
+        frames = self.features(utterance)
         return [_score_word(model, WordExemplar(frames, spans, "")) for spans in words]
 
 
-def other_words(panels: Mapping[int, ExemplarSet], names: Sequence[object], index: int) -> list[WordExemplar]:
+def other_words(
+    exemplar_sets: Mapping[int, ExemplarSet], names: Sequence[object], index: int
+) -> list[WordExemplar]:
     """A sample of people's sayings of the words whose name differs from that of number `index`."""
     others = [
-        saying
-        for place, panel in panels.items()
+        exemplar
+        for place, exemplar_set in exemplar_sets.items()
         if names[place] != names[index]
-        for saying in panel.sayings
-        if saying.is_real
+        for exemplar in exemplar_set.exemplars
+        if exemplar.is_real
     ]
     return [others[place] for place in np.random.default_rng(0).permutation(len(others))[:_MAX_OTHER_WORDS]]
 
 
-def _score_word(model: Arrays, saying: WordExemplar) -> WordEvidence:
+def _score_word(model: Arrays, exemplar: WordExemplar) -> WordEvidence:
     """Another word cannot be native-like, so the worse of the first two answers counts."""
-    index, said = saying.spans.index, len(saying.spans.syllables)
+    index, said = exemplar.spans.index, len(exemplar.spans.syllables)
     if f"{index}.syllables" not in model:
         return WordEvidence(None, (None,) * said)
     is_alike = said == model[f"{index}.syllables"]
     answers = []
-    for number, question in enumerate(pca_tests_for(said if is_alike else 1)):
+    for number, test in enumerate(pca_tests_for(said if is_alike else 1)):
         names = (f"{index}.space{number}", f"{index}.rival{number}")
         spaces = (Eigenspace(model[name]) for name in names if name in model)
-        gauge = EigenspaceDistance(question, int(model[f"{index}.steps"][number]), *spaces)
-        answers.append(PcaClassifier(gauge, model[f"{index}.limits"][number]).scores([saying]).item())
+        gauge = EigenspaceDistance(test, int(model[f"{index}.steps"][number]), *spaces)
+        answers.append(PcaClassifier(gauge, model[f"{index}.limits"][number]).scores([exemplar]).item())
     word = min(answers[:2])
     return WordEvidence(word, tuple(answers[2:] or [word]) if is_alike else (None,) * said)

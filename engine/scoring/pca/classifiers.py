@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Floats, Frames
-from engine.scoring.exemplars import ENOUGH_SPEAKERS, ExemplarSet, WordExemplar, WordSpans
+from engine.scoring.exemplars import ENOUGH_SPEAKERS, ExemplarSet, WordExemplar
 from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
 from engine.scoring.pca.features import accent_vector, phonetic_vector, steps_for
 from engine.scoring.thresholds import (
@@ -32,13 +33,13 @@ class PcaTest:
     kind: Literal["word", "native", "syllable"]
     place: int = 0
 
-    def sides(self, panel: ExemplarSet, other_words: Sequence[WordExemplar]) -> ExemplarSet:
+    def sides(self, exemplar_set: ExemplarSet, other_words: Sequence[WordExemplar]) -> ExemplarSet:
         """The sayings to accept, as good, and to reject, as poor. A poor saying is still its word."""
         if self.kind == "word":
-            own = [replace(saying, good=True) for saying in panel.sayings]
-            return ExemplarSet(own + [replace(saying, good=False) for saying in other_words])
-        counts = np.array([len(saying.spans.syllables) for saying in panel.sayings])
-        return panel.only(counts == counts[0]) if self.kind == "syllable" else panel
+            own = [replace(exemplar, good=True) for exemplar in exemplar_set.exemplars]
+            return ExemplarSet(own + [replace(exemplar, good=False) for exemplar in other_words])
+        counts = np.array([len(exemplar.spans.syllables) for exemplar in exemplar_set.exemplars])
+        return exemplar_set.only(counts == counts[0]) if self.kind == "syllable" else exemplar_set
 
     def cut(self, frames: Frames, spans: WordSpans) -> Frames:
         """The frames that the question is about: at least one."""
@@ -51,8 +52,8 @@ class PcaTest:
     def vector(self, frames: Frames, spans: WordSpans, steps: int) -> Floats:
         return (phonetic_vector if self.kind == "word" else accent_vector)(self.cut(frames, spans), steps)
 
-    def vectors(self, sayings: Sequence[WordExemplar], steps: int) -> Floats:
-        return np.array([self.vector(saying.frames, saying.spans, steps) for saying in sayings])
+    def vectors(self, exemplars: Sequence[WordExemplar], steps: int) -> Floats:
+        return np.array([self.vector(exemplar.frames, exemplar.spans, steps) for exemplar in exemplars])
 
 
 WORD, NATIVE = PcaTest("word"), PcaTest("native")
@@ -71,30 +72,35 @@ class EigenspaceDistance:
     both is more likely an odd voice or microphone, so part of its distance from the rival is taken off.
     """
 
-    question: PcaTest
+    test: PcaTest
     steps: int
     space: Eigenspace
     rival: Eigenspace | None = None
 
     @classmethod
     def fit(
-        cls, question: PcaTest, panel: ExemplarSet, other_words: Sequence[WordExemplar] = ()
+        cls, test: PcaTest, exemplar_set: ExemplarSet, other_words: Sequence[WordExemplar] = ()
     ) -> tuple["EigenspaceDistance", HeldOutDistances]:
         """The gauge, and its measure of each saying when that saying's speaker is left out."""
-        panel = question.sides(panel, other_words)
+        exemplar_set = test.sides(exemplar_set, other_words)
         usual = float(
-            np.median([len(question.cut(each.frames, each.spans)) for each in panel.sayings if each.good])
+            np.median(
+                [len(test.cut(each.frames, each.spans)) for each in exemplar_set.exemplars if each.good]
+            )
         )
-        steps, folds = steps_for(usual), panel.folds(_MAX_FOLDS)
-        vectors = question.vectors(panel.sayings, steps)
-        has_rival = min(panel.people(good=True), panel.people(good=False)) >= ENOUGH_SPEAKERS
-        sides = [panel.good, ~panel.good] if has_rival else [panel.good]
-        spaces = [Eigenspace.of(vectors[side], panel.weights[side]) for side in sides]
-        distances = [held_out_distances(vectors, panel.weights, side, folds) for side in sides]
-        return cls(question, steps, *spaces), HeldOutDistances(panel, _combined(distances, steps), usual)
+        steps, folds = steps_for(usual), exemplar_set.folds(_MAX_FOLDS)
+        vectors = test.vectors(exemplar_set.exemplars, steps)
+        has_rival = (
+            min(exemplar_set.speaker_count(good=True), exemplar_set.speaker_count(good=False))
+            >= ENOUGH_SPEAKERS
+        )
+        sides = [exemplar_set.good, ~exemplar_set.good] if has_rival else [exemplar_set.good]
+        spaces = [Eigenspace.of(vectors[side], exemplar_set.weights[side]) for side in sides]
+        distances = [held_out_distances(vectors, exemplar_set.weights, side, folds) for side in sides]
+        return cls(test, steps, *spaces), HeldOutDistances(exemplar_set, _combined(distances, steps), usual)
 
-    def measure(self, sayings: Sequence[WordExemplar]) -> Floats:
-        vectors = self.question.vectors(sayings, self.steps)
+    def measure(self, exemplars: Sequence[WordExemplar]) -> Floats:
+        vectors = self.test.vectors(exemplars, self.steps)
         return _combined(
             [space.distances(vectors) for space in (self.space, self.rival) if space], self.steps
         )
@@ -104,25 +110,25 @@ class EigenspaceDistance:
 class PcaClassifier:
     """A gauge with its `limits`: the Bayes threshold, and the width of its scores."""
 
-    gauge: EigenspaceDistance
+    distance: EigenspaceDistance
     limits: Floats
 
     @classmethod
     def fit(
         cls,
-        question: PcaTest,
-        panel: ExemplarSet,
+        test: PcaTest,
+        exemplar_set: ExemplarSet,
         prior: ThresholdPrior,
         other_words: Sequence[WordExemplar] = (),
     ) -> "PcaClassifier":
         """A gauge with a rival measures what the calibration never did, but has enough examples."""
-        gauge, held_out = EigenspaceDistance.fit(question, panel, other_words)
+        gauge, held_out = EigenspaceDistance.fit(test, exemplar_set, other_words)
         classes = held_out.classes() if gauge.rival else prior.classes(held_out)
         return cls(gauge, np.array([bayes_threshold(*classes), logistic_width(*classes)], np.float32))
 
-    def scores(self, sayings: Sequence[WordExemplar]) -> Floats:
+    def scores(self, exemplars: Sequence[WordExemplar]) -> Floats:
         """From 0 to 100, and at least 50 where the answer is yes."""
-        return to_score(self.gauge.measure(sayings), *self.limits)
+        return to_score(self.distance.measure(exemplars), *self.limits)
 
 
 def _combined(distances: Sequence[Floats], steps: int) -> Floats:

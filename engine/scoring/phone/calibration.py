@@ -45,18 +45,18 @@ class CalibratedScores:
     prosody: float
 
 
-def calibrate(marks: Predictions, alignment: ForcedAlignment) -> CalibratedScores:
-    overall, accuracy, fluency, prosody = (100 * marks.sentence).tolist()
+def calibrate(predictions: Predictions, alignment: ForcedAlignment) -> CalibratedScores:
+    overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
     firsts = [word.phones.start for word in alignment.words]
-    poorness = np.repeat(1 - marks.words, np.diff(firsts, append=len(alignment.codes)))
-    ceilings = _ceilings(marks.wrong_odds + _POOR_WORD_ODDS * poorness, alignment.codes, accuracy)
+    poorness = np.repeat(1 - predictions.words, np.diff(firsts, append=len(alignment.codes)))
+    ceilings = _ceilings(predictions.error_log_odds + _POOR_WORD_ODDS * poorness, alignment.codes, accuracy)
     further = np.maximum(np.add.reduceat(ceilings < FAIR_FROM, firsts, dtype=np.int64) - 1, 0)
     word_ceilings = np.minimum.reduceat(ceilings, firsts) * _FURTHER_WRONG_PHONE**further
     ceiling = float(word_ceilings.mean())
     return CalibratedScores(
-        phones=np.minimum(np.interp(marks.phones, *_PHONE_SCALE), ceilings),
+        phones=np.minimum(np.interp(predictions.phones, *_PHONE_SCALE), ceilings),
         heard=_substitutions(alignment),
-        words=np.minimum(np.interp(marks.words, *_WORD_SCALE), word_ceilings),
+        words=np.minimum(np.interp(predictions.words, *_WORD_SCALE), word_ceilings),
         overall=min(overall, ceiling),
         accuracy=min(accuracy, ceiling),
         fluency=fluency,
@@ -64,10 +64,10 @@ def calibrate(marks: Predictions, alignment: ForcedAlignment) -> CalibratedScore
     )
 
 
-def _ceilings(wrong_odds: Floats, codes: Integers, accuracy: float) -> NDArray[np.float64]:
+def _ceilings(error_log_odds: Floats, codes: Integers, accuracy: float) -> NDArray[np.float64]:
     """The recogniser knows some phones only as natives say them. In an accent, its doubt makes them fair."""
     allowance = np.interp(accuracy, *_ALLOWANCE) * np.isin(codes, LENIENTLY_RATED)
-    strict, lenient = np.interp(wrong_odds, *_CEILING), np.interp(wrong_odds - allowance, *_CEILING)
+    strict, lenient = np.interp(error_log_odds, *_CEILING), np.interp(error_log_odds - allowance, *_CEILING)
     ceilings: NDArray[np.float64] = np.minimum(lenient, np.maximum(strict, GOOD_FROM - 1))
     return ceilings
 

@@ -32,7 +32,7 @@ class PhoneFeatures:
 
 
 def phone_features(
-    hearing: UtteranceFeatures, posteriorgram: Posteriorgram, alignment: ForcedAlignment, script: Script
+    utterance: UtteranceFeatures, posteriorgram: Posteriorgram, alignment: ForcedAlignment, script: Script
 ) -> PhoneFeatures:
     sizes = [word.phones.stop - word.phones.start for word in alignment.words]
     word = np.repeat(np.arange(len(sizes)), sizes)
@@ -48,10 +48,10 @@ def phone_features(
             dtype=np.float32,
         ),
         delivery=np.hstack(
-            [_duration_features(alignment, script), _prosody_features(hearing.voice, alignment)],
+            [_duration_features(alignment, script), _prosody_features(utterance.prosody, alignment)],
             dtype=np.float32,
         ),
-        pooled=np.hstack([span_means(hearing.encoding[layer], alignment.spans) for layer in POOLED_LAYERS]),
+        pooled=np.hstack([span_means(utterance.encoding[layer], alignment.spans) for layer in POOLED_LAYERS]),
     )
 
 
@@ -59,7 +59,7 @@ def _gop_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> F
     rows, codes = np.arange(len(alignment.codes)), alignment.codes
     posteriors = np.maximum(alignment.posteriors, _LOG_FLOOR)
     by_frames = np.maximum(
-        np.log(span_means(np.exp(posteriorgram.spans), alignment.spans) + 1e-9), _LOG_FLOOR
+        np.log(span_means(np.exp(posteriorgram.framewise), alignment.spans) + 1e-9), _LOG_FLOOR
     )
     logs = []
     for view in (posteriors, by_frames):
@@ -89,10 +89,10 @@ def _gop_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> F
 def _purity_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> Frames:
     """Whether a phone's frames hold that one sound, clearly, or others beside it."""
     rows, codes, (starts, ends) = np.arange(len(alignment.codes)), alignment.codes, alignment.spans.T
-    spikes, spans = np.exp(posteriorgram.spikes), np.exp(posteriorgram.spans)
+    spikes, spans = np.exp(posteriorgram.spikes), np.exp(posteriorgram.framewise)
     best = spikes.argmax(axis=1)
     onsets = (best != BLANK) & (np.diff(best, prepend=BLANK) != 0)
-    entropy = -(spans * posteriorgram.spans).sum(axis=1)
+    entropy = -(spans * posteriorgram.framewise).sum(axis=1)
     tracks = span_means(np.column_stack([onsets.astype(np.float32), entropy]), alignment.spans)
     masses = span_means(spikes, alignment.spans) * (ends - starts)[:, None]
     own = masses[rows, codes]
@@ -145,13 +145,13 @@ def _position_features(alignment: ForcedAlignment, word: Integers) -> Frames:
 def _duration_features(alignment: ForcedAlignment, script: Script) -> Frames:
     starts, ends = alignment.spans.T
     lengths, gaps = ends - starts, starts[1:] - ends[:-1]
-    at_punctuation, after_extra, before_extra, doubted = np.zeros((4, len(starts)))
-    interrupted = {extra.before_word for extra in alignment.extras}
+    at_punctuation, after_extra, before_extra, recovered = np.zeros((4, len(starts)))
+    interrupted = {extra.before_word for extra in alignment.insertions}
     for word in alignment.words:
         at_punctuation[word.phones.stop - 1] = script.words[word.index].ends_phrase
         after_extra[word.phones.start] = word.index in interrupted
         before_extra[word.phones.stop - 1] = word.index + 1 in interrupted
-        doubted[word.phones] = word.doubted
+        recovered[word.phones] = word.recovered
     # The marked learners' texts have no punctuation, so a pause that it calls for is shortened here instead.
     gaps = np.where(at_punctuation[:-1], np.maximum(gaps - 40, 0), gaps)
     whole = [
@@ -177,15 +177,17 @@ def _duration_features(alignment: ForcedAlignment, script: Script) -> Frames:
             np.log1p(np.append(gaps, 0) / 5),
             after_extra,
             before_extra,
-            doubted,
+            recovered,
             np.tile(whole, (len(starts), 1)),
         ]
     )
 
 
-def _prosody_features(voice: ProsodyFeatures, alignment: ForcedAlignment) -> Frames:
-    melody = np.clip(voice.melody, -12, 12) / 4
-    tracks = np.column_stack([melody, voice.voiced, np.maximum(voice.decibels, -50) / 15 + 1])
+def _prosody_features(prosody: ProsodyFeatures, alignment: ForcedAlignment) -> Frames:
+    pitch_line = np.clip(prosody.pitch_line, -12, 12) / 4
+    tracks = np.column_stack([pitch_line, prosody.voiced, np.maximum(prosody.decibels, -50) / 15 + 1])
     means = span_means(tracks, alignment.spans)
     starts, ends = alignment.spans.T
-    return np.column_stack([means, melody[ends - 1] - melody[starts], np.full(len(means), means[:, 0].std())])
+    return np.column_stack(
+        [means, pitch_line[ends - 1] - pitch_line[starts], np.full(len(means), means[:, 0].std())]
+    )

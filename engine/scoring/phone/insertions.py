@@ -17,7 +17,7 @@ def classify_insertions(alignment: ForcedAlignment) -> tuple[RawInsertion, ...]:
             end=extra.end,
             kind="repetition" if _is_repetition(extra, alignment) else "extra",
         )
-        for extra in alignment.extras
+        for extra in alignment.insertions
     )
 
 

@@ -20,12 +20,12 @@ class Predictions:
     phones: Floats
     words: Floats
     sentence: Floats
-    wrong_odds: Floats
+    error_log_odds: Floats
 
 
 class ScoringModel:
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / SCORING_MODEL_FILE, threads=1)
 
-    def mark(self, features: PhoneFeatures) -> Predictions:
+    def predict(self, features: PhoneFeatures) -> Predictions:
         return Predictions(*self._session.run(None, vars(features)))

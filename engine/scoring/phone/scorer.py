@@ -10,7 +10,6 @@ from engine.acoustic.codes import IS_VOWEL
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import PhoneRecogniser
 from engine.arrays import Integers
-from engine.errors import Refusal
 from engine.result import Evidence, round_score
 from engine.scoring.phone.calibration import CalibratedScores, calibrate
 from engine.scoring.phone.features import phone_features
@@ -18,40 +17,38 @@ from engine.scoring.phone.insertions import classify_insertions
 from engine.scoring.phone.model import ScoringModel
 from engine.scoring.phone.stress import StressDetector
 from engine.scoring.phone.text_match import TextMatcher
-from engine.scoring.raw_scores import RawScores, RawWord
+from engine.scoring.raw_scores import RawScores, RawWord, wrong_text
 from engine.text.script import Pronunciation, Script
 
 
 class PhoneScorer:
     def __init__(self, weights: Path) -> None:
-        self._recogniser = PhoneRecogniser(weights)
+        self.recogniser = PhoneRecogniser(weights)
         self._matcher = TextMatcher(weights)
-        self._marker = ScoringModel(weights)
+        self._model = ScoringModel(weights)
         self._stress = StressDetector(weights)
 
-    def judge(self, hearing: UtteranceFeatures, script: Script) -> RawScores:
+    def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores:
         """Raises `Refusal`: `wrong_text`."""
-        posteriorgram = self._recogniser.recognise(hearing.encoding)
+        posteriorgram = self.recogniser.recognise(utterance.encoding)
         alignment = align(posteriorgram, script)
         if self._matcher.is_other_text(posteriorgram, alignment, script):
-            raise Refusal(
-                "wrong_text", "That sounded like different words. Read the text shown, and try again."
-            )
-        scaled = calibrate(
-            self._marker.mark(phone_features(hearing, posteriorgram, alignment, script)), alignment
+            raise wrong_text()
+        calibrated = calibrate(
+            self._model.predict(phone_features(utterance, posteriorgram, alignment, script)), alignment
         )
         vowels = [_vowel_spans(word, alignment) for word in alignment.words]
-        stressed = self._stress.stressed(hearing, posteriorgram, vowels)
+        stressed = self._stress.stressed(utterance, posteriorgram, vowels)
         return RawScores(
             words=tuple(
-                _raw_word(place, alignment, script, scaled, stressed[place])
+                _raw_word(place, alignment, script, calibrated, stressed[place])
                 for place in range(len(alignment.words))
             ),
-            extras=classify_insertions(alignment),
-            overall=scaled.overall,
-            accuracy=scaled.accuracy,
-            fluency=scaled.fluency,
-            prosody=scaled.prosody,
+            insertions=classify_insertions(alignment),
+            overall=calibrated.overall,
+            accuracy=calibrated.accuracy,
+            fluency=calibrated.fluency,
+            prosody=calibrated.prosody,
         )
 
 
@@ -62,11 +59,11 @@ def _vowel_spans(word: AlignedWord, alignment: ForcedAlignment) -> Integers:
 
 
 def _raw_word(
-    place: int, alignment: ForcedAlignment, script: Script, scaled: CalibratedScores, stressed: int | None
+    place: int, alignment: ForcedAlignment, script: Script, calibrated: CalibratedScores, stressed: int | None
 ) -> RawWord:
     word = alignment.words[place]
     pronunciation = _with_stress(word.pronunciation, script.words[word.index].pronunciations, stressed)
-    spans, scores = alignment.spans[word.phones], scaled.phones[word.phones]
+    spans, scores = alignment.spans[word.phones], calibrated.phones[word.phones]
     rows = list(pairwise(accumulate((len(each.phones) for each in pronunciation.syllables), initial=0)))
     # A syllable is mostly as good as its weakest sound.
     syllable_scores = [
@@ -75,14 +72,14 @@ def _raw_word(
     return RawWord(
         index=word.index,
         pronunciation=pronunciation,
-        score=float(scaled.words[place]),
-        evidence=Evidence(phones=round_score(scaled.words[place])),
+        score=float(calibrated.words[place]),
+        evidence=Evidence(phones=round_score(calibrated.words[place])),
         syllable_spans=np.array([(spans[first, 0], spans[last - 1, 1]) for first, last in rows]),
         syllable_scores=np.array(syllable_scores),
         syllable_evidence=tuple(Evidence(phones=round_score(score)) for score in syllable_scores),
         phone_spans=spans,
         phone_scores=scores,
-        heard=scaled.heard[word.phones],
+        heard=calibrated.heard[word.phones],
         stressed=stressed,
     )
 

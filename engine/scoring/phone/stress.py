@@ -20,33 +20,33 @@ class StressDetector:
         self._session = open_model(weights / STRESS_FILE, threads=1)
 
     def stressed(
-        self, hearing: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
+        self, utterance: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
     ) -> list[int | None]:
         """The strongest syllable of each word, from the (start, end) frames of its vowels."""
         long = [word for word in vowels if len(word) > 1]
         strengths = np.empty(0)
         if long:
-            (strengths,) = self._session.run(None, stress_features(hearing, posteriorgram, long))
+            (strengths,) = self._session.run(None, stress_features(utterance, posteriorgram, long))
         by_word = iter(np.split(strengths, np.cumsum([len(word) for word in long])))
         return [int(next(by_word).argmax()) if len(word) > 1 else 0 if len(word) else None for word in vowels]
 
 
 def stress_features(
-    hearing: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
+    utterance: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
 ) -> dict[str, Frames]:
     """For each vowel: its length, loudness, pitch and quality, against its word's, and its encoder frames."""
     spans, sizes = np.concatenate(vowels), np.array([len(word) for word in vowels])
     starts, ends = spans.T
     firsts, word = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
-    melody, decibels = np.clip(hearing.voice.melody, -12, 12) / 3, hearing.voice.decibels / 5
-    means = span_means(np.column_stack([melody, decibels, hearing.voice.voiced]), spans)
+    pitch_line, decibels = np.clip(utterance.prosody.pitch_line, -12, 12) / 3, utterance.prosody.decibels / 5
+    means = span_means(np.column_stack([pitch_line, decibels, utterance.prosody.voiced]), spans)
     cues = np.column_stack(
         [
             2 * np.log(ends - starts),
             means,
             [decibels[start:end].max() for start, end in spans.tolist()],
-            melody[ends - 1],
-            melody[starts],
+            pitch_line[ends - 1],
+            pitch_line[starts],
         ]
     )
     # A phrase's last syllable is long and low whether it is stressed or not.
@@ -62,9 +62,9 @@ def stress_features(
         position == 0,
         position == sizes[word] - 1,
         pause[word] / 5,
-        2 * np.sqrt(span_means(np.exp(posteriorgram.spans[:, IS_VOWEL]), spans)),
+        2 * np.sqrt(span_means(np.exp(posteriorgram.framewise[:, IS_VOWEL]), spans)),
     ]
     return {
         "cues": np.column_stack(features).astype(np.float32),
-        "timbre": span_means(hearing.encoding[_TIMBRE_LAYER], spans),
+        "timbre": span_means(utterance.encoding[_TIMBRE_LAYER], spans),
     }

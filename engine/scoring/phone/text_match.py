@@ -55,19 +55,19 @@ def match_features(
     in_passage = sum(len(word.pronunciations[0].phones) for word in passage)
     heard = max(1, len(greedy_phones(posteriorgram.spikes)))
     by_frames = [
-        posteriorgram.spans[start:end, code].mean()
+        posteriorgram.framewise[start:end, code].mean()
         for code, (start, end) in zip(alignment.codes.tolist(), alignment.spans.tolist(), strict=True)
     ]
     shares = [
         *(min(1, found.sum() / total) for total in (len(own), expected, in_passage, heard)),
         np.sum(found[1:] * found[:-1]) / max(1, heard - 1, len(own) - 1),
-        np.mean([word.doubted for word in alignment.words]),
+        np.mean([word.recovered for word in alignment.words]),
         min(1, len(own) / expected),
         min(1, len(own) / in_passage),
-        min(1, sum(len(extra.codes) for extra in alignment.extras) / heard),
+        min(1, sum(len(extra.codes) for extra in alignment.insertions) / heard),
         np.maximum(own, -10).mean() / -10,
         np.maximum(by_frames, -10).mean() / -10,
-        min(1, -3 * np.average(posteriorgram.spans.max(axis=1), weights=posteriorgram.speech + 1e-6) / 4),
+        min(1, -3 * np.average(posteriorgram.framewise.max(axis=1), weights=posteriorgram.speech + 1e-6) / 4),
     ]
     # Past a long sentence, more phones change nothing, and training has few such texts.
     sizes = np.log(np.minimum([expected, heard, len(own)], 60) / 15)

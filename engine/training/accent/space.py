@@ -53,7 +53,7 @@ def fit_phone_space(utterances: Iterable[ScoredUtterance]) -> PhoneSpace:
 
 def _state_labels(scored: ScoredUtterance, frames: int) -> Integers:
     """Each frame's state, or `_UNUSED`. Gaps count as silence only if the utterance has no insertions."""
-    tokens = [token for _, token in phone_tokens(scored.result, 0.0)]
+    tokens = [token for _, token in phone_tokens(scored.result.words, 0.0)]
     labels = np.full(frames, _UNUSED)
     if not scored.result.insertions:
         labels[: tokens[0].start], labels[tokens[-1].end :] = BLANK * STATES, BLANK * STATES + 2

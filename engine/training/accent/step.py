@@ -4,8 +4,6 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from engine.accent.analyser import SOUNDS_FILE
 from engine.accent.features import AccentFeatures
 from engine.accent.fitting import train
@@ -22,7 +20,7 @@ from engine.training.accent.space import fit_phone_space
 from engine.training.accent.utterances import encode_rows, features_by_speaker, score_utterances
 from engine.training.data.corpora import LEARNER_CORPUS, read_valid_rows
 from engine.training.data.utterances import FeatureCache
-from engine.weights import flatten_groups
+from engine.weights import flatten_groups, save_arrays
 
 STARTER_KIND = ClassifierKind.ENCODER
 
@@ -61,8 +59,8 @@ def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Pa
     model, validation = train(speakers, [STARTER_KIND], STARTER_ACCENTS)[STARTER_KIND]
     logger.info("The starter model's balanced accuracy is %.0f%%", 100 * validation.balanced_accuracy)
 
-    np.savez_compressed(
-        weights / SOUNDS_FILE, **flatten_groups({"space": space.to_arrays(), "phones": phone_set.to_arrays()})
+    save_arrays(
+        weights / SOUNDS_FILE, flatten_groups({"space": space.to_arrays(), "phones": phone_set.to_arrays()})
     )
     (weights / STARTER_FILE).parent.mkdir(exist_ok=True)
     (weights / STARTER_FILE).write_bytes(model.to_bytes())

@@ -56,7 +56,7 @@ def score_utterance(utterance: Utterance, scorer: PhoneScorer) -> Assessment:
     """Assess an utterance with the phone scorer alone. Raises `Refusal`."""
     features, script = utterance.features(), utterance.script()
     recording = Recording(features.samples, 0.0, len(features.samples) / SAMPLE_RATE)
-    return build_result(scorer.judge(features, script), script, recording, features.voice, "")
+    return build_result(scorer.score(features, script), script, recording, features.prosody, "")
 
 
 def accent_features_of(utterance: Utterance, space: PhoneSpace) -> AccentFeatures:

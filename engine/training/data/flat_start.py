@@ -98,5 +98,5 @@ def _align(scores: Frames, words: list[list[list[int]]]) -> PhoneSegmentation | 
     timed = align_frames(scores, words)
     if timed is None:
         return None
-    chosen = [pronunciations[word.reading] for pronunciations, word in zip(words, timed, strict=True)]
+    chosen = [pronunciations[word.variant] for pronunciations, word in zip(words, timed, strict=True)]
     return PhoneSegmentation(chosen, [word.edges for word in timed], len(scores))

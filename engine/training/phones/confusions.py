@@ -24,7 +24,9 @@ def count_confusions(utterances: Iterable[Utterance], recogniser: PhoneRecognise
         if utterance.is_learner and utterance.row.fields["scores"]["total"] <= _WEAK_UP_TO:
             posteriorgram = recogniser.recognise(utterance.encoding())
             if (alignment := align(posteriorgram, utterance.script())).words:
-                np.add.at(counts, alignment.codes, span_means(np.exp(posteriorgram.spans), alignment.spans))
+                np.add.at(
+                    counts, alignment.codes, span_means(np.exp(posteriorgram.framewise), alignment.spans)
+                )
     counts[:, BLANK] = 0
     return counts
 

@@ -16,6 +16,7 @@ from engine.arrays import Floats
 from engine.scoring.phone.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE, match_features
 from engine.text.script import Script
 from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
+from engine.weights import save_arrays
 
 _REFUSAL_COST = 40
 """The cost of a false rejection, relative to a false acceptance."""
@@ -65,7 +66,7 @@ class _TextMatchNetwork(nn.Module):
 def train_matcher(
     examples: Sequence[TextMatchExample], confusions: Floats, folder: Path, *, epochs: int = 30
 ) -> None:
-    np.savez(folder / CONFUSIONS_FILE, odds=confusions)
+    save_arrays(folder / CONFUSIONS_FILE, {"odds": confusions}, compress=False)
     torch.manual_seed(0)
     features = torch.from_numpy(np.stack([example.features for example in examples]))
     other = torch.tensor([example.is_other_text for example in examples]).float()

@@ -40,15 +40,12 @@ def fit_dtw_scorers(examples: Sequence[DtwExample], space: EncoderSpace) -> tupl
         _fit([example for other in folds if other is not own for example in other], space) for own in folds
     ]
     scored = [
-        (example, each.words.odds(example.words))
+        (example, each.words.log_odds(example.words))
         for each, own in zip(fold_scorers, folds, strict=True)
         for example in own
     ]
     scales = np.array(
-        [
-            _fit_score_scale([each for each in scored if each[0].is_mechanical == kind])
-            for kind in (False, True)
-        ]
+        [_fit_score_scale([each for each in scored if each[0].is_espeak == kind]) for kind in (False, True)]
     )
     return replace(_fit(examples, space), scales=scales), [
         replace(each, scales=scales) for each in fold_scorers
@@ -95,7 +92,7 @@ def _fit_score_scale(scored: Sequence[tuple[DtwExample, Floats]]) -> Floats:
     labels = np.concatenate(
         [example.word_labels for example, _ in unspliced if example.attempt.utterance.is_learner]
     )
-    wrong_share = _STRICTNESS[scored[0][0].is_mechanical] * np.mean(labels <= MISPRONOUNCED_UP_TO)
+    wrong_share = _STRICTNESS[scored[0][0].is_espeak] * np.mean(labels <= MISPRONOUNCED_UP_TO)
     percentiles, scores = zip(*_NATIVE_KNOTS, strict=True)
     knots = [*np.percentile(natives, percentiles), np.quantile(learners, 1 - wrong_share), learners.max()]
     return np.array([np.maximum.accumulate(knots), [*scores, FAIR_FROM - 0.5, _WORST_SCORE]], np.float32)

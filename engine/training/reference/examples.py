@@ -23,11 +23,11 @@ class DtwExample:
     """The features of one attempt against one reference.
 
     `words` and `syllables` have one row per label. `right_text` and `wrong_text` are the positives and
-    negatives for the text match classifier. `is_mechanical` is true for an eSpeak NG reference.
+    negatives for the text match classifier. `is_espeak` is true for an eSpeak NG reference.
     """
 
     attempt: LabelledAttempt
-    is_mechanical: bool
+    is_espeak: bool
     words: Floats
     word_labels: Floats
     syllables: Floats
@@ -49,29 +49,29 @@ def dtw_examples(items: Sequence[ReferenceTrainingItem], space: FeatureSpace) ->
         for attempt in item.attempts:
             frames = space.frames(attempt.utterance.features())
             for template in templates:
-                text, other = last.get(template.is_mechanical, (item.utterance.row.text, template))
+                text, other = last.get(template.is_espeak, (item.utterance.row.text, template))
                 wrong_text = (
                     _text_match_features(other, frames, space) if text != item.utterance.row.text else []
                 )
                 if alignment := warp(template, frames, space):
                     match = TemplateMatch(template, frames, alignment, space)
                     truncated = _truncated_features(match) if rng.random() < _TRUNCATED_SHARE else []
-                    yield _example(attempt, match, [match.whole(), *truncated], wrong_text)
-        last |= {template.is_mechanical: (item.utterance.row.text, template) for template in templates}
+                    yield _example(attempt, match, [match.global_features(), *truncated], wrong_text)
+        last |= {template.is_espeak: (item.utterance.row.text, template) for template in templates}
 
 
 def _example(
     attempt: LabelledAttempt, match: TemplateMatch, right_text: list[Floats], wrong_text: list[Floats]
 ) -> DtwExample:
-    timing, said = match.template.timing, match.warp.timing.said
+    timing, said = match.template.segmentation, match.warp.segmentation.said
     layout = timing.layout
     in_long_word = (said & (np.diff(layout.first_syllable) > 1))[layout.word_of_syllable]
     return DtwExample(
         attempt,
-        match.template.is_mechanical,
-        match.stretches(timing.words[said]),
+        match.template.is_espeak,
+        match.segment_features(timing.words[said]),
         attempt.word_labels(layout)[said],
-        match.stretches(timing.syllables[in_long_word]),
+        match.segment_features(timing.syllables[in_long_word]),
         attempt.syllable_labels(layout)[in_long_word],
         delivery_features(match),
         right_text,
@@ -81,12 +81,12 @@ def _example(
 
 def _text_match_features(template: Template, frames: Frames, space: FeatureSpace) -> list[Floats]:
     alignment = warp(template, frames, space)
-    return [TemplateMatch(template, frames, alignment, space).whole()] if alignment else []
+    return [TemplateMatch(template, frames, alignment, space).global_features()] if alignment else []
 
 
 def _truncated_features(match: TemplateMatch) -> list[Floats]:
     """Text match features of the attempt cut off half way, which must still be accepted."""
-    words = match.warp.timing.words
+    words = match.warp.segmentation.words
     if len(words) < 4:
         return []
     frames = np.concatenate([match.frames[: words[len(words) // 2, 1]], match.frames[-_MARGIN_FRAMES:]])

@@ -92,11 +92,9 @@ def fit_sentence_weights(examples: Sequence[DtwExample], fold_scorers: Sequence[
     There is one table for human or Piper references, and one for eSpeak NG's.
     """
     tables = []
-    for is_mechanical in (False, True):
+    for is_espeak in (False, True):
         chosen = [
-            example
-            for example in examples
-            if example.is_mechanical == is_mechanical and not example.attempt.spliced
+            example for example in examples if example.is_espeak == is_espeak and not example.attempt.spliced
         ]
         features = np.array(
             [_features(example, fold_scorers[example.attempt.utterance.fold]) for example in chosen]
@@ -110,7 +108,7 @@ def fit_sentence_weights(examples: Sequence[DtwExample], fold_scorers: Sequence[
 
 
 def _features(example: DtwExample, dtw_scorer: DtwScorer) -> Floats:
-    scores = np.interp(dtw_scorer.words.odds(example.words), *dtw_scorer.scales[int(example.is_mechanical)])
+    scores = np.interp(dtw_scorer.words.log_odds(example.words), *dtw_scorer.scales[int(example.is_espeak)])
     return utterance_level_features(scores.astype(np.float32), example.delivery)
 
 

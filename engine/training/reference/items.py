@@ -45,11 +45,11 @@ class ReferenceTrainingItem:
         """DTW templates of both references. The teacher is segmented by DTW to the guide, without the phone
         scorer.
         """
-        guide = Template.of(self.guide.features(), self.guide_timing, space, is_mechanical=True)
+        guide = Template.of(self.guide.features(), self.guide_timing, space, is_espeak=True)
         yield self.guide, guide
         features = self.teacher.features()
-        if alignment := warp(guide, space.frames(features), space, said=guide.timing.said):
-            yield self.teacher, Template.of(features, alignment.timing, space)
+        if alignment := warp(guide, space.frames(features), space, said=guide.segmentation.said):
+            yield self.teacher, Template.of(features, alignment.segmentation, space)
 
 
 def build_items(
@@ -87,7 +87,7 @@ def build_items(
         else:
             teacher = spoken(utterance, recording_from(voices.neural(script, names[voice_index])))
         samples, events = voices.formant(script, voice_index)
-        recording, layout = recording_from(samples), TextLayout.usual(script)
+        recording, layout = recording_from(samples), TextLayout.default(script)
         items.append(
             ReferenceTrainingItem(
                 attempts,

@@ -68,10 +68,10 @@ def out_of_fold_scores(
     for training_item in items:
         scorer, phone_scorer = scorers[fold := training_item.utterance.fold], phone_scorers[fold]
         preparer = ItemPreparer(
-            listen=listen,
+            analyse=listen,
             encoder=encoder,
             phones=phone_scorer,
-            comparer=scorer.comparer,
+            dtw=scorer.dtw,
             checks=scorer.checks,
             voices=voices,
             model_version="",
@@ -81,10 +81,10 @@ def out_of_fold_scores(
             # The phone scorer has trained on swaps, so splices are used only without it.
             for attempt in (each for each in training_item.attempts if not (phone_scorer and each.spliced)):
                 features = attempt.utterance.features()
-                phone_scores = phone_scorer.judge(features, item.script) if phone_scorer else None
-                raw_scores = scorer.judge(features, item, phone_scores)
+                phone_scores = phone_scorer.score(features, item.script) if phone_scorer else None
+                raw_scores = scorer.score(features, item, phone_scores)
                 results.append(
-                    _collect_scores(attempt, TextLayout.usual(item.script), raw_scores, phone_scores)
+                    _collect_scores(attempt, TextLayout.default(item.script), raw_scores, phone_scores)
                 )
     return results
 

@@ -72,7 +72,7 @@ def matching_frames(
             features = attempt.utterance.features()
             frames: Frames = space.frames(features)
             for reference, template in templates:
-                timing = template.timing
+                timing = template.segmentation
                 if alignment := warp(template, frames, space, said=timing.said):
                     words = np.searchsorted(timing.words[:, 0], alignment.path[:, 0], side="right") - 1
                     kept = attempt.word_labels(timing.layout)[words] >= _CORRECT_FROM
@@ -87,7 +87,7 @@ def matching_frames(
 def _silence_pairs(template: Template, alignment: DtwAlignment) -> Integers:
     """Pair the attempt's pause frames with the reference's leading and trailing silence, as one class."""
     spoken = np.concatenate(
-        [alignment.path[:, 1], *(np.arange(start, end) for start, end in alignment.extras)]
+        [alignment.path[:, 1], *(np.arange(start, end) for start, end in alignment.insertions)]
     )
     pauses = np.setdiff1d(np.arange(len(alignment.silence)), spoken)[::_PAUSE_STRIDE]
     ends = np.r_[:SILENT_FRAMES, len(template.frames) - SILENT_FRAMES : len(template.frames)]

@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Samples
 from engine.audio.augmentation import change_speed, random_channel
 from engine.audio.decode import AudioSource
@@ -19,7 +20,7 @@ from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.preparation.preparer import ItemPreparer
 from engine.scoring.dtw.scorer import DtwScorer, match_all
-from engine.scoring.exemplars import ExampleReading, WordSpans
+from engine.scoring.exemplars import ExampleReading
 from engine.scoring.phone.scorer import PhoneScorer
 from engine.synthesis.stand_ins import neural_voices
 from engine.training.data.corpora import LEARNER_CORPUS, seeded_subset
@@ -113,10 +114,10 @@ class CalibrationItemBuilder:
             DtwScorer.load(weights),
         )
         self._preparer = ItemPreparer(
-            listen=self._listen,
+            analyse=self._listen,
             encoder=encoder,
             phones=self._phone_scorer,
-            comparer=self._dtw_scorer,
+            dtw=self._dtw_scorer,
             checks=(),
             voices=voices,
             model_version="",
@@ -144,16 +145,16 @@ class CalibrationItemBuilder:
             features = UtteranceFeatures.of(_augment_studio_speech(utterance, rng), self._encoder)
             if plan.use_phone_scorer:
                 with suppress(Refusal):
-                    aligned = self._phone_scorer.judge(features, script).words
+                    aligned = self._phone_scorer.score(features, script).words
                     words = [WordSpans(word.index, word.syllable_spans, word.phone_spans) for word in aligned]
                     attempts.append(SegmentedAttempt(utterance, features, words))
             elif matches := match_all(item.templates, features, self._dtw_scorer.space):
-                attempts.append(SegmentedAttempt(utterance, features, matches[0].warp.timing.spans()))
+                attempts.append(SegmentedAttempt(utterance, features, matches[0].warp.segmentation.spans()))
         # A Piper voice that serves as the reference must not also count as a synthetic example.
         others = [
             each
             for each in examples[1:]
-            if not np.array_equal(each.hearing.samples, examples[0].hearing.samples)
+            if not np.array_equal(each.features.samples, examples[0].features.samples)
         ]
         return CalibrationItem([examples[0], *others], attempts)
 

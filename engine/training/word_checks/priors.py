@@ -31,11 +31,11 @@ _RIGHT_FROM, _FAULTY_UP_TO = 1.8, 1.0
 class PriorSample:
     """One attempt's distance `value`, for the prior named `measure`.
 
-    `setting` holds the regression features that predict an unseen speaker's distance.
+    `regression_features` holds the regression features that predict an unseen speaker's distance.
     """
 
     measure: str
-    setting: Floats
+    regression_features: Floats
     value: float
     label: SampleClass | None
 
@@ -55,10 +55,10 @@ def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[
         rows = [
             slice(*ends) for ends in pairwise(accumulate((len(each.phones) for each in syllables), initial=0))
         ]
-        count = len(exemplar_set.sayings[0].spans.syllables)
+        count = len(exemplar_set.exemplars[0].spans.syllables)
         for test in pca_tests_for(count):
             distance, held_out = EigenspaceDistance.fit(test, exemplar_set)
-            setting = held_out.setting()
+            setting = held_out.regression_features()
             for utterance, exemplar in said:
                 label: SampleClass | None = None
                 if exemplar.spans.index == index and len(exemplar.spans.syllables) == count == len(rows):
@@ -91,7 +91,7 @@ def hmm_samples(
             )
             for place, (phone, cost) in enumerate(zip(held_out, costs.tolist(), strict=True)):
                 label = _sample_class(attempt.utterance, spans.index, slice(place, place + 1))
-                yield PriorSample("phone", phone.setting(), cost, label)
+                yield PriorSample("phone", phone.regression_features(), cost, label)
 
 
 def _sample_class(utterance: Utterance, word: int, phones: slice) -> SampleClass | None:
@@ -116,7 +116,7 @@ def fit_priors(observations: Iterable[PriorSample]) -> dict[str, ThresholdPrior]
 def _fit_prior(samples: list[PriorSample]) -> ThresholdPrior:
     """Ridge regression of distance on the setting, with natives and correct learners weighted equally."""
     settings, values = (
-        np.array([each.setting for each in samples]),
+        np.array([each.regression_features for each in samples]),
         np.array([each.value for each in samples]),
     )
     native, right, faulty = (

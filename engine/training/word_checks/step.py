@@ -20,6 +20,7 @@ from engine.training.word_checks.items import CalibrationItemBuilder, plan_items
 from engine.training.word_checks.priors import PriorSample, fit_priors, hmm_samples, pca_samples
 from engine.training.word_checks.projection import fit_projection
 from engine.training.word_checks.spectra import phone_spectra
+from engine.weights import save_arrays
 
 logger = logging.getLogger(__name__)
 
@@ -47,6 +48,6 @@ def train_word_checks(
     priors = {measure: prior.to_array() for measure, prior in fit_priors(samples).items()}
 
     arrays: dict[str, Any] = {name: matrix.astype(np.float16) for name, matrix in asdict(projection).items()}
-    np.savez_compressed(weights / AFCC_HMM_FILE, decibels=decibels, prior=priors.pop("phone"))
+    save_arrays(weights / AFCC_HMM_FILE, {"decibels": decibels, "prior": priors.pop("phone")})
     arrays.update(priors)
-    np.savez_compressed(weights / PCA_FILE, **arrays)
+    save_arrays(weights / PCA_FILE, arrays)

@@ -83,8 +83,10 @@ def test_only_a_sound_half_way_is_called_between_and_no_score_changes(half_way, 
     result = result_for(TEXTS[0], mistakes=R_TO_L)
     trace = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=towards)
     marked = apply_group_phone_set(result, trace, PhoneSet.from_bytes(half_way.to_bytes()))
-    assert {phone.between for phone in spoken_phones(marked) if phone.phone == "R"} == {between}
-    assert [replace(phone, between=None) for phone in spoken_phones(marked)] == spoken_phones(result)
+    assert {phone.between for phone in spoken_phones(marked.words) if phone.phone == "R"} == {between}
+    assert [replace(phone, between=None) for phone in spoken_phones(marked.words)] == spoken_phones(
+        result.words
+    )
     assert marked.scores == result.scores
 
 

@@ -35,7 +35,7 @@ def test_each_phone_of_a_right_reading_gets_its_own_frames():
     alignment = aligned("big bus", "B IH G . . B AH S")
     assert alignment.spans[:, 0].tolist() == [8, 12, 16, 28, 32, 36]
     assert likeliest(alignment) == ["B", "IH", "G", "B", "AH", "S"]
-    assert alignment.extras == ()
+    assert alignment.insertions == ()
 
 
 def test_a_substituted_phone_is_named_and_its_neighbours_are_not_doubted():

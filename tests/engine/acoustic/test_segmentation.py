@@ -19,7 +19,7 @@ def test_any_spans_can_be_put_in_order_within_the_recording(rows):
 def test_with_no_voice_syllables_are_cut_where_the_loudness_dips():
     bumps = [-25 + 25 * np.sin(np.linspace(0, np.pi, frames)) for frames in (10, 16, 12)]
     decibels = np.concatenate([np.full(15, -60), *bumps, np.full(15, -60)]).astype(np.float32)
-    timing = segment_by_loudness(
-        ProsodyFeatures(decibels, decibels), TextLayout.usual(read_text("ta·ka·ma", language="tlh"))
+    segmentation = segment_by_loudness(
+        ProsodyFeatures(decibels, decibels), TextLayout.default(read_text("ta·ka·ma", language="tlh"))
     )
-    assert np.abs(timing.syllables - [[15, 25], [25, 41], [41, 53]]).max() <= 2
+    assert np.abs(segmentation.syllables - [[15, 25], [25, 41], [41, 53]]).max() <= 2

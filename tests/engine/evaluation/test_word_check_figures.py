@@ -22,7 +22,7 @@ def test_the_balanced_error_is_scikit_learn_s_for_each_word_and_then_averaged():
 def test_each_speaker_is_tested_once_by_a_model_not_trained_on_them():
     exemplars = [WordExemplar(None, None, str(number // 2), good=number < 12) for number in range(30)]
     folds = [
-        ({each.speaker for each in train.sayings}, [each.speaker for each in test.sayings])
+        ({each.speaker for each in train.exemplars}, [each.speaker for each in test.exemplars])
         for train, test in SpeakerFolds.of(exemplars, exemplars, 3).folds
     ]
     assert all(train.isdisjoint(test) for train, test in folds)

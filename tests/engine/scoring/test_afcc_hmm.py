@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 from scipy.special import softmax
 from scipy.stats import norm
 
+from engine.acoustic.segmentation import WordSpans
 from engine.audio.cepstra import BINS, MEL
 from engine.scoring.afcc_hmm import AfccHmmCheck
 from engine.scoring.afcc_hmm.hmm import Hmm, baum_welch, estimate
 from engine.scoring.afcc_hmm.search import n_step_search
 from engine.scoring.afcc_hmm.word import weighted_mean
-from engine.scoring.exemplars import ExemplarSet, WordExemplar, WordSpans
+from engine.scoring.exemplars import ExemplarSet, WordExemplar
 from engine.weights import SHIPPED_WEIGHTS
 
 HERTZ = np.linspace(0, 8000, BINS)
@@ -54,32 +55,32 @@ def test_the_search_climbs_to_the_peak(x, y):
     assert n_step_search(lambda a, b: -np.hypot(a - x, b - y)) == pytest.approx((x, y), abs=0.02)
 
 
-def hisses(people, good_hertz, poor_hertz, width=60):
+def hisses(speaker_count, good_hertz, poor_hertz, width=60):
     """A one-phone word whose good and poor sayings differ only in one peak."""
     rng, spans = np.random.default_rng(0), WordSpans(0, np.array([[2, 10]]), np.array([[2, 10]]))
-    sayings = []
-    for number in range(2 * people):
-        good = number < people
+    exemplars = []
+    for number in range(2 * speaker_count):
+        good = number < speaker_count
         peak = 1 + 8 * np.exp(-(((HERTZ - (good_hertz if good else poor_hertz)) / width) ** 2))
         power = peak * rng.gamma(2, 0.5, (12, BINS)) + 0.01
-        sayings.append(WordExemplar(power.astype(np.float32), spans, str(number), good))
-    return ExemplarSet.of(sayings)
+        exemplars.append(WordExemplar(power.astype(np.float32), spans, str(number), good))
+    return ExemplarSet.of(exemplars)
 
 
 @pytest.fixture(scope="module")
-def finder():
-    return AfccHmmCheck(SHIPPED_WEIGHTS).finder
+def scale_search():
+    return AfccHmmCheck(SHIPPED_WEIGHTS).scale_search
 
 
-def test_the_scale_widens_where_good_and_poor_differ_too_finely_for_mel(finder):
-    scale = finder.proven(hisses(30, 6500, 6650))
+def test_the_scale_widens_where_good_and_poor_differ_too_finely_for_mel(scale_search):
+    scale = scale_search.validated(hisses(30, 6500, 6650))
     assert scale.name == "adaptive"
     assert np.diff(scale.warp([6000, 7000])) > 2 * np.diff(MEL.warp([6000, 7000]))
 
 
-def test_mel_stays_where_no_scale_can_beat_it(finder):
-    assert finder.proven(hisses(12, 500, 1500, width=400)) == MEL
+def test_mel_stays_where_no_scale_can_beat_it(scale_search):
+    assert scale_search.validated(hisses(12, 500, 1500, width=400)) == MEL
 
 
-def test_mel_stays_while_the_speakers_are_too_few_to_judge_a_search(finder):
-    assert finder.proven(hisses(3, 6500, 6650)) == MEL
+def test_mel_stays_while_the_speakers_are_too_few_to_judge_a_search(scale_search):
+    assert scale_search.validated(hisses(3, 6500, 6650)) == MEL

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.decomposition import PCA
 
-from engine.scoring.exemplars import ExampleReading, WordSpans
+from engine.acoustic.segmentation import WordSpans
+from engine.scoring.exemplars import ExampleReading
 from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.eigenspace import Eigenspace, held_out_distances
 from engine.scoring.pca.features import stretched
@@ -52,8 +53,8 @@ def test_stretching_averages_equal_parts_of_the_time(seed, frames, steps):
 
 
 class GivenFeatures(PcaCheck):
-    def features(self, hearing):
-        return hearing
+    def features(self, utterance):
+        return utterance
 
 
 def test_with_many_poor_examples_their_fault_costs_more_than_an_equally_large_oddity():
@@ -65,7 +66,7 @@ def test_with_many_poor_examples_their_fault_costs_more_than_an_equally_large_od
 
     examples = [
         ExampleReading(
-            hearing=said(fault * (number % 2)), words=words, speaker=str(number), good=number % 2 == 0
+            features=said(fault * (number % 2)), words=words, speaker=str(number), good=number % 2 == 0
         )
         for number in range(24)
     ]

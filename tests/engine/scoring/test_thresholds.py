@@ -18,14 +18,16 @@ deviations, gaps = st.floats(0.3, 3), st.floats(0.1, 6)
 PRIOR = ThresholdPrior(good_deviation=1, poor_deviation=1, gap=3, slopes=np.array([10, 0, 0, 0, 0, 0, 0]))
 
 
-def saying(speaker, **fields):
+def exemplar(speaker, **fields):
     return WordExemplar(None, None, str(speaker), **fields)
 
 
 def classes(good_values, poor_values=()):
     values = np.concatenate([good_values, poor_values])
-    panel = ExemplarSet([saying(number, good=number < len(good_values)) for number in range(len(values))])
-    return PRIOR.classes(HeldOutDistances(panel, values, 10))
+    exemplar_set = ExemplarSet(
+        [exemplar(number, good=number < len(good_values)) for number in range(len(values))]
+    )
+    return PRIOR.classes(HeldOutDistances(exemplar_set, values, 10))
 
 
 @given(deviations, gaps, deviations)
@@ -61,13 +63,13 @@ def test_poor_readings_that_say_this_word_well_do_not_make_good_ones_fail():
 
 
 def test_synthetic_and_altered_sayings_go_once_enough_people_have_spoken():
-    filling = [saying("piper", origin="neural"), saying(0, altered=True), saying("poor", good=False)]
-    few, many = ([saying(n) for n in range(count)] for count in (ENOUGH_SPEAKERS - 1, ENOUGH_SPEAKERS))
-    assert ExemplarSet.of(few + filling).sayings == few + filling
-    assert ExemplarSet.of(many + filling).sayings == many + filling[2:]
+    filling = [exemplar("piper", origin="neural"), exemplar(0, altered=True), exemplar("poor", good=False)]
+    few, many = ([exemplar(n) for n in range(count)] for count in (ENOUGH_SPEAKERS - 1, ENOUGH_SPEAKERS))
+    assert ExemplarSet.of(few + filling).exemplars == few + filling
+    assert ExemplarSet.of(many + filling).exemplars == many + filling[2:]
 
 
 def test_copies_share_their_speaker_s_weight_and_fold():
-    panel = ExemplarSet([saying("a"), saying("b"), saying("a", altered=True)])
-    assert panel.weights.tolist() == [0.5, 1, 0.5]
-    assert panel.folds(10).tolist() == [0, 1, 0]
+    exemplar_set = ExemplarSet([exemplar("a"), exemplar("b"), exemplar("a", altered=True)])
+    assert exemplar_set.weights.tolist() == [0.5, 1, 0.5]
+    assert exemplar_set.folds(10).tolist() == [0, 1, 0]

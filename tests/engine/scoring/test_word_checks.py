@@ -8,11 +8,12 @@ import pytest
 
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.segmentation import WordSpans
 from engine.audio.cepstra import MEL
 from engine.audio.timebase import to_frames
 from engine.errors import ModelError
 from engine.scoring.afcc_hmm import AfccHmmCheck, word_scale
-from engine.scoring.exemplars import ExampleReading, WordEvidence, WordSpans
+from engine.scoring.exemplars import ExampleReading, WordEvidence
 from engine.scoring.pca import PcaCheck
 from engine.synthesis.voices import synthesise_timed
 from engine.text.frontend import read_text
@@ -42,7 +43,7 @@ def voices(encoder):
         edges = [to_frames(events[place][1]) for place in (*places, places[-1] + 1)]
         spans = WordSpans(0, np.array([edges[0:3:2], edges[2::2]]), np.column_stack([edges[:-1], edges[1:]]))
         return ExampleReading(
-            hearing=UtteranceFeatures.of(samples, encoder), words=[spans], speaker=str(variant)
+            features=UtteranceFeatures.of(samples, encoder), words=[spans], speaker=str(variant)
         )
 
     spoken = (synthesise_timed(list(TEXTS.values()), language="en", variant=variant) for variant in range(4))
@@ -58,7 +59,7 @@ def model(check, voices):
 
 
 def score(check, model, example):
-    return check.score(model, example.hearing, example.words)[0]
+    return check.score(model, example.features, example.words)[0]
 
 
 @pytest.mark.parametrize(("wrong", "place"), [("first", 0), ("second", 1)])
@@ -97,10 +98,10 @@ def test_a_reading_with_other_syllables_is_scored_as_a_word_only(check, voices):
 
 
 def test_a_word_of_one_frame_at_the_very_end_is_scored_low(check, model, voices):
-    hearing = voices[3]["right"].hearing
-    end = len(hearing.encoding[4])
+    utterance = voices[3]["right"].features
+    end = len(utterance.encoding[4])
     rows = np.array([[end - 1, end], [end, end]])
-    (evidence,) = check.score(model, hearing, [WordSpans(0, rows, rows)])
+    (evidence,) = check.score(model, utterance, [WordSpans(0, rows, rows)])
     assert all(0 <= value < 50 for value in (evidence.word, *evidence.syllables))
 
 

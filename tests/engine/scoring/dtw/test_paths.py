@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.scoring.dtw.paths import EXTRA, IN_WORD, PAUSE, DtwCosts, cheapest_path
+from engine.scoring.dtw.paths import EXTRA, IN_WORD, PAUSE, DtwCosts, dtw_path
 
 NEVER = 1e6
 TEXTBOOK = DtwCosts(stall=0.0, hurry=0.0, hurry_share=1.0, pause=NEVER, extra=NEVER, skip=NEVER)
@@ -18,9 +18,9 @@ def spell(words, said):
     first_rows = np.cumsum([0, *map(len, words)])
     silence = np.array([letter != " " for letter in said], np.float32)
     anchors = np.isin(np.arange(len(rows)), first_rows)
-    _, cells, kinds = cheapest_path(distances, silence, first_rows, anchors, DtwCosts())
-    marks = "".join({IN_WORD: "w", PAUSE: "_", EXTRA: "x"}[kind] for kind in kinds)
-    return "".join(rows[row] for row in np.unique(cells[:, 0])), marks
+    _, cells, kinds = dtw_path(distances, silence, first_rows, anchors, DtwCosts())
+    predictions = "".join({IN_WORD: "w", PAUSE: "_", EXTRA: "x"}[kind] for kind in kinds)
+    return "".join(rows[row] for row in np.unique(cells[:, 0])), predictions
 
 
 @given(st.integers(1, 6), st.integers(1, 6), st.integers(0, 999))
@@ -35,7 +35,7 @@ def test_with_no_penalties_the_cost_is_that_of_textbook_dtw(columns, rows, seed)
         return distances[column, row] + min(before)
 
     silence, anchors = np.zeros(columns, np.float32), np.arange(rows) == 0
-    cost, cells, _ = cheapest_path(distances, silence, np.array([0, rows]), anchors, TEXTBOOK)
+    cost, cells, _ = dtw_path(distances, silence, np.array([0, rows]), anchors, TEXTBOOK)
     assert cost == pytest.approx(textbook(columns - 1, rows - 1), abs=1e-5)
     assert distances[cells[:, 1], cells[:, 0]].sum() == pytest.approx(cost, abs=1e-5)
 

@@ -10,8 +10,8 @@ TABLE = FusionWeights.load(SHIPPED_WEIGHTS).words
 opinion = st.integers(0, 100) | st.just(np.nan)
 
 
-def fused(*opinions):
-    return fuse(np.array([opinions], np.float32), TABLE)[0]
+def fused(*evidence_by_scorer):
+    return fuse(np.array([evidence_by_scorer], np.float32), TABLE)[0]
 
 
 @given(st.integers(0, 3), st.integers(0, 100))
@@ -25,9 +25,9 @@ def test_what_the_phone_scorer_calls_wrong_stays_wrong(phones, dtw, pca, hmm):
 
 
 @given(st.lists(opinion, min_size=4, max_size=4), st.integers(0, 3))
-def test_a_better_opinion_never_lowers_the_score(opinions, scorer):
-    better = [np.minimum(100, each + 20 * (at == scorer)) for at, each in enumerate(opinions)]
-    assert fused(*better) >= fused(*opinions)
+def test_a_better_opinion_never_lowers_the_score(evidence_by_scorer, scorer):
+    better = [np.minimum(100, each + 20 * (at == scorer)) for at, each in enumerate(evidence_by_scorer)]
+    assert fused(*better) >= fused(*evidence_by_scorer)
 
 
 def test_the_teachers_recording_moves_an_english_score():

@@ -23,7 +23,7 @@ def test_the_ensemble_splits_two_classes_half_way_however_rare_one_is():
     faulty = np.arange(3000) < 300
     features = (np.random.default_rng(0).normal(size=(3000, 2)) + 2 * faulty[:, None]).astype(np.float32)
     ensemble = SvmEnsemble.from_arrays(fit_ensemble(features, faulty).to_arrays())
-    far, right, between, wrong = ensemble.odds(np.array([[-9, -9], [0, 0], [1, 1], [2, 2]], np.float32))
+    far, right, between, wrong = ensemble.log_odds(np.array([[-9, -9], [0, 0], [1, 1], [2, 2]], np.float32))
     assert far < right < -2
     assert abs(between) < 0.6
     assert wrong > 2
