@@ -30,8 +30,8 @@ _INBOX_SECONDS = 5
 
 @contextmanager
 def running(ctx: LocalAppContext) -> Iterator[None]:
-    for step in HOURLY:
-        ctx.tasks.schedule_periodic(step)
+    for task in HOURLY:
+        ctx.tasks.schedule_periodic(task)
     inbox.expire_leases(ctx.transactions)
     # Abandoned uploads get their own queue, so they wait neither for other tasks nor for an idle pool.
     urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)

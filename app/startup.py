@@ -34,13 +34,13 @@ _LEARNERS_POLL_MILLISECONDS = 40
 @contextmanager
 def open_web(settings: Settings) -> Iterator[AppContext]:
     version = model_version(SHIPPED_WEIGHTS)
-    with closing(RedisLink(settings, version)) as link, open_data(settings, version) as data:
+    with closing(RedisLink(settings, version)) as broker, open_data(settings, version) as data:
         yield AppContext(
             **vars(data),
-            scoring=calls.RemoteRunner(link, _SCORING, settings.workers + settings.queue),
-            speaking=calls.RemoteRunner(link, _SPEAKING, 1 + settings.queue),
-            preparations=preparations.RemotePreparationQueue(link, data.item_cache),
-            tasks=task_queue.RemoteTaskQueue(link),
+            scoring=calls.RemoteRunner(broker, _SCORING, settings.workers + settings.queue),
+            speaking=calls.RemoteRunner(broker, _SPEAKING, 1 + settings.queue),
+            preparations=preparations.RemotePreparationQueue(broker, data.item_cache),
+            tasks=task_queue.RemoteTaskQueue(broker),
         )
 
 
@@ -49,26 +49,26 @@ def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppCont
     """Start a worker. On exit, running jobs finish and a preparation is left to another worker."""
     stopping = Event()
     with (
-        closing(RedisLink(settings, assessor.model_version)) as link,
+        closing(RedisLink(settings, assessor.model_version)) as broker,
         open_data(settings, assessor.model_version) as data,
         open_engine(data, assessor) as (scoring, speaking, preparer),
     ):
-        items = preparations.RemotePreparationQueue(link, data.item_cache)
-        steps = task_queue.WorkerTaskQueue(link, preparer.may_work, periodic_tasks.HOURLY)
+        items = preparations.RemotePreparationQueue(broker, data.item_cache)
+        tasks = task_queue.WorkerTaskQueue(broker, preparer.may_work, periodic_tasks.HOURLY)
         ctx = LocalAppContext(
-            **vars(data), scoring=scoring, speaking=speaking, preparations=items, tasks=steps
+            **vars(data), scoring=scoring, speaking=speaking, preparations=items, tasks=tasks
         )
-        for_learners = partial(link.consuming, poll_milliseconds=_LEARNERS_POLL_MILLISECONDS)
+        for_learners = partial(broker.consuming, poll_milliseconds=_LEARNERS_POLL_MILLISECONDS)
         with (
-            steps.running(ctx),
-            link.consuming(task_queue.QUEUE, steps.enqueue_by_name),
-            link.consuming(
+            tasks.running(ctx),
+            broker.consuming(task_queue.QUEUE, tasks.enqueue_by_name),
+            broker.consuming(
                 preparations.QUEUE, partial(items.prepare, preparer, lambda: not stopping.is_set())
             ),
-            for_learners(_SPEAKING, partial(calls.serve_call, link, speaking)),
-            for_learners(_SCORING, partial(calls.serve_call, link, scoring), threads=settings.workers),
+            for_learners(_SPEAKING, partial(calls.serve_call, broker, speaking)),
+            for_learners(_SCORING, partial(calls.serve_call, broker, scoring), threads=settings.workers),
         ):
-            link.announce_worker()
+            broker.announce_worker()
             try:
                 yield ctx
             finally:
@@ -99,8 +99,8 @@ def open_engine(
     """Yield the scoring runner, the synthesis runner and the item preparer."""
     settings, store = data.settings, data.store
     items = PreparedItemLoader(assessor, settings.limits, store, data.item_cache)
-    speaker = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, data.voice_cache)
-    jobs = EngineJobs(assessor, settings.limits, items, speaker)
+    model_audio = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, data.voice_cache)
+    jobs = EngineJobs(assessor, settings.limits, items, model_audio)
     with (
         closing(BoundedPool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
         # One at a time: a speaking voice is a child process of about 200 MB.

@@ -19,7 +19,7 @@ _ENV_FILE = Path(".env")
 
 
 class Settings(BaseSettings):
-    """Each field is described in docs/settings.md."""
+    """Application settings. Each field is described in docs/settings.md."""
 
     model_config = SettingsConfigDict(
         env_prefix="SAYABLE_",

@@ -21,7 +21,7 @@ from engine.limits import Limits
 
 _COMMAND = (sys.executable, "-P", "-m", "app.jobs.decoder_child")
 _TIMEOUT_SECONDS = 30.0
-"""Many times what the longest recording takes on a busy server."""
+"""Decoding timeout: many times what the longest recording takes on a busy server."""
 
 _log = logging.getLogger(__name__)
 _idle_children: LifoQueue["_DecoderProcess"] = LifoQueue()
@@ -43,9 +43,9 @@ class LazyAudio(DeferredAudio):
 
 def _decode(content: bytes, limits: Limits) -> Samples:
     # A child may have died of something else, so only a new one's death is blamed on the file.
-    for take in (_idle_children.get_nowait, _DecoderProcess):
+    for acquire in (_idle_children.get_nowait, _DecoderProcess):
         with suppress(Empty):
-            child = take()
+            child = acquire()
             try:
                 return child.decode(content, limits)
             except (EOFError, OSError, ValueError):

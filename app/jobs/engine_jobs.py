@@ -24,31 +24,33 @@ class EngineJobs:
     """Engine jobs. Arguments and results may cross processes, so the cluster codec must support them."""
 
     def __init__(
-        self, assessor: Assessor, limits: Limits, items: PreparedItemLoader, speaker: ModelAudio
+        self, assessor: Assessor, limits: Limits, items: PreparedItemLoader, model_audio: ModelAudio
     ) -> None:
         self._assessor = assessor
         self._limits = limits
         self._items = items
-        self._speaker = speaker
-        self._listener = assessor.pipeline.variant_decoder()
+        self._model_audio = model_audio
+        self._variant_decoder = assessor.pipeline.variant_decoder()
 
     def assess_afresh(self, upload: bytes, text: str, language: str) -> Assessment:
         """Assess without any cache, exactly as the command line does."""
         return self._assessor.assess(self._sound(upload), text, language=language)
 
     def assess(
-        self, upload: bytes, prompt: Prompt, *, traced: bool
+        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool
     ) -> tuple[Assessment, AccentFeatures | None]:
-        """Assess an upload. With `traced`, scored English also returns its accent features."""
-        return self._assess(self._sound(upload), prompt, traced=traced)
+        """Assess an upload. With `with_accent_features`, scored English also returns its accent features."""
+        return self._assess(self._sound(upload), prompt, with_accent_features=with_accent_features)
 
     def attempt(
-        self, upload: bytes, prompt: Prompt, *, traced: bool
+        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool
     ) -> tuple[Assessment, AccentFeatures | None, bytes]:
         """`assess`, plus a copy for browser playback. Raises Refusal if the audio or text is unusable."""
         sound = self._sound(upload)
-        result, trace = self._assess(sound, prompt, traced=traced, raising=_UNUSABLE)
-        return result, trace, encode_for_playback(sound.samples())
+        result, features = self._assess(
+            sound, prompt, with_accent_features=with_accent_features, raising=_UNUSABLE
+        )
+        return result, features, encode_for_playback(sound.samples())
 
     def playback(self, upload: bytes) -> bytes:
         return encode_for_playback(self._sound(upload).samples())
@@ -64,10 +66,10 @@ class EngineJobs:
 
     def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, WordSegment]:
         """Decode the phones of each word of an English recording, by word index. Raises Refusal."""
-        return self._listener.segments(self._sound(upload), prompt.script())
+        return self._variant_decoder.segments(self._sound(upload), prompt.script())
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
-        return self._speaker.speak(prompt, slow=slow)
+        return self._model_audio.speak(prompt, slow=slow)
 
     def _sound(self, upload: bytes) -> LazyAudio:
         return LazyAudio(lambda: upload, self._limits)
@@ -77,7 +79,7 @@ class EngineJobs:
         sound: LazyAudio,
         prompt: Prompt,
         *,
-        traced: bool,
+        with_accent_features: bool,
         raising: Collection[Status] = (),
         warnings: tuple[str, ...] = (),
     ) -> tuple[Assessment, AccentFeatures | None]:
@@ -86,13 +88,15 @@ class EngineJobs:
         except Refusal as refusal:
             if prompt.references:
                 # The file is gone, or a newer model refuses it. That must not stop the learner.
-                bare, warnings = replace(prompt, takes=()), (_WITHOUT_REFERENCE,)
-                return self._assess(sound, bare, traced=traced, raising=raising, warnings=warnings)
+                bare, warnings = replace(prompt, recordings=()), (_WITHOUT_REFERENCE,)
+                return self._assess(
+                    sound, bare, with_accent_features=with_accent_features, raising=raising, warnings=warnings
+                )
             if refusal.status in raising:
                 raise
             return refused_result(refusal, self._assessor.model_version, warnings=warnings), None
         result, features = self._assessor.pipeline.assess(
-            sound, item, warnings=warnings, accent_features=traced, raising=raising
+            sound, item, warnings=warnings, accent_features=with_accent_features, raising=raising
         )
         return result, features
 

@@ -17,17 +17,17 @@ _BATCH_SIZE = 500
 
 def remove_after_commit(db: Session, ctx: DataContext, keys: Iterable[str | None]) -> None:
     """Queue files for deletion in this transaction, so that a crash after commit only delays it."""
-    if doomed := [PendingFileDeletion(key=key) for key in keys if key]:
-        db.add_all(doomed)
+    if pending := [PendingFileDeletion(key=key) for key in keys if key]:
+        db.add_all(pending)
         after_commit(db, lambda: sweep(ctx))
 
 
 def sweep(ctx: DataContext) -> bool:
     """Delete every queued file. A file that cannot be deleted stays queued."""
     with ctx.transactions() as db:
-        doomed = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
-    for start in range(0, len(doomed), _BATCH_SIZE):
-        gone = [row_id for row_id, key in doomed[start : start + _BATCH_SIZE] if _delete(ctx.store, key)]
+        pending = db.execute(select(PendingFileDeletion.id, PendingFileDeletion.key)).all()
+    for start in range(0, len(pending), _BATCH_SIZE):
+        gone = [row_id for row_id, key in pending[start : start + _BATCH_SIZE] if _delete(ctx.store, key)]
         with ctx.transactions.begin() as db:
             db.execute(delete(PendingFileDeletion).where(PendingFileDeletion.id.in_(gone)))
     return False

@@ -33,7 +33,7 @@ class PreparedItemCache:
             self._store.delete(key)
             return None
 
-    def keep(self, prompt: Prompt, item: PreparedItem) -> None:
+    def put(self, prompt: Prompt, item: PreparedItem) -> None:
         """Store a prepared item, and delete the item's earlier versions."""
         folder, _, kept = self.key(prompt).rpartition("/")
         self._store.put(f"{folder}/{kept}", item.to_bytes())

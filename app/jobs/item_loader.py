@@ -48,18 +48,22 @@ class PreparedItemLoader:
     def complete(self, prompt: Prompt, progress: Progress) -> None:
         """Run the full preparation and cache the result."""
         item = self._prepare(prompt, self._references(prompt), quick=False, progress=progress)
-        self._item_cache.keep(prompt, item)
+        self._item_cache.put(prompt, item)
 
     def _references(self, prompt: Prompt) -> list[AudioSource | TimedReference]:
-        return [self._timed(take) for take in prompt.references]
+        return [self._timed(recording) for recording in prompt.references]
 
-    def _timed(self, take: ExampleRecording) -> AudioSource | TimedReference:
-        sound = self._sound(take)
-        return TimedReference(sound, [list(pairwise(word)) for word in take.edges]) if take.edges else sound
+    def _timed(self, recording: ExampleRecording) -> AudioSource | TimedReference:
+        sound = self._sound(recording)
+        return (
+            TimedReference(sound, [list(pairwise(word)) for word in recording.edges])
+            if recording.edges
+            else sound
+        )
 
-    def _sound(self, take: ExampleRecording) -> LazyAudio:
+    def _sound(self, recording: ExampleRecording) -> LazyAudio:
         def content() -> bytes:
-            if stored := self._store.get(take.upload_key):
+            if stored := self._store.get(recording.upload_key):
                 return stored
             raise Refusal("unreadable", RECORDING_GONE_MESSAGE)
 
@@ -73,7 +77,11 @@ class PreparedItemLoader:
         quick: bool,
         progress: Progress | None = None,
     ) -> PreparedItem:
-        poor = () if quick else [self._sound(take) for take in prompt.takes if not take.is_good]
+        poor = (
+            ()
+            if quick
+            else [self._sound(recording) for recording in prompt.recordings if not recording.is_good]
+        )
         return self._assessor.prepare(
             prompt.text,
             language=prompt.language,

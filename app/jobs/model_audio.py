@@ -27,7 +27,7 @@ class ModelAudio:
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
         # Check the cache again: a class opens an item together, and an earlier job may have filled it.
-        return self._cache.recall(prompt, speed_label(slow)) or self._cache.keep(
+        return self._cache.get(prompt, speed_label(slow)) or self._cache.put(
             prompt, speed_label(slow), encode_for_playback(self._samples(prompt, slow=slow))
         )
 

@@ -45,7 +45,7 @@ class PreparationQueue(ABC):
 
 
 class _Cancelled(Exception):
-    """The item has changed again, or the server is stopping."""
+    """Aborts a preparation because the item has changed again or the server is stopping."""
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ class LocalPreparationQueue(PreparationQueue):
     def __init__(self, item_cache: PreparedItemCache, preparer: PreparationWorker) -> None:
         self._item_cache, self._preparer = item_cache, preparer
         self._jobs: dict[int | None, _PreparationJob] = {}
-        """By item, oldest first."""
+        """Jobs by item id, oldest first."""
         self._changed = Condition()
         self._closed = False
         self._thread = Thread(target=self._work, name="preparing", daemon=True)

@@ -25,11 +25,11 @@ class TaskQueue(ABC, Generic[T]):
     """Schedules background tasks. A task does one small step and returns whether more work remains."""
 
     @abstractmethod
-    def enqueue(self, step: Callable[[T], bool]) -> None: ...
+    def enqueue(self, task: Callable[[T], bool]) -> None: ...
 
-    def enqueue_after_commit(self, db: Session, step: Callable[[T], bool]) -> None:
+    def enqueue_after_commit(self, db: Session, task: Callable[[T], bool]) -> None:
         """Schedule a task once this transaction has committed."""
-        after_commit(db, lambda: self.enqueue(step))
+        after_commit(db, lambda: self.enqueue(task))
 
 
 class LocalTaskQueue(TaskQueue[T]):
@@ -58,16 +58,16 @@ class LocalTaskQueue(TaskQueue[T]):
                 self._changed.notify_all()
             thread.join()
 
-    def enqueue(self, step: Callable[[T], bool]) -> None:
+    def enqueue(self, task: Callable[[T], bool]) -> None:
         with self._changed:
-            if step not in self._due:
-                self._due.append(step)
+            if task not in self._due:
+                self._due.append(task)
             self._changed.notify_all()
 
-    def schedule_periodic(self, step: Callable[[T], bool]) -> None:
+    def schedule_periodic(self, task: Callable[[T], bool]) -> None:
         """Schedule a task now and every `repeat_seconds`, which also retries it after a failure."""
-        self._repeated.append(step)
-        self.enqueue(step)
+        self._repeated.append(task)
+        self.enqueue(task)
 
     def wait(self) -> None:
         """Block until no task has work left."""
@@ -75,15 +75,15 @@ class LocalTaskQueue(TaskQueue[T]):
             self._changed.wait_for(lambda: self._is_closed or not (self._due or self._is_working))
 
     def _work(self, subject: T) -> None:
-        while step := self._next():
+        while task := self._next():
             try:
-                if self._run_step(step, subject):
-                    self.enqueue(step)
+                if self._run_step(task, subject):
+                    self.enqueue(task)
             except Exception:
                 _log.exception("Background work failed")
 
-    def _run_step(self, step: Callable[[T], bool], subject: T) -> bool:
-        return step(subject)
+    def _run_step(self, task: Callable[[T], bool], subject: T) -> bool:
+        return task(subject)
 
     def _next(self) -> Callable[[T], bool] | None:
         with self._changed:
@@ -92,7 +92,7 @@ class LocalTaskQueue(TaskQueue[T]):
             while not self._is_closed:
                 if time.monotonic() >= self._next_round:
                     self._next_round = time.monotonic() + self._repeat_seconds
-                    self._due += [step for step in self._repeated if step not in self._due]
+                    self._due += [task for task in self._repeated if task not in self._due]
                 if self._due and self._may_work():
                     self._is_working = True
                     return self._due.pop(0)

@@ -21,23 +21,23 @@ class ModelAudioCache:
         self._memory: TTLCache[str, bytes] = TTLCache(_MEMORY_BYTES, _MEMORY_SECONDS, getsizeof=len)
         self._memory_lock = Lock()
 
-    def recall(self, prompt: Prompt, form: str) -> bytes | None:
+    def get(self, prompt: Prompt, kind: str) -> bytes | None:
         if self._is_public(prompt):
-            return self._store.get(_key(prompt, form))
+            return self._store.get(_key(prompt, kind))
         with self._memory_lock:
-            return self._memory.get(_key(prompt, form))
+            return self._memory.get(_key(prompt, kind))
 
-    def keep(self, prompt: Prompt, form: str, data: bytes) -> bytes:
+    def put(self, prompt: Prompt, kind: str, data: bytes) -> bytes:
         if self._is_public(prompt):
-            self._store.offer(_key(prompt, form), data)
+            self._store.offer(_key(prompt, kind), data)
         elif len(data) <= _MEMORY_BYTES:
             with self._memory_lock:
-                self._memory[_key(prompt, form)] = data
+                self._memory[_key(prompt, kind)] = data
         return data
 
     def _is_public(self, prompt: Prompt) -> bool:
         return bool(prompt.item_id) or (prompt.language == "en" and prompt.text in self._drill_texts())
 
 
-def _key(prompt: Prompt, form: str) -> str:
-    return f"cache/voices/{prompt.fingerprint(form)}"
+def _key(prompt: Prompt, kind: str) -> str:
+    return f"cache/voices/{prompt.fingerprint(kind)}"

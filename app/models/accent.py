@@ -12,7 +12,7 @@ from app.models.base import DERIVED_FROM_AUDIO, NEVER_REUSE_IDS, Base, CreatedAt
 class StoredAccentFeatures(Base):
     """An English attempt's serialised accent features.
 
-    `space` is the version of their phone space, and `seconds` the duration of speech.
+    `trace` holds the bytes, `space` the version of their phone space, and `seconds` the duration of speech.
     """
 
     __tablename__ = "voice_traces"

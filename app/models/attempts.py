@@ -30,6 +30,7 @@ class _RecordingColumns:
     language: Mapped[str]
     phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
     amendments: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON(none_as_null=True))
+    # The prompt's `recordings`, as JSON objects.
     takes: Mapped[list[dict[str, Any]]] = mapped_column(JSON)
 
     @property
@@ -39,7 +40,7 @@ class _RecordingColumns:
             language=self.language,
             phones=self.phones,
             amendments=stored_amendments(self.amendments),
-            takes=tuple(ExampleRecording(**take) for take in self.takes),
+            recordings=tuple(ExampleRecording(**recording) for recording in self.takes),
             item_id=self.item_id,
         )
 
@@ -48,7 +49,7 @@ class _RecordingColumns:
         self.item_id, self.text, self.language = prompt.item_id, prompt.text, prompt.language
         self.phones = prompt.phones
         self.amendments = [asdict(each) for each in prompt.amendments] or None
-        self.takes = [asdict(take) for take in prompt.takes]
+        self.takes = [asdict(recording) for recording in prompt.recordings]
 
 
 class Upload(_RecordingColumns, Base):

@@ -59,7 +59,7 @@ class Item(Base):
             language=self.lesson.language,
             phones=self.phones,
             amendments=amendments_for(self.text, self.lesson.language, self.lesson.decisions),
-            takes=tuple(example.take for example in self.examples),
+            recordings=tuple(example.recording for example in self.examples),
             item_id=self.id,
         )
 
@@ -86,7 +86,7 @@ class Example(Base):
     created_at: Mapped[CreatedAt]
 
     @property
-    def take(self) -> ExampleRecording:
+    def recording(self) -> ExampleRecording:
         return ExampleRecording(
             upload_key=self.upload_key,
             playback_key=self.playback_key,

@@ -41,7 +41,7 @@ class Prompt:
     language: str
     phones: FixedPhones | None = None
     amendments: tuple[Amendment, ...] = ()
-    takes: tuple[ExampleRecording, ...] = ()
+    recordings: tuple[ExampleRecording, ...] = ()
     item_id: int | None = None
 
     @property
@@ -50,12 +50,12 @@ class Prompt:
 
     @property
     def references(self) -> tuple[ExampleRecording, ...]:
-        return tuple(take for take in self.takes if take.is_good)
+        return tuple(recording for recording in self.recordings if recording.is_good)
 
     @property
     def model(self) -> ExampleRecording | None:
         """The teacher's recording that learners hear. It is never another learner's."""
-        return next((take for take in self.takes if take.attempt_id is None), None)
+        return next((recording for recording in self.recordings if recording.attempt_id is None), None)
 
     @property
     def is_compared(self) -> bool:

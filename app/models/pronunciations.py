@@ -52,6 +52,7 @@ class StoredWordSegment(Base):
     position: Mapped[int] = mapped_column(primary_key=True)
     word: Mapped[str]
     is_unusual: Mapped[bool]
+    # A serialised `WordSegment`.
     saying: Mapped[bytes] = mapped_column(LargeBinary)
 
 

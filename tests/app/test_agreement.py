@@ -32,8 +32,8 @@ def test_agreement_shows_the_group_and_the_word_that_the_engine_is_unfair_to(sit
         report = agreement.report(db, ZoneInfo("UTC"))
     mandarin, spanish, unknown = (report.by_first_language[name] for name in ("Mandarin", "Spanish", None))
     interval = stats.ttest_1samp([-12, -9, -13], 0).confidence_interval()
-    assert (mandarin.lean - mandarin.margin, mandarin.lean + mandarin.margin) == pytest.approx(interval)
-    assert (mandarin.reviews, mandarin.learners, mandarin.gap) == (4, 3, 11.5)
+    assert (mandarin.bias - mandarin.margin, mandarin.bias + mandarin.margin) == pytest.approx(interval)
+    assert (mandarin.reviews, mandarin.learners, mandarin.mean_absolute_error) == (4, 3, 11.5)
     assert [each.is_biased for each in (mandarin, spanish, unknown)] == [True, False, False]
     assert report.overall.verdicts == agreement.VerdictCounts(words=24, harsher=4, kinder=1)
     assert report.by_word == {

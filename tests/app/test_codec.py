@@ -19,7 +19,11 @@ def test_plain_values_come_back_equal(value):
 def test_a_prompt_keeps_its_fingerprint():
     take = ExampleRecording(upload_key="a", playback_key="b", edges=[[0.0, 0.25]])
     prompt = Prompt(
-        text="Sadhbh", language="en", phones=[None], amendments=(Amendment("Sadhbh", ("S",)),), takes=(take,)
+        text="Sadhbh",
+        language="en",
+        phones=[None],
+        amendments=(Amendment("Sadhbh", ("S",)),),
+        recordings=(take,),
     )
     assert decode(encode(prompt)).fingerprint() == prompt.fingerprint()
 

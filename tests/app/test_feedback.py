@@ -125,7 +125,7 @@ def test_the_speaking_rate_gets_a_plain_word(rate, pace):
 
 def test_a_fix_counts_as_mended_only_once_its_word_is_right():
     found = feedback(word(syllable("think")), word(syllable("thick", 20)))
-    assert [found.mended("sound", place) for place in (0, 1, 2)] == ["think", None, None]
+    assert [found.corrected_word("sound", place) for place in (0, 1, 2)] == ["think", None, None]
 
 
 def test_a_pitch_line_rises_with_the_voice_and_breaks_where_there_was_none():

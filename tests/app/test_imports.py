@@ -179,7 +179,7 @@ def test_an_exported_lesson_comes_back_whole_and_a_copy_is_the_same(
         assert lesson.owner_id == colleague.id
         assert [prompt.text for prompt in prompts] == [SENTENCE, "a new record", "=1+1"]
         assert prompts[1].phones == [None, None, ["R", "EH1", "K", "ER0", "D"]]
-        assert [(take.edges, take.attempt_id) for take in prompts[0].takes] == [(own.edges, None)]
+        assert [(take.edges, take.attempt_id) for take in prompts[0].recordings] == [(own.edges, None)]
 
 
 def test_a_check_prints_the_rows_and_stores_nothing(run, tmp_path):

@@ -188,7 +188,7 @@ def _is_stale(analysis: MergerAnalysis, recorded: int) -> bool:
 def _analyse(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
     """Fit the extended phone set to each learner's attempts, and return the analysis row's column values."""
     space = stored_features.phone_space()
-    heard = [{each.attempt_id: relabel_near_phones(each.trace, space) for each in own} for own in learners]
+    heard = [{each.attempt_id: relabel_near_phones(each.features, space) for each in own} for own in learners]
     speakers = [list(own.values()) for own in heard]
     pairs = confident_confusions(speakers)
     phone_set, sounds = extend_phone_set(speakers, pairs) if pairs else (None, [])
@@ -205,13 +205,13 @@ def _analyse(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> d
 def _examples(sound: MergedSound, learners: Sequence[dict[int, AccentFeatures]]) -> list[tuple[int, int]]:
     """(attempt id, token index) of the latest token from each learner who merges the pair most often."""
     pair = CODES[sound.phone], CODES[sound.heard]
-    sayings = [
+    segments = [
         [
             (attempt_id, position)
-            for attempt_id, trace in own.items()
-            for position, token in enumerate(trace.tokens)
+            for attempt_id, features in own.items()
+            for position, token in enumerate(features.tokens)
             if (token.expected, token.heard) == pair
         ]
         for own in learners
     ]
-    return [own[0] for own in sorted(sayings, key=len, reverse=True)[:MAX_CLIPS] if own]
+    return [own[0] for own in sorted(segments, key=len, reverse=True)[:MAX_CLIPS] if own]

@@ -52,7 +52,7 @@ def read_speakers(manifest: Path, *, warn: Warn) -> list[ManifestSpeaker]:
 
 
 def extract_speakers(
-    listed: Iterable[ManifestSpeaker], listener: AccentFeatureExtractor, *, warn: Warn
+    listed: Iterable[ManifestSpeaker], extractor: AccentFeatureExtractor, *, warn: Warn
 ) -> list[AccentSpeaker]:
     """Extract accent features from each speaker's recordings, skipping those that the engine refuses."""
     found = []
@@ -60,7 +60,7 @@ def extract_speakers(
         recordings: list[tuple[str, AccentFeatures]] = []
         for row in each.rows:
             try:
-                recordings.append((" ".join(row.text.casefold().split()), listener.extract(row.audio)))
+                recordings.append((" ".join(row.text.casefold().split()), extractor.extract(row.audio)))
             except Refusal as refusal:
                 warn(f"Leaving out {row.audio}: {refusal}")
         if recordings:

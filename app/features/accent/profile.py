@@ -65,7 +65,7 @@ def build_profile(db: Session, settings: Settings, learner: User, *, viewer: Use
         stored = stored_features.latest_by_learner(
             db, stored_features.usable_for_accent(Attempt.id.in_(newest)), seconds=_POOLED_SECONDS
         )
-        own = [each.trace for each in stored.get(learner.id, ())]
+        own = [each.features for each in stored.get(learner.id, ())]
         guess = model.predict(SpeakerFeatures(own)) if own else AccentPrediction(None, {}, "little_speech")
     habits = _habits(db, learner, viewer)
     shared = _peer_mergers(db, learner.first_language or (guess.accent if guess else None), habits)

@@ -32,7 +32,7 @@ class AttemptFeatures:
 
     attempt_id: int
     text: str
-    trace: AccentFeatures
+    features: AccentFeatures
 
 
 @cache
@@ -45,24 +45,24 @@ def file_listener(settings: Settings) -> AccentFeatureExtractor:
     return AccentFeatureExtractor(encoder, phone_space(), settings.limits)
 
 
-def save(db: Session, attempt_id: int, trace: AccentFeatures | None) -> None:
+def save(db: Session, attempt_id: int, features: AccentFeatures | None) -> None:
     """Store or replace the accent features of an attempt whose audio is kept."""
-    if trace is not None:
-        db.merge(to_row(attempt_id, trace))
+    if features is not None:
+        db.merge(to_row(attempt_id, features))
 
 
-def to_row(attempt_id: int, trace: AccentFeatures) -> StoredAccentFeatures:
-    seconds = SpeakerFeatures([trace]).seconds
+def to_row(attempt_id: int, features: AccentFeatures) -> StoredAccentFeatures:
+    seconds = SpeakerFeatures([features]).seconds
     return StoredAccentFeatures(
-        attempt_id=attempt_id, space=trace.space, seconds=seconds, trace=trace.to_bytes()
+        attempt_id=attempt_id, space=features.space, seconds=seconds, trace=features.to_bytes()
     )
 
 
 def relabel_for_learner_group(
-    db: Session, learner_id: int, result: Assessment, trace: AccentFeatures | None
+    db: Session, learner_id: int, result: Assessment, features: AccentFeatures | None
 ) -> Assessment:
     """Relabel `result`'s in-between phones with the extended phone set of the learner's group, if any."""
-    if trace is None or not any(token.doubted for token in trace.tokens):
+    if features is None or not any(token.doubted for token in features.tokens):
         return result
     classes = select(Enrolment.class_id).where(Enrolment.learner_id == learner_id)
     language = select(User.first_language).where(User.id == learner_id).scalar_subquery()
@@ -71,13 +71,13 @@ def relabel_for_learner_group(
         .where(
             MergerAnalysis.class_id.is_(None) | MergerAnalysis.class_id.in_(classes),
             MergerAnalysis.first_language.is_(None) | (MergerAnalysis.first_language == language),
-            MergerAnalysis.space == trace.space,
+            MergerAnalysis.space == features.space,
             MergerAnalysis.phone_set.is_not(None),
         )
         .order_by(MergerAnalysis.first_language.is_(None), MergerAnalysis.traces.desc())
         .limit(1)
     )
-    return apply_group_phone_set(result, trace, PhoneSet.from_bytes(stored)) if stored else result
+    return apply_group_phone_set(result, features, PhoneSet.from_bytes(stored)) if stored else result
 
 
 def count(db: Session, whose: ColumnElement[bool]) -> int:

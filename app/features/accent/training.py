@@ -28,7 +28,7 @@ _SECONDS_PER_LEARNER = 60
 def opted_in_learners(db: Session) -> dict[int, str]:
     """First language by learner id, for learners who opted in and whose audio may be kept."""
     agreed = db.scalars(select(User).join(AccentPreference).where(AccentPreference.may_train)).all()
-    people = (standing.person for standing in consent.statuses_of(db, agreed) if standing.keeps_audio)
+    people = (status.person for status in consent.statuses_of(db, agreed) if status.keeps_audio)
     return {person.id: person.first_language for person in people if person.first_language}
 
 
@@ -65,7 +65,7 @@ def training_speakers(db: Session) -> dict[int, AccentSpeaker]:
         db, stored_features.usable_for_accent(Attempt.learner_id.in_(languages)), seconds=_SECONDS_PER_LEARNER
     )
     return {
-        learner_id: AccentSpeaker(languages[learner_id], [(each.text, each.trace) for each in own])
+        learner_id: AccentSpeaker(languages[learner_id], [(each.text, each.features) for each in own])
         for learner_id, own in sorted(stored.items())
     }
 

@@ -39,20 +39,20 @@ class VerdictCounts:
 class ScoreAgreement:
     """Agreement statistics for a group of reviewed attempts, in score points.
 
-    `lean` is the bias (engine minus teacher), averaged per learner and then over learners. `margin` is the
-    half-width of its 95% confidence interval. `gap` is the mean absolute error.
+    `bias` is engine minus teacher, averaged per learner and then over learners. `margin` is the
+    half-width of its 95% confidence interval.
     """
 
     reviews: int
     learners: int
-    lean: float
+    bias: float
     margin: float | None
-    gap: float
+    mean_absolute_error: float
     verdicts: VerdictCounts
 
     @property
     def is_biased(self) -> bool:
-        return self.margin is not None and abs(self.lean) > self.margin
+        return self.margin is not None and abs(self.bias) > self.margin
 
 
 @dataclass(frozen=True)
@@ -148,9 +148,11 @@ def _agreement(rows: Sequence[Row[Any]]) -> ScoreAgreement:
     differences = defaultdict(list)
     for row in rows:
         differences[row.learner_id].append(row.difference)
-    leans, margin = [fmean(each) for each in differences.values()], None
-    if len(leans) >= MIN_LEARNERS:
-        margin = float(stdtrit(len(leans) - 1, 0.975)) * stdev(leans) / sqrt(len(leans))
+    biases, margin = [fmean(each) for each in differences.values()], None
+    if len(biases) >= MIN_LEARNERS:
+        margin = float(stdtrit(len(biases) - 1, 0.975)) * stdev(biases) / sqrt(len(biases))
     counts = (sum(getattr(row, name, 0) for row in rows) for name in ("words", "harsher", "kinder"))
-    gap = fmean(abs(row.difference) for row in rows)
-    return ScoreAgreement(len(rows), len(leans), fmean(leans), margin, gap, VerdictCounts(*counts))
+    mean_absolute_error = fmean(abs(row.difference) for row in rows)
+    return ScoreAgreement(
+        len(rows), len(biases), fmean(biases), margin, mean_absolute_error, VerdictCounts(*counts)
+    )

@@ -86,12 +86,12 @@ def rescore_next_attempt(ctx: AppContext) -> bool:
         if attempt is None:
             return True
         try:
-            result, trace = _rescore(db, ctx, attempt)
+            result, features = _rescore(db, ctx, attempt)
         except Unavailable:
             time.sleep(_PAUSE_SECONDS)
             return True
     with ctx.transactions.begin() as db:
-        _store_and_advance(db, run, next_id, result, trace)
+        _store_and_advance(db, run, next_id, result, features)
     return True
 
 
@@ -120,7 +120,7 @@ def _rescore(
         raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
     try:
         upload = ctx.store.read(attempt.upload_key)
-        result, trace = ctx.scoring.run(EngineJobs.assess, upload, prompt, traced=True)
+        result, features = ctx.scoring.run(EngineJobs.assess, upload, prompt, with_accent_features=True)
     except Unavailable:
         raise
     except NotFound:
@@ -131,11 +131,15 @@ def _rescore(
     # Rescoring never takes a score away, which might be a learner's homework.
     if result.scores is None and attempt.overall is not None:
         return None, None
-    return stored_features.relabel_for_learner_group(db, attempt.learner_id, result, trace), trace
+    return stored_features.relabel_for_learner_group(db, attempt.learner_id, result, features), features
 
 
 def _store_and_advance(
-    db: Session, run: RescoringRun, attempt_id: int, result: Assessment | None, trace: AccentFeatures | None
+    db: Session,
+    run: RescoringRun,
+    attempt_id: int,
+    result: Assessment | None,
+    features: AccentFeatures | None,
 ) -> None:
     lock_for_writing(db)
     attempt = attempts.find(db, attempt_id)
@@ -151,4 +155,4 @@ def _store_and_advance(
     )
     if moved and is_kept and attempt and result:
         attempts.add_result(db, attempt, result)
-        stored_features.save(db, attempt_id, trace)
+        stored_features.save(db, attempt_id, features)

@@ -51,7 +51,7 @@ def file_keys(db: Connection) -> set[str]:
                 keys.update(db.scalars(select(column).where(column.is_not(None))))
     for table_class in (Attempt, Upload):
         for takes in db.scalars(select(table_class.takes).execution_options(yield_per=_BATCH_SIZE)):
-            keys.update(take[name] for take in takes for name in ("upload_key", "playback_key"))
+            keys.update(recording[name] for recording in takes for name in ("upload_key", "playback_key"))
     if strange := next((key for key in keys if not _KEY.fullmatch(key)), None):
         raise SayableError(f"The database names a file that Sayable did not make: {strange[:80]!r}.")
     return keys

@@ -52,7 +52,7 @@ def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
     ]
 
     def is_due(card: DrillCard) -> bool:
-        """A word that was missed again since its last drill does not wait for its turn."""
+        """Whether a card is due. A word missed again since its last drill is due at once."""
         word = words.get(card.name) if card.topic is DrillTopic.word else None
         missed_on = word.missed_at.astimezone(zone).date() if word else date.min
         return card.due_on <= today or missed_on > (card.practised_on or today)

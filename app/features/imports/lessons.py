@@ -90,8 +90,10 @@ def store_recordings(
     def keep(entry: LessonRow, upload: bytes, edges: SyllableBoundaries | None) -> Example:
         keys.append(ctx.store.add("playback", ctx.scoring.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX))
         keys.append(ctx.store.add("references", upload))
-        take = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
-        prompt = Prompt(text=entry.text, language=entry.language, phones=entry.phones, takes=(take,))
+        recording = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
+        prompt = Prompt(
+            text=entry.text, language=entry.language, phones=entry.phones, recordings=(recording,)
+        )
         warnings = list(ctx.scoring.run(EngineJobs.prepared, prompt).warnings)
         return Example(
             is_good=True, playback_key=keys[-2], upload_key=keys[-1], edges=edges, warnings=warnings

@@ -154,21 +154,21 @@ def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
 
 def _score(ctx: AppContext, upload: Upload) -> SubmittedAttempt:
     try:
-        result, trace, playback = ctx.scoring.run(
-            EngineJobs.attempt, upload.content, upload.prompt, traced=True
+        result, features, playback = ctx.scoring.run(
+            EngineJobs.attempt, upload.content, upload.prompt, with_accent_features=True
         )
     except Refusal:
         with ctx.transactions.begin() as db:
             _remove(db, ctx, Upload.id == upload.id)
         raise
-    return _store_attempt(ctx, upload, result, trace, playback)
+    return _store_attempt(ctx, upload, result, features, playback)
 
 
 def _store_attempt(
     ctx: DataContext,
     upload: Upload,
     result: Assessment,
-    trace: AccentFeatures | None,
+    features: AccentFeatures | None,
     playback: bytes | None,
 ) -> SubmittedAttempt:
     if upload.id:
@@ -177,7 +177,7 @@ def _store_attempt(
             ctx.store.put(upload.playback_key, playback)
     try:
         with ctx.transactions.begin() as db:
-            attempt = _new_attempt(db, ctx, upload, result, trace, has_playback=playback is not None)
+            attempt = _new_attempt(db, ctx, upload, result, features, has_playback=playback is not None)
     except IntegrityError:  # A duplicate request has stored this attempt already, or the learner is deleted.
         with ctx.transactions.begin() as db:
             duplicate = attempts.find_by_client_id(db, upload.learner_id, upload.client_id)
@@ -198,11 +198,11 @@ def _new_attempt(
     ctx: DataContext,
     upload: Upload,
     result: Assessment,
-    trace: AccentFeatures | None,
+    features: AccentFeatures | None,
     *,
     has_playback: bool,
 ) -> Attempt:
-    result = stored_features.relabel_for_learner_group(db, upload.learner_id, result, trace)
+    result = stored_features.relabel_for_learner_group(db, upload.learner_id, result, features)
     attempt = Attempt(
         learner_id=upload.learner_id,
         client_id=upload.client_id,
@@ -220,8 +220,8 @@ def _new_attempt(
         still_there = select(Item.id).filter_by(id=attempt.item_id).with_for_update(read=True)
         attempt.item_id = db.scalar(still_there)
     store_attempt(db, attempt, result)
-    if attempt.has_audio and trace:
-        db.add(stored_features.to_row(attempt.id, trace))
+    if attempt.has_audio and features:
+        db.add(stored_features.to_row(attempt.id, features))
     if upload.step_id:
         daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt

@@ -22,7 +22,7 @@ def list_all(db: Session) -> Sequence[Lesson]:
 def list_for(db: Session, user: User) -> Sequence[Lesson]:
     """The starter course, the user's own lessons, and those of their classes and of their classes' teachers.
 
-    A teacher with no class writes for the whole school.
+    Lessons by a teacher with no class are visible to the whole school.
     """
     joined = select(Enrolment.class_id).join(SchoolClass).where(Enrolment.learner_id == user.id)
     classes = union(joined.where(~SchoolClass.archived), classes_of(user))

@@ -113,12 +113,12 @@ def _check_disk(settings: Settings) -> _CheckResults:
 def _check_redis(settings: Settings) -> _CheckResults:
     if settings.redis_url is None:
         return
-    with closing(RedisLink(settings, model_version(SHIPPED_WEIGHTS))) as link:
-        if link.has_worker():
+    with closing(RedisLink(settings, model_version(SHIPPED_WEIGHTS))) as broker:
+        if broker.has_worker():
             yield "ok", "A worker of this release is running."
         else:
             yield "FAULT", "No worker of this release is running. Start `sayable worker`."
-        with_disk = link.redis.info("persistence")
+        with_disk = broker.redis.info("persistence")
         if with_disk["aof_enabled"] or with_disk.get("rdb_saves"):
             yield "note", "It writes to a disk, where waiting recordings could end up. Turn that off."
     if not (settings.s3_bucket and settings.database_url):

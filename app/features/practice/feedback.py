@@ -150,7 +150,7 @@ class Feedback:
             return "slow"
         return "fast" if rate > _FAST_ABOVE_WORDS_PER_MINUTE else "steady"
 
-    def mended(self, kind: str, word: int) -> str | None:
+    def corrected_word(self, kind: str, word: int) -> str | None:
         """The text of the word at index `word`, if this attempt corrected the earlier fix of `kind`."""
         if not 0 <= word < len(self.words):
             return None

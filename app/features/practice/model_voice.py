@@ -15,7 +15,7 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
     if prompt.model and not slow and (recorded := ctx.store.get(prompt.model.playback_key)):
         return recorded
     prompt = _keep_only_model(prompt)
-    return ctx.voice_cache.recall(prompt, speed_label(slow)) or ctx.speaking.run(
+    return ctx.voice_cache.get(prompt, speed_label(slow)) or ctx.speaking.run(
         EngineJobs.speak, prompt, slow=slow
     )
 
@@ -23,12 +23,12 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
 def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
     """The cached assessment of the model recording, for its syllable times and pitch."""
     prompt = _keep_only_model(prompt)
-    if cached := ctx.voice_cache.recall(prompt, ctx.model_version):
+    if cached := ctx.voice_cache.get(prompt, ctx.model_version):
         return Assessment.from_dict(json.loads(cached))
-    result, _ = ctx.scoring.run(EngineJobs.assess, audio(ctx, prompt), prompt, traced=False)
-    ctx.voice_cache.keep(prompt, ctx.model_version, json.dumps(result.to_dict()).encode())
+    result, _ = ctx.scoring.run(EngineJobs.assess, audio(ctx, prompt), prompt, with_accent_features=False)
+    ctx.voice_cache.put(prompt, ctx.model_version, json.dumps(result.to_dict()).encode())
     return result
 
 
 def _keep_only_model(prompt: Prompt) -> Prompt:
-    return replace(prompt, takes=(prompt.model,) if prompt.model else ())
+    return replace(prompt, recordings=(prompt.model,) if prompt.model else ())

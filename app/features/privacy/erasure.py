@@ -40,10 +40,12 @@ def remove_teacher_recordings(db: Session, ctx: AppContext, teacher: User) -> No
     """Remove what someone recorded as a teacher: references, with any copies, and spoken comments."""
     own = select(Example).where(Example.added_by_id == teacher.id, Example.attempt_id.is_(None))
     changed: set[int] = set()
-    for take in [example.take for example in db.scalars(own)]:
-        changed |= _remove_examples(db, Example.upload_key == take.upload_key)
-        _unlink_example_recordings(db, {take.upload_key}, cast(Attempt.takes, Text).contains(take.upload_key))
-        file_deletion.remove_after_commit(db, ctx, [take.upload_key, take.playback_key])
+    for recording in [example.recording for example in db.scalars(own)]:
+        changed |= _remove_examples(db, Example.upload_key == recording.upload_key)
+        _unlink_example_recordings(
+            db, {recording.upload_key}, cast(Attempt.takes, Text).contains(recording.upload_key)
+        )
+        file_deletion.remove_after_commit(db, ctx, [recording.upload_key, recording.playback_key])
     _remove_comments(db, ctx, Review.reviewer_id == teacher.id)
     after_commit(db, lambda: _reprepare_items(ctx, changed))
 
@@ -70,12 +72,12 @@ def _remove_attempts(db: Session, ctx: DataContext, ids: Sequence[int]) -> set[i
             db.execute(delete(table).where(table.c.attempt_id.in_(ids)))
     # An attempt that was once an example is still named by the attempts that were compared with it.
     item_ids = {item_id for item_id, _, _ in rows if item_id}
-    learners_takes = func.replace(cast(Attempt.takes, Text), '"attempt_id": null', "")
+    learner_recordings = func.replace(cast(Attempt.takes, Text), '"attempt_id": null', "")
     _unlink_example_recordings(
         db,
         {upload for _, upload, _ in rows},
         or_(Attempt.item_id.in_(item_ids), Attempt.item_id.is_(None)),
-        learners_takes.contains('"attempt_id"'),
+        learner_recordings.contains('"attempt_id"'),
     )
     _remove_comments(db, ctx, Review.attempt_id.in_(ids))
     file_deletion.remove_after_commit(db, ctx, (key for _, *keys in rows for key in keys))
@@ -91,7 +93,7 @@ def _unlink_example_recordings(
     db: Session, uploads: Collection[str | None], *among: ColumnElement[bool]
 ) -> None:
     for attempt_id, takes in db.execute(select(Attempt.id, Attempt.takes).where(*among)).all():
-        kept = [take for take in takes if take["upload_key"] not in uploads]
+        kept = [recording for recording in takes if recording["upload_key"] not in uploads]
         if kept != takes:
             db.execute(update(Attempt).where(Attempt.id == attempt_id).values(takes=kept))
 

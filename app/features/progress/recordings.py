@@ -59,11 +59,11 @@ def word_progress(db: Session, learner: User, wanted: str = "") -> WordProgress:
         .where(tuple_(WordTally.attempt_id, WordTally.word).in_(places))
         .order_by(WordTally.position.desc())
     )
-    sayings = {
+    segments = {
         (tally.attempt_id, tally.word): RecordedWord(tally, at, language) for tally, at, language in rows
     }
     return WordProgress(
-        [FirstAndLatest(sayings[old, word], sayings[new, word]) for word, old, new in chosen],
+        [FirstAndLatest(segments[old, word], segments[new, word]) for word, old, new in chosen],
         sorted({row.word for row in twice}, key=lambda word: (_is_short_word(word), word)),
     )
 

@@ -20,7 +20,7 @@ _WRONG_FROM_SHARE_MISSED = 0.4
 _MAX_WEAK_SOUNDS = 5
 _MAX_WEAK_WORDS = 6
 MIN_WORD_LENGTH = 3
-"""In letters. Shorter words are mostly weak forms, which sound different when said alone."""
+"""Minimum letters. Shorter words are mostly weak forms, which sound different when said alone."""
 
 
 @dataclass(frozen=True)

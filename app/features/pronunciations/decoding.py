@@ -27,10 +27,10 @@ def decode_next_example(ctx: AppContext) -> bool:
     if found is None:
         return False
     example_id, upload_key, text, language = found
-    sayings: dict[int, WordSegment] = {}
+    segments: dict[int, WordSegment] = {}
     try:
         with suppress(Refusal):
-            sayings = ctx.scoring.run(
+            segments = ctx.scoring.run(
                 EngineJobs.sayings, ctx.store.get(upload_key) or b"", Prompt(text=text, language=language)
             )
     except Busy:
@@ -44,11 +44,11 @@ def decode_next_example(ctx: AppContext) -> bool:
             StoredWordSegment(
                 example_id=example_id,
                 position=position,
-                word=saying.word,
-                is_unusual=saying.is_unusual,
-                saying=saying.to_bytes(),
+                word=segment.word,
+                is_unusual=segment.is_unusual,
+                saying=segment.to_bytes(),
             )
-            for position, saying in sayings.items()
+            for position, segment in segments.items()
         )
     return True
 

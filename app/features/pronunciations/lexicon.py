@@ -23,14 +23,14 @@ from engine.variants.proposals import TeacherVocabulary
 class LexiconEntry:
     """One pronunciation variant of a word.
 
-    `standing` is an override kind, `dictionary`, `guess` (from G2P), `replaced` or `proposed`. `sounds_like`
+    `status` is an override kind, `dictionary`, `guess` (from G2P), `replaced` or `proposed`. `sounds_like`
     names a homophone of an accepted variant.
     """
 
     word: str
     spelling: str
     phones: Phones
-    standing: str
+    status: str
     decision_id: int | None = None
     sounds_like: str | None = None
 
@@ -45,13 +45,13 @@ class TeacherLexicon:
     """The words of a teacher's English items with their overrides. `texts` maps item ids to texts."""
 
     teacher: User
-    knowledge: VariantModel
+    variant_model: VariantModel
     texts: dict[int, str]
     decisions: Sequence[PronunciationOverride]
 
     @classmethod
-    def of(cls, db: Session, knowledge: VariantModel, teacher: User) -> "TeacherLexicon":
-        return cls(teacher, knowledge, scope.texts_of(db, teacher), scope.overrides_of(db, teacher))
+    def of(cls, db: Session, variant_model: VariantModel, teacher: User) -> "TeacherLexicon":
+        return cls(teacher, variant_model, scope.texts_of(db, teacher), scope.overrides_of(db, teacher))
 
     @cached_property
     def words(self) -> dict[str, str]:
@@ -60,7 +60,7 @@ class TeacherLexicon:
     @cached_property
     def vocabulary(self) -> TeacherVocabulary:
         return TeacherVocabulary.of(
-            self.knowledge,
+            self.variant_model,
             self.words,
             [each.amendment for each in self.decisions if each.ruling != "rejected"],
             [(each.word, each.amendment.phones) for each in self.decisions if each.ruling == "rejected"],
@@ -82,30 +82,30 @@ class TeacherLexicon:
             if not (word.endswith("'s") or spelling.isupper() or is_initialism(word))
         ]
 
-    def ways(self, word: str) -> list[LexiconEntry]:
+    def entries(self, word: str) -> list[LexiconEntry]:
         """A word's variants: from the dictionary or G2P, then accepted, then removed and rejected."""
         listed, guessed = pronounce(word)
-        ruled = {each.amendment.phones: each for each in self.decisions if each.word == word}
+        existing = {each.amendment.phones: each for each in self.decisions if each.word == word}
         is_replaced = guessed and not amended_pronunciations(word, self.vocabulary.amendments)[1]
-        standing = "replaced" if is_replaced else "guess" if guessed else "dictionary"
-        ways = [
-            LexiconEntry(word, self.spelling(word), phones, standing)
+        status = "replaced" if is_replaced else "guess" if guessed else "dictionary"
+        entries = [
+            LexiconEntry(word, self.spelling(word), phones, status)
             for phones in listed
-            if phones not in ruled
+            if phones not in existing
         ]
         order: list[OverrideKind] = ["accepted", "removed", "rejected"]
         own = [
             self._override_entry(each)
-            for each in sorted(ruled.values(), key=lambda each: order.index(each.ruling))
+            for each in sorted(existing.values(), key=lambda each: order.index(each.ruling))
         ]
-        return own + ways if is_replaced else ways + own
+        return own + entries if is_replaced else entries + own
 
     def changes(self) -> list[LexiconEntry]:
         """The accepted and removed variants, sorted by word."""
-        ruled = sorted(self.decisions, key=lambda each: each.word)
-        return [self._override_entry(each) for each in ruled if each.ruling != "rejected"]
+        existing = sorted(self.decisions, key=lambda each: each.word)
+        return [self._override_entry(each) for each in existing if each.ruling != "rejected"]
 
-    def _override_entry(self, decision: PronunciationOverride) -> LexiconEntry:
-        word, phones = decision.word, decision.amendment.phones
-        homophone = self.vocabulary.sounds_like(word, phones) if decision.ruling == "accepted" else None
-        return LexiconEntry(word, self.spelling(word), phones, decision.ruling, decision.id, homophone)
+    def _override_entry(self, override: PronunciationOverride) -> LexiconEntry:
+        word, phones = override.word, override.amendment.phones
+        homophone = self.vocabulary.sounds_like(word, phones) if override.ruling == "accepted" else None
+        return LexiconEntry(word, self.spelling(word), phones, override.ruling, override.id, homophone)

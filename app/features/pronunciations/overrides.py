@@ -33,19 +33,19 @@ def accept(
     proposed: Phones | None = None,
 ) -> None:
     """Accept a variant. If the teacher edited it from the proposal `proposed`, that one is rejected."""
-    ruled = _overrides_of(db, teacher, word)
+    existing = _overrides_of(db, teacher, word)
     listed, guessed = pronounce(word)
-    earlier = ruled.get(phones)
+    earlier = existing.get(phones)
     if not guessed and phones in listed and earlier is None:
         raise Invalid("The dictionary has that pronunciation, so it passes already.")
-    if sum(each.ruling == "accepted" and each is not earlier for each in ruled.values()) >= MAX_ACCEPTED:
+    if sum(each.ruling == "accepted" and each is not earlier for each in existing.values()) >= MAX_ACCEPTED:
         raise Invalid(f"A word takes up to {MAX_ACCEPTED} of your own pronunciations. Withdraw one first.")
     with _validated_change(db, preparations, teacher, word):
         if earlier and not guessed and phones in listed:
             db.delete(earlier)
         else:
             _set_override(db, teacher, word, phones, "accepted", earlier)
-        if proposed and proposed not in (*ruled, *listed) and codes_of(proposed) != codes_of(phones):
+        if proposed and proposed not in (*existing, *listed) and codes_of(proposed) != codes_of(phones):
             _set_override(db, teacher, word, proposed, "rejected", None)
 
 
@@ -66,21 +66,21 @@ def remove(db: Session, preparations: PreparationQueue, teacher: User, word: str
 
 
 def get_override(db: Session, teacher: User, decision_id: int) -> PronunciationOverride:
-    decision = db.scalar(
+    override = db.scalar(
         select(PronunciationOverride).where(
             PronunciationOverride.id == decision_id, PronunciationOverride.owner_id == teacher.id
         )
     )
-    if decision is None:
+    if override is None:
         raise NotFound
-    return decision
+    return override
 
 
 def withdraw(
-    db: Session, preparations: PreparationQueue, teacher: User, decision: PronunciationOverride
+    db: Session, preparations: PreparationQueue, teacher: User, override: PronunciationOverride
 ) -> None:
-    with _validated_change(db, preparations, teacher, decision.word):
-        db.delete(decision)
+    with _validated_change(db, preparations, teacher, override.word):
+        db.delete(override)
 
 
 def _overrides_of(db: Session, teacher: User, word: str) -> dict[Phones, PronunciationOverride]:
@@ -97,13 +97,13 @@ def _set_override(
     teacher: User,
     word: str,
     phones: Phones,
-    ruling: OverrideKind,
+    kind: OverrideKind,
     earlier: PronunciationOverride | None,
 ) -> None:
     if earlier:
-        earlier.ruling = ruling
+        earlier.ruling = kind
     else:
-        db.add(PronunciationOverride(owner_id=teacher.id, word=word, phones=" ".join(phones), ruling=ruling))
+        db.add(PronunciationOverride(owner_id=teacher.id, word=word, phones=" ".join(phones), ruling=kind))
 
 
 @contextmanager
@@ -124,10 +124,10 @@ def _validated_change(
     preparations.ensure_all(items)
 
 
-def _check_has_variant(word: str, ruled: dict[Phones, PronunciationOverride]) -> None:
+def _check_has_variant(word: str, existing: dict[Phones, PronunciationOverride]) -> None:
     listed = pronounce(word)[0]
-    all_removed = all(phones in ruled and ruled[phones].ruling == "removed" for phones in listed)
-    if listed and all_removed and not any(each.ruling == "accepted" for each in ruled.values()):
+    all_removed = all(phones in existing and existing[phones].ruling == "removed" for phones in listed)
+    if listed and all_removed and not any(each.ruling == "accepted" for each in existing.values()):
         raise Invalid("That would leave no way to say this word. Add or restore another pronunciation first.")
 
 

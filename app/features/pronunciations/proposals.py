@@ -26,7 +26,7 @@ _MAX_SEGMENTS_PER_WORD = 20
 class ProposalEvidence:
     """A word segment, with its item's text and its recording's URL."""
 
-    saying: WordSegment
+    segment: WordSegment
     text: str
     audio: str
     by_learner: bool
@@ -36,47 +36,49 @@ class ProposalEvidence:
 class PendingProposal:
     """A proposed variant. `usual` is the expected one, and `times_said` counts the word's approved tokens."""
 
-    way: LexiconEntry
+    entry: LexiconEntry
     usual: LexiconEntry
     evidence: tuple[ProposalEvidence, ...]
     times_said: int
 
 
 def list_proposals(
-    db: Session, book: TeacherLexicon, *, among: Collection[str] | None = None
+    db: Session, lexicon: TeacherLexicon, *, among: Collection[str] | None = None
 ) -> list[PendingProposal]:
     """Proposals for the words `among`, or for all words, newest recordings first."""
     unusual = db.scalars(
         select(StoredWordSegment.word)
         .join(Example, Example.id == StoredWordSegment.example_id)
-        .where(StoredWordSegment.is_unusual, *_approved_example_filters(book.teacher))
+        .where(StoredWordSegment.is_unusual, *_approved_example_filters(lexicon.teacher))
         .group_by(StoredWordSegment.word)
         .order_by(func.max(Example.id).desc(), StoredWordSegment.word)
     )
     words = [word for word in unusual if among is None or word in among]
     batches = (words[start : start + _WORDS_PER_BATCH] for start in range(0, len(words), _WORDS_PER_BATCH))
-    return list(islice((offer for batch in batches for offer in _proposals_for(db, book, batch)), MAX_SHOWN))
+    return list(
+        islice((proposal for batch in batches for proposal in _proposals_for(db, lexicon, batch)), MAX_SHOWN)
+    )
 
 
-def _proposals_for(db: Session, book: TeacherLexicon, words: list[str]) -> Iterator[PendingProposal]:
-    heard = _evidence(db, book, words)
-    rivals = book.vocabulary.competitors(each.saying for each in heard).keys() & book.words.keys()
-    heard += _evidence(db, book, rivals - set(words))
+def _proposals_for(db: Session, lexicon: TeacherLexicon, words: list[str]) -> Iterator[PendingProposal]:
+    heard = _evidence(db, lexicon, words)
+    rivals = lexicon.vocabulary.competitors(each.segment for each in heard).keys() & lexicon.words.keys()
+    heard += _evidence(db, lexicon, rivals - set(words))
     by_learners = {place for place, each in enumerate(heard) if each.by_learner}
-    for proposal in book.vocabulary.propose([each.saying for each in heard], by_learners=by_learners):
+    for proposal in lexicon.vocabulary.propose([each.segment for each in heard], by_learners=by_learners):
         if (word := proposal.word) in words:
-            first = heard[proposal.evidence[0]].saying
+            first = heard[proposal.evidence[0]].segment
             yield PendingProposal(
-                LexiconEntry(word, book.spelling(word), proposal.phones, "proposed"),
+                LexiconEntry(word, lexicon.spelling(word), proposal.phones, "proposed"),
                 LexiconEntry(
-                    word, book.spelling(word), first.expected, "guess" if first.guessed else "dictionary"
+                    word, lexicon.spelling(word), first.expected, "guess" if first.guessed else "dictionary"
                 ),
                 tuple(heard[place] for place in proposal.evidence),
-                sum(each.saying.word == word for each in heard),
+                sum(each.segment.word == word for each in heard),
             )
 
 
-def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list[ProposalEvidence]:
+def _evidence(db: Session, lexicon: TeacherLexicon, words: Collection[str]) -> list[ProposalEvidence]:
     order = StoredWordSegment.is_unusual.desc(), Example.id.desc(), StoredWordSegment.position
     ranked = (
         select(
@@ -87,7 +89,7 @@ def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list
             func.row_number().over(partition_by=StoredWordSegment.word, order_by=order).label("place"),
         )
         .join(Example, Example.id == StoredWordSegment.example_id)
-        .where(StoredWordSegment.word.in_(words), *_approved_example_filters(book.teacher))
+        .where(StoredWordSegment.word.in_(words), *_approved_example_filters(lexicon.teacher))
         .subquery()
     )
     query = (
@@ -95,14 +97,14 @@ def _evidence(db: Session, book: TeacherLexicon, words: Collection[str]) -> list
     )
     return [
         ProposalEvidence(
-            WordSegment.from_bytes(saying),
-            book.texts.get(item_id, ""),
+            WordSegment.from_bytes(segment),
+            lexicon.texts.get(item_id, ""),
             f"/attempts/{attempt_id}/audio"
             if attempt_id
             else f"/teach/items/{item_id}/references/{example_id}/audio",
             by_learner=attempt_id is not None,
         )
-        for saying, example_id, item_id, attempt_id, _ in db.execute(query)
+        for segment, example_id, item_id, attempt_id, _ in db.execute(query)
     ]
 
 

@@ -32,17 +32,17 @@ def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, 
     """
     _check_example_limit(item, is_good=True)
     playback = ctx.scoring.run(EngineJobs.playback, upload)
-    take = ExampleRecording(
+    recording = ExampleRecording(
         upload_key=ctx.store.add("references", upload),
         playback_key=ctx.store.add("playback", playback, PLAYBACK_SUFFIX),
     )
     try:
-        warnings = _check_recording(ctx, item, take, insist=insist)
+        warnings = _check_recording(ctx, item, recording, insist=insist)
     except Exception:
-        ctx.store.delete(take.upload_key)
-        ctx.store.delete(take.playback_key)
+        ctx.store.delete(recording.upload_key)
+        ctx.store.delete(recording.playback_key)
         raise
-    _add(ctx.preparations, item, teacher, take, warnings)
+    _add(ctx.preparations, item, teacher, recording, warnings)
 
 
 def recording_of(item: Item, example_id: int) -> Example:
@@ -66,7 +66,7 @@ def remove(preparations: PreparationQueue, item: Item, example: Example) -> None
 
 
 def timing_of(scoring: JobRunner, item: Item, example: Example) -> Sequence[WordTiming]:
-    return _prepare_single(scoring, item, example.take).timings[0]
+    return _prepare_single(scoring, item, example.recording).timings[0]
 
 
 def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
@@ -81,7 +81,7 @@ def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Seque
     for word, word_edges in zip(words, edges, strict=True):
         if len(set(word_edges)) < len(word_edges):
             raise Invalid(f"A syllable of “{word.text}” has no length. Move its marks apart.")
-    _prepare_single(ctx.scoring, item, replace(example.take, edges=edges))
+    _prepare_single(ctx.scoring, item, replace(example.recording, edges=edges))
     example.edges = edges
     ctx.preparations.ensure_all([item])
 
@@ -117,18 +117,18 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
     if earlier and earlier.is_good == is_good:
         return
     _check_example_limit(item, is_good=is_good)
-    take = ExampleRecording(
+    recording = ExampleRecording(
         upload_key=attempt.upload_key,
         playback_key=attempt.playback_key,
         is_good=is_good,
         attempt_id=attempt.id,
     )
-    warnings = _prepare_single(ctx.scoring, item, take).warnings if is_good else ()
+    warnings = _prepare_single(ctx.scoring, item, recording).warnings if is_good else ()
     if earlier:
         earlier.is_good, earlier.warnings = is_good, list(warnings)
         ctx.preparations.ensure_all([item])
     else:
-        _add(ctx.preparations, item, teacher, take, warnings)
+        _add(ctx.preparations, item, teacher, recording, warnings)
 
 
 def resume_preparing(ctx: AppContext) -> bool:
@@ -144,12 +144,14 @@ def _check_example_limit(item: Item, *, is_good: bool) -> None:
         raise Invalid(f"An item keeps up to {MAX_EXAMPLES_PER_LABEL} {kind} examples. Remove one first.")
 
 
-def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, insist: bool) -> Sequence[str]:
+def _check_recording(
+    ctx: AppContext, item: Item, recording: ExampleRecording, *, insist: bool
+) -> Sequence[str]:
     """Return a recording's warnings. A mismatch caused only by G2P on a name may be overridden."""
     try:
-        warnings = _prepare_single(ctx.scoring, item, take).warnings
+        warnings = _prepare_single(ctx.scoring, item, recording).warnings
     except Refusal as refusal:
-        if refusal.status != "wrong_text" or not (names := _g2p_mismatches(ctx, item, take)):
+        if refusal.status != "wrong_text" or not (names := _g2p_mismatches(ctx, item, recording)):
             raise
         if insist:
             return ()
@@ -162,16 +164,16 @@ def _check_recording(ctx: AppContext, item: Item, take: ExampleRecording, *, ins
     return warnings
 
 
-def _g2p_mismatches(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
+def _g2p_mismatches(ctx: AppContext, item: Item, recording: ExampleRecording) -> str:
     """The quoted G2P words, if the recording matches its text once they take their decoded phones."""
-    prompt = replace(item.prompt, takes=(take,))
+    prompt = replace(item.prompt, recordings=(recording,))
     if not prompt.is_english or item.lesson.owner_id is None:
         return ""
     words = prompt.script().words
     if not any(word.pronunciations[0].guessed for word in words):
         return ""
-    sayings = ctx.scoring.run(EngineJobs.sayings, ctx.store.read(take.upload_key), prompt)
-    names = {words[index].text: each for index, each in sayings.items() if each.guessed and each.is_unusual}
+    segments = ctx.scoring.run(EngineJobs.sayings, ctx.store.read(recording.upload_key), prompt)
+    names = {words[index].text: each for index, each in segments.items() if each.guessed and each.is_unusual}
     heard = tuple(Amendment(each.word, each.heard) for each in names.values())
     try:
         ctx.scoring.run(EngineJobs.prepared, replace(prompt, amendments=prompt.amendments + heard))
@@ -180,20 +182,24 @@ def _g2p_mismatches(ctx: AppContext, item: Item, take: ExampleRecording) -> str:
     return " and ".join(f"“{name}”" for name in names)
 
 
-def _prepare_single(scoring: JobRunner, item: Item, take: ExampleRecording) -> PreparedItem:
-    return scoring.run(EngineJobs.prepared, replace(item.prompt, takes=(take,)))
+def _prepare_single(scoring: JobRunner, item: Item, recording: ExampleRecording) -> PreparedItem:
+    return scoring.run(EngineJobs.prepared, replace(item.prompt, recordings=(recording,)))
 
 
 def _add(
-    preparations: PreparationQueue, item: Item, teacher: User, take: ExampleRecording, warnings: Sequence[str]
+    preparations: PreparationQueue,
+    item: Item,
+    teacher: User,
+    recording: ExampleRecording,
+    warnings: Sequence[str],
 ) -> None:
     example = Example(
         position=max((each.position for each in item.examples), default=0) + 1,
         added_by_id=teacher.id,
-        attempt_id=take.attempt_id,
-        is_good=take.is_good,
-        upload_key=take.upload_key,
-        playback_key=take.playback_key,
+        attempt_id=recording.attempt_id,
+        is_good=recording.is_good,
+        upload_key=recording.upload_key,
+        playback_key=recording.playback_key,
         warnings=list(warnings),
     )
     item.examples.append(example)

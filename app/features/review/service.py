@@ -51,25 +51,25 @@ def get(db: Session, reviewer: User, attempt_id: int) -> Attempt:
     return attempts.get(db, reviewer, attempt_id)
 
 
-def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, judgement: ReviewInput) -> None:
+def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, submitted: ReviewInput) -> None:
     """Store a review, which overrides the engine's score and verdicts and answers any review request."""
-    shown = _validate(attempt, judgement)
-    changes, had_score = _describe_changes(attempt, shown, judgement), attempt.score is not None
+    shown = _validate(attempt, submitted)
+    changes, had_score = _describe_changes(attempt, shown, submitted), attempt.score is not None
     review = attempt.review = attempt.review or Review()
     review.result_id, review.reviewer_id = shown.id, reviewer.id
-    review.verdicts, review.comment = list(judgement.verdicts), judgement.comment
+    review.verdicts, review.comment = list(submitted.verdicts), submitted.comment
     review.reviewed_at = now()
     is_asked = attempt.review_request is not None and attempt.review_request.answered_at is None
     # A bare confirmation that nobody asked for is no news to the learner.
-    if is_asked or changes or judgement.comment or judgement.spoken:
+    if is_asked or changes or submitted.comment or submitted.spoken:
         review.read_at = None
     elif review.attempt_id is None:
         review.read_at = review.reviewed_at
     if attempt.review_request and is_asked:
         attempt.review_request.answered_at = review.reviewed_at
-    attempt.teacher_score = judgement.score
-    if judgement.spoken or not judgement.keeps_spoken:
-        _replace_audio_comment(db, ctx, review, judgement.spoken)
+    attempt.teacher_score = submitted.score
+    if submitted.spoken or not submitted.keeps_spoken:
+        _replace_audio_comment(db, ctx, review, submitted.spoken)
     tallies.rewrite(db, attempt, assessment_of(attempt), review.verdicts)
     _sync_submission(db, attempt, had_score)
     if changes:
@@ -101,30 +101,30 @@ def effective_verdicts(attempt: Attempt, result: StoredAssessment) -> list[Verdi
     return attempt.review.verdicts if attempt.review and is_reviewed else machines
 
 
-def _validate(attempt: Attempt, judgement: ReviewInput) -> StoredAssessment:
-    shown = next((result for result in attempt.results if result.id == judgement.result_id), None)
-    if shown is None or len(shown.assessment["words"]) != len(judgement.verdicts):
+def _validate(attempt: Attempt, submitted: ReviewInput) -> StoredAssessment:
+    shown = next((result for result in attempt.results if result.id == submitted.result_id), None)
+    if shown is None or len(shown.assessment["words"]) != len(submitted.verdicts):
         raise Invalid("This page is out of date. Reload it and review the attempt again.")
-    if judgement.score is None and attempt.overall is not None:
+    if submitted.score is None and attempt.overall is not None:
         raise Invalid("Give a score from 0 to 100.")
-    if len(judgement.comment) > MAX_COMMENT_LENGTH:
+    if len(submitted.comment) > MAX_COMMENT_LENGTH:
         raise Invalid(f"Keep the comment to {MAX_COMMENT_LENGTH} letters.")
-    if judgement.spoken and not attempt.has_audio:
+    if submitted.spoken and not attempt.has_audio:
         raise Invalid("No audio is kept for this attempt, so please write your comment.")
     return shown
 
 
-def _describe_changes(attempt: Attempt, shown: StoredAssessment, judgement: ReviewInput) -> list[str]:
+def _describe_changes(attempt: Attempt, shown: StoredAssessment, submitted: ReviewInput) -> list[str]:
     """Describe the changes for the audit log. It outlives the learner's data, so words are numbered."""
-    pairs = zip(effective_verdicts(attempt, shown), judgement.verdicts, strict=True)
+    pairs = zip(effective_verdicts(attempt, shown), submitted.verdicts, strict=True)
     words = [
         f"Word {place}: {_VERDICT_LABELS[old]} → {_VERDICT_LABELS[new]}."
         for place, (old, new) in enumerate(pairs, 1)
         if old != new
     ]
-    if judgement.score == attempt.score:
+    if submitted.score == attempt.score:
         return words
-    return [f"Score {_format_score(attempt.score)} → {_format_score(judgement.score)}.", *words]
+    return [f"Score {_format_score(attempt.score)} → {_format_score(submitted.score)}.", *words]
 
 
 def _replace_audio_comment(db: Session, ctx: DataContext, review: Review, spoken: bytes | None) -> None:

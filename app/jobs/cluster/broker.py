@@ -35,7 +35,7 @@ class RedisLink:
         except ValueError as error:
             raise SayableError(f"SAYABLE_REDIS_URL cannot be used: {error}") from None
         self._namespace = f"sayable:{model_version}"
-        self._sender = self._broker()
+        self._sender = self._new_dramatiq_broker()
         self._held: Counter[str] = Counter()
         self._held_lock = Lock()
         self._is_worker = False
@@ -54,7 +54,7 @@ class RedisLink:
         self, queue: str, handle: Callable[[str], None], *, threads: int = 1, poll_milliseconds: int = 500
     ) -> Iterator[None]:
         """Consume a queue for the duration of the block. Retrying is left to the sender."""
-        broker = self._broker()
+        broker = self._new_dramatiq_broker()
         actor(actor_name=queue, queue_name=queue, broker=broker)(lambda text: handle(text))
         worker = Worker(broker, worker_threads=threads, worker_timeout=poll_milliseconds)
         worker.queue_prefetch = threads + 1  # Any more would wait here while another worker is free.
@@ -88,7 +88,7 @@ class RedisLink:
         self._closed.set()
         self.redis.close()
 
-    def _broker(self) -> RedisBroker:
+    def _new_dramatiq_broker(self) -> RedisBroker:
         return RedisBroker(client=self.redis, namespace=self._namespace, middleware=[])  # type: ignore[no-untyped-call]
 
     def _renew(self) -> None:

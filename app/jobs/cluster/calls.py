@@ -33,12 +33,12 @@ _UNAVAILABLE_MESSAGE = "Scoring is not working just now. Try again in a moment."
 class RemoteRunner(JobRunner):
     """Runs jobs in workers. `capacity` limits the calls in flight across all web processes."""
 
-    def __init__(self, link: RedisLink, queue: str, capacity: int) -> None:
-        self._link, self._redis, self._queue, self._capacity = link, link.redis, queue, capacity
-        self._in_flight_key = link.key("calls", queue)
+    def __init__(self, broker: RedisLink, queue: str, capacity: int) -> None:
+        self._broker, self._redis, self._queue, self._capacity = broker, broker.redis, queue, capacity
+        self._in_flight_key = broker.key("calls", queue)
 
     def run(self, job: Callable[Concatenate[EngineJobs, P], T], /, *args: P.args, **options: P.kwargs) -> T:
-        call = self._link.key("call", secrets.token_hex(16))
+        call = self._broker.key("call", secrets.token_hex(16))
         try:
             with metrics.JOBS_UNDER_WAY.track_inprogress():
                 answer = self._call(call, codec.encode((logs.request_id.get(), job.__name__, args, options)))
@@ -61,16 +61,16 @@ class RemoteRunner(JobRunner):
 
     def can_work(self) -> bool:
         with suppress(RedisError):
-            return self._link.has_worker()
+            return self._broker.has_worker()
         return False
 
     def _call(self, call: str, arguments: bytes) -> bytes:
-        if not self._link.has_worker():
+        if not self._broker.has_worker():
             raise Unavailable(_UNAVAILABLE_MESSAGE)
         if self._reserve_slot(call) > self._capacity:
             raise Busy
         self._redis.set(call, arguments, ex=_TIMEOUT_SECONDS)
-        self._link.send(self._queue, call)
+        self._broker.send(self._queue, call)
         sent = began = time.monotonic()
         while time.monotonic() - began < _TIMEOUT_SECONDS:
             if popped := self._redis.blpop([f"{call}:answer"], _POLL_SECONDS):
@@ -82,12 +82,12 @@ class RemoteRunner(JobRunner):
             answer, is_known, size = commands.execute()
             if answer:
                 return _bytes(answer)
-            if not is_known or not self._link.has_worker():
+            if not is_known or not self._broker.has_worker():
                 _log.error("A job was lost: its worker died, or Redis was emptied")
                 raise Unavailable(_UNAVAILABLE_MESSAGE)
             self._reserve_slot(call)
             if size and time.monotonic() - sent > _RESEND_SECONDS:
-                self._link.send(self._queue, call)
+                self._broker.send(self._queue, call)
                 sent = time.monotonic()
         raise Busy
 
@@ -104,14 +104,14 @@ class RemoteRunner(JobRunner):
         return int(self._redis.time()[0])
 
 
-def serve_call(link: RedisLink, runner: LocalRunner, call: str) -> None:
+def serve_call(broker: RedisLink, runner: LocalRunner, call: str) -> None:
     """Worker side of a call: claim the arguments, run the job and push the reply."""
-    arguments = link.redis.set(call, b"", ex=LEASE_SECONDS, xx=True, get=True)
+    arguments = broker.redis.set(call, b"", ex=LEASE_SECONDS, xx=True, get=True)
     if not arguments:
         return
-    with link.holding(call):
+    with broker.holding(call):
         outcome = _run_job(runner, _bytes(arguments))
-    commands = link.redis.pipeline()
+    commands = broker.redis.pipeline()
     commands.rpush(f"{call}:answer", outcome)
     commands.expire(f"{call}:answer", LEASE_SECONDS)
     commands.delete(call)

@@ -22,8 +22,8 @@ _STATE_TTL_SECONDS = 24 * 3600
 
 
 class RemotePreparationQueue(PreparationQueue):
-    def __init__(self, link: RedisLink, item_cache: PreparedItemCache) -> None:
-        self._link, self._redis, self._item_cache = link, link.redis, item_cache
+    def __init__(self, broker: RedisLink, item_cache: PreparedItemCache) -> None:
+        self._broker, self._redis, self._item_cache = broker, broker.redis, item_cache
 
     def ensure(self, prompt: Prompt) -> PreparationState:
         """Return the item's state, queueing it if needed. It reads as waiting while Redis is down."""
@@ -34,7 +34,7 @@ class RemotePreparationQueue(PreparationQueue):
             return READY
         with suppress(RedisError):
             if self._redis.set(state, _state_to_json(_WAITING), ex=_WAITING_SECONDS, nx=True):
-                self._link.send(QUEUE, codec.encode(prompt).decode())
+                self._broker.send(QUEUE, codec.encode(prompt).decode())
             elif known := self._redis.get(state):
                 return PreparationState(**json.loads(known))
         return _WAITING
@@ -53,7 +53,7 @@ class RemotePreparationQueue(PreparationQueue):
             with suppress(RedisError):
                 self._redis.set(state, _state_to_json(progress), ex=LEASE_SECONDS)
 
-        with self._link.holding(state):
+        with self._broker.holding(state):
             failure = None if self._item_cache.has(prompt) else preparer.run(prompt, is_wanted, report)
         if failure:
             self._redis.set(state, _state_to_json(failure), ex=_STATE_TTL_SECONDS)
@@ -61,7 +61,7 @@ class RemotePreparationQueue(PreparationQueue):
             self._redis.delete(state)
 
     def _keys(self, prompt: Prompt) -> tuple[str, str]:
-        return self._link.key("wanted", prompt.item_id), self._link.key("state", prompt.fingerprint())
+        return self._broker.key("wanted", prompt.item_id), self._broker.key("state", prompt.fingerprint())
 
 
 def _state_to_json(state: PreparationState) -> str:

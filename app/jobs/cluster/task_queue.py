@@ -15,48 +15,48 @@ QUEUE = "chores"
 _PAUSE_SECONDS = 1
 
 
-def _name(step: Callable[[AppContext], bool]) -> str:
-    return f"{step.__module__}.{step.__name__}"
+def _name(task: Callable[[AppContext], bool]) -> str:
+    return f"{task.__module__}.{task.__name__}"
 
 
 class RemoteTaskQueue(TaskQueue[AppContext]):
     """Sends task names to the workers."""
 
-    def __init__(self, link: RedisLink) -> None:
-        self._link = link
+    def __init__(self, broker: RedisLink) -> None:
+        self._broker = broker
 
-    def enqueue(self, step: Callable[[AppContext], bool]) -> None:
+    def enqueue(self, task: Callable[[AppContext], bool]) -> None:
         with suppress(RedisError):  # The hourly run will pick up the work.
-            self._link.send(QUEUE, _name(step))
+            self._broker.send(QUEUE, _name(task))
 
 
 class WorkerTaskQueue(LocalTaskQueue[AppContext]):
     """A worker's task queue, which holds a Redis lease on each task while it runs."""
 
     def __init__(
-        self, link: RedisLink, may_work: Callable[[], bool], steps: Iterable[Callable[[AppContext], bool]]
+        self, broker: RedisLink, may_work: Callable[[], bool], tasks: Iterable[Callable[[AppContext], bool]]
     ) -> None:
         super().__init__(may_work)
-        self._by_name = {_name(step): step for step in steps}
-        self._link = link
+        self._by_name = {_name(task): task for task in tasks}
+        self._broker = broker
 
     def enqueue_by_name(self, name: str) -> None:
         # Another release may have queued a name that this one lacks. The hourly round does that work.
-        if step := self._by_name.get(name):
-            self.enqueue(step)
+        if task := self._by_name.get(name):
+            self.enqueue(task)
 
-    def _run_step(self, step: Callable[[AppContext], bool], subject: AppContext) -> bool:
-        key = self._link.key("step", _name(step))
+    def _run_step(self, task: Callable[[AppContext], bool], subject: AppContext) -> bool:
+        key = self._broker.key("step", _name(task))
         try:
-            is_mine = self._link.redis.set(key, "", ex=LEASE_SECONDS, nx=True)
+            is_mine = self._broker.redis.set(key, "", ex=LEASE_SECONDS, nx=True)
         except RedisError:
             is_mine = False
         if not is_mine:
             time.sleep(_PAUSE_SECONDS)
             return True
         try:
-            with self._link.holding(key):
-                return step(subject)
+            with self._broker.holding(key):
+                return task(subject)
         finally:
             with suppress(RedisError):
-                self._link.redis.delete(key)
+                self._broker.redis.delete(key)

@@ -158,7 +158,9 @@ def create_guest_attempt(
     request: Request, ctx: Context, target: Target, last: PreviousAttemptForm, audio: UploadFile
 ) -> Response:
     prompt = target.prompt
-    result, _, playback = ctx.scoring.run(EngineJobs.attempt, audio.file.read(), prompt, traced=False)
+    result, _, playback = ctx.scoring.run(
+        EngineJobs.attempt, audio.file.read(), prompt, with_accent_features=False
+    )
     return render(
         request,
         "practice/feedback.html",
