@@ -20,7 +20,7 @@ from app.models.drills import DrillStep
 from app.models.lessons import Example
 from app.models.pronunciations import PronunciationOverride
 from app.web.shared.csrf import csrf_token
-from tests.support.made_up import set_homework, store_attempt
+from tests.support.factories import set_homework, store_attempt
 from tests.support.quick import QuickAssessor
 from tests.support.routes import ALLOWED, ROLES
 from tests.support.web import SENTENCE, Site

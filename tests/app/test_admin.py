@@ -3,7 +3,7 @@ import re
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from tests.support.made_up import result_for, set_homework, store_attempt
+from tests.support.factories import result_for, set_homework, store_attempt
 from tests.support.web import SENTENCE, text_of
 
 

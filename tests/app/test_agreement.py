@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from app.features.admin import agreement
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.web import text_of
 
 TEXT = "I think so."

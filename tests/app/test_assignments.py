@@ -16,7 +16,7 @@ from app.models.strictness import Strictness
 from app.web.assignments.forms import AssignmentForm
 from engine import Assessment
 from tests.support.classes import assign, gradebook, make_class
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.web import text_of
 
 TEXTS = ("I think so.", "three red cars")

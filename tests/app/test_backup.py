@@ -13,8 +13,8 @@ from app.cli import cli
 from app.core.database import alembic_config, database_url_of, open_database
 from app.core.settings import Settings
 from engine import SayableError
-from tests.support.filled import copy_demo
-from tests.support.made_up import store_attempt
+from tests.support.demo import copy_demo
+from tests.support.factories import store_attempt
 from tests.support.quick import QuickAssessor
 from tests.support.waiting import eventually
 from tests.support.web import SENTENCE, Site, rows_of, text_of

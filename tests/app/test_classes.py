@@ -7,7 +7,7 @@ from app.features.accounts import first_languages
 from app.features.accounts.sign_up import SignUpPolicy, set_policy
 from app.models.accounts import Role, User
 from tests.support.classes import assign, cards_on, code_of, gradebook, make_class
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.web import PASSWORD, text_of
 
 

@@ -11,7 +11,7 @@ from app.models.accounts import User
 from app.models.base import now
 from app.models.drills import DrillCard, DrillStep
 from app.models.exercise import Exercise
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.web import text_of
 
 TEXT = "I think three things."

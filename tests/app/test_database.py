@@ -14,7 +14,7 @@ from app.core.resources import MIGRATIONS
 from app.core.settings import Settings
 from app.models.base import Base, SiteValue
 from engine import SayableError
-from tests.support.made_up import result_for
+from tests.support.factories import result_for
 
 
 def test_the_migrations_make_the_tables_that_the_code_uses(site):

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import select
 
 from app.models.attempts import Attempt, SubstitutionTally
-from tests.support.filled import copy_demo
+from tests.support.demo import copy_demo
 from tests.support.server import SAYABLE, environment
 from tests.support.web import Site, text_of
 

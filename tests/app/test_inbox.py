@@ -16,8 +16,8 @@ from app.jobs import decoder
 from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt, Upload
 from app.models.base import now
-from tests.support.ledger import StorageInspector
-from tests.support.made_up import set_homework, store_attempt
+from tests.support.factories import set_homework, store_attempt
+from tests.support.inspector import StorageInspector
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE, text_of
 

@@ -14,7 +14,7 @@ from app.features.progress import history, recordings
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.strictness import Strictness
-from tests.support.made_up import set_homework, store_attempt
+from tests.support.factories import set_homework, store_attempt
 from tests.support.web import text_of
 
 TEXT = "I think so."

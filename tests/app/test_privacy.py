@@ -13,7 +13,7 @@ from app.jobs import file_deletion
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import DERIVED_FROM_AUDIO, Base
-from tests.support.made_up import set_homework, store_attempt
+from tests.support.factories import set_homework, store_attempt
 from tests.support.quick import QuickAssessor
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE, text_of

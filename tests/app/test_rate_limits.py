@@ -9,7 +9,7 @@ from app.features.accounts import throttle
 from app.models.base import now
 from app.models.throttle import Throttle
 from app.web.shared import rate_limits
-from tests.support.made_up import set_homework
+from tests.support.factories import set_homework
 from tests.support.web import PASSWORD, text_of
 
 SCHOOL, ELSEWHERE = "192.0.2.1", "192.0.2.2"

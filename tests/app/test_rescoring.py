@@ -3,7 +3,7 @@ from sqlalchemy import select
 from app.features.admin import rescoring
 from app.models.accent import StoredAccentFeatures
 from app.models.attempts import Attempt, StoredAssessment, WordTally
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.web import SENTENCE, text_of
 
 

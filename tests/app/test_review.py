@@ -5,7 +5,7 @@ from sqlalchemy import select
 
 from app.models.attempts import Attempt, PhoneTally, StoredAssessment, SubstitutionTally, WordTally
 from engine import Assessment
-from tests.support.made_up import set_homework, store_attempt
+from tests.support.factories import set_homework, store_attempt
 from tests.support.quick import QuickAssessor
 from tests.support.web import SENTENCE, text_of
 

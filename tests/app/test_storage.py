@@ -4,7 +4,7 @@ from app.core.errors import NotFound
 from app.core.settings import Settings
 from app.core.storage import StoreFailure, open_store
 from engine import SayableError
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 
 
 @pytest.fixture(params=["folder", "bucket"])

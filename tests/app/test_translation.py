@@ -12,7 +12,7 @@ from app.translation import sources
 from app.translation.updating import update
 from engine.audio.quality import NOISY
 from engine.text.frontend import read_text
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.web import text_of
 
 SPANISH = {"Accept-Language": "es-MX,es;q=0.9,en;q=0.8"}

@@ -9,7 +9,7 @@ from app.models.privacy import Consent
 from tests.support.accent_school import add_opted_in_learners, train_accent_model
 from tests.support.browser import COLOUR_AND_SIZE, accessibility_violations
 from tests.support.crawling import Crawler, page_templates
-from tests.support.filled import copy_demo
+from tests.support.demo import copy_demo
 from tests.support.live import serve_site, use_session_of
 from tests.support.web import Site
 

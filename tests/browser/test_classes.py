@@ -5,8 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import spy_on_playback, upload, wait_for_playback
+from tests.support.factories import store_attempt
 from tests.support.live import serve_site, use_session_of
-from tests.support.made_up import store_attempt
 from tests.support.quick import QuickAssessor
 from tests.support.web import MALE_VOICE, OTHER_SENTENCE, PASSWORD, SENTENCE, Site
 

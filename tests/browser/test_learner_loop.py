@@ -11,8 +11,8 @@ from tests.support.browser import (
     tab_to,
     wait_for_playback,
 )
+from tests.support.factories import set_homework, store_attempt
 from tests.support.live import serve_site
-from tests.support.made_up import set_homework, store_attempt
 from tests.support.web import PASSWORD, Site
 
 

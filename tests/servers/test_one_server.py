@@ -12,7 +12,7 @@ from sqlalchemy import func, select
 from app.core.settings import Settings
 from app.features.lessons import starter
 from app.models.lessons import Lesson
-from tests.support.ledger import open_inspector
+from tests.support.inspector import open_inspector
 from tests.support.server import RemoteVisitor, Server
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE

@@ -16,7 +16,7 @@ from app.features.lessons import starter
 from app.features.operations.doctor import run_checks
 from app.models.lessons import Lesson
 from app.models.pronunciations import DecodedExample
-from tests.support.ledger import open_inspector
+from tests.support.inspector import open_inspector
 from tests.support.server import RemoteVisitor
 from tests.support.topology import CHECKOUT, SERVICES, Topology
 from tests.support.waiting import eventually

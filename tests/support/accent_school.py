@@ -7,7 +7,7 @@ from app.models.accent import AccentPreference
 from app.models.accounts import Role, User
 from engine.audio.playback import encode_wav
 from tests.support.accents import TEXTS, fake_accent_features
-from tests.support.made_up import store_attempt
+from tests.support.factories import store_attempt
 from tests.support.sounds import noise
 
 _SOUND = encode_wav(noise(6, level=0.01))

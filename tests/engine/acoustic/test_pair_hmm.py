@@ -3,14 +3,14 @@ import pytest
 
 from engine.acoustic.codes import CODE_COUNT
 from engine.acoustic.pair_hmm import _GAP_PROBABILITY, _log_forward, text_log_odds
-from tests.support.spikes import codes, excerpt
+from tests.support.posteriors import codes, fake_posteriors
 
 CONFUSIONS = np.where(np.eye(CODE_COUNT), 20, 0.5).astype(np.float32)
 TEXT = "DH AH B IH G R EH D B AH S S T AA P S HH IY R"
 
 
 def alike(said, text=TEXT):
-    return text_log_odds(excerpt(said).spikes, np.array(codes(text)), CONFUSIONS)
+    return text_log_odds(fake_posteriors(said).spikes, np.array(codes(text)), CONFUSIONS)
 
 
 def every_pairing(odds):

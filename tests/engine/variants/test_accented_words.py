@@ -7,7 +7,7 @@ from engine.training.variants.everyday import everyday_entries
 from engine.variants.accented_words import label_accented_words
 from engine.variants.phone_warping import codes_of
 from engine.variants.trie import PronunciationTrie
-from tests.support.spikes import KNOWLEDGE
+from tests.support.posteriors import VARIANT_MODEL
 from tests.support.web import SENTENCE
 
 
@@ -26,7 +26,7 @@ def likened(text, said, verdict="wrong"):
         text=text, verdict=verdict, evidence=Evidence(), syllables=(syllable,), guessed=guessed, **times
     )
     result = label_accented_words(
-        Assessment(status="scored", model_version="", words=(word,)), script, KNOWLEDGE
+        Assessment(status="scored", model_version="", words=(word,)), script, VARIANT_MODEL
     )
     return result.words[0].sounded_like or result.words[0].accented
 
@@ -78,13 +78,15 @@ def test_a_wrong_word_with_no_sound_to_blame_is_not_called_close():
     ["shit", "bitch", "piss", "crap", "whore", "cock", "tits", "balls", "fag", "damn", "thane", "seethe"],
 )
 def test_a_rude_or_rare_word_is_never_named(word):
-    assert KNOWLEDGE.everyday.nearest(codes_of(look_up(word)[0]), KNOWLEDGE.warp, within=0, most=1) == []
+    assert (
+        VARIANT_MODEL.everyday.nearest(codes_of(look_up(word)[0]), VARIANT_MODEL.warp, within=0, most=1) == []
+    )
 
 
 def test_the_shipped_index_is_that_of_the_word_list():
     built = PronunciationTrie.of(everyday_entries())
-    assert built.words.tolist() == KNOWLEDGE.everyday.words.tolist()
-    assert built.nodes.tolist() == KNOWLEDGE.everyday.nodes.tolist()
+    assert built.words.tolist() == VARIANT_MODEL.everyday.words.tolist()
+    assert built.nodes.tolist() == VARIANT_MODEL.everyday.nodes.tolist()
 
 
 def test_a_recording_of_another_word_names_it(assessor, speak):

@@ -10,7 +10,7 @@ from engine.variants.ctc_likelihood import WordPosteriorBatch, WordPosteriors, l
 from engine.variants.mce_selection import pool_candidates, select_variants
 from engine.variants.proposals import TeacherVocabulary
 from engine.variants.word_segment import WordSegment
-from tests.support.spikes import KNOWLEDGE, codes, excerpt, saying
+from tests.support.posteriors import VARIANT_MODEL, codes, fake_posteriors, fake_segment
 
 GUESS = "R OY1 S IH0 N"
 
@@ -29,7 +29,7 @@ def over_all_paths(spikes, phones):
 
 
 def proposed(sayings, words=(), amendments=(), rejected=(), **options):
-    proposals = TeacherVocabulary.of(KNOWLEDGE, words, amendments, rejected).propose(sayings, **options)
+    proposals = TeacherVocabulary.of(VARIANT_MODEL, words, amendments, rejected).propose(sayings, **options)
     return [(each.word, " ".join(each.phones), each.evidence) for each in proposals]
 
 
@@ -50,10 +50,10 @@ def test_a_lattice_fits_as_the_weighted_sum_of_its_pronunciations(noise):
 
 
 def test_a_sound_shared_with_the_word_before_is_not_taken_for_dropped():
-    shared = excerpt("S S EY D IY", before=CODES["S"])
+    shared = fake_posteriors("S S EY D IY", before=CODES["S"])
     shared = WordPosteriors(np.delete(shared.spikes, 2, axis=0), before=shared.before)
     assert not WordSegment.of(
-        "sadie", shared, [("S", "EY1", "D", "IY0")], KNOWLEDGE.rules, guessed=True
+        "sadie", shared, [("S", "EY1", "D", "IY0")], VARIANT_MODEL.rules, guessed=True
     ).is_unusual
 
 
@@ -67,28 +67,28 @@ def test_a_sound_shared_with_the_word_before_is_not_taken_for_dropped():
     ],
 )
 def test_phones_that_were_changed_added_or_dropped_are_proposed(said, phones):
-    assert proposed([saying("roisin", GUESS, said, guessed=True)]) == [("roisin", phones, (0,))]
+    assert proposed([fake_segment("roisin", GUESS, said, guessed=True)]) == [("roisin", phones, (0,))]
 
 
 def test_a_rule_settles_a_sound_that_could_be_either():
-    assert saying("roisin", GUESS, "R OY K/Z IH N", guessed=True).heard == ("R", "OY1", "Z", "IH0", "N")
+    assert fake_segment("roisin", GUESS, "R OY K/Z IH N", guessed=True).heard == ("R", "OY1", "Z", "IH0", "N")
 
 
 def test_a_word_said_as_listed_gets_no_proposal():
-    assert proposed([saying("roisin", GUESS, "R OY S/SH IH N", guessed=True)]) == []
+    assert proposed([fake_segment("roisin", GUESS, "R OY S/SH IH N", guessed=True)]) == []
 
 
 def test_a_word_gets_two_at_most_and_those_explain_the_most_readings():
     said = ["R OW SH IY N"] * 3 + ["R AA SH AH M"] + ["L UW Z EH N"] * 2
-    assert proposed([saying("roisin", GUESS, each, guessed=True) for each in said]) == [
+    assert proposed([fake_segment("roisin", GUESS, each, guessed=True) for each in said]) == [
         ("roisin", "R OW1 SH IY0 N", (0, 1, 2)),
         ("roisin", "L UW1 Z EH0 N", (4, 5)),
     ]
 
 
 def test_the_sounds_of_an_everyday_word_or_of_another_of_the_teachers_are_not_proposed():
-    assert proposed([saying("think", "TH IH1 NG K", "S IH NG K")]) == []
-    dana = [saying("dinah", "D AY1 N AH0", "D EY N AH")]
+    assert proposed([fake_segment("think", "TH IH1 NG K", "S IH NG K")]) == []
+    dana = [fake_segment("dinah", "D AY1 N AH0", "D EY N AH")]
     assert proposed(dana, words=["dinah"]) == [("dinah", "D EY1 N AH0", (0,))]
     assert proposed(dana, words=["dinah", "dana"]) == []
 
@@ -97,14 +97,17 @@ def test_the_sounds_of_an_everyday_word_or_of_another_of_the_teachers_are_not_pr
 def test_an_accepted_pronunciation_that_another_of_the_teachers_words_has_names_it(words):
     phones = ("D", "EY1", "N", "AH0")
     assert (
-        TeacherVocabulary.of(KNOWLEDGE, words, [Amendment("dinah", phones)]).sounds_like("dinah", phones)
+        TeacherVocabulary.of(VARIANT_MODEL, words, [Amendment("dinah", phones)]).sounds_like("dinah", phones)
         == "dana"
     )
 
 
 def test_a_variant_that_would_take_a_competitors_recording_is_passed_over():
     lexicon = {"kara": [codes("K AA R AH")], "cora": [codes("K AO R AH")]}
-    kara, cora = saying("kara", "K AA1 R AH0", "K OW R AH"), saying("cora", "K AO1 R AH0", "K OW/OW/AO R AH")
+    kara, cora = (
+        fake_segment("kara", "K AA1 R AH0", "K OW R AH"),
+        fake_segment("cora", "K AO1 R AH0", "K OW/OW/AO R AH"),
+    )
     cora.excerpt.spikes[3, CODES["AO"]] -= 1
     pools = {"kara": pool_candidates([kara.candidates])}
     assert select_variants(lexicon, [kara], pools, guesses=()) == {"kara": [codes("K OW R AH")]}
@@ -112,7 +115,7 @@ def test_a_variant_that_would_take_a_competitors_recording_is_passed_over():
 
 
 def test_a_usual_error_is_not_proposed_on_the_word_of_learners_alone():
-    sayings = [saying("weather", "W EH1 DH ER0", "W EH Z ER")] * 5
+    sayings = [fake_segment("weather", "W EH1 DH ER0", "W EH Z ER")] * 5
     assert proposed(sayings, by_learners=range(5)) == []
     assert [phones for _, phones, _ in proposed(sayings, by_learners=range(4))] == ["W EH1 Z ER0"]
 
@@ -122,7 +125,8 @@ def test_a_usual_error_is_not_proposed_as_the_runner_up_of_several_learners():
     ranked = (("V", "Z"), ("ZH", "Z"), ("JH", "Z"))
     sayings = [
         replace(
-            saying("weather", listed, each), candidates=tuple(codes(f"W EH {phone} ER") for phone in phones)
+            fake_segment("weather", listed, each),
+            candidates=tuple(codes(f"W EH {phone} ER") for phone in phones),
         )
         for each, phones in zip(said, ranked, strict=True)
     ]
@@ -132,7 +136,7 @@ def test_a_usual_error_is_not_proposed_as_the_runner_up_of_several_learners():
 
 def test_what_was_accepted_or_rejected_is_not_proposed_again_nor_its_runner_up():
     sayings, heard = (
-        [saying("roisin", GUESS, "R OW/AH SH IY N", guessed=True)],
+        [fake_segment("roisin", GUESS, "R OW/AH SH IY N", guessed=True)],
         ("R", "OW0", "SH", "IY1", "N"),
     )
     assert len(proposed(sayings)) == 1
@@ -141,5 +145,5 @@ def test_what_was_accepted_or_rejected_is_not_proposed_again_nor_its_runner_up()
 
 
 def test_a_stored_saying_makes_the_same_proposal():
-    fresh = saying("roisin", GUESS, "R OW SH IY N", guessed=True)
+    fresh = fake_segment("roisin", GUESS, "R OW SH IY N", guessed=True)
     assert proposed([WordSegment.from_bytes(fresh.to_bytes())]) == [("roisin", "R OW1 SH IY0 N", (0,))]

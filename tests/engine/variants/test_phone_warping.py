@@ -9,7 +9,7 @@ from engine.acoustic.codes import CODES
 from engine.training.variants.critical_distance import DictionaryTable, VariantPairs
 from engine.variants.phone_warping import PhoneWarp, pair_phones
 from engine.variants.trie import PronunciationTrie
-from tests.support.spikes import codes
+from tests.support.posteriors import codes
 
 WARP = PhoneWarp(vowel_weight=0.6, critical_share=0.45)
 PHONE = st.sampled_from(codes("P B T S AA AE IY"))

@@ -9,14 +9,14 @@ from engine.variants.phone_warping import codes_of
 from engine.variants.word_segment import WordSegment
 from engine.weights import SHIPPED_WEIGHTS
 
-KNOWLEDGE = VariantModel.load(SHIPPED_WEIGHTS)
+VARIANT_MODEL = VariantModel.load(SHIPPED_WEIGHTS)
 
 
 def codes(written):
     return codes_of(written.split())
 
 
-def excerpt(said, **context):
+def fake_posteriors(said, **context):
     """One clear spike for each phone, between blanks. `T/D` is a spike that could be either."""
     frames = [[BLANK]]
     for phone in said.split():
@@ -27,5 +27,7 @@ def excerpt(said, **context):
     return WordPosteriors(np.log(chances), **context)
 
 
-def saying(word, listed, said, *, guessed=False):
-    return WordSegment.of(word, excerpt(said), [tuple(listed.split())], KNOWLEDGE.rules, guessed=guessed)
+def fake_segment(word, listed, said, *, guessed=False):
+    return WordSegment.of(
+        word, fake_posteriors(said), [tuple(listed.split())], VARIANT_MODEL.rules, guessed=guessed
+    )
