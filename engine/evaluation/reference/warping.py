@@ -90,15 +90,15 @@ def _templates(
     }
 
 
-def _corpus_timing(timing: Segmentation, row: Row, recording: Recording) -> Segmentation:
-    """`timing` with the corpus's word boundaries, and equally long syllables within each word."""
+def _corpus_timing(segmentation: Segmentation, row: Row, recording: Recording) -> Segmentation:
+    """`segmentation` with the corpus's word boundaries, and equally long syllables within each word."""
     frames = (np.array([span for _, *span in row.fields["word_times"]]) - recording.offset) / FRAME_SECONDS
-    counts = np.diff(timing.layout.first_syllable)
+    counts = np.diff(segmentation.layout.first_syllable)
     edges = [
         np.linspace(start, end, count + 1).round() for (start, end), count in zip(frames, counts, strict=True)
     ]
     spans = np.concatenate([np.column_stack([each[:-1], each[1:]]) for each in edges]).astype(np.int64)
-    return timing.with_syllables(
+    return segmentation.with_syllables(
         monotonic_spans(spans, [True] * len(spans), frame_count(len(recording.samples)))
     )
 

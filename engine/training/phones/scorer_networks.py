@@ -111,5 +111,5 @@ class MispronunciationDetector(nn.Module):
         )
 
     def forward(self, codes: Tensor, sounds: Tensor) -> Tensor:
-        odds: Tensor = self.log_odds(self.inputs(sounds) + self.identity(codes))
+        odds: Tensor = self.odds(self.inputs(sounds) + self.identity(codes))
         return odds[:, 0]

@@ -86,8 +86,9 @@ def select_utterances(aligned: Sequence[AlignedUtterance]) -> list[AlignedUttera
 def labelled_attempts(
     chosen: Sequence[AlignedUtterance], cache: FeatureCache
 ) -> Iterator[list[LabelledAttempt]]:
-    """For each utterance: itself, an augmented copy unless it is a learner's, and a splice if it is well
-    spoken.
+    """Yield the attempts made from each utterance.
+
+    They are the original, an augmented copy unless it is a learner's, and a splice if it is well spoken.
     """
     rng, by_speaker = np.random.default_rng(0), defaultdict(list)
     for utterance, segmentation in chosen:

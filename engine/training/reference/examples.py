@@ -63,15 +63,15 @@ def dtw_examples(items: Sequence[ReferenceTrainingItem], space: FeatureSpace) ->
 def _example(
     attempt: LabelledAttempt, match: TemplateMatch, right_text: list[Floats], wrong_text: list[Floats]
 ) -> DtwExample:
-    timing, said = match.template.segmentation, match.warp.segmentation.said
-    layout = timing.layout
+    segmentation, said = match.template.segmentation, match.warp.segmentation.said
+    layout = segmentation.layout
     in_long_word = (said & (np.diff(layout.first_syllable) > 1))[layout.word_of_syllable]
     return DtwExample(
         attempt,
         match.template.is_espeak,
-        match.segment_features(timing.words[said]),
+        match.segment_features(segmentation.words[said]),
         attempt.word_labels(layout)[said],
-        match.segment_features(timing.syllables[in_long_word]),
+        match.segment_features(segmentation.syllables[in_long_word]),
         attempt.syllable_labels(layout)[in_long_word],
         delivery_features(match),
         right_text,

@@ -42,8 +42,9 @@ class ReferenceTrainingItem:
         return self.attempts[0].utterance
 
     def templates(self, space: FeatureSpace) -> Iterator[tuple[Utterance, Template]]:
-        """DTW templates of both references. The teacher is segmented by DTW to the guide, without the phone
-        scorer.
+        """DTW templates of both references.
+
+        The teacher's recording is segmented by DTW to the guide, without the phone scorer.
         """
         guide = Template.of(self.guide.features(), self.guide_timing, space, is_espeak=True)
         yield self.guide, guide

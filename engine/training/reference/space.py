@@ -72,10 +72,10 @@ def matching_frames(
             features = attempt.utterance.features()
             frames: Frames = space.frames(features)
             for reference, template in templates:
-                timing = template.segmentation
-                if alignment := warp(template, frames, space, said=timing.said):
-                    words = np.searchsorted(timing.words[:, 0], alignment.path[:, 0], side="right") - 1
-                    kept = attempt.word_labels(timing.layout)[words] >= _CORRECT_FROM
+                segmentation = template.segmentation
+                if alignment := warp(template, frames, space, said=segmentation.said):
+                    words = np.searchsorted(segmentation.words[:, 0], alignment.path[:, 0], side="right") - 1
+                    kept = attempt.word_labels(segmentation.layout)[words] >= _CORRECT_FROM
                     if kept.any():
                         yield (
                             reference,

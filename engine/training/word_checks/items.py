@@ -62,8 +62,9 @@ class CalibrationItem:
 def plan_items(
     utterances: Sequence[Utterance], voices: CachedVoices, rng: Generator
 ) -> list[CalibrationPlan]:
-    """Choose texts, references and attempts. The learners' texts have no native recording, so Piper reads
-    them.
+    """Choose the texts, references and attempts.
+
+    The learners' texts have no native recording, so Piper reads them.
     """
     readers: dict[str, dict[str, list[Utterance]]] = defaultdict(lambda: defaultdict(list))
     for utterance in utterances:

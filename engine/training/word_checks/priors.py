@@ -58,7 +58,7 @@ def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[
         count = len(exemplar_set.exemplars[0].spans.syllables)
         for test in pca_tests_for(count):
             distance, held_out = EigenspaceDistance.fit(test, exemplar_set)
-            setting = held_out.regression_features()
+            regression_features = held_out.regression_features()
             for utterance, exemplar in said:
                 label: SampleClass | None = None
                 if exemplar.spans.index == index and len(exemplar.spans.syllables) == count == len(rows):
@@ -70,7 +70,9 @@ def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[
                 elif test == WORD and script[exemplar.spans.index].text.lower() != script[index].text.lower():
                     label = "faulty"
                 if label:
-                    yield PriorSample(test.kind, setting, distance.measure([exemplar]).item(), label)
+                    yield PriorSample(
+                        test.kind, regression_features, distance.measure([exemplar]).item(), label
+                    )
 
 
 def hmm_samples(
@@ -79,7 +81,7 @@ def hmm_samples(
     """The per-phone HMM costs of an item's attempts."""
     exemplar_sets = exemplars_by_word(item.examples, lambda features: vtln.power(features.samples))
     trainers = {index: WordHmmTrainer.of(exemplar_set) for index, exemplar_set in exemplar_sets.items()}
-    measured = {index: drill.measure(frontend) for index, drill in trainers.items()}
+    measured = {index: trainer.measure(frontend) for index, trainer in trainers.items()}
     for attempt in item.attempts:
         power = vtln.power(attempt.features.samples)
         for spans in (each for each in attempt.words if each.index in trainers):
@@ -104,18 +106,18 @@ def _sample_class(utterance: Utterance, word: int, phones: slice) -> SampleClass
     return "faulty" if worst <= _FAULTY_UP_TO else None
 
 
-def fit_priors(observations: Iterable[PriorSample]) -> dict[str, ThresholdPrior]:
+def fit_priors(labelled: Iterable[PriorSample]) -> dict[str, ThresholdPrior]:
     """One prior for each measure, from the labelled samples."""
     by_measure = defaultdict(list)
-    for sample in observations:
+    for sample in labelled:
         if sample.label:
             by_measure[sample.measure].append(sample)
     return {measure: _fit_prior(samples) for measure, samples in by_measure.items()}
 
 
 def _fit_prior(samples: list[PriorSample]) -> ThresholdPrior:
-    """Ridge regression of distance on the setting, with natives and correct learners weighted equally."""
-    settings, values = (
+    """Ridge regression of distance on its features, with natives and correct learners weighted equally."""
+    design, values = (
         np.array([each.regression_features for each in samples]),
         np.array([each.value for each in samples]),
     )
@@ -124,9 +126,9 @@ def _fit_prior(samples: list[PriorSample]) -> ThresholdPrior:
     )
     weights = (native / native.sum() + right / right.sum()) * (~faulty).sum() / 2
     # A learner indicator keeps that difference from confounding the other slopes.
-    terms = np.column_stack([settings[:, 1:], right - 0.5])
+    terms = np.column_stack([design[:, 1:], right - 0.5])
     regression = Ridge(alpha=1.0).fit(terms, values, sample_weight=weights)
     slopes = np.array([regression.intercept_, *regression.coef_[:-1]], np.float32)
-    offsets = values - settings @ slopes
+    offsets = values - design @ slopes
     deviation = float(np.sqrt(np.average(offsets**2, weights=weights)))
     return ThresholdPrior(deviation, float(offsets[faulty].std()), float(offsets[faulty].mean()), slopes)
