@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from app.core.settings import load_settings
-from engine.errors import SayableError
 
 commands = typer.Typer(help="Manage accounts.", no_args_is_help=True)
 
@@ -14,15 +13,10 @@ commands = typer.Typer(help="Manage accounts.", no_args_is_help=True)
 def reset_password(username: Annotated[str, typer.Argument(help="Whose password to reset.")]) -> None:
     """Print a new random password for an account, turn the account on, and sign it out everywhere."""
     from app.core.database import open_database
-    from app.features.accounts import service as accounts
     from app.features.admin import service as people
 
     settings = load_settings()
     settings.require_school()
     with open_database(settings) as transactions, transactions.begin() as db:
-        user = accounts.find(db, username)
-        if user is None:
-            raise SayableError(f"No account has the username “{username}”.")
-        user.active = True
-        password = people.reset_password(db, None, user)
+        password = people.recover_account(db, username)
     print(password)

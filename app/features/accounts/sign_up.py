@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from sqlalchemy.orm import Session
 
+from app.core.errors import Forbidden
 from app.core.settings import Settings
 from app.models.base import SiteValue
 
@@ -21,6 +22,15 @@ def policy(db: Session, settings: Settings) -> SignUpPolicy:
     if chosen := db.get(SiteValue, _POLICY_KEY):
         return SignUpPolicy(chosen.value)
     return SignUpPolicy.anyone if settings.sign_up else SignUpPolicy.nobody
+
+
+def require_allowed(db: Session, settings: Settings, *, has_class_code: bool) -> None:
+    """Raise `Forbidden` unless the policy lets this visitor create an account."""
+    current = policy(db, settings)
+    if current is SignUpPolicy.class_code and not has_class_code:
+        raise Forbidden("You need a class code to make an account. Ask your teacher for one.")
+    if current is SignUpPolicy.nobody:
+        raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
 
 
 def set_policy(db: Session, chosen: SignUpPolicy) -> None:

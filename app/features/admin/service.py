@@ -62,6 +62,15 @@ def reset_password(db: Session, admin: User | None, person: User) -> str:
     return password
 
 
+def recover_account(db: Session, username: str) -> str:
+    """Reactivate an account and reset its password, for whoever runs the server. Returns the password."""
+    user = accounts.find(db, username)
+    if user is None:
+        raise NotFound(f"No account has the username “{username}”.")
+    user.active = True
+    return reset_password(db, None, user)
+
+
 def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.SignUpPolicy) -> None:
     if chosen is not sign_up.policy(db, settings):
         sign_up.set_policy(db, chosen)

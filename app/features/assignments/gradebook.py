@@ -1,12 +1,19 @@
 """Exporting a class's marks as spreadsheet sheets."""
 
 from collections.abc import Sequence
+from typing import Literal
 from zoneinfo import ZoneInfo
 
-from app.core.spreadsheets.writing import Sheet
-from app.features.assignments.marks import LearnerMarks, MarkGrid
+from sqlalchemy.orm import Session
+
+from app.core.spreadsheets.writing import Sheet, as_csv, as_xlsx
+from app.features.assignments import service as assignments
+from app.features.assignments.marks import LearnerMarks, MarkGrid, mark_grids
+from app.features.classes import service as classes
 from app.features.lessons.writing import display_text
+from app.models import audit
 from app.models.accounts import User
+from app.models.classes import SchoolClass
 
 _Row = list[str | int | None]
 
@@ -21,6 +28,32 @@ def summary_sheet(learners: Sequence[User], grids: Sequence[MarkGrid], zone: Zon
         for row, line in zip(rows, grid.lines, strict=True):
             row += [line.score, len(line.marks)]
     return Sheet("Gradebook", [header, *rows])
+
+
+def export(
+    db: Session,
+    teacher: User,
+    school_class: SchoolClass,
+    *,
+    assignment_id: int | None,
+    kind: Literal["csv", "xlsx"],
+    zone: ZoneInfo,
+) -> tuple[str, bytes]:
+    """The title and file content of a class's gradebook, or of one assignment's. The export is audited.
+
+    A CSV file holds only the first sheet.
+    """
+    exported, title = assignments.of_class(db, school_class), school_class.name
+    if assignment_id:
+        exported = [assignments.pick(exported, assignment_id)]
+        title = f"{title}, {exported[0].lesson.title}"
+    learners = classes.learners(db, school_class)
+    grids = mark_grids(db, exported, learners)
+    sheets = [] if assignment_id else [summary_sheet(learners, grids, zone)]
+    sheets += (detail_sheet(grid, number) for number, grid in enumerate(grids, 1))
+    content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)
+    audit.record(db, teacher, audit.Action.export, f"Gradebook of {title} as {kind.upper()}")
+    return title, content
 
 
 def detail_sheet(grid: MarkGrid, number: int) -> Sheet:

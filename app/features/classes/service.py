@@ -15,7 +15,7 @@ from app.features.accounts import passwords
 from app.features.accounts import service as accounts
 from app.features.classes.cards import SignInCard
 from app.models import audit
-from app.models.accounts import Role, User
+from app.models.accounts import AgeGroup, Role, User
 from app.models.classes import ClassTeacher, Enrolment, SchoolClass
 from app.models.visibility import classes_of, learners_in
 
@@ -58,6 +58,15 @@ def find_by_name(db: Session, teacher: User, name: str) -> SchoolClass | None:
     return db.scalar(own.where(SchoolClass.name == name).order_by(SchoolClass.id.desc()).limit(1))
 
 
+def get_taught(db: Session, teacher: User, class_id: int) -> SchoolClass:
+    """A class that `teacher` teaches, or any class for an admin. Raises `NotFound` otherwise."""
+    query = select(SchoolClass).where(SchoolClass.id == class_id)
+    found = db.scalar(query if teacher.is_admin else query.where(SchoolClass.id.in_(classes_of(teacher))))
+    if found is None:
+        raise NotFound
+    return found
+
+
 def list_with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]:
     """A teacher's classes, or for an admin all of them, each with its number of learners."""
     size = select(func.count()).where(Enrolment.class_id == SchoolClass.id).scalar_subquery()
@@ -65,6 +74,11 @@ def list_with_sizes(db: Session, teacher: User) -> list[tuple[SchoolClass, int]]
     if not teacher.is_admin:
         query = query.where(SchoolClass.id.in_(classes_of(teacher)))
     return [(school_class, learners) for school_class, learners in db.execute(query)]
+
+
+def list_active(db: Session, teacher: User) -> list[SchoolClass]:
+    """The classes of `list_with_sizes` that are not archived."""
+    return [school_class for school_class, _ in list_with_sizes(db, teacher) if not school_class.archived]
 
 
 def require_not_archived(school_class: SchoolClass) -> None:
@@ -76,6 +90,14 @@ def learners(db: Session, school_class: SchoolClass) -> list[User]:
     return sorted(
         db.scalars(select(User).where(User.id.in_(learners_in(school_class.id)))), key=_name_sort_key
     )
+
+
+def get_learner(db: Session, school_class: SchoolClass, learner_id: int) -> User:
+    """A learner who is enrolled in the class. Raises `NotFound` for anyone else."""
+    found = db.scalar(select(User).where(User.id == learner_id, User.id.in_(learners_in(school_class.id))))
+    if found is None:
+        raise NotFound
+    return found
 
 
 def is_enrolled(db: Session, school_class: SchoolClass, user: User) -> bool:
@@ -102,6 +124,14 @@ def check_manageable(school_class: SchoolClass, pupil: User) -> None:
     require_not_archived(school_class)
     if pupil.role is not Role.learner:
         raise Invalid(f"{pupil.name} is now a teacher or an admin. Only an admin can change their account.")
+
+
+def update_learner(
+    school_class: SchoolClass, learner: User, *, name: str, first_language: str, age_group: AgeGroup | None
+) -> None:
+    """Change a learner's profile on behalf of a teacher of the class."""
+    check_manageable(school_class, learner)
+    accounts.update_profile(learner, name=name, first_language=first_language, age_group=age_group)
 
 
 def reset_passwords(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
 
+from app.core.errors import NotFound
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice
 from app.features.references.waveform import Waveform, waveform_of
@@ -46,3 +47,11 @@ def compare(db: Session, ctx: AppContext, attempt: Attempt) -> ReferenceComparis
         waveform_of(other, alignment.reference_words, margin=_MARGIN_SECONDS),
         waveform_of(ctx.store.read(attempt.playback_key), alignment.attempt_words, margin=_MARGIN_SECONDS),
     )
+
+
+def teacher_reference(attempt: Attempt, index: int) -> ExampleRecording:
+    """One of the attempt's references. Another learner's example is private, and raises `NotFound`."""
+    references = attempt.prompt.references
+    if not 0 <= index < len(references) or references[index].attempt_id:
+        raise NotFound
+    return references[index]

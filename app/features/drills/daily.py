@@ -12,11 +12,12 @@ from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, joinedload
 
 from app.core.errors import Invalid, NotFound
-from app.features.drills import planning, schedule
+from app.features.drills import exercises, planning, schedule
 from app.features.progress import weaknesses
 from app.models.accounts import User
 from app.models.base import now
 from app.models.drills import DrillCard, DrillStep
+from app.models.exercise import Exercise
 from engine import Assessment
 
 
@@ -38,6 +39,11 @@ class DailySet:
 
 def today_in(zone: ZoneInfo) -> date:
     return now().astimezone(zone).date()
+
+
+def drill_of_the_day(phone: str, other: str | None, zone: ZoneInfo) -> Sequence[Exercise]:
+    """The exercises for a phone or a minimal pair. None is stored, so the date seeds the choice of words."""
+    return exercises.drill(phone, other, Random(f"{phone} {other} {today_in(zone)}"))
 
 
 def of_today(db: Session, learner: User, zone: ZoneInfo) -> DailySet:

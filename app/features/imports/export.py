@@ -4,9 +4,13 @@ import io
 import json
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from sqlalchemy.orm import Session
+
 from app.core.spreadsheets.writing import Sheet, as_xlsx
 from app.core.storage import Store
 from app.features.imports.lessons import SEPARATOR
+from app.models import audit
+from app.models.accounts import User
 from app.models.lessons import Lesson
 from engine.audio.playback import PLAYBACK_SUFFIX
 
@@ -43,3 +47,10 @@ def lesson_as_zip(store: Store, lesson: Lesson) -> bytes:
             )
         archive.writestr("lesson.xlsx", as_xlsx([Sheet("Lesson", rows)]))
     return content.getvalue()
+
+
+def export_lesson(db: Session, store: Store, teacher: User, lesson: Lesson) -> bytes:
+    """`lesson_as_zip`, with an entry in the audit log."""
+    content = lesson_as_zip(store, lesson)
+    audit.record(db, teacher, audit.Action.export, f"The lesson “{lesson.title}”")
+    return content

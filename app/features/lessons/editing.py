@@ -29,6 +29,18 @@ def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesso
     return Lesson(owner_id=owner.id, title=title, summary=summary, language=normalise_tag(language), items=[])
 
 
+def create_lesson(
+    db: Session, owner: User, *, title: str, summary: str, language: str, lines: str, max_words: int
+) -> Lesson:
+    """Store a new lesson with an item for each sentence of `lines`, which may be blank."""
+    lesson = new_lesson(owner, title=title, summary=summary, language=language)
+    if lines.strip():
+        add_items(lesson, lines, split=True, max_words=max_words)
+    db.add(lesson)
+    db.flush()
+    return lesson
+
+
 def update_lesson(lesson: Lesson, *, title: str, summary: str, language: str) -> None:
     check_description(title, summary)
     _change_language(lesson, normalise_tag(language))

@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, exists, or_, select, true, union
 from sqlalchemy.orm import Session, joinedload, selectinload
 from sqlalchemy.orm.attributes import set_committed_value
 
-from app.core.errors import NotFound
+from app.core.errors import Forbidden, NotFound
 from app.models.accounts import User
 from app.models.assignments import Assignment
 from app.models.classes import ClassTeacher, Enrolment, SchoolClass
@@ -93,3 +93,8 @@ def next_item(item: Item) -> Item | None:
 
 def may_edit(user: User, lesson: Lesson) -> bool:
     return user.is_admin or (user.teaches and lesson.owner_id in (None, user.id))
+
+
+def require_editable(user: User, lesson: Lesson) -> None:
+    if not may_edit(user, lesson):
+        raise Forbidden("This is another teacher's lesson. Ask them or an admin to change it.")

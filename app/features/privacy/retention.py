@@ -20,6 +20,13 @@ def count_older(db: Session, days: int) -> int:
     return db.scalar(select(func.count(Attempt.id)).where(Attempt.has_audio, _older_than(days))) or 0
 
 
+def count_to_confirm(db: Session, days: int | None, *, confirmed_days: int | None) -> int:
+    """How many recordings a new retention period would delete, or 0 if the admin need not be asked first."""
+    if not days or days in (confirmed_days, policy.load(db).retention_days):
+        return 0
+    return count_older(db, days)
+
+
 def remove_old_audio(ctx: AppContext) -> bool:
     with ctx.transactions.begin() as db:
         days = policy.load(db).retention_days

@@ -7,6 +7,7 @@ from sqlalchemy import delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
 from app.core.errors import Forbidden, Invalid, NotFound
+from app.features.accounts import passwords
 from app.features.accounts import service as accounts
 from app.features.classes import service as classes
 from app.features.consent import service as consent
@@ -87,6 +88,18 @@ def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) 
             audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
     inbox.discard(db, ctx, [person.id for person in people])
     erasure.remove(db, ctx, Attempt.learner_id.in_(person.id for person in people))
+
+
+def confirm_password(user: User, typed: str) -> None:
+    """The check before users delete their own account."""
+    if not passwords.verify(typed, user.password_hash):
+        raise Invalid("The password is not right. Nothing was deleted.")
+
+
+def confirm_username(person: User, typed: str) -> None:
+    """The check before an admin deletes someone else's account."""
+    if typed.casefold() != person.username:
+        raise Invalid("That is not their username. Nothing was deleted.")
 
 
 def delete_account(db: Session, ctx: AppContext, actor: User, person: User) -> None:

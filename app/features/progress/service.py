@@ -22,6 +22,11 @@ def best_scores(db: Session, learner: User) -> dict[int, int]:
     return {item_id: score for item_id, score in rows if score is not None}
 
 
+def learned_items(best: Mapping[int, int]) -> set[int]:
+    """The ids of the items whose best score is good."""
+    return {item_id for item_id, score in best.items() if score >= GOOD_FROM}
+
+
 def first_unlearned(items: Sequence[Item], best: Mapping[int, int]) -> Item | None:
     """The first item not yet tried, or else the first that is not yet good."""
     untried = (item for item in items if item.id not in best)

@@ -1,36 +1,28 @@
 """Signing up, in and out."""
 
-import re
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from app.core.errors import Forbidden, Invalid, RateLimited
-from app.features.accounts import first_admin, passwords, sessions
+from app.core.errors import Invalid, RateLimited
+from app.features.accounts import first_admin, passwords, sessions, sign_up
 from app.features.accounts import service as accounts
-from app.features.accounts.sign_up import SignUpPolicy
-from app.features.accounts.sign_up import policy as sign_up_policy
 from app.models.accounts import Role
 from app.web.shared import rate_limits
 from app.web.shared.auth import CurrentUser, OptionalUser, start_session
 from app.web.shared.cookies import session_cookie
 from app.web.shared.dependencies import Context, Database, FormLine, FormText, QueryLine
-from app.web.shared.rendering import render, see_other
+from app.web.shared.rendering import local_path, render, see_other
 
 router = APIRouter()
 
 
-def _local_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
-    """The `next` query parameter, restricted to this site to prevent an open redirect."""
-    return wanted if re.fullmatch(r"/(?!/)[^\\\s]*", wanted) else "/"
+def _next_path(wanted: Annotated[str, Query(alias="next")] = "/") -> str:
+    return local_path(wanted)
 
 
 def _require_open_sign_up(db: Database, ctx: Context) -> None:
-    policy = sign_up_policy(db, ctx.settings)
-    if policy is SignUpPolicy.class_code:
-        raise Forbidden("You need a class code to make an account. Ask your teacher for one.")
-    if policy is SignUpPolicy.nobody:
-        raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
+    sign_up.require_allowed(db, ctx.settings, has_class_code=False)
 
 
 @router.get("/sign-in")
@@ -42,7 +34,7 @@ def sign_in_page(request: Request, _user: OptionalUser, username: QueryLine = ""
 def sign_in(
     request: Request,
     db: Database,
-    destination: Annotated[str, Depends(_local_path)],
+    destination: Annotated[str, Depends(_next_path)],
     username: FormLine = "",
     password: FormText = "",
 ) -> Response:
@@ -61,7 +53,7 @@ def sign_up_page(request: Request, _user: OptionalUser) -> Response:
 
 
 @router.post("/sign-up", dependencies=[Depends(_require_open_sign_up)])
-def sign_up(
+def create_account(
     request: Request, db: Database, name: FormLine = "", username: FormLine = "", password: FormText = ""
 ) -> Response:
     try:

@@ -15,14 +15,14 @@ from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/policies")
 
-_LONGEST_RETENTION_DAYS = 36_500
+_MAX_RETENTION_DAYS = 36_500
 
 
 def _page(request: Request, db: Database, **typed: Any) -> Response:
     stored: dict[str, Any] = {
         "sign_up": sign_up.policy(db, context_of(request).settings),
         "policy": policy.load(db),
-        "doomed": 0,
+        "to_delete": 0,
     }
     return render(
         request, "admin/policies.html", unconsented=privacy.kept_without_consent(db), **stored | typed
@@ -42,13 +42,12 @@ def set_policies(
     admin: CurrentUser,
     who: Annotated[sign_up.SignUpPolicy, Form(alias="sign_up")],
     consent: Annotated[policy.ConsentRule, Form()],
-    retention_days: Annotated[int | None, Form(ge=1, le=_LONGEST_RETENTION_DAYS)] = None,
+    retention_days: Annotated[int | None, Form(ge=1, le=_MAX_RETENTION_DAYS)] = None,
     confirmed_days: Annotated[int | None, Form()] = None,
 ) -> Response:
     new_policy = policy.PrivacyPolicy(consent=consent, retention_days=retention_days)
-    is_confirmed = retention_days in (confirmed_days, policy.load(db).retention_days)
-    if retention_days and not is_confirmed and (doomed := retention.count_older(db, retention_days)):
-        return _page(request, db, sign_up=who, policy=new_policy, doomed=doomed)
+    if to_delete := retention.count_to_confirm(db, retention_days, confirmed_days=confirmed_days):
+        return _page(request, db, sign_up=who, policy=new_policy, to_delete=to_delete)
     people.set_sign_up(db, ctx.settings, admin, who)
     policy.change(db, admin, new_policy)
     ctx.tasks.enqueue_after_commit(db, retention.remove_old_audio)

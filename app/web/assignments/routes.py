@@ -5,12 +5,10 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, Request, Response
 
 from app.core.errors import Invalid
-from app.core.spreadsheets.writing import as_csv, as_xlsx
 from app.features.assignments import gradebook, marks
 from app.features.assignments import service as assignments
 from app.features.classes import service as classes
 from app.features.lessons import service as lessons
-from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Assignment
 from app.models.base import now
@@ -136,15 +134,7 @@ def export_gradebook(
     kind: Literal["csv", "xlsx"],
     assignment: QueryId = None,
 ) -> Response:
-    """The gradebook of the class, or of one assignment. A CSV file holds only the first sheet."""
-    exported, name = assignments.of_class(db, school_class), school_class.name
-    if assignment:
-        exported = [assignments.pick(exported, assignment)]
-        name = f"{name}, {exported[0].lesson.title}"
-    learners = classes.learners(db, school_class)
-    grids = marks.mark_grids(db, exported, learners)
-    sheets = [] if assignment else [gradebook.summary_sheet(learners, grids, ctx.settings.time_zone)]
-    sheets += (gradebook.detail_sheet(grid, number) for number, grid in enumerate(grids, 1))
-    content = as_csv(sheets[0]) if kind == "csv" else as_xlsx(sheets)
-    audit.record(db, teacher, audit.Action.export, f"Gradebook of {name} as {kind.upper()}")
-    return attachment_response(content, name, kind)
+    title, content = gradebook.export(
+        db, teacher, school_class, assignment_id=assignment, kind=kind, zone=ctx.settings.time_zone
+    )
+    return attachment_response(content, title, kind)

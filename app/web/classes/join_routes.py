@@ -2,9 +2,10 @@
 
 from fastapi import APIRouter, Request, Response
 
-from app.core.errors import Forbidden, Invalid, NotFound, RateLimited
+from app.core.errors import Invalid, NotFound, RateLimited
 from app.features.accounts import service as accounts
-from app.features.accounts.sign_up import SignUpPolicy, policy
+from app.features.accounts import sign_up
+from app.features.accounts.sign_up import SignUpPolicy
 from app.features.classes import service as classes
 from app.models.classes import SchoolClass
 from app.web.shared import rate_limits
@@ -35,7 +36,7 @@ def join_page(request: Request, db: Database, ctx: Context, user: OptionalUser, 
         "classes/join.html",
         school_class=school_class,
         is_enrolled=user and classes.is_enrolled(db, school_class, user),
-        may_sign_up=policy(db, ctx.settings) is not SignUpPolicy.nobody,
+        may_sign_up=sign_up.policy(db, ctx.settings) is not SignUpPolicy.nobody,
         name="",
         username="",
     )
@@ -57,8 +58,7 @@ def join(
     if user:
         classes.enrol(db, school_class, user)
         return see_other(joined)
-    if policy(db, ctx.settings) is SignUpPolicy.nobody:
-        raise Forbidden("This school makes its own accounts. Ask your teacher for one.")
+    sign_up.require_allowed(db, ctx.settings, has_class_code=True)
     try:
         rate_limits.limit_sign_ups(request)
         user = accounts.create(db, name=name, username=username, password=password)

@@ -6,7 +6,6 @@ from fastapi import APIRouter, Form, Request, Response
 
 from app.core.errors import Invalid
 from app.features.accounts import first_languages
-from app.features.accounts import service as accounts
 from app.features.assignments import marks
 from app.features.assignments import service as assignments
 from app.features.attempts import service as attempts
@@ -104,8 +103,9 @@ def update_pupil(
     age_group: Annotated[AgeGroup | None, Form()] = None,
 ) -> Response:
     try:
-        classes.check_manageable(school_class, pupil)
-        accounts.update_profile(pupil, name=name, first_language=first_language, age_group=age_group)
+        classes.update_learner(
+            school_class, pupil, name=name, first_language=first_language, age_group=age_group
+        )
     except Invalid as error:
         draft = {"name": name, "first_language": first_language, "age_group": age_group}
         return _pupil_page(request, db, teacher, school_class, pupil, error=error, draft=draft)

@@ -37,7 +37,5 @@ def reference_audio(
     request: Request, db: Database, teacher: Teacher, attempt_id: PathId, place: int
 ) -> Response:
     """The teacher's recording that an attempt was compared with, even if the item no longer has it."""
-    references = attempts.get(db, teacher, attempt_id).prompt.references
-    if not 0 <= place < len(references) or references[place].attempt_id:
-        raise NotFound
-    return audio_response(request, references[place].playback_key)
+    reference = details.teacher_reference(attempts.get(db, teacher, attempt_id), place)
+    return audio_response(request, reference.playback_key)

@@ -1,12 +1,11 @@
 """The daily set, and the drills that anyone can open."""
 
-from random import Random
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Request, Response
 
 from app.core.errors import NotFound
-from app.features.drills import daily, exercises
+from app.features.drills import daily
 from app.features.sounds.diagram import diagram_of
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, PathId
@@ -79,8 +78,7 @@ def pair_drill(
 
 
 def _drill_step(request: Request, ctx: Context, phone: str, other: str | None, number: int) -> Response:
-    # Nothing is stored, so the day decides the words, and they stay the same from one step to the next.
-    found = exercises.drill(phone, other, Random(f"{phone} {other} {daily.today_in(ctx.settings.time_zone)}"))
+    found = daily.drill_of_the_day(phone, other, ctx.settings.time_zone)
     if number > len(found):
         raise NotFound
     return render(

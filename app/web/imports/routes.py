@@ -14,7 +14,6 @@ from app.core.spreadsheets.table import read_pasted, read_table
 from app.features.classes import service as classes
 from app.features.imports import export, lessons, roster, sources
 from app.features.lessons.writing import split_highlights
-from app.models import audit
 from app.web.classes.dependencies import TaughtClass
 from app.web.classes.printing import cards_page
 from app.web.lessons.dependencies import OwnLesson
@@ -108,6 +107,4 @@ def import_lessons(
 
 @router.get("/lessons/{lesson_id}/export")
 def export_lesson(db: Database, ctx: Context, teacher: Teacher, lesson: OwnLesson) -> Response:
-    content = export.lesson_as_zip(ctx.store, lesson)
-    audit.record(db, teacher, audit.Action.export, f"The lesson “{lesson.title}”")
-    return attachment_response(content, lesson.title, "zip")
+    return attachment_response(export.export_lesson(db, ctx.store, teacher, lesson), lesson.title, "zip")

@@ -12,7 +12,6 @@ from app.models.prompt import Prompt
 from app.web.shared.auth import CurrentUser, OptionalUser
 from app.web.shared.dependencies import Context, Database, PathId
 from app.web.shared.rendering import render, see_other
-from engine.result import GOOD_FROM
 
 router = APIRouter()
 
@@ -39,7 +38,7 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
         week=history.week(db, user, daily.today_in(zone), zone),
         course=course,
         best=best,
-        learned_items={item_id for item_id, score in best.items() if score >= GOOD_FROM},
+        learned_items=progress.learned_items(best),
         up_next=progress.up_next(db, user, [lesson for lesson in course if lesson.id not in due], best),
     )
 

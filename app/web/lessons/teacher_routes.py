@@ -80,20 +80,15 @@ def create_lesson(
     request: Request, db: Database, ctx: Context, teacher: Teacher, draft: LessonForm, lines: FormText = ""
 ) -> Response:
     try:
-        lesson = editing.new_lesson(teacher, **draft)
-        if lines.strip():
-            editing.add_items(lesson, lines, split=True, max_words=ctx.settings.max_words)
+        lesson = editing.create_lesson(db, teacher, **draft, lines=lines, max_words=ctx.settings.max_words)
     except (Invalid, Refusal) as error:
         return render(request, "teach/new.html", error=error, draft=draft, lines=lines)
-    db.add(lesson)
-    db.flush()
     return see_other(f"/teach/lessons/{lesson.id}")
 
 
 @router.get("/lessons/{lesson_id}")
 def edit_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLesson) -> Response:
-    running = [each for each, _ in classes.list_with_sizes(db, teacher) if not each.archived]
-    return _lesson_page(request, lesson, classes=running)
+    return _lesson_page(request, lesson, classes=classes.list_active(db, teacher))
 
 
 @router.post("/lessons/{lesson_id}")

@@ -1,29 +1,19 @@
 """`/healthz`, `/readyz` and `/metrics`, which workers serve too."""
 
-from threading import Lock
 from typing import Literal
 
-from cachetools import TTLCache, cached
 from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
-from sqlalchemy import func, select
-from sqlalchemy.orm import Session, sessionmaker
 
-from app.core import metrics
-from app.core.database import TRANSIENT_ERRORS
 from app.core.errors import Forbidden, SignInNeeded, Unavailable
-from app.core.storage import Store, StoreFailure
-from app.models.attempts import Upload
+from app.features.operations.health import is_database_up, is_store_writable, update_inbox_gauge
 from app.web.api.auth import HasApiKey
 from app.web.api.schemas import error_responses
 from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Context, Database
 
 router = APIRouter()
-
-_PROBE_SECONDS = 1
-"""How long the store's write probe is cached, as `/readyz` needs no authentication."""
 
 
 class Health(BaseModel):
@@ -49,8 +39,8 @@ def health(ctx: Context) -> Health:
 def readiness(ctx: Context, response: Response) -> Readiness:
     """200 while an attempt can be scored and stored. It says which part is not working."""
     found = Readiness(
-        database=_is_database_up(ctx.transactions),
-        store=_is_writable(ctx.store),
+        database=is_database_up(ctx.transactions),
+        store=is_store_writable(ctx.store),
         scoring=ctx.scoring.can_work(),
     )
     response.status_code = 200 if all(works for _, works in found) else 503
@@ -62,23 +52,5 @@ def prometheus_metrics(db: Database, user: OptionalUser, has_key: HasApiKey) -> 
     if not has_key and not (user and user.is_admin):
         error_type = Forbidden if user else SignInNeeded
         raise error_type("Send an API key as “Authorization: Bearer KEY”, or sign in as an admin.")
-    metrics.INBOX.set(db.scalar(select(func.count(Upload.id))) or 0)
+    update_inbox_gauge(db)
     return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
-
-
-def _is_database_up(transactions: sessionmaker[Session]) -> bool:
-    try:
-        with transactions() as db:
-            db.execute(select(Upload.id).limit(1))
-    except TRANSIENT_ERRORS:
-        return False
-    return True
-
-
-@cached(TTLCache(1, _PROBE_SECONDS), lock=Lock())
-def _is_writable(store: Store) -> bool:
-    try:
-        store.check()
-    except StoreFailure:
-        return False
-    return True

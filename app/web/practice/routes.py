@@ -12,7 +12,7 @@ from app.features.attempts import service as attempts
 from app.features.attempts.results import effective_result
 from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
-from app.features.practice import model_voice
+from app.features.practice import model_voice, prompts
 from app.features.practice.feedback import Feedback, build_feedback
 from app.features.practice.pitch import pitch_path
 from app.features.references import service as references
@@ -20,7 +20,6 @@ from app.features.review import answers
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from app.models.prompt import Prompt
 from app.web.practice.target import Target
 from app.web.shared.audio import audio_response
 from app.web.shared.auth import CurrentUser, UserOrGuest
@@ -29,7 +28,6 @@ from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
 from app.web.shared.rendering import render
 from engine.audio.playback import PLAYBACK_TYPE
 from engine.errors import Refusal
-from engine.text.frontend import read_text
 
 router = APIRouter()
 
@@ -38,12 +36,9 @@ def _own_text(
     request: Request, db: Database, ctx: Context, user: User | None, text: str, language: str
 ) -> Response:
     try:
-        script = read_text(text, language=language, max_words=ctx.settings.max_words)
-        if not script.has_sounds:
-            raise Invalid("Our computer voice cannot read this. Ask a teacher to record it in a lesson.")
+        prompt = prompts.from_own_text(text, language, ctx.settings.max_words)
     except (Invalid, Refusal) as error:
         return render(request, "practice/type.html", error=error, text=text, language=language)
-    prompt = Prompt(text=text, language=script.language)
     last_score = attempts.last_score(db, user, text) if user else None
     return render(request, "practice/own_text.html", prompt=prompt, last_score=last_score)
 
@@ -174,7 +169,7 @@ def create_guest_attempt(
 
 
 def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
-    """At its assignment's strictness, and with the teacher's last word."""
+    """The feedback view model, with the assignment's strictness and the teacher's review applied."""
     shown = effective_result(db, attempt)
     return build_feedback(
         attempt.text,

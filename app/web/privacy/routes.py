@@ -6,7 +6,6 @@ from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import StreamingResponse
 
 from app.core.errors import Invalid, RateLimited
-from app.features.accounts import passwords
 from app.features.admin import service as people
 from app.features.consent import policy
 from app.features.consent import service as consent
@@ -80,8 +79,7 @@ def delete_own_account(
 ) -> Response:
     try:
         with rate_limits.limit_password_failures(request, db, user.username):
-            if not passwords.verify(password, user.password_hash):
-                raise Invalid("The password is not right. Nothing was deleted.")
+            privacy.confirm_password(user, password)
     except (Invalid, RateLimited) as error:
         return _page(request, db, "mine", user, error=error)
     privacy.delete_account(db, ctx, user, user)
@@ -147,10 +145,10 @@ def delete_user_account(
     request: Request, db: Database, ctx: Context, admin: CurrentUser, user_id: PathId, username: FormLine = ""
 ) -> Response:
     person = people.get_user(db, user_id)
-    if username.casefold() != person.username:
-        return _page(
-            request, db, "theirs", person, error=Invalid("That is not their username. Nothing was deleted.")
-        )
+    try:
+        privacy.confirm_username(person, username)
+    except Invalid as error:
+        return _page(request, db, "theirs", person, error=error)
     privacy.delete_account(db, ctx, admin, person)
     return see_other("/admin/users?done=deleted")
 

@@ -6,7 +6,6 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from fastapi.responses import JSONResponse
 
-from app.core.errors import NotFound
 from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of, strictness_of
 from app.features.classes import service as classes
@@ -30,12 +29,7 @@ def _reviewable_attempt(db: Database, teacher: Teacher, attempt_id: PathId) -> A
 
 
 def _chosen_class(db: Database, teacher: Teacher, class_id: QueryId = None) -> SchoolClass | None:
-    if class_id is None:
-        return None
-    for school_class, _ in classes.list_with_sizes(db, teacher):
-        if school_class.id == class_id:
-            return school_class
-    raise NotFound
+    return None if class_id is None else classes.get_taught(db, teacher, class_id)
 
 
 ReviewableAttempt = Annotated[Attempt, Depends(_reviewable_attempt)]
@@ -67,7 +61,7 @@ def queue_page(request: Request, db: Database, teacher: Teacher, school_class: C
         "review/queue.html",
         queue=queue.pending_reviews(db, teacher, class_id=school_class.id if school_class else None),
         days=queue.RECENT_DAYS,
-        classes=[each for each, _ in classes.list_with_sizes(db, teacher) if not each.archived],
+        classes=classes.list_active(db, teacher),
         school_class=school_class,
         address=lambda attempt: _review_url(attempt, school_class),
     )

@@ -1,5 +1,6 @@
 """Template responses and redirects."""
 
+import re
 import secrets
 from typing import Any
 
@@ -64,6 +65,11 @@ def render(
 def return_path(request: Request) -> str:
     """The URL to return to after signing in or changing language. It is `/` unless the request is a GET."""
     return f"{request.url.path}?{request.url.query}".rstrip("?") if request.method == "GET" else "/"
+
+
+def local_path(wanted: str) -> str:
+    """`wanted` if it is a path on this site, or else `/`. This prevents an open redirect."""
+    return wanted if re.fullmatch(r"/(?!/)[^\\\s]*", wanted) else "/"
 
 
 def see_other(path: str) -> RedirectResponse:

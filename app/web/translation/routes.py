@@ -1,7 +1,5 @@
 """Choosing the language of the interface."""
 
-import re
-
 from fastapi import APIRouter, Request, Response
 
 from app.core.errors import Invalid
@@ -9,7 +7,7 @@ from app.core.translation.catalogue import languages
 from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import FormLine
 from app.web.shared.locales import set_language_cookie
-from app.web.shared.rendering import see_other
+from app.web.shared.rendering import local_path, see_other
 
 router = APIRouter()
 
@@ -20,8 +18,8 @@ def choose_language(
 ) -> Response:
     if language not in languages():
         raise Invalid("Sayable does not have that language. Choose one from the list.")
-    response = see_other(back if re.fullmatch(r"/(?!/)[^\\\s]*", back) else "/")
-    if user:  # Pupils share computers, so a member's choice is not left in the browser.
+    response = see_other(local_path(back))
+    if user:  # Pupils share computers, so a user's choice is not left in the browser.
         user.locale = language
     else:
         set_language_cookie(request, response, language)
