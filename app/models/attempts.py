@@ -95,7 +95,7 @@ class Attempt(_RecordingColumns, Base):
 
     learner: Mapped[User] = relationship(lazy="raise")
     results: Mapped[list["StoredAssessment"]] = relationship(
-        order_by="Result.id", lazy="raise", passive_deletes=True
+        order_by="StoredAssessment.id", lazy="raise", passive_deletes=True
     )
     review: Mapped[Review | None] = relationship(lazy="raise", passive_deletes=True)
     review_request: Mapped[ReviewRequest | None] = relationship(lazy="raise", passive_deletes=True)
