@@ -56,6 +56,7 @@ def test_a_long_clip_is_scored_through_every_stage(rig):
     assert {"text", "decode", "encoder", "phone scorer", "report"} <= set(stages)
 
 
+@pytest.mark.slow
 def test_the_load_is_real_attempts_on_a_real_server(rig):
     *_, stored = load.measures(rig, learners=2, each=1)
     assert stored.value * 1000 > 2 * rig.clips[0].path.stat().st_size

@@ -11,6 +11,7 @@ from tests.support.server import SAYABLE, environment
 from tests.support.web import Site, text_of
 
 
+@pytest.mark.slow
 def test_the_demo_is_really_scored_and_leaves_no_page_empty(tmp_path_factory, tmp_path, assessor):
     password = copy_demo(tmp_path_factory, tmp_path / "data")
     pages = {

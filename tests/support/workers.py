@@ -10,11 +10,12 @@ import pytest
 
 _THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _USE_THE_DEMO = ("tests/app/test_backup.py", "tests/app/test_demo.py", "tests/browser/test_accessibility.py")
-_MAX_FIRST_LENGTH = (
+_LONGEST_FIRST = (
     "demo",
     "tests/engine/training/test_recipe.py",
     "server",
     "tests/servers/",
+    "tests/release/",
     "tests/test_install.py",
     "tests/browser/",
     "tests/fuzz/",
@@ -51,5 +52,5 @@ def _group(item):
 
 
 def _sort_key(item):
-    starts = [_group(item).startswith(start) for start in _MAX_FIRST_LENGTH]
+    starts = [_group(item).startswith(start) for start in _LONGEST_FIRST]
     return [*starts, True].index(True)
