@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+from app.core.translation import N_
 from app.jobs.decoder import LazyAudio
 from app.jobs.item_loader import PreparedItemLoader
 from app.jobs.model_audio import ModelAudio
@@ -15,7 +16,7 @@ from engine.preparation.timings import Alignment
 from engine.result import Status
 from engine.variants.word_segment import WordSegment
 
-_WITHOUT_REFERENCE = "Your teacher's recording could not be used, so this was scored without it."
+_WITHOUT_REFERENCE = N_("Your teacher's recording could not be used, so this was scored without it.")
 _UNUSABLE: tuple[Status, ...] = ("unreadable", "too_long", "bad_text", "needs_reference")
 """Refusals that make no attempt: the learner sees an error, and nothing is stored."""
 
