@@ -24,8 +24,7 @@ from app.jobs.runner import LocalRunner
 from app.jobs.task_queue import LocalTaskQueue
 from app.jobs.voice_cache import ModelAudioCache
 from engine import Assessor
-from engine.downloads import ModelFolder
-from engine.weights import SHIPPED_WEIGHTS, model_version
+from engine.api.models import SHIPPED_WEIGHTS, ModelFolder, model_version
 
 _SCORING, _SPEAKING = "scoring", "speaking"
 _LEARNERS_POLL_MILLISECONDS = 40

@@ -10,8 +10,8 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from engine import Limits
 from engine.errors import SayableError
-from engine.limits import Limits
 
 DATABASE_FILE = "sayable.db"
 

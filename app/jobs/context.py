@@ -12,8 +12,8 @@ from app.jobs.preparations import PreparationQueue
 from app.jobs.runner import JobRunner, LocalRunner
 from app.jobs.task_queue import LocalTaskQueue, TaskQueue
 from app.jobs.voice_cache import ModelAudioCache
-from engine.variants.model import VariantModel
-from engine.weights import SHIPPED_WEIGHTS
+from engine.api.models import SHIPPED_WEIGHTS
+from engine.api.variants import VariantModel
 
 
 @dataclass(frozen=True)

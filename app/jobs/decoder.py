@@ -14,10 +14,9 @@ import numpy as np
 
 from app.core.metrics import DECODER_FAULTS
 from app.jobs.decoder_child import receive, send
-from engine.arrays import Samples
-from engine.audio.decode import NOT_SOUND, DeferredAudio
+from engine import Limits
+from engine.api.audio import NOT_SOUND, DeferredAudio, Samples
 from engine.errors import Refusal, SayableError
-from engine.limits import Limits
 
 _COMMAND = (sys.executable, "-P", "-m", "app.jobs.decoder_child")
 _TIMEOUT_SECONDS = 30.0

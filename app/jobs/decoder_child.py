@@ -9,9 +9,9 @@ import signal
 import sys
 from typing import IO, Any
 
-from engine.audio.decode import decode
+from engine import Limits
+from engine.api.audio import decode
 from engine.errors import Refusal
-from engine.limits import Limits
 
 _MAX_MEMORY_BYTES = 2**30
 

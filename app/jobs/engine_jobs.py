@@ -8,13 +8,12 @@ from app.jobs.decoder import LazyAudio
 from app.jobs.item_loader import PreparedItemLoader
 from app.jobs.model_audio import ModelAudio
 from app.models.prompt import Prompt
-from engine import Assessment, Assessor, Limits, PreparedItem
-from engine.accent.features import AccentFeatures
-from engine.audio.playback import encode_for_playback
+from engine import Alignment, Assessment, Assessor, Limits, PreparedItem
+from engine.api.accent import AccentFeatures
+from engine.api.audio import encode_for_playback
+from engine.api.variants import WordSegment
 from engine.errors import Refusal, refused_result
-from engine.preparation.timings import Alignment
 from engine.result import Status
-from engine.variants.word_segment import WordSegment
 
 _WITHOUT_REFERENCE = N_("Your teacher's recording could not be used, so this was scored without it.")
 _UNUSABLE: tuple[Status, ...] = ("unreadable", "too_long", "bad_text", "needs_reference")

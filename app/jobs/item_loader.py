@@ -10,10 +10,10 @@ from app.core.storage import RECORDING_GONE_MESSAGE, Store
 from app.jobs.decoder import LazyAudio
 from app.jobs.item_cache import PreparedItemCache
 from app.models.prompt import ExampleRecording, Prompt
-from engine import Assessor, Limits, PreparedItem
-from engine.audio.decode import AudioSource
+from engine import Assessor, Limits, PreparedItem, TimedReference
+from engine.api.audio import AudioSource
+from engine.api.scoring import Progress
 from engine.errors import Refusal
-from engine.preparation.timings import Progress, TimedReference
 
 _ITEMS_IN_MEMORY = 16
 _MEMORY_SECONDS = 1800

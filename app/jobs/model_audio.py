@@ -3,13 +3,11 @@
 from app.core.storage import Store
 from app.jobs.voice_cache import ModelAudioCache
 from app.models.prompt import Prompt
-from engine.arrays import Samples
-from engine.audio.decode import decode
-from engine.audio.playback import encode_for_playback, slow_down
-from engine.downloads import ModelFolder
+from engine import Limits
+from engine.api.audio import Samples, decode, encode_for_playback, slow_down
+from engine.api.models import ModelFolder
+from engine.api.synthesis import synthesise_script
 from engine.errors import Refusal
-from engine.limits import Limits
-from engine.synthesis.voices import synthesise_script
 
 _SLOW_FACTOR = 1.5
 

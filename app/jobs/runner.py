@@ -9,7 +9,7 @@ from app.core import metrics
 from app.jobs import memory
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.pool import BoundedPool
-from engine.stopwatch import timing
+from engine.api.scoring import timing
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -5,8 +5,7 @@ from dataclasses import astuple, dataclass
 from typing import Any, TypeAlias
 
 from engine import Amendment
-from engine.text.frontend import read_text
-from engine.text.script import Script
+from engine.api.text import Script, read_text
 
 FixedPhones: TypeAlias = list[list[str] | None]
 """For each word, the pronunciation that a teacher pinned (ARPAbet with stress digits), or None."""

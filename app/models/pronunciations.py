@@ -8,7 +8,7 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
 from engine import Amendment
-from engine.text.amendments import headwords_in
+from engine.api.text import headwords_in
 
 OverrideKind: TypeAlias = Literal["accepted", "removed", "rejected"]
 """`removed` disables a dictionary variant. `rejected` suppresses a proposal for good."""

@@ -16,8 +16,8 @@ from app.core.translation.extraction import (
     extract_from_script,
     extract_from_template,
 )
-from engine.audio import quality
-from engine.text.phones import PHONES
+from engine.api.scoring import CLIPPED, NOISY, TELEPHONE_BAND
+from engine.api.text import PHONES
 
 _APP, _ENGINE = Path(app.__file__).parent, Path(engine.__file__).parent
 _STARTER_COURSE = "app/features/lessons/starter_course.toml"
@@ -117,7 +117,7 @@ def _all(*, staff: bool) -> Iterator[tuple[str, SourceMessage]]:
 def _data_messages() -> Iterator[tuple[str, str]]:
     """Messages held as data: the engine's tips and warnings, and the starter course's titles."""
     yield from (("engine/text/phones.py", phone.tip) for phone in PHONES.values())
-    for warning in (quality.TELEPHONE_BAND, quality.CLIPPED, quality.NOISY):
+    for warning in (TELEPHONE_BAND, CLIPPED, NOISY):
         yield "engine/audio/quality.py", warning
     for lesson in tomllib.loads((_APP.parent / _STARTER_COURSE).read_text(encoding="utf-8"))["lesson"]:
         yield from ((_STARTER_COURSE, lesson[field]) for field in ("topic", "title", "summary"))

@@ -9,14 +9,11 @@ import numpy as np
 
 from app.features.sounds import bank
 from engine import Assessor
-from engine.arrays import Samples
-from engine.audio.decode import decode
-from engine.audio.playback import encode_wav
-from engine.audio.timebase import SAMPLE_RATE
-from engine.downloads import ModelFolder
+from engine.api.audio import SAMPLE_RATE, Samples, decode, encode_wav
+from engine.api.models import ModelFolder
+from engine.api.synthesis import synthesise_many
 from engine.errors import SayableError
 from engine.manifest import read_manifest
-from engine.synthesis.voices import synthesise_many
 
 CLIPS = 20
 _TYPICAL_SECONDS = 4

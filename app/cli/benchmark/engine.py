@@ -8,11 +8,11 @@ from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
 from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved, time_once
 from engine import PreparedItem
-from engine.acoustic.encoder import Encoder
-from engine.audio.playback import encode_wav
+from engine.api.audio import encode_wav
+from engine.api.encoder import Encoder
+from engine.api.scoring import timing
+from engine.api.synthesis import synthesise_many
 from engine.errors import SayableError
-from engine.stopwatch import timing
-from engine.synthesis.voices import synthesise_many
 
 T = TypeVar("T")
 

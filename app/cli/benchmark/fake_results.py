@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from engine import Assessment, Evidence, Phone, Scores, Stress, Syllable, Word
+from engine.api.text import WrittenWord, read_text
 from engine.result import verdict_for
-from engine.text import script
-from engine.text.frontend import read_text
 
 _WORD_SECONDS = 0.5
 _RIGHT = 95
@@ -26,7 +25,7 @@ def result_for(
     )
 
 
-def _word(written: script.WrittenWord, start: float, mistakes: Mapping[str, str], wrong: int) -> Word:
+def _word(written: WrittenWord, start: float, mistakes: Mapping[str, str], wrong: int) -> Word:
     end, syllables = start + _WORD_SECONDS, []
     for spoken in written.pronunciations[0].syllables:
         phones = tuple(

@@ -7,7 +7,7 @@ from pathlib import Path
 from app.cli.benchmark import clips
 from app.cli.benchmark.clips import BenchmarkClip
 from engine import Assessor, Limits
-from engine.downloads import ModelFolder
+from engine.api.models import ModelFolder
 from engine.errors import SayableError
 
 MAX_WORDS = 1000

@@ -12,7 +12,7 @@ from app.core.settings import Settings, load_settings
 from engine.errors import Refusal, SayableError
 
 if TYPE_CHECKING:
-    from engine.accent.model import AccentModel, AccentPrediction
+    from engine.api.accent import AccentModel, AccentPrediction
 
 commands = typer.Typer()
 commands.add_typer(accent_models.commands, name="accent-models")
@@ -33,8 +33,7 @@ def accent(
 ) -> None:
     """Say which accent each recording sounds most like."""
     from app.features.accent.stored_features import file_listener
-    from engine.accent.model import AccentPrediction
-    from engine.accent.speaker_features import SpeakerFeatures
+    from engine.api.accent import AccentPrediction, SpeakerFeatures
 
     settings = load_settings()
     model, listener = _model_in_use(settings), file_listener(settings)

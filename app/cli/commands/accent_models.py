@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.core.settings import load_settings
-from engine.accent.kinds import ClassifierKind
+from engine.api.accent_kinds import ClassifierKind
 
 if TYPE_CHECKING:
-    from engine.accent.fitting import CrossValidationReport
+    from engine.api.accent import CrossValidationReport
 
 commands = typer.Typer(help="Train and choose the school's own accent models.", no_args_is_help=True)
 
@@ -33,7 +33,7 @@ def train(
     from app.core.database import open_database
     from app.features.accent import manifests, school_models
     from app.features.accent.stored_features import file_listener
-    from engine.accent import fitting
+    from engine.api.accent import train as train_accent_model
 
     settings = load_settings()
     listed = manifests.read_speakers(manifest, warn=_warn)
@@ -41,7 +41,7 @@ def train(
     with open_database(settings) as transactions:
         progress = track(listed, "Listening", console=console, disable=not console.is_terminal)
         speakers = manifests.extract_speakers(progress, file_listener(settings), warn=_warn)
-        trained, validation = fitting.train(speakers, [classifier])[classifier]
+        trained, validation = train_accent_model(speakers, [classifier])[classifier]
         with transactions.begin() as db:
             number = school_models.add(db, trained, validation).id
     _print_validation(validation)

@@ -40,7 +40,7 @@ def benchmark(
     """Measure Sayable against its targets in a temporary folder. It fails if one is missed."""
     from app.cli.benchmark import engine, load, peers, processes
     from app.cli.benchmark.harness import BenchmarkHarness
-    from engine.downloads import ModelFolder
+    from engine.api.models import ModelFolder
 
     settings, parts = load_settings(), list(part or BenchmarkPart)
     for each, is_possible, obstacle in (

@@ -24,7 +24,7 @@ def demo(
     from app.features.accounts import passwords
     from app.startup import open_standalone
     from engine import Assessor
-    from engine.downloads import ModelFolder
+    from engine.api.models import ModelFolder
 
     ModelFolder(settings.model_dir).fetch_all()
     assessor = Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)

@@ -10,7 +10,7 @@ commands = typer.Typer(help="Manage the downloaded models.", no_args_is_help=Tru
 @commands.command()
 def fetch() -> None:
     """Download every model, and print their folder. Copy it to a server that has no internet."""
-    from engine.downloads import ModelFolder
+    from engine.api.models import ModelFolder
 
     folder = ModelFolder(load_settings().model_dir)
     folder.fetch_all()

@@ -12,12 +12,12 @@ import platformdirs
 import typer
 
 from app.core.settings import load_settings
+from engine.api.training_steps import TrainingStep
 from engine.errors import SayableError
-from engine.training.steps import TrainingStep
 
 if TYPE_CHECKING:
-    from engine.downloads import ModelFolder
-    from engine.evaluation.figures import Figure
+    from engine.api.evaluation import Figure
+    from engine.api.models import ModelFolder
 
 commands = typer.Typer()
 
@@ -51,8 +51,8 @@ def train(
     _check_corpora(corpora)
     models = _configure_process()
 
-    from engine.training.recipe import train
-    from engine.weights import SHIPPED_WEIGHTS
+    from engine.api.models import SHIPPED_WEIGHTS
+    from engine.api.training import train
 
     train(
         corpora,
@@ -83,7 +83,7 @@ def evaluate(
         _check_corpora(corpora)
     models = _configure_process()
 
-    from engine.weights import SHIPPED_WEIGHTS
+    from engine.api.models import SHIPPED_WEIGHTS
 
     weights = weights or SHIPPED_WEIGHTS
     if manifests:
@@ -94,8 +94,7 @@ def evaluate(
 
 
 def _manifest_figures(manifests: list[Path], weights: Path, models: "ModelFolder") -> Iterator["Figure"]:
-    from engine.evaluation.probes import CachingAssessor
-    from engine.evaluation.suite import manifest_figures
+    from engine.api.evaluation import CachingAssessor, manifest_figures
     from engine.manifest import read_manifest
 
     parts = {f"{path.resolve().parent.name}/{path.stem}": list(read_manifest(path)) for path in manifests}
@@ -107,12 +106,14 @@ def _manifest_figures(manifests: list[Path], weights: Path, models: "ModelFolder
 def _published_figures(
     part: EvaluationPart, corpora: Path, weights: Path, models: "ModelFolder", cache: Path
 ) -> Iterator["Figure"]:
-    from engine.acoustic.encoder import Encoder
-    from engine.evaluation.accent.suite import accent_figures
-    from engine.evaluation.published import text_figures
-    from engine.evaluation.reference import reference_figures
-    from engine.evaluation.variants.suite import variant_figures
-    from engine.evaluation.word_checks import word_check_figures
+    from engine.api.encoder import Encoder
+    from engine.api.evaluation import (
+        accent_figures,
+        reference_figures,
+        text_figures,
+        variant_figures,
+        word_check_figures,
+    )
 
     if part is EvaluationPart.TEXT:
         return text_figures(corpora, weights=weights, models=models)
@@ -149,6 +150,6 @@ def _configure_process() -> "ModelFolder":
     logging.basicConfig(format="%(message)s")
     logging.getLogger("engine").setLevel(logging.INFO)
 
-    from engine.downloads import ModelFolder
+    from engine.api.models import ModelFolder
 
     return ModelFolder(load_settings().model_dir)

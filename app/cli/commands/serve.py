@@ -102,7 +102,7 @@ def _open_context(settings: Settings) -> Iterator["AppContext"]:
 def _assessor(settings: Settings) -> "Assessor":
     from app.jobs import memory
     from engine import Assessor
-    from engine.downloads import ModelFolder
+    from engine.api.models import ModelFolder
 
     memory.tune_malloc()
     ModelFolder(settings.model_dir).fetch_all()

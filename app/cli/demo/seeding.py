@@ -32,7 +32,7 @@ from app.models.accounts import Role, User
 from app.models.assignments import Assignment
 from app.models.attempts import Attempt
 from app.models.base import now
-from engine.downloads import ModelFolder
+from engine.api.models import ModelFolder
 from engine.result import Verdict
 
 ADMIN, TEACHER = "admin", "teacher"

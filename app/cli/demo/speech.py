@@ -6,10 +6,9 @@ import numpy as np
 from scipy.signal import resample_poly
 
 from app.cli.demo.script import ScriptedReading
-from engine.arrays import Samples
-from engine.audio.playback import encode_wav
-from engine.downloads import ModelFolder
-from engine.synthesis.voices import synthesise_many, voices_for
+from engine.api.audio import Samples, encode_wav
+from engine.api.models import ModelFolder
+from engine.api.synthesis import synthesise_many, voices_for
 
 _SPEED_PERCENT = (104, 96, 108, 100, 112, 93, 106)
 """Speed perturbation, which makes one synthetic voice sound like several speakers."""

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
 from app.models.attempts import Attempt, PhoneTally, SubstitutionTally
-from engine.text.phones import VOWELS
+from engine.api.text import VOWELS
 
 _MAX_AXIS_PHONES = 12
 

@@ -20,14 +20,14 @@ from app.models.attempts import Attempt
 from app.models.base import now
 from app.models.classes import Enrolment
 from app.models.visibility import learners_in, visible_to
-from engine.accent.features import AccentFeatures
-from engine.accent.phone_set_extension import (
+from engine.api.accent import (
+    CODES,
+    AccentFeatures,
     MergedSound,
     confident_confusions,
     extend_phone_set,
     relabel_near_phones,
 )
-from engine.acoustic.codes import CODES
 
 _CONFUSION_MATRIX_ATTEMPTS = 1000
 _SECONDS_PER_LEARNER = 180

@@ -8,9 +8,7 @@ from typing import TypeAlias
 
 from app.core.errors import Invalid
 from app.features.accounts import first_languages
-from engine.accent.extraction import AccentFeatureExtractor
-from engine.accent.features import AccentFeatures
-from engine.accent.fitting import AccentSpeaker, learnable_accents
+from engine.api.accent import AccentFeatureExtractor, AccentFeatures, AccentSpeaker, learnable_accents
 from engine.errors import Refusal, SayableError
 from engine.manifest import Row, read_manifest
 

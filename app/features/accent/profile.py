@@ -17,9 +17,7 @@ from app.models.accent import AccentPreference
 from app.models.accounts import User
 from app.models.attempts import Attempt, SubstitutionTally
 from app.models.visibility import visible_to
-from engine.accent.model import AccentPrediction
-from engine.accent.phone_set_extension import MergedSound
-from engine.accent.speaker_features import SpeakerFeatures
+from engine.api.accent import AccentPrediction, MergedSound, SpeakerFeatures
 
 _POOLED_SECONDS = 90
 _NEWEST_ATTEMPTS = 200

@@ -16,9 +16,8 @@ from app.features.accent.stored_features import phone_space
 from app.models import audit
 from app.models.accent import SchoolAccentModel
 from app.models.accounts import User
-from engine.accent.fitting import CrossValidationReport
-from engine.accent.model import AccentModel, starter_model
-from engine.weights import SHIPPED_WEIGHTS
+from engine.api.accent import AccentModel, CrossValidationReport, starter_model
+from engine.api.models import SHIPPED_WEIGHTS
 
 
 def active_model(db: Session | None, settings: Settings) -> AccentModel | None:

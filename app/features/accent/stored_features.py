@@ -13,14 +13,17 @@ from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.classes import Enrolment
 from engine import Assessment
-from engine.accent.analyser import AccentAnalyser, apply_group_phone_set
-from engine.accent.extraction import AccentFeatureExtractor
-from engine.accent.features import AccentFeatures
-from engine.accent.phone_set import PhoneSet
-from engine.accent.phone_space import PhoneSpace
-from engine.accent.speaker_features import SpeakerFeatures
-from engine.acoustic.encoder import Encoder
-from engine.downloads import ModelFolder
+from engine.api.accent import (
+    AccentAnalyser,
+    AccentFeatureExtractor,
+    AccentFeatures,
+    PhoneSet,
+    PhoneSpace,
+    SpeakerFeatures,
+    apply_group_phone_set,
+)
+from engine.api.encoder import Encoder
+from engine.api.models import ModelFolder
 
 _MIN_ACCENT_SECONDS = 0.8
 """The classifiers are trained on sentences, and isolated words are pronounced differently."""

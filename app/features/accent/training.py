@@ -16,9 +16,8 @@ from app.jobs.task_queue import TaskQueue
 from app.models.accent import AccentModelDonor, AccentPreference, SchoolAccentModel, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from engine.accent.fitting import AccentSpeaker, learnable_accents, train
-from engine.accent.kinds import ClassifierKind
-from engine.accent.model import LEAST_SECONDS
+from engine.api.accent import LEAST_SECONDS, AccentSpeaker, learnable_accents, train
+from engine.api.accent_kinds import ClassifierKind
 from engine.errors import SayableError
 
 _log = logging.getLogger(__name__)

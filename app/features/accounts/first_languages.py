@@ -5,7 +5,7 @@ from functools import cache
 from babel import Locale, UnknownLocaleError
 
 from app.core.errors import Invalid
-from engine.text.languages import LANGUAGES
+from engine.api.text import LANGUAGES
 
 _MAX_LENGTH = 60
 # The accent model and the corpora say "mandarin". Plain "Chinese" stays as typed, as it may mean Cantonese.

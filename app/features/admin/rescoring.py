@@ -21,7 +21,7 @@ from app.models.admin import RescoringRun
 from app.models.attempts import Attempt
 from app.models.base import LARGEST_ID, now
 from engine import Assessment
-from engine.accent.features import AccentFeatures
+from engine.api.accent import AccentFeatures
 
 _log = logging.getLogger(__name__)
 _RUNS_SHOWN = 10

@@ -13,7 +13,7 @@ from app.models.attempts import Attempt, StoredAssessment
 from app.models.review import Review
 from app.models.visibility import visible_to
 from engine import Assessment
-from engine.scoring.uncertainty import score_uncertainty
+from engine.api.scoring import score_uncertainty
 
 _PAGE_SIZE = 25
 

@@ -12,7 +12,7 @@ from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.attempts import Attempt
 from app.models.prompt import ExampleRecording
-from engine.preparation.timings import Alignment
+from engine import Alignment
 
 _MARGIN_SECONDS = 0.15
 

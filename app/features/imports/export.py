@@ -12,7 +12,7 @@ from app.features.imports.lessons import SEPARATOR
 from app.models import audit
 from app.models.accounts import User
 from app.models.lessons import Lesson
-from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.api.audio import PLAYBACK_SUFFIX
 
 _HEADER = ("lesson", "text", "language", "audio", "summary", "readings", "timings")
 

@@ -22,10 +22,9 @@ from app.models.accounts import User
 from app.models.lessons import Example, Item, Lesson
 from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
 from engine import Limits
-from engine.audio.decode import decode
-from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.api.audio import PLAYBACK_SUFFIX, decode
+from engine.api.text import read_text
 from engine.errors import Refusal
-from engine.text.frontend import read_text
 
 SEPARATOR = "|"
 """Separates files in an `audio` cell and words in `readings`. Windows forbids it in file names."""

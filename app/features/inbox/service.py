@@ -33,8 +33,8 @@ from app.models.base import now
 from app.models.lessons import Item
 from app.models.prompt import Prompt
 from engine import Assessment
-from engine.accent.features import AccentFeatures
-from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.api.accent import AccentFeatures
+from engine.api.audio import PLAYBACK_SUFFIX
 from engine.errors import Refusal, refused_result
 
 _log = logging.getLogger(__name__)

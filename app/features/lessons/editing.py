@@ -13,9 +13,8 @@ from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Assignment, Submission
 from app.models.lessons import Example, Item, Lesson
+from engine.api.text import normalise_tag, read_text
 from engine.errors import Refusal
-from engine.text.frontend import read_text
-from engine.text.languages import normalise_tag
 
 _MAX_TITLE_LENGTH = 120
 _MAX_SUMMARY_LENGTH = 400

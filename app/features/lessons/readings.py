@@ -6,10 +6,7 @@ from dataclasses import dataclass
 from app.core.errors import Invalid
 from app.models.prompt import FixedPhones
 from engine import Amendment
-from engine.text.amendments import headword, is_headword
-from engine.text.frontend import read_text
-from engine.text.phones import PHONES, is_vowel, strip_stress
-from engine.text.script import Pronunciation
+from engine.api.text import PHONES, Pronunciation, headword, is_headword, is_vowel, read_text, strip_stress
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import regex
 
-from engine.text.abbreviations import precedes_name
-from engine.text.tokens import TextToken, tokenise
+from engine.api.text import TextToken, precedes_name, tokenise
 
 _BULLET = regex.compile(r"^(?:[•◦▪*\-–]|\d{1,3}[.)])\s+")
 # A stop with the marks that close after it, and then a space, which Chinese and Japanese do without.

@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 import regex
 
-from engine.text import languages
-from engine.text.tokens import BREAK_DOTS
+from engine.api.text import BREAK_DOTS, normalise_tag
+from engine.api.text import LANGUAGES as ENGINE_LANGUAGES
 
-LANGUAGES = dict(languages.LANGUAGES)
+LANGUAGES = dict(ENGINE_LANGUAGES)
 """The names of the languages that the pages list. A lesson may have any other tag too."""
 
 _TAGS = {
@@ -34,7 +34,7 @@ def language_name(tag: str) -> str:
 
 def language_tag(typed: str) -> str:
     """The tag for a tag or for a listed name, such as “Spanish” or “English (British)”. Raises Refusal."""
-    return _TAGS.get(typed.casefold()) or languages.normalise_tag(typed)
+    return _TAGS.get(typed.casefold()) or normalise_tag(typed)
 
 
 def is_tonal(tag: str) -> bool:

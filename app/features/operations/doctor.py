@@ -20,12 +20,11 @@ from app.jobs.cluster.broker import RedisLink
 from app.jobs.decoder import LazyAudio
 from app.models.attempts import Upload
 from engine import Assessor
-from engine.acoustic.runtime import int8_saturates
-from engine.audio.playback import encode_wav
-from engine.downloads import ModelFolder
+from engine.api.audio import encode_wav
+from engine.api.encoder import int8_saturates
+from engine.api.models import SHIPPED_WEIGHTS, ModelFolder, model_version
+from engine.api.synthesis import synthesise
 from engine.errors import SayableError
-from engine.synthesis.voices import synthesise
-from engine.weights import SHIPPED_WEIGHTS, model_version
 
 Level = Literal["ok", "note", "FAULT"]
 _CheckResults = Iterator[tuple[Level, str]]

@@ -11,8 +11,8 @@ from typing import Literal
 from app.core.translation import _, translated
 from app.features.lessons.writing import display_text, with_joiners
 from app.models.strictness import Strictness
+from engine.api.text import PHONES, PhoneInfo
 from engine.result import Assessment, Insertion, Pause, Phone, Syllable, Verdict, Word
-from engine.text.phones import PHONES, PhoneInfo
 
 _SLOW_BELOW_WORDS_PER_MINUTE = 80
 _FAST_ABOVE_WORDS_PER_MINUTE = 210

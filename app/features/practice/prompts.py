@@ -7,8 +7,7 @@ from app.features.attempts import service as attempts
 from app.features.lessons import service as lessons
 from app.models.accounts import User
 from app.models.prompt import Prompt
-from engine.text.frontend import read_text
-from engine.text.languages import normalise_tag
+from engine.api.text import normalise_tag, read_text
 
 
 def from_own_text(text: str, language: str, max_words: int) -> Prompt:

@@ -23,7 +23,7 @@ from app.models.attempts import Attempt
 from app.models.base import Base
 from app.models.lessons import Example
 from app.models.review import Review
-from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.api.audio import PLAYBACK_SUFFIX
 
 # Password and token hashes, and storage keys, some of which are other people's.
 _EXCLUDED_COLUMNS = re.compile(r".*_hash|.*_key|takes")

@@ -9,8 +9,8 @@ from sqlalchemy.orm import Session
 
 from app.models.accounts import User
 from app.models.attempts import Attempt, PhoneTally, SubstitutionTally, WordTally
+from engine.api.text import look_up
 from engine.result import Verdict
-from engine.text.cmu_dictionary import look_up
 
 _RECENT_ATTEMPTS = 100
 """A window short enough that a corrected phone drops off the list."""

@@ -14,8 +14,8 @@ from app.models.accounts import User
 from app.models.lessons import Example, Item, Lesson
 from app.models.prompt import Prompt
 from app.models.pronunciations import DecodedExample, StoredWordSegment
+from engine.api.variants import WordSegment
 from engine.errors import Refusal
-from engine.variants.word_segment import WordSegment
 
 
 def decode_next_example(ctx: AppContext) -> bool:

@@ -10,13 +10,16 @@ from app.features.lessons.readings import PronunciationOption
 from app.features.pronunciations import scope
 from app.models.accounts import User
 from app.models.pronunciations import OverrideKind, PronunciationOverride
-from engine.text.amendments import amended_pronunciations, headwords_in
-from engine.text.lexicon import is_initialism, pronounce
-from engine.text.orthographic_syllables import syllabify_written_word
-from engine.text.phones import Phones
-from engine.text.script import Pronunciation
-from engine.variants.model import VariantModel
-from engine.variants.proposals import TeacherVocabulary
+from engine.api.text import (
+    Phones,
+    Pronunciation,
+    amended_pronunciations,
+    headwords_in,
+    is_initialism,
+    pronounce,
+    syllabify_written_word,
+)
+from engine.api.variants import TeacherVocabulary, VariantModel
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,9 @@ from app.jobs.preparations import PreparationQueue
 from app.models.accounts import User
 from app.models.lessons import Item
 from app.models.pronunciations import OverrideKind, PronunciationOverride
+from engine.api.text import Phones, headwords_in, pronounce
+from engine.api.variants import codes_of
 from engine.errors import Refusal
-from engine.text.amendments import headwords_in
-from engine.text.lexicon import pronounce
-from engine.text.phones import Phones
-from engine.variants.phone_warping import codes_of
 
 MAX_ACCEPTED = 4
 """Accepted variants per word. Each one makes a false acceptance more likely."""

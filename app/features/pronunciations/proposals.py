@@ -14,7 +14,7 @@ from app.models.attempts import Attempt
 from app.models.lessons import Example, Item, Lesson
 from app.models.pronunciations import StoredWordSegment
 from app.models.visibility import visible_to
-from engine.variants.word_segment import WordSegment
+from engine.api.variants import WordSegment
 
 MAX_SHOWN = 20
 _WORDS_PER_BATCH = 20

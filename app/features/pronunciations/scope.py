@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.models.accounts import User
 from app.models.lessons import Item, Lesson
 from app.models.pronunciations import PronunciationOverride
-from engine.text.amendments import headwords_in, is_headword
+from engine.api.text import headwords_in, is_headword
 
 IS_ENGLISH = (Lesson.language == "en") | Lesson.language.startswith("en-")
 

@@ -3,11 +3,8 @@
 import re
 
 from app.core.errors import Invalid
-from engine.text.amendments import headword, is_headword
-from engine.text.frontend import LONGEST_WORD
-from engine.text.g2p import from_ipa
-from engine.text.phones import PHONES, VOWELS, Phones, nuclei
-from engine.variants.word_segment import with_main_stress
+from engine.api.text import LONGEST_WORD, PHONES, VOWELS, Phones, from_ipa, headword, is_headword, nuclei
+from engine.api.variants import with_main_stress
 
 _MAX_PHONES = 40
 _IGNORED_CHARACTERS = re.compile(r'["“”\u00ad\u200b-\u200f\u2060\ufeff]')

@@ -16,10 +16,9 @@ from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.lessons import Example, Item
 from app.models.prompt import ExampleRecording
-from engine import Amendment, PreparedItem
-from engine.audio.playback import PLAYBACK_SUFFIX
+from engine import Amendment, PreparedItem, WordTiming
+from engine.api.audio import PLAYBACK_SUFFIX
 from engine.errors import Refusal
-from engine.preparation.timings import WordTiming
 
 MAX_EXAMPLES_PER_LABEL = 20
 """Limit on an item's good examples, and on its poor ones. Each good one adds to scoring time."""

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.audio.decode import decode
-from engine.audio.timebase import SAMPLE_RATE
-from engine.limits import Limits
-from engine.preparation.timings import WordTiming
+from engine import Limits, WordTiming
+from engine.api.audio import SAMPLE_RATE, decode
 from engine.result import Seconds
 
 _PIXELS_PER_SECOND = 260

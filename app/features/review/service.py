@@ -21,7 +21,7 @@ from app.models.assignments import Submission
 from app.models.attempts import Attempt, StoredAssessment
 from app.models.base import now
 from app.models.review import Review
-from engine.audio.playback import PLAYBACK_SUFFIX
+from engine.api.audio import PLAYBACK_SUFFIX
 from engine.result import Verdict
 
 MAX_COMMENT_LENGTH = 2000

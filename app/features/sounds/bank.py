@@ -10,8 +10,7 @@ from itertools import permutations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from engine.text.cmu_dictionary import look_up
-from engine.text.phones import CONFUSED_PAIRS, PHONES, VOWELS, PhoneInfo, Phones, strip_stress
+from engine.api.text import CONFUSED_PAIRS, PHONES, VOWELS, PhoneInfo, Phones, look_up, strip_stress
 
 _MIN_PAIRS_FOR_CONTRAST = 2
 

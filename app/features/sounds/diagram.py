@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from app.core.translation import N_, _, translated
 from app.features.sounds.mouth import FrontView, SideView, front_view, side_view
 from app.features.sounds.posture import Posture, is_rhotic, postures_of
-from engine.text.phones import PHONES, PhoneInfo
+from engine.api.text import PHONES, PhoneInfo
 
 _LIPS = {
     "relaxed": N_("Relaxed"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from math import exp
 from typing import Literal, TypeAlias
 
-from engine.text.phones import PHONES, PhoneInfo
+from engine.api.text import PHONES, PhoneInfo
 
 Point: TypeAlias = tuple[float, float]
 Lips: TypeAlias = Literal["relaxed", "spread", "rounded", "pushed", "closed", "bitten"]

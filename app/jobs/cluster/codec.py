@@ -10,9 +10,9 @@ from pydantic import TypeAdapter
 from app.core.errors import NotFound, Unavailable
 from app.models.prompt import Prompt
 from engine import Alignment, Assessment, PreparedItem
-from engine.accent.features import AccentFeatures
+from engine.api.accent import AccentFeatures
+from engine.api.variants import WordSegment
 from engine.errors import Refusal, SayableError
-from engine.variants.word_segment import WordSegment
 
 _Codec = tuple[Callable[[Any], Any], Callable[[Any], Any]]
 

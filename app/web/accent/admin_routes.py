@@ -10,8 +10,8 @@ from app.features.accent import groups, school_models, training
 from app.web.shared.auth import CurrentUser, require_admin
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
 from app.web.shared.rendering import render, see_other
-from engine.accent.fitting import FEWEST_SPEAKERS
-from engine.accent.kinds import ClassifierKind
+from engine.api.accent import FEWEST_SPEAKERS
+from engine.api.accent_kinds import ClassifierKind
 
 router = APIRouter(prefix="/admin/accent", dependencies=[Depends(require_admin)])
 

@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.core.errors import Busy
 from app.core.translation import N_
-from engine.limits import Limits
+from engine import Limits
 
 _TOO_LARGE = N_("The file is larger than %(megabytes)s MB. Send a smaller one.")
 _FORM_BYTES = 256 * 1024

@@ -26,7 +26,7 @@ from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
 from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
 from app.web.shared.rendering import render
-from engine.audio.playback import PLAYBACK_TYPE
+from engine.api.audio import PLAYBACK_TYPE
 from engine.errors import Refusal
 
 router = APIRouter()

@@ -18,8 +18,8 @@ from app.web.lessons.dependencies import OwnItem
 from app.web.shared.auth import Teacher
 from app.web.shared.dependencies import Context, Database, FormLine, PathId, QueryLine, context_of
 from app.web.shared.rendering import render, see_other
-from engine.audio.playback import PLAYBACK_TYPE
-from engine.text.amendments import headwords_in
+from engine.api.audio import PLAYBACK_TYPE
+from engine.api.text import headwords_in
 
 router = APIRouter(prefix="/teach")
 

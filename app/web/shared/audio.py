@@ -5,7 +5,7 @@ import re
 from fastapi import Request, Response
 
 from app.web.shared.dependencies import context_of
-from engine.audio.playback import PLAYBACK_TYPE
+from engine.api.audio import PLAYBACK_TYPE
 
 _SINGLE_RANGE = re.compile(r"bytes=(?=-?[0-9])([0-9]{0,12})-([0-9]{0,12})")
 

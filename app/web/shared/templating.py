@@ -14,9 +14,8 @@ from app.core.translation.catalogue import ENGLISH, catalogue
 from app.core.translation.extraction import extract_from_template
 from app.features.lessons import writing
 from app.features.practice.pitch import pitch_path
+from engine.api.text import PHONES, is_right_to_left
 from engine.result import verdict_for
-from engine.text.languages import is_right_to_left
-from engine.text.phones import PHONES
 
 
 def language_name(tag: str) -> str:

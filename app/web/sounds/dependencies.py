@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import Depends
 
 from app.core.errors import NotFound
-from engine.text.phones import PHONES
+from engine.api.text import PHONES
 
 
 def parse_phone(phone: str) -> str:

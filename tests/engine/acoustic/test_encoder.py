@@ -52,6 +52,6 @@ def test_a_recording_that_is_recognised_in_parts_gives_the_phones_of_the_whole(e
     encoding = encoder.encode(speech("Please bring seven green apples from the kitchen."))
     whole = PhoneRecogniser(SHIPPED_WEIGHTS).recognise(encoding)
     monkeypatch.setattr("engine.acoustic.recogniser._LONGEST_FRAMES", 130)
-    assert len(whole.spans) > 130
+    assert len(whole.framewise) > 130
     parts = PhoneRecogniser(SHIPPED_WEIGHTS).recognise(encoding)
-    assert np.exp(parts.spans) == pytest.approx(np.exp(whole.spans), abs=0.1)
+    assert np.exp(parts.framewise) == pytest.approx(np.exp(whole.framewise), abs=0.1)

@@ -35,7 +35,7 @@ def test_phones_get_their_own_frames_and_pauses_get_none():
     scores = frames_of(*[SILENCE] * 2, 1, 1, 2, *[SILENCE] * 5, 3, 3, 3, SILENCE)
     first, second = align_frames(scores, [[[1, 2]], [[4], [3]]])
     assert first.edges.tolist() == [2, 4, 5]
-    assert (second.reading, second.edges.tolist()) == (1, [10, 13])
+    assert (second.variant, second.edges.tolist()) == (1, [10, 13])
 
 
 def test_the_closure_of_a_stop_is_not_a_pause():

@@ -25,10 +25,8 @@ def likened(text, said, verdict="wrong"):
     word = Word(
         text=text, verdict=verdict, evidence=Evidence(), syllables=(syllable,), guessed=guessed, **times
     )
-    result = label_accented_words(
-        Assessment(status="scored", model_version="", words=(word,)), script, VARIANT_MODEL
-    )
-    return result.words[0].sounded_like or result.words[0].accented
+    (labelled,) = label_accented_words([word], script, VARIANT_MODEL)
+    return labelled.sounded_like or labelled.accented
 
 
 @pytest.mark.parametrize(

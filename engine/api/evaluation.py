@@ -1,0 +1,21 @@
+"""Measuring the published figures. Only commands import this."""
+
+from engine.evaluation.accent.suite import accent_figures
+from engine.evaluation.figures import Figure
+from engine.evaluation.probes import CachingAssessor
+from engine.evaluation.published import text_figures
+from engine.evaluation.reference import reference_figures
+from engine.evaluation.suite import manifest_figures
+from engine.evaluation.variants.suite import variant_figures
+from engine.evaluation.word_checks import word_check_figures
+
+__all__ = [
+    "CachingAssessor",
+    "Figure",
+    "accent_figures",
+    "manifest_figures",
+    "reference_figures",
+    "text_figures",
+    "variant_figures",
+    "word_check_figures",
+]

@@ -1,0 +1,6 @@
+"""The downloaded models and the shipped weights."""
+
+from engine.downloads import ModelFolder
+from engine.weights import SHIPPED_WEIGHTS, model_version
+
+__all__ = ["SHIPPED_WEIGHTS", "ModelFolder", "model_version"]
