@@ -1,4 +1,4 @@
-"""Everything that Sayable raises on purpose."""
+"""The engine's exceptions."""
 
 from engine.result import Assessment, Seconds, Status
 

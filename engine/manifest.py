@@ -43,7 +43,7 @@ def read_manifest(path: Path) -> Iterator[Row]:
 
 
 def assess_row(assessor: "Assessor", row: Row) -> Assessment:
-    """The row's result. Whatever is wrong with it or its references becomes its status."""
+    """Assess one row. A fault in the row or its references becomes the result's status."""
     if row.fault:
         return refused_result(row.fault, assessor.model_version)
     return assessor.assess(

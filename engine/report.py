@@ -1,4 +1,4 @@
-"""Turns a `RawScores` into the public result: whole scores, verdicts, and times in the upload."""
+"""Builds the public result from `RawScores`: rounded scores, verdicts, and times in the upload."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
@@ -87,7 +87,7 @@ def build_result(
 
 
 def _scores(raw: RawScores, script: Script, *, pauses: int) -> Scores:
-    """Completeness counts words. The overall score counts their sounds, so a lost "a" costs it little."""
+    """Utterance scores. Completeness counts words; overall counts phones, so an omitted "a" costs little."""
     sounds = [max(len(word.pronunciations[0].phones), 1) for word in script.words]
     sounds_said = sum(sounds[word.index] for word in raw.words) / sum(sounds)
     share_said = len(raw.words) / len(script.words)
@@ -160,9 +160,9 @@ def _said_word(written: WrittenWord, word: RawWord, recording: Recording, prosod
 
 
 def _consistent_scores(parts: list[float], score: int) -> list[int]:
-    """The parts' scores, moved as little as it takes for the weakest to have the verdict of the whole.
+    """Round the parts' scores, and clamp them so that the weakest has the verdict of the whole `score`.
 
-    A wrong word then always shows which syllable and sound to fix, and a good word has no wrong part.
+    A wrong word then always shows which syllable and phone to fix, and a good word has no wrong part.
     """
     lowest = max(bound for bound in (0, FAIR_FROM, GOOD_FROM) if bound <= score)
     highest = min(bound for bound in (FAIR_FROM, GOOD_FROM, 101) if bound > score) - 1
@@ -215,6 +215,7 @@ def _pauses(raw: RawScores, script: Script, recording: Recording) -> Iterator[Pa
 
 
 def _pitch_line(prosody: ProsodyFeatures, start: int, end: int) -> tuple[float, ...]:
+    """A syllable's pitch contour at evenly spaced points, in semitones. Empty if it is unvoiced."""
     voiced = start + prosody.voiced[start:end].nonzero()[0]
     if len(voiced) < 2:
         return ()

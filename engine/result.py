@@ -1,4 +1,4 @@
-"""What an assessment says. `Assessment.to_dict` is the public JSON, field for field."""
+"""The public result types. `Assessment.to_dict` is the public JSON, field for field."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, is_dataclass
@@ -17,7 +17,7 @@ FAIR_FROM = 60
 
 
 def verdict_for(score: int) -> Verdict:
-    """The verdict on something that was said. It follows from the score alone, so the two always agree."""
+    """The verdict for the score of something that was spoken. Scores and verdicts always agree."""
     if score >= GOOD_FROM:
         return "good"
     return "fair" if score >= FAIR_FROM else "wrong"
@@ -49,7 +49,7 @@ class Stress:
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """Each scorer's own opinion, 0 to 100, or None where it had too little to go on."""
+    """Each scorer's own score before fusion, 0 to 100, or None where it could not give one."""
 
     phones: int | None = None
     dtw: int | None = None
@@ -170,5 +170,5 @@ def _plain(value: Any) -> Any:
 
 
 def round_score(score: float) -> int:
-    """A score as it is reported."""
+    """A score as it is reported: a whole number from 0 to 100."""
     return min(100, max(0, round(float(score))))

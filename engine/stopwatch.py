@@ -1,4 +1,4 @@
-"""Where an assessment's time goes. It costs next to nothing unless someone is timing."""
+"""Per-stage timing of an assessment. It costs almost nothing outside `timing`."""
 
 import time
 from collections import defaultdict
@@ -11,7 +11,7 @@ _seconds: ContextVar[defaultdict[str, float] | None] = ContextVar("seconds", def
 
 @contextmanager
 def timing() -> Iterator[dict[str, float]]:
-    """Gives the seconds that this thread spends in each stage meanwhile."""
+    """Collect the wall-clock seconds that this thread spends in each `stage`."""
     seconds: defaultdict[str, float] = defaultdict(float)
     token = _seconds.set(seconds)
     try:
@@ -22,7 +22,7 @@ def timing() -> Iterator[dict[str, float]]:
 
 @contextmanager
 def stage(name: str) -> Iterator[None]:
-    """Stages do not nest, so that their times add up."""
+    """Time a block under `name`. Stages must not nest, so that their times add up."""
     start = time.perf_counter()
     try:
         yield

@@ -1,4 +1,7 @@
-"""The trained weights that ship with the engine, and the version that names them."""
+"""Reading and writing npz weight files, the shipped weights, and the model version.
+
+ONNX files are opened by `engine.acoustic.runtime`.
+"""
 
 import hashlib
 import io
@@ -19,11 +22,12 @@ _SCORING_RULES = 2
 
 
 def weight_files(weights: Path) -> list[Path]:
+    """The top-level weight files, which are those that determine scores."""
     return sorted(path for path in weights.iterdir() if path.suffix in {".onnx", ".npz"})
 
 
 def model_version(weights: Path) -> str:
-    """A name that changes whenever the same recording might get another result."""
+    """A hash of the encoder's name and the weights. It changes whenever a result might."""
     digest = hashlib.sha256(ENCODER_FILE.encode())
     for path in weight_files(weights):
         digest.update(path.read_bytes())
@@ -31,13 +35,14 @@ def model_version(weights: Path) -> str:
 
 
 def flatten_groups(groups: Mapping[str, Arrays]) -> dict[str, Any]:
+    """Merge named groups of arrays into one mapping, with keys of the form "group/member"."""
     return {
         f"{name}/{member}": array for name, members in groups.items() for member, array in members.items()
     }
 
 
 def array_group(arrays: Arrays, name: str) -> Arrays:
-    """What `flatten_groups` was given under `name`."""
+    """The group `name` of a mapping that `flatten_groups` made."""
     return {
         key.removeprefix(f"{name}/"): array for key, array in arrays.items() if key.startswith(f"{name}/")
     }

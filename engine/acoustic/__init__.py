@@ -1,1 +1,1 @@
-"""The speech encoder, the phone recogniser and alignment."""
+"""The speech encoder, the phone recogniser, forced alignment and goodness of pronunciation (GOP)."""

@@ -1,4 +1,4 @@
-"""Aligns an English recording with its text: which words were said, when, and with which sounds."""
+"""Forced alignment of an English utterance with its text: word decoding, GOP and phone boundaries."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,14 +18,14 @@ from engine.text.script import Pronunciation, Script
 _LOG_PROBABILITY_FLOOR = -8.0
 """A floor on a frame's log-probability, so that a cough cannot stretch a phone to reach it."""
 _EDGE_FRAMES = 10
-"""How far a phone with no neighbour looks for its spike."""
+"""The frames added to the GOP window on a side where a phone has no neighbour."""
 
 
 @dataclass(frozen=True)
 class AlignedWord:
     """A spoken word. `index` is its place in the script, and `phones` its rows in the alignment.
 
-    A `recovered` word was found only at a second hearing.
+    A `recovered` word was omitted by the first decoding pass and found by the second.
     """
 
     index: int
@@ -36,6 +36,8 @@ class AlignedWord:
 
 @dataclass(frozen=True)
 class InsertedSpeech:
+    """Speech that is not in the text: its frames, and its greedily decoded phone codes."""
+
     before_word: int
     start: int
     end: int
@@ -44,10 +46,10 @@ class InsertedSpeech:
 
 @dataclass(frozen=True)
 class ForcedAlignment:
-    """The words that were said, in order, with one row in each array for each of their phones.
+    """The spoken words in order, with one row in each array for each of their phones.
 
     `codes` are the expected phones and `spans` their (start, end) frames. `likelihoods` is (phones, codes):
-    the log-likelihood of each other phone in that place, and in column `BLANK` of none.
+    the GOP log-likelihood of each candidate phone in that position, and in column `BLANK` of a deletion.
     """
 
     words: tuple[AlignedWord, ...]
@@ -58,7 +60,7 @@ class ForcedAlignment:
 
     @cached_property
     def posteriors(self) -> Frames:
-        """`likelihoods` as log-probabilities that sum to one."""
+        """GOP log-posteriors, (phones, codes): `likelihoods` normalised over the candidates."""
         shifted = self.likelihoods - self.likelihoods.max(axis=1, keepdims=True)
         posteriors: Frames = shifted - np.log(np.exp(shifted).sum(axis=1, keepdims=True))
         return posteriors
@@ -70,6 +72,7 @@ _DEFAULT_COSTS = DecodingCosts()
 def align(
     posteriorgram: Posteriorgram, script: Script, costs: DecodingCosts = _DEFAULT_COSTS
 ) -> ForcedAlignment:
+    """Force-align `posteriorgram` with `script`, allowing omitted and inserted words."""
     variants = [[to_codes(variant.phones) for variant in word.pronunciations] for word in script.words]
     decoding = decode(posteriorgram, variants, costs)
     words: list[AlignedWord] = []
@@ -94,10 +97,10 @@ def align(
 
 
 def best_without_duplicates(scores: Frames, expected: Integers, words: Sequence[AlignedWord]) -> Integers:
-    """The best code in each row of `scores`, where two neighbours in a word cannot both claim one long sound.
+    """The argmax of each row of `scores`, where adjacent phones in a word may not share one long sound.
 
-    Beside the phone that should have that sound, the other was dropped. If neither should, the one that fits
-    its own phone better keeps its own.
+    If one of the two expects that sound, the other counts as deleted. If neither does, the one that fits its
+    expected phone better keeps the expected phone.
     """
     best: Integers = scores.argmax(axis=1)
     shortfall = scores.max(axis=1) - scores[np.arange(len(expected)), expected]
@@ -113,7 +116,7 @@ def best_without_duplicates(scores: Frames, expected: Integers, words: Sequence[
 
 
 def _gop_likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:
-    """Judge each phone between its neighbours. Extra speech parts neighbours, as the recording's ends do."""
+    """GOP log-likelihoods in triphone context. An insertion breaks the context."""
     matches = [match for match in decoding.words if match]
     starts, ends = np.concatenate([match.spikes for match in matches]).T
     context = np.column_stack([np.append(BLANK, codes[:-1]), codes, np.append(codes[1:], BLANK)])
@@ -132,7 +135,7 @@ def _gop_likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Fra
 def _phone_spans(
     posteriorgram: Posteriorgram, words: list[AlignedWord], heard: Integers, decoding: Decoding
 ) -> tuple[Integers, tuple[InsertedSpeech, ...]]:
-    """Time the words, with the extra speech between them as words of its own."""
+    """The (start, end) frames of each phone, and of the insertions, each aligned as a word."""
     insertions = {
         index: codes
         for index, frames in decoding.insertions.items()

@@ -1,4 +1,4 @@
-"""Where each phone of a known sequence of words starts and ends."""
+"""Frame-level Viterbi alignment, which finds the phone boundaries of a known word sequence."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,16 +17,17 @@ _SHORTEST_PAUSE_FRAMES = 4
 
 @dataclass(frozen=True)
 class WordBoundaries:
-    """Which variant fitted, and its phones' edges in frames: one more than there are phones."""
+    """The index of the best pronunciation variant, and its phone boundaries in frames: (phones + 1,)."""
 
     variant: int
     edges: Integers
 
 
 def align_frames(scores: Frames, words: Sequence[Sequence[Sequence[int]]]) -> list[WordBoundaries] | None:
-    """Give every frame of `scores` (frames, codes) to a phone or to a pause between words.
+    """Assign each frame of `scores` (frames, codes) to a phone or to a pause between words.
 
-    Each word is a choice of variants, each a sequence of phone codes. None if there are too few frames.
+    Each word is a list of pronunciation variants, each a sequence of phone codes. Returns None if there are
+    too few frames.
     """
     graph = StateGraph()
     exits: Exits = [(START, 0.0), (graph.add(SILENCE, [(START, 0.0)]), 0.0)]

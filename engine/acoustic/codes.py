@@ -1,4 +1,4 @@
-"""The numbers by which the models know the English phones."""
+"""Integer codes of the ARPAbet phones, as the models index them."""
 
 from collections.abc import Iterable
 
@@ -14,7 +14,7 @@ CODE_COUNT = len(SYMBOLS)
 CODES = {symbol: code for code, symbol in enumerate(SYMBOLS)}
 IS_VOWEL = np.array([symbol in VOWELS for symbol in SYMBOLS])
 LENIENTLY_RATED = (CODES["TH"], CODES["V"])
-"""Mandarin lacks these, and the experts often give full marks to the S or W that stands in for them."""
+"""Phones that Mandarin lacks. The raters of speechocean762 often accept S or W in their place."""
 
 
 def to_codes(phones: Iterable[str]) -> list[int]:

@@ -1,4 +1,4 @@
-"""Matches the recogniser's spikes to a text, allowing for words that were left out or added."""
+"""Text-constrained Viterbi decoding of CTC posteriors, with omitted and inserted words."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,16 +18,16 @@ _BLANK_IN_WORD = CODE_COUNT + 1
 _LONGEST_SKIP = 25
 """Words, or about two lines. A reader may also begin and stop anywhere."""
 _PEAK_POSTERIOR_RANGE = (0.75, 0.9)
-"""Half of the learners are less clear than the first, and nine in ten natives clearer than the second."""
+"""Half of the learners' mean peak posteriors are below the first, and 90% of natives' above the second."""
 _PROHIBITIVE_COST = 100.0
 
 WordCodes: TypeAlias = Sequence[Sequence[Sequence[int]]]
-"""For each word, the phone codes of each of its variants."""
+"""For each word, the phone codes of each of its pronunciation variants."""
 
 
 @dataclass(frozen=True)
 class DecodingCosts:
-    """What each departure from the text costs a path, in nats. Tuned on the train parts."""
+    """The penalty for each departure from the text, in nats. Tuned on the train parts."""
 
     wrong_phone: float = 5.0
     stray_frame: float = 4.0
@@ -43,7 +43,7 @@ class DecodingCosts:
 
 @dataclass(frozen=True)
 class DecodedWord:
-    """A word that was said: which variant, and each phone's spike as (first frame, frame after it)."""
+    """A spoken word: its pronunciation variant, and the (start, end) frames of each phone's CTC spike."""
 
     variant: int
     spikes: Integers
@@ -53,7 +53,7 @@ class DecodedWord:
 class Decoding:
     """The best path: each word (None if omitted), and the frames of each insertion by the word after it.
 
-    `recovered` are the words that a strict listener would have called omitted.
+    `recovered` holds the indices of the words that the strict first pass omitted.
     """
 
     words: list[DecodedWord | None]
@@ -62,10 +62,10 @@ class Decoding:
 
 
 def decode(posteriorgram: Posteriorgram, words: WordCodes, costs: DecodingCosts) -> Decoding:
-    """The likeliest account of a recording as a reading of `words`.
+    """Find the likeliest path through `words`, in up to two passes.
 
-    A missing word gets a second hearing. In a strong accent, or where there was time to say it, it was more
-    likely missed than left out. Where other speech stands in its place, that was the try at it.
+    If the first pass omits words, the second raises the cost of omitting them where posteriors are weak (a
+    strong accent) or there was time to say them. An insertion in a word's place is taken as that word.
     """
     scores = _frame_scores(posteriorgram, costs)
     sizes = np.array([len(variants[0]) for variants in words])
@@ -89,7 +89,7 @@ def decode(posteriorgram: Posteriorgram, words: WordCodes, costs: DecodingCosts)
 
 
 def _mean_peak_posterior(spikes: Frames, words: WordCodes, decoding: Decoding) -> float:
-    """The mean probability of the phones that were found."""
+    """The mean over the decoded phones of each one's highest CTC posterior."""
     peaks = [
         spikes[start:end, code].max()
         for variants, match in zip(words, decoding.words, strict=True)
@@ -112,7 +112,7 @@ def _extra_phones(spikes: Frames, decoding: Decoding, before_word: int) -> int:
 
 
 def _phones_in_gap(posteriorgram: Posteriorgram, decoding: Decoding, run: slice) -> float:
-    """How many phones, at this reader's pace, would fit in the speech where a run of words is missing."""
+    """How many phones, at this speaker's rate, would fit in the speech where a run of words is omitted."""
     before, after = (
         [start for match in matches if match for start in match.spikes[:, 0].tolist()]
         for matches in (decoding.words[: run.start], decoding.words[run.stop :])
@@ -126,7 +126,7 @@ def _phones_in_gap(posteriorgram: Posteriorgram, decoding: Decoding, run: slice)
 def _search(
     scores: Frames, words: WordCodes, costs: DecodingCosts, omitted: NDArray[np.floating]
 ) -> Decoding:
-    """`omitted` is what it costs to leave out each word."""
+    """One Viterbi pass. `omitted` is the cost of omitting each word."""
     graph = StateGraph()
     cost_before: list[float] = np.append(0, omitted.cumsum()).tolist()
 
@@ -159,7 +159,7 @@ def _search(
 
 
 def greedy_phones(spikes: Frames) -> Integers:
-    """The codes that the recogniser hears with no text to go by."""
+    """Greedy CTC decoding: the best code in each frame, with repeats and blanks removed."""
     best = spikes.argmax(axis=1)
     heard: Integers = best[(best != BLANK) & (np.diff(best, prepend=BLANK) != 0)]
     return heard
@@ -168,7 +168,7 @@ def greedy_phones(spikes: Frames) -> Integers:
 def _add_word(
     graph: StateGraph, variants: Sequence[Sequence[int]], entries: Exits, costs: DecodingCosts
 ) -> tuple[list[int], Exits]:
-    """Each variant is its phones with an optional blank between each two: its first state, and the exits."""
+    """Add each variant's phones, with optional blanks between. Returns their first states and the exits."""
     starts, exits = [], []
     for rank, variant in enumerate(variants):
         state = graph.add(variant[0], [(source, -costs.rarer_variant * (rank > 0)) for source, _ in entries])
@@ -181,7 +181,7 @@ def _add_word(
 
 
 def _frame_scores(posteriorgram: Posteriorgram, costs: DecodingCosts) -> Frames:
-    """Log-probabilities with a floor, so that one bad phone cannot pull the words around it out of place."""
+    """Emission log-probabilities, floored so that one bad phone cannot misalign the words around it."""
     spikes = posteriorgram.spikes
     any_phone = spikes[:, 1:].max(axis=1)
     scores = np.empty((len(spikes), CODE_COUNT + 2), np.float32)

@@ -12,19 +12,21 @@ from engine.acoustic.runtime import open_model
 from engine.arrays import Frames, Samples
 
 LAYERS = (3, 4, 5, 6)
-"""Those that any scorer uses."""
+"""The layers whose output some scorer uses."""
 WIDTH = 512
 
 WINDOW_FRAMES = 800
 """16 s. Attention costs the square of the length, and the recogniser learned from clips no longer."""
 CONTEXT_FRAMES = 50
-"""What a window hears of its neighbours, so that no frame that is kept lies at a cut."""
+"""The overlap on each side of a window, so that every kept frame has context."""
 
 Encoding: TypeAlias = Mapping[int, Frames]
 """Each layer's layer-normalised output, (frames, 512), by its number among `LAYERS`."""
 
 
 class Encoder:
+    """Runs the ONNX encoder, in overlapping windows for long audio."""
+
     def __init__(self, path: Path, *, threads: int | None = None) -> None:
         self._session = open_model(path, threads=threads)
 
@@ -33,8 +35,8 @@ class Encoder:
         mel = log_mel(samples)
         frames, start = mel.shape[1] // STEPS_PER_FRAME, 0
         encoding = {layer: np.empty((frames, WIDTH), np.float32) for layer in LAYERS}
-        for heard, kept in windows(frames):
-            steps = mel[None, :, heard.start * STEPS_PER_FRAME : heard.stop * STEPS_PER_FRAME]
+        for window, kept in windows(frames):
+            steps = mel[None, :, window.start * STEPS_PER_FRAME : window.stop * STEPS_PER_FRAME]
             outputs = self._session.run([f"layer{layer}" for layer in LAYERS], {"mel": steps})
             end = start + kept.stop - kept.start
             for whole, output in zip(encoding.values(), outputs, strict=True):
@@ -44,7 +46,7 @@ class Encoder:
 
 
 def windows(frames: int, longest: int = WINDOW_FRAMES) -> Iterator[tuple[slice, slice]]:
-    """Equal windows over `frames`: what each one hears, and which part of that it contributes."""
+    """Split `frames` into equal, overlapping windows. Yields each one's input slice and its part to keep."""
     count = 1 if frames <= longest else -(-frames // (longest - 2 * CONTEXT_FRAMES))
     for start, end in pairwise(index * frames // count for index in range(count + 1)):
         first = max(0, start - CONTEXT_FRAMES)

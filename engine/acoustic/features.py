@@ -1,4 +1,4 @@
-"""Everything that is measured from a recording before its text is looked at."""
+"""The text-independent features of an utterance: encoder output, pitch and level."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from engine.stopwatch import stage
 
 @dataclass(frozen=True)
 class ProsodyFeatures:
-    """For each frame, the pitch in semitones from the median (NaN without voice) and dB from the loudest."""
+    """Frame-level pitch in semitones from the median (NaN if unvoiced), and level in dB from the peak."""
 
     semitones: Floats
     decibels: Floats
@@ -36,7 +36,7 @@ class ProsodyFeatures:
 
     @cached_property
     def pitch_line(self) -> Floats:
-        """`semitones` with the gaps bridged by straight lines."""
+        """`semitones`, linearly interpolated across unvoiced frames."""
         frames = np.flatnonzero(self.voiced)
         if not len(frames):
             return np.zeros_like(self.semitones)
@@ -45,7 +45,7 @@ class ProsodyFeatures:
 
 @dataclass(frozen=True)
 class UtteranceFeatures:
-    """One recording, encoded once for every scorer."""
+    """An utterance's samples, encoder output and prosody, computed once and shared by every scorer."""
 
     samples: Samples
     encoding: Encoding
@@ -67,3 +67,4 @@ def span_means(frames: Frames, spans: Integers) -> Frames:
 
 
 Analyse: TypeAlias = Callable[[AudioSource], tuple[Recording, UtteranceFeatures]]
+"""Decodes audio and extracts its features, as `Pipeline.analyse` does."""

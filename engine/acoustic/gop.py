@@ -1,4 +1,4 @@
-"""Goodness of pronunciation (Ge 2013, section 2.1), summed over all CTC paths instead of the best one."""
+"""Goodness of pronunciation (GOP; Ge 2013, section 2.1), summed over all CTC paths, not just the best."""
 
 import numpy as np
 from numba import njit
@@ -8,14 +8,15 @@ from engine.acoustic.codes import BLANK, CODE_COUNT
 from engine.arrays import Frames, Integers
 
 _WRONG_NEIGHBOUR, _DROPPED_NEIGHBOUR = 0.001, 0.03
-"""The chances that a neighbour was another sound, or none, so that its error is not put on this phone."""
+"""The probabilities that a neighbour was substituted or deleted, so that this phone is not blamed."""
 
 
 def gop_log_likelihoods(spikes: Frames, codes: Integers, windows: Integers) -> Frames:
-    """The log-likelihood of every phone, and in column `BLANK` of none, in each expected phone's place.
+    """The log-likelihood of each candidate phone in each expected phone's position: (phones, codes).
 
-    `codes` is (phones, 3): the phone before, the phone and the phone after, `BLANK` where there is none.
-    `windows` is (phones, 2): the frames that hold those three.
+    Column `BLANK` is a deletion. `spikes` is (frames, codes) of CTC log-posteriors. `codes` is (phones, 3):
+    the previous, expected and next phone, `BLANK` where there is none. `windows` is (phones, 2): the (start,
+    end) frames that hold those three.
     """
     scores: Frames = _score_all(np.exp(spikes.astype(np.float64)), codes, windows)
     return scores

@@ -1,4 +1,4 @@
-"""How far the phones that were heard resemble a text, summed over every way of pairing the two."""
+"""A pair HMM that scores how well the recognised phones match a text, summed over all alignments."""
 
 from dataclasses import dataclass
 
@@ -10,18 +10,18 @@ from engine.acoustic.codes import BLANK
 from engine.arrays import Floats, Frames, Integers
 
 _BLANK_PENALTY = 1.0
-"""In nats. A spike this far under the blank still counts, as a strong accent gives faint ones."""
+"""In nats. A spike this far below the blank still counts, as a strong accent gives weak ones."""
 _ACOUSTIC_SCALE = 0.6
-"""The power on each pair's odds. Neighbouring phones go wrong together, so each tells less than it seems."""
+"""The exponent on each pair's odds. Errors in adjacent phones are correlated, so it is below 1."""
 _GAP_PROBABILITY = 0.25
-"""The chance that a phone was added, and that one was dropped."""
+"""The probability of an inserted phone, and of a deleted one."""
 _END_GAP_PROBABILITY = 0.9
-"""The chance for each phone before and after the part of a text that was read."""
+"""The deletion probability for phones before and after the part of the text that was read."""
 
 
 @dataclass(frozen=True)
 class TextOdds:
-    """The log-odds that the `heard` phones are a try at the whole text, or at a part of it."""
+    """The log-odds that the speech is the `whole` text, or a `part` of it. `heard` counts its phones."""
 
     whole: float
     part: float
@@ -29,9 +29,10 @@ class TextOdds:
 
 
 def text_log_odds(spikes: Frames, expected: Integers, confusions: Floats) -> TextOdds:
-    """A pair hidden Markov model, against the same model with nothing known of the text's phones.
+    """The pair HMM's log-likelihood ratio against a null model that ignores the text's phones.
 
-    `confusions` is (expected, heard): how many times likelier a phone is heard there than anywhere.
+    `confusions` is (expected, heard): the odds of each recognised phone given the expected one, relative to
+    its overall frequency.
     """
     heard = _spike_posteriors(spikes)
     odds = (confusions[expected] @ heard.T).astype(np.float64) ** _ACOUSTIC_SCALE
@@ -43,7 +44,7 @@ def text_log_odds(spikes: Frames, expected: Integers, confusions: Floats) -> Tex
 
 
 def _spike_posteriors(spikes: Frames) -> Frames:
-    """(spikes, codes): the chances of each phone at each spike."""
+    """The phone posteriors at each CTC spike: (spikes, codes)."""
     chances = np.exp(spikes)
     chances[:, BLANK] *= np.exp(-_BLANK_PENALTY)
     best = chances.argmax(axis=1)
@@ -56,7 +57,7 @@ def _spike_posteriors(spikes: Frames) -> Frames:
 
 @njit(cache=True, nogil=True)
 def _log_forward(odds: NDArray[np.float64], unread: float) -> float:
-    """The forward sum over `odds` (expected, heard), rescaled at each heard phone lest it vanish."""
+    """The forward algorithm over `odds` (expected, heard), rescaled in each column against underflow."""
     expected, heard = odds.shape
     paths, total = unread ** np.arange(expected + 1.0), 0.0
     for column in range(heard):

@@ -14,15 +14,15 @@ from engine.arrays import Floats, Frames
 RECOGNISER_FILE = "recogniser.onnx"
 INPUT_LAYERS = (4, 6)
 _LONGEST_FRAMES = 2200
-"""Longer recordings are heard in parts, as memory grows with the length."""
+"""Longer utterances are recognised in windows, as memory grows with the length."""
 
 
 @dataclass(frozen=True)
 class Posteriorgram:
-    """Two views of the phones in a recording, each (frames, codes) of log-probabilities.
+    """The recogniser's two outputs, each (frames, codes) of phone log-posteriors.
 
-    `spikes` is trained by CTC. It marks each phone once, so it tells best what was said. `spans` labels every
-    frame, so it tells when.
+    `spikes` is the CTC head, which peaks once for each phone and best tells what was said. `framewise` is the
+    frame classifier, which labels every frame and gives the boundaries.
     """
 
     spikes: Frames
@@ -36,12 +36,14 @@ class Posteriorgram:
 
 
 class PhoneRecogniser:
+    """Runs the ONNX recogniser on the encoder's `INPUT_LAYERS`."""
+
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / RECOGNISER_FILE, threads=1)
 
     def recognise(self, encoding: Encoding) -> Posteriorgram:
         pieces = []
-        for heard, kept in windows(len(encoding[INPUT_LAYERS[0]]), _LONGEST_FRAMES):
-            frames = np.concatenate([encoding[layer][heard] for layer in INPUT_LAYERS], axis=1)
+        for window, kept in windows(len(encoding[INPUT_LAYERS[0]]), _LONGEST_FRAMES):
+            frames = np.concatenate([encoding[layer][window] for layer in INPUT_LAYERS], axis=1)
             pieces.append([view[kept] for view in self._session.run(["spikes", "spans"], {"frames": frames})])
         return Posteriorgram(*map(np.concatenate, zip(*pieces, strict=True)))

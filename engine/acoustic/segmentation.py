@@ -1,4 +1,4 @@
-"""Where the words, syllables and phones of a text lie in one recording."""
+"""The segmentation of an utterance into words, syllables and phones, in frames."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,9 +12,9 @@ from engine.text.script import Pronunciation, Script
 
 @dataclass(frozen=True)
 class WordSpans:
-    """Where the script's word number `index` lies in a recording, as rows of (start, end) frames.
+    """The (start, end) frames of the syllables and phones of the script's word number `index`.
 
-    Where a word's phones are unknown, any phone-sized pieces of it will do.
+    Where a word's phones are unknown, any phone-sized segments will do.
     """
 
     index: int
@@ -32,12 +32,13 @@ class WordSpans:
 
 @dataclass(frozen=True)
 class TextLayout:
-    """How one reading of a text divides. Syllables and phones are numbered through the whole text."""
+    """One pronunciation for each word, with syllables and phones numbered through the whole text."""
 
     pronunciations: tuple[Pronunciation, ...]
 
     @classmethod
     def default(cls, script: Script) -> "TextLayout":
+        """The layout with each word's first pronunciation."""
         return cls(tuple(word.pronunciations[0] for word in script.words))
 
     @cached_property
@@ -68,7 +69,7 @@ class TextLayout:
 
 @dataclass(frozen=True)
 class Segmentation:
-    """Rows of (start, end) frames for all syllables and phones. A word that was not said has empty ones."""
+    """The (start, end) frames of all syllables and phones. An omitted word has empty spans."""
 
     layout: TextLayout
     syllables: Integers
@@ -81,6 +82,7 @@ class Segmentation:
 
     @cached_property
     def said(self) -> Flags:
+        """Which words were spoken."""
         said: Flags = self.words[:, 1] > self.words[:, 0]
         return said
 
@@ -97,14 +99,14 @@ class Segmentation:
 
     @classmethod
     def evenly(cls, layout: TextLayout, syllables: Integers) -> "Segmentation":
-        """Each syllable shared equally among its phones."""
+        """A segmentation that divides each of `syllables` equally among its phones."""
         owner = layout.syllable_of_phone
         place = np.arange(len(owner)) - layout.first_phone[owner]
         shares = (place[:, None] + [0, 1]) / np.diff(layout.first_phone)[owner, None]
         return cls(layout, syllables, _placed(shares, syllables[owner]))
 
     def with_syllables(self, syllables: Integers) -> "Segmentation":
-        """The syllables moved. Each phone keeps its share of its syllable."""
+        """A copy with new syllable spans. Each phone keeps its share of its syllable."""
         owner = self.layout.syllable_of_phone
         old = self.syllables[owner]
         lengths = np.diff(old)
@@ -113,13 +115,13 @@ class Segmentation:
         return replace(self, syllables=syllables, phones=phones)
 
     def stretched(self, factor: float, frames: int) -> "Segmentation":
-        """The timing of the same recording made `factor` times as long, which is `frames` frames."""
+        """The segmentation of the same audio, time-stretched by `factor` to `frames` frames."""
         spans = np.rint(self.syllables * factor).astype(np.int64)
         return self.with_syllables(monotonic_spans(spans, self.said[self.layout.word_of_syllable], frames))
 
 
 def monotonic_spans(spans: Integers, filled: Flags | Sequence[bool], frames: int) -> Integers:
-    """`spans` moved until they lie within `frames`, none overlap, and just those that are `filled` last."""
+    """Adjust `spans` to be in order, disjoint and within `frames`. Only the `filled` ones have length."""
     ordered, reached, still_to_fit = np.empty_like(spans), 0, int(np.sum(filled))
     for index, ((start, end), is_filled) in enumerate(zip(spans.tolist(), filled, strict=True)):
         if is_filled:

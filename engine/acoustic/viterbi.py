@@ -1,4 +1,4 @@
-"""The best path through a graph whose states each emit one column of a score matrix."""
+"""Viterbi search of a left-to-right graph whose states each emit one column of a score matrix."""
 
 from dataclasses import dataclass, field
 

@@ -1,1 +1,1 @@
-"""Reference recordings, prepared for comparison, and the synthetic voices."""
+"""Item preparation: all the work that depends only on a text and its reference recordings."""

@@ -1,4 +1,4 @@
-"""Lays an attempt beside its nearest reference, for a teacher to look at."""
+"""Builds the public `Alignment` of an attempt with its nearest reference, for the teacher's details."""
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.audio.recording import Recording
@@ -17,7 +17,7 @@ def alignment_view(
     item: PreparedItem,
     phone_scores: RawScores | None,
 ) -> Alignment:
-    """Raises `Refusal`: `needs_reference` or `wrong_text`."""
+    """The DTW path and word times, in seconds. Raises `Refusal`: `needs_reference` or `wrong_text`."""
     if not item.templates:
         raise Refusal("needs_reference", "There is nothing to compare this with. Add a reference recording.")
     comparison = compare(dtw, utterance, item, phone_scores)

@@ -1,4 +1,4 @@
-"""Keeps the last few prepared items, since a manifest's rows often share a text and its references."""
+"""An LRU cache of prepared items, since a manifest's rows often share a text and its references."""
 
 import hashlib
 import os
@@ -36,7 +36,7 @@ class RecentItemCache:
 
 
 def _cache_key(source: AudioSource) -> Hashable:
-    """The same only for the same sound. An open file, or a path that names none, is never the same."""
+    """A key that is equal only for the same audio. An open file or a missing path never matches."""
     if isinstance(source, bytes):
         return hashlib.sha256(source).digest()
     if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):  # noqa: PTH113 (never raises)

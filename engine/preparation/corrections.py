@@ -1,4 +1,4 @@
-"""TODO."""
+"""Applies a teacher's corrected syllable times to the segmentation of a reference."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ _ROUNDING_SECONDS = 0.011
 
 
 def with_syllable_counts(script: Script, corrections: Sequence[Sequence[Span]]) -> Script:
-    """`script` with just the pronunciations that have as many syllables as a teacher timed."""
+    """`script` with only the pronunciations that have as many syllables as the teacher timed."""
     if len(corrections) != len(script.words):
         raise Refusal(
             "bad_text", f"The text has {len(script.words)} words, but {len(corrections)} are timed."
@@ -36,7 +36,7 @@ def _with_syllables(word: WrittenWord, count: int) -> WrittenWord:
 def apply_corrections(
     segmentation: Segmentation, corrections: Sequence[Sequence[Span]], script: Script, recording: Recording
 ) -> Segmentation:
-    """`segmentation` with the teacher's syllables. Raises `Refusal` for times that cannot be."""
+    """`segmentation` with the teacher's syllable times. Raises `Refusal` if they are impossible."""
     reached, frames = 0.0, frame_count(len(recording.samples))
     for word, spans in zip(script.words, corrections, strict=True):
         for start, end in spans:

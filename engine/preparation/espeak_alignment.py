@@ -1,4 +1,4 @@
-"""Times a text in eSpeak NG's speech, from the phones that the voice says it spoke."""
+"""Segments eSpeak NG's speech, from the phoneme events that the synthesiser reports."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from engine.text.ipa_syllabification import clean_espeak_phone
 _VOWELS = frozenset("aeiouyæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏᵻε")
 _STOPS = frozenset("ptkbdɡ")
 _CLOSURE_SECONDS = 0.04
-"""eSpeak dates a stop from its burst."""
+"""eSpeak NG times a stop from its burst, so its start is moved back by this closure."""
 _PROHIBITIVE_COST = 1e6
 _PHONE_MATCH_COSTS = DtwCosts(
     stall=0.3,
@@ -29,7 +29,7 @@ _PHONE_MATCH_COSTS = DtwCosts(
 
 
 def espeak_reading(speech: TimedSpeech, layout: TextLayout, encoder: Encoder) -> SegmentedRecording:
-    """`layout` is the text that was spoken, and all its syllables have sounds."""
+    """Encode and segment synthesised `speech`. `layout` is its text, and every syllable has phones."""
     samples, events = speech
     recording = recording_from(samples)
     segmentation = espeak_segmentation(events, layout, recording)
@@ -41,6 +41,7 @@ def espeak_reading(speech: TimedSpeech, layout: TextLayout, encoder: Encoder) ->
 def espeak_segmentation(
     events: list[tuple[str, float]], layout: TextLayout, recording: Recording
 ) -> Segmentation:
+    """Align the synthesiser's (IPA, start time) events with the phones of `layout`, by DTW."""
     names = [clean_espeak_phone(name) for name, _ in events]
     starts = [
         start - _CLOSURE_SECONDS * (name[:1] in _STOPS)
@@ -77,6 +78,7 @@ def espeak_segmentation(
 
 
 def _phone_distance(one: str, other: str) -> float:
+    """A rough distance between two IPA phones, from 0 (the same) to 1 (a vowel and a consonant)."""
     if one[:1] == other[:1]:
         return 0.0 if one == other else 0.2
     return 0.6 if (one[:1] in _VOWELS) == (other[:1] in _VOWELS) else 1.0

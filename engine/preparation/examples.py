@@ -1,4 +1,4 @@
-"""Fills out an item's examples from few references, with synthetic voices and altered copies."""
+"""Data augmentation for the word checks: synthetic voices and perturbed copies of the references."""
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle
@@ -21,9 +21,9 @@ _AUGMENTATIONS: tuple[Callable[[Samples], Samples], ...] = (
     lambda samples: add_noise(samples, np.random.default_rng(0), below_db=18, slope=1),
     lambda samples: slow_down(samples, 1.3),
 )
-"""A shorter vocal tract, a longer one, noise, and a slower speed."""
+"""Speed perturbation up and down (a shorter and a longer vocal tract), noise, and time stretching."""
 MAX_ADDED_EXAMPLES = len(_AUGMENTATIONS) + 4
-"""The copies, two Piper voices and two of eSpeak NG's."""
+"""The perturbed copies, two Piper voices and two eSpeak NG voices."""
 
 
 def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) -> ExampleReading:
@@ -39,7 +39,7 @@ def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) 
 def augmented_examples(
     good: Sequence[SegmentedRecording], segmenter: ReferenceSegmenter, encoder: Encoder
 ) -> Iterator[ExampleReading]:
-    """The good readings, and while they are few, altered copies of them and the synthetic voices."""
+    """The good references and, with fewer than `ENOUGH_SPEAKERS`, synthetic voices and perturbed copies."""
     speaker_count = [(reading, f"reference {number}") for number, reading in enumerate(good)]
     for reading, speaker in speaker_count:
         yield example_of(reading, speaker)

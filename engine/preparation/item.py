@@ -1,4 +1,4 @@
-"""A text and its references, made ready for attempts, and the bytes in which that is stored."""
+"""`PreparedItem`, and its serialisation as an npz archive."""
 
 import json
 import zipfile
@@ -60,7 +60,7 @@ class PreparedItem:
         return tuple(_public_scale(word_scale(model, index)) for index in range(len(self.script.words)))
 
     def timebase(self, template: int) -> Recording:
-        """A recording with no sound, which turns a template's frames into times in its file."""
+        """An empty `Recording` that converts a template's frames to times in its file."""
         return Recording(np.zeros(0, np.float32), *self.timebases[template])
 
     def word_timings_of(self, template: int) -> tuple[WordTiming, ...]:

@@ -1,4 +1,4 @@
-"""Times syllables by loudness alone, for a language that no voice and no phone model knows."""
+"""Syllable segmentation from the energy envelope, for a language with no synthetic voice or recogniser."""
 
 import numpy as np
 from numba import njit
@@ -20,7 +20,7 @@ _LENGTH_COST = 3.0
 
 
 def segment_by_loudness(prosody: ProsodyFeatures, layout: TextLayout) -> Segmentation:
-    """Cut the speech where it dips, into syllables about as long as their spellings. Raises `Refusal`."""
+    """Cut at energy dips, favouring syllable lengths in proportion to their spelling. Raises `Refusal`."""
     sounding = prosody.decibels > -_SPEECH_RANGE_DB
     for start, end in runs(~sounding):
         sounding[start:end] = end - start < _SHORTEST_PAUSE_FRAMES and start > 0 and end < len(sounding)
@@ -42,7 +42,7 @@ def segment_by_loudness(prosody: ProsodyFeatures, layout: TextLayout) -> Segment
 
 @njit(cache=True, nogil=True)
 def _cheapest_cuts(cut_costs: Floats, lengths: Floats) -> Integers:
-    """Edges from 0 to the last cut, one more than there are expected `lengths`."""
+    """Dynamic programming over cut points. Returns (syllables + 1,) boundaries for the expected `lengths`."""
     totals = np.full((len(lengths) + 1, len(cut_costs)), np.inf, np.float32)
     sources = np.zeros(totals.shape, np.int32)
     totals[0, 0] = 0

@@ -1,4 +1,4 @@
-"""Does once all that depends only on an item's text and references."""
+"""Prepares an item: segments its references, builds DTW templates and fits the word checks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ from engine.synthesis.stand_ins import SyntheticVoices
 from engine.text.script import Script
 
 _PROGRESS_SEGMENTED, _PROGRESS_AUGMENTED = 0.2, 0.7
-"""How much of a preparation is done when the references are timed, and when the examples are filled out."""
+"""The progress that is reported after segmenting the references, and after augmentation."""
 
 
 def _ignore(_: float) -> None:
@@ -32,7 +32,7 @@ def _ignore(_: float) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class ItemPreparer:
-    """Without `phones`, English is prepared as any other language is."""
+    """Makes `PreparedItem`s. If `phones` is None, English is prepared as any other language is."""
 
     analyse: Analyse
     encoder: Encoder
@@ -51,7 +51,7 @@ class ItemPreparer:
         quick: bool = False,
         progress: Progress | None = None,
     ) -> PreparedItem:
-        """Raises `Refusal` for a reference that is no good, or where there is none and no voice either."""
+        """Prepare an item. Raises `Refusal` for an unusable reference, or with no reference or voice."""
         report = progress or _ignore
         item, examples = self.gather(script, references, poor_examples, quick=quick, progress=report)
         if examples:
@@ -69,7 +69,7 @@ class ItemPreparer:
         quick: bool = False,
         progress: Progress = _ignore,
     ) -> tuple[PreparedItem, list[ExampleReading]]:
-        """The item without its word checks, and unless `quick`, the examples that they learn from."""
+        """The item without its word checks and, unless `quick`, the examples to fit them on."""
         if self.phones and script.is_english and not references:
             return PreparedItem(script=script, model_version=self.model_version, is_quick=quick), []
         loader = self._loader(script, references)
@@ -95,7 +95,7 @@ class ItemPreparer:
             model_version=self.model_version,
             warnings=tuple(loader.warnings),
             is_quick=quick,
-            templates=tuple(templates or (guide.template(self.dtw.space) for guide in models)),
+            templates=tuple(templates or (reading.template(self.dtw.space) for reading in models)),
             timebases=tuple((each.recording.offset, each.recording.seconds) for each in models),
         )
         return item, examples

@@ -1,4 +1,4 @@
-"""Takes in a teacher's recordings: checks each one, and times it."""
+"""Loads a teacher's reference recordings: checks the quality of each, and segments it."""
 
 from dataclasses import dataclass, field
 
@@ -25,7 +25,7 @@ _LOUDNESS_ONLY_WARNING = (
 
 @dataclass
 class ReferenceLoader:
-    """Every message and warning begins with the `name` of the recording that it is about."""
+    """Loads one item's recordings and collects warnings. Each message begins with the recording's `name`."""
 
     script: Script
     segmenter: ReferenceSegmenter
@@ -33,7 +33,7 @@ class ReferenceLoader:
     warnings: list[str] = field(default_factory=list)
 
     def reference(self, source: AudioSource | TimedReference, name: str) -> SegmentedRecording:
-        """Raises `Refusal`."""
+        """Load a good reference. Raises `Refusal` if it is unusable."""
         try:
             reading, notes = self._reference(source)
         except Refusal as refusal:
@@ -42,6 +42,7 @@ class ReferenceLoader:
         return reading
 
     def poor_example(self, source: AudioSource, name: str) -> SegmentedRecording | None:
+        """Load a poor example, or warn and return None if it is unusable."""
         try:
             recording, utterance = self.analyse(source)
             return SegmentedRecording(recording, utterance, self.segmenter.segment(utterance)[0])
@@ -54,13 +55,13 @@ class ReferenceLoader:
         if CLIPPED in recording.warnings and clipped_share(recording.samples) > _MOST_CLIPPED_SHARE:
             raise Refusal("unreadable", "It is badly clipped. Turn the microphone down and record it again.")
         notes = [_QUALITY_WARNINGS.get(warning, warning) for warning in recording.warnings]
-        segmentation, heard = self.segmenter.segment(utterance)
+        segmentation, detected = self.segmenter.segment(utterance)
         if isinstance(source, TimedReference):
             segmentation = apply_corrections(segmentation, source.syllables, self.script, recording)
         else:
             notes += (
                 [_LOUDNESS_ONLY_WARNING]
                 if self.segmenter.uses_loudness_only
-                else check_complete(self.script, heard)
+                else check_complete(self.script, detected)
             )
         return SegmentedRecording(recording, utterance, segmentation), notes

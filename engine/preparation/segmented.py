@@ -1,4 +1,4 @@
-"""One reading of an item's text, heard and timed."""
+"""A recording of an item's text, with its features and segmentation."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,14 @@ from engine.scoring.exemplars import Origin
 
 
 def wrong_reference_text() -> Refusal:
+    """The refusal of a reference that does not say the item's text."""
     return Refusal("wrong_text", "It does not sound like this text. Record the text as it is written.")
 
 
 @dataclass(frozen=True)
 class SegmentedRecording:
+    """A reference, a poor example or a synthetic reading, ready to become a template or an example."""
+
     recording: Recording
     features: UtteranceFeatures
     segmentation: Segmentation

@@ -1,4 +1,4 @@
-"""Finds an item's words and syllables in a reference recording, and refuses one that does not say them."""
+"""Segments reference recordings into words and syllables, and refuses one that does not say the text."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,11 +25,11 @@ from engine.synthesis.voices import espeak_voices
 from engine.text.script import Script
 
 _WORDS_FOR_EACH_MISSING = 4
-"""A reference may lack a word here and there, as a quick reader's small words can go unheard."""
+"""One word in this many may be missing, as a fast speaker's function words can go undetected."""
 
 
 def segment_by_phones(score: ScoresPhones, utterance: UtteranceFeatures, script: Script) -> Segmentation:
-    """The phone scorer's timing, with the pronunciations that it heard. Raises `Refusal`."""
+    """Segment by the phone scorer's forced alignment, with the variants that it chose. Raises `Refusal`."""
     try:
         said = {word.index: word for word in score.score(utterance, script).words}
     except Refusal as refusal:
@@ -69,12 +69,14 @@ def with_pronunciations(script: Script, layout: TextLayout) -> Script:
 
 
 _WRONG_TEXT_LOG_ODDS = 1.0
-"""In log-odds. A teacher who is wrongly refused has no way round it, so this needs more proof."""
+"""Higher than for an attempt, because a teacher whose reference is wrongly refused has no way round it."""
 
 
 class ReferenceSegmenter:
-    """With `phones`, the phone scorer times a reading. Without, it is warped onto the first reference, and
-    that onto eSpeak NG's voice or, in a language with none, cut by its loudness.
+    """Segments the recordings of one text, by the best method that its language allows.
+
+    With a phone scorer (`phones`), that is forced alignment. Otherwise a recording is aligned by DTW with the
+    first reference, and the first with eSpeak NG's speech or, failing that, cut by its energy envelope.
     """
 
     def __init__(
@@ -91,15 +93,16 @@ class ReferenceSegmenter:
 
     @property
     def can_speak(self) -> bool:
+        """Whether eSpeak NG can synthesise the text."""
         return self._script.has_sounds and bool(espeak_voices(self._script.language))
 
     @property
     def uses_loudness_only(self) -> bool:
-        """Whether the next reading will be cut by loudness alone."""
+        """Whether the next recording will be segmented by its energy envelope alone."""
         return not (self._phones or self._first or self.can_speak)
 
     def segment(self, utterance: UtteranceFeatures) -> tuple[Segmentation, Flags]:
-        """The timing, and which words were clearly heard. Raises `Refusal`: `wrong_text`."""
+        """The segmentation, and which words were clearly detected. Raises `Refusal`: `wrong_text`."""
         if self._phones:
             segmentation = segment_by_phones(self._phones, utterance, self._script)
             return segmentation, segmentation.said
@@ -108,7 +111,7 @@ class ReferenceSegmenter:
             return segmentation, segmentation.said
         space = self._dtw.space
         templates = (
-            [self._first] if self._first else [guide.template(space) for guide in self.espeak_readings]
+            [self._first] if self._first else [reading.template(space) for reading in self.espeak_readings]
         )
         free = match_all(templates, utterance, space)
         forced = match_all(templates, utterance, space, np.ones(len(self._script.words), np.bool_))
@@ -117,7 +120,7 @@ class ReferenceSegmenter:
         return forced[0].warp.segmentation, np.any([match.warp.segmentation.said for match in free], axis=0)
 
     def follow(self, template: Template) -> None:
-        """Let the first reference settle each word's pronunciation, and time those that come after it."""
+        """Adopt the first reference's pronunciations, and its template for segmenting later recordings."""
         if self._first is None:
             self._first, self._script = (
                 template,

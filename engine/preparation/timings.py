@@ -1,4 +1,4 @@
-"""What a teacher sees of a comparison, and may correct. All times are seconds in the uploaded files."""
+"""The public types for reference timings and alignments. All times are seconds in the uploaded files."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ if TYPE_CHECKING:  # The decoder is slow to import, and `engine` offers these na
 Span: TypeAlias = tuple[Seconds, Seconds]
 
 Progress: TypeAlias = Callable[[float], None]
-"""Is told what share of a preparation is done, from 0 to 1."""
+"""A callback that receives the finished share of a preparation, from 0 to 1."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class TimedReference:
 
 @dataclass(frozen=True, kw_only=True)
 class SyllableTiming:
+    """Where a syllable lies in a recording."""
+
     text: str
     start: Seconds
     end: Seconds

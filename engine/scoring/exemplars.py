@@ -1,4 +1,4 @@
-"""The good and poor readings of an item that its word checks learn from, and what those checks answer."""
+"""The good and poor examples that an item's word checks are fitted on, and the checks' protocol."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -18,15 +18,15 @@ Origin: TypeAlias = Literal["real", "neural", "formant"]
 """A fitted model as `numpy.savez` stores it, with no Python objects."""
 
 ENOUGH_SPEAKERS = 8
-"""With this many people saying a word well, its synthetic and altered examples are left out."""
+"""With this many good real speakers of a word, its synthetic and augmented examples are left out."""
 
 _SPEAKER_WEIGHT: dict[Origin, float] = {"real": 1.0, "neural": 0.7, "formant": 0.15}
-"""What a speaker counts for beside a person."""
+"""The weight of a speaker of each origin, relative to a person."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class ExampleReading:
-    """A reading of some or all of an item's words. An `altered` copy keeps its speaker and origin."""
+    """A recording of some or all of an item's words. An `altered` (augmented) copy keeps its speaker."""
 
     features: UtteranceFeatures
     words: Sequence[WordSpans]
@@ -38,7 +38,7 @@ class ExampleReading:
 
 @dataclass(frozen=True)
 class WordEvidence:
-    """A check's opinion of a word and of each of its syllables, from 0 to 100. None where it has none."""
+    """One scorer's scores for a word and each of its syllables, from 0 to 100. None where it has none."""
 
     word: float | None
     syllables: tuple[float | None, ...]
@@ -58,7 +58,7 @@ class WordCheck(Protocol):
 
 @dataclass(frozen=True)
 class WordExemplar:
-    """One word in one example. `frames` are a check's features of the whole recording."""
+    """One token of a word in one example. `frames` are a check's features of the whole recording."""
 
     frames: Frames
     spans: WordSpans
@@ -74,13 +74,13 @@ class WordExemplar:
 
 @dataclass(frozen=True)
 class ExemplarSet:
-    """The sayings that one word is learned from. The first is good, and sets how the word divides."""
+    """The exemplars that one word's model is fitted on. The first is good, and fixes the word's division."""
 
     exemplars: Sequence[WordExemplar]
 
     @classmethod
     def of(cls, exemplars: Sequence[WordExemplar]) -> "ExemplarSet":
-        """Real sayings take over once there are enough of them. At least one of `exemplars` is good."""
+        """Sort good exemplars first, and keep only real ones if there are enough. One must be good."""
         exemplar_set = cls(sorted(exemplars, key=lambda exemplar: not exemplar.good))
         return (
             exemplar_set.only(exemplar_set.real)
@@ -94,6 +94,7 @@ class ExemplarSet:
         )
 
     def speaker_count(self, *, good: bool) -> int:
+        """The number of real speakers with a good, or a poor, exemplar."""
         return self._speaker_counts[good]
 
     @cached_property
@@ -112,7 +113,7 @@ class ExemplarSet:
 
     @cached_property
     def weights(self) -> Floats:
-        """A speaker's sayings share that speaker's worth, so that copies add variety but no authority."""
+        """Sample weights. A speaker's exemplars share one weight, so that augmented copies add none."""
         counts = Counter((exemplar.speaker, exemplar.good) for exemplar in self.exemplars)
         return np.array(
             [_SPEAKER_WEIGHT[each.origin] / counts[each.speaker, each.good] for each in self.exemplars],
@@ -120,7 +121,7 @@ class ExemplarSet:
         )
 
     def folds(self, most: int) -> Integers:
-        """A fold for each saying. Each speaker has their own, unless there are more than `most` speakers."""
+        """Each exemplar's cross-validation fold: one for each speaker, up to `most` folds."""
         numbers: dict[str, int] = {}
         return np.array(
             [numbers.setdefault(exemplar.speaker, len(numbers)) % most for exemplar in self.exemplars]
@@ -130,7 +131,7 @@ class ExemplarSet:
 def exemplars_by_word(
     examples: Sequence[ExampleReading], features: Callable[[UtteranceFeatures], Frames]
 ) -> dict[int, ExemplarSet]:
-    """A panel for each word that some good example says, by its place in the script."""
+    """The `ExemplarSet` of each word that has a good example, by its place in the script."""
     exemplars = defaultdict(list)
     for example in examples:
         frames = features(example.features)

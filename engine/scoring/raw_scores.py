@@ -1,4 +1,4 @@
-"""What the scorers make of a reading, in frames and unrounded scores, before it is reported."""
+"""The scorers' output, in frames and unrounded scores, before the result is built."""
 
 from dataclasses import dataclass
 from typing import Literal, Protocol
@@ -12,10 +12,10 @@ from engine.text.script import Pronunciation, Script
 
 @dataclass(frozen=True, kw_only=True)
 class RawWord:
-    """A word that was said; `index` is its place in the script.
+    """A spoken word and its scores. `index` is its place in the script.
 
     Spans are rows of (start, end) frames and scores run from 0 to 100, one for each syllable or phone of
-    `pronunciation`. `heard` is as in `Phone.heard`. `stressed` is the syllable that sounded strongest.
+    `pronunciation`. `heard` is as in `Phone.heard`. `stressed` is the syllable with the detected stress.
     """
 
     index: int
@@ -51,7 +51,7 @@ class RawInsertion:
 
 @dataclass(frozen=True, kw_only=True)
 class RawScores:
-    """The words that were said, in order and at least one, and how well. Omissions are not yet counted."""
+    """The spoken words, in order and at least one, and utterance scores that ignore omissions."""
 
     words: tuple[RawWord, ...]
     insertions: tuple[RawInsertion, ...]
@@ -63,8 +63,11 @@ class RawScores:
 
 
 def wrong_text() -> Refusal:
+    """The refusal of an attempt that does not say the text."""
     return Refusal("wrong_text", "That sounded like different words. Read the text shown, and try again.")
 
 
 class ScoresPhones(Protocol):
+    """A scorer that needs only the text, such as `PhoneScorer`."""
+
     def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores: ...

@@ -1,4 +1,4 @@
-"""Where good readings end and poor ones begin, on a measure that grows as a reading gets worse."""
+"""Decision thresholds between good and poor pronunciations, on a distance that is larger for worse ones."""
 
 import math
 from dataclasses import dataclass
@@ -10,14 +10,19 @@ from engine.arrays import Flags, Floats
 from engine.scoring.exemplars import ExemplarSet
 
 _PRIOR_WEIGHT = 5.0
-"""How many real sayings the calibration counts for."""
+"""The prior's strength, as a number of real exemplars."""
 _MIN_GAP = 1.2
-"""In deviations of the good class. A poor reading says most of its words well, and on those a threshold
-between the classes would reject half of the good readings (Ge 2013, 3.4.3)."""
+"""The least distance between the class means, in deviations of the good class.
+
+A poor reading says most words well, and on those a threshold between the classes would reject half of the
+good readings (Ge 2013, 3.4.3).
+"""
 
 
 @dataclass(frozen=True)
 class Gaussian:
+    """A univariate normal distribution."""
+
     mean: float
     deviation: float
 
@@ -26,20 +31,21 @@ class Gaussian:
         return cls(float(values.mean()), max(float(values.std()), 1e-6))
 
     def updated(self, values: Floats, weight: float) -> "Gaussian":
-        """This belief, held as firmly as `weight` observations, after seeing `values`."""
+        """The MAP update with `values`, where this distribution counts as `weight` observations."""
         total = weight + len(values)
         mean = (weight * self.mean + float(values.sum())) / total
         scatter = weight * self.deviation**2 + float(np.sum((values - mean) ** 2))
         return Gaussian(mean, math.sqrt(scatter / total))
 
     def share_below(self, value: float) -> float:
+        """The cumulative distribution function at `value`."""
         return 0.5 * math.erfc((self.mean - value) / (self.deviation * math.sqrt(2)))
 
 
 def bayes_threshold(good: Gaussian, poor: Gaussian) -> float:
-    """Where poor readings become likelier than good ones, at equal priors (Ge 2013, eq. 3.10).
+    """The Bayes decision threshold at equal priors (Ge 2013, eq. 3.10).
 
-    It is kept between the two means, which the curves' crossing leaves only when they all but coincide.
+    It is clamped between the two means, which matters only when they almost coincide.
     """
     gap, ratio = poor.mean - good.mean, poor.deviation / good.deviation
     if gap <= 0:
@@ -51,7 +57,7 @@ def bayes_threshold(good: Gaussian, poor: Gaussian) -> float:
 
 
 def equal_error_threshold(good: Gaussian, poor: Gaussian) -> float:
-    """Where as many good readings are rejected as poor ones are accepted (Ge 2013, fig. 3.2)."""
+    """The threshold at the equal error rate, EER (Ge 2013, fig. 3.2)."""
     return (good.mean * poor.deviation + poor.mean * good.deviation) / (good.deviation + poor.deviation)
 
 
@@ -62,16 +68,16 @@ def classification_rate(good: Gaussian, poor: Gaussian) -> float:
 
 
 def to_score(values: Floats, thresholds: Floats, widths: Floats) -> Floats:
-    """50 at the threshold, 73 one width better and 27 one width worse."""
+    """A logistic map from distance to score: 50 at the threshold, 73 one width below and 27 one above."""
     scores: Floats = 100 * expit((thresholds - values) / widths)
     return scores
 
 
 @dataclass(frozen=True)
 class HeldOutDistances:
-    """A measure of each of a panel's sayings, by a model that never heard its speaker, or NaN if none exists.
+    """Each exemplar's leave-one-speaker-out distance, or NaN where no other speaker exists.
 
-    `frames` is the usual length of what was measured.
+    `frames` is the typical length of the measured segment.
     """
 
     exemplar_set: ExemplarSet
@@ -83,11 +89,11 @@ class HeldOutDistances:
         return self.values[chosen]
 
     def classes(self) -> tuple[Gaussian, Gaussian]:
-        """The good and the poor class, from the real sayings alone."""
+        """The good and poor distributions, from the real exemplars alone."""
         return _separated(Gaussian.of(self.real(good=True)), Gaussian.of(self.real(good=False)))
 
     def regression_features(self) -> Floats:
-        """What foretells the measure of a new speaker who says the word well."""
+        """Regression features that predict the distance of an unseen speaker who says the word well."""
         exemplar_set, speaker_count = self.exemplar_set, self.exemplar_set.speaker_count(good=True)
         known = exemplar_set.good & np.isfinite(self.values)
         is_alone = not known.any()
@@ -100,7 +106,7 @@ class HeldOutDistances:
 
 @dataclass(frozen=True)
 class ThresholdPrior:
-    """How a measure falls on good and poor readings of the training corpora.
+    """The prior distribution of a distance for good and poor pronunciations, from the training corpora.
 
     The good mean is `slopes` times an item's `regression_features`, and the poor mean is `gap` above it.
     """
@@ -118,7 +124,7 @@ class ThresholdPrior:
         return np.array([self.good_deviation, self.poor_deviation, self.gap, *self.slopes], np.float32)
 
     def classes(self, held_out: HeldOutDistances) -> tuple[Gaussian, Gaussian]:
-        """The good and the poor class for one item. Its own examples count for more as they add up."""
+        """The good and poor distributions for one item: the prior, updated with the item's own exemplars."""
         good = Gaussian(float(self.slopes @ held_out.regression_features()), self.good_deviation)
         # A lone person is measured against synthetic voices only, which no attempt will be.
         if held_out.exemplar_set.speaker_count(good=True) > 1:
@@ -134,5 +140,5 @@ def _separated(good: Gaussian, poor: Gaussian) -> tuple[Gaussian, Gaussian]:
 
 
 def logistic_width(good: Gaussian, poor: Gaussian) -> float:
-    """The change in a measure that takes its score from 50 to 27."""
+    """The increase in distance that takes a score from 50 to 27."""
     return (good.deviation + poor.deviation) / 2

@@ -1,1 +1,1 @@
-"""TODO."""
+"""Text-to-speech: Piper's neural voices and eSpeak NG's formant voices."""

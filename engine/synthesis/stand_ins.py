@@ -1,4 +1,4 @@
-"""The synthetic voices as preparation uses them."""
+"""The synthetic voices that stand in for references, and add examples, when an item is prepared."""
 
 from engine.arrays import Samples
 from engine.downloads import ModelFolder
@@ -6,19 +6,21 @@ from engine.synthesis.voices import TimedSpeech, synthesise_script, synthesise_t
 from engine.text.script import Script
 
 ESPEAK_STAND_INS = (0, 1)
-"""The eSpeak NG voices that are used: a man's and a woman's."""
+"""The indices of the eSpeak NG voices that are used: a man's and a woman's."""
 
 
 class SyntheticVoices:
+    """Speaks scripts for item preparation. Training overrides it with a cache."""
+
     def __init__(self, models: ModelFolder) -> None:
         self._models = models
 
     def neural(self, script: Script, voice: str) -> Samples:
-        """`voice` is one of `neural_voices(script)`."""
+        """Speak `script` with Piper. `voice` is one of `neural_voices(script)`."""
         return synthesise_script(script, voice=voice, models=self._models)
 
     def formant(self, script: Script, variant: int) -> TimedSpeech:
-        """One of eSpeak NG's voices, with the start of each of its phones."""
+        """Speak `script` with eSpeak NG, and give the start time of each phone."""
         return synthesise_timed([script.spoken], language=script.language, variant=variant)[0]
 
 

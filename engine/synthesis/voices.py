@@ -1,4 +1,4 @@
-"""Synthetic voices, which speak a text where no teacher has."""
+"""Speech synthesis in a child process, with Piper for English and eSpeak NG for other languages."""
 
 import json
 import subprocess

@@ -15,7 +15,7 @@ SCORES = st.floats(-10, 110)
 BANDS = ["wrong", "fair", "good"]
 
 
-def judged(script, index, start, word=90, syllables=90, phones=90):
+def raw_word(script, index, start, word=90, syllables=90, phones=90):
     """A word whose phones last five frames each, from `start`."""
     pronunciation = script.words[index].pronunciations[0]
     edges = start + 5 * np.arange(len(pronunciation.phones) + 1)
@@ -49,7 +49,7 @@ def band(score):
 @given(SCORES, st.tuples(*[SCORES] * 3), st.tuples(*[SCORES] * 6))
 def test_a_verdict_follows_from_its_score_and_is_that_of_the_weakest_part(score, syllables, phones):
     script = read_text("banana")
-    (word,) = reported(script, judged(script, 0, 0, score, syllables, phones)).words
+    (word,) = reported(script, raw_word(script, 0, 0, score, syllables, phones)).words
     assert word.verdict == band(word.score) == band(min(each.score for each in word.syllables))
     for syllable in word.syllables:
         assert syllable.verdict == band(syllable.score) == band(min(each.score for each in syllable.phones))
@@ -59,7 +59,7 @@ def test_a_verdict_follows_from_its_score_and_is_that_of_the_weakest_part(score,
 
 def test_an_omitted_word_lowers_completeness_and_the_overall_score_but_not_accuracy():
     script = read_text("the big red bus")
-    result = reported(script, judged(script, 0, 0), judged(script, 1, 10), judged(script, 3, 25))
+    result = reported(script, raw_word(script, 0, 0), raw_word(script, 1, 10), raw_word(script, 3, 25))
     assert (result.scores.completeness, result.scores.overall, result.scores.accuracy) == (
         75,
         58,
@@ -71,7 +71,7 @@ def test_an_omitted_word_lowers_completeness_and_the_overall_score_but_not_accur
 
 def test_a_second_of_silence_is_a_long_pause_except_at_punctuation():
     script = read_text("yes, big bus")
-    result = reported(script, judged(script, 0, 0), judged(script, 1, 65), judged(script, 2, 130))
+    result = reported(script, raw_word(script, 0, 0), raw_word(script, 1, 65), raw_word(script, 2, 130))
     assert [(pause.before_word, pause.start, pause.end) for pause in result.pauses] == [(2, 3.6, 4.6)]
     assert result.words_per_minute == round(3 * 60 / 2.9)
 
@@ -79,11 +79,15 @@ def test_a_second_of_silence_is_a_long_pause_except_at_punctuation():
 def test_extra_speech_between_two_words_is_no_pause():
     script = read_text("big bus")
     filler = RawInsertion(before_word=1, start=20, end=60, kind="extra")
-    assert reported(script, judged(script, 0, 0), judged(script, 1, 65), insertions=(filler,)).pauses == ()
+    assert (
+        reported(script, raw_word(script, 0, 0), raw_word(script, 1, 65), insertions=(filler,)).pauses == ()
+    )
 
 
 def test_a_result_comes_back_whole_from_its_json():
     script = read_text("the big bus")
     filler = RawInsertion(before_word=1, start=12, end=20, kind="extra")
-    result = reported(script, judged(script, 0, 0, 40, 40, 40), judged(script, 2, 90), insertions=(filler,))
+    result = reported(
+        script, raw_word(script, 0, 0, 40, 40, 40), raw_word(script, 2, 90), insertions=(filler,)
+    )
     assert Assessment.from_dict(json.loads(json.dumps(result.to_dict()))) == result

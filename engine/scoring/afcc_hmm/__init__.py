@@ -1,4 +1,4 @@
-"""Ge's word HMMs on adaptive-frequency cepstral coefficients."""
+"""Ge's word HMMs on adaptive-frequency cepstral coefficients (AFCC)."""
 
 from engine.scoring.afcc_hmm.check import AfccHmmCheck, word_scale
 

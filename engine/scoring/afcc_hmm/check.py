@@ -26,6 +26,8 @@ _FRONTEND_CACHE_SIZE = 512
 
 
 class AfccHmmCheck:
+    """The AFCC-HMM word check (Ge 2013, 3.2 and 3.3). It implements `WordCheck`."""
+
     name = "afcc_hmm"
 
     def __init__(self, weights: Path) -> None:
@@ -36,10 +38,11 @@ class AfccHmmCheck:
         self._vtln = VtlnNormaliser(self._frontend(MEL))
 
     def features(self, utterance: UtteranceFeatures) -> Frames:
+        """Power spectra after VTLN: (frames, bins)."""
         return self._vtln.power(utterance.samples)
 
     def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays:
-        """Every word on the mel scale."""
+        """Fit each word's HMM on the mel scale."""
         model: Arrays = {}
         for index, exemplar_set in exemplars_by_word(examples, self.features).items():
             model |= self._fit_word(index, exemplar_set, MEL)
@@ -58,7 +61,7 @@ class AfccHmmCheck:
         examples: Sequence[ExampleReading],
         progress: Callable[[float], None] | None = None,
     ) -> Arrays:
-        """Every word on its own scale where that beats mel. `progress` is told the share that is done."""
+        """Fit each word's HMM on an adaptive scale if that beats mel. `progress` gets the finished share."""
         model: Arrays = {}
         exemplar_sets = exemplars_by_word(examples, self.features)
         for done, (index, exemplar_set) in enumerate(exemplar_sets.items(), start=1):

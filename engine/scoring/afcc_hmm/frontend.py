@@ -1,4 +1,4 @@
-"""Speech as it sounds on one frequency scale, and what any phone at all sounds like there."""
+"""The cepstral front end for one frequency scale, with its background model of all phones."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,10 @@ def power_from_decibels(decibels: NDArray[np.int8]) -> Floats:
 
 @dataclass(frozen=True)
 class CepstralFrontend:
-    """`whitening` makes the cepstra of one phone vary by 1 in every direction. `phones` are their means."""
+    """Turns power spectra into whitened cepstra on `scale`.
+
+    `whitening` makes the within-phone covariance the identity. `phones` holds each phone's whitened mean.
+    """
 
     scale: FilterbankScale
     whitening: Floats
@@ -24,7 +27,7 @@ class CepstralFrontend:
 
     @classmethod
     def of(cls, scale: FilterbankScale, spectra: Floats) -> "CepstralFrontend":
-        """`spectra` is (phones, samples, bins). Kept as power, they serve a scale that nobody foresaw."""
+        """Fit to `spectra` (phones, samples, bins), which are power so that any scale can use them."""
         samples = cepstra(scale.bands(spectra))
         means = samples.mean(axis=1)
         offsets = (samples - means[:, None]).reshape(-1, means.shape[-1])
@@ -38,10 +41,10 @@ class CepstralFrontend:
     def cepstra_from_bands(self, bands: Floats) -> Floats:
         return cepstra(bands) @ self.whitening
 
-    def background_log_density(self, heard: Floats) -> Floats:
-        """The log-density of frames (..., coefficients) under all phones together, without the term in 2π."""
-        frames = heard.reshape(-1, heard.shape[-1])
+    def background_log_density(self, observed: Floats) -> Floats:
+        """The log-density of cepstra (..., coefficients) under all phones' mixture, less the 2π term."""
+        frames = observed.reshape(-1, observed.shape[-1])
         each = self.phones @ frames.T - 0.5 * (self.phones**2).sum(axis=1, keepdims=True)
         best = each.max(axis=0)
         densities: Floats = best + np.log(np.exp(each - best).mean(axis=0)) - 0.5 * (frames**2).sum(axis=1)
-        return densities.reshape(heard.shape[:-1])
+        return densities.reshape(observed.shape[:-1])

@@ -11,17 +11,17 @@ from numba import njit
 from engine.arrays import Floats, Integers
 
 _ITERATIONS = 2
-"""The first guess comes from a phone aligner, so little is left to move."""
+"""Baum-Welch iterations. Few are needed, as the states are initialised from a phone alignment."""
 _VARIANCE_PRIOR_FRAMES = 10.0
-"""In frames: how firmly a state's variances are held to 1, which is their mean over all phones."""
+"""The strength, in frames, of the prior that pulls a state's variances towards 1."""
 _IMPOSSIBLE = -1e30
 
 
 @dataclass(frozen=True)
 class Hmm:
-    """`means` and `variances` are (states, features), and `stays` is each state's chance of repeating.
+    """An HMM. `means` and `variances` are (states, features), and `stays` holds the self-loop probabilities.
 
-    With a first axis more, it is a model for each sequence of a batch.
+    With one more leading axis, it is a separate model for each sequence of a batch.
     """
 
     means: Floats
@@ -29,7 +29,7 @@ class Hmm:
     stays: Floats
 
     def log_densities(self, sequences: Floats) -> Floats:
-        """(sequences, frames, states), leaving out the term in 2π."""
+        """Emission log-densities, (sequences, frames, states), less the 2π term."""
         precisions = 1 / self.variances
         constants = (self.means**2 * precisions + np.log(self.variances)).sum(axis=-1)
         linear = sequences @ (self.means * precisions).mT - 0.5 * sequences**2 @ precisions.mT
@@ -68,7 +68,7 @@ def estimate(sequences: Floats, occupancies: Floats, weights: Floats) -> Hmm:
 
 
 def baum_welch(sequences: Floats, occupancies: Floats, weights: Floats) -> Floats:
-    """The state occupancies after Baum-Welch training from a first guess at them."""
+    """The state occupancies after Baum-Welch training from the initial `occupancies`."""
     for _ in range(_ITERATIONS):
         occupancies = estimate(sequences, occupancies, weights).occupancies(sequences)
     return occupancies

@@ -1,4 +1,4 @@
-"""Finds the frequency scale that best parts a word's good sayings from its poor ones (Ge 2013, 3.3.1)."""
+"""Searches for the frequency scale that best separates a word's good and poor exemplars (Ge 2013, 3.3.1)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from engine.scoring.thresholds import Gaussian, ThresholdPrior, classification_r
 Point = tuple[float, float]
 
 FEWEST_SPEAKERS = 4
-"""Of each class: half to search on, and half to judge the search."""
+"""Speakers needed in each class: half for the search, and half to validate it."""
 
 _START = (0.372, 0.628)
 """Where the μ-law curve with μ = 8 crosses the falling diagonal."""
@@ -24,9 +24,9 @@ _FIRST_RADIUS = 0.5
 _RINGS = np.outer([1 / 3, 2 / 3, 1], np.exp(2j * np.pi * np.arange(8) / 8)).ravel()
 """24 points on three circles, as complex numbers."""
 _MARGIN = 0.08
-"""Points keep this far from the square's sides. A scale that is narrower hears the microphone, not speech."""
+"""Points keep this far from the square's sides. A more extreme scale fits the microphone, not speech."""
 _REGULARISATION = 1.0
-"""A curve 0.1 away from the first must gain a point. Left free, the search fits its speakers' quirks."""
+"""The weight of the mean squared distance from the starting curve. Without it the search overfits."""
 _EVEN_HZ = np.linspace(0, NYQUIST_HZ, 33)
 _PATIENCE = 3
 _MAX_STEPS = 6
@@ -35,7 +35,7 @@ _MIN_GAIN_OVER_MEL = 0.01
 
 
 def n_step_search(rate: Callable[[float, float], float]) -> Point:
-    """The point of the unit square with the highest `rate`, by ever smaller rings round the best so far.
+    """Ge's N-step search: maximise `rate` on the unit square, on shrinking rings round the best point.
 
     Ge repeats a step that gains nothing, because his training is random. Ours is not, so the rings shrink.
     """
@@ -68,13 +68,13 @@ def separation(scores: Floats, good: Flags) -> float:
 
 @dataclass(frozen=True)
 class ScaleSearch:
-    """`spectra` are as `CepstralFrontend.of` takes them."""
+    """Chooses a word's frequency scale. `spectra` are as `CepstralFrontend.of` takes them."""
 
     spectra: Floats
     prior: ThresholdPrior
 
     def best(self, exemplar_set: ExemplarSet) -> FilterbankScale:
-        """The adaptive scale on which the panel's own real sayings are told apart best."""
+        """The adaptive scale with the best regularised classification rate on the real exemplars."""
         trainer, start = WordHmmTrainer.of(exemplar_set), FilterbankScale.through(*_START).warp(_EVEN_HZ)
 
         def rate(x: float, y: float) -> float:
@@ -87,7 +87,7 @@ class ScaleSearch:
         return FilterbankScale.through(*n_step_search(rate))
 
     def validated(self, exemplar_set: ExemplarSet) -> FilterbankScale:
-        """The best scale for half of the people, if it beats mel on the other half. Otherwise mel."""
+        """The best scale for half of the speakers, if it beats mel on the other half. Otherwise mel."""
         if not can_search(exemplar_set):
             return MEL
         unseen = _validation_half(exemplar_set)
@@ -102,7 +102,7 @@ class ScaleSearch:
 
 
 def _validation_half(exemplar_set: ExemplarSet) -> Flags:
-    """Halves both classes. People who have sayings in both are dealt first, and stay whole."""
+    """A mask of half the speakers of each class. A speaker with exemplars in both stays on one side."""
     good, poor = (
         {each.speaker for each in exemplar_set.only(exemplar_set.real & side).exemplars}
         for side in (exemplar_set.good, ~exemplar_set.good)

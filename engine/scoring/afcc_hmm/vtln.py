@@ -1,4 +1,4 @@
-"""Vocal tract length normalisation, so that a child can be scored by an HMM of a man."""
+"""Vocal tract length normalisation (VTLN), so that an adult's HMM can score a child."""
 
 import numpy as np
 
@@ -7,19 +7,19 @@ from engine.audio.cepstra import BINS, normalised_power_spectrum
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend
 
 _LOG_FACTORS = np.linspace(-0.21, 0.35, 9)
-"""How much higher a speaker's formants lie than the usual adult's: from 0.8 to 1.4 times."""
+"""The log warp factors that are tried: formants from 0.8 to 1.4 times a typical adult's."""
 _LOG_FACTOR_DEVIATION = 0.12
 _FRAMES_PER_SOUND = 4
-"""Neighbouring frames are no independent evidence, so a lone word keeps near to the usual length."""
+"""Adjacent frames are correlated, so this many count as one observation against the prior."""
 _MAX_FRAMES = 100
 _KNEE = 0.7
-"""The share of the band that is scaled evenly. The rest is fitted in below 8 kHz."""
+"""The knee of the piecewise-linear warp, as a share of the band. The rest is fitted in below 8 kHz."""
 _VOICE_BINS = slice(5, 130)
 """150 Hz to 4 kHz, where vowels are louder than fricatives."""
 
 
 class VtlnNormaliser:
-    """Tries each length, and keeps the one at which `frontend` finds the speech most like known phones."""
+    """Grid search for the MAP warp factor under the front end's background model."""
 
     def __init__(self, frontend: CepstralFrontend) -> None:
         self._frontend = frontend
@@ -27,7 +27,7 @@ class VtlnNormaliser:
         self._filters = self._warps @ frontend.scale.filters
 
     def power(self, samples: Samples) -> Frames:
-        """The levelled power spectra, (frames, bins), as an adult of the usual size would have made them."""
+        """Level-normalised power spectra, (frames, bins), warped to a typical adult's vocal tract."""
         power = normalised_power_spectrum(samples)
         normalised: Frames = power @ self._warps[self._likeliest(power)]
         return normalised
@@ -35,8 +35,10 @@ class VtlnNormaliser:
     def _likeliest(self, power: Frames) -> int:
         energy = power[:, _VOICE_BINS].sum(axis=1)
         voiced = power[energy >= energy.mean() / 2]
-        heard = self._frontend.cepstra_from_bands(voiced[:: 1 + len(voiced) // _MAX_FRAMES] @ self._filters)
-        fit = self._frontend.background_log_density(heard).mean(axis=1) * len(voiced) / _FRAMES_PER_SOUND
+        observed = self._frontend.cepstra_from_bands(
+            voiced[:: 1 + len(voiced) // _MAX_FRAMES] @ self._filters
+        )
+        fit = self._frontend.background_log_density(observed).mean(axis=1) * len(voiced) / _FRAMES_PER_SOUND
         return int(np.argmax(fit - 0.5 * (_LOG_FACTORS / _LOG_FACTOR_DEVIATION) ** 2))
 
 

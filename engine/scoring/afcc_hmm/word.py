@@ -20,15 +20,15 @@ from engine.scoring.thresholds import (
 
 STATES_PER_PHONE = 3
 _EDGE_FRAMES = 2
-"""Heard on either side of a word by a state of their own, which is silence or the neighbouring word."""
+"""Context frames on each side of a word. A state of their own absorbs the silence or neighbouring word."""
 _POSITION_RANGE = 12.0
-"""A word's length, in deviations of the time at which a state is expected."""
+"""The range of the position feature over a word, in standard deviations of a state's position."""
 _NO_PHONE_DENSITY = -9.0
-"""The log-density of a sound that is no phone at all. Without it, a frame far from everything could pass."""
+"""A floor on the background log-density. Without it, a frame far from every phone could pass."""
 
 
 def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
-    """The word's frames, dropped or repeated until they are `length`, between its edges."""
+    """The word's frames, resampled to `length` by dropping or repeating, with its context frames."""
     inside = spans.start + (2 * np.arange(length) + 1) * (spans.end - spans.start) // (2 * length)
     edge = np.arange(_EDGE_FRAMES)
     return power.take(
@@ -37,19 +37,19 @@ def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
 
 
 def observations(frontend: CepstralFrontend, power: Floats) -> Floats:
-    """The cepstra of time-scaled sayings and, as a last feature, each frame's place in the word.
+    """The HMM's observations: cepstra of time-scaled exemplars, and each frame's position in the word.
 
-    That is a soft model of duration. Without it, a wrong phone is squeezed until it hardly counts.
+    The position is a soft duration model. Without it, a wrong phone is squeezed until it hardly counts.
     """
     places = np.linspace(-_POSITION_RANGE / 2, _POSITION_RANGE / 2, power.shape[1], dtype=np.float32)
     return np.dstack([frontend.cepstra(power), np.broadcast_to(places, power.shape[:2])])
 
 
-def phone_costs(hmm: Hmm, frontend: CepstralFrontend, heard: Floats) -> tuple[Floats, Floats]:
+def phone_costs(hmm: Hmm, frontend: CepstralFrontend, observed: Floats) -> tuple[Floats, Floats]:
     """Each phone's mean negative log-posterior (Ge 2013, eq. 2.4), and its frames: (sequences, phones)."""
-    states, densities = hmm.align(heard)
+    states, densities = hmm.align(observed)
     costs = np.logaddexp(
-        0, np.logaddexp(frontend.background_log_density(heard[..., :-1]), _NO_PHONE_DENSITY) - densities
+        0, np.logaddexp(frontend.background_log_density(observed[..., :-1]), _NO_PHONE_DENSITY) - densities
     )
     phones = (hmm.stays.shape[-1] - 2) // STATES_PER_PHONE
     members = ((states[..., None] - 1) // STATES_PER_PHONE == np.arange(phones)).astype(np.float32)
@@ -66,7 +66,7 @@ def weighted_mean(scores: Floats, durations: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class WordHmm:
-    """`length` is the frames to which a saying is scaled, and `limits` each phone's threshold and width."""
+    """A word's HMM. A token is scaled to `length` frames. `limits` holds each phone's threshold and width."""
 
     frontend: CepstralFrontend
     hmm: Hmm
@@ -74,7 +74,7 @@ class WordHmm:
     limits: Floats
 
     def phone_scores(self, power: Floats) -> tuple[Floats, Floats]:
-        """Each phone's score and its frames, for time-scaled sayings (sayings, frames, bins)."""
+        """Each phone's score and duration in frames, for time-scaled `power` (exemplars, frames, bins)."""
         costs, durations = phone_costs(self.hmm, self.frontend, observations(self.frontend, power))
         return to_score(costs, *self.limits), durations
 
@@ -84,7 +84,7 @@ class WordHmm:
 
 @dataclass(frozen=True)
 class WordHmmTrainer:
-    """A panel made ready for training on any scale: time-scaled `power`, and a first guess at its states."""
+    """Trains a word's HMM on any scale. `power` is time-scaled, and `guess` the initial state occupancies."""
 
     exemplar_set: ExemplarSet
     length: int
@@ -101,13 +101,13 @@ class WordHmmTrainer:
         return cls(exemplar_set, length, _stacked(exemplar_set.exemplars, length), guess)
 
     def measure(self, frontend: CepstralFrontend) -> tuple[Hmm, list[HeldOutDistances], Floats]:
-        """The good sayings' HMM; then each phone's costs and frames, with each speaker left out of it."""
-        exemplar_set, heard = self.exemplar_set, observations(frontend, self.power)
-        good, weights = heard[exemplar_set.good], exemplar_set.weights[exemplar_set.good]
+        """The HMM of the good exemplars, and each phone's leave-one-speaker-out costs and durations."""
+        exemplar_set, observed = self.exemplar_set, observations(frontend, self.power)
+        good, weights = observed[exemplar_set.good], exemplar_set.weights[exemplar_set.good]
         occupancies = baum_welch(good, self.guess, weights)
-        speakers = exemplar_set.folds(len(heard))
+        speakers = exemplar_set.folds(len(observed))
         without_speaker = weights * (speakers[:, None] != speakers[exemplar_set.good])
-        costs, durations = phone_costs(estimate(good, occupancies, without_speaker), frontend, heard)
+        costs, durations = phone_costs(estimate(good, occupancies, without_speaker), frontend, observed)
         costs[~without_speaker.any(axis=1)] = np.nan
         usual = durations[exemplar_set.good].mean(axis=0).tolist()
         held_out = [
@@ -117,7 +117,7 @@ class WordHmmTrainer:
         return estimate(good, occupancies, weights), held_out, durations
 
     def train(self, frontend: CepstralFrontend, prior: ThresholdPrior) -> tuple[WordHmm, Floats]:
-        """The word's model, and each saying's score with its speaker left out."""
+        """The word's model, and each exemplar's leave-one-speaker-out score."""
         hmm, held_out, durations = self.measure(frontend)
         classes = [prior.classes(phone) for phone in held_out]
         limits = np.array(
@@ -132,7 +132,7 @@ def _stacked(exemplars: Sequence[WordExemplar], length: int) -> Floats:
 
 
 def _initial_states(spans: WordSpans, length: int) -> Integers:
-    """The states of a time-scaled saying if each of its phones were shared equally among that phone's."""
+    """Each frame's initial state, with every phone divided equally among its states."""
     times = spans.start + (np.arange(length) + 0.5) * (spans.end - spans.start) / length
     phones = np.interp(times, [*spans.phones[:, 0], spans.end], np.arange(len(spans.phones) + 1))
     last = STATES_PER_PHONE * len(spans.phones) + 1

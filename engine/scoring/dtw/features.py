@@ -1,4 +1,4 @@
-"""What the classifiers are told about a warp: for each word, each syllable and the whole reading."""
+"""The features of a DTW alignment that the classifiers take, for a word, a syllable or the utterance."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,9 +12,9 @@ from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.warping import DtwAlignment
 
 OWN_FEATURES = ("excess", "worst_moment", "worst_excess", "path_less_usual", "slowness", "length")
-"""Beyond Lee's. An excess is how much better the same frames match somewhere else in the reference."""
-SHARED_FEATURES = ("usual_path", "usual_excess", "reading_slowness", "is_mechanical")
-"""The same for every stretch of a reading."""
+"""Features added to Lee's. An excess is the path distance less that to the nearest reference frame."""
+SHARED_FEATURES = ("usual_path", "usual_excess", "reading_slowness", "is_espeak")
+"""Utterance-level features, repeated for every segment."""
 SEGMENT_FEATURES = FEATURES + OWN_FEATURES + SHARED_FEATURES
 
 _MOVING_AVERAGE_STEPS = 4
@@ -24,7 +24,7 @@ _LONG_TEXT_FRAMES = 250
 
 @dataclass(frozen=True)
 class TemplateMatch:
-    """An attempt's `frames` warped onto a template."""
+    """An attempt's `frames` and their DTW alignment with one template."""
 
     template: Template
     frames: Frames
@@ -44,7 +44,7 @@ class TemplateMatch:
         return means
 
     def global_features(self) -> Floats:
-        """How much of each recording found a place in the other, and how well."""
+        """Features for wrong-text detection: how much of each recording was aligned, and how closely."""
         warp, expected = self.warp, int(np.diff(self.template.segmentation.syllables).sum())
         found, placed = (len(np.unique(side)) for side in warp.path.T)
         extra = int(np.diff(warp.insertions).sum())
@@ -65,7 +65,7 @@ class TemplateMatch:
 
     @cached_property
     def slowness(self) -> float:
-        """The log of how many times as long the attempt's words took."""
+        """The log of the attempt's duration over the reference's, without pauses."""
         return _slowness(self.warp.path)
 
     @cached_property

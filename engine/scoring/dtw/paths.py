@@ -19,7 +19,7 @@ _IMPOSSIBLE = 1e30
 
 
 class DtwCosts(NamedTuple):
-    """What each departure from the diagonal adds, in units of distance."""
+    """Step penalties, in units of frame distance. A stall is a horizontal step, a hurry a vertical one."""
 
     stall: float = 0.15
     """For each further column on one row."""

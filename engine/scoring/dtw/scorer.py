@@ -1,4 +1,4 @@
-"""Scores an attempt's words and syllables by how they warp onto the references, which vote."""
+"""Scores words and syllables from their DTW alignments with the references, averaged over references."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -17,12 +17,12 @@ from engine.weights import array_group, flatten_groups, load_arrays, save_arrays
 
 DTW_FILE = "dtw.npz"
 _MAX_VOTERS = 3
-"""The nearest references vote. More add time and little else."""
+"""Only this many of the nearest references are averaged. More add time and little else."""
 
 
 @dataclass(frozen=True)
 class DtwScores:
-    """`match` is with template number `nearest`. Scores run from 0 to 100, and are NaN where none was had."""
+    """Word and syllable scores from 0 to 100, NaN if omitted. `match` is with template number `nearest`."""
 
     nearest: int
     match: TemplateMatch
@@ -32,9 +32,10 @@ class DtwScores:
 
 @dataclass(frozen=True)
 class DtwScorer:
-    """`words` and `syllables` tell mispronounced from right, and `texts` another text from this one.
+    """SVM ensembles that detect mispronounced `words` and `syllables`, and wrong `texts`.
 
-    `scales` turn their log-odds into scores: (people or eSpeak NG, odds or scores, knots).
+    `scales` holds the piecewise-linear maps from log-odds to scores: (human or eSpeak NG reference, log-odds
+    or scores, knots).
     """
 
     space: EncoderSpace
@@ -60,7 +61,7 @@ class DtwScorer:
         save_arrays(weights / DTW_FILE, {"scales": self.scales, **flatten_groups(groups)})
 
     def wrong_text_log_odds(self, matches: Sequence[TemplateMatch]) -> float:
-        """The log-odds that a recording says something else than its templates do."""
+        """The log-odds that a recording says a different text from its templates."""
         if not matches:
             return np.inf
         return float(
@@ -68,7 +69,7 @@ class DtwScorer:
         )
 
     def compare(self, matches: Sequence[TemplateMatch], templates: Sequence[Template]) -> DtwScores:
-        """`matches` are what `match_all` made of `templates`, and at least one."""
+        """Score `matches`, which `match_all` made from `templates`. There must be at least one."""
         words, syllables = zip(*map(self._vote, matches[:_MAX_VOTERS]), strict=True)
         nearest = next(at for at, template in enumerate(templates) if template is matches[0].template)
         odds, scores = self.scales[int(matches[0].template.is_espeak)]
@@ -94,7 +95,7 @@ def match_all(
     space: FeatureSpace,
     said: Flags | None = None,
 ) -> list[TemplateMatch]:
-    """`utterance` warped onto each template that it fits, the nearest first. `said` is as in `warp`."""
+    """Align `utterance` with each template that fits, the nearest first. `said` is as in `warp`."""
     frames = space.frames(utterance)
     warps = ((template, warp(template, frames, space, said=said)) for template in templates)
     matches = [TemplateMatch(template, frames, found, space) for template, found in warps if found]

@@ -20,6 +20,8 @@ _LEAST_OVERLAP = 1e-5
 
 
 class FeatureSpace(Protocol):
+    """A frame representation and its distance: `distances` gives (rows, columns)."""
+
     def frames(self, utterance: UtteranceFeatures) -> Frames: ...
 
     def distances(self, rows: Frames, columns: Frames) -> Floats: ...
@@ -27,7 +29,7 @@ class FeatureSpace(Protocol):
 
 @dataclass(frozen=True)
 class EncoderSpace:
-    """Encoder layers under a linear map that keeps what is said and drops who says it; cosine distance."""
+    """Encoder layers under a linear projection that suppresses speaker identity, with cosine distance."""
 
     layers: tuple[int, ...]
     mean: Floats
@@ -48,7 +50,7 @@ class EncoderSpace:
 
 
 class CepstralSpace:
-    """39 mel cepstra with their first and second differences, standardised; Euclidean distance."""
+    """13 MFCCs with deltas and delta-deltas, normalised in mean and variance, with Euclidean distance."""
 
     def frames(self, utterance: UtteranceFeatures) -> Frames:
         cepstra = dct(log_mel(utterance.samples), norm="ortho", axis=0)[:_CEPSTRA].T
@@ -108,5 +110,6 @@ class RescaledSpace:
 
 
 def unit_rows(frames: Frames) -> Frames:
+    """L2-normalise each row."""
     unit: Frames = frames / (np.linalg.norm(frames, axis=1, keepdims=True) + np.float32(1e-9))
     return unit

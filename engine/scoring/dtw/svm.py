@@ -8,16 +8,16 @@ import numpy as np
 from engine.arrays import Arrays, Floats
 
 MAX_Z_SCORE = 4.0
-"""In standard deviations. A radial kernel has no opinion far from its training data, so inputs stop here."""
+"""Standardised inputs are clipped to this, as an RBF kernel is uninformative far from its training data."""
 
 
 @dataclass(frozen=True)
 class SvmEnsemble:
-    """Each machine saw all the mispronounced cases and its own share of the others.
+    """RBF SVMs, each trained on all the mispronounced cases and its own share of the correct ones.
 
     They share their support `vectors`, which are standardised by `mean` and `deviation`. `weights` is
-    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt's scaling. `slopes` add
-    a linear term, so that a better match than any in training still gets better odds.
+    (vectors, machines), and with `biases` it gives each machine's log-odds, by Platt scaling. `slopes` add a
+    linear term, so that a better match than any in training still gets better odds.
     """
 
     mean: Floats
@@ -36,7 +36,7 @@ class SvmEnsemble:
         return asdict(self) | {"vectors": self.vectors.astype(np.float16)}
 
     def log_odds(self, features: Floats) -> Floats:
-        """The machines' mean log-odds that each row is faulty, where right and faulty are equally common."""
+        """The machines' mean log-odds that each row of `features` is an error, at equal priors."""
         rows = np.clip((features - self.mean) / self.deviation, -MAX_Z_SCORE, MAX_Z_SCORE).astype(np.float32)
         squares = np.square(rows).sum(axis=1)[:, None] + self._squares - 2 * rows @ self.vectors.T
         machines = np.exp(-self.gamma * squares) @ self.weights + self.biases

@@ -1,4 +1,4 @@
-"""A reference recording in the form in which attempts are compared with it."""
+"""A reference recording as a DTW template."""
 
 from dataclasses import dataclass
 
@@ -13,9 +13,10 @@ from engine.scoring.dtw.units import UNIT_COST, unit_starts
 
 @dataclass(frozen=True, kw_only=True)
 class Template:
-    """`starts_unit` marks the first frame of each phoneme-like unit; every syllable starts one.
+    """A reference's frames in the DTW feature space, with its segmentation and prosody.
 
-    `is_espeak` is true of eSpeak NG's voices, which lie further from any person than people do.
+    `starts_unit` marks the first frame of each phoneme-like unit; every syllable starts one. `is_espeak`
+    marks eSpeak NG's voices, which lie further from any person than people do from each other.
     """
 
     frames: Frames

@@ -1,4 +1,4 @@
-"""Compares each syllable's pitch shape with the teacher's, in languages where pitch tells words apart."""
+"""Lexical tone: compares each syllable's pitch contour with the reference's."""
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -13,7 +13,7 @@ from engine.text.unspaced_scripts import CHINESE
 _FEWEST_VOICED_FRAMES = 6
 _POINTS = 7
 _OCTAVE_SLIP_SEMITONES = 5
-"""No voice moves this far in one frame. It is the tracker's slip, or creak."""
+"""A larger jump in one frame is an octave error of the pitch tracker, or creak."""
 _LEVEL_SEMITONES = 1.0
 """Shapes much smaller than this are all level, whichever way they lean."""
 _CEILING = ((0.35, 0.55, 0.8), (100, FAIR_FROM, 30))
@@ -24,9 +24,9 @@ def has_tones(script: Script) -> bool:
 
 
 def tone_ceilings(match: TemplateMatch, prosody: ProsodyFeatures) -> Floats:
-    """The most that each syllable may score: 100 where the shapes agree, or either is too short to tell.
+    """Each syllable's highest possible score: 100 where the contours agree, or either is too short.
 
-    eSpeak NG's tones are too rough to call a person's wrong.
+    eSpeak NG's tones are too rough to mark a person's as wrong.
     """
     ceilings = []
     for theirs, ours in zip(
@@ -41,7 +41,7 @@ def tone_ceilings(match: TemplateMatch, prosody: ProsodyFeatures) -> Floats:
 
 
 def pitch_contour(semitones: Floats) -> Floats | None:
-    """The longest smooth stretch of a pitch line, at a few even points about its own mean."""
+    """The longest continuous run of `semitones`, resampled and mean-centred. None if it is too short."""
     voiced = semitones[np.isfinite(semitones)]
     line = max(
         np.split(voiced, 1 + np.flatnonzero(np.abs(np.diff(voiced)) > _OCTAVE_SLIP_SEMITONES)), key=len
@@ -56,5 +56,5 @@ def pitch_contour(semitones: Floats) -> Floats | None:
 
 
 def contour_distance(one: Floats, other: Floats) -> float:
-    """0 for the same shape and nearly 1 for its mirror image. A wider or narrower range counts for little."""
+    """0 for the same contour and nearly 1 for its mirror image. Pitch range counts for little."""
     return float((one - other).std() / (one.std() + other.std() + _LEVEL_SEMITONES))

@@ -21,10 +21,10 @@ _SILENCE_OFFSET = -0.15
 
 @dataclass(frozen=True, kw_only=True)
 class DtwAlignment:
-    """`path` has a (reference frame, attempt frame) row for each step in a word, and `along` its distance.
+    """A DTW alignment. `path` has a (reference frame, attempt frame) row for each step inside a word.
 
-    `insertions` are the spans of speech that matched no word. `nearest` is each attempt frame's distance from
-    the reference frame most like it, wherever that is, and `silence` its distance from silence.
+    `path_distances` is the distance at each step, and `insertions` the spans that matched no word. For each
+    attempt frame, `nearest` is its distance from the nearest reference frame, and `silence` from silence.
     """
 
     cost: float
@@ -89,6 +89,8 @@ def silence_vector(reference: Frames, frames: Frames, space: FeatureSpace) -> Fl
 
 
 def _project_segmentation(segmentation: Segmentation, path: Integers, frames: int) -> Segmentation:
+    """Map the reference's segmentation onto the attempt's frames along `path`."""
+
     def carried(spans: Integers) -> tuple[Integers, Flags]:
         first, beyond = np.searchsorted(path[:, 0], spans).T
         columns = np.append(path[:, 1], 0)

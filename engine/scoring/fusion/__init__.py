@@ -1,4 +1,4 @@
-"""Joins the scorers' evidence into one judgement."""
+"""Score fusion: combines the phone scorer, DTW and the word checks into one `RawScores`."""
 
 from engine.scoring.fusion.scorer import ReferenceScorer
 

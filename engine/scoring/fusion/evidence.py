@@ -1,4 +1,4 @@
-"""Asks the reference scorers, and writes each one's opinion into the words' evidence."""
+"""Runs the reference-based scorers, and records each one's score in the words' `Evidence`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from engine.scoring.raw_scores import RawWord
 
 
 def warped_words(comparison: DtwScores) -> Iterator[RawWord]:
-    """The words as the warp alone finds them, yet to be scored."""
+    """The words that the DTW alignment found, with no scores yet."""
     segmentation = comparison.match.warp.segmentation
     for index in np.flatnonzero(segmentation.said).tolist():
         syllables, phones = (
@@ -43,6 +43,7 @@ def with_reference_evidence(
     checks: Sequence[WordCheck],
     models: Mapping[str, Arrays],
 ) -> list[RawWord]:
+    """`words` with the DTW scores, and those of each check that has a fitted model, in their evidence."""
     spans = [
         WordSpans(
             word.index,
@@ -63,7 +64,7 @@ def with_reference_evidence(
 
 
 def _dtw_evidence(word: RawWord, comparison: DtwScores) -> WordEvidence:
-    """The teacher may have said the word in more or fewer syllables. Each of ours then takes the nearest."""
+    """A word's DTW scores. If the reference has another syllable count, each syllable takes the nearest."""
     scores = comparison.syllables[comparison.match.template.segmentation.layout.syllables(word.index)]
     count = len(word.syllable_spans)
     nearest = (2 * np.arange(count) + 1) * len(scores) // (2 * count)

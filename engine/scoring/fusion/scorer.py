@@ -1,4 +1,4 @@
-"""Judges an attempt against a prepared item."""
+"""Scores an attempt against a prepared item's references, and fuses that with the phone scores."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.tones import has_tones, tone_ceilings
 from engine.scoring.exemplars import WordCheck
 from engine.scoring.fusion.evidence import warped_words, with_reference_evidence
-from engine.scoring.fusion.utterance import delivery_features, dtw_insertions, utterance_level_features
+from engine.scoring.fusion.utterance import delivery_features, dtw_insertions, sentence_features
 from engine.scoring.fusion.weights import FusionWeights, evidence_vector, fuse
 from engine.scoring.pca import PcaCheck
 from engine.scoring.raw_scores import RawScores, RawWord, wrong_text
@@ -47,6 +47,8 @@ class ReferenceSet(Protocol):
 
 @dataclass(frozen=True)
 class ReferenceScorer:
+    """The DTW scorer, the word checks and the weights that fuse them."""
+
     dtw: DtwScorer
     checks: Sequence[WordCheck]
     fusion: FusionWeights
@@ -58,7 +60,7 @@ class ReferenceScorer:
     def score(
         self, utterance: UtteranceFeatures, item: ReferenceSet, phone_scores: RawScores | None
     ) -> RawScores:
-        """`phone_scores` is None outside English. Raises `Refusal`: `wrong_text`."""
+        """The fused scores. `phone_scores` is None outside English. Raises `Refusal`: `wrong_text`."""
         comparison = compare(self.dtw, utterance, item, phone_scores)
         if comparison is None:
             if phone_scores is None:
@@ -85,7 +87,7 @@ class ReferenceScorer:
     ) -> Floats:
         match = comparison.match
         table = self.fusion.readings[int(match.template.is_espeak)]
-        scores: Floats = utterance_level_features(comparison.words, delivery_features(match)) @ table
+        scores: Floats = sentence_features(comparison.words, delivery_features(match)) @ table
         if phone_scores:
             evidence_by_scorer = np.column_stack(
                 [utterance_scores(phone_scores), scores, np.ones(len(scores))]
@@ -116,7 +118,7 @@ def utterance_scores(raw: RawScores) -> tuple[float, ...]:
 def compare(
     dtw: DtwScorer, utterance: UtteranceFeatures, item: ReferenceSet, phone_scores: RawScores | None
 ) -> DtwScores | None:
-    """None where the attempt fits no reference. The phone scorer knows best which words were said."""
+    """The DTW scores, or None if no reference fits. `phone_scores`, if given, fix which words were spoken."""
     if not item.templates:
         return None
     said = None
@@ -129,7 +131,7 @@ def compare(
 
 
 def _scored(word: RawWord, score: float, syllables: Floats) -> RawWord:
-    """Only the phone scorer tells a syllable's sounds apart. Without it they share its score."""
+    """`word` with its fused scores. Without the phone scorer, phones take their syllable's score."""
     phones = word.phone_scores
     if word.evidence.phones is None:
         phones = np.repeat(syllables, [len(each.phones) for each in word.pronunciation.syllables])

@@ -1,4 +1,4 @@
-"""What a comparison tells of a reading as a whole, in any language."""
+"""Utterance-level features and insertions from a DTW alignment, in any language."""
 
 from collections.abc import Iterator
 
@@ -9,21 +9,22 @@ from engine.audio.timebase import to_frames
 from engine.scoring.dtw.features import TemplateMatch
 from engine.scoring.raw_scores import RawInsertion
 
-UTTERANCE_FEATURES = ("words", "likeness", "pace", "flow", "steadiness", "directness", "constant")
+SENTENCE_FEATURES = ("words", "closeness", "pace", "flow", "steadiness", "directness", "constant")
 """All but the constant are larger for a better reading."""
 
 _LONGEST_PAUSE = to_frames(1.5)
 _SHORTEST_EXTRA = to_frames(0.12)
 _REPEATED_WITHIN = 0.4
-"""The distance within which a voice's frames say the same as some others of its own."""
+"""An insertion within this median distance of the adjacent speech is a repetition."""
 
 
-def utterance_level_features(word_scores: Floats, manner: Floats) -> Floats:
-    """`UTTERANCE_FEATURES`, from the comparer's scores and `delivery_features` its nearest match."""
-    return np.concatenate([[np.nanmean(word_scores) / 100], manner, [1]], dtype=np.float32)
+def sentence_features(word_scores: Floats, delivery: Floats) -> Floats:
+    """`SENTENCE_FEATURES`, from the DTW word scores and the nearest match's `delivery_features`."""
+    return np.concatenate([[np.nanmean(word_scores) / 100], delivery, [1]], dtype=np.float32)
 
 
 def delivery_features(match: TemplateMatch) -> Floats:
+    """Path distance, rate, pauses, duration variability and inserted speech, each negated."""
     said, path = match.warp.segmentation.said, match.warp.path
     ours, theirs = (each.segmentation.words[said] for each in (match.warp, match.template))
     # A pause is no fault where the teacher makes one too.
@@ -40,7 +41,7 @@ def delivery_features(match: TemplateMatch) -> Floats:
 
 
 def dtw_insertions(match: TemplateMatch) -> Iterator[RawInsertion]:
-    """Speech that matched no word. It is a repetition where it sounds like the words beside it."""
+    """The speech that matched no word. It is a repetition if it is close to the words beside it."""
     segmentation, placed = match.warp.segmentation, np.unique(match.warp.path[:, 1])
     for start, end in match.warp.insertions.tolist():
         if end - start >= _SHORTEST_EXTRA:

@@ -1,4 +1,4 @@
-"""The learned weights that join the scorers' opinions, whichever of them are at hand."""
+"""Linear score fusion, with learned weights for each subset of scorers that can be available."""
 
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
@@ -11,18 +11,17 @@ from engine.weights import load_arrays, save_arrays
 
 FUSION_FILE = "fusion.npz"
 SCORERS = tuple(field.name for field in fields(Evidence))
-"""In order of precedence: the first that has an opinion leads."""
+"""In order of precedence: the first that has a score leads."""
 
 
 @dataclass(frozen=True)
 class FusionWeights:
-    """The leading scorer keeps its scale. Each other one adds its weight times its surprise, which is how far
-    its opinion lies from what it usually thinks when the leader gives that score.
+    """The leading scorer keeps its scale, and each other adds its weighted residual given the leader's score.
 
-    That is linear, so `words` and `syllables` hold a weight for each scorer and a constant, in one row for
-    each set of scorers that can be at hand. `readings` turns a reading's features into its overall, accuracy,
-    fluency and prosody scores: (people or eSpeak NG, features, 4). `joint` is for each of those the weight
-    of the phone scorer's, the weight of that from `readings`, and a constant.
+    That is linear, so `words` and `syllables` hold a weight for each scorer and a bias, in one row for each
+    availability mask. `readings` maps utterance features to the overall, accuracy, fluency and prosody
+    scores: (human or eSpeak NG reference, features, 4). For each of those four, `joint` holds the weight of
+    the phone scorer's value, the weight of the value from `readings`, and a bias.
     """
 
     words: Floats
@@ -39,12 +38,12 @@ class FusionWeights:
 
 
 def evidence_vector(evidence: Evidence) -> list[float]:
-    """In the order of `SCORERS`, with NaN for what is missing."""
-    return [np.nan if opinion is None else opinion for opinion in vars(evidence).values()]
+    """The scores in the order of `SCORERS`, with NaN for a missing one."""
+    return [np.nan if score is None else score for score in vars(evidence).values()]
 
 
 def availability_masks(evidence: Floats) -> Integers:
-    """Which scorers each row of `evidence` has, as the bits of a number."""
+    """For each row of `evidence`, a bit mask of the scorers that gave a score."""
     numbers: Integers = np.isfinite(evidence) @ (1 << np.arange(len(SCORERS)))
     return numbers
 

@@ -1,4 +1,4 @@
-"""Ge's eigenspace checks: is it this word, is it native-like, and which syllable is off."""
+"""Ge's PCA word checks: word verification, native-likeness, and the syllable that is off."""
 
 from engine.scoring.pca.check import PcaCheck
 

@@ -28,6 +28,8 @@ _MAX_OTHER_WORDS = 150
 
 
 class PcaCheck:
+    """The PCA word check. It implements `WordCheck`."""
+
     name = "pca"
 
     def __init__(self, weights: Path) -> None:
@@ -58,10 +60,10 @@ class PcaCheck:
             model[f"{index}.syllables"] = np.array(syllables)
             model[f"{index}.steps"] = np.array([each.distance.steps for each in classifiers])
             model[f"{index}.limits"] = np.array([each.limits for each in classifiers])
-            for number, gauge in enumerate(each.distance for each in classifiers):
-                model[f"{index}.space{number}"] = gauge.space.rows
-                if gauge.rival:
-                    model[f"{index}.rival{number}"] = gauge.rival.rows
+            for number, distance in enumerate(each.distance for each in classifiers):
+                model[f"{index}.space{number}"] = distance.space.rows
+                if distance.rival:
+                    model[f"{index}.rival{number}"] = distance.rival.rows
         return model
 
     def score(
@@ -74,7 +76,7 @@ class PcaCheck:
 def other_words(
     exemplar_sets: Mapping[int, ExemplarSet], names: Sequence[object], index: int
 ) -> list[WordExemplar]:
-    """A sample of people's sayings of the words whose name differs from that of number `index`."""
+    """Negative exemplars for word verification: a sample of real tokens of the other words."""
     others = [
         exemplar
         for place, exemplar_set in exemplar_sets.items()
@@ -86,16 +88,16 @@ def other_words(
 
 
 def _score_word(model: Arrays, exemplar: WordExemplar) -> WordEvidence:
-    """Another word cannot be native-like, so the worse of the first two answers counts."""
+    """A word's score is the lower of its verification and native-likeness scores."""
     index, said = exemplar.spans.index, len(exemplar.spans.syllables)
     if f"{index}.syllables" not in model:
         return WordEvidence(None, (None,) * said)
     is_alike = said == model[f"{index}.syllables"]
-    answers = []
+    scores = []
     for number, test in enumerate(pca_tests_for(said if is_alike else 1)):
         names = (f"{index}.space{number}", f"{index}.rival{number}")
         spaces = (Eigenspace(model[name]) for name in names if name in model)
-        gauge = EigenspaceDistance(test, int(model[f"{index}.steps"][number]), *spaces)
-        answers.append(PcaClassifier(gauge, model[f"{index}.limits"][number]).scores([exemplar]).item())
-    word = min(answers[:2])
-    return WordEvidence(word, tuple(answers[2:] or [word]) if is_alike else (None,) * said)
+        distance = EigenspaceDistance(test, int(model[f"{index}.steps"][number]), *spaces)
+        scores.append(PcaClassifier(distance, model[f"{index}.limits"][number]).scores([exemplar]).item())
+    word = min(scores[:2])
+    return WordEvidence(word, tuple(scores[2:] or [word]) if is_alike else (None,) * said)

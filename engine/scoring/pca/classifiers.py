@@ -1,4 +1,4 @@
-"""The three questions that Ge (2013, table 3.3) puts to a word, each with an eigenspace of its own."""
+"""The three PCA tests of Ge (2013, table 3.3), each with its own eigenspace and threshold."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,18 +23,18 @@ _MAX_FOLDS = 30
 """Beyond this many speakers, several are left out at a time."""
 _RIVAL_WEIGHT = 0.6
 _DISTANCE_FLOOR = 0.01
-"""Added to a distance before its logarithm is taken: an example lies at none from itself."""
+"""Added to a distance before its logarithm is taken, as an exemplar's own distance can be zero."""
 
 
 @dataclass(frozen=True)
 class PcaTest:
-    """Is it this `word`, is it `native`-like, or is `syllable` number `place` native-like?"""
+    """One test: `word` verification, `native`-likeness, or that of `syllable` number `place`."""
 
     kind: Literal["word", "native", "syllable"]
     place: int = 0
 
     def sides(self, exemplar_set: ExemplarSet, other_words: Sequence[WordExemplar]) -> ExemplarSet:
-        """The sayings to accept, as good, and to reject, as poor. A poor saying is still its word."""
+        """The positive (good) and negative (poor) exemplars. For verification a poor token is positive."""
         if self.kind == "word":
             own = [replace(exemplar, good=True) for exemplar in exemplar_set.exemplars]
             return ExemplarSet(own + [replace(exemplar, good=False) for exemplar in other_words])
@@ -42,7 +42,7 @@ class PcaTest:
         return exemplar_set.only(counts == counts[0]) if self.kind == "syllable" else exemplar_set
 
     def cut(self, frames: Frames, spans: WordSpans) -> Frames:
-        """The frames that the question is about: at least one."""
+        """The frames of the word or syllable under test: at least one."""
         start, end = (
             spans.syllables[self.place].tolist() if self.kind == "syllable" else (spans.start, spans.end)
         )
@@ -60,16 +60,16 @@ WORD, NATIVE = PcaTest("word"), PcaTest("native")
 
 
 def pca_tests_for(syllables: int) -> list[PcaTest]:
-    """A lone syllable is the word itself, and needs no question of its own."""
+    """The tests for a word. A monosyllable needs no syllable test."""
     return [WORD, NATIVE, *(PcaTest("syllable", place) for place in range(syllables) if syllables > 1)]
 
 
 @dataclass(frozen=True)
 class EigenspaceDistance:
-    """Measures sayings for one question, stretched to `steps`, as their log-distance from `space`.
+    """The log reconstruction error in `space` of a token that is resampled to `steps`.
 
-    `rival` is the eigenspace of what must be rejected, where enough people have said that. A saying far from
-    both is more likely an odd voice or microphone, so part of its distance from the rival is taken off.
+    `rival` is the eigenspace of the negative class, if it has enough speakers. A token far from both is more
+    likely an unusual voice or microphone, so part of its distance from the rival is subtracted.
     """
 
     test: PcaTest
@@ -81,7 +81,7 @@ class EigenspaceDistance:
     def fit(
         cls, test: PcaTest, exemplar_set: ExemplarSet, other_words: Sequence[WordExemplar] = ()
     ) -> tuple["EigenspaceDistance", HeldOutDistances]:
-        """The gauge, and its measure of each saying when that saying's speaker is left out."""
+        """Fit the eigenspaces. Also returns each exemplar's distance with its speaker held out."""
         exemplar_set = test.sides(exemplar_set, other_words)
         usual = float(
             np.median(
@@ -108,7 +108,7 @@ class EigenspaceDistance:
 
 @dataclass(frozen=True)
 class PcaClassifier:
-    """A gauge with its `limits`: the Bayes threshold, and the width of its scores."""
+    """An eigenspace distance with its `limits`: the Bayes threshold and the logistic width."""
 
     distance: EigenspaceDistance
     limits: Floats
@@ -121,18 +121,18 @@ class PcaClassifier:
         prior: ThresholdPrior,
         other_words: Sequence[WordExemplar] = (),
     ) -> "PcaClassifier":
-        """A gauge with a rival measures what the calibration never did, but has enough examples."""
-        gauge, held_out = EigenspaceDistance.fit(test, exemplar_set, other_words)
-        classes = held_out.classes() if gauge.rival else prior.classes(held_out)
-        return cls(gauge, np.array([bayes_threshold(*classes), logistic_width(*classes)], np.float32))
+        """Fit one test. The prior does not cover distances with a rival, but those have enough exemplars."""
+        distance, held_out = EigenspaceDistance.fit(test, exemplar_set, other_words)
+        classes = held_out.classes() if distance.rival else prior.classes(held_out)
+        return cls(distance, np.array([bayes_threshold(*classes), logistic_width(*classes)], np.float32))
 
     def scores(self, exemplars: Sequence[WordExemplar]) -> Floats:
-        """From 0 to 100, and at least 50 where the answer is yes."""
+        """Scores from 0 to 100. A token that passes the test gets at least 50."""
         return to_score(self.distance.measure(exemplars), *self.limits)
 
 
 def _combined(distances: Sequence[Floats], steps: int) -> Floats:
-    """Distances are taken for each step, so that long and short sounds share a calibration."""
+    """The log-distance per step, less the rival's share, so that long and short tokens share a prior."""
     own, *rival = (np.log(each / steps**0.5 + _DISTANCE_FLOOR) for each in distances)
     combined: Floats = own - _RIVAL_WEIGHT * sum(rival)
     return combined

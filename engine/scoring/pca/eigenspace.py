@@ -1,4 +1,4 @@
-"""The few directions in which good examples of a sound vary, and how far a sound lies from them."""
+"""The PCA subspace of a set of exemplars, and the reconstruction error of a vector in it."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ _NO_VARIANCE = 1e-6
 
 @dataclass(frozen=True)
 class Eigenspace:
-    """The first of `rows` is the examples' mean, and the rest are an orthonormal basis."""
+    """A PCA subspace. The first of `rows` is the mean, and the rest are an orthonormal basis."""
 
     rows: Floats
 

@@ -14,7 +14,7 @@ LAYERS = (4, 6)
 
 _PHONETIC_FEATURES = len(ARPABET)
 _TEMPERATURE = 2.5
-"""Keeps a frame's runners-up, which describe a sound that lies between phones or in another language."""
+"""The softmax temperature. It keeps the runners-up, which describe in-between and foreign sounds."""
 _FRAMES_PER_STEP = 3
 _FEWEST_STEPS, _MOST_STEPS = 2, 12
 
@@ -52,19 +52,19 @@ def apply_affine(frames: Frames, affine: Floats) -> Frames:
 
 
 def steps_for(frames: float) -> int:
-    """The length to which a sound that usually lasts `frames` is stretched."""
+    """The number of steps to which a segment that typically lasts `frames` is resampled."""
     return min(max(round(frames / _FRAMES_PER_STEP), _FEWEST_STEPS), _MOST_STEPS)
 
 
 def phonetic_vector(frames: Frames, steps: int) -> Floats:
-    """Which phones `frames` hold. Each step has unit length, so that only its direction counts."""
+    """The posteriorgram part of `frames`, resampled to `steps`, L2-normalised per step and flattened."""
     sounds = stretched(frames[:, :_PHONETIC_FEATURES], steps)
     vector: Floats = (sounds / np.linalg.norm(sounds, axis=1, keepdims=True)).ravel()
     return vector
 
 
 def accent_vector(frames: Frames, steps: int) -> Floats:
-    """How `frames` are said."""
+    """The accent part of `frames`, resampled to `steps` and flattened."""
     return stretched(frames[:, _PHONETIC_FEATURES:], steps).ravel()
 
 

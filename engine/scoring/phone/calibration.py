@@ -1,7 +1,7 @@
-"""Joins the two opinions of the networks on one scale, on which under 60 is wrong.
+"""Calibrates the scoring model's two outputs to one scale, on which under 60 is wrong.
 
-Experts forgive a clear "sink" for "think" far more often than a learner would want. So a score is the mark
-that they would give, but never more than a ceiling that falls as another sound becomes likely.
+Raters forgive a clear "sink" for "think" far more often than a learner would want. So a score is the
+predicted rating, capped by a ceiling that falls as a substitution becomes likely.
 """
 
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ from engine.text.phones import CONFUSED_PAIRS
 
 _WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
-"""Predicted marks and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
+"""Knots from predicted rating to score. Raters seldom go under 3 of 10, and 7.7 best splits bad words."""
 _CEILING = ((-0.1, 1.2, 8.0), (100, 59.5, 40))
-"""The log-odds of another sound, and the ceiling. About 1 native word in 200 falls under 60."""
+"""Knots from error log-odds to the ceiling. About 1 native word in 200 falls under 60."""
 _ALLOWANCE = ((92, 97), (4.0, 0.0))
 """A reading's accuracy, from a good learner's to a native's, and the log-odds allowed for its accent."""
 _POOR_WORD_ODDS = 7.0
-"""The log-odds that a word's mark of 0 would add to each of its phones: two weak doubts make one strong."""
+"""The error log-odds that a word rating of 0 adds to each of its phones, to combine the two cues."""
 _FURTHER_WRONG_PHONE = 0.75
 """What is left of a word's ceiling for each wrong phone after the first."""
 _MIN_HEARD_POSTERIOR = 0.5
@@ -46,6 +46,7 @@ class CalibratedScores:
 
 
 def calibrate(predictions: Predictions, alignment: ForcedAlignment) -> CalibratedScores:
+    """Turn the model's predictions into scores, and name the substitutions."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
     firsts = [word.phones.start for word in alignment.words]
     poorness = np.repeat(1 - predictions.words, np.diff(firsts, append=len(alignment.codes)))
@@ -65,7 +66,7 @@ def calibrate(predictions: Predictions, alignment: ForcedAlignment) -> Calibrate
 
 
 def _ceilings(error_log_odds: Floats, codes: Integers, accuracy: float) -> NDArray[np.float64]:
-    """The recogniser knows some phones only as natives say them. In an accent, its doubt makes them fair."""
+    """Each phone's ceiling. In an accent, weak evidence against a `LENIENTLY_RATED` phone gives fair."""
     allowance = np.interp(accuracy, *_ALLOWANCE) * np.isin(codes, LENIENTLY_RATED)
     strict, lenient = np.interp(error_log_odds, *_CEILING), np.interp(error_log_odds - allowance, *_CEILING)
     ceilings: NDArray[np.float64] = np.minimum(lenient, np.maximum(strict, GOOD_FROM - 1))
@@ -73,6 +74,7 @@ def _ceilings(error_log_odds: Floats, codes: Integers, accuracy: float) -> NDArr
 
 
 def _substitutions(alignment: ForcedAlignment) -> tuple[str | None, ...]:
+    """For each phone, the substituted phone, "" for a deletion, or None if neither is clear."""
     chances = softmax(alignment.posteriors + _substitution_log_priors()[alignment.codes], axis=1)
     best = best_without_duplicates(chances, alignment.codes, alignment.words)
     sure = (chances.max(axis=1) > _MIN_HEARD_POSTERIOR) & (best != alignment.codes)

@@ -1,4 +1,4 @@
-"""What the phone scorer is told about each phone that was expected."""
+"""The scoring model's input features for each expected phone."""
 
 from dataclasses import dataclass
 
@@ -18,10 +18,10 @@ _LOG_SCALE = 5.0
 
 @dataclass(frozen=True)
 class PhoneFeatures:
-    """One row for each phone of an `ForcedAlignment`. The names are those of the scorer network's inputs.
+    """One row for each phone of a `ForcedAlignment`. The field names are the ONNX model's input names.
 
-    `sounds` says what was heard, `delivery` how it was timed and voiced, and `pooled` holds its encoder
-    frames. `word` counts the words that were said.
+    `sounds` holds GOP, purity and position features, `delivery` duration and prosody features, and `pooled`
+    the mean encoder frames. `word` is the index among the spoken words.
     """
 
     codes: Integers
@@ -87,7 +87,7 @@ def _gop_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> F
 
 
 def _purity_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> Frames:
-    """Whether a phone's frames hold that one sound, clearly, or others beside it."""
+    """Spike counts, entropy and posterior mass: whether a phone's frames hold only that phone."""
     rows, codes, (starts, ends) = np.arange(len(alignment.codes)), alignment.codes, alignment.spans.T
     spikes, spans = np.exp(posteriorgram.spikes), np.exp(posteriorgram.framewise)
     best = spikes.argmax(axis=1)
@@ -152,7 +152,7 @@ def _duration_features(alignment: ForcedAlignment, script: Script) -> Frames:
         after_extra[word.phones.start] = word.index in interrupted
         before_extra[word.phones.stop - 1] = word.index + 1 in interrupted
         recovered[word.phones] = word.recovered
-    # The marked learners' texts have no punctuation, so a pause that it calls for is shortened here instead.
+    # The rated learners' texts have no punctuation, so a pause that it calls for is shortened here instead.
     gaps = np.where(at_punctuation[:-1], np.maximum(gaps - 40, 0), gaps)
     whole = [
         np.log(lengths.mean() / 5),

@@ -1,4 +1,4 @@
-"""Tells a repeated word or a false start from other extra speech."""
+"""Classifies inserted speech as a repetition (or false start) or as other extra speech."""
 
 from difflib import SequenceMatcher
 

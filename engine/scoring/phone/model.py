@@ -1,4 +1,4 @@
-"""Runs the phone scorer's networks, which answer two questions: how accented, and was it another sound."""
+"""The scoring model: networks that predict human ratings and detect mispronounced phones."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,9 +12,9 @@ SCORING_MODEL_FILE = "marker.onnx"
 
 @dataclass(frozen=True)
 class Predictions:
-    """What experts would give, from 0 to 1, and for each phone the log-odds that it was not said.
+    """Predicted ratings from 0 to 1, and each phone's log-odds of being substituted or deleted.
 
-    `sentence` holds the marks for the whole, its accuracy, its fluency and its prosody.
+    `sentence` holds the overall, accuracy, fluency and prosody ratings.
     """
 
     phones: Floats
@@ -24,6 +24,8 @@ class Predictions:
 
 
 class ScoringModel:
+    """Runs the ONNX scoring model."""
+
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / SCORING_MODEL_FILE, threads=1)
 

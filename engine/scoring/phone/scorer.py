@@ -1,4 +1,4 @@
-"""Scores English from its text alone, by the phones that were heard."""
+"""Scores English from its text alone: recognition, forced alignment, GOP, the scoring model and stress."""
 
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -22,6 +22,8 @@ from engine.text.script import Pronunciation, Script
 
 
 class PhoneScorer:
+    """The phone scorer and its models."""
+
     def __init__(self, weights: Path) -> None:
         self.recogniser = PhoneRecogniser(weights)
         self._matcher = TextMatcher(weights)
@@ -29,7 +31,7 @@ class PhoneScorer:
         self._stress = StressDetector(weights)
 
     def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores:
-        """Raises `Refusal`: `wrong_text`."""
+        """Score `utterance` as a reading of `script`. Raises `Refusal`: `wrong_text`."""
         posteriorgram = self.recogniser.recognise(utterance.encoding)
         alignment = align(posteriorgram, script)
         if self._matcher.is_other_text(posteriorgram, alignment, script):
@@ -53,7 +55,7 @@ class PhoneScorer:
 
 
 def _vowel_spans(word: AlignedWord, alignment: ForcedAlignment) -> Integers:
-    """One for each syllable, or none where a syllable has no vowel, as in "hmm"."""
+    """Each syllable's vowel frames, or no rows if a syllable has no vowel, as in "hmm"."""
     spans: Integers = alignment.spans[word.phones][IS_VOWEL[alignment.codes[word.phones]]]
     return spans if len(spans) == len(word.pronunciation.syllables) else spans[:0]
 
@@ -87,7 +89,7 @@ def _raw_word(
 def _with_stress(
     said: Pronunciation, readings: tuple[Pronunciation, ...], stressed: int | None
 ) -> Pronunciation:
-    """Of readings with the same sounds, as "an import" and "to import", the one stressed as it was heard."""
+    """Of variants with the same phones, as "an import" and "to import", the one with the detected stress."""
     if stressed is None:
         return said
     alike = (each for each in (said, *readings) if each.phones == said.phones)

@@ -1,4 +1,4 @@
-"""Hears which syllable of a word was stressed. It is never told which one should be."""
+"""Lexical stress detection. The detector is never told which syllable should be stressed."""
 
 from pathlib import Path
 
@@ -16,6 +16,8 @@ _LONGEST_PAUSE_FRAMES = 15
 
 
 class StressDetector:
+    """Runs the ONNX stress model, which gives each vowel a prominence."""
+
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / STRESS_FILE, threads=1)
 

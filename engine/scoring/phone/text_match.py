@@ -1,4 +1,4 @@
-"""Tells a try at the text, however poor or unfinished, from a reading of something else."""
+"""Utterance verification: tells an attempt at the text, however poor or unfinished, from another text."""
 
 from pathlib import Path
 
@@ -20,6 +20,8 @@ _SHORT_WORD_PHONES = 5
 
 
 class TextMatcher:
+    """Runs the ONNX wrong-text classifier."""
+
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / TEXT_MATCH_FILE, threads=1)
         self._confusions = load_arrays(weights / CONFUSIONS_FILE)["odds"]
@@ -35,7 +37,7 @@ class TextMatcher:
 
 
 def is_one_short_word(posteriorgram: Posteriorgram, script: Script) -> bool:
-    """One short word for another is a mistake to point out, however few sounds they share."""
+    """Whether both text and speech are one short word. That is scored as an error, and never refused."""
     expected = sum(len(word.pronunciations[0].phones) for word in script.words)
     heard = len(greedy_phones(posteriorgram.spikes))
     return len(script.words) == 1 and expected <= _SHORT_WORD_PHONES and heard <= expected + 2
@@ -72,6 +74,8 @@ def match_features(
     # Past a long sentence, more phones change nothing, and training has few such texts.
     sizes = np.log(np.minimum([expected, heard, len(own)], 60) / 15)
     codes = to_codes(phone for word in script.words for phone in word.pronunciations[0].phones)
-    alike = text_log_odds(posteriorgram.spikes, np.array(codes), confusions)
-    likeness = np.clip([alike.whole / 5, alike.part / 5, 4 * alike.part / (alike.heard + 2)], -4, 4)
-    return np.concatenate([4 * np.array(shares) - 2, sizes, likeness], dtype=np.float32)
+    text_odds = text_log_odds(posteriorgram.spikes, np.array(codes), confusions)
+    pair_odds = np.clip(
+        [text_odds.whole / 5, text_odds.part / 5, 4 * text_odds.part / (text_odds.heard + 2)], -4, 4
+    )
+    return np.concatenate([4 * np.array(shares) - 2, sizes, pair_odds], dtype=np.float32)

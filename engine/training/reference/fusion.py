@@ -10,7 +10,7 @@ from scipy.optimize import nnls
 
 from engine.arrays import Floats
 from engine.scoring.dtw.scorer import DtwScorer
-from engine.scoring.fusion.utterance import utterance_level_features
+from engine.scoring.fusion.utterance import sentence_features
 from engine.scoring.fusion.weights import SCORERS, FusionWeights
 from engine.training.reference.examples import DtwExample
 from engine.training.reference.out_of_fold import LabelledScores, OutOfFoldScores
@@ -109,7 +109,7 @@ def fit_sentence_weights(examples: Sequence[DtwExample], fold_scorers: Sequence[
 
 def _features(example: DtwExample, dtw_scorer: DtwScorer) -> Floats:
     scores = np.interp(dtw_scorer.words.log_odds(example.words), *dtw_scorer.scales[int(example.is_espeak)])
-    return utterance_level_features(scores.astype(np.float32), example.delivery)
+    return sentence_features(scores.astype(np.float32), example.delivery)
 
 
 def _concatenate(parts: Sequence[LabelledScores]) -> LabelledScores:
