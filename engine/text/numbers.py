@@ -30,7 +30,7 @@ def combine(*parts: Sequence[str]) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _spell(number: int, kind: str = "cardinal") -> str:
-    from num2words import num2words  # It loads every language, which most texts never need.
+    from num2words import num2words  # Slow to import, and most texts never need it.
 
     return str(num2words(number, to=kind)).replace(",", "").replace("-", " ")
 

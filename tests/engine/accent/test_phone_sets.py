@@ -32,7 +32,7 @@ def half_way():
 @pytest.mark.parametrize(
     ("right", "towards", "kind"), [(4, 0.0, "near"), (4, 0.5, "between"), (4, 1.0, "replaced")]
 )
-def test_a_confusion_is_told_by_where_its_sayings_lie(right, towards, kind):
+def test_a_confusion_is_classed_by_where_its_tokens_lie(right, towards, kind):
     speakers = group_of(right=right, towards=towards)
     _, (found,) = extend_phone_set(speakers, confident_confusions(speakers))
     assert (found.phone, found.heard, found.kind, found.speakers) == ("R", "L", kind, 4)
@@ -57,18 +57,18 @@ def test_a_phone_that_is_heard_in_place_of_another_but_always_dropped_itself_is_
     assert extend_phone_set(speakers, confident_confusions(speakers))[1] == []
 
 
-def test_a_doubted_phone_that_the_scorer_did_not_name_is_named_by_its_frames():
-    trace = fake_accent_features(
+def test_a_low_scoring_phone_with_no_substitution_is_relabelled_by_its_frames():
+    features = fake_accent_features(
         TEXTS[0], np.random.default_rng(0), mistakes=R_TO_L, towards=0.8, named=False
     )
-    named = relabel_near_phones(trace, space()).tokens
+    named = relabel_near_phones(features, space()).tokens
     assert {(each.expected, each.heard) for each in named if each.heard != each.expected} == {(R, L)}
 
 
 @pytest.mark.parametrize("other", ["K", ""])
-def test_a_doubted_phone_does_not_lean_to_a_far_phone_or_to_silence(other):
-    trace = fake_accent_features(TEXTS[0], np.random.default_rng(0), mistakes={"R": other}, named=False)
-    assert relabel_near_phones(trace, space()).tokens == trace.tokens
+def test_a_low_scoring_phone_is_not_relabelled_as_a_far_phone_or_silence(other):
+    features = fake_accent_features(TEXTS[0], np.random.default_rng(0), mistakes={"R": other}, named=False)
+    assert relabel_near_phones(features, space()).tokens == features.tokens
 
 
 def test_a_mixture_grows_with_its_data(half_way):
@@ -81,8 +81,8 @@ def test_a_mixture_grows_with_its_data(half_way):
 @pytest.mark.parametrize(("towards", "between"), [(0.0, None), (0.5, "L"), (1.0, None)])
 def test_only_a_sound_half_way_is_called_between_and_no_score_changes(half_way, towards, between):
     result = result_for(TEXTS[0], mistakes=R_TO_L)
-    trace = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=towards)
-    marked = apply_group_phone_set(result, trace, PhoneSet.from_bytes(half_way.to_bytes()))
+    features = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=towards)
+    marked = apply_group_phone_set(result, features, PhoneSet.from_bytes(half_way.to_bytes()))
     assert {phone.between for phone in spoken_phones(marked.words) if phone.phone == "R"} == {between}
     assert [replace(phone, between=None) for phone in spoken_phones(marked.words)] == spoken_phones(
         result.words
@@ -92,18 +92,18 @@ def test_only_a_sound_half_way_is_called_between_and_no_score_changes(half_way, 
 
 @pytest.mark.parametrize("heard", [BLANK, CODES["W"]])
 def test_what_was_clearly_heard_is_not_contradicted(half_way, heard):
-    trace = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=0.5)
-    token = next(each for each in trace.tokens if each.doubted)
-    assert half_way.between(trace.frames[token.start : token.end], token._replace(heard=heard)) is None
+    features = fake_accent_features(TEXTS[0], np.random.default_rng(1), mistakes=R_TO_L, towards=0.5)
+    token = next(each for each in features.tokens if each.doubted)
+    assert half_way.between(features.frames[token.start : token.end], token._replace(heard=heard)) is None
 
 
-def test_a_trace_survives_storage():
-    trace = fake_accent_features(TEXTS[0], np.random.default_rng(0), accent="a", mistakes=R_TO_L)
-    stored = AccentFeatures.from_bytes(trace.to_bytes())
+def test_accent_features_survive_storage():
+    features = fake_accent_features(TEXTS[0], np.random.default_rng(0), accent="a", mistakes=R_TO_L)
+    stored = AccentFeatures.from_bytes(features.to_bytes())
     assert (stored.space, stored.tokens, stored.states.tolist()) == (
-        trace.space,
-        trace.tokens,
-        trace.states.tolist(),
+        features.space,
+        features.tokens,
+        features.states.tolist(),
     )
-    assert stored.frames == pytest.approx(trace.frames, abs=1 / 16)
-    assert stored.departure == pytest.approx(trace.departure, abs=1e-3)
+    assert stored.frames == pytest.approx(features.frames, abs=1 / 16)
+    assert stored.departure == pytest.approx(features.departure, abs=1e-3)

@@ -35,7 +35,7 @@ def test_the_step_writes_a_space_a_phone_set_and_a_starter_that_belong_together(
 
     train_accent(tmp_path, weights, models=models, cache=tmp_path / "cache")
 
-    starter, listener = starter_model(weights), AccentAnalyser(weights)
+    starter, analyser = starter_model(weights), AccentAnalyser(weights)
     assert starter.accents == ("dutch", "english")
-    assert starter.space == listener.space.version != AccentAnalyser().space.version
-    assert len(listener.phone_set.units) > 15
+    assert starter.space == analyser.space.version != AccentAnalyser().space.version
+    assert len(analyser.phone_set.units) > 15

@@ -89,7 +89,7 @@ def test_a_numeral_that_cannot_be_spelled_out_gets_a_message():
 @pytest.mark.parametrize(
     ("typed", "tidy"), [("es_mx", "es-MX"), (" EN-uk ", "en-GB"), ("zh-hant", "zh-Hant")]
 )
-def test_a_tag_is_tidied(typed, tidy):
+def test_a_tag_is_normalised(typed, tidy):
     assert normalise_tag(typed) == tidy
 
 

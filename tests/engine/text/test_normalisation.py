@@ -37,9 +37,9 @@ def test_the_full_stop_of_a_title_is_not_a_pause():
     assert [word.ends_phrase for word in read_text("Dr. Lee left. We stayed").words] == [0, 0, 1, 0, 0]
 
 
-def test_shouted_words_are_not_spelled_out():
-    shouted, plain = read_text("IT WAS GOOD FOR US"), read_text("it was good for us")
-    for loud, quiet in zip(shouted.words, plain.words, strict=True):
+def test_words_in_an_all_caps_text_are_not_spelled_out():
+    all_caps, plain = read_text("IT WAS GOOD FOR US"), read_text("it was good for us")
+    for loud, quiet in zip(all_caps.words, plain.words, strict=True):
         assert [way.phones for way in loud.pronunciations] == [way.phones for way in quiet.pronunciations]
 
 

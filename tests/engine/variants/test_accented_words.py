@@ -11,7 +11,7 @@ from tests.support.posteriors import VARIANT_MODEL
 from tests.support.web import SENTENCE
 
 
-def likened(text, said, verdict="wrong"):
+def labelled(text, said, verdict="wrong"):
     """`said` has a phone for each that was expected, and - for one that was dropped."""
     script, times = read_text(text), {"start": 0, "end": 1, "score": 30}
     guessed = script.words[0].pronunciations[0].guessed
@@ -39,36 +39,36 @@ def likened(text, said, verdict="wrong"):
     ],
 )
 def test_the_sounds_of_an_everyday_word_name_it(text, said, other):
-    assert likened(text, said) == other
+    assert labelled(text, said) == other
 
 
 @pytest.mark.parametrize(
     ("text", "said"), [("think", "T IH NG K"), ("this", "D IH S"), ("very", "W EH R IY")]
 )
 def test_a_near_sound_that_makes_no_word_is_an_accent(text, said):
-    assert likened(text, said) is True
+    assert labelled(text, said) is True
 
 
 def test_a_slip_from_a_guess_is_not_called_an_accent():
-    assert likened("Sadhbh", "S AY D B") is False
+    assert labelled("Sadhbh", "S AY D B") is False
 
 
 def test_sounds_far_from_every_word_are_neither():
-    assert likened("think", "ZH OY V CH") is False
+    assert labelled("think", "ZH OY V CH") is False
 
 
 def test_a_fair_reading_is_an_accent_unless_it_has_another_words_sounds():
-    assert likened("think", "TH IH NG K", "fair") is True
-    assert likened("think", "T IH NG K", "fair") is True
-    assert likened("think", "S IH NG K", "fair") is False
+    assert labelled("think", "TH IH NG K", "fair") is True
+    assert labelled("think", "T IH NG K", "fair") is True
+    assert labelled("think", "S IH NG K", "fair") is False
 
 
 def test_nothing_is_said_of_a_good_reading():
-    assert likened("think", "TH IH NG K", "good") is False
+    assert labelled("think", "TH IH NG K", "good") is False
 
 
 def test_a_wrong_word_with_no_sound_to_blame_is_not_called_close():
-    assert likened("think", "TH IH NG K") is False
+    assert labelled("think", "TH IH NG K") is False
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_a_rude_or_rare_word_is_never_named(word):
     )
 
 
-def test_the_shipped_index_is_that_of_the_word_list():
+def test_the_shipped_trie_is_that_of_the_word_list():
     built = PronunciationTrie.of(everyday_entries())
     assert built.words.tolist() == VARIANT_MODEL.everyday.words.tolist()
     assert built.nodes.tolist() == VARIANT_MODEL.everyday.nodes.tolist()

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from itertools import groupby, product
 
@@ -28,12 +29,12 @@ def over_all_paths(spikes, phones):
     )
 
 
-def proposed(sayings, words=(), amendments=(), rejected=(), **options):
-    proposals = TeacherVocabulary.of(VARIANT_MODEL, words, amendments, rejected).propose(sayings, **options)
+def proposed(segments, words=(), amendments=(), rejected=(), **options):
+    proposals = TeacherVocabulary.of(VARIANT_MODEL, words, amendments, rejected).propose(segments, **options)
     return [(each.word, " ".join(each.phones), each.evidence) for each in proposals]
 
 
-def test_a_fit_is_the_sum_over_every_path_through_the_word_and_its_neighbours(noise):
+def test_a_likelihood_is_the_sum_over_every_path_through_the_word_and_its_neighbours(noise):
     fits = WordPosteriorBatch.of(
         [WordPosteriors(noise), WordPosteriors(noise, before=CODES["S"])]
     ).log_likelihoods(codes("T AA"))
@@ -115,35 +116,55 @@ def test_a_variant_that_would_take_a_competitors_recording_is_passed_over():
 
 
 def test_a_usual_error_is_not_proposed_on_the_word_of_learners_alone():
-    sayings = [fake_segment("weather", "W EH1 DH ER0", "W EH Z ER")] * 5
-    assert proposed(sayings, by_learners=range(5)) == []
-    assert [phones for _, phones, _ in proposed(sayings, by_learners=range(4))] == ["W EH1 Z ER0"]
+    segments = [fake_segment("weather", "W EH1 DH ER0", "W EH Z ER")] * 5
+    assert proposed(segments, by_learners=range(5)) == []
+    assert [phones for _, phones, _ in proposed(segments, by_learners=range(4))] == ["W EH1 Z ER0"]
 
 
 def test_a_usual_error_is_not_proposed_as_the_runner_up_of_several_learners():
     said, listed = ("W EH V/Z ER", "W EH ZH/Z ER", "W EH JH/Z ER"), "W EH1 DH ER0"
     ranked = (("V", "Z"), ("ZH", "Z"), ("JH", "Z"))
-    sayings = [
+    segments = [
         replace(
             fake_segment("weather", listed, each),
             candidates=tuple(codes(f"W EH {phone} ER") for phone in phones),
         )
         for each, phones in zip(said, ranked, strict=True)
     ]
-    assert [phones for _, phones, _ in proposed(sayings)] == ["W EH1 Z ER0"]
-    assert "W EH1 Z ER0" not in [phones for _, phones, _ in proposed(sayings, by_learners=range(3))]
+    assert [phones for _, phones, _ in proposed(segments)] == ["W EH1 Z ER0"]
+    assert "W EH1 Z ER0" not in [phones for _, phones, _ in proposed(segments, by_learners=range(3))]
 
 
 def test_what_was_accepted_or_rejected_is_not_proposed_again_nor_its_runner_up():
-    sayings, heard = (
+    segments, heard = (
         [fake_segment("roisin", GUESS, "R OW/AH SH IY N", guessed=True)],
         ("R", "OW0", "SH", "IY1", "N"),
     )
-    assert len(proposed(sayings)) == 1
-    assert proposed(sayings, amendments=[Amendment("roisin", heard)]) == []
-    assert proposed(sayings, rejected=[("roisin", heard)]) == []
+    assert len(proposed(segments)) == 1
+    assert proposed(segments, amendments=[Amendment("roisin", heard)]) == []
+    assert proposed(segments, rejected=[("roisin", heard)]) == []
 
 
-def test_a_stored_saying_makes_the_same_proposal():
+def test_a_stored_segment_makes_the_same_proposal():
     fresh = fake_segment("roisin", GUESS, "R OW SH IY N", guessed=True)
     assert proposed([WordSegment.from_bytes(fresh.to_bytes())]) == [("roisin", "R OW1 SH IY0 N", (0,))]
+
+
+def test_a_segment_that_schools_have_stored_opens_and_is_written_back_the_same():
+    header = {
+        "word": "ah",
+        "excerpt": [0, 5],
+        "expected": ["AA1"],
+        "guessed": False,
+        "heard": ["AE1"],
+        "candidates": [[2]],
+        "gain": 3.0,
+        "bar": -4.5,
+        "start": 0.1,
+        "end": 0.3,
+    }
+    frames = np.full((2, 40), -1.5, "<f2").tobytes()
+    stored = WordSegment.from_bytes(json.dumps(header).encode() + b"\n" + frames)
+    assert (stored.threshold, stored.heard, stored.excerpt.after) == (-4.5, ("AE1",), 5)
+    line, _, rest = stored.to_bytes().partition(b"\n")
+    assert (json.loads(line), rest) == (header, frames)

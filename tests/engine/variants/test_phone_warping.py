@@ -46,7 +46,7 @@ def test_pairing_keeps_every_phone_of_both_in_order(first, second):
 
 
 @given(st.lists(WORD, max_size=40, unique=True), WORD, st.sampled_from([0, 0.3, 0.6, 1]))
-def test_the_index_finds_what_comparing_with_every_word_finds(words, query, share):
+def test_the_trie_finds_what_comparing_with_every_word_finds(words, query, share):
     index = PronunciationTrie.of((str(number), word) for number, word in enumerate(words))
     found = index.nearest(query, WARP, within=share * WARP.indel, most=len(words))
     expected = [word for word in words if WARP.distance(query, word) <= share * WARP.indel + 1e-6]
