@@ -25,8 +25,8 @@ def labelled(text, said, verdict="wrong"):
     word = Word(
         text=text, verdict=verdict, evidence=Evidence(), syllables=(syllable,), guessed=guessed, **times
     )
-    (labelled,) = label_accented_words([word], script, VARIANT_MODEL)
-    return labelled.sounded_like or labelled.accented
+    [result] = label_accented_words([word], script, VARIANT_MODEL)
+    return result.sounded_like or result.accented
 
 
 @pytest.mark.parametrize(
