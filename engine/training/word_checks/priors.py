@@ -31,7 +31,7 @@ _RIGHT_FROM, _FAULTY_UP_TO = 1.8, 1.0
 class PriorSample:
     """One attempt's distance `value`, for the prior named `measure`.
 
-    `regression_features` holds the regression features that predict an unseen speaker's distance.
+    `regression_features` predict an unseen speaker's distance.
     """
 
     measure: str
