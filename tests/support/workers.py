@@ -21,7 +21,7 @@ _LONGEST_FIRST = (
     "tests/fuzz/",
     "tests/app/test_access.py",
     "tests/engine/training/",
-    "tests/engine/reference/",
+    "tests/engine/preparation/",
     "tests/engine/evaluation/",
     "tests/app/",
 )
