@@ -23,13 +23,13 @@ def alignment_view(
     comparison = compare(dtw, utterance, item, phone_scores)
     if comparison is None:
         raise wrong_text()
-    warp, timebase = comparison.match.warp, item.timebase(comparison.nearest)
+    warp, timebase = comparison.match.warp, item.clock(comparison.nearest)
     return Alignment(
         reference=None if item.has_stand_in else comparison.nearest,
         path=tuple(
             (timebase.time_of(theirs), recording.time_of(ours)) for theirs, ours in warp.path.tolist()
         ),
-        reference_words=item.word_timings_of(comparison.nearest),
+        reference_words=item.timing_of(comparison.nearest),
         attempt_words=word_timings(item.script, warp.segmentation, recording),
         scales=item.scales,
     )

@@ -51,7 +51,7 @@ class PreparedItem:
     @cached_property
     def timings(self) -> tuple[tuple[WordTiming, ...], ...]:
         """For each reference, in the order given, where each written word and its syllables lie."""
-        return () if self.has_stand_in else tuple(map(self.word_timings_of, range(len(self.templates))))
+        return () if self.has_stand_in else tuple(map(self.timing_of, range(len(self.templates))))
 
     @cached_property
     def scales(self) -> tuple[FrequencyScale | None, ...]:
@@ -59,12 +59,12 @@ class PreparedItem:
         model = self.checks.get(AfccHmmCheck.name, {})
         return tuple(_public_scale(word_scale(model, index)) for index in range(len(self.script.words)))
 
-    def timebase(self, template: int) -> Recording:
+    def clock(self, template: int) -> Recording:
         """An empty `Recording` that converts a template's frames to times in its file."""
         return Recording(np.zeros(0, np.float32), *self.timebases[template])
 
-    def word_timings_of(self, template: int) -> tuple[WordTiming, ...]:
-        return word_timings(self.script, self.templates[template].segmentation, self.timebase(template))
+    def timing_of(self, template: int) -> tuple[WordTiming, ...]:
+        return word_timings(self.script, self.templates[template].segmentation, self.clock(template))
 
     def to_bytes(self) -> bytes:
         layout = self.templates[0].segmentation.layout.pronunciations if self.templates else ()
