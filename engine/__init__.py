@@ -8,7 +8,24 @@ from typing import TYPE_CHECKING, Any
 from engine.errors import Refusal, SayableError
 from engine.limits import Limits
 from engine.preparation.timings import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
-from engine.result import Assessment, Evidence, Insertion, Pause, Phone, Scores, Stress, Syllable, Word
+from engine.result import (
+    AddedSound,
+    Assessment,
+    Ending,
+    Evidence,
+    Insertion,
+    Intonation,
+    Leaning,
+    Pattern,
+    Pause,
+    Phone,
+    Scores,
+    Stress,
+    Syllable,
+    TimedReading,
+    Tone,
+    Word,
+)
 from engine.text.amendments import Amendment
 
 if TYPE_CHECKING:
@@ -16,14 +33,19 @@ if TYPE_CHECKING:
     from engine.preparation.item import PreparedItem
 
 __all__ = [
+    "AddedSound",
     "Alignment",
     "Amendment",
     "Assessment",
     "Assessor",
+    "Ending",
     "Evidence",
     "FrequencyScale",
     "Insertion",
+    "Intonation",
+    "Leaning",
     "Limits",
+    "Pattern",
     "Pause",
     "Phone",
     "PreparedItem",
@@ -33,7 +55,9 @@ __all__ = [
     "Stress",
     "Syllable",
     "SyllableTiming",
+    "TimedReading",
     "TimedReference",
+    "Tone",
     "Word",
     "WordTiming",
 ]

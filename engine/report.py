@@ -9,6 +9,7 @@ import numpy as np
 from engine.acoustic.features import ProsodyFeatures
 from engine.audio.recording import Recording
 from engine.audio.timebase import to_frames, to_seconds
+from engine.patterns import find_patterns
 from engine.result import (
     FAIR_FROM,
     GOOD_FROM,
@@ -83,6 +84,7 @@ def build_result(
         if len(said) > 1 and speaking_seconds
         else None,
         warnings=recording.warnings + raw.warnings + warnings,
+        patterns=find_patterns(labelled),
     )
 
 

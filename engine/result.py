@@ -11,6 +11,8 @@ Status: TypeAlias = Literal[
     "scored", "no_speech", "wrong_text", "too_long", "unreadable", "bad_text", "needs_reference"
 ]
 Verdict: TypeAlias = Literal["good", "fair", "wrong", "omitted"]
+Position: TypeAlias = Literal["initial", "final"]
+Tune: TypeAlias = Literal["rise", "fall", "level"]
 
 GOOD_FROM = 80
 FAIR_FROM = 60
@@ -24,10 +26,23 @@ def verdict_for(score: int) -> Verdict:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Leaning:
+    """The sound that a phone lay towards, even where it passed. `heard` and `heard_ipa` are as in `Phone`.
+
+    `strength` runs from 1.6 to 5: a share of exp(-strength) of natives' tokens of this phone lean as far.
+    """
+
+    heard: str | None
+    heard_ipa: str
+    strength: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Phone:
     """One expected sound. `heard` is None unless another sound was clearly heard, and "" if none was.
 
-    `between` is another phone, where what was said lay between that one and this.
+    `heard_ipa` is that sound in IPA. It alone is set for a sound that English lacks. `between` is another
+    phone, where what was said lay between that one and this.
     """
 
     phone: str
@@ -37,6 +52,27 @@ class Phone:
     score: int
     heard: str | None = None
     between: str | None = None
+    heard_ipa: str | None = None
+    leaning: Leaning | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AddedSound:
+    """A sound put into a syllable. After its last phone, `before_phone` is the number of its phones."""
+
+    before_phone: int
+    heard: str | None
+    heard_ipa: str
+    start: Seconds
+    end: Seconds
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tone:
+    """A Mandarin syllable's tone, from 1 to 4, or 5 for neutral. `heard` is None where it was not judged."""
+
+    expected: int
+    heard: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +98,7 @@ class Syllable:
     """One spoken syllable, with the letters that spell it.
 
     `pitch` holds evenly spaced points of its pitch line, in semitones from the speaker's median. It is empty
-    where the syllable had no voice.
+    where the syllable had no voice. `tone` and `romanised` (pinyin) are None outside Mandarin.
     """
 
     text: str
@@ -75,6 +111,9 @@ class Syllable:
     phones: tuple[Phone, ...]
     evidence: Evidence = Evidence()
     pitch: tuple[float, ...] = ()
+    added: tuple[AddedSound, ...] = ()
+    tone: Tone | None = None
+    romanised: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +135,7 @@ class Word:
     guessed: bool = False
     accented: bool = False
     sounded_like: str | None = None
+    likeness: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,13 +159,57 @@ class Pause:
 
 @dataclass(frozen=True, kw_only=True)
 class Scores:
-    """The whole reading, 0 to 100."""
+    """The whole reading, 0 to 100. `likeness` is how like the model it sounds, and None without one."""
 
     overall: int
     accuracy: int
     fluency: int
     prosody: int
     completeness: int
+    likeness: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pattern:
+    """A habit: `count` of the `of` tokens of `phone` at `position` lay towards one other sound.
+
+    `heard` and `heard_ipa` are as in `Phone`. `words` are the indices of the words that show it, the clearest
+    first. A Mandarin tone is named by its IPA letters.
+    """
+
+    phone: str
+    heard: str | None
+    heard_ipa: str
+    position: Position | None
+    count: int
+    of: int
+    words: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ending:
+    """The tune on the last word of a sentence."""
+
+    word: int
+    expected: Tune
+    heard: Tune
+
+
+@dataclass(frozen=True, kw_only=True)
+class Intonation:
+    """The melody of a reading."""
+
+    monotone: bool
+    endings: tuple[Ending, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class TimedReading:
+    """The counts of a timed reading. `last_word` is the index of the last word that was reached."""
+
+    words_correct: int
+    words_correct_per_minute: int
+    last_word: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +226,9 @@ class Assessment:
     pauses: tuple[Pause, ...] = ()
     words_per_minute: int | None = None
     warnings: tuple[str, ...] = ()
+    patterns: tuple[Pattern, ...] = ()
+    intonation: Intonation | None = None
+    reading: TimedReading | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain dictionaries and lists, ready for `json.dumps`."""

@@ -11,12 +11,15 @@ class SpokenSyllable:
     """One syllable: its letters, phones and stress (1 primary, 2 secondary, 0 none).
 
     `phones` are ARPAbet without stress digits in English, and IPA elsewhere. `ipa` has one entry for each.
+    In Mandarin, `tone` is the tone as spoken (5 is neutral) and `romanised` is the pinyin.
     """
 
     text: str
     phones: tuple[str, ...]
     ipa: tuple[str, ...]
     stress: int
+    tone: int | None = None
+    romanised: str | None = None
 
 
 @dataclass(frozen=True)
