@@ -1,6 +1,6 @@
 """Forced alignment of an English utterance with its text: word decoding, GOP and phone boundaries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from engine.acoustic.boundaries import align_frames
-from engine.acoustic.codes import BLANK, CODE_COUNT, to_codes
+from engine.acoustic.codes import BLANK, CODES
 from engine.acoustic.decoding import Decoding, DecodingCosts, decode, greedy_phones
 from engine.acoustic.gop import gop_log_likelihoods
 from engine.acoustic.recogniser import Posteriorgram
@@ -57,6 +57,9 @@ class ForcedAlignment:
     spans: Integers
     likelihoods: Frames
     insertions: tuple[InsertedSpeech, ...]
+    spikes: Integers
+    context: Integers
+    windows: Integers
 
     @cached_property
     def posteriors(self) -> Frames:
@@ -66,15 +69,14 @@ class ForcedAlignment:
         return posteriors
 
 
-_DEFAULT_COSTS = DecodingCosts()
-
-
 def align(
-    posteriorgram: Posteriorgram, script: Script, costs: DecodingCosts = _DEFAULT_COSTS
+    posteriorgram: Posteriorgram, script: Script, columns: Mapping[str, int] = CODES
 ) -> ForcedAlignment:
-    """Force-align `posteriorgram` with `script`, allowing omitted and inserted words."""
-    variants = [[to_codes(variant.phones) for variant in word.pronunciations] for word in script.words]
-    decoding = decode(posteriorgram, variants, costs)
+    """`columns` gives each phone's code in `posteriorgram`. The default is for English."""
+    variants = [
+        [[columns[phone] for phone in each.phones] for each in word.pronunciations] for word in script.words
+    ]
+    decoding = decode(posteriorgram, variants, DecodingCosts())
     words: list[AlignedWord] = []
     expected: list[int] = []
     for index, match in enumerate(decoding.words):
@@ -86,14 +88,20 @@ def align(
             expected += codes
     if not words:
         nothing = np.empty((0, 2), np.int64)
-        return ForcedAlignment((), nothing[:, 0], nothing, np.empty((0, CODE_COUNT), np.float32), ())
+        return ForcedAlignment(
+            (), nothing[:, 0], nothing, posteriorgram.spikes[:0], (), nothing, nothing, nothing
+        )
 
-    likelihoods = _gop_likelihoods(posteriorgram.spikes, np.array(expected), decoding)
+    spikes = np.concatenate([match.spikes for match in decoding.words if match])
+    context, windows = _gop_windows(np.array(expected), spikes, decoding, len(posteriorgram.spikes))
+    likelihoods = gop_log_likelihoods(posteriorgram.spikes, context, windows)
     # A wrong phone is timed as the phone that was heard, or its frames would go to its neighbours.
     best = best_without_duplicates(likelihoods, np.array(expected), words)
     heard = np.where(best == BLANK, expected, best)
     spans, insertions = _phone_spans(posteriorgram, words, heard, decoding)
-    return ForcedAlignment(tuple(words), np.array(expected), spans, likelihoods, insertions)
+    return ForcedAlignment(
+        tuple(words), np.array(expected), spans, likelihoods, insertions, spikes, context, windows
+    )
 
 
 def best_without_duplicates(scores: Frames, expected: Integers, words: Sequence[AlignedWord]) -> Integers:
@@ -115,12 +123,13 @@ def best_without_duplicates(scores: Frames, expected: Integers, words: Sequence[
     return best
 
 
-def _gop_likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Frames:
+def _gop_windows(
+    codes: Integers, spikes: Integers, decoding: Decoding, frames: int
+) -> tuple[Integers, Integers]:
     """GOP log-likelihoods in triphone context. An insertion breaks the context."""
-    matches = [match for match in decoding.words if match]
-    starts, ends = np.concatenate([match.spikes for match in matches]).T
+    starts, ends = spikes.T
     context = np.column_stack([np.append(BLANK, codes[:-1]), codes, np.append(codes[1:], BLANK)])
-    windows = np.column_stack([np.append(0, starts[:-1]), np.append(ends[1:], len(spikes))])
+    windows = np.column_stack([np.append(0, starts[:-1]), np.append(ends[1:], frames)])
     for extra in decoding.insertions.values():
         following = int(np.searchsorted(starts, extra.start))
         if following < len(codes):
@@ -129,7 +138,7 @@ def _gop_likelihoods(spikes: Frames, codes: Integers, decoding: Decoding) -> Fra
             context[following - 1, 2], windows[following - 1, 1] = BLANK, extra.start
     windows[:, 0] = np.where(context[:, 0], windows[:, 0], np.maximum(windows[:, 0], starts - _EDGE_FRAMES))
     windows[:, 1] = np.where(context[:, 2], windows[:, 1], np.minimum(windows[:, 1], ends + _EDGE_FRAMES))
-    return gop_log_likelihoods(spikes, context, windows)
+    return context, windows
 
 
 def _phone_spans(

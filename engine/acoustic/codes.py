@@ -13,8 +13,6 @@ SYMBOLS = ("", *ARPABET)
 CODE_COUNT = len(SYMBOLS)
 CODES = {symbol: code for code, symbol in enumerate(SYMBOLS)}
 IS_VOWEL = np.array([symbol in VOWELS for symbol in SYMBOLS])
-LENIENTLY_RATED = (CODES["TH"], CODES["V"])
-"""Phones that Mandarin lacks. The raters of speechocean762 often accept S or W in their place."""
 
 
 def to_codes(phones: Iterable[str]) -> list[int]:

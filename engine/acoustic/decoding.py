@@ -8,13 +8,13 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.acoustic.codes import BLANK, CODE_COUNT
+from engine.acoustic.codes import BLANK
 from engine.acoustic.recogniser import Posteriorgram
 from engine.acoustic.viterbi import START, Exits, StateGraph
 from engine.arrays import Frames, Integers
 
-_EXTRA_SPEECH = CODE_COUNT
-_BLANK_IN_WORD = CODE_COUNT + 1
+_EXTRA_SPEECH, _BLANK_IN_WORD = -2, -1
+"""Two columns of scores after those of the codes."""
 _LONGEST_SKIP = 25
 """Words, or about two lines. A reader may also begin and stop anywhere."""
 _PEAK_POSTERIOR_RANGE = (0.75, 0.9)
@@ -184,10 +184,10 @@ def _frame_scores(posteriorgram: Posteriorgram, costs: DecodingCosts) -> Frames:
     """Emission log-probabilities, floored so that one bad phone cannot misalign the words around it."""
     spikes = posteriorgram.spikes
     any_phone = spikes[:, 1:].max(axis=1)
-    scores = np.empty((len(spikes), CODE_COUNT + 2), np.float32)
+    scores = np.empty((len(spikes), spikes.shape[1] + 2), np.float32)
     floor = np.maximum(any_phone, -costs.stray_frame / 2)[:, None] - costs.wrong_phone
     # A phone with no spike may still show in the frame labels, and is cheaper to believe in if it does.
-    scores[:, :CODE_COUNT] = np.maximum(spikes, floor + 0.4 * np.maximum(posteriorgram.framewise + 3, -3))
+    scores[:, :_EXTRA_SPEECH] = np.maximum(spikes, floor + 0.4 * np.maximum(posteriorgram.framewise + 3, -3))
     scores[:, BLANK] = np.maximum(spikes[:, BLANK], any_phone - costs.stray_frame)
     scores[:, _EXTRA_SPEECH] = np.maximum(spikes[:, BLANK] - 1e-3, any_phone - costs.inserted_frame)
     scores[:, _BLANK_IN_WORD] = scores[:, BLANK] - costs.silence_in_word * (1 - posteriorgram.speech)

@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from engine.acoustic.codes import BLANK, CODE_COUNT
+from engine.acoustic.codes import BLANK
 from engine.arrays import Frames, Integers
 
 _WRONG_NEIGHBOUR, _DROPPED_NEIGHBOUR = 0.001, 0.03
@@ -24,11 +24,11 @@ def gop_log_likelihoods(spikes: Frames, codes: Integers, windows: Integers) -> F
 
 @njit(cache=True, nogil=True)
 def _score_all(probabilities: NDArray[np.float64], codes: Integers, windows: Integers) -> Frames:
-    scores = np.empty((len(codes), CODE_COUNT), np.float32)
+    scores = np.empty((len(codes), probabilities.shape[1]), np.float32)
     for index in range(len(codes)):
         before, _, after = codes[index]
         frames = probabilities[windows[index, 0] : windows[index, 1]]
-        for code in range(CODE_COUNT):
+        for code in range(probabilities.shape[1]):
             scores[index, code] = np.log(_ctc_forward(frames, before, code, after) + 1e-200)
     return scores
 

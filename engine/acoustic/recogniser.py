@@ -1,4 +1,4 @@
-"""The English phone recogniser: a small network over the encoder's frames."""
+"""The phone recognisers, English and multilingual: small networks over the encoder's frames."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,8 @@ from engine.acoustic.encoder import Encoding, windows
 from engine.acoustic.runtime import open_model
 from engine.arrays import Floats, Frames
 
-RECOGNISER_FILE = "recogniser.onnx"
+RECOGNISER_FILE, MULTILINGUAL_RECOGNISER_FILE = "recogniser.onnx", "multilingual_recogniser.onnx"
+OUTPUTS = ["spikes", "framewise", "onsets"]
 INPUT_LAYERS = (4, 6)
 _LONGEST_FRAMES = 2200
 """Longer utterances are recognised in windows, as memory grows with the length."""
@@ -27,6 +28,7 @@ class Posteriorgram:
 
     spikes: Frames
     framewise: Frames
+    onsets: Floats
 
     @cached_property
     def speech(self) -> Floats:
@@ -34,16 +36,29 @@ class Posteriorgram:
         speech: Floats = 1 - np.exp(self.framewise[:, SILENCE])
         return speech
 
+    def projected(self, membership: Floats) -> "Posteriorgram":
+        """The same over a language's sounds. `membership` is (units, codes): which units count as each sound.
+
+        The probability of the units that count as none is shared out among the others.
+        """
+        is_used = membership[1:].any(axis=1).astype(np.float32)
+        views = []
+        for view in (self.spikes, self.framewise):
+            chances = np.exp(np.maximum(view, np.float32(-40)))
+            chances[:, 1:] *= (chances[:, 1:].sum(axis=1) / (chances[:, 1:] @ is_used))[:, None]
+            views.append(np.log(np.minimum(chances @ membership, np.float32(1))))
+        return Posteriorgram(views[0], views[1], self.onsets)
+
 
 class PhoneRecogniser:
     """Runs the ONNX recogniser on the encoder's `INPUT_LAYERS`."""
 
-    def __init__(self, weights: Path) -> None:
-        self._session = open_model(weights / RECOGNISER_FILE, threads=1)
+    def __init__(self, weights: Path, name: str = RECOGNISER_FILE) -> None:
+        self._session = open_model(weights / name, threads=1)
 
     def recognise(self, encoding: Encoding) -> Posteriorgram:
         pieces = []
         for window, kept in windows(len(encoding[INPUT_LAYERS[0]]), _LONGEST_FRAMES):
             frames = np.concatenate([encoding[layer][window] for layer in INPUT_LAYERS], axis=1)
-            pieces.append([view[kept] for view in self._session.run(["spikes", "spans"], {"frames": frames})])
+            pieces.append([view[kept] for view in self._session.run(OUTPUTS, {"frames": frames})])
         return Posteriorgram(*map(np.concatenate, zip(*pieces, strict=True)))

@@ -12,7 +12,6 @@ T = TypeVar("T")
 
 LEARNER_CORPUS = "speechocean762"
 SYNTHETIC_CORPUS = "synthetic"
-TRAINING_CORPORA = (LEARNER_CORPUS, "librispeech", "arctic", "commands", "digits")
 ADULT_AGE = 18
 SENTENCE_LABELS = ("total", "accuracy", "fluency", "prosodic")
 """The learner corpus's sentence ratings, in the order that the scorers predict them."""

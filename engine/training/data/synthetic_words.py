@@ -6,8 +6,8 @@ relying on context, which would hide an error such as "sinking about it".
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import cycle, islice
-from pathlib import Path
 
 import numpy as np
 
@@ -19,10 +19,13 @@ from engine.synthesis.voices import espeak_voices, synthesise_many, voices_for
 from engine.text.cmu_dictionary import look_up
 from engine.text.phones import strip_stress
 from engine.training.data.corpora import SYNTHETIC_CORPUS
+from engine.training.data.labels import labelled_script
 from engine.training.data.swaps import substitution_swaps
-from engine.training.data.utterances import FeatureCache, Utterance
+from engine.training.data.utterances import FeatureCache, SpeechKind, Utterance
 
 _PHRASE_WORDS = 5
+_MOST_UTTERANCES = 5000
+"""More real speech than this calls for no more synthetic speech."""
 _UTTERANCES_PER_NEURAL_TEXT, _UTTERANCES_PER_FORMANT_TEXT = 14, 90
 """Real utterances for each isolated word that a voice says. It says half as many of each other kind."""
 
@@ -47,17 +50,17 @@ def synthetic_utterances(
     kinds = ((1, 1, short), (2, _PHRASE_WORDS, np.sqrt(short) * (1 + 3 * paired)))
     voices = dict.fromkeys(voices_for("en"), _UTTERANCES_PER_NEURAL_TEXT)
     voices |= dict.fromkeys(espeak_voices("en"), _UTTERANCES_PER_FORMANT_TEXT)
-    rng = np.random.default_rng(0)
+    rng, size = np.random.default_rng(0), min(len(utterances), _MOST_UTTERANCES)
     swapped = _sentences_with_swaps(utterances, vocabulary)
     for speaker, (voice, rarity) in enumerate(voices.items()):
         texts = [
             " ".join(rng.choice(list(vocabulary), words, p=chances / chances.sum()))
             for share, words, chances in kinds
-            for _ in range(len(utterances) // (rarity * share))
+            for _ in range(size // (rarity * share))
         ]
-        for kind in islice(cycle(swapped), len(utterances) // (2 * rarity)):
+        for kind in islice(cycle(swapped), size // (2 * rarity)):
             texts.append(kind[rng.integers(len(kind))])
-        yield from _synthesise(texts, voice, speaker, cache, models)
+        yield from synthesise_utterances(texts, voice, speaker, cache, models)
 
 
 def _sentences_with_swaps(
@@ -79,13 +82,21 @@ def _has_near_neighbour(phones: tuple[str, ...], words: set[str]) -> bool:
     return any(swap.is_near and swap.word in words for swap in substitution_swaps(phones))
 
 
-def _synthesise(
-    texts: list[str], voice: str, speaker: int, cache: FeatureCache, models: ModelFolder
+def synthesise_utterances(
+    texts: list[str],
+    voice: str,
+    speaker: int,
+    cache: FeatureCache,
+    models: ModelFolder,
+    *,
+    language: str = "en",
 ) -> Iterator[Utterance]:
-    waveforms = synthesise_many([f"{text}." for text in texts], voice=voice, models=models)
+    waveforms = synthesise_many([f"{text}." for text in texts], language=language, voice=voice, models=models)
     for text, waveform in zip(texts, waveforms, strict=True):
-        try:
-            stem = cache.store(recording_from(waveform).samples)
-        except Refusal:
-            continue
-        yield Utterance(SYNTHETIC_CORPUS, speaker, Row(id=f"{voice}: {text}", audio=Path(), text=text), stem)
+        row = Row(id=f"{voice}: {text}", text=text, language=language)
+        with suppress(Refusal):
+            if script := labelled_script(row):
+                stem = cache.store(recording_from(waveform).samples)
+                yield Utterance(
+                    SYNTHETIC_CORPUS, speaker, row, stem, kind=SpeechKind.SYNTHETIC, transcript=script
+                )

@@ -2,9 +2,11 @@
 
 import hashlib
 import logging
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from enum import Enum, auto
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +15,7 @@ from numpy.typing import NDArray
 
 from engine.acoustic.encoder import LAYERS, Encoder, Encoding
 from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
+from engine.acoustic.inventory import PhoneInventory
 from engine.arrays import Samples
 from engine.audio.recording import load_recording
 from engine.downloads.catalogue import ENCODER_FILE
@@ -20,14 +23,27 @@ from engine.errors import Refusal
 from engine.manifest import Row
 from engine.text.frontend import read_text
 from engine.text.script import Script
-from engine.training.data.corpora import LEARNER_CORPUS, TRAINING_CORPORA, read_valid_rows
+from engine.training.data.corpora import read_valid_rows, seeded_subset
+from engine.training.data.labels import label_inventory, label_language, labelled_script
 
 FOLDS = 2
 """The number of speaker-disjoint folds for out-of-fold training."""
 WORKERS = 2
 """Separate jobs on one thread each use two cores better than one job on two threads."""
+_HELD_OUT_EVERY = 3
+_LARGEST_HELD_OUT_SHARE = 0.2
+"""A speaker with more of a corpus's recordings in one language is needed for training."""
+_LONGEST_WORD_SECONDS = 2.0
+"""A corpus whose median recording is shorter holds isolated words."""
+_NATIVE_ACCENTS = ("usa", "canada", "england", "australia")
 
 logger = logging.getLogger(__name__)
+
+
+class SpeechKind(Enum):
+    SENTENCES = auto()
+    WORDS = auto()
+    SYNTHETIC = auto()
 
 
 @dataclass(frozen=True)
@@ -35,7 +51,8 @@ class Utterance:
     """A corpus recording, or an augmented copy of one.
 
     `speaker` is an index from 0 within the corpus. `stem` is the path of its `FeatureCache` files, without a
-    suffix.
+    suffix. `transcript` is the text in the phones of `inventory`. A `held_out` native is kept from the first
+    multilingual recogniser, so that thresholds can be set on strangers.
     """
 
     corpus: str
@@ -43,22 +60,35 @@ class Utterance:
     row: Row
     stem: Path
     augmented: bool = False
+    kind: SpeechKind = SpeechKind.SENTENCES
+    held_out: bool = False
+    transcript: Script | None = None
 
     @property
     def is_learner(self) -> bool:
         """Whether `row.fields` holds expert ratings."""
-        return self.corpus == LEARNER_CORPUS
+        return bool(self.row.fields.get("scores"))
 
     @property
     def is_native(self) -> bool:
-        return bool(self.row.fields.get("l1", "english") == "english")
+        """Speech in another language than English is taken for a native's."""
+        fields = self.row.fields
+        return not self.is_english or (fields.get("l1", "english") == "english" and not self.is_learner)
+
+    @property
+    def is_english(self) -> bool:
+        return label_language(self.row.language) == "en"
+
+    @property
+    def inventory(self) -> PhoneInventory:
+        return label_inventory(label_language(self.row.language))
 
     @property
     def fold(self) -> int:
         return self.speaker % FOLDS
 
     def script(self) -> Script:
-        return read_text(self.row.text, phones=self.row.phones)
+        return self.transcript or read_text(self.row.text, phones=self.row.phones)
 
     def samples(self) -> Samples:
         samples: Samples = np.load(self.stem.with_suffix(".sound.npy")).astype(np.float32)
@@ -99,16 +129,48 @@ class FeatureCache:
         return stem
 
 
-def load_utterances(corpora: Path, cache: FeatureCache) -> Iterator[Utterance]:
-    """Every usable recording in the train parts of the corpora."""
-    for corpus in TRAINING_CORPORA:
-        rows = read_valid_rows(corpora, corpus, "train")
-        speakers = sorted({row.fields["speaker"] for row in rows})
-        logger.info("Encoding %d recordings of %s", len(rows), corpus)
-        with ThreadPoolExecutor(WORKERS) as pool:
-            for row, stem in zip(rows, pool.map(partial(_store, cache), rows), strict=True):
-                if stem:
-                    yield Utterance(corpus, speakers.index(row.fields["speaker"]), row, stem)
+def load_utterances(corpora: Path, cache: FeatureCache, *, english: bool) -> Iterator[Utterance]:
+    """The usable recordings in English, or in all other languages, of each corpus that has a train part."""
+    for corpus in sorted(path.parent.name for path in corpora.glob("*/train.jsonl")):
+        rows = [
+            row
+            for row in read_valid_rows(corpora, corpus, "train")
+            if (label_language(row.language) == "en") == english
+            and row.fields.get("accent", _NATIVE_ACCENTS[0]) in _NATIVE_ACCENTS
+        ]
+        if rows:
+            logger.info("Encoding %d recordings of %s", len(rows), corpus)
+            yield from _corpus_utterances(corpus, rows, cache)
+
+
+def _corpus_utterances(corpus: str, rows: Sequence[Row], cache: FeatureCache) -> Iterator[Utterance]:
+    speakers = {name: index for index, name in enumerate(sorted({speaker_name(row) for row in rows}))}
+    is_words = np.median([row.fields.get("seconds", np.inf) for row in rows]) < _LONGEST_WORD_SECONDS
+    kind, held_out, unlabelled = SpeechKind.WORDS if is_words else SpeechKind.SENTENCES, _held_out(rows), 0
+    with ThreadPoolExecutor(WORKERS) as pool:
+        for row, stem in zip(rows, pool.map(partial(_store, cache), rows), strict=True):
+            name, script = speaker_name(row), labelled_script(row)
+            unlabelled += script is None
+            if stem and script:
+                yield Utterance(corpus, speakers[name], row, stem, False, kind, name in held_out, script)
+    if unlabelled:
+        logger.info("Leaving out %d recordings of %s, whose texts have unknown sounds", unlabelled, corpus)
+
+
+def speaker_name(row: Row) -> str:
+    return str(row.fields.get("speaker", row.id))
+
+
+def _held_out(rows: Sequence[Row]) -> set[str]:
+    """A third of each language's unrated speakers."""
+    chosen: set[str] = set()
+    for language in sorted({row.language for row in rows}):
+        counts = Counter(
+            speaker_name(row) for row in rows if row.language == language and not row.fields.get("scores")
+        )
+        minor = [name for name, count in counts.items() if count <= _LARGEST_HELD_OUT_SHARE * counts.total()]
+        chosen.update(seeded_subset(minor, -(-len(minor) // _HELD_OUT_EVERY), str))
+    return chosen
 
 
 def _store(cache: FeatureCache, row: Row) -> Path | None:

@@ -1,0 +1,56 @@
+"""The phone scorer's fitted constants: thresholds at fixed false alarm rates, and natives' statistics."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Self
+
+from engine.arrays import Floats
+from engine.errors import ModelError
+from engine.weights import array_group, flatten_groups, load_arrays, save_arrays
+
+THRESHOLDS_FILE = "thresholds.npz"
+
+
+@dataclass(frozen=True, kw_only=True)
+class LanguageThresholds:
+    """All are log-odds but `native_doubts`, which is (codes, context classes, strengths).
+
+    `substitution` and `tone` have one for a sentence and one for a word alone. `added` has one at which a word
+    is no longer good, and one at which it is wrong.
+    """
+
+    substitution: Floats
+    added: Floats
+    tone: Floats
+    native_doubts: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhoneThresholds:
+    """`unit_statistics` is as `rival_features` takes it, and `delivery` as `delivery_scores` does."""
+
+    unit_statistics: Floats
+    delivery: Floats
+    languages: dict[str, LanguageThresholds]
+
+    @classmethod
+    def load(cls, weights: Path) -> Self:
+        arrays = load_arrays(weights / THRESHOLDS_FILE)
+        names = {key.partition("/")[0] for key in arrays if "/" in key}
+        try:
+            languages = {name: LanguageThresholds(**array_group(arrays, name)) for name in names}
+            return cls(
+                unit_statistics=arrays["unit_statistics"], delivery=arrays["delivery"], languages=languages
+            )
+        except (KeyError, TypeError) as error:
+            raise ModelError(
+                f"{weights / THRESHOLDS_FILE} is from another version. Train it again."
+            ) from error
+
+    def save(self, weights: Path) -> None:
+        groups = {
+            name: {field.name: getattr(each, field.name) for field in fields(each)}
+            for name, each in self.languages.items()
+        }
+        shared = {"unit_statistics": self.unit_statistics, "delivery": self.delivery}
+        save_arrays(weights / THRESHOLDS_FILE, shared | flatten_groups(groups))
