@@ -1,13 +1,24 @@
 """The scorers' output, in frames and unrounded scores, before the result is built."""
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Floats, Integers
 from engine.errors import Refusal
-from engine.result import Evidence
+from engine.result import Evidence, Leaning, Tone
 from engine.text.script import Pronunciation, Script
+
+
+class RawAddedSound(NamedTuple):
+    """An `AddedSound` in the word's syllable number `syllable`, timed in frames."""
+
+    syllable: int
+    before_phone: int
+    heard: str | None
+    heard_ipa: str
+    start: int
+    end: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +40,10 @@ class RawWord:
     phone_scores: Floats
     heard: tuple[str | None, ...]
     stressed: int | None = None
+    heard_ipa: tuple[str | None, ...] = ()
+    leanings: tuple[Leaning | None, ...] = ()
+    added: tuple[RawAddedSound, ...] = ()
+    tones: tuple[Tone | None, ...] = ()
 
     @property
     def start(self) -> int:
@@ -68,6 +83,8 @@ def wrong_text() -> Refusal:
 
 
 class ScoresPhones(Protocol):
+    def can_score(self, script: Script) -> bool: ...
+
     """A scorer that needs only the text, such as `PhoneScorer`."""
 
     def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores: ...

@@ -34,11 +34,15 @@ class TrainingRun:
     def has_run(self, step: TrainingStep) -> bool:
         return (self.folder / step / "finished").exists()
 
-    def begin(self, steps: Collection[TrainingStep]) -> None:
-        """Forget what earlier, finished commands did for `steps`. An interrupted command's stages are kept."""
-        self.weights.mkdir(parents=True, exist_ok=True)
+    def begin(self, steps: Collection[TrainingStep]) -> bool:
+        """Forget what finished commands did for `steps`. False where an interrupted command is resumed."""
         for step in filter(self.has_run, steps):
             shutil.rmtree(self.folder / step)
+        if any(path for step in steps for path in (self.folder / step).glob("*.pickle")):
+            return False
+        shutil.rmtree(self.weights, ignore_errors=True)
+        self.weights.mkdir(parents=True)
+        return True
 
     def stage(self, step: TrainingStep, name: str, work: Callable[[], T]) -> T:
         """The result of `work`, which is called only if this run has not stored it."""
@@ -62,9 +66,9 @@ class TrainingRun:
         path.with_suffix(".partial").replace(path)
         return result
 
-    def finish(self, steps: Collection[TrainingStep], output: Path) -> None:
-        """Record `steps` in `output`, beside what is recorded there for the other steps."""
-        path = output / RECORD_FILE
+    def finish(self, steps: Collection[TrainingStep]) -> None:
+        """Record `steps` with the weights, beside what is recorded there for the other steps."""
+        path = self.weights / RECORD_FILE
         record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
         for step in steps:
             stages = [json.loads(each.read_text()) for each in (self.folder / step).glob("*.json")]

@@ -2,27 +2,22 @@
 
 import logging
 import shutil
-import tempfile
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from pathlib import Path
 
-import torch
-
-from engine.accent.model import STARTER_FILE
 from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.errors import SayableError
 from engine.training.accent.step import train_accent
-from engine.training.data.flat_start import AlignedUtterance, flat_start_align
+from engine.training.checkpoints import RECORD_FILE, TrainingRun
+from engine.training.data.preparation import english_speech, other_speech
 from engine.training.data.synthesis_cache import CachedVoices
-from engine.training.data.synthetic_words import synthetic_utterances
-from engine.training.data.utterances import FOLDS, FeatureCache, load_utterances
-from engine.training.phones.step import train_phone_scorer, with_augmented_copies
+from engine.training.data.utterances import FeatureCache
+from engine.training.phones.step import fold_folders, train_phone_scorer
 from engine.training.reference.step import train_references
 from engine.training.steps import TrainingStep
 from engine.training.variants.step import train_variants
-from engine.variants.model import VARIANTS_FILE
-from engine.weights import SHIPPED_WEIGHTS, weight_files
+from engine.weights import SHIPPED_WEIGHTS
 
 logger = logging.getLogger(__name__)
 
@@ -32,59 +27,56 @@ def train(
 ) -> None:
     """Write the weights of `steps` into `output`, which is left as it was unless they all succeed.
 
-    The other steps' weights are those already in `output`, or else the shipped ones.
+    The other steps' weights are those already in `output`, or else the shipped ones. After an interruption,
+    the same command goes on from the last stage that it finished.
     """
-    folds = [cache / "folds" / str(fold) for fold in range(FOLDS)]
+    run = TrainingRun(cache, corpora)
     if (
         TrainingStep.REFERENCES in steps
         and TrainingStep.PHONES not in steps
-        and not all(fold.is_dir() for fold in folds)
+        and not run.has_run(TrainingStep.PHONES)
     ):
         raise SayableError(
             f"The references step builds on the phones step, which has not been run in {cache}."
         )
-    torch.set_num_threads(1)
     encoder = Encoder(models.encoder(), threads=1)
     features = FeatureCache(cache / "features", encoder)
-    data = (
-        _training_data(corpora, features, models)
-        if {TrainingStep.PHONES, TrainingStep.REFERENCES} & {*steps}
-        else []
-    )
-    output.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=cache) as folder:
-        weights = Path(folder)
-        _copy_weights(SHIPPED_WEIGHTS, weights)
-        _copy_weights(output, weights)
-        if TrainingStep.PHONES in steps:
-            train_phone_scorer(data, weights, folds=folds, models=models)
-        if TrainingStep.REFERENCES in steps:
-            voices = CachedVoices(models, cache / "voices")
-            train_references(data, weights, folds=folds, encoder=encoder, features=features, voices=voices)
-        if TrainingStep.VARIANTS in steps:
-            train_variants(corpora, weights, models=models)
-        if TrainingStep.ACCENT in steps:
-            train_accent(corpora, weights, models=models, cache=cache)
-        _copy_weights(weights, output)
+    if run.begin(steps):
+        _copy_weights(SHIPPED_WEIGHTS, run.weights)
+        _copy_weights(output, run.weights)
+    if {TrainingStep.PHONES, TrainingStep.REFERENCES} & {*steps}:
+        english = run.stage(
+            TrainingStep.PHONES, "English speech", lambda: english_speech(corpora, features, models)
+        )
+    if TrainingStep.PHONES in steps:
+        others = run.stage(
+            TrainingStep.PHONES, "other speech", lambda: other_speech(corpora, features, models)
+        )
+        train_phone_scorer(run, english, others, encoder)
+    later_steps = {
+        TrainingStep.VARIANTS: lambda: train_variants(corpora, run.weights, models=models),
+        TrainingStep.REFERENCES: lambda: train_references(
+            english,
+            run.weights,
+            folds=fold_folders(run),
+            encoder=encoder,
+            features=features,
+            voices=CachedVoices(models, cache / "voices"),
+        ),
+        TrainingStep.ACCENT: lambda: train_accent(corpora, run.weights, models=models, cache=cache),
+    }
+    for step, work in later_steps.items():
+        if step in steps:
+            run.stage(step, step.value, work)
+    run.finish(steps)
+    _copy_weights(run.weights, output)
     logger.info("The weights are in %s", output)
 
 
-def _training_data(corpora: Path, features: FeatureCache, models: ModelFolder) -> Sequence[AlignedUtterance]:
-    """The corpora's utterances, synthetic ones, and augmented copies of both, with phone boundaries."""
-    utterances = list(load_utterances(corpora, features))
-    logger.info("Speaking words with the synthetic voices")
-    utterances += list(synthetic_utterances(utterances, features, models))
-    clean = [
-        (utterance, found)
-        for utterance, found in zip(utterances, flat_start_align(utterances), strict=True)
-        if found
-    ]
-    return with_augmented_copies(clean, features)
-
-
 def _copy_weights(source: Path, target: Path) -> None:
-    unversioned = (VARIANTS_FILE, STARTER_FILE, STARTER_FILE.with_name("LICENSE.md"))
-    for name in (*(Path(path.name) for path in weight_files(source)), *unversioned):
-        if (source / name).is_file():
-            (target / name).parent.mkdir(exist_ok=True)
-            shutil.copyfile(source / name, target / name)
+    """With the record of their training, and the accent model's licence."""
+    for path in source.rglob("*"):
+        if path.suffix in (".onnx", ".npz") or path.name in (RECORD_FILE, "LICENSE.md"):
+            copy = target / path.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, copy)

@@ -1,35 +1,32 @@
-"""Calibrates the scoring model's two outputs to one scale, on which under 60 is wrong.
+"""Puts the networks' outputs on one scale, on which under 60 is wrong.
 
-Raters forgive a clear "sink" for "think" far more often than a learner would want. So a score is the
-predicted rating, capped by a ceiling that falls as a substitution becomes likely.
+Experts forgive a clear "sink" for "think" far more often than a learner would want. So an English score is
+the rating that they would give, under a ceiling that falls as another sound becomes likely. Other languages
+have no rated learners, and their scores follow the odds of an error alone.
 """
 
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.special import softmax
 
-from engine.acoustic.alignment import ForcedAlignment, best_without_duplicates
-from engine.acoustic.codes import BLANK, IS_VOWEL, LENIENTLY_RATED, SYMBOLS, to_codes
 from engine.arrays import Floats, Integers
-from engine.result import FAIR_FROM, GOOD_FROM
+from engine.result import FAIR_FROM
+from engine.scoring.phone.evidence import GopEvidence
 from engine.scoring.phone.model import Predictions
-from engine.text.phones import CONFUSED_PAIRS
 
 _WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
-"""Knots from predicted rating to score. Raters seldom go under 3 of 10, and 7.7 best splits bad words."""
-_CEILING = ((-0.1, 1.2, 8.0), (100, 59.5, 40))
-"""Knots from error log-odds to the ceiling. About 1 native word in 200 falls under 60."""
-_ALLOWANCE = ((92, 97), (4.0, 0.0))
-"""A reading's accuracy, from a good learner's to a native's, and the log-odds allowed for its accent."""
+"""Predicted ratings and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
+_CEILING = ((-1.3, 0.0, 6.8), (100, 59.5, 40))
+_UNRATED_SCALE = ((-5.0, -1.3, 0.0, 6.0), (100, 88, 59.5, 20))
+"""The log-odds of an error, less the threshold, and the score."""
 _POOR_WORD_ODDS = 7.0
-"""The error log-odds that a word rating of 0 adds to each of its phones, to combine the two cues."""
+"""The log-odds that a word's rating of 0 would add to each of its phones: two weak doubts make one strong."""
 _FURTHER_WRONG_PHONE = 0.75
 """What is left of a word's ceiling for each wrong phone after the first."""
-_MIN_HEARD_POSTERIOR = 0.5
+_ADDED_SOUND_SCORES = (78, 59.5)
+"""At the two thresholds for an added sound. Beyond the second, the word is wrong."""
 
 
 @dataclass(frozen=True)
@@ -37,26 +34,33 @@ class CalibratedScores:
     """Scores from 0 to 100 for each phone and word that was said, and for the reading."""
 
     phones: Floats
-    heard: tuple[str | None, ...]
     words: Floats
     overall: float
     accuracy: float
     fluency: float
     prosody: float
 
+    def capped(self, word_ceilings: Floats) -> "CalibratedScores":
+        """With ceilings for faults that lie in no phone, such as an added sound or a wrong tone."""
+        words = np.minimum(self.words, word_ceilings)
+        loss = float((self.words - words).mean())
+        return replace(self, words=words, overall=self.overall - loss, accuracy=self.accuracy - loss)
 
-def calibrate(predictions: Predictions, alignment: ForcedAlignment) -> CalibratedScores:
-    """Turn the model's predictions into scores, and name the substitutions."""
+
+def rated_log_odds(log_odds: Floats, word_ratings: Floats, word_of_phone: Integers) -> Floats:
+    """The detector's log-odds of an error, raised in the words that the rater finds poor."""
+    raised: Floats = log_odds + np.float32(_POOR_WORD_ODDS) * (1 - word_ratings[word_of_phone])
+    return raised
+
+
+def rated_scores(predictions: Predictions, margins: Floats, word_starts: Integers) -> CalibratedScores:
+    """`margins` are each phone's `rated_log_odds`, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
-    firsts = [word.phones.start for word in alignment.words]
-    poorness = np.repeat(1 - predictions.words, np.diff(firsts, append=len(alignment.codes)))
-    ceilings = _ceilings(predictions.error_log_odds + _POOR_WORD_ODDS * poorness, alignment.codes, accuracy)
-    further = np.maximum(np.add.reduceat(ceilings < FAIR_FROM, firsts, dtype=np.int64) - 1, 0)
-    word_ceilings = np.minimum.reduceat(ceilings, firsts) * _FURTHER_WRONG_PHONE**further
+    ceilings = np.interp(margins, *_CEILING).astype(np.float32)
+    word_ceilings = _word_scores(ceilings, word_starts)
     ceiling = float(word_ceilings.mean())
     return CalibratedScores(
         phones=np.minimum(np.interp(predictions.phones, *_PHONE_SCALE), ceilings),
-        heard=_substitutions(alignment),
         words=np.minimum(np.interp(predictions.words, *_WORD_SCALE), word_ceilings),
         overall=min(overall, ceiling),
         accuracy=min(accuracy, ceiling),
@@ -65,27 +69,29 @@ def calibrate(predictions: Predictions, alignment: ForcedAlignment) -> Calibrate
     )
 
 
-def _ceilings(error_log_odds: Floats, codes: Integers, accuracy: float) -> NDArray[np.float64]:
-    """Each phone's ceiling. In an accent, weak evidence against a `LENIENTLY_RATED` phone gives fair."""
-    allowance = np.interp(accuracy, *_ALLOWANCE) * np.isin(codes, LENIENTLY_RATED)
-    strict, lenient = np.interp(error_log_odds, *_CEILING), np.interp(error_log_odds - allowance, *_CEILING)
-    ceilings: NDArray[np.float64] = np.minimum(lenient, np.maximum(strict, GOOD_FROM - 1))
-    return ceilings
+def unrated_scores(margins: Floats, evidence: GopEvidence, delivery: Sequence[float]) -> CalibratedScores:
+    """`margins` are each phone's log-odds of an error, less the threshold. `delivery` is fluency and prosody."""
+    phones = margin_scores(margins)
+    words = _word_scores(phones, evidence.word_starts)
+    # Longer words count for more, so that "el" and "de" cannot hide them.
+    accuracy = float(np.average(words, weights=np.bincount(evidence.word_of_phone)))
+    fluency, prosody = delivery
+    return CalibratedScores(
+        phones, words, min(accuracy, (4 * accuracy + fluency) / 5), accuracy, fluency, prosody
+    )
 
 
-def _substitutions(alignment: ForcedAlignment) -> tuple[str | None, ...]:
-    """For each phone, the substituted phone, "" for a deletion, or None if neither is clear."""
-    chances = softmax(alignment.posteriors + _substitution_log_priors()[alignment.codes], axis=1)
-    best = best_without_duplicates(chances, alignment.codes, alignment.words)
-    sure = (chances.max(axis=1) > _MIN_HEARD_POSTERIOR) & (best != alignment.codes)
-    return tuple(SYMBOLS[code] if named else None for code, named in zip(best, sure, strict=True))
+def margin_scores(margins: Floats) -> Floats:
+    return np.interp(margins, *_UNRATED_SCALE).astype(np.float32)
 
 
-@cache
-def _substitution_log_priors() -> Floats:
-    """(expected, said) log-priors: a vowel seldom stands for a consonant, and some pairs are often mixed."""
-    odds = np.where(IS_VOWEL[:, None] == IS_VOWEL, np.float32(0), np.float32(-2))
-    odds[:, BLANK] = -1
-    for first, second in map(to_codes, CONFUSED_PAIRS):
-        odds[first, second] = odds[second, first] = 1.5
-    return odds
+def added_sound_ceiling(margin: float, thresholds: Floats) -> float:
+    """`margin` is an added sound's log-odds above the first of `thresholds`."""
+    share = margin / max(float(thresholds[1] - thresholds[0]), 0.1)
+    return float(np.interp(share, (0, 1, 2), (*_ADDED_SOUND_SCORES, 50)))
+
+
+def _word_scores(phones: Floats, word_starts: Integers) -> Floats:
+    further = np.maximum(np.add.reduceat(phones < FAIR_FROM, word_starts, dtype=np.int64) - 1, 0)
+    scores: Floats = np.minimum.reduceat(phones, word_starts) * _FURTHER_WRONG_PHONE**further
+    return scores

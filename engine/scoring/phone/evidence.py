@@ -19,6 +19,11 @@ from engine.text.script import Script
 LOG_FLOOR = -15.0
 
 
+def is_alone(script: Script) -> bool:
+    """Whether a text is one word. In Mandarin each character is scored as a word, and two make one."""
+    return len(script.words) <= 1 + bool(script.words[0].pronunciations[0].syllables[0].tone)
+
+
 @dataclass(frozen=True)
 class Recognition:
     """Posteriorgrams over the codes of `inventory`. The first of `views` aligns, and the last is multilingual.

@@ -9,6 +9,8 @@ from engine.acoustic.codes import BLANK, IS_VOWEL
 from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures, span_means
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Frames, Integers
+from engine.scoring.phone.added_sounds import Gaps
+from engine.scoring.phone.evidence import GopEvidence
 from engine.text.script import Script
 
 POOLED_LAYERS = (3, 4, 5, 6)
@@ -31,17 +33,16 @@ class PhoneFeatures:
     pooled: Frames
 
 
-def phone_features(
-    utterance: UtteranceFeatures, posteriorgram: Posteriorgram, alignment: ForcedAlignment, script: Script
-) -> PhoneFeatures:
-    sizes = [word.phones.stop - word.phones.start for word in alignment.words]
-    word = np.repeat(np.arange(len(sizes)), sizes)
+def phone_features(utterance: UtteranceFeatures, evidence: GopEvidence, gaps: Gaps) -> PhoneFeatures:
+    posteriorgram, alignment, script = evidence.views[0], evidence.alignment, evidence.script
+    word = evidence.word_of_phone
     return PhoneFeatures(
         codes=alignment.codes,
         word=word,
         sounds=np.hstack(
             [
                 _gop_features(posteriorgram, alignment),
+                _multilingual_features(evidence, gaps),
                 _purity_features(posteriorgram, alignment),
                 _position_features(alignment, word),
             ],
@@ -84,6 +85,17 @@ def _gop_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> F
             np.sqrt(np.exp(by_frames)),
         ]
     )
+
+
+def _multilingual_features(evidence: GopEvidence, gaps: Gaps) -> Frames:
+    """GOP by the recogniser that learned from natives only, and the evidence of added sounds on either side."""
+    scores, added = evidence.scores[-1], np.full((len(evidence.alignment.codes), 2), -10.0)
+    for side, rows in enumerate(gaps.sides.T):
+        added[rows[rows >= 0], side] = gaps.ratios[rows >= 0]
+    own = np.hstack([evidence.own(each) for each in scores])
+    foreign = scores.ctc[:, evidence.inventory.own_count :].max(axis=1)
+    logs = np.column_stack([own, foreign, np.append(0, own[:-1, 0]), np.append(own[1:, 0], 0), added])
+    return np.column_stack([logs / _LOG_SCALE, np.exp(own), np.exp(scores.peak / 2)])
 
 
 def _purity_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> Frames:

@@ -1,5 +1,6 @@
 """Classifies inserted speech as a repetition (or false start) or as other extra speech."""
 
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 from engine.acoustic.alignment import ForcedAlignment, InsertedSpeech
@@ -9,7 +10,9 @@ _LEAST_SHARE = 0.5
 """More than this share of a repetition's phones are found, in order, in the words beside it."""
 
 
-def classify_insertions(alignment: ForcedAlignment) -> tuple[RawInsertion, ...]:
+def classify_insertions(
+    insertions: Sequence[InsertedSpeech], alignment: ForcedAlignment
+) -> tuple[RawInsertion, ...]:
     return tuple(
         RawInsertion(
             before_word=extra.before_word,
@@ -17,7 +20,7 @@ def classify_insertions(alignment: ForcedAlignment) -> tuple[RawInsertion, ...]:
             end=extra.end,
             kind="repetition" if _is_repetition(extra, alignment) else "extra",
         )
-        for extra in alignment.insertions
+        for extra in insertions
     )
 
 

@@ -7,7 +7,7 @@ from engine.acoustic.runtime import open_model
 from engine.arrays import Floats
 from engine.scoring.phone.features import PhoneFeatures
 
-SCORING_MODEL_FILE = "marker.onnx"
+SCORING_MODEL_FILE = "rater.onnx"
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,10 @@ class Predictions:
     phones: Floats
     words: Floats
     sentence: Floats
-    error_log_odds: Floats
 
 
 class ScoringModel:
-    """Runs the ONNX scoring model."""
+    """Runs the rater, which predicts the ratings that experts would give an English reading."""
 
     def __init__(self, weights: Path) -> None:
         self._session = open_model(weights / SCORING_MODEL_FILE, threads=1)

@@ -1,96 +1,133 @@
-"""Scores English from its text alone: recognition, forced alignment, GOP, the scoring model and stress."""
+"""Scores a recording from its text alone, by the phones that were heard."""
 
-from itertools import accumulate, pairwise
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from engine.acoustic.alignment import AlignedWord, ForcedAlignment, align
-from engine.acoustic.codes import IS_VOWEL
 from engine.acoustic.features import UtteranceFeatures
-from engine.acoustic.recogniser import PhoneRecogniser
-from engine.arrays import Integers
-from engine.result import Evidence, round_score
-from engine.scoring.phone.calibration import CalibratedScores, calibrate
+from engine.acoustic.inventory import PhoneInventory, inventory_of
+from engine.acoustic.recogniser import MULTILINGUAL_RECOGNISER_FILE, PhoneRecogniser
+from engine.arrays import Floats
+from engine.languages import checked_language
+from engine.result import FAIR_FROM, GOOD_FROM, Tone
+from engine.scoring.phone import calibration
+from engine.scoring.phone.added_sounds import AddedPhone, AddedSoundDetector, Gaps, find_gaps
+from engine.scoring.phone.calibration import CalibratedScores
+from engine.scoring.phone.delivery import delivery_scores
+from engine.scoring.phone.diagnosis import SyllableFindings, raw_words, syllable_of, syllable_starts
+from engine.scoring.phone.evidence import GopEvidence, Recognition, is_alone
 from engine.scoring.phone.features import phone_features
 from engine.scoring.phone.insertions import classify_insertions
 from engine.scoring.phone.model import ScoringModel
-from engine.scoring.phone.stress import StressDetector
+from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE, StressDetector, vowel_spans
+from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE, SubstitutionDetector
 from engine.scoring.phone.text_match import TextMatcher
-from engine.scoring.raw_scores import RawScores, RawWord, wrong_text
-from engine.text.script import Pronunciation, Script
+from engine.scoring.phone.thresholds import LanguageThresholds, PhoneThresholds
+from engine.scoring.phone.tones import ToneRecogniser, accepted_tones, final_spans, tone_features
+from engine.scoring.raw_scores import RawScores, wrong_text
+from engine.text.script import Script
 
 
 class PhoneScorer:
-    """The phone scorer and its models."""
-
     def __init__(self, weights: Path) -> None:
         self.recogniser = PhoneRecogniser(weights)
+        self._multilingual = PhoneRecogniser(weights, MULTILINGUAL_RECOGNISER_FILE)
+        self._thresholds = PhoneThresholds.load(weights)
         self._matcher = TextMatcher(weights)
-        self._model = ScoringModel(weights)
-        self._stress = StressDetector(weights)
+        self._rater = ScoringModel(weights)
+        self._added = AddedSoundDetector(weights)
+        self._tones = ToneRecogniser(weights)
+        # Each of these has one for other languages, and then one for English.
+        self._detectors = [
+            SubstitutionDetector(weights / each) for each in (MULTILINGUAL_DETECTOR_FILE, DETECTOR_FILE)
+        ]
+        self._stress = [StressDetector(weights / each) for each in (MULTILINGUAL_STRESS_FILE, STRESS_FILE)]
+
+    def can_score(self, script: Script) -> bool:
+        """Whether the sounds of this text can be checked without a reference."""
+        language = checked_language(script.language)
+        return script.is_english or (language is not None and inventory_of(language).can_score(script))
+
+    def recognise(self, utterance: UtteranceFeatures, inventory: PhoneInventory) -> Recognition:
+        english = self.recogniser.recognise(utterance.encoding) if inventory.language == "en" else None
+        return Recognition.of(inventory, self._multilingual.recognise(utterance.encoding), english)
 
     def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores:
-        """Score `utterance` as a reading of `script`. Raises `Refusal`: `wrong_text`."""
-        posteriorgram = self.recogniser.recognise(utterance.encoding)
-        alignment = align(posteriorgram, script)
-        if self._matcher.is_other_text(posteriorgram, alignment, script):
+        """Score a text for which `can_score` holds. Raises `Refusal`: `wrong_text`."""
+        inventory = inventory_of(checked_language(script.language) or "")
+        recognition = self.recognise(utterance, inventory)
+        evidence = recognition.against(script)
+        if self._matcher.is_other_text(evidence):
             raise wrong_text()
-        calibrated = calibrate(
-            self._model.predict(phone_features(utterance, posteriorgram, alignment, script)), alignment
-        )
-        vowels = [_vowel_spans(word, alignment) for word in alignment.words]
-        stressed = self._stress.stressed(utterance, posteriorgram, vowels)
+        thresholds, gaps = self._thresholds.of(inventory), find_gaps(evidence)
+        substitutions = self._detectors[script.is_english].detect(evidence, self._thresholds.unit_statistics)
+        scores = self._scores(utterance, evidence, gaps, substitutions.log_odds, thresholds)
+        added, insertions = self._added.detect(evidence, gaps, float(thresholds.added[0]))
+        syllables = self._syllables(utterance, evidence, added, thresholds)
+        first_syllables = np.searchsorted(syllable_starts(evidence), evidence.word_starts)
+        scores = scores.capped(np.minimum.reduceat(syllables.ceilings, first_syllables))
+        stressed: list[int | None] = [None] * len(evidence.word_starts)
+        if inventory.has_stress:
+            stressed = self._stress[script.is_english].stressed(
+                utterance, recognition.units, vowel_spans(evidence)
+            )
         return RawScores(
-            words=tuple(
-                _raw_word(place, alignment, script, calibrated, stressed[place])
-                for place in range(len(alignment.words))
+            words=raw_words(
+                evidence,
+                scores,
+                substitutions.heard,
+                thresholds.native_doubts,
+                added=added,
+                syllables=syllables,
+                stressed=stressed,
             ),
-            insertions=classify_insertions(alignment),
-            overall=calibrated.overall,
-            accuracy=calibrated.accuracy,
-            fluency=calibrated.fluency,
-            prosody=calibrated.prosody,
+            insertions=classify_insertions(insertions, evidence.alignment),
+            overall=scores.overall,
+            accuracy=scores.accuracy,
+            fluency=scores.fluency,
+            prosody=scores.prosody,
         )
 
+    def _scores(
+        self,
+        utterance: UtteranceFeatures,
+        evidence: GopEvidence,
+        gaps: Gaps,
+        log_odds: Floats,
+        thresholds: LanguageThresholds,
+    ) -> CalibratedScores:
+        threshold = thresholds.substitution[int(is_alone(evidence.script))]
+        if not evidence.script.is_english:
+            delivery = delivery_scores(evidence, self._thresholds.delivery)
+            return calibration.unrated_scores(log_odds - threshold, evidence, delivery)
+        predictions = self._rater.predict(phone_features(utterance, evidence, gaps))
+        margins = calibration.rated_log_odds(log_odds, predictions.words, evidence.word_of_phone) - threshold
+        return calibration.rated_scores(predictions, margins, evidence.word_starts)
 
-def _vowel_spans(word: AlignedWord, alignment: ForcedAlignment) -> Integers:
-    """Each syllable's vowel frames, or no rows if a syllable has no vowel, as in "hmm"."""
-    spans: Integers = alignment.spans[word.phones][IS_VOWEL[alignment.codes[word.phones]]]
-    return spans if len(spans) == len(word.pronunciation.syllables) else spans[:0]
-
-
-def _raw_word(
-    place: int, alignment: ForcedAlignment, script: Script, calibrated: CalibratedScores, stressed: int | None
-) -> RawWord:
-    word = alignment.words[place]
-    pronunciation = _with_stress(word.pronunciation, script.words[word.index].pronunciations, stressed)
-    spans, scores = alignment.spans[word.phones], calibrated.phones[word.phones]
-    rows = list(pairwise(accumulate((len(each.phones) for each in pronunciation.syllables), initial=0)))
-    # A syllable is mostly as good as its weakest sound.
-    syllable_scores = [
-        0.8 * scores[first:last].min() + 0.2 * scores[first:last].mean() for first, last in rows
-    ]
-    return RawWord(
-        index=word.index,
-        pronunciation=pronunciation,
-        score=float(calibrated.words[place]),
-        evidence=Evidence(phones=round_score(calibrated.words[place])),
-        syllable_spans=np.array([(spans[first, 0], spans[last - 1, 1]) for first, last in rows]),
-        syllable_scores=np.array(syllable_scores),
-        syllable_evidence=tuple(Evidence(phones=round_score(score)) for score in syllable_scores),
-        phone_spans=spans,
-        phone_scores=scores,
-        heard=calibrated.heard[word.phones],
-        stressed=stressed,
-    )
-
-
-def _with_stress(
-    said: Pronunciation, readings: tuple[Pronunciation, ...], stressed: int | None
-) -> Pronunciation:
-    """Of variants with the same phones, as "an import" and "to import", the one with the detected stress."""
-    if stressed is None:
-        return said
-    alike = (each for each in (said, *readings) if each.phones == said.phones)
-    return next((each for each in alike if each.syllables[stressed].stress == 1), said)
+    def _syllables(
+        self,
+        utterance: UtteranceFeatures,
+        evidence: GopEvidence,
+        added: Sequence[AddedPhone],
+        thresholds: LanguageThresholds,
+    ) -> SyllableFindings:
+        spoken = [each for word in evidence.alignment.words for each in word.pronunciation.syllables]
+        ceilings, tones = np.full(len(spoken), 100, np.float32), list[Tone | None]([None] * len(spoken))
+        if evidence.inventory.has_tones:
+            heard = self._tones.compare(
+                tone_features(utterance, final_spans(evidence)), accepted_tones(evidence)
+            )
+            ceilings = calibration.margin_scores(heard.log_odds - thresholds.tone)
+            tones = [
+                Tone(expected=each.tone, heard=rival if ceiling < FAIR_FROM else each.tone)
+                if each.tone
+                else None
+                for each, rival, ceiling in zip(spoken, heard.rivals.tolist(), ceilings.round(), strict=True)
+            ]
+            # A tone is either right or wrong: a syllable is never fair for a tone that is not named.
+            ceilings = np.where(ceilings.round() < FAIR_FROM, ceilings, np.maximum(ceilings, GOOD_FROM))
+        for each in added:
+            at = syllable_of(each, evidence)
+            ceilings[at] = min(ceilings[at], calibration.added_sound_ceiling(each.log_odds, thresholds.added))
+        return SyllableFindings(tones, ceilings)

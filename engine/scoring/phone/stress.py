@@ -4,13 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.acoustic.codes import IS_VOWEL
 from engine.acoustic.features import UtteranceFeatures, span_means
 from engine.acoustic.recogniser import Posteriorgram
 from engine.acoustic.runtime import open_model
+from engine.acoustic.units import UNIT_CODES
 from engine.arrays import Frames, Integers
+from engine.scoring.phone.evidence import GopEvidence
 
-STRESS_FILE = "stress.onnx"
+STRESS_FILE, MULTILINGUAL_STRESS_FILE = "stress.onnx", "multilingual_stress.onnx"
+_VOWELS = [UNIT_CODES[unit] for unit in "i ɪ e ɛ æ a ɑ ɔ o ʊ u ʌ ə ɐ ɝ eɪ oʊ aɪ aʊ ɔɪ".split()]
 _TIMBRE_LAYER = 3
 _LONGEST_PAUSE_FRAMES = 15
 
@@ -18,19 +20,30 @@ _LONGEST_PAUSE_FRAMES = 15
 class StressDetector:
     """Runs the ONNX stress model, which gives each vowel a prominence."""
 
-    def __init__(self, weights: Path) -> None:
-        self._session = open_model(weights / STRESS_FILE, threads=1)
+    def __init__(self, path: Path) -> None:
+        self._session = open_model(path, threads=1)
 
     def stressed(
         self, utterance: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
     ) -> list[int | None]:
-        """The strongest syllable of each word, from the (start, end) frames of its vowels."""
+        """The strongest syllable of each word, from the (start, end) frames of its vowels.
+
+        `posteriorgram` is over the multilingual recogniser's units.
+        """
         long = [word for word in vowels if len(word) > 1]
         strengths = np.empty(0)
         if long:
             (strengths,) = self._session.run(None, stress_features(utterance, posteriorgram, long))
         by_word = iter(np.split(strengths, np.cumsum([len(word) for word in long])))
         return [int(next(by_word).argmax()) if len(word) > 1 else 0 if len(word) else None for word in vowels]
+
+
+def vowel_spans(evidence: GopEvidence) -> list[Integers]:
+    """For each spoken word, one span for each syllable, or none where a syllable has no vowel, as in "hmm"."""
+    alignment, is_vowel = evidence.alignment, evidence.inventory.is_vowel[evidence.alignment.codes]
+    spans = [alignment.spans[word.phones][is_vowel[word.phones]] for word in alignment.words]
+    pairs = zip(spans, alignment.words, strict=True)
+    return [each if len(each) == len(word.pronunciation.syllables) else each[:0] for each, word in pairs]
 
 
 def stress_features(
@@ -64,7 +77,7 @@ def stress_features(
         position == 0,
         position == sizes[word] - 1,
         pause[word] / 5,
-        2 * np.sqrt(span_means(np.exp(posteriorgram.framewise[:, IS_VOWEL]), spans)),
+        2 * np.sqrt(span_means(np.exp(posteriorgram.framewise[:, _VOWELS]), spans)),
     ]
     return {
         "cues": np.column_stack(features).astype(np.float32),

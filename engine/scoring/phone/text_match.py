@@ -1,38 +1,44 @@
 """Utterance verification: tells an attempt at the text, however poor or unfinished, from another text."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from engine.acoustic.alignment import ForcedAlignment
-from engine.acoustic.codes import to_codes
 from engine.acoustic.decoding import greedy_phones
+from engine.acoustic.inventory import PhoneInventory
 from engine.acoustic.pair_hmm import text_log_odds
 from engine.acoustic.recogniser import Posteriorgram
 from engine.acoustic.runtime import open_model
 from engine.arrays import Floats
+from engine.scoring.phone.evidence import GopEvidence, is_alone
 from engine.text.script import Script
 from engine.weights import load_arrays
 
-TEXT_MATCH_FILE = "text_match.onnx"
+TEXT_MATCH_FILE, MULTILINGUAL_TEXT_MATCH_FILE = "text_match.onnx", "multilingual_text_match.onnx"
 CONFUSIONS_FILE = "confusions.npz"
 _SHORT_WORD_PHONES = 5
+_RIVAL_CHANCE = 0.2
+"""That a near rival is heard for a phone, against the phone itself."""
 
 
 class TextMatcher:
-    """Runs the ONNX wrong-text classifier."""
+    """Runs the wrong-text classifiers, English and multilingual."""
 
     def __init__(self, weights: Path) -> None:
-        self._session = open_model(weights / TEXT_MATCH_FILE, threads=1)
+        self._english = open_model(weights / TEXT_MATCH_FILE, threads=1)
+        self._multilingual = open_model(weights / MULTILINGUAL_TEXT_MATCH_FILE, threads=1)
         self._confusions = load_arrays(weights / CONFUSIONS_FILE)["odds"]
 
-    def is_other_text(self, posteriorgram: Posteriorgram, alignment: ForcedAlignment, script: Script) -> bool:
-        if not alignment.words:
+    def is_other_text(self, evidence: GopEvidence) -> bool:
+        if not evidence.alignment.words:
             return True
-        if is_one_short_word(posteriorgram, script):
+        if is_one_short_word(evidence.views[0], evidence.script):
             return False
-        features = match_features(posteriorgram, alignment, script, self._confusions)
-        (odds,) = self._session.run(None, {"match": features[None]})
+        session, confusions = self._english, self._confusions
+        if not evidence.script.is_english:
+            session, confusions = self._multilingual, prior_confusions(evidence.inventory)
+        (odds,) = session.run(None, {"match": match_features(evidence, confusions)[None]})
         return bool(odds[0] > 0)
 
 
@@ -40,16 +46,24 @@ def is_one_short_word(posteriorgram: Posteriorgram, script: Script) -> bool:
     """Whether both text and speech are one short word. That is scored as an error, and never refused."""
     expected = sum(len(word.pronunciations[0].phones) for word in script.words)
     heard = len(greedy_phones(posteriorgram.spikes))
-    return len(script.words) == 1 and expected <= _SHORT_WORD_PHONES and heard <= expected + 2
+    return is_alone(script) and expected <= _SHORT_WORD_PHONES and heard <= expected + 2
 
 
-def match_features(
-    posteriorgram: Posteriorgram, alignment: ForcedAlignment, script: Script, confusions: Floats
-) -> Floats:
+@cache
+def prior_confusions(inventory: PhoneInventory) -> Floats:
+    """Confusion odds from a language's table of rivals, where no learners are at hand to count them on."""
+    chances = np.where(inventory.overlaps, 1, _RIVAL_CHANCE * np.exp(inventory.log_priors) + 0.003)
+    chances[:, 0] = 0
+    odds: Floats = (chances / chances.sum(axis=1, keepdims=True) * len(chances)).astype(np.float32)
+    return odds
+
+
+def match_features(evidence: GopEvidence, confusions: Floats) -> Floats:
     """How many of the text's phones were found, how clearly, and how much else was said.
 
-    `confusions` are as `resemblance` takes them.
+    `confusions` are as `text_log_odds` takes them.
     """
+    posteriorgram, alignment, script = evidence.views[0], evidence.alignment, evidence.script
     own = alignment.posteriors[np.arange(len(alignment.codes)), alignment.codes]
     found = np.exp(np.maximum(own, -20) / 2)
     expected = sum(len(word.pronunciations[0].phones) for word in script.words)
@@ -73,7 +87,9 @@ def match_features(
     ]
     # Past a long sentence, more phones change nothing, and training has few such texts.
     sizes = np.log(np.minimum([expected, heard, len(own)], 60) / 15)
-    codes = to_codes(phone for word in script.words for phone in word.pronunciations[0].phones)
+    codes = evidence.inventory.to_codes(
+        phone for word in script.words for phone in word.pronunciations[0].phones
+    )
     text_odds = text_log_odds(posteriorgram.spikes, np.array(codes), confusions)
     pair_odds = np.clip(
         [text_odds.whole / 5, text_odds.part / 5, 4 * text_odds.part / (text_odds.heard + 2)], -4, 4

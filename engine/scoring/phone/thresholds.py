@@ -1,21 +1,26 @@
 """The phone scorer's fitted constants: thresholds at fixed false alarm rates, and natives' statistics."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Self
 
+import numpy as np
+
+from engine.acoustic.inventory import PhoneInventory
 from engine.arrays import Floats
 from engine.errors import ModelError
 from engine.weights import array_group, flatten_groups, load_arrays, save_arrays
 
 THRESHOLDS_FILE = "thresholds.npz"
+SHARED = "shared"
+"""Stands for the languages that only lend their sounds to training."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class LanguageThresholds:
     """All are log-odds but `native_doubts`, which is (codes, context classes, strengths).
 
-    `substitution` and `tone` have one for a sentence and one for a word alone. `added` has one at which a word
+    `substitution` has one for a sentence and one for a word alone. `added` has one at which a word
     is no longer good, and one at which it is wrong.
     """
 
@@ -46,6 +51,14 @@ class PhoneThresholds:
             raise ModelError(
                 f"{weights / THRESHOLDS_FILE} is from another version. Train it again."
             ) from error
+
+    def of(self, inventory: PhoneInventory) -> LanguageThresholds:
+        """A language or a phone that was added since training takes the shared values."""
+        shared = self.languages[SHARED]
+        own = self.languages.get(inventory.language, shared)
+        if len(own.native_doubts) == len(inventory.symbols):
+            return own
+        return replace(own, native_doubts=np.repeat(shared.native_doubts, len(inventory.symbols), axis=0))
 
     def save(self, weights: Path) -> None:
         groups = {

@@ -12,10 +12,9 @@ from engine.acoustic.inventory import PhoneInventory, inventory_of
 from engine.errors import Refusal
 from engine.languages import checked_language
 from engine.manifest import Row
+from engine.scoring.phone.thresholds import SHARED
 from engine.text.frontend import read_text
 from engine.text.script import Pronunciation, Script, SpokenSyllable
-
-SHARED = "shared"
 
 _SHARED_INVENTORY = {
     "phones": "i ɪ e ɛ æ a aː ɑ ɔ o ʊ u ə ɐ y ø œ ɨ eɪ oʊ aɪ aʊ ɔɪ ɑ̃ ɔ̃ p b t d k ɡ f v θ ð s z ʃ ʒ ç x h β ɣ ɕ "

@@ -1,4 +1,4 @@
-"""Trains the scoring model: ensembles of score regressors and of mispronunciation detectors, in one graph."""
+"""Trains the rater: an ensemble of score regressors and a ridge regression, in one graph."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -7,19 +7,15 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
 
-from engine.acoustic.codes import LENIENTLY_RATED
-from engine.arrays import Floats
 from engine.scoring.phone.model import SCORING_MODEL_FILE, Predictions
-from engine.training.data.corpora import ADULT_AGE, SYNTHETIC_CORPUS
+from engine.training.data.corpora import ADULT_AGE
 from engine.training.phones.examples import ScoringExample
-from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
+from engine.training.phones.networks import export_onnx, make_optimiser_step
 from engine.training.phones.ridge import fit_ridge_scorer
-from engine.training.phones.scorer_networks import MispronunciationDetector, RidgeScorer, ScoreRegressor
+from engine.training.phones.scorer_networks import RidgeScorer, ScoreRegressor
 
 _BATCH_SENTENCES = 32
-_BATCH_PHONES = 512
 _NATIVE_SHARE, _SWAPPED_SHARE = 0.2, 0.1
 _AGE_BIAS_WEIGHT = 10
 _WORD_RIDGE_WEIGHT, _SENTENCE_RIDGE_WEIGHTS = 0.2, (0.25, 0.15, 0.45, 0.45)
@@ -65,37 +61,6 @@ def train_regressor(examples: Sequence[ScoringExample], *, seed: int, epochs: in
     return regressor.eval()
 
 
-def train_detector(
-    examples: Sequence[ScoringExample], *, seed: int, epochs: int = 4
-) -> MispronunciationDetector:
-    """Train one detector: swapped phones and phones rated wrong, against phones known to be right."""
-    torch.manual_seed(seed)
-    # The shipped recogniser trains on the synthetic voices, so out-of-fold errors on them mislead.
-    examples = [example for example in examples if example.utterance.corpus != SYNTHETIC_CORPUS]
-    labels = np.concatenate([_detector_labels(example) for example in examples])
-    known = (labels >= 0.8) | (labels <= 0.2)
-    wrong = torch.from_numpy(labels[known] <= 0.2).float()
-    codes = torch.from_numpy(np.concatenate([example.features.codes for example in examples])[known])
-    sounds = torch.from_numpy(np.concatenate([example.features.sounds for example in examples])[known])
-    detector = MispronunciationDetector(sounds.shape[1])
-    batches = shuffled_batches(len(wrong), size=_BATCH_PHONES, epochs=epochs)
-    step = make_optimiser_step(detector, steps=len(batches), rate=3e-3, decay=0.1)
-    for batch in batches:
-        step(functional.binary_cross_entropy_with_logits(detector(codes[batch], sounds[batch]), wrong[batch]))
-    return detector.eval()
-
-
-def _detector_labels(example: ScoringExample) -> Floats:
-    """Phone labels with 0 for a swapped phone, and NaN for one that the experts rate leniently."""
-    forgiven = (
-        example.utterance.is_learner
-        & np.isin(example.features.codes, LENIENTLY_RATED)
-        & (example.phone_labels > 0.5)
-    )
-    labels: Floats = np.where(example.swapped, 0, np.where(forgiven, np.nan, example.phone_labels))
-    return labels
-
-
 def regressor_inputs(batch: Sequence[ScoringExample]) -> dict[str, Tensor]:
     """A batch as one concatenated sequence, with word and sentence indices that run through it."""
     features = [example.features for example in batch]
@@ -139,30 +104,27 @@ class _ScoringEnsemble(nn.Module):
         self,
         raters: Sequence[ScoreRegressor],
         impression: RidgeScorer,
-        detectors: Sequence[MispronunciationDetector],
     ) -> None:
         super().__init__()
         self.impression = impression
-        self.raters, self.detectors = nn.ModuleList(raters), nn.ModuleList(detectors)
+        self.raters = nn.ModuleList(raters)
 
     def forward(
         self, codes: Tensor, word: Tensor, sounds: Tensor, delivery: Tensor, pooled: Tensor
     ) -> tuple[Tensor, ...]:
         labels = [regressor(codes, word, word * 0, sounds, delivery, pooled) for regressor in self.raters]
         phones, words, sentence = (torch.stack(level).mean(0) for level in zip(*labels, strict=True))
-        odds = torch.stack([detector(codes, sounds) for detector in self.detectors]).mean(0)
         ridge_words, ridge_sentence = self.impression(word, sounds, delivery, pooled)
         words = words + _WORD_RIDGE_WEIGHT * (ridge_words - words)
         sentence = sentence[0] + torch.tensor(_SENTENCE_RIDGE_WEIGHTS) * (ridge_sentence - sentence[0])
-        return phones, words, sentence, odds
+        return phones, words, sentence
 
 
 def train_scoring_model(examples: Sequence[ScoringExample], folder: Path, *, members: int) -> None:
-    """Fit both ensembles and write them into `folder`."""
+    """Fit the ensemble and write it into `folder`."""
     ensemble = _ScoringEnsemble(
         [train_regressor(examples, seed=seed) for seed in range(members)],
         fit_ridge_scorer(examples),
-        [train_detector(examples, seed=seed) for seed in range(-(-members // 2))],
     )
     inputs = regressor_inputs(examples[:1])
     del inputs["sentence"]

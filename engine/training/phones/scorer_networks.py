@@ -96,20 +96,3 @@ class RidgeScorer(nn.Module):
         phones = torch.cat([sounds, delivery, pooled], 1)
         words = _mean(_membership(word), self.word(phones))[:, 0]
         return words.clamp(0, 1), self.sentence(phones).mean(0)
-
-
-class MispronunciationDetector(nn.Module):
-    """The log-odds that a phone was not said. It sees no other phone's identity, so it cannot learn words."""
-
-    def __init__(self, sounds: int) -> None:
-        super().__init__()
-        self.identity = nn.Embedding(CODE_COUNT, 2 * _HIDDEN)
-        nn.init.normal_(self.identity.weight, std=0.1)
-        self.inputs = nn.Linear(sounds, 2 * _HIDDEN)
-        self.odds = nn.Sequential(
-            nn.GELU(), PooledDropout(0.1), _layer(2 * _HIDDEN, _HIDDEN, 0.1), nn.Linear(_HIDDEN, 1)
-        )
-
-    def forward(self, codes: Tensor, sounds: Tensor) -> Tensor:
-        odds: Tensor = self.odds(self.inputs(sounds) + self.identity(codes))
-        return odds[:, 0]

@@ -1,96 +1,164 @@
 """The `phones` step of training.
 
-The scorers must learn from the errors that a recogniser makes on unseen speakers. So two recognisers each
-train on half of the speakers and give out-of-fold output for the other half. A third, which ships, trains on
-all of them.
+The scorers must learn from the errors that a recogniser makes on strangers. So the multilingual recogniser
+first trains without the learners and a third of the natives. Two English recognisers start from it, and each
+adds half of those speakers and is run on the other half. What ships is the mean of the two, and the
+multilingual one after it has also heard the natives that were held out.
 """
 
 import logging
-import multiprocessing
 import shutil
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import torch
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.recogniser import PhoneRecogniser
-from engine.downloads import ModelFolder
-from engine.scoring.phone.stress import STRESS_FILE
-from engine.scoring.phone.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE
-from engine.training.data.augmented_copies import augmented_copies
+from engine.acoustic.recogniser import MULTILINGUAL_RECOGNISER_FILE, RECOGNISER_FILE, PhoneRecogniser
+from engine.arrays import Floats, Frames
+from engine.scoring.phone.model import SCORING_MODEL_FILE
+from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE
+from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE
+from engine.scoring.phone.text_match import CONFUSIONS_FILE, MULTILINGUAL_TEXT_MATCH_FILE, TEXT_MATCH_FILE
+from engine.training.checkpoints import SEED, TrainingRun
 from engine.training.data.flat_start import AlignedUtterance
-from engine.training.data.utterances import FOLDS, WORKERS, FeatureCache
-from engine.training.phones.confusions import confusion_odds
-from engine.training.phones.recogniser import train_recogniser
+from engine.training.data.utterances import FOLDS, SpeechKind, Utterance
+from engine.training.phones import recognisers
+from engine.training.phones.confusions import confusion_odds, count_confusions
+from engine.training.phones.detectors import train_added_sounds, train_detector
+from engine.training.phones.recognisers import Parameters
 from engine.training.phones.scorer import train_scoring_model
 from engine.training.phones.stress import train_stress
 from engine.training.phones.text_match import train_matcher
-from engine.training.phones.training_set import ScorerTrainingSet, build_training_set
+from engine.training.phones.thresholds import fit_thresholds, unit_statistics
+from engine.training.phones.tones import train_tones
+from engine.training.phones.training_set import ScorerTrainingSet, TrainingSetBuilder
+from engine.training.steps import TrainingStep
+from engine.weights import save_arrays
 
-_FOLD_EPOCHS, _FINAL_EPOCHS = 5, 6
 _ENSEMBLE_SIZE = 6
+_STRESS_LANGUAGES = ("es", "it", "ca", "el", "ro", "eo", "ia", "pt")
+"""Those with Spanish's kind of stress, and in which eSpeak NG places it reliably."""
 
 logger = logging.getLogger(__name__)
 
 
-def with_augmented_copies(
-    clean: Sequence[AlignedUtterance], cache: FeatureCache
-) -> Sequence[AlignedUtterance]:
-    """`clean`, followed by the augmented copies of its utterances."""
-
-    def copies(index: int) -> list[AlignedUtterance]:
-        return list(augmented_copies(*clean[index], cache, np.random.default_rng(index)))
-
-    logger.info("Making altered copies of %d recordings", len(clean))
-    with ThreadPoolExecutor(WORKERS) as pool:
-        return [*clean, *(copy for made in pool.map(copies, range(len(clean))) for copy in made)]
+def fold_folders(run: TrainingRun) -> list[Path]:
+    """Number k holds a phone scorer whose English recogniser and rater never heard the learners of fold k."""
+    return [run.folder / "folds" / str(fold) for fold in range(FOLDS)]
 
 
 def train_phone_scorer(
-    data: Sequence[AlignedUtterance], weights: Path, *, folds: Sequence[Path], models: ModelFolder
+    run: TrainingRun,
+    english: Sequence[AlignedUtterance],
+    others: Sequence[AlignedUtterance],
+    encoder: Encoder,
 ) -> None:
-    """Write the weights into `weights`, and into `folds[k]` a phone scorer trained without fold k."""
-    context, level = multiprocessing.get_context("spawn"), logger.getEffectiveLevel()
-    # All three run at once: one after another, the longest would leave a core idle.
-    with ProcessPoolExecutor(FOLDS + 1, context, _start_worker, (level,)) as pool:
-        by_fold = [
-            pool.submit(_out_of_fold_examples, data, fold, folder, models)
-            for fold, folder in enumerate(folds)
+    """Write the phone scorer's weights into `run.weights`."""
+    stage, data, folds = partial(run.stage, TrainingStep.PHONES), [*english, *others], fold_folders(run)
+    first = stage("multilingual recogniser", lambda: _first_recogniser(data, folds))
+    stage("English recognisers", lambda: _english_recognisers(english, first, folds, run.weights))
+    statistics = unit_statistics(data)
+    english_set, from_english, confusions = stage(
+        "English examples",
+        lambda: _english_examples([each for each, _ in english], folds, statistics, encoder),
+    )
+    other_set = from_english + stage(
+        "multilingual examples", lambda: _other_examples([each for each, _ in others], folds[0], statistics)
+    )
+    stage("rater", lambda: train_scoring_model(english_set.scoring, run.weights, members=_ENSEMBLE_SIZE))
+    stage("detectors", lambda: _train_detectors(english_set, other_set, run.weights))
+    stage(
+        "text check, stress and tones",
+        lambda: _train_the_rest(english_set, other_set, confusions, run.weights),
+    )
+    stage("thresholds", lambda: fit_thresholds(english_set, other_set, statistics, run.weights))
+    path = run.weights / MULTILINGUAL_RECOGNISER_FILE
+    stage("final multilingual recogniser", lambda: recognisers.train_multilingual(data, first).export(path))
+    stage("fold scorers", lambda: _complete_folds(english_set, run.weights, folds))
+
+
+def _first_recogniser(data: Sequence[AlignedUtterance], folds: Sequence[Path]) -> Parameters:
+    network = recognisers.train_multilingual([pair for pair in data if not pair[0].held_out])
+    for folder in folds:
+        network.export(folder / MULTILINGUAL_RECOGNISER_FILE)
+    return network.state_dict()
+
+
+def _is_stranger(utterance: Utterance) -> bool:
+    """Whether the first multilingual recogniser never heard this English speaker."""
+    return utterance.held_out or utterance.is_learner
+
+
+def _english_recognisers(
+    english: Sequence[AlignedUtterance], multilingual: Parameters, folds: Sequence[Path], weights: Path
+) -> None:
+    examples = recognisers.english_examples(english, PhoneRecogniser(folds[0], MULTILINGUAL_RECOGNISER_FILE))
+    members = []
+    for fold, folder in enumerate(folds):
+        known = [
+            each for each in examples if not (_is_stranger(each.utterance) and each.utterance.fold == fold)
         ]
-        final = pool.submit(train_recogniser, data, weights, epochs=_FINAL_EPOCHS)
-        training_set = sum((future.result() for future in by_fold), ScorerTrainingSet())
-        logger.info("Training the scorers on %d readings", len(training_set.scoring))
-        train_scorers(training_set, weights)
-        for fold, folder in enumerate(folds):
-            others = [example for example in training_set.scoring if example.utterance.fold != fold]
-            train_scoring_model(others, folder, members=1)
-            for name in (TEXT_MATCH_FILE, CONFUSIONS_FILE, STRESS_FILE):
-                shutil.copyfile(weights / name, folder / name)
-        final.result()
+        network = recognisers.train_english(known, multilingual, seed=SEED + fold)
+        network.export(folder / RECOGNISER_FILE)
+        members.append(network.state_dict())
+    recognisers.averaged(members).export(weights / RECOGNISER_FILE)
 
 
-def train_scorers(training_set: ScorerTrainingSet, weights: Path) -> None:
-    train_scoring_model(training_set.scoring, weights, members=_ENSEMBLE_SIZE)
-    train_matcher(training_set.text_match, confusion_odds(training_set.confusions), weights)
-    train_stress(training_set.stress, weights)
+def _english_examples(
+    utterances: Sequence[Utterance], folds: Sequence[Path], statistics: Frames, encoder: Encoder
+) -> tuple[ScorerTrainingSet, ScorerTrainingSet, Floats]:
+    """Examples for the English scorers and for the multilingual ones, and the English confusion odds."""
+    builder = TrainingSetBuilder(
+        utterances, PhoneRecogniser(folds[0], MULTILINGUAL_RECOGNISER_FILE), statistics
+    )
+    by_fold = [
+        ([each for each in utterances if _is_stranger(each) and each.fold == fold], PhoneRecogniser(folder))
+        for fold, folder in enumerate(folds)
+    ]
+    confusions = confusion_odds(np.sum([count_confusions(*each) for each in by_fold], axis=0))
+    for strangers, recogniser in by_fold:
+        logger.info("Scoring %d recordings of strangers", len(strangers))
+        for utterance in strangers:
+            builder.add_english(utterance, recogniser, confusions, encoder)
+    return builder.english, builder.multilingual, confusions
 
 
-def _out_of_fold_examples(
-    data: Sequence[AlignedUtterance], fold: int, folder: Path, models: ModelFolder
-) -> ScorerTrainingSet:
-    """Train a recogniser without `fold`, and build the scorers' examples from its output on that fold."""
-    others = [pair for pair in data if pair[0].fold != fold]
-    train_recogniser(others, folder, epochs=_FOLD_EPOCHS)
-    utterances = [utterance for utterance, _ in data if utterance.fold == fold]
-    logger.info("Listening to the %d recordings of fold %d", len(utterances), fold)
-    encoder = Encoder(models.encoder(), threads=1)
-    return build_training_set(utterances, PhoneRecogniser(folder), encoder, np.random.default_rng(fold))
+def _other_examples(utterances: Sequence[Utterance], folder: Path, statistics: Frames) -> ScorerTrainingSet:
+    builder = TrainingSetBuilder(
+        utterances, PhoneRecogniser(folder, MULTILINGUAL_RECOGNISER_FILE), statistics
+    )
+    for utterance in utterances:
+        if utterance.kind != SpeechKind.SYNTHETIC:
+            builder.add_other(utterance, has_stress=utterance.row.language in _STRESS_LANGUAGES)
+    return builder.multilingual
 
 
-def _start_worker(level: int) -> None:
-    torch.set_num_threads(1)
-    logging.basicConfig(level=logging.WARNING, format="%(message)s")
-    logging.getLogger("engine").setLevel(level)
+def _train_detectors(english: ScorerTrainingSet, others: ScorerTrainingSet, weights: Path) -> None:
+    train_detector(english.detection, weights / DETECTOR_FILE, is_english=True)
+    # A learner's phone that the experts passed may still be far from a native's, so it is no example of one.
+    natives = [each for each in others.detection if each.utterance.is_native]
+    train_detector(natives, weights / MULTILINGUAL_DETECTOR_FILE, is_english=False)
+    train_added_sounds(english.gaps + others.gaps, weights)
+
+
+def _train_the_rest(
+    english: ScorerTrainingSet, others: ScorerTrainingSet, confusions: Floats, weights: Path
+) -> None:
+    save_arrays(weights / CONFUSIONS_FILE, {"odds": confusions}, compress=False)
+    train_matcher(english.text_match, weights / TEXT_MATCH_FILE)
+    train_matcher(others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE)
+    train_stress(english.stress, weights / STRESS_FILE)
+    train_stress(others.stress, weights / MULTILINGUAL_STRESS_FILE)
+    train_tones([each for each in others.tones if not each.utterance.held_out], weights)
+
+
+def _complete_folds(english: ScorerTrainingSet, weights: Path, folds: Sequence[Path]) -> None:
+    for fold, folder in enumerate(folds):
+        for path in weights.glob("*.*"):
+            if path.name not in (RECOGNISER_FILE, MULTILINGUAL_RECOGNISER_FILE, SCORING_MODEL_FILE):
+                shutil.copyfile(path, folder / path.name)
+        train_scoring_model(
+            [each for each in english.scoring if each.utterance.fold != fold], folder, members=1
+        )

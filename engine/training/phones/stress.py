@@ -10,14 +10,12 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.acoustic.alignment import align
-from engine.acoustic.codes import IS_VOWEL
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Frames, Integers, Samples
 from engine.audio.timebase import to_seconds
-from engine.scoring.phone.stress import STRESS_FILE, stress_features
-from engine.text.script import Script
+from engine.scoring.phone.evidence import GopEvidence
+from engine.scoring.phone.stress import stress_features, vowel_spans
 from engine.training.data.stress_shift import StressShift, shift_stress
 from engine.training.phones.networks import PooledDropout, export_onnx, make_optimiser_step, shuffled_batches
 
@@ -37,19 +35,19 @@ class StressExample:
 
 
 def stress_examples(
-    utterance_features: UtteranceFeatures, posteriorgram: Posteriorgram, script: Script
+    utterance_features: UtteranceFeatures, posteriorgram: Posteriorgram, evidence: GopEvidence
 ) -> Iterator[StressExample]:
     """Yield the words whose primary stress is the same in all their dictionary pronunciations."""
-    alignment = align(posteriorgram, script)
-    for word in alignment.words:
-        vowels = alignment.spans[word.phones][IS_VOWEL[alignment.codes[word.phones]]]
+    script = evidence.script
+    for word, vowels in zip(evidence.alignment.words, vowel_spans(evidence), strict=True):
         stresses = {
             at
             for pronunciation in script.words[word.index].pronunciations
             for at, syllable in enumerate(pronunciation.syllables)
             if syllable.stress == 1
         }
-        if 1 < len(vowels) <= _MOST_SYLLABLES and len(stresses) == 1 and not word.pronunciation.guessed:
+        is_known = len(stresses) == 1 and max(stresses) < len(vowels) and not word.pronunciation.guessed
+        if 1 < len(vowels) <= _MOST_SYLLABLES and is_known:
             features = stress_features(utterance_features, posteriorgram, [vowels])
             yield StressExample(word.index, vowels, features["cues"], features["timbre"], stresses.pop())
 
@@ -89,7 +87,7 @@ class _ProminenceNetwork(nn.Module):
         return strength
 
 
-def train_stress(words: Sequence[StressExample], folder: Path, *, epochs: int = 12) -> None:
+def train_stress(words: Sequence[StressExample], path: Path, *, epochs: int = 12) -> None:
     torch.manual_seed(0)
     cues, timbre = (
         nn.utils.rnn.pad_sequence([torch.from_numpy(getattr(word, name)) for word in words], batch_first=True)
@@ -103,6 +101,4 @@ def train_stress(words: Sequence[StressExample], folder: Path, *, epochs: int = 
     for batch in batches:
         strengths = network(cues[batch], timbre[batch]).masked_fill(absent[batch], -np.inf)
         step(functional.cross_entropy(strengths, stressed[batch]))
-    export_onnx(
-        network, folder / STRESS_FILE, inputs={"cues": cues[0], "timbre": timbre[0]}, outputs=["strength"]
-    )
+    export_onnx(network, path, inputs={"cues": cues[0], "timbre": timbre[0]}, outputs=["strength"])

@@ -10,13 +10,11 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.acoustic.alignment import align
-from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Floats
-from engine.scoring.phone.text_match import CONFUSIONS_FILE, TEXT_MATCH_FILE, match_features
+from engine.scoring.phone.evidence import GopEvidence, Recognition
+from engine.scoring.phone.text_match import match_features
 from engine.text.script import Script
 from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
-from engine.weights import save_arrays
 
 _REFUSAL_COST = 40
 """The cost of a false rejection, relative to a false acceptance."""
@@ -31,9 +29,14 @@ class TextMatchExample:
 
 
 def match_examples(
-    posteriorgram: Posteriorgram, script: Script, others: Sequence[Script], confusions: Floats, rng: Generator
+    recognition: Recognition,
+    as_read: GopEvidence,
+    others: Sequence[Script],
+    confusions: Floats,
+    rng: Generator,
 ) -> Iterator[TextMatchExample]:
     """Yield positives (the right text, also extended or cut) and negatives (another text, and part of it)."""
+    script = as_read.script
     words, other = script.words, others[int(rng.integers(len(others)))].words
     start = rng.integers(len(other))
     right = [words, words + other[: 2 * len(words)] if rng.random() < 0.7 else other[-len(words) :] + words]
@@ -44,11 +47,9 @@ def match_examples(
     wrong = [text for text in wrong if 2 * sum(word.text.lower() in said for word in text) < len(text)]
     for texts, is_other_text in ((right, False), (wrong, True)):
         for text in texts:
-            changed = replace(script, words=text)
-            if (alignment := align(posteriorgram, changed)).words:
-                yield TextMatchExample(
-                    match_features(posteriorgram, alignment, changed, confusions), is_other_text
-                )
+            evidence = as_read if text is words else recognition.against(replace(script, words=text))
+            if evidence.alignment.words:
+                yield TextMatchExample(match_features(evidence, confusions), is_other_text)
 
 
 class _TextMatchNetwork(nn.Module):
@@ -63,10 +64,7 @@ class _TextMatchNetwork(nn.Module):
         return odds
 
 
-def train_matcher(
-    examples: Sequence[TextMatchExample], confusions: Floats, folder: Path, *, epochs: int = 30
-) -> None:
-    save_arrays(folder / CONFUSIONS_FILE, {"odds": confusions}, compress=False)
+def train_matcher(examples: Sequence[TextMatchExample], path: Path, *, epochs: int = 30) -> None:
     torch.manual_seed(0)
     features = torch.from_numpy(np.stack([example.features for example in examples]))
     other = torch.tensor([example.is_other_text for example in examples]).float()
@@ -80,4 +78,4 @@ def train_matcher(
                 matcher(features[batch]), other[batch], weights[batch]
             )
         )
-    export_onnx(matcher, folder / TEXT_MATCH_FILE, inputs={"match": features[:2]}, outputs=["odds"])
+    export_onnx(matcher, path, inputs={"match": features[:2]}, outputs=["odds"])

@@ -1,0 +1,205 @@
+"""Fits the phone scorer's thresholds and statistics on natives whom the recognisers never heard."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from scipy.optimize import nnls
+from scipy.special import logsumexp
+
+from engine.acoustic.units import UNITS
+from engine.arrays import Floats, Frames, Integers
+from engine.scoring.phone.added_sounds import AddedSoundDetector
+from engine.scoring.phone.calibration import rated_log_odds
+from engine.scoring.phone.evidence import is_alone
+from engine.scoring.phone.leanings import STRENGTHS
+from engine.scoring.phone.model import ScoringModel
+from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE, SubstitutionDetector
+from engine.scoring.phone.thresholds import SHARED, LanguageThresholds, PhoneThresholds
+from engine.scoring.phone.tones import ToneRecogniser
+from engine.training.data.flat_start import AlignedUtterance
+from engine.training.data.labels import label_inventory
+from engine.training.data.utterances import SpeechKind, Utterance
+from engine.training.phones.examples import GapExample
+from engine.training.phones.training_set import DoubtSample, ScorerTrainingSet
+
+_FALSE_ALARMS = {"en": (0.007, 0.03), "zh": (0.018, 0.018), SHARED: (0.03, 0.035)}
+"""The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
+_TONE_FALSE_ALARMS = 0.02
+_ADDED_FALSE_ALARMS = {"en": (0.006, 0.0005), SHARED: (0.008, 0.001)}
+"""The share of natives' words that may be called fair for an added sound, and wrong."""
+_FEWEST_SPEAKERS = 5
+"""A language with fewer held-out speakers takes the thresholds of the languages that only lend sounds."""
+_DOUBT_FLOORS = np.array([-4.5, -3.5, -2.5, -1.0, 0.5], np.float32)
+"""However clear natives are, a rival must be at least this likely for each strength."""
+_PRIOR_TOKENS = 3.0
+
+Example = TypeVar("Example", GapExample, DoubtSample)
+
+logger = logging.getLogger(__name__)
+
+
+def unit_statistics(data: Sequence[AlignedUtterance]) -> Frames:
+    """(units, 2): each unit's log duration against its utterance's mean, and its centred log frequency."""
+    sums, counts = np.zeros(len(UNITS)), np.ones(len(UNITS))
+    for utterance, segmentation in data:
+        if utterance.is_native and not utterance.augmented and utterance.kind != SpeechKind.SYNTHETIC:
+            units = utterance.inventory.main_units[np.concatenate(segmentation.words)]
+            durations = np.log(np.concatenate([np.diff(edges) for edges in segmentation.edges]))
+            np.add.at(sums, units, durations - durations.mean())
+            np.add.at(counts, units, 1)
+    frequency = np.log(counts + 50)
+    return np.column_stack([sums / counts, frequency - frequency.mean()]).astype(np.float32)
+
+
+def fit_thresholds(
+    english: ScorerTrainingSet, others: ScorerTrainingSet, statistics: Frames, weights: Path
+) -> None:
+    """Write the thresholds for the networks in `weights`."""
+    substitutions = _word_log_odds(english, weights, is_english=True) + _word_log_odds(
+        others, weights, is_english=False
+    )
+    detector = AddedSoundDetector(weights)
+    gaps = english.gaps + _not_english(others.gaps)
+    added = [
+        (
+            each.utterance,
+            _word_maxima(detector.log_odds(each.features), each.word, np.isfinite(each.is_added)),
+        )
+        for each in gaps
+        if not each.is_changed and _is_stranger(each.utterance)
+    ]
+    doubts = defaultdict(list)
+    for sample in english.doubts + _not_english(others.doubts):
+        if _is_stranger(sample.utterance, augmented=True):
+            doubts[sample.utterance.inventory.language].append(sample)
+    pooled = np.quantile(
+        np.concatenate([each.doubts for every in doubts.values() for each in every]), 1 - np.exp(-STRENGTHS)
+    )
+    languages, tone = {}, _tone_threshold(others, weights)
+    for language in sorted({*doubts, SHARED}):
+        rates, added_rates = (
+            each.get(language, each[SHARED]) for each in (_FALSE_ALARMS, _ADDED_FALSE_ALARMS)
+        )
+        languages[language] = LanguageThresholds(
+            substitution=np.array(
+                [_threshold(substitutions, language, rates[alone], alone) for alone in (0, 1)]
+            ),
+            added=np.array([_threshold(added, language, rate, False) for rate in added_rates]),
+            tone=tone,
+            native_doubts=_native_doubts(doubts[language], language, pooled),
+        )
+        logger.info(
+            "Thresholds for %s: %s, %s", language, languages[language].substitution, languages[language].added
+        )
+    PhoneThresholds(unit_statistics=statistics, delivery=_delivery(english.timing), languages=languages).save(
+        weights
+    )
+
+
+def _not_english(examples: Iterable[Example]) -> list[Example]:
+    return [each for each in examples if not each.utterance.is_english]
+
+
+def _is_stranger(utterance: Utterance, *, augmented: bool = False) -> bool:
+    """Whether this is a held-out native. Only American English is measured against the American dictionary."""
+    is_american = utterance.row.fields.get("accent", "usa") in ("usa", "canada")
+    return (
+        utterance.held_out and utterance.is_native and is_american and (augmented or not utterance.augmented)
+    )
+
+
+def _word_maxima(log_odds: Floats, word: Integers, trusted: np.ndarray) -> Floats:
+    maxima = np.full(word.max() + 1, -np.inf, np.float32)
+    np.maximum.at(maxima, word[trusted], log_odds[trusted])
+    return maxima[np.isfinite(maxima)]
+
+
+def _word_log_odds(
+    examples: ScorerTrainingSet, weights: Path, *, is_english: bool
+) -> list[tuple[Utterance, Floats]]:
+    """The log-odds of each word's most doubtful phone, in the held-out natives' readings."""
+    detector = SubstitutionDetector(weights / (DETECTOR_FILE if is_english else MULTILINGUAL_DETECTOR_FILE))
+    rater, rated = (
+        ScoringModel(weights),
+        {each.utterance.stem: each for each in examples.scoring if not each.swapped.any()},
+    )
+    found = []
+    for each in examples.detection:
+        utterance = each.utterance
+        # Isolated words are few, so their augmented copies count too.
+        is_wanted = _is_stranger(utterance, augmented=utterance.kind == SpeechKind.WORDS)
+        if is_wanted and not each.is_changed and utterance.is_english == is_english:
+            log_odds = logsumexp(detector.rival_log_odds(each.features), axis=1)
+            if is_english:
+                features = rated[utterance.stem].features
+                ratings = rater.predict(replace(features, pooled=features.pooled.astype(np.float32))).words
+                log_odds = rated_log_odds(log_odds, ratings, each.word)
+            found.append((utterance, _word_maxima(log_odds, each.word, each.trusted)))
+    return found
+
+
+def _threshold(readings: Sequence[tuple[Utterance, Floats]], language: str, rate: float, alone: int) -> float:
+    """The log-odds that `rate` of a language's words exceed, or else the median of that over other languages."""
+    by_language, speakers = defaultdict(list), set()
+    for utterance, log_odds in readings:
+        if is_alone(utterance.script()) == alone and (utterance.kind == SpeechKind.WORDS) == alone:
+            by_language[utterance.inventory.language, utterance.row.language].append(log_odds)
+            if utterance.inventory.language == language:
+                speakers.add((utterance.corpus, utterance.speaker))
+    if len(speakers) < _FEWEST_SPEAKERS and alone and language == "zh":
+        return _threshold(readings, language, rate, 0)
+    wanted = {language} if len(speakers) >= _FEWEST_SPEAKERS else {language, SHARED}
+    groups = [np.concatenate(each) for (name, _), each in by_language.items() if name in wanted]
+    quantiles = [np.quantile(group, 1 - rate) for group in groups if len(group)]
+    return float(np.median(quantiles)) if quantiles else 0.0
+
+
+def _tone_threshold(examples: ScorerTrainingSet, weights: Path) -> Floats:
+    recogniser = ToneRecogniser(weights)
+    log_odds = [
+        recogniser.compare(
+            {"contours": each.contours, "frames": each.frames.astype(np.float32)}, each.accepted
+        ).log_odds
+        for each in examples.tones
+        if _is_stranger(each.utterance)
+    ]
+    return np.array(
+        np.quantile(np.concatenate(log_odds), 1 - _TONE_FALSE_ALARMS) if log_odds else 0, np.float32
+    )
+
+
+def _native_doubts(samples: Sequence[DoubtSample], language: str, pooled: Floats) -> Floats:
+    """(codes, classes, strengths) quantiles, drawn towards those of all phones where the tokens are few."""
+    table = np.tile(pooled, (len(label_inventory(language).symbols), 2, 1)).astype(np.float32)
+    if language == SHARED:
+        table = table[:1]
+    elif len({(each.utterance.corpus, each.utterance.speaker) for each in samples}) >= _FEWEST_SPEAKERS:
+        codes, classes, doubts = (
+            np.concatenate([getattr(each, name) for each in samples])
+            for name in ("codes", "classes", "doubts")
+        )
+        for code, context in np.unique(np.column_stack([codes, classes]), axis=0):
+            own = doubts[(codes == code) & (classes == context)]
+            beyond = len(own) * np.exp(-STRENGTHS)
+            table[code, context] += (
+                beyond / (beyond + _PRIOR_TOKENS) * (np.quantile(own, 1 - np.exp(-STRENGTHS)) - pooled)
+            )
+    rising: Floats = (
+        np.maximum.accumulate(np.maximum(table, _DOUBT_FLOORS), axis=2) + np.float32(0.01) * STRENGTHS
+    )
+    return rising.astype(np.float32)
+
+
+def _delivery(timing: Sequence[tuple[Utterance, Floats]]) -> Floats:
+    """The points of fluency and prosody that each timing feature costs the rated learners."""
+    features = np.array([np.append(each, 1) for _, each in timing])
+    losses = [
+        [100 - 10 * each.row.fields["scores"][name] for each, _ in timing] for name in ("fluency", "prosodic")
+    ]
+    # The constant is what these learners lose for their accent, and is left out.
+    return np.column_stack([nnls(features, np.array(each))[0][:-1] for each in losses]).astype(np.float32)
