@@ -29,6 +29,8 @@ class User(Base):
     """An account of any role.
 
     `first_language` is a lower-case English name, such as "spanish". `locale` is the pages' language.
+    `student_id`, `email` and `roster_name` come from a roster. They are neither verified nor unique, so
+    nobody signs in by them. `roster_name` finds the learner in the same roster after they are renamed.
     """
 
     __tablename__ = "users"
@@ -45,6 +47,10 @@ class User(Base):
     first_language: Mapped[str | None]
     age_group: Mapped[AgeGroup | None] = mapped_column(Enum(AgeGroup, native_enum=False, length=20))
     locale: Mapped[str | None]
+
+    student_id: Mapped[str | None]
+    email: Mapped[str | None]
+    roster_name: Mapped[str | None]
 
     @property
     def is_admin(self) -> bool:
