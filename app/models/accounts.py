@@ -25,6 +25,15 @@ class AgeGroup(StrEnum):
         return {"child": "Under 13", "teen": "13 to 17", "adult": "18 or over"}[self]
 
 
+class Goal(StrEnum):
+    """What a learner wants the language for."""
+
+    school = "school"
+    everyday = "everyday"
+    work = "work"
+    university = "university"
+
+
 class User(Base):
     """An account of any role.
 
@@ -47,6 +56,9 @@ class User(Base):
     first_language: Mapped[str | None]
     age_group: Mapped[AgeGroup | None] = mapped_column(Enum(AgeGroup, native_enum=False, length=20))
     locale: Mapped[str | None]
+    goal: Mapped[Goal | None] = mapped_column(Enum(Goal, native_enum=False, length=20))
+    # In scored recordings.
+    daily_goal: Mapped[int] = mapped_column(default=10, server_default="10")
 
     student_id: Mapped[str | None]
     email: Mapped[str | None]

@@ -9,7 +9,10 @@ from app.models.pronunciations import PronunciationOverride, amendments_for
 
 
 class Lesson(Base):
-    """A list of items to practise. One without an owner is in the starter course, open to any teacher."""
+    """A list of items to practise. One without an owner is in the starter course, open to any teacher.
+
+    `course_key`, such as `en/hello`, names the shipped lesson that this one began as.
+    """
 
     __tablename__ = "lessons"
     __table_args__ = NEVER_REUSE_IDS
@@ -20,6 +23,7 @@ class Lesson(Base):
     summary: Mapped[str] = mapped_column(default="")
     topic: Mapped[str] = mapped_column(default="")
     language: Mapped[str]
+    course_key: Mapped[str | None] = mapped_column(index=True, unique=True)
     created_at: Mapped[CreatedAt]
 
     items: Mapped[list["Item"]] = relationship(
@@ -31,9 +35,17 @@ class Lesson(Base):
         viewonly=True,
     )
 
+    @property
+    def is_check(self) -> bool:
+        """Whether this is a language's placement check."""
+        return self.course_key is not None and self.course_key.endswith("/check")
+
 
 class Item(Base):
-    """A word or sentence of a lesson. `phones` holds the pronunciations that the teacher pinned."""
+    """A word or sentence of a lesson. `phones` holds the pronunciations that the teacher pinned.
+
+    In a dialogue, `cue` is what the other speaker says first.
+    """
 
     __tablename__ = "items"
     __table_args__ = NEVER_REUSE_IDS
@@ -42,6 +54,7 @@ class Item(Base):
     lesson_id: Mapped[int] = mapped_column(ForeignKey("lessons.id", ondelete="CASCADE"), index=True)
     position: Mapped[int]
     text: Mapped[str]
+    cue: Mapped[str | None]
     phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
 
     lesson: Mapped[Lesson] = relationship(back_populates="items", lazy="raise")
