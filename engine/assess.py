@@ -1,6 +1,7 @@
 """The pipeline: decode, find the speech, encode once, align and score, fuse, and build the result."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -14,9 +15,10 @@ from engine.audio.recording import Recording, load_recording
 from engine.downloads import ModelFolder
 from engine.errors import Refusal, refused_result
 from engine.limits import Limits
+from engine.miscues import timed_reading
 from engine.preparation.item import PreparedItem
 from engine.report import WordLabeller, build_result
-from engine.result import Assessment, Status
+from engine.result import Assessment, Seconds, Status
 from engine.scoring.fusion import ReferenceScorer
 from engine.scoring.phone.scorer import PhoneScorer
 from engine.scoring.raw_scores import RawScores
@@ -24,6 +26,7 @@ from engine.stopwatch import stage
 from engine.text.amendments import Amendment
 from engine.text.frontend import read_text
 from engine.text.script import Script
+from engine.timed import FirstSeconds, score_part_reached
 from engine.variants.accented_words import label_accented_words
 from engine.variants.decoder import VariantDecoder
 from engine.variants.model import VariantModel
@@ -60,18 +63,21 @@ class Pipeline:
         warnings: tuple[str, ...] = (),
         accent_features: bool = False,
         raising: Collection[Status] = (),
+        timed: Seconds | None = None,
     ) -> PipelineOutput:
         """Score `audio` against `item`, and add the caller's `warnings` to the result.
 
-        A `Refusal` becomes the result's status, unless that status is in `raising`.
+        A `Refusal` becomes the result's status, unless that status is in `raising`. `timed` is the time
+        limit of a timed reading.
         """
         seconds = None
         try:
-            recording, utterance = self.analyse(audio)
+            recording, utterance = self.analyse(
+                audio if timed is None else FirstSeconds(audio, timed, self.limits)
+            )
             seconds = recording.seconds
-            phone_scores = self.score_phones(utterance, item.script)
-            with stage("reference scorers"):
-                raw = self.reference_scorer.score(utterance, item, phone_scores)
+            score = partial(self._score, utterance)
+            raw = score(item) if timed is None else score_part_reached(score, item, recording)
         except Refusal as refusal:
             if refusal.status in raising:
                 raise
@@ -85,7 +91,10 @@ class Pipeline:
                 self.model_version,
                 labellers=self._labellers(item.script, recording, utterance),
                 warnings=warnings,
+                timed=timed is not None,
             )
+        if timed is not None:
+            result = replace(result, reading=timed_reading(result))
         if not (accent_features and item.script.is_english):
             return PipelineOutput(result)
         with stage("voice trace"):
@@ -112,6 +121,11 @@ class Pipeline:
     def variant_decoder(self) -> VariantDecoder:
         """A decoder of pronunciation variants that shares this pipeline's models."""
         return VariantDecoder(self.analyse, self.phone_scorer.recogniser, self.phone_scorer, self.variants)
+
+    def _score(self, utterance: UtteranceFeatures, item: PreparedItem) -> RawScores:
+        phone_scores = self.score_phones(utterance, item.script)
+        with stage("reference scorers"):
+            return self.reference_scorer.score(utterance, item, phone_scores)
 
     def _labellers(
         self, script: Script, recording: Recording, utterance: UtteranceFeatures

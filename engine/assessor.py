@@ -13,7 +13,7 @@ from engine.preparation.cache import RecentItemCache
 from engine.preparation.item import PreparedItem
 from engine.preparation.preparer import ItemPreparer
 from engine.preparation.timings import Alignment, Progress, TimedReference
-from engine.result import Assessment
+from engine.result import Assessment, Seconds
 from engine.synthesis.stand_ins import SyntheticVoices
 from engine.text.amendments import Amendment
 from engine.weights import SHIPPED_WEIGHTS
@@ -61,8 +61,12 @@ class Assessor:
         amendments: Sequence[Amendment] = (),
         references: Sequence[AudioSource] = (),
         poor_examples: Sequence[AudioSource] = (),
+        timed: Seconds | None = None,
     ) -> Assessment:
-        """Score `audio` as a reading of `text`. Input that cannot be scored gets a status, not an error."""
+        """Score `audio` as a reading of `text`. Input that cannot be scored gets a status, not an error.
+
+        With `timed`, only that many seconds count, and the words that were not reached lower no score.
+        """
         try:
             script = self.pipeline.read(text, language, phones, amendments)
             if script.is_english and not references:
@@ -71,11 +75,13 @@ class Assessor:
                 item = self._recent.prepared(script, references, poor_examples)
         except Refusal as refusal:
             return refused_result(refusal, self.model_version)
-        return self.pipeline.assess(audio, item, warnings=item.warnings).result
+        return self.pipeline.assess(audio, item, warnings=item.warnings, timed=timed).result
 
-    def assess_item(self, audio: AudioSource, item: PreparedItem) -> Assessment:
+    def assess_item(
+        self, audio: AudioSource, item: PreparedItem, *, timed: Seconds | None = None
+    ) -> Assessment:
         """Score `audio` as `assess` would with the text and references that `item` was prepared from."""
-        return self.pipeline.assess(audio, item).result
+        return self.pipeline.assess(audio, item, timed=timed).result
 
     def prepare(
         self,

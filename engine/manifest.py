@@ -1,13 +1,14 @@
 """Manifests: JSON Lines files that list recordings and their texts."""
 
 import json
+import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import Refusal, SayableError, refused_result
-from engine.result import Assessment
+from engine.result import Assessment, Seconds
 
 if TYPE_CHECKING:
     from engine.assessor import Assessor
@@ -24,6 +25,7 @@ class Row:
     references: tuple[Path, ...] = ()
     poor_examples: tuple[Path, ...] = ()
     phones: tuple[tuple[str, ...] | None, ...] | None = None
+    timed: Seconds | None = None
     fields: Mapping[str, Any] = field(default_factory=dict)
     fault: Refusal | None = None
 
@@ -53,6 +55,7 @@ def assess_row(assessor: "Assessor", row: Row) -> Assessment:
         phones=row.phones,
         references=row.references,
         poor_examples=row.poor_examples,
+        timed=row.timed,
     )
 
 
@@ -80,6 +83,7 @@ def _read_row(line: bytes, where: str, folder: Path) -> Row:
             references=_paths(fields, "references", folder),
             poor_examples=_paths(fields, "poor_examples", folder),
             phones=_phones(fields.get("words")),
+            timed=_timed(fields.get("timed")),
             fields=fields,
         )
     except Refusal as fault:
@@ -107,6 +111,14 @@ def _string(value: object, key: str) -> str:
     if not isinstance(value, str):
         raise Refusal("bad_text", f'needs "{key}", as a string in double quotes.')
     return value
+
+
+def _timed(value: object) -> Seconds | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= sys.float_info.max:
+        raise Refusal("bad_text", 'needs "timed" as a number of seconds above 0, without quotes.')
+    return float(value)
 
 
 def _path(value: object, key: str, folder: Path) -> Path:

@@ -1,6 +1,7 @@
 """Builds the public result from `RawScores`: rounded scores, verdicts, and times in the upload."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate, pairwise
 from typing import TypeAlias
 
@@ -49,8 +50,13 @@ def build_result(
     *,
     labellers: Sequence[WordLabeller] = (),
     warnings: tuple[str, ...] = (),
+    timed: bool = False,
 ) -> Assessment:
-    """Build the `Assessment` of a scored recording. `warnings` follow the recording's and the scorers'."""
+    """Build the `Assessment` of a scored recording. `warnings` follow the recording's and the scorers'.
+
+    In a `timed` reading, the words after the last one said lower no score.
+    """
+    due = replace(script, words=script.words[: raw.words[-1].index + 1]) if timed else script
     said = {word.index: word for word in raw.words}
     words: list[Word] = []
     for index, written in enumerate(script.words):
@@ -68,7 +74,7 @@ def build_result(
         status="scored",
         model_version=model_version,
         seconds=round(recording.seconds, 2),
-        scores=_scores(raw, script, pauses=len(pauses)),
+        scores=_scores(raw, due, pauses=len(pauses)),
         words=tuple(labelled),
         insertions=tuple(
             Insertion(

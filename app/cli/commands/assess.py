@@ -1,6 +1,8 @@
 """`sayable assess`."""
 
 import json
+import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -23,12 +25,18 @@ def assess(
     manifest: Annotated[
         Path | None, typer.Option(help="Score each row of a JSON Lines file, and print one result a line.")
     ] = None,
+    timed: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="A timed reading: count only this many seconds from the start."),
+    ] = None,
 ) -> None:
     """Score a recording of a text, syllable by syllable."""
     if manifest is None and (audio is None or text is None):
         raise typer.BadParameter('Give a recording and its text, as in: sayable assess hello.wav "Hello"')
     if manifest is not None and (audio or reference or poor_example or language != "en"):
         raise typer.BadParameter("A manifest's rows hold the audio, text, language and references.")
+    if timed is not None and not 0 < timed < math.inf:
+        raise typer.BadParameter("--timed takes a number of seconds above 0, as in: --timed 60")
 
     from engine import Assessor
 
@@ -38,10 +46,16 @@ def assess(
         from engine.manifest import assess_row, read_manifest
 
         for row in read_manifest(manifest):
-            _print_json({"id": row.id, **assess_row(assessor, row).to_dict()})
+            result = assess_row(assessor, replace(row, timed=row.timed or timed))
+            _print_json({"id": row.id, **result.to_dict()})
     elif audio is not None and text is not None:
         result = assessor.assess(
-            audio, text, language=language, references=reference or (), poor_examples=poor_example or ()
+            audio,
+            text,
+            language=language,
+            references=reference or (),
+            poor_examples=poor_example or (),
+            timed=timed,
         )
         if as_json:
             _print_json(result.to_dict())

@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from app.features.practice.feedback import Feedback, TextSpan, build_feedback
+from engine.api.reading import count_reading
 from engine.result import Assessment
 
 # The brackets keep the verdicts apart where there is no colour.
@@ -29,6 +30,9 @@ def print_report(text: str, language: str, result: Assessment) -> None:
     console.print(_sentence(feedback))
     console.print("good  (almost)  [wrong]  <left out>\n", style="dim")
     console.print("  ".join(f"{name} {score}" for name, score in vars(result.scores).items()), style="bold")
+    if result.reading:
+        counts = vars(count_reading(result))
+        console.print("  ".join(f"{name.replace('_', ' ')} {count}" for name, count in counts.items()))
     for fix in feedback.fixes:
         console.print(f"- {fix.headline} {fix.detail}".rstrip())
     if feedback.fixes and (sound := feedback.fixes[0].sound):
