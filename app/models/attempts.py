@@ -2,22 +2,32 @@
 
 from dataclasses import asdict
 from datetime import datetime
+from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import JSON, ColumnElement, ForeignKey, Index, UniqueConstraint, func
+from sqlalchemy import JSON, ColumnElement, Enum, ForeignKey, Index, UniqueConstraint, exists, func
 from sqlalchemy.ext.hybrid import hybrid_property
-from sqlalchemy.orm import Mapped, mapped_column, relationship
+from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
 from app.models.accounts import User
+from app.models.assignments import Assignment, AttemptInTest
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
 from app.models.prompt import ExampleRecording, FixedPhones, Prompt, stored_amendments
 from app.models.review import Review, ReviewRequest
 
 
+class RecordingSource(StrEnum):
+    """How a recording was made: with the page's recorder, or as a file that the learner chose."""
+
+    microphone = "microphone"
+    upload = "upload"
+
+
 class _RecordingColumns:
     """Columns shared by uploads and attempts. The prompt is copied, so later item edits do not alter it.
 
-    `client_id` is the browser's idempotency key: a repeated upload gives the same attempt.
+    `client_id` is the browser's idempotency key: a repeated upload gives the same attempt. `source` is
+    None where the browser did not say, and `timed_seconds` is the limit of a timed reading.
     """
 
     id: Mapped[int] = mapped_column(primary_key=True)
@@ -25,6 +35,10 @@ class _RecordingColumns:
     client_id: Mapped[str]
     item_id: Mapped[int | None] = mapped_column(ForeignKey("items.id", ondelete="SET NULL"), index=True)
     created_at: Mapped[CreatedAt]
+    source: Mapped[RecordingSource | None] = mapped_column(
+        Enum(RecordingSource, native_enum=False, length=20)
+    )
+    timed_seconds: Mapped[int | None]
 
     text: Mapped[str]
     language: Mapped[str]
@@ -99,6 +113,17 @@ class Attempt(_RecordingColumns, Base):
     )
     review: Mapped[Review | None] = relationship(lazy="raise", passive_deletes=True)
     review_request: Mapped[ReviewRequest | None] = relationship(lazy="raise", passive_deletes=True)
+
+    @declared_attr
+    @classmethod
+    def is_held(cls) -> Mapped[bool]:
+        """Whether it belongs to a test that is not released. Its learner must see nothing of its result."""
+        held = exists().where(
+            AttemptInTest.attempt_id == cls.id,
+            AttemptInTest.assignment_id == Assignment.id,
+            Assignment.released_at.is_(None),
+        )
+        return column_property(held.correlate_except(AttemptInTest, Assignment), expire_on_flush=False)
 
     @hybrid_property
     def score(self) -> int | None:

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import JSON, ForeignKey
+from sqlalchemy import JSON, ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.models.accounts import User
@@ -14,7 +14,8 @@ class Review(Base):
     """A teacher's judgement of an attempt. The score is the attempt's `teacher_score`.
 
     `verdicts` has one for every word, changed or not, so a review still says the same after rescoring.
-    `result_id` is the machine's result that the teacher had in front of them.
+    `result_id` is the machine's result that the teacher had in front of them, and `is_override` says
+    whether they changed its score or a verdict.
     """
 
     __tablename__ = "reviews"
@@ -27,6 +28,7 @@ class Review(Base):
     spoken_key: Mapped[str | None]
     reviewed_at: Mapped[CreatedAt]
     read_at: Mapped[datetime | None]
+    is_override: Mapped[bool] = mapped_column(default=False, server_default=false())
 
     reviewer: Mapped[User | None] = relationship(lazy="raise")
 

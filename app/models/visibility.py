@@ -1,9 +1,10 @@
 """Access-control subqueries for who teaches whom. Every teacher visibility rule builds on these."""
 
 from sqlalchemy import ColumnElement, Select, exists, select, true
+from sqlalchemy.orm import QueryableAttribute
 
 from app.models.accounts import User
-from app.models.assignments import Assignment, Submission
+from app.models.assignments import Assignment, Recipient, Submission
 from app.models.attempts import Attempt
 from app.models.classes import ClassTeacher, Enrolment
 from app.models.lessons import Item, Lesson
@@ -24,11 +25,20 @@ def learners_in(class_id: int) -> Select[int]:
     return select(Enrolment.learner_id).where(Enrolment.class_id == class_id)
 
 
+def given_to(learner_id: int | QueryableAttribute[int]) -> ColumnElement[bool]:
+    """SQL filter for the assignments, among those of a learner's classes, that are meant for them."""
+    is_chosen = exists().where(Recipient.assignment_id == Assignment.id, Recipient.learner_id == learner_id)
+    return Assignment.is_for_all | is_chosen.correlate_except(Recipient)
+
+
 def visible_to(viewer: User) -> ColumnElement[bool]:
-    """SQL filter for the attempts that a user may see and hear: their own, those they teach, or all."""
+    """SQL filter for the attempts that a user may see and hear: their own, those they teach, or all.
+
+    Their own exclude those of a test whose results are held.
+    """
     if viewer.is_admin:
         return true()
-    own = Attempt.learner_id == viewer.id
+    own = (Attempt.learner_id == viewer.id) & ~Attempt.is_held
     return own | taught_by(viewer) if viewer.teaches else own
 
 

@@ -21,6 +21,7 @@ from app.models.assignments import Submission
 from app.models.attempts import Attempt, StoredAssessment
 from app.models.base import now
 from app.models.review import Review
+from engine import Assessment
 from engine.api.audio import PLAYBACK_SUFFIX
 from engine.result import Verdict
 
@@ -56,6 +57,8 @@ def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, subm
     shown = _validate(attempt, submitted)
     changes, had_score = _describe_changes(attempt, shown, submitted), attempt.score is not None
     review = attempt.review = attempt.review or Review()
+    if changes or review.attempt_id is None:
+        review.is_override = _differs(shown, submitted)
     review.result_id, review.reviewer_id = shown.id, reviewer.id
     review.verdicts, review.comment = list(submitted.verdicts), submitted.comment
     review.reviewed_at = now()
@@ -112,6 +115,12 @@ def _validate(attempt: Attempt, submitted: ReviewInput) -> StoredAssessment:
     if submitted.spoken and not attempt.has_audio:
         raise Invalid("No audio is kept for this attempt, so please write your comment.")
     return shown
+
+
+def _differs(shown: StoredAssessment, submitted: ReviewInput) -> bool:
+    result = Assessment.from_dict(shown.assessment)
+    machines = result.scores and result.scores.overall, [word.verdict for word in result.words]
+    return (submitted.score, list(submitted.verdicts)) != machines
 
 
 def _describe_changes(attempt: Attempt, shown: StoredAssessment, submitted: ReviewInput) -> list[str]:
