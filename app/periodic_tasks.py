@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from app.features.accent import groups, training
-from app.features.accounts import throttle
+from app.features.accounts import submissions, throttle
 from app.features.admin import rescoring
 from app.features.inbox import service as inbox
 from app.features.privacy import erasure, retention
@@ -20,6 +20,7 @@ HOURLY = (
     retention.remove_old_audio,
     erasure.drop_stale_items,
     throttle.delete_expired,
+    submissions.expire_old,
     decoding.decode_next_example,
     rescoring.rescore_next_attempt,
     training.train_next_model,

@@ -27,6 +27,7 @@ from app.web.lessons import teacher_routes as teaching
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
 from app.web.middleware.request_logging import RequestLoggingMiddleware
 from app.web.middleware.security_headers import SecurityHeadersMiddleware
+from app.web.middleware.submissions import SubmissionMiddleware
 from app.web.operations import routes as operations
 from app.web.practice import routes as practice
 from app.web.privacy import routes as privacy
@@ -36,6 +37,7 @@ from app.web.references import routes as references
 from app.web.review import routes as review
 from app.web.shared import error_handlers
 from app.web.shared.csrf import verify_csrf_token
+from app.web.shared.idempotency import answer_repeats
 from app.web.shared.language import use_language
 from app.web.sounds import routes as sounds
 from app.web.translation import routes as translation
@@ -74,13 +76,15 @@ class _App(FastAPI):
 def create_app(ctx: AppContext) -> FastAPI:
     app = create_monitor(ctx)
     pages = APIRouter(
-        dependencies=[Depends(use_language), Depends(verify_csrf_token)], include_in_schema=False
+        dependencies=[Depends(use_language), Depends(answer_repeats), Depends(verify_csrf_token)],
+        include_in_schema=False,
     )
     for feature in _FEATURES:
         pages.include_router(feature.router)
     app.include_router(pages)
     app.include_router(api.router)
     app.mount("/static", StaticFiles(directory=STATIC))
+    app.add_middleware(SubmissionMiddleware)
     keep_uploads_in_memory()
     return app
 

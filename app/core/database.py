@@ -11,7 +11,7 @@ from filelock import FileLock
 from sqlalchemy import URL, Connection, Engine, create_engine, event, func, make_url, select, text
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, InterfaceError, OperationalError
-from sqlalchemy.orm import DeclarativeBase, Session, SessionTransaction, sessionmaker
+from sqlalchemy.orm import DeclarativeBase, ORMExecuteState, Session, SessionTransaction, sessionmaker
 
 from app.core.resources import MIGRATIONS
 from app.core.settings import Settings
@@ -126,10 +126,26 @@ def truncate_wal(db: Session) -> None:
         db.execute(text("PRAGMA wal_checkpoint(TRUNCATE)"))
 
 
+def has_committed_writes(db: Session) -> bool:
+    return bool(db.info.get("committed writes"))
+
+
+@event.listens_for(Session, "after_flush")
+def _note_flush(db: Session, _context: object) -> None:
+    db.info["wrote"] = True
+
+
+@event.listens_for(Session, "do_orm_execute")
+def _note_statement(statement: ORMExecuteState) -> None:
+    if statement.is_insert or statement.is_update or statement.is_delete:
+        statement.session.info["wrote"] = True
+
+
 @event.listens_for(Session, "after_commit")
 def _note_commit(db: Session) -> None:
     if not db.in_nested_transaction():  # A savepoint's release is reported too.
         db.info["committed"] = True
+        db.info["committed writes"] = db.info.get("wrote", False)
 
 
 @event.listens_for(Session, "after_transaction_end")

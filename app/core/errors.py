@@ -38,6 +38,12 @@ class Invalid(Problem):
     status_code = 422
 
 
+class Conflict(Problem):
+    """The request clashes with one that came before it."""
+
+    status_code = 409
+
+
 class NeedsConfirmation(Problem):
     """An upload has a quality problem, which the user may override by confirming."""
 

@@ -16,6 +16,7 @@ from app.models import (
     privacy,
     pronunciations,
     review,
+    submissions,
     throttle,
 )
 
@@ -32,5 +33,6 @@ __all__ = [
     "privacy",
     "pronunciations",
     "review",
+    "submissions",
     "throttle",
 ]

@@ -20,3 +20,10 @@ for (const button of document.querySelectorAll("[data-break-in]")) {
     field.focus();
   });
 }
+
+// Going back through the history restores what was typed, which a link to the same page would not.
+document.querySelector("[data-go-back]")?.addEventListener("click", (event) => {
+  if (history.length < 2) return;
+  event.preventDefault();
+  history.back();
+});

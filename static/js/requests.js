@@ -8,11 +8,12 @@ const TIMEOUT_MS = 180_000;
  * A failed request, with a message that can be shown to the user.
  * `permanent`: a retry cannot succeed (413, 422). `overridable`: the user may send it again with `insist` (409).
  * `retryAfter`: the Retry-After header, in seconds. `outcomeUnknown`: the server may or may not have received it.
+ * `body`: the JSON response, which for a stale form has `changes` and `seen`.
  */
 export class RequestError extends Error {
-  constructor(message, { permanent = false, overridable = false, retryAfter = 0, outcomeUnknown = false } = {}) {
+  constructor(message, { permanent = false, overridable = false, retryAfter = 0, outcomeUnknown = false, body = {} } = {}) {
     super(message);
-    Object.assign(this, { permanent, overridable, retryAfter, outcomeUnknown });
+    Object.assign(this, { permanent, overridable, retryAfter, outcomeUnknown, body });
   }
 }
 
@@ -32,6 +33,7 @@ export async function request(url, as, options = {}) {
     overridable: response.status === 409,
     retryAfter: Number(response.headers.get("Retry-After")) || 0,
     outcomeUnknown: response.status === 502 || response.status === 504,
+    body,
   });
 }
 

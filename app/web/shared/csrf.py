@@ -9,7 +9,10 @@ import hmac
 from fastapi import Request
 
 from app.core.errors import Forbidden
+from app.core.translation import N_
 from app.web.shared.cookies import session_cookie
+
+OUT_OF_DATE = N_("This page is out of date, or cookies are off. Reload the page and try again.")
 
 
 def csrf_token(cookie: str) -> str:
@@ -23,4 +26,4 @@ async def verify_csrf_token(request: Request) -> None:
     if not (
         cookie and isinstance(sent, str) and hmac.compare_digest(sent.encode(), csrf_token(cookie).encode())
     ):
-        raise Forbidden("This page is out of date, or cookies are off. Reload the page and try again.")
+        raise Forbidden(OUT_OF_DATE)

@@ -2,6 +2,7 @@
 
 import logging
 from contextlib import suppress
+from typing import cast
 from urllib.parse import urlencode
 
 from fastapi import FastAPI, Request, Response
@@ -16,10 +17,13 @@ from app.core.storage import StoreFailure
 from app.core.translation import N_, in_language, translated
 from app.core.translation.catalogue import ENGLISH
 from app.features.accounts import sessions
+from app.web.shared.confirmation import UnconfirmedLoss, question_page
 from app.web.shared.cookies import session_cookie
 from app.web.shared.dependencies import context_of
+from app.web.shared.idempotency import RepeatedSubmission
 from app.web.shared.locales import negotiate_language
 from app.web.shared.rendering import render, return_path, see_other
+from app.web.shared.stale_forms import StaleForm
 from engine import Assessment
 from engine.errors import Refusal, SayableError
 
@@ -31,9 +35,28 @@ _JSON_PATHS = ("/api/", "/healthz", "/readyz", "/metrics")
 def register(app: FastAPI) -> None:
     for kind in (SayableError, HTTPException, RequestValidationError, *TRANSIENT_ERRORS, Exception):
         app.add_exception_handler(kind, _handle)
+    app.add_exception_handler(RepeatedSubmission, _replay)
+    app.add_exception_handler(UnconfirmedLoss, _ask)
+
+
+def _replay(_request: Request, repeat: Exception) -> Response:
+    return cast(RepeatedSubmission, repeat).response
+
+
+def _ask(request: Request, loss: Exception) -> Response:
+    _reload_user(request)
+    return question_page(request, cast(UnconfirmedLoss, loss))
+
+
+def _reload_user(request: Request) -> None:
+    """Load the user again, since the request's own transaction has been rolled back."""
+    request.state.user = None
+    with suppress(*TRANSIENT_ERRORS), context_of(request).transactions() as db:
+        request.state.user = sessions.user_of(db, session_cookie(request))
 
 
 def _handle(request: Request, error: Exception) -> Response:
+    request.state.failed = True
     status, message = _status_and_message(error)
     response = _response(request, error, status, message)
     if isinstance(error, HTTPException):
@@ -51,9 +74,7 @@ def _response(request: Request, error: Exception, status: int, message: str) -> 
     is_api = request.url.path.startswith(_JSON_PATHS)
     request.state.user = None
     if status < 500 and not is_api:
-        # The request's own transaction has been rolled back, and its user with it.
-        with suppress(*TRANSIENT_ERRORS), context_of(request).transactions() as db:
-            request.state.user = sessions.user_of(db, session_cookie(request))
+        _reload_user(request)
     if is_api and status == 413:
         version = context_of(request).model_version
         return JSONResponse(
@@ -61,7 +82,8 @@ def _response(request: Request, error: Exception, status: int, message: str) -> 
         )
     if is_api or "application/json" in request.headers.get("accept", ""):
         with in_language(ENGLISH if is_api else negotiate_language(request)):
-            return JSONResponse({"detail": translated(message)}, status)
+            stale = {"changes": error.changes, "seen": error.seen} if isinstance(error, StaleForm) else {}
+            return JSONResponse({"detail": translated(message), **stale}, status)
     if isinstance(error, SignInNeeded):
         return see_other(f"/sign-in?{urlencode({'next': return_path(request)})}")
     return render(request, "problem.html", status_code=status, message=message, missing=status == 404)

@@ -17,6 +17,7 @@ from app.web.shared import csrf
 from app.web.shared.cookies import session_cookie, set_session_cookie
 from app.web.shared.dependencies import context_of
 from app.web.shared.locales import native_language_names, negotiate_language, script_messages
+from app.web.shared.stale_forms import StaleForm
 from app.web.shared.templating import is_translated, templates
 from engine.errors import SayableError
 
@@ -43,7 +44,9 @@ def render(
             anyone_may_sign_up=lambda: _anyone_may_sign_up(request),
             keeps_audio=lambda user: _keeps_audio(request, user),
             csrf_token=csrf.csrf_token(cookie),
+            form_id=secrets.token_urlsafe(),
             error=error,
+            changes=error.changes if isinstance(error, StaleForm) else None,
             interface={
                 "language": language,
                 "chosen": chosen,
@@ -55,6 +58,8 @@ def render(
         )
     if isinstance(error, RateLimited):
         response = HTMLResponse(html, error.status_code, {"Retry-After": str(error.seconds)})
+    elif isinstance(error, StaleForm):
+        response = HTMLResponse(html, error.status_code)
     else:
         response = HTMLResponse(html, status_code or (422 if error else 200))
     if not known_cookie:

@@ -14,6 +14,7 @@ from app.core.translation.catalogue import ENGLISH, catalogue
 from app.core.translation.extraction import extract_from_template
 from app.features.lessons import writing
 from app.features.practice.pitch import pitch_path
+from app.web.shared.stale_forms import state_fingerprint
 from engine.api.text import PHONES, is_right_to_left
 from engine.result import verdict_for
 
@@ -74,6 +75,7 @@ templates.globals.update(
     language_name=language_name,
     language_names=lambda: {tag: language_name(tag) for tag in writing.LANGUAGES},
     pitch_path=pitch_path,
+    state_fingerprint=state_fingerprint,
     verdict_for=verdict_for,
 )
 templates.filters.update(
