@@ -25,10 +25,21 @@ class AgeGroup(StrEnum):
         return {"child": "Under 13", "teen": "13 to 17", "adult": "18 or over"}[self]
 
 
+class Goal(StrEnum):
+    """What a learner wants the language for."""
+
+    school = "school"
+    everyday = "everyday"
+    work = "work"
+    university = "university"
+
+
 class User(Base):
     """An account of any role.
 
     `first_language` is a lower-case English name, such as "spanish". `locale` is the pages' language.
+    `student_id`, `email` and `roster_name` come from a roster. They are neither verified nor unique, so
+    nobody signs in by them. `roster_name` finds the learner in the same roster after they are renamed.
     """
 
     __tablename__ = "users"
@@ -45,6 +56,13 @@ class User(Base):
     first_language: Mapped[str | None]
     age_group: Mapped[AgeGroup | None] = mapped_column(Enum(AgeGroup, native_enum=False, length=20))
     locale: Mapped[str | None]
+    goal: Mapped[Goal | None] = mapped_column(Enum(Goal, native_enum=False, length=20))
+    # In scored recordings.
+    daily_goal: Mapped[int] = mapped_column(default=10, server_default="10")
+
+    student_id: Mapped[str | None]
+    email: Mapped[str | None]
+    roster_name: Mapped[str | None]
 
     @property
     def is_admin(self) -> bool:
