@@ -114,9 +114,9 @@ class Pipeline:
         return recording, UtteranceFeatures.of(recording.samples, self.encoder)
 
     def score_phones(self, utterance: UtteranceFeatures, script: Script) -> RawScores | None:
-        """Forced alignment and GOP scores, or None in a language that has no recogniser."""
+        """Forced alignment and GOP scores, or None in a language whose sounds are not checked."""
         with stage("phone scorer"):
-            return self.phone_scorer.score(utterance, script) if script.is_english else None
+            return self.phone_scorer.score(utterance, script) if self.phone_scorer.can_score(script) else None
 
     def variant_decoder(self) -> VariantDecoder:
         """A decoder of pronunciation variants that shares this pipeline's models."""

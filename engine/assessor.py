@@ -1,6 +1,7 @@
 """`Assessor`, the public face of the pipeline."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from engine.assess import FixedPhones, Pipeline
@@ -69,7 +70,7 @@ class Assessor:
         """
         try:
             script = self.pipeline.read(text, language, phones, amendments)
-            if script.is_english and not references:
+            if self.pipeline.phone_scorer.can_score(script) and not references:
                 item = PreparedItem(script=script, model_version=self.model_version)
             else:
                 item = self._recent.prepared(script, references, poor_examples)
@@ -104,6 +105,8 @@ class Assessor:
 
     def align(self, audio: AudioSource, item: PreparedItem) -> Alignment:
         """Lay `audio` beside the reference most like it. Raises `Refusal` where it cannot be compared."""
+        if not (item.templates or item.script.is_english):
+            item = replace(self._preparer, phones=None).prepare(item.script, (), quick=True)  # A stand-in.
         recording, utterance = self.pipeline.analyse(audio)
         phone_scores = self.pipeline.score_phones(utterance, item.script)
         return alignment_view(self.pipeline.reference_scorer.dtw, recording, utterance, item, phone_scores)

@@ -14,6 +14,7 @@ from engine.patterns import find_patterns
 from engine.result import (
     FAIR_FROM,
     GOOD_FROM,
+    AddedSound,
     Assessment,
     Evidence,
     Insertion,
@@ -23,12 +24,13 @@ from engine.result import (
     Seconds,
     Stress,
     Syllable,
+    Tone,
     Word,
     round_score,
     verdict_for,
 )
-from engine.scoring.raw_scores import RawScores, RawWord
-from engine.text.script import Script, WrittenWord
+from engine.scoring.raw_scores import RawAddedSound, RawScores, RawWord
+from engine.text.script import Script, SpokenSyllable, WrittenWord
 
 _LONG_PAUSE = to_frames(0.5)
 _LONG_PAUSE_AT_PUNCTUATION = to_frames(1.5)
@@ -118,23 +120,16 @@ def _said_word(written: WrittenWord, word: RawWord, recording: Recording, prosod
     syllable_scores = _consistent_scores(word.syllable_scores.tolist(), score)
     syllables = []
     for index, (syllable, (first, last)) in enumerate(zip(spoken, rows, strict=True)):
-        phone_scores = _consistent_scores(word.phone_scores[first:last].tolist(), syllable_scores[index])
+        added = tuple(_added_sound(each, recording) for each in word.added if each.syllable == index)
+        tone = word.tones[index] if word.tones else _unjudged_tone(syllable)
+        has_other_fault = bool(added or (tone and tone.heard not in (None, tone.expected)))
+        phone_scores = _consistent_scores(
+            word.phone_scores[first:last].tolist(), syllable_scores[index], lowers=not has_other_fault
+        )
         phones = tuple(
-            Phone(
-                phone=phone,
-                ipa=ipa,
-                start=recording.time_of(start),
-                end=recording.time_of(end),
-                score=phone_score,
-                heard=heard if phone_score < GOOD_FROM else None,
-            )
-            for phone, ipa, (start, end), phone_score, heard in zip(
-                syllable.phones,
-                syllable.ipa,
-                word.phone_spans[first:last].tolist(),
-                phone_scores,
-                word.heard[first:last],
-                strict=True,
+            _phone(word, row, phone, ipa, phone_score, recording)
+            for row, phone, ipa, phone_score in zip(
+                range(first, last), syllable.phones, syllable.ipa, phone_scores, strict=True
             )
         )
         start, end = word.syllable_spans[index].tolist()
@@ -153,6 +148,9 @@ def _said_word(written: WrittenWord, word: RawWord, recording: Recording, prosod
                 phones=phones,
                 evidence=word.syllable_evidence[index],
                 pitch=_pitch_line(prosody, start, end),
+                added=added,
+                tone=tone,
+                romanised=syllable.romanised,
             )
         )
     return Word(
@@ -167,15 +165,44 @@ def _said_word(written: WrittenWord, word: RawWord, recording: Recording, prosod
     )
 
 
-def _consistent_scores(parts: list[float], score: int) -> list[int]:
+def _phone(word: RawWord, row: int, phone: str, ipa: str, score: int, recording: Recording) -> Phone:
+    (start, end), is_named = word.phone_spans[row].tolist(), score < GOOD_FROM
+    return Phone(
+        phone=phone,
+        ipa=ipa,
+        start=recording.time_of(start),
+        end=recording.time_of(end),
+        score=score,
+        heard=word.heard[row] if is_named else None,
+        heard_ipa=word.heard_ipa[row] if is_named and word.heard_ipa else None,
+        leaning=word.leanings[row] if word.leanings else None,
+    )
+
+
+def _added_sound(sound: RawAddedSound, recording: Recording) -> AddedSound:
+    return AddedSound(
+        before_phone=sound.before_phone,
+        heard=sound.heard,
+        heard_ipa=sound.heard_ipa,
+        start=recording.time_of(sound.start),
+        end=recording.time_of(sound.end),
+    )
+
+
+def _unjudged_tone(syllable: SpokenSyllable) -> Tone | None:
+    return Tone(expected=syllable.tone) if syllable.tone else None
+
+
+def _consistent_scores(parts: list[float], score: int, *, lowers: bool = True) -> list[int]:
     """Round the parts' scores, and clamp them so that the weakest has the verdict of the whole `score`.
 
-    A wrong word then always shows which syllable and phone to fix, and a good word has no wrong part.
+    A wrong word then always shows which syllable and phone to fix, and a good word has no wrong part. Without
+    `lowers`, the fault lies outside the parts, and they may all be better than the whole.
     """
     lowest = max(bound for bound in (0, FAIR_FROM, GOOD_FROM) if bound <= score)
     highest = min(bound for bound in (FAIR_FROM, GOOD_FROM, 101) if bound > score) - 1
     scores = [max(lowest, round_score(part)) for part in parts]
-    if parts:
+    if parts and lowers:
         weakest = parts.index(min(parts))
         scores[weakest] = min(highest, scores[weakest])
     return scores
@@ -193,9 +220,11 @@ def _omitted_word(written: WrittenWord, at: Seconds) -> Word:
             verdict="omitted",
             stress=Stress(expected=syllable.stress == 1),
             phones=tuple(
-                Phone(phone=phone, ipa=ipa, start=at, end=at, score=0, heard="")
+                Phone(phone=phone, ipa=ipa, start=at, end=at, score=0, heard="", heard_ipa="")
                 for phone, ipa in zip(syllable.phones, syllable.ipa, strict=True)
             ),
+            tone=_unjudged_tone(syllable),
+            romanised=syllable.romanised,
         )
         for syllable in pronunciation.syllables
     )

@@ -17,13 +17,13 @@ from engine.errors import ModelError
 
 SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 
-_SCORING_RULES = 2
+_SCORING_RULES = 3
 """Raise this when a change to the code alters scores, so that prepared items are made again."""
 
 
 def weight_files(weights: Path) -> list[Path]:
     """The top-level weight files, which are those that determine scores."""
-    return sorted(path for path in weights.iterdir() if path.suffix in {".onnx", ".npz"})
+    return sorted(path for path in weights.rglob("*") if path.suffix in {".onnx", ".npz"})
 
 
 def model_version(weights: Path) -> str:

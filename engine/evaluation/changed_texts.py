@@ -23,7 +23,7 @@ _REFUSED = ProbeMetric("The right text is refused")
 
 
 @dataclass(frozen=True)
-class _SwapSite:
+class SwapSite:
     """A correctly spoken word: its index, its phones with stress digits, and its possible swaps."""
 
     index: int
@@ -37,8 +37,8 @@ def swap_probe(context: ProbeContext) -> Iterator[Observation]:
     Swaps are drawn from three pools: near swaps, all swaps, and swaps in words of several syllables. The last
     pool counts only towards diagnosis.
     """
-    places = list(_swap_sites(context))
-    near = [_SwapSite(at.index, at.phones, [swap for swap in at.swaps if swap.is_near]) for at in places]
+    places = list(swap_sites(context))
+    near = [SwapSite(at.index, at.phones, [swap for swap in at.swaps if swap.is_near]) for at in places]
     long = [at for at in places if sum(phone[-1].isdigit() for phone in at.phones) > 1]
     for measure, pool in ((_NEAR, near), (_ANY, places), (None, long)):
         pool = [place for place in pool if place.swaps]
@@ -82,7 +82,7 @@ def _replace_word(context: ProbeContext, word: WrittenWord, other: str) -> str:
     return context.row.text[: word.offset] + other + context.row.text[word.offset + len(word.text) :]
 
 
-def _swap_sites(context: ProbeContext) -> Iterator[_SwapSite]:
+def swap_sites(context: ProbeContext) -> Iterator[SwapSite]:
     """The words whose spoken phones are known.
 
     A native is assumed to say the dictionary's first pronunciation. A learner's word is used only if the
@@ -100,10 +100,10 @@ def _swap_sites(context: ProbeContext) -> Iterator[_SwapSite]:
                 for swap in substitution_swaps(tuple(map(strip_stress, said[0])))
                 if accepted.isdisjoint(tuple(map(strip_stress, phones)) for phones in look_up(swap.word))
             ]
-            yield _SwapSite(index, said[0], true_errors)
+            yield SwapSite(index, said[0], true_errors)
 
 
-def _assess_swap(context: ProbeContext, place: _SwapSite, swap: Swap) -> Word | None:
+def _assess_swap(context: ProbeContext, place: SwapSite, swap: Swap) -> Word | None:
     """The result for the swapped word, or None if the recording is refused."""
     phones = None
     if context.row.phones:

@@ -5,7 +5,7 @@ and yields observations. `suite.probe_figures` aggregates them into figures.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -20,7 +20,10 @@ from engine.audio.playback import encode_wav
 from engine.audio.recording import Recording
 from engine.evaluation.figures import Unit, mean
 from engine.manifest import Row
+from engine.preparation.item import PreparedItem
 from engine.result import Assessment, Word
+from engine.text.frontend import read_text
+from engine.text.script import Script
 
 
 class CachingPipeline(Pipeline):
@@ -44,11 +47,15 @@ class CachingAssessor(Assessor):
 
 @dataclass(frozen=True)
 class ProbeMetric:
-    """A metric that a probe reports. `statistic` gets one column for each value of an observation."""
+    """A metric that a probe reports. `statistic` gets one column for each value of an observation.
+
+    With `lists_worst`, the last column names a group, and the five groups that do worst get figures too.
+    """
 
     name: str
     statistic: Callable[..., float] = mean
     unit: Unit = "percent"
+    lists_worst: bool = False
 
 
 Observation: TypeAlias = tuple[ProbeMetric, *tuple[Any, ...]]
@@ -60,18 +67,31 @@ Probe: TypeAlias = Callable[["ProbeContext"], Iterator[Observation]]
 class ProbeContext:
     """The input of a probe: one manifest row and the assessor under test.
 
-    `other_texts` are sentences that the recording does not contain.
+    `other_texts` are sentences that the recording does not contain. `item` is the row's text with references,
+    where those are under test.
     """
 
     assessor: Assessor
     row: Row
     other_texts: Sequence[str]
     rng: Generator
+    item: PreparedItem | None = None
 
     @cached_property
     def result(self) -> Assessment:
         """The assessment of the unmodified row."""
-        return self.assess_text(self.row.text, self.row.phones)
+        return (
+            self.assess_script(self.script) if self.item else self.assess_text(self.row.text, self.row.phones)
+        )
+
+    @cached_property
+    def script(self) -> Script:
+        return read_text(self.row.text, language=self.row.language, phones=self.row.phones)
+
+    def assess_script(self, script: Script) -> Assessment:
+        """Assess the row's audio against a text whose pronunciations have been changed."""
+        item = self.item or PreparedItem(script=script, model_version=self.assessor.model_version)
+        return self.assessor.assess_item(self.row.audio, replace(item, script=script))
 
     @cached_property
     def samples(self) -> Samples:

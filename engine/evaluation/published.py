@@ -6,6 +6,7 @@ from pathlib import Path
 from engine.acoustic.encoder import Encoder
 from engine.assessor import Assessor
 from engine.downloads import ModelFolder
+from engine.evaluation.added_sounds import added_vowel_figures
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.speed import speed_figures
@@ -21,6 +22,7 @@ def text_figures(corpora: Path, *, weights: Path, models: ModelFolder) -> Iterat
     caching = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
     for name, rows in parts.items():
         yield from manifest_figures(caching, rows, name)
+    yield from added_vowel_figures(caching, models)
     assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)
     encoder = Encoder(models.encoder(), threads=1)
     yield from speed_figures(assessor, encoder, parts["speechocean762"], "speechocean762, clips of about 4 s")

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from importlib import import_module
 
@@ -16,6 +17,8 @@ _HEARD = ProbeMetric("Heard stress is the dictionary's")
 _DESPITE_WRONG_PHONES = ProbeMetric(
     "Heard stress is the dictionary's, where the phones mark another syllable"
 )
+_MOVED_IN_TEXT = ProbeMetric("Stress moved in the text is reported")
+_FALSE_STRESS = ProbeMetric("Stress is reported as wrong, as read")
 _SHIFTED = ProbeMetric("Stress moved by resynthesis is heard on its new syllable")
 
 logger = logging.getLogger(__name__)
@@ -64,6 +67,34 @@ def _has_praat() -> bool:
         logger.warning("Leaving out moved stress, which needs Praat. Install the `train` extra for it.")
         return False
     return True
+
+
+def written_stress_probe(context: ProbeContext) -> Iterator[Observation]:
+    """Moves the stress in the text, as from "seco" to "secó", in every word that has several syllables."""
+    words, moved = list(context.script.words), []
+    for index, word in enumerate(words):
+        marks = [syllable.stress == 1 for syllable in word.pronunciations[0].syllables]
+        if len(marks) > 1 and any(marks) and context.result.words:
+            at = _other_syllable(marks.index(True), len(marks), context.rng)
+            changed = (
+                replace(
+                    each,
+                    syllables=tuple(
+                        replace(part, stress=int(place == at)) for place, part in enumerate(each.syllables)
+                    ),
+                )
+                for each in word.pronunciations
+            )
+            words[index] = replace(word, pronunciations=tuple(changed))
+            moved.append(index)
+    if moved and any(syllable.stress.heard for word in context.result.words for syllable in word.syllables):
+        result = context.assess_script(replace(context.script, words=tuple(words)))
+        for metric, found in ((_MOVED_IN_TEXT, result.words), (_FALSE_STRESS, context.result.words)):
+            for index in moved:
+                yield (
+                    metric,
+                    any(each.stress.heard and not each.stress.expected for each in found[index].syllables),
+                )
 
 
 def _other_syllable(expected: int, count: int, rng: Generator) -> int:

@@ -70,7 +70,7 @@ class ItemPreparer:
         progress: Progress = _ignore,
     ) -> tuple[PreparedItem, list[ExampleReading]]:
         """The item without its word checks and, unless `quick`, the examples to fit them on."""
-        if self.phones and script.is_english and not references:
+        if self.phones and self.phones.can_score(script) and not references:
             return PreparedItem(script=script, model_version=self.model_version, is_quick=quick), []
         loader = self._loader(script, references)
         good, templates = [], []
@@ -104,7 +104,7 @@ class ItemPreparer:
         for source in references:
             if isinstance(source, TimedReference):
                 script = with_syllable_counts(script, source.syllables)
-        phones = self.phones if script.is_english else None
+        phones = self.phones if self.phones and self.phones.can_score(script) else None
         return ReferenceLoader(
             script, ReferenceSegmenter(script, phones, self.dtw, self.voices, self.encoder), self.analyse
         )

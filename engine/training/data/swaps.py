@@ -58,6 +58,16 @@ def addition_swaps(phones: tuple[str, ...]) -> tuple[Swap, ...]:
     )
 
 
+def shorter_words(phones: tuple[str, ...]) -> list[tuple[str, str]]:
+    """The dictionary's words that lack one consonant of `phones`, each with that consonant."""
+    return [
+        (word, phone)
+        for position, phone in enumerate(phones)
+        if phone not in VOWELS
+        and (word := _words_by_phones().get((*phones[:position], *phones[position + 1 :])))
+    ]
+
+
 @cache
 def _words_by_phones() -> dict[tuple[str, ...], str]:
     """One spelling for each phone sequence, preferring words with a single pronunciation."""
