@@ -2,6 +2,7 @@
 
 from engine.evaluation.accent.suite import accent_figures
 from engine.evaluation.figures import Figure
+from engine.evaluation.languages import language_figures
 from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.published import text_figures
 from engine.evaluation.reference import reference_figures
@@ -13,6 +14,7 @@ __all__ = [
     "CachingAssessor",
     "Figure",
     "accent_figures",
+    "language_figures",
     "manifest_figures",
     "reference_figures",
     "text_figures",

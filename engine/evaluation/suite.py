@@ -27,7 +27,7 @@ from engine.scoring.phone.evidence import is_alone
 from engine.text.frontend import read_text
 
 _PROBES: dict[str, tuple[Probe, ...]] = {
-    "learners": (agreement_probe, review_queue_probe, contrast_probe, wrong_text_probe),
+    "learners": (agreement_probe, review_queue_probe, swap_probe, contrast_probe, wrong_text_probe),
     "natives": (
         false_alarm_probe,
         swap_probe,

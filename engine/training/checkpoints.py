@@ -34,15 +34,13 @@ class TrainingRun:
     def has_run(self, step: TrainingStep) -> bool:
         return (self.folder / step / "finished").exists()
 
-    def begin(self, steps: Collection[TrainingStep]) -> bool:
-        """Forget what finished commands did for `steps`. False where an interrupted command is resumed."""
+    def begin(self, steps: Collection[TrainingStep]) -> None:
+        """Forget what finished commands did for `steps`. What an interrupted one did is kept."""
         for step in filter(self.has_run, steps):
             shutil.rmtree(self.folder / step)
-        if any(path for step in steps for path in (self.folder / step).glob("*.pickle")):
-            return False
-        shutil.rmtree(self.weights, ignore_errors=True)
-        self.weights.mkdir(parents=True)
-        return True
+        if not any(path for step in steps for path in (self.folder / step).glob("*.pickle")):
+            shutil.rmtree(self.weights, ignore_errors=True)
+        self.weights.mkdir(parents=True, exist_ok=True)
 
     def stage(self, step: TrainingStep, name: str, work: Callable[[], T]) -> T:
         """The result of `work`, which is called only if this run has not stored it."""

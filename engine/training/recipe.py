@@ -41,9 +41,9 @@ def train(
         )
     encoder = Encoder(models.encoder(), threads=1)
     features = FeatureCache(cache / "features", encoder)
-    if run.begin(steps):
-        _copy_weights(SHIPPED_WEIGHTS, run.weights)
-        _copy_weights(output, run.weights)
+    run.begin(steps)
+    for source in (output, SHIPPED_WEIGHTS):
+        _copy_weights(source, run.weights, replacing=False)
     if {TrainingStep.PHONES, TrainingStep.REFERENCES} & {*steps}:
         english = run.stage(
             TrainingStep.PHONES, "English speech", lambda: english_speech(corpora, features, models)
@@ -69,14 +69,15 @@ def train(
         if step in steps:
             run.stage(step, step.value, work)
     run.finish(steps)
-    _copy_weights(run.weights, output)
+    _copy_weights(run.weights, output, replacing=True)
     logger.info("The weights are in %s", output)
 
 
-def _copy_weights(source: Path, target: Path) -> None:
+def _copy_weights(source: Path, target: Path, *, replacing: bool) -> None:
     """With the record of their training, and the accent model's licence."""
     for path in source.rglob("*"):
-        if path.suffix in (".onnx", ".npz") or path.name in (RECORD_FILE, "LICENSE.md"):
-            copy = target / path.relative_to(source)
+        copy = target / path.relative_to(source)
+        is_wanted = path.suffix in (".onnx", ".npz") or path.name in (RECORD_FILE, "LICENSE.md")
+        if is_wanted and (replacing or not copy.exists()):
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)

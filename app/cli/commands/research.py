@@ -28,6 +28,7 @@ Cache = Annotated[Path | None, typer.Option(help="Where to keep features. The de
 
 class EvaluationPart(StrEnum):
     TEXT = "text"
+    LANGUAGES = "languages"
     WORD_CHECKS = "word-checks"
     REFERENCES = "references"
     VARIANTS = "variants"
@@ -109,6 +110,7 @@ def _published_figures(
     from engine.api.encoder import Encoder
     from engine.api.evaluation import (
         accent_figures,
+        language_figures,
         reference_figures,
         text_figures,
         variant_figures,
@@ -117,6 +119,8 @@ def _published_figures(
 
     if part is EvaluationPart.TEXT:
         return text_figures(corpora, weights=weights, models=models)
+    if part is EvaluationPart.LANGUAGES:
+        return language_figures(corpora, weights=weights, models=models)
     if part is EvaluationPart.WORD_CHECKS:
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
     suites = {

@@ -41,7 +41,7 @@ def test_the_american_voices_are_a_woman_and_a_man_at_a_natural_pace(speech):
 
 def test_piper_says_a_text_the_same_every_time_and_stays_out_of_the_callers_process(speech, tmp_path):
     program = (
-        "import sys, numpy; from engine.downloads import ModelFolder; from engine.preparation import voices; "
+        "import sys, numpy; from engine.downloads import ModelFolder; from engine.synthesis import voices; "
         "numpy.save(sys.argv[1], voices.synthesise('banana', models=ModelFolder())); "
         "assert 'piper' not in sys.modules"
     )
