@@ -44,12 +44,22 @@ def voices() -> frozenset[str]:
     return frozenset(names)
 
 
-@lru_cache(maxsize=4096)
 def phonemise(text: str, voice: str, *, ipa: bool = True) -> tuple[tuple[str, ...], ...]:
     """The phones of each word that eSpeak speaks, in IPA or in its own ASCII names.
 
     A stress mark is part of its vowel. eSpeak may join or split the text's words.
     """
+    output = _LANGUAGE_SWITCH.sub("", _transcribe(text, voice, ipa))
+    return tuple(phones for word in output.split(" ") if (phones := tuple(word.split())))
+
+
+def switches_language(text: str, voice: str) -> bool:
+    """Whether eSpeak reads some of the text by another language's rules."""
+    return _LANGUAGE_SWITCH.search(_transcribe(text, voice, True)) is not None
+
+
+@lru_cache(maxsize=4096)
+def _transcribe(text: str, voice: str, ipa: bool) -> str:
     remaining = ctypes.c_char_p(encoded := text.encode())
     mode = (_IPA if ipa else 0) | ord(_SEPARATOR) << 8
     clauses = []
@@ -62,5 +72,4 @@ def phonemise(text: str, voice: str, *, ipa: bool = True) -> tuple[tuple[str, ..
             clauses.append(library.espeak_TextToPhonemes(ctypes.byref(remaining), _UTF8, mode) or b"")
             if remaining.value is None:
                 break
-    output = _LANGUAGE_SWITCH.sub("", b" ".join(clauses).decode(errors="ignore"))
-    return tuple(phones for word in output.split(" ") if (phones := tuple(word.split())))
+    return b" ".join(clauses).decode(errors="ignore")

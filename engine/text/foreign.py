@@ -2,13 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 
 import regex
 
 from engine.errors import Refusal
+from engine.languages import checked_language
 from engine.text import unspaced_scripts
 from engine.text.espeak import phonemise
+from engine.text.foreign_g2p.free_variation import MOST_VARIANTS, Syllables
+from engine.text.foreign_g2p.french import pronounce_french
+from engine.text.foreign_g2p.german import pronounce_german
+from engine.text.foreign_g2p.mandarin import is_mandarin, pronounce_mandarin
+from engine.text.foreign_g2p.pinyin import parse_pinyin
+from engine.text.foreign_g2p.spanish import pronounce_spanish
 from engine.text.foreign_numbers import spell_numerals
 from engine.text.ipa_syllabification import syllabify_ipa
 from engine.text.languages import espeak_voice
@@ -17,6 +24,7 @@ from engine.text.tokens import TextToken, typed_syllables
 
 # Arabic and Hebrew letters with no vowel marks leave eSpeak to guess the vowels.
 _NO_VOWELS = regex.compile(r"[[\p{Arabic}\p{Hebrew}\u200c]--\p{M}]+", regex.V1)
+_OWN_G2P = {"es": pronounce_spanish, "fr": pronounce_french, "de": pronounce_german}
 _GERMAN_MONTHS = frozenset({
     "Januar", "Jänner", "Februar", "März", "April", "Mai", "Juni", "Juli", "August", "September", "Oktober",
     "November", "Dezember",
@@ -28,10 +36,19 @@ def read_foreign(tokens: Sequence[TextToken], tag: str) -> Iterator[tuple[Writte
     voice, language = espeak_voice(tag), tag.partition("-")[0]
     all_caps = all(token.plain == token.plain.upper() for token in tokens)
     plain = [token.plain.lower() if all_caps else token.plain for token in tokens]
-    normalised = [spell_numerals(word, tag, following) for word, following in pairwise([*plain, ""])]
+    is_chinese = checked_language(tag) == "zh"
+    normalised = [
+        word if is_chinese and parse_pinyin(word) else spell_numerals(word, tag, following)
+        for word, following in pairwise([*plain, ""])
+    ]
     if language == "de":
         tokens, normalised = _german(tokens, normalised)
-    characters = _chinese(tokens, normalised, voice) if voice and language in unspaced_scripts.CHINESE else {}
+    characters = (
+        _chinese(tokens, normalised, voice)
+        if voice and language in unspaced_scripts.CHINESE and not is_chinese
+        else {}
+    )
+    mandarin = _mandarin(tokens, normalised) if is_chinese else {}
     for index, token in enumerate(tokens):
         is_spelled = not any(map(str.isdecimal, token.plain))
         # In Catalan, l·l is a spelling and not a break.
@@ -39,7 +56,10 @@ def read_foreign(tokens: Sequence[TextToken], tag: str) -> Iterator[tuple[Writte
             [token.text] if language == "ca" and "l·l" in token.text.lower() else typed_syllables(token.text)
         )
         pieces = pieces if is_spelled else [normalised[index]]
-        if index in characters:
+        variants: Sequence[Syllables] = ()
+        if index in mandarin:
+            syllables, *variants = mandarin[index]
+        elif index in characters:
             syllables = characters[index]
         elif voice is None:
             syllables = tuple(SpokenSyllable(piece, (), (), 0) for piece in pieces)
@@ -54,15 +74,22 @@ def read_foreign(tokens: Sequence[TextToken], tag: str) -> Iterator[tuple[Writte
                 if is_spelled
                 else [((w,), w) for w in normalised[index].split()]
             )
-            syllables = tuple(
-                part for typed, word in words for part in _syllables(typed, word, following, voice)
-            )
+            joined: list[Syllables] = [()]
+            for (typed, said), after in zip(words, [*(w for _, w in words[1:]), following], strict=True):
+                forms = _pronounce(typed, said, after.partition(" ")[0], tag, voice)
+                joined = [(*start, *form) for form in forms for start in joined][:MOST_VARIANTS]
+            syllables, *variants = joined or [()]
         if not syllables:
             raise Refusal("bad_text", f"Sayable cannot tell how to say “{token.text}”. Write it in words.")
         guessed = not all(syllable.phones for syllable in syllables) or bool(
             _NO_VOWELS.fullmatch(normalised[index])
         )
-        word = WrittenWord(token.text, token.offset, (Pronunciation(syllables, guessed),), token.ends_phrase)
+        word = WrittenWord(
+            token.text,
+            token.offset,
+            tuple(Pronunciation(each, guessed) for each in (syllables, *variants)),
+            token.ends_phrase,
+        )
         yield word, normalised[index], token.spoken_gap
 
 
@@ -84,6 +111,25 @@ def _german(tokens: Sequence[TextToken], normalised: list[str]) -> tuple[list[Te
 
 
 @lru_cache(maxsize=2048)
+def _pronounce(
+    pieces: tuple[str, ...], word: str, following: str, tag: str, voice: str
+) -> tuple[Syllables, ...]:
+    if own := _OWN_G2P.get(tag.partition("-")[0]):
+        return own(pieces, word, following, tag)
+    return (_syllables(pieces, word, following, voice),)
+
+
+def _mandarin(tokens: Sequence[TextToken], normalised: list[str]) -> dict[int, tuple[Syllables, ...]]:
+    """The pronunciations of each token in characters or pinyin, by its index."""
+    phrases = [0, *accumulate(token.ends_phrase for token in tokens)]
+    found: dict[int, tuple[Syllables, ...]] = {}
+    for (_, is_read), run in groupby(range(len(tokens)), lambda i: (phrases[i], is_mandarin(normalised[i]))):
+        if is_read:
+            indices = list(run)
+            found |= zip(indices, pronounce_mandarin([normalised[index] for index in indices]), strict=True)
+    return found
+
+
 def _syllables(pieces: tuple[str, ...], word: str, following: str, voice: str) -> tuple[SpokenSyllable, ...]:
     """The syllables of `word`, which was typed as `pieces`, before the word `following`."""
     spoken = phonemise(word, voice)

@@ -77,7 +77,11 @@ def _base(text: str) -> str:
 
 def _nuclei(spoken: Sequence[str], phones: Sequence[str], voice: str) -> list[int]:
     """The indices of the syllable nuclei."""
-    vowels = [index for index, phone in enumerate(phones) if _base(phone) in _VOWELS or _SYLLABIC in phone]
+    vowels = [
+        index
+        for index, phone in enumerate(phones)
+        if (_base(phone) in _VOWELS and phone != "ɐ̯") or _SYLLABIC in phone
+    ]
     if voice.startswith(("fr", "es", "it", "pt")):
         # These voices write some glides as vowels: the u of “aujourd'hui”, the e of “mãe”.
         glides = {"y"} if voice.startswith("fr") else {"i", "y", "ɪ", "ʊ", "u"}
