@@ -15,7 +15,7 @@ _MEMORY_SECONDS = 1800
 class ModelAudioCache:
     """Caches lesson and drill audio in the file store. Typed text is private, and stays in memory."""
 
-    def __init__(self, store: Store, drill_texts: Callable[[], Container[str]]) -> None:
+    def __init__(self, store: Store, drill_texts: Callable[[str], Container[str]]) -> None:
         self._drill_texts = drill_texts
         self._store = store
         self._memory: TTLCache[str, bytes] = TTLCache(_MEMORY_BYTES, _MEMORY_SECONDS, getsizeof=len)
@@ -36,7 +36,7 @@ class ModelAudioCache:
         return data
 
     def _is_public(self, prompt: Prompt) -> bool:
-        return bool(prompt.item_id) or (prompt.language == "en" and prompt.text in self._drill_texts())
+        return bool(prompt.item_id) or prompt.text in self._drill_texts(prompt.language)
 
 
 def _key(prompt: Prompt, kind: str) -> str:

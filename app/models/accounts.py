@@ -56,6 +56,8 @@ class User(Base):
     first_language: Mapped[str | None]
     age_group: Mapped[AgeGroup | None] = mapped_column(Enum(AgeGroup, native_enum=False, length=20))
     locale: Mapped[str | None]
+    # A language tag without a region.
+    learning_language: Mapped[str] = mapped_column(default="en", server_default="en")
     goal: Mapped[Goal | None] = mapped_column(Enum(Goal, native_enum=False, length=20))
     # In scored recordings.
     daily_goal: Mapped[int] = mapped_column(default=10, server_default="10")

@@ -144,6 +144,12 @@ class Attempt(_RecordingColumns, Base):
     def _has_audio(cls) -> ColumnElement[bool]:
         return cls.upload_key.is_not(None)
 
+    @classmethod
+    def is_in(cls, tag: str) -> ColumnElement[bool]:
+        """SQL filter for attempts in any variety of a tag's language."""
+        language = tag.partition("-")[0]
+        return (cls.language == language) | cls.language.startswith(f"{language}-", autoescape=True)
+
 
 class StoredAssessment(Base):
     """An attempt's `Assessment` as public JSON. Append-only: rescoring adds a row."""
@@ -157,7 +163,7 @@ class StoredAssessment(Base):
 
 
 class PhoneTally(Base):
-    """Token and error counts of one phone in one attempt, for aggregation in SQL."""
+    """Token and error counts of one phone in one attempt, for the confusion matrix."""
 
     __tablename__ = "sound_tallies"
 
@@ -176,6 +182,22 @@ class SubstitutionTally(Base):
     phone: Mapped[str] = mapped_column(primary_key=True)
     heard: Mapped[str] = mapped_column(primary_key=True)
     times: Mapped[int]
+
+
+class PatternTally(Base):
+    """One row of `engine.patterns.tally` for an attempt. `language` is one of the checked languages."""
+
+    __tablename__ = "pattern_tallies"
+
+    attempt_id: Mapped[int] = mapped_column(ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True)
+    place: Mapped[int] = mapped_column(primary_key=True)
+    language: Mapped[str]
+    phone: Mapped[str]
+    position: Mapped[str | None]
+    heard: Mapped[str | None]
+    heard_ipa: Mapped[str | None]
+    times: Mapped[int]
+    strength: Mapped[float]
 
 
 class WordTally(Base):

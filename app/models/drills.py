@@ -17,14 +17,14 @@ class DrillTopic(StrEnum):
 
 
 class DrillCard(Base):
-    """A spaced-repetition card for an ARPAbet phone or a word. Dates are in the school's time zone.
+    """A spaced-repetition card for a phone, a tone or a word. Dates are in the school's time zone.
 
     `memory` is the FSRS card after the practice on `practised_on`, and `memory_before` the same before that
     day, so that all of a day's steps make one review.
     """
 
     __tablename__ = "drill_cards"
-    __table_args__ = (UniqueConstraint("learner_id", "topic", "name"),)
+    __table_args__ = (UniqueConstraint("learner_id", "topic", "name", "language"),)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
@@ -41,12 +41,13 @@ class DrillStep(Base):
     """One exercise of a daily set. `score` is that of the first try, and None until then."""
 
     __tablename__ = "drill_steps"
-    __table_args__ = (UniqueConstraint("learner_id", "day", "position"), NEVER_REUSE_IDS)
+    __table_args__ = (UniqueConstraint("learner_id", "day", "language", "position"), NEVER_REUSE_IDS)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     learner_id: Mapped[int] = mapped_column(ForeignKey("users.id", ondelete="CASCADE"))
     card_id: Mapped[int] = mapped_column(ForeignKey("drill_cards.id", ondelete="CASCADE"), index=True)
     day: Mapped[date]
+    language: Mapped[str] = mapped_column(default="en", server_default="en")
     position: Mapped[int]
     content: Mapped[dict[str, Any]] = mapped_column(JSON)
     score: Mapped[int | None]

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 from app.models.prompt import Prompt
 from engine import Assessment
+from engine.api.patterns import TONE_LETTERS
 
 Kind: TypeAlias = Literal["hear", "pair", "word", "sentence"]
 
@@ -45,7 +46,7 @@ class Exercise:
         return round(100 * right / len(self.questions))
 
     def score_of_reading(self, result: Assessment) -> int:
-        """Score, 0 to 100, of the target phones or word alone. The rest of the sentence is ignored."""
+        """Score, 0 to 100, of the target phones, tones or word alone. The rest of the sentence is ignored."""
         if self.word:
             scores = [word.score for word in result.words if word.text.casefold() == self.word]
         else:
@@ -55,6 +56,12 @@ class Exercise:
                 for syllable in word.syllables
                 for phone in syllable.phones
                 if phone.phone in (self.sound, self.rival)
+            ]
+            scores += [
+                0 if word.verdict == "omitted" else syllable.score
+                for word in result.words
+                for syllable in word.syllables
+                if syllable.tone and TONE_LETTERS[syllable.tone.expected] in (self.sound, self.rival)
             ]
         if not scores:  # An accepted reading may lack the sound.
             return result.scores.overall if result.scores else 0

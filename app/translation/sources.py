@@ -16,8 +16,8 @@ from app.core.translation.extraction import (
     extract_from_script,
     extract_from_template,
 )
+from app.features.sounds import guide
 from engine.api.scoring import CLIPPED, NOISY, TELEPHONE_BAND
-from engine.api.text import PHONES
 
 _APP, _ENGINE = Path(app.__file__).parent, Path(engine.__file__).parent
 _STARTER_COURSE = "app/features/lessons/starter_course.toml"
@@ -116,7 +116,7 @@ def _all(*, staff: bool) -> Iterator[tuple[str, SourceMessage]]:
 
 def _data_messages() -> Iterator[tuple[str, str]]:
     """Messages held as data: the engine's tips and warnings, and the starter course's titles."""
-    yield from (("engine/text/phones.py", phone.tip) for phone in PHONES.values())
+    yield from ((f"engine/languages/{language}/sounds.toml", text) for language, text in guide.messages())
     for warning in (TELEPHONE_BAND, CLIPPED, NOISY):
         yield "engine/audio/quality.py", warning
     for lesson in tomllib.loads((_APP.parent / _STARTER_COURSE).read_text(encoding="utf-8"))["lesson"]:

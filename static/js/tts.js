@@ -1,9 +1,9 @@
-// Text-to-speech audio for single English words, each fetched once.
+// Text-to-speech audio for single words, each fetched once.
 
 import { decode } from "./player.js";
 import { once, post } from "./requests.js";
 
-/** A function from a word to its clip (see player.js). `form` holds the CSRF token. */
+/** A function from a word to its clip (see player.js). `form` holds the CSRF token and the language. */
 export function ttsClips(form) {
   const sounds = new Map();
   return (text) => {

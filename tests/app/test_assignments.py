@@ -215,8 +215,7 @@ def test_the_glance_shows_marks_absentees_trends_and_what_was_hardest(site, work
     assert "lena +28 85, almost 1/2 think 85, almost ·not tried" in shown
     assert 'aria-label="Scores, oldest first: 40, 50, 60, 85"' in page.text
     assert "Hardest words thinkMissed 2 of 2 times lena sam Hardest sounds" in shown
-    assert shown.count("Missed") == 2
-    assert re.search(r"Hardest sounds /θ/ as in \w+ 1 of 3 times Heard as /s/", shown)
+    assert "Hardest sounds /θ/ as in think sounds like /s/ as in sun 2 of 3 times" in shown
     assert re.findall(r'data-clip-url="([^"]+)" +data-start="0.5" data-end="1.0"', page.text) == [
         f"/attempts/{last}/audio"
     ]

@@ -9,9 +9,12 @@ import pytest
 from app.features.drills.exercises import drill
 from app.features.sounds import bank
 from app.features.sounds.diagram import diagram_of
-from app.features.sounds.posture import postures_of
+from app.features.sounds.guide import sounds_of
+from app.features.sounds.posture import posture_of
 from engine.text.phones import CONFUSED_PAIRS, PHONES
 from tests.support.web import text_of
+
+ENGLISH = sounds_of("en")
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +34,7 @@ def test_every_word_of_the_bank_is_in_the_dictionary(readings):
 
 def test_each_example_has_its_sound_and_each_sentence_has_it_twice(readings):
     for phone in PHONES:
-        material = bank.material_for(phone)
+        material = ENGLISH[phone]
         for example in material.examples:
             assert phone in readings[example.text][0], (phone, example)
         for sentence in material.sentences:
@@ -44,22 +47,24 @@ def test_each_example_has_its_sound_and_each_sentence_has_it_twice(readings):
 
 def test_the_words_of_a_pair_differ_in_just_its_two_sounds(readings):
     for phone, other in permutations(PHONES, 2):
-        for pair in bank.minimal_pairs(phone, other):
+        for pair in bank.minimal_pairs("en", phone, other):
             both = zip(readings[pair.word][0], readings[pair.other][0], strict=True)
             assert [sounds for sounds in both if sounds[0] != sounds[1]] == [(phone, other)]
 
 
 def test_all_the_sounds_that_learners_confuse_have_a_pair_that_the_voice_says_clearly():
     assert [
-        pair for pair in CONFUSED_PAIRS if not any(each.is_clear for each in bank.minimal_pairs(*pair))
+        pair
+        for pair in CONFUSED_PAIRS
+        if not any(bank.is_clear("en", each) for each in bank.minimal_pairs("en", *pair))
     ] == []
-    assert ("think", "sink") in bank.minimal_pairs("TH", "S")
-    assert ("bear", "bell") not in bank.minimal_pairs("R", "L")
+    assert ("think", "sink") in bank.minimal_pairs("en", "TH", "S")
+    assert ("bear", "bell") not in bank.minimal_pairs("en", "R", "L")
 
 
 def test_any_two_sounds_make_a_drill_in_which_guessing_one_side_does_not_pass():
     for phone, other in permutations(PHONES, 2):
-        exercises = drill(phone, other, Random(0))
+        exercises = drill(ENGLISH[phone], ENGLISH[other], Random(0))
         assert len(exercises) >= 4
         assert {each.text for each in exercises if each.text} <= bank.texts()
         for each in exercises:
@@ -69,7 +74,7 @@ def test_any_two_sounds_make_a_drill_in_which_guessing_one_side_does_not_pass():
 
 
 def highest(code):
-    return min(postures_of(PHONES[code])[0].tongue, key=lambda point: point[1])
+    return min(posture_of(ENGLISH[code].mouth[0]).tongue, key=lambda point: point[1])
 
 
 def test_the_tongue_follows_the_vowel_chart():
@@ -80,13 +85,13 @@ def test_the_tongue_follows_the_vowel_chart():
 
 
 def test_the_narrowest_place_moves_back_from_the_lips_to_the_throat():
-    places = [postures_of(PHONES[code])[0].focus[0] for code in ("P", "TH", "S", "SH", "Y", "K", "HH")]
+    places = [posture_of(ENGLISH[code].mouth[0]).focus[0] for code in ("P", "TH", "S", "SH", "Y", "K", "HH")]
     assert places == sorted(set(places))
 
 
 def test_only_nasals_send_air_through_the_nose_and_only_stops_hold_it():
     def with_air(air):
-        return {code for code, phone in PHONES.items() if postures_of(phone)[0].air == air}
+        return {code for code, sound in ENGLISH.items() if posture_of(sound.mouth[0]).air == air}
 
     assert with_air("nose") == {"M", "N", "NG"}
     assert with_air("stopped") == {"P", "B", "T", "D", "K", "G", "CH", "JH"}
@@ -95,15 +100,17 @@ def test_only_nasals_send_air_through_the_nose_and_only_stops_hold_it():
 def test_two_sounds_share_a_picture_only_if_they_differ_in_voice_alone():
     pictures = {}
     for code in PHONES:
-        diagram = diagram_of(code)
-        assert pictures.setdefault((diagram.sides, diagram.fronts, diagram.phone.voiced), code) == code
-    assert diagram_of("S").sides == diagram_of("Z").sides
+        diagram = diagram_of(ENGLISH[code])
+        assert (
+            pictures.setdefault((diagram.sides, diagram.fronts, diagram.sound.mouth[0].voiced), code) == code
+        )
+    assert diagram_of(ENGLISH["S"]).sides == diagram_of(ENGLISH["Z"]).sides
 
 
 def test_the_map_leads_to_a_page_for_each_sound_with_its_diagram_tip_and_examples(site):
     guest = site.guest()
     assert sorted(re.findall(r'href="/sounds/(\w+)"', guest.get("/sounds").text)) == sorted(PHONES)
-    for code, phone in PHONES.items():
+    for code, phone in ENGLISH.items():
         page = guest.get(f"/sounds/{code}").text
         assert f"The mouth from the side, saying /{phone.ipa}/" in page
         assert phone.tip in html.unescape(page)

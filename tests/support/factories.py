@@ -15,12 +15,22 @@ from app.models.prompt import Prompt
 
 
 def store_attempt(
-    site, learner_id, text, *, days_ago=0, at=None, audio=None, item_id=None, result=None, **marks
+    site,
+    learner_id,
+    text,
+    *,
+    days_ago=0,
+    at=None,
+    audio=None,
+    item_id=None,
+    result=None,
+    language="en",
+    **marks,
 ):
     """Store an attempt at `text` and return its id. It has a recording only if `audio` is given."""
     with site.ctx.transactions.begin() as db:
-        prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language="en")
-        result = result or result_for(text, **marks)
+        prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language=language)
+        result = result or result_for(text, language=prompt.language, **marks)
         attempt = Attempt(learner_id=learner_id, client_id=secrets.token_hex(8), prompt=prompt)
         inbox.store_attempt(db, attempt, result)
         attempt.created_at = at or now() - timedelta(days=days_ago)

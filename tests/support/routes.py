@@ -40,6 +40,7 @@ GET /drills/{phone}
 GET /drills/{phone}/{other}
 POST /guest-attempts?audio=
 GET /items/{item_id}
+POST /learning-language?language=en
 GET /lessons/{lesson_id}
 POST /model/audio
 POST /model/words

@@ -3,25 +3,36 @@
 from collections.abc import Mapping
 
 from engine import Assessment, Evidence, Phone, Scores, Stress, Syllable, Word
+from engine.api.patterns import find_patterns
 from engine.api.text import WrittenWord, read_text
-from engine.result import verdict_for
+from engine.result import Tone, verdict_for
 
 _WORD_SECONDS = 0.5
 _RIGHT = 95
 
 
 def result_for(
-    text: str, *, mistakes: Mapping[str, str] | None = None, overall: int | None = None, wrong: int = 20
+    text: str,
+    *,
+    language: str = "en",
+    mistakes: Mapping[str, str] | None = None,
+    overall: int | None = None,
+    wrong: int = 20,
 ) -> Assessment:
     """A fake assessment. With `mistakes={"TH": "S"}`, every TH scores `wrong` and is heard as S."""
-    written = read_text(text).words
+    written = read_text(text, language=language).words
     words = tuple(
         _word(each, place * _WORD_SECONDS, mistakes or {}, wrong) for place, each in enumerate(written)
     )
     overall = sum(word.score for word in words) // len(words) if overall is None else overall
     scores = Scores(overall=overall, accuracy=overall, fluency=90, prosody=90, completeness=100)
     return Assessment(
-        status="scored", model_version="made up", seconds=words[-1].end, scores=scores, words=words
+        status="scored",
+        model_version="made up",
+        seconds=words[-1].end,
+        scores=scores,
+        words=words,
+        patterns=find_patterns(words),
     )
 
 
@@ -50,6 +61,8 @@ def _word(written: WrittenWord, start: float, mistakes: Mapping[str, str], wrong
                 verdict=verdict_for(score),
                 stress=Stress(expected=spoken.stress == 1),
                 phones=phones,
+                tone=Tone(expected=spoken.tone, heard=spoken.tone) if spoken.tone else None,
+                romanised=spoken.romanised,
             )
         )
     score = min(syllable.score for syllable in syllables)

@@ -91,7 +91,7 @@ def seed_school(db: Session, size: SchoolSize) -> SeededClass:
         db.execute(insert(sources), batch)
         if handed_in := [row for row in batch if "assignment_id" in row]:
             db.execute(insert(Base.metadata.tables[Submission.__tablename__]), handed_in)
-    for name in ("results", "word_tallies", "sound_tallies", "mix_ups"):
+    for name in ("results", "word_tallies", "sound_tallies", "mix_ups", "pattern_tallies"):
         table = Base.metadata.tables[name]
         copied = [column for column in table.columns if column.name not in ("id", "attempt_id")]
         copies = select(sources.c.id, *copied).join_from(

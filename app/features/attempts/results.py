@@ -10,6 +10,7 @@ from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt
 from app.models.strictness import Strictness
 from engine import Assessment
+from engine.api.patterns import find_patterns
 from engine.result import Syllable, Word
 
 _Part = TypeVar("_Part", Word, Syllable)
@@ -17,11 +18,16 @@ _Part = TypeVar("_Part", Word, Syllable)
 
 @dataclass(frozen=True)
 class EffectiveResult:
-    """The result that a learner is shown. `overruled` has the indices of the words that a review changed."""
+    """The result that a learner is shown.
+
+    `overruled` has the indices of the words whose verdict a review changed. `is_approved` means that the
+    teacher marked every word good.
+    """
 
     assessment: Assessment
     strictness: Strictness
     overruled: frozenset[int]
+    is_approved: bool = False
 
 
 def strictness_of(db: Session, attempt_id: int) -> Strictness:
@@ -41,8 +47,30 @@ def effective_result(db: Session, attempt: Attempt) -> EffectiveResult:
     stored = assessment_of(attempt)
     unreviewed = apply_strictness(stored, strictness)
     reviewed = _apply_review(unreviewed, stored, attempt)
-    overruled = {index for index, word in enumerate(reviewed.words) if word != unreviewed.words[index]}
-    return EffectiveResult(reviewed, strictness, frozenset(overruled))
+    both = enumerate(zip(reviewed.words, unreviewed.words, strict=True))
+    overruled = frozenset(index for index, (word, before) in both if word.verdict != before.verdict)
+    is_approved = reviewed is not unreviewed and all(word.verdict == "good" for word in reviewed.words)
+    return EffectiveResult(reviewed, strictness, overruled, is_approved)
+
+
+def cleared(word: Word) -> Word:
+    """A word that a teacher marked good, without anything that the engine heard wrong in it."""
+    is_moved = any(each.stress.heard and not each.stress.expected for each in word.syllables)
+    syllables = tuple(
+        replace(
+            syllable,
+            verdict="good",
+            added=(),
+            tone=syllable.tone and replace(syllable.tone, heard=None),
+            stress=replace(syllable.stress, heard=None) if is_moved else syllable.stress,
+            phones=tuple(
+                replace(phone, heard=None, heard_ipa=None, between=None, leaning=None)
+                for phone in syllable.phones
+            ),
+        )
+        for syllable in word.syllables
+    )
+    return replace(word, verdict="good", accented=False, sounded_like=None, syllables=syllables)
 
 
 def apply_strictness(result: Assessment, strictness: Strictness) -> Assessment:
@@ -60,17 +88,17 @@ def apply_strictness(result: Assessment, strictness: Strictness) -> Assessment:
 def _apply_review(result: Assessment, stored: Assessment, attempt: Attempt) -> Assessment:
     """`result` with the teacher's score, and with each verdict that they changed.
 
-    Teachers review at the standard strictness, so a change is a difference from `stored`.
+    Teachers review at the standard strictness, so a change is a difference from `stored`. Where they marked
+    every word good, that holds at any strictness.
     """
     if attempt.review is None or attempt.teacher_score is None or result.scores is None:
         return result
-    words = list(result.words)
-    if len(attempt.review.verdicts) == len(words):
-        for index, verdict in enumerate(attempt.review.verdicts):
-            if verdict == stored.words[index].verdict:
-                continue
-            syllables = words[index].syllables
-            if verdict == "good":
-                syllables = tuple(replace(syllable, verdict=verdict) for syllable in syllables)
-            words[index] = replace(words[index], verdict=verdict, syllables=syllables)
-    return replace(result, words=tuple(words), scores=replace(result.scores, overall=attempt.teacher_score))
+    words, verdicts = list(result.words), attempt.review.verdicts
+    if len(verdicts) == len(words):
+        for index, verdict in enumerate(verdicts):
+            if verdict != stored.words[index].verdict or set(verdicts) == {"good"}:
+                words[index] = replace(words[index], verdict=verdict)
+            if verdict == words[index].verdict == "good":
+                words[index] = cleared(words[index])
+    scores = replace(result.scores, overall=attempt.teacher_score)
+    return replace(result, words=tuple(words), scores=scores, patterns=find_patterns(words))

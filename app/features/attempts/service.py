@@ -82,6 +82,7 @@ def last_score(db: Session, learner: User, text: str) -> int | None:
     return db.scalar(
         select(Attempt.score)
         .where(Attempt.learner_id == learner.id, Attempt.text == text, Attempt.score.is_not(None))
+        .where(~Attempt.is_held)
         .order_by(Attempt.id.desc())
         .limit(1)
     )

@@ -1,4 +1,4 @@
-"""Denormalised word and phone counts of each attempt, for aggregation in SQL."""
+"""Denormalised word, phone and pattern counts of each attempt, for aggregation in SQL."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,11 +7,14 @@ from typing import Any
 from sqlalchemy import delete, insert
 from sqlalchemy.orm import Session
 
-from app.models.attempts import Attempt, PhoneTally, SubstitutionTally, WordTally
+from app.features.attempts.results import cleared
+from app.models.attempts import Attempt, PatternTally, PhoneTally, SubstitutionTally, WordTally
 from engine import Assessment
+from engine.api.languages import checked_language
+from engine.api.patterns import tally
 from engine.result import GOOD_FROM, Verdict
 
-_TABLES = (WordTally, PhoneTally, SubstitutionTally)
+_TABLES = (WordTally, PhoneTally, SubstitutionTally, PatternTally)
 _Rows = list[dict[str, Any]]
 
 
@@ -31,10 +34,12 @@ def add(db: Session, attempt: Attempt, result: Assessment, verdicts: Sequence[Ve
             "teacher_verdict": verdict,
         }
         for position, (word, verdict) in enumerate(zip(result.words, teachers, strict=True))
+        if result.reading is None or position <= result.reading.last_word
     ]
     sounds, mix_ups = _phone_rows(result, teachers) if attempt.prompt.is_english else ([], [])
+    patterns = _pattern_rows(result, attempt.language, teachers)
     # Plain rows, as there are dozens for each attempt and objects would cost more than all its other storing.
-    for table, rows in zip(_TABLES, (words, sounds, mix_ups), strict=True):
+    for table, rows in zip(_TABLES, (words, sounds, mix_ups, patterns), strict=True):
         if rows:
             db.connection().execute(insert(table), [{"attempt_id": attempt.id, **row} for row in rows])
 
@@ -43,6 +48,21 @@ def rewrite(db: Session, attempt: Attempt, result: Assessment, verdicts: Sequenc
     for table in _TABLES:
         db.execute(delete(table).where(table.attempt_id == attempt.id))
     add(db, attempt, result, verdicts)
+
+
+def _pattern_rows(result: Assessment, tag: str, teachers: Sequence[Verdict | None]) -> _Rows:
+    language = checked_language(tag)
+    words = [
+        cleared(word) if verdict == "good" else word
+        for word, verdict in zip(result.words, teachers, strict=True)
+        # Without the phone scorer's evidence, a word's sounds were not checked.
+        if language and word.evidence.phones is not None and "omitted" not in (word.verdict, verdict)
+    ]
+    return [
+        {"place": place, "language": language, "phone": each.phone, "position": each.position}
+        | {"heard": each.heard, "heard_ipa": each.heard_ipa, "times": each.count, "strength": each.strength}
+        for place, each in enumerate(tally(words))
+    ]
 
 
 def _phone_rows(result: Assessment, teachers: Sequence[Verdict | None]) -> tuple[_Rows, _Rows]:

@@ -1,4 +1,4 @@
-"""The most often missed words and phones in a set of attempts, with example clips."""
+"""The most often missed words and the patterns in a set of attempts, with example clips."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,12 +8,16 @@ from typing import Any, TypeVar
 from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
 
-from app.models.attempts import Attempt, PhoneTally, SubstitutionTally, WordTally
+from app.features.progress import patterns
+from app.models.attempts import Attempt, PatternTally, WordTally
 from app.models.strictness import Strictness
+from engine.result import Pattern
 
 _Total = TypeVar("_Total", bound=Sequence[Any])
 _SHOWN = 6
 _MIN_SHARE_MISSED = 0.05
+_MIN_CLIP_STRENGTH = 3.0
+"""A weaker leaning is too faint for a teacher to hear."""
 _SMOOTHING_COUNT = 3
 """Additive smoothing of the miss rate's denominator, so that 8 of 10 ranks above 1 of 1."""
 
@@ -40,12 +44,10 @@ class HardWord:
 
 @dataclass(frozen=True)
 class HardSound:
-    """An often missed phone. `heard` is its most frequent substitute, if one was recognised."""
+    """A pattern of a whole set of attempts."""
 
-    phone: str
-    heard: str | None
-    times_missed: int
-    times_said: int
+    language: str
+    pattern: Pattern
     clips: Sequence[TroubleClip]
 
 
@@ -91,21 +93,32 @@ def missed_words(db: Session, attempt_ids: Select[int], strictness: Strictness) 
 
 
 def hardest_sounds(db: Session, attempt_ids: Select[int]) -> list[HardSound]:
-    among = PhoneTally.attempt_id.in_(attempt_ids)
-    totals = select(PhoneTally.phone, func.sum(PhoneTally.times_missed), func.sum(PhoneTally.times_said))
-    hardest = _hardest(db.execute(totals.where(among).group_by(PhoneTally.phone)).all())
-    clips: dict[str, dict[int, TroubleClip]] = defaultdict(dict)
-    for phone, learner_id, attempt_id, has_audio in db.execute(
-        select(PhoneTally.phone, Attempt.learner_id, Attempt.id, Attempt.has_audio)
-        .join_from(PhoneTally, Attempt)
-        .where(among, PhoneTally.times_missed > 0, PhoneTally.phone.in_([row[0] for row in hardest]))
-        .order_by(Attempt.has_audio.desc(), PhoneTally.times_missed.desc(), Attempt.id.desc())
-    ):
-        clips[phone].setdefault(learner_id, TroubleClip(learner_id, attempt_id, has_audio))
-    heard = _most_often_heard(db, attempt_ids)
+    """The surest few patterns in each language, with each learner's clearest attempt."""
+    pooled = patterns.by_language(db, attempt_ids)
+    found = [(language, pattern) for language, each in pooled.items() for pattern in each[:_SHOWN]]
+    row = PatternTally
+    leanings = db.execute(
+        select(
+            row.language,
+            row.phone,
+            row.heard_ipa,
+            row.position,
+            Attempt.learner_id,
+            Attempt.id,
+            Attempt.has_audio,
+        )
+        .join_from(row, Attempt)
+        .where(row.attempt_id.in_(attempt_ids), row.strength >= _MIN_CLIP_STRENGTH)
+        .where(row.phone.in_({pattern.phone for _language, pattern in found}))
+        .order_by(Attempt.has_audio.desc(), row.strength.desc(), Attempt.id.desc())
+    )
+    clips: dict[tuple[object, ...], dict[int, TroubleClip]] = defaultdict(dict)
+    for *sound, position, learner_id, attempt_id, has_audio in leanings:
+        for place in (None, position):
+            clips[*sound, place].setdefault(learner_id, TroubleClip(learner_id, attempt_id, has_audio))
     return [
-        HardSound(code, heard.get(code), missed, said, list(clips[code].values()))
-        for code, missed, said in hardest
+        HardSound(language, each, list(clips[language, each.phone, each.heard_ipa, each.position].values()))
+        for language, each in found
     ]
 
 
@@ -115,16 +128,6 @@ def _is_missed(strictness: Strictness) -> ColumnElement[bool]:
         (WordTally.teacher_verdict != WordTally.machine_verdict, WordTally.teacher_verdict != "good"),
         else_=WordTally.score < strictness.good_from,
     )
-
-
-def _most_often_heard(db: Session, attempt_ids: Select[int]) -> dict[str, str]:
-    mix_ups = db.execute(
-        select(SubstitutionTally.phone, SubstitutionTally.heard)
-        .where(SubstitutionTally.attempt_id.in_(attempt_ids), SubstitutionTally.heard != "")
-        .group_by(SubstitutionTally.phone, SubstitutionTally.heard)
-        .order_by(func.sum(SubstitutionTally.times), SubstitutionTally.heard)
-    )
-    return dict(mix_ups.all())  # The last, and so the most frequent, stays.
 
 
 def _hardest(totals: Sequence[_Total]) -> list[_Total]:

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session, joinedload
 
 from app.core.errors import Invalid, NotFound
 from app.features.drills import exercises, planning, schedule
-from app.features.progress import weaknesses
+from app.features.sounds.guide import Sound
 from app.models.accounts import User
 from app.models.base import now
 from app.models.drills import DrillCard, DrillStep
@@ -41,14 +41,14 @@ def today_in(zone: ZoneInfo) -> date:
     return now().astimezone(zone).date()
 
 
-def drill_of_the_day(phone: str, other: str | None, zone: ZoneInfo) -> Sequence[Exercise]:
+def drill_of_the_day(sound: Sound, other: Sound | None, zone: ZoneInfo) -> Sequence[Exercise]:
     """The exercises for a phone or a minimal pair. None is stored, so the date seeds the choice of words."""
-    return exercises.drill(phone, other, Random(f"{phone} {other} {today_in(zone)}"))
+    return exercises.drill(sound, other, Random(f"{sound.code} {other and other.code} {today_in(zone)}"))
 
 
 def of_today(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
     today = today_in(zone)
-    if steps := steps_of(db, learner, today):
+    if steps := steps_of(db, learner, today, learner.learning_language):
         return DailySet(list(dict.fromkeys(step.card for step in steps)), steps)
     return DailySet(planning.plan(db, learner, today, zone).cards)
 
@@ -56,24 +56,27 @@ def of_today(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
 def start(db: Session, learner: User, zone: ZoneInfo) -> DailySet:
     """Store today's set, so that it stays the same while the learner works through it."""
     today = today_in(zone)
-    if not steps_of(db, learner, today):
+    if not steps_of(db, learner, today, learner.learning_language):
         plan = planning.plan(db, learner, today, zone)
-        found = planning.exercises_of(
-            plan, weaknesses.substitutions(db, learner), Random(f"{learner.id} {today}")
-        )
+        found = planning.exercises_of(plan, Random(f"{learner.id} {today}"))
         with suppress(IntegrityError), db.begin_nested():  # A duplicate request has stored this set already.
             db.add_all(plan.waiting)
             db.add_all(
                 DrillStep(
-                    learner_id=learner.id, card=card, day=today, position=place, content=asdict(exercise)
+                    learner_id=learner.id,
+                    card=card,
+                    day=today,
+                    language=learner.learning_language,
+                    position=place,
+                    content=asdict(exercise),
                 )
                 for place, (card, exercise) in enumerate(found, 1)
             )
     return of_today(db, learner, zone)
 
 
-def steps_of(db: Session, learner: User, day: date) -> Sequence[DrillStep]:
-    query = select(DrillStep).where(DrillStep.learner_id == learner.id, DrillStep.day == day)
+def steps_of(db: Session, learner: User, day: date, language: str) -> Sequence[DrillStep]:
+    query = select(DrillStep).filter_by(learner_id=learner.id, day=day, language=language)
     return db.scalars(query.options(joinedload(DrillStep.card)).order_by(DrillStep.position)).all()
 
 

@@ -10,15 +10,18 @@ from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from app.features.drills import exercises
-from app.features.progress import weaknesses
+from app.features.progress import patterns, weaknesses
 from app.features.progress.weaknesses import WeakWord
 from app.features.sounds import bank
+from app.features.sounds.guide import Sound, sounds_of
 from app.models.accounts import User
 from app.models.drills import DrillCard, DrillTopic
 from app.models.exercise import Exercise
+from engine.result import Pattern
 
 _CARDS_PER_DAY = {DrillTopic.sound: 2, DrillTopic.word: 2}
 _MAX_SENTENCE_WORDS = 12
+_MAX_WEAK_SOUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class DailyPlan:
 
     waiting: Sequence[DrillCard]
     weak_words: Mapping[str, WeakWord]
+    patterns: Mapping[str, Pattern]
 
     @property
     def cards(self) -> list[DrillCard]:
@@ -38,12 +42,16 @@ class DailyPlan:
 
 
 def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
-    """Collect the due cards, plus new cards for weak phones and words that have none. Read-only."""
+    """The due cards in the learner's language, and new ones for patterns and weak words. Read-only."""
+    learning = learner.learning_language
+    known_sounds = sounds_of(learning)
+    habits = {each.phone: each for each in patterns.of_learner(db, learner) if each.phone in known_sounds}
     words = {weak.text: weak for weak in weaknesses.weak_words(db, learner)}
-    weak = {(DrillTopic.sound, sound.code): "en" for sound in weaknesses.weak_sounds(db, learner)}
+    weak = {(DrillTopic.sound, phone): learning for phone in list(habits)[:_MAX_WEAK_SOUNDS]}
     weak |= {(DrillTopic.word, word.text): word.language for word in words.values()}
     wanted = or_(DrillCard.due_on <= today, DrillCard.name.in_([name for _topic, name in weak]))
-    stored = db.scalars(select(DrillCard).where(DrillCard.learner_id == learner.id, wanted)).all()
+    cards = db.scalars(select(DrillCard).where(DrillCard.learner_id == learner.id, wanted))
+    stored = [card for card in cards if card.language.partition("-")[0] == learning]
     known = {(card.topic, card.name) for card in stored}
     new = [
         DrillCard(learner_id=learner.id, topic=topic, name=name, language=language, due_on=today)
@@ -59,18 +67,17 @@ def plan(db: Session, learner: User, today: date, zone: ZoneInfo) -> DailyPlan:
 
     # New cards go ahead of those due today, or two stubborn sounds would hold the set for ever.
     due = [*new, *sorted(filter(is_due, stored), key=lambda card: card.id)]
-    return DailyPlan(sorted(due, key=lambda card: min(card.due_on, today)), words)
+    return DailyPlan(sorted(due, key=lambda card: min(card.due_on, today)), words, habits)
 
 
-def exercises_of(
-    chosen: DailyPlan, heard_for: Mapping[str, Sequence[str]], random: Random
-) -> list[tuple[DrillCard, Exercise]]:
-    """Exercises for a plan's cards. `heard_for` maps each phone to its substitutes, most frequent first."""
+def exercises_of(chosen: DailyPlan, random: Random) -> list[tuple[DrillCard, Exercise]]:
+    """Exercises for a plan's cards."""
     found = []
     has_words = any(card.topic is DrillTopic.word for card in chosen.cards)
     for card in chosen.cards:
         if card.topic is DrillTopic.sound:
-            own = _for_sound(card.name, heard_for.get(card.name, ()), random, words=0 if has_words else 1)
+            sound = sounds_of(card.language)[card.name]
+            own = _for_sound(sound, chosen.patterns.get(card.name), random, words=0 if has_words else 1)
         else:
             own = list(_for_word(card, chosen.weak_words.get(card.name)))
         found += [(card, exercise) for exercise in own]
@@ -81,9 +88,11 @@ def exercises_of(
     return sorted(distinct.values(), key=lambda each: exercises.sort_key(each[1]))
 
 
-def _for_sound(sound: str, heard: Sequence[str], random: Random, *, words: int) -> list[Exercise]:
-    rivals = [other for other in heard if bank.minimal_pairs(sound, other)][:1] or bank.contrasts_of(sound)
-    contrast = exercises.for_contrast(sound, random.choice(rivals) if rivals else None, random, pairs=1)
+def _for_sound(sound: Sound, pattern: Pattern | None, random: Random, *, words: int) -> list[Exercise]:
+    rival = pattern.heard if pattern else None
+    if not (rival and bank.minimal_pairs(sound.language, sound.code, rival)):
+        rival = exercises.usual_rival(sound, random)
+    contrast = exercises.for_contrast(sound, rival, random, pairs=1)
     return [*contrast, *exercises.for_sound(sound, random, words=words if contrast else 2, sentences=1)]
 
 

@@ -56,6 +56,7 @@ def trend(db: Session, learner: User, zone: ZoneInfo) -> ScoreHistory:
     newest = db.execute(
         select(Attempt.created_at, Attempt.score)
         .where(Attempt.learner_id == learner.id, Attempt.score.is_not(None))
+        .where(Attempt.is_in(learner.learning_language), ~Attempt.is_held)
         .order_by(Attempt.id.desc())
         .limit(_MAX_ATTEMPTS)
     ).all()

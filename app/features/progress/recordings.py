@@ -6,7 +6,7 @@ from datetime import datetime
 from sqlalchemy import func, select, tuple_
 from sqlalchemy.orm import Session
 
-from app.features.progress.weaknesses import MIN_WORD_LENGTH
+from app.features.progress.weaknesses import is_short_word
 from app.models.accounts import User
 from app.models.attempts import Attempt, WordTally
 
@@ -44,12 +44,13 @@ def word_progress(db: Session, learner: User, wanted: str = "") -> WordProgress:
         select(WordTally.word, first, latest)
         .join(Attempt)
         .where(Attempt.learner_id == learner.id, Attempt.has_audio, WordTally.verdict != "omitted")
-        .group_by(WordTally.word, func.substr(Attempt.language, 1, 2))
+        .where(Attempt.is_in(learner.learning_language), ~Attempt.is_held)
+        .group_by(WordTally.word)
         .having(first < latest)
         .order_by(func.min(WordTally.score), WordTally.word)
         .limit(_MAX_CHOICES)
     ).all()
-    worth = sorted(twice, key=lambda row: _is_short_word(row.word))
+    worth = sorted(twice, key=lambda row: is_short_word(row.word))
     chosen = [row for row in twice if row.word == wanted.casefold()] or worth[:_SHOWN]
     places = [(attempt_id, word) for word, *attempt_ids in chosen for attempt_id in attempt_ids]
     rows = db.execute(
@@ -64,10 +65,5 @@ def word_progress(db: Session, learner: User, wanted: str = "") -> WordProgress:
     }
     return WordProgress(
         [FirstAndLatest(segments[old, word], segments[new, word]) for word, old, new in chosen],
-        sorted({row.word for row in twice}, key=lambda word: (_is_short_word(word), word)),
+        sorted({row.word for row in twice}, key=lambda word: (is_short_word(word), word)),
     )
-
-
-def _is_short_word(word: str) -> bool:
-    """Whether a word, such as “a” or “to”, is too short to hear clearly out of context."""
-    return word.isascii() and len(word) < MIN_WORD_LENGTH

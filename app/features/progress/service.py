@@ -16,7 +16,7 @@ def best_scores(db: Session, learner: User) -> dict[int, int]:
     rows = db.execute(
         select(Item.id, func.max(Attempt.score))
         .join(Attempt, Attempt.item_id == Item.id)
-        .where(Attempt.learner_id == learner.id, Attempt.text == Item.text)
+        .where(Attempt.learner_id == learner.id, Attempt.text == Item.text, ~Attempt.is_held)
         .group_by(Item.id)
     )
     return {item_id: score for item_id, score in rows if score is not None}

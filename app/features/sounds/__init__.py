@@ -1,1 +1,1 @@
-"""Practice material and articulation diagrams for each English phone."""
+"""Tips, practice material and articulation diagrams for the sounds of each checked language."""

@@ -1,34 +1,20 @@
-"""Words, sentences and minimal pairs for each English sound."""
+"""Minimal pairs for each language's sounds, and the list of all drill texts."""
 
-import re
-import tomllib
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cache
 from itertools import permutations
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from engine.api.text import CONFUSED_PAIRS, PHONES, VOWELS, PhoneInfo, Phones, look_up, strip_stress
+from app.features.sounds.guide import Sound, sounds_of
+from engine.api.languages import CHECKED_LANGUAGES, inventory_of, language_data
+from engine.api.text import VOWELS, Phones, look_up, strip_stress
 
 _MIN_PAIRS_FOR_CONTRAST = 2
 
 
-class ExampleWord(NamedTuple):
-    """A word, split around the letters that spell its sound."""
-
-    before: str
-    letters: str
-    after: str
-
-    @property
-    def text(self) -> str:
-        return "".join(self)
-
-
 class MinimalPair(NamedTuple):
-    """Two words that differ in one phone."""
+    """Two words that differ in one phone or tone."""
 
     word: str
     other: str
@@ -38,64 +24,60 @@ class MinimalPair(NamedTuple):
         """What the learner reads to say both."""
         return f"{self.word}, {self.other}"
 
-    @property
-    def is_clear(self) -> bool:
-        """Whether the synthetic voice says both well enough for a learner to tell them apart."""
-        return not set(self) & set(_bank()["blurred"].split())
 
-
-@dataclass(frozen=True)
-class SoundMaterial:
-    examples: tuple[ExampleWord, ...]
-    sentences: tuple[str, ...]
-
-
-@cache
-def material_for(phone: str) -> SoundMaterial:
-    entry = _bank()["sounds"][phone]
-    examples = (ExampleWord(*re.split(r"[\[\]]", word)) for word in entry["words"].split())
-    return SoundMaterial(tuple(examples), tuple(entry["sentences"]))
-
-
-def minimal_pairs(phone: str, other: str) -> tuple[MinimalPair, ...]:
+def minimal_pairs(language: str, phone: str, other: str) -> tuple[MinimalPair, ...]:
     """The pairs whose first word has `phone` where the second has `other`."""
-    return _pairs().get((phone, other), ())
+    return _pairs(language).get((phone, other), ())
 
 
-def contrasts_of(phone: str) -> list[str]:
-    """Commonly confused phones that form minimal pairs with `phone`, or else the nearest that does."""
-    confused = [
-        second if first == phone else first for first, second in CONFUSED_PAIRS if phone in (first, second)
-    ]
-    if usual := [other for other in confused if minimal_pairs(phone, other)]:
+def is_clear(language: str, pair: MinimalPair) -> bool:
+    """Whether the synthetic voice says both words well enough for a learner to tell them apart."""
+    return set(pair).isdisjoint(language_data(language, "sounds").get("blurred", "").split())
+
+
+def contrasts_of(language: str, phone: str) -> list[str]:
+    """The sounds to set against `phone` in minimal pairs.
+
+    They are all those with listed pairs. Where pairs are found in the dictionary, they are the commonly
+    confused ones, or else the nearest.
+    """
+    if "pairs" in language_data(language, "sounds"):
+        return [other for first, other in _pairs(language) if first == phone]
+    confused = (other for first, other in inventory_of(language).near_pairs if first == phone)
+    if usual := [other for other in confused if minimal_pairs(language, phone, other)]:
         return usual
-    others = [other for other in PHONES if len(minimal_pairs(phone, other)) >= _MIN_PAIRS_FOR_CONTRAST]
-    return sorted(others, key=lambda other: _feature_distance(PHONES[phone], PHONES[other]))[:1]
+    sounds = sounds_of(language)
+    others = [each for each in sounds if len(minimal_pairs(language, phone, each)) >= _MIN_PAIRS_FOR_CONTRAST]
+    return sorted(others, key=lambda other: _feature_distance(sounds[phone], sounds[other]))[:1]
+
+
+def texts(language: str = "en") -> frozenset[str]:
+    """Every text that a drill can ask for. Empty for any tag but those of `CHECKED_LANGUAGES`."""
+    return _texts(language) if language in CHECKED_LANGUAGES else frozenset()
 
 
 @cache
-def texts() -> frozenset[str]:
-    """Every text that a drill can ask for."""
-    sentences = (sentence for phone in PHONES for sentence in material_for(phone).sentences)
-    return frozenset({*_words(), *sentences, *(pair.text for pairs in _pairs().values() for pair in pairs)})
+def _texts(language: str) -> frozenset[str]:
+    found = {text for pairs in _pairs(language).values() for pair in pairs for text in (pair.word, pair.text)}
+    for sound in sounds_of(language).values():
+        found.update(sound.sentences, (example.text for example in sound.examples))
+    return frozenset(found)
 
 
 @cache
-def _bank() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("bank.toml").read_text(encoding="utf-8"))
+def _pairs(language: str) -> Mapping[tuple[str, str], tuple[MinimalPair, ...]]:
+    data = language_data(language, "sounds")
+    pairs = _found_in_dictionary(data.get("pair_words", "").split())
+    for sounds, listed in data.get("pairs", {}).items():
+        phone, other = sounds.split()
+        for word, other_word in (pair.split("/") for pair in listed.split()):
+            pairs[phone, other].append(MinimalPair(word, other_word))
+            pairs[other, phone].append(MinimalPair(other_word, word))
+    return {sounds: tuple(found) for sounds, found in pairs.items()}
 
 
-def _words() -> list[str]:
-    examples = (example.text for phone in PHONES for example in material_for(phone).examples)
-    return sorted({*_bank()["words"].split(), *examples})
-
-
-@cache
-def _pairs() -> Mapping[tuple[str, str], tuple[MinimalPair, ...]]:
-    readings = {
-        word: [tuple(map(strip_stress, phones)) for phones in look_up(word)]
-        for word in _bank()["words"].split()
-    }
+def _found_in_dictionary(words: list[str]) -> defaultdict[tuple[str, str], list[MinimalPair]]:
+    readings = {word: [tuple(map(strip_stress, phones)) for phones in look_up(word)] for word in words}
     # Words that are the same but for one place meet under that frame. Of two homophones, one is enough.
     frames: dict[tuple[tuple[str, ...], ...], dict[str, str]] = defaultdict(dict)
     for word, (phones, *others) in readings.items():
@@ -107,7 +89,7 @@ def _pairs() -> Mapping[tuple[str, str], tuple[MinimalPair, ...]]:
     for frame in frames.values():
         for (phone, word), (other, other_word) in permutations(frame.items(), 2):
             pairs[phone, other].append(MinimalPair(word, other_word))
-    return {sounds: tuple(found) for sounds, found in pairs.items()}
+    return pairs
 
 
 def _is_r_coloured(phones: Phones, place: int) -> bool:
@@ -116,10 +98,9 @@ def _is_r_coloured(phones: Phones, place: int) -> bool:
     return any(len(pair) == 2 and pair[0] in VOWELS and pair[1] == "R" for pair in pairs)
 
 
-def _feature_distance(one: PhoneInfo, other: PhoneInfo) -> float:
+def _feature_distance(first: Sound, second: Sound) -> float:
     """Articulatory feature distance between two phones. Vowel height and backness are continuous."""
-    apart = abs((one.height or 0) - (other.height or 0)) + abs((one.backness or 0) - (other.backness or 0))
-    features = ("place", "voiced", "rounded", "glide")
-    return (
-        apart + 2 * (one.manner != other.manner) + sum(getattr(one, f) != getattr(other, f) for f in features)
-    )
+    one, other = first.mouth[0], second.mouth[0]
+    apart = abs(one.height - other.height) + abs(one.backness - other.backness)
+    differing = sum(getattr(one, name) != getattr(other, name) for name in ("place", "voiced", "rounded"))
+    return apart + 2 * (one.manner != other.manner) + differing + (first.mouth[1:] != second.mouth[1:])

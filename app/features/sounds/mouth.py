@@ -1,7 +1,7 @@
 """Drawing an articulatory posture as SVG paths: a midsagittal section, and the lips from the front."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import atan2, degrees
 
@@ -21,7 +21,7 @@ _LIPS_FORWARD = {"rounded": 11, "pushed": 8, "spread": -3}
 
 @dataclass(frozen=True)
 class SideView:
-    """SVG paths of the midsagittal section. `arrow` is the transform of the arrowhead that ends `air`."""
+    """SVG paths of the midsagittal section. `airflows` has each path with its arrowhead's transform."""
 
     skull: str
     palate: str
@@ -29,8 +29,7 @@ class SideView:
     tongue: str
     tongue_top: str
     teeth: str
-    air: str
-    arrow: str
+    airflows: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -48,8 +47,7 @@ class FrontView:
 
 def side_view(posture: Posture) -> SideView:
     drop = posture.jaw
-    air = _airflow_path(posture)
-    (before_x, before_y), (x, y) = air[-2:]
+    ways = [posture, replace(posture, air="nose")] if posture.air == "both" else [posture]
     return SideView(
         skull=f"{_spline_path(_SKULL)}H340V-20Z",
         palate=_spline_path(_palate(posture), closed=True),
@@ -58,9 +56,14 @@ def side_view(posture: Posture) -> SideView:
         tongue_top=_spline_path(posture.tongue),
         teeth=f"M76 128Q72 144 77 158Q87 148 91 132ZM84 {162 + drop}Q80 {176 + drop} 86 {190 + drop}"
         f"L99 {186 + drop}Q94 {171 + drop} 84 {162 + drop}Z",
-        air=_spline_path(air),
-        arrow=f"translate({x:.0f} {y:.0f}) rotate({degrees(atan2(y - before_y, x - before_x)):.0f})",
+        airflows=tuple(_with_arrowhead(_airflow_path(way)) for way in ways),
     )
+
+
+def _with_arrowhead(air: Sequence[Point]) -> tuple[str, str]:
+    (before_x, before_y), (x, y) = air[-2:]
+    angle = degrees(atan2(y - before_y, x - before_x))
+    return _spline_path(air), f"translate({x:.0f} {y:.0f}) rotate({angle:.0f})"
 
 
 def front_view(posture: Posture) -> FrontView:
@@ -96,7 +99,8 @@ def _palate(posture: Posture) -> list[Point]:
     out = _LIPS_FORWARD.get(posture.lips, 0)
     low = {"closed": 155, "bitten": 146, "rounded": 152}.get(posture.lips, 150)
     lip = ((59, 110), (55 - out / 2, 126), (47 - out, low - 10), (55 - out, low), (69, low - 3), (77, 134))
-    return [*lip, *_ROOF, *(_VELUM_LOWERED if posture.air == "nose" else _VELUM_RAISED), *_NOSE_FLOOR]
+    velum = _VELUM_LOWERED if posture.air in ("nose", "both") else _VELUM_RAISED
+    return [*lip, *_ROOF, *velum, *_NOSE_FLOOR]
 
 
 def _jaw(posture: Posture) -> list[Point]:

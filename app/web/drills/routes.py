@@ -3,14 +3,16 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Form, Query, Request, Response
+from starlette.datastructures import URL
 
 from app.core.errors import NotFound
 from app.features.drills import daily
 from app.features.sounds.diagram import diagram_of
+from app.features.sounds.guide import Sound, address_in
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, PathId
 from app.web.shared.rendering import render, see_other
-from app.web.sounds.dependencies import PhoneCode, parse_phone
+from app.web.sounds.dependencies import PathSound, parse_sound
 
 router = APIRouter()
 
@@ -31,7 +33,7 @@ def start_daily(db: Database, ctx: Context, user: CurrentUser) -> Response:
 @router.get("/daily/{step_id}")
 def step_page(request: Request, db: Database, user: CurrentUser, step_id: PathId) -> Response:
     step = daily.get_step(db, user, step_id)
-    steps = daily.steps_of(db, user, step.day)
+    steps = daily.steps_of(db, user, step.day, step.language)
     following = next((each for each in steps[step.position :] if each.score is None), None)
     return render(
         request,
@@ -42,6 +44,7 @@ def step_page(request: Request, db: Database, user: CurrentUser, step_id: PathId
         total=len(steps),
         following=following and f"/daily/{following.id}",
         end="/daily",
+        finish="/daily",
     )
 
 
@@ -54,31 +57,26 @@ def answer_step(
 
 @router.get("/drills/{phone}")
 def sound_drill(
-    request: Request, ctx: Context, _user: UserOrGuest, phone: PhoneCode, step: StepNumber = None
+    request: Request, ctx: Context, _user: UserOrGuest, sound: PathSound, step: StepNumber = None
 ) -> Response:
-    return _drill_step(request, ctx, phone, None, step or 1)
+    return _drill_step(request, ctx, sound, None, step or 1)
 
 
 @router.get("/drills/{phone}/{other}")
 def pair_drill(
-    request: Request,
-    ctx: Context,
-    _user: UserOrGuest,
-    phone: PhoneCode,
-    other: str,
-    step: StepNumber = None,
+    request: Request, ctx: Context, _user: UserOrGuest, sound: PathSound, other: str, step: StepNumber = None
 ) -> Response:
-    if parse_phone(other) == phone:
+    rival = parse_sound(other, sound.language)
+    if rival is sound:
         raise NotFound
     if step is None:
-        return render(
-            request, "drills/pair.html", diagrams=[diagram_of(phone), diagram_of(parse_phone(other))]
-        )
-    return _drill_step(request, ctx, phone, parse_phone(other), step)
+        diagrams = [diagram_of(sound), diagram_of(rival)]
+        return render(request, "drills/pair.html", diagrams=diagrams, start=_step_address(sound, rival, 1))
+    return _drill_step(request, ctx, sound, rival, step)
 
 
-def _drill_step(request: Request, ctx: Context, phone: str, other: str | None, number: int) -> Response:
-    found = daily.drill_of_the_day(phone, other, ctx.settings.time_zone)
+def _drill_step(request: Request, ctx: Context, sound: Sound, rival: Sound | None, number: int) -> Response:
+    found = daily.drill_of_the_day(sound, rival, ctx.settings.time_zone)
     if number > len(found):
         raise NotFound
     return render(
@@ -88,6 +86,12 @@ def _drill_step(request: Request, ctx: Context, phone: str, other: str | None, n
         step_id=None,
         place=number,
         total=len(found),
-        following=f"{request.url.path}?step={number + 1}" if number < len(found) else None,
-        end=f"/sounds/{phone}",
+        following=_step_address(sound, rival, number + 1) if number < len(found) else None,
+        end=sound.address,
+        finish=URL(sound.address).include_query_params(done="drill"),
     )
+
+
+def _step_address(sound: Sound, rival: Sound | None, number: int) -> URL:
+    codes = (each.code for each in (sound, rival) if each)
+    return URL(address_in(sound.language, "drills", *codes)).include_query_params(step=number)

@@ -14,7 +14,11 @@ from app.core.translation.catalogue import ENGLISH, catalogue
 from app.core.translation.extraction import extract_from_template
 from app.features.lessons import writing
 from app.features.practice.pitch import pitch_path
+from app.features.sounds.contrast import contrast_between, contrast_of
+from app.features.sounds.guide import sound_of, sounds_of
+from app.features.sounds.tones import tone_path
 from app.web.shared.stale_forms import state_fingerprint
+from engine.api.languages import CHECKED_LANGUAGES
 from engine.api.text import PHONES, is_right_to_left
 from engine.result import verdict_for
 
@@ -67,15 +71,21 @@ templates.install_gettext_callables(  # type: ignore[attr-defined]
     newstyle=True,
 )
 templates.globals.update(
+    CHECKED_LANGUAGES=CHECKED_LANGUAGES,
     LANGUAGES=writing.LANGUAGES,
     N_=N_,
     PHONES=PHONES,
+    contrast_between=contrast_between,
+    contrast_of=contrast_of,
     is_right_to_left=is_right_to_left,
     is_tonal=writing.is_tonal,
     language_name=language_name,
     language_names=lambda: {tag: language_name(tag) for tag in writing.LANGUAGES},
     pitch_path=pitch_path,
     state_fingerprint=state_fingerprint,
+    sound_of=sound_of,
+    sounds_of=sounds_of,
+    tone_path=tone_path,
     verdict_for=verdict_for,
 )
 templates.filters.update(

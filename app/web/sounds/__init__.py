@@ -1,1 +1,1 @@
-"""Routes for the pages about English phones."""
+"""Routes for the pages about each language's sounds."""

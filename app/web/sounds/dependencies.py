@@ -1,17 +1,19 @@
-"""The dependency that reads an ARPAbet phone from the URL. An unknown one gets a 404."""
+"""The dependency that reads a sound from the URL. An unknown one gets a 404."""
 
 from typing import Annotated
 
 from fastapi import Depends
 
 from app.core.errors import NotFound
-from engine.api.text import PHONES
+from app.features.sounds.guide import Sound, sounds_of
+from app.web.shared.dependencies import QueryLine
 
 
-def parse_phone(phone: str) -> str:
-    if phone.upper() not in PHONES:
-        raise NotFound
-    return phone.upper()
+def parse_sound(phone: str, language: QueryLine = "en") -> Sound:
+    sounds = sounds_of(language)
+    if sound := sounds.get(phone) or sounds.get(phone.upper()):
+        return sound
+    raise NotFound
 
 
-PhoneCode = Annotated[str, Depends(parse_phone)]
+PathSound = Annotated[Sound, Depends(parse_sound)]

@@ -1,30 +1,39 @@
-"""The sounds of English, and a page for each."""
+"""The map of a language's sounds, and a page for each."""
 
 from fastapi import APIRouter, Request, Response
 
-from app.features.progress import weaknesses
+from app.core.errors import NotFound
+from app.features.progress import patterns
 from app.features.sounds import bank
 from app.features.sounds.diagram import diagram_of
 from app.web.shared.auth import OptionalUser
-from app.web.shared.dependencies import Database
+from app.web.shared.dependencies import Database, QueryLine
 from app.web.shared.rendering import render
-from app.web.sounds.dependencies import PhoneCode
+from app.web.sounds.dependencies import PathSound
+from engine.api.languages import CHECKED_LANGUAGES
 
 router = APIRouter()
 
 
 @router.get("/sounds")
-def sounds_page(request: Request, db: Database, user: OptionalUser) -> Response:
-    return render(request, "sounds/all.html", standings=weaknesses.phone_accuracies(db, user) if user else {})
+def sounds_page(request: Request, db: Database, user: OptionalUser, language: QueryLine = "") -> Response:
+    if language and language not in CHECKED_LANGUAGES:
+        raise NotFound
+    language = language or (user.learning_language if user else "en")
+    standings = patterns.standings(db, user, language) if user else {}
+    return render(request, "sounds/all.html", language=language, standings=standings)
 
 
 @router.get("/sounds/{phone}")
-def sound_page(request: Request, db: Database, user: OptionalUser, phone: PhoneCode) -> Response:
+def sound_page(request: Request, db: Database, user: OptionalUser, sound: PathSound) -> Response:
+    language, code = sound.language, sound.code
     return render(
         request,
         "sounds/sound.html",
-        diagram=diagram_of(phone),
-        material=bank.material_for(phone),
-        rivals={other: bank.minimal_pairs(phone, other)[0] for other in bank.contrasts_of(phone)},
-        standing=weaknesses.phone_accuracies(db, user).get(phone) if user else None,
+        sound=sound,
+        diagram=diagram_of(sound),
+        pairs={
+            other: bank.minimal_pairs(language, code, other) for other in bank.contrasts_of(language, code)
+        },
+        standing=patterns.standings(db, user, language).get(code) if user else None,
     )
