@@ -116,6 +116,12 @@ class PhoneInventory:
         priors: Floats = _LOG_PRIORS[self.rivalry]
         return priors
 
+    def is_beside(self, neighbours: Integers) -> NDArray[np.bool_]:
+        """(places, codes): whether a sound overlaps either of the (places, 2) `neighbours`, code 0 apart."""
+        overlapping: NDArray[np.bool_] = self.overlaps[neighbours[:, 0]] | self.overlaps[neighbours[:, 1]]
+        overlapping[:, 0] = False
+        return overlapping
+
     def to_codes(self, phones: Iterable[str]) -> list[int]:
         return [self.codes[phone] for phone in phones]
 

@@ -38,7 +38,7 @@ _TAP_AND_TRILL = ProbeMetric("Swaps of the tap and the trill flagged, mean of bo
 
 @dataclass(frozen=True)
 class _NearSwap:
-    """The text will have `word` at `index`, whose phone or syllable number `at` is `expected` and not `said`."""
+    """The text gets `word` at `index`, whose phone or tone number `at` is `expected`, and not `said`."""
 
     index: int
     word: WrittenWord

@@ -20,12 +20,13 @@ from engine.training.data.corpora import read_rows, seeded_subset
 
 _CORPORA = ("common-voice", "words", "emodb", "mandarin", "tones")
 _SYNTHETIC_WORDS = 50
-_COGNATES = frozenset(
-    "actor animal area base canal capital central chocolate civil club color control cruel doctor error favor "
-    "federal festival final general horror hospital hotel humor idea ideal legal local material metal moral motor "
-    "musical natural normal original personal piano plan popular principal radio real region regular rural "
-    "similar simple social superior terrible terror total tropical universal usual visible".split()
-)
+_COGNATE_LIST = """
+actor animal area base canal capital central chocolate civil club color control cruel doctor error favor
+federal festival final general horror hospital hotel humor idea ideal legal local material metal moral
+motor musical natural normal original personal piano plan popular principal radio real region regular
+rural similar simple social superior terrible terror total tropical universal usual visible
+"""
+_COGNATES = frozenset(_COGNATE_LIST.split())
 """Words that are spelled alike in English and Spanish, accents apart."""
 
 

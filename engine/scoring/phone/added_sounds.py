@@ -22,7 +22,7 @@ _EDGE_FRAMES = 14
 """How far beyond a word's first or last spike an added sound may lie."""
 _TOUCHING_FRAMES = 3
 _ONSET_MARGIN = 0.2
-"""How much likelier an added sound must be to begin a word than the next phone, to belong to the next word."""
+"""How much likelier than the next phone an added sound must be to begin a word, to belong to that word."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def find_gaps(evidence: GopEvidence) -> Gaps:
     context = np.insert(beside, 1, BLANK, axis=1)
     likelihoods = [gop_log_likelihoods(view.spikes, context, windows)[:, :width] for view in evidence.views]
     ratios = [np.clip(each - each[:, :1], LOG_FLOOR, -LOG_FLOOR) for each in likelihoods]
-    is_barred = inventory.overlaps[beside].any(axis=1)[:, :width] | (np.arange(width) == BLANK)
+    is_barred = inventory.is_beside(beside)[:, :width] | (np.arange(width) == BLANK)
     codes = np.where(is_barred, -np.inf, np.mean(ratios, axis=0)).argmax(axis=1)
     rows, spans, framewise = np.arange(len(codes)), [], []
     for code, (start, end) in zip(codes.tolist(), windows.tolist(), strict=True):

@@ -70,7 +70,7 @@ def rated_scores(predictions: Predictions, margins: Floats, word_starts: Integer
 
 
 def unrated_scores(margins: Floats, evidence: GopEvidence, delivery: Sequence[float]) -> CalibratedScores:
-    """`margins` are each phone's log-odds of an error, less the threshold. `delivery` is fluency and prosody."""
+    """`margins` are the log-odds of an error, less the threshold. `delivery` is fluency and prosody."""
     phones = margin_scores(margins)
     words = _word_scores(phones, evidence.word_starts)
     # Longer words count for more, so that "el" and "de" cannot hide them.

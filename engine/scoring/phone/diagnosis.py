@@ -106,7 +106,7 @@ def raw_words(
 def _heard_sounds(
     evidence: GopEvidence, scores: Floats, heard: Integers, native_doubts: Floats
 ) -> tuple[list[tuple[str | None, str | None]], list[Leaning | None]]:
-    """Each phone's `heard` and `heard_ipa`, and its leaning. A phone that is marked down leans to what is named."""
+    """Each phone's `heard` and `heard_ipa`, and its leaning. One that is marked down leans to `heard`."""
     inventory, codes = evidence.inventory, evidence.alignment.codes
     rivals, doubts = rival_doubts(evidence)
     strengths = leaning_strengths(doubts, native_doubts[codes, context_classes(evidence)])

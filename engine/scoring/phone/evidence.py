@@ -26,7 +26,7 @@ def is_alone(script: Script) -> bool:
 
 @dataclass(frozen=True)
 class Recognition:
-    """Posteriorgrams over the codes of `inventory`. The first of `views` aligns, and the last is multilingual.
+    """Posteriorgrams over the codes of `inventory`. The first view aligns, and the last is multilingual.
 
     English has two views, of which the first lacks the foreign sounds. Other languages have one. `units` is
     the multilingual recogniser's own output.
@@ -52,7 +52,7 @@ class Recognition:
 class PhoneScores(NamedTuple):
     """Three log-probabilities of each sound in each expected phone's place, each (phones, codes).
 
-    `ctc` sums over CTC paths and is 0 for the best sound. `mean` and `peak` are over the phone's frames. Their
+    `ctc` sums over CTC paths, with 0 for the best sound. `mean` and `peak` are over the frames. Their
     column `BLANK` is for the best of silence and the two neighbours, which fill a dropped phone's frames.
     """
 

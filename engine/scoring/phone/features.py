@@ -88,7 +88,7 @@ def _gop_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -> F
 
 
 def _multilingual_features(evidence: GopEvidence, gaps: Gaps) -> Frames:
-    """GOP by the recogniser that learned from natives only, and the evidence of added sounds on either side."""
+    """GOP by the recogniser that learned from natives only, and the evidence of added sounds."""
     scores, added = evidence.scores[-1], np.full((len(evidence.alignment.codes), 2), -10.0)
     for side, rows in enumerate(gaps.sides.T):
         added[rows[rows >= 0], side] = gaps.ratios[rows >= 0]

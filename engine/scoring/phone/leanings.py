@@ -1,8 +1,7 @@
-"""Leanings: how far each phone lies towards its best rival, on a scale set by natives' tokens of that phone."""
+"""Leanings: how far each phone lies towards its best rival, on a scale set by natives' tokens of it."""
 
 import numpy as np
 
-from engine.acoustic.codes import BLANK
 from engine.arrays import Floats, Integers
 from engine.patterns import MAX_STRENGTH, MIN_STRENGTH
 from engine.scoring.phone.evidence import GopEvidence
@@ -20,8 +19,7 @@ def rival_doubts(evidence: GopEvidence) -> tuple[Integers, Floats]:
     )
     for other in others:
         ratios[:, : other.shape[1]] = (ratios[:, : other.shape[1]] + other) / 2
-    is_neighbour = inventory.overlaps[alignment.context[:, ::2]].any(axis=1)
-    is_neighbour[:, BLANK] = False
+    is_neighbour = inventory.is_beside(alignment.context[:, ::2])
     weighted = ratios + inventory.log_priors[alignment.codes] - 2 * is_neighbour
     return weighted.argmax(axis=1), weighted.max(axis=1)
 

@@ -12,7 +12,8 @@ from engine.arrays import Frames, Integers
 from engine.scoring.phone.evidence import GopEvidence
 
 STRESS_FILE, MULTILINGUAL_STRESS_FILE = "stress.onnx", "multilingual_stress.onnx"
-_VOWELS = [UNIT_CODES[unit] for unit in "i ɪ e ɛ æ a ɑ ɔ o ʊ u ʌ ə ɐ ɝ eɪ oʊ aɪ aʊ ɔɪ".split()]
+_VOWEL_UNITS = "i ɪ e ɛ æ a ɑ ɔ o ʊ u ʌ ə ɐ ɝ eɪ oʊ aɪ aʊ ɔɪ"
+_VOWELS = [UNIT_CODES[unit] for unit in _VOWEL_UNITS.split()]
 _TIMBRE_LAYER = 3
 _LONGEST_PAUSE_FRAMES = 15
 
@@ -39,7 +40,7 @@ class StressDetector:
 
 
 def vowel_spans(evidence: GopEvidence) -> list[Integers]:
-    """For each spoken word, one span for each syllable, or none where a syllable has no vowel, as in "hmm"."""
+    """For each spoken word, a span for each syllable, or none where one has no vowel, as in "hmm"."""
     alignment, is_vowel = evidence.alignment, evidence.inventory.is_vowel[evidence.alignment.codes]
     spans = [alignment.spans[word.phones][is_vowel[word.phones]] for word in alignment.words]
     pairs = zip(spans, alignment.words, strict=True)

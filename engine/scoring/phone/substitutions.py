@@ -32,7 +32,7 @@ _MIN_SHARE_TO_NAME = {Rivalry.NEAR: 0.45, Rivalry.FOREIGN: 0.45, Rivalry.DELETIO
 
 @dataclass(frozen=True)
 class RivalFeatures:
-    """`pairs` is (phones, rivals, features); `rivals` and `rivalry` are (phones, rivals); `phones` is flat."""
+    """`pairs` is (phones, rivals, features), and `rivals` and `rivalry` are (phones, rivals)."""
 
     phones: Integers
     rivals: Integers
@@ -81,8 +81,7 @@ def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatu
     phones, width = alignment.codes, scores[0].ctc.shape[1]
     support = np.mean([each.ctc[:, :width] + 0.5 * each.mean[:, :width] for each in scores], axis=0)
     # A rival that is also a neighbour only says that this phone was dropped.
-    is_neighbour = inventory.overlaps[alignment.context[:, ::2]].any(axis=1)[:, :width]
-    is_neighbour[:, BLANK] = False
+    is_neighbour = inventory.is_beside(alignment.context[:, ::2])[:, :width]
     rivals = np.argsort(3 * is_neighbour - support - inventory.log_priors[phones, :width], axis=1)[
         :, :_RIVALS
     ]

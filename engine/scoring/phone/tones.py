@@ -24,7 +24,7 @@ _NEUTRAL_LOG_ODDS = -2.0
 
 @dataclass(frozen=True)
 class HeardTones:
-    """For each syllable, the log-odds that its tone was none of the accepted ones, and the best other tone."""
+    """For each syllable, the log-odds that its tone was not an accepted one, and the best other tone."""
 
     log_odds: Floats
     rivals: Integers
@@ -65,7 +65,7 @@ def final_spans(evidence: GopEvidence) -> Integers:
 
 
 def tone_features(utterance: UtteranceFeatures, spans: Integers) -> dict[str, Frames]:
-    """`contours` has each final's F0, voicing and level, beside its neighbours' F0. `frames` is its encoding."""
+    """`contours` has each final's F0, voicing and level, and its neighbours' F0. `frames` is encoded."""
     prosody, (starts, ends) = utterance.prosody, spans.T
     times = starts[:, None] + (ends - starts - 1)[:, None] * np.linspace(0, 1, _CONTOUR_POINTS)
     pitch, voiced, level = (

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from engine.arrays import Samples
 from engine.audio.recording import MARGIN_FRAMES
 from engine.audio.timebase import FRAME_SAMPLES, frame_count
+from engine.text.script import WrittenWord
 from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 from engine.training.data.perturbation import PERCENTS, convert_voice, generator_for, perturb_speed
 from engine.training.data.utterances import FeatureCache, SpeechKind, Utterance
@@ -50,8 +51,8 @@ def joined_phrases(words: Sequence[AlignedUtterance], cache: FeatureCache) -> It
         rng = generator_for(key)
         order = rng.permutation(len(spoken))
         for start in range(0, len(order) - _WORDS_IN_A_PHRASE + 1, _WORDS_IN_A_PHRASE):
-            chosen = [spoken[index] for index in order[start : start + _WORDS_IN_A_PHRASE]]
-            phrase, sound, boundaries = _spliced([(*each, slice(None)) for each in chosen])
+            chosen = [spoken[int(index)] for index in order[start : start + _WORDS_IN_A_PHRASE]]
+            phrase, sound, boundaries = _spliced([(word, timing, slice(None)) for word, timing in chosen])
             yield _copy(
                 phrase, boundaries, len(sound), convert_voice(sound, rng, durations=(0.55, 0.8)), cache
             )
@@ -86,7 +87,8 @@ def _words(utterance: Utterance, segmentation: PhoneSegmentation, rng: Generator
 
 def _spliced(pieces: Sequence[tuple[Utterance, PhoneSegmentation, slice]]) -> _Part:
     """Runs of words, cut at their boundaries and joined, with silence at either end."""
-    sounds, words, codes, edges, at = [], [], [], [], MARGIN_FRAMES
+    words: list[WrittenWord] = []
+    sounds, codes, edges, at = [], [], [], MARGIN_FRAMES
     for utterance, segmentation, run in pieces:
         start, end = int(segmentation.edges[run][0][0]), int(segmentation.edges[run][-1][-1])
         sound = utterance.samples()[start * FRAME_SAMPLES : end * FRAME_SAMPLES]

@@ -1,7 +1,7 @@
 """Phone labels for training speech in any language.
 
 A language that Sayable checks has its own inventory. The others only lend their sounds to the recogniser:
-their labels are eSpeak NG's, corrected where it writes one symbol for different sounds, in a shared inventory.
+their labels are eSpeak NG's, corrected where it writes one symbol for several sounds, in one inventory.
 """
 
 import re
@@ -17,15 +17,19 @@ from engine.text.frontend import read_text
 from engine.text.script import Pronunciation, Script, SpokenSyllable
 
 _SHARED_INVENTORY = {
-    "phones": "i ɪ e ɛ æ a aː ɑ ɔ o ʊ u ə ɐ y ø œ ɨ eɪ oʊ aɪ aʊ ɔɪ ɑ̃ ɔ̃ p b t d k ɡ f v θ ð s z ʃ ʒ ç x h β ɣ ɕ "
+    "phones": "i ɪ e ɛ æ a aː ɑ ɔ o ʊ u ə ɐ y ø œ ɨ eɪ oʊ aɪ aʊ ɔɪ ɑ̃ ɔ̃ "
+    "p b t d k ɡ f v θ ð s z ʃ ʒ ç x h β ɣ ɕ "
     "ts tʃ dʒ tɕ m n ɲ ŋ l ʎ ɾ r ʁ j w tap-or-trill any-r ʋ ɵ ʌ",
-    "units": {"tap-or-trill": "ɾ r", "any-r": "ɾ r ʁ ɹ", "ʋ": "v w β", "ɵ": "ø ʏ y", "ʌ": "ɐ ə a", "j": "j i"},
+    "units": {
+        "tap-or-trill": "ɾ r", "any-r": "ɾ r ʁ ɹ", "ʋ": "v w β", "ɵ": "ø ʏ y", "ʌ": "ɐ ə a", "j": "j i",
+    },
     "accepted": {
         "i": "ɪ", "e": "ɛ", "o": "ɔ", "u": "ʊ", "a": "aː ɐ ɑ", "ø": "œ", "y": "ʏ", "b": "β", "d": "ð",
         "ɡ": "ɣ", "n": "ŋ", "p": "pʰ", "t": "tʰ", "k": "kʰ", "x": "ç", "w": "u", "ɛ": "e", "ɔ": "o",
     },
     "near": [
-        "e i", "ɛ i", "o u", "ɔ u", "a e", "a o", "y u", "y i", "ø o", "p b", "t d", "k ɡ", "s z", "ʃ ʒ", "f v",
+        "e i", "ɛ i", "o u", "ɔ u", "a e", "a o", "y u", "y i", "ø o",
+        "p b", "t d", "k ɡ", "s z", "ʃ ʒ", "f v",
         "ʃ s", "ts s", "x k", "x ɡ", "m n", "n ɲ", "ɾ r", "ɾ l", "ɾ d", "tap-or-trill l",
     ],
     "foreign": {"ɹ": "ɹ ɝ", "[eɪ]": "eɪ", "[oʊ]": "oʊ", "[ə]": "ə ʌ", "[æ]": "æ"},
@@ -69,7 +73,7 @@ def label_inventory(language: str) -> PhoneInventory:
 
 
 def labelled_script(row: Row) -> Script | None:
-    """The row's text in the phones of its label inventory, or None if it cannot be read or has other phones."""
+    """The row's text in the phones of its label inventory, or None if it is unreadable or has others."""
     is_british = row.fields.get("accent") in ("england", "australia")
     try:
         script = read_text(row.text, language="en-GB" if is_british else row.language, phones=row.phones)

@@ -39,7 +39,7 @@ def pseudoword_utterances(
 
 
 def _word(vocabulary: Sequence[list[str]], rng: Generator) -> str:
-    first, second = (vocabulary[index] for index in rng.integers(len(vocabulary), size=2))
+    first, second = (vocabulary[int(index)] for index in rng.integers(len(vocabulary), size=2))
     if rng.random() > _MADE_UP_SHARE or len(first) == 1:
         return "".join(first)
     return first[0] + "".join(second[-2:] if len(second) > 2 else second[-1:])

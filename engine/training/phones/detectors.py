@@ -50,7 +50,7 @@ class _RivalNetwork(nn.Module):
 
 
 class _EnglishRivalNetwork(_RivalNetwork):
-    """Also knows which phone and which rival they are. It sees no other phone's name, so it cannot learn words."""
+    """Also knows the phone and the rival by name. It knows no neighbour's, so it cannot learn words."""
 
     def __init__(self, features: int) -> None:
         super().__init__(features)
@@ -116,7 +116,7 @@ def train_detector(
 
 
 def _sample(example: DetectorExample, rng: np.random.Generator) -> tuple[np.ndarray, Floats]:
-    """The rows to learn from, and their weights. A changed text repeats the right phones of its other words."""
+    """The rows to learn from, and their weights. Of a changed text, only the changed words are new."""
     usable = np.isfinite(example.wrong) & example.trusted
     if example.is_changed:
         usable &= np.isin(example.word, example.word[example.wrong == 1])

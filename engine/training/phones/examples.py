@@ -192,7 +192,9 @@ def _with_words(script: Script, expected: Mapping[int, Pronunciation]) -> Script
 
 def _phone_labels(utterance: Utterance, word: AlignedWord) -> Floats:
     if utterance.is_learner:
-        return np.array(utterance.row.fields["words"][word.index]["phone_accuracy"], np.float32) / 2
+        return np.array(
+            [each / 2 for each in utterance.row.fields["words"][word.index]["phone_accuracy"]], np.float32
+        )
     return np.ones(len(word.pronunciation.phones), np.float32)
 
 

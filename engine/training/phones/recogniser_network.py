@@ -83,7 +83,7 @@ class RecogniserNetwork(nn.Module):
 
 @dataclass(frozen=True)
 class RecogniserExample:
-    """`phones` and `frame_labels` are columns of a target matrix, and `onsets` is 1 in each word's first phone.
+    """`phones` and `frame_labels` are columns of a target matrix. `onsets` is 1 in a word's first phone.
 
     An epoch includes the example with the probability `share`.
     """
@@ -104,7 +104,7 @@ def fit_recogniser(
     rate: float,
     rng: Generator,
 ) -> None:
-    """Train with CTC and frame labels. `targets` is (codes, columns): a label is any of its column's codes."""
+    """Train with CTC and frame labels. `targets` is (codes, columns): any code in a label's column fits."""
     dtype, matrix = fast_dtype(), torch.from_numpy(targets)
     schedule = [_pack(examples, rng) for _ in range(epochs)]
     step = make_optimiser_step(network.train(), steps=sum(map(len, schedule)), rate=rate, decay=0.1)
@@ -127,7 +127,7 @@ _Batch = list[tuple[RecogniserExample, slice]]
 
 
 def _pack(examples: Sequence[RecogniserExample], rng: Generator) -> list[_Batch]:
-    """One epoch: shuffled batches that each nearly fill `_BATCH_FRAMES`, with the frames to use of each example."""
+    """One epoch: shuffled batches that nearly fill `_BATCH_FRAMES`, with each example's frames to use."""
     batches: list[_Batch] = []
     room: list[int] = []
     chosen = np.flatnonzero(rng.random(len(examples)) < [each.share for each in examples])
@@ -169,7 +169,7 @@ def _loss(outputs: Sequence[Tensor], batch: _Batch, targets: Tensor, *, drops_ou
     onset_loss = functional.binary_cross_entropy(onsets, starts, reduction="sum")
     losses = []
     for (example, _), chances in zip(
-        batch, spikes.exp().split([kept.stop - kept.start for _, kept in batch]), strict=True
+        batch, spikes.exp().split_with_sizes([kept.stop - kept.start for _, kept in batch]), strict=True
     ):
         columns, phones = np.unique(np.append(0, example.phones), return_inverse=True)
         of_columns = (chances @ targets[:, torch.from_numpy(columns)]).clamp_min(1e-9)

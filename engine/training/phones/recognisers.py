@@ -103,7 +103,7 @@ def train_english(
 
 
 def averaged(members: Sequence[Parameters]) -> RecogniserNetwork:
-    """The mean of English networks that began alike (Wortsman et al. 2022). It needs no training of its own."""
+    """The mean of the weights of English networks that were fine-tuned from one start: a model soup."""
     network = RecogniserNetwork(CODE_COUNT)
     network.load_state_dict(
         {name: torch.stack([each[name] for each in members]).mean(0) for name in members[0]}

@@ -34,7 +34,7 @@ def draw_error(
 ) -> SimulatedError | None:
     """A random error for a word spoken as `said`, or None if the drawn kind is impossible for it.
 
-    A phone is changed with a chance in proportion to its code's `rarity`, so that each contrast gets its share.
+    A phone's chance of a change is in proportion to its code's `rarity`, so each contrast gets its share.
     """
     kind, phones = rng.choice(list(_KINDS), p=list(_KINDS.values())), said.phones
     is_real = inventory.language == "en" and rng.random() < _REAL_WORD_SHARE

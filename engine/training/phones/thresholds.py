@@ -106,7 +106,7 @@ def _not_english(examples: Iterable[Example]) -> list[Example]:
 
 
 def _is_stranger(utterance: Utterance, *, augmented: bool = False) -> bool:
-    """Whether this is a held-out native. Only American English is measured against the American dictionary."""
+    """Whether this is a held-out native. In English only Americans count, as the dictionary is theirs."""
     is_american = utterance.row.fields.get("accent", "usa") in ("usa", "canada")
     return (
         utterance.held_out and utterance.is_native and is_american and (augmented or not utterance.augmented)
@@ -144,7 +144,7 @@ def _word_log_odds(
 
 
 def _threshold(readings: Sequence[tuple[Utterance, Floats]], language: str, rate: float, alone: int) -> float:
-    """The log-odds that `rate` of a language's words exceed, or else the median of that over other languages."""
+    """The log-odds that `rate` of a language's words exceed, or the median of that over other languages."""
     by_language, speakers = defaultdict(list), set()
     for utterance, log_odds in readings:
         if is_alone(utterance.script()) == alone and (utterance.kind == SpeechKind.WORDS) == alone:

@@ -65,7 +65,7 @@ class _ToneNetwork(nn.Module):
 
     def forward(self, contours: Tensor, frames: Tensor) -> Tensor:
         by_contour, by_both = self.opinions(contours, frames)
-        return _CONTOUR_WEIGHT * by_contour + (1 - _CONTOUR_WEIGHT) * by_both
+        return torch.lerp(by_both, by_contour, _CONTOUR_WEIGHT)
 
 
 def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 10) -> None:

@@ -62,7 +62,7 @@ class ScorerTrainingSet:
 
 
 class TrainingSetBuilder:
-    """Adds utterances to the two training sets. `utterances` supply the texts that a recording does not hold."""
+    """Adds utterances to the two training sets. `utterances` supply the wrong texts."""
 
     def __init__(
         self, utterances: Sequence[Utterance], multilingual: PhoneRecogniser, unit_statistics: Frames

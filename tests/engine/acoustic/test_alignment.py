@@ -19,7 +19,8 @@ def heard(phones):
     spans = np.repeat(codes, FRAMES_PER_PHONE)
     spikes = np.where(np.arange(len(spans)) % FRAMES_PER_PHONE == 1, spans, BLANK)
     return Posteriorgram(
-        *(np.where(np.eye(CODE_COUNT)[each], -0.002, -10).astype(np.float32) for each in (spikes, spans))
+        *(np.where(np.eye(CODE_COUNT)[each], -0.002, -10).astype(np.float32) for each in (spikes, spans)),
+        np.zeros(len(spans), np.float32),
     )
 
 
