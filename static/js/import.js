@@ -40,9 +40,16 @@ async function send(body) {
 
 addEventListener("pageshow", () => (form.inert = false));
 
-// A change hides the preview, so that only previewed rows can be confirmed.
+// A change drops what depended on it, so that only previewed rows can be confirmed.
 form.addEventListener("input", ({ target }) => {
+  if (target.name === "account") return;
+  if (target.closest("[data-reading]")) {
+    const stale = ["[data-confirm-import]", "[data-rows]"];
+    if (target.name === "encoding") stale.push('[data-reading="columns"]');
+    return form.querySelectorAll(stale.join()).forEach((part) => part.remove());
+  }
   element("preview").hidden = true;
+  element("preview").replaceChildren();
   if (target === form.elements.pasted) form.elements.file.value = "";
   else if (form.elements.file.files.length) form.elements.pasted.value = "";
 });

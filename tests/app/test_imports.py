@@ -55,7 +55,7 @@ def run(tmp_path, monkeypatch):
 def test_a_roster_is_previewed_then_stored_and_its_cards_sign_in(site, teacher):
     address = make_class(teacher)
     preview = send_file(teacher, f"{address}/roster", ROSTER.encode("cp1252"))
-    assert "2 José Núñez jose.nunez es New 3 Zoë O’Neil zoe New 4 José Núñez jose.nunez2" in text_of(preview)
+    assert "2 José Núñez jose.nunez New es 3 Zoë O’Neil zoe New 4 José Núñez jose.nunez2" in text_of(preview)
     assert count(site, User) == 1
 
     cards = cards_on(send_file(teacher, f"{address}/roster", ROSTER.encode("cp1252"), confirmed="true"))

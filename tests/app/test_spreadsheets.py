@@ -17,7 +17,7 @@ from app.core.errors import Invalid
 from app.core.spreadsheets.archive import ZipArchive
 from app.core.spreadsheets.table import read_pasted, read_table
 from app.core.spreadsheets.writing import Sheet, as_csv, as_xlsx
-from app.features.imports import roster, sources
+from app.features.imports import roster_columns, sources
 from tests.support.classes import as_workbook, as_zip
 
 HEADER = ("name", "username", "first_language")
@@ -35,7 +35,8 @@ def written(*rows, delimiter=",", newline="\r\n", **options):
 
 
 def pupils_in(content):
-    return [tuple(row.cells[name] for name in HEADER) for row in read_table(content, roster.COLUMNS).rows]
+    rows = read_table(content, roster_columns.COLUMNS).rows
+    return [tuple(row.cells[name] for name in HEADER) for row in rows]
 
 
 def texts_in(content):
@@ -89,12 +90,12 @@ def test_a_roster_reads_the_same_however_it_was_saved(kind):
 
 
 def test_pasted_cells_read_as_the_file_does_and_a_pasted_list_needs_no_header():
-    cells = read_pasted(written(HEADER, *PUPILS, delimiter="\t"), roster.COLUMNS).rows
+    cells = read_pasted(written(HEADER, *PUPILS, delimiter="\t"), roster_columns.COLUMNS).rows
     assert [tuple(row.cells[name] for name in HEADER) for row in cells] == PUPILS
-    names = read_pasted("Li, Ana\n\nBo\n", roster.COLUMNS).rows
+    names = read_pasted("Li, Ana\n\nBo\n", roster_columns.COLUMNS).rows
     assert [(row.number, row.cells["name"]) for row in names] == [(1, "Li, Ana"), (3, "Bo")]
     with pytest.raises(Invalid, match="heading “name”"):
-        read_pasted("Ana\tana\nBo\tbo", roster.COLUMNS)
+        read_pasted("Ana\tana\nBo\tbo", roster_columns.COLUMNS)
 
 
 def test_a_single_column_keeps_its_commas_and_quotes_whether_or_not_they_were_escaped():
@@ -127,11 +128,39 @@ def test_what_excel_made_into_a_number_or_a_formula_is_read_as_it_shows():
     ]
 
 
+@pytest.mark.parametrize(
+    ("value", "pattern", "shown"),
+    [
+        (0.5, "# ?/?", "1/2"),
+        (2.75, "# ??/??", "2 3/4"),
+        (0.5, "# ?/8", "4/8"),
+        (3, "# ?/?", "3"),
+        (1234567, "#,##0", "1,234,567"),
+        (2.5, "0", "3"),
+        (4.99, "#,##0.00\\ [$€-407]", "4.99 €"),
+        (3, '0" kg"', "3 kg"),
+        (datetime.time(14, 30), "h:mm AM/PM", "2:30 PM"),
+        (datetime.time(7, 5, 9), "h:mm:ss", "7:05:09"),
+        (datetime.time(0, 3, 20), "mm:ss", "03:20"),
+        (datetime.timedelta(hours=25, minutes=30), "[h]:mm", "25:30"),
+        (datetime.datetime(2026, 5, 3, 9, 15), "d mmm yyyy hh:mm", "3 May 2026 09:15"),
+        (datetime.datetime(2026, 1, 2), "m/d", "1/2"),
+        (datetime.datetime(2026, 5, 3), "mm-dd-yy", "3 May 2026"),
+        ("Two_x000D_\nlines", "General", "Two lines"),
+    ],
+)
+def test_a_formatted_cell_is_read_as_excel_shows_it(value, pattern, shown):
+    def formats(book):
+        book.active["A2"].number_format = pattern
+
+    assert texts_in(as_workbook(["text"], [value], edit=formats)) == [shown]
+
+
 def test_rows_keep_the_numbers_that_a_spreadsheet_shows_and_unknown_columns_are_named():
-    rows = ["Title"], [], ["name", "Email"], ["Ana\nLi", "a@example.org"], [], ["Bo", ""]
+    rows = ["Title"], [], ["name", "Parent"], ["Ana\nLi", "a@example.org"], [], ["Bo", ""]
     for content in (written(*rows).encode(), as_workbook(*rows)):
-        table = read_table(content, roster.COLUMNS)
-        assert ([row.number for row in table.rows], table.ignored) == ([4, 6], ["Email"])
+        table = read_table(content, roster_columns.COLUMNS)
+        assert ([row.number for row in table.rows], table.ignored) == ([4, 6], ["Parent"])
 
 
 def second_sheet(book):

@@ -17,7 +17,7 @@ with atheris.instrument_imports(include=["app.core.spreadsheets", "app.features.
     from app.core.errors import Invalid
     from app.core.settings import Settings
     from app.core.spreadsheets.table import read_pasted, read_table
-    from app.features.imports import lessons, roster, sources
+    from app.features.imports import lessons, roster, roster_columns, sources
     from engine import Limits, Refusal
     from engine.text.frontend import read_text
 
@@ -48,7 +48,9 @@ def text(data):
 def import_roster(data):
     for read, content in ((read_table, data), (read_pasted, data.decode(errors="replace"))):
         with suppress(Invalid), transactions() as db:
-            entries = roster.plan(db, read(content, roster.COLUMNS), teacher=None, school_class=None)
+            entries = roster.plan(
+                db, read(content, roster_columns.COLUMNS), teacher=None, school_class=None
+            ).entries
             assert len({entry.username for entry in entries}) == len(entries)
 
 
@@ -62,7 +64,7 @@ def import_lessons(data):
 def import_sheet(data):
     """The data is a workbook's sheet."""
     with suppress(Invalid):
-        read_table(zipped(WORKBOOK | {SHEET: data}), roster.COLUMNS)
+        read_table(zipped(WORKBOOK | {SHEET: data}), roster_columns.COLUMNS)
 
 
 def zipped(files):

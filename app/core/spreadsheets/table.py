@@ -1,16 +1,18 @@
-"""Reading CSV, XLSX or pasted text into rows with known columns."""
+"""Reading a spreadsheet or pasted text into rows with known columns."""
 
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import regex
 
 from app.core.errors import Invalid
-from app.core.spreadsheets import text, workbook
-from app.core.spreadsheets.archive import MEGABYTE, is_archive
+from app.core.spreadsheets import encodings, markup, text, workbook
+from app.core.spreadsheets.archive import MEGABYTE, ZipArchive, is_archive
+from app.core.spreadsheets.columns import ColumnSpec
+from app.core.spreadsheets.encodings import DecodedText
 
 MAX_BYTES = 5 * MEGABYTE
 MAX_ROWS = 2000
@@ -20,30 +22,34 @@ _OLE2_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _INVISIBLE_CHARACTERS = regex.compile(r"(?![\s\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}]")
 _CODE_FENCE = regex.compile(r"```\w*")  # It comes along with rows that are copied from a chat.
 _FAILED_FORMULA = regex.compile(r"#(?:N/A|(?:REF|VALUE|NULL|NUM|DIV/0|SPILL)!|NAME\?)")
+_LIST_MARKER_AND_TAB = regex.compile(r"(?m)^ *(?:\d{1,3}[.)]?|[•◦▪·*\-–\uf0b7])\t")
+"""How a word processor's numbered or bulleted list is pasted."""
 
-_NumberedRow = tuple[int, list[str]]
+NumberedRow = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
-class ColumnSpec:
-    """The columns that an import accepts.
+class ReadOptions:
+    """The user's choices, which replace detection. `columns` has a name or "" for each, from the left."""
 
-    `aliases` maps other headings, in lower-case letters only, to columns. If several headings match a column,
-    its own name wins, and then the earliest alias.
-    """
+    encoding: str | None = None
+    columns: Sequence[str] = ()
+    first_row: int | None = None
 
-    required: str
-    optional: tuple[str, ...]
-    aliases: Mapping[str, str] = field(default_factory=dict)
 
-    def among(self, headings: Sequence[str]) -> list[str | None]:
-        own = {_normalise_heading(name): name for name in (self.required, *self.optional)}
-        keys = [_normalise_heading(heading) for heading in headings]
-        names: dict[str, str] = {}
-        for key, name in (own | dict(self.aliases)).items():
-            if key in keys and name not in names.values():
-                names[key] = name
-        return [names.get(key) for key in keys]
+@dataclass(frozen=True)
+class SheetLayout:
+    """The top of a sheet and how it is read, from which a user can choose its columns."""
+
+    top: Sequence[NumberedRow]
+    columns: Sequence[str] = ()
+    first_row: int = 1
+    decoded: DecodedText | None = None
+
+    @property
+    def width(self) -> int:
+        filled = (place for _, cells in self.top for place, cell in enumerate(cells, 1) if cell)
+        return min(max(filled, default=0), workbook.COLUMNS_READ)
 
 
 @dataclass(frozen=True)
@@ -60,67 +66,87 @@ class SheetTable:
 
     rows: Sequence[SheetRow]
     ignored: Sequence[str]
+    layout: SheetLayout
 
 
-def read_table(content: bytes, columns: ColumnSpec) -> SheetTable:
+class UnknownColumns(Invalid):
+    """The user must say what the columns of `layout` hold."""
+
+    def __init__(self, message: str, layout: SheetLayout) -> None:
+        super().__init__(message)
+        self.layout = layout
+
+
+DETECT = ReadOptions()
+
+
+def read_table(content: bytes, columns: ColumnSpec, options: ReadOptions = DETECT) -> SheetTable:
+    _check_size(content)
+    if content.startswith(_OLE2_SIGNATURE):
+        return _from_sheets(workbook.old_sheets(content), columns, options)
+    if is_archive(content):
+        archive = ZipArchive(content, most_megabytes=workbook.UNPACKED_MEGABYTES)
+        read = markup.open_document_sheets if markup.is_open_document(archive) else workbook.sheets
+        return _from_sheets(read(archive), columns, options)
+    if markup.is_xml_workbook(content):
+        return _from_sheets(markup.xml_sheets(content), columns, options)
+    decoded = encodings.decode(content, options.encoding or markup.declared_charset(content))
+    if markup.is_html_table(decoded.text):
+        return _from_rows(_non_empty_rows(markup.html_records(decoded.text)), columns, options, decoded)
+    return _from_text(decoded, columns, options)
+
+
+def read_pasted(pasted: str, columns: ColumnSpec, options: ReadOptions = DETECT) -> SheetTable:
+    """Read pasted rows. A single-column list needs no header."""
+    _check_size(pasted.encode(errors="replace"))
+    listed = _LIST_MARKER_AND_TAB.sub("", pasted)
+    if "\t" in listed.strip():
+        return _from_text(DecodedText(pasted), columns, options)
+    with suppress(UnknownColumns):
+        return _from_text(DecodedText(listed), columns, options)
+    rows = _non_empty_rows(text.records(listed, text.WHOLE_LINE))
+    return _from_rows(rows, columns, replace(options, columns=options.columns or columns.required[:1]))
+
+
+def _check_size(content: bytes) -> None:
     if len(content) > MAX_BYTES:
         raise Invalid(
             f"The spreadsheet is larger than {MAX_BYTES // MEGABYTE} MB. Split it into smaller ones."
         )
-    if content.startswith(_OLE2_SIGNATURE):
-        raise Invalid("This is an old Excel file, or it has a password. Save it as XLSX or CSV, with none.")
-    if is_archive(content):
-        return _from_workbook(content, columns)
-    return _from_text(text.decode(content), columns)
 
 
-def read_pasted(pasted: str, columns: ColumnSpec) -> SheetTable:
-    """Read pasted rows. A single-column list needs no header."""
-    try:
-        return read_table(pasted.encode(errors="replace"), columns)
-    except _NoHeader:
-        if "\t" in pasted.strip():
-            raise
-    rows = _non_empty_rows(text.records(pasted, text.WHOLE_LINE))
-    return _build_table([columns.required], rows, columns, delimiter=None)
-
-
-class _NoHeader(Invalid):
-    def __init__(self, columns: ColumnSpec, first: _NumberedRow | None) -> None:
-        found = f"Row {first[0]} has “{', '.join(filter(None, first[1]))[:80]}”." if first else "It is empty."
-        super().__init__(f"The spreadsheet needs a column with the heading “{columns.required}”. {found}")
-
-
-def _from_text(decoded: str, columns: ColumnSpec) -> SheetTable:
-    """Parse delimited text, choosing the delimiter that yields the most known headings."""
+def _from_text(decoded: DecodedText, columns: ColumnSpec, options: ReadOptions) -> SheetTable:
+    """Parse delimited text, with the delimiter that yields the most known headings, or else the most rows."""
     best, delimiter = (0, 0), text.WHOLE_LINE
     for candidate in text.WHOLE_LINE + text.DELIMITERS:
-        top: list[_NumberedRow] = []
+        top: list[NumberedRow] = []
         with suppress(Invalid):  # Under the wrong delimiter, quotes fall in the wrong places.
-            top.extend(islice(_non_empty_rows(text.records(decoded, candidate)), _ROWS_ABOVE_HEADER))
-        for _, cells in top:
-            if (known := _count_known_headings(cells, columns)) and (known, len(cells)) > best:
-                best, delimiter = (known, len(cells)), candidate
-    headings, rows = _split_at_header(_non_empty_rows(text.records(decoded, delimiter)), columns)
-    return _build_table(headings, rows, columns, delimiter=delimiter)
+            top.extend(islice(_non_empty_rows(text.records(decoded.text, candidate)), _ROWS_ABOVE_HEADER))
+        if (header := _find_header(top, columns)) is not None:
+            fit = (columns.count_known(top[header][1]), len(top[header][1]))
+        else:
+            fit = (0, 0 if len(options.columns) == 1 else sum(len(cells) > 1 for _, cells in top))
+        if fit > best:
+            best, delimiter = fit, candidate
+    rows = _non_empty_rows(text.records(decoded.text, delimiter))
+    return _from_rows(rows, columns, options, decoded, delimiter)
 
 
-def _from_workbook(content: bytes, columns: ColumnSpec) -> SheetTable:
-    found, refusals = {}, []
-    for title, records in workbook.sheets(content).items():
-        try:
-            found[title] = _split_at_header(_non_empty_rows(records), columns)
-        except _NoHeader as refusal:
-            refusals.append(refusal)
+def _from_sheets(
+    sheets: Mapping[str, Iterator[list[str]]], columns: ColumnSpec, options: ReadOptions
+) -> SheetTable:
+    """Read the one sheet with a header, or else the first with any rows."""
+    rows = {title: _non_empty_rows(records) for title, records in sheets.items()}
+    tops = {title: top for title in rows if (top := list(islice(rows[title], _ROWS_ABOVE_HEADER)))}
+    found = [title for title, top in tops.items() if _find_header(top, columns) is not None]
     if len(found) > 1:
-        titles = " and ".join(f"“{title}”" for title in islice(found, 2))
-        raise Invalid(f"The sheets {titles} both have a “{columns.required}” column. Hide all but one.")
-    if not found:
-        raise next(iter(refusals), _NoHeader(columns, None))
-    return _build_table(*found.popitem()[1], columns, delimiter=None)
+        titles = " and ".join(f"“{title}”" for title in found[:2])
+        raise Invalid(f"The sheets {titles} both have a “{columns.required[0]}” column. Hide all but one.")
+    title = next(chain(found, tops), "")
+    return _from_rows(chain(tops.get(title, ()), rows.get(title, ())), columns, options)
 
 
-def _non_empty_rows(records: Iterator[list[str]]) -> Iterator[_NumberedRow]:
+def _non_empty_rows(records: Iterator[list[str]]) -> Iterator[NumberedRow]:
     for number, record in enumerate(records, 1):
         cells = [
             " ".join(unicodedata.normalize("NFC", _INVISIBLE_CHARACTERS.sub("", cell)).split())
@@ -130,53 +156,76 @@ def _non_empty_rows(records: Iterator[list[str]]) -> Iterator[_NumberedRow]:
             yield number, cells
 
 
-def _split_at_header(
-    rows: Iterator[_NumberedRow], columns: ColumnSpec
-) -> tuple[list[str], Iterator[_NumberedRow]]:
-    top = list(islice(rows, _ROWS_ABOVE_HEADER))
-    known = [_count_known_headings(cells, columns) for _, cells in top]
-    if not any(known):
-        raise _NoHeader(columns, next(iter(top), None))
-    header = known.index(max(known))
-    return top[header][1], chain(top[header + 1 :], rows)
+def _find_header(top: Sequence[NumberedRow], columns: ColumnSpec) -> int | None:
+    """The index of the row that names the most columns.
+
+    In a plain list, an alias such as “word” may be an entry. It is a heading only at the top, or under lines
+    that look like titles.
+    """
+    known, is_under_titles = [], True
+    for _, cells in top:
+        is_entry = len(cells) == 1 and cells[0].lower() != columns.required[0] and not is_under_titles
+        known.append(0 if is_entry else columns.count_known(cells))
+        is_under_titles = is_under_titles and regex.search(r"[\d:]|\w \w+ \w", " ".join(cells)) is not None
+    return known.index(max(known)) if any(known) else None
 
 
-def _count_known_headings(cells: Sequence[str], columns: ColumnSpec) -> int:
-    names = set(columns.among(cells)) - {None}
-    return len(names) if columns.required in names else 0
-
-
-def _build_table(
-    headings: list[str], rows: Iterator[_NumberedRow], columns: ColumnSpec, *, delimiter: str | None
+def _from_rows(
+    rows: Iterator[NumberedRow],
+    columns: ColumnSpec,
+    options: ReadOptions,
+    decoded: DecodedText | None = None,
+    delimiter: str | None = None,
 ) -> SheetTable:
-    names = columns.among(headings)
-    for name in filter(None, names):
-        if names.count(name) > 1:
-            raise Invalid(f"Two columns have the heading “{name}”. Delete or rename one.")
+    top = list(islice(rows, _ROWS_ABOVE_HEADER))
+    header = _find_header(top, columns)
+    header_row, headings = (0, []) if header is None else top[header]
+    names = list(options.columns) or [name or "" for name in columns.among(headings)]
+    layout = SheetLayout(top, names, options.first_row or header_row + 1, decoded)
+    _check_columns(layout, columns, is_chosen=bool(options.columns))
     found: list[SheetRow] = []
-    for number, cells in rows:
-        if (
-            cells == headings and _count_known_headings(cells, columns) > 1
-        ):  # Two lists, one pasted under the other.
+    for number, cells in chain(top, rows):
+        is_second_header = cells == headings and columns.count_known(cells) > 1  # One list under another.
+        if number < layout.first_row or is_second_header:
             continue
         if len(found) == MAX_ROWS:
             raise Invalid(f"The spreadsheet has more than {MAX_ROWS} rows. Split it into smaller ones.")
-        if delimiter and any(cells[len(headings) :]):
+        if delimiter and headings and any(cells[len(headings) :]):
             raise Invalid(
                 f"Row {number} has more cells than the header. Put a text with “{delimiter}” in it in quotes."
             )
-        filled = {name: cell for name, cell in zip(names, cells, strict=False) if name}
-        if failed := next(filter(_FAILED_FORMULA.fullmatch, filled.values()), None):
-            raise Invalid(f"Row {number} has “{failed}”, from a formula that failed. Type the value instead.")
-        found.append(SheetRow(number, dict.fromkeys((columns.required, *columns.optional), "") | filled))
+        filled = dict.fromkeys(columns.names, "")
+        for name, cell in zip(names, cells, strict=False):
+            if name and not _FAILED_FORMULA.fullmatch(cell):
+                filled[name] = filled[name] or cell
+            elif name and name not in columns.extras:
+                raise Invalid(
+                    f"Row {number} has “{cell}”, from a formula that failed. Type the value instead."
+                )
+        found.append(SheetRow(number, filled))
     if not found:
         raise Invalid("The spreadsheet has no rows to import.")
-    return SheetTable(
-        found, [heading for heading, name in zip(headings, names, strict=True) if heading and not name]
-    )
+    ignored = [
+        heading for place, heading in enumerate(headings) if heading and not any(names[place : place + 1])
+    ]
+    return SheetTable(found, ignored, layout)
 
 
-def _normalise_heading(heading: str) -> str:
-    """Normalise a heading: “First Language (optional)” matches `first_language`. Delimiters are kept."""
-    plain = unicodedata.normalize("NFKC", heading[:100]).casefold()
-    return regex.sub(r"\([^)]*\)|[\s_\-.:*#\"']", "", plain)
+def _check_columns(layout: SheetLayout, columns: ColumnSpec, *, is_chosen: bool) -> None:
+    names = [name for name in layout.columns if name]
+    needed = f"The spreadsheet needs a column with the heading “{columns.required[0]}”."
+    if not layout.top:
+        raise Invalid(f"{needed} It is empty.")
+    if unknown := next((name for name in names if name not in columns.names), None):
+        raise Invalid(f"“{unknown[:40]}” is no column. The columns are {', '.join(columns.names)}.")
+    if set(names).isdisjoint(columns.required):
+        number, cells = layout.top[0]
+        found = f"{needed} Row {number} has “{','.join(filter(None, cells))[:80]}”. Add headings, or choose"
+        raise UnknownColumns(
+            f"Say which column holds the {columns.required[0]}." if is_chosen else f"{found} the columns.",
+            layout,
+        )
+    if twice := next((name for name in names if names.count(name) > 1 and name not in columns.extras), None):
+        raise UnknownColumns(
+            f"Two columns have the heading “{twice}”. Delete, rename or leave out one.", layout
+        )

@@ -1,6 +1,5 @@
-"""Reading each visible XLSX sheet as records of displayed cell text."""
+"""Reading each visible sheet of an XLSX or XLS file as records of displayed cell text."""
 
-import datetime
 import io
 import warnings
 from collections.abc import Iterator
@@ -9,14 +8,18 @@ from typing import Any
 from zipfile import ZipFile
 
 import regex
+import xlrd
 from openpyxl import load_workbook
 
 from app.core.errors import Invalid
 from app.core.spreadsheets.archive import MEGABYTE, ZipArchive
+from app.core.spreadsheets.number_formats import displayed
 
-_UNPACKED_MEGABYTES = 20
-_COLUMNS_READ = 100
+UNPACKED_MEGABYTES = 20
+COLUMNS_READ = 100
 _LAST_ROW = 2**20
+_ESCAPED_CONTROL = regex.compile(r"_x(00[01][0-9A-Fa-f])_")
+UNREADABLE = "This is not a spreadsheet that can be read. Save it again as XLSX or CSV."
 
 # It warns of styles and drop-down lists that it would lose on saving. Nothing is saved here.
 warnings.filterwarnings("ignore", module="openpyxl")
@@ -26,13 +29,12 @@ def is_workbook(archive: ZipArchive) -> bool:
     return "[Content_Types].xml" in archive.files
 
 
-def sheets(content: bytes) -> dict[str, Iterator[list[str]]]:
-    archive = ZipArchive(content, most_megabytes=_UNPACKED_MEGABYTES)
+def sheets(archive: ZipArchive) -> dict[str, Iterator[list[str]]]:
     # openpyxl would believe no size and unpack without limit, so it gets a copy made from bounded reads.
     copy = io.BytesIO()
     with ZipFile(copy, "w") as plain:
         for path in archive.files:
-            plain.writestr(path, archive.read(path, most_bytes=_UNPACKED_MEGABYTES * MEGABYTE))
+            plain.writestr(path, archive.read(path, most_bytes=UNPACKED_MEGABYTES * MEGABYTE))
     with _translate_errors():
         values, formulas = (load_workbook(copy, read_only=True, data_only=only) for only in (True, False))
         return {
@@ -47,8 +49,8 @@ def _records(values: Any, formulas: Any) -> Iterator[list[str]]:
     with _translate_errors():
         values.reset_dimensions()  # Some programs write a wrong size.
         formulas.reset_dimensions()
-        typed_rows = formulas.iter_rows(max_col=_COLUMNS_READ, values_only=True)
-        rows = zip(values.iter_rows(max_col=_COLUMNS_READ), typed_rows, strict=True)
+        typed_rows = formulas.iter_rows(max_col=COLUMNS_READ, values_only=True)
+        rows = zip(values.iter_rows(max_col=COLUMNS_READ), typed_rows, strict=True)
         for number, (cells, typed) in enumerate(rows, 1):
             if number > _LAST_ROW:
                 raise ValueError
@@ -59,32 +61,41 @@ def _records(values: Any, formulas: Any) -> Iterator[list[str]]:
 
 
 def _displayed_text(cell: Any, formula: object) -> str:
-    match cell.value:
-        case None:
-            return formula if isinstance(formula, str) and cell.data_type == "n" else ""
-        case bool(value):
-            return str(value).upper()
-        case int(value) | float(value):
-            return _format_number(value, cell.number_format)
-        case datetime.time() as value:
-            return f"{value.hour}:{value.minute:02}"
-        case datetime.date() as value:
-            return f"{value.day} {value:%B %Y}"
-        case value:
-            return str(value)
+    if cell.value is None:
+        return formula if isinstance(formula, str) and cell.data_type == "n" else ""
+    if isinstance(cell.value, str):
+        return _ESCAPED_CONTROL.sub(lambda escape: chr(int(escape[1], 16)), cell.value)
+    return displayed(cell.value, cell.number_format)
 
 
-def _format_number(value: float, pattern: str) -> str:
-    """Apply an Excel number format, to recover typed text such as 25%, $12.50 or 007."""
-    pattern = pattern.partition(";")[0]
-    if regex.fullmatch("0+", pattern):
-        return f"{value:0{len(pattern)}.0f}"
-    decimals = len(found[1]) if (found := regex.search(r"\.(0+)", pattern)) else 0
-    if "%" in pattern:
-        return f"{value:.{decimals}%}"
-    if currency := regex.search(r"(?<!\[)\p{Sc}", pattern):
-        return f"{currency[0]}{value:,.{decimals}f}"
-    return f"{value:.{decimals}f}" if decimals else f"{value:.15g}"
+def old_sheets(content: bytes) -> dict[str, Iterator[list[str]]]:
+    """The visible sheets of an Excel 97–2003 file."""
+    try:
+        book = xlrd.open_workbook(
+            file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except Exception:  # As with openpyxl, a faulty file raises anything. An encrypted XLSX comes here too.
+        raise Invalid(
+            "This old Excel file is damaged, or it has a password. Save it as XLSX or CSV, with none."
+        ) from None
+    return {sheet.name: _old_records(book, sheet) for sheet in book.sheets() if not sheet.visibility}
+
+
+def _old_records(book: Any, sheet: Any) -> Iterator[list[str]]:
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if isinstance(cell.value, str):
+            return cell.value
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        value = bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            value = xlrd.xldate_as_datetime(value, book.datemode)
+        return displayed(value, (style and style.format_str) or "General")
+
+    with _translate_errors():
+        for row in sheet.get_rows():
+            yield [text(cell) for cell in row[:COLUMNS_READ]]
 
 
 @contextmanager
@@ -92,4 +103,4 @@ def _translate_errors() -> Iterator[None]:
     try:
         yield
     except Exception:  # openpyxl has no error of its own: a faulty file raises whatever it happens to hit.
-        raise Invalid("This is not a spreadsheet that can be read. Save it again as XLSX or CSV.") from None
+        raise Invalid(UNREADABLE) from None

@@ -1,95 +1,117 @@
 """Roster import: a read-only validation pass, then an atomic write."""
 
-import unicodedata
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 import regex
-from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid
-from app.core.spreadsheets.table import ColumnSpec, SheetRow, SheetTable
+from app.core.spreadsheets.table import SheetTable
 from app.features.accounts import first_languages, passwords
 from app.features.accounts import service as accounts
-from app.features.classes import service as classes
 from app.features.classes.cards import SignInCard
+from app.features.imports import matching, pupils, usernames
+from app.features.imports.matching import KnownPupil, RosterMatch
+from app.features.imports.pupils import ListedPupil
 from app.features.imports.row_errors import RowErrors
 from app.models import audit
 from app.models.accounts import Role, User
 from app.models.classes import SchoolClass
-from app.models.visibility import learners_of
 
-COLUMNS = ColumnSpec(
-    "name",
-    ("username", "first_language", "last_name"),
-    {
-        **dict.fromkeys(("fullname", "studentname", "pupilname", "learnername"), "name"),
-        **dict.fromkeys(("firstname", "givenname", "forename"), "name"),
-        **dict.fromkeys(("surname", "familyname"), "last_name"),
-        **dict.fromkeys(("nativelanguage", "homelanguage", "mothertongue"), "first_language"),
-        "login": "username",
-    },
-)
-_MAX_GENERATED_USERNAME_LENGTH = 24
-_ASCII_FOLDING = str.maketrans(
-    {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"}
-)
+_NO_MATCH = RosterMatch((), None, is_open=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RosterRow:
-    """A validated row. `account` is the learner's existing account, if any."""
+    """A validated row. `account` is the learner's existing account, if any.
+
+    The teacher may choose another among `offered`, and must choose if the row `is_open`.
+    """
 
     number: int
     name: str
     username: str
     first_language: str | None
+    student_id: str | None
+    email: str | None
     account: User | None
+    offered: Sequence[KnownPupil]
+    is_open: bool
+
+
+@dataclass(frozen=True)
+class RosterPlan:
+    """The rows to import, and a note on each that is left out."""
+
+    entries: Sequence[RosterRow]
+    notes: Sequence[str]
 
 
 def plan(
-    db: Session, table: SheetTable, *, teacher: User | None, school_class: SchoolClass | None
-) -> list[RosterRow]:
-    """Validate the rows and assign usernames. `teacher` is None on the command line. Raises BadRows."""
-    typed: dict[str, int] = {}
-    faults, usernames = RowErrors(), {}
-    for row in table.rows:
-        with faults.in_row(row.number):
-            _check_name(_full_name(row))
-            first_languages.normalise(row.cells["first_language"])
-            if row.cells["username"]:
-                username = usernames[row.number] = accounts.validate_username(row.cells["username"])
-                if typed.setdefault(username, row.number) != row.number:
-                    raise Invalid(f"The username “{username}” is in row {typed[username]} too.")
-                _check_may_enrol(db, accounts.find(db, username), _full_name(row), teacher)
-    faults.raise_any()
+    db: Session,
+    table: SheetTable,
+    *,
+    teacher: User | None,
+    school_class: SchoolClass | None,
+    chosen: Mapping[int, int | None] | None = None,
+    may_enrol_anyone: bool = False,
+) -> RosterPlan:
+    """Validate the rows, match them with the teacher's pupils and assign usernames. Raises BadRows.
 
-    # Match enrolled learners by name, so that importing a roster again creates no duplicates.
-    namesakes = defaultdict(list)
-    for learner in classes.learners(db, school_class) if school_class else ():
-        if learner.username not in typed and not learner.teaches:
-            namesakes[learner.name.casefold()].append(learner.username)
-    entries, taken = [], set(typed)
-    for row in table.rows:
-        name = _full_name(row)
-        known = namesakes[name.casefold()]
-        username = usernames.get(row.number) or (
-            known.pop(0) if known else _generate_username(db, name, taken)
-        )
-        taken.add(username)
-        language = row.cells["first_language"] or None
-        entries.append(RosterRow(row.number, name, username, language, accounts.find(db, username)))
-    return entries
+    `chosen` maps a row's number to an offered account's id, or to None for a new account.
+    """
+    listed, notes = pupils.listed_in(table.rows)
+    if not listed:
+        raise Invalid("\n".join(["The spreadsheet has no pupils.", *notes[:5]]))
+    known = matching.known_pupils(db, teacher, school_class)
+    typed = _typed_usernames(db, listed, None if may_enrol_anyone else {each.user.id for each in known})
+    taken = set(typed.values())
+    matches = matching.match(
+        [pupil for pupil in listed if pupil.number not in typed],
+        [each for each in known if each.user.username not in taken],
+    )
+    entries, faults, chosen = [], RowErrors(), chosen or {}
+    for pupil in listed:
+        with faults.in_row(pupil.number):
+            match = matches.get(pupil.number, _NO_MATCH)
+            if username := typed.get(pupil.number):
+                account = accounts.find(db, username)
+            else:
+                account = _account_for(match, chosen, pupil.number)
+                username = account.username if account else usernames.generate(db, pupil.name, taken)
+                if username in taken:
+                    raise Invalid(f"The account “{username}” is chosen for another row too.")
+                taken.add(username)
+            entries.append(
+                RosterRow(
+                    number=pupil.number,
+                    name=pupil.name,
+                    username=username,
+                    first_language=pupil.first_language or None,
+                    student_id=pupil.student_id or None,
+                    email=pupil.email or None,
+                    account=account,
+                    offered=match.offered,
+                    is_open=match.is_open and pupil.number not in chosen,
+                )
+            )
+    faults.raise_any()
+    return RosterPlan(entries, notes)
 
 
 def store(
     db: Session, entries: Sequence[RosterRow], *, teacher: User | None
 ) -> tuple[list[User], list[SignInCard]]:
     """Create the missing accounts. Returns every row's learner, and sign-in cards for the new ones."""
+    faults = RowErrors()
+    for entry in entries:
+        with faults.in_row(entry.number):
+            if entry.is_open:
+                known = " or ".join(f"“{each.user.username}”" for each in entry.offered[:3])
+                raise Invalid(f"{entry.name} may be {known}. Choose the account, or give the username.")
+    faults.raise_any()
     cards, learners = [], []
     for entry in entries:  # Hashing is slow, so it is all done before the first write takes SQLite's lock.
         learner = entry.account
@@ -103,6 +125,9 @@ def store(
         learner.first_language = learner.first_language or first_languages.normalise(
             entry.first_language or ""
         )
+        learner.student_id = entry.student_id or learner.student_id
+        learner.email = entry.email or learner.email
+        learner.roster_name = entry.name
         learners.append(learner)
     try:
         with db.begin_nested():
@@ -115,11 +140,31 @@ def store(
     return learners, cards
 
 
-def _full_name(row: SheetRow) -> str:
-    """Join the name and last-name columns, unless the name already contains the last name."""
-    name, last = row.cells["name"], row.cells["last_name"]
-    words, last_words = (regex.findall(r"\w+", each.casefold()) for each in (name, last))
-    return name if set(last_words) < set(words) else f"{name} {last}".strip()
+def _account_for(match: RosterMatch, chosen: Mapping[int, int | None], number: int) -> User | None:
+    if number not in chosen:
+        return match.taken.user if match.taken else None
+    account = next((each.user for each in match.offered if each.user.id == chosen[number]), None)
+    if account is None and chosen[number] is not None:
+        raise Invalid("The chosen account is no longer one of your learners'.")
+    return account
+
+
+def _typed_usernames(db: Session, listed: Sequence[ListedPupil], allowed: set[int] | None) -> dict[int, str]:
+    """Validate every row, and return the usernames that rows give. `allowed` holds the ids that may enrol."""
+    rows: dict[str, int] = {}
+    faults = RowErrors()
+    for pupil in listed:
+        with faults.in_row(pupil.number):
+            _check_name(pupil.name)
+            first_languages.normalise(pupil.first_language)
+            if pupil.username:
+                username = accounts.validate_username(pupil.username)
+                if rows.setdefault(username, pupil.number) != pupil.number:
+                    raise Invalid(f"The username “{username}” is in row {rows[username]} too.")
+                if account := accounts.find(db, username):
+                    _check_may_enrol(account, pupil, allowed)
+    faults.raise_any()
+    return {number: username for username, number in rows.items()}
 
 
 def _check_name(name: str) -> None:
@@ -130,30 +175,12 @@ def _check_name(name: str) -> None:
     accounts.check_name(name)
 
 
-def _check_may_enrol(db: Session, account: User | None, name: str, teacher: User | None) -> None:
+def _check_may_enrol(account: User, pupil: ListedPupil, allowed: set[int] | None) -> None:
     """Refuse an existing account that is not this teacher's learner, to prevent account takeover."""
-    if account is None:
-        return
-    may_enrol = (
-        teacher is None
-        or teacher.is_admin
-        or db.scalar(select(User.id).where(User.id == account.id, User.id.in_(learners_of(teacher))))
-    )
-    if account.teaches or not may_enrol:
+    if account.teaches or (allowed is not None and account.id not in allowed):
         raise Invalid(
             f"Someone has the username “{account.username}”. "
             "Choose another or, if it is this learner's, give them the class code."
         )
-    if account.name.casefold() != name.casefold():
+    if not matching.is_called(account, pupil.name) and pupil.student_id != account.student_id:
         raise Invalid(f"“{account.username}” is {account.name}. Write that name, or choose another username.")
-
-
-def _generate_username(db: Session, name: str, taken: set[str]) -> str:
-    """A unique username, with Latin letters folded to ASCII: “José Núñez” gives jose.nunez."""
-    plain = regex.sub(r"(?<=\p{Latin})\p{M}+|['’ʼ]", "", unicodedata.normalize("NFKD", name).casefold())
-    words = regex.findall(r"[\p{L}\p{M}\p{N}]+", plain.translate(_ASCII_FOLDING))
-    stem = accounts.validate_username(
-        ".".join(words)[:_MAX_GENERATED_USERNAME_LENGTH].rstrip(".") or "learner"
-    )
-    candidates = (stem if number == 1 else f"{stem}{number}" for number in count(1))
-    return next(each for each in candidates if each not in taken and accounts.find(db, each) is None)

@@ -3,46 +3,25 @@
 A preview stores nothing, not even the file. The browser sends it again with `confirmed`.
 """
 
-from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
 
-from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Request, Response
 
 from app.core.errors import Invalid
 from app.core.spreadsheets.table import read_pasted, read_table
 from app.features.classes import service as classes
-from app.features.imports import export, lessons, roster, sources
+from app.features.imports import export, lessons, roster, roster_columns, sources
 from app.features.lessons.writing import split_highlights
 from app.web.classes.dependencies import TaughtClass
 from app.web.classes.printing import cards_page
+from app.web.imports.forms import ImportForm, fault_fields
 from app.web.lessons.dependencies import OwnLesson
 from app.web.shared.auth import Teacher
-from app.web.shared.dependencies import Context, Database, FormText
+from app.web.shared.dependencies import Context, Database
 from app.web.shared.download import attachment_response
 from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/teach")
-
-
-@dataclass(frozen=True)
-class _ImportForm:
-    file: UploadFile | None = None
-    pasted: FormText = ""
-    confirmed: Annotated[bool, Form()] = False
-
-    def content(self) -> bytes | None:
-        """The uploaded file's bytes, or None if rows were pasted instead."""
-        if self.file and self.file.filename:
-            if self.pasted.strip():
-                raise Invalid("Choose a file or paste the rows, but not both.")
-            return self.file.file.read()
-        if not self.pasted.strip():
-            raise Invalid("Choose a file, or paste the rows.")
-        return None
-
-
-ImportForm = Annotated[_ImportForm, Depends()]
 
 
 @router.get("/classes/{class_id}/roster")
@@ -54,21 +33,37 @@ def roster_page(request: Request, school_class: TaughtClass) -> Response:
 def import_roster(
     request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, form: ImportForm
 ) -> Response:
-    page = partial(render, request, "imports/roster.html", pasted=form.pasted, school_class=school_class)
+    page = partial(
+        render,
+        request,
+        "imports/roster.html",
+        pasted=form.pasted,
+        school_class=school_class,
+        labels=roster_columns.LABELS,
+    )
     try:
         classes.require_not_archived(school_class)
         content = form.content()
         table = (
-            read_pasted(form.pasted, roster.COLUMNS)
+            read_pasted(form.pasted, roster_columns.COLUMNS, form.options)
             if content is None
-            else read_table(content, roster.COLUMNS)
+            else read_table(content, roster_columns.COLUMNS, form.options)
         )
-        entries = roster.plan(db, table, teacher=teacher, school_class=school_class)
+        page = partial(page, layout=table.layout)
+        plan = roster.plan(
+            db,
+            table,
+            teacher=teacher,
+            school_class=school_class,
+            chosen=form.chosen_accounts,
+            may_enrol_anyone=teacher.is_admin,
+        )
+        page = partial(page, entries=plan.entries, ignored=table.ignored, notes=plan.notes)
         if not form.confirmed:
-            return page(entries=entries, ignored=table.ignored)
-        learners, cards = roster.store(db, entries, teacher=teacher)
+            return page()
+        learners, cards = roster.store(db, plan.entries, teacher=teacher)
     except Invalid as error:
-        return page(fault=error, status_code=422)
+        return page(**fault_fields(error), status_code=422)
     classes.enrol(db, school_class, *learners)
     if not cards:
         return see_other(f"/teach/classes/{school_class.id}/learners?done=added")
@@ -84,21 +79,29 @@ def lessons_page(request: Request, _teacher: Teacher) -> Response:
 def import_lessons(
     request: Request, db: Database, ctx: Context, teacher: Teacher, form: ImportForm
 ) -> Response:
-    page = partial(render, request, "imports/lessons.html", pasted=form.pasted, marked=split_highlights)
+    page = partial(
+        render,
+        request,
+        "imports/lessons.html",
+        pasted=form.pasted,
+        marked=split_highlights,
+        labels=sources.LABELS,
+    )
     limits = ctx.settings.limits
     try:
         content = form.content()
         source = (
-            sources.from_pasted(form.pasted)
+            sources.from_pasted(form.pasted, form.options)
             if content is None
-            else sources.from_file(content, most_bytes=limits.max_bytes)
+            else sources.from_file(content, most_bytes=limits.max_bytes, options=form.options)
         )
+        page = partial(page, layout=source.table.layout)
         entries = lessons.plan(source, limits)
         if not form.confirmed:
             return page(entries=entries, ignored=source.table.ignored)
         created = lessons.store(db, teacher, entries, lessons.store_recordings(db, ctx, source, entries))
     except Invalid as error:
-        return page(fault=error, status_code=422)
+        return page(**fault_fields(error), status_code=422)
     ctx.preparations.ensure_all(item for lesson in created for item in lesson.items)
     return see_other(
         f"/teach/lessons/{created[0].id}?done=added" if len(created) == 1 else "/teach?done=added"
