@@ -43,6 +43,8 @@ _NOT_WESTERN = regex.compile(
     | ê(?!s?$|a$|n[cdio]|[lnptv]r?e|m[eio]|che) | à(?!$|[^aeiou]{1,2}[aeiu])""",
     regex.X,
 )
+_NEVER_SPELT = regex.compile(r"þ(?![aeiouyáéíóúýæörvj])|^ð|[āēīū][aeiou]")
+"""Icelandic and Latvian never have these, and Turkish misread as either does."""
 _SYMBOL = regex.compile(
     r"""[’‘“”„–—…\xa0«»€·•™©®´，。！？、：；（）] | (?<!\p{L})[¿¡] | [£¥](?!\p{L})
     | (?<=[\d.]|\b[NnM])[ºª°] | (?<=[\d\s]|\b[ck]?m)[°²³½¼¾×÷§±](?!\p{Ll}{2}) | (?<=\d\s?)µ""",
@@ -134,9 +136,8 @@ def _decode_legacy(content: bytes, chosen: str | None) -> DecodedText:
     found = chosen or _certain(readings, faults)
     if found is None:
         western = {row: line.decode(_WESTERN, errors="replace") for row, line in lines.items()}
-        odd = ((row, word) for row, line in western.items() for word in _not_western(line))
-        row, word = next(odd, next(iter(western.items())))
-        raise UnknownEncoding(row, word[:40], options)
+        row = next((row for row, line in western.items() if _not_western(line)), next(iter(western)))
+        raise UnknownEncoding(row, western[row].strip()[:60], options)
     try:
         return DecodedText(content.decode(found), found, options)
     except (LookupError, ValueError):
@@ -147,7 +148,8 @@ def _certain(readings: dict[str, str], faults: dict[str, int]) -> str | None:
     """The code page that is beyond doubt, if any. Windows-1252 has the benefit of the doubt."""
     western, fewest = readings[_WESTERN], min(faults.values())
     best = {reading: codec for codec, reading in reversed(readings.items()) if faults[codec] == fewest}
-    is_western = not _not_western(western) or (western in best and (len(best) == 1 or fewest > 0))
+    has_rival = fewest == 0 and sum(codec.startswith("cp125") for codec in best.values()) > 1
+    is_western = not _not_western(western) or (western in best and not has_rival)
     if is_western and not _MOJIBAKE.search(western):
         return _WESTERN
     if len(best) == 1 and fewest == 0:
@@ -178,7 +180,8 @@ def _misspelt(text: str, codec: str) -> list[str]:
 
 def _is_spelt_with(word: str, alphabets: str) -> bool:
     lower = word.replace("İ", "ı").lower()
-    return not _CAPITAL_INSIDE.search(word) and _spelling(alphabets).fullmatch(lower) is not None
+    is_odd = _CAPITAL_INSIDE.search(word) or _NEVER_SPELT.search(lower)
+    return not is_odd and _spelling(alphabets).fullmatch(lower) is not None
 
 
 @cache

@@ -62,7 +62,8 @@ _STAMPS = _any_of(
 _NOT_A_NAME = regex.compile(
     rf"""(?:{_GRADEBOOK_ROWS}):? | (?!(?:sum|mean)$)(?:{_TOTALS})(?:\ (?:de\ |of\ )?(?:{_PUPILS}))?:?
     | (?:{_TOTALS}|{_STAMPS}|{_PUPILS})(?:\b.*)?[:=].* | (?:{_TOTALS}|{_STAMPS})\b.*\d.*
-    | \d+\ ?(?:{_PUPILS}|rows|records)(?:\ (?:in\ )?total|\ listed|\ found)?\.? | 共\ ?\d+.* | [-=_*\ ]{{3,}}""",
+    | \d+\ ?(?:{_PUPILS}|rows|records)(?:\ (?:in\ )?total|\ listed|\ found)?\.?
+    | 共\ ?\d+.* | [-=_*\ ]{{3,}}""",
     regex.X,
 )
 
