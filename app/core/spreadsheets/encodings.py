@@ -51,7 +51,7 @@ _SYMBOL = regex.compile(
     regex.X,
 )
 _WORD = regex.compile(r"[A-Za-z]*+[^\0-\x7f][^\0-@\[-`{-\x7f]*+|[A-Za-z]++")
-_CAPITAL_INSIDE = regex.compile(r"\p{Ll}(?![A-Z])\p{Lu}|(?![a-z])\p{Ll}\p{Lu}")
+_CAPITAL_INSIDE = regex.compile(r"\p{Ll}(?![A-Z])\p{Lu}|(?![a-z])\p{Ll}\p{Lu}|\p{L}(?![A-Z])\p{Lu}\p{Ll}")
 # What no Western text has: a run of accented letters, or a symbol or a capital inside a word.
 _MOJIBAKE = regex.compile(
     r"""\ufffd | [¡-ÿ]{4} | \p{Ll}[ŽŠŒŸÀ-ÖØ-Þ‚ƒ„†‡ˆ‰˜] | \p{L}[¢-¦¨¬¯±³µ¶¸¹¼-¾÷]\p{Ll} | \p{Ll}{3}[³¹]
