@@ -29,6 +29,7 @@ from app.web.middleware.request_logging import RequestLoggingMiddleware
 from app.web.middleware.security_headers import SecurityHeadersMiddleware
 from app.web.middleware.submissions import SubmissionMiddleware
 from app.web.operations import routes as operations
+from app.web.placement import routes as placement
 from app.web.practice import routes as practice
 from app.web.privacy import routes as privacy
 from app.web.progress import routes as progress
@@ -53,6 +54,7 @@ _FEATURES = (
     drills,
     imports,
     lessons,
+    placement,
     privacy,
     progress,
     pronunciations,

@@ -1,6 +1,5 @@
 """The source files of translatable messages, split into learner-facing and staff-facing."""
 
-import tomllib
 from collections import defaultdict
 from collections.abc import Iterator
 from fnmatch import fnmatch
@@ -17,10 +16,10 @@ from app.core.translation.extraction import (
     extract_from_template,
 )
 from app.features.sounds import guide
+from engine.api.course import shipped_lessons
 from engine.api.scoring import CLIPPED, NOISY, TELEPHONE_BAND
 
 _APP, _ENGINE = Path(app.__file__).parent, Path(engine.__file__).parent
-_STARTER_COURSE = "app/features/lessons/starter_course.toml"
 _NO_PAGES = ("app/cli/*", "engine/training/*", "engine/evaluation/*", "engine/manifest.py")
 
 # A template or a script is a learner's unless it is named here, so that a new one is not missed.
@@ -61,6 +60,7 @@ _LEARNERS_MODULES = (
     "app/features/consent/*",
     "app/features/drills/*",
     "app/features/inbox/*",
+    "app/features/placement/*",
     "app/features/practice/*",
     "app/features/privacy/*",
     "app/features/progress/*",
@@ -119,8 +119,9 @@ def _data_messages() -> Iterator[tuple[str, str]]:
     yield from ((f"engine/languages/{language}/sounds.toml", text) for language, text in guide.messages())
     for warning in (TELEPHONE_BAND, CLIPPED, NOISY):
         yield "engine/audio/quality.py", warning
-    for lesson in tomllib.loads((_APP.parent / _STARTER_COURSE).read_text(encoding="utf-8"))["lesson"]:
-        yield from ((_STARTER_COURSE, lesson[field]) for field in ("topic", "title", "summary"))
+    for key, lesson in shipped_lessons().items():
+        name = f"engine/languages/{key.partition('/')[0]}/course.toml"
+        yield from ((name, text) for text in (lesson.topic, lesson.title, lesson.summary) if text)
 
 
 def _is_for_learners(name: str) -> bool:

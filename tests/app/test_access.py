@@ -107,6 +107,7 @@ class World:
         ids |= {"attempt_id": attempt, "learner_id": owner.id, "user_id": owner.id, "teacher_id": teacher.id}
         ids |= {"class_id": class_id, "other_class_id": other_class, "assignment_id": assignment}
         ids |= {"code": code, "lesson_id": lesson, "item_id": item, "place": 0, "kind": "csv"}
+        ids["language"] = "en"
         return ids | {"phone": "TH", "other": "S", "token": "a-guess", "path": "logo.svg"}
 
     def ask(self, role, line, *, with_token=True):

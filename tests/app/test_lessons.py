@@ -14,17 +14,8 @@ def course_of(site):
         return [lessons.get(db, lesson.id) for lesson in lessons.list_all(db)]
 
 
-def test_the_starter_course_is_large_enough_and_needs_no_guessed_word(site):
-    english = [lesson for lesson in course_of(site) if lesson.language.startswith("en")]
-    prompts = [item.prompt for lesson in english for item in lesson.items]
-    assert len(english) >= 12
-    assert len(prompts) >= 150
-    scripts = [read_text(each.text, language=each.language, phones=each.phones) for each in prompts]
-    assert [word.text for script in scripts for word in script.words if word.pronunciations[0].guessed] == []
-
-
 def test_the_spanish_lesson_has_ten_words_with_their_true_syllables(site):
-    (lesson,) = (lesson for lesson in course_of(site) if lesson.language == "es")
+    (lesson,) = (lesson for lesson in course_of(site) if lesson.course_key == "es/ten-words")
     words = [read_text(item.text, language="es").words[0] for item in lesson.items]
     assert " ".join("-".join(part.text for part in word.pronunciations[0].syllables) for word in words) == (
         "Ja-mai-ca tres ge-me-las hie-rro pa-la tor-tu-ra-dos ac-ci-den-te cons-truc-ción "

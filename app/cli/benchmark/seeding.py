@@ -68,7 +68,7 @@ class SeededClass:
 def seed_school(db: Session, size: SchoolSize) -> SeededClass:
     """Seed a database that holds only the starter course. Returns the first class."""
     english = (lesson for lesson in lessons.list_all(db) if lesson.language == "en")
-    starter = [item for lesson in english for item in lesson.items]
+    starter = [item for lesson in english for item in lesson.items if len(item.text.split()) <= 7]
     items = random.Random(0).sample(starter, size.weeks * _ITEMS_PER_LESSON)
     password_hash = passwords.hash_password(passwords.generate())
     filled = [_add_class(db, number, size, items, password_hash) for number in range(size.classes)]

@@ -88,6 +88,7 @@ def copy_lesson(db: Session, teacher: User, lesson: Lesson) -> Lesson:
             Item(
                 position=position,
                 text=item.text,
+                cue=item.cue,
                 phones=item.phones,
                 examples=[_copy_of(example) for example in item.examples if example.attempt_id is None],
             )

@@ -12,10 +12,13 @@ from app.models.assignments import Assignment
 from app.models.classes import ClassTeacher, Enrolment, SchoolClass
 from app.models.lessons import Item, Lesson
 from app.models.visibility import classes_of
+from engine.api.course import course_of, lessons_for_sound, shipped_lessons
+from engine.api.languages import checked_language
+from engine.result import Position
 
 
 def list_all(db: Session) -> Sequence[Lesson]:
-    """Teachers' lessons, newest first, then the starter course in its order."""
+    """Teachers' lessons, newest first, then the checks and the courses in their order."""
     return _list_where(db, true())
 
 
@@ -24,16 +27,40 @@ def list_for(db: Session, user: User) -> Sequence[Lesson]:
 
     Lessons by a teacher with no class are visible to the whole school.
     """
+    return _list_where(db, _listed_for(user))
+
+
+def schools_own(db: Session, user: User) -> Sequence[Lesson]:
+    """Those of `list_for` that Sayable did not ship, without their items."""
+    return sorted(
+        db.scalars(select(Lesson).where(Lesson.course_key.is_(None), _listed_for(user))), key=_place
+    )
+
+
+def of_course(db: Session, language: str) -> dict[str, Lesson]:
+    """The lessons of a language's course that the school still has, by key and without their items."""
+    keys = [lesson.key for lesson in course_of(language)]
+    return dict(db.execute(select(Lesson.course_key, Lesson).where(Lesson.course_key.in_(keys))).all())
+
+
+def for_sound(
+    db: Session, language: str, phone: str, heard: str | None, position: Position | None
+) -> Lesson | None:
+    """The best of the school's course lessons for a learner who says `heard` for `phone`."""
+    folder = checked_language(language) or ""
+    stored = of_course(db, folder)
+    fitting = lessons_for_sound(folder, phone, heard, position)
+    return next((stored[lesson.key] for lesson in fitting if lesson.key in stored), None)
+
+
+def _listed_for(user: User) -> ColumnElement[bool]:
     joined = select(Enrolment.class_id).join(SchoolClass).where(Enrolment.learner_id == user.id)
     classes = union(joined.where(~SchoolClass.archived), classes_of(user))
-    return _list_where(
-        db,
-        or_(
-            Lesson.owner_id == user.id,
-            Lesson.owner_id.in_(select(ClassTeacher.teacher_id).where(ClassTeacher.class_id.in_(classes))),
-            Lesson.id.in_(select(Assignment.lesson_id).where(Assignment.class_id.in_(classes))),
-            ~exists().where(ClassTeacher.teacher_id == Lesson.owner_id),
-        ),
+    return or_(
+        Lesson.owner_id == user.id,
+        Lesson.owner_id.in_(select(ClassTeacher.teacher_id).where(ClassTeacher.class_id.in_(classes))),
+        Lesson.id.in_(select(Assignment.lesson_id).where(Assignment.class_id.in_(classes))),
+        ~exists().where(ClassTeacher.teacher_id == Lesson.owner_id),
     )
 
 
@@ -44,7 +71,15 @@ def offered_to(db: Session, teacher: User) -> Sequence[Lesson]:
 
 def _list_where(db: Session, wanted: ColumnElement[bool]) -> Sequence[Lesson]:
     lessons = db.scalars(select(Lesson).where(wanted).options(selectinload(Lesson.items))).all()
-    return sorted(lessons, key=lambda lesson: lesson.id if lesson.owner_id is None else -lesson.id)
+    return sorted(lessons, key=_place)
+
+
+def _place(lesson: Lesson) -> tuple[int, int]:
+    if lesson.owner_id is not None:
+        return 0, -lesson.id
+    if lesson.course_key not in (keys := list(shipped_lessons())):
+        return 3, lesson.id
+    return 1 if lesson.is_check else 2, keys.index(lesson.course_key)
 
 
 def get(db: Session, lesson_id: int) -> Lesson:
@@ -92,9 +127,11 @@ def next_item(item: Item) -> Item | None:
 
 
 def may_edit(user: User, lesson: Lesson) -> bool:
-    return user.is_admin or (user.teaches and lesson.owner_id in (None, user.id))
+    return not lesson.is_check and (user.is_admin or (user.teaches and lesson.owner_id in (None, user.id)))
 
 
 def require_editable(user: User, lesson: Lesson) -> None:
+    if lesson.is_check:
+        raise Forbidden("A level check cannot be changed, as levels depend on its sentences. Make a copy.")
     if not may_edit(user, lesson):
         raise Forbidden("This is another teacher's lesson. Ask them or an admin to change it.")

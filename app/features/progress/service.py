@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from app.models.lessons import Item, Lesson
+from app.models.lessons import Item
 from engine.result import GOOD_FROM
 
 
@@ -22,29 +22,7 @@ def best_scores(db: Session, learner: User) -> dict[int, int]:
     return {item_id: score for item_id, score in rows if score is not None}
 
 
-def learned_items(best: Mapping[int, int]) -> set[int]:
-    """The ids of the items whose best score is good."""
-    return {item_id for item_id, score in best.items() if score >= GOOD_FROM}
-
-
 def first_unlearned(items: Sequence[Item], best: Mapping[int, int]) -> Item | None:
     """The first item not yet tried, or else the first that is not yet good."""
     untried = (item for item in items if item.id not in best)
     return next(untried, None) or next((item for item in items if best[item.id] < GOOD_FROM), None)
-
-
-def up_next(
-    db: Session, learner: User, course: Sequence[Lesson], best: Mapping[int, int]
-) -> tuple[Lesson, Item] | None:
-    """The next lesson and item: in the lesson last practised, or else in the first unfinished one."""
-    last_lesson = db.scalar(
-        select(Item.lesson_id)
-        .join(Attempt, Attempt.item_id == Item.id)
-        .where(Attempt.learner_id == learner.id)
-        .order_by(Attempt.id.desc())
-        .limit(1)
-    )
-    for lesson in sorted(course, key=lambda lesson: lesson.id != last_lesson):
-        if item := first_unlearned(lesson.items, best):
-            return lesson, item
-    return None

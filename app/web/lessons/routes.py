@@ -1,17 +1,23 @@
-"""The home page and the learner's view of a lesson."""
+"""The home page, the course and the learner's view of a lesson."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
 
 from app.features.assignments import homework
 from app.features.drills import daily
 from app.features.lessons import service as lessons
-from app.features.progress import history
+from app.features.placement import outline
+from app.features.placement import service as placement
+from app.features.placement.plan import track_of
+from app.features.progress import daily_goal, history
 from app.features.progress import service as progress
 from app.features.review import answers
 from app.models.prompt import Prompt
 from app.web.shared.auth import CurrentUser, OptionalUser
-from app.web.shared.dependencies import Context, Database, PathId
+from app.web.shared.dependencies import Context, Database, PathId, QueryLine
 from app.web.shared.rendering import render, see_other
+from engine.api.course import Track, course_of
 
 router = APIRouter()
 
@@ -24,28 +30,71 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
         if not ctx.settings.guests:
             return see_other("/sign-in")
         return render(request, "welcome.html", prompt=_GUEST_PROMPT)
-    course = [lesson for lesson in lessons.list_for(db, user) if lesson.items]
     best = progress.best_scores(db, user)
+    standing = placement.standing(db, user, user.learning_language)
+    own = outline.cards(db, lessons.schools_own(db, user), best)
+    coming = outline.coming(db, user, standing, best)
     due_work = homework.due_work(db, user)
     due = {work.assignment.lesson_id for work in due_work}
     zone = ctx.settings.time_zone
+    today = daily.today_in(zone)
     return render(
         request,
         "lessons/home.html",
         answers=answers.unread(db, user),
         due_work=due_work,
         daily=daily.of_today(db, user, zone),
-        week=history.week(db, user, daily.today_in(zone), zone),
-        course=course,
+        week=history.week(db, user, today, zone),
+        done_today=daily_goal.done_on(db, user, today, zone),
+        goals=daily_goal.CHOICES,
+        has_check=placement.has_check(user.learning_language),
+        standing=standing,
+        own=own,
+        coming=coming,
         best=best,
-        learned_items=progress.learned_items(best),
-        up_next=progress.up_next(db, user, [lesson for lesson in course if lesson.id not in due], best),
+        up_next=outline.up_next(db, user, coming + own if standing else own + coming, best, due),
     )
+
+
+@router.post("/daily-goal")
+def choose_daily_goal(user: CurrentUser, recordings: Annotated[int, Form()]) -> Response:
+    daily_goal.choose(user, recordings)
+    return see_other("/?done=saved")
+
+
+@router.get("/lessons")
+def course_page(request: Request, db: Database, user: CurrentUser, track: Track | None = None) -> Response:
+    language, track = user.learning_language, track or track_of(user)
+    standing = placement.standing(db, user, language)
+    return render(
+        request,
+        "lessons/course.html",
+        track=track,
+        has_tracks=any(lesson.track for lesson in course_of(language)),
+        own_level=(standing and standing.level) or 1,
+        levels=outline.by_level(db, language, track, progress.best_scores(db, user)),
+    )
+
+
+@router.get("/lessons/for-sound")
+def lesson_for_sound(
+    db: Database,
+    _user: CurrentUser,
+    language: QueryLine = "en",
+    phone: QueryLine = "",
+    heard: str | None = None,
+    final: bool = False,
+) -> Response:
+    """Lead to the best lesson for a pattern, or to the course if the school has none."""
+    lesson = lessons.for_sound(db, language, phone, heard, "final" if final else None)
+    return see_other(f"/lessons/{lesson.id}" if lesson else "/lessons")
 
 
 @router.get("/lessons/{lesson_id}")
 def lesson_page(request: Request, db: Database, user: CurrentUser, lesson_id: PathId) -> Response:
     lesson = lessons.get(db, lesson_id)
+    if lesson.is_check and not user.teaches:
+        return see_other(f"/check/{lesson.language}")
     best = progress.best_scores(db, user)
     return render(
         request,

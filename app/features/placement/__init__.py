@@ -1,0 +1,1 @@
+"""The placement check, and the level and plan that it gives."""
