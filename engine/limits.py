@@ -5,11 +5,14 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """A recording or a text beyond these is refused before the work is done."""
+    """A recording or a text beyond these is refused before the work is done.
 
-    max_seconds: float = 120.0
-    max_megabytes: float = 50.0
-    max_words: int = 300
+    The defaults admit a five-minute passage with time to spare, even as a 48 kHz stereo WAV file.
+    """
+
+    max_seconds: float = 330.0
+    max_megabytes: float = 64.0
+    max_words: int = 800
 
     @property
     def max_bytes(self) -> int:

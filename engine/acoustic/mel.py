@@ -13,6 +13,8 @@ STEPS_PER_FRAME = 2
 _WINDOW_SAMPLES = 400
 _STEP_SAMPLES = FRAME_SAMPLES // STEPS_PER_FRAME
 _RANGE_BELS = 8.0
+_BATCH_STEPS = 4096
+"""41 s at a time, which bounds the memory that a long passage needs."""
 _HANN = np.hanning(_WINDOW_SAMPLES + 1)[:-1].astype(np.float32)
 
 
@@ -24,9 +26,11 @@ def log_mel(samples: Samples) -> Floats:
     padded = np.pad(samples, _WINDOW_SAMPLES // 2, mode="reflect")
     # The encoder centres a frame on its first step; starting one step late centres it on the frame's middle.
     windows = sliding_window_view(padded, _WINDOW_SAMPLES)[_STEP_SAMPLES::_STEP_SAMPLES][:steps]
-    spectrum = rfft(windows * _HANN)
-    power = spectrum.real**2 + spectrum.imag**2
-    bels = np.log10(np.maximum(_filters() @ power.T, 1e-10))
+    bels = np.empty((MEL_BANDS, steps), np.result_type(samples, _HANN))
+    for at in range(0, steps, _BATCH_STEPS):
+        spectrum = rfft(windows[at : at + _BATCH_STEPS] * _HANN)
+        power = spectrum.real**2 + spectrum.imag**2
+        bels[:, at : at + _BATCH_STEPS] = np.log10(np.maximum(_filters() @ power.T, 1e-10))
     calibrated: Floats = (np.maximum(bels, bels.max() - _RANGE_BELS) + 4.0) / 4.0
     return calibrated
 

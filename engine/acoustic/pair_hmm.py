@@ -35,9 +35,9 @@ def text_log_odds(spikes: Frames, expected: Integers, confusions: Floats) -> Tex
     its overall frequency.
     """
     heard = _spike_posteriors(spikes)
-    odds = (confusions[expected] @ heard.T).astype(np.float64) ** _ACOUSTIC_SCALE
+    odds = (confusions @ heard.T).astype(np.float64) ** _ACOUSTIC_SCALE
     whole, part = (
-        _log_forward(odds, unread) - _log_forward(np.ones_like(odds), unread)
+        _log_forward(odds, expected, unread) - _log_forward(np.ones_like(odds), expected, unread)
         for unread in (_GAP_PROBABILITY, _END_GAP_PROBABILITY)
     )
     return TextOdds(whole, part, len(heard))
@@ -56,16 +56,19 @@ def _spike_posteriors(spikes: Frames) -> Frames:
 
 
 @njit(cache=True, nogil=True)
-def _log_forward(odds: NDArray[np.float64], unread: float) -> float:
-    """The forward algorithm over `odds` (expected, heard), rescaled in each column against underflow."""
-    expected, heard = odds.shape
+def _log_forward(odds: NDArray[np.float64], codes: Integers, unread: float) -> float:
+    """The forward algorithm over the expected `codes`, rescaled in each column against underflow.
+
+    `odds` is (all codes, heard).
+    """
+    expected, heard = len(codes), odds.shape[1]
     paths, total = unread ** np.arange(expected + 1.0), 0.0
     for column in range(heard):
         dropped = unread if column == heard - 1 else _GAP_PROBABILITY
         diagonal = paths[0]
         paths[0] *= _GAP_PROBABILITY
         for row in range(1, expected + 1):
-            paired = diagonal * (1 - 2 * _GAP_PROBABILITY) * odds[row - 1, column]
+            paired = diagonal * (1 - 2 * _GAP_PROBABILITY) * odds[codes[row - 1], column]
             diagonal = paths[row]
             paths[row] = paired + diagonal * _GAP_PROBABILITY + paths[row - 1] * dropped
         largest = paths.max()

@@ -15,6 +15,7 @@ _WINDOW = hann(512)
 _EDGE_BINS = np.rint(BAND_EDGES_HZ[:-1] * len(_WINDOW) / SAMPLE_RATE).astype(int)
 _DIGITAL_SILENCE = 1e-5
 """Peak-to-peak amplitude as a share of full scale, after peak normalisation."""
+_BATCH_FRAMES = 2048
 _FLOOR_QUANTILE = 0.1
 _SHORTEST_WITH_BACKGROUND = to_frames(0.5)
 
@@ -40,7 +41,9 @@ class BandSpectrogram:
 
 def band_spectrogram(samples: Samples) -> BandSpectrogram:
     """The spectrogram of peak-normalised `samples`, which are at least one frame long."""
-    power = np.abs(fft.rfft(windows(samples, len(_WINDOW)) * _WINDOW)) ** 2
+    frames = windows(samples, len(_WINDOW))
+    batches = (frames[at : at + _BATCH_FRAMES] for at in range(0, len(frames), _BATCH_FRAMES))
+    power = np.concatenate([np.abs(fft.rfft(batch * _WINDOW)) ** 2 for batch in batches])
     bands = np.add.reduceat(power, _EDGE_BINS, axis=1)
     nonzero = np.pad(np.ptp(blocks(samples), axis=1) > _DIGITAL_SILENCE, 1)
     has_signal = nonzero[:-2] & nonzero[1:-1] & nonzero[2:]

@@ -7,6 +7,7 @@ from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import Analyse
 from engine.arrays import Arrays
 from engine.audio.decode import AudioSource
+from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.preparation.corrections import with_syllable_counts
 from engine.preparation.examples import MAX_ADDED_EXAMPLES, augmented_examples, example_of
@@ -24,6 +25,8 @@ from engine.text.script import Script
 
 _PROGRESS_SEGMENTED, _PROGRESS_AUGMENTED = 0.2, 0.7
 """The progress that is reported after segmenting the references, and after augmentation."""
+_LONGEST_CHECKED = 60 * SAMPLE_RATE
+"""A longer passage gets no word checks, as their examples would take gigabytes and many minutes."""
 
 
 def _ignore(_: float) -> None:
@@ -81,7 +84,7 @@ class ItemPreparer:
             loader.segmenter.follow(templates[0])
         models = good or _stand_ins(loader)
         examples: list[ExampleReading] = []
-        if not quick:
+        if not quick and all(len(each.recording.samples) <= _LONGEST_CHECKED for each in models):
             for example in augmented_examples(good, loader.segmenter, self.encoder):
                 examples.append(example)
                 done = len(examples) / (len(good) + MAX_ADDED_EXAMPLES + len(poor_examples))

@@ -6,6 +6,7 @@ from itertools import islice
 import regex
 
 from engine.errors import Refusal
+from engine.limits import Limits
 from engine.text.alphabets import check_alphabet
 from engine.text.amendments import Amendment, validate_amendments
 from engine.text.english import read_english
@@ -26,7 +27,7 @@ def read_text(
     language: str = "en",
     phones: Sequence[Sequence[str] | None] | None = None,
     amendments: Sequence[Amendment] = (),
-    max_words: int = 300,
+    max_words: int = Limits.max_words,
 ) -> Script:
     """Tokenise, normalise and phonemise a text. Raises a `Refusal` that names what is wrong with it.
 

@@ -25,7 +25,7 @@ def test_the_api_gives_the_result_of_the_python_names_and_stores_nothing(site, a
         ("wrong_text", None, OTHER_SENTENCE, "en"),
         ("bad_text", None, "", "en"),
         ("bad_text", None, SENTENCE, "not a tag"),
-        ("too_long", None, "word " * 301, "en"),
+        ("too_long", None, "word " * 801, "en"),
         ("needs_reference", None, "sawubona", "zu"),
     ],
     ids=lambda value: str(value)[:16],

@@ -24,7 +24,7 @@ from pathlib import Path
 from app.features.imports import sources
 from engine import SayableError
 from engine.audio.decode import decode
-from engine.text.reading import read_text
+from engine.text.frontend import read_text
 
 read_text("Hello")
 used = int(re.search(r"VmData:\\s*(\\d+)", Path("/proc/self/status").read_text())[1]) * 1024
@@ -87,8 +87,8 @@ def test_each_limit_refuses_within_a_little_memory(tmp_path):
         "rows.import": (b"text\n" + b"a\n" * 2 * MEGABYTE, "more than 2000 rows"),
         "bytes.import": (b"text\n" + b"a" * 6 * MEGABYTE, "larger than 5 MB"),
         "words.text": (b"a " * 5 * MEGABYTE, "too long"),
-        "hours.audio": (b"", "longer than 120 seconds"),
-        "gigabytes.audio": (b"", "larger than 50 MB"),
+        "hours.audio": (b"", "longer than 330 seconds"),
+        "gigabytes.audio": (b"", "larger than 64 MB"),
     }
     for name, (content, _) in cases.items():
         (tmp_path / name).write_bytes(content)

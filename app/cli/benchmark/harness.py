@@ -10,8 +10,8 @@ from engine import Assessor, Limits
 from engine.api.models import ModelFolder
 from engine.errors import SayableError
 
-MAX_WORDS = 1000
-"""Raised, as two minutes of fast speech exceed the default word limit."""
+MAX_WORDS = 2000
+"""Raised, as the longest recording of fast speech exceeds the default word limit."""
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from engine.acoustic.mel import STEPS_PER_FRAME, log_mel
 from engine.arrays import Arrays, Floats, Frames
 
 MATCHING_DISTANCE = 0.3
+_BATCH_FRAMES = 2048
 _CEPSTRA = 13
 _LEAST_OVERLAP = 1e-5
 
@@ -40,10 +41,13 @@ class EncoderSpace:
         return cls(tuple(arrays["layers"].tolist()), arrays["mean"], arrays["projection"])
 
     def frames(self, utterance: UtteranceFeatures) -> Frames:
-        return unit_rows(self.centred(utterance) @ self.projection)
+        starts = range(0, len(utterance.encoding[self.layers[0]]), _BATCH_FRAMES)
+        batches = (self.centred(utterance, slice(at, at + _BATCH_FRAMES)) for at in starts)
+        return np.concatenate([unit_rows(batch @ self.projection) for batch in batches])
 
-    def centred(self, utterance: UtteranceFeatures) -> Frames:
-        return np.concatenate([utterance.encoding[layer] for layer in self.layers], axis=1) - self.mean
+    def centred(self, utterance: UtteranceFeatures, frames: slice = slice(None)) -> Frames:
+        layers = [utterance.encoding[layer][frames] for layer in self.layers]
+        return np.concatenate(layers, axis=1) - self.mean
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
         return 1 - rows @ columns.T

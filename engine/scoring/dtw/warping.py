@@ -7,7 +7,8 @@ import numpy as np
 from engine.acoustic.segmentation import Segmentation, monotonic_spans
 from engine.arrays import Flags, Floats, Frames, Integers
 from engine.audio.framing import runs
-from engine.scoring.dtw.paths import EXTRA, DtwCosts, dtw_path
+from engine.scoring.dtw.paths import EXTRA, DtwCosts
+from engine.scoring.dtw.piecewise import DtwProblem, solve
 from engine.scoring.dtw.spaces import FeatureSpace
 from engine.scoring.dtw.template import Template
 
@@ -57,20 +58,20 @@ def warp(
     first_rows = np.append(np.searchsorted(rows, segmentation.words[wanted, 0]), len(rows))
     anchors = np.zeros(len(rows), np.bool_)
     anchors[np.searchsorted(rows, syllables[:, 0])] = True
-    distances = space.distances(frames, template.frames[rows])
     silence = silence_vector(template.frames, frames, space)
     costs = costs if said is None else costs._replace(skip=_PROHIBITIVE_COST)
-    cost, cells, kinds = dtw_path(distances, silence, first_rows, anchors, costs)
+    problem = DtwProblem(frames, template.frames[rows], silence, first_rows, anchors)
+    cost, cells, kinds, path_distances, nearest = solve(problem, space, costs)
     if not len(cells) or cost >= _PROHIBITIVE_COST:
         return None
     path = np.column_stack([rows[cells[:, 0]], cells[:, 1]])
     return DtwAlignment(
         cost=cost,
         path=path,
-        path_distances=distances[cells[:, 1], cells[:, 0]],
+        path_distances=path_distances,
         segmentation=_project_segmentation(segmentation, path, len(frames)),
         insertions=runs(kinds == EXTRA),
-        nearest=distances.min(axis=1),
+        nearest=nearest,
         silence=silence,
     )
 

@@ -25,7 +25,9 @@ def every_pairing(odds):
 def test_the_forward_sum_is_the_sum_over_every_pairing(seed):
     rng = np.random.default_rng(seed)
     odds = rng.exponential(size=rng.integers(1, 6, 2))
-    assert _log_forward(odds, _GAP_PROBABILITY) == pytest.approx(np.log(every_pairing(odds)))
+    assert _log_forward(odds, np.arange(len(odds)), _GAP_PROBABILITY) == pytest.approx(
+        np.log(every_pairing(odds))
+    )
 
 
 def test_a_garbled_try_resembles_its_text_and_another_sentence_does_not():

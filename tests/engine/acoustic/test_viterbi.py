@@ -7,8 +7,10 @@ from engine.acoustic.boundaries import SILENCE, align_frames
 from engine.acoustic.viterbi import START, StateGraph
 
 
+@pytest.mark.parametrize("backpointers", [5, 20, 1000])
 @pytest.mark.parametrize("seed", range(20))
-def test_the_best_path_is_the_one_that_brute_force_finds(seed):
+def test_the_best_path_is_the_one_that_brute_force_finds(monkeypatch, seed, backpointers):
+    monkeypatch.setattr("engine.acoustic.viterbi._MOST_BACKPOINTERS", backpointers)
     rng = np.random.default_rng(seed)
     states, scores = 5, rng.normal(size=(6, 3)).astype(np.float32)
     graph, arcs = StateGraph(), {}

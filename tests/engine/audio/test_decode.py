@@ -153,7 +153,7 @@ def test_a_small_file_that_decodes_to_hours_is_too_long_and_is_not_decoded_in_fu
         tracemalloc.stop()
     assert len(content) < 200_000
     assert refusal.status == "too_long"
-    assert "120 seconds" in refusal.message
+    assert "330 seconds" in refusal.message
     assert peak_bytes < 4 * RATE * 600
 
 
