@@ -20,6 +20,7 @@ from engine.preparation.item import PreparedItem
 from engine.report import WordLabeller, build_result
 from engine.result import Assessment, Seconds, Status
 from engine.scoring.fusion import ReferenceScorer
+from engine.scoring.intonation import judge_intonation
 from engine.scoring.phone.scorer import PhoneScorer
 from engine.scoring.raw_scores import RawScores
 from engine.stopwatch import stage
@@ -83,8 +84,9 @@ class Pipeline:
                 raise
             return PipelineOutput(refused_result(refusal, self.model_version, seconds, warnings=warnings))
         with stage("report"):
+            intonation, share = judge_intonation(raw.words, item.script, utterance.prosody, item.templates)
             result = build_result(
-                raw,
+                replace(raw, prosody=raw.prosody * share),
                 item.script,
                 recording,
                 utterance.prosody,
@@ -93,8 +95,9 @@ class Pipeline:
                 warnings=warnings,
                 timed=timed is not None,
             )
-        if timed is not None:
-            result = replace(result, reading=timed_reading(result))
+        result = replace(
+            result, intonation=intonation, reading=None if timed is None else timed_reading(result)
+        )
         if not (accent_features and item.script.is_english):
             return PipelineOutput(result)
         with stage("voice trace"):

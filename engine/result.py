@@ -196,11 +196,20 @@ class Ending:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StressedWord:
+    """A word that the reference stresses in its sentence, and whether the speaker did."""
+
+    word: int
+    heard: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class Intonation:
-    """The melody of a reading."""
+    """The melody of a reading. `endings` leaves out the sentences in which either tune is natural."""
 
     monotone: bool
     endings: tuple[Ending, ...] = ()
+    stresses: tuple[StressedWord, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,6 +20,7 @@ from engine.text.phones import (
 )
 from engine.text.script import Pronunciation, Script, WrittenWord
 from engine.text.tokens import BREAK_DOTS, TextToken, tokenise
+from engine.text.tunes import sentences
 
 __all__ = [
     "BREAK_DOTS",
@@ -48,6 +49,7 @@ __all__ = [
     "precedes_name",
     "pronounce",
     "read_text",
+    "sentences",
     "strip_stress",
     "syllabify_written_word",
     "tokenise",

@@ -8,6 +8,7 @@ from engine.assessor import Assessor
 from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor
+from engine.evaluation.prosody import prosody_figures
 from engine.evaluation.speed import speed_figures
 from engine.evaluation.suite import manifest_figures
 from engine.training.data.corpora import read_rows
@@ -24,3 +25,4 @@ def text_figures(corpora: Path, *, weights: Path, models: ModelFolder) -> Iterat
     assessor = Assessor(model_dir=models.path, weights_dir=weights, threads=1)
     encoder = Encoder(models.encoder(), threads=1)
     yield from speed_figures(assessor, encoder, parts["speechocean762"], "speechocean762, clips of about 4 s")
+    yield from prosody_figures(caching, corpora)

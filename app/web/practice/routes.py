@@ -14,7 +14,7 @@ from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice, prompts
 from app.features.practice.feedback import Feedback, build_feedback
-from app.features.practice.pitch import pitch_path
+from app.features.practice.pitch import model_pitch_paths
 from app.features.references import service as references
 from app.features.review import answers
 from app.jobs.engine_jobs import EngineJobs
@@ -97,13 +97,14 @@ def model_audio(ctx: Context, target: Target, slow: Annotated[bool, Form()] = Fa
 @router.post("/model/words", dependencies=[MODEL_AUDIO_LIMIT])
 def model_words(ctx: Context, target: Target) -> list[dict[str, Any]]:
     """The start and end of each word and syllable in the model audio, and each word's pitch contour."""
+    words = model_voice.assessment(ctx, target.prompt).words
     return [
         {
             "span": [word.start, word.end],
             "syllables": [[syllable.start, syllable.end] for syllable in word.syllables],
-            "pitch": pitch_path(word),
+            "pitch": path,
         }
-        for word in model_voice.assessment(ctx, target.prompt).words
+        for word, path in zip(words, model_pitch_paths(words, target.prompt.script()), strict=True)
     ]
 
 
