@@ -23,6 +23,7 @@ x-sayable: &sayable
   depends_on:
     postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
+    s3: {condition: service_healthy}
     bucket: {condition: service_completed_successfully}
   healthcheck:
     test: [CMD, python, -c, "import sys, urllib.request as r; r.urlopen(sys.argv[1])", "http://127.0.0.1:8000/readyz"]
@@ -86,23 +87,35 @@ services:
       test: [CMD-SHELL, "redis-cli ping | grep -qE 'PONG|NOAUTH'"]
       interval: 5s
 
-  s3:
+  seaweedfs:
     <<: *backing
     image: &seaweedfs chrislusf/seaweedfs:4.18
-    # Only its S3 port asks for a key, so the others stay inside the container.
+    # Only its S3 port asks for a key, and a gRPC port opens wherever that one does. So it has no network.
+    network_mode: none
     command: [server, -dir=/data, -ip=127.0.0.1, -volume.max=0, -master.volumeSizeLimitMB=1000,
-              -s3, -s3.ip.bind=0.0.0.0, -s3.port.iceberg=0, -s3.config=/secrets/s3.json]
-    volumes: ["secrets:/secrets:ro", "recordings:/data"]
+              -s3, -s3.localSocket=/tmp/s3.sock, -s3.port.iceberg=0, -s3.config=/secrets/s3.json]
+    volumes: ["secrets:/secrets:ro", "recordings:/data", "sockets:/tmp"]
     healthcheck:
       test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8333/healthz"]
       interval: 5s
       start_period: 1m
 
+  s3:
+    image: caddy:2
+    restart: unless-stopped
+    command: [caddy, reverse-proxy, --from, "http://:8333", --to, unix//sockets/s3.sock]
+    volumes: ["sockets:/sockets"]
+    depends_on:
+      seaweedfs: {condition: service_healthy}
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8333/healthz"]
+      interval: 5s
+
   bucket:
     image: *seaweedfs
-    network_mode: service:s3
+    network_mode: service:seaweedfs
     depends_on:
-      s3: {condition: service_healthy}
+      seaweedfs: {condition: service_healthy}
     entrypoint: [sh, -c]
     # By default it would acknowledge a write before that is on the disk.
     command:
@@ -118,3 +131,4 @@ volumes:
   models:
   recordings:
   secrets:
+  sockets:

@@ -5,6 +5,7 @@ These names are the public interface. Everything in the submodules may change.
 
 from typing import TYPE_CHECKING, Any
 
+from engine.environment import configure_libraries as _configure_libraries
 from engine.errors import Refusal, SayableError
 from engine.limits import Limits
 from engine.preparation.timings import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
@@ -63,6 +64,8 @@ __all__ = [
     "Word",
     "WordTiming",
 ]
+
+_configure_libraries()
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,10 @@ class ModelError(SayableError):
     """A model is missing, damaged or could not be downloaded."""
 
 
+class MissingVoice(ModelError):
+    """A synthetic voice could not be downloaded. Scoring works without it."""
+
+
 class Refusal(SayableError):
     """An input that cannot be scored. `Assessor.assess` turns it into a result with this status."""
 

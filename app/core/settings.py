@@ -1,29 +1,34 @@
 """Settings, from `SAYABLE_*` variables or a `.env` file."""
 
-import codecs
 import os
+import re
+import sys
+from difflib import get_close_matches
 from ipaddress import ip_network
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from app.core import env_file
 from engine import Limits
 from engine.errors import SayableError
 
 DATABASE_FILE = "sayable.db"
 
-_ENV_FILE = Path(".env")
+_PREFIX = "SAYABLE_"
+_READ_BY_COMPOSE = {"SAYABLE_HOST"}
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,][0-9]{3})+")
 
 
 class Settings(BaseSettings):
     """Application settings. Each field is described in docs/settings.md."""
 
     model_config = SettingsConfigDict(
-        env_prefix="SAYABLE_",
-        env_file=_ENV_FILE,
+        env_prefix=_PREFIX,
+        env_file=env_file.ENV_FILE,
         env_ignore_empty=True,
         extra="ignore",
         frozen=True,
@@ -57,6 +62,19 @@ class Settings(BaseSettings):
     threads: int | None = Field(default=None, gt=0)
     workers: int = Field(default=2, gt=0)
     queue: int = Field(default=60, ge=0)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _read_as_meant(cls, value: object, info: ValidationInfo) -> object:
+        """Forgive spaces, capitals and an address's last slash, but never guess at a number."""
+        if not isinstance(value, str) or info.field_name is None:
+            return value
+        text, name = value.strip(), info.field_name
+        if cls.model_fields[name].annotation in (int, int | None, float) and _THOUSANDS.fullmatch(text):
+            raise ValueError(f"{text} can be read in two ways. Write it with no thousands separator")
+        if name in ("public_url", "s3_endpoint"):
+            return text.rstrip("/")
+        return text.lower() if name == "log_level" else text
 
     @field_validator("data_dir")
     @classmethod
@@ -100,7 +118,13 @@ def usable_cores() -> int:
 def load_settings() -> Settings:
     """Read the settings, and name each variable whose value cannot be used."""
     try:
-        return Settings(_env_file_encoding=_env_file_encoding())  # type: ignore[call-arg]
+        _report_unknown_names()
+        as_written: dict[str, Any] = {
+            name.removeprefix(_PREFIX).lower(): path
+            for name, path in env_file.windows_paths().items()
+            if name.startswith(_PREFIX) and not os.environ.get(name)
+        }
+        return Settings(_env_file_encoding=env_file.encoding(), **as_written)  # type: ignore[call-arg]
     except ValidationError as error:
         faults = (f"SAYABLE_{str(fault['loc'][0]).upper()}: {fault['msg']}." for fault in error.errors())
         raise SayableError(" ".join(faults)) from None
@@ -108,7 +132,11 @@ def load_settings() -> Settings:
         raise SayableError("The .env file is not UTF-8. Save it as UTF-8 and try again.") from None
 
 
-def _env_file_encoding() -> str:
-    """Detect the .env encoding: PowerShell writes UTF-16, and Notepad may add a UTF-8 BOM."""
-    marks = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    return "utf-16" if _ENV_FILE.is_file() and _ENV_FILE.read_bytes().startswith(marks) else "utf-8-sig"
+def _report_unknown_names() -> None:
+    """Warn and go on, since an orchestrator may add variables of its own, such as SAYABLE_PORT."""
+    known = {_PREFIX + name.upper() for name in Settings.model_fields}
+    given = {name.upper() for name in (*os.environ, *env_file.names())}
+    for name in sorted(given - known - _READ_BY_COMPOSE):
+        if name.startswith(_PREFIX):
+            advice = "".join(f" Did you mean {near}?" for near in get_close_matches(name, known, 1, 0.8))
+            print(f"sayable: {name} is not a setting, and is ignored.{advice}", file=sys.stderr)

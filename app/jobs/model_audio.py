@@ -1,15 +1,20 @@
 """Producing the model recording: text-to-speech, or the teacher's recording, optionally slowed."""
 
+import logging
+
 from app.core.storage import Store
+from app.core.translation import N_
 from app.jobs.voice_cache import ModelAudioCache
 from app.models.prompt import Prompt
 from engine import Limits
 from engine.api.audio import Samples, decode, encode_for_playback, slow_down
 from engine.api.models import ModelFolder
 from engine.api.synthesis import synthesise_script
-from engine.errors import Refusal
+from engine.errors import MissingVoice, Refusal
 
+_log = logging.getLogger(__name__)
 _SLOW_FACTOR = 1.5
+_NO_VOICE = N_("The computer voice is not ready. You can still record. Tell your teacher.")
 
 
 def speed_label(slow: bool) -> str:
@@ -36,4 +41,8 @@ class ModelAudio:
         script = prompt.script(self._limits.max_words)
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
-        return synthesise_script(script, slow=slow, models=self._models)
+        try:
+            return synthesise_script(script, slow=slow, models=self._models)
+        except MissingVoice as error:
+            _log.error("%s", error)
+            raise Refusal("needs_reference", _NO_VOICE) from None

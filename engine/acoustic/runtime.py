@@ -10,6 +10,8 @@ from engine.errors import ModelError
 
 def open_model(path: Path, *, threads: int | None) -> onnxruntime.InferenceSession:
     """A thread-safe session. With `threads` None it uses every core."""
+    # For a program that loaded ONNX Runtime before `engine.environment` could turn telemetry off.
+    onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = threads or 0
     options.log_severity_level = 3

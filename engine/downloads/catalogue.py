@@ -1,4 +1,4 @@
-"""The files that Sayable downloads from Hugging Face, pinned by size and SHA-256."""
+"""The files that Sayable downloads from Hugging Face, pinned by revision, size and SHA-256."""
 
 from dataclasses import dataclass
 
@@ -22,10 +22,12 @@ WHISPER_WEIGHTS = HubFile(
     "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b",
 )
 
+_VOICES = "rhasspy/piper-voices/resolve/787e2bde51f316fdd6727dbe37b765f37c766413"
+
 
 def _voice_file(name: str, size: int, sha256: str) -> HubFile:
     folder = name.partition(".")[0].replace("-", "/")
-    return HubFile(f"rhasspy/piper-voices/resolve/main/en/{folder}/{name}", size, sha256)
+    return HubFile(f"{_VOICES}/en/{folder}/{name}", size, sha256)
 
 
 _VOICE_FILES = (

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import lru_cache, partial
 from pathlib import Path
@@ -13,13 +14,14 @@ import platformdirs
 
 from engine.downloads import catalogue
 from engine.downloads.catalogue import ENCODER_FILE
-from engine.errors import ModelError
+from engine.errors import MissingVoice, ModelError
 
 _ADVICE = (
     "Check the connection and the free disk space, then try again. For a server with no internet, run "
     "`sayable models fetch` on a connected machine, copy the folder that it prints to this one, "
     "and set SAYABLE_MODEL_DIR to the copy."
 )
+_VOICE_RETRY_SECONDS = 600
 _CONVERT = (
     "import sys; from pathlib import Path; sys.path.insert(0, sys.argv[1]); "
     "from engine.downloads.encoder_graph import build_encoder; build_encoder(*map(Path, sys.argv[2:]))"
@@ -36,6 +38,7 @@ class ModelFolder:
     def __init__(self, path: Path | None = None) -> None:
         default = os.environ.get("SAYABLE_MODEL_DIR") or platformdirs.user_cache_path("sayable") / "models"
         self.path = Path(path or default).expanduser().absolute()
+        self._retry_voices_at = 0.0
 
     def encoder(self) -> Path:
         """The path of the int8 encoder. It is converted locally, so its checksum is kept beside it."""
@@ -46,8 +49,19 @@ class ModelFolder:
         """The path of a Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
         if f"{name}.onnx" not in catalogue.VOICE_FILES:
             raise ModelError(f"There is no Piper voice called “{name}”.")
-        self._voice_file(f"{name}.onnx.json")
-        return self._voice_file(f"{name}.onnx")
+        self._voice_file_unless_failing(f"{name}.onnx.json")
+        return self._voice_file_unless_failing(f"{name}.onnx")
+
+    def fetch_for_serving(self) -> list[MissingVoice]:
+        """Fetch the encoder, which scoring needs, and try the voices. Returns one failure a missing file."""
+        self.encoder()
+        failures = []
+        for name in catalogue.VOICE_FILES:
+            try:
+                self._voice_file_unless_failing(name)
+            except MissingVoice as failure:
+                failures.append(failure)
+        return failures
 
     def fetch_all(self) -> None:
         self.encoder()
@@ -59,6 +73,17 @@ class ModelFolder:
         voices = catalogue.VOICE_FILES.items()
         names = [name for name, file in voices if _digest(self.path / name) != file.sha256]
         return names if _matches_checksum_file(self.path / ENCODER_FILE) else [ENCODER_FILE, *names]
+
+    def _voice_file_unless_failing(self, name: str) -> Path:
+        """After a failed download, none is tried for a while, so that each request does not wait for one."""
+        target = self.path / name
+        if time.monotonic() < self._retry_voices_at and _digest(target) != catalogue.VOICE_FILES[name].sha256:
+            raise MissingVoice(f"The model {target} is missing or damaged. {_ADVICE}")
+        try:
+            return self._voice_file(name)
+        except ModelError as error:
+            self._retry_voices_at = time.monotonic() + _VOICE_RETRY_SECONDS
+            raise MissingVoice(str(error)) from error
 
     def _voice_file(self, name: str) -> Path:
         file, target = catalogue.VOICE_FILES[name], self.path / name

@@ -3,8 +3,10 @@
 import hashlib
 import http.client
 import os
+import re
 import ssl
 import sys
+import urllib.error
 import urllib.request
 from pathlib import Path
 
@@ -24,13 +26,10 @@ def download(file: HubFile, target: Path) -> None:
     """Write `file` to `target`, following Hugging Face's own variables for a mirror and a timeout."""
     hub = (os.environ.get("HF_ENDPOINT") or "https://huggingface.co").rstrip("/")
     timeout = _timeout_seconds()
-    # Some Python builds find none of the system's certificates.
-    tls = ssl.create_default_context()
-    tls.load_verify_locations(certifi.where())
     digest, received = hashlib.sha256(), 0
     try:
         with (
-            urllib.request.urlopen(f"{hub}/{file.address}", timeout=timeout, context=tls) as response,
+            _open(f"{hub}/{file.address}", timeout) as response,
             target.open("wb") as output,
         ):
             while received <= file.size and (chunk := response.read(_CHUNK_BYTES)):
@@ -43,6 +42,21 @@ def download(file: HubFile, target: Path) -> None:
         raise DownloadError(f"the download was cut off after {received:,} of {file.size:,} bytes")
     if digest.hexdigest() != file.sha256:
         raise DownloadError("the download is damaged, or is not the expected file")
+
+
+def _open(address: str, timeout: float) -> http.client.HTTPResponse:
+    """Open a pinned address. A mirror may hold only the main branch, which serves if its checksum matches."""
+    # Some Python builds find none of the system's certificates.
+    tls = ssl.create_default_context()
+    tls.load_verify_locations(certifi.where())
+    try:
+        response: http.client.HTTPResponse = urllib.request.urlopen(address, timeout=timeout, context=tls)
+    except urllib.error.HTTPError as error:
+        on_main = re.sub(r"/resolve/[0-9a-f]{40}/", "/resolve/main/", address)
+        if error.code != 404 or on_main == address:
+            raise
+        return _open(on_main, timeout)
+    return response
 
 
 def _timeout_seconds() -> float:

@@ -8,6 +8,7 @@ import typer
 
 from app.cli.output.progress import with_progress_bar
 from app.core.settings import load_settings
+from engine.errors import SayableError
 
 if TYPE_CHECKING:
     from app.features.backup.service import CopyCounts
@@ -58,3 +59,5 @@ def _report(copied: "CopyCounts", outcome: str) -> None:
     typer.echo(f"{outcome} Rows: {copied.rows:,}. Recordings: {copied.files:,}.")
     if copied.missing:
         typer.echo(f"Recordings that were lost, or deleted meanwhile: {copied.missing:,}.", err=True)
+    if copied.missing and not copied.files:
+        raise SayableError("Not one recording was found. Check SAYABLE_DATA_DIR and SAYABLE_S3_BUCKET.")

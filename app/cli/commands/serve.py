@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _Host = Annotated[str, typer.Option(help="The address to listen on.")]
 _GRACEFUL_SHUTDOWN_SECONDS = 25
+_KEEP_ALIVE_SECONDS = 130
+"""Longer than Caddy's two minutes. A proxy answers 502 if it posts on a connection that is just closing."""
 
 
 def serve(
@@ -105,7 +107,8 @@ def _assessor(settings: Settings) -> "Assessor":
     from engine.api.models import ModelFolder
 
     memory.tune_malloc()
-    ModelFolder(settings.model_dir).fetch_all()
+    for failure in ModelFolder(settings.model_dir).fetch_for_serving():
+        typer.echo(f"Starting without a voice. {failure}", err=True)
     # Assessments that each took every core would mostly wait for one another.
     threads = settings.threads or max(usable_cores() // settings.workers, 1)
     return Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=threads)
@@ -121,6 +124,7 @@ def _run(app: "FastAPI", listener: socket.socket) -> None:
         access_log=False,
         proxy_headers=False,
         server_header=False,
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=_GRACEFUL_SHUTDOWN_SECONDS,
     )
     # Everything loaded so far is permanent, and scanning it in each collection stalls every thread.

@@ -40,11 +40,15 @@ class Store(ABC):
 
     @abstractmethod
     def delete(self, key: str) -> None:
-        """Delete a file. A missing file is not an error."""
+        """Delete a file, and any interrupted write of it. A missing file is not an error."""
 
     @abstractmethod
     def names(self, folder: str) -> list[str]:
         """List a folder's complete files and its subfolders."""
+
+    @abstractmethod
+    def remove_partial_files(self, folder: str) -> None:
+        """Delete what interrupted writes have left anywhere under `folder`."""
 
     def add(self, kind: str, data: bytes, suffix: str = "") -> str:
         """Store `data` under a new random key, and return the key."""

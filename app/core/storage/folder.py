@@ -2,11 +2,15 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from app.core.storage.base import Store, StoreFailure
+
+_ABANDONED_SECONDS = 60
+"""A partial file that has not changed for this long has no writer."""
 
 
 class FolderStore(Store):
@@ -32,8 +36,18 @@ class FolderStore(Store):
             return (self._root / key).is_file()
 
     def delete(self, key: str) -> None:
+        path = self._root / key
         with self._translate_errors():
-            (self._root / key).unlink(missing_ok=True)
+            for file in (path, *path.parent.glob(f"{path.name}.*.partial")):
+                file.unlink(missing_ok=True)
+
+    def remove_partial_files(self, folder: str) -> None:
+        with self._translate_errors():
+            for file in (self._root / folder).rglob("*.partial"):
+                with suppress(FileNotFoundError):
+                    # Only earlier releases used mkstemp's default prefix, and they are no longer writing.
+                    if file.name.startswith("tmp") or time.time() - file.stat().st_mtime > _ABANDONED_SECONDS:
+                        file.unlink()
 
     def names(self, folder: str) -> list[str]:
         with self._translate_errors():
@@ -56,7 +70,7 @@ class FolderStore(Store):
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a private temporary file, which is synced and renamed to `path` on success."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, suffix=".partial")
+    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.", suffix=".partial")
     try:
         try:
             yield Path(name)

@@ -3,6 +3,7 @@ import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -19,6 +20,10 @@ class Hub(BaseHTTPRequestHandler):
     def do_GET(self):
         name = self.path.lstrip("/")
         self.server.requests.append(name)
+        if name.startswith("v/resolve/"):  # A mirror that has only the main branch.
+            if "/main/" not in name:
+                return self.send_error(404)
+            name = name.rpartition("/")[2]
         fault, content = self.server.faults.get(name), FILES[name]
         if fault == "busy":
             self.send_error(503)
@@ -31,6 +36,7 @@ class Hub(BaseHTTPRequestHandler):
             self.end_headers()
             with suppress(ConnectionError):
                 self.wfile.write(content[: len(content) // 2] if fault == "cut off" else content)
+        return None
 
     def log_message(self, *_):
         pass
@@ -148,3 +154,25 @@ def test_a_timeout_that_is_not_a_number_is_named(hub, tmp_path, monkeypatch):
     monkeypatch.setenv("HF_HUB_DOWNLOAD_TIMEOUT", "5 min")
     with pytest.raises(ModelError, match="HF_HUB_DOWNLOAD_TIMEOUT"):
         ModelFolder(tmp_path).voice("ann")
+
+
+def test_every_download_names_a_revision():
+    for file in (catalogue.WHISPER_WEIGHTS, *catalogue.VOICE_FILES.values()):
+        assert len(file.address.split("/")[3]) == 40
+
+
+def test_a_mirror_without_the_revision_serves_its_main_branch(hub, tmp_path):
+    pinned = f"v/resolve/{'a' * 40}/ann.onnx"
+    catalogue.VOICE_FILES["ann.onnx"] = replace(catalogue.VOICE_FILES["ann.onnx"], address=pinned)
+    assert ModelFolder(tmp_path).voice("ann").read_bytes() == FILES["ann.onnx"]
+    assert hub.requests[1:] == [pinned, "v/resolve/main/ann.onnx"]
+
+
+def test_serving_needs_no_voice_and_does_not_ask_for_one_again_at_once(hub, tmp_path, monkeypatch):
+    monkeypatch.setattr(folder, "_CONVERT", COPY)
+    hub.faults["ann.onnx"] = "changed"
+    models = ModelFolder(tmp_path)
+    assert "ann.onnx is missing" in str(models.fetch_for_serving()[0])
+    with pytest.raises(ModelError, match="sayable models fetch"):
+        models.voice("ann")
+    assert hub.requests == ["model.safetensors", "ann.onnx"]
