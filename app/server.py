@@ -1,5 +1,6 @@
 """The web application, put together."""
 
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -65,6 +66,8 @@ _FEATURES = (
     translation,
 )
 _THREADS_FOR_PAGES = 20
+_STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+"""Python would take these from Windows's registry, where they may be wrong. Browsers then refuse the file."""
 
 
 class _App(FastAPI):
@@ -85,6 +88,8 @@ def create_app(ctx: AppContext) -> FastAPI:
         pages.include_router(feature.router)
     app.include_router(pages)
     app.include_router(api.router)
+    for suffix, media_type in _STATIC_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(SubmissionMiddleware)
     keep_uploads_in_memory()

@@ -13,6 +13,8 @@ from engine.errors import SayableError
 
 _BATCH_SIZE = 200
 _KEY = re.compile(r"[a-z]+/[0-9a-f]{2}/[0-9a-f]+(\.[a-z0-9]+)?")
+_FILE_COLUMNS = ("upload_key", "playback_key", "spoken_key")
+"""Another `*_key` column, such as a lesson's place in the course, counts only where it looks like a file."""
 
 
 @contextmanager
@@ -48,7 +50,10 @@ def file_keys(db: Connection) -> set[str]:
     for table in Base.metadata.sorted_tables:
         for column in table.columns:
             if column.name.endswith("_key") and table is not Upload.__table__:
-                keys.update(db.scalars(select(column).where(column.is_not(None))))
+                found = db.scalars(select(column).where(column.is_not(None)))
+                keys.update(
+                    found if column.name in _FILE_COLUMNS else filter(_KEY.fullmatch, map(str, found))
+                )
     for table_class in (Attempt, Upload):
         for takes in db.scalars(select(table_class.takes).execution_options(yield_per=_BATCH_SIZE)):
             keys.update(recording[name] for recording in takes for name in ("upload_key", "playback_key"))
