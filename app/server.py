@@ -1,5 +1,6 @@
 """The web application, put together."""
 
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -29,6 +30,7 @@ from app.web.middleware.request_logging import RequestLoggingMiddleware
 from app.web.middleware.security_headers import SecurityHeadersMiddleware
 from app.web.middleware.submissions import SubmissionMiddleware
 from app.web.operations import routes as operations
+from app.web.placement import routes as placement
 from app.web.practice import routes as practice
 from app.web.privacy import routes as privacy
 from app.web.progress import routes as progress
@@ -53,6 +55,7 @@ _FEATURES = (
     drills,
     imports,
     lessons,
+    placement,
     privacy,
     progress,
     pronunciations,
@@ -63,6 +66,8 @@ _FEATURES = (
     translation,
 )
 _THREADS_FOR_PAGES = 20
+_STATIC_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+"""Python would take these from Windows's registry, where they may be wrong. Browsers then refuse the file."""
 
 
 class _App(FastAPI):
@@ -83,6 +88,8 @@ def create_app(ctx: AppContext) -> FastAPI:
         pages.include_router(feature.router)
     app.include_router(pages)
     app.include_router(api.router)
+    for suffix, media_type in _STATIC_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(SubmissionMiddleware)
     keep_uploads_in_memory()

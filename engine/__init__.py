@@ -5,6 +5,7 @@ These names are the public interface. Everything in the submodules may change.
 
 from typing import TYPE_CHECKING, Any
 
+from engine.environment import configure_libraries as _configure_libraries
 from engine.errors import Refusal, SayableError
 from engine.limits import Limits
 from engine.preparation.timings import Alignment, FrequencyScale, SyllableTiming, TimedReference, WordTiming
@@ -21,6 +22,7 @@ from engine.result import (
     Phone,
     Scores,
     Stress,
+    StressedWord,
     Syllable,
     TimedReading,
     Tone,
@@ -53,6 +55,7 @@ __all__ = [
     "SayableError",
     "Scores",
     "Stress",
+    "StressedWord",
     "Syllable",
     "SyllableTiming",
     "TimedReading",
@@ -61,6 +64,8 @@ __all__ = [
     "Word",
     "WordTiming",
 ]
+
+_configure_libraries()
 
 
 def __getattr__(name: str) -> Any:
