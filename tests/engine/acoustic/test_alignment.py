@@ -28,6 +28,10 @@ def aligned(text, phones):
     return align(heard(phones), read_text(text))
 
 
+def insertions_of(alignment):
+    return classify_insertions(alignment.insertions, alignment)
+
+
 def likeliest(alignment):
     return [SYMBOLS[code] for code in alignment.posteriors.argmax(axis=1)]
 
@@ -64,8 +68,8 @@ def test_a_reading_may_stop_long_before_the_end():
 
 
 def test_a_repeated_word_is_told_from_an_unrelated_one():
-    (repeated,) = classify_insertions(aligned("we like tea", "W IY L AY K . L AY K T IY"))
-    (unrelated,) = classify_insertions(aligned("we like tea", "W IY L AY K . JH UW S . T IY"))
+    (repeated,) = insertions_of(aligned("we like tea", "W IY L AY K . L AY K T IY"))
+    (unrelated,) = insertions_of(aligned("we like tea", "W IY L AY K . JH UW S . T IY"))
     assert repeated.kind == "repetition"
     assert (unrelated.kind, unrelated.before_word, unrelated.start, unrelated.end) == ("extra", 2, 32, 44)
 
