@@ -2,7 +2,7 @@
 
 from engine.arrays import Samples
 from engine.downloads import ModelFolder
-from engine.synthesis.voices import TimedSpeech, synthesise_script, synthesise_timed, voices_for
+from engine.synthesis.voices import TimedSpeech, synthesise_script, synthesise_script_timed, voices_for
 from engine.text.script import Script
 
 ESPEAK_STAND_INS = (0, 1)
@@ -21,7 +21,7 @@ class SyntheticVoices:
 
     def formant(self, script: Script, variant: int) -> TimedSpeech:
         """Speak `script` with eSpeak NG, and give the start time of each phone."""
-        return synthesise_timed([script.spoken], language=script.language, variant=variant)[0]
+        return synthesise_script_timed(script, variant)
 
 
 def neural_voices(script: Script) -> tuple[str, ...]:

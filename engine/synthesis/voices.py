@@ -67,9 +67,12 @@ def synthesise(
 def synthesise_script(
     script: Script, *, voice: str | None = None, slow: bool = False, models: ModelFolder
 ) -> Samples:
-    """As `synthesise`, with numbers written out. Piper's voices also keep each fixed pronunciation."""
+    """As `synthesise`, with numbers written out and each fixed pronunciation kept.
+
+    eSpeak NG does not keep those of English.
+    """
     chosen = _chosen_voice(script.language, voice)
-    text = script.phonetic if chosen in _PIPER else _plain(script.spoken)
+    text = script.phonetic if chosen in _PIPER else _for_espeak(script)
     return _speak([text], chosen, _SLOW_STRETCH if slow else 1.0, models)[0][0]
 
 
@@ -96,6 +99,19 @@ def synthesise_timed(texts: Sequence[str], *, language: str, variant: int = 0) -
     if not voices:
         raise _no_voice(language)
     return _speak([_plain(text) for text in texts], voices[variant], 1.0, None)
+
+
+def synthesise_script_timed(script: Script, variant: int) -> TimedSpeech:
+    """As `synthesise_timed`, for a script."""
+    voices = espeak_voices(script.language)
+    if not voices:
+        raise _no_voice(script.language)
+    return _speak([_for_espeak(script)], voices[variant], 1.0, None)[0]
+
+
+def _for_espeak(script: Script) -> str:
+    """Only the front end writes brackets here, since a typed bracket is no part of a word."""
+    return script.espeak_input or _plain(script.spoken)
 
 
 def _speak(texts: Sequence[str], voice: str, stretch: float, models: ModelFolder | None) -> list[TimedSpeech]:

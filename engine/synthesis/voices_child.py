@@ -88,7 +88,8 @@ class Espeak:
     _PHONEME_EVENT = 7
     _RATE_PARAMETER = 1
     _WORDS_A_MINUTE = 150
-    _PLAIN_UTF8 = 1
+    _UTF8_WITH_PHONEMES = 0x101
+    """Phoneme names may be given in double square brackets."""
     _Receiver = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.POINTER(EspeakEvent))
 
     def __init__(self, voice: str, stretch: float) -> None:
@@ -112,7 +113,7 @@ class Espeak:
         self._library.espeak_ng_SetRandSeed(ctypes.c_long(_SEED))
         encoded = text.encode()
         size = ctypes.c_size_t(len(encoded) + 1)
-        if self._library.espeak_Synth(encoded, size, 0, 1, 0, self._PLAIN_UTF8, None, None):
+        if self._library.espeak_Synth(encoded, size, 0, 1, 0, self._UTF8_WITH_PHONEMES, None, None):
             sys.exit("eSpeak NG could not speak the text")
         yield from self._pieces
 

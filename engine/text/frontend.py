@@ -1,6 +1,6 @@
 """The entry point of the text frontend: written text to a `Script` of words and pronunciations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 import regex
@@ -11,6 +11,7 @@ from engine.text.alphabets import check_alphabet
 from engine.text.amendments import Amendment, validate_amendments
 from engine.text.english import read_english
 from engine.text.foreign import read_foreign
+from engine.text.foreign_normalisation import normalise_foreign
 from engine.text.languages import is_british, normalise_tag
 from engine.text.script import Script
 from engine.text.tokens import TextToken, tokenise
@@ -31,26 +32,41 @@ def read_text(
 ) -> Script:
     """Tokenise, normalise and phonemise a text. Raises a `Refusal` that names what is wrong with it.
 
-    `phones` has an entry for each written word: None, or the ARPAbet that fixes its pronunciation.
+    `phones` has an entry for each written word: None, or what fixes its pronunciation. That is ARPAbet in
+    English, pinyin in Mandarin, and IPA in the other languages whose sounds are checked.
     `amendments` change the English lexicon for the other words.
     """
     tag = normalise_tag(language)
     tokens = _written_words(text, tag, max_words)
-    fixed = [None] * len(tokens) if phones is None else phones
-    if len(fixed) != len(tokens):
-        raise Refusal("bad_text", f"The text has {len(tokens)} words, but phones are given for {len(fixed)}.")
-    if tag.partition("-")[0] == "en":
-        entries = list(
-            read_english(tokens, fixed, validate_amendments(amendments), is_british=is_british(tag))
+    if tag.partition("-")[0] != "en":
+        normalised = normalise_foreign(tokens, tag)
+        foreign = list(read_foreign(normalised, _one_for_each(phones, len(normalised)), tag))
+        return Script(
+            text,
+            tag,
+            tuple(each.word for each in foreign),
+            _joined((each.spoken, each.gap) for each in foreign),
+            _joined((each.phonetic, each.gap) for each in foreign),
+            _joined((each.espeak_input, each.gap) for each in foreign),
         )
-    elif any(fixed):
-        raise Refusal("bad_text", "Phones can be fixed only in English. Leave them out for other languages.")
-    else:
-        entries = [(word, tts_text, tts_text, gap) for word, tts_text, gap in read_foreign(tokens, tag)]
-    spoken = "".join(tts_text + gap for _, tts_text, _, gap in entries)
-    phonetic = "".join(tts_text + gap for _, _, tts_text, gap in entries)
-    words = tuple(word for word, *_ in entries)
-    return Script(text, tag, words, spoken.rstrip(", "), phonetic.rstrip(", "))
+    fixed = _one_for_each(phones, len(tokens))
+    entries = list(read_english(tokens, fixed, validate_amendments(amendments), is_british=is_british(tag)))
+    spoken = _joined((tts_text, gap) for _, tts_text, _, gap in entries)
+    phonetic = _joined((tts_text, gap) for _, _, tts_text, gap in entries)
+    return Script(text, tag, tuple(word for word, *_ in entries), spoken, phonetic)
+
+
+def _one_for_each(
+    phones: Sequence[Sequence[str] | None] | None, words: int
+) -> Sequence[Sequence[str] | None]:
+    if phones is not None and len(phones) != words:
+        raise Refusal("bad_text", f"The text has {words} words, but phones are given for {len(phones)}.")
+    return phones or [None] * words
+
+
+def _joined(words: Iterable[tuple[str, str]]) -> str:
+    """TTS text from each word's, and the separator after it."""
+    return "".join(word + gap for word, gap in words).rstrip(", ")
 
 
 def _written_words(text: str, tag: str, max_words: int) -> list[TextToken]:

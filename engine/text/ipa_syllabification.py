@@ -22,15 +22,15 @@ _SYLLABIC = "\u0329"
 _GLIDES = "jwɥ"
 _LIQUIDS = "lrɾɹʁʀɫɭ"
 _BEFORE_LIQUID = "pbtdkɡfvβðɣθ"
-# The sounds that each Latin letter may have, by the first character of their IPA.
+# The sounds that each Latin letter may have, by the first character of their IPA. There ç is c.
 _LATIN = {
-    "b": "bβpv", "c": "kstθʃçxɕdɡ", "d": "dðtɟzɗ", "f": "fv", "g": "ɡɣxʒdkjɲŋχçhʎ", "h": "hɦxχç",
+    "b": "bβpv", "c": "kstθʃcxɕdɡ", "d": "dðtɟzɗ", "f": "fv", "g": "ɡɣxʒdkjɲŋχchʎ", "h": "hɦxχc",
     "j": "jxʒdhɟʝ", "k": "kcɕç", "l": "lʎɫɭjʝw", "m": "mɱ", "n": "nŋɲmɳ", "p": "pf", "q": "kqc",
     "r": "rɾʁʀɹɐɻʐ", "s": "szʃʒʂɕ", "t": "tθsʃʈc", "v": "vfbβʋw", "w": "wvʋf", "x": "ksɡzʃx",
     "z": "zstθdʒʃʐʑ", "ß": "s", "ł": "w", "đ": "dɗ", "i": _VOWELS + "j", "y": _VOWELS + "jʝɟ",
     "u": _VOWELS + "wɥv", "o": _VOWELS + "w", "e": _VOWELS + "j", **dict.fromkeys("aæøœıə", _VOWELS),
 }  # fmt: skip
-_DIGRAPH = re.compile(r"t?sch|[cpstgnlzkd]h|ll|rr|qu|gu|gn|gli?|sc|[cs]z|rz|ny|ng|ck|(.)\1")
+_DIGRAPH = re.compile(r"t?sch|[cpstgnlzkd]h|ll|rr|qu|gu|gn|gli?|sc|[cs]z|rz|ny|ng|ck|tz|(.)\1")
 _SPANISH_DIGRAPHS = ("ll", "rr")
 _MOST_PHONES_A_LETTER = 4  # a Korean block, or an Indic conjunct with its vowel
 

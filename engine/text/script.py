@@ -61,7 +61,8 @@ class Script:
     """The prompt that a learner reads. `language` is a normalised tag such as `en`, `en-GB` or `de`.
 
     `spoken` is the normalised text for TTS, with punctuation kept. `phonetic` is the same for Piper, with
-    each fixed or amended pronunciation as `[[IPA]]`.
+    each fixed or amended pronunciation as `[[IPA]]`. Outside English, `espeak_input` is the same for
+    eSpeak NG, with its own phoneme names in the brackets, and Mandarin as numbered pinyin.
     """
 
     text: str
@@ -69,6 +70,7 @@ class Script:
     words: tuple[WrittenWord, ...]
     spoken: str = ""
     phonetic: str = ""
+    espeak_input: str = ""
 
     @property
     def is_english(self) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 import regex
 
@@ -17,6 +18,14 @@ _TONE_LETTERS = str.maketrans("12345", "˩˨˧˦˥")
 _TONES = {"11": "", "55": "˥"}
 _CANTONESE_TONES = {"1": "˥", "2": "˧˥", "3": "˧", "4": "˨˩", "5": "˩˧", "6": "˨", "7": "˥"}
 _KANA_SYLLABLE = regex.compile(r"\X[ぁぃぅぇぉゃゅょァィゥェォャュョ]?[ーｰ]*[んンっッ]?")
+# Without a dictionary, a particle is known by its place: at a word's end, or after a kanji or a pronoun.
+_PARTICLE = regex.compile(
+    r"""(?<!^は|^いろ)は$ | (?<!^[えへ])へ$ | (?<=\p{Han})[はへ] | へ(?=い[きくっ]|かえ|き[まて]|ようこそ)
+      | (?<=わたし|ぼく|あなた|かれ|[こそあ]れ|[こそ]こ|きょう|あした|さん|[でにと])は""",
+    regex.X,
+)
+_PARTICLE_SOUNDS = str.maketrans("はへ", "わえ")
+_MOST_DOUBTFUL_PARTICLES = 4
 _THAI_SYLLABLE = regex.compile(
     r"""[เแโใไ]? (?:ห[งญนมยรลว]|[กขคตปผพ][รลว](?=[ะ-ู่-๋็])|[ก-ฮ]) [ัิ-ู็-๋]* (?:[อยว](?![ะ-ู็-๋]))? [าำ]? ะ?
         (?: (?<![ะำ]|[ใไ].{1,3}) [ก-ฮ](?![ะ-ู็-๋]|อ(?![ะ-ู็-๋])|[รล][ะ-ู]) )?
@@ -74,15 +83,32 @@ def _toned_phones(characters: str, voice: str) -> list[tuple[str, str | None]]:
     return phones
 
 
-def syllabify_japanese(pieces: Sequence[str]) -> tuple[SpokenSyllable, ...]:
-    """The syllables of a Japanese word. eSpeak cannot read kanji, so each is a syllable without phones."""
-    syllables = []
-    for text in pieces if len(pieces) > 1 else _KANA_SYLLABLE.findall(pieces[0]):
-        kana = plain_form(text).rstrip("っッ")
-        spoken = phonemise(kana, "ja") if regex.fullmatch(r"[\p{Hiragana}\p{Katakana}ー]+", kana) else ()
-        phones = tuple(tidy for word in spoken for phone in word if (tidy := clean_espeak_phone(phone)))
-        syllables.append(SpokenSyllable(text, phones, phones, 0))
-    return tuple(syllables)
+def kana_as_said(word: str) -> list[str]:
+    """A Japanese word with the particles は and へ as わ and え, then with each doubtful one swapped."""
+    likely = _PARTICLE.sub(lambda match: match[0].translate(_PARTICLE_SOUNDS), word)
+    inner = [m.start() for m in regex.finditer("(?<=.)[はへ]", word)][:_MOST_DOUBTFUL_PARTICLES]
+    swap = str.maketrans("はへわえ", "わえはへ")
+    others = [
+        likely[:at] + likely[at].translate(swap) + likely[at + 1 :] for at in inner if at < len(word) - 1
+    ]
+    return [likely, *others]
+
+
+def syllabify_japanese(pieces: Sequence[str]) -> list[tuple[SpokenSyllable, ...]]:
+    """A Japanese word's pronunciations. eSpeak cannot read kanji, so each is a syllable without phones."""
+    texts = pieces if len(pieces) > 1 else _KANA_SYLLABLE.findall(pieces[0])
+    edges = list(pairwise([0, *accumulate(map(len, texts))]))
+    return [
+        tuple(_kana_syllable(text, said[start:end]) for text, (start, end) in zip(texts, edges, strict=True))
+        for said in kana_as_said("".join(texts))
+    ]
+
+
+def _kana_syllable(text: str, said: str) -> SpokenSyllable:
+    kana = plain_form(said).rstrip("っッ")
+    spoken = phonemise(kana, "ja") if regex.fullmatch(r"[\p{Hiragana}\p{Katakana}ー]+", kana) else ()
+    phones = tuple(tidy for word in spoken for phone in word if (tidy := clean_espeak_phone(phone)))
+    return SpokenSyllable(text, phones, phones, 0)
 
 
 def syllabify_thai(pieces: Sequence[str]) -> tuple[SpokenSyllable, ...]:

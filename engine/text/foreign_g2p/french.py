@@ -8,8 +8,7 @@ import regex
 from engine.languages import language_data
 from engine.text.espeak import phonemise, switches_language
 from engine.text.foreign_g2p.free_variation import Alternation, Syllables, phones_of, with_variants
-from engine.text.foreign_g2p.loans import listed, to_inventory
-from engine.text.ipa_syllabification import syllabify_ipa
+from engine.text.foreign_g2p.transcriptions import exact_syllables, listed, to_inventory
 
 VOWELS = frozenset(["a", "e", "ɛ", "i", "o", "ɔ", "u", "y", "ø", "œ", "ə", "ɑ̃", "ɔ̃", "ɛ̃", "œ̃"])
 _GLIDES = {"y": "ɥ", "u": "w", "i": "j"}
@@ -42,14 +41,20 @@ def pronounce_french(pieces: Sequence[str], word: str, following: str, tag: str)
     return tuple(dict.fromkeys(each for each in found if phones_of(each)))
 
 
+def is_misread(word: str) -> bool:
+    """Whether eSpeak NG would say a word wrongly."""
+    forms = listed(word, "fr")
+    return switches_language(word, "fr") or (bool(forms) and _espeak_phones(word) not in forms)
+
+
 def _words(name: str) -> list[str]:
     words: list[str] = language_data("fr", "lexicon")[name].split()
     return words
 
 
 def _syllables(pieces: Sequence[str], phones: Sequence[str]) -> Syllables:
-    """French stresses the last full vowel. A mark on every vowel keeps each one a nucleus."""
-    syllables = syllabify_ipa(pieces, [f"ˌ{each}" if each in VOWELS else each for each in phones], "fr")
+    """French stresses the last full vowel."""
+    syllables = exact_syllables(pieces, phones, "fr")
     full = [index for index, each in enumerate(syllables) if (VOWELS - {"ə"}) & set(each.phones)]
     return tuple(replace(each, stress=int([index] == full[-1:])) for index, each in enumerate(syllables))
 

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import regex
 
 from engine.text.espeak import phonemise
 from engine.text.foreign_g2p.free_variation import Alternation, Syllables, at_each, phones_of, with_variants
-from engine.text.foreign_g2p.loans import listed, to_inventory
+from engine.text.foreign_g2p.transcriptions import listed, to_inventory
 from engine.text.ipa_syllabification import syllabify_ipa
+
+if TYPE_CHECKING:
+    from pyphen import Pyphen
 
 VOWELS = frozenset({
     "iː", "ɪ", "eː", "ɛ", "ɛː", "aː", "a", "oː", "ɔ", "uː", "ʊ", "yː", "ʏ", "øː", "œ", "ə", "ɐ", "aɪ", "aʊ",
@@ -24,9 +30,62 @@ def pronounce_german(pieces: Sequence[str], word: str, following: str, tag: str)
     """The pronunciations of `word`, typed as the syllables `pieces`, before the word `following`."""
     found: list[Syllables] = []
     for phones in listed(word, "de") or [_espeak_phones(word)]:
-        syllables = _with_coda_r(syllabify_ipa(pieces, phones, "de")) if phones else ()
-        found += with_variants(syllables, _alternations(word.lower(), syllables))
+        syllables = _syllables(pieces, phones)
+        # After a Latin prefix, as in Instinkt, st keeps its s, so both readings pass.
+        for each in dict.fromkeys([_with_joins(syllables), _with_joins(syllables, is_latin=True)]):
+            found += with_variants(each, _alternations(word, each))
     return tuple(dict.fromkeys(found))
+
+
+def is_misread(word: str) -> bool:
+    """Whether eSpeak NG would say a word wrongly."""
+    if " " in word:
+        return False
+    phones = to_inventory((phone for part in phonemise(word, "de") for phone in part), "de")
+    if forms := listed(word, "de"):
+        return phones not in forms and sum(phone.lstrip("ˈˌ") in VOWELS for phone in phones) > 1
+    syllables = _syllables([word], _espeak_phones(word))
+    return phones_of(_with_joins(syllables)) != phones_of(syllables) or "ssch" in word
+
+
+@cache
+def _hyphenator() -> "Pyphen":
+    from pyphen import Pyphen  # Its patterns take half a second to load.
+
+    return Pyphen(lang="de_DE", left=1, right=2)
+
+
+def _syllables(pieces: Sequence[str], phones: Sequence[str]) -> Syllables:
+    """Hyphenation patterns know the joins of compounds, which the sounds alone do not show."""
+    vowels = sum(phone.lstrip("ˈˌ") in VOWELS for phone in phones)
+    if len(pieces) == 1 and vowels > 1:
+        word = pieces[0]
+        cuts = sorted({*_hyphenator().positions(word), *(m.end() for m in regex.finditer("-", word))})
+        cuts = [cut for cut in cuts if word[cut : cut + 1] != "-"]
+        parts = [""]
+        for start, end in pairwise([0, *cuts, len(word)]):
+            if regex.search("(?i)[aeiouyäöüé]", parts[-1]):
+                parts.append("")
+            parts[-1] += word[start:end]
+        pieces = parts if len(parts) == vowels else pieces
+    return _with_coda_r(syllabify_ipa(pieces, phones, "de"))
+
+
+def _with_joins(syllables: Syllables, *, is_latin: bool = False) -> Syllables:
+    """A compound's second part starts as a word does: with ʃ in st and sp, and with its h sounded."""
+    changed = list(syllables[:1])
+    for before, syllable in pairwise(syllables):
+        text, phones = syllable.text.lower(), syllable.phones
+        is_ending = regex.fullmatch("st(?:e[mnrs]?|ens|el)", text)
+        if text.startswith(("st", "sp")) and phones[:1] == ("s",) and not is_latin and not is_ending:
+            phones = ("ʃ", *phones[1:])
+        elif text.startswith("h") and "h" not in phones and regex.search("(?:ch|[dfgkmnprs])t$", before.text):
+            if phones[0] == "t":
+                coda, phones = (*changed[-1].phones, "t"), phones[1:]
+                changed[-1] = replace(changed[-1], phones=coda, ipa=coda)
+            phones = ("h", *phones)
+        changed.append(replace(syllable, phones=phones, ipa=phones))
+    return tuple(changed)
 
 
 def _espeak_phones(word: str) -> list[str]:
@@ -86,7 +145,16 @@ def _alternations(word: str, syllables: Syllables) -> Iterator[Alternation]:
             yield from (Alternation({index: other}) for other in "kʃ")
         elif phone == after[index] or (phone, after[index]) in (("t", "ts"), ("s", "z"), ("t", "d")):
             yield Alternation({index: ""}, 0.4)
-        elif phone == "ɛ" and after[index] == "ɐ̯" and regex.match("(v|z)?er...", word) and index < 2:
+        elif phone == "ɛ" and after[index] == "ɐ̯" and regex.match("(?i)(v|z)?er...", word) and index < 2:
             yield Alternation({index: "ɐ", index + 1: ""}, 0.4)
         elif phone == "ʁ" and before[index] in VOWELS and after[index : index + 2] == ["ə", "n"]:
             yield Alternation({index: "ɐ̯", index + 1: ""}, 0.5)
+        elif phone == "ɐ̯" and after[index] in VOWELS:
+            yield Alternation({index: "ʁ"}, 0.6)
+    # eSpeak often stresses the first syllable of a borrowed noun, and then reads a stressed e as a schwa.
+    if regex.fullmatch(r"\p{Lu}\p{Ll}+[^aeiou](?:et|ete|eten|ett|ette|ell|ent)", word) and stresses[0] == 1:
+        schwa = next(
+            (index for index, phone in enumerate(phones) if phone == "ə" and after[index] in "tln"), None
+        )
+        if schwa is not None:
+            yield Alternation({schwa: "eː" if regex.search("et(en?)?$", word) else "ɛ"}, 0.1)

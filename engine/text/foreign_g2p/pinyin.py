@@ -41,8 +41,9 @@ class PinyinSyllable(NamedTuple):
         return unicodedata.normalize("NFC", text) + "r" * self.is_rhotic
 
     @property
-    def numbered(self) -> str:
-        return f"{self.letters}{'r' * self.is_rhotic}{self.tone}"
+    def is_valid(self) -> bool:
+        """False for the few dictionary readings, such as hm, that are no initial and final."""
+        return _syllable_pattern().fullmatch(self.letters) is not None or self.letters in ("n", "ng", "m")
 
     @property
     def phones(self) -> tuple[str, ...]:
@@ -82,11 +83,21 @@ def from_dictionary(marked: str) -> PinyinSyllable:
     return PinyinSyllable(_unmarked(marked), (*_marked_tones(marked), NEUTRAL)[0])
 
 
+def from_numbered(numbered: str) -> PinyinSyllable:
+    """A syllable as CC-CEDICT writes it: lu:4. Its r5 is the suffix -r."""
+    letters = numbered.rstrip("12345").replace("u:", "ü")
+    return PinyinSyllable(
+        "er" if letters == "r" else letters, int(numbered[-1]) if numbered[-1].isdecimal() else NEUTRAL
+    )
+
+
 def parse_pinyin(word: str) -> list[tuple[str, PinyinSyllable]]:
     """The syllables of typed pinyin, each with its text. Empty if `word` is not pinyin.
 
     A syllable with no mark or digit has the neutral tone.
     """
+    if regex.search(r"\p{Han}", word):
+        return []
     letters = regex.findall(r"[uU]:|\X", word)
     folded = [each.lower().replace("u:", "ü").replace("v", "ü").replace("ɑ", "a") for each in letters]
     # A breve is often typed for the third tone's caron.

@@ -64,6 +64,11 @@ def pronounce_spanish(pieces: Sequence[str], word: str, following: str, tag: str
     )
 
 
+def is_misread(word: str) -> bool:
+    """Whether eSpeak NG may say a word wrongly."""
+    return word.lower() in language_data("es", "lexicon")["respellings"]
+
+
 def _letter_names(word: str, names: dict[str, str]) -> str:
     """The names of the letters of a word that has no vowel, such as DVD. Otherwise empty."""
     letters = [letter for letter in _letters(word) if letter.isalpha()]

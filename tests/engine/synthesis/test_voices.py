@@ -12,10 +12,12 @@ from engine.synthesis.voices import (
     synthesise,
     synthesise_many,
     synthesise_script,
+    synthesise_script_timed,
     synthesise_timed,
     voices_for,
 )
 from engine.text.frontend import read_text
+from engine.text.ipa_syllabification import clean_espeak_phone
 from tests.support.sounds import RATE, SENTENCE
 
 
@@ -108,3 +110,20 @@ def test_a_voice_that_crashes_or_hangs_is_reported(models, tmp_path, monkeypatch
     monkeypatch.setattr(voices, "_START_SECONDS", seconds)
     with pytest.raises(ModelError, match=cause):
         synthesise("a", language="de", models=models)
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "phones", "said"),
+    [
+        ("zh", "xiōng", None, "ɕjonɡ"),
+        ("zh", "lǜ", None, "ly"),
+        ("zh", "行", [["hang2"]], "χɑŋ"),
+        ("fr", "mon fils, mythe", None, "mɔ̃fismit"),
+        ("es", "pero", [["ˈpero"]], "pero"),
+        ("de", "Komet", None, "koːmeːt"),
+        ("ru", "до́рого", None, "dorʌɡʌ"),
+    ],
+)
+def test_espeak_says_the_reading_that_is_scored(language, text, phones, said):
+    _, events = synthesise_script_timed(read_text(text, language=language, phones=phones), 0)
+    assert "".join(clean_espeak_phone(name) for name, _ in events) == said

@@ -117,7 +117,7 @@ def test_piper_is_given_a_fixed_word_as_espeak_would_write_it():
         ([["G", "OH1"]], "en", "“OH1”"),
         ([["G1", "OW1"]], "en", "“G1”"),
         ([[]], "en", "must be a list"),
-        ([["G", "OW1"]], "de", "only in English"),
+        ([["G", "OW1"]], "de", "is not one of these"),
     ],
 )
 def test_bad_fixed_phones_are_refused_with_their_cause(phones, language, cause):
