@@ -103,8 +103,7 @@ services:
   s3:
     image: caddy:2
     restart: unless-stopped
-    command: [caddy, reverse-proxy, --from, "http://:8333", --to, unix//sockets/s3.sock]
-    volumes: ["sockets:/sockets"]
+    volumes: ["./deploy/s3.Caddyfile:/etc/caddy/Caddyfile:ro", "sockets:/sockets"]
     depends_on:
       seaweedfs: {condition: service_healthy}
     healthcheck:

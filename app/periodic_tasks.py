@@ -19,6 +19,7 @@ HOURLY = (
     file_deletion.sweep,
     retention.remove_old_audio,
     erasure.drop_stale_items,
+    erasure.remove_partial_files,
     throttle.delete_expired,
     submissions.expire_old,
     decoding.decode_next_example,

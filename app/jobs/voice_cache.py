@@ -8,6 +8,8 @@ from cachetools import TTLCache
 from app.core.storage import Store
 from app.models.prompt import Prompt
 
+FOLDER = "cache/voices"
+
 _MEMORY_BYTES = 16 * 1024 * 1024
 _MEMORY_SECONDS = 1800
 
@@ -40,4 +42,4 @@ class ModelAudioCache:
 
 
 def _key(prompt: Prompt, kind: str) -> str:
-    return f"cache/voices/{prompt.fingerprint(kind)}"
+    return f"{FOLDER}/{prompt.fingerprint(kind)}"

@@ -90,3 +90,16 @@ class MergerAnalysis(Base):
     space: Mapped[str | None]
     sounds: Mapped[list[dict[str, Any]]] = mapped_column(JSON, default=list)
     phone_set: Mapped[bytes | None] = mapped_column(deferred=True)
+
+
+class MergerSource(Base):
+    """Records that an attempt's accent features went into a merger analysis."""
+
+    __tablename__ = "sound_group_sources"
+
+    analysis_id: Mapped[int] = mapped_column(
+        ForeignKey("sound_groups.id", ondelete="CASCADE"), primary_key=True
+    )
+    attempt_id: Mapped[int] = mapped_column(
+        ForeignKey("attempts.id", ondelete="CASCADE"), primary_key=True, index=True
+    )

@@ -161,7 +161,7 @@ def test_a_model_that_cannot_do_without_a_deleted_learner_is_dropped(site, admin
         db.delete(db.scalar(select(User).where(User.username == "tamil0")))
     assert training.train_next_model(site.ctx)
     assert stored(site, SchoolAccentModel.weights) == [None]
-    assert "A learner has withdrawn" in text_of(admin.get(own_model))
+    assert "Some speech in this model was deleted" in text_of(admin.get(own_model))
     assert "In use The starter model" in text_of(admin.get("/admin/accent"))
     assert activate_accent_model(admin, own_model).status_code == 422
 

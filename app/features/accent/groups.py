@@ -1,11 +1,11 @@
 """Phone-merger analysis (Lyu's extended phone set) for a class or a first language."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, exists, func, select, update
+from sqlalchemy import ColumnElement, Select, delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
 from app.core.database import lock_for_writing
@@ -14,7 +14,7 @@ from app.features.accent import confusions, stored_features
 from app.features.accent.examples import MAX_CLIPS, SoundClip, playable_attempts
 from app.jobs.context import AppContext
 from app.jobs.task_queue import TaskQueue
-from app.models.accent import MergerAnalysis, StoredAccentFeatures
+from app.models.accent import MergerAnalysis, MergerSource, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import now
@@ -123,24 +123,71 @@ def request_analysis(db: Session, tasks: TaskQueue[AppContext], group: LearnerGr
 def analyse_next_group(ctx: AppContext) -> bool:
     """Background task: recompute one due group's analysis if it was requested or is stale."""
     with ctx.transactions.begin() as db:
+        remove_memberless(db)
         analysis = _next_due(db) or _add_new_groups(db)
         if analysis is None:
             return False
-    group, found = LearnerGroup(analysis.class_id, analysis.first_language), {"checked_at": now()}
-    this = update(MergerAnalysis).where(MergerAnalysis.id == analysis.id)
+    group = LearnerGroup(analysis.class_id, analysis.first_language)
+    is_this = MergerAnalysis.id == analysis.id
+    columns: dict[str, Any] = {}
+    sources: list[int] = []
     try:
         with ctx.transactions() as db:
             recorded = stored_features.count(db, group.attempts)
-            if not _is_stale(analysis, recorded):
+            lacks_sources = db.scalar(select(exists().where(is_this, _lacks_sources())))
+            if not (lacks_sources or _is_stale(analysis, recorded)):
                 return True
             learners = stored_features.latest_by_learner(
                 db, group.attempts, seconds=_SECONDS_PER_LEARNER, most=_MAX_ATTEMPTS_ANALYSED
             )
-        this = this.values(made_at=now(), traces=recorded, **_analyse(list(learners.values())))
+        columns = {"made_at": now(), "traces": recorded, **_analyse(list(learners.values()))}
+        sources = [each.attempt_id for own in learners.values() for each in own]
     finally:  # Mark it as checked even on failure, or it would block the queue.
         with ctx.transactions.begin() as db:
-            db.execute(this.values(found))
+            _store(db, analysis.id, columns, sources)
     return True
+
+
+def forget_attempts(db: Session, attempt_ids: Collection[int]) -> None:
+    """Empty every analysis that these attempts went into, and leave it pending."""
+    used = select(MergerSource.analysis_id).where(MergerSource.attempt_id.in_(attempt_ids))
+    affected = db.scalars(
+        select(MergerAnalysis.id).where(MergerAnalysis.id.in_(used) | _lacks_sources())
+    ).all()
+    db.execute(delete(MergerSource).where(MergerSource.analysis_id.in_(affected)))
+    db.execute(
+        update(MergerAnalysis)
+        .where(MergerAnalysis.id.in_(affected))
+        .values(checked_at=None, made_at=None, traces=0, speakers=0, sounds=[], phone_set=None)
+    )
+
+
+def remove_memberless(db: Session) -> None:
+    """Delete the groups of a first language that none of their learners states any more."""
+    in_class = exists().where(Enrolment.learner_id == User.id, Enrolment.class_id == MergerAnalysis.class_id)
+    member = exists().where(
+        User.first_language == MergerAnalysis.first_language,
+        MergerAnalysis.class_id.is_(None) | in_class.correlate_except(Enrolment),
+    )
+    empty = select(MergerAnalysis.id).where(MergerAnalysis.first_language.is_not(None), ~member)
+    if ids := db.scalars(empty).all():
+        db.execute(delete(MergerAnalysis).where(MergerAnalysis.id.in_(ids)))
+
+
+def _lacks_sources() -> ColumnElement[bool]:
+    """SQL filter for the analyses of an earlier release, which may derive from anyone."""
+    return (MergerAnalysis.speakers > 0) & ~exists().where(MergerSource.analysis_id == MergerAnalysis.id)
+
+
+def _store(db: Session, analysis_id: int, columns: dict[str, Any], sources: Sequence[int]) -> None:
+    """Store an analysis and its sources. If one of those was erased meanwhile, it stays due instead."""
+    lock_for_writing(db)
+    if stored_features.count(db, Attempt.id.in_(sources)) < len(sources):
+        return
+    this = update(MergerAnalysis).filter_by(id=analysis_id).values(checked_at=now(), **columns)
+    if db.scalar(this.returning(MergerAnalysis.id)) and columns:
+        db.execute(delete(MergerSource).filter_by(analysis_id=analysis_id))
+        db.add_all(MergerSource(analysis_id=analysis_id, attempt_id=each) for each in sources)
 
 
 def _checked_first_languages(db: Session, group: LearnerGroup) -> dict[str, int]:

@@ -81,7 +81,7 @@ def allow_training(db: Session, tasks: TaskQueue[AppContext], learner: User, *, 
     """Set the training opt-in. Opting out retrains every model that used the learner's speech."""
     _stored_choice(db, learner).may_train = allowed
     if not allowed:
-        tasks.enqueue_after_commit(db, training.train_next_model)
+        training.forget_learners(db, tasks, [learner.id])
 
 
 def _choice(db: Session, learner: User) -> AccentPreference:

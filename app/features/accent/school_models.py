@@ -34,7 +34,9 @@ def starter(settings: Settings) -> AccentModel | None:
 def chosen_model(db: Session) -> SchoolAccentModel | None:
     return db.scalar(
         select(SchoolAccentModel).where(
-            SchoolAccentModel.is_chosen, SchoolAccentModel.space == phone_space().version
+            SchoolAccentModel.is_chosen,
+            SchoolAccentModel.space == phone_space().version,
+            SchoolAccentModel.weights.is_not(None),  # It has none while it is trained again.
         )
     )
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from sqlalchemy import delete, exists, func, select, update
 from sqlalchemy.orm import Session
@@ -13,6 +13,7 @@ from app.features.accent import school_models, stored_features
 from app.features.consent import service as consent
 from app.jobs.context import AppContext
 from app.jobs.task_queue import TaskQueue
+from app.models import audit
 from app.models.accent import AccentModelDonor, AccentPreference, SchoolAccentModel, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
@@ -22,6 +23,9 @@ from engine.errors import SayableError
 
 _log = logging.getLogger(__name__)
 _SECONDS_PER_LEARNER = 60
+_RETRAINING_FAILED = (
+    "Some speech in this model was deleted or may no longer be used, so it was trained again."
+)
 
 
 def opted_in_learners(db: Session) -> dict[int, str]:
@@ -80,12 +84,31 @@ def record_donors(db: Session, model_id: int, donors: Mapping[int, AccentSpeaker
     db.add_all(AccentModelDonor(model_id=model_id, learner_id=learner_id) for learner_id in remaining)
 
 
+def donors_to_lose(db: Session) -> list[int]:
+    """The learners in any model's training set who may no longer be used, as under a new consent rule."""
+    lost = AccentModelDonor.learner_id.not_in(opted_in_learners(db))
+    return list(db.scalars(select(AccentModelDonor.learner_id).where(lost).distinct()))
+
+
+def forget_learners(db: Session, tasks: TaskQueue[AppContext], learner_ids: Collection[int]) -> None:
+    """Drop the weights of every model that learned from these learners, and queue its retraining."""
+    theirs = select(AccentModelDonor.model_id).where(AccentModelDonor.learner_id.in_(learner_ids))
+    db.execute(
+        update(SchoolAccentModel)
+        .where(SchoolAccentModel.id.in_(theirs))
+        .values(weights=None, validation=None)
+    )
+    tasks.enqueue_after_commit(db, train_next_model)
+
+
 def train_next_model(ctx: AppContext) -> bool:
     """Background task: train a pending model, or retrain one whose donor withdrew or has no audio left."""
     with ctx.transactions() as db:
         model = _next_due(db)
         if model is None:
             return False
+        learner_ids = list(opted_in_learners(db))
+        before = _available_speech(db, learner_ids)
         donors, kind = training_speakers(db), ClassifierKind(model.kind)
     try:
         columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
@@ -95,10 +118,15 @@ def train_next_model(ctx: AppContext) -> bool:
         cause = (
             str(error) if isinstance(error, SayableError) else "Training failed. The server's log says why."
         )
-        failure = f"A learner has withdrawn from this model. {cause}" if model.donors else cause
+        failure = f"{_RETRAINING_FAILED} {cause}" if model.donors else cause
         columns, donors = {"failure": failure, "weights": None, "validation": None, "is_chosen": False}, {}
     with ctx.transactions.begin() as db:
         lock_for_writing(db)
+        if donors and not before <= _available_speech(db, learner_ids):
+            return True  # Speech was withdrawn during training, so the model stays due.
+        if model.donors and not donors:
+            summary = f"Accent model {model.id} is lost, as it could not be trained again."
+            audit.record(db, None, audit.Action.deletion, summary)
         if db.scalar(
             update(SchoolAccentModel)
             .where(SchoolAccentModel.id == model.id)
@@ -107,6 +135,14 @@ def train_next_model(ctx: AppContext) -> bool:
         ):
             record_donors(db, model.id, donors)
     return True
+
+
+def _available_speech(db: Session, learner_ids: Collection[int]) -> set[int]:
+    """The ids of these learners' attempts that may be trained on."""
+    willing = opted_in_learners(db).keys() & set(learner_ids)
+    return set(
+        db.scalars(select(Attempt.id).join(StoredAccentFeatures).where(Attempt.learner_id.in_(willing)))
+    )
 
 
 def _next_due(db: Session) -> SchoolAccentModel | None:

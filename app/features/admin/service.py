@@ -13,7 +13,7 @@ from app.models import audit
 from app.models.accounts import ApiKey, Role, User
 
 _MAX_SHOWN = 200
-_SIGN_UP = {"anyone": "open to anyone", "class_code": "open with a class code", "nobody": "closed"}
+SIGN_UP_WORDS = {"anyone": "open to anyone", "class_code": "open with a class code", "nobody": "closed"}
 
 
 def name_contains(words: str) -> ColumnElement[bool]:
@@ -74,7 +74,7 @@ def recover_account(db: Session, username: str) -> str:
 def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.SignUpPolicy) -> None:
     if chosen is not sign_up.policy(db, settings):
         sign_up.set_policy(db, chosen)
-        audit.record(db, admin, audit.Action.policy, f"Sign-up is {_SIGN_UP[chosen]}.")
+        audit.record(db, admin, audit.Action.policy, f"Sign-up is {SIGN_UP_WORDS[chosen]}.")
 
 
 def create_key(db: Session, admin: User, name: str) -> str:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Table, or_, select
+from sqlalchemy import ColumnElement, Table, func, or_, select
 from sqlalchemy.orm import Session
 
 from app.core.storage import Store
@@ -21,7 +21,7 @@ from app.models.accounts import User
 from app.models.admin import AuditEntry
 from app.models.attempts import Attempt
 from app.models.base import Base
-from app.models.lessons import Example
+from app.models.privacy import ReferenceFile
 from app.models.review import Review
 from engine.api.audio import PLAYBACK_SUFFIX
 
@@ -90,9 +90,9 @@ def _files(db: Session, person: User) -> dict[str, str]:
         f"teaching/comment-{{}}{PLAYBACK_SUFFIX}": select(Review.attempt_id, Review.spoken_key).where(
             Review.reviewer_id == person.id
         ),
-        "teaching/reference-{}": select(Example.id, Example.upload_key).where(
-            Example.added_by_id == person.id, Example.attempt_id.is_(None)
-        ),
+        "teaching/reference-{}": select(
+            func.row_number().over(order_by=ReferenceFile.upload_key), ReferenceFile.upload_key
+        ).where(ReferenceFile.added_by_id == person.id),
     }
     return {name.format(row): key for name, query in kinds.items() for row, key in db.execute(query) if key}
 

@@ -1,22 +1,28 @@
 """Erasing recordings and all data derived from them. Scores are kept."""
 
+import logging
 from collections.abc import Collection, Sequence
 
 from sqlalchemy import ColumnElement, Text, cast, delete, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from app.core.database import after_commit, lock_for_writing, truncate_wal
-from app.features.accent import training
+from app.core.storage import StoreFailure
+from app.features.accent import groups, training
 from app.features.lessons import service as lessons
-from app.jobs import file_deletion, item_cache
+from app.jobs import file_deletion, item_cache, voice_cache
 from app.jobs.context import AppContext, DataContext
+from app.models.accent import StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import DERIVED_FROM_AUDIO, Base
 from app.models.lessons import Example
+from app.models.privacy import ReferenceFile
 from app.models.review import Review
 
+_log = logging.getLogger(__name__)
 _BATCH_SIZE = 500
+_STORE_FOLDERS = ("uploads", "playback", "references", "comments", "cache")
 
 
 def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int | None = None) -> int:
@@ -28,26 +34,33 @@ def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int
     changed: set[int] = set()
     for start in range(0, len(ids), _BATCH_SIZE):
         changed |= _remove_attempts(db, ctx, ids[start : start + _BATCH_SIZE])
-    if ids:
-        after_commit(db, lambda: _reprepare_items(ctx, changed))
-    ctx.tasks.enqueue_after_commit(
-        db, training.train_next_model
-    )  # A school's accent model may hold this voice.
+    after_commit(db, lambda: _clear_derived_files(ctx, changed))
+    ctx.tasks.enqueue_after_commit(db, groups.analyse_next_group)
     return len(ids)
 
 
 def remove_teacher_recordings(db: Session, ctx: AppContext, teacher: User) -> None:
     """Remove what someone recorded as a teacher: references, with any copies, and spoken comments."""
-    own = select(Example).where(Example.added_by_id == teacher.id, Example.attempt_id.is_(None))
+    own = db.scalars(select(ReferenceFile).filter_by(added_by_id=teacher.id)).all()
     changed: set[int] = set()
-    for recording in [example.recording for example in db.scalars(own)]:
+    if own:  # The cache holds slowed copies, under names that do not say whose they are.
+        cached = (f"{voice_cache.FOLDER}/{name}" for name in ctx.store.names(voice_cache.FOLDER))
+        file_deletion.remove_after_commit(db, ctx, cached)
+    for recording in own:
         changed |= _remove_examples(db, Example.upload_key == recording.upload_key)
         _unlink_example_recordings(
             db, {recording.upload_key}, cast(Attempt.takes, Text).contains(recording.upload_key)
         )
         file_deletion.remove_after_commit(db, ctx, [recording.upload_key, recording.playback_key])
     _remove_comments(db, ctx, Review.reviewer_id == teacher.id)
-    after_commit(db, lambda: _reprepare_items(ctx, changed))
+    after_commit(db, lambda: _clear_derived_files(ctx, changed))
+
+
+def remove_partial_files(ctx: DataContext) -> bool:
+    """Background task: delete the halves of files that a crash has left."""
+    for folder in _STORE_FOLDERS:
+        ctx.store.remove_partial_files(folder)
+    return False
 
 
 def drop_stale_items(ctx: DataContext) -> bool:
@@ -63,10 +76,13 @@ def drop_stale_items(ctx: DataContext) -> bool:
     return False
 
 
-def _remove_attempts(db: Session, ctx: DataContext, ids: Sequence[int]) -> set[int]:
+def _remove_attempts(db: Session, ctx: AppContext, ids: Sequence[int]) -> set[int]:
     """Erase these attempts' audio, and return the ids of the items that lose an example."""
     these = Attempt.id.in_(ids)
     rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
+    if speakers := db.scalars(select(Attempt.learner_id).join(StoredAccentFeatures).where(these)).all():
+        training.forget_learners(db, ctx.tasks, set(speakers))
+        groups.forget_attempts(db, ids)
     for table in Base.metadata.sorted_tables:
         if DERIVED_FROM_AUDIO.items() <= table.info.items():
             db.execute(delete(table).where(table.c.attempt_id.in_(ids)))
@@ -103,10 +119,14 @@ def _remove_comments(db: Session, ctx: DataContext, which: ColumnElement[bool]) 
     db.execute(update(Review).where(which).values(spoken_key=None))
 
 
-def _reprepare_items(ctx: AppContext, item_ids: Collection[int]) -> None:
+def _clear_derived_files(ctx: AppContext, item_ids: Collection[int]) -> None:
     """Prepare again the items that lost an example, which also cancels any preparation that uses it."""
-    drop_stale_items(ctx)
     with ctx.transactions() as db:
-        for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):
-            ctx.preparations.ensure(item.prompt)
+        try:
+            drop_stale_items(ctx)
+            ctx.store.remove_partial_files(item_cache.FOLDER)
+            for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):
+                ctx.preparations.ensure(item.prompt)
+        except StoreFailure as failure:
+            _log.error("The cache could not be cleared, and will be within the hour: %s", failure.cause)
         truncate_wal(db)

@@ -7,17 +7,19 @@ from sqlalchemy import delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
 from app.core.errors import Forbidden, Invalid, NotFound
-from app.features.accounts import passwords
+from app.features.accent import groups, training
+from app.features.accounts import passwords, submissions
 from app.features.accounts import service as accounts
 from app.features.classes import service as classes
+from app.features.consent import policy
 from app.features.consent import service as consent
 from app.features.inbox import service as inbox
-from app.features.privacy import erasure
+from app.features.privacy import erasure, retention
 from app.jobs.context import AppContext
 from app.models import audit
 from app.models.accounts import Role, User
 from app.models.attempts import Attempt
-from app.models.classes import Enrolment, SchoolClass
+from app.models.classes import ClassTeacher, Enrolment, SchoolClass
 from app.models.lessons import Lesson
 from app.models.privacy import Consent
 from app.models.visibility import classes_of, learners_of
@@ -82,6 +84,36 @@ def kept_without_consent(db: Session) -> Sequence[User]:
     ]
 
 
+def change_policy(db: Session, ctx: AppContext, admin: User, new: policy.PrivacyPolicy) -> int:
+    """Apply a policy, and return how many learners' speech it takes out of the school's accent models."""
+    is_new_rule = new.consent != policy.load(db).consent
+    policy.change(db, admin, new)
+    ctx.tasks.enqueue_after_commit(db, retention.remove_old_audio)
+    lost = training.donors_to_lose(db) if is_new_rule else []
+    if lost:
+        training.forget_learners(db, ctx.tasks, lost)
+        summary = f"The consent rule takes {len(lost)} voices out of the accent models, which are retrained."
+        audit.record(db, admin, audit.Action.policy, summary)
+    return len(lost)
+
+
+def with_recordings(db: Session, people: Sequence[User]) -> set[int]:
+    """The ids of those who have a stored recording."""
+    theirs = Attempt.learner_id.in_(person.id for person in people)
+    return set(db.scalars(select(Attempt.learner_id).where(theirs, Attempt.has_audio).distinct()))
+
+
+def classes_taught_alone(db: Session, teacher: User) -> Sequence[SchoolClass]:
+    """The classes in which nobody else who can sign in teaches."""
+    others = (
+        select(ClassTeacher.class_id)
+        .join(User)
+        .where(User.id != teacher.id, User.active, User.role != Role.learner)
+    )
+    alone = SchoolClass.id.in_(classes_of(teacher)), SchoolClass.id.not_in(others)
+    return db.scalars(select(SchoolClass).where(*alone).order_by(SchoolClass.name)).all()
+
+
 def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) -> None:
     for person in people:
         if count := stored_data_counts(db, person).recordings:
@@ -103,18 +135,22 @@ def confirm_username(person: User, typed: str) -> None:
 
 
 def delete_account(db: Session, ctx: AppContext, actor: User, person: User) -> None:
-    """Delete a person and all that is theirs. Lessons that they made pass to the admin who deletes them."""
+    """Delete a person and all that is theirs. Their lessons and sole classes pass to the admin."""
     owns_lessons = db.scalar(select(exists().where(Lesson.owner_id == person.id)))
     if actor.id == person.id and (person.teaches or owns_lessons):
         raise Forbidden(
             "Your lessons and classes need a new teacher, so another admin must delete this account."
         )
+    orphans = classes_taught_alone(db, person)
     accounts.set_access(db, person, role=person.role, active=False)
     held = stored_data_counts(db, person)
     inbox.discard(db, ctx, [person.id])
     erasure.remove(db, ctx, Attempt.learner_id == person.id)
     erasure.remove_teacher_recordings(db, ctx, person)
     db.execute(update(Lesson).where(Lesson.owner_id == person.id).values(owner_id=actor.id))
+    if actor.id != person.id:
+        for orphan in orphans:
+            db.merge(ClassTeacher(class_id=orphan.id, teacher_id=actor.id))
     whose = "Own account" if actor.id == person.id else "Account"
     counts = f"Attempts: {held.attempts}. Recordings: {held.recordings}."
     audit.record(
@@ -123,3 +159,5 @@ def delete_account(db: Session, ctx: AppContext, actor: User, person: User) -> N
     db.flush()
     # Every other table follows by its foreign keys.
     db.execute(delete(User).where(User.id == person.id))
+    groups.remove_memberless(db)
+    submissions.forget_pages(db)

@@ -15,6 +15,7 @@ from app.models.accounts import User
 from app.web.classes.dependencies import TaughtClass
 from app.web.shared import rate_limits
 from app.web.shared.auth import CurrentUser, Teacher, require_admin
+from app.web.shared.confirmation import ask_first
 from app.web.shared.dependencies import Context, Database, FormLine, FormText, PathId, context_of
 from app.web.shared.rendering import render, see_other
 
@@ -90,7 +91,12 @@ def delete_own_account(
 def class_consent(request: Request, db: Database, school_class: TaughtClass) -> Response:
     standings = privacy.consent_statuses_in(db, school_class)
     return render(
-        request, "privacy/class.html", school_class=school_class, standings=standings, policy=policy.load(db)
+        request,
+        "privacy/class.html",
+        school_class=school_class,
+        standings=standings,
+        policy=policy.load(db),
+        recorded=privacy.with_recordings(db, [each.person for each in standings]),
     )
 
 
@@ -114,6 +120,11 @@ def set_learner_consent(
     guardian: FormLine = "",
 ) -> Response:
     school_class = privacy.shared_class(db, teacher, learner)
+    if answer == "no" and (count := privacy.stored_data_counts(db, learner).recordings):
+        question = (
+            f"A no deletes the recordings of {learner.name} for good. There are {count}. The scores stay."
+        )
+        ask_first(request, question, "Delete the recordings")
     try:
         named = guardian if who == "guardian" else None
         privacy.record_consent(db, ctx, teacher, learner, is_given=answer == "yes", guardian=named)
@@ -149,6 +160,10 @@ def delete_user_account(
         privacy.confirm_username(person, username)
     except Invalid as error:
         return _page(request, db, "theirs", person, error=error)
+    if person.id != admin.id and (orphans := privacy.classes_taught_alone(db, person)):
+        names = ", ".join(each.name for each in orphans)
+        question = f"{person.name} is the only teacher of: {names}. If you go on, you become the teacher."
+        ask_first(request, question, "Delete their account")
     privacy.delete_account(db, ctx, admin, person)
     return see_other("/admin/users?done=deleted")
 

@@ -31,7 +31,8 @@ def render(
     **extra: Any,
 ) -> HTMLResponse:
     """Render a template in the visitor's language. With `error`, show it and default to status 422."""
-    known_cookie = session_cookie(request)
+    # A route that starts a session and renders at once names it, so that the page's forms work with it.
+    known_cookie = getattr(request.state, "new_session", None) or session_cookie(request)
     cookie = known_cookie or secrets.token_urlsafe()
     chosen = negotiate_language(request)
     language = chosen if chosen == ENGLISH or is_translated(template, chosen) else ENGLISH
