@@ -17,7 +17,7 @@ from engine.errors import ModelError
 
 SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 
-_SCORING_RULES = 2
+_SCORING_RULES = 3
 """Raise this when a change to the code alters scores, so that prepared items are made again."""
 
 

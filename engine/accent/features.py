@@ -22,6 +22,8 @@ BROAD_CLASS_COUNT = 3
 BROAD_CLASSES = np.where(IS_VOWEL, VOWEL, CONSONANT)
 BROAD_CLASSES[BLANK] = PAUSE
 
+_BATCH_FRAMES = 2048
+"""Stacking a five-minute passage at once would take 90 MB."""
 _STEPS = 8
 """Quantisation steps per standard deviation, for storing frames as int8."""
 
@@ -66,16 +68,15 @@ class AccentFeatures:
     @classmethod
     def of(cls, samples: Samples, encoding: Encoding, space: PhoneSpace) -> "AccentFeatures":
         mfccs = cepstra(MEL.bands(normalised_power_spectrum(samples)))
-        stacked = stack_layers(encoding)
-        frames = space.project(stacked)
+        batches = [slice(at, at + _BATCH_FRAMES) for at in range(0, len(mfccs), _BATCH_FRAMES)]
+        frames = np.concatenate([space.project(stack_layers(encoding, batch)) for batch in batches])
         states = space.nearest_states(frames)
         codes = states // STATES
         # Vowels and consonants weigh the same, so that their share of a text does not pass for an accent.
         classes = np.stack([BROAD_CLASSES[codes] == kind for kind in (VOWEL, CONSONANT)])
         weights = (classes / classes.sum(axis=1, keepdims=True).clip(1)).mean(axis=0).astype(np.float32)
-        departure = (
-            weights @ stacked - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
-        )
+        mean = np.sum([weights[batch] @ stack_layers(encoding, batch) for batch in batches], axis=0)
+        departure = mean - np.bincount(codes, weights, CODE_COUNT).astype(np.float32) @ space.usual
         speech = mfccs[codes != BLANK] if codes.any() else mfccs
         normalised = (mfccs - speech.mean(axis=0)) / (speech.std(axis=0) + np.float32(1e-3))
         return cls(space.version, frames, states, normalised, departure)
