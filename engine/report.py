@@ -104,6 +104,7 @@ def _scores(raw: RawScores, script: Script, *, pauses: int) -> Scores:
     return Scores(
         overall=round_score(raw.overall * sounds_said),
         accuracy=round_score(raw.accuracy),
+        likeness=None if raw.likeness is None else round_score(raw.likeness),
         fluency=round_score(min(raw.fluency, most_fluent)),
         prosody=round_score(raw.prosody),
         completeness=round_score(100 * share_said)
@@ -164,6 +165,7 @@ def _said_word(written: WrittenWord, word: RawWord, recording: Recording, prosod
         evidence=word.evidence,
         syllables=tuple(syllables),
         guessed=word.pronunciation.guessed,
+        likeness=None if word.likeness is None else round_score(word.likeness),
     )
 
 

@@ -4,7 +4,7 @@ from engine.evaluation.accent.suite import accent_figures
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.published import text_figures
-from engine.evaluation.reference import reference_figures
+from engine.evaluation.reference import reference_figures, reference_probe_figures
 from engine.evaluation.suite import manifest_figures
 from engine.evaluation.variants.suite import variant_figures
 from engine.evaluation.word_checks import word_check_figures
@@ -15,6 +15,7 @@ __all__ = [
     "accent_figures",
     "manifest_figures",
     "reference_figures",
+    "reference_probe_figures",
     "text_figures",
     "variant_figures",
     "word_check_figures",

@@ -22,10 +22,21 @@ from engine.scoring.dtw.template import Template
 from engine.scoring.raw_scores import ScoresPhones
 from engine.synthesis.stand_ins import ESPEAK_STAND_INS, SyntheticVoices, neural_voices
 from engine.synthesis.voices import espeak_voices
-from engine.text.script import Script
+from engine.text.script import Pronunciation, Script, WrittenWord
 
 _WORDS_FOR_EACH_MISSING = 4
 """One word in this many may be missing, as a fast speaker's function words can go undetected."""
+_REDUCED_VOWELS = ("AH", "ER")
+_REDUCED_FRAMES = 3
+
+
+def reduced_form(word: WrittenWord, script: Script) -> Pronunciation | None:
+    """The word as one weak sound, as in "a", if it has such a form.
+
+    Natives run it into its neighbours, so a reference is not taken to lack it when it goes undetected.
+    """
+    alone = (each for each in word.pronunciations if len(each.phones) == 1)
+    return next((each for each in alone if not script.is_english or each.phones[0] in _REDUCED_VOWELS), None)
 
 
 def segment_by_phones(score: ScoresPhones, utterance: UtteranceFeatures, script: Script) -> Segmentation:
@@ -34,9 +45,14 @@ def segment_by_phones(score: ScoresPhones, utterance: UtteranceFeatures, script:
         said = {word.index: word for word in score.score(utterance, script).words}
     except Refusal as refusal:
         raise wrong_reference_text() from refusal
+    reduced = {
+        index: form
+        for index, written in enumerate(script.words)
+        if index not in said and (form := reduced_form(written, script))
+    }
     layout = TextLayout(
         tuple(
-            said[index].pronunciation if index in said else written.pronunciations[0]
+            said[index].pronunciation if index in said else reduced.get(index, written.pronunciations[0])
             for index, written in enumerate(script.words)
         )
     )
@@ -48,14 +64,21 @@ def segment_by_phones(score: ScoresPhones, utterance: UtteranceFeatures, script:
             word.syllable_spans,
             word.phone_spans,
         )
-    filled = np.isin(layout.word_of_syllable, list(said))
+    for index in reduced:
+        # It leans on the next word, and takes that word's first frames where there is no gap.
+        earliest = max((word.end for word in said.values() if word.index < index), default=0)
+        latest = min((word.start for word in said.values() if word.index > index), default=earliest)
+        start = max(earliest, latest - _REDUCED_FRAMES)
+        syllables[layout.syllables(index)] = start, start + _REDUCED_FRAMES
+    filled = np.isin(layout.word_of_syllable, [*said, *reduced])
     ordered = monotonic_spans(syllables, filled, frame_count(len(utterance.samples)))
     return Segmentation(layout, syllables, phones).with_syllables(ordered)
 
 
 def check_complete(script: Script, said: Flags) -> list[str]:
     """Refuse a reference that leaves out words, or warn where they are few."""
-    missing = [f"“{word.text}”" for word, is_said in zip(script.words, said, strict=True) if not is_said]
+    undetected = (word for word, is_said in zip(script.words, said, strict=True) if not is_said)
+    missing = [f"“{word.text}”" for word in undetected if not reduced_form(word, script)]
     named = ", ".join(missing[:5]) + (" and more" if len(missing) > 5 else "")
     if len(missing) * _WORDS_FOR_EACH_MISSING > len(script.words):
         raise Refusal("wrong_text", f"It seems to leave out {named}. Record the whole text.")

@@ -15,7 +15,6 @@ from engine.text.script import Script
 
 Origin: TypeAlias = Literal["real", "neural", "formant"]
 """Who spoke: a person, a Piper voice or an eSpeak NG voice."""
-"""A fitted model as `numpy.savez` stores it, with no Python objects."""
 
 ENOUGH_SPEAKERS = 8
 """With this many good real speakers of a word, its synthetic and augmented examples are left out."""
@@ -38,10 +37,14 @@ class ExampleReading:
 
 @dataclass(frozen=True)
 class WordEvidence:
-    """One scorer's scores for a word and each of its syllables, from 0 to 100. None where it has none."""
+    """One scorer's scores for a word and each of its syllables, from 0 to 100. None where it has none.
+
+    A word check's `departure` is the word's unbounded distance beyond its threshold, in logistic widths.
+    """
 
     word: float | None
     syllables: tuple[float | None, ...]
+    departure: float | None = None
 
 
 class WordCheck(Protocol):

@@ -29,6 +29,7 @@ class RawWord:
     phone_scores: Floats
     heard: tuple[str | None, ...]
     stressed: int | None = None
+    likeness: float | None = None
 
     @property
     def start(self) -> int:
@@ -60,6 +61,7 @@ class RawScores:
     fluency: float
     prosody: float
     warnings: tuple[str, ...] = ()
+    likeness: float | None = None
 
 
 def wrong_text() -> Refusal:

@@ -30,6 +30,7 @@ class EvaluationPart(StrEnum):
     TEXT = "text"
     WORD_CHECKS = "word-checks"
     REFERENCES = "references"
+    REFERENCE_PROBES = "reference-probes"
     VARIANTS = "variants"
     ACCENT = "accent"
 
@@ -110,6 +111,7 @@ def _published_figures(
     from engine.api.evaluation import (
         accent_figures,
         reference_figures,
+        reference_probe_figures,
         text_figures,
         variant_figures,
         word_check_figures,
@@ -121,6 +123,7 @@ def _published_figures(
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
     suites = {
         EvaluationPart.REFERENCES: reference_figures,
+        EvaluationPart.REFERENCE_PROBES: reference_probe_figures,
         EvaluationPart.VARIANTS: variant_figures,
         EvaluationPart.ACCENT: accent_figures,
     }

@@ -1,5 +1,5 @@
 """Evaluation of scoring against reference recordings."""
 
-from engine.evaluation.reference.suite import reference_figures
+from engine.evaluation.reference.suite import reference_figures, reference_probe_figures
 
-__all__ = ["reference_figures"]
+__all__ = ["reference_figures", "reference_probe_figures"]

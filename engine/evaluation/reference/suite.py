@@ -1,4 +1,4 @@
-"""The `references` part of evaluation. Subsets are deterministic, and each figure names its subset."""
+"""The `references` and `reference-probes` parts of evaluation. Each figure names its seeded subset."""
 
 import logging
 from collections.abc import Iterator
@@ -17,30 +17,42 @@ from engine.evaluation.reference.harness import EvaluationHarness, sample_rows, 
 from engine.evaluation.reference.languages import human_reference_figures, synthetic_reference_figures
 from engine.evaluation.reference.learners import learner_figures
 from engine.evaluation.reference.paired import PairedEvaluation
+from engine.evaluation.reference.rivals import rival_figures
 from engine.evaluation.reference.speed import speed_figures
 from engine.evaluation.reference.teachers import (
     REFERENCE_COUNTS,
     choose_teachers,
-    fused_figures,
     is_native,
+    teacher_figures,
 )
 from engine.evaluation.reference.warping import warping_figures
 from engine.evaluation.stress import stress_probe
 from engine.manifest import Row
-from engine.training.data.corpora import read_rows
+from engine.training.data.corpora import read_rows, seeded_subset
 
-_LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 300, 40, 40
+_LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 80, 40, 40
 _US_READERS, _NON_NATIVE_READERS, _UK_READERS = 30, 50, 15
-_WARPED_TEACHERS = 5
-_TIMED_CLIPS, _TIMED_SECONDS = 6, 4
+_WARPED_TEACHERS, _WARPED_READER_STRIDE = 2, 4
+_GERMAN_TEXTS, _CLIPS_PER_LANGUAGE = 4, 20
+_TIMED_CLIPS, _TIMED_SECONDS = 3, 4
 
 logger = logging.getLogger(__name__)
 
 
 def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
-    """All figures of scoring against references. Synthetic speech is cached under `cache`."""
+    """The main figures of scoring against references. Synthetic speech is cached under `cache`."""
     suite = ReferenceSuite(corpora, weights, models, cache, EvaluationHarness(weights, models, cache))
-    for part in (suite.warping, suite.teachers, suite.learners, suite.languages, suite.natives, suite.speed):
+    for part in (suite.teachers, suite.rivals, suite.learners, suite.languages, suite.warping, suite.speed):
+        logger.info("Measuring references: %s", part.__name__)
+        yield from part()
+
+
+def reference_probe_figures(
+    corpora: Path, *, weights: Path, models: ModelFolder, cache: Path
+) -> Iterator[Figure]:
+    """The text scorer's probes, without and with a reference. They are slow: each edited text is an item."""
+    suite = ReferenceSuite(corpora, weights, models, cache, EvaluationHarness(weights, models, cache))
+    for part in (suite.paragraph_probes, suite.learner_probes, suite.native_probes):
         logger.info("Measuring references: %s", part.__name__)
         yield from part()
 
@@ -57,15 +69,28 @@ class ReferenceSuite:
 
     def warping(self) -> Iterator[Figure]:
         """DTW alone, in the shipped feature space and in the baselines."""
-        teachers, readers, data = self._paragraph
+        teachers, readers, _ = self._paragraph
+        readers = readers[::_WARPED_READER_STRIDE]
+        data = f"accent-archive, {len(readers)} readers"
         baselines = baseline_spaces(self.harness, read_rows(self.corpora, "arctic", "train"))
         yield from warping_figures(self.harness, baselines, teachers[:_WARPED_TEACHERS], readers, data)
 
     def teachers(self) -> Iterator[Figure]:
-        """The archive's paragraph against human references, for US and UK English."""
+        """The archive's paragraph against human references: likeness, and each scorer's part."""
         teachers, readers, data = self._paragraph
+        rows = read_rows(self.corpora, "accent-archive")
+        rated = [row for row in rows if row.fields.get("native_likeness") and row != teachers[0]]
+        yield from teacher_figures(self.harness, teachers, readers, rated, data)
+
+    def rivals(self) -> Iterator[Figure]:
+        """Single words against similar ones."""
+        train, test = (read_rows(self.corpora, "commands", part) for part in ("train", "eval"))
+        yield from rival_figures(self.harness, train, test)
+
+    def paragraph_probes(self) -> Iterator[Figure]:
+        """False alarms and robustness on the archive's paragraph, for US and UK English."""
+        teachers, readers, _ = self._paragraph
         natives, rows = list(filter(is_native, readers)), read_rows(self.corpora, "accent-archive")
-        yield from fused_figures(self.harness, teachers, readers, data)
         paired = PairedEvaluation(self.harness, {teachers[0].text: teachers[0].audio})
         yield from paired.figures(
             natives, (false_alarm_probe, robustness_probe), f"accent-archive, {len(natives)} US natives"
@@ -87,28 +112,36 @@ class ReferenceSuite:
         )
         data = f"speechocean762, {len(rows)} clips"
         yield from paired.figures(rows, (agreement_probe,), data)
-        without_phones = EvaluationHarness(self.weights, self.models, self.cache, phones=False)
         yield from learner_figures(
-            rows, list(map(paired.result_of, rows)), without_phones, f"{data}, synthetic reference"
+            rows, list(map(paired.result_of, rows)), self._without_phones, f"{data}, synthetic reference"
         )
-        rows = rows[:_SWAPPED_LEARNERS]
+
+    def learner_probes(self) -> Iterator[Figure]:
+        """Swaps and wrong texts for learners, against synthetic references."""
+        rows = sample_rows(read_rows(self.corpora, "speechocean762"), _SWAPPED_LEARNERS)
         data = f"speechocean762, {len(rows)} clips"
         yield from PairedEvaluation(self.harness).figures(rows, (swap_probe,), data)
         yield from PairedEvaluation(self.harness, quick=True).figures(rows, (wrong_text_probe,), data)
 
     def languages(self) -> Iterator[Figure]:
-        """German against human references; Spanish, French and Mandarin against eSpeak NG."""
+        """With no phone scorer: German against people, and Spanish, French and Mandarin against eSpeak NG."""
+        rows = read_rows(self.corpora, "emodb")
+        texts = seeded_subset({row.text for row in rows}, _GERMAN_TEXTS, str)
         yield from human_reference_figures(
-            self.harness, read_rows(self.corpora, "emodb"), "emodb, another speaker's reference"
+            self._without_phones,
+            [row for row in rows if row.text in texts],
+            f"emodb, {len(texts)} texts, another speaker's reference",
         )
         rows = read_rows(self.corpora, "common-voice")
         for language in ("es", "fr", "zh"):
-            chosen = [row for row in rows if row.language == language]
+            chosen = sample_rows((row for row in rows if row.language == language), _CLIPS_PER_LANGUAGE)
             yield from synthetic_reference_figures(
-                self.harness, chosen, f"common-voice {language}, eSpeak NG's voice"
+                self._without_phones,
+                chosen,
+                f"common-voice {language}, {len(chosen)} clips, eSpeak NG's voice",
             )
 
-    def natives(self) -> Iterator[Figure]:
+    def native_probes(self) -> Iterator[Figure]:
         """Native sentences and isolated words against another speaker's reference."""
         pairs = self._sentence_pairs()[:_NATIVE_SENTENCES]
         rows, teachers = [row for row, _ in pairs], {row.text: teacher.audio for row, teacher in pairs}
@@ -138,6 +171,10 @@ class ReferenceSuite:
         yield from speed_figures(
             assessor, pairs[:_TIMED_CLIPS], f"arctic, {_TIMED_CLIPS} clips of about {_TIMED_SECONDS} s"
         )
+
+    @cached_property
+    def _without_phones(self) -> EvaluationHarness:
+        return EvaluationHarness(self.weights, self.models, self.cache, phones=False)
 
     @cached_property
     def _paragraph(self) -> tuple[list[Row], list[Row], str]:

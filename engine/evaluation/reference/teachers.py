@@ -1,18 +1,21 @@
 """Native against non-native readers of one paragraph, scored against human references (teachers)."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
 
-from engine.evaluation.figures import Figure, auc
+from engine.arrays import Floats
+from engine.evaluation.figures import Column, Figure, auc, bootstrap_figure, correlation, mean
+from engine.evaluation.probes import is_flagged, overall_score
 from engine.evaluation.reference.ablation import ablation_figures, word_evidence
 from engine.evaluation.reference.harness import EvaluationHarness, sample_rows, speaker_of
 from engine.manifest import Row
-from engine.result import Evidence
+from engine.result import Assessment
+from engine.scoring.fusion.likeness import LikenessMeasures, LikenessScale
 
-REFERENCE_COUNTS = (1, 5, 20)
+REFERENCE_COUNTS = (1, 5)
 
 
 def is_native(row: Row, country: str = "usa") -> bool:
@@ -26,24 +29,100 @@ def choose_teachers(harness: EvaluationHarness, natives: Sequence[Row], count: i
     return list(islice(filter(harness.accepts, in_turn), count))
 
 
-def fused_figures(
-    harness: EvaluationHarness, teachers: Sequence[Row], readers: Sequence[Row], data: str
+@dataclass(frozen=True)
+class _ObservedScale(LikenessScale):
+    """A likeness scale that keeps its last standard scores, which are each word's before pooling."""
+
+    last: list[float] = field(default_factory=list)
+
+    def standard_scores(self, measures: LikenessMeasures) -> Floats:
+        scores = super().standard_scores(measures)
+        self.last[:] = scores.tolist()
+        return scores
+
+
+def teacher_figures(
+    harness: EvaluationHarness,
+    teachers: Sequence[Row],
+    readers: Sequence[Row],
+    rated: Sequence[Row],
+    data: str,
 ) -> Iterator[Figure]:
-    """The AUC of word scores for native against non-native, by scorer subset and number of references."""
-    text = teachers[0].text
+    """Natives against non-natives among `readers`, and agreement with the listeners of the `rated` rows."""
+    scorer = harness.pipeline.reference_scorer
+    scale = _ObservedScale(scorer.likeness.slopes, scorer.likeness.covariance)
+    harness.pipeline.reference_scorer = replace(scorer, likeness=scale)
     items = {
-        count: harness.prepare(text, references=[row.audio for row in teachers[:count]])
+        count: harness.prepare(teachers[0].text, references=[row.audio for row in teachers[:count]])
         for count in REFERENCE_COUNTS
     }
     words = len(items[1].script.words)
-    evidence: dict[int, list[Evidence]] = defaultdict(list)
-    for row in readers:
-        for count, item in items.items():
-            evidence[count] += word_evidence(harness.assess_item(row.audio, item), words)
-    speakers = np.repeat([speaker_of(row) for row in readers], words).tolist()
-    native = np.repeat([is_native(row) for row in readers], words)
-    for count, each in evidence.items():
-        name = (
-            f"Natives against non-natives by word score, AUC with {count} real reference{'s' * (count > 1)}"
+    results, unpooled = {}, {}
+    for row in [*readers, *(each for each in rated if each not in readers)]:
+        for count in REFERENCE_COUNTS if row in readers else (1,):
+            result = results[count, row.id] = harness.assess_item(row.audio, items[count])
+            spoken = [at for at, word in enumerate(result.words) if word.verdict != "omitted"]
+            own = unpooled[count, row.id] = np.full(words, -np.inf)
+            if _likeness(result):
+                own[spoken] = -np.nan_to_num(scale.last, nan=np.inf)
+    harness.pipeline.reference_scorer = scorer
+
+    ratings = [row.fields["native_likeness"] for row in rated]
+    for name, score in (("Likeness", _likeness), ("Overall score", overall_score)):
+        yield bootstrap_figure(
+            f"{name} with 1 teacher: correlation with the listeners' native_likeness",
+            f"accent-archive, {len(rated)} rated readers",
+            correlation,
+            list(map(speaker_of, rated)),
+            [score(results[1, row.id]) for row in rated],
+            ratings,
         )
-        yield from ablation_figures(name, data, auc, speakers, each, native, harness.fusion)
+    for count in REFERENCE_COUNTS:
+        yield from _word_figures(
+            harness,
+            readers,
+            [results[count, row.id] for row in readers],
+            np.array([unpooled[count, row.id] for row in readers]),
+            f"{data}, {count} teacher{'s' * (count > 1)}",
+        )
+
+
+def _word_figures(
+    harness: EvaluationHarness,
+    readers: Sequence[Row],
+    results: Sequence[Assessment],
+    unpooled: Column,
+    data: str,
+) -> Iterator[Figure]:
+    """`unpooled` is (readers, words). A word with no likeness or evidence counts as 0."""
+    words = unpooled.shape[1]
+    speakers = np.repeat([speaker_of(row) for row in readers], words)
+    native = np.repeat([is_native(row) for row in readers], words)
+    likeness = np.concatenate(
+        [[word.likeness or 0 for word in each.words] or [0] * words for each in results]
+    )
+    flagged = np.concatenate([list(map(is_flagged, each.words)) or [True] * words for each in results])
+    evidence = [each for result in results for each in word_evidence(result, words)]
+    hmm = np.array([each.afcc_hmm or 0 for each in evidence])
+
+    name, everyone, natives = (
+        "Natives against non-natives, word AUC",
+        speakers.tolist(),
+        speakers[native].tolist(),
+    )
+    yield bootstrap_figure(f"{name}: likeness", data, auc, everyone, likeness, native)
+    yield bootstrap_figure(f"{name}: likeness before pooling", data, auc, everyone, unpooled.ravel(), native)
+    yield from ablation_figures(name, data, auc, everyone, evidence, native, harness.fusion)
+    for measure, values in (("word likeness", likeness), ("evidence.afcc_hmm", hmm)):
+        yield bootstrap_figure(
+            f"Natives' median {measure}", data, np.median, natives, values[native], unit="points"
+        )
+    others = speakers[~native].tolist()
+    yield bootstrap_figure(
+        "Non-natives' median word likeness", data, np.median, others, likeness[~native], unit="points"
+    )
+    yield bootstrap_figure("Natives' words flagged", data, mean, natives, flagged[native], unit="percent")
+
+
+def _likeness(result: Assessment) -> int:
+    return (result.scores.likeness or 0) if result.scores else 0

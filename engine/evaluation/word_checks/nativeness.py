@@ -16,6 +16,7 @@ from engine.scoring.pca import PcaCheck
 from engine.scoring.pca.classifiers import NATIVE
 from engine.scoring.thresholds import Gaussian, bayes_threshold
 
+_DIGITS = ("six", "nine")
 _DIGIT_FOLDS = 2
 """One fold for each of the corpus's two native speakers."""
 
@@ -52,12 +53,13 @@ def archive_folds(words: Iterable[Sequence[WordExemplar]], folds: int) -> list[S
 
 
 def digit_folds(loader: WordSegmentLoader, features: FeatureExtractor) -> list[SpeakerFolds]:
-    """Folds for each digit.
+    """Folds for each of `_DIGITS`.
 
     One native is too few to set a threshold, so the same words from `commands` are added to the training set.
     """
     train, held_out = (
-        loader.isolated_words(loader.rows("digits", part), features) for part in ("train", "eval")
+        loader.isolated_words((row for row in loader.rows("digits", part) if row.text in _DIGITS), features)
+        for part in ("train", "eval")
     )
     rows = [row for row in loader.rows("commands", "train") if row.text in train]
     extra = loader.isolated_words(rows, features, narrowband=True)
@@ -88,12 +90,12 @@ def scale_figures(search: ScaleSearch, words: Sequence[SpeakerFolds], data: str)
         for exemplar_set, test in splits.folds:
             trainer = WordHmmTrainer.of(exemplar_set)
             for scale in (search.best(exemplar_set), MEL, BARK, LINEAR):
-                model, scores = trainer.train(CepstralFrontend.of(scale, search.spectra), search.prior)
+                model, departures = trainer.train(CepstralFrontend.of(scale, search.spectra), search.prior)
                 threshold = bayes_threshold(
-                    Gaussian.of(-scores[exemplar_set.good]), Gaussian.of(-scores[~exemplar_set.good])
+                    Gaussian.of(departures[exemplar_set.good]), Gaussian.of(departures[~exemplar_set.good])
                 )
                 decisions[scale.name].add(
-                    word, test.exemplars, test.good, -model.scores(test.exemplars) <= threshold
+                    word, test.exemplars, test.good, model.departures(test.exemplars) <= threshold
                 )
     for name, decided in decisions.items():
         yield decided.accuracy(f"AFCC-HMM native against non-native: rate, {name} scale", data)

@@ -12,8 +12,10 @@ from engine.evaluation.word_checks.verification import verification_figures
 from engine.scoring.afcc_hmm import AfccHmmCheck
 from engine.scoring.pca import PcaCheck
 
-_PCA_FOLDS, _SEARCH_FOLDS = 5, 3
-_CONTENT_WORDS = "accent-archive, content words"
+_PCA_FOLDS, _SEARCH_FOLDS = 5, 2
+_SEARCHED_WORD_STRIDE = 7
+"""A scale search trains a hundred HMMs, so only one word in this many is searched."""
+_CONTENT_WORDS = "accent-archive, 80 readers' content words"
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +31,12 @@ def word_check_figures(corpora: Path, encoder: Encoder, weights: Path) -> Iterat
         logger.info("Telling the natives of accent-archive from its non-natives")
         for_pca, for_hmm = loader.content_words([pca.features, hmm.features])
         yield from pca_figures(pca, archive_folds(for_pca, _PCA_FOLDS), _CONTENT_WORDS)
-        yield from scale_figures(hmm.scale_search, archive_folds(for_hmm, _SEARCH_FOLDS), _CONTENT_WORDS)
+        searched = for_hmm[::_SEARCHED_WORD_STRIDE]
+        yield from scale_figures(
+            hmm.scale_search,
+            archive_folds(searched, _SEARCH_FOLDS),
+            f"accent-archive, {len(searched)} content words",
+        )
     if (corpora / "commands").is_dir() and (corpora / "digits").is_dir():
         logger.info("Telling the natives of digits from its non-natives")
         yield from scale_figures(hmm.scale_search, digit_folds(loader, hmm.features), "digits")

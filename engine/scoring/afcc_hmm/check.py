@@ -8,15 +8,17 @@ import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.segmentation import WordSpans
-from engine.arrays import Arrays, Frames, Integers
+from engine.arrays import Arrays, Floats, Frames, Integers
 from engine.audio.cepstra import MEL, FilterbankScale
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend, power_from_decibels
 from engine.scoring.afcc_hmm.hmm import Hmm
 from engine.scoring.afcc_hmm.search import FEWEST_SPEAKERS, ScaleSearch
 from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
-from engine.scoring.afcc_hmm.word import WordHmm, WordHmmTrainer, time_scaled, weighted_mean
+from engine.scoring.afcc_hmm.word import WordHmm, WordHmmTrainer, pooled_departure, time_scaled
 from engine.scoring.exemplars import ExampleReading, ExemplarSet, WordEvidence, exemplars_by_word
-from engine.scoring.thresholds import ThresholdPrior
+from engine.scoring.pca.check import PCA_FILE
+from engine.scoring.pca.features import FrameProjection
+from engine.scoring.thresholds import ThresholdPrior, to_score
 from engine.text.script import Script
 from engine.weights import load_arrays
 
@@ -36,10 +38,11 @@ class AfccHmmCheck:
         self.scale_search = ScaleSearch(spectra, ThresholdPrior.from_array(stored["prior"]))
         self._frontend = lru_cache(_FRONTEND_CACHE_SIZE)(partial(CepstralFrontend.of, spectra=spectra))
         self._vtln = VtlnNormaliser(self._frontend(MEL))
+        self._projection = FrameProjection.from_arrays(load_arrays(weights / PCA_FILE))
+        self._score_scale = stored["score_scale"]
 
     def features(self, utterance: UtteranceFeatures) -> Frames:
-        """Power spectra after VTLN: (frames, bins)."""
-        return self._vtln.power(utterance.samples)
+        return tandem_features(utterance, self._vtln, self._projection)
 
     def fit(self, script: Script, examples: Sequence[ExampleReading]) -> Arrays:
         """Fit each word's HMM on the mel scale."""
@@ -94,14 +97,26 @@ class AfccHmmCheck:
         means, variances = model[f"{index}.gaussians"]
         hmm = Hmm(means, variances, model[f"{index}.stays"])
         word = WordHmm(self._frontend(scale), hmm, int(model[f"{index}.length"]), model[f"{index}.limits"])
-        (scores,), (durations,) = word.phone_scores(time_scaled(power, spans, word.length)[None])
+        (phones,) = word.phone_departures(time_scaled(power, spans, word.length)[None])
         syllables = tuple(
-            float(weighted_mean(scores[first:last], durations[first:last])) if last > first else None
+            self._score(phones[first:last]) if last > first else None
             for first, last in model[f"{index}.syllables"].tolist()
         )
         return WordEvidence(
-            float(weighted_mean(scores, durations)), syllables if len(syllables) == len(unknown) else unknown
+            self._score(phones),
+            syllables if len(syllables) == len(unknown) else unknown,
+            float(pooled_departure(phones)),
         )
+
+    def _score(self, phone_departures: Floats) -> float:
+        return float(to_score(pooled_departure(phone_departures), *self._score_scale))
+
+
+def tandem_features(
+    utterance: UtteranceFeatures, vtln: VtlnNormaliser, projection: FrameProjection
+) -> Frames:
+    """Power spectra after VTLN, and then the PCA checks' posteriorgram: (frames, bins + phones)."""
+    return np.hstack([vtln.power(utterance.samples), projection.posteriorgram(utterance.encoding)])
 
 
 def word_scale(model: Arrays, index: int) -> FilterbankScale | None:

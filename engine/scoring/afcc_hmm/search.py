@@ -61,9 +61,9 @@ def can_search(exemplar_set: ExemplarSet) -> bool:
     )
 
 
-def separation(scores: Floats, good: Flags) -> float:
-    """The classification rate of two normal classes fitted to word scores."""
-    return classification_rate(Gaussian.of(-scores[good]), Gaussian.of(-scores[~good]))
+def separation(departures: Floats, good: Flags) -> float:
+    """The classification rate of two normal classes fitted to words' departures."""
+    return classification_rate(Gaussian.of(departures[good]), Gaussian.of(departures[~good]))
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,10 @@ class ScaleSearch:
 
         def rate(x: float, y: float) -> float:
             scale = FilterbankScale.through(x, y)
-            _, scores = trainer.train(CepstralFrontend.of(scale, self.spectra), self.prior)
-            known = exemplar_set.real & np.isfinite(scores)
+            _, departures = trainer.train(CepstralFrontend.of(scale, self.spectra), self.prior)
+            known = exemplar_set.real & np.isfinite(departures)
             penalty = float(np.mean((scale.warp(_EVEN_HZ) - start) ** 2))
-            return separation(scores[known], exemplar_set.good[known]) - _REGULARISATION * penalty
+            return separation(departures[known], exemplar_set.good[known]) - _REGULARISATION * penalty
 
         return FilterbankScale.through(*n_step_search(rate))
 
@@ -96,7 +96,7 @@ class ScaleSearch:
 
         def rate(scale: FilterbankScale) -> float:
             model, _ = trainer.train(CepstralFrontend.of(scale, self.spectra), self.prior)
-            return separation(model.scores(validation.exemplars), validation.good)
+            return separation(model.departures(validation.exemplars), validation.good)
 
         return adaptive if rate(adaptive) >= rate(MEL) + _MIN_GAIN_OVER_MEL else MEL
 

@@ -7,24 +7,19 @@ import numpy as np
 
 from engine.acoustic.segmentation import WordSpans
 from engine.arrays import Floats, Frames, Integers
+from engine.audio.cepstra import BINS, COEFFICIENTS
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend
 from engine.scoring.afcc_hmm.hmm import Hmm, baum_welch, estimate
 from engine.scoring.exemplars import ExemplarSet, WordExemplar
-from engine.scoring.thresholds import (
-    HeldOutDistances,
-    ThresholdPrior,
-    equal_error_threshold,
-    logistic_width,
-    to_score,
-)
+from engine.scoring.thresholds import HeldOutDistances, ThresholdPrior, equal_error_threshold, logistic_width
 
 STATES_PER_PHONE = 3
 _EDGE_FRAMES = 2
 """Context frames on each side of a word. A state of their own absorbs the silence or neighbouring word."""
 _POSITION_RANGE = 12.0
 """The range of the position feature over a word, in standard deviations of a state's position."""
-_NO_PHONE_DENSITY = -9.0
-"""A floor on the background log-density. Without it, a frame far from every phone could pass."""
+_TANDEM_WEIGHT = 8.0
+"""The length of a frame's posteriorgram row, in standard deviations of a state."""
 
 
 def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
@@ -37,20 +32,20 @@ def time_scaled(power: Frames, spans: WordSpans, length: int) -> Frames:
 
 
 def observations(frontend: CepstralFrontend, power: Floats) -> Floats:
-    """The HMM's observations: cepstra of time-scaled exemplars, and each frame's position in the word.
+    """The HMM's tandem observations: cepstra, the posteriorgram, and each frame's position in the word.
 
+    `power` holds time-scaled exemplars, and its columns after the spectrum's bins are the posteriorgram.
     The position is a soft duration model. Without it, a wrong phone is squeezed until it hardly counts.
     """
     places = np.linspace(-_POSITION_RANGE / 2, _POSITION_RANGE / 2, power.shape[1], dtype=np.float32)
-    return np.dstack([frontend.cepstra(power), np.broadcast_to(places, power.shape[:2])])
+    cepstra, tandem = frontend.cepstra(power[..., :BINS]), _TANDEM_WEIGHT * power[..., BINS:]
+    return np.dstack([cepstra, tandem, np.broadcast_to(places, power.shape[:2])])
 
 
 def phone_costs(hmm: Hmm, frontend: CepstralFrontend, observed: Floats) -> tuple[Floats, Floats]:
     """Each phone's mean negative log-posterior (Ge 2013, eq. 2.4), and its frames: (sequences, phones)."""
     states, densities = hmm.align(observed)
-    costs = np.logaddexp(
-        0, np.logaddexp(frontend.background_log_density(observed[..., :-1]), _NO_PHONE_DENSITY) - densities
-    )
+    costs = np.logaddexp(0, frontend.background_log_density(observed[..., :COEFFICIENTS]) - densities)
     phones = (hmm.stays.shape[-1] - 2) // STATES_PER_PHONE
     members = ((states[..., None] - 1) // STATES_PER_PHONE == np.arange(phones)).astype(np.float32)
     durations = members.sum(axis=1)
@@ -58,10 +53,13 @@ def phone_costs(hmm: Hmm, frontend: CepstralFrontend, observed: Floats) -> tuple
     return np.sqrt((costs[:, None] @ members)[:, 0] / durations), durations
 
 
-def weighted_mean(scores: Floats, durations: Floats) -> Floats:
-    """A word's or a syllable's score from those of its phones (Ge 2013, eq. 3.2)."""
-    mean: Floats = (scores * durations).sum(axis=-1) / durations.sum(axis=-1)
-    return mean
+def pooled_departure(phones: Floats) -> Floats:
+    """A word's or a syllable's departure: half way between its phones' mean and its worst phone's.
+
+    Ge weighs the phones by duration (eq. 3.2), but then the vowel of "go" hides that it is not "no".
+    """
+    pooled: Floats = (phones.mean(axis=-1) + phones.max(axis=-1)) / 2
+    return pooled
 
 
 @dataclass(frozen=True)
@@ -73,13 +71,14 @@ class WordHmm:
     length: int
     limits: Floats
 
-    def phone_scores(self, power: Floats) -> tuple[Floats, Floats]:
-        """Each phone's score and duration in frames, for time-scaled `power` (exemplars, frames, bins)."""
-        costs, durations = phone_costs(self.hmm, self.frontend, observations(self.frontend, power))
-        return to_score(costs, *self.limits), durations
+    def phone_departures(self, power: Floats) -> Floats:
+        """Each phone's cost beyond its threshold, in widths, in shape (exemplars, phones)."""
+        costs, _ = phone_costs(self.hmm, self.frontend, observations(self.frontend, power))
+        departures: Floats = (costs - self.limits[0]) / self.limits[1]
+        return departures
 
-    def scores(self, exemplars: Sequence[WordExemplar]) -> Floats:
-        return weighted_mean(*self.phone_scores(_stacked(exemplars, self.length)))
+    def departures(self, exemplars: Sequence[WordExemplar]) -> Floats:
+        return pooled_departure(self.phone_departures(_stacked(exemplars, self.length)))
 
 
 @dataclass(frozen=True)
@@ -100,8 +99,8 @@ class WordHmmTrainer:
         guess = np.eye(states + 2, dtype=np.float32)[[_initial_states(spans, length) for spans in alike]]
         return cls(exemplar_set, length, _stacked(exemplar_set.exemplars, length), guess)
 
-    def measure(self, frontend: CepstralFrontend) -> tuple[Hmm, list[HeldOutDistances], Floats]:
-        """The HMM of the good exemplars, and each phone's leave-one-speaker-out costs and durations."""
+    def measure(self, frontend: CepstralFrontend) -> tuple[Hmm, list[HeldOutDistances]]:
+        """The HMM of the good exemplars, and each phone's leave-one-speaker-out costs."""
         exemplar_set, observed = self.exemplar_set, observations(frontend, self.power)
         good, weights = observed[exemplar_set.good], exemplar_set.weights[exemplar_set.good]
         occupancies = baum_welch(good, self.guess, weights)
@@ -114,17 +113,17 @@ class WordHmmTrainer:
             HeldOutDistances(exemplar_set, column, frames)
             for column, frames in zip(costs.T, usual, strict=True)
         ]
-        return estimate(good, occupancies, weights), held_out, durations
+        return estimate(good, occupancies, weights), held_out
 
     def train(self, frontend: CepstralFrontend, prior: ThresholdPrior) -> tuple[WordHmm, Floats]:
-        """The word's model, and each exemplar's leave-one-speaker-out score."""
-        hmm, held_out, durations = self.measure(frontend)
+        """The word's model, and each exemplar's leave-one-speaker-out departure."""
+        hmm, held_out = self.measure(frontend)
         classes = [prior.classes(phone) for phone in held_out]
         limits = np.array(
             [(equal_error_threshold(*pair), logistic_width(*pair)) for pair in classes], np.float32
         ).T
-        scores = to_score(np.column_stack([phone.values for phone in held_out]), *limits)
-        return WordHmm(frontend, hmm, self.length, limits), weighted_mean(scores, durations)
+        departures = (np.column_stack([phone.values for phone in held_out]) - limits[0]) / limits[1]
+        return WordHmm(frontend, hmm, self.length, limits), pooled_departure(departures)
 
 
 def _stacked(exemplars: Sequence[WordExemplar], length: int) -> Floats:

@@ -22,12 +22,16 @@ _MAX_VOTERS = 3
 
 @dataclass(frozen=True)
 class DtwScores:
-    """Word and syllable scores from 0 to 100, NaN if omitted. `match` is with template number `nearest`."""
+    """Word and syllable scores from 0 to 100, NaN if omitted. `match` is with template number `nearest`.
+
+    `distances` is each word's mean distance along the path, averaged over all the references.
+    """
 
     nearest: int
     match: TemplateMatch
     words: Floats
     syllables: Floats
+    distances: Floats
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,10 @@ class DtwScorer:
         nearest = next(at for at, template in enumerate(templates) if template is matches[0].template)
         odds, scores = self.scales[int(matches[0].template.is_espeak)]
         by_word, by_syllable = (np.interp(_mean_vote(votes), odds, scores) for votes in (words, syllables))
-        return DtwScores(nearest, matches[0], by_word.astype(np.float32), by_syllable.astype(np.float32))
+        distances = _mean_vote([match.word_distances() for match in matches])
+        return DtwScores(
+            nearest, matches[0], by_word.astype(np.float32), by_syllable.astype(np.float32), distances
+        )
 
     def _vote(self, match: TemplateMatch) -> tuple[Floats, Floats]:
         segmentation, said = match.template.segmentation, match.warp.segmentation.said

@@ -1,16 +1,14 @@
-"""Runs the reference-based scorers, and records each one's score in the words' `Evidence`."""
+"""Records each reference-based scorer's score in the words' `Evidence`."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.segmentation import WordSpans
-from engine.arrays import Arrays
 from engine.result import Evidence, round_score
 from engine.scoring.dtw.scorer import DtwScores
-from engine.scoring.exemplars import WordCheck, WordEvidence
+from engine.scoring.exemplars import WordEvidence
 from engine.scoring.raw_scores import RawWord
 
 
@@ -36,15 +34,9 @@ def warped_words(comparison: DtwScores) -> Iterator[RawWord]:
         )
 
 
-def with_reference_evidence(
-    words: Sequence[RawWord],
-    comparison: DtwScores,
-    utterance: UtteranceFeatures,
-    checks: Sequence[WordCheck],
-    models: Mapping[str, Arrays],
-) -> list[RawWord]:
-    """`words` with the DTW scores, and those of each check that has a fitted model, in their evidence."""
-    spans = [
+def word_spans(words: Sequence[RawWord]) -> list[WordSpans]:
+    """Where `words` lie. Where a word's phones are unknown, its syllables stand for them."""
+    return [
         WordSpans(
             word.index,
             word.syllable_spans,
@@ -52,11 +44,13 @@ def with_reference_evidence(
         )
         for word in words
     ]
-    evidence_by_scorer = {"dtw": [_dtw_evidence(word, comparison) for word in words]} | {
-        check.name: check.score(models[check.name], utterance, spans)
-        for check in checks
-        if check.name in models
-    }
+
+
+def with_reference_evidence(
+    words: Sequence[RawWord], comparison: DtwScores, checks: Mapping[str, Sequence[WordEvidence]]
+) -> list[RawWord]:
+    """`words` with the DTW scores, and those of the word `checks`, in their evidence."""
+    evidence_by_scorer = {"dtw": [_dtw_evidence(word, comparison) for word in words], **checks}
     return [
         _with_evidence(word, {name: each[at] for name, each in evidence_by_scorer.items()})
         for at, word in enumerate(words)

@@ -14,7 +14,8 @@ from engine.scoring.dtw.scorer import DtwScorer, DtwScores, match_all
 from engine.scoring.dtw.template import Template
 from engine.scoring.dtw.tones import has_tones, tone_ceilings
 from engine.scoring.exemplars import WordCheck
-from engine.scoring.fusion.evidence import warped_words, with_reference_evidence
+from engine.scoring.fusion.evidence import warped_words, with_reference_evidence, word_spans
+from engine.scoring.fusion.likeness import LikenessMeasures, LikenessScale
 from engine.scoring.fusion.utterance import delivery_features, dtw_insertions, sentence_features
 from engine.scoring.fusion.weights import FusionWeights, evidence_vector, fuse
 from engine.scoring.pca import PcaCheck
@@ -47,15 +48,21 @@ class ReferenceSet(Protocol):
 
 @dataclass(frozen=True)
 class ReferenceScorer:
-    """The DTW scorer, the word checks and the weights that fuse them."""
+    """The DTW scorer, the word checks, the weights that fuse them, and the scale of likeness."""
 
     dtw: DtwScorer
     checks: Sequence[WordCheck]
     fusion: FusionWeights
+    likeness: LikenessScale
 
     @classmethod
     def load(cls, weights: Path) -> "ReferenceScorer":
-        return cls(DtwScorer.load(weights), load_checks(weights), FusionWeights.load(weights))
+        return cls(
+            DtwScorer.load(weights),
+            load_checks(weights),
+            FusionWeights.load(weights),
+            LikenessScale.load(weights),
+        )
 
     def score(
         self, utterance: UtteranceFeatures, item: ReferenceSet, phone_scores: RawScores | None
@@ -67,7 +74,15 @@ class ReferenceScorer:
                 raise wrong_text()
             return phone_scores
         found = phone_scores.words if phone_scores else list(warped_words(comparison))
-        words = self._fused(with_reference_evidence(found, comparison, utterance, self.checks, item.checks))
+        spans = word_spans(found)
+        checked = {
+            check.name: check.score(item.checks[check.name], utterance, spans)
+            for check in self.checks
+            if check.name in item.checks
+        }
+        by_word, likeness = self.likeness.likeness(LikenessMeasures.of(spans, comparison, checked))
+        found = [replace(word, likeness=own) for word, own in zip(found, by_word, strict=True)]
+        words = self._fused(with_reference_evidence(found, comparison, checked))
         if phone_scores is None and has_tones(item.script):
             words = _capped_by_tones(words, comparison, utterance)
         overall, accuracy, fluency, prosody = self._reading(comparison, words, phone_scores).tolist()
@@ -78,6 +93,7 @@ class ReferenceScorer:
             accuracy=accuracy,
             fluency=fluency,
             prosody=prosody,
+            likeness=likeness,
             warnings=(phone_scores.warnings if phone_scores else ())
             + (STAND_IN_WARNING,) * item.has_stand_in,
         )

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.special import expit
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.segmentation import WordSpans
@@ -88,16 +89,21 @@ def other_words(
 
 
 def _score_word(model: Arrays, exemplar: WordExemplar) -> WordEvidence:
-    """A word's score is the lower of its verification and native-likeness scores."""
+    """A word's score is the lower of its verification and native-likeness scores.
+
+    Its departure is that of native-likeness alone.
+    """
     index, said = exemplar.spans.index, len(exemplar.spans.syllables)
     if f"{index}.syllables" not in model:
         return WordEvidence(None, (None,) * said)
     is_alike = said == model[f"{index}.syllables"]
-    scores = []
+    departures = []
     for number, test in enumerate(pca_tests_for(said if is_alike else 1)):
         names = (f"{index}.space{number}", f"{index}.rival{number}")
         spaces = (Eigenspace(model[name]) for name in names if name in model)
         distance = EigenspaceDistance(test, int(model[f"{index}.steps"][number]), *spaces)
-        scores.append(PcaClassifier(distance, model[f"{index}.limits"][number]).scores([exemplar]).item())
+        threshold, width = model[f"{index}.limits"][number].tolist()
+        departures.append((distance.measure([exemplar]).item() - threshold) / width)
+    scores = (100 * expit(-np.array(departures))).tolist()
     word = min(scores[:2])
-    return WordEvidence(word, tuple(scores[2:] or [word]) if is_alike else (None,) * said)
+    return WordEvidence(word, tuple(scores[2:] or [word]) if is_alike else (None,) * said, departures[1])

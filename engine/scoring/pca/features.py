@@ -36,14 +36,18 @@ class FrameProjection:
         return cls(*(arrays[field.name].astype(np.float32) for field in fields(cls)))
 
     def frames(self, encoding: Encoding) -> Frames:
-        """A softened posteriorgram with rows of unit length, and then the accent features."""
-        layers = np.hstack([encoding[layer] for layer in LAYERS])
-        logits = apply_affine(
-            np.maximum(apply_affine(apply_affine(layers, self.sounds), self.hidden), 0), self.phones
-        )
-        return np.hstack(
-            [np.sqrt(softmax(logits / _TEMPERATURE, axis=1)), apply_affine(layers, self.accents)]
-        )
+        """The `posteriorgram`, and then the accent features."""
+        return np.hstack([self.posteriorgram(encoding), apply_affine(_stacked(encoding), self.accents)])
+
+    def posteriorgram(self, encoding: Encoding) -> Frames:
+        """The square roots of softened phone posteriors, so that each row has unit length."""
+        hidden = apply_affine(apply_affine(_stacked(encoding), self.sounds), self.hidden)
+        roots: Frames = np.sqrt(softmax(apply_affine(np.maximum(hidden, 0), self.phones) / _TEMPERATURE, 1))
+        return roots
+
+
+def _stacked(encoding: Encoding) -> Frames:
+    return np.hstack([encoding[layer] for layer in LAYERS])
 
 
 def apply_affine(frames: Frames, affine: Floats) -> Frames:

@@ -19,7 +19,7 @@ from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 from engine.training.data.splices import LONG_SYLLABLE_SECONDS, splice
 from engine.training.data.utterances import FeatureCache, Utterance
 
-_SUBSET_SIZES = {"speechocean762": 1200, "librispeech": 150, "arctic": 240, "commands": 240}
+_SUBSET_SIZES = {"speechocean762": 600, "librispeech": 50, "arctic": 120, "commands": 200}
 """Utterances used from each corpus. Synthesising their references is the main cost of this step."""
 _LONGEST_AUDIOBOOK_SECONDS = 8
 _GOOD_LEARNER = 9
@@ -65,6 +65,16 @@ class LabelledAttempt:
         scores = self.utterance.row.fields.get("scores")
         labels = np.array([10 * scores[name] if scores else 100 for name in SENTENCE_LABELS], np.float32)
         return labels * np.float32(np.nan if self.spliced else 1)
+
+
+def english_only(aligned: Sequence[AlignedUtterance]) -> list[AlignedUtterance]:
+    """The English utterances, less those whose speakers state an accent from outside North America."""
+    return [
+        (utterance, segmentation)
+        for utterance, segmentation in aligned
+        if utterance.row.language.partition("-")[0] == "en"
+        and utterance.row.fields.get("accent", "usa") in ("usa", "canada")
+    ]
 
 
 def select_utterances(aligned: Sequence[AlignedUtterance]) -> list[AlignedUtterance]:

@@ -18,6 +18,7 @@ from engine.audio.decode import AudioSource
 from engine.audio.recording import PEAK, Recording, recording_from
 from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
+from engine.preparation.item import PreparedItem
 from engine.preparation.preparer import ItemPreparer
 from engine.scoring.dtw.scorer import DtwScorer, match_all
 from engine.scoring.exemplars import ExampleReading
@@ -27,7 +28,10 @@ from engine.training.data.corpora import LEARNER_CORPUS, seeded_subset
 from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import Utterance
 
-_LEARNER_TEXTS, _ARCTIC_TEXTS = 150, 40
+_LONE_TEXTS = {LEARNER_CORPUS: 70, "english-voices": 25, "librispeech": 10}
+"""Texts from each corpus in which only one speaker reads each."""
+_LONGEST_SECONDS = 7
+_ARCTIC_TEXTS = 24
 _COMMAND_REFERENCES = (0, 1, 1, 2, 3, 5, 8, 12, 20, 30)
 """The number of references for each of the commonest words of `commands`."""
 _COMMAND_ATTEMPTS = 15
@@ -55,6 +59,7 @@ class SegmentedAttempt:
 class CalibrationItem:
     """An item's examples, which the checks are fitted on, and the attempts that they are measured on."""
 
+    prepared: PreparedItem
     examples: Sequence[ExampleReading]
     attempts: Sequence[SegmentedAttempt]
 
@@ -64,24 +69,27 @@ def plan_items(
 ) -> list[CalibrationPlan]:
     """Choose the texts, references and attempts.
 
-    The learners' texts have no native recording, so Piper reads them.
+    Piper is the teacher for the texts that have no second reader.
     """
     readers: dict[str, dict[str, list[Utterance]]] = defaultdict(lambda: defaultdict(list))
     for utterance in utterances:
         readers[utterance.corpus][utterance.row.text].append(utterance)
-    learners = seeded_subset(
-        (utterance for utterance in utterances if utterance.corpus == LEARNER_CORPUS), _LEARNER_TEXTS, _id
-    )
+    short = [each for each in utterances if each.row.fields.get("seconds", 0) <= _LONGEST_SECONDS]
+    lone = [
+        utterance
+        for corpus, count in _LONE_TEXTS.items()
+        for utterance in seeded_subset((each for each in short if each.corpus == corpus), count, _id)
+    ]
     sentences = seeded_subset(readers["arctic"].values(), _ARCTIC_TEXTS, lambda group: group[0].row.text)
     words = sorted(readers["commands"].values(), key=len, reverse=True)[: len(_COMMAND_REFERENCES)]
-    scripts = [utterance.script() for utterance in (*learners, *(group[0] for group in (*sentences, *words)))]
+    scripts = [utterance.script() for utterance in (*lone, *(group[0] for group in (*sentences, *words)))]
     names = neural_voices(scripts[0])
     for variant, name in enumerate(names):
         voices.synthesise(scripts, variant)
         voices.synthesise(scripts, name)
 
     plans = []
-    for number, utterance in enumerate(learners):
+    for number, utterance in enumerate(lone):
         teacher = recording_from(voices.neural(utterance.script(), names[number % len(names)])).samples
         plans.append(
             CalibrationPlan(
@@ -127,14 +135,14 @@ class CalibrationItemBuilder:
     def build(self, plans: Sequence[CalibrationPlan], rng: Generator) -> Iterator[CalibrationItem]:
         """Yield an item for each plan whose references are accepted.
 
-        A plan with one reference and no phone scorer is yielded again without synthetic examples, as in a
-        language that has no voice.
+        Half of the plans with one reference and no phone scorer are yielded again without synthetic
+        examples, as in a language that has no voice.
         """
         for plan in plans:
             with suppress(Refusal):
                 built = self._build_item(plan, rng)
                 yield built
-                if len(plan.references) == 1 and not plan.use_phone_scorer:
+                if len(plan.references) == 1 and not plan.use_phone_scorer and rng.random() < 0.5:
                     yield replace(built, examples=[each for each in built.examples if each.origin == "real"])
 
     def _build_item(self, plan: CalibrationPlan, rng: Generator) -> CalibrationItem:
@@ -157,7 +165,7 @@ class CalibrationItemBuilder:
             for each in examples[1:]
             if not np.array_equal(each.features.samples, examples[0].features.samples)
         ]
-        return CalibrationItem([examples[0], *others], attempts)
+        return CalibrationItem(item, [examples[0], *others], attempts)
 
     def _listen(self, source: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         assert isinstance(source, bytes), "references are passed as their samples' bytes"

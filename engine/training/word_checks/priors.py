@@ -1,7 +1,7 @@
 """Fits the threshold priors: the distributions of the word checks' distances for right and faulty words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Literal, TypeAlias
@@ -9,9 +9,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from engine.arrays import Floats
+from engine.acoustic.features import UtteranceFeatures
+from engine.arrays import Floats, Frames
 from engine.scoring.afcc_hmm.frontend import CepstralFrontend
-from engine.scoring.afcc_hmm.vtln import VtlnNormaliser
 from engine.scoring.afcc_hmm.word import WordHmmTrainer, observations, phone_costs, time_scaled
 from engine.scoring.exemplars import WordExemplar, exemplars_by_word
 from engine.scoring.pca.classifiers import WORD, EigenspaceDistance, pca_tests_for
@@ -76,16 +76,16 @@ def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[
 
 
 def hmm_samples(
-    item: CalibrationItem, frontend: CepstralFrontend, vtln: VtlnNormaliser
+    item: CalibrationItem, frontend: CepstralFrontend, extract: Callable[[UtteranceFeatures], Frames]
 ) -> Iterator[PriorSample]:
     """The per-phone HMM costs of an item's attempts."""
-    exemplar_sets = exemplars_by_word(item.examples, lambda features: vtln.power(features.samples))
+    exemplar_sets = exemplars_by_word(item.examples, extract)
     trainers = {index: WordHmmTrainer.of(exemplar_set) for index, exemplar_set in exemplar_sets.items()}
     measured = {index: trainer.measure(frontend) for index, trainer in trainers.items()}
     for attempt in item.attempts:
-        power = vtln.power(attempt.features.samples)
+        power = extract(attempt.features)
         for spans in (each for each in attempt.words if each.index in trainers):
-            hmm, held_out, _ = measured[spans.index]
+            hmm, held_out = measured[spans.index]
             (costs,), _ = phone_costs(
                 hmm,
                 frontend,
@@ -100,7 +100,7 @@ def _sample_class(utterance: Utterance, word: int, phones: slice) -> SampleClass
     """The class of a span of phones, by its lowest rating. None if that is between the thresholds."""
     if not utterance.is_learner:
         return "native"
-    worst = min(utterance.row.fields["words"][word]["phone_accuracy"][phones])
+    worst = min(utterance.row.fields["words"][word]["phone_accuracy"][phones], default=np.nan)
     if worst >= _RIGHT_FROM:
         return "right"
     return "faulty" if worst <= _FAULTY_UP_TO else None

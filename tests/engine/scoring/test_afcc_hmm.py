@@ -12,7 +12,7 @@ from engine.audio.cepstra import BINS, MEL
 from engine.scoring.afcc_hmm import AfccHmmCheck
 from engine.scoring.afcc_hmm.hmm import Hmm, baum_welch, estimate
 from engine.scoring.afcc_hmm.search import n_step_search
-from engine.scoring.afcc_hmm.word import weighted_mean
+from engine.scoring.afcc_hmm.word import pooled_departure
 from engine.scoring.exemplars import ExemplarSet, WordExemplar
 from engine.weights import SHIPPED_WEIGHTS
 
@@ -46,8 +46,8 @@ def test_training_finds_the_states_from_an_even_first_guess():
     assert 1 / (1 - hmm.stays) == pytest.approx(lengths, abs=0.4)
 
 
-def test_a_long_phone_counts_for_more_in_the_word_s_score():
-    assert weighted_mean(np.array([100, 20]), np.array([3, 1])) == 80
+def test_one_wrong_phone_is_not_averaged_away_in_a_long_word():
+    assert pooled_departure(np.array([8.0, 0, 0, 0, 0, 0, 0, 0])) > 4
 
 
 @given(st.floats(0.1, 0.7), st.floats(0.3, 0.9))
