@@ -12,6 +12,7 @@ import numpy as np
 from av.container import InputContainer
 
 from engine.arrays import Floats, Samples
+from engine.audio.joined import parts_of
 from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
 from engine.limits import Limits
@@ -37,6 +38,7 @@ _SELF_CONTAINED = {
     "protocol_whitelist": "none",
 }
 _MOST_CHANNELS = 8
+_MOST_TRACKS = 6
 _SAMPLE_RATES = range(4_000, 768_001)
 _CODEC_PADDING_SECONDS = 0.1
 """Lossy codecs add a little silence, which must not push a recording over the limit."""
@@ -57,16 +59,40 @@ def decode(source: AudioSource, limits: Limits = Limits()) -> Samples:
     """
     if isinstance(source, DeferredAudio):
         return source.samples()
-    content = io.BytesIO(_read(source, limits))
-    try:
-        with av.open(content, "r", options=_SELF_CONTAINED, metadata_errors="ignore") as container:
-            segments = list(_resampled_segments(container, limits))
-    except (av.FFmpegError, ValueError, OSError) as error:
-        raise Refusal("unreadable", NOT_SOUND) from error
-    if not any(len(segment) for segment in segments):
+    parts = parts_of(_read(source, limits))
+    pieces: list[Samples] = []
+    for number, part in enumerate(parts, 1):
+        try:
+            pieces += _decode_part(part, limits, sum(map(len, pieces)) / SAMPLE_RATE)
+        except (av.FFmpegError, ValueError, OSError) as error:
+            damaged = f"This file is joined from {len(parts)} recordings, and number {number} is damaged."
+            raise Refusal("unreadable", f"{damaged} Record again." if parts[1:] else NOT_SOUND) from error
+    if not pieces:
         raise Refusal("unreadable", "This file holds no sound. Record again, or choose another file.")
-    samples = np.concatenate([_to_mono(segment) for segment in segments])
+    samples = np.concatenate(pieces)
     return samples / np.float32(max(1.0, np.abs(samples).max()))
+
+
+def _decode_part(content: bytes, limits: Limits, seconds_before: float) -> list[Samples]:
+    """The sound of one container, as a list that is empty if it has none."""
+    tracks = []
+    for index in range(_MOST_TRACKS):
+        # Not every format can seek, so each track is read from a container of its own.
+        with av.open(
+            io.BytesIO(content), "r", options=_SELF_CONTAINED, metadata_errors="ignore"
+        ) as container:
+            streams = [stream for stream in container.streams.audio if stream.codec_context]
+            frames = _frames(container, streams[index]) if streams[index:] else iter(())
+            segments = list(_resampled_segments(frames, limits, seconds_before))
+        if any(len(segment) for segment in segments):
+            tracks.append(np.concatenate([_to_mono(segment) for segment in segments]))
+        if index + 1 >= len(streams):
+            break
+    if len(tracks) < 2:
+        return tracks
+    from engine.audio.tracks import speech_track  # The decoder's process seldom needs the VAD's libraries.
+
+    return [speech_track(tracks)]
 
 
 def _read(source: str | os.PathLike[str] | bytes | BinaryIO, limits: Limits) -> bytes:
@@ -99,11 +125,13 @@ def _read_path(path: Path, most_bytes: int) -> bytes:
         raise Refusal("unreadable", f"{path} cannot be read: {error.strerror}.") from error
 
 
-def _resampled_segments(container: InputContainer, limits: Limits) -> Iterator[Floats]:
-    """16 kHz audio as (samples, channels), split wherever the stream changes its format."""
-    seconds = 0.0
+def _resampled_segments(frames: Iterator[av.AudioFrame], limits: Limits, seconds: float) -> Iterator[Floats]:
+    """16 kHz audio as (samples, channels), split wherever the stream changes its format.
+
+    `seconds` of the limit are used up already.
+    """
     resampler: _BufferedResampler | None = None
-    for frame in _frames(container):
+    for frame in frames:
         if frame.sample_rate not in _SAMPLE_RATES:
             raise Refusal("unreadable", NOT_SOUND)
         seconds += frame.samples / frame.sample_rate
@@ -122,11 +150,8 @@ def _resampled_segments(container: InputContainer, limits: Limits) -> Iterator[F
         yield resampler.finish()
 
 
-def _frames(container: InputContainer) -> Iterator[av.AudioFrame]:
-    """The frames of the first decodable audio stream, skipping damaged packets."""
-    stream = next((stream for stream in container.streams.audio if stream.codec_context), None)
-    if stream is None:
-        return
+def _frames(container: InputContainer, stream: av.AudioStream) -> Iterator[av.AudioFrame]:
+    """The frames of an audio stream, skipping damaged packets."""
     stream.codec_context.thread_count = 1
     try:
         for packet in container.demux(stream):
