@@ -23,6 +23,7 @@ from engine.scoring.fusion import ReferenceScorer
 from engine.scoring.intonation import judge_intonation
 from engine.scoring.phone.scorer import PhoneScorer
 from engine.scoring.raw_scores import RawScores
+from engine.scoring.senses import score_in_sense
 from engine.stopwatch import stage
 from engine.text.amendments import Amendment
 from engine.text.frontend import read_text
@@ -119,7 +120,7 @@ class Pipeline:
     def score_phones(self, utterance: UtteranceFeatures, script: Script) -> RawScores | None:
         """Forced alignment and GOP scores, or None in a language that has no recogniser."""
         with stage("phone scorer"):
-            return self.phone_scorer.score(utterance, script) if script.is_english else None
+            return score_in_sense(self.phone_scorer, utterance, script) if script.is_english else None
 
     def variant_decoder(self) -> VariantDecoder:
         """A decoder of pronunciation variants that shares this pipeline's models."""

@@ -12,7 +12,7 @@ from app.jobs.item_cache import PreparedItemCache
 from app.models.prompt import ExampleRecording, Prompt
 from engine import Assessor, Limits, PreparedItem, TimedReference
 from engine.api.audio import AudioSource
-from engine.api.scoring import Progress
+from engine.api.scoring import Progress, timing_fits
 from engine.errors import Refusal
 
 _ITEMS_IN_MEMORY = 16
@@ -51,15 +51,13 @@ class PreparedItemLoader:
         self._item_cache.put(prompt, item)
 
     def _references(self, prompt: Prompt) -> list[AudioSource | TimedReference]:
-        return [self._timed(recording) for recording in prompt.references]
+        return [self._timed(recording, prompt) for recording in prompt.references]
 
-    def _timed(self, recording: ExampleRecording) -> AudioSource | TimedReference:
+    def _timed(self, recording: ExampleRecording, prompt: Prompt) -> AudioSource | TimedReference:
+        """A reference with its corrected timing, unless the text is now divided in another way."""
         sound = self._sound(recording)
-        return (
-            TimedReference(sound, [list(pairwise(word)) for word in recording.edges])
-            if recording.edges
-            else sound
-        )
+        spans = [list(pairwise(word)) for word in recording.edges or ()]
+        return TimedReference(sound, spans) if spans and timing_fits(prompt.script(), spans) else sound
 
     def _sound(self, recording: ExampleRecording) -> LazyAudio:
         def content() -> bytes:

@@ -2,6 +2,7 @@
 
 from engine.text.abbreviations import precedes_name
 from engine.text.amendments import amended_pronunciations, headword, headwords_in, is_headword
+from engine.text.asides import blank_asides
 from engine.text.cmu_dictionary import look_up
 from engine.text.frontend import LONGEST_WORD, read_text
 from engine.text.g2p import from_ipa
@@ -36,6 +37,7 @@ __all__ = [
     "TextToken",
     "WrittenWord",
     "amended_pronunciations",
+    "blank_asides",
     "from_ipa",
     "headword",
     "headwords_in",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -22,7 +23,27 @@ def with_syllable_counts(script: Script, corrections: Sequence[Sequence[Span]]) 
         raise Refusal(
             "bad_text", f"The text has {len(script.words)} words, but {len(corrections)} are timed."
         )
-    return replace(script, words=tuple(map(_with_syllables, script.words, map(len, corrections))))
+    joined = map(_without_offglides, script.words, corrections)
+    return replace(script, words=tuple(map(_with_syllables, script.words, map(len, joined))))
+
+
+def timing_fits(script: Script, corrections: Sequence[Sequence[Span]]) -> bool:
+    """Whether the teacher timed as many words and syllables as `script` has."""
+    try:
+        with_syllable_counts(script, corrections)
+    except Refusal:
+        return False
+    return True
+
+
+def _without_offglides(word: WrittenWord, spans: Sequence[Span]) -> Sequence[Span]:
+    """One span for each syllable, where the end of “fire” or “hour” was timed as a syllable of its own."""
+    if all(len(each.syllables) != len(spans) for each in word.pronunciations):
+        for each in word.pronunciations:
+            ends = list(accumulate(1 + (syllable.offglide is not None) for syllable in each.syllables))
+            if ends[-1] == len(spans):
+                return [(spans[start][0], spans[end - 1][1]) for start, end in pairwise([0, *ends])]
+    return spans
 
 
 def _with_syllables(word: WrittenWord, count: int) -> WrittenWord:
@@ -37,6 +58,7 @@ def apply_corrections(
     segmentation: Segmentation, corrections: Sequence[Sequence[Span]], script: Script, recording: Recording
 ) -> Segmentation:
     """`segmentation` with the teacher's syllable times. Raises `Refusal` if they are impossible."""
+    corrections = list(map(_without_offglides, script.words, corrections))
     reached, frames = 0.0, frame_count(len(recording.samples))
     for word, spans in zip(script.words, corrections, strict=True):
         for start, end in spans:

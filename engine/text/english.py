@@ -14,6 +14,7 @@ from engine.text.connected_speech import ABSORBING_T, PhoneticContext, american_
 from engine.text.context import TokenContext
 from engine.text.fixed_phones import check_phones, piper_phonemes
 from engine.text.g2p import BRITISH_SOUNDS
+from engine.text.heteronyms import sense_first, sense_pattern
 from engine.text.lexicon import fold, pronounce
 from engine.text.normalisation import normalise_word
 from engine.text.orthographic_syllables import has_same_letters, syllabify_written_word
@@ -48,6 +49,7 @@ def read_english(
         if not options:
             raise Refusal("bad_text", f"Sayable cannot tell how to say “{token.text}”. Write it in words.")
     for index, (token, context, given) in enumerate(zip(tokens, contexts, fixed, strict=True)):
+        in_sense = 0
         if given is not None:
             pronunciations = _fixed_pronunciation(
                 token.text, readings[index], check_phones(token.text, given), is_british
@@ -60,9 +62,11 @@ def read_english(
             usual = _pronunciations(token.text, readings[index], neighbours, (), is_british)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, amendments, is_british)
             is_overridden = pronunciations[0] != usual[0]
-        word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase)
+            if pattern := sense_pattern(tokens, index):
+                pronunciations, in_sense = sense_first(pronunciations, pattern)
+        word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase, in_sense)
         spoken = _tts_text(token.plain, readings[index][0])
-        phonetic = f"[[{piper_phonemes(pronunciations[0])}]]" if is_overridden else spoken
+        phonetic = f"[[{piper_phonemes(pronunciations[0])}]]" if is_overridden or in_sense else spoken
         yield word, spoken, phonetic, token.spoken_gap or " "
 
 

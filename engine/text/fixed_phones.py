@@ -9,7 +9,7 @@ from engine.text.script import Pronunciation
 
 _MOST_PHONES = 200
 # Piper's voices learned eSpeak NG's way of writing these.
-_PIPER_IPA = {"r": "ɹ", "ɑ": "ɑː", "ɔ": "ɔː", "ɝ": "ɜː", "i": "iː", "u": "uː", "e": "ɛ"}
+_PIPER_IPA = {"r": "ɹ", "ɝː": "ɜː", "u": "uː", "e": "ɛ"}
 
 
 def check_phones(word: str, given: Sequence[str]) -> Phones:
@@ -32,7 +32,9 @@ def piper_phonemes(pronunciation: Pronunciation) -> str:
     """A pronunciation in the IPA that Piper's voices expect, with stress marks just before the vowels."""
     written = ""
     for syllable in pronunciation.syllables:
-        for phone, ipa in zip(syllable.phones, syllable.ipa, strict=True):
-            written += ("", "ˈ", "ˌ")[syllable.stress] if phone in VOWELS else ""
-            written += ipa if ipa == "i" and not syllable.stress else _PIPER_IPA.get(ipa, ipa)
+        for place, (phone, ipa) in enumerate(zip(syllable.phones, syllable.ipa, strict=True)):
+            written += (
+                ("", "ˈ", "ˌ")[syllable.stress] if phone in VOWELS and place != syllable.offglide else ""
+            )
+            written += _PIPER_IPA.get(ipa, ipa)
     return written

@@ -7,12 +7,15 @@ import regex
 
 from engine.errors import Refusal
 from engine.limits import Limits
+from engine.text.addresses import join_addresses
 from engine.text.alphabets import check_alphabet
 from engine.text.amendments import Amendment, validate_amendments
+from engine.text.asides import blank_asides
 from engine.text.english import read_english
 from engine.text.foreign import read_foreign
 from engine.text.foreign_normalisation import normalise_foreign
 from engine.text.languages import is_british, normalise_tag
+from engine.text.lengths import attach_marks
 from engine.text.script import Script
 from engine.text.tokens import TextToken, tokenise
 
@@ -37,7 +40,7 @@ def read_text(
     `amendments` change the English lexicon for the other words.
     """
     tag = normalise_tag(language)
-    tokens = _written_words(text, tag, max_words)
+    tokens = _written_words(text, tag, max_words, None if phones is None else len(phones))
     if tag.partition("-")[0] != "en":
         normalised = normalise_foreign(tokens, tag)
         foreign = list(read_foreign(normalised, _one_for_each(phones, len(normalised)), tag))
@@ -69,15 +72,27 @@ def _joined(words: Iterable[tuple[str, str]]) -> str:
     return "".join(word + gap for word, gap in words).rstrip(", ")
 
 
-def _written_words(text: str, tag: str, max_words: int) -> list[TextToken]:
-    """The tokens of a text. Raises `Refusal` if it is empty, too long, garbled or in the wrong alphabet."""
+def _written_words(text: str, tag: str, max_words: int, expected: int | None) -> Sequence[TextToken]:
+    """The tokens of a text. Raises `Refusal` if it is empty, too long, garbled or in the wrong alphabet.
+
+    `expected` is the number of words for which phones are given. They may count the words of an aside and the
+    parts of an address, which are then read too.
+    """
     if not text.strip():
         raise Refusal("bad_text", "The text is empty. Type the words to read.")
     if len(text) > max_words * _MOST_CHARACTERS_A_WORD:
         raise Refusal("too_long", f"The text is too long. Shorten it to {max_words} words or fewer.")
     if mojibake := _MOJIBAKE.search(text):
         raise Refusal("bad_text", f"The text has a damaged character, “{mojibake[0]}”. Type that word again.")
-    tokens = list(islice(tokenise(text, japanese=tag.partition("-")[0] == "ja"), max_words + 1))
+    language = tag.partition("-")[0]
+    spoken = blank_asides(text, is_english=language == "en")
+    most = 2 * max_words  # The parts of addresses are yet to be joined.
+    tokens: Sequence[TextToken] = list(islice(tokenise(spoken, japanese=language == "ja"), most + 1))
+    if language == "en" and len(tokens) <= most:
+        tokens = attach_marks(spoken, join_addresses(spoken, tokens))
+    if expected not in (None, len(tokens)):
+        every_word = list(islice(tokenise(text, japanese=language == "ja"), most))
+        tokens = every_word if len(every_word) == expected else tokens
     if len(tokens) > max_words:
         raise Refusal("too_long", f"The text has more than {max_words} words. Split it into shorter texts.")
     if not any(character.isalnum() for token in tokens for character in token.plain):

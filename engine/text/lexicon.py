@@ -24,9 +24,16 @@ _CORRECTED = {
     "going": "G OW1 IH0 NG", "catch": "K AE1 CH", "thirty": "TH ER1 T IY0|TH ER1 D IY0",
     "ielts": "AY1 EH0 L T S", "jpeg": "JH EY1 P EH2 G", "toefl": "T OW1 F AH0 L", "covid": "K OW1 V IH0 D",
     "psst": "P S T", "brr": "B ER1", "tsk": "T IH1 S K", "mmm": "M", "zzz": "Z", "grr": "G ER1",
-    "hmmm": "HH M", "read": "R IY1 D|R EH1 D", "live": "L IH1 V|L AY1 V", "use": "Y UW1 Z|Y UW1 S",
+    "read": "R IY1 D|R EH1 D", "live": "L IH1 V|L AY1 V", "use": "Y UW1 Z|Y UW1 S",
     "wind": "W IH1 N D|W AY1 N D",
 }  # fmt: skip
+# Interjections are drawn out at will, as in “awww” and “eeew”, and are never initials.
+_INTERJECTIONS = {
+    "e+w+": "IY1 UW0|Y UW1|IH1 UW0", "a+w+": "AO1|AA1", "o+w+": "AW1", "a+h+": "AA1", "oh+": "OW1",
+    "oo+h*": "UW1", "u+h+": "AH1", "u+m+": "AH1 M", "u+g+h+": "AH1 G|AH1", "a+r+g+h+": "AA1 R G",
+    "h+m+": "HH M", "s+hh+": "SH",
+}  # fmt: skip
+_INTERJECTION = re.compile("|".join(f"({spelling})" for spelling in _INTERJECTIONS))
 _LETTER_NAMES = {"A": "EY1", "Z": "Z IY1", "W": "D AH1 B AH0 L Y UW0"}
 _UNACCENTED = str.maketrans(
     dict(zip("øłđıəɛɔħ", "oldieeoh", strict=True))
@@ -119,6 +126,8 @@ def _listed(word: str) -> tuple[Phones, ...]:
     """CMUdict's pronunciations after corrections, without spelled-out or clipped forms."""
     if word in _CORRECTED:
         return parse_pronunciations(_CORRECTED[word])
+    if found := _INTERJECTION.fullmatch(word):
+        return parse_pronunciations(list(_INTERJECTIONS.values())[found.groups().index(word)])
     listed = look_up(word)
     if len(listed) == 1:
         return listed

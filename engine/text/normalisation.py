@@ -8,7 +8,9 @@ import unicodedata
 
 from engine.text import lexicon, numbers
 from engine.text.abbreviations import calendar_name, read_abbreviation
+from engine.text.addresses import read_address
 from engine.text.context import TokenContext
+from engine.text.lengths import read_length
 from engine.text.numbers import NUMBER, combine
 from engine.text.numerals import read_numeral
 from engine.text.units import CURRENCIES, SCALES, unit_names
@@ -50,7 +52,9 @@ def normalise_word(word: str, context: TokenContext) -> list[str]:
     if not word.isascii():
         word = "".join(str(unicodedata.decimal(character, character)) for character in word)
     readings = (
-        _after_number(word, context)
+        read_length(word, context)
+        or read_address(word, lambda letters: _word(letters, TokenContext()))
+        or _after_number(word, context)
         or read_abbreviation(word, context)
         or (read_numeral(word, context) if re.search(r"\d", word) else [])
         or _pieces(word, context)

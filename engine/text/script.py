@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from engine.text.phones import Phones, is_vowel
 
@@ -21,6 +22,12 @@ class SpokenSyllable:
     tone: int | None = None
     romanised: str | None = None
 
+    @property
+    def offglide(self) -> int | None:
+        """The index of the weak vowel that ends “fire” or “hour”, and makes no syllable of its own."""
+        pairs = enumerate(pairwise(self.phones), 1)
+        return next((place for place, (a, b) in pairs if a in ("AY", "AW") and b in ("ER", "AH")), None)
+
 
 @dataclass(frozen=True)
 class Pronunciation:
@@ -37,9 +44,9 @@ class Pronunciation:
     def arpabet(self) -> Phones:
         """The phones of an English word, each vowel with its stress digit."""
         return tuple(
-            f"{phone}{syllable.stress}" if is_vowel(phone) else phone
+            f"{phone}{0 if place == syllable.offglide else syllable.stress}" if is_vowel(phone) else phone
             for syllable in self.syllables
-            for phone in syllable.phones
+            for place, phone in enumerate(syllable.phones)
         )
 
 
@@ -47,13 +54,15 @@ class Pronunciation:
 class WrittenWord:
     """A word as typed, its character offset in the text, and its pronunciations, the most usual first.
 
-    `ends_phrase` is true before punctuation at which a reader may pause.
+    `ends_phrase` is true before punctuation at which a reader may pause. In a heteronym such as “read”, the
+    first `in_sense` pronunciations are those of this sentence; it is 0 where there is no telling.
     """
 
     text: str
     offset: int
     pronunciations: tuple[Pronunciation, ...]
     ends_phrase: bool = False
+    in_sense: int = 0
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ _ONSET = re.compile(
     r"|[TS] W|G W|[BFVMG] Y|HH [YW]|S [PTKMNLF]"
 )
 _SHORT_VOWELS = frozenset({"AE", "EH", "IH", "AH", "UH", "AA", "LOT", "CLOTH"})
-_CLOSING_SPELLINGS = frozenset({"ck", "tch", "dg", "x", "ng", "gh"})
+_CLOSING_SPELLINGS = frozenset({"ck", "tch", "dg", "ng", "gh"})
 # An ending that makes a syllable of its own, and the sounds that it must have.
 _ENDING = re.compile(
     r"(.{2,}?)(ings?|ingly|ed|es|est|ers?|ly|ness|less|ful|fully|ments?|nt|out|one|ends?|ache)"
@@ -31,22 +31,29 @@ _ENDING_SOUNDS = {
     "ends": "EH N D Z", "ache": "EY K",
 }  # fmt: skip
 _PREFIXES_IN_R = frozenset({"for", "over", "under", "inter", "super", "hyper", "after", "counter", "water"})
+_LONG_IPA = {"AA": "ɑː", "AO": "ɔː", "ER": "ɝː", "IY": "iː", "UW": "uː"}
 _WEAK_IPA = {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "UW0": "u"}
 
 
 @lru_cache(maxsize=8192)
 def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The syllable boundaries, as (letter indices, phone indices). `word` has been through `fold`."""
-    vowels = nuclei(phones)
-    if len(vowels) < 2:
+    if len(nuclei(phones)) < 2:
         return (), ()
     sounds = [strip_stress(phone) for phone in phones]
     spans = align_spelling(word, sounds)
+    vowels = [index for index in nuclei(phones) if not _is_offglide(word, phones, spans, index)]
     stem_end = _stem_end(word, sounds)
     letter_cuts, phone_cuts = [], []
     for left, right in pairwise(vowels):
+        has_offglide = left + 1 < right and phones[left + 1][-1].isdigit()
+        left += has_offglide
         if stem_end and left < stem_end[1] <= right:
             letter, phone = stem_end
+            # The letters keep the stem whole, but its last sound begins the ending: teach·er, /ˈtiː.tʃɚ/.
+            is_checked = phone == left + 2 and strip_stress(phones[left]) in _SHORT_VOWELS
+            if phone == right > left + 1 and not is_checked and sounds[phone - 1] not in ("NG", "R", "GLIDE"):
+                phone -= 1
         else:
             phone = _onset_start(word, phones, spans, left, right)
             letter = _cut_at_r(word, phones, spans, phone) or _letter_cut(word, spans, phone)
@@ -55,11 +62,22 @@ def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ..
     return tuple(spread_cuts(letter_cuts, len(word))), tuple(phone_cuts)
 
 
+def _is_offglide(word: str, phones: Phones, spans: list[LetterSpan], index: int) -> bool:
+    """Whether a weak vowel is only the way into the r of “fire” or “hour”, unlike that of “higher”."""
+    if (
+        not index
+        or phones[index] not in ("ER0", "AH0")
+        or strip_stress(phones[index - 1]) not in ("AY", "AW")
+    ):
+        return False
+    return re.match(r"u?[iy]r(?:e|ing)|h?our", word[spans[index - 1][0] :]) is not None
+
+
 def make_syllable(text: str, phones: Sequence[str], *, is_british: bool) -> SpokenSyllable:
     """A `SpokenSyllable` from its letters and its ARPAbet phones with stress digits."""
     sounds = [strip_stress(phone) for phone in phones]
     ipa = [
-        _WEAK_IPA.get(phone) or (is_british and british.IPA.get(sound)) or PHONES[sound].ipa
+        _WEAK_IPA.get(phone) or (british.IPA if is_british else _LONG_IPA).get(sound) or PHONES[sound].ipa
         for phone, sound in zip(phones, sounds, strict=True)
     ]
     stresses = {phone[-1] for phone in phones}
@@ -80,8 +98,8 @@ def _onset_start(word: str, phones: Phones, spans: list[LetterSpan], left: int, 
     if start == right:
         return start
     spelling = word[slice(*spans[start])]
-    if spelling == "x":
-        return next((index for index in range(start, right) if spans[index] != spans[start]), right)
+    if spelling.startswith("x"):  # Its two sounds part: /ɪɡ.ˈzæm/.
+        return start + (spans[start] == spans[start + 1])
     closes = spelling in _CLOSING_SPELLINGS and (spelling, phones[start]) != ("gh", "G")
     is_short = strip_stress(phones[left]) in _SHORT_VOWELS and (
         phones[left][-1] != "0" or word[:3] in ("dis", "mis")
@@ -93,8 +111,16 @@ def _onset_start(word: str, phones: Phones, spans: list[LetterSpan], left: int, 
 def _letter_cut(word: str, spans: list[LetterSpan], phone: int) -> int:
     """The index of the letter that starts the syllable whose first phone has index `phone`."""
     start, end = spans[phone]
+    if word[start : start + 1] == "x":
+        return start + 1
     if spans[phone - 1] == (start, end):
-        return end
+        return start + 1 if word[start:end] == "zz" else end
+    # A vowel that has dropped out goes with the sound after it: ev·ery, but love·ly.
+    is_dropped = spans[phone - 1][1] == start - 1 and re.match(
+        r"[aeiou]r[aeiouy]|[aiou][ln]", word[start - 1 :]
+    )
+    if is_dropped and not (word[start - 1] == "e" and len(word) - start > 3 and look_up(word[start:])):
+        return start - 1
     if end - start > 1 and word[start] not in "aeiou" and word[start + 1] in (word[start], "q"):
         return start + 1
     # A silent h belongs to the vowel that follows it: ve·hi·cle.

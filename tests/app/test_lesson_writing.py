@@ -23,6 +23,21 @@ def test_a_paragraph_is_split_into_its_sentences(items):
     assert [sentence for _, sentence in sentences_of(" ".join(items))] == items
 
 
+@pytest.mark.parametrize(
+    ("language", "items"),
+    [
+        ("de", ["Ich esse z. B. Äpfel.", "Er wohnt im 2. Stock.", "Ich bin 12.", "Du auch?"]),
+        ("de-CH", ["Am 3. Mai kommt Hr. Frei.", "Er mag Obst usw.", "Sie nicht."]),
+        ("es", ["La Sra. García vive aquí.", "¿Es Ud. Ana?", "Vivo en EE. UU.", "Ella no."]),
+        ("fr", ["M. Roux est là.", "Il a 3 ans.", "Marie aussi."]),
+        ("en", ["I got an A.", "My friend got a B.", "Tom met J. A. Smith.", "I am 12.", "Ann is too."]),
+        ("en", ["It is old.[1]", "It is big.²", "[door opens] Come in."]),
+    ],
+)
+def test_a_stop_after_an_abbreviation_an_initial_or_an_ordinal_is_judged_in_its_language(language, items):
+    assert [sentence for _, sentence in sentences_of(" ".join(items), language)] == items
+
+
 def test_chinese_is_split_with_no_spaces_to_go_by():
     assert [sentence for _, sentence in sentences_of("你好。“你好吗？”我很好！")] == [
         "你好。",

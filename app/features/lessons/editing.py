@@ -122,7 +122,7 @@ def delete_lesson(db: Session, teacher: User, lesson: Lesson) -> None:
 
 def add_items(lesson: Lesson, typed: str, *, split: bool, max_words: int) -> None:
     """Add an item for each line, or with `split` for each sentence: all of them, or none."""
-    numbered = sentences_of(typed) if split else lines_of(typed)
+    numbered = sentences_of(typed, lesson.language) if split else lines_of(typed)
     if not numbered:
         raise Invalid("Type a word or a sentence on each line.")
     check_size(len(lesson.items) + len(numbered))
@@ -150,7 +150,7 @@ def change_text(item: Item, text: str, *, max_words: int) -> None:
 
 def pin_pronunciations(item: Item, typed: Sequence[str]) -> None:
     """Restrict each word to the typed ARPAbet pronunciation. An empty line leaves a word unrestricted."""
-    words = word_variants(item.text, item.lesson.language)
+    words = word_variants(item.text, item.lesson.language, item.phones)
     if len(typed) != len(words):
         raise Invalid("The text has changed since this page was opened. Check the words and save again.")
     phones = parse_pinned(words, typed)

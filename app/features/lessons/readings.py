@@ -46,7 +46,10 @@ def word_variants(
     text: str, language: str, phones: FixedPhones | None = None, amendments: Sequence[Amendment] = ()
 ) -> list[WordVariants]:
     # A saved item stays editable even if the limit on words is lowered later.
-    words = read_text(text, language=language, amendments=amendments, max_words=len(text)).words
+    unfixed = None if phones is None else [None] * len(phones)
+    words = read_text(
+        text, language=language, phones=unfixed, amendments=amendments, max_words=len(text)
+    ).words
     return [
         WordVariants(
             word.text,

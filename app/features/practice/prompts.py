@@ -40,9 +40,12 @@ def single_word(whole: Prompt, index: int, max_words: int) -> Prompt:
     words = whole.script(max_words).words
     if index >= len(words):
         raise NotFound
+    word, fixed = words[index], whole.phones[index] if whole.phones else None
+    if word.in_sense:  # Alone, “read” would lose the pronunciation that its sentence gives it.
+        fixed = list(word.pronunciations[0].arpabet)
     return Prompt(
-        text=words[index].text,
+        text=word.text,
         language=whole.language,
-        phones=[whole.phones[index]] if whole.phones else None,
+        phones=[fixed] if fixed else None,
         amendments=whole.amendments,
     )

@@ -88,7 +88,7 @@ def test_the_limit_on_words_is_exact():
 
 
 def test_a_voice_is_given_no_markup():
-    assert read_text("<b>“Stop!”</b> she said [[twice]] - 🙂 go").spoken == "B Stop! B she said, twice, go"
+    assert read_text("<b>“Stop!”</b> she said [[twice]] - 🙂 go").spoken == "B Stop! B she said, go"
 
 
 def test_fixed_phones_are_the_only_reading_and_leave_other_words_free():
