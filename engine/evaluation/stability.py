@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator
+from fractions import Fraction
 
 import av
 import numpy as np
@@ -39,7 +40,7 @@ def _encode(samples: Samples, container: str, codec: str, rate: int) -> bytes:
         assert isinstance(stream, av.AudioStream)
         stream.bit_rate = _BITS_A_SECOND
         frame = av.AudioFrame.from_ndarray(samples[None], format="flt", layout="mono")
-        frame.sample_rate = SAMPLE_RATE
+        frame.sample_rate, frame.time_base, frame.pts = SAMPLE_RATE, Fraction(1, SAMPLE_RATE), 0
         file.mux(stream.encode(frame))
         file.mux(stream.encode(None))
     return saved.getvalue()
