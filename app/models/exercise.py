@@ -39,7 +39,10 @@ class Exercise:
 
     @property
     def prompt(self) -> Prompt:
-        return Prompt(text=self.text, language=self.language)
+        return self.prompt_for(self.text)
+
+    def prompt_for(self, text: str) -> Prompt:
+        return Prompt(text=text, language=self.language)
 
     def score_of_answers(self, chosen: Sequence[str]) -> int:
         right = sum(word == question.answer for word, question in zip(chosen, self.questions, strict=True))

@@ -1,4 +1,4 @@
-"""The 39 English phones: ARPAbet and IPA symbols, articulation, tips for learners, and confusable pairs."""
+"""The 39 English phones: ARPAbet and IPA symbols, articulation and confusable pairs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,6 @@ class PhoneInfo:
     ipa: str
     example: str
     example_letters: str
-    tip: str
     manner: str = "vowel"
     place: str | None = None
     voiced: bool = True
@@ -26,48 +25,6 @@ class PhoneInfo:
     tense: bool = False
     glide: str | None = None
 
-
-_TIPS = {
-    "AA": "Open your mouth wide. Keep your tongue low. Say “ah”, as you do for a doctor.",
-    "AE": "Open your mouth wide and smile a little. Keep your tongue low and at the front.",
-    "AH": "Relax your lips and tongue. Open your mouth a little. Make a short “uh”.",
-    "AO": "Open your mouth and make your lips a little round. Hold the sound. Do not move your lips.",
-    "AW": "Start with your mouth wide open. Then make your lips small and round.",
-    "AY": "Start with your mouth wide open. Then close it into a small smile.",
-    "B": "Close your lips. Turn your voice on and open them. Do not blow air.",
-    "CH": "Push your lips out. Stop the air with your tongue, then let it out fast, like a sneeze.",
-    "D": "Touch the tip of your tongue just behind your top teeth. Turn your voice on and let go.",
-    "DH": "Put the tip of your tongue between your teeth. Turn your voice on. Feel your tongue buzz.",
-    "EH": "Open your mouth halfway. Relax your lips. Keep the sound short.",
-    "ER": "Pull your tongue back and lift it. It must not touch the top of your mouth. Hold the sound.",
-    "EY": "Start with your mouth half open. Then close it into a smile. Make the sound long.",
-    "F": "Put your top teeth on your bottom lip. Blow air. Keep your voice off.",
-    "G": "Lift the back of your tongue to stop the air. Turn your voice on and let go.",
-    "HH": "Open your mouth and breathe out softly, as if to warm your hands.",
-    "IH": "Open your mouth a little. Relax, and do not smile. Keep the sound very short.",
-    "IY": "Smile wide. Keep your tongue high. Make the sound long.",
-    "JH": "Push your lips out. Stop the air with your tongue, then let it out with your voice on.",
-    "K": "Lift the back of your tongue to stop the air. Let go with a puff of air and no voice.",
-    "L": "Press the tip of your tongue just behind your top teeth. Keep it there and turn your voice on.",
-    "M": "Close your lips and hum. The sound goes out of your nose.",
-    "N": "Press your tongue just behind your top teeth and hum. Keep your lips open.",
-    "NG": "Lift the back of your tongue and hum through your nose. Keep the tip of your tongue down.",
-    "OW": "Start with your mouth half open. Then make your lips small and round. Make the sound long.",
-    "OY": "Start with round, open lips. Then move them into a smile.",
-    "P": "Close your lips. Open them with a puff of air. Feel the puff on your hand.",
-    "R": "Make your lips a little round. Pull your tongue back. It must not touch the top of your mouth.",
-    "S": "Close your teeth and keep your tongue behind them. Blow air, like a snake.",
-    "SH": "Push your lips out and pull your tongue back a little. Blow air, as if to say “be quiet”.",
-    "T": "Touch the tip of your tongue just behind your top teeth. Let go with a puff of air and no voice.",
-    "TH": "Put the tip of your tongue between your teeth. Blow air softly. Keep your voice off.",
-    "UH": "Make your lips a little round, and relax them. Keep the sound short.",
-    "UW": "Push your lips out into a small circle. Make the sound long.",
-    "V": "Put your top teeth on your bottom lip. Turn your voice on. Feel your lip buzz.",
-    "W": "Make your lips small and round, then open them fast. Your teeth must not touch your lip.",
-    "Y": "Smile and lift the middle of your tongue. Do not let it touch. Slide into the next sound.",
-    "Z": "Close your teeth and keep your tongue behind them. Turn your voice on and buzz, like a bee.",
-    "ZH": "Push your lips out, as if to say “shh”. Then turn your voice on.",
-}
 
 # symbol, IPA, example, its letters, place, manner, voiced
 _CONSONANTS = (
@@ -118,7 +75,7 @@ _VOWELS = (
 
 PHONES: Mapping[str, PhoneInfo] = MappingProxyType(
     {
-        symbol: PhoneInfo(ipa, example, letters, _TIPS[symbol], manner, place, voiced)
+        symbol: PhoneInfo(ipa, example, letters, manner, place, voiced)
         for symbol, ipa, example, letters, place, manner, voiced in _CONSONANTS
     }
     | {
@@ -126,7 +83,6 @@ PHONES: Mapping[str, PhoneInfo] = MappingProxyType(
             ipa,
             word,
             letters,
-            _TIPS[symbol],
             height=high,
             backness=back,
             rounded=lips,

@@ -1,4 +1,4 @@
-// The feedback view: selecting a syllable, and playing it from the attempt and from the model audio.
+// The feedback view: selecting a syllable or a pattern, and playing it from the attempt and from the model audio.
 
 import { decode, play } from "./player.js";
 import { once, request, RequestError } from "./requests.js";
@@ -19,16 +19,20 @@ export function connectFeedback(root, model, showError, onPractise) {
     return { buffer, start, end };
   };
 
-  const clipOf = (button) =>
-    button.dataset.play === "you" ? attemptClip(button.dataset) : modelClip(button.closest("[data-panel]").dataset);
+  const clipsOf = (button) => [
+    ...(button.dataset.play === "model" ? [] : [attemptClip(button.dataset)]),
+    ...(button.dataset.play === "you" ? [] : [modelClip(button.closest("[data-word]").dataset)]),
+  ];
 
   root.addEventListener("click", ({ target }) => {
     const practise = target.closest("[data-practise-word]");
     if (practise) onPractise(practise).catch(showError);
+    const filter = target.closest("[data-filter]");
+    if (filter) markOnly(root, filter);
     const button = target.closest("[data-play], .piece");
     if (!button) return;
-    const sources = button.dataset.play ? [button] : selectPiece(root, button).querySelectorAll("[data-play]");
-    play(button, ...Array.from(sources, clipOf)).catch(showError);
+    const sources = button.dataset.play ? [button] : selectPiece(root, button);
+    if (sources.length) play(button, ...sources.flatMap(clipsOf)).catch(showError);
   });
 
   connectArrowKeys([...root.querySelectorAll(".piece")]);
@@ -43,12 +47,42 @@ function bytesOf({ audio, audioBase64 }) {
   return Uint8Array.from(atob(audioBase64), (character) => character.charCodeAt(0)).buffer;
 }
 
+/** Open a piece's panel and return its play buttons. In a passage, a second tap closes it. */
 function selectPiece(root, piece) {
+  const underLine = root.querySelector("[data-under-line]");
+  const closes = underLine && piece.ariaExpanded === "true";
   const chosen = document.getElementById(piece.getAttribute("aria-controls"));
-  for (const other of root.querySelectorAll(".piece")) other.setAttribute("aria-expanded", other === piece);
-  for (const panel of root.querySelectorAll("[data-panel]")) panel.hidden = panel !== chosen;
-  chosen.scrollIntoView({ block: "nearest" });
-  return chosen;
+  const top = piece.getBoundingClientRect().top;
+  for (const other of root.querySelectorAll('.piece[aria-expanded="true"]')) other.ariaExpanded = "false";
+  for (const panel of chosen.parentElement.children) panel.hidden = panel !== chosen;
+  if (underLine) underLine.hidden = true;
+  if (closes) return [];
+  piece.ariaExpanded = "true";
+  if (underLine) {
+    lastOnLine(piece.closest(".word")).after(underLine);
+    underLine.hidden = false;
+    scrollBy(0, piece.getBoundingClientRect().top - top); // The panel that closed may have been above it.
+  }
+  (underLine ?? chosen).scrollIntoView({ block: "nearest" });
+  if (underLine) piece.scrollIntoView({ block: "nearest" });
+  return [...chosen.querySelectorAll("[data-play]")];
+}
+
+function lastOnLine(word) {
+  const { bottom } = word.getBoundingClientRect();
+  const onLine = [...word.parentElement.children].filter((each) => !each.hidden && each.getBoundingClientRect().top < bottom - 1);
+  return onLine.at(-1);
+}
+
+/** Leave the marks on one pattern's words only, or on all words if `filter` names no pattern. */
+function markOnly(root, filter) {
+  const phone = filter.dataset.filter;
+  for (const other of root.querySelectorAll("[data-filter]")) other.ariaPressed = other === filter;
+  for (const piece of root.querySelectorAll(".piece")) {
+    const isShown = Boolean(piece.dataset.patterns?.split(" ").includes(phone));
+    piece.classList.toggle("picked", isShown);
+    piece.classList.toggle("muted", Boolean(phone) && !isShown);
+  }
 }
 
 /** Roving tabindex: the sentence is one tab stop, and the arrow keys move inside it. */

@@ -151,3 +151,26 @@ def test_a_recording_of_a_step_completes_it_and_another_text_does_not(site, lear
     word, sentence = steps(site)
     assert word.score is None
     assert sentence.score >= 60
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "mistakes", "contrast"),
+    [("es", "El perro corre.", {"r": "ɾ"}, ("r", "ɾ")), ("zh", "老师是谁？", {"ʂ": "s"}, ("ʂ", "s"))],
+)
+def test_each_language_has_a_set_of_its_own_on_the_same_day(site, lisper, language, text, mistakes, contrast):
+    lisper.post("/daily")
+    english = [step.id for step in steps(site)]
+    store_attempt(site, lisper.id, text, language=language, mistakes=mistakes)
+    lisper.post("/learning-language", language=language)
+    assert "Which word do you hear?" in text_of(lisper.post("/daily"))
+    exercises = [step.exercise for step in steps(site) if step.id not in english]
+    assert {each.language for each in exercises} == {language}
+    assert (exercises[0].sound, exercises[0].rival) == contrast
+    assert {each.kind for each in exercises} == {"hear", "pair", "word", "sentence"}
+    lisper.post("/learning-language", language="en")
+    assert lisper.post("/daily").url.path == f"/daily/{english[0]}"
+
+
+def test_a_step_for_a_tone_counts_only_its_syllables():
+    result = result_for("买书", language="zh", mistakes={"m": None})
+    assert [Exercise("word", sound=tone).score_of_reading(result) for tone in ("˨˩˦", "˥")] == [20, 95]

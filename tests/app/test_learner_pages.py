@@ -84,7 +84,7 @@ def test_feedback_names_the_other_word_or_the_two_sounds_and_links_to_their_dril
     page = page_with(sounded_like="sink")
     assert "That sounded like “sink”, not “think”." in text_of(page)
     assert 'href="/drills/TH/S"' in page.text
-    assert "“think” was close, with an accent." in text_of(page_with(accented=True))
+    assert "with an accent" not in text_of(page_with(accented=True)), "it would contradict the red cross"
     [syllable] = result.words[1].syllables
     phones = (replace(syllable.phones[0], between="F"), *syllable.phones[1:])
     page = page_with(syllables=(replace(syllable, phones=phones),))

@@ -39,7 +39,7 @@ def test_a_wrong_sound_is_marked_named_and_then_seen_to_be_fixed(learner, readin
     score_as(monkeypatch, with_word(result_for(text, mistakes={"R": "L"}), 5, sounded_like="light"))
     first = learner.attempt(reading, text)
     assert [letters for verdict, letters in pieces_of(first) if verdict == "wrong"] == ["right"]
-    advice = r"Fix this first That sounded like “light”, not “right”\. Say/r/.*We heard/l/.*tongue"
+    advice = r"Fix this first That sounded like “light”, not “right”\. Say/r/.*We heard /l/.*tongue"
     assert re.search(advice, text_of(first))
     score_as(monkeypatch, result_for(text))
     second = learner.attempt(reading, text, last_score=10, last_fix_kind="sound", last_fix_word=5)

@@ -2,9 +2,16 @@
 
 from dataclasses import replace
 
+from app.cli.benchmark.fake_results import result_for
 from app.jobs.engine_jobs import EngineJobs
 from engine.api.patterns import find_patterns, ipa_of
 from engine.result import Leaning
+
+PASSAGE = (
+    "On Thursday the three brothers went to the zoo with their mother. They saw zebras, lions and bears. "
+    "The youngest thought that the snakes were the best thing there, but his sisters liked the busy bees. "
+    "Then they all had lunch under the trees."
+)
 
 
 def score_as(monkeypatch, result):
@@ -36,3 +43,9 @@ def leaning(result, phone, heard, heard_ipa=None, strength=3.5):
             )
             result = with_syllable(result, place, at, phones=tuple(phones))
     return result
+
+
+def accented_passage():
+    """`PASSAGE` with three habits: a wrong /θ/, and a /ð/ and a /z/ that each pass."""
+    result = result_for(PASSAGE, mistakes={"TH": "S"}, wrong=35, overall=78)
+    return leaning(leaning(result, "DH", "D"), "Z", "S")

@@ -6,7 +6,8 @@ import sys
 from rich.console import Console
 from rich.text import Text
 
-from app.features.practice.feedback import Feedback, TextSpan, build_feedback
+from app.features.practice.annotation import TextSpan
+from app.features.practice.feedback import Feedback, build_feedback
 from engine.api.reading import count_reading
 from engine.result import Assessment
 
@@ -35,8 +36,8 @@ def print_report(text: str, language: str, result: Assessment) -> None:
         console.print("  ".join(f"{name.replace('_', ' ')} {count}" for name, count in counts.items()))
     for fix in feedback.fixes:
         console.print(f"- {fix.headline} {fix.detail}".rstrip())
-    if feedback.fixes and (sound := feedback.fixes[0].sound):
-        console.print(f"Tip: {sound.expected.tip}")
+    if feedback.fixes and feedback.fixes[0].piece and (contrast := feedback.fixes[0].contrast):
+        console.print(f"Tip: {contrast.tip}")
     for warning in result.warnings:
         console.print(f"Warning: {warning}", style="yellow")
 

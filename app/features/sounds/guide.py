@@ -62,7 +62,7 @@ class Sound:
         """The shortest name that a learner can read."""
         if self.tone:
             return (
-                _("the light tone") if self.tone == _NEUTRAL_TONE else _("tone %(number)s", number=self.tone)
+                _("light tone") if self.tone == _NEUTRAL_TONE else _("tone %(number)s", number=self.tone)
             )
         return self.spelling or f"/{self.ipa}/"
 

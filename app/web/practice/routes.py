@@ -178,6 +178,7 @@ def _feedback_on(db: Database, attempt: Attempt) -> Feedback:
         shown.assessment,
         strictness=shown.strictness,
         overruled=shown.overruled,
+        is_approved=shown.is_approved,
     )
 
 

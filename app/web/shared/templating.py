@@ -14,6 +14,7 @@ from app.core.translation.catalogue import ENGLISH, catalogue
 from app.core.translation.extraction import extract_from_template
 from app.features.lessons import writing
 from app.features.practice.pitch import pitch_path
+from app.features.practice.romanisation import with_romanisation
 from app.features.sounds.contrast import contrast_between, contrast_of
 from app.features.sounds.guide import sound_of, sounds_of
 from app.features.sounds.tones import tone_path
@@ -87,6 +88,7 @@ templates.globals.update(
     sounds_of=sounds_of,
     tone_path=tone_path,
     verdict_for=verdict_for,
+    with_romanisation=with_romanisation,
 )
 templates.filters.update(
     day=day,

@@ -1,0 +1,62 @@
+"""The feedback on a phone: a passage's first screen, its filter, and the words that open under a tap."""
+
+from contextlib import closing
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import accessibility_violations, sign_in, upload
+from tests.support.fixed_results import PASSAGE, accented_passage, score_as
+from tests.support.live import serve_site
+from tests.support.web import Site
+
+
+@pytest.fixture
+def site(tmp_path, assessor):
+    with closing(Site(tmp_path / "data", assessor)) as site:
+        site.member("lena")
+        yield site
+
+
+def is_uncovered(locator):
+    """Whether all of an element is on the screen, with nothing over its corners or its middle."""
+    return locator.evaluate("""element => {
+      const { left, top, width, height } = element.getBoundingClientRect();
+      return [[0.5, 0.5], [0.3, 0.05], [0.7, 0.05], [0.3, 0.95], [0.7, 0.95]].every(([x, y]) =>
+        element.contains(document.elementFromPoint(left + x * width, top + y * height)));
+    }""")
+
+
+def test_a_passage_shows_its_score_and_patterns_on_the_first_screen_and_filters_by_them(
+    site, browse, reading, monkeypatch
+):
+    score_as(monkeypatch, accented_passage())
+    with serve_site(site) as address:
+        page = browse(address)
+        page.route("**/model/audio", lambda route: route.fulfill(path=reading))
+        page.route("**/model/words", lambda route: route.fulfill(json=[]))
+        page.emulate_media(reduced_motion="reduce")
+        sign_in(page, "lena")
+        page.goto(f"/practice?text={PASSAGE}")
+        upload(page, reading)
+        drills = page.locator(".highlight").get_by_role("link", name="Practise")
+        expect(drills).to_have_count(3)
+        assert all(map(is_uncovered, [page.locator(".ring"), *drills.all()]))
+
+        page.get_by_role("button", name="/θ/ as in “think”").click()
+        expect(page.locator(".piece:not(.muted)")).to_have_text(["Thursday", "three", "thought", "thing"])
+        word = page.get_by_role("button", name="thought, needs work")
+        word.click()
+        panel = page.locator("[data-panel]:visible")
+        expect(panel.get_by_role("listitem").first).to_have_text("θ 35 like /s/")
+        assert 0 < panel.bounding_box()["y"] - word.bounding_box()["y"] < 100
+        assert is_uncovered(word)
+        assert is_uncovered(panel.get_by_role("button", name="Practise this word"))
+        assert accessibility_violations(page) == []
+        word.click()
+        expect(panel).to_have_count(0)
+
+        page.get_by_role("button", name="All", exact=True).click()
+        expect(page.locator(".piece.muted")).to_have_count(0)
+        assert page.get_by_role("button", name="to, good").bounding_box()["width"] >= 32
+        page.close()
