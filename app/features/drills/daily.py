@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session, joinedload
 
 from app.core.errors import Invalid, NotFound
 from app.features.drills import exercises, planning, schedule
-from app.features.sounds.guide import Sound
+from app.features.sounds.guide import SpeechSound
 from app.models.accounts import User
 from app.models.base import now
 from app.models.drills import DrillCard, DrillStep
@@ -41,7 +41,7 @@ def today_in(zone: ZoneInfo) -> date:
     return now().astimezone(zone).date()
 
 
-def drill_of_the_day(sound: Sound, other: Sound | None, zone: ZoneInfo) -> Sequence[Exercise]:
+def drill_of_the_day(sound: SpeechSound, other: SpeechSound | None, zone: ZoneInfo) -> Sequence[Exercise]:
     """The exercises for a phone or a minimal pair. None is stored, so the date seeds the choice of words."""
     return exercises.drill(sound, other, Random(f"{sound.code} {other and other.code} {today_in(zone)}"))
 

@@ -3,7 +3,7 @@
 from random import Random
 
 from app.features.sounds import bank
-from app.features.sounds.guide import Sound
+from app.features.sounds.guide import SpeechSound
 from app.models.exercise import Exercise, Kind, ListeningQuestion
 
 KINDS: tuple[Kind, ...] = ("hear", "pair", "word", "sentence")
@@ -12,7 +12,7 @@ KINDS: tuple[Kind, ...] = ("hear", "pair", "word", "sentence")
 _QUESTIONS = 4
 
 
-def for_contrast(sound: Sound, rival: str | None, random: Random, *, pairs: int) -> list[Exercise]:
+def for_contrast(sound: SpeechSound, rival: str | None, random: Random, *, pairs: int) -> list[Exercise]:
     """A listening exercise and `pairs` minimal pairs to say. Empty if the contrast has no minimal pair."""
     language = sound.language
     found = list(bank.minimal_pairs(language, sound.code, rival)) if rival else []
@@ -30,7 +30,7 @@ def for_contrast(sound: Sound, rival: str | None, random: Random, *, pairs: int)
     ]
 
 
-def for_sound(sound: Sound, random: Random, *, words: int, sentences: int) -> list[Exercise]:
+def for_sound(sound: SpeechSound, random: Random, *, words: int, sentences: int) -> list[Exercise]:
     """At most so many words and sentences that have the sound."""
     examples = random.sample(sound.examples, min(words, len(sound.examples)))
     texts = random.sample(sound.sentences, min(sentences, len(sound.sentences)))
@@ -40,7 +40,7 @@ def for_sound(sound: Sound, random: Random, *, words: int, sentences: int) -> li
     ]
 
 
-def usual_rival(sound: Sound, random: Random) -> str | None:
+def usual_rival(sound: SpeechSound, random: Random) -> str | None:
     rivals = bank.contrasts_of(sound.language, sound.code)
     return random.choice(rivals) if rivals else None
 
@@ -49,7 +49,7 @@ def sort_key(exercise: Exercise) -> int:
     return KINDS.index(exercise.kind)
 
 
-def drill(sound: Sound, rival: Sound | None, random: Random) -> list[Exercise]:
+def drill(sound: SpeechSound, rival: SpeechSound | None, random: Random) -> list[Exercise]:
     """A stand-alone drill for one sound, or for a contrast of two."""
     if rival is None:
         contrast = for_contrast(sound, usual_rival(sound, random), random, pairs=1)

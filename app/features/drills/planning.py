@@ -13,7 +13,7 @@ from app.features.drills import exercises
 from app.features.progress import patterns, weaknesses
 from app.features.progress.weaknesses import WeakWord
 from app.features.sounds import bank
-from app.features.sounds.guide import Sound, sounds_of
+from app.features.sounds.guide import SpeechSound, sounds_of
 from app.models.accounts import User
 from app.models.drills import DrillCard, DrillTopic
 from app.models.exercise import Exercise
@@ -88,7 +88,7 @@ def exercises_of(chosen: DailyPlan, random: Random) -> list[tuple[DrillCard, Exe
     return sorted(distinct.values(), key=lambda each: exercises.sort_key(each[1]))
 
 
-def _for_sound(sound: Sound, pattern: Pattern | None, random: Random, *, words: int) -> list[Exercise]:
+def _for_sound(sound: SpeechSound, pattern: Pattern | None, random: Random, *, words: int) -> list[Exercise]:
     rival = pattern.heard if pattern else None
     if not (rival and bank.minimal_pairs(sound.language, sound.code, rival)):
         rival = exercises.usual_rival(sound, random)

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import permutations
 from typing import NamedTuple
 
-from app.features.sounds.guide import Sound, sounds_of
+from app.features.sounds.guide import SpeechSound, sounds_of
 from engine.api.languages import CHECKED_LANGUAGES, inventory_of, language_data
 from engine.api.text import VOWELS, Phones, look_up, strip_stress
 
@@ -98,7 +98,7 @@ def _is_r_coloured(phones: Phones, place: int) -> bool:
     return any(len(pair) == 2 and pair[0] in VOWELS and pair[1] == "R" for pair in pairs)
 
 
-def _feature_distance(first: Sound, second: Sound) -> float:
+def _feature_distance(first: SpeechSound, second: SpeechSound) -> float:
     """Articulatory feature distance between two phones. Vowel height and backness are continuous."""
     one, other = first.mouth[0], second.mouth[0]
     apart = abs(one.height - other.height) + abs(one.backness - other.backness)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from app.core.translation import _, translated
-from app.features.sounds.guide import Sound, address_in, sound_of
+from app.features.sounds.guide import SpeechSound, address_in, sound_of
 from engine.result import Pattern
 
 
@@ -11,8 +11,8 @@ from engine.result import Pattern
 class Contrast:
     """`heard` is None where the sound was only unclear, or was `dropped`."""
 
-    expected: Sound
-    heard: Sound | None = None
+    expected: SpeechSound
+    heard: SpeechSound | None = None
     dropped: bool = False
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from app.core.translation import N_, _, translated
 from app.features.sounds.articulation import Articulation
-from app.features.sounds.guide import Sound
+from app.features.sounds.guide import SpeechSound
 from app.features.sounds.mouth import FrontView, SideView, front_view, side_view
 from app.features.sounds.posture import Posture, is_labial_glide, is_rhotic, posture_of
 
@@ -47,7 +47,7 @@ _AIR = {
 class ArticulationDiagram:
     """The drawings of a sound. Each tuple has an entry for each position of the mouth. A tone has none."""
 
-    sound: Sound
+    sound: SpeechSound
     postures: tuple[Posture, ...]
     sides: tuple[SideView, ...]
     fronts: tuple[FrontView, ...]
@@ -62,7 +62,7 @@ class ArticulationDiagram:
             yield _("Voice"), _("On: your throat buzzes") if mouth[0].voiced else _("Off: only air")
 
 
-def diagram_of(sound: Sound) -> ArticulationDiagram:
+def diagram_of(sound: SpeechSound) -> ArticulationDiagram:
     postures = tuple(map(posture_of, sound.mouth))
     return ArticulationDiagram(
         sound, postures, tuple(map(side_view, postures)), tuple(map(front_view, postures))

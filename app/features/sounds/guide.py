@@ -42,7 +42,7 @@ class ExampleWord(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Sound:
+class SpeechSound:
     """A phone or a tone. One that the language lacks has no `code`, and at most a `name`."""
 
     language: str
@@ -61,9 +61,7 @@ class Sound:
     def symbol(self) -> str:
         """The shortest name that a learner can read."""
         if self.tone:
-            return (
-                _("light tone") if self.tone == _NEUTRAL_TONE else _("tone %(number)s", number=self.tone)
-            )
+            return _("light tone") if self.tone == _NEUTRAL_TONE else _("tone %(number)s", number=self.tone)
         return self.spelling or f"/{self.ipa}/"
 
     @property
@@ -85,19 +83,19 @@ def address_in(language: str, *parts: str) -> str:
     )
 
 
-def sounds_of(tag: str) -> Mapping[str, Sound]:
+def sounds_of(tag: str) -> Mapping[str, SpeechSound]:
     """A language's sounds by code, in the order of its map. Empty where its sounds are not checked."""
     language = checked_language(tag)
     return _sounds(language) if language else {}
 
 
-def sound_of(tag: str, code: str | None, ipa: str | None = None) -> Sound:
+def sound_of(tag: str, code: str | None, ipa: str | None = None) -> SpeechSound:
     """The sound that a result names, whether or not the language has it."""
     if known := sounds_of(tag).get(code or ""):
         return known
     language, ipa = checked_language(tag), ipa or ipa_of(code or "")
     names = language_data(language, "sounds").get("foreign", {}) if language else {}
-    return Sound(language=language or tag, ipa=ipa, name=names.get(ipa, ""))
+    return SpeechSound(language=language or tag, ipa=ipa, name=names.get(ipa, ""))
 
 
 def messages() -> Iterator[tuple[str, str]]:
@@ -110,13 +108,13 @@ def messages() -> Iterator[tuple[str, str]]:
 
 
 @cache
-def _sounds(language: str) -> Mapping[str, Sound]:
+def _sounds(language: str) -> Mapping[str, SpeechSound]:
     entries = language_data(language, "sounds").get("sounds", {})
     return {code: _sound(language, code, entry) for code, entry in entries.items()}
 
 
-def _sound(language: str, code: str, entry: Mapping[str, Any]) -> Sound:
-    return Sound(
+def _sound(language: str, code: str, entry: Mapping[str, Any]) -> SpeechSound:
+    return SpeechSound(
         language=language,
         code=code,
         ipa=ipa_of(code),

@@ -8,7 +8,7 @@ from starlette.datastructures import URL
 from app.core.errors import NotFound
 from app.features.drills import daily
 from app.features.sounds.diagram import diagram_of
-from app.features.sounds.guide import Sound, address_in
+from app.features.sounds.guide import SpeechSound, address_in
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, PathId
 from app.web.shared.rendering import render, see_other
@@ -75,7 +75,9 @@ def pair_drill(
     return _drill_step(request, ctx, sound, rival, step)
 
 
-def _drill_step(request: Request, ctx: Context, sound: Sound, rival: Sound | None, number: int) -> Response:
+def _drill_step(
+    request: Request, ctx: Context, sound: SpeechSound, rival: SpeechSound | None, number: int
+) -> Response:
     found = daily.drill_of_the_day(sound, rival, ctx.settings.time_zone)
     if number > len(found):
         raise NotFound
@@ -92,6 +94,6 @@ def _drill_step(request: Request, ctx: Context, sound: Sound, rival: Sound | Non
     )
 
 
-def _step_address(sound: Sound, rival: Sound | None, number: int) -> URL:
+def _step_address(sound: SpeechSound, rival: SpeechSound | None, number: int) -> URL:
     codes = (each.code for each in (sound, rival) if each)
     return URL(address_in(sound.language, "drills", *codes)).include_query_params(step=number)

@@ -5,15 +5,15 @@ from typing import Annotated
 from fastapi import Depends
 
 from app.core.errors import NotFound
-from app.features.sounds.guide import Sound, sounds_of
+from app.features.sounds.guide import SpeechSound, sounds_of
 from app.web.shared.dependencies import QueryLine
 
 
-def parse_sound(phone: str, language: QueryLine = "en") -> Sound:
+def parse_sound(phone: str, language: QueryLine = "en") -> SpeechSound:
     sounds = sounds_of(language)
     if sound := sounds.get(phone) or sounds.get(phone.upper()):
         return sound
     raise NotFound
 
 
-PathSound = Annotated[Sound, Depends(parse_sound)]
+PathSound = Annotated[SpeechSound, Depends(parse_sound)]
