@@ -1,11 +1,16 @@
 """The tables of lessons."""
 
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
-from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
+from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries, stored_amendments
 from app.models.pronunciations import PronunciationOverride, amendments_for
+from engine import Amendment
 
 
 class Lesson(Base):
@@ -44,7 +49,8 @@ class Lesson(Base):
 class Item(Base):
     """A word or sentence of a lesson. `phones` holds the pronunciations that the teacher pinned.
 
-    In a dialogue, `cue` is what the other speaker says first.
+    In a dialogue, `cue` is what the other speaker says first. `amendments` are the accepted and removed
+    pronunciations that came with a copied or imported item. They change no other lesson of its new owner.
     """
 
     __tablename__ = "items"
@@ -56,6 +62,7 @@ class Item(Base):
     text: Mapped[str]
     cue: Mapped[str | None]
     phones: Mapped[FixedPhones | None] = mapped_column(JSON(none_as_null=True))
+    amendments: Mapped[list[dict[str, Any]] | None] = mapped_column(JSON(none_as_null=True))
 
     lesson: Mapped[Lesson] = relationship(back_populates="items", lazy="raise")
     examples: Mapped[list["Example"]] = relationship(
@@ -66,12 +73,22 @@ class Item(Base):
     )
 
     @property
+    def own_amendments(self) -> tuple[Amendment, ...]:
+        return stored_amendments(self.amendments)
+
+    def keep_amendments(self, amendments: Iterable[Amendment]) -> None:
+        self.amendments = [asdict(each) for each in amendments] or None
+
+    @property
     def prompt(self) -> Prompt:
+        decided = amendments_for(self.text, self.lesson.language, self.lesson.decisions)
+        overruled = {(each.word, each.phones) for each in decided}
+        kept = tuple(each for each in self.own_amendments if (each.word, each.phones) not in overruled)
         return Prompt(
             text=self.text,
             language=self.lesson.language,
             phones=self.phones,
-            amendments=amendments_for(self.text, self.lesson.language, self.lesson.decisions),
+            amendments=decided + kept,
             recordings=tuple(example.recording for example in self.examples),
             item_id=self.id,
         )

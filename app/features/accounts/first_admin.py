@@ -32,7 +32,9 @@ def check_setup_token(db: Session, token: str) -> None:
         raise NotFound(_LINK_USED_MESSAGE)
 
 
-def create(db: Session, token: str, *, name: str, username: str, password: str) -> User:
+def create(
+    db: Session, token: str, *, name: str, username: str, password: str, locale: str | None = None
+) -> User:
     # Of two requests at once, only one deletes the row. A refused form puts it back.
     spend = (
         delete(SiteValue)
@@ -42,4 +44,6 @@ def create(db: Session, token: str, *, name: str, username: str, password: str) 
     with db.begin_nested():
         if db.scalar(spend) is None:
             raise NotFound(_LINK_USED_MESSAGE)
-        return accounts.create(db, name=name, username=username, password=password, role=Role.admin)
+        return accounts.create(
+            db, name=name, username=username, password=password, role=Role.admin, locale=locale
+        )

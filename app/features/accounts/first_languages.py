@@ -5,12 +5,22 @@ from functools import cache
 from babel import Locale, UnknownLocaleError
 
 from app.core.errors import Invalid
+from app.core.text import fold
+from app.core.translation.catalogue import languages
 from engine.api.text import LANGUAGES
 
 _MAX_LENGTH = 60
 # The accent model and the corpora say "mandarin". Plain "Chinese" stays as typed, as it may mean Cantonese.
 _PREFERRED = {"zh": "mandarin", "cmn": "mandarin", "tl": "tagalog", "bn": "bengali", "nb": "norwegian"}
-_ALIASES = {"mandarin chinese": "mandarin", "chinese (mandarin)": "mandarin", "farsi": "persian"}
+_ALIASES = {
+    **dict.fromkeys(
+        ("mandarin chinese", "chinese (mandarin)", "mandarin", "chino mandarin", "putonghua"), "mandarin"
+    ),
+    **dict.fromkeys(("普通话", "普通話", "汉语", "漢語", "国语", "國語", "华语", "華語", "中文"), "mandarin"),
+    **dict.fromkeys(("cantones", "粤语", "粵語", "广东话", "廣東話"), "cantonese"),
+    "farsi": "persian",
+    "castellano": "spanish",
+}
 
 
 def normalise(typed: str) -> str | None:
@@ -21,7 +31,12 @@ def normalise(typed: str) -> str | None:
     if not name or name in _names_by_code().values():
         return name or None
     code = name.replace("_", "-").partition("-")[0]
-    return _ALIASES.get(name) or _names_by_endonym().get(name) or _names_by_code().get(code) or name
+    return (
+        _ALIASES.get(fold(name))
+        or _names_by_translation().get(fold(name))
+        or _names_by_code().get(code)
+        or name
+    )
 
 
 def suggestions() -> list[str]:
@@ -39,11 +54,16 @@ def _names_by_code() -> dict[str, str]:
 
 
 @cache
-def _names_by_endonym() -> dict[str, str]:
+def _names_by_translation() -> dict[str, str]:
+    """English names by folded name: each language's in itself, and in each language of the pages."""
     names = {}
+    for tag in languages():
+        for code, name in Locale.parse(tag, sep="-").languages.items():
+            if code in _names_by_code() and code != "zh" and "_" not in code:
+                names[fold(name)] = _names_by_code()[code]
     for code in _listed_codes():
         try:
-            names[(Locale.parse(code).language_name or code).lower()] = _names_by_code()[code]
+            names[fold(Locale.parse(code).language_name or code)] = _names_by_code()[code]
         except UnknownLocaleError:
             continue
     return names

@@ -25,13 +25,26 @@ def get_teacher_by_username(db: Session, username: str) -> User:
     return user
 
 
-def create(db: Session, *, name: str, username: str, password: str, role: Role = Role.learner) -> User:
+def create(
+    db: Session,
+    *,
+    name: str,
+    username: str,
+    password: str,
+    role: Role = Role.learner,
+    locale: str | None = None,
+) -> User:
     username = validate_username(username)
     check_name(name)
     if find(db, username):
         raise Invalid(_USERNAME_TAKEN_MESSAGE)
+    passwords.check_choice(password, username, name, name.replace(" ", ""))
     user = User(
-        username=username, name=name or username, password_hash=passwords.hash_password(password), role=role
+        username=username,
+        name=name or username,
+        password_hash=passwords.hash_password(password),
+        role=role,
+        locale=locale,
     )
     try:
         with db.begin_nested():
@@ -72,6 +85,11 @@ def authenticate(db: Session, username: str, password: str) -> User:
 def check_old_password(user: User, typed: str) -> None:
     if not passwords.verify(typed, user.password_hash):
         raise Invalid("Your old password is not right. Try again.")
+
+
+def change_password(db: Session, user: User, password: str) -> None:
+    passwords.check_choice(password, user.username, user.name, user.name.replace(" ", ""))
+    replace_password(db, user, passwords.hash_password(password))
 
 
 def reset_password(db: Session, user: User) -> str:

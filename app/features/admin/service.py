@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import NotFound
 from app.core.settings import Settings
+from app.core.text import search_pattern
 from app.features.accounts import api_keys, passwords, sign_up
 from app.features.accounts import service as accounts
 from app.models import audit
@@ -18,9 +19,8 @@ SIGN_UP_WORDS = {"anyone": "open to anyone", "class_code": "open with a class co
 
 def name_contains(words: str) -> ColumnElement[bool]:
     """SQL filter for users whose name or username contains `words`."""
-    return or_(
-        User.name.icontains(words, autoescape=True), User.username.contains(words.casefold(), autoescape=True)
-    )
+    pattern = search_pattern(words[: accounts.MAX_NAME_LENGTH])
+    return or_(User.name.regexp_match(pattern), User.username.regexp_match(pattern))
 
 
 def search_users(db: Session, words: str) -> tuple[Sequence[User], bool]:

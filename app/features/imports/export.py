@@ -14,7 +14,7 @@ from app.models.accounts import User
 from app.models.lessons import Lesson
 from engine.api.audio import PLAYBACK_SUFFIX
 
-_HEADER = ("lesson", "text", "language", "audio", "summary", "readings", "timings")
+_HEADER = ("lesson", "text", "language", "audio", "summary", "readings", "timings", "accepted", "cue")
 
 
 def lesson_as_zip(store: Store, lesson: Lesson) -> bytes:
@@ -43,6 +43,11 @@ def lesson_as_zip(store: Store, lesson: Lesson) -> bytes:
                     lesson.summary if number == 1 else "",
                     SEPARATOR.join(" ".join(word or ()) for word in item.phones or ()),
                     json.dumps(timings) if any(timings) else "",
+                    SEPARATOR.join(
+                        f"{'' if each.accepted else 'not '}{each.word}: {' '.join(each.phones)}"
+                        for each in item.prompt.amendments
+                    ),
+                    item.cue or "",
                 )
             )
         archive.writestr("lesson.xlsx", as_xlsx([Sheet("Lesson", rows)]))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from pydantic import NonNegativeFloat, TypeAdapter, ValidationError
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.database import after_rollback
@@ -15,19 +16,22 @@ from app.features.imports.sources import ImportSource
 from app.features.lessons import editing
 from app.features.lessons.readings import parse_pinned, word_variants
 from app.features.lessons.writing import language_tag
+from app.features.pronunciations.typed import parse_phones, parse_word
 from app.features.references.service import MAX_EXAMPLES_PER_LABEL
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.lessons import Example, Item, Lesson
 from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
-from engine import Limits
+from app.models.pronunciations import PronunciationOverride
+from engine import Amendment, Limits
 from engine.api.audio import PLAYBACK_SUFFIX, decode
 from engine.api.text import read_text
 from engine.errors import Refusal
 
 SEPARATOR = "|"
 """Separates files in an `audio` cell and words in `readings`. Windows forbids it in file names."""
+_MAX_CUE_LENGTH = 400
 _UNTITLED = "Imported lesson"
 _TIMINGS = TypeAdapter(list[list[list[NonNegativeFloat]] | None], config={"allow_inf_nan": False})
 
@@ -42,6 +46,8 @@ class LessonRow:
     text: str
     language: str
     phones: FixedPhones | None
+    amendments: Sequence[Amendment]
+    cue: str | None
     guessed: Sequence[str]
     recordings: Sequence[tuple[str, SyllableBoundaries | None]]
 
@@ -91,7 +97,11 @@ def store_recordings(
         keys.append(ctx.store.add("references", upload))
         recording = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
         prompt = Prompt(
-            text=entry.text, language=entry.language, phones=entry.phones, recordings=(recording,)
+            text=entry.text,
+            language=entry.language,
+            phones=entry.phones,
+            amendments=tuple(entry.amendments),
+            recordings=(recording,),
         )
         warnings = list(ctx.scoring.run(EngineJobs.prepared, prompt).warnings)
         return Example(
@@ -116,6 +126,11 @@ def store(
 ) -> list[Lesson]:
     """Store the rows as new lessons. Existing lessons are never modified."""
     owner_id = owner.id if owner else None
+    decided = {
+        each.amendment
+        for each in db.scalars(select(PronunciationOverride).filter_by(owner_id=owner_id))
+        if each.ruling != "rejected"
+    }
     lessons: dict[tuple[str, str], Lesson] = {}
     for entry in entries:
         new = Lesson(owner_id=owner_id, title=entry.lesson, summary="", language=entry.language, items=[])
@@ -124,7 +139,9 @@ def store(
         own = examples.get(entry.number, [])
         for position, example in enumerate(own, 1):
             example.position, example.added_by_id = position, owner_id
-        lesson.items.append(Item(position=entry.number, text=entry.text, phones=entry.phones, examples=own))
+        item = Item(position=entry.number, text=entry.text, cue=entry.cue, phones=entry.phones, examples=own)
+        item.keep_amendments(each for each in entry.amendments if each not in decided)
+        lesson.items.append(item)
     db.add_all(lessons.values())
     db.flush()
     return list(lessons.values())
@@ -132,8 +149,11 @@ def store(
 
 def _parse_row(number: int, cells: Mapping[str, str], title: str, language: str, max_words: int) -> LessonRow:
     text = cells["text"]
-    script = read_text(text, language=language, max_words=max_words)
-    phones = _fixed_phones(text, language, cells["readings"])
+    read_text(text, language=language, max_words=max_words)
+    phones, amendments = _fixed_phones(text, language, cells["readings"]), _amendments(cells["accepted"])
+    script = read_text(text, language=language, phones=phones, amendments=amendments, max_words=len(text))
+    if len(cells["cue"]) > _MAX_CUE_LENGTH:
+        raise Invalid(f"Keep the cue to {_MAX_CUE_LENGTH} letters.")
     names = [name for typed in cells["audio"].split(SEPARATOR) if (name := typed.strip())]
     if len(names) > MAX_EXAMPLES_PER_LABEL:
         raise Invalid(f"An item keeps up to {MAX_EXAMPLES_PER_LABEL} recordings.")
@@ -149,6 +169,8 @@ def _parse_row(number: int, cells: Mapping[str, str], title: str, language: str,
         text=text,
         language=language,
         phones=phones,
+        amendments=amendments,
+        cue=cells["cue"] or None,
         guessed=[word.text for word in free if word.pronunciations[0].guessed],
         recordings=list(zip(names, _timings(cells["timings"], len(names)), strict=True)),
     )
@@ -157,12 +179,26 @@ def _parse_row(number: int, cells: Mapping[str, str], title: str, language: str,
 def _fixed_phones(text: str, language: str, cell: str) -> FixedPhones | None:
     if not cell:
         return None
-    words, typed = word_variants(text, language), cell.split(SEPARATOR)
-    if len(typed) != len(words):
-        raise Invalid("The readings do not fit the words. If you changed the text, empty that cell.")
-    phones = parse_pinned(words, typed)
-    read_text(text, language=language, phones=phones, max_words=len(words))
-    return phones
+    typed = cell.split(SEPARATOR)
+    try:
+        words = word_variants(text, language, [None] * len(typed))
+    except Refusal:
+        raise Invalid(
+            "The readings do not fit the words. If you changed the text, empty that cell."
+        ) from None
+    return parse_pinned(words, typed)
+
+
+def _amendments(cell: str) -> list[Amendment]:
+    """Parse “saoirse: S IH1 R SH AH0|not either: AY1 DH ER0”."""
+    amendments = []
+    for entry in filter(str.strip, cell.split(SEPARATOR)):
+        word, _, phones = entry.strip().removeprefix("not ").partition(":")
+        if not phones:
+            raise Invalid("Write each accepted pronunciation as a word and its sounds: tea: T IY1.")
+        is_accepted = not entry.strip().startswith("not ")
+        amendments.append(Amendment(parse_word(word), parse_phones(phones, any_stress=True), is_accepted))
+    return amendments
 
 
 def _timings(cell: str, recordings: int) -> Sequence[SyllableBoundaries | None]:

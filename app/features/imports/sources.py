@@ -16,7 +16,7 @@ from app.features.imports.files import read_file
 
 COLUMNS = ColumnSpec(
     required=("text",),
-    optional=("lesson", "language", "audio", "summary", "readings", "timings", "accepted"),
+    optional=("lesson", "language", "audio", "summary", "readings", "timings", "accepted", "cue"),
     aliases={
         "text": """sentence, sentences, phrase, phrases, word, words, texto, frase, oración, palabra, texte,
             mot, satz, wort, testo, parola, palavra, tekst, zin, zdanie, metin, текст, 文本, 句子, 课文, 单词,
@@ -27,7 +27,7 @@ COLUMNS = ColumnSpec(
         "audio": "audio file, audiodatei, archivo de audio, fichier audio, 音频",
     },
 )
-"""The last four columns let an exported lesson be imported without loss."""
+"""The last five columns let an exported lesson be imported without loss."""
 LABELS = {name: name.capitalize() for name in COLUMNS.names}
 _UNPACKED_MEGABYTES = 500
 

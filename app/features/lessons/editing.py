@@ -1,6 +1,8 @@
 """Editing lessons and items. Each function validates fully before it changes anything."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
 
 from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session
@@ -13,7 +15,8 @@ from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Assignment, Submission
 from app.models.lessons import Example, Item, Lesson
-from engine.api.text import normalise_tag, read_text
+from app.models.prompt import FixedPhones
+from engine.api.text import headwords_in, normalise_tag, read_text
 from engine.errors import Refusal
 
 _MAX_TITLE_LENGTH = 120
@@ -29,12 +32,20 @@ def new_lesson(owner: User, *, title: str, summary: str, language: str) -> Lesso
 
 
 def create_lesson(
-    db: Session, owner: User, *, title: str, summary: str, language: str, lines: str, max_words: int
+    db: Session,
+    owner: User,
+    *,
+    title: str,
+    summary: str,
+    language: str,
+    lines: str,
+    max_words: int,
+    split: bool = True,
 ) -> Lesson:
-    """Store a new lesson with an item for each sentence of `lines`, which may be blank."""
+    """Store a new lesson with an item for each line or, with `split`, each sentence. There may be none."""
     lesson = new_lesson(owner, title=title, summary=summary, language=language)
     if lines.strip():
-        add_items(lesson, lines, split=True, max_words=max_words)
+        add_items(lesson, lines, split=split, max_words=max_words)
     db.add(lesson)
     db.flush()
     return lesson
@@ -95,6 +106,9 @@ def copy_lesson(db: Session, teacher: User, lesson: Lesson) -> Lesson:
             for position, item in enumerate(lesson.items, 1)
         ],
     )
+    for new, item in zip(copy.items, lesson.items, strict=True):
+        # The owner's own decisions hold for the copy as they are, and can still be withdrawn in one place.
+        new.keep_amendments(item.own_amendments if lesson.owner_id == teacher.id else item.prompt.amendments)
     db.add(copy)
     db.flush()
     return copy
@@ -135,17 +149,38 @@ def add_items(lesson: Lesson, typed: str, *, split: bool, max_words: int) -> Non
     lesson.items.extend(Item(position=place, text=line) for place, (_, line) in enumerate(numbered, last + 1))
 
 
-def change_text(item: Item, text: str, *, max_words: int) -> None:
-    """Change an item's text. Its recordings and fixed pronunciations are dropped only if words change."""
+@dataclass(frozen=True)
+class EditLoss:
+    """What a change of an item's words removes."""
+
+    recordings: int
+    marked_attempts: int
+    fixed_words: Sequence[str]
+
+
+def change_text(item: Item, text: str, *, max_words: int) -> EditLoss:
+    """Change an item's text. If words change, its recordings go, and so do those words' fixed readings."""
     language = item.lesson.language
     new = [word.text.casefold() for word in read_text(text, language=language, max_words=max_words).words]
-    old = [word.text.casefold() for word in word_variants(item.text, language)]
-    if [display_text(word, language) for word in new] != [display_text(word, language) for word in old]:
-        item.phones = None
+    old = [word.text.casefold() for word in word_variants(item.text, language, item.phones)]
+    new_shown, old_shown = ([display_text(word, language) for word in words] for words in (new, old))
+    loss = EditLoss(0, 0, ())
+    if new_shown != old_shown:
+        fixed = dict(enumerate(item.phones or ()))
+        phones: FixedPhones = [None] * len(new)
+        for was, now, size in SequenceMatcher(
+            None, old_shown, new_shown, autojunk=False
+        ).get_matching_blocks():
+            phones[now : now + size] = [fixed.pop(was + step, None) for step in range(size)]
+        marked = sum(example.attempt_id is not None for example in item.examples)
+        loss = EditLoss(len(item.examples) - marked, marked, [old_shown[i] for i in fixed if fixed[i]])
+        item.phones = phones if any(phones) else None
         item.examples.clear()
+        item.keep_amendments(each for each in item.own_amendments if each.word in headwords_in(text))
     elif new != old:
         _clear_manual_timings(item)
     item.text = text
+    return loss
 
 
 def pin_pronunciations(item: Item, typed: Sequence[str]) -> None:

@@ -30,14 +30,14 @@ def _profile_page(
         error=error,
         profile=profile.build_profile(db, ctx.settings, user, viewer=user),
         typed=typed,
-        suggestions=first_languages.suggestions(),
+        suggestions=sorted(language_label(name.lower()) for name in first_languages.suggestions()),
         language_label=language_label,
     )
 
 
 @router.get("/accent")
 def profile_page(request: Request, db: Database, ctx: Context, user: CurrentUser) -> Response:
-    return _profile_page(request, db, ctx, user, (user.first_language or "").title())
+    return _profile_page(request, db, ctx, user, language_label(user.first_language or ""))
 
 
 @router.post("/accent/language")

@@ -5,13 +5,14 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.core.errors import Invalid, RateLimited
-from app.features.accounts import first_admin, passwords, sessions, sign_up
+from app.features.accounts import first_admin, sessions, sign_up
 from app.features.accounts import service as accounts
 from app.models.accounts import Role
 from app.web.shared import rate_limits
 from app.web.shared.auth import CurrentUser, OptionalUser, start_session
 from app.web.shared.cookies import session_cookie
 from app.web.shared.dependencies import Context, Database, FormLine, FormText, QueryLine
+from app.web.shared.locales import chosen_language
 from app.web.shared.rendering import local_path, render, see_other
 
 router = APIRouter()
@@ -59,7 +60,12 @@ def create_account(
     try:
         rate_limits.limit_sign_ups(request)
         return start_session(
-            request, db, accounts.create(db, name=name, username=username, password=password), "/"
+            request,
+            db,
+            accounts.create(
+                db, name=name, username=username, password=password, locale=chosen_language(request)
+            ),
+            "/",
         )
     except (Invalid, RateLimited) as error:
         return render(
@@ -83,7 +89,9 @@ def set_up(
     password: FormText = "",
 ) -> Response:
     try:
-        admin = first_admin.create(db, token, name=name, username=username, password=password)
+        admin = first_admin.create(
+            db, token, name=name, username=username, password=password, locale=chosen_language(request)
+        )
     except Invalid as error:
         return render(request, "accounts/sign_up.html", error=error, setup=True, name=name, username=username)
     return start_session(request, db, admin, "/")
@@ -107,7 +115,7 @@ def change_password(
     try:
         with rate_limits.limit_password_failures(request, db, user.username):
             accounts.check_old_password(user, current)
-        accounts.replace_password(db, user, passwords.hash_password(password))
+        accounts.change_password(db, user, password)
     except (Invalid, RateLimited) as error:
         return render(request, "accounts/account.html", error=error)
     return start_session(request, db, user, "/account?done=password")

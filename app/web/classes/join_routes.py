@@ -11,6 +11,7 @@ from app.models.classes import SchoolClass
 from app.web.shared import rate_limits
 from app.web.shared.auth import OptionalUser, start_session
 from app.web.shared.dependencies import Context, Database, FormLine, FormText, QueryLine
+from app.web.shared.locales import chosen_language
 from app.web.shared.rendering import render, see_other
 
 router = APIRouter(prefix="/join")
@@ -61,7 +62,9 @@ def join(
     sign_up.require_allowed(db, ctx.settings, has_class_code=True)
     try:
         rate_limits.limit_sign_ups(request)
-        user = accounts.create(db, name=name, username=username, password=password)
+        user = accounts.create(
+            db, name=name, username=username, password=password, locale=chosen_language(request)
+        )
     except (Invalid, RateLimited) as error:
         return render(
             request,

@@ -1,5 +1,8 @@
 """Routes with which a teacher creates and edits lessons and their items."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from itertools import chain
 from typing import Annotated, Any
 
@@ -8,13 +11,14 @@ from fastapi import APIRouter, Depends, Form, Request, Response
 from app.core.errors import Invalid
 from app.features.attempts import service as attempts
 from app.features.classes import service as classes
-from app.features.lessons import editing
+from app.features.lessons import drafts, editing
 from app.features.lessons import service as lessons
 from app.features.lessons.readings import word_variants
 from app.features.lessons.writing import split_highlights
 from app.models.lessons import Item, Lesson
 from app.web.lessons.dependencies import OwnItem, OwnLesson
 from app.web.shared.auth import Teacher
+from app.web.shared.confirmation import ask_first
 from app.web.shared.dependencies import Context, Database, FormLine, FormText, PathId, QueryId, context_of
 from app.web.shared.rendering import render, see_other
 from engine.errors import Refusal
@@ -64,6 +68,28 @@ def _item_page(request: Request, item: Item, **extra: Any) -> Response:
     )
 
 
+def _ask_about_loss(request: Request, loss: editing.EditLoss) -> None:
+    parts = [
+        f"{count} {name}{'s' * (count > 1)}"
+        for count, name in ((loss.recordings, "recording"), (loss.marked_attempts, "marked example"))
+        if count
+    ]
+    if loss.fixed_words:
+        parts.append(f"the fixed reading of “{', '.join(loss.fixed_words)[:80]}”")
+    if parts:
+        ask_first(request, f"The words change, so this item loses {' and '.join(parts)}.", "Change the text")
+
+
+@contextmanager
+def _asking_about_timings(request: Request, items: Sequence[Item]) -> Iterator[None]:
+    """Ask if the block clears the corrected timing of a recording that stays. Asking rolls it back."""
+    timed = [example for item in items for example in item.examples if example.edges]
+    yield
+    if lost := sum(not example.edges for example in timed):
+        question = f"This undoes the timing that was corrected in {lost} recording{'s' * (lost > 1)}."
+        ask_first(request, question, "Save the change")
+
+
 @router.get("")
 def lesson_list(request: Request, db: Database, teacher: Teacher) -> Response:
     found = lessons.offered_to(db, teacher)
@@ -77,12 +103,34 @@ def new_lesson_page(request: Request, _teacher: Teacher) -> Response:
 
 @router.post("/new")
 def create_lesson(
-    request: Request, db: Database, ctx: Context, teacher: Teacher, draft: LessonForm, lines: FormText = ""
+    request: Request,
+    db: Database,
+    ctx: Context,
+    teacher: Teacher,
+    draft: LessonForm,
+    lines: FormText = "",
+    item: Annotated[list[str] | None, Form()] = None,
+    change: FormLine = "",
 ) -> Response:
+    """Create a lesson from pasted `lines` or from a preview's items. With a `change`, only preview them."""
+    page = partial(render, request, "teach/new.html", draft=draft, lines=lines, focus=None)
+    language, max_words = draft["language"], ctx.settings.max_words
+    texts = drafts.rearranged(item or [lines], change if item else "sentences", language)
     try:
-        lesson = editing.create_lesson(db, teacher, **draft, lines=lines, max_words=ctx.settings.max_words)
+        editing.check_size(len(texts))
+        if item or change:
+            page = partial(page, items=drafts.checked(texts, language, max_words))
+        if change and texts:
+            place = change.partition(" ")[2]
+            return page(focus=int(place) if place.isdecimal() and len(place) < 5 else None)
+        typed = "\n".join(texts) if item else lines
+        lesson = editing.create_lesson(db, teacher, **draft, lines=typed, split=not item, max_words=max_words)
     except (Invalid, Refusal) as error:
-        return render(request, "teach/new.html", error=error, draft=draft, lines=lines)
+        if item:
+            page = partial(
+                page, items=page.keywords.get("items") or [drafts.DraftItem(text) for text in texts]
+            )
+        return page(error=error)
     return see_other(f"/teach/lessons/{lesson.id}")
 
 
@@ -94,7 +142,8 @@ def edit_lesson(request: Request, db: Database, teacher: Teacher, lesson: OwnLes
 @router.post("/lessons/{lesson_id}")
 def update_lesson(request: Request, lesson: OwnLesson, draft: LessonForm) -> Response:
     try:
-        editing.update_lesson(lesson, **draft)
+        with _asking_about_timings(request, lesson.items):
+            editing.update_lesson(lesson, **draft)
     except (Invalid, Refusal) as error:
         return _lesson_page(request, lesson, error=error, draft=draft)
     return see_other(f"/teach/lessons/{lesson.id}?done=saved")
@@ -168,7 +217,8 @@ def item_attempts(
 @router.post("/items/{item_id}")
 def change_text(request: Request, ctx: Context, item: OwnItem, text: FormLine = "") -> Response:
     try:
-        editing.change_text(item, text, max_words=ctx.settings.max_words)
+        with _asking_about_timings(request, [item]):
+            _ask_about_loss(request, editing.change_text(item, text, max_words=ctx.settings.max_words))
     except Refusal as error:
         return _item_page(request, item, error=error, draft_text=text)
     return see_other(f"/teach/items/{item.id}?done=saved")
@@ -180,12 +230,16 @@ def fix_readings(
     item: OwnItem,
     chosen: Annotated[list[str], Form()],
     own: Annotated[list[str], Form()],
+    drop_copied: Annotated[bool, Form()] = False,
 ) -> Response:
     typed = [line.strip() or choice for choice, line in zip(chosen, own, strict=False)]
     try:
-        editing.pin_pronunciations(item, typed)
+        with _asking_about_timings(request, [item]):
+            editing.pin_pronunciations(item, typed)
     except (Invalid, Refusal) as error:
         return _item_page(request, item, error=error, draft_chosen=chosen, draft_own=own)
+    if drop_copied:
+        item.keep_amendments(())
     return see_other(f"/teach/items/{item.id}?done=saved")
 
 

@@ -28,6 +28,12 @@ def negotiate_language(request: Request) -> str:
     return ENGLISH
 
 
+def chosen_language(request: Request) -> str | None:
+    """The language that a guest chose, which their new account keeps."""
+    chosen = request.cookies.get(_COOKIE)
+    return chosen if chosen in languages() else None
+
+
 def set_language_cookie(request: Request, response: Response, language: str) -> None:
     secure = request.url.scheme == "https"
     response.set_cookie(
