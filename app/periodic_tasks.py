@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from app.features.accent import groups, training
 from app.features.accounts import submissions, throttle
 from app.features.admin import rescoring
+from app.features.assignments import measures
 from app.features.inbox import service as inbox
 from app.features.privacy import erasure, retention
 from app.features.pronunciations import decoding
@@ -23,6 +24,7 @@ HOURLY = (
     throttle.delete_expired,
     submissions.expire_old,
     decoding.decode_next_example,
+    measures.fill_missing,
     rescoring.rescore_next_attempt,
     training.train_next_model,
     groups.analyse_next_group,

@@ -18,6 +18,7 @@ from app.web.accent import routes as accent
 from app.web.accounts import routes as accounts
 from app.web.admin import routes as admin
 from app.web.api import routes as api
+from app.web.assignments import learner_routes as homework
 from app.web.assignments import routes as assignments
 from app.web.classes import routes as classes
 from app.web.details import routes as details
@@ -36,6 +37,7 @@ from app.web.privacy import routes as privacy
 from app.web.progress import routes as progress
 from app.web.pronunciations import routes as pronunciations
 from app.web.references import routes as references
+from app.web.reports import routes as reports
 from app.web.review import routes as review
 from app.web.shared import error_handlers
 from app.web.shared.csrf import verify_csrf_token
@@ -53,6 +55,7 @@ _FEATURES = (
     classes,
     details,
     drills,
+    homework,
     imports,
     lessons,
     placement,
@@ -60,6 +63,7 @@ _FEATURES = (
     progress,
     pronunciations,
     references,
+    reports,
     review,
     sounds,
     teaching,

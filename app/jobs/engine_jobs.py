@@ -37,18 +37,23 @@ class EngineJobs:
         return self._assessor.assess(self._sound(upload), text, language=language)
 
     def assess(
-        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool
+        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool, timed: int | None = None
     ) -> tuple[Assessment, AccentFeatures | None]:
-        """Assess an upload. With `with_accent_features`, scored English also returns its accent features."""
-        return self._assess(self._sound(upload), prompt, with_accent_features=with_accent_features)
+        """Assess an upload. With `with_accent_features`, scored English also returns its accent features.
+
+        `timed` is the limit of a timed reading, in seconds.
+        """
+        return self._assess(
+            self._sound(upload), prompt, with_accent_features=with_accent_features, timed=timed
+        )
 
     def attempt(
-        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool
+        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool, timed: int | None = None
     ) -> tuple[Assessment, AccentFeatures | None, bytes]:
         """`assess`, plus a copy for browser playback. Raises Refusal if the audio or text is unusable."""
         sound = self._sound(upload)
         result, features = self._assess(
-            sound, prompt, with_accent_features=with_accent_features, raising=_UNUSABLE
+            sound, prompt, with_accent_features=with_accent_features, timed=timed, raising=_UNUSABLE
         )
         return result, features, encode_for_playback(sound.samples())
 
@@ -80,6 +85,7 @@ class EngineJobs:
         prompt: Prompt,
         *,
         with_accent_features: bool,
+        timed: int | None,
         raising: Collection[Status] = (),
         warnings: tuple[str, ...] = (),
     ) -> tuple[Assessment, AccentFeatures | None]:
@@ -90,13 +96,18 @@ class EngineJobs:
                 # The file is gone, or a newer model refuses it. That must not stop the learner.
                 bare, warnings = replace(prompt, recordings=()), (_WITHOUT_REFERENCE,)
                 return self._assess(
-                    sound, bare, with_accent_features=with_accent_features, raising=raising, warnings=warnings
+                    sound,
+                    bare,
+                    with_accent_features=with_accent_features,
+                    timed=timed,
+                    raising=raising,
+                    warnings=warnings,
                 )
             if refusal.status in raising:
                 raise
             return refused_result(refusal, self._assessor.model_version, warnings=warnings), None
         result, features = self._assessor.pipeline.assess(
-            sound, item, warnings=warnings, accent_features=with_accent_features, raising=raising
+            sound, item, warnings=warnings, accent_features=with_accent_features, raising=raising, timed=timed
         )
         return result, features
 

@@ -41,6 +41,7 @@ _STAFF_PAGES = (
     "templates/review/attempt.html",
     "templates/review/parts.html",
     "templates/review/queue.html",
+    "templates/review/standing.html",
     "templates/teach/*",
 )
 _LEARNERS_AMONG_THEM = (
@@ -55,6 +56,8 @@ _LEARNERS_MODULES = (
     "app/core/translation/*",
     "app/features/accent/names.py",
     "app/features/accounts/*",
+    "app/features/assignments/homework.py",
+    "app/features/assignments/sittings.py",
     "app/features/attempts/*",
     "app/features/classes/service.py",
     "app/features/consent/*",

@@ -88,6 +88,18 @@ form.elements.comment.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) SHORTCUTS.enter();
 });
 
+/** Show what a colleague saved meanwhile. Once it has been shown, saving again may replace it. */
+function showSavedNow({ changes, seen }) {
+  const lines = Object.entries(changes).map(([label, value]) => {
+    const line = document.createElement("p");
+    line.append(Object.assign(document.createElement("b"), { textContent: `${label}: ` }), value || "—");
+    return line;
+  });
+  element("saved-now").replaceChildren(...lines);
+  element("saved-now").hidden = false;
+  form.elements.seen.value = seen;
+}
+
 form.addEventListener("submit", async (event) => {
   event.preventDefault();
   const button = event.submitter ?? element("save");
@@ -95,9 +107,12 @@ form.addEventListener("submit", async (event) => {
   button.setAttribute("aria-busy", (button.dataset.sending = "true"));
   try {
     const extra = { stay: button.name === "stay", ...(await spoken?.fields()) };
+    // A comment that this page never showed is a colleague's, and stays.
+    extra.drop_spoken &&= "stored" in element("spoken").dataset;
     location.assign(await post(form.getAttribute("action"), "json", form, extra));
   } catch (error) {
     showError(error);
+    if (error.body?.changes) showSavedNow(error.body);
   } finally {
     button.removeAttribute("aria-busy");
     delete button.dataset.sending;

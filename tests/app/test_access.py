@@ -15,7 +15,7 @@ from sqlalchemy import event, func, select
 from app.models.accent import SchoolAccentModel
 from app.models.accounts import ApiKey
 from app.models.base import Base
-from app.models.classes import Enrolment, SchoolClass
+from app.models.classes import ClassGroup, Enrolment, SchoolClass, SchoolTerm
 from app.models.drills import DrillStep
 from app.models.lessons import Example
 from app.models.pronunciations import PronunciationOverride
@@ -92,6 +92,8 @@ class World:
         owner.post("/daily")
         owner.post("/accent/language", first_language="Spanish")
         admin.post("/admin/keys", name="Quiz")
+        admin.post("/admin/terms", name="Spring", first_day="2024-01-08", last_day="2024-06-30")
+        teacher.post(f"/teach/classes/{class_id}/groups", name="Blue", learner=owner.id)
         with site.ctx.transactions.begin() as db:
             db.add(Enrolment(class_id=class_id, learner_id=classmate.id))
             db.add(SchoolAccentModel(kind="encoder", failure="Too few voices."))
@@ -100,6 +102,8 @@ class World:
                 "example_id": Example,
                 "decision_id": PronunciationOverride,
                 "key_id": ApiKey,
+                "group_id": ClassGroup,
+                "term_id": SchoolTerm,
                 "model_id": SchoolAccentModel,
             }
             ids = {name: db.scalar(select(func.min(table.id))) for name, table in tables.items()}

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 
 from app.cli.benchmark.fake_results import result_for
 from app.core.errors import Invalid
-from app.features.assignments import homework
+from app.features.assignments import homework, own_work
 from app.features.attempts.results import apply_strictness
 from app.models.accounts import User
 from app.models.attempts import Attempt
@@ -16,36 +16,9 @@ from app.models.strictness import Strictness
 from app.web.assignments.forms import AssignmentForm
 from engine import Assessment
 from tests.support.classes import assign, gradebook, make_class
+from tests.support.coursework import Homework
 from tests.support.factories import store_attempt
 from tests.support.web import text_of
-
-TEXTS = ("I think so.", "three red cars")
-
-
-class Homework:
-    """Lena's class has a lesson of two items to do."""
-
-    def __init__(self, site, teacher, learner):
-        self.site, self.teacher, self.learner = site, teacher, learner
-        self.address = make_class(teacher, learner)
-        self.lesson, self.items = teacher.lesson(*TEXTS)
-
-    def set(self, **terms):
-        self.id = assign(self.teacher, self.address, self.lesson, **terms)
-
-    def change(self, **terms):
-        assert self.teacher.post(f"{self.address}/assignments/{self.id}", **terms).status_code == 200
-
-    def read(self, *scores, item=0, learner=None, **marks):
-        who = (learner or self.learner).id
-        return [
-            store_attempt(self.site, who, TEXTS[item], item_id=self.items[item], overall=score, **marks)
-            for score in scores
-        ]
-
-    @property
-    def row(self):
-        return gradebook(self.teacher, self.address, self.id)["lena"]
 
 
 @pytest.fixture
@@ -70,7 +43,7 @@ def test_an_assignments_score_is_the_mean_of_the_items_tried(work):
     work.read(80)
     assert (work.row["score"], work.row["done of 2"]) == ("80", "1")
     work.read(65, item=1)
-    assert list(gradebook(work.teacher, work.address)["lena"].values()) == ["lena", "lena", "73", "2"]
+    assert list(gradebook(work.teacher, work.address)["lena"].values())[:4] == ["lena", "lena", "73", "2"]
 
 
 def test_a_recording_with_no_score_uses_up_no_try(work):
@@ -114,8 +87,8 @@ def test_one_attempt_counts_in_each_class_that_set_its_lesson(work):
 def test_due_work_leads_to_the_next_untried_item_and_ends_when_all_are_tried(work):
     def due():
         with work.site.ctx.transactions() as db:
-            found = homework.due_work(db, db.get(User, work.learner.id))
-        return [(each.done, each.total, each.next_item_id) for each in found]
+            found = own_work.of_learner(db, db.get(User, work.learner.id))
+        return [(len(each.used), len(each.items), each.next_item.id) for each in found if each.is_due]
 
     work.set()
     work.read(50, 60)
@@ -214,7 +187,7 @@ def test_the_glance_shows_marks_absentees_trends_and_what_was_hardest(site, work
     assert "Finished 1 of 3 Class average 90 Not started: 1 idle" in shown
     assert "lena +28 85, almost 1/2 think 85, almost ·not tried" in shown
     assert 'aria-label="Scores, oldest first: 40, 50, 60, 85"' in page.text
-    assert "Hardest words thinkMissed 2 of 2 times lena sam Hardest sounds" in shown
+    assert "Hardest words thinkMissed 2 of 2 times, scoring 52 lena sam Hardest sounds" in shown
     assert "Hardest sounds /θ/ as in think sounds like /s/ as in sun 2 of 3 times" in shown
     assert re.findall(r'data-clip-url="([^"]+)" +data-start="0.5" data-end="1.0"', page.text) == [
         f"/attempts/{last}/audio"

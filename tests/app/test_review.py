@@ -74,7 +74,7 @@ def test_an_override_counts_everywhere_until_it_is_withdrawn(site, teacher, admi
     def state():
         missed = dict(stored(site, PhoneTally.phone, PhoneTally.times_missed))
         gradebook = teacher.get(f"/teach/classes/{homework[0]}/gradebook.csv").text
-        marks = re.findall(r"\b(?:70|93)\b", gradebook.splitlines()[1])
+        marks = gradebook.splitlines()[1].split(",")[2:3]
         return (
             set(marks),
             stored(site, WordTally.verdict)[1],

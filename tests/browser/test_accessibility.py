@@ -8,6 +8,7 @@ from app.models.classes import SchoolClass
 from app.models.privacy import Consent
 from tests.support.accent_school import add_opted_in_learners, train_accent_model
 from tests.support.browser import COLOUR_AND_SIZE, accessibility_violations
+from tests.support.coursework import PASSAGE, Homework, cut_off_reading
 from tests.support.crawling import Crawler, page_templates
 from tests.support.demo import copy_demo
 from tests.support.live import serve_site, use_session_of
@@ -22,6 +23,31 @@ def demo(tmp_path, tmp_path_factory, assessor, chromium):
         for name, visitor in people.items():
             visitor.sign_in(name, password)
         yield site, site.guest(), *people.values()
+
+
+def find_pages_of_a_test(crawler, site, teacher, admin):
+    """One learner is sitting a timed test, one has not started, and one has a timed reading's mark."""
+    sitting, waiting, marked = learners = [site.member(name) for name in ("sitting", "waiting", "marked")]
+    work = Homework(site, teacher, *learners, texts=[PASSAGE])
+    teacher.post(f"{work.address}/groups", name="Blue", learner=[sitting.id, waiting.id])
+    work.set(timed_seconds=10, audience="chosen", learner=marked.id)
+    (attempt,) = work.read(None, learner=marked, result=cut_off_reading(8, 10), timed=10)
+    pages = [(marked, work.page), (teacher, f"/review/{attempt}"), (teacher, f"{work.address}/groups")]
+    work.set(kind="test", timed_seconds=10, audience="chosen", learner=[sitting.id, waiting.id])
+    pages += [
+        (sitting, sitting.post(f"{work.page}/start").url.path),
+        (sitting, work.page),
+        (waiting, work.page),
+    ]
+    for name, year in (("Last year", 2020), ("This year", 2021)):
+        admin.post("/admin/terms", name=name, first_day=f"{year}-01-01", last_day=f"{year}-12-31")
+    pages += [
+        (teacher, f"{work.address}?assignment={work.id}"),
+        (admin, "/admin/classes"),
+        (admin, "/admin/terms"),
+    ]
+    for visitor, address in pages:
+        crawler.visit(visitor, lambda visitor=visitor, address=address: visitor.get(address))
 
 
 def find_pages(crawler, site, guest, learner, teacher, admin):
@@ -45,6 +71,7 @@ def find_pages(crawler, site, guest, learner, teacher, admin):
         (admin, "/admin/keys", {"name": "Another key"}),
     ):
         crawler.visit(visitor, lambda visitor=visitor, path=path, fields=fields: visitor.post(path, **fields))
+    find_pages_of_a_test(crawler, site, teacher, admin)
 
 
 def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_host(

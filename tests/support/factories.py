@@ -24,6 +24,7 @@ def store_attempt(
     audio=None,
     item_id=None,
     result=None,
+    timed=None,
     language="en",
     **marks,
 ):
@@ -32,6 +33,7 @@ def store_attempt(
         prompt = lessons.get_item(db, item_id).prompt if item_id else Prompt(text=text, language=language)
         result = result or result_for(text, language=prompt.language, **marks)
         attempt = Attempt(learner_id=learner_id, client_id=secrets.token_hex(8), prompt=prompt)
+        attempt.timed_seconds = timed
         inbox.store_attempt(db, attempt, result)
         attempt.created_at = at or now() - timedelta(days=days_ago)
         if audio:

@@ -33,6 +33,7 @@ POST /accent/training
 GET /account
 POST /account
 POST /api/v1/assessments?audio=
+GET /assignments
 POST /attempts?audio=&client_id=abcdefgh
 GET /check
 POST /check
@@ -60,12 +61,20 @@ POST /privacy/delete
 POST /privacy/download
 POST /privacy/recordings/delete
 GET /progress
+GET /report
 """
 
 _OWNER = """
 POST /attempts/{attempt_id}/second-look
 GET /daily/{step_id}
 POST /daily/{step_id}/answers?chosen=x
+"""
+
+_HER_CLASS = """
+GET /assignments/{assignment_id}
+POST /assignments/{assignment_id}/finish
+GET /assignments/{assignment_id}/items/{item_id}
+POST /assignments/{assignment_id}/start
 """
 
 _OWNER_AND_HER_STAFF = """
@@ -106,6 +115,7 @@ POST /consent/{learner_id}?answer=no&who=learner
 GET /review?class_id={class_id}
 GET /review/{attempt_id}
 POST /review/{attempt_id}?result_id=1
+POST /review/{attempt_id}/count
 POST /review/{attempt_id}/withdraw
 GET /teach/classes/{class_id}
 POST /teach/classes/{class_id}/archive
@@ -115,16 +125,23 @@ GET /teach/classes/{class_id}/assignments
 GET /teach/classes/{class_id}/assignments/{assignment_id}
 POST /teach/classes/{class_id}/assignments/{assignment_id}
 POST /teach/classes/{class_id}/assignments/{assignment_id}/delete
+POST /teach/classes/{class_id}/assignments/{assignment_id}/learners/{learner_id}/reopen
+POST /teach/classes/{class_id}/assignments/{assignment_id}/release
 POST /teach/classes/{class_id}/cards?learner={learner_id}
 POST /teach/classes/{class_id}/code
 GET /teach/classes/{class_id}/consent
 GET /teach/classes/{class_id}/gradebook.{kind}
+GET /teach/classes/{class_id}/groups
+POST /teach/classes/{class_id}/groups
+POST /teach/classes/{class_id}/groups/{group_id}
+POST /teach/classes/{class_id}/groups/{group_id}/delete
 GET /teach/classes/{class_id}/invitation
 GET /teach/classes/{class_id}/learners
 GET /teach/classes/{class_id}/learners/{learner_id}
 POST /teach/classes/{class_id}/learners/{learner_id}
 GET /teach/classes/{class_id}/learners/{learner_id}/accent
 POST /teach/classes/{class_id}/learners/{learner_id}/remove
+GET /teach/classes/{class_id}/learners/{learner_id}/report
 GET /teach/classes/{class_id}/roster
 POST /teach/classes/{class_id}/roster
 GET /teach/classes/{class_id}/settings
@@ -171,6 +188,8 @@ GET /admin/accent/sounds?language=spanish
 POST /admin/accent/sounds?language=spanish
 POST /admin/accent/use
 GET /admin/agreement
+GET /admin/classes
+GET /admin/classes.{kind}
 GET /admin/keys
 POST /admin/keys
 POST /admin/keys/{key_id}/delete
@@ -183,6 +202,9 @@ POST /admin/policies/unconsented/delete
 GET /admin/rescoring
 POST /admin/rescoring
 POST /admin/rescoring/stop
+GET /admin/terms
+POST /admin/terms
+POST /admin/terms/{term_id}/delete
 GET /admin/users
 GET /admin/users/{user_id}
 POST /admin/users/{user_id}
@@ -207,6 +229,7 @@ ALLOWED = {
         (_ANYONE, ROLES),
         (_MEMBERS, ROLES - {"guest"}),
         (_OWNER, {"owner"}),
+        (_HER_CLASS, {"owner", "classmate"}),
         (_OWNER_AND_HER_STAFF, {"owner", "teacher", "admin"}),
         (_STAFF, {"other teacher", "teacher", "admin"}),
         (_HER_STAFF, {"teacher", "admin"}),

@@ -115,12 +115,16 @@ def compare(small: SeededSchool, large: SeededSchool, *, rounds: int) -> list[Pa
 
 
 def _pages(db: Session, first: SeededClass) -> Mapping[str, tuple[str, str]]:
-    learner, (_, lesson) = first.learners[0], first.homework[-1]
+    learner, (assignment_id, lesson) = first.learners[0], first.homework[-1]
     attempt_id = db.scalar(select(func.max(Attempt.id)).where(Attempt.learner_id == learner.id))
     here = f"/teach/classes/{first.school_class.id}"
     teachers = {
         "classes": "/teach/classes",
         "at a glance": here,
+        "speed, scores and errors": f"{here}?view=measures",
+        "groups": f"{here}/groups",
+        "assign": f"{here}/assign",
+        "a learner's report": f"{here}/learners/{learner.id}/report",
         "assignments": f"{here}/assignments",
         "learners": f"{here}/learners",
         "one learner": f"{here}/learners/{learner.id}",
@@ -136,6 +140,9 @@ def _pages(db: Session, first: SeededClass) -> Mapping[str, tuple[str, str]]:
         "lesson": f"/lessons/{lesson.id}",
         "item": f"/items/{lesson.items[0].id}",
         "attempt": f"/attempts/{attempt_id}",
+        "marks": "/assignments",
+        "assignment": f"/assignments/{assignment_id}",
+        "report": "/report",
         "progress": "/progress",
         "sounds": "/sounds",
         "accent": "/accent",

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from app.core.database import lock_for_writing
 from app.core.errors import Busy, Invalid, NotFound, Unavailable
 from app.features.accent import stored_features
+from app.features.assignments import grades
 from app.features.attempts import service as attempts
 from app.features.lessons import service as lessons
 from app.jobs.context import AppContext
@@ -120,7 +121,9 @@ def _rescore(
         raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
     try:
         upload = ctx.store.read(attempt.upload_key)
-        result, features = ctx.scoring.run(EngineJobs.assess, upload, prompt, with_accent_features=True)
+        result, features = ctx.scoring.run(
+            EngineJobs.assess, upload, prompt, with_accent_features=True, timed=attempt.timed_seconds
+        )
     except Unavailable:
         raise
     except NotFound:
@@ -155,4 +158,5 @@ def _store_and_advance(
     )
     if moved and is_kept and attempt and result:
         attempts.add_result(db, attempt, result)
+        grades.attempt_changed(db, attempt)
         stored_features.save(db, attempt_id, features)

@@ -29,7 +29,7 @@ class AttemptFilters(BaseModel):
     """Query parameters of the admin's attempt search.
 
     Days are in the school's time zone, and ranges are inclusive. `learner` is an id and `name` a substring.
-    `word` selects attempts in which a teacher changed that word's verdict.
+    `word` selects attempts in which the teacher's verdict on that word differs from the engine's latest.
     """
 
     class_id: _Id = None
@@ -83,7 +83,7 @@ class AttemptFilters(BaseModel):
         if self.review:
             yield ~is_reviewed if self.review == "none" else is_reviewed
         if self.review == "changed":
-            yield Attempt.score.is_distinct_from(Attempt.overall) | changed_word.exists()
+            yield Attempt.id.in_(select(Review.attempt_id).where(Review.is_override))
         if self.word:
             yield is_reviewed & changed_word.where(WordTally.word == self.word.casefold()).exists()
 

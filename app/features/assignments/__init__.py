@@ -1,1 +1,1 @@
-"""Homework and the gradebook."""
+"""Homework, tests and the gradebook."""

@@ -1,33 +1,20 @@
-"""A learner's assignments: what is due, and which attempts count as submissions."""
+"""Which of a learner's attempts count as submissions, and which are held for a test."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sqlalchemy import Select, exists, func, select
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import Session, contains_eager, joinedload
+from sqlalchemy.orm import Session, joinedload
 
+from app.core.errors import Invalid
+from app.features.assignments import grades, sittings
 from app.models.accounts import User
-from app.models.assignments import Assignment, Submission
-from app.models.attempts import Attempt
+from app.models.assignments import Assignment, AttemptInTest, Sitting, Submission
+from app.models.attempts import Attempt, RecordingSource
 from app.models.base import now
-from app.models.classes import Enrolment, SchoolClass
 from app.models.lessons import Item
-
-
-@dataclass(frozen=True)
-class DueWork:
-    """An unfinished assignment, with its `lesson` and `school_class` loaded."""
-
-    assignment: Assignment
-    done: int
-    total: int
-    next_item_id: int
-
-    @property
-    def is_late(self) -> bool:
-        return self.assignment.due_at < now()
+from app.models.visibility import given_to
 
 
 @dataclass(frozen=True)
@@ -36,6 +23,7 @@ class HomeworkItem:
 
     assignment: Assignment
     used: int
+    sitting: Sitting | None = None
 
     @property
     def tries_left(self) -> int | None:
@@ -47,59 +35,109 @@ class HomeworkItem:
     def is_open(self) -> bool:
         return self.is_open_at(now())
 
+    @property
+    def timed_seconds(self) -> int | None:
+        """The limit of the next try, if that is a timed reading."""
+        return self.assignment.timed_seconds if self.is_open else None
+
     def is_open_at(self, moment: datetime) -> bool:
-        """Whether an attempt at `moment` would count. After the due date, only an item's first one does."""
-        return self.tries_left != 0 and (self.used == 0 or moment <= self.assignment.due_at)
+        """Whether an attempt at `moment` would count.
+
+        After the due date, only a homework item's first one does. A test's must fall within the sitting.
+        """
+        assignment = self.assignment
+        if self.tries_left == 0 or not assignment.has_opened_by(moment):
+            return False
+        if not assignment.is_test:
+            return self.used == 0 or moment <= assignment.due_at
+        if self.sitting is None or (assignment.released_at and moment > assignment.released_at):
+            return False
+        return self.sitting.started_at <= moment <= self.sitting.ends_at + sittings.GRACE
+
+    def accepts(self, attempt: Attempt) -> bool:
+        return (
+            self.is_open_at(attempt.created_at)
+            and attempt.timed_seconds == self.assignment.timed_seconds
+            and (attempt.source is RecordingSource.microphone or not self.assignment.is_test)
+        )
 
 
-def due_work(db: Session, learner: User) -> list[DueWork]:
-    """The assignments in which a learner has items left to try, soonest due first."""
-    tried = exists().where(
-        Submission.assignment_id == Assignment.id,
-        Submission.learner_id == learner.id,
-        Submission.item_id == Item.id,
+def assignments_of(learner_id: int) -> Select[Assignment, Sitting]:
+    """What a learner was given, by due date, with its lesson and class, and their sitting or None."""
+    return (
+        select(Assignment, Sitting)
+        .outerjoin(Sitting, (Sitting.assignment_id == Assignment.id) & (Sitting.learner_id == learner_id))
+        .where(sittings.in_classes_of(learner_id), given_to(learner_id))
+        .options(joinedload(Assignment.school_class), joinedload(Assignment.lesson))
+        .order_by(Assignment.due_at, Assignment.id)
     )
-    rows = db.execute(
-        _assignments_of(learner.id)
-        .add_columns(Item.id, tried)
-        .join(Item, Item.lesson_id == Assignment.lesson_id)
-        .order_by(Item.position, Item.id)
-    )
-    items: dict[Assignment, dict[int, bool]] = defaultdict(dict)
-    for assignment, item_id, is_tried in rows:
-        items[assignment][item_id] = is_tried
-    return [
-        DueWork(assignment, sum(tries.values()), len(tries), min(tries, key=tries.__getitem__))
-        for assignment, tries in items.items()
-        if not all(tries.values())
-    ]
 
 
 def task_for(db: Session, learner: User, item_id: int) -> HomeworkItem | None:
-    """The task to show beside an item: the open one due soonest, or else one that is not yet due."""
-    tasks = _tasks(db, learner.id, item_id)
-    running = [task for task in tasks if task.is_open or now() <= task.assignment.due_at]
-    return max(running, key=lambda task: task.is_open, default=None)
+    """The homework to show beside an item: an open one, untried first, or else one that is not yet due."""
+    running = (
+        task
+        for task in _tasks(db, learner.id, item_id)
+        if not task.assignment.is_test
+        and task.assignment.has_opened_by(now())
+        and (task.is_open or now() <= task.assignment.due_at)
+    )
+    return max(running, key=lambda task: (task.is_open, task.used == 0), default=None)
+
+
+def admit(db: Session, learner: User, item_id: int | None, source: RecordingSource | None) -> int | None:
+    """Check that a learner may send this recording now. Returns its limit if it is a timed reading."""
+    tests = sittings.closing_tests(db, learner.id, item_id) if item_id else []
+    running = sittings.running_test(db, learner.id)
+    if running not in tests and running is not None:
+        sittings.require_free_to_practise(db, learner.id)
+    if tests:
+        if source is RecordingSource.upload:
+            raise Invalid("A test does not take files. Press Record, and read it aloud.")
+        return (running or tests[0]).timed_seconds
+    task = task_for(db, learner, item_id) if item_id else None
+    return task.timed_seconds if task else None
 
 
 def hand_in(db: Session, attempt: Attempt) -> None:
-    """Submit a new attempt to each open assignment of its item. An unscored attempt uses no try."""
-    if attempt.item_id is None or attempt.score is None:
+    """Submit an attempt to each assignment that accepts it. An unscored attempt uses no try.
+
+    An attempt at a test's item is held even if it does not count, and is never homework as well, as that
+    mark would give its result away.
+    """
+    if attempt.item_id is None:
         return
-    for task in _tasks(db, attempt.learner_id, attempt.item_id):
-        while task.is_open_at(attempt.created_at) and not _insert_submission(db, task, attempt):
-            task = HomeworkItem(task.assignment, task.used + 1)
+    tasks = [task for task in _tasks(db, attempt.learner_id, attempt.item_id) if task.accepts(attempt)]
+    tests = [task.assignment for task in tasks if task.assignment.is_test] or [
+        test
+        for test in sittings.closing_tests(db, attempt.learner_id, attempt.item_id)[:1]
+        if test.created_at <= attempt.created_at
+    ]
+    for test in tests:
+        db.merge(AttemptInTest(attempt_id=attempt.id, assignment_id=test.id))
+    if attempt.score is None:
+        return
+    for task in tasks:
+        if not tests or task.assignment.is_test:
+            while task.accepts(attempt) and not _insert_submission(db, task, attempt):
+                task = replace(task, used=task.used + 1)
+    if tasks:
+        grades.attempt_changed(db, attempt)
 
 
-def _assignments_of(learner_id: int) -> Select[Assignment]:
-    return (
-        select(Assignment)
-        .join(SchoolClass)
-        .join(Enrolment)
-        .where(Enrolment.learner_id == learner_id, ~SchoolClass.archived)
-        .options(contains_eager(Assignment.school_class), joinedload(Assignment.lesson))
-        .order_by(Assignment.due_at, Assignment.id)
-    )
+def is_handed_in(db: Session, attempt: Attempt) -> bool:
+    return bool(db.scalar(select(exists().where(Submission.attempt_id == attempt.id))))
+
+
+def count_anyway(db: Session, attempt: Attempt, test: Assignment) -> None:
+    """Submit a test's attempt that did not count, such as one that a broken network delayed."""
+    tasks = _tasks(db, attempt.learner_id, attempt.item_id) if attempt.item_id else []
+    task = next((task for task in tasks if task.assignment.id == test.id), None)
+    if task is None or attempt.score is None:
+        raise Invalid("Only a try with a score, by a learner who was given the test, can count.")
+    if db.get(Submission, (attempt.id, test.id)) is None:
+        _insert_submission(db, task, attempt)
+        grades.attempt_changed(db, attempt)
 
 
 def _tasks(db: Session, learner_id: int, item_id: int) -> list[HomeworkItem]:
@@ -110,11 +148,11 @@ def _tasks(db: Session, learner_id: int, item_id: int) -> list[HomeworkItem]:
     )
     lesson_id = select(Item.lesson_id).where(Item.id == item_id).scalar_subquery()
     query = (
-        _assignments_of(learner_id)
+        assignments_of(learner_id)
         .add_columns(used.scalar_subquery())
         .where(Assignment.lesson_id == lesson_id)
     )
-    return [HomeworkItem(assignment, count) for assignment, count in db.execute(query)]
+    return [HomeworkItem(assignment, count, sitting) for assignment, sitting, count in db.execute(query)]
 
 
 def _insert_submission(db: Session, task: HomeworkItem, attempt: Attempt) -> bool:

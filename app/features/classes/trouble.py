@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
 from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session
@@ -11,15 +10,16 @@ from sqlalchemy.orm import Session
 from app.features.progress import patterns
 from app.models.attempts import Attempt, PatternTally, WordTally
 from app.models.strictness import Strictness
-from engine.result import Pattern
+from engine.result import FAIR_FROM, Pattern
 
-_Total = TypeVar("_Total", bound=Sequence[Any])
 _SHOWN = 6
 _MIN_SHARE_MISSED = 0.05
 _MIN_CLIP_STRENGTH = 3.0
 """A weaker leaning is too faint for a teacher to hear."""
 _SMOOTHING_COUNT = 3
-"""Additive smoothing of the miss rate's denominator, so that 8 of 10 ranks above 1 of 1."""
+"""Additive smoothing of the number of tokens, so that 8 misses of 10 rank above 1 of 1."""
+_STAND_IN_SCORES = {"fair": FAIR_FROM + 5, "wrong": FAIR_FROM // 2, "omitted": FAIR_FROM}
+"""For a word whose own score says nothing: a teacher changed its verdict, or it was skipped."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,13 @@ class TroubleClip:
 
 @dataclass(frozen=True)
 class HardWord:
+    """`score` is the mean of the missed tokens."""
+
     word: str
     language: str
     times_missed: int
     times_said: int
+    score: int
     clips: Sequence[TroubleClip]
 
 
@@ -52,14 +55,24 @@ class HardSound:
 
 
 def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness) -> list[HardWord]:
+    """The words whose tokens fall furthest short of good, on average."""
     is_missed, among = _is_missed(strictness), WordTally.attempt_id.in_(attempt_ids)
+    has_own_score = (WordTally.verdict == WordTally.machine_verdict) & (WordTally.verdict != "omitted")
+    score = case((has_own_score, WordTally.score), else_=case(_STAND_IN_SCORES, value=WordTally.verdict))
     totals = db.execute(
-        select(WordTally.word, func.min(Attempt.language), func.count().filter(is_missed), func.count())
+        select(WordTally.word, func.min(Attempt.language), func.count().filter(is_missed).label("missed"))
+        .add_columns(func.count().label("said"), func.sum(score).filter(is_missed).label("total"))
         .join(Attempt)
         .where(among)
         .group_by(WordTally.word)
     ).all()
-    hardest = _hardest(totals)
+    hardest = sorted(
+        (row for row in totals if row.missed >= _MIN_SHARE_MISSED * row.said),
+        key=lambda row: (
+            (row.total - row.missed * strictness.good_from) / (row.said + _SMOOTHING_COUNT),
+            row.word,
+        ),
+    )[:_SHOWN]
     clips: dict[str, dict[int, TroubleClip]] = defaultdict(dict)
     for word, learner_id, attempt_id, has_audio, start, end in db.execute(
         select(
@@ -72,8 +85,8 @@ def hardest_words(db: Session, attempt_ids: Select[int], strictness: Strictness)
         span = (start, end) if end > start else ()  # A word that was left out has no stretch to play.
         clips[word].setdefault(learner_id, TroubleClip(learner_id, attempt_id, has_audio, *span))
     return [
-        HardWord(word, language, missed, said, list(clips[word].values()))
-        for word, language, missed, said in hardest
+        HardWord(word, language, missed, said, round(total / missed), list(clips[word].values()))
+        for word, language, missed, said, total in hardest
     ]
 
 
@@ -128,9 +141,3 @@ def _is_missed(strictness: Strictness) -> ColumnElement[bool]:
         (WordTally.teacher_verdict != WordTally.machine_verdict, WordTally.teacher_verdict != "good"),
         else_=WordTally.score < strictness.good_from,
     )
-
-
-def _hardest(totals: Sequence[_Total]) -> list[_Total]:
-    """Rank (name, ..., times missed, times said) rows by smoothed miss rate, and keep the top few."""
-    hard = (row for row in totals if row[-2] >= _MIN_SHARE_MISSED * row[-1])
-    return sorted(hard, key=lambda row: (-row[-2] / (row[-1] + _SMOOTHING_COUNT), row[0]))[:_SHOWN]

@@ -28,7 +28,7 @@ from app.jobs import file_deletion
 from app.jobs.context import AppContext, DataContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
-from app.models.attempts import Attempt, Upload
+from app.models.attempts import Attempt, RecordingSource, Upload
 from app.models.base import now
 from app.models.lessons import Item
 from app.models.prompt import Prompt
@@ -60,8 +60,12 @@ def submit(
     *,
     client_id: str,
     step_id: int | None = None,
+    source: RecordingSource | None = None,
 ) -> SubmittedAttempt:
-    """Score a recording and store the attempt. Idempotent: a repeated `client_id` returns the first."""
+    """Score a recording and store the attempt. Idempotent: a repeated `client_id` returns the first.
+
+    `source` is what the browser says. It is not believed of a format that no browser records.
+    """
     upload = Upload(
         learner_id=learner.id,
         client_id=client_id,
@@ -69,10 +73,12 @@ def submit(
         content=content,
         step_id=step_id,
         created_at=now(),
+        source=source if _is_browser_format(content) else RecordingSource.upload,
     )
     with ctx.transactions() as db:
         earlier = attempts.find_by_client_id(db, learner.id, client_id)
         if earlier is None:
+            upload.timed_seconds = homework.admit(db, learner, prompt.item_id, upload.source)
             if ctx.scoring.is_full():
                 raise Busy
             upload = _insert_or_reclaim(db, learner, upload)
@@ -133,6 +139,11 @@ def store_attempt(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
     return attempt
 
 
+def _is_browser_format(content: bytes) -> bool:
+    """Whether this begins as WebM, Ogg or MP4, which is all that MediaRecorder makes."""
+    return content[:4] in (b"\x1aE\xdf\xa3", b"OggS") or content[4:8] == b"ftyp"
+
+
 def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
     """Insert the inbox row, or reclaim an earlier try's. Without consent, `upload` is returned unsaved."""
     lock_for_writing(db, shared=True)
@@ -156,7 +167,11 @@ def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
 def _score(ctx: AppContext, upload: Upload) -> SubmittedAttempt:
     try:
         result, features, playback = ctx.scoring.run(
-            EngineJobs.attempt, upload.content, upload.prompt, with_accent_features=True
+            EngineJobs.attempt,
+            upload.content,
+            upload.prompt,
+            with_accent_features=True,
+            timed=upload.timed_seconds,
         )
     except Refusal:
         with ctx.transactions.begin() as db:
@@ -209,6 +224,8 @@ def _new_attempt(
         client_id=upload.client_id,
         created_at=upload.created_at,
         prompt=upload.prompt,
+        source=upload.source,
+        timed_seconds=upload.timed_seconds,
     )
     # A withdrawal of consent empties the inbox under this lock, so none misses this recording.
     lock_for_writing(db, shared=True)
@@ -223,7 +240,7 @@ def _new_attempt(
     store_attempt(db, attempt, result)
     if attempt.has_audio and features:
         db.add(stored_features.to_row(attempt.id, features))
-    if upload.step_id:
+    if upload.step_id and not attempt.is_held:
         daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt
 

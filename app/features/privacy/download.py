@@ -8,11 +8,11 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Any
 
-from sqlalchemy import ColumnElement, Table, func, or_, select
+from sqlalchemy import ColumnElement, Table, false, func, or_, select
 from sqlalchemy.orm import Session
 
 from app.core.storage import Store
@@ -46,19 +46,27 @@ teaching/     references and spoken comments that this person recorded as a teac
 
 def archive(db: Session, store: Store, actor: User, person: User) -> Iterator[bytes]:
     """Read the database now, and stream the ZIP with one recording in memory at a time."""
-    data = json.dumps(_rows(db, person), ensure_ascii=False, indent=1, default=_json_default)
-    keys = _files(db, person)
+    # Until a test is released, its learner gets the recordings but not the results.
+    is_held = Attempt.is_held if actor.id == person.id else false()
+    held = db.scalars(select(Attempt.id).where(Attempt.learner_id == person.id, is_held)).all()
+    data = json.dumps(_rows(db, person, held), ensure_ascii=False, indent=1, default=_json_default)
+    keys = _files(db, person, held)
     audit.record(db, actor, audit.Action.export, "All of a person's data.", about=person)
     return _stream_zip(store, {"README.txt": _README, "data.json": data}, keys)
 
 
-def _rows(db: Session, person: User) -> dict[str, list[dict[str, Any]]]:
+def _rows(db: Session, person: User, held: Collection[int]) -> dict[str, list[dict[str, Any]]]:
     found = {}
     for table in Base.metadata.sorted_tables:
         if ties := _ownership_filters(table, person):
             columns = (column for column in table.columns if not _EXCLUDED_COLUMNS.fullmatch(column.name))
             query = select(*columns).where(or_(*ties)).order_by(*table.primary_key)
-            found[str(table.name)] = [dict(row) for row in db.execute(query).mappings()]
+            found[str(table.name)] = [
+                dict(row) for row in db.execute(query).mappings() if row.get("attempt_id") not in held
+            ]
+    for row in found[Attempt.__tablename__]:
+        if row["id"] in held:
+            row.update(dict.fromkeys(("overall", "doubt", "teacher_score")))
     return found
 
 
@@ -78,7 +86,7 @@ def _ownership_filters(table: Table, person: User) -> list[ColumnElement[bool]]:
     ]
 
 
-def _files(db: Session, person: User) -> dict[str, str]:
+def _files(db: Session, person: User, held: Collection[int]) -> dict[str, str]:
     """Storage keys by their name in the ZIP. The names of originals have no extension yet."""
     is_theirs = Attempt.learner_id == person.id
     kinds = {
@@ -86,7 +94,7 @@ def _files(db: Session, person: User) -> dict[str, str]:
         "originals/{}": select(Attempt.id, Attempt.upload_key).where(is_theirs),
         f"comments/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, Review.spoken_key)
         .join(Review)
-        .where(is_theirs),
+        .where(is_theirs, Attempt.id.not_in(held)),
         f"teaching/comment-{{}}{PLAYBACK_SUFFIX}": select(Review.attempt_id, Review.spoken_key).where(
             Review.reviewer_id == person.id
         ),

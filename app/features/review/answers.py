@@ -37,7 +37,7 @@ def unread(db: Session, learner: User) -> Sequence[Attempt]:
     return db.scalars(
         select(Attempt)
         .join(Attempt.review)
-        .where(Attempt.learner_id == learner.id, Review.read_at.is_(None))
+        .where(Attempt.learner_id == learner.id, Review.read_at.is_(None), ~Attempt.is_held)
         .options(contains_eager(Attempt.review))
         .order_by(Review.reviewed_at.desc())
         .limit(_MAX_SHOWN)

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.database import after_rollback
 from app.core.errors import Invalid, NotFound
-from app.features.assignments import homework
+from app.features.assignments import grades, homework, standing
 from app.features.attempts import service as attempts
 from app.features.attempts import tallies
 from app.features.attempts.results import assessment_of
@@ -17,7 +17,6 @@ from app.jobs import file_deletion
 from app.jobs.context import DataContext
 from app.models import audit
 from app.models.accounts import User
-from app.models.assignments import Submission
 from app.models.attempts import Attempt, StoredAssessment
 from app.models.base import now
 from app.models.review import Review
@@ -74,7 +73,10 @@ def record(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt, subm
     if submitted.spoken or not submitted.keeps_spoken:
         _replace_audio_comment(db, ctx, review, submitted.spoken)
     tallies.rewrite(db, attempt, assessment_of(attempt), review.verdicts)
-    _sync_submission(db, attempt, had_score)
+    if had_score or attempt.score is None:
+        grades.attempt_changed(db, attempt)
+    else:  # The engine refused it, so it has not been handed in.
+        homework.hand_in(db, attempt)
     if changes:
         _audit(db, reviewer, attempt, " ".join(changes))
 
@@ -89,13 +91,32 @@ def withdraw(db: Session, ctx: DataContext, reviewer: User, attempt: Attempt) ->
         attempt,
         f"Review withdrawn. Score {_format_score(attempt.score)} → {_format_score(attempt.overall)}.",
     )
-    had_score, attempt.teacher_score = attempt.score is not None, None
+    attempt.teacher_score = None
     if attempt.review_request:
         attempt.review_request.answered_at = None
     file_deletion.remove_after_commit(db, ctx, [attempt.review.spoken_key])
     db.delete(attempt.review)
     tallies.rewrite(db, attempt, assessment_of(attempt), ())
-    _sync_submission(db, attempt, had_score)
+    grades.attempt_changed(db, attempt)
+
+
+def count_in_test(db: Session, reviewer: User, attempt: Attempt) -> None:
+    """Hand in a test's attempt that did not count."""
+    if uncounted := standing.of_attempt(db, reviewer, attempt).uncounted:
+        homework.count_anyway(db, attempt, uncounted.assignment)
+        _audit(db, reviewer, attempt, f"Counted in the test “{uncounted.assignment.lesson.title}”.")
+
+
+def describe_verdicts(attempt: Attempt) -> str:
+    """The verdicts that the review changed, such as “think: good”."""
+    review = attempt.review
+    shown = next((result for result in attempt.results if review and result.id == review.result_id), None)
+    if review is None or shown is None:
+        return ""
+    pairs = zip(shown.assessment["words"], review.verdicts, strict=True)
+    return ", ".join(
+        f"{word['text']}: {_VERDICT_LABELS[new]}" for word, new in pairs if word["verdict"] != new
+    )
 
 
 def effective_verdicts(attempt: Attempt, result: StoredAssessment) -> list[Verdict]:
@@ -142,14 +163,6 @@ def _replace_audio_comment(db: Session, ctx: DataContext, review: Review, spoken
     if spoken:
         key = review.spoken_key = ctx.store.add("comments", spoken, PLAYBACK_SUFFIX)
         after_rollback(db, lambda: ctx.store.delete(key))
-
-
-def _sync_submission(db: Session, attempt: Attempt, had_score: bool) -> None:
-    """An attempt that the engine refused is a submission only while it has a teacher's score."""
-    if attempt.score is None:
-        db.execute(delete(Submission).where(Submission.attempt_id == attempt.id))
-    elif not had_score:
-        homework.hand_in(db, attempt)
 
 
 def _audit(db: Session, reviewer: User, attempt: Attempt, summary: str) -> None:

@@ -7,6 +7,7 @@ from fastapi.responses import JSONResponse
 
 from app.core.database import release_connection
 from app.core.errors import SignInNeeded
+from app.features.assignments import sittings
 from app.jobs.engine_jobs import EngineJobs
 from app.web.api.auth import HasApiKey
 from app.web.api.schemas import error_responses
@@ -23,6 +24,8 @@ def _authorise(request: Request, db: Database, ctx: Context, user: OptionalUser,
 
     No CSRF token is needed: the route changes nothing, and another origin cannot read its response.
     """
+    if user:
+        sittings.require_free_to_practise(db, user.id)
     release_connection(db)
     if user is None and not has_key:
         if not ctx.settings.guests:

@@ -1,18 +1,19 @@
 """Routes for a teacher's classes: the list, each class's overview, and its settings."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Form, Request, Response
 
 from app.core.errors import Invalid
-from app.features.assignments import marks
+from app.features.assignments import marks, sittings, standing
 from app.features.assignments import service as assignments
 from app.features.classes import service as classes
 from app.features.classes import trends, trouble
 from app.features.review import queue
+from app.models.base import now
 from app.models.classes import SchoolClass
 from app.models.strictness import Strictness
-from app.web.classes import join_routes, pupil_routes
+from app.web.classes import group_routes, join_routes, pupil_routes
 from app.web.classes.dependencies import TaughtClass
 from app.web.classes.printing import server_address
 from app.web.shared.auth import Teacher
@@ -20,6 +21,7 @@ from app.web.shared.dependencies import Database, FormLine, PathId, QueryId
 from app.web.shared.rendering import render, see_other
 
 router = APIRouter()
+router.include_router(group_routes.router)
 router.include_router(join_routes.router)
 router.include_router(pupil_routes.router)
 
@@ -49,7 +51,12 @@ def create_class(request: Request, db: Database, teacher: Teacher, name: FormLin
 
 @router.get(_CLASS)
 def overview_page(
-    request: Request, db: Database, teacher: Teacher, school_class: TaughtClass, assignment: QueryId = None
+    request: Request,
+    db: Database,
+    teacher: Teacher,
+    school_class: TaughtClass,
+    assignment: QueryId = None,
+    view: Literal["items", "measures"] = "items",
 ) -> Response:
     """One assignment's grades and hardest words and sounds. With no assignment, recent practice is used."""
     learners, class_assignments = classes.learners(db, school_class), assignments.of_class(db, school_class)
@@ -60,9 +67,14 @@ def overview_page(
     )
     latest = trends.latest_attempts(teacher, school_class.id)
     analysed = marks.latest_submissions(shown) if shown else latest
+    held = shown if shown and shown.holds_results else None
     return render(
         request,
         "classes/glance.html",
+        view=view,
+        now=now(),
+        sittings=sittings.of_test(db, held) if held else {},
+        uncounted=standing.uncounted_in(db, held) if held else [],
         school_class=school_class,
         learners={learner.id: learner for learner in learners},
         assignments=class_assignments,

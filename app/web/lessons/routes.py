@@ -4,7 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Form, Request, Response
 
-from app.features.assignments import homework
+from app.core.errors import Forbidden
+from app.features.assignments import own_work, sittings
 from app.features.drills import daily
 from app.features.lessons import service as lessons
 from app.features.placement import outline
@@ -34,14 +35,17 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
     standing = placement.standing(db, user, user.learning_language)
     own = outline.cards(db, lessons.schools_own(db, user), best)
     coming = outline.coming(db, user, standing, best)
-    due_work = homework.due_work(db, user)
-    due = {work.assignment.lesson_id for work in due_work}
+    assigned = own_work.of_learner(db, user)
+    due_work = [work for work in assigned if work.is_due]
+    closed = sittings.closed_lessons(db, user.id)
+    due = closed | {work.assignment.lesson_id for work in due_work}
     zone = ctx.settings.time_zone
     today = daily.today_in(zone)
     return render(
         request,
         "lessons/home.html",
         answers=answers.unread(db, user),
+        own_work=assigned,
         due_work=due_work,
         daily=daily.of_today(db, user, zone),
         week=history.week(db, user, today, zone),
@@ -49,7 +53,7 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
         goals=daily_goal.CHOICES,
         has_check=placement.has_check(user.learning_language),
         standing=standing,
-        own=own,
+        own=[card for card in own if card.lesson.id not in closed],
         coming=coming,
         best=best,
         up_next=outline.up_next(db, user, coming + own if standing else own + coming, best, due),
@@ -93,6 +97,11 @@ def lesson_for_sound(
 @router.get("/lessons/{lesson_id}")
 def lesson_page(request: Request, db: Database, user: CurrentUser, lesson_id: PathId) -> Response:
     lesson = lessons.get(db, lesson_id)
+    work = own_work.of_lesson(db, user, lesson.id)
+    if lesson.id in sittings.closed_lessons(db, user.id):
+        if work is None:
+            raise Forbidden("This lesson is kept for a test.")
+        return see_other(f"/assignments/{work.assignment.id}")
     if lesson.is_check and not user.teaches:
         return see_other(f"/check/{lesson.language}")
     best = progress.best_scores(db, user)
@@ -100,6 +109,7 @@ def lesson_page(request: Request, db: Database, user: CurrentUser, lesson_id: Pa
         request,
         "lessons/lesson.html",
         lesson=lesson,
+        work=work,
         best=best,
         up_next=progress.first_unlearned(lesson.items, best),
         editable=lessons.may_edit(user, lesson),

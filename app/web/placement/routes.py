@@ -4,6 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from app.core.errors import Invalid
 from app.features.accounts import first_languages
+from app.features.assignments import sittings
 from app.features.placement import outline
 from app.features.placement import service as placement
 from app.features.progress import service as progress
@@ -69,4 +70,5 @@ def sentence_page(
     check = placement.progress(db, user, language)
     if sent and check.has_just_finished:
         return see_other(f"/check/{language}")
+    sittings.require_free_to_practise(db, user.id, check.item.id)
     return render(request, "placement/sentence.html", language=language, check=check, sent=sent)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
 from app.core.errors import Invalid
-from app.features.assignments import homework
+from app.features.assignments import homework, sittings
 from app.features.attempts import service as attempts
 from app.features.attempts.results import effective_result
 from app.features.inbox import service as inbox
@@ -19,8 +19,8 @@ from app.features.references import service as references
 from app.features.review import answers
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
-from app.models.attempts import Attempt
-from app.web.practice.target import Target
+from app.models.attempts import Attempt, RecordingSource
+from app.web.practice.target import Target, UntestedTarget
 from app.web.shared.audio import audio_response
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
@@ -70,13 +70,14 @@ def posted_text_page(
 
 
 @router.post("/practice/word")
-def word_dialog(request: Request, target: Target) -> Response:
+def word_dialog(request: Request, target: UntestedTarget) -> Response:
     return render(request, "practice/word.html", **vars(target))
 
 
 @router.get("/items/{item_id}")
 def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, item_id: PathId) -> Response:
     item = lessons.get_item(db, item_id)
+    sittings.require_free_to_practise(db, user.id, item.id)
     if item.prompt.is_compared and not item.prompt.lacks_model_audio:
         ctx.preparations.ensure(item.prompt)
     return render(
@@ -90,12 +91,12 @@ def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, i
 
 
 @router.post("/model/audio", dependencies=[MODEL_AUDIO_LIMIT])
-def model_audio(ctx: Context, target: Target, slow: Annotated[bool, Form()] = False) -> Response:
+def model_audio(ctx: Context, target: UntestedTarget, slow: Annotated[bool, Form()] = False) -> Response:
     return Response(model_voice.audio(ctx, target.prompt, slow=slow), media_type=PLAYBACK_TYPE)
 
 
 @router.post("/model/words", dependencies=[MODEL_AUDIO_LIMIT])
-def model_words(ctx: Context, target: Target) -> list[dict[str, Any]]:
+def model_words(ctx: Context, target: UntestedTarget) -> list[dict[str, Any]]:
     """The start and end of each word and syllable in the model audio, and each word's pitch contour."""
     words = model_voice.assessment(ctx, target.prompt).words
     return [
@@ -131,11 +132,15 @@ def create_attempt(
     audio: UploadFile,
     client_id: Annotated[str, Form(pattern=r"^[\w-]{8,64}$")],
     step_id: FormId = None,
+    source: Annotated[RecordingSource | None, Form()] = None,
 ) -> Response:
     submitted = inbox.submit(
-        ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id
+        ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id, source=source
     )
     attempt = submitted.attempt
+    if attempt.is_held:
+        is_handed_in = homework.is_handed_in(db, attempt)
+        return render(request, "homework/held.html", attempt=attempt, is_handed_in=is_handed_in)
     return render(
         request,
         "practice/feedback.html",
@@ -151,7 +156,7 @@ def create_attempt(
 
 @router.post("/guest-attempts", dependencies=[SCORING_LIMIT])
 def create_guest_attempt(
-    request: Request, ctx: Context, target: Target, last: PreviousAttemptForm, audio: UploadFile
+    request: Request, ctx: Context, target: UntestedTarget, last: PreviousAttemptForm, audio: UploadFile
 ) -> Response:
     prompt = target.prompt
     result, _, playback = ctx.scoring.run(

@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Depends, Form
 
 from app.core.database import release_connection
+from app.features.assignments import sittings
 from app.features.practice import prompts
 from app.models.prompt import Prompt
 from app.web.shared.auth import UserOrGuest
@@ -43,3 +44,14 @@ def _practice_target(
 
 
 Target = Annotated[PracticeTarget, Depends(_practice_target)]
+
+
+def _untested_target(db: Database, user: UserOrGuest, target: Target) -> PracticeTarget:
+    if user:
+        sittings.require_free_to_practise(db, user.id, target.item_id)
+        release_connection(db)
+    return target
+
+
+UntestedTarget = Annotated[PracticeTarget, Depends(_untested_target)]
+"""The same, but refused to a learner who is sitting a test, or whose test has this item."""

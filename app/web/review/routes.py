@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
 
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 from fastapi.responses import JSONResponse
 
+from app.core.errors import Invalid
+from app.core.translation import N_
+from app.features.assignments import measures, standing
 from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of, strictness_of
 from app.features.classes import service as classes
@@ -13,12 +17,14 @@ from app.features.references import service as references
 from app.features.review import answers, queue
 from app.features.review import service as reviews
 from app.jobs.engine_jobs import EngineJobs
+from app.models.accounts import User
 from app.models.attempts import Attempt
-from app.models.classes import SchoolClass
+from app.web.review.lists import ChosenClass, Origin, ReviewList, of_queue
 from app.web.shared.audio import audio_response
 from app.web.shared.auth import CurrentUser, Teacher
-from app.web.shared.dependencies import Context, Database, FormLine, PathId, QueryId
+from app.web.shared.dependencies import Context, Database, FormLine, FormText, PathId, context_of
 from app.web.shared.rendering import render, see_other
+from app.web.shared.stale_forms import FormState, require_unchanged
 from engine.result import Verdict
 
 router = APIRouter()
@@ -28,12 +34,7 @@ def _reviewable_attempt(db: Database, teacher: Teacher, attempt_id: PathId) -> A
     return reviews.get(db, teacher, attempt_id)
 
 
-def _chosen_class(db: Database, teacher: Teacher, class_id: QueryId = None) -> SchoolClass | None:
-    return None if class_id is None else classes.get_taught(db, teacher, class_id)
-
-
 ReviewableAttempt = Annotated[Attempt, Depends(_reviewable_attempt)]
-ChosenClass = Annotated[SchoolClass | None, Depends(_chosen_class)]
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,61 @@ class _ReviewForm:
     drop_spoken: Annotated[bool, Form()] = False
     mark: Annotated[Literal["good", "poor", "none"] | None, Form()] = None
     stay: Annotated[bool, Form()] = False
+    seen: FormText = ""
 
 
-def _review_url(attempt: Attempt | None, school_class: SchoolClass | None, done: str | None = None) -> str:
-    """The URL of an attempt's review page, or of the queue, keeping the class filter."""
-    parts = [f"class_id={school_class.id}" if school_class else "", f"done={done}" if done else ""]
-    return f"/review{f'/{attempt.id}' if attempt else ''}?{'&'.join(filter(None, parts))}".rstrip("?")
+def _state(attempt: Attempt, zone: ZoneInfo) -> FormState:
+    """What a review page opened earlier must not overwrite. Rescoring leaves it as it is."""
+    review, saved = attempt.review, None
+    if review:
+        name = f"{review.reviewer.name}, " if review.reviewer else ""
+        saved = f"{name}{review.reviewed_at.astimezone(zone):%Y-%m-%d %H:%M:%S}"
+    return {
+        N_("Reviewed by"): saved,
+        N_("Score"): attempt.teacher_score,
+        N_("Words"): reviews.describe_verdicts(attempt),
+        N_("Comment"): review.comment if review else None,
+        N_("Spoken comment"): N_("Recorded") if review and review.spoken_key else None,
+    }
+
+
+def _require_as_seen(db: Database, ctx: Context, teacher: User, attempt: Attempt, seen: str) -> None:
+    def read_state() -> FormState:
+        db.expire(attempt, ["review"])  # There may have been none before the lock.
+        return _state(attempts.get(db, teacher, attempt.id), ctx.settings.time_zone)
+
+    require_unchanged(db, seen, read_state)
+
+
+def _page(
+    request: Request,
+    db: Database,
+    teacher: User,
+    attempt: Attempt,
+    origin: ReviewList,
+    draft: _ReviewForm | None = None,
+    error: Invalid | None = None,
+) -> Response:
+    verdicts = reviews.effective_verdicts(attempt, attempt.results[-1])
+    if draft and draft.verdict and len(draft.verdict) == len(verdicts):
+        verdicts = draft.verdict
+    return render(
+        request,
+        "review/attempt.html",
+        error=error,
+        attempt=attempt,
+        draft=draft,
+        state=_state(attempt, context_of(request).settings.time_zone),
+        result=assessment_of(attempt),
+        verdicts=verdicts,
+        counts=measures.reading_counts(attempt),
+        standing=standing.of_attempt(db, teacher, attempt),
+        strictness=strictness_of(db, attempt.id),
+        item=references.markable_item(db, teacher, attempt),
+        origin=origin,
+        following=origin.after(attempt),
+        longest_comment=reviews.MAX_COMMENT_LENGTH,
+    )
 
 
 @router.get("/review")
@@ -63,28 +113,15 @@ def queue_page(request: Request, db: Database, teacher: Teacher, school_class: C
         days=queue.RECENT_DAYS,
         classes=classes.list_active(db, teacher),
         school_class=school_class,
-        address=lambda attempt: _review_url(attempt, school_class),
+        address=of_queue(db, teacher, school_class).address,
     )
 
 
 @router.get("/review/{attempt_id}")
 def review_page(
-    request: Request, db: Database, teacher: Teacher, attempt: ReviewableAttempt, school_class: ChosenClass
+    request: Request, db: Database, teacher: Teacher, attempt: ReviewableAttempt, origin: Origin
 ) -> Response:
-    waiting = queue.pending_reviews(db, teacher, class_id=school_class.id if school_class else None)
-    return render(
-        request,
-        "review/attempt.html",
-        attempt=attempt,
-        result=assessment_of(attempt),
-        verdicts=reviews.effective_verdicts(attempt, attempt.results[-1]),
-        strictness=strictness_of(db, attempt.id),
-        item=references.markable_item(db, teacher, attempt),
-        queue=waiting,
-        following=waiting.after(attempt),
-        longest_comment=reviews.MAX_COMMENT_LENGTH,
-        address=lambda attempt: _review_url(attempt, school_class),
-    )
+    return _page(request, db, teacher, attempt, origin)
 
 
 @router.post("/review/{attempt_id}")
@@ -94,12 +131,12 @@ def review_attempt(
     ctx: Context,
     teacher: Teacher,
     attempt: ReviewableAttempt,
-    school_class: ChosenClass,
+    origin: Origin,
     form: Annotated[_ReviewForm, Depends()],
 ) -> Response:
-    following = queue.pending_reviews(db, teacher, class_id=school_class.id if school_class else None).after(
-        attempt
-    )
+    # The page submits with fetch, so that a refusal does not lose the audio comment.
+    is_script = "application/json" in request.headers.get("accept", "")
+    following, is_new_score = origin.after(attempt), form.score != attempt.score
     spoken = form.audio.file.read() if form.audio else b""
     review = reviews.ReviewInput(
         result_id=form.result_id,
@@ -109,24 +146,46 @@ def review_attempt(
         spoken=ctx.scoring.run(EngineJobs.playback, spoken) if spoken else None,
         keeps_spoken=not form.drop_spoken,
     )
-    if form.mark:
-        references.mark(
-            db, ctx, teacher, attempt, is_good=None if form.mark == "none" else form.mark == "good"
-        )
-    reviews.record(db, ctx, teacher, attempt, review)
-    destination = _review_url(attempt if form.stay else following, school_class, "saved")
-    # The page submits with fetch, so that a validation error does not lose the audio comment.
-    return (
-        JSONResponse(destination)
-        if "application/json" in request.headers.get("accept", "")
-        else see_other(destination)
-    )
+    try:
+        if form.mark:
+            is_good = None if form.mark == "none" else form.mark == "good"
+            references.mark(db, ctx, teacher, attempt, is_good=is_good)
+        _require_as_seen(db, ctx, teacher, attempt, form.seen)
+        reviews.record(db, ctx, teacher, attempt, review)
+    except Invalid as error:
+        if is_script:
+            raise
+        db.rollback()
+        return _page(request, db, teacher, reviews.get(db, teacher, attempt.id), origin, form, error)
+    if is_new_score and standing.of_attempt(db, teacher, attempt).outranked:
+        destination = origin.address(attempt.id, done="outranked")  # "Saved" alone would mislead.
+    else:
+        destination = origin.address(attempt.id if form.stay else following, done="saved")
+    return JSONResponse(destination) if is_script else see_other(destination)
 
 
 @router.post("/review/{attempt_id}/withdraw")
-def withdraw_review(db: Database, ctx: Context, teacher: Teacher, attempt: ReviewableAttempt) -> Response:
+def withdraw_review(
+    request: Request,
+    db: Database,
+    ctx: Context,
+    teacher: Teacher,
+    attempt: ReviewableAttempt,
+    origin: Origin,
+    seen: FormText = "",
+) -> Response:
+    try:
+        _require_as_seen(db, ctx, teacher, attempt, seen)
+    except Invalid as error:
+        return _page(request, db, teacher, attempt, origin, error=error)
     reviews.withdraw(db, ctx, teacher, attempt)
-    return see_other(_review_url(attempt, None, "deleted"))
+    return see_other(origin.address(attempt.id, done="deleted"))
+
+
+@router.post("/review/{attempt_id}/count")
+def count_attempt(db: Database, teacher: Teacher, attempt: ReviewableAttempt, origin: Origin) -> Response:
+    reviews.count_in_test(db, teacher, attempt)
+    return see_other(origin.address(attempt.id, done="saved"))
 
 
 @router.post("/attempts/{attempt_id}/second-look")

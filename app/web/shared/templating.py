@@ -1,5 +1,6 @@
 """The Jinja environment, with its globals and filters."""
 
+from collections.abc import Iterable
 from datetime import date, datetime
 from functools import cache
 from zoneinfo import ZoneInfo
@@ -18,6 +19,7 @@ from app.features.practice.romanisation import with_romanisation
 from app.features.sounds.contrast import contrast_between, contrast_of
 from app.features.sounds.guide import sound_of, sounds_of
 from app.features.sounds.tones import tone_path
+from app.models.accounts import User
 from app.web.shared.stale_forms import state_fingerprint
 from engine.api.languages import CHECKED_LANGUAGES
 from engine.api.text import PHONES, is_right_to_left
@@ -40,10 +42,18 @@ def day(when: date, skeleton: str = "MMMd") -> str:
     return format_skeleton(skeleton, when, locale=_locale())
 
 
-def school_time(at: datetime, zone: ZoneInfo) -> str:
+def school_time(at: datetime, zone: ZoneInfo, *, year: bool = False) -> str:
     """Format a time in the school's time zone, not the browser's."""
     local = at.astimezone(zone)
-    return f"{day(local.date(), 'MMMEd')}, {local:%H:%M}{' UTC' if zone.key == 'UTC' else ''}"
+    skeleton = "yMMMd" if year else "MMMEd"
+    return f"{day(local.date(), skeleton)}, {local:%H:%M}{' UTC' if zone.key == 'UTC' else ''}"
+
+
+def name_among(person: User, others: Iterable[User]) -> str:
+    """A person's name, with their username if one of `others` has the same name."""
+    name = person.name.casefold()
+    has_namesake = any(each.id != person.id and each.name.casefold() == name for each in others)
+    return f"{person.name} ({person.username})" if has_namesake else person.name
 
 
 @cache
@@ -92,6 +102,7 @@ templates.globals.update(
 )
 templates.filters.update(
     day=day,
+    name_among=name_among,
     school_time=school_time,
     shown=writing.display_text,
     size_class=writing.size_class,

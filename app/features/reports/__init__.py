@@ -1,0 +1,1 @@
+"""Reports on a learner, and on classes and terms."""
