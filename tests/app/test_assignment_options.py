@@ -45,6 +45,7 @@ def test_a_timed_reading_is_counted_stored_and_changed_by_a_teachers_corrections
     verdicts[1], verdicts[3], verdicts[4] = "good", "fair", "omitted"
     work.teacher.review(attempt, verdict=verdicts)
     assert [work.row[name] for name in COUNTS] == ["42", "88", "0", "1"]
+    assert "42 words right a minute" in text_of(work.learner.get(f"/attempts/{attempt}"))
     assert "Words right per minute42" in text_of(work.learner.get(work.page))
     assert "42 88 72 90 90 100 0 1 0 0 0" in text_of(work.teacher.get(f"{work.address}?view=measures"))
     work.teacher.post(f"/review/{attempt}/withdraw")

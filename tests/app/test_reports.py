@@ -4,6 +4,7 @@ import re
 from datetime import UTC, datetime
 
 import pytest
+from sqlalchemy import event
 
 from app.features.lessons import service as lessons
 from app.models.assignments import Assignment
@@ -111,3 +112,16 @@ def test_an_unusable_term_is_refused_and_keeps_what_was_typed(admin, terms):
         page = admin.post("/admin/terms", name=name, first_day=first, last_day=last)
         assert (page.status_code, cause in page.text, f'value="{last}"' in page.text) == (422, True, True)
     assert "Spring" not in admin.post("/admin/terms/1/delete").text
+
+
+@sqlite_only
+def test_the_comparison_runs_the_same_queries_for_more_classes(site, teacher, learner, admin, terms):
+    statements, counts = [], []
+    event.listen(site.ctx.transactions.kw["bind"], "before_cursor_execute", lambda *_: statements.append(1))
+    for _ in range(2):
+        do_in(Homework(site, teacher, learner), AUTUMN, {learner: 60})
+        site.ctx.tasks.wait()
+        statements.clear()
+        assert "All classes" in admin.get("/admin/classes").text
+        counts.append(len(statements))
+    assert counts[0] == counts[1] > 0

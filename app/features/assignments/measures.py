@@ -1,13 +1,11 @@
 """The separate scores, speed and error counts of submitted attempts."""
 
-from dataclasses import replace
-
 from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
 from app.core.database import lock_for_writing
 from app.features.attempts import service as attempts
-from app.features.attempts.results import assessment_of
+from app.features.attempts.results import assessment_of, reviewed_assessment
 from app.jobs.context import DataContext
 from app.models.assignments import ReadingMeasures, Submission
 from app.models.attempts import Attempt
@@ -22,11 +20,7 @@ _BATCH_SIZE = 50
 
 def reading_counts(attempt: Attempt) -> ReadingCounts | None:
     """The counts of a scored attempt, from the teacher's verdicts if it has any. Strictness plays no part."""
-    result = assessment_of(attempt)
-    verdicts = attempt.review.verdicts if attempt.review and attempt.teacher_score is not None else []
-    if len(verdicts) == len(result.words):
-        pairs = zip(result.words, verdicts, strict=True)
-        result = replace(result, words=tuple(replace(word, verdict=verdict) for word, verdict in pairs))
+    result = reviewed_assessment(attempt)
     return count_reading(result) if result.scores else None
 
 

@@ -11,6 +11,7 @@ from app.models.attempts import Attempt
 from app.models.strictness import Strictness
 from engine import Assessment
 from engine.api.patterns import find_patterns
+from engine.api.reading import timed_reading
 from engine.result import Syllable, Word
 
 _Part = TypeVar("_Part", Word, Syllable)
@@ -39,6 +40,12 @@ def strictness_of(db: Session, attempt_id: int) -> Strictness:
 def assessment_of(attempt: Attempt) -> Assessment:
     """The engine's latest assessment of an attempt."""
     return Assessment.from_dict(attempt.results[-1].assessment)
+
+
+def reviewed_assessment(attempt: Attempt) -> Assessment:
+    """The newest result at the standard strictness, with the teacher's review on top."""
+    stored = assessment_of(attempt)
+    return _apply_review(stored, stored, attempt)
 
 
 def effective_result(db: Session, attempt: Attempt) -> EffectiveResult:
@@ -101,4 +108,8 @@ def _apply_review(result: Assessment, stored: Assessment, attempt: Attempt) -> A
             if verdict == words[index].verdict == "good":
                 words[index] = cleared(words[index])
     scores = replace(result.scores, overall=attempt.teacher_score)
-    return replace(result, words=tuple(words), scores=scores, patterns=find_patterns(words))
+    reading = stored.reading
+    if reading and len(verdicts) == len(words):  # Strictness plays no part in the count.
+        judged = (replace(word, verdict=verdict) for word, verdict in zip(words, verdicts, strict=True))
+        reading = timed_reading(replace(stored, words=tuple(judged)))
+    return replace(result, words=tuple(words), scores=scores, patterns=find_patterns(words), reading=reading)
