@@ -5,7 +5,7 @@ from engine.evaluation.figures import Figure
 from engine.evaluation.languages import language_figures
 from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.published import text_figures
-from engine.evaluation.reference import reference_figures
+from engine.evaluation.reference import reference_figures, reference_probe_figures
 from engine.evaluation.suite import manifest_figures
 from engine.evaluation.variants.suite import variant_figures
 from engine.evaluation.word_checks import word_check_figures
@@ -17,6 +17,7 @@ __all__ = [
     "language_figures",
     "manifest_figures",
     "reference_figures",
+    "reference_probe_figures",
     "text_figures",
     "variant_figures",
     "word_check_figures",

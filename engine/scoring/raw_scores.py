@@ -44,6 +44,7 @@ class RawWord:
     leanings: tuple[Leaning | None, ...] = ()
     added: tuple[RawAddedSound, ...] = ()
     tones: tuple[Tone | None, ...] = ()
+    likeness: float | None = None
 
     @property
     def start(self) -> int:
@@ -75,6 +76,7 @@ class RawScores:
     fluency: float
     prosody: float
     warnings: tuple[str, ...] = ()
+    likeness: float | None = None
 
 
 def wrong_text() -> Refusal:

@@ -31,6 +31,7 @@ class EvaluationPart(StrEnum):
     LANGUAGES = "languages"
     WORD_CHECKS = "word-checks"
     REFERENCES = "references"
+    REFERENCE_PROBES = "reference-probes"
     VARIANTS = "variants"
     ACCENT = "accent"
 
@@ -112,6 +113,7 @@ def _published_figures(
         accent_figures,
         language_figures,
         reference_figures,
+        reference_probe_figures,
         text_figures,
         variant_figures,
         word_check_figures,
@@ -125,6 +127,7 @@ def _published_figures(
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
     suites = {
         EvaluationPart.REFERENCES: reference_figures,
+        EvaluationPart.REFERENCE_PROBES: reference_probe_figures,
         EvaluationPart.VARIANTS: variant_figures,
         EvaluationPart.ACCENT: accent_figures,
     }

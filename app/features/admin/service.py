@@ -7,20 +7,20 @@ from sqlalchemy.orm import Session
 
 from app.core.errors import NotFound
 from app.core.settings import Settings
+from app.core.text import search_pattern
 from app.features.accounts import api_keys, passwords, sign_up
 from app.features.accounts import service as accounts
 from app.models import audit
 from app.models.accounts import ApiKey, Role, User
 
 _MAX_SHOWN = 200
-_SIGN_UP = {"anyone": "open to anyone", "class_code": "open with a class code", "nobody": "closed"}
+SIGN_UP_WORDS = {"anyone": "open to anyone", "class_code": "open with a class code", "nobody": "closed"}
 
 
 def name_contains(words: str) -> ColumnElement[bool]:
     """SQL filter for users whose name or username contains `words`."""
-    return or_(
-        User.name.icontains(words, autoescape=True), User.username.contains(words.casefold(), autoescape=True)
-    )
+    pattern = search_pattern(words[: accounts.MAX_NAME_LENGTH])
+    return or_(User.name.regexp_match(pattern), User.username.regexp_match(pattern))
 
 
 def search_users(db: Session, words: str) -> tuple[Sequence[User], bool]:
@@ -74,7 +74,7 @@ def recover_account(db: Session, username: str) -> str:
 def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.SignUpPolicy) -> None:
     if chosen is not sign_up.policy(db, settings):
         sign_up.set_policy(db, chosen)
-        audit.record(db, admin, audit.Action.policy, f"Sign-up is {_SIGN_UP[chosen]}.")
+        audit.record(db, admin, audit.Action.policy, f"Sign-up is {SIGN_UP_WORDS[chosen]}.")
 
 
 def create_key(db: Session, admin: User, name: str) -> str:

@@ -42,6 +42,8 @@ class StressDetector:
 def vowel_spans(evidence: GopEvidence) -> list[Integers]:
     """For each spoken word, a span for each syllable, or none where one has no vowel, as in "hmm"."""
     alignment, is_vowel = evidence.alignment, evidence.inventory.is_vowel[evidence.alignment.codes]
+    syllables = (each for word in alignment.words for each in word.pronunciation.syllables)
+    is_vowel &= [place != each.offglide for each in syllables for place in range(len(each.phones))]
     spans = [alignment.spans[word.phones][is_vowel[word.phones]] for word in alignment.words]
     pairs = zip(spans, alignment.words, strict=True)
     return [each if len(each) == len(word.pronunciation.syllables) else each[:0] for each, word in pairs]
