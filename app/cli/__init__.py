@@ -9,6 +9,7 @@ from app.cli.commands import (
     accent,
     assess,
     benchmark,
+    corpora,
     demo,
     imports,
     maintenance,
@@ -29,6 +30,7 @@ cli.command()(serve.serve)
 cli.command()(serve.worker)
 cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
+cli.add_typer(corpora.commands, name="corpora")
 cli.add_typer(users.commands, name="users")
 for module in (accent, imports, maintenance, demo, research, benchmark):
     cli.add_typer(module.commands)

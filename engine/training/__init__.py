@@ -2,4 +2,5 @@
 
 `recipe` runs the steps. `phones`, `reference`, `variants` and `accent` each hold one step, with its entry
 point in `step.py`. The reference step also runs `word_checks`. `data` holds what they share.
+`published` turns public corpora into manifests.
 """

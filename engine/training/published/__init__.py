@@ -1,0 +1,1 @@
+"""Conversion of public corpora, in the layouts that their makers publish, into manifests."""
