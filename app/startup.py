@@ -24,7 +24,7 @@ from app.jobs.runner import LocalRunner
 from app.jobs.task_queue import LocalTaskQueue
 from app.jobs.voice_cache import ModelAudioCache
 from engine import Assessor
-from engine.api.models import SHIPPED_WEIGHTS, ModelFolder, model_version
+from engine.api.models import model_version
 
 _SCORING, _SPEAKING = "scoring", "speaking"
 _LEARNERS_POLL_MILLISECONDS = 40
@@ -32,7 +32,7 @@ _LEARNERS_POLL_MILLISECONDS = 40
 
 @contextmanager
 def open_web(settings: Settings) -> Iterator[AppContext]:
-    version = model_version(SHIPPED_WEIGHTS)
+    version = model_version(settings.weights)
     with closing(RedisLink(settings, version)) as broker, open_data(settings, version) as data:
         yield AppContext(
             **vars(data),
@@ -98,7 +98,7 @@ def open_engine(
     """Yield the scoring runner, the synthesis runner and the item preparer."""
     settings, store = data.settings, data.store
     items = PreparedItemLoader(assessor, settings.limits, store, data.item_cache)
-    model_audio = ModelAudio(ModelFolder(settings.model_dir), settings.limits, store, data.voice_cache)
+    model_audio = ModelAudio(settings, store, data.voice_cache)
     jobs = EngineJobs(assessor, settings.limits, items, model_audio)
     with (
         closing(BoundedPool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,

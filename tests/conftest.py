@@ -13,6 +13,9 @@ from hypothesis import settings
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 
+# Only the tests with a hub of their own fetch the optional voices.
+os.environ["SAYABLE_FETCH_VOICES"] = "false"
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
 settings.load_profile("seeded")
 

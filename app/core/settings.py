@@ -36,6 +36,8 @@ class Settings(BaseSettings):
 
     data_dir: Path = Path("data")
     model_dir: Path | None = None
+    weights_dir: Path | None = None
+    fetch_voices: bool = True
     database_url: str | None = Field(default=None, repr=False)
     redis_url: str | None = Field(default=None, repr=False)
     s3_bucket: str | None = None
@@ -82,6 +84,23 @@ class Settings(BaseSettings):
         """Expand `~`, which no shell does for a .env file."""
         return path.expanduser()
 
+    @field_validator("weights_dir")
+    @classmethod
+    def _whole_weights(cls, path: Path | None) -> Path | None:
+        """Require every scoring file, since weights from two trainings do not work together."""
+        if path is None:
+            return None
+        from engine.api.models import SHIPPED_WEIGHTS, weight_files
+
+        path = path.expanduser().absolute()
+        if lacking := [
+            file.name for file in weight_files(SHIPPED_WEIGHTS) if not (path / file.name).is_file()
+        ]:
+            raise ValueError(
+                f"{path} lacks {', '.join(lacking)}. Name the --output folder of `sayable train`"
+            )
+        return path
+
     @field_validator("trusted_proxies")
     @classmethod
     def _addresses_only(cls, listed: str) -> str:
@@ -103,6 +122,12 @@ class Settings(BaseSettings):
     def require_school(self) -> None:
         if not self.has_school:
             raise SayableError(f"There is no school in {self.data_dir.resolve()}. Set SAYABLE_DATA_DIR.")
+
+    @property
+    def weights(self) -> Path:
+        from engine.api.models import SHIPPED_WEIGHTS  # It loads NumPy, which most commands never need.
+
+        return self.weights_dir or SHIPPED_WEIGHTS
 
     @property
     def limits(self) -> Limits:

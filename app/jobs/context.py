@@ -12,7 +12,6 @@ from app.jobs.preparations import PreparationQueue
 from app.jobs.runner import JobRunner, LocalRunner
 from app.jobs.task_queue import LocalTaskQueue, TaskQueue
 from app.jobs.voice_cache import ModelAudioCache
-from engine.api.models import SHIPPED_WEIGHTS
 from engine.api.variants import VariantModel
 
 
@@ -39,7 +38,7 @@ class AppContext(DataContext):
 
     @cached_property
     def variants(self) -> VariantModel:
-        return VariantModel.load(SHIPPED_WEIGHTS)
+        return VariantModel.load(self.settings.weights)
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,12 @@
 
 import logging
 
+from app.core.settings import Settings
 from app.core.storage import Store
 from app.core.translation import N_
+from app.jobs.model_voices import cache_kind, neural_voice
 from app.jobs.voice_cache import ModelAudioCache
 from app.models.prompt import Prompt
-from engine import Limits
 from engine.api.audio import Samples, decode, encode_for_playback, slow_down
 from engine.api.models import ModelFolder
 from engine.api.synthesis import synthesise_script
@@ -22,19 +23,22 @@ def speed_label(slow: bool) -> str:
 
 
 class ModelAudio:
-    def __init__(self, models: ModelFolder, limits: Limits, store: Store, cache: ModelAudioCache) -> None:
-        self._models = models
-        self._limits = limits
+    def __init__(self, settings: Settings, store: Store, cache: ModelAudioCache) -> None:
+        self._settings = settings
+        self._models = ModelFolder(settings.model_dir)
+        self._limits = settings.limits
         self._store = store
         self._cache = cache
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
+        voice = neural_voice(self._settings, prompt)
+        kind = cache_kind(speed_label(slow), prompt, voice)
         # Check the cache again: a class opens an item together, and an earlier job may have filled it.
-        return self._cache.get(prompt, speed_label(slow)) or self._cache.put(
-            prompt, speed_label(slow), encode_for_playback(self._samples(prompt, slow=slow))
+        return self._cache.get(prompt, kind) or self._cache.put(
+            prompt, kind, encode_for_playback(self._samples(prompt, voice, slow=slow))
         )
 
-    def _samples(self, prompt: Prompt, *, slow: bool) -> Samples:
+    def _samples(self, prompt: Prompt, voice: str | None, *, slow: bool) -> Samples:
         if prompt.model and (recorded := self._store.get(prompt.model.playback_key)):
             samples = decode(recorded, self._limits)
             return slow_down(samples, _SLOW_FACTOR) if slow else samples
@@ -42,7 +46,7 @@ class ModelAudio:
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
         try:
-            return synthesise_script(script, slow=slow, models=self._models)
+            return synthesise_script(script, voice=voice, slow=slow, models=self._models)
         except MissingVoice as error:
             _log.error("%s", error)
             raise Refusal("needs_reference", _NO_VOICE) from None

@@ -8,7 +8,7 @@ from engine import Amendment
 from engine.api.text import Script, read_text
 
 FixedPhones: TypeAlias = list[list[str] | None]
-"""For each word, the pronunciation that a teacher pinned (ARPAbet with stress digits), or None."""
+"""For each word, the pronunciation that a teacher pinned (ARPAbet, pinyin or IPA), or None."""
 
 SyllableBoundaries: TypeAlias = list[list[float]]
 """For each word, the start of each syllable followed by the word's end, in seconds."""

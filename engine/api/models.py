@@ -1,6 +1,6 @@
 """The downloaded models and the shipped weights."""
 
 from engine.downloads import ModelFolder
-from engine.weights import SHIPPED_WEIGHTS, model_version
+from engine.weights import SHIPPED_WEIGHTS, model_version, weight_files
 
-__all__ = ["SHIPPED_WEIGHTS", "ModelFolder", "model_version"]
+__all__ = ["SHIPPED_WEIGHTS", "ModelFolder", "model_version", "weight_files"]

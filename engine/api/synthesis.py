@@ -1,5 +1,5 @@
 """Text-to-speech with Piper and eSpeak NG."""
 
-from engine.synthesis.voices import synthesise, synthesise_many, synthesise_script, voices_for
+from engine.synthesis.voices import optional_voice, synthesise, synthesise_many, synthesise_script, voices_for
 
-__all__ = ["synthesise", "synthesise_many", "synthesise_script", "voices_for"]
+__all__ = ["optional_voice", "synthesise", "synthesise_many", "synthesise_script", "voices_for"]

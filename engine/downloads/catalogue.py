@@ -22,12 +22,12 @@ WHISPER_WEIGHTS = HubFile(
     "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b",
 )
 
-_VOICES = "rhasspy/piper-voices/resolve/787e2bde51f316fdd6727dbe37b765f37c766413"
+_VOICES = "787e2bde51f316fdd6727dbe37b765f37c766413"
 
 
-def _voice_file(name: str, size: int, sha256: str) -> HubFile:
+def _voice_file(name: str, size: int, sha256: str, revision: str = _VOICES) -> HubFile:
     folder = name.partition(".")[0].replace("-", "/")
-    return HubFile(f"{_VOICES}/en/{folder}/{name}", size, sha256)
+    return HubFile(f"rhasspy/piper-voices/resolve/{revision}/{name[:2]}/{folder}/{name}", size, sha256)
 
 
 _VOICE_FILES = (
@@ -62,6 +62,50 @@ _VOICE_FILES = (
 )
 VOICE_FILES = {file.name: file for file in _VOICE_FILES}
 """Each Piper voice is a model, `NAME.onnx`, and its settings, `NAME.onnx.json`."""
+
+# Earlier revisions of these were fine-tuned from a voice that is licensed for research only.
+_RETRAINED = "e9ab671f2a0e50a701b34361136ba3e6a3a9eb0c"
+_RETRAINED_GERMAN = "e9c8a39444359388adaa94255becb37a5a2b8e51"
+_OPTIONAL_VOICE_FILES = (
+    _voice_file(
+        "es_ES-davefx-medium.onnx",
+        63_221_984,
+        "d2c9224e122321aac3c33343957fff4d0f465226cb74c66b0f520ca3f8c0dd07",
+        _RETRAINED,
+    ),
+    _voice_file(
+        "es_ES-davefx-medium.onnx.json",
+        5_458,
+        "531c4051502e1acbc10b42437f11679bfce9e3919e1796e51fabd73e01e7fd2e",
+        _RETRAINED,
+    ),
+    _voice_file(
+        "fr_FR-siwis-medium.onnx",
+        63_221_984,
+        "b1d946fd68d0347155fa59bce0a018924abbef3c1561181db45ca463d83963ef",
+        _RETRAINED,
+    ),
+    _voice_file(
+        "fr_FR-siwis-medium.onnx.json",
+        5_458,
+        "df814aa3dfedd00510a07144442cc0a220ff21e43d03c3b078444fc0be68fc37",
+        _RETRAINED,
+    ),
+    _voice_file(
+        "de_DE-thorsten-medium.onnx",
+        63_221_984,
+        "fd270eb3d1ebf91d763f8a0f949b1b1bebdfefaea18c3aaf8577dd34536e064f",
+        _RETRAINED_GERMAN,
+    ),
+    _voice_file(
+        "de_DE-thorsten-medium.onnx.json",
+        6_455,
+        "e5bb7410dcbbcc0be6f4544f6bc66612b315ab5cb3099ec44bb46d860bc7cca9",
+        _RETRAINED_GERMAN,
+    ),
+)
+OPTIONAL_VOICE_FILES = {file.name: file for file in _OPTIONAL_VOICE_FILES}
+"""The same for the voices that are fetched on first use. eSpeak NG speaks until they are there."""
 
 
 ENCODER_FILE = "whisper-base-encoder-int8-v1.onnx"

@@ -13,6 +13,7 @@ from pathlib import Path
 import platformdirs
 
 from engine.downloads import catalogue
+from engine.downloads.background import start_once
 from engine.downloads.catalogue import ENCODER_FILE
 from engine.errors import MissingVoice, ModelError
 
@@ -47,10 +48,26 @@ class ModelFolder:
 
     def voice(self, name: str) -> Path:
         """The path of a Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
+        if f"{name}.onnx" in catalogue.OPTIONAL_VOICE_FILES:
+            self._voice_file(f"{name}.onnx.json")
+            return self._voice_file(f"{name}.onnx")
         if f"{name}.onnx" not in catalogue.VOICE_FILES:
             raise ModelError(f"There is no Piper voice called “{name}”.")
         self._voice_file_unless_failing(f"{name}.onnx.json")
         return self._voice_file_unless_failing(f"{name}.onnx")
+
+    def has_voice(self, name: str, *, fetch: bool) -> bool:
+        """Whether an optional voice is installed. If not, `fetch` starts its download in the background."""
+        files = (catalogue.OPTIONAL_VOICE_FILES[f"{name}.onnx{suffix}"] for suffix in ("", ".json"))
+        if all(_digest(self.path / file.name) == file.sha256 for file in files):
+            return True
+        if fetch:
+            start_once(self.path / name, partial(self.voice, name))
+        return False
+
+    def fetch_optional_voices(self) -> None:
+        for name in catalogue.OPTIONAL_VOICE_FILES:
+            self._voice_file(name)
 
     def fetch_for_serving(self) -> list[MissingVoice]:
         """Fetch the encoder, which scoring needs, and try the voices. Returns one failure a missing file."""
@@ -86,7 +103,7 @@ class ModelFolder:
             raise MissingVoice(str(error)) from error
 
     def _voice_file(self, name: str) -> Path:
-        file, target = catalogue.VOICE_FILES[name], self.path / name
+        file, target = (catalogue.VOICE_FILES | catalogue.OPTIONAL_VOICE_FILES)[name], self.path / name
         return self._provide(target, lambda: _digest(target) == file.sha256, partial(_download, file))
 
     def _provide(self, target: Path, is_valid: Callable[[], bool], make: Callable[[Path], None]) -> Path:

@@ -1,4 +1,4 @@
-"""Speech synthesis in a child process, with Piper for English and eSpeak NG for other languages."""
+"""Speech synthesis in a child process, with Piper where it has a voice and otherwise eSpeak NG."""
 
 import json
 import subprocess
@@ -23,7 +23,9 @@ from engine.text.script import Script
 
 _AMERICAN = ("en_US-ljspeech-medium", "en_US-john-medium")
 _BRITISH = ("en_GB-cori-high",)
-_PIPER = _AMERICAN + _BRITISH
+# By eSpeak NG's voice, so that Latin American lessons do not get a Castilian model with its θ.
+_OPTIONAL = {"es": "es_ES-davefx-medium", "fr": "fr_FR-siwis-medium", "de": "de_DE-thorsten-medium"}
+_PIPER = (*_AMERICAN, *_BRITISH, *_OPTIONAL.values())
 _ESPEAK_VARIANTS = ("", "+f3", "+m3", "+f2", "+m1", "+f4")
 
 _SLOW_STRETCH = 1.5
@@ -45,6 +47,11 @@ def voices_for(language: str) -> tuple[str, ...]:
     if normalise_tag(language).partition("-")[0] == "en":
         return _BRITISH if is_british(language) else _AMERICAN
     return espeak_voices(language)
+
+
+def optional_voice(language: str) -> str | None:
+    """The Piper voice, if any, that can replace eSpeak NG for a language once it is downloaded."""
+    return _OPTIONAL.get(espeak_voice(language) or "")
 
 
 def espeak_voices(language: str) -> tuple[str, ...]:
@@ -137,7 +144,7 @@ def _chosen_voice(language: str, voice: str | None) -> str:
     offered = voices_for(language)
     if not offered:
         raise _no_voice(language)
-    if voice is not None and voice not in offered + espeak_voices(language):
+    if voice is not None and voice not in (*offered, *espeak_voices(language), optional_voice(language)):
         raise ModelError(f"“{voice}” is not a voice for “{language}”. Choose from {', '.join(offered)}.")
     return voice or offered[0]
 

@@ -30,7 +30,9 @@ _LATIN = {
     "z": "zstθdʒʃʐʑ", "ß": "s", "ł": "w", "đ": "dɗ", "i": _VOWELS + "j", "y": _VOWELS + "jʝɟ",
     "u": _VOWELS + "wɥv", "o": _VOWELS + "w", "e": _VOWELS + "j", **dict.fromkeys("aæøœıə", _VOWELS),
 }  # fmt: skip
-_DIGRAPH = re.compile(r"t?sch|[cpstgnlzkd]h|ll|rr|qu|gu|gn|gli?|sc|[cs]z|rz|ny|ng|ck|tz|(.)\1")
+_DIGRAPH = re.compile(
+    r"t?sch|[cpstgnlzkd]h|ll|rr|qu|gu|gn|gli?|sc|[cs]z|rz|ny|ng|ck|tz|e?au|[eoœ]u|[ae]i|(.)\1"
+)
 _SPANISH_DIGRAPHS = ("ll", "rr")
 _MOST_PHONES_A_LETTER = 4  # a Korean block, or an Indic conjunct with its vowel
 

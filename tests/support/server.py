@@ -25,7 +25,7 @@ def environment(**settings):
         for name, value in os.environ.items()
         if name == "SAYABLE_MODEL_DIR" or not name.startswith(("SAYABLE_", "PYTHONPATH"))
     }
-    settings = {"threads": 1, **settings}
+    settings = {"threads": 1, "fetch_voices": False, **settings}
     return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -41,7 +41,12 @@ def assess(
     from engine import Assessor
 
     settings = load_settings()
-    assessor = Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)
+    assessor = Assessor(
+        model_dir=settings.model_dir,
+        weights_dir=settings.weights,
+        limits=settings.limits,
+        threads=settings.threads,
+    )
     if manifest is not None:
         from engine.manifest import assess_row, read_manifest
 

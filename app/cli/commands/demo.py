@@ -27,7 +27,12 @@ def demo(
     from engine.api.models import ModelFolder
 
     ModelFolder(settings.model_dir).fetch_all()
-    assessor = Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads)
+    assessor = Assessor(
+        model_dir=settings.model_dir,
+        weights_dir=settings.weights,
+        limits=settings.limits,
+        threads=settings.threads,
+    )
     password = passwords.generate()
     typer.echo("Making the voices and the lessons…", err=True)
     try:

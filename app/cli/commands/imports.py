@@ -127,7 +127,10 @@ def import_lessons(
             from engine import Assessor
 
             assessor = Assessor(
-                model_dir=settings.model_dir, limits=settings.limits, threads=settings.threads
+                model_dir=settings.model_dir,
+                weights_dir=settings.weights,
+                limits=settings.limits,
+                threads=settings.threads,
             )
             ctx = running.enter_context(open_standalone(settings, assessor))
         db = running.enter_context(_transaction(settings, check=False))

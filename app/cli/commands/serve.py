@@ -111,7 +111,9 @@ def _assessor(settings: Settings) -> "Assessor":
         typer.echo(f"Starting without a voice. {failure}", err=True)
     # Assessments that each took every core would mostly wait for one another.
     threads = settings.threads or max(usable_cores() // settings.workers, 1)
-    return Assessor(model_dir=settings.model_dir, limits=settings.limits, threads=threads)
+    return Assessor(
+        model_dir=settings.model_dir, weights_dir=settings.weights, limits=settings.limits, threads=threads
+    )
 
 
 def _run(app: "FastAPI", listener: socket.socket) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -17,7 +18,6 @@ from app.models import audit
 from app.models.accent import SchoolAccentModel
 from app.models.accounts import User
 from engine.api.accent import AccentModel, CrossValidationReport, starter_model
-from engine.api.models import SHIPPED_WEIGHTS
 
 
 def active_model(db: Session | None, settings: Settings) -> AccentModel | None:
@@ -28,7 +28,7 @@ def active_model(db: Session | None, settings: Settings) -> AccentModel | None:
 
 
 def starter(settings: Settings) -> AccentModel | None:
-    return _shipped() if settings.starter_accent else None
+    return _starter_in(settings.weights) if settings.starter_accent else None
 
 
 def chosen_model(db: Session) -> SchoolAccentModel | None:
@@ -89,5 +89,5 @@ def remove(db: Session, admin: User, model_id: int) -> None:
 
 
 @cache
-def _shipped() -> AccentModel | None:
-    return starter_model(SHIPPED_WEIGHTS)
+def _starter_in(weights: Path) -> AccentModel | None:
+    return starter_model(weights)

@@ -184,7 +184,7 @@ def change_text(item: Item, text: str, *, max_words: int) -> EditLoss:
 
 
 def pin_pronunciations(item: Item, typed: Sequence[str]) -> None:
-    """Restrict each word to the typed ARPAbet pronunciation. An empty line leaves a word unrestricted."""
+    """Restrict each word to the typed pronunciation. An empty line leaves a word unrestricted."""
     words = word_variants(item.text, item.lesson.language, item.phones)
     if len(typed) != len(words):
         raise Invalid("The text has changed since this page was opened. Check the words and save again.")

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from app.core.errors import Invalid
 from app.models.prompt import FixedPhones
 from engine import Amendment
+from engine.api.languages import checked_language
+from engine.api.readings import fixable_readings
 from engine.api.text import PHONES, Pronunciation, headword, is_headword, is_vowel, read_text, strip_stress
 
 
 @dataclass(frozen=True)
 class PronunciationOption:
     pronunciation: Pronunciation
-    arpabet: str
+    notation: str
 
     @property
     def ipa(self) -> str:
@@ -30,6 +32,7 @@ class WordVariants:
     readings: tuple[PronunciationOption, ...]
     fixed: str
     guessed: bool
+    is_english: bool
 
     @property
     def headword(self) -> str | None:
@@ -39,7 +42,7 @@ class WordVariants:
     @property
     def has_custom_variant(self) -> bool:
         """Whether the pinned pronunciation is none of the listed variants."""
-        return bool(self.fixed) and all(reading.arpabet != self.fixed for reading in self.readings)
+        return bool(self.fixed) and all(reading.notation != self.fixed for reading in self.readings)
 
 
 def word_variants(
@@ -54,18 +57,23 @@ def word_variants(
         WordVariants(
             word.text,
             tuple(
-                {(a := " ".join(p.arpabet)): PronunciationOption(p, a) for p in word.pronunciations}.values()
+                PronunciationOption(each, notation)
+                for notation, each in fixable_readings(word, language).items()
             ),
             " ".join(fixed or ()),
             guessed=not fixed and word.pronunciations[0].guessed,
+            is_english=checked_language(language) == "en",
         )
         for word, fixed in zip(words, phones or [None] * len(words), strict=True)
     ]
 
 
 def parse_pinned(words: Sequence[WordVariants], typed: Sequence[str]) -> FixedPhones | None:
-    """Parse one line of ARPAbet per word. An empty line leaves its word unpinned."""
-    fixed = [_parse(word.text, line) for word, line in zip(words, typed, strict=True)]
+    """Parse one line per word: ARPAbet, or else pinyin or IPA, which `read_text` checks. It may be empty."""
+    fixed = [
+        _parse(word.text, line) if word.is_english else line.split() or None
+        for word, line in zip(words, typed, strict=True)
+    ]
     return fixed if any(fixed) else None
 
 

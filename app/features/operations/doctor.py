@@ -22,7 +22,7 @@ from app.models.attempts import Upload
 from engine import Assessor
 from engine.api.audio import encode_wav
 from engine.api.encoder import int8_saturates
-from engine.api.models import SHIPPED_WEIGHTS, ModelFolder, model_version
+from engine.api.models import ModelFolder, model_version
 from engine.api.synthesis import synthesise
 from engine.errors import SayableError
 
@@ -112,7 +112,7 @@ def _check_disk(settings: Settings) -> _CheckResults:
 def _check_redis(settings: Settings) -> _CheckResults:
     if settings.redis_url is None:
         return
-    with closing(RedisLink(settings, model_version(SHIPPED_WEIGHTS))) as broker:
+    with closing(RedisLink(settings, model_version(settings.weights))) as broker:
         if broker.has_worker():
             yield "ok", "A worker of this release is running."
         else:
@@ -131,7 +131,7 @@ def _check_models(settings: Settings) -> _CheckResults:
         yield level, f"{lacking[0]} is missing or damaged in {models.path}. Run `sayable models fetch`."
         return
     spoken = encode_wav(synthesise(_SENTENCE, models=models))
-    assessor = Assessor(model_dir=settings.model_dir, threads=settings.threads)
+    assessor = Assessor(model_dir=settings.model_dir, weights_dir=settings.weights, threads=settings.threads)
     result = assessor.assess(LazyAudio(lambda: spoken, settings.limits), _SENTENCE)
     if result.scores and result.scores.overall >= _MIN_SCORE:
         yield "ok", f"Version {result.model_version} gives its own voice {result.scores.overall} of 100."

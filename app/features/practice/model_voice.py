@@ -6,6 +6,7 @@ from dataclasses import replace
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.model_audio import speed_label
+from app.jobs.model_voices import cache_kind, neural_voice
 from app.models.prompt import Prompt
 from engine import Assessment
 
@@ -15,7 +16,7 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
     if prompt.model and not slow and (recorded := ctx.store.get(prompt.model.playback_key)):
         return recorded
     prompt = _keep_only_model(prompt)
-    return ctx.voice_cache.get(prompt, speed_label(slow)) or ctx.speaking.run(
+    return ctx.voice_cache.get(prompt, _kind(ctx, prompt, speed_label(slow))) or ctx.speaking.run(
         EngineJobs.speak, prompt, slow=slow
     )
 
@@ -23,11 +24,16 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
 def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
     """The cached assessment of the model recording, for its syllable times and pitch."""
     prompt = _keep_only_model(prompt)
-    if cached := ctx.voice_cache.get(prompt, ctx.model_version):
+    kind = _kind(ctx, prompt, ctx.model_version)
+    if cached := ctx.voice_cache.get(prompt, kind):
         return Assessment.from_dict(json.loads(cached))
     result, _ = ctx.scoring.run(EngineJobs.assess, audio(ctx, prompt), prompt, with_accent_features=False)
-    ctx.voice_cache.put(prompt, ctx.model_version, json.dumps(result.to_dict()).encode())
+    ctx.voice_cache.put(prompt, kind, json.dumps(result.to_dict()).encode())
     return result
+
+
+def _kind(ctx: AppContext, prompt: Prompt, kind: str) -> str:
+    return cache_kind(kind, prompt, neural_voice(ctx.settings, prompt))
 
 
 def _keep_only_model(prompt: Prompt) -> Prompt:

@@ -18,6 +18,7 @@ from app.features.practice.pitch import model_pitch_paths
 from app.features.references import service as references
 from app.features.review import answers
 from app.jobs.engine_jobs import EngineJobs
+from app.jobs.model_voices import is_robotic
 from app.models.accounts import User
 from app.models.attempts import Attempt, RecordingSource
 from app.web.practice.target import Target, UntestedTarget
@@ -84,6 +85,7 @@ def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, i
         request,
         "practice/item.html",
         item=item,
+        is_robotic=is_robotic(ctx.settings, item.prompt),
         following=lessons.next_item(item),
         last_score=attempts.last_score(db, user, item.text),
         task=homework.task_for(db, user, item.id),

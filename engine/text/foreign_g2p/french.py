@@ -97,7 +97,8 @@ def _with_glides(phones: list[str]) -> list[str]:
             is_blocked = index > 1 and phones[index - 1] in "lʁ" and phones[index - 2] in "pbtdkɡfv"
             if not is_blocked or phones[index : index + 2] == ["y", "i"]:
                 phones[index] = _GLIDES[phone]
-    return phones
+    # eSpeak leaves the ou of “jouent” as a glide.
+    return [*phones[:-1], "u"] if phones[-1:] == ["w"] else phones
 
 
 def _is_compulsory(word: str) -> bool:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import regex
 
+from engine.languages import language_data
 from engine.text.espeak import phonemise
 from engine.text.foreign_g2p.free_variation import Alternation, Syllables, at_each, phones_of, with_variants
 from engine.text.foreign_g2p.transcriptions import listed, to_inventory
@@ -21,6 +22,7 @@ VOWELS = frozenset({
     "ɔʏ",
 })  # fmt: skip
 _LAX = {"iː": "ɪ", "eː": "ɛ", "aː": "a", "oː": "ɔ", "uː": "ʊ", "yː": "ʏ", "øː": "œ"}
+_TENSE = {f"ˈ{lax}": f"ˈ{tense}" for tense, lax in _LAX.items()}
 _DEVOICED = {"b": "p", "d": "t", "ɡ": "k", "v": "f", "z": "s"}
 _OBSTRUENTS = frozenset(["p", "t", "k", "f", "s", "ʃ", "ç", "x", "h", "ts", "tʃ"])
 _NASAL_AFTER = {"p": "m", "b": "m", "k": "ŋ", "ɡ": "ŋ"}
@@ -44,8 +46,10 @@ def is_misread(word: str) -> bool:
     phones = to_inventory((phone for part in phonemise(word, "de") for phone in part), "de")
     if forms := listed(word, "de"):
         return phones not in forms and sum(phone.lstrip("ˈˌ") in VOWELS for phone in phones) > 1
+    if "ssch" in word or regex.match(language_data("de", "lexicon")["long_vowel"], word.lower(), regex.X):
+        return True
     syllables = _syllables([word], _espeak_phones(word))
-    return phones_of(_with_joins(syllables)) != phones_of(syllables) or "ssch" in word
+    return phones_of(_with_joins(syllables)) != phones_of(syllables)
 
 
 @cache
@@ -97,6 +101,11 @@ def _espeak_phones(word: str) -> list[str]:
             phones[index] = _DEVOICED[phone]
         elif phone == "ɪ" and following.lstrip("ˈˌ") in VOWELS:
             phones[index] = "j"
+    if regex.match(language_data("de", "lexicon")["long_vowel"], word.lower(), regex.X):
+        stressed = next((index for index, phone in enumerate(phones) if phone[0] == "ˈ"), 0)
+        phones[stressed] = _TENSE.get(phones[stressed], phones[stressed])
+    if regex.search("(?i)(?<!^en)tsch(?!aft|[lmnrw][aeiouäöü])", word):
+        return " ".join(phones).replace("t ʃ", "tʃ").split()
     return phones
 
 
@@ -135,6 +144,8 @@ def _alternations(word: str, syllables: Syllables) -> Iterator[Alternation]:
                 yield Alternation({index: "", index + 1: _NASAL_AFTER[before[index]]}, 0.5)
             elif after[index] == "n" and before[index] in ("n", "m", "ŋ"):
                 yield Alternation({index: "", index + 1: ""}, 0.9)
+        elif phone in ("a", "aː") and after[index] == "ɐ̯":
+            yield Alternation({index: "a" if phone == "aː" else "aː"}, 0.7)
         elif phone in _LAX and stresses[index] != 1 and len(syllables) > 1:
             yield Alternation({index: _LAX[phone]}, 0.8)
         elif phone in ("ç", "k") and before[index] == "ɪ" and "ig" in texts[index]:

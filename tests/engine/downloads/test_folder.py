@@ -176,3 +176,32 @@ def test_serving_needs_no_voice_and_does_not_ask_for_one_again_at_once(hub, tmp_
     with pytest.raises(ModelError, match="sayable models fetch"):
         models.voice("ann")
     assert hub.requests == ["model.safetensors", "ann.onnx"]
+
+
+@pytest.fixture
+def optional(hub, monkeypatch):
+    """The hub's voice is an optional one. Calling this waits for the downloads that have begun."""
+    monkeypatch.setattr(catalogue, "OPTIONAL_VOICE_FILES", catalogue.VOICE_FILES)
+    monkeypatch.setattr(catalogue, "VOICE_FILES", {})
+    return lambda: [each.join() for each in threading.enumerate() if each.name == "download ann"]
+
+
+def test_an_optional_voice_arrives_in_the_background_and_only_where_that_is_allowed(hub, optional, tmp_path):
+    models = ModelFolder(tmp_path)
+    assert not models.has_voice("ann", fetch=False)
+    optional()
+    assert hub.requests == []
+    assert not models.has_voice("ann", fetch=True)
+    optional()
+    assert models.has_voice("ann", fetch=False)
+    assert models.voice("ann").read_bytes() == FILES["ann.onnx"]
+
+
+@pytest.mark.parametrize("fault", ["busy", "changed"])
+def test_a_failed_optional_voice_is_logged_and_not_asked_for_again(hub, optional, tmp_path, caplog, fault):
+    hub.faults["ann.onnx"] = fault
+    for _ in range(3):
+        assert not ModelFolder(tmp_path).has_voice("ann", fetch=True)
+        optional()
+    assert hub.requests == ["ann.onnx.json", "ann.onnx"]
+    assert "eSpeak NG speaks for now" in caplog.text

@@ -127,3 +127,19 @@ def test_a_voice_that_crashes_or_hangs_is_reported(models, tmp_path, monkeypatch
 def test_espeak_says_the_reading_that_is_scored(language, text, phones, said):
     _, events = synthesise_script_timed(read_text(text, language=language, phones=phones), 0)
     assert "".join(clean_espeak_phone(name) for name, _ in events) == said
+
+
+def test_only_castilian_lessons_get_the_castilian_voice():
+    tags = ("es", "es-ES", "es-MX", "de-AT", "fr-CA", "it")
+    assert [(voices.optional_voice(tag) or "")[:5] for tag in tags] == [
+        "es_ES",
+        "es_ES",
+        "",
+        "de_DE",
+        "fr_FR",
+        "",
+    ]
+
+
+def test_piper_is_given_phonemes_for_a_word_that_it_would_misread():
+    assert read_text("un mythe", language="fr").phonetic == "un [[mˈit]]"

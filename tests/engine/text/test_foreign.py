@@ -12,7 +12,8 @@ from engine.text.languages import LANGUAGES, espeak_voice, is_right_to_left, nor
     [
         ("es", "ge|me|las"), ("es", "gui|ta|rra"), ("es", "pa|ís"), ("es", "ciu|dad"), ("de", "Lap|pen"),
         ("de", "Eis|schrank"), ("de", "Sand|strah|len"), ("de", "acht|hun|dert"), ("de", "Mäd|chen"),
-        ("de", "Leh|rer"), ("de", "Kat|ze"), ("de", "ver|ste|hen"), ("fr", "oi|seau"), ("it", "fa|mi|glia"),
+        ("de", "Leh|rer"), ("de", "Kat|ze"), ("de", "ver|ste|hen"), ("fr", "neu|vième"),
+        ("fr", "oi|seau"), ("it", "fa|mi|glia"),
         ("pt-BR", "co|ra|ção"), ("ru", "хо|ро|шо"), ("el", "κα|λη|μέ|ρα"), ("hi", "दु|नि|या"),
         ("ko", "한|국|어"), ("ja", "コー|ヒー"),
     ],

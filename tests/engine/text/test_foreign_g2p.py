@@ -58,6 +58,7 @@ def test_a_variety_of_spanish_may_fix_seseo_and_yeismo(passing, tag, cena, calle
         ("de", "haben", "haːbən haːbn haːbm", ""), ("de", "Mädchen", "mɛːtçən", "mɛːdçən"),
         ("de", "richtig", "ʁɪçtɪç ʁɪçtɪk", "ʁɪktɪç"), ("de", "Miete", "miːtə", "mɪtə"),
         ("de", "Sandstrahlen", "zantʃtʁaːlən", ""), ("de", "achthundert", "axthʊndɐt", "axtʊndɐt"),
+        ("de", "Blumen", "bluːmən", "blʊmən"), ("de", "gehört", "ɡəhøːɐ̯t", ""), ("fr", "jouent", "ʒu", "ʒw"),
         ("de", "Trompete", "tʁɔmpeːtə", ""),
     ],
 )  # fmt: skip
