@@ -24,6 +24,7 @@ from app.web.classes import routes as classes
 from app.web.details import routes as details
 from app.web.drills import routes as drills
 from app.web.imports import routes as imports
+from app.web.install import routes as install
 from app.web.lessons import routes as lessons
 from app.web.lessons import teacher_routes as teaching
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
@@ -57,6 +58,7 @@ _FEATURES = (
     drills,
     homework,
     imports,
+    install,
     lessons,
     placement,
     privacy,

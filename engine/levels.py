@@ -1,7 +1,8 @@
 """A speaker's level from the overall scores of several sentences, and whether two such readings differ.
 
 The five levels are bands of the 0 to 10 scale on which speechocean762's experts rate English sentences.
-No other language has such ratings, so none has levels.
+No other language has such ratings, so none has levels. `sayable evaluate` prints the line and the error
+below for a manifest of rated learners.
 """
 
 from bisect import bisect_right
@@ -13,21 +14,24 @@ LEVELLED_LANGUAGE = "en"
 LEVEL_EDGES = (4.6, 5.8, 7.0, 8.2)
 """The experts' mean ratings at which levels 2 to 5 begin: five equal bands over the train speakers' range."""
 
-_RATING_SLOPE, _RATING_INTERCEPT = 0.108, -1.48
+_RATING_SLOPE, _RATING_INTERCEPT = 0.109, -1.52
 """The least-squares line from a speaker's mean score to the experts' mean rating, on train."""
 _SENTENCE_DEVIATION = 6.5
-"""In points: the standard error of a speaker's mean on train, scaled to one sentence."""
+"""In points: the standard error of a mean score on train, scaled to one sentence.
+
+It is raised by half, as the weights score the speakers that they learned from more steadily than others.
+"""
 _NORMAL_QUANTILE, _QUANTILE = 1.96, 0.975
 
 
-def expert_rating(mean_score: float) -> float:
+def _expert_rating(mean_score: float) -> float:
     """The mean rating, from 0 to 10, that experts are expected to give a speaker with this mean score."""
     return min(10.0, max(0.0, _RATING_SLOPE * mean_score + _RATING_INTERCEPT))
 
 
 def level_of(scores: Sequence[float]) -> int:
     """The level, from 1 to 5, for one speaker's overall scores. A refused reading counts as 0."""
-    return 1 + bisect_right(LEVEL_EDGES, expert_rating(fmean(scores)))
+    return 1 + bisect_right(LEVEL_EDGES, _expert_rating(fmean(scores)))
 
 
 def change_margin(before: Sequence[float], after: Sequence[float]) -> float:

@@ -1,6 +1,7 @@
 """Measuring the published figures. Only commands import this."""
 
 from engine.evaluation.accent.suite import accent_figures
+from engine.evaluation.course import course_figures
 from engine.evaluation.figures import Figure
 from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.published import text_figures
@@ -13,6 +14,7 @@ __all__ = [
     "CachingAssessor",
     "Figure",
     "accent_figures",
+    "course_figures",
     "manifest_figures",
     "reference_figures",
     "reference_probe_figures",

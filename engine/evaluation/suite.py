@@ -14,6 +14,7 @@ from engine.evaluation.changed_texts import miscue_probe, swap_probe, wrong_text
 from engine.evaluation.expert_agreement import agreement_probe
 from engine.evaluation.false_alarms import false_alarm_probe, robustness_probe
 from engine.evaluation.figures import Figure, bootstrap_figure
+from engine.evaluation.levels import LevelProbe
 from engine.evaluation.probes import Probe, ProbeContext, ProbeMetric
 from engine.evaluation.review_queue import review_queue_probe
 from engine.evaluation.stress import stress_probe
@@ -54,7 +55,10 @@ def manifest_figures(assessor: Assessor, rows: Iterable[Row], name: str) -> Iter
             groups[group].append(replace(row, language="en-GB") if "en-GB" in group else row)
     for group in sorted(groups, key=list(_PROBES).index):
         logger.info("Scoring %d recordings of %s: %s", len(groups[group]), name, group)
-        yield from probe_figures(assessor, groups[group], _PROBES[group], f"{name}, {group}")
+        levels, data = LevelProbe(), f"{name}, {group}"
+        probes = (*_PROBES[group], levels) if group == "learners" else _PROBES[group]
+        yield from probe_figures(assessor, groups[group], probes, data)
+        yield from levels.figures(data)
 
 
 def probe_figures(

@@ -6,32 +6,19 @@ from itertools import pairwise
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sqlalchemy import select, update
+from sqlalchemy import update
 
 from app.cli.benchmark.fake_results import result_for
-from app.features.lessons import service as lessons
 from app.features.placement import service as placement
 from app.features.placement.sittings import CheckAttempt, split_sittings
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from app.models.lessons import Lesson
 from engine import Assessment
-from tests.support.factories import set_homework, store_attempt
+from tests.support.factories import set_homework, shipped_lesson, sit_check, store_attempt
 from tests.support.web import text_of
 
 on_sqlite = pytest.mark.only_on("sqlite")
 START = datetime(2026, 1, 1, tzinfo=UTC)
-
-
-def shipped(site, key):
-    with site.ctx.transactions() as db:
-        return lessons.get(db, db.scalar(select(Lesson.id).where(Lesson.course_key == key)))
-
-
-def sit(site, learner, language="en", **marks):
-    for item in shipped(site, f"{language}/check").items:
-        result = result_for(item.text if language == "en" else "Hello", **marks)
-        store_attempt(site, learner.id, item.text, item_id=item.id, result=result)
 
 
 def standing_of(site, learner, viewer=None):
@@ -79,7 +66,7 @@ def test_a_check_gives_a_level_the_patterns_and_a_plan_that_the_home_page_follow
     assert 'href="/check"' in learner.get("/").text
     page = learner.post("/check", language="en", first_language="español", goal="work")
     assert (page.url.path, "1 of 14" in text_of(page)) == ("/check/en/read", True)
-    sit(site, learner, mistakes={"P": "B"}, overall=75)
+    sit_check(site, learner.id, mistakes={"P": "B"}, overall=75)
 
     page = learner.get("/check/en/read?sent=true")
     assert "Level 3 of 5: Steady" in text_of(page)
@@ -89,7 +76,7 @@ def test_a_check_gives_a_level_the_patterns_and_a_plan_that_the_home_page_follow
     assert "en/a-job-interview" in keys
     assert {"en/at-the-library", "en/t-d"}.isdisjoint(keys)
     home = learner.get("/").text
-    assert f'href="/items/{shipped(site, "en/p-b").items[0].id}"' in home
+    assert f'href="/items/{shipped_lesson(site, "en/p-b").items[0].id}"' in home
     assert 'href="/check"' not in home
     assert "1 of 14" in text_of(learner.get("/check/en/read"))
 
@@ -108,7 +95,7 @@ def test_bad_answers_are_named_and_the_others_kept(site, learner):
 
 @on_sqlite
 def test_a_refused_reading_is_explained_and_asked_for_once_more(site, learner):
-    first = shipped(site, "en/check").items[0]
+    first = shipped_lesson(site, "en/check").items[0]
     refusal = Assessment(status="wrong_text", message="That was another text.", model_version="made up")
     store_attempt(site, learner.id, first.text, item_id=first.id, result=refusal)
     assert re.search("1 of 14.*That was another text", text_of(learner.get("/check/en/read?sent=true")))
@@ -118,10 +105,10 @@ def test_a_refused_reading_is_explained_and_asked_for_once_more(site, learner):
 
 @on_sqlite
 def test_a_retake_calls_a_change_real_only_beyond_the_error_and_with_the_same_model(site, learner):
-    sit(site, learner, mistakes={"TH": "S"}, overall=60)
-    sit(site, learner, mistakes={"TH": "S"}, overall=62)
+    sit_check(site, learner.id, mistakes={"TH": "S"}, overall=60)
+    sit_check(site, learner.id, mistakes={"TH": "S"}, overall=62)
     assert "About the same." in text_of(learner.get("/check/en"))
-    sit(site, learner, overall=82)
+    sit_check(site, learner.id, overall=82)
     page = text_of(learner.get("/check/en"))
     assert "Your score rose by 20 points. You were at level 2." in page
     assert re.search("We did not find these this time: /θ/", page)
@@ -134,7 +121,7 @@ def test_a_retake_calls_a_change_real_only_beyond_the_error_and_with_the_same_mo
 
 @on_sqlite
 def test_another_language_gets_a_plan_and_says_why_it_has_no_level(site, learner):
-    sit(site, learner, "es", overall=70)
+    sit_check(site, learner.id, "es", overall=70)
     page = text_of(learner.get("/check/es"))
     assert "Only English has levels" in page
     assert "First words in Spanish" in page
@@ -143,11 +130,11 @@ def test_another_language_gets_a_plan_and_says_why_it_has_no_level(site, learner
 
 @on_sqlite
 def test_an_assigned_check_gives_the_teacher_a_level_and_nobody_can_change_it(site, learner, teacher, admin):
-    check = shipped(site, "en/check")
+    check = shipped_lesson(site, "en/check")
     class_id, _ = set_homework(site, teacher.id, learner.id, check.id)
     assert "Level check: English" in text_of(teacher.get(f"/teach/classes/{class_id}/assign"))
     assert learner.get(f"/lessons/{check.id}").url.path == "/check/en"
-    sit(site, learner, overall=99)
+    sit_check(site, learner.id, overall=99)
     assert "Homework" not in text_of(learner.get("/"))
     assert standing_of(site, learner, teacher).level == 5
     assert standing_of(site, learner, site.member("other", "teacher")) is None
@@ -157,7 +144,7 @@ def test_an_assigned_check_gives_the_teacher_a_level_and_nobody_can_change_it(si
 
 @on_sqlite
 def test_a_pattern_leads_to_its_lesson_or_to_the_next_best_that_the_school_has(site, learner, teacher):
-    address, best = "/lessons/for-sound?language=en-GB&phone=TH&heard=F", shipped(site, "en/th-f")
+    address, best = "/lessons/for-sound?language=en-GB&phone=TH&heard=F", shipped_lesson(site, "en/th-f")
     assert learner.get(address).url.path == f"/lessons/{best.id}"
     teacher.post(f"/teach/lessons/{best.id}/delete")
     assert "Think and sink" in text_of(learner.get(address))
@@ -169,7 +156,7 @@ def test_the_course_page_has_both_tracks_and_a_dialogue_shows_its_cue_also_in_a_
     assert "At the playground" in text_of(learner.get("/lessons"))
     adults = text_of(learner.get("/lessons?track=adults"))
     assert ("A job interview" in adults, "At the playground" in adults) == (True, False)
-    dialogue = shipped(site, "en/a-job-interview")
+    dialogue = shipped_lesson(site, "en/a-job-interview")
     copy = teacher.post(f"/teach/lessons/{dialogue.id}/copy")
     for item_id in (dialogue.items[0].id, re.search(r'href="/teach/items/(\d+)"', copy.text)[1]):
         assert "Thank you for coming in." in text_of(learner.get(f"/items/{item_id}"))

@@ -25,8 +25,8 @@ def entries(path):
         }
 
 
-def test_the_shipped_languages_are_english_spanish_and_simplified_chinese():
-    assert {"en", "es", "zh-Hans"} <= set(languages())
+def test_the_shipped_languages_are_these_five():
+    assert {"ar", "en", "es", "fr", "zh-Hans"} <= set(languages())
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,7 @@ def test_the_browsers_language_holds_until_one_is_chosen_and_a_members_choice_st
         ]
 
     guest = site.guest()
-    asked = {"fr, es;q=0.5, en;q=0.4": "es", "zh-CN": "zh-Hans", "es;q=0, de": "en", ";q=x,,*": "en"}
+    asked = {"it, es;q=0.5, en;q=0.4": "es", "zh-CN": "zh-Hans", "es;q=0, de": "en", ";q=x,,*": "en"}
     assert {header: language(guest, header) for header in asked} == asked
     assert guest.post("/language", language="es", back="/sounds?x=1").url.path == "/sounds"
     assert language(guest, "zh") == "es"

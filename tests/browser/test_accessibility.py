@@ -3,7 +3,9 @@ from pprint import pformat
 
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
+from sqlalchemy import select
 
+from app.models.accounts import User
 from app.models.classes import SchoolClass
 from app.models.privacy import Consent
 from tests.support.accent_school import add_opted_in_learners, train_accent_model
@@ -11,6 +13,7 @@ from tests.support.browser import COLOUR_AND_SIZE, accessibility_violations
 from tests.support.coursework import PASSAGE, Homework, cut_off_reading
 from tests.support.crawling import Crawler, page_templates
 from tests.support.demo import copy_demo
+from tests.support.factories import sit_check
 from tests.support.live import serve_site, use_session_of
 from tests.support.web import Site
 
@@ -23,6 +26,11 @@ def demo(tmp_path, tmp_path_factory, assessor, chromium):
         for name, visitor in people.items():
             visitor.sign_in(name, password)
         yield site, site.guest(), *people.values()
+
+
+def learner_id(site):
+    with site.ctx.transactions() as db:
+        return db.scalar(select(User.id).filter_by(username="learner1"))
 
 
 def find_pages_of_a_test(crawler, site, teacher, admin):
@@ -54,6 +62,10 @@ def find_pages(crawler, site, guest, learner, teacher, admin):
     with site.ctx.transactions() as db:
         invitation = f"/join/{db.get(SchoolClass, 1).code}"
     crawler.crawl(guest, "/", invitation, "/nowhere")
+    sit_check(site, learner_id(site), mistakes={"TH": "S"}, overall=60)
+    crawler.crawl(learner, "/check", "/check/en")
+    sit_check(site, learner_id(site), mistakes={"P": "B"}, overall=80)
+    crawler.crawl(learner, "/check/en", "/offline")
     crawler.crawl(learner, "/", invitation, "/progress?before=3")
     crawler.crawl(learner, learner.post("/daily").url.path, "/daily")
     crawler.crawl(teacher, "/teach/classes", "/teach/pronunciations/word?word=either")
@@ -83,7 +95,8 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
     assert page_templates() - {found.template for found in crawler.pages} == set(), "No link led to these."
     faults, elsewhere = {}, []
     with serve_site(demo[0]) as address, launch() as browser:
-        page = browser.new_page(base_url=address, reduced_motion="reduce")
+        # A route cannot answer for a page that the service worker fetches.
+        page = browser.new_page(base_url=address, reduced_motion="reduce", service_workers="block")
         page.on(
             "request",
             lambda request: request.url.startswith((f"{address}/", "data:")) or elsewhere.append(request.url),

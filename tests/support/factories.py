@@ -3,6 +3,8 @@
 import secrets
 from datetime import timedelta
 
+from sqlalchemy import select
+
 from app.cli.benchmark.fake_results import result_for
 from app.features.assignments import service as assignments
 from app.features.classes import service as classes
@@ -11,6 +13,7 @@ from app.features.lessons import service as lessons
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import now
+from app.models.lessons import Lesson
 from app.models.prompt import Prompt
 
 
@@ -40,6 +43,18 @@ def store_attempt(
             attempt.upload_key = site.ctx.store.add("uploads", audio)
             attempt.playback_key = site.ctx.store.add("playback", audio)
         return attempt.id
+
+
+def shipped_lesson(site, key):
+    with site.ctx.transactions() as db:
+        return lessons.get(db, db.scalar(select(Lesson.id).where(Lesson.course_key == key)))
+
+
+def sit_check(site, learner_id, language="en", **marks):
+    """Store an attempt at each sentence of a level check. `marks` are as for `result_for`."""
+    for item in shipped_lesson(site, f"{language}/check").items:
+        result = result_for(item.text, language=language, **marks)
+        store_attempt(site, learner_id, item.text, item_id=item.id, result=result)
 
 
 def set_homework(site, teacher_id, learner_id, lesson_id, *, due_in_days=3, **terms):

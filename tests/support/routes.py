@@ -14,7 +14,9 @@ GET /join
 GET /join/{code}
 POST /join/{code}
 POST /language?language=en
+GET /offline
 GET /readyz
+GET /service-worker.js
 GET /sign-in
 POST /sign-in
 POST /sign-out

@@ -33,6 +33,7 @@ class EvaluationPart(StrEnum):
     REFERENCE_PROBES = "reference-probes"
     VARIANTS = "variants"
     ACCENT = "accent"
+    COURSE = "course"
 
 
 @commands.command()
@@ -80,7 +81,7 @@ def evaluate(
     """Print the scorers' figures as a table, with 95% intervals over speakers."""
     if manifests and part:
         raise typer.BadParameter("--part chooses among the corpora's figures, so it takes no manifest.")
-    if not manifests:
+    if not manifests and part != [EvaluationPart.COURSE]:
         _check_corpora(corpora)
     models = _configure_process()
 
@@ -109,7 +110,9 @@ def _published_figures(
 ) -> Iterator["Figure"]:
     from engine.api.encoder import Encoder
     from engine.api.evaluation import (
+        CachingAssessor,
         accent_figures,
+        course_figures,
         reference_figures,
         reference_probe_figures,
         text_figures,
@@ -119,6 +122,8 @@ def _published_figures(
 
     if part is EvaluationPart.TEXT:
         return text_figures(corpora, weights=weights, models=models)
+    if part is EvaluationPart.COURSE:
+        return course_figures(CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1), models)
     if part is EvaluationPart.WORD_CHECKS:
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
     suites = {

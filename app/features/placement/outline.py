@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, joinedload
 
 from app.features.lessons import service as lessons
 from app.features.placement.plan import track_of
@@ -17,7 +17,7 @@ from app.models.lessons import Item, Lesson
 from engine.api.course import Track, course_of
 from engine.result import GOOD_FROM
 
-_LESSONS_AT_HOME = 6
+_LESSONS_AT_HOME = 4
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,8 @@ def up_next(
     ):
         candidates.insert(0, last)
     for lesson in candidates:
-        if lesson.id not in skipped and (item := first_unlearned(lessons.get(db, lesson.id).items, best)):
+        items = select(Item).filter_by(lesson_id=lesson.id).order_by(Item.position, Item.id)
+        items = items.options(joinedload(Item.lesson))
+        if lesson.id not in skipped and (item := first_unlearned(db.scalars(items).all(), best)):
             return item
     return None

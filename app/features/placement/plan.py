@@ -1,5 +1,6 @@
 """The lessons that a learner should take, in order."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from app.models.accounts import AgeGroup, Goal, User
@@ -21,7 +22,7 @@ def planned_keys(
     """A lesson for each pattern, then those nearest the level, from the `available` course keys.
 
     A lesson that serves the goal counts as two levels nearer. With a level, the check has cleared the other
-    contrasts, so their lessons are left out.
+    contrasts, so their lessons are left out, and each further lesson of one topic counts as a level farther.
     """
     keys: list[str] = []
     for pattern in patterns:
@@ -36,11 +37,12 @@ def planned_keys(
         for lesson in course_of(language, track_of(learner))
         if lesson.key in available and lesson.key not in keys and not (level and lesson.contrasts)
     ]
-    nearest = sorted(
-        others,
-        key=lambda lesson: (
-            abs(lesson.level - start) - 2 * (lesson.goal is not None and lesson.goal == learner.goal),
-            lesson.level < start,
-        ),
-    )[: _PLAN_LENGTH - len(keys)]
-    return keys + [lesson.key for lesson in others if lesson in nearest]
+    seen: Counter[tuple[str, int]] = Counter()
+    distances = {}
+    for lesson in others:
+        serves_goal = lesson.goal is not None and lesson.goal == learner.goal
+        repeats = seen[lesson.topic, lesson.level] if level else 0
+        distances[lesson.key] = abs(lesson.level - start) - 2 * serves_goal + repeats, lesson.level < start
+        seen[lesson.topic, lesson.level] += 1
+    nearest = sorted(distances, key=distances.__getitem__)[: _PLAN_LENGTH - len(keys)]
+    return keys + [key for key in distances if key in nearest]

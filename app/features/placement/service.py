@@ -15,7 +15,7 @@ from app.features.attempts import service as attempts
 from app.features.attempts.results import assessment_of
 from app.features.lessons import service as lessons
 from app.features.placement.plan import planned_keys
-from app.features.placement.sittings import CheckAttempt, Sitting, split_sittings
+from app.features.placement.sittings import CheckAttempt, CheckSitting, split_sittings
 from app.features.progress import patterns as pooled
 from app.models.accounts import Goal, User
 from app.models.attempts import Attempt
@@ -142,7 +142,9 @@ def standing(db: Session, learner: User, language: str, viewer: User | None = No
     )
 
 
-def _retake(db: Session, before: Sitting, after: Sitting, found: Sequence[Pattern], language: str) -> Retake:
+def _retake(
+    db: Session, before: CheckSitting, after: CheckSitting, found: Sequence[Pattern], language: str
+) -> Retake:
     is_comparable = len({each.model_version for each in before.attempts + after.attempts}) == 1
     remaining = {pattern.phone for pattern in found}
     earlier = _patterns(db, before, language)[:_MAX_PATTERNS] if is_comparable else []
@@ -155,11 +157,11 @@ def _retake(db: Session, before: Sitting, after: Sitting, found: Sequence[Patter
     )
 
 
-def _level(sitting: Sitting, language: str) -> int | None:
+def _level(sitting: CheckSitting, language: str) -> int | None:
     return level_of(sitting.scores) if language == LEVELLED_LANGUAGE else None
 
 
-def _patterns(db: Session, sitting: Sitting, language: str) -> list[Pattern]:
+def _patterns(db: Session, sitting: CheckSitting, language: str) -> list[Pattern]:
     ids = select(Attempt.id).where(Attempt.id.in_([each.id for each in sitting.attempts]))
     return pooled.of_attempts(db, ids, language)
 

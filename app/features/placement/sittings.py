@@ -27,7 +27,7 @@ class CheckAttempt:
 
 
 @dataclass(frozen=True)
-class Sitting:
+class CheckSitting:
     """The attempt that counts for each sentence, in the check's order."""
 
     attempts: tuple[CheckAttempt, ...]
@@ -47,12 +47,12 @@ class Sitting:
 
 def split_sittings(
     item_ids: Sequence[int], attempts: Iterable[CheckAttempt], now: datetime
-) -> tuple[list[Sitting], dict[int, CheckAttempt]]:
+) -> tuple[list[CheckSitting], dict[int, CheckAttempt]]:
     """The finished sittings among attempts given oldest first, and the unfinished one's attempts by item.
 
     The first scored reading of a sentence counts, as the error was measured on first readings.
     """
-    finished: list[Sitting] = []
+    finished: list[CheckSitting] = []
     counted: dict[int, CheckAttempt] = {}
     refusals: Counter[int] = Counter()
     for attempt in attempts:
@@ -66,7 +66,7 @@ def split_sittings(
             counted[item_id] = attempt
             del refusals[item_id]
         if len(counted) == len(item_ids):
-            finished.append(Sitting(tuple(counted[each] for each in item_ids)))
+            finished.append(CheckSitting(tuple(counted[each] for each in item_ids)))
             counted = {}
     return finished, _recent(counted, now)
 

@@ -1,0 +1,1 @@
+"""What a browser needs to install Sayable as an app."""
