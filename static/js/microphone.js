@@ -27,11 +27,20 @@ export function unavailableReason() {
   if (!navigator.mediaDevices?.getUserMedia || !window.MediaRecorder) return "unsupported";
 }
 
+let openCaptures = 0;
+
+/** Let a page play sound. By the Audio Session specification, "playback" would end a microphone that is in use. */
+export function prepareAudioSession() {
+  // On an iPhone, "playback" plays through the loudspeaker even with the ringer off.
+  if (navigator.audioSession) navigator.audioSession.type = openCaptures ? "play-and-record" : "playback";
+}
+
 /** Start recording at once, so that an early speaker loses nothing. Call this from a user gesture. */
 export async function startCapture() {
   if (unavailableReason()) throw new MicrophoneError(unavailableReason());
-  if (navigator.audioSession) navigator.audioSession.type = "play-and-record";
   const context = new AudioContext();
+  openCaptures += 1;
+  prepareAudioSession();
   let stream;
   try {
     stream = await navigator.mediaDevices.getUserMedia({ audio: UNFILTERED });
@@ -45,6 +54,7 @@ export async function startCapture() {
 function release(context, stream) {
   for (const track of stream?.getTracks() ?? []) track.stop();
   context.close();
+  openCaptures -= 1;
 }
 
 class Capture {
@@ -56,7 +66,15 @@ class Capture {
     this.source = context.createMediaStreamSource(stream);
     this.source.connect(this.analyser);
     context.resume();
+    /** Resolves if the microphone is unplugged or taken away. */
+    this.lost = new Promise((resolve) => stream.getAudioTracks()[0].addEventListener("ended", resolve));
+    this.restart();
+  }
 
+  /** Begin a new file, and drop what was recorded so far. */
+  restart() {
+    const { stream } = this;
+    this.recorder?.stop();
     const mimeType = FORMATS.find((format) => MediaRecorder.isTypeSupported(format));
     const chunks = [];
     this.recorder = new MediaRecorder(stream, { mimeType, audioBitsPerSecond: 64_000 });

@@ -1,4 +1,6 @@
-// Loaded on every page: local times, confirmation dialogs, and the syllable-break button.
+// Loaded on every page: local times, confirmation dialogs, the syllable-break button and waiting takes.
+
+import "./waiting-takes.js";
 
 // The browser's own language knows the country, and so the order of day and month.
 const { lang } = document.documentElement;

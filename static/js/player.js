@@ -1,5 +1,7 @@
 // Web Audio playback of a buffer or a segment of it. Only one clip plays at a time.
 
+import { prepareAudioSession } from "./microphone.js";
+
 const MARGIN_SECONDS = 0.03;
 const FADE_SECONDS = 0.01;
 
@@ -10,8 +12,7 @@ let generation = 0; // Incremented on every stop, to cancel clips that are still
 /** Call this from a user gesture, as autoplay policies require. */
 function resumeContext() {
   context ??= new AudioContext();
-  // On an iPhone, this plays through the loudspeaker even with the ringer off.
-  if (navigator.audioSession) navigator.audioSession.type = "playback";
+  prepareAudioSession();
   context.resume();
 }
 

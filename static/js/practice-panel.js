@@ -1,10 +1,10 @@
 // The practice panel: listen, record, read the feedback, try again.
 
+import { attemptRecorder } from "./attempt-recorder.js";
 import { connectFeedback } from "./feedback.js";
 import { _ } from "./messages.js";
 import { connectModelAudio } from "./model-audio.js";
 import { stopPlaying } from "./player.js";
-import { Recorder } from "./recorder.js";
 import { post } from "./requests.js";
 
 export function connectPracticePanel(panel) {
@@ -12,15 +12,10 @@ export function connectPracticePanel(panel) {
   const result = panel.querySelector("[data-result]");
   const announcement = panel.querySelector("[data-announcement]");
   const { user, lastScore } = panel.dataset;
-  const mayKeep = "mayKeep" in panel.dataset;
-  const { language, text, word } = form.elements;
   let lastTry = { last_score: lastScore };
 
-  const recorder = new Recorder(panel.querySelector("[data-recorder]"), {
-    key: mayKeep && JSON.stringify(["attempt", user, language.value, text.value, ...(word ? [word.value] : [])]),
-    send: ({ file, id }) =>
-      post(user ? "/attempts" : "/guest-attempts", "text", form, { audio: file, client_id: id, ...lastTry }),
-    idempotent: true,
+  const recorder = attemptRecorder(panel, {
+    extra: () => lastTry,
     onResponse: show,
     onStart: () => {
       announcement.textContent = "";

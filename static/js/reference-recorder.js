@@ -2,7 +2,6 @@
 
 import { connectModelAudio } from "./model-audio.js";
 import { Recorder } from "./recorder.js";
-import { post } from "./requests.js";
 
 /** `onSaved` is called once the server has kept a recording. */
 export function connectReferenceRecorder(panel, onSaved) {
@@ -10,11 +9,14 @@ export function connectReferenceRecorder(panel, onSaved) {
   const { reference: page, user, replaces } = panel.dataset;
   const recorder = new Recorder(panel.querySelector("[data-recorder]"), {
     key: JSON.stringify(["reference", user, page]),
-    async send({ file, insist }) {
-      await post(`${page}/references`, "text", form, { audio: file, insist });
-      // If this fails the item has two good recordings, which is no reason to send the new one again.
-      if (replaces) await post(`${page}/references/${replaces}/delete`, "text", form).catch(() => {});
-    },
+    user,
+    mayKeep: true,
+    describe: ({ id }) => ({
+      url: `${page}/references`,
+      fields: { form_id: id },
+      afterwards: replaces && `${page}/references/${replaces}/delete`,
+      text: form.elements.text.value,
+    }),
     onResponse: onSaved,
   });
   connectModelAudio(panel, recorder.showError);

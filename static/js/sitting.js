@@ -1,20 +1,14 @@
 // Entry point of a test's item: record, hand in and move on. There is no model and no feedback.
 
-import { Recorder } from "./recorder.js";
-import { post } from "./requests.js";
+import { attemptRecorder } from "./attempt-recorder.js";
 import "./sitting-clock.js";
 
 const panel = document.querySelector("[data-sitting]");
-const form = panel.querySelector("[data-prompt]");
 const result = panel.querySelector("[data-result]");
 const root = panel.querySelector("[data-recorder]");
-const { language, text } = form.elements;
 let isTimeUp = false;
 
-new Recorder(root, {
-  key: "mayKeep" in panel.dataset && JSON.stringify(["attempt", panel.dataset.user, language.value, text.value]),
-  send: ({ file, id, source }) => post("/attempts", "text", form, { audio: file, client_id: id, source }),
-  idempotent: true,
+attemptRecorder(panel, {
   onStart: () => result.replaceChildren(),
   onResponse: (html) => {
     result.innerHTML = html; // The server's own template.

@@ -55,6 +55,14 @@ export class SpokenComment {
       const advice = _("The microphone cannot be used. Allow it beside the web address, or upload a recording.");
       return this.showError(error instanceof MicrophoneError ? new Error(advice) : error);
     }
+    const capture = this.#capture;
+    capture.lost.then(() => {
+      this.#pendingToggle = this.#pendingToggle.then(async () => {
+        if (this.#capture !== capture) return;
+        await this.#stop();
+        this.showError(new Error(_("The microphone stopped. Listen to the comment, or say it again.")));
+      });
+    });
     this.#timeLimit = setTimeout(() => this.toggle(), (this.maxSeconds - 1) * 1000);
     this.#setLabel(_("Stop recording"));
     this.announce(_("Speak now"));
@@ -64,7 +72,8 @@ export class SpokenComment {
     const capture = this.#capture;
     this.#capture = undefined;
     clearTimeout(this.#timeLimit);
-    this.#setFile(await capture.finish());
+    const file = await capture.finish();
+    if (file.size) this.#setFile(file);
     this.#setLabel(_("Say it again"));
     this.announce(_("The comment is recorded."));
   }

@@ -10,9 +10,11 @@ from threading import Event
 import pytest
 from sqlalchemy import select, update
 
+from app.cli.benchmark.fake_results import result_for
 from app.core.storage import StoreFailure
 from app.features.inbox import service as inbox
 from app.jobs import decoder
+from app.jobs.engine_jobs import EngineJobs
 from app.models.assignments import Assignment, Submission
 from app.models.attempts import Attempt, Upload
 from app.models.base import now
@@ -158,3 +160,16 @@ def test_a_file_that_crashes_or_hangs_the_decoder_fails_alone(site, learner, led
     ledger.assert_scored_once(reading, "beside-them", "after-them")
     for child in decoder._idle_children.queue:
         child.end()
+
+
+@pytest.mark.only_on("sqlite")
+def test_a_long_scoring_keeps_its_lease(site, learner, reading, monkeypatch):
+    leases = set()
+
+    def assess_slowly(*_, **__):
+        eventually(lambda: leases.add(site.rows()["inbox"][0].due_at) or len(leases) > 1, seconds=30)
+        return result_for(SENTENCE), None
+
+    monkeypatch.setattr(inbox, "_LEASE", timedelta(seconds=0.3))
+    monkeypatch.setattr(EngineJobs, "_assess", assess_slowly)
+    assert learner.attempt(reading).address

@@ -87,6 +87,5 @@ def test_a_recording_survives_a_failed_upload_and_a_reload(open_page, speak):
     upload(page, speak(SENTENCE))
     expect(page.get_by_role("alert")).to_contain_text("Your recording is safe")
     page.reload()
-    page.get_by_role("button", name="Send again").click()
     expect(page.locator(".piece")).to_have_count(11)
     expect(page.get_by_role("button", name="Send again")).to_be_hidden()

@@ -6,10 +6,11 @@ stays in memory, and only the scores are stored.
 """
 
 import logging
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from threading import Event, Thread
 
 from sqlalchemy import ColumnElement, delete, select, update
 from sqlalchemy.exc import IntegrityError
@@ -166,13 +167,14 @@ def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
 
 def _score(ctx: AppContext, upload: Upload) -> SubmittedAttempt:
     try:
-        result, features, playback = ctx.scoring.run(
-            EngineJobs.attempt,
-            upload.content,
-            upload.prompt,
-            with_accent_features=True,
-            timed=upload.timed_seconds,
-        )
+        with _renewing_lease(ctx.transactions, upload):
+            result, features, playback = ctx.scoring.run(
+                EngineJobs.attempt,
+                upload.content,
+                upload.prompt,
+                with_accent_features=True,
+                timed=upload.timed_seconds,
+            )
     except Refusal:
         with ctx.transactions.begin() as db:
             _remove(db, ctx, Upload.id == upload.id)
@@ -243,6 +245,25 @@ def _new_attempt(
     if upload.step_id and not attempt.is_held:
         daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt
+
+
+@contextmanager
+def _renewing_lease(transactions: sessionmaker[Session], upload: Upload) -> Iterator[None]:
+    """Keep the lease while a long passage is scored, or the background task would score it a second time."""
+    done = Event()
+
+    def renew() -> None:
+        while upload.id and not done.wait(_LEASE.total_seconds() / 3):
+            with suppress(*TRANSIENT_ERRORS), transactions.begin() as db:
+                db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now() + _LEASE))
+
+    renewer = Thread(target=renew, name="lease", daemon=True)
+    renewer.start()
+    try:
+        yield
+    finally:
+        done.set()
+        renewer.join()
 
 
 def _release_lease(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:
