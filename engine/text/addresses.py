@@ -20,7 +20,7 @@ _ADDRESS = re.compile(
     (?![\w@'’])""",
     re.X | re.I,
 )
-_DOT_IN_WORD = re.compile(r"\w\.\w\w")
+_DOT_IN_WORD = re.compile(r"\.\w\w")
 _SIGNS = {
     ".": ["dot"], "@": ["at"], "_": ["underscore"], "-": ["dash", "", "hyphen"], "/": ["slash"],
     ":": ["colon"], "+": ["plus"],

@@ -14,7 +14,7 @@ from engine.text.connected_speech import ABSORBING_T, PhoneticContext, american_
 from engine.text.context import TokenContext
 from engine.text.fixed_phones import check_phones, piper_phonemes
 from engine.text.g2p import BRITISH_SOUNDS
-from engine.text.heteronyms import sense_first, sense_pattern
+from engine.text.heteronyms import HETERONYMS, sense_first, sense_pattern
 from engine.text.lexicon import fold, pronounce
 from engine.text.normalisation import normalise_word
 from engine.text.orthographic_syllables import has_same_letters, syllabify_written_word
@@ -62,7 +62,7 @@ def read_english(
             usual = _pronunciations(token.text, readings[index], neighbours, (), is_british)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, amendments, is_british)
             is_overridden = pronunciations[0] != usual[0]
-            if pattern := sense_pattern(tokens, index):
+            if token.plain.lower() in HETERONYMS and (pattern := sense_pattern(tokens, index)):
                 pronunciations, in_sense = sense_first(pronunciations, pattern)
         word = WrittenWord(token.text, token.offset, pronunciations, token.ends_phrase, in_sense)
         spoken = _tts_text(token.plain, readings[index][0])

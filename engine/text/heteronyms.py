@@ -33,7 +33,7 @@ _SENSES = {
     "tear": ("EH1", "IH1"),
     "sow": ("OW1", "AW1"),
 }
-_HETERONYMS = frozenset({"read", *_SENSES, *(f"{word}s" for word in _SENSES)})
+HETERONYMS = frozenset({"read", *_SENSES, *(f"{word}s" for word in _SENSES)})
 _BEFORE_INFINITIVE = _words(
     """to will would can could shall should may might must do does did don't doesn't didn't won't can't cannot
     couldn't wouldn't shouldn't please let's i'll you'll he'll she'll we'll they'll"""
@@ -54,10 +54,8 @@ _WORDS_AROUND = 8
 
 
 def sense_pattern(tokens: Sequence[TextToken], index: int) -> str | None:
-    """A pattern for the ARPAbet that this token has in its sentence, or None if there is no telling."""
+    """A pattern for the ARPAbet of this token, one of `HETERONYMS`, in its sentence, or None if in doubt."""
     word = tokens[index].plain.lower()
-    if word not in _HETERONYMS:
-        return None
     before = _phrase(tokens, range(index - 1, max(index - _WORDS_AROUND, -1), -1), gap_at=0)
     after = _phrase(tokens, range(index + 1, min(index + _WORDS_AROUND, len(tokens))), gap_at=-1)
     before = [each for each in before if each not in _ADVERBS]

@@ -11,6 +11,7 @@ from engine.text.tokens import TextToken
 FEET, INCHES = "′", "″"
 """The marks that end a length's `plain` form. `plain_form` leaves neither, so they mean nothing else."""
 _MARK = re.compile(r"""(?<=[\d¼½¾⅛⅜⅝⅞])(?:''|’’|′′|["”″]|['’′])(?![^\W\dx])""")
+_ANY_MARK = re.compile(r"""["”″'’′](?<![A-Za-z].)""")
 _LENGTH = re.compile(r"[\d.,/' x×-]*\d")
 _OPENS = {
     FEET: re.compile(r"(?<!\w)['‘](?=[^\W\d]|\d+['’])"),
@@ -21,9 +22,9 @@ _CLOSES = {FEET: re.compile(r"(?<=[^\s\d])['’](?!\w)"), INCHES: re.compile(r""
 
 def attach_marks(text: str, tokens: Sequence[TextToken]) -> Sequence[TextToken]:
     """`tokens` with each number's foot or inch mark moved into it. A mark that closes a quotation stays."""
-    marks = {mark.start(): mark[0] for mark in _MARK.finditer(text)}
-    if not marks:
+    if not _ANY_MARK.search(text):
         return tokens
+    marks = {mark.start(): mark[0] for mark in _MARK.finditer(text)}
     attached, closed = [], {FEET: 0, INCHES: 0}
     for token in tokens:
         end = token.offset + len(token.text)

@@ -38,11 +38,13 @@ _WEAK_IPA = {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "UW0": "u"}
 @lru_cache(maxsize=8192)
 def syllabify(word: str, phones: Phones) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The syllable boundaries, as (letter indices, phone indices). `word` has been through `fold`."""
-    if len(nuclei(phones)) < 2:
+    vowels = nuclei(phones)
+    if len(vowels) < 2:
         return (), ()
     sounds = [strip_stress(phone) for phone in phones]
     spans = align_spelling(word, sounds)
-    vowels = [index for index in nuclei(phones) if not _is_offglide(word, phones, spans, index)]
+    if "AY" in sounds or "AW" in sounds:
+        vowels = [index for index in vowels if not _is_offglide(word, phones, spans, index)]
     stem_end = _stem_end(word, sounds)
     letter_cuts, phone_cuts = [], []
     for left, right in pairwise(vowels):

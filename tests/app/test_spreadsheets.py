@@ -74,6 +74,7 @@ SAVED = {
     "other columns": written(("", "No.", *HEADER), *(("", "1", *row) for row in PUPILS)).encode(),
     "padded cells": written(HEADER, *([f"\xa0{cell}\u200b " for cell in row] for row in PUPILS)).encode(),
     "a stray zero byte": CLEAN.replace("José", "Jo\0sé").encode(),
+    "colour codes": CLEAN.replace("José", "\x1b[32mJosé\x1b[0m").encode(),
     "a code fence": f"```csv\n{CLEAN}```\n".encode(),
     "two lists": written(HEADER, PUPILS[0], HEADER, *PUPILS[1:]).encode(),
     "xlsx": as_workbook(HEADER, *PUPILS),

@@ -18,8 +18,8 @@ MAX_BYTES = 5 * MEGABYTE
 MAX_ROWS = 2000
 _ROWS_ABOVE_HEADER = 30
 _OLE2_SIGNATURE = b"\xd0\xcf\x11\xe0"
-# Joiners stay: they are part of the spelling in Persian and the Indic scripts.
-_INVISIBLE_CHARACTERS = regex.compile(r"(?![\s\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}]")
+# Joiners stay: they are part of the spelling in Persian and the Indic scripts. A terminal's colour codes go.
+_INVISIBLE_CHARACTERS = regex.compile(r"\x1b\[[\d;]*m|(?![\s\u200c\u200d])[\p{Cc}\p{Cf}\p{Cs}]")
 _CODE_FENCE = regex.compile(r"```\w*")  # It comes along with rows that are copied from a chat.
 _FAILED_FORMULA = regex.compile(r"#(?:N/A|(?:REF|VALUE|NULL|NUM|DIV/0|SPILL)!|NAME\?)")
 _LIST_MARKER_AND_TAB = regex.compile(r"(?m)^ *(?:\d{1,3}[.)]?|[•◦▪·*\-–\uf0b7])\t")
