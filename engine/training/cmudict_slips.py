@@ -169,7 +169,7 @@ def _is_also_heard(word: str, entry: Phones, expected: Phones) -> bool:
 def _is_slip(entry: Phones, expected: Phones) -> bool:
     """Whether two pronunciations differ in little, or else in no more than their vowels."""
     plain = [list(map(strip_stress, phones)) for phones in (entry, expected)]
-    changes = (each for each in SequenceMatcher(None, *plain).get_opcodes() if each[0] != "equal")
+    changes = (each for each in SequenceMatcher(None, plain[0], plain[1]).get_opcodes() if each[0] != "equal")
     changed = sum(max(end - start, other_end - other) for _, start, end, other, other_end in changes)
     return changed <= _MOST_PHONES_CHANGED + (len(nuclei(entry)) == len(nuclei(expected)) > 2)
 

@@ -26,11 +26,11 @@ class KnownPupil:
     is_in_class: bool
 
 
-class Evidence(IntEnum):
+class MatchStrength(IntEnum):
     """How well a row fits an account. A weak fit is offered to the teacher, and never taken unasked."""
 
     weak = 1
-    name = 2
+    name_alone = 2
     name_in_class = 3
     identity = 4
 
@@ -88,7 +88,7 @@ def match(pupils: Sequence[ListedPupil], known: Collection[KnownPupil]) -> dict[
             "",
         }:
             index[key].append(each)
-    fits: dict[int, dict[int, Evidence]] = {}
+    fits: dict[int, dict[int, MatchStrength]] = {}
     for pupil in pupils:
         keys = (_key(pupil.name), usernames.stem_of(pupil.name), pupil.student_id, pupil.email.casefold())
         fits[pupil.number] = {
@@ -96,13 +96,13 @@ def match(pupils: Sequence[ListedPupil], known: Collection[KnownPupil]) -> dict[
         }
     by_id = {each.user.id: each for each in known}
     free, taken, still_open = set(by_id), {}, set()
-    for level in (Evidence.identity, Evidence.name_in_class, Evidence.name):
+    for level in (MatchStrength.identity, MatchStrength.name_in_class, MatchStrength.name_alone):
         rivals = defaultdict(list)
         for number, fit in fits.items():
             if number not in taken and (ids := sorted(i for i in fit if fit[i] == level and i in free)):
                 rivals[tuple(ids)].append(number)
         for candidates, numbers in rivals.items():
-            if level is Evidence.name and len(candidates) > len(numbers):
+            if level is MatchStrength.name_alone and len(candidates) > len(numbers):
                 still_open.update(numbers)
                 continue
             # Namesakes keep their order, as their accounts were made in the roster's.
@@ -138,7 +138,7 @@ def _stem(user: User) -> str | None:
     return user.username.rstrip("0123456789") if "." in user.username else None
 
 
-def _evidence(pupil: ListedPupil, known: KnownPupil) -> Evidence:
+def _evidence(pupil: ListedPupil, known: KnownPupil) -> MatchStrength:
     """An id may be a mere row number, and an address a parent's, so neither is enough alone."""
     user = known.user
     ids = [pupil.student_id == user.student_id] if pupil.student_id and user.student_id else []
@@ -146,7 +146,7 @@ def _evidence(pupil: ListedPupil, known: KnownPupil) -> Evidence:
     has_name = is_called(user, pupil.name)
     has_first_name = name_words(pupil.name)[:1] == name_words(user.name)[:1]
     if any(ids + emails) and (has_name or (has_first_name and known.is_in_class)):
-        return Evidence.identity
+        return MatchStrength.identity
     if has_name and known.is_in_class:
-        return Evidence.name_in_class
-    return Evidence.name if has_name and not ids + emails else Evidence.weak
+        return MatchStrength.name_in_class
+    return MatchStrength.name_alone if has_name and not ids + emails else MatchStrength.weak
