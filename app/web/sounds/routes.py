@@ -6,6 +6,7 @@ from app.core.errors import NotFound
 from app.features.progress import patterns
 from app.features.sounds import bank
 from app.features.sounds.diagram import diagram_of
+from app.models.prompt import Prompt
 from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Database, QueryLine
 from app.web.shared.rendering import render
@@ -31,6 +32,7 @@ def sound_page(request: Request, db: Database, user: OptionalUser, sound: PathSo
         request,
         "sounds/sound.html",
         sound=sound,
+        as_prompt=lambda text: Prompt(text=text, language=language),
         diagram=diagram_of(sound),
         pairs={
             other: bank.minimal_pairs(language, code, other) for other in bank.contrasts_of(language, code)
