@@ -1,6 +1,9 @@
-// Loaded on every page: local times, confirmation dialogs, the syllable-break button and waiting takes.
+// Loaded on every page: the service worker, local times, confirmation dialogs, the syllable-break button and waiting takes.
 
 import "./waiting-takes.js";
+
+// Without a worker, as over plain HTTP, only the offline page is missing.
+navigator.serviceWorker?.register(document.querySelector("meta[name=service-worker]").content).catch(() => {});
 
 // The browser's own language knows the country, and so the order of day and month.
 const { lang } = document.documentElement;
