@@ -18,8 +18,6 @@ from tests.support.web import text_of
 
 # test_sounds.py checks English against the dictionary's own package.
 OTHERS = [language for language in CHECKED_LANGUAGES if language != "en"]
-MISREAD = {"Blume", "Deutsch", "Kutsche", "Quatsch", "Auf Deutsch heißt das Kutsche.", "Etage", "dos"}
-"""Texts that do have their sound, which the front end misses."""
 
 
 @cache
@@ -59,7 +57,7 @@ def test_each_example_and_sentence_has_its_sound(language):
         for text in (*(example.text for example in sound.examples), *sound.sentences)
         if not any(code in each for word in readings(text, language) for each in word)
     ]
-    assert [each for each in lacking if each[1] not in MISREAD] == []
+    assert lacking == []
 
 
 def test_the_pinyin_of_each_example_is_the_front_ends():
@@ -83,7 +81,7 @@ def test_the_words_of_a_pair_differ_in_just_its_two_sounds(language):
         for pair in bank.minimal_pairs(language, *sounds)
         if not differ_only_in(pair, sounds)
     ]
-    assert [each for each in wrong if MISREAD.isdisjoint(each[0])] == []
+    assert wrong == []
 
 
 def test_only_sounds_that_never_come_before_the_same_vowel_lack_a_minimal_pair():
