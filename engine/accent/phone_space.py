@@ -1,4 +1,10 @@
-"""An LDA projection of encoder frames that separates phone states."""
+"""An LDA projection of encoder frames that separates phone states.
+
+The shipped space is part of the stored format, like a codec's tables, and training copies it unchanged.
+Schools keep features and accent models in it, often without the recordings to make them again. It was fitted
+once, by shrinkage LDA on the silences and the right phones of a quarter of speechocean762's and LibriSpeech's
+train parts. It depends on the encoder and on the English phone codes, but not on the recogniser.
+"""
 
 import hashlib
 from dataclasses import asdict, dataclass

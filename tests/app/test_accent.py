@@ -102,7 +102,7 @@ def test_neither_the_model_nor_the_stated_language_changes_a_score(site, admin, 
     assert before == after
 
 
-def test_substitutions_come_with_the_learners_own_words_and_a_drill(site, learner):
+def test_patterns_lead_the_page_with_the_learners_own_words_and_a_drill(site, learner):
     store_accented_attempts(site, site.member("other").id, mistakes={"TH": "F"})
     own = store_accented_attempts(
         site, learner.id, mistakes={"TH": "S", "OW": "AO"}, texts=(TEXTS[0], TEXTS[1], TEXTS[3])
@@ -110,6 +110,7 @@ def test_substitutions_come_with_the_learners_own_words_and_a_drill(site, learne
     page = learner.get("/accent")
     assert re.findall(r'href="(/drills/[^"]+)"', page.text) == ["/drills/TH/S"], "a single OW is no habit"
     assert "4 of 4 times" in text_of(page)
+    assert text_of(page).index("4 of 4 times") < text_of(page).index("Hide the guess")
     assert "Play Nothing" in text_of(page)
     assert set() < clips_on(page) <= set(own)
     assert learner.get("/drills/TH/S").status_code == 200

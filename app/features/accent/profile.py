@@ -11,36 +11,35 @@ from app.core.settings import Settings
 from app.features.accent import confusions, groups, school_models, stored_features, training
 from app.features.accent.examples import MAX_CLIPS, SoundClip, playable_attempts
 from app.features.consent import service as consent
+from app.features.progress import patterns
 from app.jobs.context import AppContext
 from app.jobs.task_queue import TaskQueue
 from app.models.accent import AccentPreference
 from app.models.accounts import User
-from app.models.attempts import Attempt, SubstitutionTally
+from app.models.attempts import Attempt, PatternTally
 from app.models.visibility import visible_to
 from engine.api.accent import AccentPrediction, MergedSound, SpeakerFeatures
+from engine.result import Pattern, Phone
 
 _POOLED_SECONDS = 90
 _NEWEST_ATTEMPTS = 200
 _MAX_HABITS = 5
-_MIN_TIMES = 2
+_LANGUAGE = "en"
 _MIN_PEERS = 3
 """Privacy threshold: a smaller group's mergers would reveal an individual classmate's errors."""
 
 
 @dataclass(frozen=True)
-class HabitualSubstitution:
-    """A recurring error: `heard` replaced `phone` in `times` of `said` tokens. "" is a deletion."""
+class IllustratedPattern:
+    """One of a learner's pooled patterns, with words of their own that show it."""
 
-    phone: str
-    heard: str
-    times: int
-    said: int
+    pattern: Pattern
     clips: Sequence[SoundClip]
 
 
 @dataclass(frozen=True)
 class LearnerAccentProfile:
-    """A learner's predicted accent and habitual substitutions.
+    """A learner's patterns in English, and their predicted accent.
 
     `accents` are the classifier's labels, empty without a model. `guess` is None if the learner hides it.
     `shared` holds further mergers of learners with the same first language, stated or predicted.
@@ -51,7 +50,7 @@ class LearnerAccentProfile:
     keeps_audio: bool
     accents: Sequence[str]
     guess: AccentPrediction | None
-    habits: Sequence[HabitualSubstitution]
+    habits: Sequence[IllustratedPattern]
     shared: Sequence[MergedSound]
 
 
@@ -95,40 +94,42 @@ def _stored_choice(db: Session, learner: User) -> AccentPreference:
     return choice
 
 
-def _habits(db: Session, learner: User, viewer: User) -> list[HabitualSubstitution]:
-    newest = confusions.newest_attempts(
-        _NEWEST_ATTEMPTS, Attempt.learner_id == learner.id, visible_to(viewer)
-    )
-    found = confusions.confusion_matrix(db, newest)
-    # Rank by count times rate: by count alone the most frequent English phones would lead.
-    ranked = sorted(found.times, key=lambda pair: -found.times[pair] * found.percent(*pair))
-    pairs = [pair for pair in ranked if found.times[pair] >= _MIN_TIMES][:_MAX_HABITS]
+def _habits(db: Session, learner: User, viewer: User) -> list[IllustratedPattern]:
+    recent = patterns.recent_attempts(learner, _LANGUAGE).where(visible_to(viewer))
+    found = patterns.of_attempts(db, recent, _LANGUAGE)[:_MAX_HABITS]
     tries = db.execute(
-        select(SubstitutionTally.phone, SubstitutionTally.heard, func.max(Attempt.id))
+        select(PatternTally.phone, PatternTally.heard_ipa, func.max(Attempt.id))
         .join(Attempt)
-        .where(Attempt.id.in_(newest), Attempt.has_audio)
-        .group_by(SubstitutionTally.phone, SubstitutionTally.heard, Attempt.text)
+        .where(Attempt.id.in_(recent), Attempt.has_audio, PatternTally.heard_ipa.is_not(None))
+        .group_by(PatternTally.phone, PatternTally.heard_ipa, Attempt.text)
         .order_by(func.max(Attempt.id).desc())
     ).all()
-    ids = {pair: [row[2] for row in tries if (row[0], row[1]) == pair][:MAX_CLIPS] for pair in pairs}
+    ids = {
+        pattern: [row[2] for row in tries if (row[0], row[1]) == (pattern.phone, pattern.heard_ipa)][
+            :MAX_CLIPS
+        ]
+        for pattern in found
+    }
     heard = playable_attempts(db, viewer, {attempt_id for own in ids.values() for attempt_id in own})
     habits = []
-    for pair in pairs:
-        phones = (
-            each for attempt_id in ids[pair] if attempt_id in heard for each in heard[attempt_id].phones()
-        )
-        clips = dict.fromkeys(clip for phone, clip in phones if (phone.phone, phone.heard) == pair)
-        habits.append(
-            HabitualSubstitution(*pair, found.times[pair], found.said[pair[0]], list(clips)[:MAX_CLIPS])
-        )
+    for pattern, own in ids.items():
+        phones = (each for attempt_id in own if attempt_id in heard for each in heard[attempt_id].phones())
+        clips = dict.fromkeys(clip for phone, clip in phones if _shows(phone, pattern))
+        habits.append(IllustratedPattern(pattern, list(clips)[:MAX_CLIPS]))
     return habits
 
 
+def _shows(phone: Phone, pattern: Pattern) -> bool:
+    if phone.leaning:
+        return (phone.phone, phone.leaning.heard_ipa) == (pattern.phone, pattern.heard_ipa)
+    return phone.heard is not None and (phone.phone, phone.heard) == (pattern.phone, pattern.heard)
+
+
 def _peer_mergers(
-    db: Session, language: str | None, habits: Sequence[HabitualSubstitution]
+    db: Session, language: str | None, habits: Sequence[IllustratedPattern]
 ) -> list[MergedSound]:
     analysis = groups.find_analysis(db, groups.LearnerGroup(None, language)) if language else None
     sounds = (MergedSound(**each["sound"]) for each in (analysis.sounds if analysis else ()))
-    own = {(habit.phone, habit.heard) for habit in habits}
+    own = {(habit.pattern.phone, habit.pattern.heard) for habit in habits}
     others = [each for each in sounds if each.speakers >= _MIN_PEERS and (each.phone, each.heard) not in own]
     return others[: _MAX_HABITS - len(habits)]

@@ -36,11 +36,15 @@ class HeldOutPrediction:
 
 
 def cross_validate(
-    speakers: Sequence[AccentSpeaker], kinds: Sequence[ClassifierKind], splits: Sequence[tuple[slice, slice]]
+    speakers: Sequence[AccentSpeaker],
+    kinds: Sequence[ClassifierKind],
+    splits: Sequence[tuple[slice, slice]],
+    added: Sequence[AccentSpeaker] = (),
 ) -> Mapping[ClassifierKind, list[HeldOutPrediction]]:
     """Out-of-fold predictions of each classifier kind, for each (training clips, test clips) split.
 
-    Speakers of accents outside the starter set are also assigned to folds, to test rejection.
+    Speakers of accents outside the starter set are also assigned to folds, to test rejection. The `added`
+    speakers are in every training set.
     """
     classes = [[each for each in speakers if each.accent == accent] for accent in STARTER_ACCENTS]
     folds = assign_folds(
@@ -51,7 +55,9 @@ def cross_validate(
         training = {each: AccentSpeaker(each.accent, each.recordings[train_clips]) for each in speakers}
         for fold in range(_FOLDS):
             models = train(
-                [training[each] for each in speakers if folds[each] != fold], kinds, STARTER_ACCENTS
+                [*(training[each] for each in speakers if folds[each] != fold), *added],
+                kinds,
+                STARTER_ACCENTS,
             )
             for speaker in (each for each in speakers if folds[each] == fold):
                 speech = SpeakerFeatures([features for _, features in speaker.recordings[test_clips]])
@@ -64,7 +70,7 @@ def accuracy_figure(kind: ClassifierKind, predictions: Sequence[HeldOutPredictio
     """Closed-set balanced accuracy over the starter accents."""
     known = _known_accents(predictions)
     truth, predicted = [each.speaker.accent for each in known], [each.top_accent for each in known]
-    name = f"Seven accents, balanced accuracy: {kind.label}"
+    name = f"Balanced accuracy over the known accents: {kind.label}"
     return bootstrap_figure(name, data, balanced_accuracy, _speakers(known), truth, predicted, unit="percent")
 
 
@@ -74,7 +80,11 @@ def open_set_figures(predictions: Sequence[HeldOutPrediction], data: str) -> Ite
     answered = [each for each in known if each.output.accent]
     unknown = [each for each in predictions if each.speaker.accent not in STARTER_ACCENTS]
     for name, among, hits in (
-        ("Speakers of the seven who get an answer", known, [bool(each.output.accent) for each in known]),
+        (
+            "Speakers of the known accents who get an answer",
+            known,
+            [bool(each.output.accent) for each in known],
+        ),
         (
             "Accuracy where it answers",
             answered,

@@ -51,12 +51,14 @@ def availability_masks(evidence: Floats) -> Integers:
 def fuse(evidence: Floats, table: Floats) -> Floats:
     """One score for each row of `evidence` (cases, scorers), which has at least one that is not NaN.
 
-    A wrong sound is too brief for the other scorers to notice, so what the phone scorer calls wrong stays so.
+    A wrong or added sound is too brief for the other scorers to notice, so they never better the phone
+    scorer's verdict.
     """
     rows = table[availability_masks(evidence)]
     fused = (np.nan_to_num(evidence) * rows[:, :-1]).sum(axis=1) + rows[:, -1]
     # Full marks from all can add up to over 100. Cutting that off would make most good words tie.
     best = np.maximum(rows[:, :-1].sum(axis=1) * 100 + rows[:, -1], 100)
     fused -= np.maximum(fused - GOOD_FROM, 0) * (best - 100) / (best - GOOD_FROM)
-    scores: Floats = np.clip(fused, 0, np.where(evidence[:, 0] < FAIR_FROM, FAIR_FROM - 1, 100))
+    verdicts = [evidence[:, 0] < FAIR_FROM, evidence[:, 0] < GOOD_FROM]
+    scores: Floats = np.clip(fused, 0, np.select(verdicts, [FAIR_FROM - 1, GOOD_FROM - 1], 100))
     return scores

@@ -1,1 +1,1 @@
-"""Training of the phone space, the starter phone set and the starter accent model."""
+"""Training of the starter phone set and the starter accent model."""

@@ -20,7 +20,8 @@ from engine.training.data.corpora import read_valid_rows
 from engine.training.data.utterances import FeatureCache, Utterance
 
 ARCHIVE = "accent-archive"
-STARTER_ACCENTS = ("amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english")
+STARTER_ACCENTS = ("amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english", "mandarin")
+"""Spanish and French are left out: all their speakers are men who read fast, which a class would learn."""
 HALVES = (slice(0, 2), slice(2, 4))
 """The clips of either half of the paragraph."""
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.accent.analyser import SOUNDS_FILE
+from engine.accent.analyser import SOUNDS_FILE, AccentAnalyser
 from engine.accent.features import AccentFeatures
 from engine.accent.fitting import train
 from engine.accent.kinds import ClassifierKind
@@ -16,7 +16,7 @@ from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.scoring.phone.scorer import PhoneScorer
 from engine.training.accent.archive import STARTER_ACCENTS, archive_rows, archive_speakers
-from engine.training.accent.space import fit_phone_space
+from engine.training.accent.other_corpora import added_speakers, rows_by_speaker
 from engine.training.accent.utterances import encode_rows, features_by_speaker, score_utterances
 from engine.training.data.corpora import LEARNER_CORPUS, read_valid_rows
 from engine.training.data.utterances import FeatureCache
@@ -24,38 +24,30 @@ from engine.weights import flatten_groups, save_arrays
 
 STARTER_KIND = ClassifierKind.ENCODER
 
-_NATIVE_CORPUS = "librispeech"
-_LDA_STRIDE = 4
-"""The LDA uses one recording in this many, which still gives most states a thousand frames."""
+_CLIPS_PER_LEARNER = 10
+"""Half of each learner's clips, which keeps every speaker and halves the time."""
 
 logger = logging.getLogger(__name__)
 
 
 def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Path) -> None:
-    """Write the phone space, the starter phone set and the starter accent model into `weights`.
+    """Write the starter phone set and the starter accent model into `weights`, which holds the phone scorer.
 
-    It must already hold the phone scorer.
+    The phone space is copied, never fitted: schools' stored features and accent models are expressed in it.
     """
-    features, scorer = (
-        FeatureCache(cache / "features", Encoder(models.encoder(), threads=1)),
+    encoder, scorer, space = (
+        Encoder(models.encoder(), threads=1),
         PhoneScorer(weights),
+        AccentAnalyser().space,
     )
-    learners = list(
-        score_utterances(
-            encode_rows(LEARNER_CORPUS, read_valid_rows(corpora, LEARNER_CORPUS, "train"), features), scorer
-        )
-    )
-    natives = score_utterances(
-        encode_rows(
-            _NATIVE_CORPUS, read_valid_rows(corpora, _NATIVE_CORPUS, "train")[::_LDA_STRIDE], features
-        ),
-        scorer,
-    )
-    space = fit_phone_space([*learners[::_LDA_STRIDE], *natives])
-
+    features = FeatureCache(cache / "features", encoder)
+    learners = learner_features(corpora, features, scorer, space)
     logger.info("Finding the learners' in-between phones")
-    phone_set = starter_phone_set(list(features_by_speaker(learners, space).values()), space)
-    speakers = list(archive_speakers(archive_rows(corpora), features, scorer, space))
+    phone_set = starter_phone_set(learners, space)
+    speakers = [
+        *archive_speakers(archive_rows(corpora), features, scorer, space),
+        *added_speakers(corpora, encoder, space),
+    ]
     model, validation = train(speakers, [STARTER_KIND], STARTER_ACCENTS)[STARTER_KIND]
     logger.info("The starter model's balanced accuracy is %.0f%%", 100 * validation.balanced_accuracy)
 
@@ -64,6 +56,16 @@ def train_accent(corpora: Path, weights: Path, *, models: ModelFolder, cache: Pa
     )
     (weights / STARTER_FILE).parent.mkdir(exist_ok=True)
     (weights / STARTER_FILE).write_bytes(model.to_bytes())
+
+
+def learner_features(
+    corpora: Path, features: FeatureCache, scorer: PhoneScorer, space: PhoneSpace
+) -> list[list[AccentFeatures]]:
+    """For each learner of the train part, the scored clips on which the phone set is fitted."""
+    speakers = rows_by_speaker(read_valid_rows(corpora, LEARNER_CORPUS, "train"))
+    rows = [row for own in speakers for row in own[:_CLIPS_PER_LEARNER]]
+    scored = score_utterances(encode_rows(LEARNER_CORPUS, rows, features), scorer)
+    return list(features_by_speaker(scored, space).values())
 
 
 def starter_phone_set(speakers: Sequence[Sequence[AccentFeatures]], space: PhoneSpace) -> PhoneSet:

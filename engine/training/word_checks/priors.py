@@ -131,4 +131,6 @@ def _fit_prior(samples: list[PriorSample]) -> ThresholdPrior:
     slopes = np.array([regression.intercept_, *regression.coef_[:-1]], np.float32)
     offsets = values - design @ slopes
     deviation = float(np.sqrt(np.average(offsets**2, weights=weights)))
-    return ThresholdPrior(deviation, float(offsets[faulty].std()), float(offsets[faulty].mean()), slopes)
+    # Faulty cases are few, and their spread may come out near zero by chance.
+    poor_deviation = max(float(offsets[faulty].std()), deviation / 2)
+    return ThresholdPrior(deviation, poor_deviation, float(offsets[faulty].mean()), slopes)

@@ -1,3 +1,4 @@
+import hashlib
 import shutil
 from functools import cache
 
@@ -28,6 +29,11 @@ def test_the_starter_fits_the_shipped_space_and_is_no_part_of_the_model_version(
     without = shutil.copytree(SHIPPED_WEIGHTS, tmp_path / "weights", ignore=shutil.ignore_patterns("accent"))
     assert starter_model(without) is None
     assert model_version(without) == model_version(SHIPPED_WEIGHTS)
+
+
+def test_the_phone_space_is_the_one_in_which_schools_have_stored_features_and_models():
+    stored = b"".join(array.tobytes() for array in space().to_arrays().values())
+    assert hashlib.sha256(stored).hexdigest()[:16] == "1abed6c44229d3cf"
 
 
 @pytest.mark.parametrize(("by_half", "low", "high"), [(False, 0.95, 1), (True, 0, 0.5)])

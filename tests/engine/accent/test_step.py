@@ -13,7 +13,7 @@ def shortest(corpora, corpus, part, count, **wanted):
     return [row | {"audio": str(corpora / corpus / row["audio"])} for row in chosen[:count]]
 
 
-def test_the_step_writes_a_space_a_phone_set_and_a_starter_that_belong_together(corpora, models, tmp_path):
+def test_the_step_keeps_the_phone_space_and_writes_a_phone_set_and_a_starter_in_it(corpora, models, tmp_path):
     archive = [
         row
         for l1 in ("dutch", "english")
@@ -23,8 +23,7 @@ def test_the_step_writes_a_space_a_phone_set_and_a_starter_that_belong_together(
     ]
     archive[0]["word_times"] = None  # The phone scorer must find where to cut this one.
     for name, rows in {
-        "speechocean762/train": shortest(corpora, "speechocean762", "train", 12),
-        "librispeech/train": shortest(corpora, "librispeech", "train", 40),
+        "speechocean762/train": shortest(corpora, "speechocean762", "train", 30),
         "accent-archive/eval": archive,
     }.items():
         (path := tmp_path / f"{name}.jsonl").parent.mkdir()
@@ -37,5 +36,5 @@ def test_the_step_writes_a_space_a_phone_set_and_a_starter_that_belong_together(
 
     starter, analyser = starter_model(weights), AccentAnalyser(weights)
     assert starter.accents == ("dutch", "english")
-    assert starter.space == analyser.space.version != AccentAnalyser().space.version
+    assert starter.space == analyser.space.version == AccentAnalyser().space.version
     assert len(analyser.phone_set.units) > 15

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.result import FAIR_FROM
+from engine.result import FAIR_FROM, GOOD_FROM
 from engine.scoring.fusion.weights import FusionWeights, fuse
 from engine.weights import SHIPPED_WEIGHTS
 
@@ -22,6 +22,12 @@ def test_a_scorer_that_is_alone_keeps_its_score(scorer, score):
 @given(st.integers(0, FAIR_FROM - 1), opinion, opinion, opinion)
 def test_what_the_phone_scorer_calls_wrong_stays_wrong(phones, dtw, pca, hmm):
     assert 0 <= round(fused(phones, dtw, pca, hmm)) < FAIR_FROM
+
+
+@given(st.integers(FAIR_FROM, GOOD_FROM - 1))
+def test_what_the_phone_scorer_calls_fair_never_becomes_good(phones):
+    generous = np.tile(np.array([0.5, 0.5, 0, 0, 0], np.float32), (16, 1))
+    assert round(fuse(np.array([[phones, 100, 100, 100]], np.float32), generous)[0]) < GOOD_FROM
 
 
 @given(st.lists(opinion, min_size=4, max_size=4), st.integers(0, 3))
