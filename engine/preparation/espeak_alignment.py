@@ -15,6 +15,7 @@ from engine.text.ipa_syllabification import clean_espeak_phone
 
 _VOWELS = frozenset("aeiouyæøœɐɑɒɔəɘɚɛɜɝɞɤɨɪɯɵɶʉʊʌʏᵻε")
 _STOPS = frozenset("ptkbdɡ")
+_GLIDES_BEFORE = {"j": ("i", "y", "ɥ"), "w": ("u",)}
 _CLOSURE_SECONDS = 0.04
 """eSpeak NG times a stop from its burst, so its start is moved back by this closure."""
 _PROHIBITIVE_COST = 1e6
@@ -78,7 +79,10 @@ def espeak_segmentation(
 
 
 def _phone_distance(one: str, other: str) -> float:
-    """A rough distance between two IPA phones, from 0 (the same) to 1 (a vowel and a consonant)."""
+    """A rough distance from a spoken phone to an expected one, from 0 (the same) to 1 (a vowel and a consonant)."""
     if one[:1] == other[:1]:
         return 0.0 if one == other else 0.2
-    return 0.6 if (one[:1] in _VOWELS) == (other[:1] in _VOWELS) else 1.0
+    # A Mandarin final is one phone here, but eSpeak NG says its glide, vowel and nasal one by one.
+    if (one in ("n", "ŋ") and other.endswith(one)) or other[:1] in _GLIDES_BEFORE.get(one, ()):
+        return 0.3
+    return 0.6 if _VOWELS.isdisjoint(one) == _VOWELS.isdisjoint(other) else 1.0

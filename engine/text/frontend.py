@@ -43,7 +43,10 @@ def read_text(
     tokens = _written_words(text, tag, max_words, None if phones is None else len(phones))
     if tag.partition("-")[0] != "en":
         normalised = normalise_foreign(tokens, tag)
-        foreign = list(read_foreign(normalised, _one_for_each(phones, len(normalised)), tag))
+        # A list that fixes nothing may count the tokens, of which some have now been joined.
+        is_blank = phones is not None and len(phones) == len(tokens) and not any(phones)
+        fixed = _one_for_each(None if is_blank else phones, len(normalised))
+        foreign = list(read_foreign(normalised, fixed, tag))
         return Script(
             text,
             tag,

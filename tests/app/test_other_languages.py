@@ -57,7 +57,7 @@ def test_the_robot_voice_and_its_note_give_way_to_a_voice_that_has_arrived(teach
     for is_installed in (False, False, True, True):
         monkeypatch.setattr(ModelFolder, "has_voice", lambda *_, answer=is_installed, **__: answer)
         assert ("robot voice" in text_of(teacher.get(f"/items/{item}"))) != is_installed
-        assert teacher.post("/model/audio", text="Guten Tag", item_id=item).status_code == 200
+        assert teacher.post("/model/audio", text="Guten Tag", language="de", item_id=item).status_code == 200
     assert voices == [None, "de_DE-thorsten-medium"]
 
 
