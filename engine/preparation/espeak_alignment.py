@@ -79,7 +79,7 @@ def espeak_segmentation(
 
 
 def _phone_distance(one: str, other: str) -> float:
-    """A rough distance from a spoken phone to an expected one, from 0 (the same) to 1 (a vowel and a consonant)."""
+    """A rough distance from a spoken phone to an expected one, from 0 (the same) to 1 (nothing alike)."""
     if one[:1] == other[:1]:
         return 0.0 if one == other else 0.2
     # A Mandarin final is one phone here, but eSpeak NG says its glide, vowel and nasal one by one.

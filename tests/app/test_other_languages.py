@@ -8,7 +8,9 @@ import pytest
 
 from app.core.settings import load_settings
 from app.features.lessons import service as lessons
+from app.features.practice.prompts import single_word
 from app.jobs import model_audio
+from app.models.prompt import Prompt
 from engine import SayableError
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder
@@ -36,6 +38,14 @@ def test_a_teacher_chooses_another_reading_of_a_character(site, teacher):
     saved = teacher.post(f"/teach/items/{item}/readings", chosen=["háng"], own=[""])
     assert '<option value="háng" selected' in saved.text
     assert [each.romanised for each in first_syllables(site, item)] == ["háng"]
+
+
+@pytest.mark.parametrize(
+    ("text", "index", "pinyin"), [("银行", 1, "háng"), ("你好", 0, "nǐ"), ("朋友", 1, "yǒu")]
+)
+def test_a_character_that_is_practised_alone_keeps_its_words_reading(text, index, pinyin):
+    (word,) = single_word(Prompt(text=text, language="zh"), index, 10).script().words
+    assert word.pronunciations[0].syllables[0].romanised == pinyin
 
 
 def test_a_teacher_fixes_one_of_the_listed_spanish_readings(site, teacher):

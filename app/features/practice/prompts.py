@@ -7,6 +7,7 @@ from app.features.attempts import service as attempts
 from app.features.lessons import service as lessons
 from app.models.accounts import User
 from app.models.prompt import Prompt
+from engine.api.readings import fixable_readings
 from engine.api.text import normalise_tag, read_text
 
 
@@ -43,6 +44,8 @@ def single_word(whole: Prompt, index: int, max_words: int) -> Prompt:
     word, fixed = words[index], whole.phones[index] if whole.phones else None
     if word.in_sense:  # Alone, “read” would lose the pronunciation that its sentence gives it.
         fixed = list(word.pronunciations[0].arpabet)
+    elif not fixed and len(word.text) == 1 and word.pronunciations[0].syllables[0].romanised:
+        fixed = next(iter(fixable_readings(word, whole.language))).split()  # So would 行 that of 银行.
     return Prompt(
         text=word.text,
         language=whole.language,
