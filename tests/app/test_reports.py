@@ -4,10 +4,10 @@ import re
 from datetime import UTC, datetime
 
 import pytest
-from sqlalchemy import event
+from sqlalchemy import event, select
 
-from app.features.lessons import service as lessons
 from app.models.assignments import Assignment
+from app.models.lessons import Item, Lesson
 from engine.api.course import check_key
 from tests.support.classes import assign, make_class
 from tests.support.coursework import Homework
@@ -50,7 +50,9 @@ def test_a_report_has_the_level_progress_marks_patterns_and_next_steps(site, tea
     assert re.search("No level yet.* Next steps Take the level check. ?Take the lesson “", shown)
 
     with site.ctx.transactions() as db:
-        check = lessons.get(db, lessons.of_course(db, "en")[check_key("en")].id).items
+        check = db.scalars(
+            select(Item).join(Lesson).filter_by(course_key=check_key("en")).order_by(Item.position)
+        ).all()
     for item in check:
         store_attempt(site, learner.id, item.text, item_id=item.id, overall=99)
     for page in (teacher.get(address), learner.get("/report")):
