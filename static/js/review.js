@@ -127,4 +127,5 @@ for (const word of words) {
   word.root.addEventListener("focusin", () => makeCurrent(word));
 }
 const first = words.find(({ verdict }) => verdict.value !== "good") ?? words[0];
-(first?.button ?? element("whole"))?.focus();
+// The top of the page says what the try counts for, and what the last save did.
+(first?.button ?? element("whole"))?.focus({ preventScroll: true });

@@ -67,7 +67,7 @@ class OwnAssignment:
 def of_learner(db: Session, learner: User, *which: ColumnElement[bool]) -> list[OwnAssignment]:
     """The assignments of a learner's active classes that were given to them, soonest due first."""
     query = homework.assignments_of(learner.id).where(*which)
-    rows = db.execute(query.options(joinedload(Assignment.lesson).selectinload(Lesson.items))).all()
+    rows = db.execute(query.options(joinedload(Assignment.lesson).joinedload(Lesson.items))).unique().all()
     grades = marks.item_grades(db, [assignment for assignment, _ in rows], [learner.id])
     return [
         OwnAssignment(
