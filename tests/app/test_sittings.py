@@ -45,6 +45,14 @@ def let_pass(work, minutes):
             sitting.ends_at -= timedelta(minutes=minutes)
 
 
+def add_waiting_upload(work, **columns):
+    with work.site.ctx.transactions.begin() as db:
+        prompt = Prompt(text=TEXTS[0], language="en", item_id=work.items[0])
+        keys = {"upload_key": "uploads/aa/aa", "playback_key": "playback/aa/aa", "due_at": now()}
+        sent = {"client_id": "waiting1", "content": AS_RECORDED, "source": "microphone"}
+        db.add(Upload(learner_id=work.learner.id, prompt=prompt, **keys, **sent, **columns))
+
+
 def last_attempt(work):
     with work.site.ctx.transactions() as db:
         return db.scalar(select(func.max(Attempt.id)))
@@ -183,14 +191,19 @@ def test_homework_of_the_same_lesson_stays_open_until_the_test_opens_and_gives_n
 @sqlite_only
 def test_an_upload_that_waited_through_the_release_is_still_handed_in(work):
     start(work)
-    with work.site.ctx.transactions.begin() as db:
-        prompt = Prompt(text=TEXTS[0], language="en", item_id=work.items[0])
-        keys = {"upload_key": "uploads/aa/aa", "playback_key": "playback/aa/aa", "due_at": now()}
-        sent = {"client_id": "waiting1", "content": AS_RECORDED, "source": "microphone"}
-        db.add(Upload(learner_id=work.learner.id, prompt=prompt, **keys, **sent))
+    add_waiting_upload(work)
     work.teacher.post(f"{work.settings}/release")
     inbox.score_abandoned_upload(work.site.ctx)
     assert mark(work) == 37
+
+
+def test_the_wait_for_a_busy_server_is_given_back(work):
+    start(work)
+    let_pass(work, 4)
+    add_waiting_upload(work, created_at=now() - timedelta(minutes=3))
+    inbox.score_abandoned_upload(work.site.ctx)
+    seconds_left = int(re.search(r'data-seconds-left="(\d+)"', work.learner.get(work.page).text)[1])
+    assert 180 < seconds_left <= 240
 
 
 @sqlite_only

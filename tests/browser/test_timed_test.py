@@ -54,7 +54,7 @@ def sit_the_test(page):
     expect(page.get_by_role("timer")).to_contain_text("4:")
     expect(page.get_by_role("button", name=re.compile("Listen|Upload"))).to_have_count(0)
     press(page, "Record")  # The recorder stops by itself.
-    press(page, "Finish the test")
+    page.get_by_role("button", name="Finish the test").click(timeout=180_000)  # The models load first.
     expect(page.get_by_text("Your teacher will show you your mark later.")).to_be_visible()
 
 
@@ -129,6 +129,8 @@ def test_the_fullest_report_fits_one_sheet_of_either_size(fixed_school):
             work.read(60, item=item, days_ago=days_ago, mistakes={"TH": "S", "R": "L", "S": "SH", "K": "G"})
     page.goto(f"{work.address}/learners/{work.learner.id}/report")
     expect(page.locator(".patterns li")).to_have_count(3)
+    page.emulate_media(media="print")
+    assert page.inner_text("body") == page.inner_text("article")
     assert [pages_in(page.pdf(format=size)) for size in ("A4", "Letter")] == [1, 1]
 
 

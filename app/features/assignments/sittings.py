@@ -1,7 +1,7 @@
 """Tests: a learner's sitting, what is closed to them meanwhile, and the release of results."""
 
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import ColumnElement, select, update
 from sqlalchemy.exc import IntegrityError
@@ -87,6 +87,13 @@ def start(db: Session, learner: User, test: Assignment) -> None:
 
 def may_start(test: Assignment) -> bool:
     return test.holds_results and test.has_opened_by(now()) and now() <= test.due_at
+
+
+def give_back_wait(db: Session, learner_id: int, since: datetime) -> None:
+    """Add the time for which a recording waited to be scored to its running sitting."""
+    running = select(Sitting).where(Sitting.learner_id == learner_id, Sitting.ends_at > now())
+    if sitting := db.scalar(running.where(Sitting.started_at <= since).with_for_update()):
+        sitting.ends_at += now() - since
 
 
 def finish(db: Session, learner: User, test: Assignment) -> None:

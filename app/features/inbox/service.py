@@ -21,7 +21,7 @@ from app.core.errors import Busy, NotFound, Unavailable
 from app.core.metrics import ATTEMPTS
 from app.core.storage import new_key
 from app.features.accent import stored_features
-from app.features.assignments import homework
+from app.features.assignments import homework, sittings
 from app.features.attempts import service as attempts
 from app.features.consent import service as consent
 from app.features.drills import daily
@@ -242,7 +242,9 @@ def _new_attempt(
     store_attempt(db, attempt, result)
     if attempt.has_audio and features:
         db.add(stored_features.to_row(attempt.id, features))
-    if upload.step_id and not attempt.is_held:
+    if attempt.is_held:
+        sittings.give_back_wait(db, upload.learner_id, upload.created_at)
+    elif upload.step_id:
         daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt
 
