@@ -1,3 +1,4 @@
+import html
 import re
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from sqlalchemy import update
 
 from app.cli.benchmark.fake_results import result_for
+from app.features.assignments import grades
 from app.features.placement import service as placement
 from app.features.placement.sittings import CheckAttempt, split_sittings
 from app.models.accounts import User
@@ -131,11 +133,13 @@ def test_another_language_gets_a_plan_and_says_why_it_has_no_level(site, learner
 @on_sqlite
 def test_an_assigned_check_gives_the_teacher_a_level_and_nobody_can_change_it(site, learner, teacher, admin):
     check = shipped_lesson(site, "en/check")
-    class_id, _ = set_homework(site, teacher.id, learner.id, check.id)
+    class_id, assignment_id = set_homework(site, teacher.id, learner.id, check.id)
     assert "Level check: English" in text_of(teacher.get(f"/teach/classes/{class_id}/assign"))
     assert learner.get(f"/lessons/{check.id}").url.path == "/check/en"
+    assert learner.get(f"/items/{check.items[0].id}").url.path == "/check/en/read"
     sit_check(site, learner.id, overall=99)
-    assert "Homework" not in text_of(learner.get("/"))
+    with site.ctx.transactions() as db:
+        assert grades.current_mark(db, assignment_id, learner.id) == 99
     assert standing_of(site, learner, teacher).level == 5
     assert standing_of(site, learner, site.member("other", "teacher")) is None
     assert admin.post(f"/teach/lessons/{check.id}/delete").status_code == 403
@@ -146,6 +150,10 @@ def test_an_assigned_check_gives_the_teacher_a_level_and_nobody_can_change_it(si
 def test_a_pattern_leads_to_its_lesson_or_to_the_next_best_that_the_school_has(site, learner, teacher):
     address, best = "/lessons/for-sound?language=en-GB&phone=TH&heard=F", shipped_lesson(site, "en/th-f")
     assert learner.get(address).url.path == f"/lessons/{best.id}"
+    text = "I think that three thin brothers both thought about the path to the north. " * 3
+    page = learner.get(f"/attempts/{store_attempt(site, learner.id, text, mistakes={'TH': 'F'})}")
+    link = html.unescape(re.search(r'href="(/lessons/for-sound.*?)"', page.text)[1])
+    assert learner.get(link).url.path == f"/lessons/{best.id}"
     teacher.post(f"/teach/lessons/{best.id}/delete")
     assert "Think and sink" in text_of(learner.get(address))
     assert learner.get("/lessons/for-sound?language=xx&phone=TH").url.path == "/lessons"

@@ -58,20 +58,19 @@ def by_level(
     return dict(grouped)
 
 
-def coming(
+def at_home(
     db: Session, learner: User, standing: Standing | None, best: Mapping[int, int]
-) -> list[LessonCard]:
-    """The next few unfinished lessons: the plan's, and then the track's from the learner's level on."""
+) -> tuple[list[LessonCard], list[LessonCard]]:
+    """The school's own lessons, and the next few unfinished ones: the plan's, then the track's."""
     language = learner.learning_language
     stored = lessons.of_course(db, language)
     start = (standing and standing.level) or 1
     track = sorted(course_of(language, track_of(learner)), key=lambda each: each.level < start)
-    ordered = [
-        *(standing.plan if standing else ()),
-        *(stored[each.key] for each in track if each.key in stored),
-    ]
-    unfinished = [card for card in cards(db, list(dict.fromkeys(ordered)), best) if not card.is_finished]
-    return unfinished[:_LESSONS_AT_HOME]
+    ordered = [*lessons.schools_own(db, learner), *(standing.plan if standing else ())]
+    ordered += [stored[each.key] for each in track if each.key in stored]
+    found = cards(db, list(dict.fromkeys(ordered)), best)
+    coming = [card for card in found if card.lesson.course_key and not card.is_finished]
+    return [card for card in found if not card.lesson.course_key], coming[:_LESSONS_AT_HOME]
 
 
 def up_next(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid, NotFound
@@ -103,7 +103,7 @@ def has_check(language: str) -> bool:
 
 def progress(db: Session, learner: User, language: str) -> CheckProgress:
     """Raises `NotFound` for a language with no check."""
-    item_ids, tries = _attempts(db, learner, language, learner)
+    item_ids, tries = db.scalars(_items(language)).all(), _attempts(db, learner, language, learner)
     if not item_ids:
         raise NotFound
     finished, counted = split_sittings(item_ids, tries, now())
@@ -123,7 +123,8 @@ def progress(db: Session, learner: User, language: str) -> CheckProgress:
 
 def standing(db: Session, learner: User, language: str, viewer: User | None = None) -> Standing | None:
     """The latest finished check that `viewer`, by default the learner, may see. None if there is none."""
-    item_ids, tries = _attempts(db, learner, language, viewer or learner)
+    tries = _attempts(db, learner, language, viewer or learner)
+    item_ids = db.scalars(_items(language)).all() if tries else []
     sittings = [each for each in split_sittings(item_ids, tries, now())[0] if each.is_visible]
     if not sittings:
         return None
@@ -166,17 +167,19 @@ def _patterns(db: Session, sitting: CheckSitting, language: str) -> list[Pattern
     return pooled.of_attempts(db, ids, language)
 
 
-def _attempts(
-    db: Session, learner: User, language: str, viewer: User
-) -> tuple[Sequence[int], list[CheckAttempt]]:
-    """The ids of a check's items in order, and the learner's attempts at them, oldest first."""
-    items = select(Item.id).join(Lesson).where(Lesson.course_key == check_key(language))
-    item_ids = db.scalars(items.order_by(Item.position)).all()
+def _items(language: str) -> Select[int]:
+    return (
+        select(Item.id).join(Lesson).where(Lesson.course_key == check_key(language)).order_by(Item.position)
+    )
+
+
+def _attempts(db: Session, learner: User, language: str, viewer: User) -> list[CheckAttempt]:
+    """The learner's attempts at a check, oldest first."""
     columns = (Attempt.id, Attempt.item_id, Attempt.created_at, Attempt.status, Attempt.score)
     rows = db.execute(
         select(*columns, Attempt.model_version, visible_to(viewer))
         # The sum keeps SQLite on the learner's index: the item's grows with the school.
-        .where(Attempt.learner_id == learner.id, (Attempt.item_id + 0).in_(item_ids))
+        .where(Attempt.learner_id == learner.id, (Attempt.item_id + 0).in_(_items(language)))
         .order_by(Attempt.id)
     )
-    return item_ids, [CheckAttempt(*row) for row in rows]
+    return [CheckAttempt(*row) for row in rows]

@@ -33,8 +33,7 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
         return render(request, "welcome.html", prompt=_GUEST_PROMPT)
     best = progress.best_scores(db, user)
     standing = placement.standing(db, user, user.learning_language)
-    own = outline.cards(db, lessons.schools_own(db, user), best)
-    coming = outline.coming(db, user, standing, best)
+    own, coming = outline.at_home(db, user, standing, best)
     assigned = own_work.of_learner(db, user)
     due_work = [work for work in assigned if work.is_due]
     closed = sittings.closed_lessons(db, user.id)

@@ -68,6 +68,7 @@ def sentence_page(
 ) -> Response:
     """The next sentence. `sent` means that the learner comes from a recording, and not to start again."""
     check = placement.progress(db, user, language)
+    sittings.require_free_to_practise(db, user.id, check.item.id)
     if sent and check.has_just_finished:
         return see_other(f"/check/{language}")
     sittings.require_free_to_practise(db, user.id, check.item.id)

@@ -26,7 +26,7 @@ from app.web.shared.audio import audio_response
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
 from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
-from app.web.shared.rendering import render
+from app.web.shared.rendering import render, see_other
 from engine.api.audio import PLAYBACK_TYPE
 from engine.errors import Refusal
 
@@ -79,6 +79,8 @@ def word_dialog(request: Request, target: UntestedTarget) -> Response:
 def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, item_id: PathId) -> Response:
     item = lessons.get_item(db, item_id)
     sittings.require_free_to_practise(db, user.id, item.id)
+    if item.lesson.is_check and not user.teaches:
+        return see_other(f"/check/{item.lesson.language}/read")
     if item.prompt.is_compared and not item.prompt.lacks_model_audio:
         ctx.preparations.ensure(item.prompt)
     return render(
