@@ -45,6 +45,7 @@ from app.web.shared.csrf import verify_csrf_token
 from app.web.shared.idempotency import answer_repeats
 from app.web.shared.language import use_language
 from app.web.sounds import routes as sounds
+from app.web.sso import routes as sso
 from app.web.translation import routes as translation
 
 _FEATURES = (
@@ -68,6 +69,7 @@ _FEATURES = (
     reports,
     review,
     sounds,
+    sso,
     teaching,
     translation,
 )

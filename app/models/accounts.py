@@ -67,6 +67,11 @@ class User(Base):
     roster_name: Mapped[str | None]
 
     @property
+    def has_password(self) -> bool:
+        """False for an account that a provider or a platform made."""
+        return bool(self.password_hash)
+
+    @property
     def is_admin(self) -> bool:
         return self.role is Role.admin
 

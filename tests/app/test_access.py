@@ -17,6 +17,7 @@ from app.models.accounts import ApiKey
 from app.models.base import Base
 from app.models.classes import ClassGroup, Enrolment, SchoolClass, SchoolTerm
 from app.models.drills import DrillStep
+from app.models.federation import SsoProvider
 from app.models.lessons import Example
 from app.models.pronunciations import PronunciationOverride
 from app.web.shared.csrf import csrf_token
@@ -97,7 +98,11 @@ class World:
         with site.ctx.transactions.begin() as db:
             db.add(Enrolment(class_id=class_id, learner_id=classmate.id))
             db.add(SchoolAccentModel(kind="encoder", failure="Too few voices."))
+            discovered = {"authorization_endpoint": "https://idp.test/", "auth_method": "client_secret_post"}
+            client = {"issuer": "https://idp.test", "client_id": "c", "client_secret": "s", "origins": []}
+            db.add(SsoProvider(name="Provider", discovered=discovered, **client))
             tables = {
+                "provider_id": SsoProvider,
                 "step_id": DrillStep,
                 "example_id": Example,
                 "decision_id": PronunciationOverride,

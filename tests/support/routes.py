@@ -24,6 +24,7 @@ GET /sign-up
 POST /sign-up
 GET /sounds
 GET /sounds/{phone}
+GET /sso/{provider_id}
 GET /static/{path}
 """
 
@@ -63,6 +64,8 @@ POST /privacy/delete
 POST /privacy/download
 POST /privacy/recordings/delete
 GET /progress
+POST /sso/{provider_id}/link
+POST /sso/{provider_id}/unlink
 GET /report
 """
 
@@ -207,6 +210,13 @@ POST /admin/rescoring/stop
 GET /admin/terms
 POST /admin/terms
 POST /admin/terms/{term_id}/delete
+GET /admin/sso
+GET /admin/sso/new
+POST /admin/sso/new
+POST /admin/sso/passwords
+GET /admin/sso/{provider_id}
+POST /admin/sso/{provider_id}
+POST /admin/sso/{provider_id}/delete
 GET /admin/users
 GET /admin/users/{user_id}
 POST /admin/users/{user_id}
@@ -219,10 +229,11 @@ POST /admin/users/{user_id}/recordings/delete
 GET /metrics
 """
 
-# Only the printed token opens these.
+# Only a one-time token opens these.
 _NOBODY = """
 GET /setup/{token}
 POST /setup/{token}
+GET /sso/callback
 """
 
 ALLOWED = {

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from app.core.errors import NotFound
 from app.core.settings import Settings
 from app.core.text import search_pattern
-from app.features.accounts import api_keys, passwords, sign_up
+from app.features.accounts import api_keys, password_policy, passwords, sign_up
 from app.features.accounts import service as accounts
 from app.models import audit
 from app.models.accounts import ApiKey, Role, User
@@ -41,6 +41,7 @@ def create_user(db: Session, admin: User, *, name: str, username: str, role: Rol
     """Create an account, and return it with its generated password."""
     password = passwords.generate()
     person = accounts.create(db, name=name, username=username, password=password, role=role)
+    password_policy.rescue(db, person)
     action = audit.Action.role if person.teaches else audit.Action.account
     audit.record(db, admin, action, f"Account made, as {role}.", about=person)
     return person, password
@@ -58,6 +59,7 @@ def set_access(db: Session, admin: User, person: User, *, role: Role, active: bo
 def reset_password(db: Session, admin: User | None, person: User) -> str:
     """Reset a password and return the new one. `admin` is None when run from the command line."""
     password = accounts.reset_password(db, person)
+    password_policy.rescue(db, person)
     audit.record(db, admin, audit.Action.account, "Password reset.", about=person)
     return password
 

@@ -123,8 +123,11 @@ def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) 
 
 
 def confirm_password(user: User, typed: str) -> None:
-    """The check before users delete their own account."""
-    if not passwords.verify(typed, user.password_hash):
+    """The check before users delete their own account. Someone with no password types their username."""
+    if not user.has_password:
+        if accounts.normalise_username(typed) != user.username:
+            raise Invalid("That is not your username. Nothing was deleted.")
+    elif not passwords.verify(typed, user.password_hash):
         raise Invalid("The password is not right. Nothing was deleted.")
 
 

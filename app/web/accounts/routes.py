@@ -5,9 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.core.errors import Invalid, RateLimited
-from app.features.accounts import first_admin, sessions, sign_up
+from app.features.accounts import first_admin, password_policy, sessions, sign_up
 from app.features.accounts import service as accounts
 from app.models.accounts import Role
+from app.web.accounts import pages
 from app.web.shared import rate_limits
 from app.web.shared.auth import CurrentUser, OptionalUser, start_session
 from app.web.shared.cookies import session_cookie
@@ -27,8 +28,8 @@ def _require_open_sign_up(db: Database, ctx: Context) -> None:
 
 
 @router.get("/sign-in")
-def sign_in_page(request: Request, _user: OptionalUser, username: QueryLine = "") -> Response:
-    return render(request, "accounts/sign_in.html", username=username)
+def sign_in_page(request: Request, db: Database, _user: OptionalUser, username: QueryLine = "") -> Response:
+    return pages.sign_in_page(request, db, username)
 
 
 @router.post("/sign-in")
@@ -41,9 +42,10 @@ def sign_in(
 ) -> Response:
     try:
         with rate_limits.limit_password_failures(request, db, username):
+            password_policy.require_allowed(db, accounts.find(db, username))
             user = accounts.authenticate(db, username, password)
     except (Invalid, RateLimited) as error:
-        return render(request, "accounts/sign_in.html", error=error, username=username)
+        return pages.sign_in_page(request, db, username, error)
     goes_to_classes = destination == "/" and user.role is Role.teacher
     return start_session(request, db, user, "/teach/classes" if goes_to_classes else destination)
 
@@ -104,8 +106,8 @@ def sign_out(request: Request, db: Database) -> Response:
 
 
 @router.get("/account")
-def account_page(request: Request, _user: CurrentUser) -> Response:
-    return render(request, "accounts/account.html")
+def account_page(request: Request, db: Database, user: CurrentUser) -> Response:
+    return pages.account_page(request, db, user)
 
 
 @router.post("/account")
@@ -117,5 +119,5 @@ def change_password(
             accounts.check_old_password(user, current)
         accounts.change_password(db, user, password)
     except (Invalid, RateLimited) as error:
-        return render(request, "accounts/account.html", error=error)
+        return pages.account_page(request, db, user, error=error)
     return start_session(request, db, user, "/account?done=password")

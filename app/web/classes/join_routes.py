@@ -37,7 +37,7 @@ def join_page(request: Request, db: Database, ctx: Context, user: OptionalUser, 
         "classes/join.html",
         school_class=school_class,
         is_enrolled=user and classes.is_enrolled(db, school_class, user),
-        may_sign_up=sign_up.policy(db, ctx.settings) is not SignUpPolicy.nobody,
+        may_sign_up=sign_up.policy_in_force(db, ctx.settings) is not SignUpPolicy.nobody,
         name="",
         username="",
     )

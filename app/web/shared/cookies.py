@@ -22,3 +22,28 @@ def set_session_cookie(request: Request, response: Response, value: str, *, days
         samesite="lax",
         secure=request.url.scheme == "https",
     )
+
+
+def is_framed(request: Request) -> bool:
+    """Whether the browser says that this page is for a frame."""
+    return request.headers.get("sec-fetch-dest") in ("iframe", "frame")
+
+
+def set_cross_site_cookie(
+    request: Request,
+    response: Response,
+    name: str,
+    value: str,
+    *,
+    seconds: int | None = None,
+    path: str = "/",
+) -> None:
+    """Set a cookie that comes with requests from another site. `value` must be URL-safe.
+
+    In a frame it is partitioned (CHIPS), which browsers allow even when they block third-party cookies.
+    Starlette can write that attribute only from Python 3.14.
+    """
+    lifetime = f"; Max-Age={seconds}" if seconds else ""
+    partition = "; Partitioned" if is_framed(request) else ""
+    line = f"{name}={value}; Path={path}; HttpOnly; Secure; SameSite=None{lifetime}{partition}"
+    response.headers.append("Set-Cookie", line)

@@ -18,6 +18,7 @@ _PASSWORDS_PER_ACCOUNT_AND_IP, _PASSWORDS_PER_ACCOUNT = 10, 100
 _PASSWORDS_PER_IP = 300
 _CLASS_CODES_PER_IP = 100
 _SIGN_UPS_PER_HOUR = 300
+_HANDSHAKES_PER_MINUTE = 1000
 _MODEL_REQUESTS_PER_ATTEMPT = 2
 """A page requests the model audio and its word timings."""
 
@@ -25,7 +26,7 @@ _MODEL_REQUESTS_PER_ATTEMPT = 2
 def limit_password_failures(request: Request, db: Session, username: str) -> AbstractContextManager[None]:
     """Limit wrong passwords. The key is the password hash, so a teacher's reset lifts a lockout."""
     user, address = accounts.find(db, username), _client_ip(request)
-    account = user.password_hash if user else accounts.normalise_username(username)
+    account = user.password_hash if user and user.has_password else accounts.normalise_username(username)
     return limit_failures(
         context_of(request).transactions,
         Quota(("passwords from", address), _PASSWORDS_PER_IP, _FAILURE_WINDOW),
@@ -45,6 +46,14 @@ def limit_sign_ups(request: Request) -> None:
     consume(
         context_of(request).transactions,
         Quota(("sign-ups", _client_ip(request)), _SIGN_UPS_PER_HOUR, timedelta(hours=1)),
+    )
+
+
+def limit_handshakes(request: Request) -> None:
+    """Limit the sign-ins that begin through a provider or a platform, each of which stores a row."""
+    consume(
+        context_of(request).transactions,
+        Quota(("handshakes", _client_ip(request)), _HANDSHAKES_PER_MINUTE, timedelta(minutes=1)),
     )
 
 

@@ -85,7 +85,7 @@ def see_other(path: str) -> RedirectResponse:
 def _anyone_may_sign_up(request: Request) -> bool:
     ctx = context_of(request)
     with ctx.transactions() as db:
-        return sign_up.policy(db, ctx.settings) is sign_up.SignUpPolicy.anyone
+        return sign_up.policy_in_force(db, ctx.settings) is sign_up.SignUpPolicy.anyone
 
 
 def _keeps_audio(request: Request, user: User) -> bool:
