@@ -114,6 +114,11 @@ def test_a_limit_on_hours_keeps_as_many_speakers_as_it_can(tmp_path):
     assert [row["speaker"] for row in rows(part.path)] == ["ana", "eva"]
 
 
+def test_a_row_whose_columns_have_shifted_is_left_out(tmp_path):
+    (part,) = convert(common_voice(tmp_path / "es", line("ana", "a", "Sí") + line("eva", "b", "Sí,\tseñor")))
+    assert (len(part.lines), part.left_out) == (1, {"bad_text": 1})
+
+
 def test_english_speakers_count_as_native_only_where_they_say_so(tmp_path):
     accents = zip("abc", ("United States English", "", "United States English,German"), strict=True)
     train = "".join(line(name, name, "Yes", accent=accent, locale="en") for name, accent in accents)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import regex
 
@@ -82,7 +82,9 @@ def _guess(characters: str) -> list[Readings]:
     """pypinyin's reading of each character before sandhi. Empty for a character that it lacks."""
     from pypinyin import pinyin  # Slow to import, and only Mandarin needs it.
 
-    marked = pinyin(characters, errors=lambda text: [[""]] * len(text))
+    # Its stubs omit the list that keeps one entry for each unknown character.
+    unknown: Any = lambda text: [[""]] * len(text)  # noqa: E731
+    marked = pinyin(characters, errors=unknown)
     readings = ([from_dictionary(each)] if each else [] for (each,) in marked)
     return [
         [_citation(character, r) for r in each if r.is_valid]

@@ -25,7 +25,8 @@ _RESPELLINGS = (
 
 def pronounce_french(pieces: Sequence[str], word: str, following: str, tag: str) -> tuple[Syllables, ...]:
     """The pronunciations of `word`, typed as the syllables `pieces`, before the word `following`."""
-    key, found = word.lower(), []
+    key = word.lower()
+    found: list[Syllables] = []
     for phones in _citation_forms(word, is_last=not following):
         liaison = _liaison(key, phones, following.lower())
         syllables = _syllables(pieces, phones)

@@ -100,7 +100,8 @@ def _sounds(letters: str) -> list[_Sound]:
     while position < len(letters):
         letter = letters[position]
         base = unicodedata.normalize("NFD", letter)[0]
-        phones, end = (base,) if base in _PLAIN_LETTERS else (), position + 1
+        phones: tuple[str, ...] = (base,) if base in _PLAIN_LETTERS else ()
+        end = position + 1
         for pattern, result in _RULES:
             if match := pattern.match(letters, position):
                 phones, end = result, match.end()

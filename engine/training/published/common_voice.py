@@ -41,6 +41,9 @@ def _clips(path: Path) -> Iterator[PublishedClip]:
         row = dict(zip(names, map(_unquoted, line.split("\t")), strict=False))
         if missing := [name for name in _COLUMNS if name not in row]:
             raise SayableError(f"Line {number} of {path} has no “{missing[0]}”.")
+        # A tab or line break in a sentence shifts the columns. With no text, the clip counts as refused.
+        if line.rstrip().count("\t") >= len(names) or ("locale" in names and "locale" not in row):
+            row |= {"sentence": "", "locale": ""}
         language = row.get("locale") or path.parent.resolve().name
         audio = path.parent / "clips" / Path(row["path"]).name
         # The first releases list a clip without its suffix.
