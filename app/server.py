@@ -24,6 +24,7 @@ from app.web.classes import routes as classes
 from app.web.details import routes as details
 from app.web.drills import routes as drills
 from app.web.imports import routes as imports
+from app.web.install import routes as install
 from app.web.lessons import routes as lessons
 from app.web.lessons import teacher_routes as teaching
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
@@ -44,6 +45,7 @@ from app.web.shared.csrf import verify_csrf_token
 from app.web.shared.idempotency import answer_repeats
 from app.web.shared.language import use_language
 from app.web.sounds import routes as sounds
+from app.web.sso import routes as sso
 from app.web.translation import routes as translation
 
 _FEATURES = (
@@ -57,6 +59,7 @@ _FEATURES = (
     drills,
     homework,
     imports,
+    install,
     lessons,
     placement,
     privacy,
@@ -66,6 +69,7 @@ _FEATURES = (
     reports,
     review,
     sounds,
+    sso,
     teaching,
     translation,
 )

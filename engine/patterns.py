@@ -7,7 +7,7 @@ share of natives' tokens that lean as far, so its mean over tokens is Fisher's c
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from math import sqrt
+from math import log, sqrt
 
 from engine.result import Leaning, Pattern, Position, Word
 from engine.text.phones import PHONES
@@ -27,6 +27,8 @@ _OTHER_RIVALS_WEIGHT = 0.4
 _POSITION_COST = 0.3
 """In standard deviations: a pattern is tied to a position only where that explains it clearly better."""
 _MIN_COUNT = 2
+_PLAIN_FROM, _NATIVE_PLAIN_SHARE, _MIN_PLAIN_SHARE = 2.5, 0.008, 0.1
+"""Above this strength a token counts, in part or whole, as a plain substitution. Natives seldom have one."""
 _POSITIONS: tuple[Position | None, ...] = (None, "initial", "final")
 
 
@@ -86,10 +88,21 @@ def _candidates(tallies: Sequence[Tally]) -> Iterator[tuple[float, Pattern]]:
             if ipa is not None and count >= _MIN_COUNT:
                 excess = (own + _OTHER_RIVALS_WEIGHT * (total - own)) / tokens - _NATIVE_MEAN
                 z_score = excess / sqrt(_SPEAKER_VARIANCE + _TOKEN_VARIANCE / tokens)
+                z_score = max(z_score, _plain_z_score(own, count, tokens))
                 found = Pattern(
                     phone=rows[0].phone, heard=heard, heard_ipa=ipa, position=position, count=count, of=tokens
                 )
                 yield z_score - _POSITION_COST * bool(position), found
+
+
+def _plain_z_score(strength: float, count: int, tokens: int) -> float:
+    """For a habit that is plain in a minority of tokens, as in some words only: a Poisson test."""
+    plain = (strength - _PLAIN_FROM * count) / (MAX_STRENGTH - _PLAIN_FROM)
+    if plain <= _MIN_COUNT or plain < _MIN_PLAIN_SHARE * tokens:
+        return 0
+    return sqrt(
+        2 * (plain * log(plain / (_NATIVE_PLAIN_SHARE * tokens)) - plain + _NATIVE_PLAIN_SHARE * tokens)
+    )
 
 
 def _shows(token: Tally, pattern: Pattern) -> bool:

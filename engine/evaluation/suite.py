@@ -17,6 +17,7 @@ from engine.evaluation.expert_agreement import agreement_probe
 from engine.evaluation.false_alarms import false_alarm_probe, robustness_probe
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.habits import TYPICAL_HABITS, accent_habit_probe, native_habit_probe
+from engine.evaluation.levels import LevelProbe
 from engine.evaluation.probes import Probe, ProbeContext, ProbeMetric
 from engine.evaluation.review_queue import review_queue_probe
 from engine.evaluation.stress import stress_probe, written_stress_probe
@@ -67,9 +68,12 @@ def manifest_figures(assessor: Assessor, rows: Iterable[Row], name: str) -> Iter
             groups[group].append(replace(row, language="en-GB") if "en-GB" in group else row)
     for group in sorted(groups):
         logger.info("Scoring %d recordings of %s: %s", len(groups[group]), name, group)
+        levels, data = LevelProbe(), f"{name}, {group}"
+        probes = _PROBES.get(group, _OTHER_LANGUAGE_PROBES)
         yield from probe_figures(
-            assessor, groups[group], _PROBES.get(group, _OTHER_LANGUAGE_PROBES), f"{name}, {group}"
+            assessor, groups[group], (*probes, levels) if group == "learners" else probes, data
         )
+        yield from levels.figures(data)
 
 
 def probe_figures(

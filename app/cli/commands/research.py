@@ -34,6 +34,7 @@ class EvaluationPart(StrEnum):
     REFERENCE_PROBES = "reference-probes"
     VARIANTS = "variants"
     ACCENT = "accent"
+    COURSE = "course"
 
 
 @commands.command()
@@ -81,7 +82,7 @@ def evaluate(
     """Print the scorers' figures as a table, with 95% intervals over speakers."""
     if manifests and part:
         raise typer.BadParameter("--part chooses among the corpora's figures, so it takes no manifest.")
-    if not manifests:
+    if not manifests and part != [EvaluationPart.COURSE]:
         _check_corpora(corpora)
     models = _configure_process()
 
@@ -110,7 +111,9 @@ def _published_figures(
 ) -> Iterator["Figure"]:
     from engine.api.encoder import Encoder
     from engine.api.evaluation import (
+        CachingAssessor,
         accent_figures,
+        course_figures,
         language_figures,
         reference_figures,
         reference_probe_figures,
@@ -123,6 +126,8 @@ def _published_figures(
         return text_figures(corpora, weights=weights, models=models)
     if part is EvaluationPart.LANGUAGES:
         return language_figures(corpora, weights=weights, models=models)
+    if part is EvaluationPart.COURSE:
+        return course_figures(CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1), models)
     if part is EvaluationPart.WORD_CHECKS:
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
     suites = {

@@ -6,10 +6,11 @@ stays in memory, and only the scores are stored.
 """
 
 import logging
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from threading import Event, Thread
 
 from sqlalchemy import ColumnElement, delete, select, update
 from sqlalchemy.exc import IntegrityError
@@ -20,7 +21,7 @@ from app.core.errors import Busy, NotFound, Unavailable
 from app.core.metrics import ATTEMPTS
 from app.core.storage import new_key
 from app.features.accent import stored_features
-from app.features.assignments import homework
+from app.features.assignments import homework, sittings
 from app.features.attempts import service as attempts
 from app.features.consent import service as consent
 from app.features.drills import daily
@@ -166,13 +167,14 @@ def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
 
 def _score(ctx: AppContext, upload: Upload) -> SubmittedAttempt:
     try:
-        result, features, playback = ctx.scoring.run(
-            EngineJobs.attempt,
-            upload.content,
-            upload.prompt,
-            with_accent_features=True,
-            timed=upload.timed_seconds,
-        )
+        with _renewing_lease(ctx.transactions, upload):
+            result, features, playback = ctx.scoring.run(
+                EngineJobs.attempt,
+                upload.content,
+                upload.prompt,
+                with_accent_features=True,
+                timed=upload.timed_seconds,
+            )
     except Refusal:
         with ctx.transactions.begin() as db:
             _remove(db, ctx, Upload.id == upload.id)
@@ -240,9 +242,30 @@ def _new_attempt(
     store_attempt(db, attempt, result)
     if attempt.has_audio and features:
         db.add(stored_features.to_row(attempt.id, features))
-    if upload.step_id and not attempt.is_held:
+    if attempt.is_held:
+        sittings.give_back_wait(db, upload.learner_id, upload.created_at)
+    elif upload.step_id:
         daily.record_reading(db, upload.learner_id, upload.step_id, attempt.text, result)
     return attempt
+
+
+@contextmanager
+def _renewing_lease(transactions: sessionmaker[Session], upload: Upload) -> Iterator[None]:
+    """Keep the lease while a long passage is scored, or the background task would score it a second time."""
+    done = Event()
+
+    def renew() -> None:
+        while upload.id and not done.wait(_LEASE.total_seconds() / 3):
+            with suppress(*TRANSIENT_ERRORS), transactions.begin() as db:
+                db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now() + _LEASE))
+
+    renewer = Thread(target=renew, name="lease", daemon=True)
+    renewer.start()
+    try:
+        yield
+    finally:
+        done.set()
+        renewer.join()
 
 
 def _release_lease(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:

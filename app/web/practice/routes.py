@@ -18,6 +18,7 @@ from app.features.practice.pitch import model_pitch_paths
 from app.features.references import service as references
 from app.features.review import answers
 from app.jobs.engine_jobs import EngineJobs
+from app.jobs.model_voices import is_robotic
 from app.models.accounts import User
 from app.models.attempts import Attempt, RecordingSource
 from app.web.practice.target import Target, UntestedTarget
@@ -25,7 +26,7 @@ from app.web.shared.audio import audio_response
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
 from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
-from app.web.shared.rendering import render
+from app.web.shared.rendering import render, see_other
 from engine.api.audio import PLAYBACK_TYPE
 from engine.errors import Refusal
 
@@ -78,12 +79,15 @@ def word_dialog(request: Request, target: UntestedTarget) -> Response:
 def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, item_id: PathId) -> Response:
     item = lessons.get_item(db, item_id)
     sittings.require_free_to_practise(db, user.id, item.id)
+    if item.lesson.is_check and not user.teaches:
+        return see_other(f"/check/{item.lesson.language}/read")
     if item.prompt.is_compared and not item.prompt.lacks_model_audio:
         ctx.preparations.ensure(item.prompt)
     return render(
         request,
         "practice/item.html",
         item=item,
+        is_robotic=is_robotic(ctx.settings, item.prompt),
         following=lessons.next_item(item),
         last_score=attempts.last_score(db, user, item.text),
         task=homework.task_for(db, user, item.id),

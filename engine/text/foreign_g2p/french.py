@@ -25,7 +25,8 @@ _RESPELLINGS = (
 
 def pronounce_french(pieces: Sequence[str], word: str, following: str, tag: str) -> tuple[Syllables, ...]:
     """The pronunciations of `word`, typed as the syllables `pieces`, before the word `following`."""
-    key, found = word.lower(), []
+    key = word.lower()
+    found: list[Syllables] = []
     for phones in _citation_forms(word, is_last=not following):
         liaison = _liaison(key, phones, following.lower())
         syllables = _syllables(pieces, phones)
@@ -97,7 +98,8 @@ def _with_glides(phones: list[str]) -> list[str]:
             is_blocked = index > 1 and phones[index - 1] in "lʁ" and phones[index - 2] in "pbtdkɡfv"
             if not is_blocked or phones[index : index + 2] == ["y", "i"]:
                 phones[index] = _GLIDES[phone]
-    return phones
+    # eSpeak leaves the ou of “jouent” as a glide.
+    return [*phones[:-1], "u"] if phones[-1:] == ["w"] else phones
 
 
 def _is_compulsory(word: str) -> bool:
