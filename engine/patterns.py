@@ -18,16 +18,16 @@ MAX_PATTERNS = 5
 TONE_LETTERS = {1: "˥", 2: "˧˥", 3: "˨˩˦", 4: "˥˩", 5: "˧"}
 """A pattern names a Mandarin tone by its IPA letters."""
 
-_NATIVE_MEAN, _TOKEN_VARIANCE, _SPEAKER_VARIANCE = 0.3, 1.0, 0.12
+_NATIVE_MEAN, _TOKEN_VARIANCE, _SPEAKER_VARIANCE = 0.3, 1.6, 0.12
 """Of natives' strengths, with 0 for a token that does not lean."""
-_SURE = 3.0
+_SURE = 3.1
 """In standard deviations. Set on train so that under one in ten native paragraphs has a pattern."""
 _OTHER_RIVALS_WEIGHT = 0.4
 """A sound between two others leans now to one and now to the other."""
 _POSITION_COST = 0.3
 """In standard deviations: a pattern is tied to a position only where that explains it clearly better."""
 _MIN_COUNT = 2
-_PLAIN_FROM, _NATIVE_PLAIN_SHARE, _MIN_PLAIN_SHARE = 2.5, 0.008, 0.1
+_PLAIN_FROM, _NATIVE_PLAIN_SHARE, _MIN_PLAIN_SHARE = 2.5, 0.015, 0.1
 """Above this strength a token counts, in part or whole, as a plain substitution. Natives seldom have one."""
 _POSITIONS: tuple[Position | None, ...] = (None, "initial", "final")
 

@@ -61,21 +61,18 @@ class AddedSoundDetector:
         self, evidence: GopEvidence, gaps: Gaps, threshold: float
     ) -> tuple[list[AddedPhone], list[InsertedSpeech]]:
         """The added sounds, with log-odds above `threshold`, and the insertions that remain extra words."""
-        odds = self.log_odds(gaps.features) - threshold
-        added = [
-            _placed(
-                evidence, gaps.sides[gap].tolist(), int(gaps.codes[gap]), gaps.spans[gap].tolist(), odds[gap]
-            )
-            for gap in np.flatnonzero(odds > 0)
-        ]
-        insertions = []
+        odds, added, insertions = self.log_odds(gaps.features) - threshold, [], []
         for insertion in evidence.alignment.insertions:
-            if sides := _touched_words(evidence, insertion):
-                added.append(
-                    _placed(evidence, sides, int(insertion.codes[0]), [insertion.start, insertion.end], 0)
-                )
-            else:
+            code, span = int(insertion.codes[0]), [insertion.start, insertion.end]
+            sides = _touched_rows(evidence, insertion)
+            if len(insertion.codes) > 1 or max(sides) < 0 or _is_word(evidence, sides, code, span):
                 insertions.append(insertion)
+            else:
+                added.append(_placed(evidence, sides, code, span, 0))
+        for gap in np.flatnonzero(odds > 0):
+            sides, code, span = gaps.sides[gap].tolist(), int(gaps.codes[gap]), gaps.spans[gap].tolist()
+            if not _is_word(evidence, sides, code, span):
+                added.append(_placed(evidence, sides, code, span, odds[gap]))
         return list({(each.word, each.before_phone): each for each in added}.values()), insertions
 
 
@@ -138,22 +135,29 @@ def _gap_places(evidence: GopEvidence) -> Iterator[tuple[int, int, int, int]]:
             yield -1, after, min(start, max(start - _EDGE_FRAMES, middle, limit)), end
 
 
-def _touched_words(evidence: GopEvidence, insertion: InsertedSpeech) -> list[int] | None:
-    """The rows beside an insertion of one sound that clings to a word, or None if it is a word of its own."""
-    if len(insertion.codes) > 1:
-        return None
+def _touched_rows(evidence: GopEvidence, insertion: InsertedSpeech) -> list[int]:
+    """The rows before and after an insertion, with -1 where a pause parts them from it."""
     starts, ends = evidence.alignment.spans.T
     after = int(np.searchsorted(starts, insertion.start))
     before = after - 1 if after and insertion.start - ends[after - 1] <= _TOUCHING_FRAMES else -1
-    after = after if after < len(starts) and starts[after] - insertion.end <= _TOUCHING_FRAMES else -1
-    onsets = evidence.views[0].onsets
-    is_word = (
-        min(before, after) >= 0
-        and onsets[insertion.start : insertion.end].mean() > 0.5
-        and onsets[starts[after] : ends[after]].mean() > 0.5
-        and not _is_prothetic(evidence, int(insertion.codes[0]), after)
-    )
-    return None if is_word or max(before, after) < 0 else [before, after]
+    return [
+        before,
+        after if after < len(starts) and starts[after] - insertion.end <= _TOUCHING_FRAMES else -1,
+    ]
+
+
+def _is_word(evidence: GopEvidence, sides: list[int], code: int, span: list[int]) -> bool:
+    """Whether a vowel before a word is a word of its own, such as an article: both are heard to begin one."""
+    after = sides[1]
+    if after < 0 or not (evidence.is_initial[after] and evidence.inventory.is_vowel[code]):
+        return False
+    return min(_onsets(evidence, span, after)) > 0.5 and not _is_prothetic(evidence, code, after)
+
+
+def _onsets(evidence: GopEvidence, span: list[int], after: int) -> tuple[float, float]:
+    """The probabilities that a word begins with an added sound, and with the phone in the row `after` it."""
+    onsets, (first, last) = evidence.views[0].onsets, evidence.alignment.spans[after].tolist()
+    return float(onsets[slice(*span)].mean()), float(onsets[min(max(first, span[1]), last - 1) : last].mean())
 
 
 def _is_prothetic(evidence: GopEvidence, code: int, after: int) -> bool:
@@ -171,11 +175,8 @@ def _placed(
     (before, after), (start, end) = sides, span
     to_later = before < 0
     if min(sides) >= 0 and evidence.is_initial[after]:
-        onsets, (first, last) = evidence.views[0].onsets, evidence.alignment.spans[after].tolist()
-        following = onsets[min(max(first, end), last - 1) : last].mean()
-        to_later = onsets[start:end].mean() > following + _ONSET_MARGIN or _is_prothetic(
-            evidence, code, after
-        )
+        own, following = _onsets(evidence, span, after)
+        to_later = own > following + _ONSET_MARGIN or _is_prothetic(evidence, code, after)
     word = int(evidence.word_of_phone[after if to_later else before])
     before_phone = (after if to_later else before + 1) - int(evidence.word_starts[word])
     return AddedPhone(word, before_phone, code, start, end, float(log_odds))

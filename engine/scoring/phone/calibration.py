@@ -53,6 +53,13 @@ def rated_log_odds(log_odds: Floats, word_ratings: Floats, word_of_phone: Intege
     return raised
 
 
+def pooled_log_odds(log_odds: Floats, word_of_phone: Integers) -> Floats:
+    """Gives each word's most doubtful phone the log-odds of an error anywhere in that word."""
+    starts = np.flatnonzero(np.diff(word_of_phone, prepend=-1))
+    worst, total = (pool.reduceat(log_odds, starts)[word_of_phone] for pool in (np.maximum, np.logaddexp))
+    return np.where(log_odds == worst, total, log_odds)
+
+
 def rated_scores(predictions: Predictions, margins: Floats, word_starts: Integers) -> CalibratedScores:
     """`margins` are each phone's `rated_log_odds`, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()

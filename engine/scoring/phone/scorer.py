@@ -100,7 +100,8 @@ class PhoneScorer:
         threshold = thresholds.substitution[int(is_alone(evidence.script))]
         if not evidence.script.is_english:
             delivery = delivery_scores(evidence, self._thresholds.delivery)
-            return calibration.unrated_scores(log_odds - threshold, evidence, delivery)
+            margins = calibration.pooled_log_odds(log_odds, evidence.word_of_phone) - threshold
+            return calibration.unrated_scores(margins, evidence, delivery)
         predictions = self._rater.predict(phone_features(utterance, evidence, gaps))
         margins = calibration.rated_log_odds(log_odds, predictions.words, evidence.word_of_phone) - threshold
         return calibration.rated_scores(predictions, margins, evidence.word_starts)

@@ -24,9 +24,12 @@ UNNAMED = -1
 """In place of a code, where no one other sound was clearly heard."""
 
 _RIVALS = 7
-_FOREIGN_LOG_ODDS = -1.0
-"""No corpus has labelled foreign sounds, so one counts as a near rival does, less this."""
-_MIN_SHARE_TO_NAME = {Rivalry.NEAR: 0.45, Rivalry.FOREIGN: 0.45, Rivalry.DELETION: 0.5, Rivalry.OTHER: 0.7}
+_FOREIGN_LOG_ODDS = 0.5
+"""No corpus has labelled foreign sounds, so one counts as a near rival does, plus this.
+
+On train, more would flag few more words read by English voices, and fewer near swaps.
+"""
+_MIN_SHARE_TO_NAME = {Rivalry.NEAR: 0.4, Rivalry.FOREIGN: 0.4, Rivalry.DELETION: 0.45, Rivalry.OTHER: 0.55}
 """Of the odds of an error. An unusual rival needs more, and a remote one is never named."""
 
 

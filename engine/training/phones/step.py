@@ -38,6 +38,8 @@ from engine.training.steps import TrainingStep
 from engine.weights import save_arrays
 
 _ENSEMBLE_SIZE = 6
+_REFUSAL_COSTS = (12, 5)
+"""For the English text check and the multilingual one. Either then refuses under 2% of the learners."""
 _STRESS_LANGUAGES = ("es", "it", "ca", "el", "ro", "eo", "ia", "pt")
 """Those with Spanish's kind of stress, and in which eSpeak NG places it reliably."""
 
@@ -74,6 +76,7 @@ def train_phone_scorer(
         lambda: _train_the_rest(english_set, other_set, confusions, run.weights),
     )
     stage("thresholds", lambda: fit_thresholds(english_set, other_set, statistics, run.weights))
+    stage("final tones", lambda: train_tones(other_set.tones, run.weights))
     path = run.weights / MULTILINGUAL_RECOGNISER_FILE
     stage("final multilingual recogniser", lambda: recognisers.train_multilingual(data, first).export(path))
     stage("fold scorers", lambda: _complete_folds(english_set, run.weights, folds))
@@ -147,8 +150,8 @@ def _train_the_rest(
     english: ScorerTrainingSet, others: ScorerTrainingSet, confusions: Floats, weights: Path
 ) -> None:
     save_arrays(weights / CONFUSIONS_FILE, {"odds": confusions}, compress=False)
-    train_matcher(english.text_match, weights / TEXT_MATCH_FILE)
-    train_matcher(others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE)
+    train_matcher(english.text_match, weights / TEXT_MATCH_FILE, refusal_cost=_REFUSAL_COSTS[0])
+    train_matcher(others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE, refusal_cost=_REFUSAL_COSTS[1])
     train_stress(english.stress, weights / STRESS_FILE)
     train_stress(others.stress, weights / MULTILINGUAL_STRESS_FILE)
     train_tones([each for each in others.tones if not each.utterance.held_out], weights)

@@ -16,8 +16,6 @@ from engine.scoring.phone.text_match import match_features
 from engine.text.script import Script
 from engine.training.phones.networks import export_onnx, make_optimiser_step, shuffled_batches
 
-_REFUSAL_COST = 40
-"""The cost of a false rejection, relative to a false acceptance."""
 _FEWEST_WORDS_TO_CUT = 6
 _BATCH = 256
 
@@ -64,11 +62,14 @@ class _TextMatchNetwork(nn.Module):
         return odds
 
 
-def train_matcher(examples: Sequence[TextMatchExample], path: Path, *, epochs: int = 30) -> None:
+def train_matcher(
+    examples: Sequence[TextMatchExample], path: Path, *, refusal_cost: float, epochs: int = 30
+) -> None:
+    """`refusal_cost` is the cost of a false rejection, relative to a false acceptance."""
     torch.manual_seed(0)
     features = torch.from_numpy(np.stack([example.features for example in examples]))
     other = torch.tensor([example.is_other_text for example in examples]).float()
-    weights = other + _REFUSAL_COST * (1 - other)
+    weights = other + refusal_cost * (1 - other)
     matcher = _TextMatchNetwork(features.shape[1])
     batches = shuffled_batches(len(other), size=_BATCH, epochs=epochs)
     step = make_optimiser_step(matcher, steps=len(batches), rate=5e-3, decay=0.05)

@@ -14,7 +14,7 @@ from scipy.special import logsumexp
 from engine.acoustic.units import UNITS
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.added_sounds import AddedSoundDetector
-from engine.scoring.phone.calibration import rated_log_odds
+from engine.scoring.phone.calibration import pooled_log_odds, rated_log_odds
 from engine.scoring.phone.evidence import is_alone
 from engine.scoring.phone.leanings import STRENGTHS
 from engine.scoring.phone.model import ScoringModel
@@ -27,13 +27,17 @@ from engine.training.data.utterances import SpeechKind, Utterance
 from engine.training.phones.examples import GapExample
 from engine.training.phones.training_set import DoubtSample, ScorerTrainingSet
 
-_FALSE_ALARMS = {"en": (0.007, 0.03), "zh": (0.018, 0.018), SHARED: (0.03, 0.035)}
+_FALSE_ALARMS = {"en": (0.0035, 0.018), "zh": (0.02, 0.02), SHARED: (0.035, 0.035)}
 """The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
-_TONE_FALSE_ALARMS = 0.02
-_ADDED_FALSE_ALARMS = {"en": (0.006, 0.0005), SHARED: (0.008, 0.001)}
-"""The share of natives' words that may be called fair for an added sound, and wrong."""
+_TONE_FALSE_ALARMS = 0.025
+_ADDED_FALSE_ALARMS = {"en": (0.006, 0.0005), SHARED: (0.008, 0)}
+"""The share of natives' words that may be called fair for an added sound, and wrong. With 0, none ever is."""
 _FEWEST_SPEAKERS = 5
 """A language with fewer held-out speakers takes the thresholds of the languages that only lend sounds."""
+_FEWEST_WORDS = 1000
+_UNHEARD_QUANTILE = 0.85
+"""A language with no held-out speaker at all takes a threshold that would suit this share of the others."""
+_NEVER = 1000.0
 _DOUBT_FLOORS = np.array([-4.5, -3.5, -2.5, -1.0, 0.5], np.float32)
 """However clear natives are, a rival must be at least this likely for each strength."""
 _PRIOR_TOKENS = 3.0
@@ -139,24 +143,33 @@ def _word_log_odds(
                 features = rated[utterance.stem].features
                 ratings = rater.predict(replace(features, pooled=features.pooled.astype(np.float32))).words
                 log_odds = rated_log_odds(log_odds, ratings, each.word)
+            else:
+                log_odds = pooled_log_odds(log_odds, each.word)
             found.append((utterance, _word_maxima(log_odds, each.word, each.trusted)))
     return found
 
 
 def _threshold(readings: Sequence[tuple[Utterance, Floats]], language: str, rate: float, alone: int) -> float:
     """The log-odds that `rate` of a language's words exceed, or the median of that over other languages."""
-    by_language, speakers = defaultdict(list), set()
+    if not rate:
+        return _NEVER
+    by_tag, own, speakers = defaultdict(list), [], set()
     for utterance, log_odds in readings:
+        name = utterance.inventory.language
         if is_alone(utterance.script()) == alone and (utterance.kind == SpeechKind.WORDS) == alone:
-            by_language[utterance.inventory.language, utterance.row.language].append(log_odds)
-            if utterance.inventory.language == language:
+            if name == language != SHARED:
+                own += log_odds.tolist()
                 speakers.add((utterance.corpus, utterance.speaker))
-    if len(speakers) < _FEWEST_SPEAKERS and alone and language == "zh":
+            if name in (language, SHARED):
+                by_tag[utterance.row.language] += log_odds.tolist()
+    if len(speakers) >= _FEWEST_SPEAKERS and (alone or len(own) >= _FEWEST_WORDS):
+        return float(np.quantile(own, 1 - rate))
+    if alone and not own:
         return _threshold(readings, language, rate, 0)
-    wanted = {language} if len(speakers) >= _FEWEST_SPEAKERS else {language, SHARED}
-    groups = [np.concatenate(each) for (name, _), each in by_language.items() if name in wanted]
-    quantiles = [np.quantile(group, 1 - rate) for group in groups if len(group)]
-    return float(np.median(quantiles)) if quantiles else 0.0
+    quantiles = [np.quantile(each, 1 - rate) for each in by_tag.values() if each]
+    return (
+        float(np.quantile(quantiles, _UNHEARD_QUANTILE if language == SHARED else 0.5)) if quantiles else 0.0
+    )
 
 
 def _tone_threshold(examples: ScorerTrainingSet, weights: Path) -> Floats:

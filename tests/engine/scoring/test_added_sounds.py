@@ -51,5 +51,9 @@ def test_an_added_sound_is_named_and_placed_and_is_no_extra_word(text, said, exp
     assert added(text, said) == (expected, 0)
 
 
+def test_an_article_that_the_text_lacks_is_no_added_sound():
+    assert added("lace", "^ə ^l eɪ s")[0] == []
+
+
 def test_a_filler_between_pauses_stays_an_extra_word():
     assert added("my lace", "^m aɪ . . . ^ə m . . . ^l eɪ s") == ([], 1)
