@@ -1,34 +1,50 @@
-// Keeps a typed text through Back, a reload and a change of language.
+// Entry point of "My text". It keeps a typed text through Back, a reload and a change of language.
 //
-// The text is posted, so that it stays out of addresses and logs. This tab's history entry holds it instead.
+// The text is posted, so that it stays out of addresses and logs. A posted page cannot be returned to without a
+// warning, so the answer is shown in place, and this tab's history entry holds the text.
 
 const CARRIED = "typed text";
 
-const form = document.querySelector("[data-prompt]") ?? document.querySelector("main form");
-const isTyping = !form.matches("[data-prompt]");
-const typed = () => ({ text: form.elements.text.value, language: form.elements.language.value, isTyping });
+const typingForm = () => document.querySelector("main form[method=post]");
+const fieldsOf = ({ elements }) => ({ text: elements.text.value, language: elements.language.value });
+let isBusy = false;
 
-const earlier = history.state?.typed ?? takeCarried();
-// This also makes the entry a GET, so that the browser never asks whether to send the form again.
-history.replaceState(isTyping ? null : { typed: typed() }, "", location.href);
-
-if (isTyping && earlier) {
-  const { text, language } = form.elements;
-  if (![...language.options].some(({ value }) => value === earlier.language)) language.add(new Option(earlier.language));
-  text.value = earlier.text;
-  language.value = earlier.language;
-  // Sent before the page has loaded, the form replaces this entry instead of adding one.
-  if (!earlier.isTyping) form.submit();
+/** Show the form's answer, which is the practice panel or the form again with an error. */
+async function practise(form, remember) {
+  const typed = fieldsOf(form);
+  const response = await fetch(form.action, { method: "POST", body: new URLSearchParams(new FormData(form)) });
+  if (response.redirected) return location.assign(response.url);
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  document.title = page.title;
+  document.querySelector("main").replaceWith(page.querySelector("main"));
+  Object.assign(document.querySelector("main h1"), { tabIndex: -1 }).focus();
+  if (!response.ok) return;
+  history[remember]({ typed }, "", location.pathname);
+  await import("./practice.js");
 }
 
-document.querySelector("form.languages").addEventListener("submit", ({ target }) => {
-  if (location.search) return; // The address has the text already.
-  target.elements.back.value = location.pathname;
-  sessionStorage.setItem(CARRIED, JSON.stringify(typed()));
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (form.matches(".languages")) {
+    const typed = history.state?.typed;
+    form.elements.back.value = location.pathname;
+    if (typed || typingForm()) {
+      sessionStorage.setItem(CARRIED, JSON.stringify(typed ? { typed } : { draft: fieldsOf(typingForm()) }));
+    }
+  } else if (form === typingForm() && !history.state?.typed) {
+    event.preventDefault();
+    if (isBusy) return;
+    isBusy = true;
+    await practise(form, "pushState").catch(() => form.submit());
+    isBusy = false;
+  }
 });
+addEventListener("popstate", () => location.hash || location.reload());
 
-function takeCarried() {
-  const carried = sessionStorage.getItem(CARRIED);
-  sessionStorage.removeItem(CARRIED);
-  return JSON.parse(carried);
+const { typed, draft } = JSON.parse(sessionStorage.getItem(CARRIED)) ?? history.state ?? {};
+sessionStorage.removeItem(CARRIED);
+if (typed ?? draft) {
+  const form = typingForm();
+  for (const [name, value] of Object.entries(typed ?? draft)) form.elements[name].value = value;
+  if (typed) practise(form, "replaceState").catch(() => history.replaceState(null, ""));
 }

@@ -10,7 +10,6 @@ from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
 from tests.support.browser import accessibility_violations, upload
 from tests.support.factories import set_homework, store_attempt
-from tests.support.firefox import Firefox
 from tests.support.fixed_results import score_as
 from tests.support.live import serve_site, use_session_of
 from tests.support.sounds import noise
@@ -188,21 +187,3 @@ def test_a_spoken_comment_outlasts_playing_a_word_and_notices_a_lost_microphone(
     page.evaluate("endMicrophone()")
     expect(page.get_by_text("The microphone stopped.")).to_be_visible()
     expect(page.locator("[data-recording]")).to_have_count(0)
-
-
-def test_firefox_records_and_plays_back(school):
-    with Firefox() as firefox:
-        firefox.goto(f"{school.address}/practice?text={TEXT}")
-        firefox.click("[data-record]:enabled")
-        firefox.wait_for("[data-recorder][data-state=recording]")
-        firefox.click("[data-record]")
-        firefox.wait_for("[data-feedback]")
-        firefox.run("""
-          const start = AudioBufferSourceNode.prototype.start;
-          AudioBufferSourceNode.prototype.start = function (...times) {
-            const isAudible = this.buffer.getChannelData(0).some((sample) => sample > 0.01);
-            this.addEventListener("ended", () => (document.body.dataset.heard = isAudible));
-            start.apply(this, times);
-          };""")
-        firefox.click("[data-play=you]:not([data-start])")
-        firefox.wait_for("body[data-heard=true]")

@@ -1,20 +1,50 @@
 """Debian's Firefox, driven through Marionette, as Playwright needs a build of its own."""
 
 import json
+import os
 import socket
 
 from tests.support.services import Service, require_program
-from tests.support.waiting import eventually
 
 _PREFERENCES = {
     "media.navigator.streams.fake": True,  # The microphone gives a tone.
     "media.navigator.permission.disabled": True,
+    "media.autoplay.default": 0,
     "network.dns.disabled": True,  # Nothing may leave this machine.
     "fission.autostart": False,
 }
 
 
+class SilentSpeaker(Service):
+    """PulseAudio with a null sink. With no output device, Firefox never starts an AudioContext."""
+
+    def command(self):
+        modules = (
+            "module-null-sink",
+            f"module-native-protocol-unix auth-anonymous=1 socket={self.folder}/socket",
+        )
+        return [
+            require_program("pulseaudio"),
+            "-n",
+            "--exit-idle-time=-1",
+            *(f"--load={each}" for each in modules),
+        ]
+
+    def variables(self):
+        return {"HOME": str(self.folder), "XDG_RUNTIME_DIR": str(self.folder)}
+
+    def is_ready(self):
+        return (self.folder / "socket").exists()
+
+
 class Firefox(Service):
+    def __init__(self, speaker):
+        super().__init__()
+        self._speaker = speaker
+
+    def variables(self):
+        return os.environ | {"PULSE_SERVER": f"unix:{self._speaker.folder}/socket"}
+
     def __enter__(self):
         super().__enter__()
         self._connection = socket.create_connection(("127.0.0.1", self.port), timeout=120).makefile("rwb")
@@ -43,17 +73,9 @@ class Firefox(Service):
         self._call("WebDriver:Navigate", url=address)
 
     def run(self, script):
+        """The value of a script, which may be a promise."""
+        self._call("WebDriver:SetTimeouts", script=120_000)
         return self._call("WebDriver:ExecuteScript", script=script, args=[], sandbox=None)["value"]
-
-    def wait_for(self, selector):
-        eventually(lambda: self.run(f"return Boolean(document.querySelector({json.dumps(selector)}))"))
-
-    def click(self, selector):
-        self.wait_for(selector)
-        (element,) = self._call("WebDriver:FindElement", using="css selector", value=selector)[
-            "value"
-        ].values()
-        self._call("WebDriver:ElementClick", id=element)
 
     def _call(self, name, **parameters):
         message = json.dumps([0, 1, name, parameters]).encode()
