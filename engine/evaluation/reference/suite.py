@@ -30,9 +30,9 @@ from engine.evaluation.stress import stress_probe
 from engine.manifest import Row
 from engine.training.data.corpora import read_rows, seeded_subset
 
-_LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 80, 40, 40
+_LEARNERS, _SWAPPED_LEARNERS, _NATIVE_SENTENCES = 60, 40, 40
 _US_READERS, _NON_NATIVE_READERS, _UK_READERS = 30, 50, 15
-_WARPED_TEACHERS, _WARPED_READER_STRIDE = 2, 4
+_WARPED_TEACHERS = 5
 _GERMAN_TEXTS, _CLIPS_PER_LANGUAGE = 4, 20
 _TIMED_CLIPS, _TIMED_SECONDS = 3, 4
 
@@ -42,7 +42,7 @@ logger = logging.getLogger(__name__)
 def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cache: Path) -> Iterator[Figure]:
     """The main figures of scoring against references. Synthetic speech is cached under `cache`."""
     suite = ReferenceSuite(corpora, weights, models, cache, EvaluationHarness(weights, models, cache))
-    for part in (suite.teachers, suite.rivals, suite.learners, suite.languages, suite.warping, suite.speed):
+    for part in (suite.teachers, suite.rivals, suite.learners, suite.languages, suite.speed):
         logger.info("Measuring references: %s", part.__name__)
         yield from part()
 
@@ -50,9 +50,9 @@ def reference_figures(corpora: Path, *, weights: Path, models: ModelFolder, cach
 def reference_probe_figures(
     corpora: Path, *, weights: Path, models: ModelFolder, cache: Path
 ) -> Iterator[Figure]:
-    """The text scorer's probes, without and with a reference. They are slow: each edited text is an item."""
+    """The slow experiments: DTW's baselines, and the text scorer's probes without and with a reference."""
     suite = ReferenceSuite(corpora, weights, models, cache, EvaluationHarness(weights, models, cache))
-    for part in (suite.paragraph_probes, suite.learner_probes, suite.native_probes):
+    for part in (suite.warping, suite.paragraph_probes, suite.learner_probes, suite.native_probes):
         logger.info("Measuring references: %s", part.__name__)
         yield from part()
 
@@ -69,9 +69,7 @@ class ReferenceSuite:
 
     def warping(self) -> Iterator[Figure]:
         """DTW alone, in the shipped feature space and in the baselines."""
-        teachers, readers, _ = self._paragraph
-        readers = readers[::_WARPED_READER_STRIDE]
-        data = f"accent-archive, {len(readers)} readers"
+        teachers, readers, data = self._paragraph
         baselines = baseline_spaces(self.harness, read_rows(self.corpora, "arctic", "train"))
         yield from warping_figures(self.harness, baselines, teachers[:_WARPED_TEACHERS], readers, data)
 
