@@ -28,6 +28,7 @@ from app.web.install import routes as install
 from app.web.lessons import routes as lessons
 from app.web.lessons import teacher_routes as teaching
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
+from app.web.middleware.cross_origin import CrossOriginMiddleware
 from app.web.middleware.request_logging import RequestLoggingMiddleware
 from app.web.middleware.security_headers import SecurityHeadersMiddleware
 from app.web.middleware.submissions import SubmissionMiddleware
@@ -82,7 +83,8 @@ class _App(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """These lie outside Starlette's own handler, so that the answer to a crash has their headers too."""
         proxies = self.state.ctx.settings.trusted_proxies
-        inner = RequestLoggingMiddleware(SecurityHeadersMiddleware(super().build_middleware_stack()))
+        with_cors = CrossOriginMiddleware(super().build_middleware_stack(), self.state.ctx.settings.origins)
+        inner = RequestLoggingMiddleware(SecurityHeadersMiddleware(with_cors))
         return cast(ASGIApp, ProxyHeadersMiddleware(cast(Any, inner), trusted_hosts=proxies))
 
 

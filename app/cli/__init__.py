@@ -12,6 +12,7 @@ from app.cli.commands import (
     corpora,
     demo,
     imports,
+    keys,
     maintenance,
     models,
     research,
@@ -32,6 +33,7 @@ cli.command()(assess.assess)
 cli.add_typer(models.commands, name="models")
 cli.add_typer(corpora.commands, name="corpora")
 cli.add_typer(users.commands, name="users")
+cli.add_typer(keys.commands, name="keys")
 for module in (accent, imports, maintenance, demo, research, benchmark):
     cli.add_typer(module.commands)
 

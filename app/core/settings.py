@@ -20,6 +20,7 @@ DATABASE_FILE = "sayable.db"
 
 _PREFIX = "SAYABLE_"
 _READ_BY_COMPOSE = {"SAYABLE_HOST"}
+_ORIGIN = re.compile(r"[a-z][a-z0-9+.-]*://([a-z0-9._-]+|\[[0-9a-f:]+\])(:[0-9]{1,5})?")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}([.,][0-9]{3})+")
 
 
@@ -48,6 +49,7 @@ class Settings(BaseSettings):
 
     public_url: str | None = Field(default=None, pattern=r"^https?://[^/\s]+$")
     trusted_proxies: str = ""
+    allowed_origins: str = ""
     log_level: Literal["info", "warning", "error"] = "info"
 
     guests: bool = True
@@ -109,6 +111,22 @@ class Settings(BaseSettings):
             for entry in filter(None, listed.split(",")):
                 ip_network(entry.strip())
         return listed
+
+    @field_validator("allowed_origins")
+    @classmethod
+    def _origins_only(cls, listed: str) -> str:
+        """Write each origin as a browser sends it, since any other spelling would silently never match."""
+        origins = [entry.rstrip("/") for entry in listed.lower().replace(",", " ").split()]
+        for origin in origins:
+            if not _ORIGIN.fullmatch(origin):
+                raise ValueError(f"{origin} is not an origin. Write it like https://quiz.example.org")
+        return ",".join(
+            origin.removesuffix(":443" if origin.startswith("https:") else ":80") for origin in origins
+        )
+
+    @property
+    def origins(self) -> list[str]:
+        return self.allowed_origins.split(",") if self.allowed_origins else []
 
     @property
     def database_file(self) -> Path:

@@ -1,5 +1,6 @@
 """Audio decoding in child processes, which isolates FFmpeg crashes and hangs."""
 
+import hashlib
 import logging
 import os
 import subprocess
@@ -38,6 +39,9 @@ class LazyAudio(DeferredAudio):
         if self._samples is None:
             self._samples = _decode(self._content(), self._limits)
         return self._samples
+
+    def cache_key(self) -> bytes:
+        return hashlib.sha256(self._content()).digest()
 
 
 def _decode(content: bytes, limits: Limits) -> Samples:

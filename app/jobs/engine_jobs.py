@@ -32,12 +32,30 @@ class EngineJobs:
         self._model_audio = model_audio
         self._variant_decoder = assessor.pipeline.variant_decoder()
 
-    def assess_afresh(self, upload: bytes, text: str, language: str) -> Assessment:
-        """Assess without any cache, exactly as the command line does."""
-        return self._assessor.assess(self._sound(upload), text, language=language)
+    def assess_afresh(
+        self,
+        upload: bytes,
+        text: str,
+        language: str,
+        *,
+        phones: tuple[tuple[str, ...] | None, ...] | None = None,
+        references: tuple[bytes, ...] = (),
+        poor_examples: tuple[bytes, ...] = (),
+        timed: float | None = None,
+    ) -> Assessment:
+        """Assess without the school's caches, exactly as the command line does."""
+        return self._assessor.assess(
+            self._sound(upload),
+            text,
+            language=language,
+            phones=phones,
+            references=[self._sound(each) for each in references],
+            poor_examples=[self._sound(each) for each in poor_examples],
+            timed=timed,
+        )
 
     def assess(
-        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool, timed: int | None = None
+        self, upload: bytes, prompt: Prompt, *, with_accent_features: bool, timed: float | None = None
     ) -> tuple[Assessment, AccentFeatures | None]:
         """Assess an upload. With `with_accent_features`, scored English also returns its accent features.
 
@@ -85,7 +103,7 @@ class EngineJobs:
         prompt: Prompt,
         *,
         with_accent_features: bool,
-        timed: int | None,
+        timed: float | None,
         raising: Collection[Status] = (),
         warnings: tuple[str, ...] = (),
     ) -> tuple[Assessment, AccentFeatures | None]:

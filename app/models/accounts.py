@@ -91,6 +91,8 @@ class LoginSession(Base):
 
 
 class ApiKey(Base):
+    """A program's key. `scopes` are its rights, separated by spaces."""
+
     __tablename__ = "api_keys"
     __table_args__ = NEVER_REUSE_IDS
 
@@ -98,3 +100,14 @@ class ApiKey(Base):
     name: Mapped[str]
     token_hash: Mapped[str] = mapped_column(unique=True)
     created_at: Mapped[CreatedAt]
+    scopes: Mapped[str] = mapped_column(server_default="assess metrics")
+
+
+class ApiToken(Base):
+    """A short-lived stand-in for an API key."""
+
+    __tablename__ = "api_tokens"
+
+    token_hash: Mapped[str] = mapped_column(primary_key=True)
+    key_id: Mapped[int] = mapped_column(ForeignKey("api_keys.id", ondelete="CASCADE"), index=True)
+    expires_at: Mapped[datetime] = mapped_column(index=True)

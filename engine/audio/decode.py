@@ -3,7 +3,7 @@
 import io
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
@@ -24,6 +24,10 @@ class DeferredAudio(ABC):
     @abstractmethod
     def samples(self) -> Samples:
         """The decoded audio, with the same result and errors as `decode`."""
+
+    def cache_key(self) -> Hashable:
+        """A value that is equal only for the same audio. By default it never matches."""
+        return object()
 
 
 AudioSource: TypeAlias = str | os.PathLike[str] | bytes | BinaryIO | DeferredAudio

@@ -8,7 +8,7 @@ from threading import Lock
 
 from cachetools import LRUCache
 
-from engine.audio.decode import AudioSource
+from engine.audio.decode import AudioSource, DeferredAudio
 from engine.preparation.item import PreparedItem
 from engine.preparation.preparer import ItemPreparer
 from engine.text.script import Script
@@ -37,6 +37,8 @@ class RecentItemCache:
 
 def _cache_key(source: AudioSource) -> Hashable:
     """A key that is equal only for the same audio. An open file or a missing path never matches."""
+    if isinstance(source, DeferredAudio):
+        return source.cache_key()
     if isinstance(source, bytes):
         return hashlib.sha256(source).digest()
     if not isinstance(source, str | os.PathLike) or not os.path.isfile(source):  # noqa: PTH113 (never raises)

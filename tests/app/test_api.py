@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from engine.audio.playback import encode_wav
@@ -60,4 +62,34 @@ def test_the_health_check_and_the_schema_need_no_account(open_site, assessor):
     visitor = open_site(guests=False).guest()
     assert visitor.get("/healthz").json() == {"status": "ok", "model_version": assessor.model_version}
     paths = visitor.get("/api/v1/openapi.json").json()["paths"]
-    assert set(paths) == {"/api/v1/assessments", "/healthz", "/readyz"}
+    assert {path for path in paths if not path.startswith("/api/v1/")} == {"/healthz", "/readyz"}
+    assert {"/api/v1/assessments", "/api/v1/results", "/api/v1/tokens"} < set(paths)
+
+
+@pytest.mark.only_on("sqlite")
+def test_references_phones_and_a_time_limit_are_used_as_in_python(site, assessor, reading, reference):
+    phones = [None, ["S", "IH1", "NG", "K"], *[None] * 5]
+    answer = site.guest().client.post(
+        "/api/v1/assessments",
+        data={"text": SENTENCE, "timed": "30", "phones": json.dumps([None, "S IH1 NG K", *phones[2:]])},
+        files={"audio": reading.read_bytes(), "reference": reference.read_bytes()},
+    )
+    result = answer.json()
+    assert (
+        result
+        == assessor.assess(reading, SENTENCE, phones=phones, references=[reference], timed=30).to_dict()
+    )
+    assert result["reading"]["last_word"] == 6
+    assert result["words"][3]["evidence"]["dtw"] is not None
+    assert result["words"][1]["syllables"][0]["phones"][0]["phone"] == "S"
+
+
+@pytest.mark.only_on("sqlite")
+def test_an_unknown_field_is_named_and_malformed_phones_are_bad_text(site):
+    for phones in ("R EH1 D", '{"a": 1}', "[3]", '["\\ud800"]'):
+        result = ask(site.guest(), b"sound", "read", phones=phones, references="x").json()
+        assert (result["status"], "JSON list" in result["message"]) == ("bad_text", True)
+        assert result["warnings"] == [
+            "The field “references” is not known, and was ignored. Did you mean “reference”?"
+        ]
+    assert ask(site.guest(), b"sound", timed="0").status_code == 422

@@ -36,6 +36,8 @@ POST /accent/training
 GET /account
 POST /account
 POST /api/v1/assessments?audio=
+GET /api/v1/classes
+GET /api/v1/results
 GET /assignments
 POST /attempts?audio=&client_id=abcdefgh
 GET /check
@@ -83,6 +85,7 @@ POST /assignments/{assignment_id}/start
 """
 
 _OWNER_AND_HER_STAFF = """
+GET /api/v1/results/{attempt_id}
 GET /attempts/{attempt_id}
 GET /attempts/{attempt_id}/audio
 GET /attempts/{attempt_id}/comment
@@ -112,6 +115,9 @@ GET /teach/pronunciations/word?word=either
 """
 
 _HER_STAFF = """
+GET /api/v1/assignments/{assignment_id}/marks
+GET /api/v1/classes/{class_id}/assignments
+GET /api/v1/classes/{class_id}/learners
 GET /attempts/{attempt_id}/details
 POST /attempts/{attempt_id}/mark?mark=poor
 GET /attempts/{attempt_id}/references/{place}/audio
@@ -229,8 +235,9 @@ POST /admin/users/{user_id}/recordings/delete
 GET /metrics
 """
 
-# Only a one-time token opens these.
+# No role opens these, only a key or a one-time token.
 _NOBODY = """
+POST /api/v1/tokens
 GET /setup/{token}
 POST /setup/{token}
 GET /sso/callback

@@ -69,7 +69,7 @@ class Site:
 
     @property
     def app(self):
-        fixed = self.settings.limits, self.settings.trusted_proxies
+        fixed = self.settings.limits, self.settings.trusted_proxies, self.settings.allowed_origins
         if fixed not in _apps:
             _apps[fixed] = create_app(self.ctx)
         app = _apps[fixed]

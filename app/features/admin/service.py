@@ -79,13 +79,13 @@ def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.Si
         audit.record(db, admin, audit.Action.policy, f"Sign-up is {SIGN_UP_WORDS[chosen]}.")
 
 
-def create_key(db: Session, admin: User, name: str) -> str:
-    token = api_keys.create(db, name)
-    audit.record(db, admin, audit.Action.key, f"API key “{name}” made.")
+def create_key(db: Session, admin: User | None, name: str, scopes: Sequence[api_keys.Scope]) -> str:
+    token = api_keys.create(db, name, scopes)
+    audit.record(db, admin, audit.Action.key, f"API key “{name}” made. Scopes: {', '.join(scopes)}.")
     return token
 
 
-def revoke_key(db: Session, admin: User, key_id: int) -> None:
+def revoke_key(db: Session, admin: User | None, key_id: int) -> None:
     if key := db.get(ApiKey, key_id):
         audit.record(db, admin, audit.Action.key, f"API key “{key.name}” deleted.")
         api_keys.revoke(db, key_id)

@@ -145,18 +145,32 @@ def reset_password(request: Request, db: Database, admin: CurrentUser, user_id: 
     return page
 
 
+def _keys_page(request: Request, db: Database, **shown: Any) -> Response:
+    shown.setdefault("chosen", api_keys.DEFAULT_SCOPES)
+    return render(request, "admin/keys.html", keys=api_keys.list_all(db), **shown)
+
+
 @router.get("/keys")
 def key_list(request: Request, db: Database) -> Response:
-    return render(request, "admin/keys.html", keys=api_keys.list_all(db))
+    return _keys_page(request, db)
 
 
 @router.post("/keys")
-def create_key(request: Request, db: Database, admin: CurrentUser, name: FormLine = "") -> Response:
+def create_key(
+    request: Request,
+    db: Database,
+    admin: CurrentUser,
+    name: FormLine = "",
+    scope: Annotated[list[api_keys.Scope] | None, Form()] = None,
+    offers_scopes: Annotated[bool, Form()] = False,
+) -> Response:
+    """`offers_scopes` tells a page with no box ticked from a program that knows of no scopes."""
+    chosen = scope or (() if offers_scopes else api_keys.DEFAULT_SCOPES)
     try:
-        token = people.create_key(db, admin, name)
+        token = people.create_key(db, admin, name, chosen)
     except Invalid as error:
-        return render(request, "admin/keys.html", error=error, keys=api_keys.list_all(db), name=name)
-    return render(request, "admin/keys.html", keys=api_keys.list_all(db), token=token)
+        return _keys_page(request, db, error=error, name=name, chosen=chosen)
+    return _keys_page(request, db, token=token)
 
 
 @router.post("/keys/{key_id}/delete")

@@ -1,22 +1,21 @@
-"""Bearer authentication with API keys."""
+"""Bearer authentication with API keys and their tokens."""
 
 from typing import Annotated
 
 from fastapi import Depends
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from app.core.errors import SignInNeeded
 from app.features.accounts import api_keys
 from app.web.shared.dependencies import Database
 
-_Key = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
+SEND_A_KEY = "Sign in, or send an API key as “Authorization: Bearer KEY”."
+
+_Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
 
 
-def _has_key(db: Database, key: _Key) -> bool:
-    if key is not None and not api_keys.is_valid(db, key.credentials):
-        raise SignInNeeded("This API key is not known. An admin can make a new one.")
-    return key is not None
+def _grant(db: Database, bearer: _Bearer) -> api_keys.Grant | None:
+    return api_keys.authenticate(db, bearer.credentials) if bearer else None
 
 
-HasApiKey = Annotated[bool, Depends(_has_key)]
-"""Whether a valid key was sent. An invalid key gets a 401, even on a route that needs none."""
+OptionalGrant = Annotated[api_keys.Grant | None, Depends(_grant)]
+"""The rights of the key or token that was sent. An invalid one gets a 401, even where none is needed."""

@@ -7,8 +7,9 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
 from app.core.errors import Forbidden, SignInNeeded, Unavailable
+from app.features.accounts.api_keys import Scope
 from app.features.operations.health import is_database_up, is_store_writable, update_inbox_gauge
-from app.web.api.auth import HasApiKey
+from app.web.api.auth import OptionalGrant
 from app.web.api.schemas import error_responses
 from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Context, Database
@@ -48,8 +49,10 @@ def readiness(ctx: Context, response: Response) -> Readiness:
 
 
 @router.get("/metrics", include_in_schema=False)
-def prometheus_metrics(db: Database, user: OptionalUser, has_key: HasApiKey) -> Response:
-    if not has_key and not (user and user.is_admin):
+def prometheus_metrics(db: Database, user: OptionalUser, grant: OptionalGrant) -> Response:
+    if grant:
+        grant.require(Scope.metrics)
+    elif not (user and user.is_admin):
         error_type = Forbidden if user else SignInNeeded
         raise error_type("Send an API key as “Authorization: Bearer KEY”, or sign in as an admin.")
     update_inbox_gauge(db)
