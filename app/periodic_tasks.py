@@ -8,6 +8,7 @@ from app.features.accounts import submissions, throttle
 from app.features.admin import rescoring
 from app.features.assignments import measures
 from app.features.inbox import service as inbox
+from app.features.lti import delivery, roster
 from app.features.privacy import erasure, retention
 from app.features.pronunciations import decoding
 from app.features.references import service as references
@@ -40,5 +41,11 @@ def running(ctx: LocalAppContext) -> Iterator[None]:
     # Abandoned uploads get their own queue, so they wait neither for other tasks nor for an idle pool.
     urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
     urgent.schedule_periodic(inbox.score_abandoned_upload)
-    with urgent.running(ctx):
+    # So does work for learning platforms, which may keep it waiting.
+    outgoing: LocalTaskQueue[AppContext] = LocalTaskQueue(
+        may_work=lambda: True, repeat_seconds=_INBOX_SECONDS
+    )
+    outgoing.schedule_periodic(delivery.send_next)
+    outgoing.schedule_periodic(roster.read_next)
+    with urgent.running(ctx), outgoing.running(ctx):
         yield

@@ -27,6 +27,8 @@ from app.web.imports import routes as imports
 from app.web.install import routes as install
 from app.web.lessons import routes as lessons
 from app.web.lessons import teacher_routes as teaching
+from app.web.lti import platform_routes as lti_platforms
+from app.web.lti import routes as lti
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
 from app.web.middleware.cross_origin import CrossOriginMiddleware
 from app.web.middleware.request_logging import RequestLoggingMiddleware
@@ -62,6 +64,7 @@ _FEATURES = (
     imports,
     install,
     lessons,
+    lti,
     placement,
     privacy,
     progress,
@@ -97,6 +100,7 @@ def create_app(ctx: AppContext) -> FastAPI:
     for feature in _FEATURES:
         pages.include_router(feature.router)
     app.include_router(pages)
+    app.include_router(lti_platforms.router)
     app.include_router(api.router)
     for suffix, media_type in _STATIC_TYPES.items():
         mimetypes.add_type(media_type, suffix)

@@ -32,3 +32,5 @@ document.querySelector("[data-go-back]")?.addEventListener("click", (event) => {
   event.preventDefault();
   history.back();
 });
+
+if (window.top !== window) import("./frame.js");

@@ -19,6 +19,7 @@ from app.models.classes import ClassGroup, Enrolment, SchoolClass, SchoolTerm
 from app.models.drills import DrillStep
 from app.models.federation import SsoProvider
 from app.models.lessons import Example
+from app.models.lti import LtiCourse, LtiPlatform
 from app.models.pronunciations import PronunciationOverride
 from app.web.shared.csrf import csrf_token
 from tests.support.factories import set_homework, store_attempt
@@ -101,7 +102,11 @@ class World:
             discovered = {"authorization_endpoint": "https://idp.test/", "auth_method": "client_secret_post"}
             client = {"issuer": "https://idp.test", "client_id": "c", "client_secret": "s", "origins": []}
             db.add(SsoProvider(name="Provider", discovered=discovered, **client))
+            db.add(LtiPlatform(id=1, name="Platform", origins=[]))
+            db.flush()
+            db.add(LtiCourse(class_id=class_id, platform_id=1, deployment_id="d", context_id="c"))
             tables = {
+                "platform_id": LtiPlatform,
                 "provider_id": SsoProvider,
                 "step_id": DrillStep,
                 "example_id": Example,

@@ -92,7 +92,9 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
     crawler = Crawler(monkeypatch)
     find_pages(crawler, *demo)
     assert crawler.broken_links == []
-    assert page_templates() - {found.template for found in crawler.pages} == set(), "No link led to these."
+    # Only a launch leads to the pages of LTI, so test_lti.py checks them.
+    linked = {name for name in page_templates() if not name.startswith("lti/")}
+    assert linked - {found.template for found in crawler.pages} == set(), "No link led to these."
     faults, elsewhere = {}, []
     with serve_site(demo[0]) as address, launch() as browser:
         # A route cannot answer for a page that the service worker fetches.

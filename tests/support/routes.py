@@ -15,6 +15,7 @@ GET /join/{code}
 POST /join/{code}
 POST /language?language=en
 GET /offline
+GET /lti/keys
 GET /readyz
 GET /service-worker.js
 GET /sign-in
@@ -55,6 +56,7 @@ POST /learning-language?language=en
 GET /lessons
 GET /lessons/for-sound
 GET /lessons/{lesson_id}
+POST /lti/window
 POST /model/audio
 POST /model/words
 GET /practice
@@ -141,6 +143,9 @@ POST /teach/classes/{class_id}/assignments/{assignment_id}/release
 POST /teach/classes/{class_id}/cards?learner={learner_id}
 POST /teach/classes/{class_id}/code
 GET /teach/classes/{class_id}/consent
+GET /teach/classes/{class_id}/course
+POST /teach/classes/{class_id}/course/marks
+POST /teach/classes/{class_id}/course/roster
 GET /teach/classes/{class_id}/gradebook.{kind}
 GET /teach/classes/{class_id}/groups
 POST /teach/classes/{class_id}/groups
@@ -205,6 +210,14 @@ GET /admin/keys
 POST /admin/keys
 POST /admin/keys/{key_id}/delete
 GET /admin/log
+GET /admin/lti
+POST /admin/lti
+GET /admin/lti/new
+POST /admin/lti/new
+POST /admin/lti/rotate
+GET /admin/lti/{platform_id}
+POST /admin/lti/{platform_id}
+POST /admin/lti/{platform_id}/delete
 GET /admin/new-user
 POST /admin/new-user
 GET /admin/policies
@@ -238,6 +251,13 @@ GET /metrics
 # No role opens these, only a key or a one-time token.
 _NOBODY = """
 POST /api/v1/tokens
+GET /lti/choose/{token}
+POST /lti/choose/{token}
+POST /lti/launch
+GET /lti/login
+POST /lti/login
+GET /lti/register/{token}
+POST /lti/window/open
 GET /setup/{token}
 POST /setup/{token}
 GET /sso/callback

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from app.core.errors import Invalid
 from app.features.accounts import first_languages, passwords, sessions
 from app.models.accounts import AgeGroup, Role, User
+from app.models.federation import Identity
 
 MAX_NAME_LENGTH = 80
 _USERNAME_TAKEN_MESSAGE = "Someone has that username. Choose another."
@@ -103,8 +104,11 @@ def set_access(db: Session, user: User, *, role: Role, active: bool) -> None:
         others = select(User.id).where(User.role == Role.admin, User.active, User.id != user.id)
         if db.scalar(others.limit(1)) is None:
             raise Invalid("This is the only admin. Make someone else an admin first.")
+    # A session that a platform began must not become an admin's.
+    launched = select(Identity.id).where(Identity.user_id == user.id, Identity.platform_id.is_not(None))
+    loses_sessions = not active or (role is Role.admin and not user.is_admin and db.scalar(launched))
     user.role, user.active = role, active
-    if not active:
+    if loses_sessions:
         sessions.end_all(db, user)
 
 

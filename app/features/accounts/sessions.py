@@ -30,6 +30,15 @@ def user_of(db: Session, token: str | None) -> User | None:
     )
 
 
+def prolong(db: Session, user: User, token: str | None, *, days: int) -> bool:
+    """Make a session last at least `days` more, if it is this user's. Returns whether it is."""
+    session = db.get(LoginSession, hash_token(token or ""))
+    if session is None or session.user_id != user.id or session.expires_at <= now():
+        return False
+    session.expires_at = max(session.expires_at, now() + timedelta(days=days))
+    return True
+
+
 def end(db: Session, token: str | None) -> None:
     if token is not None:
         db.execute(delete(LoginSession).where(LoginSession.token_hash == hash_token(token)))

@@ -54,7 +54,7 @@ def contacting(origins: Collection[str], url: str) -> Iterator[str]:
         yield origin
     except httpx2.TimeoutException:
         raise RemoteFailure(f"{origin} did not answer in time.") from None
-    except (httpx2.HTTPError, httpx2.InvalidURL) as error:
+    except (httpx2.HTTPError, httpx2.InvalidURL, UnicodeError) as error:
         cause = "has an untrusted certificate" if "CERTIFICATE" in str(error) else "cannot be reached"
         raise RemoteFailure(f"{origin} {cause}.") from None
 

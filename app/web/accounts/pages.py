@@ -3,14 +3,18 @@
 from fastapi import Request, Response
 from sqlalchemy.orm import Session
 
+from app.core.errors import Forbidden
 from app.features.accounts import password_policy
 from app.features.sso import providers
 from app.models.accounts import User
+from app.web.shared.cookies import is_framed
 from app.web.shared.rendering import local_path, render
 from engine.errors import SayableError
 
 
 def sign_in_page(request: Request, db: Session, username: str, error: SayableError | None = None) -> Response:
+    if is_framed(request):  # The frame would not keep the cookie, and is no place to type a password.
+        raise Forbidden("You are signed out. Open this again from your course.")
     return render(
         request,
         "accounts/sign_in.html",

@@ -7,10 +7,12 @@ token that the database knows, which prevents session fixation.
 from fastapi import Request, Response
 
 SESSION_COOKIE = "sayable"
+FRAME_COOKIE = "sayable_framed"
+"""The same token, for a platform's frame, to which browsers do not send the first. Only a launch sets it."""
 
 
 def session_cookie(request: Request) -> str | None:
-    return request.cookies.get(SESSION_COOKIE) or None
+    return request.cookies.get(SESSION_COOKIE) or request.cookies.get(FRAME_COOKIE) or None
 
 
 def set_session_cookie(request: Request, response: Response, value: str, *, days: int | None = None) -> None:

@@ -12,6 +12,7 @@ from app.core.translation import in_language
 from app.core.translation.catalogue import ENGLISH
 from app.features.accounts import sign_up
 from app.features.consent import service as consent
+from app.features.lti import status as lti_status
 from app.models.accounts import User
 from app.web.shared import csrf
 from app.web.shared.cookies import session_cookie, set_session_cookie
@@ -44,6 +45,7 @@ def render(
             settings=context_of(request).settings,
             anyone_may_sign_up=lambda: _anyone_may_sign_up(request),
             keeps_audio=lambda user: _keeps_audio(request, user),
+            linked_course=lambda school_class: _linked_course(request, school_class.id),
             csrf_token=csrf.csrf_token(cookie),
             form_id=secrets.token_urlsafe(),
             error=error,
@@ -91,3 +93,8 @@ def _anyone_may_sign_up(request: Request) -> bool:
 def _keeps_audio(request: Request, user: User) -> bool:
     with context_of(request).transactions() as db:
         return consent.keeps_audio(db, user)
+
+
+def _linked_course(request: Request, class_id: int) -> lti_status.CourseSummary | None:
+    with context_of(request).transactions() as db:
+        return lti_status.summary(db, class_id)

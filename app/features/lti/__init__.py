@@ -1,0 +1,1 @@
+"""Sayable as an LTI 1.3 Advantage tool."""
