@@ -60,8 +60,10 @@ def _assess(
     for start in range(0, len(items), _BATCH_SIZE):
         batch = items[start : start + _BATCH_SIZE]
         scripts = [read_text(item.text, language=tag, phones=item.phones()) for item in batch]
-        # One child process speaks a batch. Only a single script keeps its fixed pronunciations.
-        spoken = synthesise_many([script.spoken for script in scripts], language=tag, models=models)
-        for item, script, plain in zip(batch, scripts, spoken, strict=True):
-            samples = synthesise_script(script, models=models) if item.fixed else plain
+        # A batch shares one child process, but only a single script is spoken in its chosen readings.
+        plain = [each.spoken for each in scripts if each.is_english and each.phonetic == each.spoken]
+        spoken = dict(zip(plain, synthesise_many(plain, language=tag, models=models), strict=True))
+        for item, script in zip(batch, scripts, strict=True):
+            is_batched = script.phonetic in spoken
+            samples = spoken[script.phonetic] if is_batched else synthesise_script(script, models=models)
             yield assessor.assess(encode_wav(samples), item.text, language=tag, phones=item.phones())

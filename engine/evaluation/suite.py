@@ -56,7 +56,9 @@ def manifest_figures(assessor: Assessor, rows: Iterable[Row], name: str) -> Iter
     for group in sorted(groups, key=list(_PROBES).index):
         logger.info("Scoring %d recordings of %s: %s", len(groups[group]), name, group)
         levels, data = LevelProbe(), f"{name}, {group}"
-        probes = (*_PROBES[group], levels) if group == "learners" else _PROBES[group]
+        probes = list(_PROBES[group])
+        if group == "learners":
+            probes.append(levels)
         yield from probe_figures(assessor, groups[group], probes, data)
         yield from levels.figures(data)
 

@@ -40,7 +40,8 @@ def schools_own(db: Session, user: User) -> Sequence[Lesson]:
 def of_course(db: Session, language: str) -> dict[str, Lesson]:
     """The lessons of a language's course that the school still has, by key and without their items."""
     keys = [lesson.key for lesson in course_of(language)]
-    return dict(db.execute(select(Lesson.course_key, Lesson).where(Lesson.course_key.in_(keys))).all())
+    stored = db.scalars(select(Lesson).where(Lesson.course_key.in_(keys)))
+    return {str(lesson.course_key): lesson for lesson in stored}
 
 
 def for_sound(

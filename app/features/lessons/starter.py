@@ -25,7 +25,8 @@ def add_once(db: Session) -> None:
     lock_for_writing(db)
     record = db.get(SiteValue, _GIVEN_KEYS)
     given = set(json.loads(record.value)) if record else set()
-    if record is None and db.get(SiteValue, _GIVEN_WITHOUT_KEYS):
+    without_keys = db.get(SiteValue, _GIVEN_WITHOUT_KEYS)
+    if without_keys and not record:
         earlier = [lesson for lesson in course() if lesson.predates_keys]
         _assign_keys(db, earlier)
         given = {lesson.key for lesson in earlier}

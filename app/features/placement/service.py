@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean
 
-from sqlalchemy import Select, select
+from sqlalchemy import Integer, Select, select, type_coerce
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid, NotFound
@@ -175,7 +175,13 @@ def _items(language: str) -> Select[int]:
 
 def _attempts(db: Session, learner: User, language: str, viewer: User) -> list[CheckAttempt]:
     """The learner's attempts at a check, oldest first."""
-    columns = (Attempt.id, Attempt.item_id, Attempt.created_at, Attempt.status, Attempt.score)
+    columns = (
+        Attempt.id,
+        type_coerce(Attempt.item_id, Integer),
+        Attempt.created_at,
+        Attempt.status,
+        Attempt.score,
+    )
     rows = db.execute(
         select(*columns, Attempt.model_version, visible_to(viewer))
         # The sum keeps SQLite on the learner's index: the item's grows with the school.
