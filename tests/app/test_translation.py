@@ -65,7 +65,9 @@ def test_each_translation_has_the_placeholders_and_the_markup_of_its_original(la
         else:
             assert shape(last) == shape(original), last
         for text in singulars:
-            assert shape(text) in (shape(entry.id[0]), shape(original)), text
+            # Arabic says "one minute" and "two minutes" with no numeral.
+            allowed = [*entry.id, *(form.replace("%(num)s", "") for form in entry.id)]
+            assert shape(text) in map(shape, allowed), text
 
 
 def test_an_error_needs_no_mark_and_its_values_become_placeholders(tmp_path):
