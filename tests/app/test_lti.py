@@ -12,17 +12,20 @@ from urllib.parse import parse_qsl, urlsplit
 import flask
 import jwt
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from sqlalchemy import select, update
 from typer.testing import CliRunner
 
 from app.cli import cli
 from app.cli.benchmark.fake_results import result_for
-from app.features.lti import delivery, roster
+from app.features.federation.id_tokens import TokenRefused
+from app.features.lti import delivery, messages, roster
 from app.models.base import now
 from app.models.federation import Identity
 from app.models.lessons import Lesson
 from app.models.lti import LtiDelivery
-from tests.support.classes import assign
+from tests.support.classes import assign, make_class
 from tests.support.coursework import AS_RECORDED, answer_with
 from tests.support.factories import store_attempt
 from tests.support.forms import form_of
@@ -224,6 +227,7 @@ def test_a_platform_makes_no_admin_and_takes_over_no_account(school):
 def test_a_teacher_links_the_placement_check_but_no_lesson_of_another_teacher(school, teacher):
     with school.site.ctx.transactions() as db:
         check = db.scalar(select(Lesson.id).filter_by(course_key="en/check"))
+    make_class(teacher)  # The lessons of a teacher with no class are open to the school.
     private, _ = teacher.lesson("A secret.")
     assert school.choose(lesson=private).status_code == 404
     school.choose(cancel="yes")
@@ -388,3 +392,33 @@ def test_a_windows_ticket_works_once_and_only_from_sayables_own_page(school):
     ]
     assert statuses == [403, 200, 403]
     assert window.is_signed_in
+
+
+VALID_CLAIMS = {
+    "sub": "l",
+    CLAIM + "version": "1.3.0",
+    CLAIM + "message_type": "LtiResourceLinkRequest",
+    CLAIM + "deployment_id": "d-1",
+    CLAIM + "roles": [],
+    CLAIM + "context": {"id": "course-1"},
+    CLAIM + "resource_link": {"id": "link-1"},
+    CLAIM + "custom": [],
+}
+JSON_VALUES = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.sampled_from(["", "a", "\0", "\ud800", "x" * 300]),
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["id", "title"]), inner),
+    max_leaves=3,
+)
+
+
+@given(st.sampled_from(list(VALID_CLAIMS)), JSON_VALUES)
+def test_any_value_of_a_claim_gives_storable_ids_or_a_refusal_that_names_it(name, value):
+    try:
+        message = messages.parse(VALID_CLAIMS | {name: value})
+    except TokenRefused as refusal:
+        message = str(refusal)
+    if isinstance(message, str):
+        assert f"its {name.removeprefix(CLAIM)} claim" in message
+    else:
+        ids = message.sub, message.deployment_id, message.context.id, message.resource_link.id
+        assert all(each.isprintable() and 0 < len(each) <= 255 for each in ids)

@@ -29,6 +29,8 @@ from tests.support.forms import form_of
 from tests.support.loopback import bystander, serve_wsgi
 from tests.support.web import PASSWORD, text_of
 
+# The mock provider calls parts of Authlib that are deprecated.
+pytestmark = pytest.mark.filterwarnings("ignore:get_jwt_config")
 on_sqlite = pytest.mark.only_on("sqlite")
 
 
@@ -167,13 +169,25 @@ def test_googles_domain_is_the_hd_claim_and_microsofts_tenant_the_tid_claim():
 
 
 @on_sqlite
+def test_an_issuer_for_many_tenants_needs_a_tenant_and_must_match_the_tokens(site, admin, provider):
+    # The mock's issuer is its address, so its port stands for the tenant.
+    host, _, port = provider.address.rpartition(":")
+    provider.metadata["issuer"] = host + ":{tenantid}"
+    assert "serves every organisation" in provider.add_to(admin).text
+    provider.add_to(admin, tenants=f"{port} sister")
+    assert "another issuer" in provider.sign_in(site.guest(), "m", tid="sister").text
+    assert "Hello" in provider.sign_in(site.guest(), "m", tid=port).text
+    form_of(admin.get("/admin/sso/1"), "Check and save").send(admin, tenants="sister")
+    assert "does not belong" in provider.sign_in(site.guest(), "m", tid=port).text
+
+
+@on_sqlite
 def test_the_teachers_claim_gives_and_takes_only_its_own_role(site, admin, teacher, provider):
-    # The mock puts only standard claims in its ID token.
-    provider.add_to(admin, teacher_claim="nickname", teacher_values="Staff, head")
-    assert provider.sign_in(site.guest(), "t", name="Tia", nickname="staff").url.path == "/teach/classes"
-    provider.sign_in(site.guest(), "t", nickname="pupil")
-    provider.link(teacher, "tom", nickname="pupil")
-    provider.link(admin, "ada", nickname="staff")
+    provider.add_to(admin, teacher_claim="roles", teacher_values="Staff, head")
+    assert provider.sign_in(site.guest(), "t", name="Tia", roles=["staff"]).url.path == "/teach/classes"
+    provider.sign_in(site.guest(), "t", roles=["pupil"])
+    provider.link(teacher, "tom", roles=["pupil"])
+    provider.link(admin, "ada", roles=["staff"])
     assert people(site) == {"ada": "admin", "tom": "teacher", "tia": "learner"}
     keycloak = SsoProvider(teacher_claim="realm_access.roles", teacher_values=["staff"])
     assert admission.is_teacher(keycloak, {"realm_access": {"roles": ["x", "staff"]}})
