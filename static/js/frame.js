@@ -9,7 +9,6 @@ const hasMicrophone = window.isSecureContext && policy?.allowsFeature("microphon
 const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 const words = element("span", {
-  className: "grow",
   textContent: policy ? _("To record, open this in a new window.") : _("Microphone not working? Open this in a new window."),
 });
 const button = element("button", { className: "button primary", textContent: _("Open in a new window") });
@@ -37,7 +36,7 @@ async function openWindow() {
 }
 
 if (!hasMicrophone && document.querySelector(".account-link")) {
-  const notice = element("div", { className: "notice warn row no-print", role: "status" });
+  const notice = element("div", { className: "notice warn row spread no-print", role: "status" });
   notice.append(words, button);
   document.querySelector("main").prepend(notice);
   button.addEventListener("click", openWindow);

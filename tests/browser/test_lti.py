@@ -92,6 +92,14 @@ def test_a_platform_registers_links_a_lesson_launches_it_and_gets_the_mark(
         expect(opening.value.get_by_role("link", name="Léo Roy")).to_be_visible()
         opening.value.close()
 
+        page.context.clear_cookies()
+        open_course(src=f"{platform.login_url('l', 0)}&probed=yes")  # As if the frame had kept no cookie.
+        check("This needs its own window")
+        with page.context.expect_page() as opening:
+            frame.get_by_role("link", name="Open in a new window").click()
+        expect(opening.value).to_have_url(f"{address}/assignments/1")
+        opening.value.close()
+
         open_course(user="t", link=0, allow="microphone")
         expect(frame.get_by_text("Ann Absent").first).to_be_visible()
         frame.get_by_role("link", name="Moodle").click()

@@ -1,7 +1,7 @@
 """The admin's pages for learning platforms and signing keys."""
 
 from dataclasses import asdict
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, Request, Response
 
@@ -50,14 +50,23 @@ def _state(platform: LtiPlatform) -> FormState:
     return {name.replace("_", " ").capitalize(): value for name, value in shown.items()}
 
 
-def _list_page(request: Request, db: Database, **shown: Any) -> Response:
+def _list_page(
+    request: Request,
+    db: Database,
+    draft: PlatformDraft | None = None,
+    *,
+    token: str | None = None,
+    error: Invalid | None = None,
+) -> Response:
     return render(
         request,
         "admin/lti.html",
         platforms=platforms.list_all(db),
         keys=[(key.created_at, key.retired_at) for key in keys.published(db)],
         address=public_url(request),
-        **{"draft": PlatformDraft(), "token": None} | shown,
+        draft=draft or PlatformDraft(),
+        token=token,
+        error=error,
     )
 
 
@@ -85,7 +94,7 @@ def invite(request: Request, db: Database, admin: CurrentUser, draft: TypedPlatf
     try:
         return _list_page(request, db, token=registration.invite(db, admin, draft.name, draft.addresses))
     except Invalid as error:
-        return _list_page(request, db, error=error, draft=draft)
+        return _list_page(request, db, draft, error=error)
 
 
 @router.post("/rotate")
