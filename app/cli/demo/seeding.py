@@ -12,6 +12,7 @@ from app.cli.demo import script
 from app.cli.demo.script import HOMEWORK, DemoLearner, ScriptedReading
 from app.cli.demo.speech import DemoSpeech
 from app.features.accounts import service as accounts
+from app.features.accounts.api_keys import DEFAULT_SCOPES
 from app.features.admin import service as people
 from app.features.assignments import service as assignments
 from app.features.attempts import service as attempts
@@ -94,7 +95,7 @@ def _set_up(db: Session, ctx: AppContext, pupils: Sequence[DemoLearner], passwor
     teacher = accounts.create(db, name="Teacher", username=TEACHER, password=password)
     people.set_access(db, admin, teacher, role=Role.teacher, active=True)
     policy.change(db, admin, policy.PrivacyPolicy(consent="guardian", retention_days=365))
-    people.create_key(db, admin, "Demo key")
+    people.create_key(db, admin, "Demo key", DEFAULT_SCOPES)
     school_class = classes.create(db, teacher, name="Demo class")
     for pupil in pupils:
         name = f"Learner {pupil.number}"

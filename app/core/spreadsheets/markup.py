@@ -74,7 +74,8 @@ def _xml_records(sheet: Element) -> Iterator[list[str]]:
             cells += [""] * _count(_attribute(cell, "mergeacross"), COLUMNS_READ)
         skipped = max(_count(_attribute(row, "index"), _MAX_ROWS) - 1 - number, 0)
         copies = _count(_attribute(row, "number-rows-repeated"), _MAX_ROWS) or 1
-        for record in [[]] * skipped + [cells[:COLUMNS_READ] if any(cells) else []] * copies:
+        empty: list[str] = []
+        for record in [empty] * skipped + [cells[:COLUMNS_READ] if any(cells) else empty] * copies:
             if (number := number + 1) > _MAX_ROWS:
                 return
             yield record

@@ -53,19 +53,23 @@ class DeepLinkingClaim(ClaimModel):
 
 class LaunchMessage(ClaimModel):
     sub: Identifier
-    version: Literal["1.3.0"] = Field(alias=CLAIM + "version")
-    kind: Literal["LtiResourceLinkRequest", "LtiDeepLinkingRequest"] = Field(alias=CLAIM + "message_type")
-    deployment_id: Identifier = Field(alias=CLAIM + "deployment_id")
-    roles: list[str] = Field(alias=CLAIM + "roles")
-    context: ContextClaim = Field(alias=CLAIM + "context")
-    resource_link: ResourceLinkClaim | None = Field(None, alias=CLAIM + "resource_link")
-    custom: Annotated[dict[str, Any] | None, _EMPTY_IS_NONE] = Field(None, alias=CLAIM + "custom")
-    deep_linking: DeepLinkingClaim | None = Field(None, alias=DEEP_LINKING_CLAIM + "deep_linking_settings")
+    version: Literal["1.3.0"] = Field(validation_alias=CLAIM + "version")
+    kind: Literal["LtiResourceLinkRequest", "LtiDeepLinkingRequest"] = Field(
+        validation_alias=CLAIM + "message_type"
+    )
+    deployment_id: Identifier = Field(validation_alias=CLAIM + "deployment_id")
+    roles: list[str] = Field(validation_alias=CLAIM + "roles")
+    context: ContextClaim = Field(validation_alias=CLAIM + "context")
+    resource_link: ResourceLinkClaim | None = Field(None, validation_alias=CLAIM + "resource_link")
+    custom: Annotated[dict[str, Any] | None, _EMPTY_IS_NONE] = Field(None, validation_alias=CLAIM + "custom")
+    deep_linking: DeepLinkingClaim | None = Field(
+        None, validation_alias=DEEP_LINKING_CLAIM + "deep_linking_settings"
+    )
     grades: Annotated[GradeServiceClaim | None, _EMPTY_IS_NONE] = Field(
-        None, alias="https://purl.imsglobal.org/spec/lti-ags/claim/endpoint"
+        None, validation_alias="https://purl.imsglobal.org/spec/lti-ags/claim/endpoint"
     )
     roster: Annotated[RosterServiceClaim | None, _EMPTY_IS_NONE] = Field(
-        None, alias="https://purl.imsglobal.org/spec/lti-nrps/claim/namesroleservice"
+        None, validation_alias="https://purl.imsglobal.org/spec/lti-nrps/claim/namesroleservice"
     )
 
 
