@@ -30,11 +30,13 @@ def list_for(db: Session, user: User) -> Sequence[Lesson]:
     return _list_where(db, _listed_for(user))
 
 
-def schools_own(db: Session, user: User) -> Sequence[Lesson]:
-    """Those of `list_for` that Sayable did not ship, without their items."""
-    return sorted(
-        db.scalars(select(Lesson).where(Lesson.course_key.is_(None), _listed_for(user))), key=_place
-    )
+def own_and_course(db: Session, user: User) -> tuple[list[Lesson], dict[str, Lesson]]:
+    """Those of `list_for` that Sayable did not ship, and `of_course` for the user's language. No items."""
+    keys = [lesson.key for lesson in course_of(user.learning_language)]
+    is_own = Lesson.course_key.is_(None) & _listed_for(user)
+    stored = db.scalars(select(Lesson).where(is_own | Lesson.course_key.in_(keys))).all()
+    own = sorted((lesson for lesson in stored if lesson.course_key is None), key=_place)
+    return own, {lesson.course_key: lesson for lesson in stored if lesson.course_key}
 
 
 def of_course(db: Session, language: str) -> dict[str, Lesson]:

@@ -63,10 +63,10 @@ def at_home(
 ) -> tuple[list[LessonCard], list[LessonCard]]:
     """The school's own lessons, and the next few unfinished ones: the plan's, then the track's."""
     language = learner.learning_language
-    stored = lessons.of_course(db, language)
+    own, stored = lessons.own_and_course(db, learner)
     start = (standing and standing.level) or 1
     track = sorted(course_of(language, track_of(learner)), key=lambda each: each.level < start)
-    ordered = [*lessons.schools_own(db, learner), *(standing.plan if standing else ())]
+    ordered = [*own, *(standing.plan if standing else ())]
     ordered += [stored[each.key] for each in track if each.key in stored]
     found = cards(db, list(dict.fromkeys(ordered)), best)
     coming = [card for card in found if card.lesson.course_key and not card.is_finished]

@@ -73,13 +73,22 @@ def trend(db: Session, learner: User, zone: ZoneInfo) -> ScoreHistory:
     )
 
 
-def week(db: Session, learner: User, today: date, zone: ZoneInfo) -> dict[date, bool]:
-    """The last seven days, and whether the learner practised on each."""
+class LastWeek(NamedTuple):
+    """Whether a learner practised on each of the last seven days, and today's count for the daily goal."""
+
+    practised: dict[date, bool]
+    scored_today: int
+
+
+def week(db: Session, learner: User, today: date, zone: ZoneInfo) -> LastWeek:
     days = [today - timedelta(days=back) for back in reversed(range(_WEEK))]
     since = datetime.combine(days[0], time(), zone)
-    spoken = select(Attempt.created_at).where(Attempt.learner_id == learner.id, Attempt.created_at >= since)
+    recent = select(Attempt.created_at, Attempt.status).where(
+        Attempt.learner_id == learner.id, Attempt.created_at >= since
+    )
+    spoken = [(at.astimezone(zone).date(), status) for at, status in db.execute(recent)]
     drilled = select(DrillStep.day).where(
         DrillStep.learner_id == learner.id, DrillStep.day >= days[0], DrillStep.score.is_not(None)
     )
-    active = {at.astimezone(zone).date() for at in db.scalars(spoken)} | set(db.scalars(drilled))
-    return {day: day in active for day in days}
+    active = {day for day, _ in spoken} | set(db.scalars(drilled))
+    return LastWeek({day: day in active for day in days}, spoken.count((today, "scored")))

@@ -39,7 +39,7 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
     closed = sittings.closed_lessons(db, user.id)
     due = closed | {work.assignment.lesson_id for work in due_work}
     zone = ctx.settings.time_zone
-    today = daily.today_in(zone)
+    week = history.week(db, user, daily.today_in(zone), zone)
     return render(
         request,
         "lessons/home.html",
@@ -47,8 +47,8 @@ def home(request: Request, db: Database, ctx: Context, user: OptionalUser) -> Re
         own_work=assigned,
         due_work=due_work,
         daily=daily.of_today(db, user, zone),
-        week=history.week(db, user, today, zone),
-        done_today=daily_goal.done_on(db, user, today, zone),
+        week=week.practised,
+        done_today=week.scored_today,
         goals=daily_goal.CHOICES,
         has_check=placement.has_check(user.learning_language),
         standing=standing,
