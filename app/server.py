@@ -27,7 +27,10 @@ from app.web.imports import routes as imports
 from app.web.install import routes as install
 from app.web.lessons import routes as lessons
 from app.web.lessons import teacher_routes as teaching
+from app.web.lti import platform_routes as lti_platforms
+from app.web.lti import routes as lti
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
+from app.web.middleware.cross_origin import CrossOriginMiddleware
 from app.web.middleware.request_logging import RequestLoggingMiddleware
 from app.web.middleware.security_headers import SecurityHeadersMiddleware
 from app.web.middleware.submissions import SubmissionMiddleware
@@ -61,6 +64,7 @@ _FEATURES = (
     imports,
     install,
     lessons,
+    lti,
     placement,
     privacy,
     progress,
@@ -82,7 +86,8 @@ class _App(FastAPI):
     def build_middleware_stack(self) -> ASGIApp:
         """These lie outside Starlette's own handler, so that the answer to a crash has their headers too."""
         proxies = self.state.ctx.settings.trusted_proxies
-        inner = RequestLoggingMiddleware(SecurityHeadersMiddleware(super().build_middleware_stack()))
+        with_cors = CrossOriginMiddleware(super().build_middleware_stack(), self.state.ctx.settings.origins)
+        inner = RequestLoggingMiddleware(SecurityHeadersMiddleware(with_cors))
         return cast(ASGIApp, ProxyHeadersMiddleware(cast(Any, inner), trusted_hosts=proxies))
 
 
@@ -95,6 +100,7 @@ def create_app(ctx: AppContext) -> FastAPI:
     for feature in _FEATURES:
         pages.include_router(feature.router)
     app.include_router(pages)
+    app.include_router(lti_platforms.router)
     app.include_router(api.router)
     for suffix, media_type in _STATIC_TYPES.items():
         mimetypes.add_type(media_type, suffix)

@@ -69,10 +69,10 @@ def manifest_figures(assessor: Assessor, rows: Iterable[Row], name: str) -> Iter
     for group in sorted(groups):
         logger.info("Scoring %d recordings of %s: %s", len(groups[group]), name, group)
         levels, data = LevelProbe(), f"{name}, {group}"
-        probes = _PROBES.get(group, _OTHER_LANGUAGE_PROBES)
-        yield from probe_figures(
-            assessor, groups[group], (*probes, levels) if group == "learners" else probes, data
-        )
+        probes = list(_PROBES.get(group, _OTHER_LANGUAGE_PROBES))
+        if group == "learners":
+            probes.append(levels)
+        yield from probe_figures(assessor, groups[group], probes, data)
         yield from levels.figures(data)
 
 
