@@ -1,6 +1,7 @@
 """`Assessor`, the public face of the pipeline."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from engine.assess import FixedPhones, Pipeline
@@ -100,6 +101,11 @@ class Assessor:
         A `quick` item has checked and timed references, but no word checks. An error in `progress` ends it.
         """
         script = self.pipeline.read(text, language, phones, amendments)
+        timed = next((len(each.syllables) for each in references if isinstance(each, TimedReference)), 0)
+        if phones is None and timed and timed != len(script.words):
+            # Like fixed phones, timings may count the words of an aside and the parts of an address.
+            with suppress(Refusal):
+                script = self.pipeline.read(text, language, [None] * timed, amendments)
         return self._preparer.prepare(script, references, poor_examples, quick=quick, progress=progress)
 
     def align(self, audio: AudioSource, item: PreparedItem) -> Alignment:

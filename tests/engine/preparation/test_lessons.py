@@ -6,6 +6,7 @@ import pytest
 from engine import PreparedItem, Refusal, SayableError, TimedReference
 from engine.audio.decode import decode
 from engine.audio.playback import encode_wav
+from engine.text.frontend import read_text
 
 TEXT = "Las gemelas comen pan en la cocina"
 OTHER_TEXT = "Mañana vamos al mercado temprano"
@@ -131,6 +132,23 @@ def test_a_teachers_corrections_replace_the_timings(prepare, item, teacher):
     (start, middle), (_, end), last = moved[1]
     moved[1] = [(start, round(middle + 0.06, 2)), (round(middle + 0.06, 2), end), last]
     assert spans(prepare(TimedReference(teacher, moved), quick=True)) == moved
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[Hello] Come in", ["Hello", "Come", "in"]),
+        ("Visit mail.example.org", ["Visit", "mail", "example.org"]),
+    ],
+)
+def test_timings_may_count_the_words_of_an_aside_and_the_parts_of_an_address(assessor, speak, text, words):
+    unfixed = [None] * len(words)
+    assert len(read_text(text).words) < len(words)
+    recording = speak(read_text(text, phones=unfixed).spoken)
+    timings = spans(assessor.prepare(text, phones=unfixed, references=[recording], quick=True))
+    item = assessor.prepare(text, references=[TimedReference(recording, timings)], quick=True)
+    assert [word.text for word in item.timings[0]] == words
+    assert spans(item) == timings
 
 
 @pytest.mark.parametrize(
