@@ -2,7 +2,6 @@
 
 import re
 import subprocess
-import sys
 from datetime import timedelta
 
 import pytest
@@ -18,7 +17,7 @@ from app.models.assignments import Assignment, AttemptInTest
 from app.models.base import now
 from tests.support.coursework import TEXTS, Homework
 from tests.support.keys import bearer, make_key
-from tests.support.server import environment
+from tests.support.server import SAYABLE, environment
 from tests.support.web import text_of
 
 QUIZ = "https://quiz.example.org"
@@ -152,7 +151,7 @@ def test_records_come_in_pages_and_a_key_sees_nothing_of_an_unreleased_test(
 @pytest.mark.only_on("sqlite")
 def test_the_command_makes_lists_and_revokes_keys(site, tmp_path):
     def keys(*arguments):
-        command = [sys.executable, "-c", "from app.cli import main; main()", "keys", *arguments]
+        command = [SAYABLE, "keys", *arguments]
         variables = environment() | {"SAYABLE_DATA_DIR": str(site.settings.data_dir)}
         return subprocess.run(command, env=variables, cwd=tmp_path, capture_output=True, encoding="utf-8")
 

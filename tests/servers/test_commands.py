@@ -23,6 +23,7 @@ RUN_ELSEWHERE = {
     "benchmark": "tests/app/test_benchmark.py runs its parts, as the command takes minutes",
     "corpora import": "tests/app/test_corpus_import.py",
     "demo": "tests/app/test_demo.py",
+    **dict.fromkeys(("keys create", "keys list", "keys revoke"), "tests/app/test_api_keys.py"),
     "serve": "tests/servers/test_one_server.py",
     "train": "tests/engine/training/test_recipe.py",
     "worker": "tests/servers/test_several_machines.py",

@@ -79,7 +79,9 @@ def set_sign_up(db: Session, settings: Settings, admin: User, chosen: sign_up.Si
         audit.record(db, admin, audit.Action.policy, f"Sign-up is {SIGN_UP_WORDS[chosen]}.")
 
 
-def create_key(db: Session, admin: User | None, name: str, scopes: Sequence[api_keys.Scope]) -> str:
+def create_key(
+    db: Session, admin: User | None, name: str, scopes: Sequence[api_keys.Scope] = api_keys.DEFAULT_SCOPES
+) -> str:
     token = api_keys.create(db, name, scopes)
     audit.record(db, admin, audit.Action.key, f"API key “{name}” made. Scopes: {', '.join(scopes)}.")
     return token
