@@ -20,6 +20,7 @@ from app.web.admin import routes as admin
 from app.web.api import routes as api
 from app.web.assignments import learner_routes as homework
 from app.web.assignments import routes as assignments
+from app.web.azure import routes as azure
 from app.web.classes import routes as classes
 from app.web.details import routes as details
 from app.web.drills import routes as drills
@@ -102,6 +103,7 @@ def create_app(ctx: AppContext) -> FastAPI:
     app.include_router(pages)
     app.include_router(lti_platforms.router)
     app.include_router(api.router)
+    app.include_router(azure.router)
     for suffix, media_type in _STATIC_TYPES.items():
         mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(directory=STATIC))

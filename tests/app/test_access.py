@@ -11,6 +11,7 @@ import pytest
 from fastapi.routing import iter_route_contexts
 from fastapi.testclient import TestClient
 from sqlalchemy import event, func, select
+from starlette.routing import WebSocketRoute
 
 from app.models.accent import SchoolAccentModel
 from app.models.accounts import ApiKey
@@ -121,7 +122,7 @@ class World:
         ids |= {"attempt_id": attempt, "learner_id": owner.id, "user_id": owner.id, "teacher_id": teacher.id}
         ids |= {"class_id": class_id, "other_class_id": other_class, "assignment_id": assignment}
         ids |= {"code": code, "lesson_id": lesson, "item_id": item, "place": 0, "kind": "csv"}
-        ids["language"] = "en"
+        ids |= {"language": "en", "mode": "conversation"}
         return ids | {"phone": "TH", "other": "S", "token": "a-guess", "path": "logo.svg"}
 
     def ask(self, role, line, *, with_token=True):
@@ -162,6 +163,7 @@ def test_every_route_is_in_the_table(world):
     served = {
         f"{method} {route.path_format}"
         for route in iter_route_contexts(world.site.app.routes)
+        if not isinstance(route.original_route, WebSocketRoute)  # test_azure_routes.py covers those.
         for method in (route.methods or {"GET"}) - {"HEAD"}
     }
     assert served == {line.partition("?")[0] for line in ALLOWED}
@@ -204,6 +206,6 @@ def test_a_teacher_reaches_no_other_class_through_their_own(world):
 
 def test_no_form_works_without_its_token(world):
     for line in ALLOWED:
-        if line.startswith("POST") and "/api/" not in line:
+        if line.startswith("POST") and not re.search("/(api|speech|sts)/", line):
             response, is_changed = world.ask("admin", line, with_token=False)
             assert (response.status_code, is_changed) == (403, False), line

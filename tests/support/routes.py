@@ -251,6 +251,10 @@ GET /metrics
 # No role opens these, only a key or a one-time token.
 _NOBODY = """
 POST /api/v1/tokens
+POST /speech/recognition/{mode}/cognitiveservices/v1
+POST /sts/v1.0/issueToken
+POST /sts/v1.0/issuetoken
+POST /stt/speech/recognition/{mode}/cognitiveservices/v1
 GET /lti/choose/{token}
 POST /lti/choose/{token}
 POST /lti/launch

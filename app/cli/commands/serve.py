@@ -126,6 +126,7 @@ def _run(app: "FastAPI", listener: socket.socket) -> None:
         access_log=False,
         proxy_headers=False,
         server_header=False,
+        ws_per_message_deflate=False,  # Audio hardly shrinks, and each compressor takes memory.
         timeout_keep_alive=_KEEP_ALIVE_SECONDS,
         timeout_graceful_shutdown=_GRACEFUL_SHUTDOWN_SECONDS,
     )

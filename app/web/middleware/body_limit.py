@@ -12,6 +12,7 @@ from engine import Limits
 _TOO_LARGE = N_("The file is larger than %(megabytes)s MB. Send a smaller one.")
 _FORM_BYTES = 256 * 1024
 """Room for a form's typed fields, with or without a recording beside them."""
+_BARE_AUDIO_PATHS = ("/speech/recognition/", "/stt/speech/recognition/")
 _UNBUDGETED_BYTES = 1024 * 1024
 _MAX_CONCURRENT_FULL_UPLOADS = 2
 
@@ -40,7 +41,8 @@ class BodyLimitMiddleware:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         headers = Headers(scope=scope)
-        if headers.get("content-type", "").lower().startswith("multipart/"):
+        is_multipart = headers.get("content-type", "").lower().startswith("multipart/")
+        if is_multipart or scope["path"].startswith(_BARE_AUDIO_PATHS):
             allowed = self._limits.max_bytes + _FORM_BYTES
             too_large = _TOO_LARGE % {"megabytes": f"{self._limits.max_megabytes:g}"}
         else:

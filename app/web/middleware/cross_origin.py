@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-_SCORING_PATHS = ("/api/v1/assessments", "/speech/recognition/")
+_SCORING_PATHS = ("/api/v1/assessments", "/speech/recognition/", "/stt/speech/recognition/")
 """Routes that need a key are left out, so that no page has a reason to hold one."""
 
 

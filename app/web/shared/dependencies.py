@@ -6,13 +6,14 @@ from typing import Annotated
 from fastapi import Depends, Form, Path, Query, Request
 from pydantic import AfterValidator
 from sqlalchemy.orm import Session
+from starlette.requests import HTTPConnection
 
 from app.core.text import one_line
 from app.jobs.context import AppContext
 from app.models.base import LARGEST_ID
 
 
-def context_of(request: Request) -> AppContext:
+def context_of(request: HTTPConnection) -> AppContext:
     ctx: AppContext = request.app.state.ctx
     return ctx
 

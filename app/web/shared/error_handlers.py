@@ -30,6 +30,7 @@ from engine.errors import Refusal, SayableError
 _log = logging.getLogger(__name__)
 _RETRY_SECONDS = 5
 _JSON_PATHS = ("/api/", "/healthz", "/readyz", "/metrics")
+_AZURE_PATHS = ("/speech/", "/stt/", "/sts/")
 
 
 def register(app: FastAPI) -> None:
@@ -57,7 +58,7 @@ def _reload_user(request: Request) -> None:
 
 def _handle(request: Request, error: Exception) -> Response:
     request.state.failed = True
-    status, message = _status_and_message(error)
+    status, message = status_and_message(error)
     response = _response(request, error, status, message)
     if isinstance(error, HTTPException):
         response.headers.update(error.headers or {})
@@ -70,7 +71,13 @@ def _handle(request: Request, error: Exception) -> Response:
     return response
 
 
+def azure_error(status: int, message: str) -> Response:
+    return JSONResponse({"error": {"code": str(status), "message": message}}, status)
+
+
 def _response(request: Request, error: Exception, status: int, message: str) -> Response:
+    if request.url.path.startswith(_AZURE_PATHS):
+        return azure_error(status, message)
     is_api = request.url.path.startswith(_JSON_PATHS)
     request.state.user = None
     if status < 500 and not is_api:
@@ -89,7 +96,7 @@ def _response(request: Request, error: Exception, status: int, message: str) -> 
     return render(request, "problem.html", status_code=status, message=message, missing=status == 404)
 
 
-def _status_and_message(error: Exception) -> tuple[int, str]:
+def status_and_message(error: Exception) -> tuple[int, str]:
     match error:
         case StoreFailure():
             _log.error("The store cannot be used. %s", error.cause)

@@ -6,6 +6,7 @@ from ipaddress import IPv6Address, IPv6Network, ip_address
 
 from fastapi import Depends, Request
 from sqlalchemy.orm import Session
+from starlette.requests import HTTPConnection
 
 from app.features.accounts import service as accounts
 from app.features.accounts.throttle import Quota, consume, limit_failures
@@ -57,7 +58,7 @@ def limit_handshakes(request: Request) -> None:
     )
 
 
-def limit_guest(request: Request, what: str = "scores", times: int = 1) -> None:
+def limit_guest(request: HTTPConnection, what: str = "scores", times: int = 1) -> None:
     ctx = context_of(request)
     consume(
         ctx.transactions,
@@ -78,7 +79,7 @@ def _limit_model_audio(request: Request, user: UserOrGuest) -> None:
 SCORING_LIMIT, MODEL_AUDIO_LIMIT = Depends(_limit_scoring), Depends(_limit_model_audio)
 
 
-def _client_ip(request: Request) -> str:
+def _client_ip(request: HTTPConnection) -> str:
     """The client's IP address as a rate limit key. IPv6 is grouped by /64, which one subscriber holds."""
     host = request.client.host if request.client else ""
     try:

@@ -1,0 +1,1 @@
+"""The REST and WebSocket routes that Azure's speech clients call."""
