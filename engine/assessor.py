@@ -18,7 +18,7 @@ from engine.preparation.timings import Alignment, Progress, TimedReference
 from engine.result import Assessment, Seconds
 from engine.synthesis.stand_ins import SyntheticVoices
 from engine.text.amendments import Amendment
-from engine.weights import SHIPPED_WEIGHTS
+from engine.weights import current_weights
 
 
 class Assessor:
@@ -40,7 +40,7 @@ class Assessor:
         threads: int | None = None,
     ) -> None:
         models = ModelFolder(model_dir)
-        self.pipeline = self._pipeline_class(models, weights_dir or SHIPPED_WEIGHTS, limits, threads)
+        self.pipeline = self._pipeline_class(models, current_weights(weights_dir), limits, threads)
         self.model_version = self.pipeline.model_version
         self._preparer = ItemPreparer(
             analyse=self.pipeline.analyse,

@@ -5,6 +5,7 @@ ONNX files are opened by `engine.acoustic.runtime`.
 
 import hashlib
 import io
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,17 @@ SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 
 _SCORING_RULES = 4
 """Raise this when a change to the code alters scores, so that prepared items are made again."""
+
+
+def current_weights(weights: Path | None) -> Path:
+    """The folder to load. The shipped weights stand in for those that an earlier Sayable trained."""
+    if weights and (weights / "marker.onnx").is_file() and not (weights / "rater.onnx").is_file():
+        logging.getLogger(__name__).warning(
+            "The weights in %s are for an earlier Sayable, so the shipped ones are used. Train them again.",
+            weights,
+        )
+        return SHIPPED_WEIGHTS
+    return weights or SHIPPED_WEIGHTS
 
 
 def weight_files(weights: Path) -> list[Path]:

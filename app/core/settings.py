@@ -95,9 +95,8 @@ class Settings(BaseSettings):
         from engine.api.models import SHIPPED_WEIGHTS, weight_files
 
         path = path.expanduser().absolute()
-        if lacking := [
-            file.name for file in weight_files(SHIPPED_WEIGHTS) if not (path / file.name).is_file()
-        ]:
+        names = (file.relative_to(SHIPPED_WEIGHTS).as_posix() for file in weight_files(SHIPPED_WEIGHTS))
+        if lacking := [name for name in names if not (path / name).is_file()]:
             raise ValueError(
                 f"{path} lacks {', '.join(lacking)}. Name the --output folder of `sayable train`"
             )

@@ -76,3 +76,8 @@ def test_a_result_without_leanings_counts_by_what_was_heard():
 def test_tallies_give_the_patterns_of_their_reading(written):
     words = list(map(word, written))
     assert {replace(each, words=()) for each in find_patterns(words)} == set(pooled_patterns(tally(words)))
+
+
+def test_a_habit_that_is_plain_in_a_minority_of_tokens_is_found():
+    (pattern,) = find_patterns([word("S IH N>NG:5 IY")] * 4 + [word("S AH N IY")] * 16)
+    assert (pattern.phone, pattern.heard, pattern.count, pattern.of) == ("N", "NG", 4, 20)

@@ -47,7 +47,11 @@ class PhoneScorer:
     def can_score(self, script: Script) -> bool:
         """Whether the sounds of this text can be checked without a reference."""
         language = checked_language(script.language)
-        return script.is_english or (language is not None and inventory_of(language).can_score(script))
+        if script.is_english or language is None:
+            return script.is_english
+        return self._thresholds.has_learned(inventory := inventory_of(language)) and inventory.can_score(
+            script
+        )
 
     def recognise(self, utterance: UtteranceFeatures, inventory: PhoneInventory) -> Recognition:
         english = self.recogniser.recognise(utterance.encoding) if inventory.language == "en" else None

@@ -12,6 +12,7 @@ from engine.errors import ModelError
 from engine.weights import array_group, flatten_groups, load_arrays, save_arrays
 
 THRESHOLDS_FILE = "thresholds.npz"
+_HEARD_SHARE = 0.9
 SHARED = "shared"
 """Stands for the languages that only lend their sounds to training."""
 
@@ -51,6 +52,14 @@ class PhoneThresholds:
             raise ModelError(
                 f"{weights / THRESHOLDS_FILE} is from another version. Train it again."
             ) from error
+
+    def has_learned(self, inventory: PhoneInventory) -> bool:
+        """Whether training heard nearly all of a language's sounds."""
+        frequency = self.unit_statistics[:, 1]
+        return bool(
+            np.mean(frequency[inventory.main_units[1 : inventory.own_count]] > frequency.min())
+            >= _HEARD_SHARE
+        )
 
     def of(self, inventory: PhoneInventory) -> LanguageThresholds:
         """A language or a phone that was added since training takes the shared values."""

@@ -88,6 +88,9 @@ class _ProminenceNetwork(nn.Module):
 
 
 def train_stress(words: Sequence[StressExample], path: Path, *, epochs: int = 12) -> None:
+    """With no words, the file at `path` stays."""
+    if not words:
+        return
     torch.manual_seed(0)
     cues, timbre = (
         nn.utils.rnn.pad_sequence([torch.from_numpy(getattr(word, name)) for word in words], batch_first=True)

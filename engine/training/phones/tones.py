@@ -69,6 +69,9 @@ class _ToneNetwork(nn.Module):
 
 
 def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 10) -> None:
+    """With no examples, the file in `folder` stays."""
+    if not examples:
+        return
     torch.manual_seed(SEED)
     contours, frames, accepted = (
         torch.from_numpy(np.concatenate([getattr(each, name) for each in examples]))
