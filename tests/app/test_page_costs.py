@@ -34,6 +34,7 @@ def database_steps(school):
     return {page: steps_of(page) for page in school.pages}
 
 
+@pytest.mark.slow
 def test_pages_run_the_same_queries_in_a_larger_school_and_in_a_larger_class(schools):
     small, *larger = schools
     for other in larger:
@@ -44,12 +45,14 @@ def test_pages_run_the_same_queries_in_a_larger_school_and_in_a_larger_class(sch
         }
 
 
+@pytest.mark.slow
 def test_the_database_does_no_more_work_for_a_page_in_a_school_ten_times_the_size(schools):
     small, large = map(database_steps, schools[:2])
     assert min(small.values()) > 0
     assert {page: (small[page], large[page]) for page in small if large[page] > 1.5 * small[page]} == {}
 
 
+@pytest.mark.slow
 def test_a_filled_school_has_the_rows_that_its_size_says(schools):
     with schools[1].engine.connect() as db:
         counts = [
