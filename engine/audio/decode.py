@@ -69,8 +69,13 @@ def decode(source: AudioSource, limits: Limits = Limits()) -> Samples:
         try:
             pieces += _decode_part(part, limits, sum(map(len, pieces)) / SAMPLE_RATE)
         except (av.FFmpegError, ValueError, OSError) as error:
-            damaged = f"This file is joined from {len(parts)} recordings, and number {number} is damaged."
-            raise Refusal("unreadable", f"{damaged} Record again." if parts[1:] else NOT_SOUND) from error
+            if len(parts) == 1:
+                raise Refusal("unreadable", NOT_SOUND) from error
+            raise Refusal(
+                "unreadable",
+                f"This file is joined from {len(parts)} recordings, and number {number} is damaged. "
+                "Record again.",
+            ) from error
     if not pieces:
         raise Refusal("unreadable", "This file holds no sound. Record again, or choose another file.")
     samples = np.concatenate(pieces)
