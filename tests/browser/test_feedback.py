@@ -5,7 +5,6 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from app.cli.benchmark.fake_results import result_for
 from engine.synthesis.voices import espeak_voices
 from tests.support.browser import accessibility_violations, sign_in, upload
 from tests.support.fixed_results import PASSAGE, accented_passage, score_as
@@ -64,15 +63,13 @@ def test_a_passage_shows_its_score_and_patterns_on_the_first_screen_and_filters_
         page.close()
 
 
-def test_a_learner_says_gemelas_the_english_way_reads_what_to_do_and_gets_it_right(
-    site, browse, speak, monkeypatch
-):
+def test_a_learner_says_gemelas_the_english_way_reads_what_to_do_and_gets_it_right(site, browse, speak):
+    """The engine scores both. They lie far from its thresholds: about 35 and 100 for “ge”."""
     english, spanish = speak("gemelas"), speak("gemelas", espeak_voices("es")[0], "es")
     with serve_site(site) as address:
         page = browse(address, says=english)
         sign_in(page, "lena")
         page.goto("/practice?text=gemelas&language=es")
-        score_as(monkeypatch, result_for("gemelas", language="es", mistakes={"x": "dʒ"}))
         page.get_by_role("button", name="Record").click()
         page.get_by_role("button", name="ge, needs work").click()
         panel = page.locator("[data-panel]:visible")
@@ -80,7 +77,6 @@ def test_a_learner_says_gemelas_the_english_way_reads_what_to_do_and_gets_it_rig
         expect(panel.locator("[data-tip]")).to_contain_text("g before e or i, like a strong h")
         expect(page.locator(".stars")).to_have_count(0)
 
-        score_as(monkeypatch, result_for("gemelas", language="es"))
         upload(page, spanish)
         expect(page.locator(".piece.good")).to_have_text(["ge", "me", "las"])
         expect(page.locator("[data-result]").get_by_text("You fixed “gemelas”!")).to_be_visible()
