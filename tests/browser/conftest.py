@@ -17,6 +17,14 @@ from tests.support.sounds import noise
 # Nothing may leave this machine. school.test is a name for it that browsers do not trust.
 _FLAGS = ("--host-resolver-rules=MAP school.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",)
 _PATIENCE_MS = 60_000
+# Playwright can click faster than any person, before a new page's scripts have connected its buttons.
+# It waits while an element takes no pointer events.
+_NO_CLICKS_BEFORE_SCRIPTS = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("body { pointer-events: none }");
+  document.adoptedStyleSheets = [sheet];
+  addEventListener("DOMContentLoaded", () => sheet.replaceSync(""));
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -65,6 +73,7 @@ def browse(launch, tmp_path):
             permissions=["microphone"] if microphone == "granted" else [],
         )
         page.set_default_timeout(_PATIENCE_MS)
+        page.add_init_script(_NO_CLICKS_BEFORE_SCRIPTS)
         page.on("pageerror", faults.append)
         page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         return page

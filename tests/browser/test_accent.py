@@ -37,6 +37,8 @@ def test_a_school_trains_its_model_and_learners_and_teachers_hear_the_mixed_soun
 
         page.goto(f"{make_class(admin, learner)}/sounds")
         page.get_by_role("button", name="Find the merged sounds").click()
+        expect(page.locator(".habit .word-clip")).to_be_visible()
+        expect(page.locator("[data-progress]")).to_have_count(0)  # The page reloads when the job ends.
         page.locator(".habit .word-clip").click()
         (word,) = wait_for_playback(page, 1)
         assert word["seconds"] < word["whole"] / 4
