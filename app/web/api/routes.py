@@ -1,7 +1,7 @@
 """`POST /api/v1/assessments` and `POST /api/v1/tokens`."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, File, Form, Request, UploadFile
 from fastapi.responses import JSONResponse
@@ -12,12 +12,13 @@ from app.features.accounts import api_keys
 from app.features.api import assessments
 from app.features.assignments import sittings
 from app.jobs.engine_jobs import EngineJobs
+from app.models.base import LARGEST_ID
 from app.web.api import record_routes
 from app.web.api.auth import SEND_A_KEY, OptionalGrant
-from app.web.api.schemas import IssuedToken, error_responses
+from app.web.api.schemas import IssuedToken, error_responses, never_null
 from app.web.shared import rate_limits
 from app.web.shared.auth import OptionalUser
-from app.web.shared.dependencies import Context, Database, FormId
+from app.web.shared.dependencies import Context, Database
 from engine import Assessment
 from engine.errors import Refusal, refused_result
 
@@ -29,7 +30,8 @@ _FIELDS = ("audio", "timed", "item_id", *_SET_BY_ITEM)
 _MOST_EXAMPLES = 20
 """Of each kind. All are analysed while the request holds a worker."""
 
-_Examples = Annotated[list[UploadFile] | None, File(max_length=_MOST_EXAMPLES)]
+_NEVER_NULL: Any = never_null  # Pydantic takes a function here, which FastAPI's annotation omits.
+_Examples = Annotated[list[UploadFile] | None, File(max_length=_MOST_EXAMPLES, json_schema_extra=_NEVER_NULL)]
 
 
 def _authorise(
@@ -73,8 +75,8 @@ def assess(
     reference: _Examples = None,
     poor_example: _Examples = None,
     phones: Annotated[str, Form(description='JSON, with an entry for each word: [null, "R EH1 D"]')] = "",
-    timed: Annotated[float | None, Form(gt=0, allow_inf_nan=False)] = None,
-    item_id: FormId = None,
+    timed: Annotated[float | None, Form(gt=0, allow_inf_nan=False, json_schema_extra=_NEVER_NULL)] = None,
+    item_id: Annotated[int | None, Form(ge=1, le=LARGEST_ID, json_schema_extra=_NEVER_NULL)] = None,
 ) -> JSONResponse:
     """Score a recording of a text, or of a lesson's item. Nothing is stored."""
     warnings = assessments.unknown_field_warnings(sent, _FIELDS)

@@ -19,6 +19,11 @@ def error_responses(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: {"model": Failure} for status in statuses}
 
 
+def never_null(schema: dict[str, Any]) -> None:
+    """Drop null from an optional form field's schema. A form can leave a field out, but has no null."""
+    schema.update(schema.pop("anyOf")[0])
+
+
 class IssuedToken(BaseModel):
     token: str
     expires_in: int = Field(description="In seconds.")
