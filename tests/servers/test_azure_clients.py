@@ -16,6 +16,8 @@ from tests.support.web import OTHER_SENTENCE, SENTENCE, Site
 
 SCORES = ("overall", "accuracy", "fluency", "prosody", "completeness")
 SECOND = bytes(32_000)
+TEXT = SENTENCE.replace("the weather", "the chilly weather")
+"""The reading lacks a word of it, so that its marks differ from one another."""
 
 
 @pytest.fixture(scope="module")
@@ -29,8 +31,9 @@ def server(tmp_path_factory, assessor, reading):
         wave.open(str(reading)) as file,
     ):
         key = make_key(site, "assess")
-        form = {"data": {"text": SENTENCE}, "files": {"audio": reading.read_bytes()}}
+        form = {"data": {"text": TEXT}, "files": {"audio": reading.read_bytes()}}
         own = http.post("/api/v1/assessments", headers=bearer(key), **form).json()
+        assert own["words"][3]["score"] < own["words"][1]["score"]
         yield SimpleNamespace(
             http=http,
             host=address.replace("http", "ws"),
@@ -44,7 +47,7 @@ def server(tmp_path_factory, assessor, reading):
         )
 
 
-def recogniser(audio, text=SENTENCE, **connection):
+def recogniser(audio, text=TEXT, **connection):
     config = sdk.SpeechConfig(**connection)
     config.set_property_by_name("SPEECH-TelemetryDataEnabled", "false")
     source = sdk.audio.AudioConfig(**{"filename" if isinstance(audio, str) else "stream": audio})
@@ -121,7 +124,7 @@ def test_python_recognises_continuously_from_a_file_and_from_an_open_stream(serv
 
 
 def test_python_is_told_the_cause_of_each_failure(server, reading):
-    def once(text=SENTENCE, key=server.key):
+    def once(text=TEXT, key=server.key):
         return recogniser(str(reading), text, host=server.host, subscription=key).recognize_once()
 
     assert once(key="wrong").cancellation_details.code == sdk.CancellationErrorCode.AuthenticationFailure
@@ -135,7 +138,7 @@ def test_javascript_gets_the_apis_marks_and_the_cause_of_a_failure(server, readi
     (file := tmp_path / "reading.wav").write_bytes(
         STREAM_HEADER[:40] + len(server.pcm).to_bytes(4, "little") + server.pcm
     )
-    usual = {"host": server.host, "key": server.key, "text": SENTENCE, "file": str(file)}
+    usual = {"host": server.host, "key": server.key, "text": TEXT, "file": str(file)}
     changes = {
         "file": {},
         "token": {"key": "", "token": server.token},
@@ -160,7 +163,7 @@ def test_rest_gets_the_apis_marks_from_chunks_of_wav_whose_header_has_no_sizes(s
     chunks = [STREAM_HEADER, *(server.pcm[at : at + 1024] for at in range(0, len(server.pcm), 1024))]
     answer = server.http.post(
         f"{RECOGNITION}?language=en-US",
-        headers=bearer(server.token) | assessment_header(ReferenceText=SENTENCE, **fields),
+        headers=bearer(server.token) | assessment_header(ReferenceText=TEXT, **fields),
         content=iter(chunks),
     )
     best = answer.json()["NBest"][0]
