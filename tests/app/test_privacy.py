@@ -250,4 +250,5 @@ def test_no_page_script_or_style_names_another_host():
     sources = [path for folder in ("templates", "static") for path in (CHECKOUT / folder).rglob("*.*")]
     address = re.compile(r"""(?:https?:|["'(])//(?!www\.w3\.org/)[\w-]+\.\w""")
     assert len(sources) > 50
-    assert [path.name for path in sources if address.search(path.read_text(encoding="utf-8"))] == []
+    texts = {path: path.read_text("utf-8", errors="replace") for path in sources}  # Some are icons.
+    assert [path.name for path, text in texts.items() if address.search(text)] == []

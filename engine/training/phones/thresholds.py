@@ -153,7 +153,8 @@ def _threshold(readings: Sequence[tuple[Utterance, Floats]], language: str, rate
     """The log-odds that `rate` of a language's words exceed, or the median of that over other languages."""
     if not rate:
         return _NEVER
-    by_tag, own, speakers = defaultdict(list), [], set()
+    by_tag: defaultdict[str, list[float]] = defaultdict(list)
+    own, speakers = [], set()
     for utterance, log_odds in readings:
         name = utterance.inventory.language
         if is_alone(utterance.script()) == alone and (utterance.kind == SpeechKind.WORDS) == alone:
