@@ -53,13 +53,14 @@ def score_shown(page):
 
 
 def gradebook(page):
-    """Each learner's row, by their name."""
+    """Each learner's marks, by their name. The later columns hold measures, which may equal any mark."""
     follow(page, "Classes", "Main")
     follow(page, "Year 7")
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").first.click()
     with download.value.path().open(encoding="utf-8-sig", newline="") as file:
-        return {row[0]: row for row in csv.reader(file)}
+        header, *rows = csv.reader(file)
+    return {row[0]: row[: header.index("student id")] for row in rows}
 
 
 def test_a_week_in_a_class(address, browse, real_learner, train_rows, tmp_path):
