@@ -10,9 +10,10 @@ async function keepOfflinePage() {
   const page = await fetch(`/offline${location.search}`, { credentials: "omit" });
   if (!page.ok) throw new Error(`The offline page gave status ${page.status}.`);
   await cache.put("/offline", page);
-  await skipWaiting();
 }
 
+// A change of language installs a new worker. It need not take over, as the old one reads the same cache, and a
+// takeover can stall a page that is being opened.
 addEventListener("install", (event) => event.waitUntil(keepOfflinePage()));
 
 addEventListener("fetch", (event) => {
