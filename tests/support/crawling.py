@@ -69,8 +69,12 @@ class Crawler:
 
 
 def _url_pattern(address):
+    """What the addresses of one kind of page, in one language, have in common."""
     parts = urlsplit(address)
-    return re.sub(r"/[\dA-Z][^/]*", "/_", parts.path), sorted(parse_qs(parts.query))
+    query = parse_qs(parts.query)
+    # Only English names its phones in capitals.
+    variable = r"(?<=.)/[^/]+" if parts.path.startswith(("/sounds/", "/drills/")) else r"/[\dA-Z][^/]*"
+    return re.sub(variable, "/_", parts.path), sorted(query), query.get("language")
 
 
 _PAGE_TEMPLATES = page_templates()
