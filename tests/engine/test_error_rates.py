@@ -84,3 +84,31 @@ def test_another_name_alone_is_mostly_flagged_or_refused(read_all):
         (case, all(word.verdict in ("wrong", "omitted") for word in each.words)) for case, each in results
     ]
     assert_rate("caught", caught, 0.65)
+
+
+HARD_READINGS = [
+    ("I was thinking about you", "I was sinking about you", 2),
+    ("I think so", "I sink so", 1),
+    ("Open your mouth", "Open your mouse", 2),
+    ("I have three cats", "I have tree cats", 2),
+    ("There were three", "They were three", 0),
+    ("think", "sink", 0),
+    ("mouth", "mouse", 0),
+    ("three", "tree", 0),
+    ("Martin", "Morgan", 0),
+    ("plays", "place", 0),
+    ("bad", "bed", 0),
+    ("pace", "place", 0),
+    ("walked", "walkid", 0),
+]
+
+
+def test_errors_that_the_context_hides_are_mostly_not_good_and_often_flagged(assessor, models):
+    verdicts = []
+    for voice in VOICES:
+        sounds = synthesise_many([f"{said}." for _, said, _ in HARD_READINGS], voice=voice, models=models)
+        for (text, said, index), samples in zip(HARD_READINGS, sounds, strict=True):
+            words = assessor.assess(encode_wav(samples), text).words
+            verdicts.append(((said, voice), words[index].verdict if words else "good"))
+    assert_rate("not good", [(case, verdict != "good") for case, verdict in verdicts], 0.75)
+    assert_rate("flagged", [(case, verdict in ("wrong", "omitted")) for case, verdict in verdicts], 0.35)

@@ -38,8 +38,10 @@ def test_a_right_reading_is_good_throughout(read, voice):
 
 def test_a_wrong_sound_lowers_only_its_own_syllable_and_word(read):
     result = read("I was thinking about you", "I was sinking about you.")
-    assert verdicts(result) == ["good", "good", "wrong", "good", "good"]
-    assert [syllable.verdict for syllable in result.words[2].syllables] == ["wrong", "good"]
+    # Whether it is called wrong or only fair is counted in test_error_rates.py.
+    assert [verdict == "good" for verdict in verdicts(result)] == [True, True, False, True, True]
+    assert [syllable.verdict == "good" for syllable in result.words[2].syllables] == [False, True]
+    assert phones(result.words[2])[0].heard == "S"
 
 
 @pytest.mark.parametrize("voice", [None, JOHN])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Floats, Integers
+from engine.arrays import Flags, Floats, Integers
 from engine.result import FAIR_FROM
 from engine.scoring.phone.evidence import GopEvidence
 from engine.scoring.phone.model import Predictions
@@ -21,6 +21,8 @@ _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
 _CEILING = ((-1.3, 0.0, 6.8), (100, 59.5, 40))
 _UNRATED_SCALE = ((-5.0, -1.3, 0.0, 6.0), (100, 88, 59.5, 20))
 """The log-odds of an error, less the threshold, and the score."""
+_PLAIN_CEILING = 78
+"""The detector learns the experts' leniency, as for TH. A plainly heard other sound is still never good."""
 _POOR_WORD_ODDS = 7.0
 """The log-odds that a word's rating of 0 would add to each of its phones: two weak doubts make one strong."""
 _FURTHER_WRONG_PHONE = 0.75
@@ -60,10 +62,13 @@ def pooled_log_odds(log_odds: Floats, word_of_phone: Integers) -> Floats:
     return np.where(log_odds == worst, total, log_odds)
 
 
-def rated_scores(predictions: Predictions, margins: Floats, word_starts: Integers) -> CalibratedScores:
+def rated_scores(
+    predictions: Predictions, margins: Floats, is_plain: Flags, word_starts: Integers
+) -> CalibratedScores:
     """`margins` are each phone's `rated_log_odds`, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
     ceilings = np.interp(margins, *_CEILING).astype(np.float32)
+    ceilings[is_plain] = np.minimum(ceilings[is_plain], _PLAIN_CEILING)
     word_ceilings = _word_scores(ceilings, word_starts)
     ceiling = float(word_ceilings.mean())
     return CalibratedScores(

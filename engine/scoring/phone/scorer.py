@@ -8,7 +8,6 @@ import numpy as np
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.inventory import PhoneInventory, inventory_of
 from engine.acoustic.recogniser import MULTILINGUAL_RECOGNISER_FILE, PhoneRecogniser
-from engine.arrays import Floats
 from engine.languages import checked_language
 from engine.result import FAIR_FROM, GOOD_FROM, Tone
 from engine.scoring.phone import calibration
@@ -21,7 +20,12 @@ from engine.scoring.phone.features import phone_features
 from engine.scoring.phone.insertions import classify_insertions
 from engine.scoring.phone.model import ScoringModel
 from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE, StressDetector, vowel_spans
-from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE, SubstitutionDetector
+from engine.scoring.phone.substitutions import (
+    DETECTOR_FILE,
+    MULTILINGUAL_DETECTOR_FILE,
+    SubstitutionDetector,
+    Substitutions,
+)
 from engine.scoring.phone.text_match import TextMatcher
 from engine.scoring.phone.thresholds import LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser, accepted_tones, final_spans, tone_features
@@ -66,7 +70,7 @@ class PhoneScorer:
             raise wrong_text()
         thresholds, gaps = self._thresholds.of(inventory), find_gaps(evidence)
         substitutions = self._detectors[script.is_english].detect(evidence, self._thresholds.unit_statistics)
-        scores = self._scores(utterance, evidence, gaps, substitutions.log_odds, thresholds)
+        scores = self._scores(utterance, evidence, gaps, substitutions, thresholds)
         added, insertions = self._added.detect(evidence, gaps, float(thresholds.added[0]))
         syllables = self._syllables(utterance, evidence, added, thresholds)
         first_syllables = np.searchsorted(syllable_starts(evidence), evidence.word_starts)
@@ -98,9 +102,10 @@ class PhoneScorer:
         utterance: UtteranceFeatures,
         evidence: GopEvidence,
         gaps: Gaps,
-        log_odds: Floats,
+        substitutions: Substitutions,
         thresholds: LanguageThresholds,
     ) -> CalibratedScores:
+        log_odds = substitutions.log_odds
         threshold = thresholds.substitution[int(is_alone(evidence.script))]
         if not evidence.script.is_english:
             delivery = delivery_scores(evidence, self._thresholds.delivery)
@@ -108,7 +113,7 @@ class PhoneScorer:
             return calibration.unrated_scores(margins, evidence, delivery)
         predictions = self._rater.predict(phone_features(utterance, evidence, gaps))
         margins = calibration.rated_log_odds(log_odds, predictions.words, evidence.word_of_phone) - threshold
-        return calibration.rated_scores(predictions, margins, evidence.word_starts)
+        return calibration.rated_scores(predictions, margins, substitutions.is_plain, evidence.word_starts)
 
     def _syllables(
         self,

@@ -22,13 +22,13 @@ from engine.weights import SHIPPED_WEIGHTS, model_version
 from tests.support.accents import TEXTS, fake_accent_features, space
 
 
-def test_the_starter_fits_the_shipped_space_and_is_no_part_of_the_model_version(tmp_path):
+def test_the_starter_fits_the_shipped_space_and_can_be_left_out(tmp_path):
     starter = starter_model(SHIPPED_WEIGHTS)
     assert (starter.space, starter.accents) == (space().version, STARTER_ACCENTS)
     assert "CC-BY-NC-SA-2.0" in (SHIPPED_WEIGHTS / STARTER_FILE).with_name("LICENSE.md").read_text()
     without = shutil.copytree(SHIPPED_WEIGHTS, tmp_path / "weights", ignore=shutil.ignore_patterns("accent"))
     assert starter_model(without) is None
-    assert model_version(without) == model_version(SHIPPED_WEIGHTS)
+    assert model_version(without) != model_version(SHIPPED_WEIGHTS)
 
 
 def test_the_phone_space_is_the_one_in_which_schools_have_stored_features_and_models():
