@@ -156,8 +156,8 @@ def _is_word(evidence: GopEvidence, sides: list[int], code: int, span: list[int]
 
 def _onsets(evidence: GopEvidence, span: list[int], after: int) -> tuple[float, float]:
     """The probabilities that a word begins with an added sound, and with the phone in the row `after` it."""
-    onsets, (first, last) = evidence.views[0].onsets, evidence.alignment.spans[after].tolist()
-    return float(onsets[slice(*span)].mean()), float(onsets[min(max(first, span[1]), last - 1) : last].mean())
+    onsets, spike = evidence.views[0].onsets, evidence.alignment.spikes[after].tolist()
+    return float(onsets[slice(*span)].mean()), float(onsets[slice(*spike)].mean())
 
 
 def _is_prothetic(evidence: GopEvidence, code: int, after: int) -> bool:
