@@ -28,9 +28,9 @@ def demo(tmp_path, tmp_path_factory, assessor, chromium):
         yield site, site.guest(), *people.values()
 
 
-def learner_id(site):
+def user_id(site, username):
     with site.ctx.transactions() as db:
-        return db.scalar(select(User.id).filter_by(username="learner1"))
+        return db.scalar(select(User.id).filter_by(username=username))
 
 
 def find_pages_of_a_test(crawler, site, teacher, admin):
@@ -62,9 +62,9 @@ def find_pages(crawler, site, guest, learner, teacher, admin):
     with site.ctx.transactions() as db:
         invitation = f"/join/{db.get(SchoolClass, 1).code}"
     crawler.crawl(guest, "/", invitation, "/nowhere")
-    sit_check(site, learner_id(site), mistakes={"TH": "S"}, overall=60)
+    sit_check(site, user_id(site, "learner1"), mistakes={"TH": "S"}, overall=60)
     crawler.crawl(learner, "/check", "/check/en")
-    sit_check(site, learner_id(site), mistakes={"P": "B"}, overall=80)
+    sit_check(site, user_id(site, "learner1"), mistakes={"P": "B"}, overall=80)
     crawler.crawl(learner, "/check/en", "/offline")
     crawler.crawl(learner, "/", invitation, "/progress?before=3")
     crawler.crawl(learner, learner.post("/daily").url.path, "/daily")
@@ -81,6 +81,7 @@ def find_pages(crawler, site, guest, learner, teacher, admin):
         (teacher, "/teach/classes/1/roster", {"pasted": roster}),
         (teacher, "/teach/classes/1/roster", {"pasted": roster, "confirmed": True}),
         (admin, "/admin/keys", {"name": "Another key"}),
+        (admin, f"/admin/users/{user_id(site, 'admin')}/password", {"form_id": "a-form-that-asks-first"}),
     ):
         crawler.visit(visitor, lambda visitor=visitor, path=path, fields=fields: visitor.post(path, **fields))
     find_pages_of_a_test(crawler, site, teacher, admin)
