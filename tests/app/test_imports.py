@@ -122,7 +122,7 @@ def test_lessons_are_previewed_with_guesses_marked_and_then_stored(site, teacher
     assert "<b>hi" not in preview
     assert count(site, Lesson) == before
     page = send_file(teacher, "/teach/import", sheet, confirmed="true")
-    assert "BSpanish (Spain) · 2 items AEnglish (American) · 2 items" in text_of(page)
+    assert "BSpanish · 2 items AEnglish (American) · 2 items" in text_of(page)
 
 
 def test_one_wrong_recording_stores_no_lesson_and_leaves_no_file(site, teacher, reference):

@@ -149,7 +149,7 @@ def test_progress_shows_the_trend_and_the_weakest_sound(learner, reading, monkey
         learner.attempt(reading, "Red rain.")
     page = text_of(learner.get("/progress"))
     assert "Your last 2 scores" in page
-    assert re.search(r"Sounds to work on /r/ as in \w+Needed work 2 of 4 times", page)
+    assert re.search(r"Sounds to work on /r/ as in \w+ sounds like /l/ as in \w+ 2 of 4 times", page)
 
 
 def test_a_long_history_comes_in_pages(learner):

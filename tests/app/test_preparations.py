@@ -42,7 +42,7 @@ def start_preparing(site, reference):
 
 
 def evidence_of(page):
-    """Each word's row of the details table: phones, DTW, PCA and AFCC-HMM."""
+    """Each word's row of the details table: likeness, phones, DTW, PCA and AFCC-HMM."""
     rows = re.findall(r"<tbody>\s*<tr>(.*?)</tr>", page.text, re.DOTALL)
     return [[cell.isdigit() for cell in re.findall(r"<td>(.*?)</td>", row, re.DOTALL)[1:]] for row in rows]
 
@@ -54,14 +54,14 @@ def test_practice_goes_on_during_a_preparation_which_resumes_after_a_restart(
     teacher, lesson, item = start_preparing(site, reference)
     assert 'data-stage="working"' in teacher.get(f"/teach/lessons/{lesson}").text
     early = teacher.attempt(reading, item_id=item).address
-    assert evidence_of(teacher.get(f"{early}/details")) == [[True, True, False, False]] * 7
+    assert evidence_of(teacher.get(f"{early}/details")) == [[True, True, True, False, False]] * 7
 
     site.close()
     site.start(assessor)
     eventually(lambda: list(site.settings.data_dir.glob(f"cache/items/{item}/*")))  # With no page opened.
     teacher.wait_until_prepared(lesson, item)
     details = teacher.get(teacher.attempt(reading, item_id=item).address + "/details")
-    assert evidence_of(details) == [[True, True, True, True]] * 7
+    assert evidence_of(details) == [[True, True, True, True, True]] * 7
     assert "The learner's time against the reference's" in details.text
     assert details.text.count("The frequency scale of") == 7
     assert teacher.get(f"{early}/details").text.count("The frequency scale of") == 7
