@@ -149,7 +149,11 @@ def test_progress_shows_the_trend_and_the_weakest_sound(learner, reading, monkey
         learner.attempt(reading, "Red rain.")
     page = text_of(learner.get("/progress"))
     assert "Your last 2 scores" in page
-    assert re.search(r"Sounds to work on /r/ as in \w+ sounds like /l/ as in \w+ 2 of 4 times", page)
+    assert "No weak sounds so far" in page  # Two slips in four are too few for a pattern.
+    score_as(monkeypatch, result_for("Red rain.", mistakes={"R": "L"}))
+    learner.attempt(reading, "Red rain.")
+    page = text_of(learner.get("/progress"))
+    assert re.search(r"Sounds to work on /r/ as in \w+ sounds like /l/ as in \w+ 4 of 6 times", page)
 
 
 def test_a_long_history_comes_in_pages(learner):
