@@ -10,7 +10,7 @@ from engine.audio.playback import encode_wav
 from engine.errors import Refusal
 from tests.support.accents import TEXTS, fake_accent_features
 
-SEVEN = {"amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english"}
+STARTER = {"amharic", "arabic", "bengali", "bulgarian", "cantonese", "dutch", "english", "mandarin"}
 
 
 @pytest.fixture
@@ -39,7 +39,7 @@ def test_each_file_gets_a_line_in_order_and_a_bad_one_does_not_stop_the_rest(say
     assert unreadable["probabilities"] == missing["probabilities"] == {}
     assert unreadable["message"] != missing["message"]
     assert "too little speech" in short["message"]
-    assert set(short["probabilities"]) == SEVEN
+    assert set(short["probabilities"]) == STARTER
     assert not (tmp_path / "data").exists()
 
 
@@ -108,13 +108,13 @@ def test_a_model_from_a_manifest_shows_its_matrix_and_is_used_once_chosen(sayabl
     def accents():
         return set(json.loads(sayable("accent", "tamil-9", "--json")[1])["probabilities"])
 
-    assert accents() == SEVEN
+    assert accents() == STARTER
     assert sayable("accent-models", "use", "1")[0] == 0
     assert accents() == {"polish", "tamil"}
     assert sayable("accent", "tamil-9")[1].startswith("tamil-9: sounds most like Tamil (Tamil ")
     assert "no accent model number 2" in sayable("accent-models", "use", "2")[2]
     sayable("accent-models", "use", "starter")
-    assert accents() == SEVEN
+    assert accents() == STARTER
 
 
 def test_the_classifier_can_be_chosen(sayable, manifest, open_site):
