@@ -68,7 +68,7 @@ def test_a_check_gives_a_level_the_patterns_and_a_plan_that_the_home_page_follow
     assert 'href="/check"' in learner.get("/").text
     page = learner.post("/check", language="en", first_language="español", goal="work")
     assert (page.url.path, "1 of 14" in text_of(page)) == ("/check/en/read", True)
-    sit_check(site, learner.id, mistakes={"P": "B"}, overall=75)
+    sit_check(site, learner.id, mistakes={"P": "B"}, overall=68)
 
     page = learner.get("/check/en/read?sent=true")
     assert "Level 3 of 5: Steady" in text_of(page)
@@ -107,16 +107,16 @@ def test_a_refused_reading_is_explained_and_asked_for_once_more(site, learner):
 
 @on_sqlite
 def test_a_retake_calls_a_change_real_only_beyond_the_error_and_with_the_same_model(site, learner):
-    sit_check(site, learner.id, mistakes={"TH": "S"}, overall=60)
-    sit_check(site, learner.id, mistakes={"TH": "S"}, overall=62)
+    sit_check(site, learner.id, mistakes={"TH": "S"}, overall=55)
+    sit_check(site, learner.id, mistakes={"TH": "S"}, overall=57)
     assert "About the same." in text_of(learner.get("/check/en"))
-    sit_check(site, learner.id, overall=82)
+    sit_check(site, learner.id, overall=77)
     page = text_of(learner.get("/check/en"))
     assert "Your score rose by 20 points. You were at level 2." in page
     assert re.search("We did not find these this time: /θ/", page)
 
     with site.ctx.transactions.begin() as db:
-        db.execute(update(Attempt).where(Attempt.overall == 62).values(model_version="older"))
+        db.execute(update(Attempt).where(Attempt.overall == 57).values(model_version="older"))
     page = text_of(learner.get("/check/en"))
     assert ("we cannot compare" in page, "rose" in page) == (True, False)
 
