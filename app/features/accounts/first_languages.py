@@ -18,6 +18,8 @@ _ALIASES = {
     ),
     **dict.fromkeys(("普通话", "普通話", "汉语", "漢語", "国语", "國語", "华语", "華語", "中文"), "mandarin"),
     **dict.fromkeys(("cantones", "粤语", "粵語", "广东话", "廣東話"), "cantonese"),
+    **dict.fromkeys(map(fold, ("الصينية (الماندرين)", "الماندرين", "chinois mandarin")), "mandarin"),
+    **dict.fromkeys(map(fold, ("الكانتونية", "cantonais")), "cantonese"),
     "farsi": "persian",
     "castellano": "spanish",
 }
