@@ -7,111 +7,28 @@ import zipfile
 from contextlib import closing
 from datetime import timedelta
 from io import BytesIO
-from urllib.parse import parse_qsl, urlsplit
 
 import flask
 import jwt
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
-from sqlalchemy import select, update
+from sqlalchemy import select
 from typer.testing import CliRunner
 
 from app.cli import cli
 from app.cli.benchmark.fake_results import result_for
-from app.features.federation.id_tokens import TokenRefused
-from app.features.lti import delivery, messages, roster
+from app.features.lti import delivery
 from app.models.base import now
-from app.models.federation import Identity
 from app.models.lessons import Lesson
-from app.models.lti import LtiDelivery
-from tests.support.classes import assign, make_class
+from tests.support.classes import make_class
 from tests.support.coursework import AS_RECORDED, answer_with
-from tests.support.factories import store_attempt
 from tests.support.forms import form_of
 from tests.support.loopback import bystander
 from tests.support.lti_platform import CLAIM, ROLE, key_pair, member, running_platform
+from tests.support.lti_school import IN_FRAME, TEXTS, School
 from tests.support.waiting import eventually
 from tests.support.web import Site, text_of
 
 on_sqlite = pytest.mark.only_on("sqlite")
-IN_FRAME = {"Sec-Fetch-Dest": "iframe"}
-TEXTS = ("I think so.", "three red cars")
-
-
-class School:
-    """A site and a platform, and the browsers between them."""
-
-    def __init__(self, site, admin, platform):
-        self.site, self.admin, self.platform = site, admin, platform
-        platform.tool_keys = lambda: self.browser().get("/lti/keys").json()
-
-    def browser(self):
-        visitor = self.site.guest()
-        visitor.client.base_url = "https://testserver"
-        return visitor
-
-    def invite(self):
-        page = self.admin.post("/admin/lti", name="Moodle", addresses=self.platform.address)
-        return self.platform.registration_url(re.search(r"/lti/register/[\w-]+", page.text)[0])
-
-    def signed_form(self, visitor, subject, link="menu", **options):
-        headers = {"Sec-Fetch-Dest": "document"}
-        sent = visitor.get(self.platform.login_url(subject, link), headers=headers, follow_redirects=False)
-        return self.platform.launch_form(dict(parse_qsl(urlsplit(sent.headers["location"]).query)), **options)
-
-    def launch(self, subject, link="menu", **options):
-        """The browser, whose `page` is where the launch led."""
-        visitor = self.browser()
-        visitor.page = visitor.client.post(
-            "/lti/launch", data=self.signed_form(visitor, subject, link, **options)
-        )
-        with self.site.ctx.transactions() as db:
-            visitor.id = db.scalar(select(Identity.user_id).filter_by(subject=subject))
-        return visitor
-
-    def choose(self, **picked):
-        teacher = self.launch("t", "choose")
-        page = form_of(teacher.page, "Choose").send(teacher, **picked)
-        if found := re.search(r'name="JWT" value="(.*?)"', page.text):
-            self.platform.accept_choice(found[1])
-        return page
-
-    def set_work(self, **terms):
-        """Link a lesson of two items. With `terms`, it is assigned in Sayable first."""
-        self.teacher = self.launch("t")
-        self.address = self.teacher.page.url.path
-        lesson, self.items = self.teacher.lesson(*TEXTS)
-        self.choose(
-            **{"assignment": assign(self.teacher, self.address, lesson, **terms)}
-            if terms
-            else {"lesson": lesson}
-        )
-        self.learner = self.launch("l", 0)
-
-    def read(self, score, item=0):
-        return store_attempt(self.site, self.learner.id, TEXTS[item], item_id=self.items[item], overall=score)
-
-    def run_tasks(self):
-        while delivery.send_next(self.site.ctx) or roster.read_next(self.site.ctx):
-            pass
-
-    def make_retries_due(self):
-        with self.site.ctx.transactions.begin() as db:
-            db.execute(update(LtiDelivery).where(LtiDelivery.due_at.is_not(None)).values(due_at=now()))
-
-    @property
-    def people(self):
-        return {row.username: row.role for row in self.site.rows()["users"]}
-
-    @property
-    def learners(self):
-        rows = self.site.rows()
-        return {
-            user.name
-            for user in rows["users"]
-            if any(user.id == each.learner_id for each in rows["enrolments"])
-        }
 
 
 @pytest.fixture
@@ -392,33 +309,3 @@ def test_a_windows_ticket_works_once_and_only_from_sayables_own_page(school):
     ]
     assert statuses == [403, 200, 403]
     assert window.is_signed_in
-
-
-VALID_CLAIMS = {
-    "sub": "l",
-    CLAIM + "version": "1.3.0",
-    CLAIM + "message_type": "LtiResourceLinkRequest",
-    CLAIM + "deployment_id": "d-1",
-    CLAIM + "roles": [],
-    CLAIM + "context": {"id": "course-1"},
-    CLAIM + "resource_link": {"id": "link-1"},
-    CLAIM + "custom": [],
-}
-JSON_VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.sampled_from(["", "a", "\0", "\ud800", "x" * 300]),
-    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(["id", "title"]), inner),
-    max_leaves=3,
-)
-
-
-@given(st.sampled_from(list(VALID_CLAIMS)), JSON_VALUES)
-def test_any_value_of_a_claim_gives_storable_ids_or_a_refusal_that_names_it(name, value):
-    try:
-        message = messages.parse(VALID_CLAIMS | {name: value})
-    except TokenRefused as refusal:
-        message = str(refusal)
-    if isinstance(message, str):
-        assert f"its {name.removeprefix(CLAIM)} claim" in message
-    else:
-        ids = message.sub, message.deployment_id, message.context.id, message.resource_link.id
-        assert all(each.isprintable() and 0 < len(each) <= 255 for each in ids)
