@@ -13,6 +13,7 @@ from torch import Tensor, nn
 from engine.downloads.encoder_graph import quantise
 
 _MASK_POOL = 1 << 24
+_MUON_GAIN = 1.6
 
 
 class PooledDropout(nn.Module):
@@ -47,20 +48,35 @@ def shuffled_batches(count: int, *, size: int, epochs: int) -> list[Tensor]:
 
 
 def make_optimiser_step(
-    network: nn.Module, *, steps: int, rate: float, decay: float
+    network: nn.Module, *, steps: int, rate: float, decay: float, hidden: nn.Module | None = None
 ) -> Callable[[Tensor], None]:
-    """A function that takes one clipped AdamW step on a loss, with linear warm-up and decay over `steps`."""
-    optimiser = torch.optim.AdamW(network.parameters(), rate, weight_decay=decay, fused=True)
-    schedule = torch.optim.lr_scheduler.LambdaLR(
-        optimiser, lambda step: min((step + 1) / (0.08 * steps), (steps - step) / (0.7 * steps), 1)
-    )
+    """A function that takes one clipped AdamW step on a loss, with linear warm-up and decay over `steps`.
+
+    The matrices of `hidden`, a part of `network`, take Muon's steps instead, and need fewer of them.
+    """
+    matrices = [each for each in hidden.parameters() if each.ndim == 2] if hidden else []
+    others = [each for each in network.parameters() if all(each is not other for other in matrices)]
+    optimisers: list[torch.optim.Optimizer] = [
+        torch.optim.AdamW(others, rate, weight_decay=decay, fused=True)
+    ]
+    if matrices:
+        optimisers.append(
+            torch.optim.Muon(matrices, _MUON_GAIN * rate, decay, ns_steps=3, adjust_lr_fn="match_rms_adamw")
+        )
+    schedules = [
+        torch.optim.lr_scheduler.LambdaLR(
+            each, lambda step: min((step + 1) / (0.08 * steps), (steps - step) / (0.7 * steps), 1)
+        )
+        for each in optimisers
+    ]
 
     def step(loss: Tensor) -> None:
-        optimiser.zero_grad()
+        network.zero_grad()
         torch.autograd.backward(loss)
         nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        optimiser.step()
-        schedule.step()
+        for optimiser, schedule in zip(optimisers, schedules, strict=True):
+            optimiser.step()
+            schedule.step()
 
     return step
 

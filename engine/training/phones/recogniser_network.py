@@ -17,11 +17,14 @@ from engine.arrays import Floats, Integers
 from engine.training.data.utterances import Utterance
 from engine.training.phones.networks import PooledDropout, export_onnx, fast_dtype, make_optimiser_step
 
-_HIDDEN = 256
+_HIDDEN = 224
+_DILATIONS = (1, 2, 1, 3, 1)
 _BATCH_FRAMES = 2048
 _KEPT_SILENCE_FRAMES = (3, 16)
 """The silence at either end is cropped to a random length in this range, which saves a fifth of the time."""
-_FRAME_WEIGHT, _ONSET_WEIGHT = 0.3, 0.1
+_FRAME_WEIGHT, _ONSET_WEIGHT, _CONTRAST_WEIGHT = 0.3, 0.1, 3.0
+_PHONE_WEIGHTS = (0.3, 3.0)
+"""The least and the most that a phone counts in the contrast loss, so that rare ones get their share."""
 _MISLABELLED_LOSS = 2.5
 """In nats for each phone. Once training is half done, an utterance above this has the wrong text."""
 
@@ -35,7 +38,7 @@ class _ResidualConvolution(nn.Module):
         super().__init__()
         self.dilation = dilation
         self.norm = nn.LayerNorm(_HIDDEN)
-        self.mix = nn.Sequential(nn.Linear(3 * _HIDDEN, _HIDDEN), nn.GELU(), PooledDropout(0.15))
+        self.mix = nn.Sequential(nn.Linear(3 * _HIDDEN, _HIDDEN), nn.GELU(), PooledDropout(0.12))
 
     def forward(self, hidden: Tensor) -> Tensor:
         normal = self.norm(hidden).to(hidden.dtype)
@@ -47,17 +50,17 @@ class _ResidualConvolution(nn.Module):
 
 
 class RecogniserNetwork(nn.Module):
-    """Gives the fields of a `Posteriorgram`. It sees 80 ms to either side, so it cannot learn a lexicon."""
+    """Gives the fields of a `Posteriorgram`. It sees 160 ms to either side, too little for most words."""
 
     def __init__(self, codes: int) -> None:
         super().__init__()
         width = len(INPUT_LAYERS) * WIDTH
         self.mean, self.scale = nn.Buffer(torch.zeros(width)), nn.Buffer(torch.ones(width))
         self.trunk = nn.Sequential(
-            PooledDropout(0.15),
+            PooledDropout(0.1),
             nn.Linear(width, _HIDDEN),
             nn.GELU(),
-            *map(_ResidualConvolution, (1, 2, 1)),
+            *map(_ResidualConvolution, _DILATIONS),
             nn.LayerNorm(_HIDDEN),
         )
         self.spikes, self.framewise = nn.Linear(_HIDDEN, codes), nn.Linear(_HIDDEN, codes)
@@ -95,25 +98,35 @@ class RecogniserExample:
     share: float
 
 
+@dataclass(frozen=True)
+class RecogniserTargets:
+    """Two matrices of (codes, columns): the codes that satisfy each label, and those that are its rivals."""
+
+    codes: Floats
+    rivals: Floats
+
+
 def fit_recogniser(
     network: RecogniserNetwork,
     examples: Sequence[RecogniserExample],
-    targets: Floats,
+    targets: RecogniserTargets,
     *,
     epochs: int,
     rate: float,
     rng: Generator,
 ) -> None:
-    """Train with CTC and frame labels. `targets` is (codes, columns): any code in a label's column fits."""
-    dtype, matrix = fast_dtype(), torch.from_numpy(targets)
+    """Train with CTC, with frame labels, and by setting each phone against its rivals."""
+    dtype, matrix = fast_dtype(), torch.from_numpy(targets.codes)
+    contrast = _ContrastLoss(targets, examples)
     schedule = [_pack(examples, rng) for _ in range(epochs)]
-    step = make_optimiser_step(network.train(), steps=sum(map(len, schedule)), rate=rate, decay=0.1)
+    steps = sum(map(len, schedule))
+    step = make_optimiser_step(network.train(), steps=steps, rate=rate, decay=0.1, hidden=network.trunk)
     for epoch, batches in enumerate(schedule, start=1):
         total = 0.0
         for batch in batches:
             with torch.autocast("cpu", torch.bfloat16, enabled=dtype == torch.bfloat16):
                 outputs = network(_concatenate_batch(batch, dtype))
-            loss = _loss(outputs, batch, matrix, drops_outliers=2 * epoch > epochs)
+            loss = _loss(outputs, batch, matrix, contrast, drops_outliers=2 * epoch > epochs)
             step(loss)
             total += loss.item()
         logger.info("Recogniser, pass %d of %d: loss %.3f", epoch, epochs, total / len(batches))
@@ -161,7 +174,32 @@ def _concatenate_batch(batch: _Batch, dtype: torch.dtype) -> Tensor:
     return frames.flatten(1)
 
 
-def _loss(outputs: Sequence[Tensor], batch: _Batch, targets: Tensor, *, drops_outliers: bool) -> Tensor:
+class _ContrastLoss:
+    """Cross-entropy between each phone and its rivals alone, on the mean of its frames' log-posteriors."""
+
+    def __init__(self, targets: RecogniserTargets, examples: Sequence[RecogniserExample]) -> None:
+        self._codes, self._rivals = torch.from_numpy(targets.codes.T), torch.from_numpy(targets.rivals.T)
+        counts = np.bincount(np.concatenate([each.phones for each in examples]), minlength=len(self._codes))
+        weights = np.sqrt(np.median(counts[counts > 0]) / np.maximum(counts, 1)).clip(*_PHONE_WEIGHTS)
+        self._weights = torch.from_numpy(weights.astype(np.float32))
+
+    def __call__(self, framewise: Tensor, frame_labels: Tensor) -> Tensor:
+        labels, phone, sizes = frame_labels.unique_consecutive(return_inverse=True, return_counts=True)
+        sums = framewise.new_zeros(len(labels), framewise.shape[1]).index_add(0, phone, framewise)
+        chances = (sums / sizes[:, None]).softmax(1)
+        own, rivals = ((chances * each[labels]).sum(1) for each in (self._codes, self._rivals))
+        # The floor allows for wrong labels and boundaries.
+        return -((own / (own + rivals + 1e-9) + 0.01).log() * self._weights[labels]).sum()
+
+
+def _loss(
+    outputs: Sequence[Tensor],
+    batch: _Batch,
+    targets: Tensor,
+    contrast: _ContrastLoss,
+    *,
+    drops_outliers: bool,
+) -> Tensor:
     labels = torch.from_numpy(np.concatenate([example.frame_labels[kept] for example, kept in batch]))
     starts = torch.from_numpy(np.concatenate([example.onsets[kept] for example, kept in batch])).float()
     spikes, framewise, onsets = (each[: len(labels)] for each in outputs)
@@ -188,4 +226,5 @@ def _loss(outputs: Sequence[Tensor], batch: _Batch, targets: Tensor, *, drops_ou
         if value and not (drops_outliers and is_outlier):
             # PyTorch's CTC gradient includes the sum of all probabilities, taking it for 1. Here it is not.
             losses.append(loss - of_columns.sum() + of_columns.sum().detach())
-    return (sum(losses) + _FRAME_WEIGHT * frame_loss + _ONSET_WEIGHT * onset_loss) / _BATCH_FRAMES * 5
+    others = _FRAME_WEIGHT * frame_loss + _ONSET_WEIGHT * onset_loss
+    return (sum(losses) + others + _CONTRAST_WEIGHT * contrast(framewise, labels)) / _BATCH_FRAMES * 5

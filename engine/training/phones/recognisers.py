@@ -14,7 +14,7 @@ from torch import Tensor
 
 from engine.acoustic.boundaries import SILENCE
 from engine.acoustic.codes import CODE_COUNT, to_codes
-from engine.acoustic.inventory import Rivalry, inventory_of
+from engine.acoustic.inventory import PhoneInventory, Rivalry, inventory_of
 from engine.acoustic.recogniser import PhoneRecogniser
 from engine.acoustic.units import UNITS
 from engine.text.frontend import read_text
@@ -22,20 +22,56 @@ from engine.training.checkpoints import SEED
 from engine.training.data.flat_start import AlignedUtterance, PhoneSegmentation
 from engine.training.data.labels import label_inventory
 from engine.training.data.utterances import SpeechKind, Utterance
-from engine.training.phones.recogniser_network import RecogniserExample, RecogniserNetwork, fit_recogniser
+from engine.training.phones.recogniser_network import (
+    RecogniserExample,
+    RecogniserNetwork,
+    RecogniserTargets,
+    fit_recogniser,
+)
 
 Parameters: TypeAlias = dict[str, Tensor]
 
-_MULTILINGUAL_EPOCHS, _FINAL_EPOCHS, _ENGLISH_EPOCHS = 9, 2, 4
+_MULTILINGUAL_EPOCHS, _FINAL_EPOCHS, _ENGLISH_EPOCHS = 8, 2, 4
 _SHARES = {"en": 0.5, "zh": 0.6, "shared": 0.6}
 """Of a language's examples in each epoch. The languages with little speech take part in full."""
-_SYNTHETIC_SHARE, _CITATION_SHARE = 0.35, 0.75
+_SYNTHETIC_SHARE, _CITATION_SHARE = 0.35, 0.55
 _ANY_PHONE = CODE_COUNT
 """A target that any phone satisfies. Added to a phone's code, it means any phone but that one."""
 _RIGHT_FROM, _WRONG_BELOW = 1.5, 0.7
 """On the experts' scale of 0 to 2."""
 _FORGIVEN_LOG_RATIO = 1.0
 """A learner's phone that sounds this much more like a near rival is no example of it, whatever its rating."""
+
+
+class _UnitColumns:
+    """The multilingual targets: the blank and each inventory's sounds, then English's with accepted units.
+
+    Only a T or D between vowels takes one of the last. If a tap satisfied both everywhere, the recogniser
+    would learn to hear every T and D as one.
+    """
+
+    def __init__(self, inventories: Sequence[PhoneInventory]) -> None:
+        english = inventory_of("en")
+        blocks = [*((each, each.taught) for each in inventories), (english, english.accepted)]
+        *offsets, self._lenient, _ = np.cumsum([0, *(len(each.symbols) for each, _ in blocks)]).tolist()
+        self._first = {each.language: offset for each, offset in zip(inventories, offsets, strict=True)}
+        rivals = (
+            (each.taught @ (each.rivalry >= Rivalry.FOREIGN).T > 0) * (1 - each.accepted)
+            for each, _ in blocks
+        )
+        self.targets = RecogniserTargets(np.hstack([units for _, units in blocks]), np.hstack([*rivals]))
+
+    def of(self, utterance: Utterance, segmentation: PhoneSegmentation) -> list[list[int]]:
+        inventory, codes = utterance.inventory, np.concatenate(segmentation.words)
+        sizes = [len(word) for word in segmentation.words]
+        columns = codes + self._first[inventory.language]
+        if utterance.is_english:
+            is_open = inventory.is_vowel[codes] | (codes == inventory.codes["R"])
+            is_inner = np.append(False, is_open[:-1]) & np.append(inventory.is_vowel[codes[1:]], False)
+            is_inner[np.cumsum(sizes) - sizes] = False
+            is_tapped = is_inner & np.isin(codes, inventory.to_codes("TD"))
+            columns[is_tapped] = codes[is_tapped] + self._lenient
+        return [word.tolist() for word in np.split(columns, np.cumsum(sizes)[:-1])]
 
 
 def train_multilingual(
@@ -46,28 +82,17 @@ def train_multilingual(
     rng, network = np.random.default_rng(SEED + bool(start)), RecogniserNetwork(len(UNITS))
     natives = [pair for pair in data if pair[0].is_native]
     inventories = [label_inventory(name) for name in sorted({each.inventory.language for each, _ in natives})]
-    # Column 0 is the blank, and each inventory's sounds follow.
-    offsets = np.cumsum([0, *(len(each.symbols) for each in inventories)])
-    first_column = {each.language: int(offset) for each, offset in zip(inventories, offsets, strict=False)}
+    columns = _UnitColumns(inventories)
     examples = [
-        _example(
-            utterance,
-            segmentation,
-            [
-                [first_column[utterance.inventory.language] + code for code in word]
-                for word in segmentation.words
-            ],
-            _share(utterance),
-        )
+        _example(utterance, segmentation, columns.of(utterance, segmentation), _share(utterance))
         for utterance, segmentation in natives
     ]
     if start:
         network.load_state_dict(start)
     else:
         network.standardise([examples[index].utterance for index in rng.permutation(len(examples))[:400]])
-    epochs, rate = (_FINAL_EPOCHS, 6e-4) if start else (_MULTILINGUAL_EPOCHS, 2e-3)
-    targets = np.hstack([each.taught for each in inventories])
-    fit_recogniser(network, examples, targets, epochs=epochs, rate=rate, rng=rng)
+    epochs, rate = (_FINAL_EPOCHS, 8e-4) if start else (_MULTILINGUAL_EPOCHS, 2e-3)
+    fit_recogniser(network, examples, columns.targets, epochs=epochs, rate=rate, rng=rng)
     return network
 
 
@@ -95,7 +120,11 @@ def train_english(
     )
     is_phone = (np.arange(CODE_COUNT) > 0)[:, None]
     identity = np.eye(CODE_COUNT, dtype=np.float32)
-    targets = np.hstack([identity, is_phone * (1 - identity)], dtype=np.float32)
+    is_near = inventory_of("en").rivalry[:CODE_COUNT, :CODE_COUNT].T == Rivalry.NEAR
+    targets = RecogniserTargets(
+        np.hstack([identity, is_phone * (1 - identity)], dtype=np.float32),
+        np.hstack([is_near, 0 * identity], dtype=np.float32),
+    )
     fit_recogniser(
         network, examples, targets, epochs=_ENGLISH_EPOCHS, rate=1e-3, rng=np.random.default_rng(seed)
     )

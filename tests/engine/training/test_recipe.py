@@ -57,14 +57,14 @@ def test_training_resumes_after_an_interruption_and_writes_weights_that_run(
     with subprocess.Popen(command(*options), stderr=subprocess.PIPE, text=True) as first:
         before = list(takewhile(lambda line: "English recognisers" not in line, first.stderr))
         first.kill()
-    losses = [float(line.split()[-1]) for line in before if " of 9: loss" in line]
+    losses = [float(line.split()[-1]) for line in before if " of 8: loss" in line]
     assert losses[3] < losses[0] / 2, before
     assert not output.exists()
 
     run = sayable(*options)
     assert run.returncode == 0, run.stderr
     assert "Resuming after “multilingual recogniser”" in run.stderr
-    assert " of 9: loss" not in run.stderr
+    assert " of 8: loss" not in run.stderr
     record = json.loads((output / "training.json").read_text())
     assert set(record["corpora"]) == set(ROWS)
     assert record["steps"]["phones"][0]["stage"] == "English speech"
