@@ -1,5 +1,6 @@
 // The recorder component: records or picks a file, uploads it, and retries a failed upload.
 
+import { keepInReach } from "./bottom-bar.js";
 import { _ } from "./messages.js";
 import { MicrophoneError, SILENT_DB, startCapture, unavailableReason } from "./microphone.js";
 import { deliver, drop, fileName, hold, keep, release, waitingFor } from "./outbox.js";
@@ -49,6 +50,7 @@ export class Recorder {
     });
     for (const button of root.querySelectorAll("button")) button.disabled = false;
     this.#showHelp(unavailableReason());
+    if (!root.closest("dialog")) keepInReach(this.#element("bar"));
     addEventListener("online", () => this.#sendAgain(0));
     waitingFor(user).then((takes) => {
       const last = takes.findLast((take) => take.key === key && isOwn(take));

@@ -1,5 +1,6 @@
 // Entry point of the review page. Shortcuts apply only while the word list has the focus, so typing is unaffected.
 
+import { keepInReach } from "./bottom-bar.js";
 import { audioLoader } from "./clips.js";
 import { play } from "./player.js";
 import { post, errorReporter } from "./requests.js";
@@ -129,3 +130,5 @@ for (const word of words) {
 const first = words.find(({ verdict }) => verdict.value !== "good") ?? words[0];
 // The top of the page says what the try counts for, and what the last save did.
 (first?.button ?? element("whole"))?.focus({ preventScroll: true });
+
+keepInReach(document.querySelector(".review-bar"));

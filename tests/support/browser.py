@@ -57,19 +57,28 @@ COLOUR_AND_SIZE = {
 """The rules whose outcome depends on the theme or on the window's width."""
 
 
+_CHECK = """async runOnly => {
+  for (let frame = 0; frame < 2; frame++) await new Promise(requestAnimationFrame);  // Bars have docked.
+  const { violations } = await axe.run({ runOnly, resultTypes: ["violations"], preload: false });
+  const faults = violations.map(({ id, nodes: [one] }) => `${id}: ${one.html} ${one.failureSummary}`);
+  if (document.documentElement.scrollWidth > innerWidth) faults.push("wider than the window");
+  const reserved = parseFloat(getComputedStyle(document.body).paddingBottom);
+  for (const element of document.querySelectorAll("body :is(div, p, form, nav, section):not(dialog *)")) {
+    const { position, bottom } = getComputedStyle(element);
+    const isFloating = position === "sticky" && bottom !== "auto";
+    if (isFloating || (position === "fixed" && element.offsetHeight > reserved)) {
+      faults.push(`the page leaves no room for the bar ${element.className}`);
+    }
+  }
+  return faults;
+}"""
+
+
 def accessibility_violations(page, rules=WCAG_22_AA):
-    """The page's axe-core violations, plus horizontal overflow."""
+    """The page's axe-core violations, horizontal overflow, and any bar that could hide a control."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE_SCRIPT)
-    return page.evaluate(
-        """async runOnly => {
-          const { violations } = await axe.run({ runOnly, resultTypes: ["violations"], preload: false });
-          const faults = violations.map(({ id, nodes: [one] }) => `${id}: ${one.html} ${one.failureSummary}`);
-          if (document.documentElement.scrollWidth > innerWidth) faults.push("wider than the window");
-          return faults;
-        }""",
-        rules,
-    )
+    return page.evaluate(_CHECK, rules)
 
 
 def tab_to(page, target):
