@@ -32,6 +32,7 @@ from app.web.lti import platform_routes as lti_platforms
 from app.web.lti import routes as lti
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
 from app.web.middleware.cross_origin import CrossOriginMiddleware
+from app.web.middleware.disk_reserve import DiskReserveMiddleware
 from app.web.middleware.request_logging import RequestLoggingMiddleware
 from app.web.middleware.security_headers import SecurityHeadersMiddleware
 from app.web.middleware.submissions import SubmissionMiddleware
@@ -108,6 +109,7 @@ def create_app(ctx: AppContext) -> FastAPI:
         mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(SubmissionMiddleware)
+    app.add_middleware(DiskReserveMiddleware)
     keep_uploads_in_memory()
     return app
 

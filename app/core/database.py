@@ -13,6 +13,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, InterfaceError, OperationalError
 from sqlalchemy.orm import DeclarativeBase, ORMExecuteState, Session, SessionTransaction, sessionmaker
 
+from app.core import disk
 from app.core.resources import MIGRATIONS
 from app.core.settings import Settings
 from engine.errors import SayableError
@@ -33,7 +34,10 @@ def open_database(settings: Settings) -> Iterator[sessionmaker[Session]]:
     try:
         if settings.database_url is None:
             settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        _migrate(engine)
+        with disk.reserve_lent(settings):
+            _migrate(engine)
+            with engine.connect() as pooled:  # While it is open, SQLite's side files keep their space.
+                pooled.execute(text("SELECT 1 FROM alembic_version"))
     except OSError as error:
         raise SayableError(f"Cannot use the data folder {settings.data_dir}: {error.strerror}.") from None
     except DatabaseError as error:

@@ -62,6 +62,7 @@ class Settings(BaseSettings):
     max_seconds: float = Field(default=Limits.max_seconds, gt=0, allow_inf_nan=False)
     max_megabytes: float = Field(default=Limits.max_megabytes, gt=0, allow_inf_nan=False)
     max_words: int = Field(default=Limits.max_words, gt=0)
+    learner_megabytes: float = Field(default=500, gt=0, allow_inf_nan=False)
 
     threads: int | None = Field(default=None, gt=0)
     workers: int = Field(default=2, gt=0)

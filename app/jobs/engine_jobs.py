@@ -18,6 +18,8 @@ from engine.result import Status
 _WITHOUT_REFERENCE = N_("Your teacher's recording could not be used, so this was scored without it.")
 _UNUSABLE: tuple[Status, ...] = ("unreadable", "too_long", "bad_text", "needs_reference")
 """Refusals that make no attempt: the learner sees an error, and nothing is stored."""
+STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=1024)
+"""Generous limits, so that stored audio still decodes if the upload limits are lowered."""
 
 
 class EngineJobs:
@@ -75,8 +77,9 @@ class EngineJobs:
         )
         return result, features, encode_for_playback(sound.samples())
 
-    def playback(self, upload: bytes) -> bytes:
-        return encode_for_playback(self._sound(upload).samples())
+    def playback(self, upload: bytes, *, is_stored: bool = False) -> bytes:
+        sound = LazyAudio(lambda: upload, STORED_LIMITS) if is_stored else self._sound(upload)
+        return encode_for_playback(sound.samples())
 
     def prepared(self, prompt: Prompt) -> PreparedItem:
         """The best available prepared item. Raises Refusal for an unusable reference."""

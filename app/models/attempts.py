@@ -69,8 +69,8 @@ class _RecordingColumns:
 class Upload(_RecordingColumns, Base):
     """An inbox row: a recording that awaits scoring, and becomes an attempt in one transaction.
 
-    The storage keys are fixed in advance, so a retry overwrites the same files. Its lease expires at
-    `due_at`, and `tries` counts how often it has been reclaimed.
+    The storage key is fixed in advance, so a retry overwrites the same file. Its lease expires at `due_at`,
+    and `tries` counts how often it has been reclaimed. Only an earlier release set `playback_key`.
     """
 
     __tablename__ = "inbox"
@@ -78,14 +78,17 @@ class Upload(_RecordingColumns, Base):
 
     content: Mapped[bytes]
     upload_key: Mapped[str]
-    playback_key: Mapped[str]
+    playback_key: Mapped[str | None]
     step_id: Mapped[int | None]
     due_at: Mapped[datetime]
     tries: Mapped[int] = mapped_column(default=0)
 
 
 class Attempt(_RecordingColumns, Base):
-    """One scored recording. Both storage keys are None if the audio was never kept or has been deleted.
+    """One scored recording. `upload_key` is None if the audio was never kept or has been deleted.
+
+    Few attempts have a `playback_key`, as playback is decoded on demand. `audio_bytes` is what the upload and
+    its accent features count towards the learner's limit.
 
     `status`, `overall`, `doubt` (the engine's uncertainty) and `model_version` are denormalised from the
     latest result.
@@ -100,6 +103,7 @@ class Attempt(_RecordingColumns, Base):
 
     upload_key: Mapped[str | None]
     playback_key: Mapped[str | None]
+    audio_bytes: Mapped[int] = mapped_column(default=0, server_default="0")
 
     status: Mapped[str]
     overall: Mapped[int | None]

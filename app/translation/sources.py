@@ -54,6 +54,7 @@ _LEARNERS_AMONG_THEM = (
 )
 # Most errors are raised for teachers and admins, so the modules whose texts reach a learner are named.
 _LEARNERS_MODULES = (
+    "app/core/disk.py",
     "app/core/errors.py",
     "app/core/storage/base.py",
     "app/core/translation/*",

@@ -3,6 +3,9 @@
 export const SILENT_DB = -120;
 
 const FORMATS = ["audio/webm;codecs=opus", "audio/ogg;codecs=opus", "audio/mp4", "audio/webm"];
+// Opus carries speech whole at this rate, well past the 8 kHz that is scored. AAC needs more.
+const OPUS_BITS_PER_SECOND = 40_000;
+const OTHER_BITS_PER_SECOND = 64_000;
 // This processing is tuned for calls, and removes the frication noise that tells "th" from "s".
 const UNFILTERED = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
 const ERROR_KINDS = {
@@ -76,8 +79,9 @@ class Capture {
     const { stream } = this;
     this.recorder?.stop();
     const mimeType = FORMATS.find((format) => MediaRecorder.isTypeSupported(format));
+    const audioBitsPerSecond = mimeType?.endsWith("opus") ? OPUS_BITS_PER_SECOND : OTHER_BITS_PER_SECOND;
     const chunks = [];
-    this.recorder = new MediaRecorder(stream, { mimeType, audioBitsPerSecond: 64_000 });
+    this.recorder = new MediaRecorder(stream, { mimeType, audioBitsPerSecond });
     this.recorder.addEventListener("dataavailable", ({ data }) => chunks.push(data));
     this.file = new Promise((resolve) => {
       this.recorder.addEventListener("stop", () => resolve(new Blob(chunks, { type: chunks[0]?.type })));

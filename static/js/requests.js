@@ -32,7 +32,7 @@ export async function request(url, as, options = {}) {
     permanent: response.status === 413 || response.status === 422,
     overridable: response.status === 409,
     retryAfter: Number(response.headers.get("Retry-After")) || 0,
-    outcomeUnknown: response.status === 502 || response.status === 504,
+    outcomeUnknown: [408, 502, 504].includes(response.status),
     body,
   });
 }

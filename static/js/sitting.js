@@ -12,7 +12,8 @@ attemptRecorder(panel, {
   onStart: () => result.replaceChildren(),
   onResponse: (html) => {
     result.innerHTML = html; // The server's own template.
-    if (isTimeUp || result.querySelector("[data-handed-in]")) location.assign(panel.dataset.onward);
+    const isDone = isTimeUp || result.querySelector("[data-handed-in]");
+    if (isDone && !result.querySelector("[data-no-room]")) location.assign(panel.dataset.onward);
     else result.scrollIntoView({ block: "center" });
   },
 });

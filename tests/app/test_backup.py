@@ -13,6 +13,7 @@ from app.cli import cli
 from app.core.database import alembic_config, database_url_of, open_database
 from app.core.settings import Settings
 from engine import SayableError
+from engine.api.audio import decode, encode_for_playback
 from tests.support.demo import copy_demo
 from tests.support.factories import store_attempt
 from tests.support.quick import QuickAssessor
@@ -65,7 +66,7 @@ def test_a_backup_during_use_restores_one_moment_whole(site, learner, tmp_path):
         field = "id" if name == "attempts" else "attempt_id"
         assert restored[name] == [row for row in rows if getattr(row, field, min(kept)) in kept], name
     keys = {key for attempt in restored["attempts"] for key in (attempt.upload_key, attempt.playback_key)}
-    assert recordings_in(tmp_path / "new") == {key: site.ctx.store.get(key) for key in keys}
+    assert recordings_in(tmp_path / "new") == {key: site.ctx.store.get(key) for key in keys if key}
 
 
 def test_a_school_moves_to_postgresql_and_s3_and_comes_back_equal(
@@ -91,7 +92,8 @@ def test_a_school_moves_to_postgresql_and_s3_and_comes_back_equal(
             learner, teacher = site.guest(), site.guest()
             learner.sign_in("learner1", password)
             assert learner.attempt(reading).address == "/attempts/501"
-            assert learner.get("/attempts/1/audio").content == recordings[rows["attempts"][0].playback_key]
+            played = encode_for_playback(decode(recordings[rows["attempts"][0].upload_key]))
+            assert learner.get("/attempts/1/audio").content == played
             teacher.sign_in("teacher", password)
             assert "Learner 2" in text_of(teacher.get("/teach/classes/1"))
     assert not (tmp_path / "unused").exists()

@@ -75,7 +75,7 @@ def test_an_upload_is_kept_before_it_is_scored_and_twins_make_one_attempt(site, 
     assert len({twin.result().address for twin in twins} - {None}) == 1
     assert {twin.result().status_code for twin in twins} == {200}
     ledger.assert_scored_once(reading, "the-same-id")
-    assert len(recordings(site)) == 2
+    assert len(recordings(site)) == 1
 
 
 def test_a_full_queue_answers_503_and_takes_the_recording_later(open_site, reading):

@@ -102,30 +102,84 @@ def test_each_limit_refuses_within_a_little_memory(tmp_path):
         assert cause in refusals[name.partition(".")[0]], name
 
 
-def test_large_uploads_take_turns_and_small_ones_always_pass():
+class Sender:
+    """A request whose body arrives as the test says. `status` is None while it is open."""
+
+    def __init__(self, limited, megabytes, path="/attempts"):
+        self._parts, self.status = asyncio.Queue(), None
+        kind = b"multipart/form-data" if path == "/attempts" else b"audio/wav"
+        headers = [(b"content-type", kind), (b"content-length", b"%d" % (megabytes * MEGABYTE))]
+        self.task = asyncio.create_task(
+            self._run(limited, {"type": "http", "path": path, "headers": headers})
+        )
+
+    async def _run(self, limited, scope):
+        try:
+            await limited(scope, self._parts.get, None)
+            self.status = 200
+        except HTTPException as refusal:
+            self.status = refusal.status_code
+
+    async def send(self, megabytes, *, last=False):
+        body = bytes(int(megabytes * MEGABYTE))
+        self._parts.put_nowait({"type": "http.request", "body": body, "more_body": not last})
+        for _ in range(10):
+            await asyncio.sleep(0)
+        return self.status
+
+
+def limited_app(scored=None):
+    async def app(_scope, receive, _send):
+        while (await receive())["more_body"]:
+            pass
+        if scored:
+            await scored.wait()
+
+    return BodyLimitMiddleware(app, Limits(max_megabytes=10))
+
+
+def test_an_upload_holds_only_what_it_has_sent_and_the_longest_silent_gives_way():
     async def scenario():
-        finish = asyncio.Event()
+        limited = limited_app()
+        idle = [Sender(limited, 10) for _ in range(5)]
+        assert [await each.send(0.1) for each in idle] == [None] * 5
+        assert await Sender(limited, 10).send(10, last=True) == 200
+        assert [await each.send(9) for each in idle[:2]] == [None, None]
+        assert await Sender(limited, 10).send(10, last=True) == 200
+        assert [each.status for each in idle] == [503, None, None, None, None]
+        assert await idle[1].send(0.9, last=True) == 200
 
-        async def app(_scope, receive, _send):
-            await receive()
-            await finish.wait()
+    asyncio.run(scenario())
 
-        async def upload(megabytes):
-            async def receive():
-                return {"type": "http.request", "body": b"", "more_body": True}
 
-            length = str(int(megabytes * MEGABYTE)).encode()
-            headers = [(b"content-type", b"multipart/form-data"), (b"content-length", length)]
-            try:
-                await limited({"type": "http", "headers": headers}, receive, None)
-            except HTTPException as refusal:
-                return refusal.status_code
-            return 200
+def test_whole_uploads_keep_their_room_while_they_are_scored_and_small_ones_always_pass():
+    async def scenario():
+        scored = asyncio.Event()
+        limited, senders = limited_app(scored), []
+        for megabytes in (10, 10, 10, 0.5, 11):
+            senders.append(Sender(limited, megabytes))
+            await senders[-1].send(megabytes, last=True)
+        scored.set()
+        await asyncio.gather(*(each.task for each in senders))
+        assert [each.status for each in senders] == [200, 200, 503, 200, 413]
+        assert await Sender(limited, 10).send(10, last=True) == 200
 
-        limited = BodyLimitMiddleware(app, Limits(max_megabytes=10))
-        together = asyncio.gather(*map(upload, (10, 10, 10, 0.5, 11)))
-        await asyncio.sleep(0)
-        finish.set()
-        return await together, await upload(10)
+    asyncio.run(scenario())
 
-    assert asyncio.run(scenario()) == ([200, 200, 503, 200, 413], 200)
+
+@pytest.mark.parametrize("path", ["/attempts", "/speech/recognition/conversation/cognitiveservices/v1"])
+@pytest.mark.parametrize(("bytes_every_ten_seconds", "status"), [(0, 408), (100, 408), (20_000, 200)])
+def test_a_stalled_or_trickling_upload_times_out_and_a_slow_one_arrives(
+    path, bytes_every_ten_seconds, status
+):
+    async def scenario():
+        clock = [0.0]
+        asyncio.get_running_loop().time = lambda: clock[0]
+        sender = Sender(limited_app(), 5, path)
+        await sender.send(2)
+        for _ in range(30):
+            clock[0] += 10
+            await sender.send(bytes_every_ten_seconds / MEGABYTE)
+        return await sender.send(0, last=True)
+
+    assert asyncio.run(scenario()) == status

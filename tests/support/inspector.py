@@ -31,7 +31,6 @@ class StorageInspector:
         for attempt in found:
             assert attempt.overall > 80
             assert self.store.get(attempt.upload_key) == recording.read_bytes()
-            assert self.store.get(attempt.playback_key).startswith(b"RIFF")
 
 
 @contextmanager

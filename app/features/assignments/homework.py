@@ -99,6 +99,11 @@ def admit(db: Session, learner: User, item_id: int | None, source: RecordingSour
     return task.timed_seconds if task else None
 
 
+def is_assigned(db: Session, learner: User, item_id: int) -> bool:
+    """Whether a recording of this item, made now, would count for homework or a test."""
+    return any(task.is_open for task in _tasks(db, learner.id, item_id))
+
+
 def hand_in(db: Session, attempt: Attempt) -> None:
     """Submit an attempt to each assignment that accepts it. An unscored attempt uses no try.
 

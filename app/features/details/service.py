@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy.orm import Session
 
 from app.core.errors import NotFound
+from app.features.attempts import playback
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice
 from app.features.references.waveform import Waveform, waveform_of
@@ -45,7 +46,7 @@ def compare(db: Session, ctx: AppContext, attempt: Attempt) -> ReferenceComparis
         alignment,
         reference,
         waveform_of(other, alignment.reference_words, margin=_MARGIN_SECONDS),
-        waveform_of(ctx.store.read(attempt.playback_key), alignment.attempt_words, margin=_MARGIN_SECONDS),
+        waveform_of(playback.audio_of(ctx, attempt), alignment.attempt_words, margin=_MARGIN_SECONDS),
     )
 
 

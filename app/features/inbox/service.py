@@ -1,8 +1,8 @@
 """The upload inbox, which turns each upload into exactly one attempt.
 
 A recording is committed to the inbox before it is scored. The request, a retry of it or the periodic task
-then deletes the row in the transaction that stores the attempt. Without consent there is no row: the audio
-stays in memory, and only the scores are stored.
+then deletes the row in the transaction that stores the attempt. Without consent, or past the learner's
+storage limit, there is no row: the audio stays in memory, and only the scores are stored.
 """
 
 import logging
@@ -16,13 +16,16 @@ from sqlalchemy import ColumnElement, delete, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, sessionmaker
 
+from app.core import disk
 from app.core.database import TRANSIENT_ERRORS, lock_for_writing
 from app.core.errors import Busy, NotFound, Unavailable
 from app.core.metrics import ATTEMPTS
 from app.core.storage import new_key
 from app.features.accent import stored_features
 from app.features.assignments import homework, sittings
+from app.features.attempts import playback as playbacks
 from app.features.attempts import service as attempts
+from app.features.attempts import space
 from app.features.consent import service as consent
 from app.features.drills import daily
 from app.jobs import file_deletion
@@ -35,7 +38,6 @@ from app.models.lessons import Item
 from app.models.prompt import Prompt
 from engine import Assessment
 from engine.api.accent import AccentFeatures
-from engine.api.audio import PLAYBACK_SUFFIX
 from engine.errors import Refusal, refused_result
 
 _log = logging.getLogger(__name__)
@@ -82,7 +84,9 @@ def submit(
             upload.timed_seconds = homework.admit(db, learner, prompt.item_id, upload.source)
             if ctx.scoring.is_full():
                 raise Busy
-            upload = _insert_or_reclaim(db, learner, upload)
+            disk.require_room(ctx.settings, len(content))
+            if _fits(db, ctx, learner, upload):
+                upload = _insert_or_reclaim(db, learner, upload)
             db.commit()
     if earlier:
         playback = None if earlier.has_audio else ctx.scoring.run(EngineJobs.playback, content)
@@ -145,12 +149,21 @@ def _is_browser_format(content: bytes) -> bool:
     return content[:4] in (b"\x1aE\xdf\xa3", b"OggS") or content[4:8] == b"ftyp"
 
 
+def _fits(db: Session, ctx: DataContext, learner: User, upload: Upload) -> bool:
+    """Whether the learner's storage limit has room for this recording."""
+    needed = space.used_bytes(db, learner.id, except_client_id=upload.client_id) + len(upload.content)
+    if needed <= space.allowed_bytes(ctx.settings, is_assigned=False):
+        return True
+    is_assigned = upload.item_id is not None and homework.is_assigned(db, learner, upload.item_id)
+    return needed <= space.allowed_bytes(ctx.settings, is_assigned=is_assigned)
+
+
 def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
     """Insert the inbox row, or reclaim an earlier try's. Without consent, `upload` is returned unsaved."""
     lock_for_writing(db, shared=True)
     if not consent.keeps_audio(db, learner):
         return upload
-    upload.upload_key, upload.playback_key = new_key("uploads"), new_key("playback", PLAYBACK_SUFFIX)
+    upload.upload_key = new_key("uploads")
     upload.due_at = now() + _LEASE
     try:
         db.add(upload)
@@ -191,11 +204,9 @@ def _store_attempt(
 ) -> SubmittedAttempt:
     if upload.id:
         ctx.store.put(upload.upload_key, upload.content)
-        if playback:
-            ctx.store.put(upload.playback_key, playback)
     try:
         with ctx.transactions.begin() as db:
-            attempt = _new_attempt(db, ctx, upload, result, features, has_playback=playback is not None)
+            attempt = _new_attempt(db, ctx, upload, result, features)
     except IntegrityError:  # A duplicate request has stored this attempt already, or the learner is deleted.
         with ctx.transactions.begin() as db:
             duplicate = attempts.find_by_client_id(db, upload.learner_id, upload.client_id)
@@ -208,17 +219,13 @@ def _store_attempt(
             raise NotFound from None
         return SubmittedAttempt(duplicate, None if duplicate.has_audio else playback)
     ATTEMPTS.labels(result.status).inc()
+    if attempt.upload_key and playback:
+        playbacks.remember(attempt.upload_key, playback)
     return SubmittedAttempt(attempt, None if attempt.has_audio else playback)
 
 
 def _new_attempt(
-    db: Session,
-    ctx: DataContext,
-    upload: Upload,
-    result: Assessment,
-    features: AccentFeatures | None,
-    *,
-    has_playback: bool,
+    db: Session, ctx: DataContext, upload: Upload, result: Assessment, features: AccentFeatures | None
 ) -> Attempt:
     result = stored_features.relabel_for_learner_group(db, upload.learner_id, result, features)
     attempt = Attempt(
@@ -232,16 +239,19 @@ def _new_attempt(
     # A withdrawal of consent empties the inbox under this lock, so none misses this recording.
     lock_for_writing(db, shared=True)
     if db.connection().scalar(delete(Upload).where(Upload.id == upload.id).returning(Upload.id)):
-        attempt.upload_key = upload.upload_key
-        attempt.playback_key = upload.playback_key if has_playback else None
-    else:
-        file_deletion.remove_after_commit(db, ctx, [upload.upload_key, upload.playback_key])
+        attempt.upload_key, attempt.audio_bytes = upload.upload_key, len(upload.content)
+    unused = [upload.playback_key, None if attempt.has_audio else upload.upload_key]
+    file_deletion.remove_after_commit(db, ctx, unused)
+    row = stored_features.to_row(0, features) if attempt.has_audio and features else None
+    if row:
+        attempt.audio_bytes += len(row.trace)
     if attempt.item_id:
         still_there = select(Item.id).filter_by(id=attempt.item_id).with_for_update(read=True)
         attempt.item_id = db.scalar(still_there)
     store_attempt(db, attempt, result)
-    if attempt.has_audio and features:
-        db.add(stored_features.to_row(attempt.id, features))
+    if row:
+        row.attempt_id = attempt.id
+        db.add(row)
     if attempt.is_held:
         sittings.give_back_wait(db, upload.learner_id, upload.created_at)
     elif upload.step_id:

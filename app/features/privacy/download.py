@@ -15,7 +15,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Table, false, func, or_, select
 from sqlalchemy.orm import Session
 
-from app.core.storage import Store
+from app.core.errors import Unavailable
+from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
 from app.models import audit
 from app.models.accounts import User
 from app.models.admin import AuditEntry
@@ -24,6 +26,7 @@ from app.models.base import Base
 from app.models.privacy import ReferenceFile
 from app.models.review import Review
 from engine.api.audio import PLAYBACK_SUFFIX
+from engine.errors import Refusal
 
 # Password and token hashes, and storage keys, some of which are other people's.
 _EXCLUDED_COLUMNS = re.compile(r".*_hash|.*_key|takes")
@@ -44,7 +47,7 @@ teaching/     references and spoken comments that this person recorded as a teac
 """
 
 
-def archive(db: Session, store: Store, actor: User, person: User) -> Iterator[bytes]:
+def archive(db: Session, ctx: AppContext, actor: User, person: User) -> Iterator[bytes]:
     """Read the database now, and stream the ZIP with one recording in memory at a time."""
     # Until a test is released, its learner gets the recordings but not the results.
     is_held = Attempt.is_held if actor.id == person.id else false()
@@ -52,7 +55,7 @@ def archive(db: Session, store: Store, actor: User, person: User) -> Iterator[by
     data = json.dumps(_rows(db, person, held), ensure_ascii=False, indent=1, default=_json_default)
     keys = _files(db, person, held)
     audit.record(db, actor, audit.Action.export, "All of a person's data.", about=person)
-    return _stream_zip(store, {"README.txt": _README, "data.json": data}, keys)
+    return _stream_zip(ctx, {"README.txt": _README, "data.json": data}, keys)
 
 
 def _rows(db: Session, person: User, held: Collection[int]) -> dict[str, list[dict[str, Any]]]:
@@ -89,8 +92,9 @@ def _ownership_filters(table: Table, person: User) -> list[ColumnElement[bool]]:
 def _files(db: Session, person: User, held: Collection[int]) -> dict[str, str]:
     """Storage keys by their name in the ZIP. The names of originals have no extension yet."""
     is_theirs = Attempt.learner_id == person.id
+    playable = func.coalesce(Attempt.playback_key, Attempt.upload_key)
     kinds = {
-        f"recordings/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, Attempt.playback_key).where(is_theirs),
+        f"recordings/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, playable).where(is_theirs),
         "originals/{}": select(Attempt.id, Attempt.upload_key).where(is_theirs),
         f"comments/{{}}{PLAYBACK_SUFFIX}": select(Attempt.id, Review.spoken_key)
         .join(Review)
@@ -126,13 +130,23 @@ class _ZipStream(io.RawIOBase):
         return bytes(written)
 
 
-def _stream_zip(store: Store, texts: dict[str, str], keys: dict[str, str]) -> Iterator[bytes]:
+def _content(ctx: AppContext, name: str, key: str) -> bytes | None:
+    stored = ctx.store.get(key)
+    if stored and name.startswith("recordings/") and key.startswith("uploads/"):
+        try:
+            return ctx.scoring.run(EngineJobs.playback, stored, is_stored=True)
+        except (Refusal, Unavailable):  # The download has begun, and its original is in it.
+            return None
+    return stored
+
+
+def _stream_zip(ctx: AppContext, texts: dict[str, str], keys: dict[str, str]) -> Iterator[bytes]:
     pipe = _ZipStream()
     with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zipped:
         for name, text in texts.items():
             zipped.writestr(name, text)
         for name, key in keys.items():
-            if sound := store.get(key):
+            if sound := _content(ctx, name, key):
                 endings = (ending for mark, ending in _SIGNATURES.items() if mark in sound[:8])
                 zipped.writestr(name if "." in name else name + next(endings, ".bin"), sound)
                 yield pipe.drain()

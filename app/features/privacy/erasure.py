@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from sqlalchemy import ColumnElement, Text, cast, delete, func, or_, select, update
 from sqlalchemy.orm import Session
 
+from app.core import disk
 from app.core.database import after_commit, lock_for_writing, truncate_wal
 from app.core.storage import StoreFailure
 from app.features.accent import groups, training
@@ -31,6 +32,8 @@ def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int
     ids = db.scalars(
         select(Attempt.id).where(Attempt.has_audio, *which).order_by(Attempt.id).limit(limit)
     ).all()
+    if ids and disk.is_low(ctx.settings):
+        _delete_files_now(db, ctx, ids)
     changed: set[int] = set()
     for start in range(0, len(ids), _BATCH_SIZE):
         changed |= _remove_attempts(db, ctx, ids[start : start + _BATCH_SIZE])
@@ -74,6 +77,15 @@ def drop_stale_items(ctx: DataContext) -> bool:
                 for file_name in stored:
                     ctx.store.delete(f"{item_cache.FOLDER}/{name}/{file_name}")
     return False
+
+
+def _delete_files_now(db: Session, ctx: DataContext, ids: Sequence[int]) -> None:
+    """Make room for the transaction itself, which logs every row that it overwrites."""
+    for start in range(0, len(ids), _BATCH_SIZE):
+        these = Attempt.id.in_(ids[start : start + _BATCH_SIZE])
+        for keys in db.execute(select(Attempt.upload_key, Attempt.playback_key).where(these)):
+            for key in filter(None, keys):
+                ctx.store.delete(key)
 
 
 def _remove_attempts(db: Session, ctx: AppContext, ids: Sequence[int]) -> set[int]:

@@ -10,6 +10,7 @@ from app.core.errors import Forbidden, Invalid, NotFound
 from app.features.accent import groups, training
 from app.features.accounts import passwords, submissions
 from app.features.accounts import service as accounts
+from app.features.attempts import space
 from app.features.classes import service as classes
 from app.features.consent import policy
 from app.features.consent import service as consent
@@ -31,11 +32,15 @@ _MAX_NAME_LENGTH = 80
 class StoredDataCounts:
     attempts: int
     recordings: int
+    practice_recordings: int
+    megabytes: float
 
 
 def stored_data_counts(db: Session, person: User) -> StoredDataCounts:
-    counts = select(func.count(Attempt.id), func.count(Attempt.upload_key))
-    return StoredDataCounts(*db.execute(counts.where(Attempt.learner_id == person.id)).one())
+    kept = func.count(Attempt.upload_key)
+    counts = select(func.count(Attempt.id), kept, kept.filter(space.is_practice()))
+    attempts, recordings, practice = db.execute(counts.where(Attempt.learner_id == person.id)).one()
+    return StoredDataCounts(attempts, recordings, practice, space.used_bytes(db, person.id) / space.MEGABYTE)
 
 
 def get_managed_learner(db: Session, teacher: User, learner_id: int) -> User:
@@ -120,6 +125,13 @@ def delete_recordings(db: Session, ctx: AppContext, actor: User, *people: User) 
             audit.record(db, actor, audit.Action.deletion, f"Recordings: {count}. Scores kept.", about=person)
     inbox.discard(db, ctx, [person.id for person in people])
     erasure.remove(db, ctx, Attempt.learner_id.in_(person.id for person in people))
+
+
+def delete_practice_recordings(db: Session, ctx: AppContext, learner: User) -> None:
+    """Make room under a learner's storage limit, and keep every recording that a teacher relies on."""
+    if count := erasure.remove(db, ctx, Attempt.learner_id == learner.id, space.is_practice()):
+        summary = f"Practice recordings: {count}. Scores kept."
+        audit.record(db, learner, audit.Action.deletion, summary, about=learner)
 
 
 def confirm_password(user: User, typed: str) -> None:

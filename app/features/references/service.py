@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
+from sqlalchemy import update
 from sqlalchemy.orm import Session
 
+from app.core.database import after_rollback
 from app.core.errors import Invalid, NeedsConfirmation, NotFound
+from app.features.attempts import playback
 from app.features.lessons import service as lessons
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
@@ -103,7 +106,7 @@ def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
 def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_good: bool | None) -> None:
     """Make an attempt a good or a poor example of its item, or with None neither."""
     item = markable_item(db, teacher, attempt)
-    if item is None or attempt.upload_key is None or attempt.playback_key is None:
+    if item is None or attempt.upload_key is None:
         raise Invalid(
             "Only a scored attempt at one of your items, as it now reads, can be an example. "
             "Its recording must have been kept."
@@ -118,11 +121,12 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
     _check_example_limit(item, is_good=is_good)
     recording = ExampleRecording(
         upload_key=attempt.upload_key,
-        playback_key=attempt.playback_key,
+        playback_key=attempt.playback_key or _store_playback(db, ctx, attempt),
         is_good=is_good,
         attempt_id=attempt.id,
     )
     warnings = _prepare_single(ctx.scoring, item, recording).warnings if is_good else ()
+    _link_playback(db, attempt, recording.playback_key)
     if earlier:
         earlier.is_good, earlier.warnings = is_good, list(warnings)
         ctx.preparations.ensure_all([item])
@@ -135,6 +139,21 @@ def resume_preparing(ctx: AppContext) -> bool:
     with ctx.transactions() as db:
         ctx.preparations.ensure_all(lessons.items_with_examples(db))
     return False
+
+
+def _store_playback(db: Session, ctx: AppContext, attempt: Attempt) -> str:
+    """Store a playback copy, which every example has, and return its key."""
+    key = ctx.store.add("playback", playback.audio_of(ctx, attempt), PLAYBACK_SUFFIX)
+    after_rollback(db, lambda: ctx.store.delete(key))
+    return key
+
+
+def _link_playback(db: Session, attempt: Attempt, key: str) -> None:
+    """Name the copy in the attempt's row, so that it is erased with the recording."""
+    is_unchanged = Attempt.playback_key.is_not_distinct_from(attempt.playback_key)
+    link = update(Attempt).where(Attempt.id == attempt.id, Attempt.has_audio, is_unchanged)
+    if db.scalar(link.values(playback_key=key).returning(Attempt.id)) is None:
+        raise Invalid("This recording has just been changed or deleted. Open its page again.")
 
 
 def _check_example_limit(item: Item, *, is_good: bool) -> None:

@@ -5,15 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine import Limits, WordTiming
+from app.jobs.engine_jobs import STORED_LIMITS
+from engine import WordTiming
 from engine.api.audio import SAMPLE_RATE, decode
 from engine.result import Seconds
 
 _PIXELS_PER_SECOND = 260
 """Makes a short syllable wide enough for its label, and for a touch target."""
 _BARS_PER_SECOND = 100
-_STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=200)
-"""Generous limits, so that stored audio still decodes if the upload limits are lowered."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Waveform:
 
 def waveform_of(audio: bytes, words: Sequence[WordTiming], *, margin: Seconds) -> Waveform:
     """The peak envelope of the words plus `margin` seconds, without leading and trailing silence."""
-    samples = decode(audio, _STORED_LIMITS)
+    samples = decode(audio, STORED_LIMITS)
     start = round(max(0.0, words[0].start - margin), 2)
     end = min(100 * len(samples) // SAMPLE_RATE / 100, round(words[-1].end + margin, 2))
     shown = np.abs(samples[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)])

@@ -6,10 +6,13 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
 
+from app.core.database import release_connection
 from app.core.errors import Invalid
 from app.features.assignments import homework, sittings
+from app.features.attempts import playback as playbacks
 from app.features.attempts import service as attempts
 from app.features.attempts.results import effective_result
+from app.features.consent import service as consent
 from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice, prompts
@@ -22,7 +25,7 @@ from app.jobs.model_voices import is_robotic
 from app.models.accounts import User
 from app.models.attempts import Attempt, RecordingSource
 from app.web.practice.target import Target, UntestedTarget
-from app.web.shared.audio import audio_response
+from app.web.shared.audio import ranged_audio
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
 from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
@@ -142,9 +145,16 @@ def create_attempt(
         ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id, source=source
     )
     attempt = submitted.attempt
+    is_out_of_room = not attempt.has_audio and consent.keeps_audio(db, user)
     if attempt.is_held:
         is_handed_in = homework.is_handed_in(db, attempt)
-        return render(request, "homework/held.html", attempt=attempt, is_handed_in=is_handed_in)
+        return render(
+            request,
+            "homework/held.html",
+            attempt=attempt,
+            is_handed_in=is_handed_in,
+            is_out_of_room=is_out_of_room,
+        )
     return render(
         request,
         "practice/feedback.html",
@@ -152,6 +162,7 @@ def create_attempt(
         prompt=attempt.prompt,
         last=last,
         attempt=attempt,
+        is_out_of_room=is_out_of_room,
         playback=submitted.playback and base64.b64encode(submitted.playback).decode(),
         task=homework.task_for(db, user, attempt.item_id) if attempt.item_id else None,
         word_alone=target.word is not None,
@@ -202,5 +213,9 @@ def attempt_page(request: Request, db: Database, user: CurrentUser, attempt_id: 
 
 
 @router.get("/attempts/{attempt_id}/audio")
-def attempt_audio(request: Request, db: Database, user: CurrentUser, attempt_id: PathId) -> Response:
-    return audio_response(request, attempts.get(db, user, attempt_id).playback_key)
+def attempt_audio(
+    request: Request, db: Database, ctx: Context, user: CurrentUser, attempt_id: PathId
+) -> Response:
+    attempt = attempts.get(db, user, attempt_id)
+    release_connection(db)
+    return ranged_audio(request, playbacks.audio_of(ctx, attempt))

@@ -46,7 +46,7 @@ def _page(request: Request, db: Database, name: str, person: User, **extra: Any)
 
 def _download(request: Request, db: Database, actor: User, person: User) -> Response:
     return StreamingResponse(
-        download.archive(db, context_of(request).store, actor, person),
+        download.archive(db, context_of(request), actor, person),
         media_type="application/zip",
         headers={"Content-Disposition": f'attachment; filename="sayable-data-{person.id}.zip"'},
     )
@@ -69,8 +69,13 @@ def download_own(request: Request, db: Database, user: CurrentUser) -> Response:
 
 
 @router.post("/privacy/recordings/delete")
-def delete_own_recordings(db: Database, ctx: Context, user: CurrentUser) -> Response:
-    privacy.delete_recordings(db, ctx, user, user)
+def delete_own_recordings(
+    db: Database, ctx: Context, user: CurrentUser, only_practice: Annotated[bool, Form()] = False
+) -> Response:
+    if only_practice:
+        privacy.delete_practice_recordings(db, ctx, user)
+    else:
+        privacy.delete_recordings(db, ctx, user, user)
     return see_other("/privacy?done=deleted")
 
 

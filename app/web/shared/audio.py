@@ -11,8 +11,13 @@ _SINGLE_RANGE = re.compile(r"bytes=(?=-?[0-9])([0-9]{0,12})-([0-9]{0,12})")
 
 
 def audio_response(request: Request, key: str | None) -> Response:
-    """A stored playback file. Safari needs single byte ranges; any other Range header gets the whole file."""
-    content, headers = context_of(request).store.read(key), {"Accept-Ranges": "bytes"}
+    """A stored playback file."""
+    return ranged_audio(request, context_of(request).store.read(key))
+
+
+def ranged_audio(request: Request, content: bytes) -> Response:
+    """Safari needs single byte ranges. Any other Range header gets the whole file."""
+    headers = {"Accept-Ranges": "bytes"}
     byte_range = _SINGLE_RANGE.fullmatch(request.headers.get("range", ""))
     if byte_range is None:
         return Response(content, 200, headers, PLAYBACK_TYPE)
