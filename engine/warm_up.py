@@ -1,0 +1,22 @@
+"""Loads and compiles all that an attempt needs, so that no learner waits for it."""
+
+from dataclasses import replace
+
+from engine.assessor import Assessor
+from engine.audio.playback import encode_wav
+from engine.synthesis.voices import synthesise_script_timed
+
+_TEXT = "Seven happy children open the window."
+
+
+def warm_up(assessor: Assessor) -> None:
+    """Prepare an item and assess a reading of it with all four scorers, on eSpeak NG's speech.
+
+    This loads the dictionary, the libraries that are imported late, and numba's kernels. The first call
+    after an install compiles those, and later processes find them on the disk. It needs no Piper voice.
+    """
+    script = assessor.pipeline.read(_TEXT, "en", None, ())
+    sound = encode_wav(synthesise_script_timed(script, 0)[0])
+    # Without the phone scorer, preparation matches the voice with itself and adds no Piper examples.
+    item = replace(assessor._preparer, phones=None).prepare(script, [sound])
+    assessor.pipeline.assess(sound, item, accent_features=True)
