@@ -46,7 +46,7 @@ class ModelAudio:
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
         try:
-            return synthesise_script(script, voice=voice, slow=slow, models=self._models)
+            return synthesise_script(script, voice=voice, slow=slow, models=self._models, keep_loaded=True)
         except MissingVoice as error:
             _log.error("%s", error)
             raise Refusal("needs_reference", _NO_VOICE) from None

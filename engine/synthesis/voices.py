@@ -1,8 +1,6 @@
 """Speech synthesis in a child process, with Piper where it has a voice and otherwise eSpeak NG."""
 
 import json
-import subprocess
-import sys
 import tempfile
 import unicodedata
 from collections.abc import Sequence
@@ -18,6 +16,7 @@ from engine.downloads import ModelFolder
 from engine.errors import ModelError, Refusal
 from engine.limits import Limits
 from engine.result import Seconds
+from engine.synthesis.processes import LOADED_VOICE, SpeechRequest, speak_once
 from engine.text.languages import espeak_voice, is_british, normalise_tag
 from engine.text.script import Script
 
@@ -32,10 +31,6 @@ _SLOW_STRETCH = 1.5
 _PEAK = 0.9
 _MARGIN_SAMPLES = SAMPLE_RATE * 15 // 100
 """Silence either side, as some players swallow a sound's first moment."""
-_START_SECONDS = 60.0
-_SECONDS_PER_CHARACTER = 0.5
-"""Many times what a busy server needs, so that only a voice that hangs runs out of time."""
-_CHILD = Path(__file__).with_name("voices_child.py")
 _SPOKEN_LIMITS = Limits(max_seconds=1800, max_megabytes=200)
 
 TimedSpeech: TypeAlias = tuple[Samples, list[tuple[str, Seconds]]]
@@ -72,15 +67,21 @@ def synthesise(
 
 
 def synthesise_script(
-    script: Script, *, voice: str | None = None, slow: bool = False, models: ModelFolder
+    script: Script,
+    *,
+    voice: str | None = None,
+    slow: bool = False,
+    models: ModelFolder,
+    keep_loaded: bool = False,
 ) -> Samples:
     """As `synthesise`, with numbers written out and each fixed pronunciation kept.
 
-    eSpeak NG does not keep those of English.
+    eSpeak NG does not keep those of English. With `keep_loaded`, a Piper voice stays in memory for two
+    minutes, as loading it takes several times as long as a sentence.
     """
     chosen = _chosen_voice(script.language, voice)
     text = script.phonetic if chosen in _PIPER else _for_espeak(script)
-    return _speak([text], chosen, _SLOW_STRETCH if slow else 1.0, models)[0][0]
+    return _speak([text], chosen, _SLOW_STRETCH if slow else 1.0, models, keep_loaded=keep_loaded)[0][0]
 
 
 def synthesise_many(
@@ -121,18 +122,16 @@ def _for_espeak(script: Script) -> str:
     return script.espeak_input or _plain(script.spoken)
 
 
-def _speak(texts: Sequence[str], voice: str, stretch: float, models: ModelFolder | None) -> list[TimedSpeech]:
+def _speak(
+    texts: Sequence[str], voice: str, stretch: float, models: ModelFolder | None, *, keep_loaded: bool = False
+) -> list[TimedSpeech]:
     if not texts:
         return []
-    request = {
-        "voice": voice,
-        "piper_model": str(models.voice(voice)) if models and voice in _PIPER else None,
-        "stretch": stretch,
-        "texts": texts,
-    }
-    timeout = _START_SECONDS + _SECONDS_PER_CHARACTER * sum(map(len, texts))
+    piper_model = str(models.voice(voice)) if models and voice in _PIPER else None
+    # eSpeak NG starts quickly, and a process that was kept would speak differently after other texts.
+    speak = LOADED_VOICE.speak if keep_loaded and piper_model else speak_once
     with tempfile.TemporaryDirectory(prefix="sayable-voice-") as folder:
-        _run_child(json.dumps(request | {"folder": folder}), voice, timeout)
+        speak(SpeechRequest(voice, piper_model, stretch, list(texts), folder))
         stems = (Path(folder) / str(index) for index in range(len(texts)))
         return [
             (_load_normalised(stem.with_suffix(".wav")), _phonemes(stem.with_suffix(".json")))
@@ -166,21 +165,6 @@ def _plain(text: str) -> str:
 
 def _nothing_to_say() -> Refusal:
     return Refusal("bad_text", "This text has no words that the voice can say. Type a word or a sentence.")
-
-
-def _run_child(request: str, voice: str, timeout: float) -> None:
-    command = [sys.executable, "-P", str(_CHILD)]
-    try:
-        child = subprocess.run(command, input=request.encode(), capture_output=True, timeout=timeout)
-    except subprocess.TimeoutExpired as error:
-        raise ModelError(f"The voice {voice} did not finish in {timeout:.0f} seconds. Try again.") from error
-    except OSError as error:
-        raise ModelError(f"The voice {voice} could not be started: {error.strerror}.") from error
-    if child.returncode:
-        cause = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise ModelError(
-            f"The voice {voice} failed: {cause or 'it was stopped, perhaps for lack of memory'}."
-        )
 
 
 def _load_normalised(path: Path) -> Samples:

@@ -1,4 +1,4 @@
-"""The process in which a voice speaks: a JSON request on standard input, two files for each text.
+"""The process in which a voice speaks: a line of JSON for each request, two files for each text.
 
 The files are the sound (WAV) and the phonemes' start times (JSON, empty for Piper).
 It is run as a script and imports nothing of the engine, so it starts quickly and stays small.
@@ -7,13 +7,12 @@ It is run as a script and imports nothing of the engine, so it starts quickly an
 import ctypes
 import json
 import re
+import signal
 import sys
 import wave
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from pathlib import Path
-
-import numpy as np
 
 _SEED = 1
 
@@ -26,41 +25,42 @@ class Piper:
     """Memory grows with the length of what is spoken in one go."""
     _PAUSE_SECONDS = 0.25
 
-    def __init__(self, model: str, stretch: float) -> None:
+    def __init__(self, model: str) -> None:
         import onnxruntime
         from piper import PiperConfig, PiperVoice
 
-        self._stretch = stretch
-        self._most_phonemes = round(self._MOST_PHONEMES / stretch)
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
         options.enable_cpu_mem_arena = False
+        # Optimising the graph triples the time to load it, and the voice speaks no faster.
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
         config = PiperConfig.from_dict(json.loads(Path(f"{model}.json").read_bytes()))
         self._voice = PiperVoice(session=onnxruntime.InferenceSession(model, options), config=config)
         self.sample_rate = config.sample_rate
         self.phonemes: list[tuple[str, float]] = []
 
-    def speak(self, text: str) -> Iterator[bytes]:
+    def speak(self, text: str, stretch: float) -> Iterator[bytes]:
+        import numpy as np
         from piper import SynthesisConfig
 
-        for index, phonemes in enumerate(self._phrases(text)):
+        for index, phonemes in enumerate(self._phrases(text, round(self._MOST_PHONEMES / stretch))):
             if index:
-                yield bytes(2 * round(self._PAUSE_SECONDS * self._stretch * self.sample_rate))
-            stretch = self._stretch * (self._SHORT_STRETCH if len(phonemes) <= self._SHORT_PHONEMES else 1)
+                yield bytes(2 * round(self._PAUSE_SECONDS * stretch * self.sample_rate))
+            scale = stretch * (self._SHORT_STRETCH if len(phonemes) <= self._SHORT_PHONEMES else 1)
             # Without its noise a voice is clearer, and says a text the same way every time.
-            config = SynthesisConfig(length_scale=stretch, noise_scale=0.0, noise_w_scale=0.0)
+            config = SynthesisConfig(length_scale=scale, noise_scale=0.0, noise_w_scale=0.0)
             sound = np.asarray(
                 self._voice.phoneme_ids_to_audio(self._voice.phonemes_to_ids(phonemes), config)
             )
             yield (sound * (32_000 / max(np.abs(sound).max(), 1e-3))).astype(np.int16).tobytes()
 
-    def _phrases(self, text: str) -> Iterator[list[str]]:
+    def _phrases(self, text: str, most_phonemes: int) -> Iterator[list[str]]:
         """Each sentence's phonemes, with a long one split at a comma, or else between words."""
         ended = f"{text}." if text[-1].isalnum() or text[-1] == "]" else text
         # Piper drops a mark that follows [[phonemes]], and the pause or the falling pitch with it.
         for sentence in self._voice.phonemize(re.sub(r"\]\]([.,;:?!])", r"\1]]", ended)):
-            while len(sentence) > self._most_phonemes:
-                head = "".join(phoneme[0] for phoneme in sentence[: self._most_phonemes])
+            while len(sentence) > most_phonemes:
+                head = "".join(phoneme[0] for phoneme in sentence[:most_phonemes])
                 cut = max(map(head.rfind, ",;:")) + 1 or head.rfind(" ") + 1 or len(head)
                 yield sentence[:cut]
                 sentence = sentence[cut:]
@@ -92,7 +92,7 @@ class Espeak:
     """Phoneme names may be given in double square brackets."""
     _Receiver = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_int, ctypes.POINTER(EspeakEvent))
 
-    def __init__(self, voice: str, stretch: float) -> None:
+    def __init__(self, voice: str) -> None:
         import espeakng_loader
 
         self._library = ctypes.CDLL(espeakng_loader.get_library_path())
@@ -101,13 +101,13 @@ class Espeak:
         self.sample_rate = self._library.espeak_Initialize(self._SYNCHRONOUS, 0, data, options)
         if self.sample_rate <= 0 or self._library.espeak_SetVoiceByName(voice.encode()):
             sys.exit("eSpeak NG cannot load it; reinstall espeakng-loader")
-        self._library.espeak_SetParameter(self._RATE_PARAMETER, round(self._WORDS_A_MINUTE / stretch), 0)
         self._pieces: list[bytes] = []
         self.phonemes: list[tuple[str, float]] = []
         self._receiver = self._Receiver(self._receive)
         self._library.espeak_SetSynthCallback(self._receiver)
 
-    def speak(self, text: str) -> Iterator[bytes]:
+    def speak(self, text: str, stretch: float) -> Iterator[bytes]:
+        self._library.espeak_SetParameter(self._RATE_PARAMETER, round(self._WORDS_A_MINUTE / stretch), 0)
         self._pieces.clear()
         self.phonemes.clear()
         self._library.espeak_ng_SetRandSeed(ctypes.c_long(_SEED))
@@ -130,15 +130,18 @@ class Espeak:
 
 
 def main() -> None:
-    request = json.load(sys.stdin)
-    model, stretch = request["piper_model"], request["stretch"]
-    voice = Piper(model, stretch) if model else Espeak(request["voice"], stretch)
-    for index, text in enumerate(request["texts"]):
-        stem = Path(request["folder"]) / str(index)
-        with wave.open(f"{stem}.wav", "wb") as file:
-            file.setparams((1, 2, voice.sample_rate, 0, "NONE", ""))
-            file.writeframes(b"".join(voice.speak(text)))
-        stem.with_suffix(".json").write_text(json.dumps(voice.phonemes))
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # It ends when its parent closes the pipe.
+    voice: Piper | Espeak | None = None
+    for request in map(json.loads, sys.stdin.buffer):
+        model = request["piper_model"]
+        voice = voice or (Piper(model) if model else Espeak(request["voice"]))
+        for index, text in enumerate(request["texts"]):
+            stem = Path(request["folder"]) / str(index)
+            with wave.open(f"{stem}.wav", "wb") as file:
+                file.setparams((1, 2, voice.sample_rate, 0, "NONE", ""))
+                file.writeframes(b"".join(voice.speak(text, request["stretch"])))
+            stem.with_suffix(".json").write_text(json.dumps(voice.phonemes))
+        print("spoken", flush=True)
 
 
 if __name__ == "__main__":

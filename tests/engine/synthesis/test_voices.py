@@ -7,7 +7,7 @@ import pytest
 from engine.audio.pitch import track_pitch
 from engine.downloads import ModelFolder
 from engine.errors import ModelError, Refusal
-from engine.synthesis import voices
+from engine.synthesis import processes, voices
 from engine.synthesis.voices import (
     synthesise,
     synthesise_many,
@@ -64,6 +64,13 @@ def test_piper_keeps_a_fixed_pronunciation(speech, models):
     assert synthesise_script(script, models=models) == pytest.approx(speech("red, please"), abs=1e-4)
 
 
+def test_a_voice_that_is_kept_loaded_speaks_as_a_new_one_does(speech, models):
+    synthesise_script(read_text("another text"), slow=True, models=models, keep_loaded=True)
+    again = synthesise_script(read_text("banana"), models=models, keep_loaded=True)
+    processes.LOADED_VOICE.unload()
+    assert again == pytest.approx(speech("banana"), abs=1e-4)
+
+
 def test_espeak_needs_no_download_and_answers_in_order(tmp_path):
     texts = ["ja", "Das ist ein sehr viel längerer Satz", "guten Morgen"]
     spoken = synthesise_many(texts, language="de", models=ModelFolder(tmp_path))
@@ -106,8 +113,8 @@ def test_a_voice_of_another_language_is_an_error(models):
 )
 def test_a_voice_that_crashes_or_hangs_is_reported(models, tmp_path, monkeypatch, program, seconds, cause):
     (tmp_path / "child.py").write_text(program)
-    monkeypatch.setattr(voices, "_CHILD", tmp_path / "child.py")
-    monkeypatch.setattr(voices, "_START_SECONDS", seconds)
+    monkeypatch.setattr(processes, "_CHILD", tmp_path / "child.py")
+    monkeypatch.setattr(processes, "_START_SECONDS", seconds)
     with pytest.raises(ModelError, match=cause):
         synthesise("a", language="de", models=models)
 
