@@ -115,7 +115,7 @@ class Pipeline:
     def analyse(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         """Decode `audio`, trim it to its speech, and extract the features. Raises `Refusal`."""
         recording = load_recording(audio, self.limits)
-        return recording, UtteranceFeatures.of(recording.samples, self.encoder)
+        return recording, UtteranceFeatures.of(recording.samples, self.encoder, recording.correlation)
 
     def score_phones(self, utterance: UtteranceFeatures, script: Script) -> RawScores | None:
         """Forced alignment and GOP scores, or None in a language whose sounds are not checked."""

@@ -79,6 +79,8 @@ def _sureness(candidate: tuple[float, Pattern]) -> float:
 
 def _candidates(tallies: Sequence[Tally]) -> Iterator[tuple[float, Pattern]]:
     """A z-score for each rival of one phone, anywhere and at each edge of a word."""
+    if sum(row.count for row in tallies if row.heard_ipa is not None) < _MIN_COUNT:
+        return
     for position in _POSITIONS:
         rows = [row for row in tallies if position in (None, row.position)]
         tokens, total = sum(row.count for row in rows), sum(row.strength for row in rows)

@@ -201,8 +201,10 @@ def _consistent_scores(parts: list[float], score: int, *, lowers: bool = True) -
     A wrong word then always shows which syllable and phone to fix, and a good word has no wrong part. Without
     `lowers`, the fault lies outside the parts, and they may all be better than the whole.
     """
-    lowest = max(bound for bound in (0, FAIR_FROM, GOOD_FROM) if bound <= score)
-    highest = min(bound for bound in (FAIR_FROM, GOOD_FROM, 101) if bound > score) - 1
+    if score < FAIR_FROM:
+        lowest, highest = 0, FAIR_FROM - 1
+    else:
+        lowest, highest = (FAIR_FROM, GOOD_FROM - 1) if score < GOOD_FROM else (GOOD_FROM, 100)
     scores = [max(lowest, round_score(part)) for part in parts]
     if parts and lowers:
         weakest = parts.index(min(parts))

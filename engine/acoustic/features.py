@@ -1,6 +1,6 @@
 """The text-independent features of an utterance: encoder output, pitch and level."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -10,8 +10,9 @@ import numpy as np
 from engine.acoustic.encoder import Encoder, Encoding
 from engine.arrays import Floats, Frames, Integers, Samples
 from engine.audio.decode import AudioSource
-from engine.audio.pitch import loudness, track_pitch
+from engine.audio.pitch import autocorrelation, loudness, pitch_from
 from engine.audio.recording import Recording
+from engine.quantiles import median
 from engine.stopwatch import stage
 
 
@@ -23,11 +24,13 @@ class ProsodyFeatures:
     decibels: Floats
 
     @classmethod
-    def of(cls, samples: Samples) -> "ProsodyFeatures":
-        hertz, level = track_pitch(samples), loudness(samples)
+    def of(cls, samples: Samples, correlation: Floats | None = None) -> "ProsodyFeatures":
+        """`correlation` is the `autocorrelation` of `samples`, if it is known."""
+        hertz = pitch_from(autocorrelation(samples) if correlation is None else correlation)
+        level = loudness(samples)
         semitones = np.full(len(hertz), np.nan, np.float32)
         if (voiced := hertz > 0).any():
-            semitones[voiced] = 12 * np.log2(hertz[voiced] / np.median(hertz[voiced]))
+            semitones[voiced] = 12 * np.log2(hertz[voiced] / median(hertz[voiced]))
         return cls(semitones, level - level.max())
 
     @cached_property
@@ -52,18 +55,34 @@ class UtteranceFeatures:
     prosody: ProsodyFeatures
 
     @classmethod
-    def of(cls, samples: Samples, encoder: Encoder) -> "UtteranceFeatures":
+    def of(cls, samples: Samples, encoder: Encoder, correlation: Floats | None = None) -> "UtteranceFeatures":
         with stage("encoder"):
             encoding = encoder.encode(samples)
         with stage("pitch"):
-            return cls(samples, encoding, ProsodyFeatures.of(samples))
+            return cls(samples, encoding, ProsodyFeatures.of(samples, correlation))
+
+    @cached_property
+    def derived(self) -> dict[Hashable, Frames]:
+        """Frames that one scorer has computed and another needs too, by what computed them."""
+        return {}
 
 
 def span_means(frames: Frames, spans: Integers) -> Frames:
     """The mean of `frames` (frames, features) over each (start, end) of `spans`, none of them empty."""
-    sums = np.stack([frames[start:end].sum(axis=0) for start, end in spans.tolist()])
-    means: Frames = sums / np.diff(spans).astype(np.float32)
+    sums = np.empty((len(spans), *frames.shape[1:]), frames.dtype)
+    for row, (start, end) in enumerate(spans.tolist()):
+        np.add.reduce(frames[start:end], 0, None, sums[row])
+    means: Frames = sums / (spans[:, 1:] - spans[:, :1]).astype(np.float32)
     return means
+
+
+def project_layers(encoding: Encoding, layers: Sequence[int], matrix: Floats) -> Frames:
+    """`layers` side by side, times `matrix`, without the copy that would put them side by side."""
+    first, *others = zip(layers, matrix.reshape(len(layers), -1, matrix.shape[1]), strict=True)
+    product: Frames = encoding[first[0]] @ first[1]
+    for layer, rows in others:
+        product += encoding[layer] @ rows
+    return product
 
 
 Analyse: TypeAlias = Callable[[AudioSource], tuple[Recording, UtteranceFeatures]]

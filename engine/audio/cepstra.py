@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy.fft import dct, rfft
 
 from engine.arrays import Floats, Frames, Samples
+from engine.audio.framing import squared_magnitude, strided
 from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, frame_count
 
 NYQUIST_HZ = SAMPLE_RATE / 2
@@ -90,12 +90,13 @@ def normalised_power_spectrum(samples: Samples) -> Frames:
     step, frames = FRAME_SAMPLES // 2, frame_count(len(samples))
     emphasised = np.pad(samples, ((len(_HAMMING) - step) // 2, len(_HAMMING)))
     emphasised[1:] -= _PRE_EMPHASIS * emphasised[:-1]
-    windows = sliding_window_view(emphasised, len(_HAMMING))[::step][: 2 * frames]
+    windows = strided(emphasised, 2 * frames, len(_HAMMING), step)
     power = np.empty((frames, BINS), np.float32)
     for start in range(0, frames, _FRAMES_AT_ONCE):
-        halves = (
-            np.abs(rfft(windows[2 * start : 2 * (start + _FRAMES_AT_ONCE)] * _HAMMING, _FFT_SAMPLES)) ** 2
-        )
+        batch = windows[2 * start : 2 * (start + _FRAMES_AT_ONCE)]
+        padded = np.zeros((len(batch), _FFT_SAMPLES), samples.dtype)
+        np.multiply(batch, _HAMMING, out=padded[:, : len(_HAMMING)])
+        halves = squared_magnitude(rfft(padded))
         power[start : start + _FRAMES_AT_ONCE] = halves[::2] + halves[1::2]
     energy = power.sum(axis=1)
     speech = power[energy >= _SPEECH_RANGE * energy.max()]

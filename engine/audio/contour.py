@@ -1,11 +1,11 @@
 """The melody of speech: an F0 contour without tracking errors, and the measures taken on it."""
 
-from itertools import pairwise
-
 import numpy as np
 
 from engine.arrays import Floats
+from engine.audio.framing import long_runs
 from engine.audio.timebase import to_frames
+from engine.quantiles import median, quantile
 from engine.result import Tune
 
 _LARGEST_STEP = 2.5
@@ -31,24 +31,22 @@ def clean_contour(semitones: Floats, decibels: Floats) -> Floats:
     """`semitones` (frames,) from their own median, and NaN outside smooth, audible stretches of voice."""
     loudest = decibels.max(initial=-np.inf)
     audible = np.where(decibels > loudest - _FRAME_RANGE_DB, semitones, np.nan)
-    breaks = 1 + np.flatnonzero(~(np.abs(np.diff(audible)) <= _LARGEST_STEP))
     contour = np.full(len(audible), np.nan, np.float32)
-    for start, end in pairwise([0, *breaks.tolist(), len(audible)]):
-        if (
-            end - start >= _SHORTEST_RUN
-            and decibels[start:end].max() > loudest - _RUN_RANGE_DB
-            and np.abs(audible[start:end]).min() < _FURTHEST_SEMITONES
-        ):
-            contour[start:end] = audible[start:end]
-    if np.isfinite(contour).any():
-        contour -= np.nanmedian(contour)
+    for start, last in long_runs(
+        np.abs(audible[1:] - audible[:-1]) <= _LARGEST_STEP, _SHORTEST_RUN - 1
+    ).tolist():
+        run = slice(start, last + 1)
+        if decibels[run].max() > loudest - _RUN_RANGE_DB and np.abs(audible[run]).min() < _FURTHEST_SEMITONES:
+            contour[run] = audible[run]
+    if len(voice := contour[np.isfinite(contour)]):
+        contour -= median(voice)
     return contour
 
 
 def pitch_range(contour: Floats) -> float:
     """The semitones between the 10th and the 90th percentile of a contour that has some voice."""
-    low, high = np.nanpercentile(contour, [10, 90])
-    return float(high - low)
+    voice = contour[np.isfinite(contour)]
+    return quantile(voice, 0.9) - quantile(voice, 0.1)
 
 
 def final_tune(contour: Floats) -> Tune | None:
@@ -61,7 +59,7 @@ def final_tune(contour: Floats) -> Tune | None:
     if len(frames) < 3 * _END_FRAMES:
         return None
     voice = contour[frames]
-    tail, end = voice[-_TAIL_FRAMES:], float(np.median(voice[-_END_FRAMES:]))
+    tail, end = voice[-_TAIL_FRAMES:], median(voice[-_END_FRAMES:])
     if end < -_CLEAR_STEP or tail[-3 * _END_FRAMES :].max() - end >= _LEAST_RISE:
         return "fall"
     steps = np.where(np.diff(frames[-_TAIL_FRAMES:]) == 1, np.diff(tail), 0)

@@ -1,7 +1,7 @@
 """Framing at the engine's 20 ms step, and small helpers for per-frame arrays."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from engine.arrays import Flags, Floats, Integers, Samples
 from engine.audio.timebase import FRAME_SAMPLES, frame_count
@@ -19,7 +19,18 @@ def windows(samples: Samples, width: int) -> Floats:
     before = (width - FRAME_SAMPLES) // 2
     padded = np.zeros(len(samples) + before + width, np.float32)
     padded[before : before + len(samples)] = samples
-    return sliding_window_view(padded, width)[::FRAME_SAMPLES][: frame_count(len(samples))]
+    return strided(padded, frame_count(len(samples)), width, FRAME_SAMPLES)
+
+
+def strided(samples: Samples, count: int, width: int, step: int) -> Floats:
+    """A view of the first `count` windows of contiguous `samples`, `step` apart: (count, width)."""
+    return np.ndarray((count, width), samples.dtype, samples, 0, (step * samples.itemsize, samples.itemsize))
+
+
+def squared_magnitude(spectrum: NDArray[np.complexfloating]) -> Floats:
+    power: Floats = np.square(spectrum.real)
+    power += np.square(spectrum.imag)
+    return power
 
 
 def hann(width: int) -> Floats:
@@ -37,12 +48,18 @@ def sustained_maximum(values: Floats, frames: int) -> float:
     """The highest level that is held for `frames` consecutive frames, which ignores clicks."""
     if len(values) < frames:
         return float(values.min(initial=np.inf))
-    return float(sliding_window_view(values, frames).min(axis=1).max())
+    held = values
+    for _ in range(frames - 1):
+        held = np.minimum(held[:-1], held[1:])
+    return float(held.max())
 
 
 def runs(flags: Flags) -> Integers:
     """The start and the end (exclusive) of each run of true values: (runs, 2)."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(flags) + 2, np.bool_)
+    padded[1:-1] = flags
+    edges: Integers = (padded[1:] != padded[:-1]).nonzero()[0]
+    return edges.reshape(-1, 2)
 
 
 def long_runs(flags: Flags, frames: int) -> Integers:

@@ -9,6 +9,7 @@ from engine.arrays import Flags, Floats
 from engine.audio.framing import decibels, long_runs, sustained_maximum
 from engine.audio.spectrogram import BandSpectrogram
 from engine.audio.timebase import to_frames
+from engine.quantiles import median
 
 VOWEL_FRAMES = 3
 """The length of the shortest vowel."""
@@ -34,8 +35,8 @@ _KNOCK_REMAINDER = 2e-2
 
 def is_tone(pitch: Floats, power: Floats) -> bool:
     """Whether a voiced run has less F0 jitter than a voice can have. `power` is (frames, bins)."""
-    steps = np.sort(np.abs(np.diff(np.log(pitch))))
-    step = (steps[len(steps) // 2] + steps[(len(steps) - 1) // 2]) / 2
+    logs = np.log(pitch)
+    step = median(np.abs(logs[1:] - logs[:-1]))
     return bool(len(pitch) >= 5 and step < _HUM_STEP) or bool(step < _RING_STEP and _is_pure_tone(power))
 
 
@@ -87,7 +88,7 @@ def _is_impulsive(level: Floats) -> bool:
 def _is_pure_tone(power: Floats, remainder: float = _PURE_REMAINDER) -> bool:
     """Whether nearly all of the median frame's power lies in one spectral line."""
     ranked = np.sort(power, axis=1)
-    return bool(np.median(ranked[:, :-_LINE_BINS].sum(axis=1) / ranked.sum(axis=1)) < remainder)
+    return bool(median(ranked[:, :-_LINE_BINS].sum(axis=1) / ranked.sum(axis=1)) < remainder)
 
 
 def _pitch_range(pitch: Floats) -> float:

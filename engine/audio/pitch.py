@@ -6,11 +6,13 @@ candidates, and a Viterbi search through them decides voicing and octave.
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
-from engine.arrays import Floats, Samples
-from engine.audio.framing import decibels, hann, sustained_maximum, windows
+from engine.arrays import Flags, Floats, Integers, Samples
+from engine.audio.framing import decibels, hann, squared_magnitude, sustained_maximum, windows
 from engine.audio.timebase import SAMPLE_RATE
+from engine.quantiles import median
 
 LOWEST_HZ = 60.0
 HIGHEST_HZ = 600.0
@@ -37,19 +39,37 @@ _OUT_OF_RANGE_COST = 0.3
 
 def track_pitch(samples: Samples) -> Floats:
     """F0 in Hz, or 0 for an unvoiced frame: (frames,)."""
+    return pitch_from(autocorrelation(samples))
+
+
+def autocorrelation(samples: Samples, chosen: Flags | None = None) -> Floats:
+    """The band-limited autocorrelation of each frame, or each `chosen` one, at half the rate: (frames, lags).
+
+    It ignores a DC offset, and depends on no frames but a frame's own and its two neighbours.
+    """
     frames = windows(samples, len(_WINDOW))
-    if len(frames) == 0:
+    frames = frames if chosen is None else frames[chosen]
+    correlation = np.empty((len(frames), _LAGS), np.float32)
+    for at in range(0, len(frames), _BATCH_FRAMES):
+        batch = frames[at : at + _BATCH_FRAMES]
+        padded = np.zeros((len(batch), _FFT_SIZE), np.float32)
+        np.multiply(batch - batch.mean(axis=1, keepdims=True), _WINDOW, out=padded[:, : len(_WINDOW)])
+        power = squared_magnitude(fft.rfft(padded)[:, : len(_TO_LAGS)])
+        correlation[at : at + _BATCH_FRAMES] = power @ _TO_LAGS
+    return correlation
+
+
+def pitch_from(correlation: Floats) -> Floats:
+    """`track_pitch`, given the `autocorrelation`."""
+    if len(correlation) == 0:
         return np.zeros(0, np.float32)
-    correlation = np.concatenate(
-        [_autocorrelation(frames[at : at + _BATCH_FRAMES]) for at in range(0, len(frames), _BATCH_FRAMES)]
-    )
     amplitude = np.sqrt(np.maximum(correlation[:, 0], 0))
     quietness = 1 - amplitude / (_SILENCE_RATIO * sustained_maximum(amplitude, 4) + 1e-20)
     pitches, strengths = _candidates(correlation / _WINDOW_CORRELATION)
     strengths[:, 0] = _VOICING_THRESHOLD + 2 * np.maximum(quietness, 0)
-    pitch: Floats = _best_path(pitches, strengths)
+    pitch = _best_path(pitches, strengths)
     if pitch.any():
-        octaves = np.abs(np.log2(np.maximum(pitches[:, 1:], 1) / np.median(pitch[pitch > 0])))
+        octaves = np.abs(np.log2(np.maximum(pitches[:, 1:], 1) / median(pitch[pitch > 0])))
         strengths[:, 1:] -= _OUT_OF_RANGE_COST * np.maximum(octaves - _USUAL_RANGE_OCTAVES, 0)
         pitch = _best_path(pitches, strengths)
     return pitch
@@ -61,23 +81,18 @@ def loudness(samples: Samples) -> Floats:
     return decibels(power / _LOUDNESS_WINDOW.sum())
 
 
-def _voice_band() -> Floats:
-    """Band-pass weights for the power spectrum, against rumble and the hiss that blurs the peaks."""
+def _to_lags() -> Floats:
+    """The matrix (bins, lags) that band-passes a power spectrum and takes its inverse Fourier transform.
+
+    The band leaves out rumble, and the hiss that blurs the peaks.
+    """
     hertz = fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE)[: _FFT_SIZE // 4 + 1]
-    weights: Floats = np.interp(hertz, [35, 70, 900, 2000, 3000], [0, 1, 1, 0.2, 0]).astype(np.float32)
-    return weights
+    weights = np.interp(hertz, [35, 70, 900, 2000, 3000], [0, 1, 1, 0.2, 0])
+    matrix: Floats = fft.irfft(np.diag(weights))[: np.flatnonzero(weights)[-1] + 1, :_LAGS].astype(np.float32)
+    return matrix
 
 
-def _autocorrelation(frames: Floats) -> Floats:
-    """Autocorrelation (frames, lags) at half the sample rate, from the lower half of the spectrum."""
-    padded = np.zeros((len(frames), _FFT_SIZE), np.float32)
-    np.multiply(frames - frames.mean(axis=1, keepdims=True), _WINDOW, out=padded[:, : len(_WINDOW)])
-    spectrum = fft.rfft(padded)[:, : len(_VOICE_BAND)]
-    correlation: Floats = fft.irfft((spectrum.real**2 + spectrum.imag**2) * _VOICE_BAND)[:, :_LAGS]
-    return correlation
-
-
-_VOICE_BAND = _voice_band()
+_TO_LAGS = _to_lags()
 _WINDOW_CORRELATION = np.correlate(_WINDOW, _WINDOW, "full")[len(_WINDOW) - 1 :: 2][:_LAGS]
 
 
@@ -86,7 +101,8 @@ def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
     """The F0 and strength of each frame's best peaks: (frames, candidates). Column 0 is "unvoiced"."""
     pitches = np.zeros((len(correlation), _CANDIDATES), np.float32)
     strengths = np.full((len(correlation), _CANDIDATES), -1e3, np.float32)
-    for frame, row in enumerate(correlation):
+    for frame in range(len(correlation)):
+        row = correlation[frame]
         if row[0] <= 0:
             continue
         for lag in range(int(_RATE / HIGHEST_HZ), _LAGS - 1):
@@ -97,18 +113,27 @@ def _candidates(correlation: Floats) -> tuple[Floats, Floats]:
             height = peak + 0.25 * (after - before) * shift
             pitch = _RATE / (lag + shift)
             strength = min(height, 1 / height) + _OCTAVE_BONUS * np.log2(pitch / HIGHEST_HZ)
-            weakest = 1 + np.argmin(strengths[frame, 1:])
+            weakest = 1
+            for other in range(2, _CANDIDATES):
+                if strengths[frame, other] < strengths[frame, weakest]:
+                    weakest = other
             if LOWEST_HZ <= pitch <= HIGHEST_HZ and strength > strengths[frame, weakest]:
                 pitches[frame, weakest], strengths[frame, weakest] = pitch, strength
     return pitches, strengths
 
 
-@numba.njit(cache=True, nogil=True)
 def _best_path(pitches: Floats, strengths: Floats) -> Floats:
     """The Viterbi path through the candidates, as F0 in Hz: (frames,)."""
-    octaves = np.log2(np.maximum(pitches, np.float32(1)))
-    totals = strengths.astype(np.float64)
-    backpointers = np.zeros(pitches.shape, np.int64)
+    totals, backpointers = strengths.astype(np.float64), np.zeros(pitches.shape, np.int64)
+    path = np.empty(len(pitches), np.float32)
+    _viterbi(pitches, np.log2(np.maximum(pitches, np.float32(1))), totals, backpointers, path)
+    return path
+
+
+@numba.njit(cache=True, nogil=True)
+def _viterbi(
+    pitches: Floats, octaves: Floats, totals: NDArray[np.float64], backpointers: Integers, path: Floats
+) -> None:
     for frame in range(1, len(pitches)):
         for now in range(_CANDIDATES):
             best = -np.inf
@@ -120,9 +145,10 @@ def _best_path(pitches: Floats, strengths: Floats) -> Floats:
                 if totals[frame - 1, before] - cost > best:
                     best, backpointers[frame, now] = totals[frame - 1, before] - cost, before
             totals[frame, now] += best
-    path = np.empty(len(pitches), np.float32)
-    choice = np.argmax(totals[-1])
+    choice = 0
+    for other in range(1, _CANDIDATES):
+        if totals[-1, other] > totals[-1, choice]:
+            choice = other
     for frame in range(len(pitches) - 1, -1, -1):
         path[frame] = pitches[frame, choice]
         choice = backpointers[frame, choice]
-    return path

@@ -1,11 +1,13 @@
 """Preparation of a recording for scoring: decoding, VAD, trimming and level normalisation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from engine.arrays import Samples
+from engine.arrays import Floats, Samples
 from engine.audio.decode import AudioSource, decode
+from engine.audio.framing import blocks
+from engine.audio.pitch import autocorrelation, pitch_from
 from engine.audio.quality import quality_warnings
 from engine.audio.spectrogram import band_spectrogram
 from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, to_frames, to_seconds
@@ -27,13 +29,15 @@ class Recording:
     """The speech region of an upload, with a short margin, at a normalised level.
 
     `samples` starts `offset` seconds into an upload that is `seconds` long. A missing margin is padded with
-    silence, so `offset` can be negative.
+    silence, so `offset` can be negative. `correlation` is the `autocorrelation` of `samples`, which the
+    search for the speech has mostly found already.
     """
 
     samples: Samples
     offset: Seconds
     seconds: Seconds
     warnings: tuple[str, ...] = ()
+    correlation: Floats | None = field(default=None, repr=False, compare=False)
 
     def time_of(self, frame: float) -> Seconds:
         """The time in the upload at which a frame of `samples` starts."""
@@ -58,25 +62,38 @@ def recording_from(samples: Samples) -> Recording:
             "no_speech", "The recording is silent. Check that the microphone is on, then record again."
         )
     full_scale = (samples / np.abs(samples).max()).astype(np.float32, copy=False)
-    spectrogram = band_spectrogram(full_scale)
-    speech = find_speech(full_scale, spectrogram)
+    spectrogram, correlation = band_spectrogram(full_scale), autocorrelation(full_scale)
+    speech = find_speech(full_scale, spectrogram, pitch_from(correlation))
     if speech is None:
         raise Refusal("no_speech", "No speech was heard. Move closer to the microphone and record again.")
     start, end = speech.start - MARGIN_FRAMES, speech.end + MARGIN_FRAMES
     kept = _cut(full_scale, start * FRAME_SAMPLES, end * FRAME_SAMPLES)
-    normalised = np.clip(kept * np.float32(PEAK / speech_peak(full_scale, speech)), -1, 1)
+    gain = np.float32(PEAK / speech_peak(full_scale, speech))
+    normalised = (kept * gain).clip(-1, 1)
     return Recording(
         normalised,
         to_seconds(start),
         len(samples) / SAMPLE_RATE,
         quality_warnings(full_scale, spectrogram, speech),
+        _corrected(correlation.take(np.arange(start, end), axis=0, mode="clip") * gain**2, normalised),
     )
 
 
 def _cut(samples: Samples, start: int, end: int) -> Samples:
     """`samples[start:end]` with the DC offset removed, zero-padded beyond either end."""
-    inside = np.pad(samples[max(start, 0) : end], (max(-start, 0), max(end - len(samples), 0)))
-    nonzero = np.flatnonzero(inside)
-    sound = inside[nonzero[0] : nonzero[-1] + 1]
+    inside, kept = np.zeros(end - start, samples.dtype), samples[max(start, 0) : end]
+    inside[max(-start, 0) :][: len(kept)] = kept
+    nonzero = inside != 0
+    sound = inside[nonzero.argmax() : len(inside) - nonzero[::-1].argmax()]
     sound -= sound.mean()
     return inside
+
+
+def _corrected(correlation: Floats, samples: Samples) -> Floats:
+    """The upload's `correlation`, computed again where `samples` have been cut, padded or clipped."""
+    frames = blocks(samples)
+    changed = np.ones(len(frames) + 2, np.bool_)
+    changed[1:-1] = (frames[:, 0] == 0) | (frames[:, -1] == 0) | (np.abs(frames) == 1).any(axis=1)
+    stale = changed[:-2] | changed[1:-1] | changed[2:]
+    correlation[stale] = autocorrelation(samples, stale)
+    return correlation

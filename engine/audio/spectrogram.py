@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from engine.arrays import Flags, Floats, Samples
-from engine.audio.framing import blocks, hann, windows
+from engine.audio.framing import blocks, hann, squared_magnitude, windows
 from engine.audio.timebase import SAMPLE_RATE, to_frames
 
 BAND_EDGES_HZ = np.array([94, 312, 562, 875, 1250, 1750, 2500, 3500, 4375, 5500, 6750, 8000])
@@ -43,9 +43,10 @@ def band_spectrogram(samples: Samples) -> BandSpectrogram:
     """The spectrogram of peak-normalised `samples`, which are at least one frame long."""
     frames = windows(samples, len(_WINDOW))
     batches = (frames[at : at + _BATCH_FRAMES] for at in range(0, len(frames), _BATCH_FRAMES))
-    power = np.concatenate([np.abs(fft.rfft(batch * _WINDOW)) ** 2 for batch in batches])
+    power = np.concatenate([squared_magnitude(fft.rfft(batch * _WINDOW)) for batch in batches])
     bands = np.add.reduceat(power, _EDGE_BINS, axis=1)
-    nonzero = np.pad(np.ptp(blocks(samples), axis=1) > _DIGITAL_SILENCE, 1)
+    nonzero = np.zeros(len(frames) + 2, np.bool_)
+    nonzero[1:-1] = np.ptp(blocks(samples), axis=1) > _DIGITAL_SILENCE
     has_signal = nonzero[:-2] & nonzero[1:-1] & nonzero[2:]
     ranked = np.sort(bands[has_signal] if has_signal.any() else bands, axis=0)
     return BandSpectrogram(

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Samples
 from engine.audio.framing import blocks
+from engine.audio.pitch import track_pitch
 from engine.audio.spectrogram import band_spectrogram
 from engine.audio.timebase import FRAME_SAMPLES
 from engine.audio.vad import find_speech
@@ -37,7 +38,7 @@ def speech_track(tracks: Sequence[Samples]) -> Samples:
 
 
 def _has_speech(samples: Samples) -> bool:
-    return find_speech(samples, band_spectrogram(samples)) is not None
+    return find_speech(samples, band_spectrogram(samples), track_pitch(samples)) is not None
 
 
 def _are_alike(one: Samples, other: Samples) -> bool:

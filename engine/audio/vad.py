@@ -22,7 +22,6 @@ from engine.audio.non_speech import (
     is_tone,
     is_whisper,
 )
-from engine.audio.pitch import track_pitch
 from engine.audio.spectrogram import BandSpectrogram
 from engine.audio.timebase import SAMPLE_RATE, to_frames
 
@@ -47,23 +46,24 @@ class SpeechRegion:
     vowels: Flags
 
 
-def find_speech(samples: Samples, spectrogram: BandSpectrogram) -> SpeechRegion | None:
+def find_speech(samples: Samples, spectrogram: BandSpectrogram, pitch: Floats) -> SpeechRegion | None:
     """The speech region, or None where there is only silence, noise, hum, tones or clicks."""
-    speech = _find_above_background(samples, spectrogram)
+    speech = _find_above_background(samples, spectrogram, pitch)
     if speech is None and not spectrogram.has_background:
         return _find_above_background(
-            samples, replace(spectrogram, floor=spectrogram.floor / np.float32(100))
+            samples, replace(spectrogram, floor=spectrogram.floor / np.float32(100)), pitch
         )
     return speech
 
 
-def _find_above_background(samples: Samples, spectrogram: BandSpectrogram) -> SpeechRegion | None:
+def _find_above_background(
+    samples: Samples, spectrogram: BandSpectrogram, pitch: Floats
+) -> SpeechRegion | None:
     """One pass of the VAD, against the noise floor of `spectrogram`."""
     above_floor = decibels((spectrogram.bands / spectrogram.floor).max(axis=1)) > _ABOVE_BACKGROUND_DB
     level = decibels(np.maximum(spectrogram.bands - 2 * spectrogram.floor, 0).sum(axis=1))
     loudest = sustained_maximum(level, VOWEL_FRAMES)
     loud = _without_short_runs(above_floor & (level > loudest - _SYLLABLE_RANGE_DB))
-    pitch = track_pitch(samples)
     vowels, loudest = _voiced_vowels(samples, spectrogram, pitch, above_floor, level)
     if vowels.any() and is_machine(spectrogram, pitch, vowels, level):
         vowels = np.zeros_like(vowels)
@@ -90,7 +90,7 @@ def _voiced_vowels(
 ) -> tuple[Flags, float]:
     """Flags for the frames of voiced vowels, and the level of the loudest in dB."""
     vowels = np.zeros_like(above_floor)
-    for start, end in long_runs(above_floor & (pitch > 0), VOWEL_FRAMES):
+    for start, end in long_runs(above_floor & (pitch > 0), VOWEL_FRAMES).tolist():
         vowels[start:end] = not is_tone(pitch[start:end], spectrogram.power[start:end])
     loudest = sustained_maximum(np.where(vowels, level, -np.inf), VOWEL_FRAMES)
     if vowels.any():
@@ -101,7 +101,7 @@ def _voiced_vowels(
 
 def _without_short_runs(flags: Flags) -> Flags:
     kept = np.zeros_like(flags)
-    for start, end in long_runs(flags, VOWEL_FRAMES):
+    for start, end in long_runs(flags, VOWEL_FRAMES).tolist():
         kept[start:end] = True
     return kept
 
@@ -110,10 +110,10 @@ def _voice_activity(samples: Samples, vowels: Flags) -> Flags:
     """webrtcvad's decision on each of the `vowels` frames, after normalising the level."""
     frames = blocks(samples)
     gain = 16_000 / _vowel_peak(frames, vowels)
-    pcm = np.clip(frames * np.float32(gain), -32_767, 32_767).astype(np.int16)
+    pcm = (frames[vowels] * np.float32(gain)).clip(-32_767, 32_767).astype(np.int16)
     detector = webrtcvad.Vad(0)
     active = np.zeros_like(vowels)
-    active[vowels] = [detector.is_speech(frame.tobytes(), SAMPLE_RATE) for frame in pcm[vowels]]
+    active[vowels] = [detector.is_speech(frame.tobytes(), SAMPLE_RATE) for frame in pcm]
     return active
 
 

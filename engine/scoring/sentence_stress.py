@@ -1,5 +1,6 @@
 """Sentence stress: the words that a teacher's reference makes prominent, and whether the learner does too."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from engine.acoustic.features import ProsodyFeatures
 from engine.arrays import Floats, Integers
 from engine.audio.contour import clean_contour
+from engine.quantiles import median, quantile
 from engine.result import StressedWord
 
 _FEWEST_WORDS = 4
@@ -26,19 +28,19 @@ def prominence(prosody: ProsodyFeatures, words: Sequence[Integers]) -> Floats:
     first, last = words[0][0, 0], words[-1][-1, 1]
     level = prosody.decibels[first:last]
     contour = clean_contour(prosody.semitones[first:last], level)
-    cues = np.zeros((len(words), 3), np.float32)
+    cues, quietest = np.zeros((len(words), 3), np.float32), level.min()
     for cue, syllables in zip(cues, words, strict=True):
         frames = slice(syllables[0, 0] - first, syllables[-1, 1] - first)
         voiced = contour[frames][np.isfinite(contour[frames])]
-        cue[0] = np.percentile(voiced, 80) / _SEMITONES if len(voiced) else 0
-        cue[1] = level[frames].max(initial=level.min()) / _DECIBELS
-        cue[2] = np.log(max(np.diff(syllables).max(), 1)) / _LOG_DURATION
+        cue[0] = quantile(voiced, 0.8) / _SEMITONES if len(voiced) else 0
+        cue[1] = level[frames].max(initial=quietest) / _DECIBELS
+        cue[2] = math.log(max(1, *(end - start for start, end in syllables.tolist()))) / _LOG_DURATION
     places = np.arange(len(words)) - (len(words) - 1) / 2
     drift = np.minimum(places @ cues[:, :2] / (places @ places), 0)
     cues[:, :2] -= np.outer(places, drift) / 2
     cues[-1, 2] = min(cues[-1, 2], cues[:-1, 2].max())  # The last word is long, stressed or not.
-    standing = (cues - np.median(cues, axis=0)) @ np.array([0.5, 0.3, 0.2], np.float32)
-    return np.asarray(standing - np.median(standing), np.float32)
+    standing = (cues - [median(cue) for cue in cues.T]) @ np.array([0.5, 0.3, 0.2], np.float32)
+    return np.asarray(standing - median(standing), np.float32)
 
 
 def stressed_words(

@@ -32,13 +32,14 @@ class AfccHmmCheck:
 
     name = "afcc_hmm"
 
-    def __init__(self, weights: Path) -> None:
+    def __init__(self, weights: Path, projection: FrameProjection | None = None) -> None:
+        """`projection` is the PCA check's, if that is loaded too."""
         stored = load_arrays(weights / AFCC_HMM_FILE)
         spectra = power_from_decibels(stored["decibels"])
         self.scale_search = ScaleSearch(spectra, ThresholdPrior.from_array(stored["prior"]))
         self._frontend = lru_cache(_FRONTEND_CACHE_SIZE)(partial(CepstralFrontend.of, spectra=spectra))
         self._vtln = VtlnNormaliser(self._frontend(MEL))
-        self._projection = FrameProjection.from_arrays(load_arrays(weights / PCA_FILE))
+        self._projection = projection or FrameProjection.from_arrays(load_arrays(weights / PCA_FILE))
         self._score_scale = stored["score_scale"]
 
     def features(self, utterance: UtteranceFeatures) -> Frames:
@@ -116,7 +117,7 @@ def tandem_features(
     utterance: UtteranceFeatures, vtln: VtlnNormaliser, projection: FrameProjection
 ) -> Frames:
     """Power spectra after VTLN, and then the PCA checks' posteriorgram: (frames, bins + phones)."""
-    return np.hstack([vtln.power(utterance.samples), projection.posteriorgram(utterance.encoding)])
+    return np.hstack([vtln.power(utterance.samples), projection.posteriorgram(utterance)])
 
 
 def word_scale(model: Arrays, index: int) -> FilterbankScale | None:
@@ -124,7 +125,8 @@ def word_scale(model: Arrays, index: int) -> FilterbankScale | None:
     if (stored := model.get(f"{index}.corners")) is None:
         return None
     corners = tuple(stored.tolist())
-    return MEL if np.abs(stored - MEL.corners_hz).max() < 0.01 else FilterbankScale("adaptive", corners)
+    is_mel = corners == MEL.corners_hz or np.abs(stored - MEL.corners_hz).max() < 0.01
+    return MEL if is_mel else FilterbankScale("adaptive", corners)
 
 
 def _phones_by_syllable(spans: WordSpans) -> Integers:

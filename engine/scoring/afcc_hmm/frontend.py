@@ -1,6 +1,7 @@
 """The cepstral front end for one frequency scale, with its background model of all phones."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,13 @@ class CepstralFrontend:
     def background_log_density(self, observed: Floats) -> Floats:
         """The log-density of cepstra (..., coefficients) under all phones' mixture, less the 2π term."""
         frames = observed.reshape(-1, observed.shape[-1])
-        each = self.phones @ frames.T - 0.5 * (self.phones**2).sum(axis=1, keepdims=True)
+        each = self.phones @ frames.T - self._half_squares
         best = each.max(axis=0)
-        densities: Floats = best + np.log(np.exp(each - best).mean(axis=0)) - 0.5 * (frames**2).sum(axis=1)
+        mixture = np.exp(each - best).sum(axis=0) / len(each)
+        densities: Floats = best + np.log(mixture) - 0.5 * np.vecdot(frames, frames)
         return densities.reshape(observed.shape[:-1])
+
+    @cached_property
+    def _half_squares(self) -> Floats:
+        squares: Floats = 0.5 * (self.phones**2).sum(axis=1, keepdims=True)
+        return squares

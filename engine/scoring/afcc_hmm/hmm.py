@@ -45,7 +45,7 @@ class Hmm:
         """The Viterbi path's state in each frame, and the frame's log-density there."""
         densities = self.log_densities(sequences)
         states = _viterbi(densities, *self._steps(len(sequences)))
-        return states, np.take_along_axis(densities, states[..., None], axis=-1)[..., 0]
+        return states, densities[np.arange(len(states))[:, None], np.arange(states.shape[1]), states]
 
     def _steps(self, sequences: int) -> tuple[Floats, Floats]:
         stays = self.stays * np.ones((sequences, 1), np.float32)

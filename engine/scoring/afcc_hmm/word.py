@@ -37,9 +37,12 @@ def observations(frontend: CepstralFrontend, power: Floats) -> Floats:
     `power` holds time-scaled exemplars, and its columns after the spectrum's bins are the posteriorgram.
     The position is a soft duration model. Without it, a wrong phone is squeezed until it hardly counts.
     """
-    places = np.linspace(-_POSITION_RANGE / 2, _POSITION_RANGE / 2, power.shape[1], dtype=np.float32)
-    cepstra, tandem = frontend.cepstra(power[..., :BINS]), _TANDEM_WEIGHT * power[..., BINS:]
-    return np.dstack([cepstra, tandem, np.broadcast_to(places, power.shape[:2])])
+    sequences, frames, columns = power.shape
+    observed = np.empty((sequences, frames, COEFFICIENTS + columns - BINS + 1), np.float32)
+    observed[..., :COEFFICIENTS] = frontend.cepstra(power[..., :BINS])
+    observed[..., COEFFICIENTS:-1] = _TANDEM_WEIGHT * power[..., BINS:]
+    observed[..., -1] = np.arange(frames) * (_POSITION_RANGE / (frames - 1)) - _POSITION_RANGE / 2
+    return observed
 
 
 def phone_costs(hmm: Hmm, frontend: CepstralFrontend, observed: Floats) -> tuple[Floats, Floats]:
@@ -58,7 +61,7 @@ def pooled_departure(phones: Floats) -> Floats:
 
     Ge weighs the phones by duration (eq. 3.2), but then the vowel of "go" hides that it is not "no".
     """
-    pooled: Floats = (phones.mean(axis=-1) + phones.max(axis=-1)) / 2
+    pooled: Floats = (phones.sum(axis=-1) / phones.shape[-1] + phones.max(axis=-1)) / 2
     return pooled
 
 

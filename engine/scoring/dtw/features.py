@@ -1,11 +1,15 @@
 """The features of a DTW alignment that the classifiers take, for a word, a syllable or the utterance."""
 
+import math
+import operator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from engine.arrays import Floats, Frames, Integers
+from engine.quantiles import median, quantile
 from engine.scoring.dtw.misalignment import FEATURES, misalignment
 from engine.scoring.dtw.spaces import FeatureSpace
 from engine.scoring.dtw.template import Template
@@ -33,7 +37,9 @@ class TemplateMatch:
 
     def segment_features(self, spans: Integers) -> Floats:
         """`SEGMENT_FEATURES` for each (start, end) in the template's frames. The path crosses them all."""
-        rows = [self._stretch(slice(*steps)) for steps in np.searchsorted(self.warp.path[:, 0], spans)]
+        rows = [
+            self._stretch(slice(*steps)) for steps in np.searchsorted(self.warp.path[:, 0], spans).tolist()
+        ]
         return np.array(rows, np.float32).reshape(len(spans), len(SEGMENT_FEATURES))
 
     def word_distances(self) -> Floats:
@@ -50,7 +56,7 @@ class TemplateMatch:
         extra = int(np.diff(warp.insertions).sum())
         diagonal = np.mean(np.diff(warp.path, axis=0, prepend=-1).all(axis=1))
         features = [
-            *np.percentile(warp.path_distances, [20, 50, 80]),
+            *(quantile(warp.path_distances, share) for share in (0.2, 0.5, 0.8)),
             warp.path_distances.mean(),
             self._excess.mean(),
             np.mean(self._excess < 0.05),
@@ -75,24 +81,25 @@ class TemplateMatch:
 
     @cached_property
     def _shared(self) -> tuple[float, ...]:
-        usual = (float(np.median(self.warp.path_distances)), float(self._excess.mean()))
+        usual = (median(self.warp.path_distances), float(self._excess.mean()))
         return *usual, self.slowness, float(self.template.is_espeak)
 
     def _stretch(self, steps: slice) -> Floats:
-        path, along, excess = self.warp.path[steps], self.warp.path_distances[steps], self._excess[steps]
-        height, width = path[-1] - path[0] + 1
+        path = self.warp.path[steps]
+        along, excess = self.warp.path_distances[steps].tolist(), self._excess[steps].tolist()
+        height, width = (path[-1] - path[0] + 1).tolist()
         own = (
-            excess.mean(),
+            sum(excess) / len(excess),
             _max_moving_average(along),
             _max_moving_average(excess),
-            along.mean() - self._shared[0],
-            np.log(width / height) - self.slowness,
-            np.log(height),
+            sum(along) / len(along) - self._shared[0],
+            math.log(width / height) - self.slowness,
+            math.log(height),
         )
         lee_features = misalignment(
             self.template.frames, self.frames, path, self.template.starts_unit, self.space
         )
-        return np.concatenate([lee_features, own, self._shared], dtype=np.float32)
+        return np.concatenate([lee_features, own + self._shared], dtype=np.float32)
 
 
 def _slowness(path: Integers) -> float:
@@ -100,6 +107,6 @@ def _slowness(path: Integers) -> float:
     return float(np.log(columns / rows))
 
 
-def _max_moving_average(values: Floats) -> float:
-    steps = min(_MOVING_AVERAGE_STEPS, len(values))
-    return float(np.convolve(values, np.ones(steps), "valid").max() / steps)
+def _max_moving_average(values: list[float]) -> float:
+    steps, totals = min(_MOVING_AVERAGE_STEPS, len(values)), [0.0, *accumulate(values)]
+    return float(max(map(operator.sub, totals[steps:], totals)) / steps)

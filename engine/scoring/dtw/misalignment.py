@@ -1,9 +1,13 @@
 """Lee's misalignment features (section 5.1) for a stretch of the warping path: a word or a syllable."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 from numba import njit
 
 from engine.arrays import Flags, Floats, Frames, Integers
+from engine.scoring.dtw.gradients import oriented_gradients
 from engine.scoring.dtw.spaces import FeatureSpace, unit_rows
 
 UNIT_FEATURES = (
@@ -34,7 +38,6 @@ FEATURES = UNIT_FEATURES + PATH_FEATURES + IMAGE_FEATURES
 
 _LARGEST_IMAGE = 36
 """Longer paths are thinned to this many steps, as an image costs the square of its side."""
-_CELL, _BLOCK, _ORIENTATIONS = 3, 3, 18
 _LEAST_DISTANCE = 0.05
 
 
@@ -42,128 +45,139 @@ def misalignment(
     reference: Frames, attempt: Frames, path: Integers, starts_unit: Flags, space: FeatureSpace
 ) -> Floats:
     """`FEATURES` of `path`, whose rows are (reference frame, attempt frame)."""
-    (top, left), (bottom, right) = path[0], path[-1] + 1
-    rows, columns, cells = reference[top:bottom], attempt[left:right], path - path[0]
+    (top, left), (bottom, right) = path[0].tolist(), path[-1].tolist()
+    rows, columns, cells = reference[top : bottom + 1], attempt[left : right + 1], path - path[0]
     across, own = space.distances(rows, columns), space.distances(rows, rows)
-    units = np.cumsum(starts_unit[top:bottom])[cells[:, 0]]
-    edges = np.append(np.flatnonzero(np.diff(units, prepend=-1)), len(cells))
-    means = [
+    units = starts_unit[top : bottom + 1].cumsum()[cells[:, 0]]
+    edges = np.array([0, *((units[1:] != units[:-1]).nonzero()[0] + 1).tolist(), len(cells)])
+    ours, theirs = (
         unit_rows(np.add.reduceat(each[cells[:, side]], edges[:-1]))
         for side, each in enumerate((rows, columns))
-    ]
-    shown = np.linspace(0, len(cells) - 1, min(len(cells), _LARGEST_IMAGE)).round().astype(np.int64)
-    down, along = cells[shown].T
-    theirs = space.distances(columns[along], columns[along])
-    return np.concatenate(
-        [
-            _worst_unit(across, own, cells, edges),
-            [1 - (means[0] * means[1]).sum(axis=1).min()],
-            _path_features(across, cells),
-            _image_features(own[down][:, down], theirs, across[down][:, along], units[shown]),
-        ],
-        dtype=np.float32,
     )
+    features = np.full(len(FEATURES), -np.inf, np.float32)
+    _worst_unit(across, own, cells, edges, features)
+    features[len(UNIT_FEATURES) - 1] = 1 - np.vecdot(ours, theirs).min()
+    features[len(UNIT_FEATURES) : -len(IMAGE_FEATURES)] = _path_features(across, cells, 0, len(cells))
+    shown = _shown_steps(len(cells))
+    down, along = cells[shown].T
+    images = (
+        own.take(down, 0).take(down, 1),
+        space.distances(columns[along], columns[along]),
+        across.take(down, 0).take(along, 1),
+    )
+    _image_features(*images, units[shown], features[-len(IMAGE_FEATURES) :])
+    return features
+
+
+@lru_cache(256)
+def _shown_steps(steps: int) -> Integers:
+    return np.linspace(0, steps - 1, min(steps, _LARGEST_IMAGE)).round().astype(np.int64)
 
 
 @njit(cache=True, nogil=True)
-def _worst_unit(across: Floats, own: Floats, cells: Integers, edges: Integers) -> Floats:
-    worst = np.full(12, -np.inf, np.float32)
+def _worst_unit(across: Floats, own: Floats, cells: Integers, edges: Integers, worst: Floats) -> None:
+    """Raise the start of `worst` to each unit's features, all but `between_means`."""
     for unit in range(len(edges) - 1):
-        steps = cells[edges[unit] : edges[unit + 1]]
-        top, left, bottom, right = steps[0, 0], steps[0, 1], steps[-1, 0] + 1, steps[-1, 1] + 1
-        block, own_block = across[top:bottom, left:right], own[top:bottom, top:bottom]
-        path, diagonal, less, over = _path_features(block, steps - steps[0])
-        height, width = (bottom - top) / across.shape[0], (right - left) / across.shape[1]
-        own_path = _diagonal_mean(own_block)
+        first, beyond = edges[unit], edges[unit + 1]
+        top, left = cells[first, 0], cells[first, 1]
+        height, width = cells[beyond - 1, 0] + 1 - top, cells[beyond - 1, 1] + 1 - left
+        path, diagonal, less, over = _path_features(across, cells, first, beyond)
+        block, own_path = (
+            _block_mean(across, top, left, height, width),
+            _diagonal_mean(own, top, top, height, height),
+        )
+        down_share, along_share = height / across.shape[0], width / across.shape[1]
         features = (
-            _longest_straight(steps) / len(steps),
+            _longest_straight(cells, first, beyond) / (beyond - first),
             path,
             diagonal,
             less,
             over,
-            np.float64(block.mean()),
-            abs(np.log((right - left) / (bottom - top))),
-            abs(width - height),
-            abs(np.log(width / height)),
-            np.float64(block.mean() - own_block.mean()),
+            block,
+            abs(math.log(width / height)),
+            abs(along_share - down_share),
+            abs(math.log(along_share / down_share)),
+            block - _block_mean(own, top, top, height, height),
             path - own_path,
             diagonal - own_path,
         )
-        for index, feature in enumerate(features):
-            worst[index] = max(worst[index], feature)
-    return worst
+        for index in range(len(features)):
+            worst[index] = max(worst[index], features[index])
 
 
 @njit(cache=True, nogil=True)
-def _path_features(block: Floats, cells: Integers) -> tuple[float, float, float, float]:
+def _path_features(
+    across: Floats, cells: Integers, first: int, beyond: int
+) -> tuple[float, float, float, float]:
+    """`PATH_FEATURES` of `cells[first:beyond]`."""
     path = 0.0
-    for row, column in cells:
-        path += block[row, column] / len(cells)
-    diagonal = _diagonal_mean(block)
+    for step in range(first, beyond):
+        path += across[cells[step, 0], cells[step, 1]] / (beyond - first)
+    top, left = cells[first, 0], cells[first, 1]
+    diagonal = _diagonal_mean(
+        across, top, left, cells[beyond - 1, 0] + 1 - top, cells[beyond - 1, 1] + 1 - left
+    )
     return (
         path,
         diagonal,
         diagonal - path,
-        np.log(max(diagonal, _LEAST_DISTANCE) / max(path, _LEAST_DISTANCE)),
+        math.log(max(diagonal, _LEAST_DISTANCE) / max(path, _LEAST_DISTANCE)),
     )
 
 
 @njit(cache=True, nogil=True)
-def _diagonal_mean(block: Floats) -> float:
-    height, width = block.shape
-    steps, total = max(height, width), 0.0
-    for step in range(steps):
-        total += block[(2 * step + 1) * height // (2 * steps), (2 * step + 1) * width // (2 * steps)]
-    return float(total / steps)
+def _block_mean(distances: Floats, top: int, left: int, height: int, width: int) -> float:
+    total = 0.0
+    for row in range(top, top + height):
+        for column in range(left, left + width):
+            total += distances[row, column]
+    return total / (height * width)
 
 
 @njit(cache=True, nogil=True)
-def _longest_straight(cells: Integers) -> int:
+def _diagonal_mean(distances: Floats, top: int, left: int, height: int, width: int) -> float:
+    steps, total = max(height, width), 0.0
+    for step in range(steps):
+        total += distances[
+            top + (2 * step + 1) * height // (2 * steps), left + (2 * step + 1) * width // (2 * steps)
+        ]
+    return total / steps
+
+
+@njit(cache=True, nogil=True)
+def _longest_straight(cells: Integers, first: int, beyond: int) -> int:
     """The most steps in a row that are all vertical or all horizontal."""
     longest = 0
     for side in range(2):
         run = 0
-        for step in range(1, len(cells)):
+        for step in range(first + 1, beyond):
             run = run + 1 if cells[step, side] == cells[step - 1, side] else 0
             longest = max(longest, run)
     return longest
 
 
-@njit(cache=True, nogil=True)
-def _image_features(own: Floats, theirs: Floats, across: Floats, units: Integers) -> Floats:
-    in_block = units.reshape(-1, 1) == units.reshape(1, -1)
-    own_whole, own_blocks = oriented_gradients(own, in_block)
-    features = np.empty((2, 4), np.float32)
-    for index in range(2):
-        other = across if index else theirs
-        pixels = np.abs(own - other)
-        whole, blocks = oriented_gradients(other, in_block)
-        features[index, 0] = pixels.mean()
-        features[index, 1] = (pixels * in_block).sum() / in_block.sum()
-        features[index, 2] = np.abs(own_whole - whole).mean()
-        features[index, 3] = np.abs(own_blocks - blocks).mean()
-    return features.ravel()
+def _image_features(own: Floats, theirs: Floats, across: Floats, units: Integers, features: Floats) -> None:
+    own_gradients = oriented_gradients(own, units)
+    for at, other in ((0, theirs), (4, across)):
+        features[at : at + 4] = _differences(
+            own, other, units, own_gradients, oriented_gradients(other, units)
+        )
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def oriented_gradients(image: Floats, chosen: Flags) -> tuple[Floats, Floats]:
-    """Local histograms of oriented gradients of a square image: of all pixels, and of the `chosen`."""
-    side = len(image)
-    cells = max(_BLOCK, -(-side // _CELL))
-    histograms = np.zeros((2, cells, cells, _ORIENTATIONS), np.float32)
-    for row in range(side):
-        for column in range(side):
-            rightward = image[row, min(column + 1, side - 1)] - image[row, max(column - 1, 0)]
-            upward = image[max(row - 1, 0), column] - image[min(row + 1, side - 1), column]
-            orientation = (
-                int((np.arctan2(upward, rightward) / (2 * np.pi) + 1) * _ORIENTATIONS) % _ORIENTATIONS
-            )
-            magnitude = np.sqrt(rightward**2 + upward**2)
-            histograms[0, row // _CELL, column // _CELL, orientation] += magnitude
-            histograms[1, row // _CELL, column // _CELL, orientation] += magnitude * chosen[row, column]
-    places = cells - _BLOCK + 1
-    blocks = np.empty((2, places, places, _BLOCK * _BLOCK * _ORIENTATIONS), np.float32)
-    for kind, top, left in np.ndindex(2, places, places):
-        block = histograms[kind, top : top + _BLOCK, left : left + _BLOCK].flatten()
-        blocks[kind, top, left] = block / np.sqrt((block * block).sum() + 1e-4)
-    return blocks[0].ravel(), blocks[1].ravel()
+def _differences(
+    one: Floats, other: Floats, units: Integers, one_gradients: Floats, other_gradients: Floats
+) -> tuple[float, float, float, float]:
+    """The mean absolute differences of the pixels and of the gradients: of all, and within the `units`."""
+    whole, blocks, in_blocks = 0.0, 0.0, 0
+    for row in range(len(one)):
+        for column in range(len(one)):
+            difference, is_in_block = abs(one[row, column] - other[row, column]), units[row] == units[column]
+            whole += difference
+            blocks += difference * is_in_block
+            in_blocks += is_in_block
+    size, gradients_whole, gradients_blocks = one_gradients.shape[1], 0.0, 0.0
+    for place in range(size):
+        gradients_whole += abs(one_gradients[0, place] - other_gradients[0, place])
+        gradients_blocks += abs(one_gradients[1, place] - other_gradients[1, place])
+    return whole / one.size, blocks / in_blocks, gradients_whole / size, gradients_blocks / size

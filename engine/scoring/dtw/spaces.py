@@ -10,12 +10,11 @@ from typing import Protocol
 import numpy as np
 from scipy.fft import dct
 
-from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.features import UtteranceFeatures, project_layers
 from engine.acoustic.mel import STEPS_PER_FRAME, log_mel
 from engine.arrays import Arrays, Floats, Frames
 
 MATCHING_DISTANCE = 0.3
-_BATCH_FRAMES = 2048
 _CEPSTRA = 13
 _LEAST_OVERLAP = 1e-5
 
@@ -41,13 +40,11 @@ class EncoderSpace:
         return cls(tuple(arrays["layers"].tolist()), arrays["mean"], arrays["projection"])
 
     def frames(self, utterance: UtteranceFeatures) -> Frames:
-        starts = range(0, len(utterance.encoding[self.layers[0]]), _BATCH_FRAMES)
-        batches = (self.centred(utterance, slice(at, at + _BATCH_FRAMES)) for at in starts)
-        return np.concatenate([unit_rows(batch @ self.projection) for batch in batches])
+        projected = project_layers(utterance.encoding, self.layers, self.projection)
+        return unit_rows(projected - self.mean @ self.projection)
 
-    def centred(self, utterance: UtteranceFeatures, frames: slice = slice(None)) -> Frames:
-        layers = [utterance.encoding[layer][frames] for layer in self.layers]
-        return np.concatenate(layers, axis=1) - self.mean
+    def centred(self, utterance: UtteranceFeatures) -> Frames:
+        return np.concatenate([utterance.encoding[layer] for layer in self.layers], axis=1) - self.mean
 
     def distances(self, rows: Frames, columns: Frames) -> Floats:
         return 1 - rows @ columns.T
@@ -115,5 +112,5 @@ class RescaledSpace:
 
 def unit_rows(frames: Frames) -> Frames:
     """L2-normalise each row."""
-    unit: Frames = frames / (np.linalg.norm(frames, axis=1, keepdims=True) + np.float32(1e-9))
+    unit: Frames = frames / (np.sqrt(np.vecdot(frames, frames))[:, None] + np.float32(1e-9))
     return unit

@@ -124,7 +124,8 @@ class ReferenceScorer:
 
 
 def load_checks(weights: Path) -> tuple[WordCheck, ...]:
-    return PcaCheck(weights), AfccHmmCheck(weights)
+    pca = PcaCheck(weights)
+    return pca, AfccHmmCheck(weights, pca.projection)
 
 
 def utterance_scores(raw: RawScores) -> tuple[float, ...]:

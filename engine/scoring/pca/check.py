@@ -35,13 +35,13 @@ class PcaCheck:
 
     def __init__(self, weights: Path) -> None:
         stored = load_arrays(weights / PCA_FILE)
-        self._projection = FrameProjection.from_arrays(stored)
+        self.projection = FrameProjection.from_arrays(stored)
         self._priors = {
             kind: ThresholdPrior.from_array(stored[kind]) for kind in ("word", "native", "syllable")
         }
 
     def features(self, utterance: UtteranceFeatures) -> Frames:
-        return self._projection.frames(utterance.encoding)
+        return self.projection.frames(utterance)
 
     def fit_classifier(
         self, test: PcaTest, exemplar_set: ExemplarSet, other_words: Sequence[WordExemplar] = ()

@@ -33,7 +33,8 @@ class Eigenspace:
     def distances(self, vectors: Floats) -> Floats:
         """How much of each of `vectors` (..., features) the examples cannot explain (Ge 2013, eq. 3.7)."""
         centred, basis = vectors - self.rows[0], self.rows[1:]
-        distances: Floats = np.linalg.norm(centred - centred @ basis.T @ basis, axis=-1)
+        unexplained = centred - centred @ basis.T @ basis
+        distances: Floats = np.sqrt(np.vecdot(unexplained, unexplained))
         return distances
 
 

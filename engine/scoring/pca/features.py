@@ -1,12 +1,11 @@
 """Turns a stretch of encoder frames into one vector of a fixed length."""
 
 from dataclasses import dataclass, fields
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import softmax
 
-from engine.acoustic.encoder import Encoding
+from engine.acoustic.features import UtteranceFeatures, project_layers
 from engine.arrays import Arrays, Floats, Frames
 from engine.text.phones import ARPABET
 
@@ -19,7 +18,7 @@ _FRAMES_PER_STEP = 3
 _FEWEST_STEPS, _MOST_STEPS = 2, 12
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FrameProjection:
     """From the encoder's frames to features. Each map is a matrix whose last row is its bias.
 
@@ -35,19 +34,24 @@ class FrameProjection:
     def from_arrays(cls, arrays: Arrays) -> "FrameProjection":
         return cls(*(arrays[field.name].astype(np.float32) for field in fields(cls)))
 
-    def frames(self, encoding: Encoding) -> Frames:
-        """The `posteriorgram`, and then the accent features."""
-        return np.hstack([self.posteriorgram(encoding), apply_affine(_stacked(encoding), self.accents)])
+    def frames(self, utterance: UtteranceFeatures) -> Frames:
+        """The `posteriorgram`, and then the accent features. Both word checks get one computation."""
+        if self not in utterance.derived:
+            linear = project_layers(utterance.encoding, LAYERS, self._linear[:-1]) + self._linear[-1]
+            hidden = apply_affine(linear[:, : self.sounds.shape[1]], self.hidden)
+            logits = apply_affine(np.maximum(hidden, 0), self.phones) / _TEMPERATURE
+            odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+            roots = np.sqrt(odds / odds.sum(axis=1, keepdims=True))
+            utterance.derived[self] = np.hstack([roots, linear[:, self.sounds.shape[1] :]])
+        return utterance.derived[self]
 
-    def posteriorgram(self, encoding: Encoding) -> Frames:
+    def posteriorgram(self, utterance: UtteranceFeatures) -> Frames:
         """The square roots of softened phone posteriors, so that each row has unit length."""
-        hidden = apply_affine(apply_affine(_stacked(encoding), self.sounds), self.hidden)
-        roots: Frames = np.sqrt(softmax(apply_affine(np.maximum(hidden, 0), self.phones) / _TEMPERATURE, 1))
-        return roots
+        return self.frames(utterance)[:, : self.phones.shape[1]]
 
-
-def _stacked(encoding: Encoding) -> Frames:
-    return np.hstack([encoding[layer] for layer in LAYERS])
+    @cached_property
+    def _linear(self) -> Floats:
+        return np.hstack([self.sounds, self.accents])
 
 
 def apply_affine(frames: Frames, affine: Floats) -> Frames:
@@ -63,7 +67,7 @@ def steps_for(frames: float) -> int:
 def phonetic_vector(frames: Frames, steps: int) -> Floats:
     """The posteriorgram part of `frames`, resampled to `steps`, L2-normalised per step and flattened."""
     sounds = stretched(frames[:, :_PHONETIC_FEATURES], steps)
-    vector: Floats = (sounds / np.linalg.norm(sounds, axis=1, keepdims=True)).ravel()
+    vector: Floats = (sounds / np.sqrt(np.vecdot(sounds, sounds))[:, None]).ravel()
     return vector
 
 

@@ -42,8 +42,8 @@ class PriorSample:
 
 def pca_samples(item: CalibrationItem, projection: FrameProjection) -> Iterator[PriorSample]:
     """The distances of an item's attempts under each PCA check of each word."""
-    exemplar_sets = exemplars_by_word(item.examples, lambda features: projection.frames(features.encoding))
-    frames = [projection.frames(attempt.features.encoding) for attempt in item.attempts]
+    exemplar_sets = exemplars_by_word(item.examples, projection.frames)
+    frames = [projection.frames(attempt.features) for attempt in item.attempts]
     said = [
         (attempt.utterance, WordExemplar(own, spans, ""))
         for attempt, own in zip(item.attempts, frames, strict=True)

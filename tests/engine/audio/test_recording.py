@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.audio.decode import decode
+from engine.audio.pitch import autocorrelation
 from engine.audio.recording import load_recording, recording_from
 from engine.errors import Refusal
 from tests.support import sounds
@@ -105,3 +106,15 @@ def test_any_scrap_of_speech_is_refused_or_gives_whole_frames(speech, length, st
         return
     assert len(recording.samples) % 320 == 0
     assert 0.5 < np.abs(recording.samples).max() <= 1
+
+
+@pytest.mark.parametrize("margin", [0, 0.21, 2])
+def test_the_autocorrelation_that_is_passed_on_is_that_of_the_trimmed_samples(speech, margin):
+    spoken = np.trim_zeros(speech(SENTENCE))
+    samples = np.pad(spoken * np.float32(0.2), round(margin * RATE)) + np.float32(0.01)
+    samples[len(samples) // 2] = 1  # A click, which normalisation clips.
+    recording = recording_from(samples)
+    assert np.abs(recording.samples).max() == 1
+    np.testing.assert_allclose(
+        recording.correlation, autocorrelation(recording.samples), rtol=1e-3, atol=1e-3
+    )
