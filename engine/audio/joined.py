@@ -32,14 +32,19 @@ def parts_of(content: bytes) -> list[bytes]:
 
 
 def _mp4_starts(content: bytes) -> list[int]:
-    """The offsets of the top-level `ftyp` boxes. A cover picture may hold one too."""
+    """The offsets of the top-level `ftyp` boxes. A cover picture may hold one too.
+
+    WebKitGTK's recorder writes the box twice in a row, and the second begins no part.
+    """
     if content.count(b"ftyp") == 1:
         return [0]
-    starts, offset = [], 0
+    starts, offset, previous = [], 0, b""
     while offset + 8 <= len(content):
         size = int.from_bytes(content[offset : offset + 4])
-        if content[offset + 4 : offset + 8] == b"ftyp":
+        kind = content[offset + 4 : offset + 8]
+        if kind == b"ftyp" != previous:
             starts.append(offset)
+        previous = kind
         if size == 1:
             size = int.from_bytes(content[offset + 8 : offset + 16])
         if size < 8:

@@ -18,6 +18,13 @@ def test_a_file_joined_from_parts_is_read_whole(name):
     assert len(decode(FILE_FORMATS[name](TONE) * 3)) / RATE == pytest.approx(3, abs=0.3)
 
 
+def test_the_doubled_header_of_webkitgtk_is_no_join():
+    recorded = FILE_FORMATS["safari.mp4"](TONE)
+    doubled = recorded[: int.from_bytes(recorded[:4])] + recorded
+    assert np.array_equal(decode(doubled), decode(recorded))
+    assert len(decode(doubled * 2)) == 2 * len(decode(recorded))
+
+
 def test_the_limit_holds_for_all_parts_together_and_a_damaged_part_is_named():
     with pytest.raises(Refusal, match="longer than 2 seconds"):
         decode(encode(TONE) * 3, Limits(max_seconds=2))
