@@ -1,6 +1,6 @@
 // The feedback view: selecting a syllable or a pattern, and playing it from the attempt and from the model audio.
 
-import { decode, play } from "./player.js";
+import { decode, play, resumeContext } from "./player.js";
 import { once, request, RequestError } from "./requests.js";
 
 /** `onPractise(button)` opens a word of the result by itself. */
@@ -24,13 +24,22 @@ export function connectFeedback(root, model, showError, onPractise) {
     ...(button.dataset.play === "you" ? [] : [modelClip(button.closest("[data-word]").dataset)]),
   ];
 
-  root.addEventListener("click", ({ target }) => {
+  const loadPanelOf = panelLoader(root);
+  let lastPressed;
+
+  root.addEventListener("click", async ({ target }) => {
     const practise = target.closest("[data-practise-word]");
     if (practise) onPractise(practise).catch(showError);
     const filter = target.closest("[data-filter]");
     if (filter) markOnly(root, filter);
     const button = target.closest("[data-play], .piece");
     if (!button) return;
+    lastPressed = button;
+    if (!button.dataset.play && !panelOf(button)) {
+      resumeContext(); // The gesture is over by the time the panel has come.
+      await loadPanelOf(button).catch(showError);
+      if (lastPressed !== button || !panelOf(button)) return;
+    }
     const sources = button.dataset.play ? [button] : selectPiece(root, button);
     if (sources.length) play(button, ...sources.flatMap(clipsOf)).catch(showError);
   });
@@ -42,6 +51,24 @@ export function connectFeedback(root, model, showError, onPractise) {
   });
 }
 
+const panelOf = (piece) => document.getElementById(piece.getAttribute("aria-controls"));
+
+/** A function that fetches the batch of a long passage's panels that a piece belongs to. */
+function panelLoader(root) {
+  const batches = new Map();
+  return async (piece) => {
+    const word = [...root.querySelectorAll("[data-marked] > .word")].indexOf(piece.closest(".word"));
+    const start = word - (word % root.dataset.batch);
+    const load = async () => {
+      const html = await request(`${root.dataset.advice}start=${start}`, "text");
+      root.querySelector("[data-under-line]").insertAdjacentHTML("beforeend", html); // The server's own template.
+    };
+    if (!batches.has(start)) batches.set(start, once(load));
+    piece.ariaBusy = "true";
+    await batches.get(start)().finally(() => (piece.ariaBusy = null));
+  };
+}
+
 function bytesOf({ audio, audioBase64 }) {
   if (audio) return request(audio, "arrayBuffer");
   return Uint8Array.from(atob(audioBase64), (character) => character.charCodeAt(0)).buffer;
@@ -51,7 +78,7 @@ function bytesOf({ audio, audioBase64 }) {
 function selectPiece(root, piece) {
   const underLine = root.querySelector("[data-under-line]");
   const closes = underLine && piece.ariaExpanded === "true";
-  const chosen = document.getElementById(piece.getAttribute("aria-controls"));
+  const chosen = panelOf(piece);
   const top = piece.getBoundingClientRect().top;
   for (const other of root.querySelectorAll('.piece[aria-expanded="true"]')) other.ariaExpanded = "false";
   for (const panel of chosen.parentElement.children) panel.hidden = panel !== chosen;

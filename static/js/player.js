@@ -10,7 +10,7 @@ let playing;
 let generation = 0; // Incremented on every stop, to cancel clips that are still loading.
 
 /** Call this from a user gesture, as autoplay policies require. */
-function resumeContext() {
+export function resumeContext() {
   context ??= new AudioContext();
   prepareAudioSession();
   context.resume();

@@ -5,10 +5,12 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
+from app.cli.benchmark.fake_results import result_for
 from engine.synthesis.voices import espeak_voices
 from tests.support.browser import accessibility_violations, sign_in, upload
+from tests.support.factories import store_attempt
 from tests.support.fixed_results import PASSAGE, accented_passage, score_as
-from tests.support.live import serve_site
+from tests.support.live import serve_site, use_session_of
 from tests.support.web import Site
 
 
@@ -60,6 +62,31 @@ def test_a_passage_shows_its_score_and_patterns_on_the_first_screen_and_filters_
         page.get_by_role("button", name="All", exact=True).click()
         expect(page.locator(".piece.muted")).to_have_count(0)
         assert page.get_by_role("button", name="to, good").bounding_box()["width"] >= 32
+        page.close()
+
+
+def test_a_long_passage_is_light_and_fetches_the_advice_on_a_later_word(site, browse, reading):
+    text, learner = " ".join([PASSAGE] * 18), site.member("sam")
+    result = result_for(text, mistakes={"TH": "S"}, wrong=35, overall=78)
+    attempt = store_attempt(site, learner.id, text, result=result, audio=reading.read_bytes())
+    assert len(result.words) > 750
+    assert len(learner.get(f"/attempts/{attempt}").content) < 350_000
+    with serve_site(site) as address:
+        page = browse(address)
+        page.route("**/model/*", lambda route: route.abort())
+        use_session_of(page, address, learner)
+        page.goto(f"/attempts/{attempt}")
+        word, panel = (
+            page.locator(".piece", has_text="thought").last,
+            page.locator("[data-panel]:not([hidden])"),
+        )
+        page.route("**/advice?*", lambda route: route.abort(), times=1)
+        word.click()
+        expect(page.locator("[data-status]")).to_contain_text("could not reach the server")
+        word.click()
+        expect(panel.locator(".phones li").first).to_have_text("θ 35 like /s/")
+        expect(panel.locator("button")).to_have_text(["You", "Model", "Practise this word"])
+        assert 0 < panel.bounding_box()["y"] - word.bounding_box()["y"] < 100
         page.close()
 
 

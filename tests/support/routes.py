@@ -89,6 +89,7 @@ POST /assignments/{assignment_id}/start
 _OWNER_AND_HER_STAFF = """
 GET /api/v1/results/{attempt_id}
 GET /attempts/{attempt_id}
+GET /attempts/{attempt_id}/advice
 GET /attempts/{attempt_id}/audio
 GET /attempts/{attempt_id}/comment
 POST /attempts?attempt_id={attempt_id}&audio=&client_id=abcdefgh

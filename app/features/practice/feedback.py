@@ -17,6 +17,9 @@ from engine.api.languages import checked_language
 from engine.api.patterns import TONE_LETTERS
 from engine.result import Assessment, Insertion, Pattern, Pause, Verdict
 
+WORDS_IN_A_BATCH = 50
+"""The words of a passage whose advice is sent at once. Each takes over a kilobyte."""
+
 _SLOW_BELOW_WORDS_PER_MINUTE = 80
 _FAST_ABOVE_WORDS_PER_MINUTE = 210
 _MIN_WORDS_FOR_PACE = 4

@@ -4,7 +4,7 @@ import base64
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Form, Request, Response, UploadFile
+from fastapi import APIRouter, Depends, Form, Query, Request, Response, UploadFile
 
 from app.core.database import release_connection
 from app.core.errors import Invalid
@@ -16,7 +16,7 @@ from app.features.consent import service as consent
 from app.features.inbox import service as inbox
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice, prompts
-from app.features.practice.feedback import Feedback, build_feedback
+from app.features.practice.feedback import WORDS_IN_A_BATCH, Feedback, build_feedback
 from app.features.practice.pitch import model_pitch_paths
 from app.features.references import service as references
 from app.features.review import answers
@@ -209,6 +209,32 @@ def attempt_page(request: Request, db: Database, user: CurrentUser, attempt_id: 
     answers.mark_read(attempt, user)
     return render(
         request, "practice/attempt.html", attempt=attempt, feedback=_feedback_on(db, attempt), item=item
+    )
+
+
+@router.get("/attempts/{attempt_id}/advice")
+def advice_batch(
+    request: Request,
+    db: Database,
+    user: CurrentUser,
+    attempt_id: PathId,
+    start: Annotated[int, Query(ge=0)] = 0,
+    audible: bool = False,
+) -> Response:
+    """The panels of a passage's words from `start` on. `audible` says that the page has the recording."""
+    attempt = attempts.get(db, user, attempt_id)
+    feedback = _feedback_on(db, attempt)
+    return render(
+        request,
+        "practice/panels.html",
+        feedback=feedback,
+        shown_words=feedback.words[start : start + WORDS_IN_A_BATCH],
+        prompt=attempt.prompt,
+        own=attempt.learner_id == user.id,
+        audible=audible,
+        alone=False,
+        prefix="",
+        opened=None,
     )
 
 

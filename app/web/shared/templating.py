@@ -14,6 +14,7 @@ from app.core.translation import N_, current_language, translated
 from app.core.translation.catalogue import ENGLISH, catalogue
 from app.core.translation.extraction import extract_from_template
 from app.features.lessons import writing
+from app.features.practice.feedback import WORDS_IN_A_BATCH
 from app.features.practice.pitch import pitch_path
 from app.features.practice.romanisation import with_romanisation
 from app.features.sounds.contrast import contrast_between, contrast_of
@@ -86,6 +87,7 @@ templates.globals.update(
     LANGUAGES=writing.LANGUAGES,
     N_=N_,
     PHONES=PHONES,
+    WORDS_IN_A_BATCH=WORDS_IN_A_BATCH,
     contrast_between=contrast_between,
     contrast_of=contrast_of,
     is_right_to_left=is_right_to_left,
