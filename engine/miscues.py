@@ -8,7 +8,7 @@ _SELF_CORRECTION_WITHIN: Seconds = 3.0
 """The time that oral reading tests allow for mending a word."""
 _SHORTEST_BREAK: Seconds = 0.15
 """A reader who notices an error stops. An added word runs on into the next."""
-_FALSE_START_SHARE = 0.6
+_FALSE_START_SHARE = 0.75
 """An attempt shorter than this share of its word was broken off."""
 
 
@@ -59,7 +59,14 @@ def _count(result: Assessment, *, timed: bool) -> ReadingCounts:
     if said and len(reached) == len(result.words):
         # The watch stops for a reader who finishes.
         seconds = max(word.end for word in reached) - result.words[said[0]].start or seconds
-    extras = [extra for extra in result.insertions if not timed or extra.before_word < len(reached)]
+    extras = [
+        extra
+        for extra in result.insertions
+        # Other speech after a timed reading is a word that was cut off, or talk.
+        if not timed
+        or extra.before_word < len(reached)
+        or (extra.kind == "repetition" and len(reached) == len(result.words))
+    ]
     unmended = [extra.kind for extra in extras if not _is_self_correction(extra, result.words)]
     return ReadingCounts(
         words_reached=len(reached),
@@ -82,14 +89,19 @@ def _is_correct(word: Word) -> bool:
 def _is_self_correction(extra: Insertion, words: tuple[Word, ...]) -> bool:
     """Whether `extra` was a failed attempt at the next word, which was then read correctly.
 
-    It is told by timing: a false start that was broken off, or other speech of a word's length and a break.
+    It is told by timing. The reader breaks off after it, and it is not a whole word said again. Other speech
+    that is short and stands between two breaks is a filler.
     """
     if extra.before_word >= len(words) or not _is_correct(word := words[extra.before_word]):
         return False
-    gap, length = word.start - extra.end, extra.end - extra.start
-    if gap > _SELF_CORRECTION_WITHIN:
+    if not _SHORTEST_BREAK <= word.start - extra.end <= _SELF_CORRECTION_WITHIN:
         return False
+    previous = words[extra.before_word - 1] if extra.before_word else None
+    runs_on = previous is not None and extra.start - previous.end < _SHORTEST_BREAK
+
+    def is_as_long_as(other: Word | None) -> bool:
+        return other is not None and extra.end - extra.start >= _FALSE_START_SHARE * (other.end - other.start)
+
     if extra.kind == "extra":
-        return gap >= _SHORTEST_BREAK and length >= _FALSE_START_SHARE * (word.end - word.start)
-    beside = words[max(extra.before_word - 1, 0) : extra.before_word + 1]
-    return all(length < _FALSE_START_SHARE * (each.end - each.start) for each in beside)
+        return runs_on or is_as_long_as(word)
+    return not is_as_long_as(word) and (runs_on or not is_as_long_as(previous))

@@ -8,6 +8,7 @@ from engine.evaluation.probes import CachingAssessor
 from engine.evaluation.published import text_figures
 from engine.evaluation.reference import reference_figures, reference_probe_figures
 from engine.evaluation.suite import manifest_figures
+from engine.evaluation.timed_reading import timed_reading_figures
 from engine.evaluation.variants.suite import variant_figures
 from engine.evaluation.word_checks import word_check_figures
 
@@ -21,6 +22,7 @@ __all__ = [
     "reference_figures",
     "reference_probe_figures",
     "text_figures",
+    "timed_reading_figures",
     "variant_figures",
     "word_check_figures",
 ]

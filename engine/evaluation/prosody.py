@@ -1,4 +1,4 @@
-"""Intonation, sentence stress, timed reading and the stability of verdicts, on seeded subsets of eval."""
+"""Intonation, sentence stress and the stability of verdicts, on seeded subsets of eval."""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,8 +25,6 @@ _FLAT_ACCURACY = ProbeMetric("Pitch flattened: accuracy lost", unit="points")
 _GLIDE = ProbeMetric("A final rise or fall, by resynthesis, is heard as such")
 _STRESS_MISSED = ProbeMetric("Another native's stressed words called unstressed")
 _STRESS_REMOVED = ProbeMetric("Another native's stressed words, lowered by resynthesis, called unstressed")
-_COUNT = ProbeMetric("Cut off at a known word: words correct within two")
-_LAST_WORD = ProbeMetric("Cut off at a known word: last word within two")
 _GLIDES = {"rise": 6.0, "fall": -5.0}
 """Semitones from the speaker's median at the end."""
 
@@ -35,8 +33,8 @@ logger = logging.getLogger(__name__)
 
 def prosody_figures(assessor: Assessor, corpora: Path) -> Iterator[Figure]:
     """Every figure of this module. Those that need Praat are left out without it."""
-    arctic, voices, archive, learners = (
-        read_rows(corpora, name) for name in ("arctic", "common-voice", "accent-archive", "speechocean762")
+    arctic, voices, learners = (
+        read_rows(corpora, name) for name in ("arctic", "common-voice", "speechocean762")
     )
     english = _subset(arctic, 40) + _subset([row for row in voices if row.language.startswith("en")], 30)
     probes: list[Probe] = [melody_probe]
@@ -51,15 +49,6 @@ def prosody_figures(assessor: Assessor, corpora: Path) -> Iterator[Figure]:
     others = _subset([row for row in voices if not row.language.startswith("en")], 30)
     others += _subset(read_rows(corpora, "emodb"), 10)
     yield from probe_figures(assessor, others, [melody_probe], "common-voice and emodb, other languages")
-    timed = [row for row in archive if len(row.fields.get("word_times") or ()) == len(row.text.split())]
-    for name, rows in (
-        (
-            "US natives",
-            [row for row in timed if (row.fields["l1"], row.fields["country"]) == ("english", "usa")],
-        ),
-        ("other first languages", [row for row in timed if row.fields["l1"] != "english"]),
-    ):
-        yield from probe_figures(assessor, _subset(rows, 30), [timed_probe], f"accent-archive, {name}")
     for name, rows in (("arctic, natives", arctic), ("speechocean762, learners", learners)):
         yield from probe_figures(assessor, _subset(rows, 40), [stability_probe], name)
 
@@ -103,19 +92,6 @@ def sentence_stress_probe(context: ProbeContext, teachers: Sequence[Row]) -> Ite
         lowered = without_accent(context.samples, result.words[index].start, result.words[index].end)
         again = _stresses(assessor.assess_item(encode_wav(lowered / abs(lowered).max()), item))
         yield _STRESS_REMOVED, index in again and not again[index].heard
-
-
-def timed_probe(context: ProbeContext) -> Iterator[Observation]:
-    """A timed reading whose time ends with a random word, by the corpus's `word_times`.
-
-    Only a native's words are all taken to be correct.
-    """
-    row, times = context.row, context.row.fields["word_times"]
-    last = int(context.rng.integers(4, len(times) - 4))
-    reading = context.assessor.assess(row.audio, row.text, timed=times[last][2]).reading
-    yield _LAST_WORD, reading is not None and abs(reading.last_word - last) <= 2
-    if row.fields["l1"] == "english":
-        yield _COUNT, reading is not None and abs(reading.words_correct - (last + 1)) <= 2
 
 
 def _stresses(result: Assessment) -> Mapping[int, StressedWord]:

@@ -50,6 +50,8 @@ def test_a_corrected_verdict_changes_the_counts():
         ("ggg", 0.5, 0.95, "repetition", (0, 1, 0)),
         ("ggg", 0.6, 0.8, "repetition", (0, 0, 1)),
         ("ggg", 0.5, 0.82, "extra", (0, 0, 1)),
+        ("ggg", 0.5, 0.62, "extra", (0, 0, 1)),
+        ("ggg", 0.7, 0.82, "extra", (1, 0, 0)),
         ("gwg", 0.5, 0.82, "extra", (1, 0, 0)),
         ("g--", 0.5, 0.82, "extra", (0, 0, 0)),
     ],
@@ -57,6 +59,18 @@ def test_a_corrected_verdict_changes_the_counts():
 def test_each_insertion_is_counted_once(verdicts, start, end, kind, expected):
     counts = count_reading(marked(verdicts, Insertion(before_word=1, start=start, end=end, kind=kind)))
     assert (counts.insertions, counts.repetitions, counts.self_corrections) == expected
+
+
+def test_a_false_start_after_a_short_word_is_no_repetition_of_it():
+    result = marked("ggg", Insertion(before_word=1, start=0.5, end=0.75, kind="repetition"))
+    words = (replace(result.words[0], start=0.4), *result.words[1:])
+    assert count_reading(replace(result, words=words)).self_corrections == 1
+
+
+def test_the_last_word_said_twice_counts_and_talk_afterwards_does_not():
+    for kind, repetitions in (("repetition", 1), ("extra", 0)):
+        counts = count_reading(marked("gg", Insertion(before_word=2, start=1.7, end=2.2, kind=kind)))
+        assert (counts.insertions, counts.repetitions) == (0, repetitions)
 
 
 def test_the_opening_of_a_long_passage_scores_as_that_opening_alone(assessor, speak):

@@ -28,6 +28,7 @@ Cache = Annotated[Path | None, typer.Option(help="Where to keep features. The de
 
 class EvaluationPart(StrEnum):
     TEXT = "text"
+    TIMED_READING = "timed-reading"
     LANGUAGES = "languages"
     WORD_CHECKS = "word-checks"
     REFERENCES = "references"
@@ -118,6 +119,7 @@ def _published_figures(
         reference_figures,
         reference_probe_figures,
         text_figures,
+        timed_reading_figures,
         variant_figures,
         word_check_figures,
     )
@@ -126,8 +128,10 @@ def _published_figures(
         return text_figures(corpora, weights=weights, models=models)
     if part is EvaluationPart.LANGUAGES:
         return language_figures(corpora, weights=weights, models=models)
-    if part is EvaluationPart.COURSE:
-        return course_figures(CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1), models)
+    if part in (EvaluationPart.COURSE, EvaluationPart.TIMED_READING):
+        assessor = CachingAssessor(model_dir=models.path, weights_dir=weights, threads=1)
+        is_course = part is EvaluationPart.COURSE
+        return course_figures(assessor, models) if is_course else timed_reading_figures(assessor, corpora)
     if part is EvaluationPart.WORD_CHECKS:
         return word_check_figures(corpora, Encoder(models.encoder(), threads=1), weights)
     suites = {
