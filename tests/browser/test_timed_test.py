@@ -5,9 +5,16 @@ from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
+from sqlalchemy import select, update
 
+from app.cli.benchmark.fake_results import result_for
+from app.models.assignments import Sitting, Submission
+from app.models.attempts import Attempt
+from app.models.base import now
+from engine.audio.decode import decode
+from tests.support.browser import sign_in
 from tests.support.classes import gradebook, make_class
-from tests.support.coursework import Homework
+from tests.support.coursework import TEXTS, Homework, answer_with
 from tests.support.live import serve_site, use_session_of
 from tests.support.web import Site
 
@@ -118,6 +125,28 @@ def fixed_school(browse, assessor, tmp_path):
         work, page = Homework(site, site.member("tom", "teacher"), site.member("lena")), browse(server)
         use_session_of(page, server, work.teacher)
         yield work, page
+
+
+def test_a_take_is_handed_in_when_the_clock_runs_out_in_the_middle_of_it(fixed_school, monkeypatch):
+    work, page = fixed_school
+    limits = answer_with(monkeypatch, result_for(TEXTS[0], overall=81))
+    work.set(kind="test", timed_seconds=300, test_minutes=10)
+    page.context.clear_cookies()
+    sign_in(page, "lena")
+    page.goto(work.page)
+    press(page, "Start")
+    press(page, "Record")
+    expect(page.get_by_text("Speak now")).to_be_visible()
+    expect(page.locator("[data-record-label]")).to_have_text(re.compile(r"Stop · 2\d\d"))
+    with work.site.ctx.transactions.begin() as db:
+        db.execute(update(Sitting).values(ends_at=now()))
+    page.evaluate("() => { const now = Date.now; Date.now = () => now() + 3_600_000; }")
+    page.wait_for_url(f"**{work.page}")
+    assert limits == [300]
+    with work.site.ctx.transactions() as db:
+        attempt = db.scalars(select(Attempt).join(Submission)).one()
+    assert (attempt.overall, attempt.source, attempt.is_held) == (81, "microphone", True)
+    assert len(decode(work.site.ctx.store.read(attempt.upload_key))) > 8000
 
 
 def test_the_fullest_report_fits_one_sheet_of_either_size(fixed_school):
