@@ -57,9 +57,10 @@ class World:
         self.ids = self._fill(*visitors.values(), reading, reference)
         self._client = TestClient(site.app, follow_redirects=False, raise_server_exceptions=False)
         site.ctx.tasks.wait()
-        self._saved = self._rows()
+        self._saved = site.rows()
         self._files = site.settings.data_dir.with_name("saved")
         shutil.copytree(site.settings.data_dir, self._files, ignore=shutil.ignore_patterns("sayable.db*"))
+        self._stored = [path for path in self._files.rglob("*") if path.is_file()]
         self._written = set()
         event.listen(site.ctx.transactions.kw["bind"], "before_cursor_execute", self._note_writing)
 
@@ -67,20 +68,29 @@ class World:
         if found := re.match(r"(?:INSERT INTO|UPDATE|DELETE FROM) (\w+)", statement):
             self._written.add(found[1])
 
-    def _rows(self):
-        return self.site.rows() | {"throttles": []}
-
     def _put_back(self):
         """Whether there was anything to put back."""
-        if not self._written - {"throttles"} or self._rows() == self._saved:
-            return False
+        tables = Base.metadata.sorted_tables
         with self.site.ctx.transactions.begin() as db:
-            for table in reversed(Base.metadata.sorted_tables):
+            changed = [
+                table
+                for table in tables
+                if table.name in self._written - {"throttles"}
+                and db.execute(select(table).order_by(*table.primary_key)).all() != self._saved[table.name]
+            ]
+            if not changed:
+                return False
+            for table in tables:  # Parents come first, so this finds all that a deletion cascades to.
+                if table not in changed and any(key.column.table in changed for key in table.foreign_keys):
+                    changed.append(table)
+            for table in (each for each in reversed(tables) if each in changed):
                 db.execute(table.delete())
-            for table in Base.metadata.sorted_tables:
-                if rows := self._saved[table.name]:
+            for table in tables:
+                if table in changed and (rows := self._saved[table.name]):
                     db.execute(table.insert(), [row._asdict() for row in rows])
-        shutil.copytree(self._files, self.site.settings.data_dir, dirs_exist_ok=True)
+        for saved in self._stored:  # A stored file is never rewritten, only deleted.
+            if not (path := self.site.settings.data_dir / saved.relative_to(self._files)).exists():
+                shutil.copy(saved, path)
         return True
 
     def _fill(self, classmate, owner, other, teacher, admin, reading, reference):

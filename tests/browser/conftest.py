@@ -15,7 +15,11 @@ from tests.support.server import Server
 from tests.support.sounds import noise
 
 # Nothing may leave this machine. school.test is a name for it that browsers do not trust.
-_FLAGS = ("--host-resolver-rules=MAP school.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",)
+# Without a graphics card, Chromium would emulate one, at a fifth of the tests' processor time.
+_FLAGS = (
+    "--host-resolver-rules=MAP school.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--disable-gpu",
+)
 _PATIENCE_MS = 60_000
 # Playwright can click faster than any person, before a new page's scripts have connected its buttons.
 # It waits while an element takes no pointer events.

@@ -4,6 +4,8 @@ from pprint import pformat
 import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 from sqlalchemy import select
+from starlette.datastructures import MutableHeaders
+from starlette.responses import Response
 
 from app.models.accounts import User
 from app.models.classes import SchoolClass
@@ -87,6 +89,22 @@ def find_pages(crawler, site, guest, learner, teacher, admin):
     find_pages_of_a_test(crawler, site, teacher, admin)
 
 
+def for_a_quick_tour(app):
+    """Let the browser keep the static files, and refuse the model's voice, which changes no markup."""
+
+    async def wrapped(scope, receive, send):
+        async def send_cacheable(message):
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message)["Cache-Control"] = "max-age=3600"
+            await send(message)
+
+        path = scope.get("path", "")
+        answer = Response(status_code=503) if path.startswith("/model/") else app
+        await answer(scope, receive, send_cacheable if path.startswith("/static/") else send)
+
+    return wrapped
+
+
 def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_host(
     demo, launch, monkeypatch
 ):
@@ -97,7 +115,7 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
     linked = {name for name in page_templates() if not name.startswith("lti/")}
     assert linked - {found.template for found in crawler.pages} == set(), "No link led to these."
     faults, elsewhere = {}, []
-    with serve_site(demo[0]) as address, launch() as browser:
+    with serve_site(demo[0], for_a_quick_tour) as address, launch() as browser:
         # A route cannot answer for a page that the service worker fetches.
         page = browser.new_page(base_url=address, reduced_motion="reduce", service_workers="block")
         page.on(
@@ -110,10 +128,6 @@ def test_no_page_of_any_role_breaks_wcag_in_light_or_dark_or_loads_from_another_
         )
         page.on("pageerror", lambda error: faults.setdefault(page.url, []).append(str(error)))
         page.add_init_script(AXE_SCRIPT)  # It is compiled once, and not for each page.
-        # Speaking is slow, and changes no markup. A route would slow every other request down.
-        devtools = page.context.new_cdp_session(page)
-        devtools.send("Network.enable")
-        devtools.send("Network.setBlockedURLs", {"urls": ["*/model/*"]})
         for found in crawler.pages:
             use_session_of(page, address, found.visitor)
             if found.posted:

@@ -10,10 +10,10 @@ from tests.support.waiting import eventually
 
 
 @contextmanager
-def serve_site(site):
-    """Serve the site, and yield its base URL."""
+def serve_site(site, wrap=lambda app: app):
+    """Serve the site, inside the ASGI middleware `wrap`, and yield its base URL."""
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        server = uvicorn.Server(uvicorn.Config(site.app, log_level="warning"))
+        server = uvicorn.Server(uvicorn.Config(wrap(site.app), log_level="warning"))
         thread = Thread(target=server.run, args=([listener],))
         thread.start()
         try:
