@@ -6,7 +6,7 @@ have no rated learners, and their scores follow the odds of an error alone.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -41,6 +41,10 @@ class CalibratedScores:
     accuracy: float
     fluency: float
     prosody: float
+
+    def scaled(self, probability: float) -> "CalibratedScores":
+        """The expected scores, where with 1 - `probability` another text was read, which scores 0."""
+        return CalibratedScores(*(probability * each for each in astuple(self)))
 
     def capped(self, word_ceilings: Floats) -> "CalibratedScores":
         """With ceilings for faults that lie in no phone, such as an added sound or a wrong tone."""

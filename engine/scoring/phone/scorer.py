@@ -29,7 +29,7 @@ from engine.scoring.phone.substitutions import (
 from engine.scoring.phone.text_match import TextMatcher
 from engine.scoring.phone.thresholds import LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser, accepted_tones, final_spans, tone_features
-from engine.scoring.raw_scores import RawScores, wrong_text
+from engine.scoring.raw_scores import RawScores
 from engine.text.script import Script
 
 
@@ -66,11 +66,10 @@ class PhoneScorer:
         inventory = inventory_of(checked_language(script.language) or "")
         recognition = self.recognise(utterance, inventory)
         evidence = recognition.against(script)
-        if self._matcher.is_other_text(evidence):
-            raise wrong_text()
+        belief = self._matcher.attempt_probability(evidence)
         thresholds, gaps = self._thresholds.of(inventory), find_gaps(evidence)
         substitutions = self._detectors[script.is_english].detect(evidence, self._thresholds.unit_statistics)
-        scores = self._scores(utterance, evidence, gaps, substitutions, thresholds)
+        scores = self._scores(utterance, evidence, gaps, substitutions, thresholds).scaled(belief)
         added, insertions = self._added.detect(evidence, gaps, float(thresholds.added[0]))
         syllables = self._syllables(utterance, evidence, added, thresholds)
         first_syllables = np.searchsorted(syllable_starts(evidence), evidence.word_starts)

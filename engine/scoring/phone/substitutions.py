@@ -111,6 +111,7 @@ def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatu
     durations = np.log(np.diff(alignment.spans))
     usual, frequency = unit_statistics[inventory.main_units].T
     relative = durations - (durations[:, 0] - usual[phones]).mean()
+    stretch = relative - usual[phones, None]
     columns = [
         *(of_rivals(table) / 5 for each in scores for table in each),
         *((of_rivals(table) - evidence.own(table)) / 5 for each in scores for table in each),
@@ -119,9 +120,12 @@ def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatu
         rivalry == Rivalry.DELETION,
         rivalry == Rivalry.REMOTE,
         of_rivals(is_neighbour),
-        np.abs(relative - usual[phones, None]) - np.abs(relative - usual[rivals]) * (rivals != BLANK),
+        np.abs(stretch) - np.abs(relative - usual[rivals]) * (rivals != BLANK),
         (frequency[phones, None] - frequency[rivals]) * (rivals != BLANK) / 2,
-        relative - usual[phones, None],
+        stretch,
+        # A vowel is longer before a voiced consonant, and takes the frames of a dropped one.
+        np.append(0, stretch[:-1])[:, None],
+        np.append(stretch[1:], 0)[:, None],
         durations - np.log(4),
         *_context_features(evidence).T[:, :, None],
     ]

@@ -20,7 +20,13 @@ from engine.arrays import Floats, Frames
 from engine.scoring.phone.model import SCORING_MODEL_FILE
 from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE
 from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE
-from engine.scoring.phone.text_match import CONFUSIONS_FILE, MULTILINGUAL_TEXT_MATCH_FILE, TEXT_MATCH_FILE
+from engine.scoring.phone.text_match import (
+    CONFUSIONS_FILE,
+    ENGLISH_REFUSAL_COST,
+    MULTILINGUAL_REFUSAL_COST,
+    MULTILINGUAL_TEXT_MATCH_FILE,
+    TEXT_MATCH_FILE,
+)
 from engine.training.checkpoints import SEED, TrainingRun
 from engine.training.data.flat_start import AlignedUtterance
 from engine.training.data.utterances import FOLDS, SpeechKind, Utterance
@@ -38,8 +44,6 @@ from engine.training.steps import TrainingStep
 from engine.weights import save_arrays
 
 _ENSEMBLE_SIZE = 6
-_REFUSAL_COSTS = (12, 5)
-"""For the English text check and the multilingual one. Either then refuses under 2% of the learners."""
 _STRESS_LANGUAGES = ("es", "it", "ca", "el", "ro", "eo", "ia", "pt")
 """Those with Spanish's kind of stress, and in which eSpeak NG places it reliably."""
 
@@ -150,8 +154,10 @@ def _train_the_rest(
     english: ScorerTrainingSet, others: ScorerTrainingSet, confusions: Floats, weights: Path
 ) -> None:
     save_arrays(weights / CONFUSIONS_FILE, {"odds": confusions}, compress=False)
-    train_matcher(english.text_match, weights / TEXT_MATCH_FILE, refusal_cost=_REFUSAL_COSTS[0])
-    train_matcher(others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE, refusal_cost=_REFUSAL_COSTS[1])
+    train_matcher(english.text_match, weights / TEXT_MATCH_FILE, refusal_cost=ENGLISH_REFUSAL_COST)
+    train_matcher(
+        others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE, refusal_cost=MULTILINGUAL_REFUSAL_COST
+    )
     train_stress(english.stress, weights / STRESS_FILE)
     train_stress(others.stress, weights / MULTILINGUAL_STRESS_FILE)
     train_tones([each for each in others.tones if not each.utterance.held_out], weights)
