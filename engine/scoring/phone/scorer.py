@@ -13,13 +13,19 @@ from engine.result import FAIR_FROM, GOOD_FROM, Tone
 from engine.scoring.phone import calibration
 from engine.scoring.phone.added_sounds import AddedPhone, AddedSoundDetector, Gaps, find_gaps
 from engine.scoring.phone.calibration import CalibratedScores
-from engine.scoring.phone.delivery import delivery_scores
+from engine.scoring.phone.delivery import delivery_scores, stress_share
 from engine.scoring.phone.diagnosis import SyllableFindings, raw_words, syllable_of, syllable_starts
 from engine.scoring.phone.evidence import GopEvidence, Recognition, is_alone
 from engine.scoring.phone.features import phone_features
 from engine.scoring.phone.insertions import classify_insertions
 from engine.scoring.phone.model import ScoringModel
-from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE, StressDetector, vowel_spans
+from engine.scoring.phone.stress import (
+    MULTILINGUAL_LEAD,
+    MULTILINGUAL_STRESS_FILE,
+    STRESS_FILE,
+    StressDetector,
+    vowel_spans,
+)
 from engine.scoring.phone.substitutions import (
     DETECTOR_FILE,
     MULTILINGUAL_DETECTOR_FILE,
@@ -46,7 +52,10 @@ class PhoneScorer:
         self._detectors = [
             SubstitutionDetector(weights / each) for each in (MULTILINGUAL_DETECTOR_FILE, DETECTOR_FILE)
         ]
-        self._stress = [StressDetector(weights / each) for each in (MULTILINGUAL_STRESS_FILE, STRESS_FILE)]
+        self._stress = [
+            StressDetector(weights / MULTILINGUAL_STRESS_FILE, least_lead=MULTILINGUAL_LEAD),
+            StressDetector(weights / STRESS_FILE),
+        ]
 
     def can_score(self, script: Script) -> bool:
         """Whether the sounds of this text can be checked without a reference."""
@@ -79,21 +88,22 @@ class PhoneScorer:
             stressed = self._stress[script.is_english].stressed(
                 utterance, recognition.units, vowel_spans(evidence)
             )
+        words = raw_words(
+            evidence,
+            scores,
+            substitutions.heard,
+            thresholds.native_doubts,
+            added=added,
+            syllables=syllables,
+            stressed=stressed,
+        )
         return RawScores(
-            words=raw_words(
-                evidence,
-                scores,
-                substitutions.heard,
-                thresholds.native_doubts,
-                added=added,
-                syllables=syllables,
-                stressed=stressed,
-            ),
+            words=words,
             insertions=classify_insertions(insertions, evidence.alignment),
             overall=scores.overall,
             accuracy=scores.accuracy,
             fluency=scores.fluency,
-            prosody=scores.prosody,
+            prosody=scores.prosody * (1 if script.is_english else stress_share(words)),
         )
 
     def _scores(

@@ -8,10 +8,12 @@ from engine.acoustic.features import UtteranceFeatures, span_means
 from engine.acoustic.recogniser import Posteriorgram
 from engine.acoustic.runtime import open_model
 from engine.acoustic.units import UNIT_CODES
-from engine.arrays import Frames, Integers
+from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.evidence import GopEvidence
 
 STRESS_FILE, MULTILINGUAL_STRESS_FILE = "stress.onnx", "multilingual_stress.onnx"
+MULTILINGUAL_LEAD = 0.8
+"""Spanish reduces no vowel, so in quick speech two are often nearly alike."""
 _VOWEL_UNITS = "i ɪ e ɛ æ a ɑ ɔ o ʊ u ʌ ə ɐ ɝ eɪ oʊ aɪ aʊ ɔɪ"
 _VOWELS = [UNIT_CODES[unit] for unit in _VOWEL_UNITS.split()]
 _TIMBRE_LAYER = 3
@@ -19,10 +21,13 @@ _LONGEST_PAUSE_FRAMES = 15
 
 
 class StressDetector:
-    """Runs the ONNX stress model, which gives each vowel a prominence."""
+    """Runs the ONNX stress model, which gives each vowel a prominence.
 
-    def __init__(self, path: Path) -> None:
-        self._session = open_model(path, threads=1)
+    A word's stress is judged only where one vowel's prominence leads by `least_lead`, in nats.
+    """
+
+    def __init__(self, path: Path, *, least_lead: float = 0) -> None:
+        self._session, self._least_lead = open_model(path, threads=1), least_lead
 
     def stressed(
         self, utterance: UtteranceFeatures, posteriorgram: Posteriorgram, vowels: list[Integers]
@@ -36,7 +41,13 @@ class StressDetector:
         if long:
             (strengths,) = self._session.run(None, stress_features(utterance, posteriorgram, long))
         by_word = iter(np.split(strengths, np.cumsum([len(word) for word in long])))
-        return [int(next(by_word).argmax()) if len(word) > 1 else 0 if len(word) else None for word in vowels]
+        return [
+            self._strongest(next(by_word)) if len(word) > 1 else 0 if len(word) else None for word in vowels
+        ]
+
+    def _strongest(self, strengths: Floats) -> int | None:
+        second, first = np.sort(strengths)[-2:]
+        return int(strengths.argmax()) if first - second >= self._least_lead else None
 
 
 def vowel_spans(evidence: GopEvidence) -> list[Integers]:
