@@ -11,9 +11,8 @@ from torch.nn import functional
 
 from engine.acoustic.codes import CODE_COUNT
 from engine.acoustic.inventory import Rivalry
-from engine.arrays import Floats
+from engine.arrays import Floats, Integers
 from engine.scoring.phone.added_sounds import ADDED_SOUNDS_FILE
-from engine.scoring.phone.substitutions import UNNAMED
 from engine.training.checkpoints import SEED
 from engine.training.phones.examples import DetectorExample, GapExample
 from engine.training.phones.networks import PooledDropout, export_onnx, make_optimiser_step, shuffled_batches
@@ -93,7 +92,9 @@ def train_detector(
         [[each.utterance.inventory.language] * len(rows) for each, rows in zip(examples, kept, strict=True)]
     )
     is_near = ((rivals == said[:, None]) & (rivalry == Rivalry.NEAR)).any(1)
-    weight = torch.from_numpy(np.concatenate(weights) * _contrast_weights(languages, phones, said, is_near))
+    places = np.concatenate([_places(each.word)[rows] for each, rows in zip(examples, kept, strict=True)])
+    contrasts = list(zip(languages.tolist(), phones.tolist(), said.tolist(), places.tolist(), strict=True))
+    weight = torch.from_numpy(np.concatenate(weights) * _contrast_weights(contrasts, is_near.tolist()))
     # A foreign sound is never the label, and would only be learned as impossible.
     barred = (rivalry == Rivalry.NEVER) | (rivalry == Rivalry.FOREIGN)
     is_said = (rivals == said[:, None]) & ~barred
@@ -125,11 +126,15 @@ def _sample(example: DetectorExample, rng: np.random.Generator) -> tuple[np.ndar
     return rows, np.where(is_clear[rows], 1 / _CLEAR_RIGHT_SHARE, 1).astype(np.float32)
 
 
-def _contrast_weights(languages: np.ndarray, phones: Tensor, said: Tensor, is_near: Tensor) -> Floats:
-    keys = list(zip(languages.tolist(), phones.tolist(), said.tolist(), strict=True))
-    counts = Counter(
-        key for key, near in zip(keys, is_near.tolist(), strict=True) if near and key[2] != UNNAMED
-    )
+def _places(word: Integers) -> Integers:
+    """For each phone, 1 if it begins its word, plus 2 if it ends it."""
+    places: Integers = (np.diff(word, prepend=-1) > 0) + 2 * (np.diff(word, append=word[-1] + 1) > 0)
+    return places
+
+
+def _contrast_weights(keys: Sequence[tuple[str, int, int, int]], is_near: Sequence[bool]) -> Floats:
+    """`keys` are each phone's language, expected code, spoken code and place in its word."""
+    counts = Counter(key for key, near in zip(keys, is_near, strict=True) if near)
     usual = {
         language: np.median([count for key, count in counts.items() if key[0] == language])
         for language in {key[0] for key in counts}
