@@ -1,7 +1,8 @@
 """Periodic tasks, which a server or worker runs at start-up and then at intervals."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from app.features.accent import groups, training
 from app.features.accounts import submissions, throttle
@@ -13,8 +14,8 @@ from app.features.privacy import erasure, retention
 from app.features.pronunciations import decoding
 from app.features.references import service as references
 from app.jobs import file_deletion
-from app.jobs.context import AppContext, LocalAppContext
-from app.jobs.task_queue import LocalTaskQueue
+from app.jobs.context import AppContext
+from app.jobs.timers import repeating
 
 HOURLY = (
     references.resume_preparing,
@@ -30,22 +31,22 @@ HOURLY = (
     training.train_next_model,
     groups.analyse_next_group,
 )
-_INBOX_SECONDS = 5
+_ROUND_SECONDS = 3600
+_OVERDUE = (inbox.score_abandoned_upload, delivery.send_next, roster.read_next)
+"""Work that a learner or a platform is owed. It is leased in the database, and waits for no quiet moment."""
+_OVERDUE_SECONDS = 5
 
 
 @contextmanager
-def running(ctx: LocalAppContext) -> Iterator[None]:
-    for task in HOURLY:
-        ctx.tasks.schedule_periodic(task)
+def running(ctx: AppContext) -> Iterator[None]:
+    def enqueue_hourly() -> None:
+        for task in HOURLY:
+            ctx.jobs.enqueue(task)
+
+    enqueue_hourly()
     inbox.expire_leases(ctx.transactions)
-    # Abandoned uploads get their own queue, so they wait neither for other tasks nor for an idle pool.
-    urgent: LocalTaskQueue[AppContext] = LocalTaskQueue(may_work=lambda: True, repeat_seconds=_INBOX_SECONDS)
-    urgent.schedule_periodic(inbox.score_abandoned_upload)
-    # So does work for learning platforms, which may keep it waiting.
-    outgoing: LocalTaskQueue[AppContext] = LocalTaskQueue(
-        may_work=lambda: True, repeat_seconds=_INBOX_SECONDS
-    )
-    outgoing.schedule_periodic(delivery.send_next)
-    outgoing.schedule_periodic(roster.read_next)
-    with urgent.running(ctx), outgoing.running(ctx):
+    with ExitStack() as timers:
+        timers.enter_context(repeating(enqueue_hourly, _ROUND_SECONDS, at_once=False))
+        for task in _OVERDUE:
+            timers.enter_context(repeating(partial(task, ctx), _OVERDUE_SECONDS))
         yield

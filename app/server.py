@@ -14,6 +14,7 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 
 from app.core.resources import STATIC
 from app.jobs.context import AppContext
+from app.jobs.fair_queue import OVERBOOKING
 from app.web.accent import routes as accent
 from app.web.accounts import routes as accounts
 from app.web.admin import routes as admin
@@ -31,6 +32,7 @@ from app.web.lessons import teacher_routes as teaching
 from app.web.lti import platform_routes as lti_platforms
 from app.web.lti import routes as lti
 from app.web.middleware.body_limit import BodyLimitMiddleware, keep_uploads_in_memory
+from app.web.middleware.callers import CallerMiddleware
 from app.web.middleware.cross_origin import CrossOriginMiddleware
 from app.web.middleware.disk_reserve import DiskReserveMiddleware
 from app.web.middleware.request_logging import RequestLoggingMiddleware
@@ -109,6 +111,7 @@ def create_app(ctx: AppContext) -> FastAPI:
         mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(directory=STATIC))
     app.add_middleware(SubmissionMiddleware)
+    app.add_middleware(CallerMiddleware)
     app.add_middleware(DiskReserveMiddleware)
     keep_uploads_in_memory()
     return app
@@ -120,8 +123,8 @@ def create_monitor(ctx: AppContext) -> FastAPI:
 
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
-        # A request holds a thread while it waits in a queue. Pages must still find one when both are full.
-        waiting = 2 * (settings.workers + settings.queue)
+        # A request holds a thread while it waits in the queue. Pages must still find one when that is full.
+        waiting = OVERBOOKING * settings.queue_capacity
         to_thread.current_default_thread_limiter().total_tokens = waiting + _THREADS_FOR_PAGES
         yield
 

@@ -1,77 +1,69 @@
-"""Opening an `AppContext` for each kind of process: standalone, web only (it loads no model), or worker."""
+"""Opening an `AppContext` for each kind of process: standalone, web only, or worker."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from functools import partial
-from threading import Event
+from contextlib import closing, contextmanager, nullcontext
 
 from app import periodic_tasks
 from app.core.database import open_database
+from app.core.request_counters import MemoryRequestCounter, RedisRequestCounter
 from app.core.settings import Settings
 from app.core.storage import open_store
 from app.features.lessons import starter
 from app.features.sounds import bank
-from app.jobs.cluster import calls, preparations, task_queue
-from app.jobs.cluster.broker import RedisLink
+from app.jobs.cluster.broker import HEARTBEAT_SECONDS, RedisLink
+from app.jobs.cluster.sender import ClusterJobQueue
+from app.jobs.cluster.worker import WorkerJobQueue
 from app.jobs.context import AppContext, DataContext, LocalAppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.item_cache import PreparedItemCache
-from app.jobs.item_loader import PreparedItemLoader
-from app.jobs.model_audio import ModelAudio
-from app.jobs.pool import BoundedPool
-from app.jobs.preparations import LocalPreparationQueue, PreparationWorker
-from app.jobs.runner import LocalRunner
-from app.jobs.task_queue import LocalTaskQueue
+from app.jobs.local import LocalJobQueue
+from app.jobs.scorers.base import InProcessScorer
+from app.jobs.scorers.child import ScorerSetup
+from app.jobs.scorers.process import start_scoring_processes
+from app.jobs.scorers.scheduler import Scheduler
+from app.jobs.timers import repeating
 from app.jobs.voice_cache import ModelAudioCache
 from engine import Assessor
 from engine.api.models import model_version
 
-_SCORING, _SPEAKING = "scoring", "speaking"
-_LEARNERS_POLL_MILLISECONDS = 40
+_BEAT_SECONDS = HEARTBEAT_SECONDS / 5
+
+
+@contextmanager
+def open_standalone(settings: Settings, assessor: Assessor | None = None) -> Iterator[LocalAppContext]:
+    """Open an installation on one machine. With an `assessor`, threads score in place of processes."""
+    version = assessor.model_version if assessor else model_version(settings.weights)
+    with open_data(settings, version) as data, _open_scheduler(data, assessor) as scheduler:
+        jobs = LocalJobQueue(scheduler, data.item_cache, settings.queue_capacity)
+        ctx = LocalAppContext(**vars(data), jobs=jobs, requests=MemoryRequestCounter())
+        with jobs.running(ctx):
+            yield ctx
 
 
 @contextmanager
 def open_web(settings: Settings) -> Iterator[AppContext]:
     version = model_version(settings.weights)
-    with closing(RedisLink(settings, version)) as broker, open_data(settings, version) as data:
-        yield AppContext(
-            **vars(data),
-            scoring=calls.RemoteRunner(broker, _SCORING, settings.workers + settings.queue),
-            speaking=calls.RemoteRunner(broker, _SPEAKING, 1 + settings.queue),
-            preparations=preparations.RemotePreparationQueue(broker, data.item_cache),
-            tasks=task_queue.RemoteTaskQueue(broker),
-        )
+    with closing(RedisLink(settings, version)) as link, open_data(settings, version) as data:
+        jobs = ClusterJobQueue(link, data.item_cache, settings.queue_capacity)
+        requests = RedisRequestCounter(link.redis, link.key("requests"))
+        with repeating(jobs.heartbeat, _BEAT_SECONDS):
+            yield AppContext(**vars(data), jobs=jobs, requests=requests)
 
 
 @contextmanager
-def open_worker(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
-    """Start a worker. On exit, running jobs finish and a preparation is left to another worker."""
-    stopping = Event()
+def open_worker(settings: Settings, assessor: Assessor | None = None) -> Iterator[AppContext]:
+    """Start a worker, which takes jobs once its scorers are warm. `assessor` is as for `open_standalone`."""
+    version = model_version(settings.weights)
     with (
-        closing(RedisLink(settings, assessor.model_version)) as broker,
-        open_data(settings, assessor.model_version) as data,
-        open_engine(data, assessor) as (scoring, speaking, preparer),
+        closing(RedisLink(settings, version)) as link,
+        open_data(settings, version) as data,
+        _open_scheduler(data, assessor) as scheduler,
     ):
-        items = preparations.RemotePreparationQueue(broker, data.item_cache)
-        tasks = task_queue.WorkerTaskQueue(broker, preparer.may_work, periodic_tasks.HOURLY)
-        ctx = LocalAppContext(
-            **vars(data), scoring=scoring, speaking=speaking, preparations=items, tasks=tasks
-        )
-        for_learners = partial(broker.consuming, poll_milliseconds=_LEARNERS_POLL_MILLISECONDS)
-        with (
-            tasks.running(ctx),
-            broker.consuming(task_queue.QUEUE, tasks.enqueue_by_name),
-            broker.consuming(
-                preparations.QUEUE, partial(items.prepare, preparer, lambda: not stopping.is_set())
-            ),
-            for_learners(_SPEAKING, partial(calls.serve_call, broker, speaking)),
-            for_learners(_SCORING, partial(calls.serve_call, broker, scoring), threads=settings.workers),
-        ):
-            broker.announce_worker()
-            try:
-                yield ctx
-            finally:
-                stopping.set()
+        jobs = WorkerJobQueue(link, data.item_cache, scheduler, periodic_tasks.HOURLY)
+        ctx = AppContext(**vars(data), jobs=jobs, requests=MemoryRequestCounter())
+        jobs.heartbeat()
+        with repeating(jobs.heartbeat, _BEAT_SECONDS, at_once=False), jobs.running(ctx):
+            yield ctx
 
 
 @contextmanager
@@ -92,40 +84,13 @@ def open_data(settings: Settings, model_version: str) -> Iterator[DataContext]:
 
 
 @contextmanager
-def open_engine(
-    data: DataContext, assessor: Assessor
-) -> Iterator[tuple[LocalRunner, LocalRunner, PreparationWorker]]:
-    """Yield the scoring runner, the synthesis runner and the item preparer."""
-    settings, store = data.settings, data.store
-    items = PreparedItemLoader(assessor, settings.limits, store, data.item_cache)
-    model_audio = ModelAudio(settings, store, data.voice_cache)
-    jobs = EngineJobs(assessor, settings.limits, items, model_audio)
+def _open_scheduler(data: DataContext, assessor: Assessor | None) -> Iterator[Scheduler]:
+    settings = data.settings
+    jobs = assessor and EngineJobs(assessor, settings, data.store, data.item_cache, data.voice_cache)
     with (
-        closing(BoundedPool("scoring", workers=settings.workers, queue=settings.queue)) as scoring,
-        # One at a time: a speaking voice is a child process of about 200 MB.
-        closing(BoundedPool("speaking", workers=1, queue=settings.queue)) as speaking,
+        nullcontext([InProcessScorer(jobs) for _ in range(settings.workers)])
+        if jobs
+        else start_scoring_processes(ScorerSetup(settings, bank.texts)) as scorers,
+        closing(Scheduler(scorers)) as scheduler,
     ):
-        yield (
-            LocalRunner(jobs, scoring),
-            LocalRunner(jobs, speaking),
-            PreparationWorker(items, lambda: scoring.is_idle),
-        )
-
-
-@contextmanager
-def open_standalone(settings: Settings, assessor: Assessor) -> Iterator[LocalAppContext]:
-    """Open the context of a single-process installation."""
-    with (
-        open_data(settings, assessor.model_version) as data,
-        open_engine(data, assessor) as (scoring, speaking, preparer),
-        closing(LocalPreparationQueue(data.item_cache, preparer)) as preparations,
-    ):
-        ctx = LocalAppContext(
-            **vars(data),
-            scoring=scoring,
-            speaking=speaking,
-            preparations=preparations,
-            tasks=LocalTaskQueue(preparer.may_work),
-        )
-        with ctx.tasks.running(ctx):
-            yield ctx
+        yield scheduler

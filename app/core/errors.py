@@ -6,6 +6,8 @@ from engine.errors import SayableError
 _SIGN_IN = N_("Please sign in.")
 _MISSING = N_("We could not find that. It may have been removed.")
 _TOO_MANY = N_("That was too many tries. Wait %(minutes)s min, then try again.")
+SERVER_FAULT_MESSAGE = N_("Something went wrong on the server. Try again, and tell your admin if it goes on.")
+NO_SCORING_MESSAGE = N_("Scoring is not working just now. Try again in a moment.")
 
 
 class Problem(SayableError):
@@ -58,6 +60,15 @@ class RateLimited(Problem):
     def __init__(self, seconds: int) -> None:
         super().__init__(_TOO_MANY % {"minutes": -(-seconds // 60)})
         self.seconds = seconds
+
+
+class ScoringCrashed(Problem):
+    """A scoring process died or hung in this job. It is no 503, as sending it again may do the same."""
+
+    status_code = 500
+
+    def __init__(self, message: str = SERVER_FAULT_MESSAGE) -> None:
+        super().__init__(message)
 
 
 class Unavailable(Problem):

@@ -10,7 +10,13 @@ JOBS_UNDER_WAY = Gauge("sayable_jobs_under_way", "Engine jobs that this process 
 JOB_SECONDS = Histogram(
     "sayable_job_seconds", "An engine job, without its wait.", ["job"], buckets=_LATENCY_BUCKETS
 )
+WAIT_SECONDS = Histogram(
+    "sayable_job_wait_seconds", "An engine job's wait for a scorer.", ["priority"], buckets=_LATENCY_BUCKETS
+)
 STAGE_SECONDS = Counter("sayable_stage_seconds", "Time in each stage of the engine.", ["stage"])
 ATTEMPTS = Counter("sayable_attempts", "Attempts stored.", ["status"])
 INBOX = Gauge("sayable_inbox_recordings", "Recordings of the whole school that wait for a score.")
+SCORER_FAULTS = Counter(
+    "sayable_scorer_faults", "Jobs in which a scoring process crashed or hung.", ["fault"]
+)
 DECODER_FAULTS = Counter("sayable_decoder_faults", "Files that made the decoder crash or hang.", ["fault"])

@@ -13,6 +13,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.core import env_file
+from app.core.cores import usable_cores
 from engine import Limits
 from engine.errors import SayableError
 
@@ -54,6 +55,8 @@ class Settings(BaseSettings):
 
     guests: bool = True
     guest_rate: int = Field(default=300, gt=0)
+    user_rate: int = Field(default=600, gt=0)
+    key_rate: int = Field(default=6000, gt=0)
     sign_up: bool = True
     session_days: int = Field(default=30, gt=0)
     time_zone: ZoneInfo = ZoneInfo("UTC")
@@ -65,7 +68,8 @@ class Settings(BaseSettings):
     learner_megabytes: float = Field(default=500, gt=0, allow_inf_nan=False)
 
     threads: int | None = Field(default=None, gt=0)
-    workers: int = Field(default=2, gt=0)
+    # At least two, since one is kept for short jobs.
+    workers: int = Field(default_factory=lambda: max(usable_cores(), 2), gt=0)
     queue: int = Field(default=60, ge=0)
 
     @field_validator("*", mode="before")
@@ -125,6 +129,16 @@ class Settings(BaseSettings):
         )
 
     @property
+    def threads_per_worker(self) -> int:
+        """Assessments that each took every core would mostly wait for one another."""
+        return self.threads or max(usable_cores() // self.workers, 1)
+
+    @property
+    def queue_capacity(self) -> int:
+        """The engine jobs that may run or wait."""
+        return self.workers + self.queue
+
+    @property
     def origins(self) -> list[str]:
         return self.allowed_origins.split(",") if self.allowed_origins else []
 
@@ -152,10 +166,6 @@ class Settings(BaseSettings):
         return Limits(
             max_seconds=self.max_seconds, max_megabytes=self.max_megabytes, max_words=self.max_words
         )
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def load_settings() -> Settings:

@@ -1,16 +1,16 @@
-"""The application context: the storage and job queues of one running installation."""
+"""The application context: the storage and the job queue of one running installation."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 from sqlalchemy.orm import Session, sessionmaker
 
+from app.core.request_counters import RequestCounter
 from app.core.settings import Settings
 from app.core.storage import Store
 from app.jobs.item_cache import PreparedItemCache
-from app.jobs.preparations import PreparationQueue
-from app.jobs.runner import JobRunner, LocalRunner
-from app.jobs.task_queue import LocalTaskQueue, TaskQueue
+from app.jobs.job_queue import JobQueue
+from app.jobs.local import LocalJobQueue
 from app.jobs.voice_cache import ModelAudioCache
 from engine.api.variants import VariantModel
 
@@ -29,12 +29,10 @@ class DataContext:
 
 @dataclass(frozen=True)
 class AppContext(DataContext):
-    """Storage plus the job runners and task queues, which may be local or remote."""
+    """Storage plus the job queue and the request counter, which are this machine's or in Redis."""
 
-    scoring: JobRunner
-    speaking: JobRunner
-    preparations: PreparationQueue
-    tasks: "TaskQueue[AppContext]"
+    jobs: JobQueue
+    requests: RequestCounter
 
     @cached_property
     def variants(self) -> VariantModel:
@@ -43,8 +41,6 @@ class AppContext(DataContext):
 
 @dataclass(frozen=True)
 class LocalAppContext(AppContext):
-    """A context whose models are loaded in this process."""
+    """A context that does all its work on this machine."""
 
-    scoring: LocalRunner
-    speaking: LocalRunner
-    tasks: "LocalTaskQueue[AppContext]"
+    jobs: LocalJobQueue

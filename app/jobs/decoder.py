@@ -7,16 +7,16 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from queue import Empty, LifoQueue
 from threading import Timer
 
 import numpy as np
 
-from app.core.metrics import DECODER_FAULTS
 from app.jobs.decoder_child import receive, send
+from app.jobs.job_scope import NeedsLongTurn, current_scope
 from engine import Limits
-from engine.api.audio import NOT_SOUND, DeferredAudio, Samples
+from engine.api.audio import NOT_SOUND, SAMPLE_RATE, DeferredAudio, Samples
 from engine.errors import Refusal, SayableError
 
 _COMMAND = (sys.executable, "-P", "-m", "app.jobs.decoder_child")
@@ -29,19 +29,34 @@ _idle_children: LifoQueue["_DecoderProcess"] = LifoQueue()
 
 
 class LazyAudio(DeferredAudio):
-    """Audio that is fetched and decoded once, on first use."""
+    """Audio that is fetched and decoded once, on first use. If it is scored, its length counts to its job."""
 
-    def __init__(self, content: Callable[[], bytes], limits: Limits) -> None:
-        self._content, self._limits = content, limits
+    def __init__(self, content: Callable[[], bytes], limits: Limits, *, is_scored: bool = True) -> None:
+        self._content, self._limits, self._is_scored = content, limits, is_scored
         self._samples: Samples | None = None
 
     def samples(self) -> Samples:
         if self._samples is None:
-            self._samples = _decode(self._content(), self._limits)
+            decode = _decode_within_turn if self._is_scored else _decode
+            self._samples = decode(self._content(), self._limits)
         return self._samples
 
     def cache_key(self) -> bytes:
         return hashlib.sha256(self._content()).digest()
+
+
+def _decode_within_turn(content: bytes, limits: Limits) -> Samples:
+    """Decode no more than the running job may. Raises `NeedsLongTurn` if the recording goes on."""
+    scope = current_scope()
+    seconds = min(limits.max_seconds, scope.audio_seconds)
+    try:
+        samples = _decode(content, replace(limits, max_seconds=seconds))
+    except Refusal as refusal:
+        if refusal.status == "too_long" and seconds < limits.max_seconds:
+            raise NeedsLongTurn from None
+        raise
+    scope.audio_seconds -= len(samples) / SAMPLE_RATE
+    return samples
 
 
 def _decode(content: bytes, limits: Limits) -> Samples:
@@ -56,7 +71,7 @@ def _decode(content: bytes, limits: Limits) -> Samples:
                 if child.has_hung:
                     break
     fault = "hang" if child.has_hung else "crash"
-    DECODER_FAULTS.labels(fault).inc()
+    current_scope().decoder_faults.append(fault)
     _log.error("A file of %d bytes made the decoder %s", len(content), fault)
     raise Refusal("unreadable", NOT_SOUND)
 

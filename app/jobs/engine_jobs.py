@@ -1,17 +1,25 @@
-"""The jobs that need the models. They run in the server's pool, or in a remote worker."""
+"""The jobs that need the models. They run in scoring processes."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
+
+from app.core.prompt import Prompt
+from app.core.settings import Settings
+from app.core.storage import Store
 from app.core.translation import N_
 from app.jobs.decoder import LazyAudio
+from app.jobs.item_cache import PreparedItemCache
 from app.jobs.item_loader import PreparedItemLoader
+from app.jobs.job_scope import current_scope, is_long_text
 from app.jobs.model_audio import ModelAudio
-from app.models.prompt import Prompt
+from app.jobs.voice_cache import ModelAudioCache
+from app.jobs.wire_types import SentAccentFeatures, SentPreparedItem, SentWordSegment
 from engine import Alignment, Assessment, Assessor, Limits, PreparedItem
 from engine.api.accent import AccentFeatures
-from engine.api.audio import encode_for_playback
-from engine.api.variants import WordSegment
+from engine.api.audio import SAMPLE_RATE, encode_for_playback, encode_wav
+from engine.api.warm_up import warm_up
 from engine.errors import Refusal, refused_result
 from engine.result import Status
 
@@ -23,15 +31,20 @@ STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=1024)
 
 
 class EngineJobs:
-    """Engine jobs. Arguments and results may cross processes, so the cluster codec must support them."""
+    """Engine jobs. Annotate each in full: Redis carries its arguments and result as JSON of those types."""
 
     def __init__(
-        self, assessor: Assessor, limits: Limits, items: PreparedItemLoader, model_audio: ModelAudio
+        self,
+        assessor: Assessor,
+        settings: Settings,
+        store: Store,
+        item_cache: PreparedItemCache,
+        voice_cache: ModelAudioCache,
     ) -> None:
         self._assessor = assessor
-        self._limits = limits
-        self._items = items
-        self._model_audio = model_audio
+        self._limits = settings.limits
+        self._items = PreparedItemLoader(assessor, settings.limits, store, item_cache)
+        self._model_audio = ModelAudio(settings, store, voice_cache)
         self._variant_decoder = assessor.pipeline.variant_decoder()
 
     def assess_afresh(
@@ -46,6 +59,8 @@ class EngineJobs:
         timed: float | None = None,
     ) -> Assessment:
         """Assess without the school's caches, exactly as the command line does."""
+        if references or is_long_text(text):  # References are prepared in full.
+            current_scope().require_long_turn()
         return self._assessor.assess(
             self._sound(upload),
             text,
@@ -58,7 +73,7 @@ class EngineJobs:
 
     def assess(
         self, upload: bytes, prompt: Prompt, *, with_accent_features: bool, timed: float | None = None
-    ) -> tuple[Assessment, AccentFeatures | None]:
+    ) -> tuple[Assessment, SentAccentFeatures | None]:
         """Assess an upload. With `with_accent_features`, scored English also returns its accent features.
 
         `timed` is the limit of a timed reading, in seconds.
@@ -69,7 +84,7 @@ class EngineJobs:
 
     def attempt(
         self, upload: bytes, prompt: Prompt, *, with_accent_features: bool, timed: int | None = None
-    ) -> tuple[Assessment, AccentFeatures | None, bytes]:
+    ) -> tuple[Assessment, SentAccentFeatures | None, bytes]:
         """`assess`, plus a copy for browser playback. Raises Refusal if the audio or text is unusable."""
         sound = self._sound(upload)
         result, features = self._assess(
@@ -78,24 +93,33 @@ class EngineJobs:
         return result, features, encode_for_playback(sound.samples())
 
     def playback(self, upload: bytes, *, is_stored: bool = False) -> bytes:
-        sound = LazyAudio(lambda: upload, STORED_LIMITS) if is_stored else self._sound(upload)
+        sound = LazyAudio(lambda: upload, STORED_LIMITS if is_stored else self._limits, is_scored=False)
         return encode_for_playback(sound.samples())
 
-    def prepared(self, prompt: Prompt) -> PreparedItem:
+    def prepared(self, prompt: Prompt) -> SentPreparedItem:
         """The best available prepared item. Raises Refusal for an unusable reference."""
         return self._items.best(prompt)
+
+    def prepare_fully(self, prompt: Prompt) -> None:
+        """Fit an item's word checks, and cache it. This reports its progress."""
+        self._items.complete(prompt, current_scope().report)
 
     def align(self, upload: bytes, prompt: Prompt, reference: bytes | None = None) -> Alignment:
         """Align an upload with `reference`, or else with the prompt's own references."""
         item = self._items.from_reference_audio(prompt, reference) if reference else self._items.best(prompt)
         return self._assessor.align(self._sound(upload), item)
 
-    def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, WordSegment]:
+    def sayings(self, upload: bytes, prompt: Prompt) -> dict[int, SentWordSegment]:
         """Decode the phones of each word of an English recording, by word index. Raises Refusal."""
         return self._variant_decoder.segments(self._sound(upload), prompt.script())
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
         return self._model_audio.speak(prompt, slow=slow)
+
+    def warm_up(self) -> None:
+        """Start the decoder, and compile or load all that a first attempt would."""
+        self.playback(encode_wav(np.zeros(SAMPLE_RATE, np.float32)))
+        warm_up(self._assessor)
 
     def _sound(self, upload: bytes) -> LazyAudio:
         return LazyAudio(lambda: upload, self._limits)

@@ -2,8 +2,8 @@
 
 import logging
 
+from app.core.prompt import Prompt
 from app.core.storage import Store
-from app.models.prompt import Prompt
 from engine import PreparedItem
 from engine.errors import ModelError
 

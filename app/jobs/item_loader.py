@@ -6,10 +6,11 @@ from threading import Lock
 
 from cachetools import TTLCache
 
+from app.core.prompt import ExampleRecording, Prompt
 from app.core.storage import RECORDING_GONE_MESSAGE, Store
 from app.jobs.decoder import LazyAudio
 from app.jobs.item_cache import PreparedItemCache
-from app.models.prompt import ExampleRecording, Prompt
+from app.jobs.job_scope import current_scope, is_long_text
 from engine import Assessor, Limits, PreparedItem, TimedReference
 from engine.api.audio import AudioSource
 from engine.api.scoring import Progress, timing_fits
@@ -47,6 +48,7 @@ class PreparedItemLoader:
 
     def complete(self, prompt: Prompt, progress: Progress) -> None:
         """Run the full preparation and cache the result."""
+        progress(0)
         item = self._prepare(prompt, self._references(prompt), quick=False, progress=progress)
         self._item_cache.put(prompt, item)
 
@@ -75,6 +77,8 @@ class PreparedItemLoader:
         quick: bool,
         progress: Progress | None = None,
     ) -> PreparedItem:
+        if is_long_text(prompt.text):
+            current_scope().require_long_turn()
         poor = (
             ()
             if quick

@@ -2,19 +2,22 @@
 
 import logging
 
+from app.core.prompt import Prompt
 from app.core.settings import Settings
 from app.core.storage import Store
 from app.core.translation import N_
+from app.jobs.job_scope import SHORT_AUDIO_SECONDS, current_scope
 from app.jobs.model_voices import cache_kind, neural_voice
 from app.jobs.voice_cache import ModelAudioCache
-from app.models.prompt import Prompt
-from engine.api.audio import Samples, decode, encode_for_playback, slow_down
+from engine.api.audio import SAMPLE_RATE, Samples, decode, encode_for_playback, slow_down
 from engine.api.models import ModelFolder
 from engine.api.synthesis import synthesise_script
 from engine.errors import MissingVoice, Refusal
 
 _log = logging.getLogger(__name__)
 _SLOW_FACTOR = 1.5
+_SHORT_CHARACTERS = 200
+"""A voice speaks this much in a second or two."""
 _NO_VOICE = N_("The computer voice is not ready. You can still record. Tell your teacher.")
 
 
@@ -41,10 +44,14 @@ class ModelAudio:
     def _samples(self, prompt: Prompt, voice: str | None, *, slow: bool) -> Samples:
         if prompt.model and (recorded := self._store.get(prompt.model.playback_key)):
             samples = decode(recorded, self._limits)
+            if len(samples) > SHORT_AUDIO_SECONDS * SAMPLE_RATE:
+                current_scope().require_long_turn()
             return slow_down(samples, _SLOW_FACTOR) if slow else samples
         script = prompt.script(self._limits.max_words)
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
+        if len(script.spoken) > _SHORT_CHARACTERS:
+            current_scope().require_long_turn()
         try:
             return synthesise_script(script, voice=voice, slow=slow, models=self._models, keep_loaded=True)
         except MissingVoice as error:

@@ -1,7 +1,7 @@
 """Which synthetic voice speaks a prompt, and the name under which its speech is cached."""
 
+from app.core.prompt import Prompt
 from app.core.settings import Settings
-from app.models.prompt import Prompt
 from engine.api.models import ModelFolder
 from engine.api.synthesis import optional_voice
 

@@ -5,8 +5,8 @@ from threading import Lock
 
 from cachetools import TTLCache
 
+from app.core.prompt import Prompt
 from app.core.storage import Store
-from app.models.prompt import Prompt
 
 FOLDER = "cache/voices"
 
@@ -32,7 +32,12 @@ class ModelAudioCache:
     def put(self, prompt: Prompt, kind: str, data: bytes) -> bytes:
         if self._is_public(prompt):
             self._store.offer(_key(prompt, kind), data)
-        elif len(data) <= _MEMORY_BYTES:
+            return data
+        return self.remember(prompt, kind, data)
+
+    def remember(self, prompt: Prompt, kind: str, data: bytes) -> bytes:
+        """Keep typed text's audio in this process, which cannot see a scoring process's memory."""
+        if len(data) <= _MEMORY_BYTES and not self._is_public(prompt):
             with self._memory_lock:
                 self._memory[_key(prompt, kind)] = data
         return data

@@ -9,10 +9,10 @@ from sqlalchemy import JSON, ColumnElement, Enum, ForeignKey, Index, UniqueConst
 from sqlalchemy.ext.hybrid import hybrid_property
 from sqlalchemy.orm import Mapped, column_property, declared_attr, mapped_column, relationship
 
+from app.core.prompt import ExampleRecording, FixedPhones, Prompt, stored_amendments
 from app.models.accounts import User
 from app.models.assignments import Assignment, AttemptInTest
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
-from app.models.prompt import ExampleRecording, FixedPhones, Prompt, stored_amendments
 from app.models.review import Review, ReviewRequest
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
-from app.models.prompt import Prompt
+from app.core.prompt import Prompt
 from engine import Assessment
 from engine.api.patterns import TONE_LETTERS
 

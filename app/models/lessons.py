@@ -7,8 +7,8 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
+from app.core.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries, stored_amendments
 from app.models.base import NEVER_REUSE_IDS, Base, CreatedAt
-from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries, stored_amendments
 from app.models.pronunciations import PronunciationOverride, amendments_for
 from engine import Amendment
 

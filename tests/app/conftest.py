@@ -25,7 +25,7 @@ def quick_passwords(monkeypatch):
 @pytest.fixture(autouse=True)
 def quiet_inbox(monkeypatch):
     """Its rounds would come at any point of a test. They run as usual in tests/servers."""
-    monkeypatch.setattr("app.periodic_tasks._INBOX_SECONDS", 3600)
+    monkeypatch.setattr("app.periodic_tasks._OVERDUE_SECONDS", 3600)
 
 
 @pytest.fixture(scope="session")

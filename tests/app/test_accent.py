@@ -151,7 +151,7 @@ def test_a_voice_that_is_withdrawn_leaves_the_model(site, admin, learner, path, 
     activate_accent_model(admin, train_accent_model(admin))
     before = stored(site, SchoolAccentModel.weights)
     learner.post(path, **fields)
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     assert sorted(stored(site, AccentModelDonor.learner_id)) == others
     assert stored(site, SchoolAccentModel.weights) not in (before, [None])
     assert stored(site, SchoolAccentModel.is_chosen) == [True]
@@ -185,7 +185,7 @@ def merging_class(site, teacher):
         store_accented_attempts(site, each.id, mistakes=R_TO_L, towards=0.5)
     store_accented_attempts(site, learners[3].id)
     teacher.post(f"{address}/sounds")
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     return address, learners
 
 
@@ -193,7 +193,7 @@ def test_a_teacher_gets_the_merged_sounds_with_audio_a_drill_and_a_map(site, tea
     address, _ = merging_class
     outside = store_accented_attempts(site, site.member("outsider").id, mistakes={"TH": "S"})
     teacher.post(f"{address}/sounds")
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     page = teacher.get(f"{address}/sounds")
     assert re.search(r"In between 75% of the time \(\d+ of \d+\), by 3 learners", text_of(page))
     assert len(clips_on(page) - set(outside)) == 3

@@ -56,7 +56,7 @@ class World:
         }
         self.ids = self._fill(*visitors.values(), reading, reference)
         self._client = TestClient(site.app, follow_redirects=False, raise_server_exceptions=False)
-        site.ctx.tasks.wait()
+        site.ctx.jobs.wait()
         self._saved = site.rows()
         self._files = site.settings.data_dir.with_name("saved")
         shutil.copytree(site.settings.data_dir, self._files, ignore=shutil.ignore_patterns("sayable.db*"))
@@ -151,7 +151,7 @@ class World:
             files = {"audio": ("blob", fields.pop("audio"))} if "audio" in fields else None
             fields |= {"form_token": csrf_token(self.cookies[role])} if with_token else {}
             response = self._client.request(method, path, data=fields, files=files, headers=headers)
-        self.site.ctx.tasks.wait()
+        self.site.ctx.jobs.wait()
         return response, self._put_back()
 
 

@@ -81,7 +81,7 @@ def test_an_untimed_reading_is_no_timed_one_and_each_assignment_gets_its_turn(wo
 def test_submissions_from_before_there_were_measures_get_them(work):
     work.set()
     work.read(70, mistakes={"TH": "S"})
-    work.site.ctx.tasks.wait()
+    work.site.ctx.jobs.wait()
     with work.site.ctx.transactions.begin() as db:
         db.execute(delete(ReadingMeasures))
     assert work.row["mispronunciations"] == ""

@@ -150,7 +150,7 @@ def test_a_full_queue_says_to_try_later(site, monkeypatch):
     def refuse(*_):
         raise Busy
 
-    monkeypatch.setattr(site.ctx.scoring, "run", refuse)
+    monkeypatch.setattr(site.ctx.jobs, "run", refuse)
     assert post(site).status_code == 503
     with connect(site) as socket:
         start(socket, SECOND, b"")

@@ -45,8 +45,8 @@ def no_background_work(site, monkeypatch):
     """Call it to stop the background tasks, so that a test sees what a request has done by itself."""
 
     def stop():
-        site.ctx.tasks.wait()
-        monkeypatch.setattr(site.ctx.tasks, "enqueue", lambda _: None)
+        site.ctx.jobs.wait()
+        monkeypatch.setattr(site.ctx.jobs, "enqueue", lambda _: None)
 
     return stop
 
@@ -56,7 +56,7 @@ def test_a_deleted_learner_leaves_every_table_and_folder_as_it_was(site, teacher
     class_id, _ = set_homework(site, teacher.id, site.member("carl").id, lesson)
     address = f"/teach/classes/{class_id}"
     teacher.post(f"{address}/sounds")
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     before, files, found_before = site.rows(), stored_files(site), analyses(site)
 
     learner = site.member("zenobia")

@@ -152,7 +152,7 @@ def test_a_preview_names_each_row_whose_text_or_recording_is_unusable(teacher):
 def test_an_exported_lesson_comes_back_whole_and_a_copy_is_the_same(
     site, teacher, learner, reading, reference, monkeypatch
 ):
-    monkeypatch.setattr(site.ctx.preparations, "ensure_all", lambda items: {})
+    monkeypatch.setattr(site.ctx.jobs, "prepare_all", lambda items: {})
     lesson_id, (first, second, _) = teacher.lesson(SENTENCE, "a new record", "=1+1")
     teacher.post(f"/teach/lessons/{lesson_id}", title="Week/1", summary="Take your time.", language="en-GB")
     teacher.post(f"/teach/items/{second}/readings", chosen=[""] * 3, own=["", "", "R EH1 K ER0 D"])

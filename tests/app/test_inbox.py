@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import timedelta
 from queue import LifoQueue
-from threading import Event
 
 import pytest
 from sqlalchemy import select, update
@@ -20,6 +19,7 @@ from app.models.attempts import Attempt, Upload
 from app.models.base import now
 from tests.support.factories import set_homework, store_attempt
 from tests.support.inspector import StorageInspector
+from tests.support.jobs import jobs_under_way, scorers_busy
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE, text_of
 
@@ -43,21 +43,6 @@ def recordings(site):
 
 
 @contextmanager
-def scorers_busy(site):
-    """Gives a pool of threads in which to send what then has to wait."""
-    release, pool = Event(), site.ctx.scoring.pool
-    with ThreadPoolExecutor(8) as threads:
-        started = [Event() for _ in range(site.settings.workers)]
-        for each in started:
-            threads.submit(pool.run, lambda each=each: each.set() or release.wait(120))
-            assert each.wait(120)
-        try:
-            yield threads
-        finally:
-            release.set()
-
-
-@contextmanager
 def store_refusing(site, monkeypatch):
     def refuse(_key, _data):
         raise StoreFailure("No space left on device.")
@@ -70,7 +55,7 @@ def store_refusing(site, monkeypatch):
 def test_an_upload_is_kept_before_it_is_scored_and_twins_make_one_attempt(site, learner, ledger, reading):
     with scorers_busy(site) as browser:
         twins = [browser.submit(learner.attempt, reading, client_id="the-same-id") for _ in range(3)]
-        eventually(lambda: site.ctx.scoring.pool._taken == site.settings.workers + 3)
+        eventually(lambda: jobs_under_way(site) == site.settings.workers + 3)
         assert [row.content for row in site.rows()["inbox"]] == [reading.read_bytes()]
     assert len({twin.result().address for twin in twins} - {None}) == 1
     assert {twin.result().status_code for twin in twins} == {200}

@@ -165,7 +165,7 @@ def test_a_learners_pages_run_as_many_queries_with_ten_times_the_data(site, teac
         return f"/lessons/{lesson}", f"/items/{item}", f"/attempts/{attempt}"
 
     def counts(*addresses):
-        site.ctx.tasks.wait()
+        site.ctx.jobs.wait()
         found = []
         for address in (
             "/",

@@ -15,7 +15,7 @@ pytestmark = pytest.mark.only_on("sqlite")
 
 @pytest.fixture(autouse=True)
 def unprepared(monkeypatch):
-    monkeypatch.setattr("app.jobs.preparations.PreparationQueue.ensure_all", lambda self, items: {})
+    monkeypatch.setattr("app.jobs.job_queue.JobQueue.prepare_all", lambda self, items: {})
 
 
 def items_at(site, page):

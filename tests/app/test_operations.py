@@ -46,7 +46,7 @@ def test_the_metrics_count_by_route_and_stage_for_a_key(site, admin, learner, re
 
 @pytest.mark.only_on("sqlite")
 def test_a_crash_is_answered_with_its_request_id_and_the_usual_headers(site, monkeypatch):
-    monkeypatch.setattr(site.ctx.scoring, "can_work", lambda: 1 / 0)
+    monkeypatch.setattr(site.ctx.jobs, "can_work", lambda: 1 / 0)
     answer = TestClient(site.app, raise_server_exceptions=False).get("/healthz")
     assert answer.status_code == 500
     assert {"x-request-id", "content-security-policy"} <= set(answer.headers)

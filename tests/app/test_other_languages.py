@@ -6,11 +6,11 @@ import subprocess
 
 import pytest
 
+from app.core.prompt import Prompt
 from app.core.settings import load_settings
 from app.features.lessons import service as lessons
 from app.features.practice.prompts import single_word
 from app.jobs import model_audio
-from app.models.prompt import Prompt
 from engine import SayableError
 from engine.audio.playback import encode_wav
 from engine.downloads import ModelFolder

@@ -1,11 +1,9 @@
 import re
 import time
-from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 import pytest
 
-from app.jobs.preparations import PreparationWorker
 from engine import Refusal
 from tests.support.waiting import eventually
 from tests.support.web import SENTENCE, text_of
@@ -107,24 +105,3 @@ def test_a_failed_preparation_is_shown_and_practice_goes_on(
     eventually(lambda: teacher.preparation(lesson, item)["stage"] == "failed")
     assert message in text_of(teacher.get(f"/teach/items/{item}"))
     assert "Compared with your teacher" in text_of(teacher.attempt(reading, item_id=item))
-
-
-def test_a_preparation_pauses_while_a_learner_is_scored():
-    steps, asked, free = [], Event(), Event()
-
-    class Items:
-        def complete(self, _prompt, progress):
-            free.clear()  # A learner arrives.
-            asked.clear()
-            steps.append("began")
-            progress(0.5)
-            steps.append("went on")
-
-    preparer = PreparationWorker(Items(), may_work=lambda: asked.set() or free.is_set())
-    free.set()
-    with ThreadPoolExecutor() as thread:
-        thread.submit(preparer.run, None, lambda: True, lambda _: None)
-        eventually(lambda: steps and asked.is_set())
-        seen = list(steps)
-        free.set()
-    assert (seen, steps) == (["began"], ["began", "went on"])

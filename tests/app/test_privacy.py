@@ -133,7 +133,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
     store_attempt(site, learner.id, "My street is Quillon Road.")
     teacher.review(own, score=11, comment="Slower, please", audio=reference, mark="good")
     teacher.wait_until_prepared(lesson, item)
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     hers = stored_files(site)
     assert {path.relative_to(site.settings.data_dir).parts[0] for path in hers} == {
         "uploads",
@@ -156,7 +156,7 @@ def test_deleting_an_account_leaves_no_trace_of_its_name_or_voice(open_site, ass
     assert learner.post("/privacy/delete", password="not hers").status_code == 422
     assert hers <= stored_files(site)
     learner.post("/privacy/delete", password=PASSWORD)
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
 
     assert not learner.is_signed_in
     assert not hers & stored_files(site)
@@ -223,11 +223,11 @@ def test_retention_asks_first_then_removes_old_audio_and_keeps_the_scores(
     store_attempt(site, learner.id, "Hello.", audio=b"new", days_ago=29)
     admin.review(old, audio=reference, comment="Well said")
     assert "removes 1 recording now" in text_of(set_policy(admin, retention_days=30))
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     assert len(stored_files(site)) == 5
 
     set_policy(admin, retention_days=30, confirmed_days=30)
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     assert {path.read_bytes() for path in stored_files(site)} == {b"new"}
     assert all(part in text_of(learner.get(f"/attempts/{old}")) for part in ("77 of 100", "Well said"))
     assert "older than 30 days: 1. The server" in text_of(admin.get("/admin/log"))
@@ -235,7 +235,7 @@ def test_retention_asks_first_then_removes_old_audio_and_keeps_the_scores(
     store_attempt(site, learner.id, "Hello.", audio=b"has aged since", days_ago=30.01)
     site.close()
     site.start(assessor)
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     assert {path.read_bytes() for path in stored_files(site)} == {b"new"}
 
 

@@ -33,7 +33,7 @@ def is_marked_down(page):
 
 def proposals(teacher):
     teacher.get(HOME)
-    teacher.site.ctx.tasks.wait()
+    teacher.site.ctx.jobs.wait()
     return re.findall(r'name="proposed" value="([^"]+)"', teacher.get(HOME).text)
 
 

@@ -122,7 +122,7 @@ def test_the_comparison_runs_the_same_queries_for_more_classes(site, teacher, le
     event.listen(site.ctx.transactions.kw["bind"], "before_cursor_execute", lambda *_: statements.append(1))
     for _ in range(2):
         do_in(Homework(site, teacher, learner), AUTUMN, {learner: 60})
-        site.ctx.tasks.wait()
+        site.ctx.jobs.wait()
         statements.clear()
         assert "All classes" in admin.get("/admin/classes").text
         counts.append(len(statements))

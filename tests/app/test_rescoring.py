@@ -4,6 +4,7 @@ from app.features.admin import rescoring
 from app.models.accent import StoredAccentFeatures
 from app.models.attempts import Attempt, StoredAssessment, WordTally
 from tests.support.factories import store_attempt
+from tests.support.jobs import scorers_busy
 from tests.support.web import SENTENCE, text_of
 
 
@@ -27,7 +28,7 @@ def test_rescoring_adds_results_and_keeps_old_ones_reviews_and_scores(site, admi
     assert "3 recordings were scored by an older model" in text_of(admin.get("/admin/rescoring"))
 
     admin.post("/admin/rescoring")
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
 
     assert versions(site) == {
         plain: ["old", "new"],
@@ -51,26 +52,27 @@ def test_rescoring_adds_results_and_keeps_old_ones_reviews_and_scores(site, admi
 
 def test_rescoring_waits_for_learners_and_goes_on_after_a_restart(site, admin, learner, reading, assessor):
     first, second = (store_attempt(site, learner.id, SENTENCE, audio=reading.read_bytes()) for _ in range(2))
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
 
-    def while_a_learner_is_scored():
+    with scorers_busy(site, 1):
         admin.post("/admin/rescoring")
         assert rescoring.rescore_next_attempt(site.ctx)  # Only this one step, as the background waits.
         assert "1 of 2" in text_of(admin.get("/admin/rescoring"))
         assert versions(site) == {first: ["old"], second: ["old", "new"]}
 
-    site.ctx.scoring.pool.run(while_a_learner_is_scored)
     site.close()
     site.start(assessor)
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
     assert versions(site) == {first: ["old", "new"], second: ["old", "new"]}
     assert admin.post("/admin/rescoring").status_code == 422
 
 
 def test_a_stopped_rescoring_does_no_more(site, admin, learner, reading):
     attempt = store_attempt(site, learner.id, SENTENCE, audio=reading.read_bytes())
-    site.ctx.tasks.wait()
-    site.ctx.scoring.pool.run(lambda: [admin.post(f"/admin/rescoring{path}") for path in ("", "/stop")])
-    site.ctx.tasks.wait()
+    site.ctx.jobs.wait()
+    with scorers_busy(site, 1):
+        admin.post("/admin/rescoring")
+        admin.post("/admin/rescoring/stop")
+    site.ctx.jobs.wait()
     assert versions(site) == {attempt: ["old"]}
     assert "Stopped after 0 of 1." in text_of(admin.get("/admin/log"))

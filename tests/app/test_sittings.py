@@ -9,12 +9,12 @@ import pytest
 from sqlalchemy import func, select
 
 from app.cli.benchmark.fake_results import result_for
+from app.core.prompt import Prompt
 from app.features.assignments import grades
 from app.features.inbox import service as inbox
 from app.models.assignments import Sitting
 from app.models.attempts import Attempt, Upload
 from app.models.base import now
-from app.models.prompt import Prompt
 from engine import Assessment
 from tests.support.classes import FAR_FUTURE_DATE, assign, gradebook
 from tests.support.coursework import AS_RECORDED, TEXTS, Homework, answer_with
@@ -219,7 +219,7 @@ def test_deleting_a_test_frees_its_lesson_and_its_attempts(work):
 def test_nothing_that_a_learner_can_open_or_download_depends_on_a_held_result(work):
     """The teacher turns two poor results into perfect ones, which must show only after the release."""
     learner = work.learner
-    work.site.ctx.tasks.wait()
+    work.site.ctx.jobs.wait()
     start(work)
     held = [work.send(item) and last_attempt(work) for item in (0, 1)]
     learner.post(f"{work.page}/finish")

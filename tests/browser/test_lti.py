@@ -29,7 +29,7 @@ _KEEPS_THIRD_PARTY_COOKIE = "(document.cookie = 'third=1; SameSite=None; Secure'
 def test_a_platform_registers_links_a_lesson_launches_it_and_gets_the_mark(
     tmp_path, assessor, launch, monkeypatch
 ):
-    monkeypatch.setattr("app.periodic_tasks._INBOX_SECONDS", 0.5)
+    monkeypatch.setattr("app.periodic_tasks._OVERDUE_SECONDS", 0.5)
     with (
         closing(Site(tmp_path / "data", assessor)) as site,
         serve_site(site) as address,

@@ -1,7 +1,9 @@
 """`sayable serve` with the default settings, as a process that things happen to."""
 
 import json
+import os
 import resource
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
@@ -13,7 +15,7 @@ from app.core.settings import Settings
 from app.features.lessons import starter
 from app.models.lessons import Lesson
 from tests.support.inspector import open_inspector
-from tests.support.server import RemoteVisitor, Server
+from tests.support.server import RemoteVisitor, Server, children, descendants, is_running
 from tests.support.waiting import eventually
 from tests.support.web import PASSWORD, SENTENCE
 
@@ -60,12 +62,30 @@ def test_a_recording_is_scored_after_the_server_is_killed_in_the_middle(server, 
     with ThreadPoolExecutor() as browser, server.decoders_suspended():
         sending = browser.submit(learner.attempt, reading, client_id="while-it-died")
         eventually(ledger.waiting)
+        family = descendants(server.pid)
         server.kill()
         assert isinstance(sending.exception(), httpx.TransportError)
+        eventually(lambda: not any(map(is_running, family)))
     server.start()
     ledger.assert_scored_once(reading, "before-any-fault", "while-it-died")  # Though nobody sent it again.
     assert learner.attempt(reading, client_id="while-it-died").address
     ledger.assert_scored_once(reading, "while-it-died")
+
+
+def test_a_scoring_process_killed_in_the_middle_is_replaced_and_loses_nothing(
+    server, learner, ledger, reading
+):
+    (scorer,) = children(server.pid)
+    before = server.bytes_read_by_scorer()
+    with ThreadPoolExecutor() as browser, server.decoders_suspended():
+        sending = browser.submit(learner.attempt, reading, client_id="scorer-killed")
+        eventually(lambda: server.bytes_read_by_scorer() > before + reading.stat().st_size)
+        family = descendants(server.pid)
+        os.kill(scorer, signal.SIGKILL)
+        assert sending.result().status_code == 500
+        eventually(lambda: not any(map(is_running, family)))
+    assert learner.attempt(reading, client_id="after-the-scorer").address
+    ledger.assert_scored_once(reading, "scorer-killed", "after-the-scorer")
 
 
 def test_a_full_disk_refuses_a_recording_and_takes_it_when_there_is_room(server, learner, ledger, reading):

@@ -57,9 +57,8 @@ def learner(school, reading):
 
 
 def calls_taken(school):
-    """A call's key is emptied by the worker that takes it."""
-    calls = (key for key in school.redis.client.keys("*:call:*") if not key.endswith(b":answer"))
-    return sum(school.redis.client.get(key) == b"" for key in calls)
+    """The short jobs that a worker has fetched and not yet answered, by Dramatiq's own lists."""
+    return sum(map(school.redis.client.scard, school.redis.client.keys("*:__acks__.*.short")))
 
 
 @contextmanager
@@ -68,6 +67,7 @@ def in_the_middle(school, learner, reading, client_id):
     worker, other = school.workers
     other.stop()
     eventually(lambda: learner.attempt(reading, client_id=f"before-{client_id}").address)
+    eventually(lambda: not calls_taken(school))
     with ThreadPoolExecutor() as browser, worker.decoders_suspended():
         sending = browser.submit(learner.attempt, reading, client_id=client_id)
         eventually(lambda: calls_taken(school))
@@ -161,6 +161,22 @@ def test_a_store_that_refuses_writes_loses_nothing(school, learner, ledger, read
     ledger.assert_scored_once(reading, "before-any-fault", "store-refused")
 
 
+def test_another_worker_answers_the_request_of_one_that_is_killed(school, learner, ledger, reading):
+    one, other = school.workers
+    enough = {worker: worker.bytes_read_by_scorer() + reading.stat().st_size for worker in school.workers}
+    with ThreadPoolExecutor() as browser:
+        with one.decoders_suspended(), other.decoders_suspended():
+            sending = browser.submit(learner.attempt, reading, client_id="taken-over")
+            (taker,) = eventually(
+                lambda: [each for each in enough if each.bytes_read_by_scorer() > enough[each]]
+            )
+            taker.kill()
+        school.workers.sort(key=lambda worker: worker is taker)
+        assert sending.result().address
+    ledger.assert_scored_once(reading, "taken-over")
+    assert school.redis.client.keys("*:arguments:*") == []
+
+
 def test_a_database_that_is_away_for_a_while_loses_nothing(school, learner, ledger, reading):
     with in_the_middle(school, learner, reading, "database-away") as (sending, _):
         school.postgres.stop()
@@ -189,9 +205,9 @@ def test_redis_restarted_empty_loses_nothing(school, learner, ledger, reading):
 def test_a_worker_killed_in_the_middle_loses_nothing(school, learner, ledger, reading):
     with in_the_middle(school, learner, reading, "worker-killed") as (sending, worker):
         worker.kill()
+    assert (sending.result().status_code, sending.result().headers["Retry-After"]) == (503, "5")
     school.workers.reverse()
     school.workers[0].start()
-    assert (sending.result().status_code, sending.result().headers["Retry-After"]) == (503, "5")
     assert learner.attempt(reading, client_id="worker-killed").address
     ledger.assert_scored_once(reading, "before-any-fault", "worker-killed")
 

@@ -52,7 +52,7 @@ def add_opted_in_learners(site, **counts):
 def train_accent_model(admin, kind="encoder"):
     """Train a model through the admin's page, and return its URL."""
     address = admin.post("/admin/accent/models", kind=kind).url.path
-    admin.site.ctx.tasks.wait()
+    admin.site.ctx.jobs.wait()
     return address
 
 

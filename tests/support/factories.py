@@ -6,6 +6,7 @@ from datetime import timedelta
 from sqlalchemy import select
 
 from app.cli.benchmark.fake_results import result_for
+from app.core.prompt import Prompt
 from app.features.assignments import service as assignments
 from app.features.classes import service as classes
 from app.features.inbox import service as inbox
@@ -14,7 +15,6 @@ from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.base import now
 from app.models.lessons import Lesson
-from app.models.prompt import Prompt
 
 
 def store_attempt(

@@ -19,14 +19,35 @@ SAYABLE = Path(sys.executable).with_name("sayable")
 
 
 def environment(**settings):
-    """This process's variables, with one thread and no setting of the developer's but the models' folder."""
+    """This process's variables, with one scorer and no setting of the developer's but the models' folder."""
     kept = {
         name: value
         for name, value in os.environ.items()
         if name == "SAYABLE_MODEL_DIR" or not name.startswith(("SAYABLE_", "PYTHONPATH"))
     }
-    settings = {"threads": 1, "fetch_voices": False, **settings}
+    settings = {"threads": 1, "workers": 1, "fetch_voices": False, **settings}
     return kept | {f"SAYABLE_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def children(pid):
+    found = []
+    for listed in Path(f"/proc/{pid}/task").glob("*/children"):
+        with suppress(OSError):  # The thread has ended.
+            found += map(int, listed.read_text().split())
+    return found
+
+
+def descendants(pid):
+    return [each for child in children(pid) for each in (child, *descendants(child))]
+
+
+def is_running(pid):
+    """False once every thread has ended, even if the process has not been waited for."""
+    with suppress(OSError):
+        return not re.search(
+            r"State:\s*Z.*Threads:\s*1\n", Path(f"/proc/{pid}/status").read_text(), re.DOTALL
+        )
+    return False
 
 
 def token_on(page):
@@ -79,17 +100,15 @@ class Server:
             self.stop()
             raise
 
-    def children(self):
-        lists = Path(f"/proc/{self.pid}/task").glob("*/children")
-        return [int(child) for each in lists for child in each.read_text().split()]
+    def bytes_read_by_scorer(self):
+        """It grows by a recording's size when the one scoring process has been handed that."""
+        (scorer,) = children(self.pid)
+        return int(Path(f"/proc/{scorer}/io").read_text().split()[1])
 
     @contextmanager
     def decoders_suspended(self):
-        """Suspend the decoder processes, which stalls scoring.
-
-        The server must have scored something before.
-        """
-        held = self.children()
+        """Suspend the decoder processes, which stalls scoring."""
+        held = [pid for pid in descendants(self.pid) if "decoder" in Path(f"/proc/{pid}/cmdline").read_text()]
         assert held
         for child in held:
             os.kill(child, signal.SIGSTOP)

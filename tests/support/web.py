@@ -56,7 +56,7 @@ class Site:
     """One installation, which can be stopped and started again on the same data folder."""
 
     def __init__(self, data_dir, assessor, **settings):
-        self.settings = Settings(_env_file=None, data_dir=data_dir, **settings)
+        self.settings = Settings(_env_file=None, data_dir=data_dir, **{"workers": 2, **settings})
         if not data_dir.exists() and not self.settings.database_url:
             data_dir.mkdir(mode=0o700, parents=True)
             (data_dir / "sayable.db").write_bytes(_empty_database())

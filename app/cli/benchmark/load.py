@@ -1,27 +1,33 @@
 """A load test: one class's throughput over HTTP against the engine's alone. Clients share the machine."""
 
 import multiprocessing
+import secrets
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from functools import cache, partial
 from itertools import cycle, islice
 from pathlib import Path
 
+import av
 import numpy as np
 
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
 from app.cli.benchmark.live_server import LiveServer, run_server
 from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved, time_once
-from app.core.settings import DATABASE_FILE, usable_cores
+from app.core.cores import usable_cores
+from app.core.settings import DATABASE_FILE
 from engine import Assessor
+from engine.api.audio import SAMPLE_RATE
 
 LEARNERS = 30
 _ATTEMPTS_EACH = 4
 _ROUNDS = 2
+_RECORDER_BITS_PER_SECOND = 40_000
 _LIGHT_PAGE = "/account"
 _BETWEEN_PAGES_SECONDS = 0.1
 
@@ -44,12 +50,20 @@ def measures(
 
         alone(clips[: 10 * cores])
         _run_concurrent_learners(server, clips[:learners], [])
-        before, pages, by_engine, by_server = _stored_bytes(server), list[float](), 0.0, 0.0
+        pages, by_engine, by_server = list[float](), 0.0, 0.0
         for _ in range(_ROUNDS):
             by_engine += time_once(partial(alone, clips))
             by_server += time_once(partial(_run_concurrent_learners, server, clips, pages))
         count = _ROUNDS * len(clips)
-        rows, files = ((now - then) / count for now, then in zip(_stored_bytes(server), before, strict=True))
+        before, recorded = (
+            _stored_bytes(server),
+            [_as_a_browser_records(clip, harness) for clip in harness.clips],
+        )
+        _run_concurrent_learners(server, recorded * _ROUNDS, [])
+        rows, files = (
+            (now - then) / (_ROUNDS * len(recorded))
+            for now, then in zip(_stored_bytes(server), before, strict=True)
+        )
     basis = f"{count / by_server:.1f} against {count / by_engine:.1f} a second, on {cores} cores"
     name = f"Attempts stored for {learners} learners at once, against the engine alone"
     yield BenchmarkResult(name, by_engine / by_server, basis, "at least", 0.75, "{:.0%}")
@@ -57,7 +71,8 @@ def measures(
     name = "A light page's 95th percentile meanwhile, against one assessment"
     yield BenchmarkResult(name, slow / one, in_ms(slow, one), "at most", 3)
     basis = f"{rows / 1000:.0f} kB of rows and {files / 1000:.0f} kB of files"
-    yield BenchmarkResult("Stored for an attempt", (rows + files) / 1000, basis, form="{:.0f} kB")
+    name = f"Stored for an attempt of {np.mean([clip.seconds for clip in recorded]):.1f} s"
+    yield BenchmarkResult(name, (rows + files) / 1000, basis, "at most", 50, "{:.0f} kB")
 
 
 def _run_concurrent_learners(server: LiveServer, clips: Sequence[BenchmarkClip], pages: list[float]) -> None:
@@ -74,6 +89,18 @@ def _run_concurrent_learners(server: LiveServer, clips: Sequence[BenchmarkClip],
             time.sleep(_BETWEEN_PAGES_SECONDS)
     for each in practising:
         each.result()
+
+
+def _as_a_browser_records(clip: BenchmarkClip, harness: BenchmarkHarness) -> BenchmarkClip:
+    """The clip as Opus in WebM, at the constant bit rate that the recorder asks for."""
+    path = harness.folder / f"{secrets.token_hex(8)}.webm"
+    frame = av.AudioFrame.from_ndarray(clip.samples[None], format="flt", layout="mono")
+    frame.sample_rate = SAMPLE_RATE
+    with av.open(path, "w") as container:
+        stream = container.add_stream("libopus", rate=48_000, options={"vbr": "off"}, layout="mono")
+        stream.bit_rate = _RECORDER_BITS_PER_SECOND
+        container.mux([*stream.encode(frame), *stream.encode(None)])
+    return replace(clip, path=path)
 
 
 def _stored_bytes(server: LiveServer) -> tuple[int, int]:

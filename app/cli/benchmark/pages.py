@@ -79,7 +79,7 @@ class SeededSchool:
         async def send(message: Message) -> None:
             sent.append(message)
 
-        self._school.tasks.wait()  # Background queries must not count towards the page.
+        self._school.jobs.wait()  # Background queries must not count towards the page.
         self._queries, start = 0, time.perf_counter()
         await self._app(scope, receive, send)
         cost = PageCost(self._queries, time.perf_counter() - start)

@@ -11,6 +11,7 @@ from sqlalchemy import Column, Integer, MetaData, Table, delete, insert, select
 from sqlalchemy.orm import Session
 
 from app.cli.benchmark.fake_results import result_for
+from app.core.prompt import Prompt
 from app.features.accounts import passwords
 from app.features.assignments import service as assignments
 from app.features.classes import service as classes
@@ -22,7 +23,6 @@ from app.models.attempts import Attempt
 from app.models.base import Base, now
 from app.models.classes import SchoolClass
 from app.models.lessons import Item, Lesson
-from app.models.prompt import Prompt
 
 _ITEMS_PER_LESSON = 10
 _ATTEMPTS_PER_ITEM = 2

@@ -11,14 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.core.settings import Settings, load_settings, usable_cores
+from app.core.settings import Settings, load_settings
 from engine.errors import SayableError
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
 
     from app.jobs.context import AppContext
-    from engine import Assessor
 
 _Host = Annotated[str, typer.Option(help="The address to listen on.")]
 _GRACEFUL_SHUTDOWN_SECONDS = 25
@@ -65,7 +64,7 @@ def worker(
         raise SayableError("A worker needs SAYABLE_REDIS_URL. Without it, `sayable serve` does all the work.")
     with (
         nullcontext() if port is None else _listen(host, port) as listener,
-        open_worker(settings, _assessor(settings)) as ctx,
+        open_worker(_with_models(settings)) as ctx,
         periodic_tasks.running(ctx),
     ):
         if listener:
@@ -78,9 +77,11 @@ def worker(
 
 def _configure_process() -> Settings:
     from app.core import logs
+    from app.jobs import memory
 
     settings = load_settings()
     logs.configure(settings.log_level)
+    memory.tune_malloc()
     # Exit through the context managers, so that running jobs finish. Uvicorn re-raises SIGTERM on stopping.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     return settings
@@ -97,23 +98,17 @@ def _open_context(settings: Settings) -> Iterator["AppContext"]:
         from app import periodic_tasks
         from app.startup import open_standalone
 
-        with open_standalone(settings, _assessor(settings)) as ctx, periodic_tasks.running(ctx):
+        with open_standalone(_with_models(settings)) as ctx, periodic_tasks.running(ctx):
             yield ctx
 
 
-def _assessor(settings: Settings) -> "Assessor":
-    from app.jobs import memory
-    from engine import Assessor
+def _with_models(settings: Settings) -> Settings:
+    """Download the models that are missing, before the scoring processes look for them."""
     from engine.api.models import ModelFolder
 
-    memory.tune_malloc()
     for failure in ModelFolder(settings.model_dir).fetch_for_serving():
         typer.echo(f"Starting without a voice. {failure}", err=True)
-    # Assessments that each took every core would mostly wait for one another.
-    threads = settings.threads or max(usable_cores() // settings.workers, 1)
-    return Assessor(
-        model_dir=settings.model_dir, weights_dir=settings.weights, limits=settings.limits, threads=threads
-    )
+    return settings
 
 
 def _run(app: "FastAPI", listener: socket.socket) -> None:
@@ -132,7 +127,7 @@ def _run(app: "FastAPI", listener: socket.socket) -> None:
     )
     # Everything loaded so far is permanent, and scanning it in each collection stalls every thread.
     gc.freeze()
-    # Scoring releases the GIL in each NumPy call, and by default waits 5 ms to get it back from a request.
+    # The thread that feeds a scoring process would by default wait 5 ms for the GIL, while the core idles.
     sys.setswitchinterval(0.001)
     uvicorn.Server(config).run([listener])
 

@@ -83,10 +83,10 @@ def seed_demo(
                 _day(homework.set_on),
                 _evening(ctx, homework.due_on),
             )
-        _review(db, ctx, made, ctx.scoring.run(EngineJobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
-        overrides.accept(db, ctx.preparations, _user(db, TEACHER), *_ACCEPTED_VARIANT)
+        _review(db, ctx, made, ctx.jobs.run(EngineJobs.playback, speech.of_teacher(_SPOKEN_COMMENT)))
+        overrides.accept(db, ctx.jobs, _user(db, TEACHER), *_ACCEPTED_VARIANT)
     with periodic_tasks.running(ctx):
-        ctx.tasks.wait()
+        ctx.jobs.wait()
 
 
 def _set_up(db: Session, ctx: AppContext, pupils: Sequence[DemoLearner], password: str) -> dict[str, int]:
@@ -125,9 +125,7 @@ def _wait_until_prepared(ctx: AppContext) -> None:
     """Block until the items are prepared, so that attempts get evidence from all four scorers."""
     with ctx.transactions() as db:
         items = lessons.items_with_examples(db)
-        while any(
-            state.stage in ("waiting", "working") for state in ctx.preparations.ensure_all(items).values()
-        ):
+        while any(state.stage in ("waiting", "working") for state in ctx.jobs.prepare_all(items).values()):
             time.sleep(0.1)
 
 

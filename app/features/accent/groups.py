@@ -13,7 +13,7 @@ from app.core.errors import NotFound
 from app.features.accent import confusions, stored_features
 from app.features.accent.examples import MAX_CLIPS, SoundClip, playable_attempts
 from app.jobs.context import AppContext
-from app.jobs.task_queue import TaskQueue
+from app.jobs.job_queue import JobQueue
 from app.models.accent import MergerAnalysis, MergerSource, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
@@ -109,7 +109,7 @@ def find_analysis(db: Session, group: LearnerGroup) -> MergerAnalysis | None:
     return db.scalar(select(MergerAnalysis).where(*same).order_by(MergerAnalysis.id).limit(1))
 
 
-def request_analysis(db: Session, tasks: TaskQueue[AppContext], group: LearnerGroup) -> None:
+def request_analysis(db: Session, jobs: JobQueue, group: LearnerGroup) -> None:
     """Queue the group's merger analysis to run now."""
     _checked_first_languages(db, group)
     lock_for_writing(db)
@@ -117,7 +117,7 @@ def request_analysis(db: Session, tasks: TaskQueue[AppContext], group: LearnerGr
         analysis.checked_at = None
     else:
         db.add(MergerAnalysis(**asdict(group)))
-    tasks.enqueue_after_commit(db, analyse_next_group)
+    jobs.enqueue_after_commit(db, analyse_next_group)
 
 
 def analyse_next_group(ctx: AppContext) -> bool:

@@ -12,8 +12,7 @@ from app.features.accent import confusions, groups, school_models, stored_featur
 from app.features.accent.examples import MAX_CLIPS, SoundClip, playable_attempts
 from app.features.consent import service as consent
 from app.features.progress import patterns
-from app.jobs.context import AppContext
-from app.jobs.task_queue import TaskQueue
+from app.jobs.job_queue import JobQueue
 from app.models.accent import AccentPreference
 from app.models.accounts import User
 from app.models.attempts import Attempt, PatternTally
@@ -76,11 +75,11 @@ def hide_guess(db: Session, learner: User, *, hidden: bool) -> None:
     _stored_choice(db, learner).hides_guess = hidden
 
 
-def allow_training(db: Session, tasks: TaskQueue[AppContext], learner: User, *, allowed: bool) -> None:
+def allow_training(db: Session, jobs: JobQueue, learner: User, *, allowed: bool) -> None:
     """Set the training opt-in. Opting out retrains every model that used the learner's speech."""
     _stored_choice(db, learner).may_train = allowed
     if not allowed:
-        training.forget_learners(db, tasks, [learner.id])
+        training.forget_learners(db, jobs, [learner.id])
 
 
 def _choice(db: Session, learner: User) -> AccentPreference:

@@ -12,7 +12,7 @@ from app.core.errors import Invalid
 from app.features.accent import school_models, stored_features
 from app.features.consent import service as consent
 from app.jobs.context import AppContext
-from app.jobs.task_queue import TaskQueue
+from app.jobs.job_queue import JobQueue
 from app.models import audit
 from app.models.accent import AccentModelDonor, AccentPreference, SchoolAccentModel, StoredAccentFeatures
 from app.models.accounts import User
@@ -48,7 +48,7 @@ def ready_by_language(db: Session) -> Counter[str]:
     return Counter(languages[learner_id] for learner_id in enough)
 
 
-def request_training(db: Session, tasks: TaskQueue[AppContext], kind: ClassifierKind) -> SchoolAccentModel:
+def request_training(db: Session, jobs: JobQueue, kind: ClassifierKind) -> SchoolAccentModel:
     """Queue a model for background training. It is unused until an admin activates it."""
     try:
         learnable_accents(ready_by_language(db))
@@ -57,7 +57,7 @@ def request_training(db: Session, tasks: TaskQueue[AppContext], kind: Classifier
     model = SchoolAccentModel(kind=kind)
     db.add(model)
     db.flush()
-    tasks.enqueue_after_commit(db, train_next_model)
+    jobs.enqueue_after_commit(db, train_next_model)
     return model
 
 
@@ -90,7 +90,7 @@ def donors_to_lose(db: Session) -> list[int]:
     return list(db.scalars(select(AccentModelDonor.learner_id).where(lost).distinct()))
 
 
-def forget_learners(db: Session, tasks: TaskQueue[AppContext], learner_ids: Collection[int]) -> None:
+def forget_learners(db: Session, jobs: JobQueue, learner_ids: Collection[int]) -> None:
     """Drop the weights of every model that learned from these learners, and queue its retraining."""
     theirs = select(AccentModelDonor.model_id).where(AccentModelDonor.learner_id.in_(learner_ids))
     db.execute(
@@ -98,7 +98,7 @@ def forget_learners(db: Session, tasks: TaskQueue[AppContext], learner_ids: Coll
         .where(SchoolAccentModel.id.in_(theirs))
         .values(weights=None, validation=None)
     )
-    tasks.enqueue_after_commit(db, train_next_model)
+    jobs.enqueue_after_commit(db, train_next_model)
 
 
 def train_next_model(ctx: AppContext) -> bool:

@@ -58,7 +58,7 @@ def start(db: Session, ctx: AppContext, admin: User) -> None:
     audit.record(
         db, admin, audit.Action.rescore, f"Started with model {run.model_version}. Attempts: {run.total}."
     )
-    ctx.tasks.enqueue_after_commit(db, rescore_next_attempt)
+    ctx.jobs.enqueue_after_commit(db, rescore_next_attempt)
 
 
 def stop(db: Session, admin: User) -> None:
@@ -117,11 +117,11 @@ def _rescore(
     """Score an attempt again. The result is None if the old one should stand; Unavailable means retry."""
     prompt = attempt.prompt
     item = lessons.find_item(db, prompt.item_id) if prompt.item_id and prompt.references else None
-    if item and item.prompt == prompt and ctx.preparations.ensure(prompt).stage in ("waiting", "working"):
+    if item and item.prompt == prompt and ctx.jobs.prepare(prompt).stage in ("waiting", "working"):
         raise Busy  # A new model prepares every item again. Until then, two of the scorers are missing.
     try:
         upload = ctx.store.read(attempt.upload_key)
-        result, features = ctx.scoring.run(
+        result, features = ctx.jobs.run(
             EngineJobs.assess, upload, prompt, with_accent_features=True, timed=attempt.timed_seconds
         )
     except Unavailable:

@@ -8,13 +8,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from app.core.errors import Forbidden, SignInNeeded
+from app.core.prompt import Prompt
 from app.features.accounts.api_keys import Grant, Scope
 from app.features.assignments import sittings
 from app.features.lessons import service as lessons
 from app.models.accounts import User
 from app.models.assignments import Assignment
 from app.models.classes import SchoolClass
-from app.models.prompt import Prompt
 from engine.errors import Refusal
 
 _MOST_FIELDS_NAMED = 10

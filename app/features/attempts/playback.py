@@ -31,7 +31,7 @@ def audio_of(ctx: AppContext, attempt: Attempt) -> bytes:
     with _lock:
         audio = _recent.get(attempt.upload_key)
     if audio is None:
-        audio = ctx.scoring.run(EngineJobs.playback, ctx.store.read(attempt.upload_key), is_stored=True)
+        audio = ctx.jobs.run(EngineJobs.playback, ctx.store.read(attempt.upload_key), is_stored=True)
         remember(attempt.upload_key, audio)
     return audio
 

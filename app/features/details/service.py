@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy.orm import Session
 
 from app.core.errors import NotFound
+from app.core.prompt import ExampleRecording
 from app.features.attempts import playback
 from app.features.lessons import service as lessons
 from app.features.practice import model_voice
@@ -12,7 +13,6 @@ from app.features.references.waveform import Waveform, waveform_of
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.attempts import Attempt
-from app.models.prompt import ExampleRecording
 from engine import Alignment
 
 _MARGIN_SECONDS = 0.15
@@ -32,16 +32,16 @@ def compare(db: Session, ctx: AppContext, attempt: Attempt) -> ReferenceComparis
     """Align an attempt with its reference or the synthetic voice. Raises Refusal if that fails."""
     prompt, upload = attempt.prompt, ctx.store.read(attempt.upload_key)
     if prompt.references:
-        alignment = ctx.scoring.run(EngineJobs.align, upload, prompt)
+        alignment = ctx.jobs.run(EngineJobs.align, upload, prompt)
         reference = prompt.references[alignment.reference or 0]
         other = ctx.store.read(reference.playback_key)
     else:
         reference, other = None, model_voice.audio(ctx, prompt)
-        alignment = ctx.scoring.run(EngineJobs.align, upload, prompt, other)
+        alignment = ctx.jobs.run(EngineJobs.align, upload, prompt, other)
     # Only an item's present examples are fully prepared, so the frequency scales are today's.
     item = lessons.find_item(db, attempt.item_id) if attempt.item_id else None
     if item and item.text == attempt.text and item.prompt.is_compared and not any(alignment.scales):
-        alignment = replace(alignment, scales=ctx.scoring.run(EngineJobs.prepared, item.prompt).scales)
+        alignment = replace(alignment, scales=ctx.jobs.run(EngineJobs.prepared, item.prompt).scales)
     return ReferenceComparison(
         alignment,
         reference,

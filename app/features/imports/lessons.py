@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from app.core.database import after_rollback
 from app.core.errors import Invalid
+from app.core.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
 from app.features.imports.row_errors import RowErrors
 from app.features.imports.sources import ImportSource
 from app.features.lessons import editing
@@ -22,7 +23,6 @@ from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.lessons import Example, Item, Lesson
-from app.models.prompt import ExampleRecording, FixedPhones, Prompt, SyllableBoundaries
 from app.models.pronunciations import PronunciationOverride
 from engine import Amendment, Limits
 from engine.api.audio import PLAYBACK_SUFFIX, decode
@@ -93,7 +93,7 @@ def store_recordings(
             ctx.store.delete(keys.pop())
 
     def keep(entry: LessonRow, upload: bytes, edges: SyllableBoundaries | None) -> Example:
-        keys.append(ctx.store.add("playback", ctx.scoring.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX))
+        keys.append(ctx.store.add("playback", ctx.jobs.run(EngineJobs.playback, upload), PLAYBACK_SUFFIX))
         keys.append(ctx.store.add("references", upload))
         recording = ExampleRecording(playback_key=keys[-2], upload_key=keys[-1], edges=edges)
         prompt = Prompt(
@@ -103,7 +103,7 @@ def store_recordings(
             amendments=tuple(entry.amendments),
             recordings=(recording,),
         )
-        warnings = list(ctx.scoring.run(EngineJobs.prepared, prompt).warnings)
+        warnings = list(ctx.jobs.run(EngineJobs.prepared, prompt).warnings)
         return Example(
             is_good=True, playback_key=keys[-2], upload_key=keys[-1], edges=edges, warnings=warnings
         )

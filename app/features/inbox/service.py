@@ -18,8 +18,9 @@ from sqlalchemy.orm import Session, sessionmaker
 
 from app.core import disk
 from app.core.database import TRANSIENT_ERRORS, lock_for_writing
-from app.core.errors import Busy, NotFound, Unavailable
+from app.core.errors import Busy, NotFound, ScoringCrashed, Unavailable
 from app.core.metrics import ATTEMPTS
+from app.core.prompt import Prompt
 from app.core.storage import new_key
 from app.features.accent import stored_features
 from app.features.assignments import homework, sittings
@@ -35,7 +36,6 @@ from app.models.accounts import User
 from app.models.attempts import Attempt, RecordingSource, Upload
 from app.models.base import now
 from app.models.lessons import Item
-from app.models.prompt import Prompt
 from engine import Assessment
 from engine.api.accent import AccentFeatures
 from engine.errors import Refusal, refused_result
@@ -82,18 +82,20 @@ def submit(
         earlier = attempts.find_by_client_id(db, learner.id, client_id)
         if earlier is None:
             upload.timed_seconds = homework.admit(db, learner, prompt.item_id, upload.source)
-            if ctx.scoring.is_full():
-                raise Busy
+            ctx.jobs.require_room()
             disk.require_room(ctx.settings, len(content))
             if _fits(db, ctx, learner, upload):
-                upload = _insert_or_reclaim(db, learner, upload)
+                if kept := _insert_or_reclaim(db, learner, upload):
+                    upload = kept
+                elif not (earlier := attempts.find_by_client_id(db, learner.id, client_id)):
+                    raise Busy  # The item has just been deleted.
             db.commit()
     if earlier:
-        playback = None if earlier.has_audio else ctx.scoring.run(EngineJobs.playback, content)
+        playback = None if earlier.has_audio else ctx.jobs.run(EngineJobs.playback, content)
         return SubmittedAttempt(earlier, playback)
     try:
         return _score(ctx, upload)
-    except (Unavailable, *TRANSIENT_ERRORS):
+    except (Unavailable, ScoringCrashed, *TRANSIENT_ERRORS):
         _release_lease(ctx.transactions, upload)
         raise
 
@@ -118,6 +120,9 @@ def score_abandoned_upload(ctx: AppContext) -> bool:
                 _store_attempt(ctx, upload, result, None, None)
             else:
                 _score(ctx, upload)
+    except ScoringCrashed:
+        _release_lease(ctx.transactions, upload)
+        raise
     except (Unavailable, *TRANSIENT_ERRORS):
         _release_lease(ctx.transactions, upload, tries=upload.tries - 1)
         raise
@@ -158,8 +163,11 @@ def _fits(db: Session, ctx: DataContext, learner: User, upload: Upload) -> bool:
     return needed <= space.allowed_bytes(ctx.settings, is_assigned=is_assigned)
 
 
-def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
-    """Insert the inbox row, or reclaim an earlier try's. Without consent, `upload` is returned unsaved."""
+def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload | None:
+    """Insert the inbox row, or reclaim an earlier try's. Without consent, `upload` is returned unsaved.
+
+    Returns None if the earlier try has just been scored, or the item deleted.
+    """
     lock_for_writing(db, shared=True)
     if not consent.keeps_audio(db, learner):
         return upload
@@ -172,16 +180,14 @@ def _insert_or_reclaim(db: Session, learner: User, upload: Upload) -> Upload:
         db.rollback()
         same = update(Upload).filter_by(learner_id=upload.learner_id, client_id=upload.client_id)
         waiting: Upload | None = db.scalar(same.values(due_at=upload.due_at).returning(Upload))
-        if waiting:
-            return waiting
-        raise Busy from None  # A duplicate request has just been scored, or the item was deleted.
+        return waiting
     return upload
 
 
 def _score(ctx: AppContext, upload: Upload) -> SubmittedAttempt:
     try:
         with _renewing_lease(ctx.transactions, upload):
-            result, features, playback = ctx.scoring.run(
+            result, features, playback = ctx.jobs.run(
                 EngineJobs.attempt,
                 upload.content,
                 upload.prompt,

@@ -8,6 +8,7 @@ from sqlalchemy import delete, exists, select
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid
+from app.core.prompt import FixedPhones
 from app.features.lessons.readings import parse_pinned, word_variants
 from app.features.lessons.splitting import lines_of, sentences_of
 from app.features.lessons.writing import display_text
@@ -15,7 +16,6 @@ from app.models import audit
 from app.models.accounts import User
 from app.models.assignments import Assignment, Submission
 from app.models.lessons import Example, Item, Lesson
-from app.models.prompt import FixedPhones
 from engine.api.text import headwords_in, normalise_tag, read_text
 from engine.errors import Refusal
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.core.errors import Invalid
-from app.models.prompt import FixedPhones
+from app.core.prompt import FixedPhones
 from engine import Amendment
 from engine.api.languages import checked_language
 from engine.api.readings import fixable_readings

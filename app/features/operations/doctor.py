@@ -113,7 +113,7 @@ def _check_redis(settings: Settings) -> _CheckResults:
     if settings.redis_url is None:
         return
     with closing(RedisLink(settings, model_version(settings.weights))) as broker:
-        if broker.has_worker():
+        if broker.live_scorers():
             yield "ok", "A worker of this release is running."
         else:
             yield "FAULT", "No worker of this release is running. Start `sayable worker`."

@@ -3,11 +3,11 @@
 import json
 from dataclasses import replace
 
+from app.core.prompt import Prompt
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.model_audio import speed_label
 from app.jobs.model_voices import cache_kind, neural_voice
-from app.models.prompt import Prompt
 from engine import Assessment
 
 
@@ -16,8 +16,9 @@ def audio(ctx: AppContext, prompt: Prompt, *, slow: bool = False) -> bytes:
     if prompt.model and not slow and (recorded := ctx.store.get(prompt.model.playback_key)):
         return recorded
     prompt = _keep_only_model(prompt)
-    return ctx.voice_cache.get(prompt, _kind(ctx, prompt, speed_label(slow))) or ctx.speaking.run(
-        EngineJobs.speak, prompt, slow=slow
+    kind = _kind(ctx, prompt, speed_label(slow))
+    return ctx.voice_cache.get(prompt, kind) or ctx.voice_cache.remember(
+        prompt, kind, ctx.jobs.run(EngineJobs.speak, prompt, slow=slow)
     )
 
 
@@ -27,7 +28,7 @@ def assessment(ctx: AppContext, prompt: Prompt) -> Assessment:
     kind = _kind(ctx, prompt, ctx.model_version)
     if cached := ctx.voice_cache.get(prompt, kind):
         return Assessment.from_dict(json.loads(cached))
-    result, _ = ctx.scoring.run(EngineJobs.assess, audio(ctx, prompt), prompt, with_accent_features=False)
+    result, _ = ctx.jobs.run(EngineJobs.assess, audio(ctx, prompt), prompt, with_accent_features=False)
     ctx.voice_cache.put(prompt, kind, json.dumps(result.to_dict()).encode())
     return result
 

@@ -3,10 +3,10 @@
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid, NotFound, SignInNeeded
+from app.core.prompt import Prompt
 from app.features.attempts import service as attempts
 from app.features.lessons import service as lessons
 from app.models.accounts import User
-from app.models.prompt import Prompt
 from engine.api.readings import fixable_readings
 from engine.api.text import normalise_tag, read_text
 

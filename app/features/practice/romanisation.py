@@ -1,7 +1,7 @@
 """Pinyin to show over a prompt's characters."""
 
+from app.core.prompt import Prompt
 from app.features.lessons.writing import display_text, is_tonal
-from app.models.prompt import Prompt
 from engine.errors import Refusal
 
 

@@ -134,7 +134,7 @@ def _content(ctx: AppContext, name: str, key: str) -> bytes | None:
     stored = ctx.store.get(key)
     if stored and name.startswith("recordings/") and key.startswith("uploads/"):
         try:
-            return ctx.scoring.run(EngineJobs.playback, stored, is_stored=True)
+            return ctx.jobs.run(EngineJobs.playback, stored, is_stored=True)
         except (Refusal, Unavailable):  # The download has begun, and its original is in it.
             return None
     return stored

@@ -38,7 +38,7 @@ def remove(db: Session, ctx: AppContext, *which: ColumnElement[bool], limit: int
     for start in range(0, len(ids), _BATCH_SIZE):
         changed |= _remove_attempts(db, ctx, ids[start : start + _BATCH_SIZE])
     after_commit(db, lambda: _clear_derived_files(ctx, changed))
-    ctx.tasks.enqueue_after_commit(db, groups.analyse_next_group)
+    ctx.jobs.enqueue_after_commit(db, groups.analyse_next_group)
     return len(ids)
 
 
@@ -93,7 +93,7 @@ def _remove_attempts(db: Session, ctx: AppContext, ids: Sequence[int]) -> set[in
     these = Attempt.id.in_(ids)
     rows = db.execute(select(Attempt.item_id, Attempt.upload_key, Attempt.playback_key).where(these)).all()
     if speakers := db.scalars(select(Attempt.learner_id).join(StoredAccentFeatures).where(these)).all():
-        training.forget_learners(db, ctx.tasks, set(speakers))
+        training.forget_learners(db, ctx.jobs, set(speakers))
         groups.forget_attempts(db, ids)
     for table in Base.metadata.sorted_tables:
         if DERIVED_FROM_AUDIO.items() <= table.info.items():
@@ -138,7 +138,7 @@ def _clear_derived_files(ctx: AppContext, item_ids: Collection[int]) -> None:
             drop_stale_items(ctx)
             ctx.store.remove_partial_files(item_cache.FOLDER)
             for item in filter(None, (lessons.find_item(db, item_id) for item_id in item_ids)):
-                ctx.preparations.ensure(item.prompt)
+                ctx.jobs.prepare(item.prompt)
         except StoreFailure as failure:
             _log.error("The cache could not be cleared, and will be within the hour: %s", failure.cause)
         truncate_wal(db)

@@ -93,10 +93,10 @@ def change_policy(db: Session, ctx: AppContext, admin: User, new: policy.Privacy
     """Apply a policy, and return how many learners' speech it takes out of the school's accent models."""
     is_new_rule = new.consent != policy.load(db).consent
     policy.change(db, admin, new)
-    ctx.tasks.enqueue_after_commit(db, retention.remove_old_audio)
+    ctx.jobs.enqueue_after_commit(db, retention.remove_old_audio)
     lost = training.donors_to_lose(db) if is_new_rule else []
     if lost:
-        training.forget_learners(db, ctx.tasks, lost)
+        training.forget_learners(db, ctx.jobs, lost)
         summary = f"The consent rule takes {len(lost)} voices out of the accent models, which are retrained."
         audit.record(db, admin, audit.Action.policy, summary)
     return len(lost)

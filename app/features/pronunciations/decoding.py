@@ -6,13 +6,13 @@ from sqlalchemy import Select, delete, func, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
-from app.core.errors import Busy
+from app.core.errors import ScoringCrashed
+from app.core.prompt import Prompt
 from app.features.pronunciations.scope import IS_ENGLISH
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.models.accounts import User
 from app.models.lessons import Example, Item, Lesson
-from app.models.prompt import Prompt
 from app.models.pronunciations import DecodedExample, StoredWordSegment
 from engine.api.variants import WordSegment
 from engine.errors import Refusal
@@ -28,13 +28,10 @@ def decode_next_example(ctx: AppContext) -> bool:
         return False
     example_id, upload_key, text, language = found
     segments: dict[int, WordSegment] = {}
-    try:
-        with suppress(Refusal):
-            segments = ctx.scoring.run(
-                EngineJobs.sayings, ctx.store.get(upload_key) or b"", Prompt(text=text, language=language)
-            )
-    except Busy:
-        return True
+    with suppress(Refusal, ScoringCrashed):
+        segments = ctx.jobs.run(
+            EngineJobs.sayings, ctx.store.get(upload_key) or b"", Prompt(text=text, language=language)
+        )
     # The example may have been removed meanwhile, or decoded by another process.
     with suppress(IntegrityError), ctx.transactions.begin() as db:
         db.execute(delete(DecodedExample).where(DecodedExample.example_id == example_id))
@@ -60,7 +57,7 @@ def count_pending(db: Session, ctx: AppContext, teacher: User, item: Item | None
     )
     count = db.scalar(select(func.count()).select_from(query.subquery())) or 0
     if count:
-        ctx.tasks.enqueue(decode_next_example)
+        ctx.jobs.enqueue(decode_next_example)
     return count
 
 

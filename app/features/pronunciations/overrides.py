@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session, joinedload, selectinload
 
 from app.core.errors import Invalid, NotFound
 from app.features.pronunciations.scope import texts_of
-from app.jobs.preparations import PreparationQueue
+from app.jobs.job_queue import JobQueue
 from app.models.accounts import User
 from app.models.lessons import Item
 from app.models.pronunciations import OverrideKind, PronunciationOverride
@@ -23,7 +23,7 @@ MAX_ACCEPTED = 4
 
 def accept(
     db: Session,
-    preparations: PreparationQueue,
+    jobs: JobQueue,
     teacher: User,
     word: str,
     phones: Phones,
@@ -38,7 +38,7 @@ def accept(
         raise Invalid("The dictionary has that pronunciation, so it passes already.")
     if sum(each.ruling == "accepted" and each is not earlier for each in existing.values()) >= MAX_ACCEPTED:
         raise Invalid(f"A word takes up to {MAX_ACCEPTED} of your own pronunciations. Withdraw one first.")
-    with _validated_change(db, preparations, teacher, word):
+    with _validated_change(db, jobs, teacher, word):
         if earlier and not guessed and phones in listed:
             db.delete(earlier)
         else:
@@ -47,19 +47,19 @@ def accept(
             _set_override(db, teacher, word, proposed, "rejected", None)
 
 
-def reject(db: Session, preparations: PreparationQueue, teacher: User, word: str, phones: Phones) -> None:
+def reject(db: Session, jobs: JobQueue, teacher: User, word: str, phones: Phones) -> None:
     """Reject a proposal. A variant that is listed or already decided is left unchanged."""
     if phones not in (*_overrides_of(db, teacher, word), *pronounce(word)[0]):
-        with _validated_change(db, preparations, teacher, word):
+        with _validated_change(db, jobs, teacher, word):
             _set_override(db, teacher, word, phones, "rejected", None)
 
 
-def remove(db: Session, preparations: PreparationQueue, teacher: User, word: str, phones: Phones) -> None:
+def remove(db: Session, jobs: JobQueue, teacher: User, word: str, phones: Phones) -> None:
     """Disable one of the dictionary's variants."""
     listed, guessed = pronounce(word)
     if guessed or phones not in listed:
         raise Invalid("That is not one of the dictionary's pronunciations of this word.")
-    with _validated_change(db, preparations, teacher, word):
+    with _validated_change(db, jobs, teacher, word):
         _set_override(db, teacher, word, phones, "removed", _overrides_of(db, teacher, word).get(phones))
 
 
@@ -74,10 +74,8 @@ def get_override(db: Session, teacher: User, decision_id: int) -> PronunciationO
     return override
 
 
-def withdraw(
-    db: Session, preparations: PreparationQueue, teacher: User, override: PronunciationOverride
-) -> None:
-    with _validated_change(db, preparations, teacher, override.word):
+def withdraw(db: Session, jobs: JobQueue, teacher: User, override: PronunciationOverride) -> None:
+    with _validated_change(db, jobs, teacher, override.word):
         db.delete(override)
 
 
@@ -105,9 +103,7 @@ def _set_override(
 
 
 @contextmanager
-def _validated_change(
-    db: Session, preparations: PreparationQueue, teacher: User, word: str
-) -> Iterator[None]:
+def _validated_change(db: Session, jobs: JobQueue, teacher: User, word: str) -> Iterator[None]:
     """Apply a change in a savepoint, check that the word keeps a variant, and prepare its items again."""
     try:
         with db.begin_nested():
@@ -119,7 +115,7 @@ def _validated_change(
                 _drop_mismatched_timings(item)
     except IntegrityError:  # A duplicate request has made this change already.
         return
-    preparations.ensure_all(items)
+    jobs.prepare_all(items)
 
 
 def _check_has_variant(word: str, existing: dict[Phones, PronunciationOverride]) -> None:

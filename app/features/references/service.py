@@ -9,16 +9,15 @@ from sqlalchemy.orm import Session
 
 from app.core.database import after_rollback
 from app.core.errors import Invalid, NeedsConfirmation, NotFound
+from app.core.prompt import ExampleRecording
 from app.features.attempts import playback
 from app.features.lessons import service as lessons
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
-from app.jobs.preparations import PreparationQueue
-from app.jobs.runner import JobRunner
+from app.jobs.job_queue import JobQueue
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.lessons import Example, Item
-from app.models.prompt import ExampleRecording
 from engine import Amendment, PreparedItem, WordTiming
 from engine.api.audio import PLAYBACK_SUFFIX
 from engine.errors import Refusal
@@ -33,7 +32,7 @@ def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, 
     Raises Refusal if it is unusable, and NeedsConfirmation if it has quality warnings and `insist` is false.
     """
     _check_example_limit(item, is_good=True)
-    playback = ctx.scoring.run(EngineJobs.playback, upload)
+    playback = ctx.jobs.run(EngineJobs.playback, upload)
     recording = ExampleRecording(
         upload_key=ctx.store.add("references", upload),
         playback_key=ctx.store.add("playback", playback, PLAYBACK_SUFFIX),
@@ -44,7 +43,7 @@ def add_recording(ctx: AppContext, item: Item, teacher: User, upload: bytes, *, 
         ctx.store.delete(recording.upload_key)
         ctx.store.delete(recording.playback_key)
         raise
-    _add(ctx.preparations, item, teacher, recording, warnings)
+    _add(ctx.jobs, item, teacher, recording, warnings)
 
 
 def recording_of(item: Item, example_id: int) -> Example:
@@ -55,25 +54,25 @@ def recording_of(item: Item, example_id: int) -> Example:
     raise NotFound
 
 
-def set_as_model(preparations: PreparationQueue, item: Item, example: Example) -> None:
+def set_as_model(jobs: JobQueue, item: Item, example: Example) -> None:
     """Move a recording to the front, which makes it the one that learners hear."""
     example.position = item.examples[0].position - 1
     item.examples.sort(key=lambda each: each.position)
-    preparations.ensure_all([item])
+    jobs.prepare_all([item])
 
 
-def remove(preparations: PreparationQueue, item: Item, example: Example) -> None:
+def remove(jobs: JobQueue, item: Item, example: Example) -> None:
     item.examples.remove(example)
-    preparations.ensure_all([item])
+    jobs.prepare_all([item])
 
 
-def timing_of(scoring: JobRunner, item: Item, example: Example) -> Sequence[WordTiming]:
-    return _prepare_single(scoring, item, example.recording).timings[0]
+def timing_of(jobs: JobQueue, item: Item, example: Example) -> Sequence[WordTiming]:
+    return _prepare_single(jobs, item, example.recording).timings[0]
 
 
 def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Sequence[float]) -> None:
     """Set manual boundaries. `seconds` lists each word's syllable starts and then its end, flattened."""
-    words = timing_of(ctx.scoring, item, example)
+    words = timing_of(ctx.jobs, item, example)
     if len(seconds) != sum(len(word.syllables) + 1 for word in words):
         raise Invalid("The text has changed since this page was opened. Move the marks and save again.")
     if any(later < earlier for earlier, later in pairwise(seconds)):
@@ -83,14 +82,14 @@ def correct_timing(ctx: AppContext, item: Item, example: Example, seconds: Seque
     for word, word_edges in zip(words, edges, strict=True):
         if len(set(word_edges)) < len(word_edges):
             raise Invalid(f"A syllable of “{word.text}” has no length. Move its marks apart.")
-    _prepare_single(ctx.scoring, item, replace(example.recording, edges=edges))
+    _prepare_single(ctx.jobs, item, replace(example.recording, edges=edges))
     example.edges = edges
-    ctx.preparations.ensure_all([item])
+    ctx.jobs.prepare_all([item])
 
 
-def reset_timing(preparations: PreparationQueue, item: Item, example: Example) -> None:
+def reset_timing(jobs: JobQueue, item: Item, example: Example) -> None:
     example.edges = None
-    preparations.ensure_all([item])
+    jobs.prepare_all([item])
 
 
 def markable_item(db: Session, user: User, attempt: Attempt) -> Item | None:
@@ -114,7 +113,7 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
     earlier = next((example for example in item.examples if example.attempt_id == attempt.id), None)
     if is_good is None:
         if earlier:
-            remove(ctx.preparations, item, earlier)
+            remove(ctx.jobs, item, earlier)
         return
     if earlier and earlier.is_good == is_good:
         return
@@ -125,19 +124,19 @@ def mark(db: Session, ctx: AppContext, teacher: User, attempt: Attempt, *, is_go
         is_good=is_good,
         attempt_id=attempt.id,
     )
-    warnings = _prepare_single(ctx.scoring, item, recording).warnings if is_good else ()
+    warnings = _prepare_single(ctx.jobs, item, recording).warnings if is_good else ()
     _link_playback(db, attempt, recording.playback_key)
     if earlier:
         earlier.is_good, earlier.warnings = is_good, list(warnings)
-        ctx.preparations.ensure_all([item])
+        ctx.jobs.prepare_all([item])
     else:
-        _add(ctx.preparations, item, teacher, recording, warnings)
+        _add(ctx.jobs, item, teacher, recording, warnings)
 
 
 def resume_preparing(ctx: AppContext) -> bool:
     """Periodic task: queue the items that a restart or a new model version left unprepared."""
     with ctx.transactions() as db:
-        ctx.preparations.ensure_all(lessons.items_with_examples(db))
+        ctx.jobs.prepare_all(lessons.items_with_examples(db))
     return False
 
 
@@ -167,7 +166,7 @@ def _check_recording(
 ) -> Sequence[str]:
     """Return a recording's warnings. A mismatch caused only by G2P on a name may be overridden."""
     try:
-        warnings = _prepare_single(ctx.scoring, item, recording).warnings
+        warnings = _prepare_single(ctx.jobs, item, recording).warnings
     except Refusal as refusal:
         if refusal.status != "wrong_text" or not (names := _g2p_mismatches(ctx, item, recording)):
             raise
@@ -190,22 +189,22 @@ def _g2p_mismatches(ctx: AppContext, item: Item, recording: ExampleRecording) ->
     words = prompt.script().words
     if not any(word.pronunciations[0].guessed for word in words):
         return ""
-    segments = ctx.scoring.run(EngineJobs.sayings, ctx.store.read(recording.upload_key), prompt)
+    segments = ctx.jobs.run(EngineJobs.sayings, ctx.store.read(recording.upload_key), prompt)
     names = {words[index].text: each for index, each in segments.items() if each.guessed and each.is_unusual}
     heard = tuple(Amendment(each.word, each.heard) for each in names.values())
     try:
-        ctx.scoring.run(EngineJobs.prepared, replace(prompt, amendments=prompt.amendments + heard))
+        ctx.jobs.run(EngineJobs.prepared, replace(prompt, amendments=prompt.amendments + heard))
     except Refusal:
         return ""
     return " and ".join(f"“{name}”" for name in names)
 
 
-def _prepare_single(scoring: JobRunner, item: Item, recording: ExampleRecording) -> PreparedItem:
-    return scoring.run(EngineJobs.prepared, replace(item.prompt, recordings=(recording,)))
+def _prepare_single(jobs: JobQueue, item: Item, recording: ExampleRecording) -> PreparedItem:
+    return jobs.run(EngineJobs.prepared, replace(item.prompt, recordings=(recording,)))
 
 
 def _add(
-    preparations: PreparationQueue,
+    jobs: JobQueue,
     item: Item,
     teacher: User,
     recording: ExampleRecording,
@@ -221,4 +220,4 @@ def _add(
         warnings=list(warnings),
     )
     item.examples.append(example)
-    preparations.ensure_all([item])
+    jobs.prepare_all([item])

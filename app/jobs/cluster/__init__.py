@@ -1,1 +1,1 @@
-"""Distributing work from web processes to workers through Redis, which holds no durable state."""
+"""The job queue of several machines: Dramatiq actors on Redis, which holds no durable state."""

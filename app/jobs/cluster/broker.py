@@ -1,28 +1,35 @@
-"""A process's Redis connection: Dramatiq queues, and leases (keys renewed by a heartbeat)."""
+"""A process's Redis connection and Dramatiq broker, and the list of live workers."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from threading import Event, Lock, Thread
+from typing import Any, cast
 
-from dramatiq import Message, Worker, actor
+from dramatiq import Message
 from dramatiq.brokers.redis import RedisBroker
-from redis import Redis, RedisError
+from dramatiq.middleware import Retries, TimeLimit
+from dramatiq.results import Results
+from dramatiq.results.backends import RedisBackend
+from redis import Redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from app.core.settings import Settings
 from engine.errors import SayableError
 
-LEASE_SECONDS = 10
-"""A process that has not renewed a key for this long is presumed dead."""
+HEARTBEAT_SECONDS = 10
+"""A process that has been silent for this long is presumed dead, and its messages go to other workers."""
+
+PREPARE_ACTOR, STEP_ACTOR = "prepare", "step"
+"""Two more actors run engine jobs, and are named by their priority. Each actor has a queue of its name."""
 
 _SOCKET_SECONDS = 5
-_RENEW_SECONDS = 2
+_RESULT_MILLISECONDS = 30_000
+"""How long a result that nobody collects is kept. It may hold a guest's voice."""
+_DEAD_LETTER_MILLISECONDS = 3_600_000
+_MAINTENANCE_PER_MILLION = 50_000
+"""The share of commands that look for dead workers' messages: enough to find them within seconds."""
 
 
 class RedisLink:
-    """Queues and leases, namespaced by model version so that a rolling upgrade keeps versions apart."""
+    """Everything is namespaced by model version, so that a rolling upgrade keeps versions apart."""
 
     def __init__(self, settings: Settings, model_version: str) -> None:
         try:
@@ -31,76 +38,55 @@ class RedisLink:
                 socket_timeout=_SOCKET_SECONDS,
                 socket_connect_timeout=_SOCKET_SECONDS,
                 retry=Retry(NoBackoff(), 1),  # For a connection from before a restart.
+                max_connections=2**16,  # Each waiting request holds one, so the threads are the limit.
             )
         except ValueError as error:
             raise SayableError(f"SAYABLE_REDIS_URL cannot be used: {error}") from None
-        self._namespace = f"sayable:{model_version}"
-        self._sender = self._new_dramatiq_broker()
-        self._held: Counter[str] = Counter()
-        self._held_lock = Lock()
-        self._is_worker = False
-        self._closed = Event()
-        Thread(target=self._renew, name="leases", daemon=True).start()
+        self._namespace = f"sayable:{model_version}:jobs"
+        self.results = RedisBackend(
+            client=self.redis, namespace=self.key("result"), use_namespace_prefix_keys=True
+        )
+        self._sender = self.new_broker()
+
+    def new_broker(self) -> RedisBroker:
+        return RedisBroker(  # type: ignore[no-untyped-call]
+            client=self.redis,
+            namespace=self._namespace,
+            heartbeat_timeout=1000 * HEARTBEAT_SECONDS,
+            maintenance_chance=_MAINTENANCE_PER_MILLION,
+            dead_message_ttl=_DEAD_LETTER_MILLISECONDS,
+            middleware=[
+                TimeLimit(),
+                Retries(max_retries=0),
+                Results(backend=self.results, result_ttl=_RESULT_MILLISECONDS),  # type: ignore[no-untyped-call]
+            ],
+        )
 
     def key(self, *parts: object) -> str:
         return ":".join(map(str, (self._namespace, *parts)))
 
-    def send(self, queue: str, text: str) -> None:
-        """Enqueue a message. Raises RedisError."""
-        self._sender.enqueue(Message(queue_name=queue, actor_name=queue, args=(text,), kwargs={}, options={}))
+    def send(self, actor: str, *args: object) -> Message[Any]:
+        """Send a message to an actor, which only workers declare. Raises RedisError."""
+        return self._sender.enqueue(
+            Message(queue_name=actor, actor_name=actor, args=args, kwargs={}, options={})
+        )
 
-    @contextmanager
-    def consuming(
-        self, queue: str, handle: Callable[[str], None], *, threads: int = 1, poll_milliseconds: int = 500
-    ) -> Iterator[None]:
-        """Consume a queue for the duration of the block. Retrying is left to the sender."""
-        broker = self._new_dramatiq_broker()
-        actor(actor_name=queue, queue_name=queue, broker=broker)(lambda text: handle(text))
-        worker = Worker(broker, worker_threads=threads, worker_timeout=poll_milliseconds)
-        worker.queue_prefetch = threads + 1  # Any more would wait here while another worker is free.
-        worker.start()
-        try:
-            yield
-        finally:
-            worker.stop()
+    def clock(self) -> int:
+        """Redis's time in seconds, which avoids clock skew between machines."""
+        return int(cast(Any, self.redis.time())[0])
 
-    @contextmanager
-    def holding(self, key: str) -> Iterator[None]:
-        """Renew a key's lease for the duration of the block."""
-        with self._held_lock:
-            self._held[key] += 1
-        try:
-            yield
-        finally:
-            with self._held_lock:
-                self._held -= Counter([key])
+    def announce_scorers(self, count: int) -> None:
+        """A worker's heartbeat, which says how many scoring processes it has. Raises RedisError."""
+        moment, commands = self.clock(), self.redis.pipeline()
+        commands.zremrangebyscore(self.key("scorers"), "-inf", moment)
+        if count:
+            names = (f"{self._sender.broker_id}:{number}" for number in range(count))
+            commands.zadd(self.key("scorers"), dict.fromkeys(names, moment + HEARTBEAT_SECONDS))
+        commands.execute()
 
-    def announce_worker(self) -> None:
-        """Start the heartbeat that tells web processes that a worker is available."""
-        self._is_worker = True
-        self._renew_once()
-
-    def has_worker(self) -> bool:
-        """Whether any worker's heartbeat is alive. Raises RedisError."""
-        return bool(self.redis.exists(self.key("worker")))
+    def live_scorers(self) -> int:
+        """The number of scoring processes in all live workers. Raises RedisError."""
+        return int(self.redis.zcount(self.key("scorers"), self.clock(), "+inf"))
 
     def close(self) -> None:
-        self._closed.set()
         self.redis.close()
-
-    def _new_dramatiq_broker(self) -> RedisBroker:
-        return RedisBroker(client=self.redis, namespace=self._namespace, middleware=[])  # type: ignore[no-untyped-call]
-
-    def _renew(self) -> None:
-        while not self._closed.wait(_RENEW_SECONDS):
-            self._renew_once()
-
-    def _renew_once(self) -> None:
-        with self._held_lock:
-            keys = list(self._held)
-        with suppress(RedisError), self.redis.pipeline(transaction=False) as commands:
-            for key in keys:
-                commands.expire(key, LEASE_SECONDS)
-            if self._is_worker:
-                commands.set(self.key("worker"), "", ex=LEASE_SECONDS)
-            commands.execute()

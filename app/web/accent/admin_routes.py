@@ -49,7 +49,7 @@ def train_model(
     kind: Annotated[ClassifierKind, Form()] = ClassifierKind.ENCODER,
 ) -> Response:
     try:
-        return see_other(f"/admin/accent/models/{training.request_training(db, ctx.tasks, kind).id}")
+        return see_other(f"/admin/accent/models/{training.request_training(db, ctx.jobs, kind).id}")
     except Invalid as error:
         return _models_page(request, db, ctx, kind, error)
 
@@ -89,5 +89,5 @@ def language_sounds_page(
 
 @router.post("/sounds")
 def analyse_language_sounds(db: Database, ctx: Context, language: FormLine = "") -> Response:
-    groups.request_analysis(db, ctx.tasks, groups.LearnerGroup(None, language or None))
+    groups.request_analysis(db, ctx.jobs, groups.LearnerGroup(None, language or None))
     return see_other(f"/admin/accent/sounds?{urlencode({'language': language})}")

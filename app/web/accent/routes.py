@@ -59,7 +59,7 @@ def hide_guess(db: Database, user: CurrentUser, hidden: Checkbox = False) -> Res
 
 @router.post("/accent/training")
 def allow_training(db: Database, ctx: Context, user: CurrentUser, allowed: Checkbox = False) -> Response:
-    profile.allow_training(db, ctx.tasks, user, allowed=allowed)
+    profile.allow_training(db, ctx.jobs, user, allowed=allowed)
     return see_other("/accent?done=saved")
 
 
@@ -93,5 +93,5 @@ def class_sounds_page(
 def analyse_class_sounds(
     db: Database, ctx: Context, school_class: TaughtClass, language: FormLine = ""
 ) -> Response:
-    groups.request_analysis(db, ctx.tasks, groups.LearnerGroup(school_class.id, language or None))
+    groups.request_analysis(db, ctx.jobs, groups.LearnerGroup(school_class.id, language or None))
     return see_other(f"/teach/classes/{school_class.id}/sounds?{urlencode({'language': language})}")

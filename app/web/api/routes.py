@@ -37,7 +37,7 @@ _Examples = Annotated[list[UploadFile] | None, File(max_length=_MOST_EXAMPLES, j
 def _authorise(
     request: Request, db: Database, ctx: Context, user: OptionalUser, grant: OptionalGrant
 ) -> None:
-    """Admit a user, an API key or a rate-limited guest.
+    """Admit a user, an API key or a guest, each within a rate limit.
 
     No CSRF token is needed: the route changes nothing, and no other origin can read a user's response.
     """
@@ -46,7 +46,9 @@ def _authorise(
     release_connection(db)
     if grant:
         grant.require(api_keys.Scope.assess)
-    elif user is None:
+    elif user:
+        rate_limits.limit_user(ctx, user)
+    else:
         if not ctx.settings.guests:
             raise SignInNeeded(SEND_A_KEY)
         rate_limits.limit_guest(request)
@@ -85,12 +87,12 @@ def assess(
         release_connection(db)
         overruled = (name for name in sent if name in _SET_BY_ITEM)
         warnings += (f"The field “{name}” was ignored, as the item has its own." for name in overruled)
-        result, _ = ctx.scoring.run(
+        result, _ = ctx.jobs.run(
             EngineJobs.assess, audio.file.read(), prompt, with_accent_features=False, timed=timed
         )
     else:
         try:
-            result = ctx.scoring.run(
+            result = ctx.jobs.run(
                 EngineJobs.assess_afresh,
                 audio.file.read(),
                 text,

@@ -54,7 +54,7 @@ def sitting_page(request: Request, db: Database, ctx: Context, work: Work, item_
         return see_other(f"/assignments/{work.assignment.id}")
     item = lessons.get_item(db, item_id)
     if item.prompt.is_compared and not item.prompt.lacks_model_audio:
-        ctx.preparations.ensure(item.prompt)
+        ctx.jobs.prepare(item.prompt)
     return render(request, "homework/sitting.html", work=work, item=item, following=lessons.next_item(item))
 
 

@@ -29,6 +29,7 @@ def admit(connection: HTTPConnection) -> api_keys.Grant | None:
         with ctx.transactions() as db:
             grant = api_keys.authenticate(db, secret)
         grant.require(api_keys.Scope.assess)
+        rate_limits.admit_key(ctx, grant)
         return grant
     if not ctx.settings.guests:
         # Azure's REST API answers 403 to a missing key, and 401 to a wrong one.
@@ -45,6 +46,7 @@ def readmit(connection: HTTPConnection, grant: api_keys.Grant | None) -> None:
     else:
         with context_of(connection).transactions() as db:
             api_keys.require_unrevoked(db, grant)
+        rate_limits.admit_key(context_of(connection), grant)
 
 
 def require_listed_origin(connection: HTTPConnection) -> None:

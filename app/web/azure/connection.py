@@ -79,9 +79,9 @@ async def serve(socket: WebSocket) -> None:
 
 
 def _admit(socket: WebSocket) -> Grant | None:
-    if context_of(socket).scoring.is_full():
-        raise Busy
-    return access.admit(socket)
+    grant = access.admit(socket)
+    context_of(socket).jobs.require_room()
+    return grant
 
 
 @dataclass
@@ -257,7 +257,7 @@ class SpeechConnection:
             await to_thread.run_sync(access.readmit, self._socket, self._grant)
             self._is_admitted = True
         return await to_thread.run_sync(
-            self._ctx.scoring.run, EngineJobs.assess_afresh, content, asked.text, asked.language
+            self._ctx.jobs.run, EngineJobs.assess_afresh, content, asked.text, asked.language
         )
 
     async def _send(self, turn: _Turn, path: str, body: object) -> None:

@@ -14,6 +14,7 @@ from app.features.azure.phrase import Json, PhraseWriter
 from app.jobs.context import AppContext
 from app.jobs.engine_jobs import EngineJobs
 from app.web.azure import access, connection
+from app.web.shared import rate_limits
 from app.web.shared.dependencies import Context, Database
 from engine.api.text import read_text
 from engine.errors import Refusal
@@ -62,14 +63,15 @@ async def _body(request: Request, seconds: float) -> bytes:
 
 def _assess(ctx: AppContext, audio: bytes, writer: PhraseWriter) -> Json:
     asked = writer.parameters
-    return writer.phrase(ctx.scoring.run(EngineJobs.assess_afresh, audio, asked.text, asked.language))
+    return writer.phrase(ctx.jobs.run(EngineJobs.assess_afresh, audio, asked.text, asked.language))
 
 
 @router.post("/sts/v1.0/issuetoken")
 @router.post("/sts/v1.0/issueToken")
-def issue_token(request: Request, db: Database) -> Response:
+def issue_token(request: Request, db: Database, ctx: Context) -> Response:
     secret = access.secret_of(request)
-    return PlainTextResponse(api_keys.issue_token(db, api_keys.authenticate(db, secret) if secret else None))
+    grant = rate_limits.admit_key(ctx, api_keys.authenticate(db, secret)) if secret else None
+    return PlainTextResponse(api_keys.issue_token(db, grant))
 
 
 for path in (_RECOGNITION, "/speech/universal/v{version}"):

@@ -102,7 +102,7 @@ def import_lessons(
         created = lessons.store(db, teacher, entries, lessons.store_recordings(db, ctx, source, entries))
     except Invalid as error:
         return page(**fault_fields(error), status_code=422)
-    ctx.preparations.ensure_all(item for lesson in created for item in lesson.items)
+    ctx.jobs.prepare_all(item for lesson in created for item in lesson.items)
     return see_other(
         f"/teach/lessons/{created[0].id}?done=added" if len(created) == 1 else "/teach?done=added"
     )

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Form, Request, Response
 
 from app.core.errors import Forbidden
+from app.core.prompt import Prompt
 from app.features.assignments import own_work, sittings
 from app.features.drills import daily
 from app.features.lessons import service as lessons
@@ -14,7 +15,6 @@ from app.features.placement.plan import track_of
 from app.features.progress import daily_goal, history
 from app.features.progress import service as progress
 from app.features.review import answers
-from app.models.prompt import Prompt
 from app.web.shared.auth import CurrentUser, OptionalUser
 from app.web.shared.dependencies import Context, Database, PathId, QueryLine
 from app.web.shared.rendering import render, see_other

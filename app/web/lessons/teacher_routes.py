@@ -44,7 +44,7 @@ def _lesson_page(request: Request, lesson: Lesson, **extra: Any) -> Response:
         ]
         for item in lesson.items
     }
-    states = context_of(request).preparations.ensure_all(lesson.items)
+    states = context_of(request).jobs.prepare_all(lesson.items)
     return render(
         request,
         "teach/lesson.html",
@@ -63,7 +63,7 @@ def _item_page(request: Request, item: Item, **extra: Any) -> Response:
         item=item,
         words=word_variants(item.text, item.lesson.language, item.phones, item.prompt.amendments),
         following=lessons.next_item(item),
-        state=context_of(request).preparations.ensure_all([item]).get(item.id),
+        state=context_of(request).jobs.prepare_all([item]).get(item.id),
         **extra,
     )
 

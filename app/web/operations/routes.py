@@ -31,7 +31,7 @@ class Readiness(BaseModel):
 @router.get("/healthz", responses=error_responses(503))
 def health(ctx: Context) -> Health:
     """200 once recordings can be scored."""
-    if not ctx.scoring.can_work():
+    if not ctx.jobs.can_work():
         raise Unavailable("No worker can be reached.")
     return Health(status="ok", model_version=ctx.model_version)
 
@@ -42,7 +42,7 @@ def readiness(ctx: Context, response: Response) -> Readiness:
     found = Readiness(
         database=is_database_up(ctx.transactions),
         store=is_store_writable(ctx.store),
-        scoring=ctx.scoring.can_work(),
+        scoring=ctx.jobs.can_work(),
     )
     response.status_code = 200 if all(works for _, works in found) else 503
     return found

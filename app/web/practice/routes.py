@@ -28,7 +28,7 @@ from app.web.practice.target import Target, UntestedTarget
 from app.web.shared.audio import ranged_audio
 from app.web.shared.auth import CurrentUser, UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine, PathId, QueryLine
-from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT
+from app.web.shared.rate_limits import MODEL_AUDIO_LIMIT, SCORING_LIMIT, limit_user
 from app.web.shared.rendering import render, see_other
 from engine.api.audio import PLAYBACK_TYPE
 from engine.errors import Refusal
@@ -85,7 +85,7 @@ def item_page(request: Request, db: Database, ctx: Context, user: CurrentUser, i
     if item.lesson.is_check and not user.teaches:
         return see_other(f"/check/{item.lesson.language}/read")
     if item.prompt.is_compared and not item.prompt.lacks_model_audio:
-        ctx.preparations.ensure(item.prompt)
+        ctx.jobs.prepare(item.prompt)
     return render(
         request,
         "practice/item.html",
@@ -141,6 +141,7 @@ def create_attempt(
     step_id: FormId = None,
     source: Annotated[RecordingSource | None, Form()] = None,
 ) -> Response:
+    limit_user(ctx, user)
     submitted = inbox.submit(
         ctx, user, target.prompt, audio.file.read(), client_id=client_id, step_id=step_id, source=source
     )
@@ -174,7 +175,7 @@ def create_guest_attempt(
     request: Request, ctx: Context, target: UntestedTarget, last: PreviousAttemptForm, audio: UploadFile
 ) -> Response:
     prompt = target.prompt
-    result, _, playback = ctx.scoring.run(
+    result, _, playback = ctx.jobs.run(
         EngineJobs.attempt, audio.file.read(), prompt, with_accent_features=False
     )
     return render(

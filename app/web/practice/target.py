@@ -6,9 +6,9 @@ from typing import Annotated
 from fastapi import Depends, Form
 
 from app.core.database import release_connection
+from app.core.prompt import Prompt
 from app.features.assignments import sittings
 from app.features.practice import prompts
-from app.models.prompt import Prompt
 from app.web.shared.auth import UserOrGuest
 from app.web.shared.dependencies import Context, Database, FormId, FormLine
 

@@ -8,12 +8,12 @@ from fastapi import APIRouter, Request, Response
 from sqlalchemy.orm import Session
 
 from app.core.errors import Invalid
+from app.core.prompt import Prompt
 from app.features.practice import model_voice
 from app.features.pronunciations import decoding, overrides, proposals
 from app.features.pronunciations.lexicon import TeacherLexicon
 from app.features.pronunciations.typed import parse_phones, parse_word
 from app.models.accounts import User
-from app.models.prompt import Prompt
 from app.web.lessons.dependencies import OwnItem
 from app.web.shared.auth import Teacher
 from app.web.shared.dependencies import Context, Database, FormLine, PathId, QueryLine, context_of
@@ -120,7 +120,7 @@ def accept(
 
     def change() -> None:
         edited = parse_phones(proposed) if proposed else None
-        overrides.accept(db, ctx.preparations, teacher, word, parse_phones(phones), proposed=edited)
+        overrides.accept(db, ctx.jobs, teacher, word, parse_phones(phones), proposed=edited)
 
     return _apply_override(request, db, teacher, word, change, back, draft=phones, proposed=proposed)
 
@@ -141,7 +141,7 @@ def reject(
         db,
         teacher,
         word,
-        lambda: overrides.reject(db, ctx.preparations, teacher, word, parse_phones(phones)),
+        lambda: overrides.reject(db, ctx.jobs, teacher, word, parse_phones(phones)),
         back,
     )
 
@@ -153,7 +153,7 @@ def remove(
     word = parse_word(word)
 
     def change() -> None:
-        overrides.remove(db, ctx.preparations, teacher, word, parse_phones(phones, any_stress=True))
+        overrides.remove(db, ctx.jobs, teacher, word, parse_phones(phones, any_stress=True))
 
     return _apply_override(request, db, teacher, word, change, "")
 
@@ -168,6 +168,6 @@ def withdraw(
         db,
         teacher,
         decision.word,
-        lambda: overrides.withdraw(db, ctx.preparations, teacher, decision),
+        lambda: overrides.withdraw(db, ctx.jobs, teacher, decision),
         back,
     )

@@ -35,7 +35,7 @@ OwnRecording = Annotated[Example, Depends(_own_recording)]
 def _timing_page(request: Request, item: Item, example: Example, **extra: Any) -> Response:
     ctx = context_of(request)
     audio = ctx.store.read(example.playback_key)
-    wave = waveform_of(audio, references.timing_of(ctx.scoring, item, example), margin=_MARGIN_SECONDS)
+    wave = waveform_of(audio, references.timing_of(ctx.jobs, item, example), margin=_MARGIN_SECONDS)
     return render(request, "teach/timing.html", item=item, example=example, wave=wave, **extra)
 
 
@@ -72,7 +72,7 @@ def correct_timing(
 
 @router.post(f"{_RECORDING}/reset")
 def reset_timing(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.reset_timing(ctx.preparations, item, example)
+    references.reset_timing(ctx.jobs, item, example)
     return see_other(f"/teach/items/{item.id}/references/{example.id}?done=saved")
 
 
@@ -83,19 +83,19 @@ def recording_audio(request: Request, example: OwnRecording) -> Response:
 
 @router.post(f"{_RECORDING}/model")
 def make_model(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.set_as_model(ctx.preparations, item, example)
+    references.set_as_model(ctx.jobs, item, example)
     return see_other(f"/teach/items/{item.id}?done=saved")
 
 
 @router.post(f"{_RECORDING}/delete")
 def remove_recording(ctx: Context, item: OwnItem, example: OwnRecording) -> Response:
-    references.remove(ctx.preparations, item, example)
+    references.remove(ctx.jobs, item, example)
     return see_other(f"/teach/items/{item.id}?done=deleted")
 
 
 @router.get("/teach/lessons/{lesson_id}/preparation")
 def preparation(ctx: Context, lesson: OwnLesson) -> dict[int, PreparationState]:
-    return ctx.preparations.ensure_all(lesson.items)
+    return ctx.jobs.prepare_all(lesson.items)
 
 
 @router.post("/attempts/{attempt_id}/mark")

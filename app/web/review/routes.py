@@ -143,7 +143,7 @@ def review_attempt(
         score=form.score,
         verdicts=form.verdict or (),
         comment="\n".join(form.comment.replace("\0", " ").strip().splitlines()),
-        spoken=ctx.scoring.run(EngineJobs.playback, spoken) if spoken else None,
+        spoken=ctx.jobs.run(EngineJobs.playback, spoken) if spoken else None,
         keeps_spoken=not form.drop_spoken,
     )
     try:

@@ -6,6 +6,7 @@ from fastapi import Depends, Request, Response
 
 from app.core.errors import Forbidden, SignInNeeded
 from app.features.accounts import sessions
+from app.jobs.callers import current_caller
 from app.models.accounts import User
 from app.web.shared.cookies import session_cookie, set_session_cookie
 from app.web.shared.dependencies import Context, Database, context_of
@@ -23,6 +24,8 @@ def start_session(request: Request, db: Database, user: User, path: str) -> Resp
 
 def _optional_user(request: Request, db: Database) -> User | None:
     user = request.state.user = sessions.user_of(db, session_cookie(request))
+    if user:
+        current_caller().owner = f"user {user.id}"
     return user
 
 

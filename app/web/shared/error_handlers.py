@@ -12,7 +12,7 @@ from sqlalchemy.exc import DBAPIError
 from starlette.exceptions import HTTPException
 
 from app.core.database import TRANSIENT_ERRORS
-from app.core.errors import NotFound, Problem, RateLimited, SignInNeeded
+from app.core.errors import SERVER_FAULT_MESSAGE, NotFound, Problem, RateLimited, SignInNeeded
 from app.core.storage import StoreFailure
 from app.core.translation import N_, in_language, translated
 from app.core.translation.catalogue import ENGLISH
@@ -117,4 +117,4 @@ def status_and_message(error: Exception) -> tuple[int, str]:
             return 422, " ".join(f"{detail['loc'][-1]}: {detail['msg']}." for detail in details)
         case SayableError():  # Such as a damaged model. Its text names folders, so it goes to the log.
             _log.error("%s", error)
-    return 500, N_("Something went wrong on the server. Try again, and tell your admin if it goes on.")
+    return 500, SERVER_FAULT_MESSAGE

@@ -3,10 +3,10 @@
 from fastapi import APIRouter, Request, Response
 
 from app.core.errors import NotFound
+from app.core.prompt import Prompt
 from app.features.progress import patterns
 from app.features.sounds import bank
 from app.features.sounds.diagram import diagram_of
-from app.models.prompt import Prompt
 from app.web.shared.auth import OptionalUser
 from app.web.shared.dependencies import Database, QueryLine
 from app.web.shared.rendering import render
