@@ -59,4 +59,4 @@ def test_a_long_clip_is_scored_through_every_stage(rig):
 @pytest.mark.slow
 def test_the_load_is_real_attempts_on_a_real_server(rig):
     *_, stored = load.measures(rig, learners=2, each=1)
-    assert stored.value * 1000 > 2 * rig.clips[0].path.stat().st_size
+    assert stored.value * 1000 > rig.clips[0].seconds * 40_000 / 8

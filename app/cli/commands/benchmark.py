@@ -25,6 +25,8 @@ class BenchmarkPart(StrEnum):
     engine = "engine"
     peers = "peers"
     load = "load"
+    waits = "waits"
+    first = "first"
     start = "start"
     memory = "memory"
     pages = "pages"
@@ -38,7 +40,7 @@ def benchmark(
     manifest: Annotated[Path | None, typer.Option(help="Time its recordings, not synthetic speech.")] = None,
 ) -> None:
     """Measure Sayable against its targets in a temporary folder. It fails if one is missed."""
-    from app.cli.benchmark import engine, load, peers, processes
+    from app.cli.benchmark import engine, load, peers, processes, server_memory, waits
     from app.cli.benchmark.harness import BenchmarkHarness
     from engine.api.models import ModelFolder
 
@@ -60,8 +62,10 @@ def benchmark(
         BenchmarkPart.engine: engine.measures,
         BenchmarkPart.peers: peers.measures,
         BenchmarkPart.load: load.measures,
+        BenchmarkPart.waits: waits.behind_long_work,
+        BenchmarkPart.first: waits.first_attempt,
         BenchmarkPart.start: processes.start,
-        BenchmarkPart.memory: processes.memory,
+        BenchmarkPart.memory: server_memory.measures,
     }
     with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
         harness = BenchmarkHarness(
