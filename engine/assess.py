@@ -15,6 +15,7 @@ from engine.audio.recording import Recording, load_recording
 from engine.downloads import ModelFolder
 from engine.errors import Refusal, refused_result
 from engine.limits import Limits
+from engine.memory import release_after
 from engine.miscues import timed_reading
 from engine.preparation.item import PreparedItem
 from engine.report import WordLabeller, build_result
@@ -102,6 +103,7 @@ class Pipeline:
         if not (accent_features and item.script.is_english):
             return PipelineOutput(result)
         with stage("voice trace"):
+            release_after(utterance.samples)
             return PipelineOutput(result, self.accent.features(result, recording, utterance))
 
     def read(
@@ -130,6 +132,7 @@ class Pipeline:
     def _score(self, utterance: UtteranceFeatures, item: PreparedItem) -> RawScores:
         phone_scores = self.score_phones(utterance, item.script)
         with stage("reference scorers"):
+            release_after(utterance.samples)
             return self.reference_scorer.score(utterance, item, phone_scores)
 
     def _labellers(

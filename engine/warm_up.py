@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from engine.assessor import Assessor
 from engine.audio.playback import encode_wav
+from engine.memory import release_memory
 from engine.synthesis.voices import synthesise_script_timed
 
 _TEXT = "Seven happy children open the window."
@@ -20,3 +21,4 @@ def warm_up(assessor: Assessor) -> None:
     # Without the phone scorer, preparation matches the voice with itself and adds no Piper examples.
     item = replace(assessor._preparer, phones=None).prepare(script, [sound])
     assessor.pipeline.assess(sound, item, accent_features=True)
+    release_memory()

@@ -24,7 +24,7 @@ STATES = 3
 
 def stack_layers(encoding: Encoding, frames: slice = slice(None)) -> Frames:
     """The outputs of `LAYERS` side by side: (frames, layers * 512)."""
-    return np.concatenate([encoding[layer][frames] for layer in LAYERS], axis=1)
+    return np.concatenate([encoding[layer][frames] for layer in LAYERS], axis=1, dtype=np.float32)
 
 
 def uniform_states(frames: int) -> Integers:

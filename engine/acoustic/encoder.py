@@ -19,9 +19,14 @@ WINDOW_FRAMES = 800
 """16 s. Attention costs the square of the length, and the recogniser learned from clips no longer."""
 CONTEXT_FRAMES = 50
 """The overlap on each side of a window, so that every kept frame has context."""
+_LONGEST_IN_SINGLE_PRECISION = 3000
+"""A minute. Five minutes would take 120 MB, and half precision is still far finer than the int8 weights."""
 
 Encoding: TypeAlias = Mapping[int, Frames]
-"""Each layer's layer-normalised output, (frames, 512), by its number among `LAYERS`."""
+"""Each layer's layer-normalised output, (frames, 512), by its number among `LAYERS`.
+
+That of a long recording is float16, so convert a part of it before computing.
+"""
 
 
 class Encoder:
@@ -34,7 +39,8 @@ class Encoder:
         """One vector for each 20 ms of `samples`, which may be of any length from one frame up."""
         mel = log_mel(samples)
         frames, start = mel.shape[1] // STEPS_PER_FRAME, 0
-        encoding = {layer: np.empty((frames, WIDTH), np.float32) for layer in LAYERS}
+        precision = np.float32 if frames <= _LONGEST_IN_SINGLE_PRECISION else np.float16
+        encoding: Encoding = {layer: np.empty((frames, WIDTH), precision) for layer in LAYERS}
         for window, kept in windows(frames):
             steps = mel[None, :, window.start * STEPS_PER_FRAME : window.stop * STEPS_PER_FRAME]
             outputs = self._session.run([f"layer{layer}" for layer in LAYERS], {"mel": steps})

@@ -12,6 +12,7 @@ from engine.arrays import Floats, Frames, Integers, Samples
 from engine.audio.decode import AudioSource
 from engine.audio.pitch import autocorrelation, loudness, pitch_from
 from engine.audio.recording import Recording
+from engine.memory import release_after
 from engine.quantiles import median
 from engine.stopwatch import stage
 
@@ -56,10 +57,13 @@ class UtteranceFeatures:
 
     @classmethod
     def of(cls, samples: Samples, encoder: Encoder, correlation: Floats | None = None) -> "UtteranceFeatures":
-        with stage("encoder"):
-            encoding = encoder.encode(samples)
         with stage("pitch"):
-            return cls(samples, encoding, ProsodyFeatures.of(samples, correlation))
+            prosody = ProsodyFeatures.of(samples, correlation)
+        with stage("encoder"):
+            release_after(samples)
+            encoding = encoder.encode(samples)
+            release_after(samples)
+        return cls(samples, encoding, prosody)
 
     @cached_property
     def derived(self) -> dict[Hashable, Frames]:
@@ -69,11 +73,11 @@ class UtteranceFeatures:
 
 def span_means(frames: Frames, spans: Integers) -> Frames:
     """The mean of `frames` (frames, features) over each (start, end) of `spans`, none of them empty."""
-    sums = np.empty((len(spans), *frames.shape[1:]), frames.dtype)
+    sums: Frames = np.empty((len(spans), *frames.shape[1:]), np.result_type(frames, np.float32))
     for row, (start, end) in enumerate(spans.tolist()):
-        np.add.reduce(frames[start:end], 0, None, sums[row])
-    means: Frames = sums / (spans[:, 1:] - spans[:, :1]).astype(np.float32)
-    return means
+        np.add.reduce(frames[start:end], 0, sums.dtype, sums[row])
+    sums /= (spans[:, 1:] - spans[:, :1]).astype(np.float32)
+    return sums
 
 
 def project_layers(encoding: Encoding, layers: Sequence[int], matrix: Floats) -> Frames:

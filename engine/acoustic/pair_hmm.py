@@ -55,23 +55,30 @@ def _spike_posteriors(spikes: Frames) -> Frames:
     return heard
 
 
-@njit(cache=True, nogil=True)
 def _log_forward(odds: NDArray[np.float64], codes: Integers, unread: float) -> float:
     """The forward algorithm over the expected `codes`, rescaled in each column against underflow.
 
     `odds` is (all codes, heard).
     """
-    expected, heard = len(codes), odds.shape[1]
-    paths, total = unread ** np.arange(expected + 1.0), 0.0
+    paths = unread ** np.arange(len(codes) + 1.0)
+    return float(_advance(paths, odds, codes, unread) + np.log(paths[-1] + 1e-300))
+
+
+@njit(cache=True, nogil=True)
+def _advance(paths: NDArray[np.float64], odds: NDArray[np.float64], codes: Integers, unread: float) -> float:
+    """Take `paths` through every column of `odds`. Returns the logarithm of what they were divided by."""
+    expected, heard, total = len(codes), odds.shape[1], 0.0
     for column in range(heard):
         dropped = unread if column == heard - 1 else _GAP_PROBABILITY
         diagonal = paths[0]
         paths[0] *= _GAP_PROBABILITY
+        largest = paths[0]
         for row in range(1, expected + 1):
             paired = diagonal * (1 - 2 * _GAP_PROBABILITY) * odds[codes[row - 1], column]
             diagonal = paths[row]
             paths[row] = paired + diagonal * _GAP_PROBABILITY + paths[row - 1] * dropped
-        largest = paths.max()
-        paths /= largest
+            largest = max(largest, paths[row])
+        for row in range(expected + 1):
+            paths[row] /= largest
         total += np.log(largest)
-    return float(total + np.log(paths[-1] + 1e-300))
+    return total

@@ -59,6 +59,6 @@ class PhoneRecogniser:
     def recognise(self, encoding: Encoding) -> Posteriorgram:
         pieces = []
         for window, kept in windows(len(encoding[INPUT_LAYERS[0]]), _LONGEST_FRAMES):
-            frames = np.concatenate([encoding[layer][window] for layer in INPUT_LAYERS], axis=1)
+            frames = np.concatenate([encoding[layer][window] for layer in INPUT_LAYERS], 1, dtype=np.float32)
             pieces.append([view[kept] for view in self._session.run(OUTPUTS, {"frames": frames})])
         return Posteriorgram(*map(np.concatenate, zip(*pieces, strict=True)))

@@ -63,7 +63,8 @@ def clipped_share(samples: Samples) -> float:
     """
     amplitudes = np.abs(samples)
     rank = int((1 - _OVERSHOOT_SHARE) * len(amplitudes))
-    top = np.partition(amplitudes, rank)[rank]
+    amplitudes.partition(rank)
+    top = amplitudes[rank]
     plateau, smeared, shoulder = (
         np.count_nonzero(amplitudes > least) / len(amplitudes)
         for least in (_PLATEAU * amplitudes.max(), _SMEARED_PLATEAU * top, _SHOULDER * top)

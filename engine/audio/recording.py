@@ -14,6 +14,7 @@ from engine.audio.timebase import FRAME_SAMPLES, SAMPLE_RATE, to_frames, to_seco
 from engine.audio.vad import find_speech, speech_peak
 from engine.errors import Refusal
 from engine.limits import Limits
+from engine.memory import release_after
 from engine.result import Seconds
 from engine.stopwatch import stage
 
@@ -61,22 +62,22 @@ def recording_from(samples: Samples) -> Recording:
         raise Refusal(
             "no_speech", "The recording is silent. Check that the microphone is on, then record again."
         )
+    release_after(samples)
     full_scale = (samples / np.abs(samples).max()).astype(np.float32, copy=False)
     spectrogram, correlation = band_spectrogram(full_scale), autocorrelation(full_scale)
     speech = find_speech(full_scale, spectrogram, pitch_from(correlation))
     if speech is None:
         raise Refusal("no_speech", "No speech was heard. Move closer to the microphone and record again.")
+    warnings = quality_warnings(full_scale, spectrogram, speech)
+    gain = np.float32(PEAK / speech_peak(full_scale, speech))
     start, end = speech.start - MARGIN_FRAMES, speech.end + MARGIN_FRAMES
     kept = _cut(full_scale, start * FRAME_SAMPLES, end * FRAME_SAMPLES)
-    gain = np.float32(PEAK / speech_peak(full_scale, speech))
-    normalised = (kept * gain).clip(-1, 1)
-    return Recording(
-        normalised,
-        to_seconds(start),
-        len(samples) / SAMPLE_RATE,
-        quality_warnings(full_scale, spectrogram, speech),
-        _corrected(correlation.take(np.arange(start, end), axis=0, mode="clip") * gain**2, normalised),
-    )
+    del full_scale, spectrogram  # A long recording's copies add up.
+    kept *= gain
+    kept.clip(-1, 1, out=kept)
+    correlation = _corrected(correlation.take(np.arange(start, end), axis=0, mode="clip") * gain**2, kept)
+    release_after(kept)
+    return Recording(kept, to_seconds(start), len(samples) / SAMPLE_RATE, warnings, correlation)
 
 
 def _cut(samples: Samples, start: int, end: int) -> Samples:

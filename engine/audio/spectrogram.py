@@ -42,8 +42,11 @@ class BandSpectrogram:
 def band_spectrogram(samples: Samples) -> BandSpectrogram:
     """The spectrogram of peak-normalised `samples`, which are at least one frame long."""
     frames = windows(samples, len(_WINDOW))
-    batches = (frames[at : at + _BATCH_FRAMES] for at in range(0, len(frames), _BATCH_FRAMES))
-    power = np.concatenate([squared_magnitude(fft.rfft(batch * _WINDOW)) for batch in batches])
+    power = np.empty((len(frames), len(_WINDOW) // 2 + 1), np.float32)
+    for at in range(0, len(frames), _BATCH_FRAMES):
+        power[at : at + _BATCH_FRAMES] = squared_magnitude(
+            fft.rfft(frames[at : at + _BATCH_FRAMES] * _WINDOW)
+        )
     bands = np.add.reduceat(power, _EDGE_BINS, axis=1)
     nonzero = np.zeros(len(frames) + 2, np.bool_)
     nonzero[1:-1] = np.ptp(blocks(samples), axis=1) > _DIGITAL_SILENCE

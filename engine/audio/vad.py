@@ -124,7 +124,8 @@ def speech_peak(samples: Samples, speech: SpeechRegion) -> float:
 
 def _vowel_peak(frames: Floats, vowels: Flags) -> float:
     voiced = frames[vowels]
-    peaks = np.abs(voiced - voiced.mean()).max(axis=1)
+    voiced -= voiced.mean()
+    peaks = np.abs(voiced, out=voiced).max(axis=1)
     return max(min(float(peaks.max()), 1.4 * sustained_maximum(peaks, VOWEL_FRAMES)), 1e-9)
 
 

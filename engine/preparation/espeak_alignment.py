@@ -10,6 +10,7 @@ from engine.audio.timebase import FRAME_SECONDS, frame_count
 from engine.errors import Refusal
 from engine.preparation.segmented import SegmentedRecording
 from engine.scoring.dtw.paths import DtwCosts, dtw_path
+from engine.scoring.dtw.spaces import FeatureSpace
 from engine.synthesis.voices import TimedSpeech
 from engine.text.ipa_syllabification import clean_espeak_phone
 
@@ -29,14 +30,15 @@ _PHONE_MATCH_COSTS = DtwCosts(
 )
 
 
-def espeak_reading(speech: TimedSpeech, layout: TextLayout, encoder: Encoder) -> SegmentedRecording:
+def espeak_reading(
+    speech: TimedSpeech, layout: TextLayout, encoder: Encoder, space: FeatureSpace
+) -> SegmentedRecording:
     """Encode and segment synthesised `speech`. `layout` is its text, and every syllable has phones."""
     samples, events = speech
     recording = recording_from(samples)
     segmentation = espeak_segmentation(events, layout, recording)
-    return SegmentedRecording(
-        recording, UtteranceFeatures.of(recording.samples, encoder), segmentation, origin="formant"
-    )
+    features = UtteranceFeatures.of(recording.samples, encoder, recording.correlation)
+    return SegmentedRecording.of(recording, features, segmentation, space, "formant")
 
 
 def espeak_segmentation(
@@ -56,9 +58,10 @@ def espeak_segmentation(
         )
     expected = [ipa for word in layout.pronunciations for syllable in word.syllables for ipa in syllable.ipa]
     # A word sounds a little different among others, so the two lists of phones are matched by warping.
-    distances = np.array(
-        [[_phone_distance(names[event], ipa) for ipa in expected] for event in spoken], np.float32
-    )
+    rows = {
+        name: np.array([_phone_distance(name, ipa) for ipa in expected], np.float32) for name in set(names)
+    }
+    distances = np.array([rows[names[event]] for event in spoken])
     anchors = np.arange(len(expected)) == 0
     no_pauses = np.zeros(len(spoken), np.float32)
     phone, event = dtw_path(distances, no_pauses, np.array([0, len(expected)]), anchors, _PHONE_MATCH_COSTS)[

@@ -11,7 +11,7 @@ from engine.arrays import Samples
 from engine.audio.augmentation import add_noise, change_speed
 from engine.audio.playback import slow_down
 from engine.audio.timebase import frame_count
-from engine.preparation.segmented import SegmentedRecording
+from engine.preparation.segmented import SegmentedRecording, for_word_checks
 from engine.preparation.segmenter import ReferenceSegmenter
 from engine.scoring.exemplars import ENOUGH_SPEAKERS, ExampleReading
 
@@ -26,40 +26,41 @@ MAX_ADDED_EXAMPLES = len(_AUGMENTATIONS) + 4
 """The perturbed copies, two Piper voices and two eSpeak NG voices."""
 
 
-def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) -> ExampleReading:
-    return ExampleReading(
-        features=reading.features,
-        words=reading.segmentation.spans(),
-        speaker=speaker,
-        good=good,
-        origin=reading.origin,
-    )
+def example_of(reading: SegmentedRecording, speaker: str, *, good: bool = True) -> list[ExampleReading]:
+    """The reading as an example, or none if it is too long."""
+    if reading.features is None:
+        return []
+    words = reading.template.segmentation.spans()
+    return [
+        ExampleReading(
+            features=reading.features, words=words, speaker=speaker, good=good, origin=reading.origin
+        )
+    ]
 
 
 def augmented_examples(
     good: Sequence[SegmentedRecording], segmenter: ReferenceSegmenter, encoder: Encoder
 ) -> Iterator[ExampleReading]:
     """The good references and, with fewer than `ENOUGH_SPEAKERS`, synthetic voices and perturbed copies."""
-    speaker_count = [(reading, f"reference {number}") for number, reading in enumerate(good)]
-    for reading, speaker in speaker_count:
-        yield example_of(reading, speaker)
-    if len(speaker_count) >= ENOUGH_SPEAKERS:
+    people = [(reading, f"reference {number}") for number, reading in enumerate(good)]
+    for reading, speaker in people:
+        yield from example_of(reading, speaker)
+    if len(people) >= ENOUGH_SPEAKERS:
         return
     voices = []
     for number, reading in enumerate(segmenter.synthetic_readings()):
         voices.append((reading, f"voice {number}"))
-        yield example_of(*voices[-1])
-    for change, (reading, speaker) in zip(_AUGMENTATIONS, cycle(speaker_count or voices)):
-        yield _augmented_example(reading, speaker, change(reading.features.samples), encoder)
-
-
-def _augmented_example(
-    reading: SegmentedRecording, speaker: str, samples: Samples, encoder: Encoder
-) -> ExampleReading:
-    segmentation = reading.segmentation.stretched(
-        len(samples) / len(reading.features.samples), frame_count(len(samples))
-    )
-    utterance = UtteranceFeatures.of(samples, encoder)
-    return ExampleReading(
-        features=utterance, words=segmentation.spans(), speaker=speaker, origin=reading.origin, altered=True
-    )
+        yield from example_of(*voices[-1])
+    for change, (reading, speaker) in zip(_AUGMENTATIONS, cycle(people or voices)):
+        if reading.features:
+            samples = change(reading.features.samples)
+            segmentation = reading.template.segmentation.stretched(
+                len(samples) / len(reading.features.samples), frame_count(len(samples))
+            )
+            yield ExampleReading(
+                features=for_word_checks(UtteranceFeatures.of(samples, encoder)),
+                words=segmentation.spans(),
+                speaker=speaker,
+                origin=reading.origin,
+                altered=True,
+            )

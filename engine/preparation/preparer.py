@@ -7,8 +7,8 @@ from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import Analyse
 from engine.arrays import Arrays
 from engine.audio.decode import AudioSource
-from engine.audio.timebase import SAMPLE_RATE
 from engine.errors import Refusal
+from engine.memory import release_memory
 from engine.preparation.corrections import with_syllable_counts
 from engine.preparation.examples import MAX_ADDED_EXAMPLES, augmented_examples, example_of
 from engine.preparation.item import PreparedItem
@@ -16,6 +16,7 @@ from engine.preparation.references import ReferenceLoader
 from engine.preparation.segmented import SegmentedRecording
 from engine.preparation.segmenter import ReferenceSegmenter
 from engine.preparation.timings import Progress, TimedReference
+from engine.result import Seconds
 from engine.scoring.afcc_hmm import AfccHmmCheck
 from engine.scoring.dtw.scorer import DtwScorer
 from engine.scoring.exemplars import ExampleReading, WordCheck
@@ -25,7 +26,7 @@ from engine.text.script import Script
 
 _PROGRESS_SEGMENTED, _PROGRESS_AUGMENTED = 0.2, 0.7
 """The progress that is reported after segmenting the references, and after augmentation."""
-_LONGEST_CHECKED = 60 * SAMPLE_RATE
+_LONGEST_CHECKED: Seconds = 60
 """A longer passage gets no word checks, as their examples would take gigabytes and many minutes."""
 
 
@@ -60,6 +61,8 @@ class ItemPreparer:
         if examples:
             checks = {check.name: _fit(check, script, examples, report) for check in self.checks}
             item = replace(item, checks=checks)
+        del examples
+        release_memory()
         report(1.0)
         return item
 
@@ -76,30 +79,29 @@ class ItemPreparer:
         if self.phones and self.phones.can_score(script) and not references:
             return PreparedItem(script=script, model_version=self.model_version, is_quick=quick), []
         loader = self._loader(script, references)
-        good, templates = [], []
+        good = []
         for number, source in enumerate(references, start=1):
             progress(_PROGRESS_SEGMENTED * (number - 1) / len(references))
             good.append(loader.reference(source, _name("Reference", number, references)))
-            templates.append(good[-1].template(self.dtw.space))
-            loader.segmenter.follow(templates[0])
+            loader.segmenter.follow(good[0].template)
         models = good or _stand_ins(loader)
         examples: list[ExampleReading] = []
-        if not quick and all(len(each.recording.samples) <= _LONGEST_CHECKED for each in models):
+        if not quick and all(each.speech_seconds <= _LONGEST_CHECKED for each in models):
             for example in augmented_examples(good, loader.segmenter, self.encoder):
                 examples.append(example)
                 done = len(examples) / (len(good) + MAX_ADDED_EXAMPLES + len(poor_examples))
                 progress(_PROGRESS_SEGMENTED + (_PROGRESS_AUGMENTED - _PROGRESS_SEGMENTED) * done)
             for number, poor in enumerate(poor_examples, start=1):
                 if reading := loader.poor_example(poor, _name("Poor example", number, poor_examples)):
-                    examples.append(example_of(reading, f"poor {number}", good=False))
+                    examples += example_of(reading, f"poor {number}", good=False)
             progress(_PROGRESS_AUGMENTED)
         item = PreparedItem(
             script=script,
             model_version=self.model_version,
             warnings=tuple(loader.warnings),
             is_quick=quick,
-            templates=tuple(templates or (reading.template(self.dtw.space) for reading in models)),
-            timebases=tuple((each.recording.offset, each.recording.seconds) for each in models),
+            templates=tuple(each.template for each in models),
+            timebases=tuple(each.timebase for each in models),
         )
         return item, examples
 

@@ -45,12 +45,14 @@ class ReferenceLoader:
         """Load a poor example, or warn and return None if it is unusable."""
         try:
             recording, utterance = self.analyse(source)
-            return SegmentedRecording(recording, utterance, self.segmenter.segment(utterance)[0])
+            segmentation, _ = self.segmenter.segment(utterance)
+            return SegmentedRecording.of(recording, utterance, segmentation, self.segmenter.space)
         except Refusal as refusal:
             self.warnings.append(f"{name} was left out: {refusal}")
             return None
 
     def _reference(self, source: AudioSource | TimedReference) -> tuple[SegmentedRecording, list[str]]:
+        self.segmenter.synthesise_guides()
         recording, utterance = self.analyse(source.audio if isinstance(source, TimedReference) else source)
         if CLIPPED in recording.warnings and clipped_share(recording.samples) > _MOST_CLIPPED_SHARE:
             raise Refusal("unreadable", "It is badly clipped. Turn the microphone down and record it again.")
@@ -64,4 +66,4 @@ class ReferenceLoader:
                 if self.segmenter.uses_loudness_only
                 else check_complete(self.script, detected)
             )
-        return SegmentedRecording(recording, utterance, segmentation), notes
+        return SegmentedRecording.of(recording, utterance, segmentation, self.segmenter.space), notes

@@ -113,6 +113,7 @@ class ReferenceSegmenter:
         self._script, self._phones, self._dtw = script, phones, dtw
         self._voices, self._encoder = voices, encoder
         self._first: Template | None = None
+        self.space = dtw.space
 
     @property
     def can_speak(self) -> bool:
@@ -124,6 +125,12 @@ class ReferenceSegmenter:
         """Whether the next recording will be segmented by its energy envelope alone."""
         return not (self._phones or self._first or self.can_speak)
 
+    def synthesise_guides(self) -> None:
+        """Make eSpeak NG's readings now if `segment` will need them, to hold one encoding at a time."""
+        if not (self._phones or self._first):
+            with suppress(Refusal):
+                _ = self.espeak_readings
+
     def segment(self, utterance: UtteranceFeatures) -> tuple[Segmentation, Flags]:
         """The segmentation, and which words were clearly detected. Raises `Refusal`: `wrong_text`."""
         if self._phones:
@@ -132,12 +139,9 @@ class ReferenceSegmenter:
         if self.uses_loudness_only:
             segmentation = segment_by_loudness(utterance.prosody, TextLayout.default(self._script))
             return segmentation, segmentation.said
-        space = self._dtw.space
-        templates = (
-            [self._first] if self._first else [reading.template(space) for reading in self.espeak_readings]
-        )
-        free = match_all(templates, utterance, space)
-        forced = match_all(templates, utterance, space, np.ones(len(self._script.words), np.bool_))
+        templates = [self._first] if self._first else [reading.template for reading in self.espeak_readings]
+        free = match_all(templates, utterance, self.space)
+        forced = match_all(templates, utterance, self.space, np.ones(len(self._script.words), np.bool_))
         if not forced or self._dtw.wrong_text_log_odds(free) > _WRONG_TEXT_LOG_ODDS:
             raise wrong_reference_text()
         return forced[0].warp.segmentation, np.any([match.warp.segmentation.said for match in free], axis=0)
@@ -155,14 +159,17 @@ class ReferenceSegmenter:
         """eSpeak NG's readings, where it has any."""
         variants = ESPEAK_STAND_INS if self.can_speak else ()
         spoken = (self._voices.formant(self._script, variant) for variant in variants)
-        return [espeak_reading(speech, TextLayout.default(self._script), self._encoder) for speech in spoken]
+        layout = TextLayout.default(self._script)
+        return [espeak_reading(speech, layout, self._encoder, self.space) for speech in spoken]
 
     def synthetic_readings(self) -> Iterator[SegmentedRecording]:
         """Every voice that can read the text. One that garbles it is left out."""
         for voice in neural_voices(self._script) if self._phones else ():
             with suppress(Refusal):
                 recording = recording_from(self._voices.neural(self._script, voice))
-                utterance = UtteranceFeatures.of(recording.samples, self._encoder)
-                yield SegmentedRecording(recording, utterance, self.segment(utterance)[0], origin="neural")
+                utterance = UtteranceFeatures.of(recording.samples, self._encoder, recording.correlation)
+                yield SegmentedRecording.of(
+                    recording, utterance, self.segment(utterance)[0], self.space, "neural"
+                )
         with suppress(Refusal):
             yield from self.espeak_readings

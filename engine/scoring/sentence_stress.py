@@ -39,7 +39,7 @@ def prominence(prosody: ProsodyFeatures, words: Sequence[Integers]) -> Floats:
     drift = np.minimum(places @ cues[:, :2] / (places @ places), 0)
     cues[:, :2] -= np.outer(places, drift) / 2
     cues[-1, 2] = min(cues[-1, 2], cues[:-1, 2].max())  # The last word is long, stressed or not.
-    standing = (cues - [median(cue) for cue in cues.T]) @ np.array([0.5, 0.3, 0.2], np.float32)
+    standing = (cues - np.array([median(cue) for cue in cues.T])) @ np.array([0.5, 0.3, 0.2], np.float32)
     return np.asarray(standing - median(standing), np.float32)
 
 

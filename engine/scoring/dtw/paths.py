@@ -33,7 +33,6 @@ class DtwCosts(NamedTuple):
     skip_frame: float = 0.27
 
 
-@njit(cache=True, nogil=True)
 def dtw_path(
     distances: Floats, silence: Floats, first_rows: Integers, anchors: Flags, costs: DtwCosts
 ) -> tuple[float, Integers, NDArray[np.uint8]]:
@@ -48,10 +47,50 @@ def dtw_path(
     steps = np.zeros((columns, rows), np.uint8)
     arrivals = np.full((columns + 1, words + 1), _SKIP, np.uint8)
     stays = np.zeros((columns, words + 1, 3), np.bool_)
-    before, now = np.full(rows, _IMPOSSIBLE), np.full(rows, _IMPOSSIBLE)
-    gaps = np.full((words + 1, 3), _IMPOSSIBLE)
-    skips = costs.skip + costs.skip_frame * np.diff(first_rows)
-    boundaries = np.concatenate((np.zeros(1), np.cumsum(skips)))
+    totals, gaps = np.full((2, rows), _IMPOSSIBLE), np.full((words + 1, 3), _IMPOSSIBLE)
+    skips = costs.skip + costs.skip_frame * (first_rows[1:] - first_rows[:-1])
+    boundaries = np.append(0.0, skips.cumsum())
+    _forward(
+        distances,
+        silence,
+        first_rows,
+        anchors,
+        costs,
+        skips,
+        boundaries,
+        totals,
+        gaps,
+        steps,
+        arrivals,
+        stays,
+    )
+    cells, kinds = np.empty((columns + rows, 2), np.int64), np.zeros(columns, np.uint8)
+    count = _trace_back(steps, arrivals, stays, first_rows, cells, kinds)
+    cost = float(boundaries[words]) if boundaries[words] < _IMPOSSIBLE / 2 else np.inf
+    return cost, cells[:count][::-1].copy(), kinds
+
+
+# The kernels make no arrays, as numba takes seconds to compile NumPy's functions.
+@njit(cache=True, nogil=True)
+def _forward(
+    distances: Floats,
+    silence: Floats,
+    first_rows: Integers,
+    anchors: Flags,
+    costs: DtwCosts,
+    skips: NDArray[np.float64],
+    boundaries: NDArray[np.float64],
+    totals: NDArray[np.float64],
+    gaps: NDArray[np.float64],
+    steps: NDArray[np.uint8],
+    arrivals: NDArray[np.uint8],
+    stays: Flags,
+) -> None:
+    """Advance the least costs at word `boundaries`, in rows (`totals`) and in `gaps` through every column.
+
+    `steps`, `arrivals` and `stays` receive the choices in each.
+    """
+    columns, words, before, now = len(distances), len(first_rows) - 1, totals[0], totals[1]
     for column in range(columns):
         for word in range(words):
             for row in range(first_rows[word], first_rows[word + 1]):
@@ -76,17 +115,19 @@ def dtw_path(
                 best, arrival = boundaries[word - 1] + skips[word - 1], _SKIP
             boundaries[word], arrivals[column + 1, word] = best, arrival
         before, now = now, before
-    cells, kinds = _trace_back(steps, arrivals, stays, first_rows)
-    return (boundaries[words] if boundaries[words] < _IMPOSSIBLE / 2 else np.inf), cells, kinds
 
 
 @njit(cache=True, nogil=True)
 def _trace_back(
-    steps: NDArray[np.uint8], arrivals: NDArray[np.uint8], stays: Flags, first_rows: Integers
-) -> tuple[Integers, NDArray[np.uint8]]:
-    columns, rows = steps.shape
-    cells, count = np.empty((columns + rows, 2), np.int64), 0
-    kinds = np.zeros(columns, np.uint8)
+    steps: NDArray[np.uint8],
+    arrivals: NDArray[np.uint8],
+    stays: Flags,
+    first_rows: Integers,
+    cells: Integers,
+    kinds: NDArray[np.uint8],
+) -> int:
+    """Fill `kinds`, and `cells` from the last to the first. Returns the number of cells."""
+    columns, count = len(steps), 0
     word, column = len(first_rows) - 1, columns - 1
     while column >= 0:
         arrival = arrivals[column + 1, word]
@@ -105,4 +146,4 @@ def _trace_back(
             while staying and column >= 0:
                 kinds[column], staying = arrival, stays[column, word, arrival]
                 column -= 1
-    return cells[:count][::-1].copy(), kinds
+    return count

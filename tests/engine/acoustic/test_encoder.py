@@ -10,6 +10,7 @@ from engine.acoustic.runtime import open_model
 from engine.audio.decode import decode
 from engine.errors import ModelError
 from engine.weights import SHIPPED_WEIGHTS
+from tests.support.web import SENTENCE
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +41,19 @@ def test_speech_late_in_a_long_recording_is_encoded_as_it_is_early_on(encoder, s
     layer = layer - layer.mean(axis=0)
     nearest = (layer[-frames:] @ layer[:frames].T).argmax(axis=1)
     assert np.median(np.abs(nearest - np.arange(frames))) == 0
+
+
+def test_a_long_recording_in_half_precision_gets_the_same_result(assessor, reading, reference, monkeypatch):
+    def assessed():
+        item = assessor.prepare(SENTENCE, references=[reference], quick=True)
+        return assessor.pipeline.assess(reading, item, accent_features=True)
+
+    single = assessed()
+    monkeypatch.setattr("engine.acoustic.encoder._LONGEST_IN_SINGLE_PRECISION", 0)
+    assert assessor.pipeline.analyse(reading)[1].encoding[4].dtype == np.float16
+    half = assessed()
+    assert half.result.scores.overall == pytest.approx(single.result.scores.overall, abs=3)
+    assert half.accent_features.frames == pytest.approx(single.accent_features.frames, abs=0.05)
 
 
 def test_a_damaged_model_is_named(tmp_path):
