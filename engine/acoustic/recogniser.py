@@ -12,8 +12,9 @@ from engine.acoustic.runtime import open_model
 from engine.arrays import Floats, Frames
 
 RECOGNISER_FILE, MULTILINGUAL_RECOGNISER_FILE = "recogniser.onnx", "multilingual_recogniser.onnx"
+COMPANION_RECOGNISER_FILE = "companion_recogniser.onnx"
 OUTPUTS = ["spikes", "framewise", "onsets"]
-INPUT_LAYERS = (4, 6)
+INPUT_LAYERS, COMPANION_LAYERS = (4, 6), (3, 5)
 _LONGEST_FRAMES = 2200
 """Longer utterances are recognised in windows, as memory grows with the length."""
 
@@ -51,14 +52,36 @@ class Posteriorgram:
 
 
 class PhoneRecogniser:
-    """Runs the ONNX recogniser on the encoder's `INPUT_LAYERS`."""
+    """Runs the ONNX recogniser on two of the encoder's layers."""
 
-    def __init__(self, weights: Path, name: str = RECOGNISER_FILE) -> None:
-        self._session = open_model(weights / name, threads=1)
+    def __init__(
+        self, weights: Path, name: str = RECOGNISER_FILE, layers: tuple[int, ...] = INPUT_LAYERS
+    ) -> None:
+        self._session, self._layers = open_model(weights / name, threads=1), layers
 
     def recognise(self, encoding: Encoding) -> Posteriorgram:
         pieces = []
-        for window, kept in windows(len(encoding[INPUT_LAYERS[0]]), _LONGEST_FRAMES):
-            frames = np.concatenate([encoding[layer][window] for layer in INPUT_LAYERS], 1, dtype=np.float32)
+        for window, kept in windows(len(encoding[self._layers[0]]), _LONGEST_FRAMES):
+            frames = np.concatenate([encoding[layer][window] for layer in self._layers], 1, dtype=np.float32)
             pieces.append([view[kept] for view in self._session.run(OUTPUTS, {"frames": frames})])
         return Posteriorgram(*map(np.concatenate, zip(*pieces, strict=True)))
+
+
+class MultilingualRecogniser:
+    """The multilingual recogniser, and a companion that reads other layers and so makes other mistakes."""
+
+    def __init__(self, weights: Path) -> None:
+        self._main = PhoneRecogniser(weights, MULTILINGUAL_RECOGNISER_FILE)
+        self._companion = PhoneRecogniser(weights, COMPANION_RECOGNISER_FILE, COMPANION_LAYERS)
+
+    def recognise(self, encoding: Encoding, *, with_companion: bool) -> Posteriorgram:
+        """With the companion, the mean of both posteriors. English has its own recogniser instead."""
+        main = self._main.recognise(encoding)
+        if not with_companion:
+            return main
+        other, half = self._companion.recognise(encoding), np.log(np.float32(0.5))
+        return Posteriorgram(
+            np.logaddexp(main.spikes, other.spikes) + half,
+            np.logaddexp(main.framewise, other.framewise) + half,
+            (main.onsets + other.onsets) / 2,
+        )

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.inventory import PhoneInventory, inventory_of
-from engine.acoustic.recogniser import MULTILINGUAL_RECOGNISER_FILE, PhoneRecogniser
+from engine.acoustic.recogniser import MultilingualRecogniser, PhoneRecogniser
 from engine.languages import checked_language
 from engine.result import FAIR_FROM, GOOD_FROM, Tone
 from engine.scoring.phone import calibration
@@ -42,7 +42,7 @@ from engine.text.script import Script
 class PhoneScorer:
     def __init__(self, weights: Path) -> None:
         self.recogniser = PhoneRecogniser(weights)
-        self._multilingual = PhoneRecogniser(weights, MULTILINGUAL_RECOGNISER_FILE)
+        self._multilingual = MultilingualRecogniser(weights)
         self._thresholds = PhoneThresholds.load(weights)
         self._matcher = TextMatcher(weights)
         self._rater = ScoringModel(weights)
@@ -67,8 +67,9 @@ class PhoneScorer:
         )
 
     def recognise(self, utterance: UtteranceFeatures, inventory: PhoneInventory) -> Recognition:
-        english = self.recogniser.recognise(utterance.encoding) if inventory.language == "en" else None
-        return Recognition.of(inventory, self._multilingual.recognise(utterance.encoding), english)
+        encoding, is_english = utterance.encoding, inventory.language == "en"
+        units = self._multilingual.recognise(encoding, with_companion=not is_english)
+        return Recognition.of(inventory, units, self.recogniser.recognise(encoding) if is_english else None)
 
     def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores:
         """Score a text for which `can_score` holds. Raises `Refusal`: `wrong_text`."""

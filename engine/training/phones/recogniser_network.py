@@ -52,9 +52,9 @@ class _ResidualConvolution(nn.Module):
 class RecogniserNetwork(nn.Module):
     """Gives the fields of a `Posteriorgram`. It sees 160 ms to either side, too little for most words."""
 
-    def __init__(self, codes: int) -> None:
+    def __init__(self, codes: int, layers: tuple[int, ...] = INPUT_LAYERS) -> None:
         super().__init__()
-        width = len(INPUT_LAYERS) * WIDTH
+        self.layers, width = layers, len(layers) * WIDTH
         self.mean, self.scale = nn.Buffer(torch.zeros(width)), nn.Buffer(torch.ones(width))
         self.trunk = nn.Sequential(
             PooledDropout(0.1),
@@ -75,7 +75,8 @@ class RecogniserNetwork(nn.Module):
         )
 
     def standardise(self, utterances: Sequence[Utterance]) -> None:
-        sample = torch.cat([input_frames(each) for each in utterances]).float()
+        frames = [np.hstack([each.layer(layer) for layer in self.layers]) for each in utterances]
+        sample = torch.from_numpy(np.concatenate(frames, dtype=np.float32))
         self.mean.copy_(sample.mean(0))
         self.scale.copy_(1 / sample.std(0))
 
@@ -125,15 +126,11 @@ def fit_recogniser(
         total = 0.0
         for batch in batches:
             with torch.autocast("cpu", torch.bfloat16, enabled=dtype == torch.bfloat16):
-                outputs = network(_concatenate_batch(batch, dtype))
+                outputs = network(_concatenate_batch(batch, network.layers, dtype))
             loss = _loss(outputs, batch, matrix, contrast, drops_outliers=2 * epoch > epochs)
             step(loss)
             total += loss.item()
         logger.info("Recogniser, pass %d of %d: loss %.3f", epoch, epochs, total / len(batches))
-
-
-def input_frames(utterance: Utterance) -> Tensor:
-    return torch.cat([torch.from_numpy(utterance.layer(layer)) for layer in INPUT_LAYERS], dim=1)
 
 
 _Batch = list[tuple[RecogniserExample, slice]]
@@ -160,13 +157,13 @@ def _pack(examples: Sequence[RecogniserExample], rng: Generator) -> list[_Batch]
     return batches
 
 
-def _concatenate_batch(batch: _Batch, dtype: torch.dtype) -> Tensor:
+def _concatenate_batch(batch: _Batch, layers: Sequence[int], dtype: torch.dtype) -> Tensor:
     """The examples' frames end to end, padded to one length so that the kernels are compiled once."""
     length = sum(kept.stop - kept.start for _, kept in batch)
-    frames = torch.empty(max(length, _BATCH_FRAMES), len(INPUT_LAYERS), WIDTH, dtype=dtype)
+    frames = torch.empty(max(length, _BATCH_FRAMES), len(layers), WIDTH, dtype=dtype)
     frames[length:], at = 0, 0
     for example, kept in batch:
-        for column, layer in enumerate(INPUT_LAYERS):
+        for column, layer in enumerate(layers):
             frames[at : at + kept.stop - kept.start, column] = torch.from_numpy(
                 example.utterance.layer(layer)[kept]
             )

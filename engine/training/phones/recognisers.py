@@ -1,10 +1,12 @@
-"""Trains the two recognisers.
+"""Trains the recognisers.
 
 The multilingual one learns from natives only, so that it hears an accent as it is. The English one starts
 from it and also learns from the rated learners, so that it can follow a child or a strong accent.
+The companion of the multilingual one trains for a shorter time, mostly on the other languages.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from difflib import SequenceMatcher
 from typing import TypeAlias
 
@@ -15,7 +17,13 @@ from torch import Tensor
 from engine.acoustic.boundaries import SILENCE
 from engine.acoustic.codes import CODE_COUNT, to_codes
 from engine.acoustic.inventory import PhoneInventory, Rivalry, inventory_of
-from engine.acoustic.recogniser import PhoneRecogniser
+from engine.acoustic.recogniser import (
+    COMPANION_LAYERS,
+    COMPANION_RECOGNISER_FILE,
+    INPUT_LAYERS,
+    MULTILINGUAL_RECOGNISER_FILE,
+    PhoneRecogniser,
+)
 from engine.acoustic.units import UNITS
 from engine.text.frontend import read_text
 from engine.training.checkpoints import SEED
@@ -31,7 +39,7 @@ from engine.training.phones.recogniser_network import (
 
 Parameters: TypeAlias = dict[str, Tensor]
 
-_MULTILINGUAL_EPOCHS, _FINAL_EPOCHS, _ENGLISH_EPOCHS = 8, 2, 4
+_ENGLISH_EPOCHS = 4
 _SHARES = {"en": 0.5, "zh": 0.6, "shared": 0.6}
 """Of a language's examples in each epoch. The languages with little speech take part in full."""
 _SYNTHETIC_SHARE, _CITATION_SHARE = 0.35, 0.55
@@ -41,6 +49,20 @@ _RIGHT_FROM, _WRONG_BELOW = 1.5, 0.7
 """On the experts' scale of 0 to 2."""
 _FORGIVEN_LOG_RATIO = 1.0
 """A learner's phone that sounds this much more like a near rival is no example of it, whatever its rating."""
+
+
+@dataclass(frozen=True)
+class MultilingualPlan:
+    """A multilingual recogniser's file, input layers, first and final epochs, and weight of English."""
+
+    file: str
+    layers: tuple[int, ...]
+    epochs: tuple[int, int]
+    english_weight: float
+
+
+MAIN_PLAN = MultilingualPlan(MULTILINGUAL_RECOGNISER_FILE, INPUT_LAYERS, (8, 2), 1.0)
+COMPANION_PLAN = MultilingualPlan(COMPANION_RECOGNISER_FILE, COMPANION_LAYERS, (3, 1), 0.25)
 
 
 class _UnitColumns:
@@ -75,23 +97,28 @@ class _UnitColumns:
 
 
 def train_multilingual(
-    data: Sequence[AlignedUtterance], start: Parameters | None = None
+    data: Sequence[AlignedUtterance], plan: MultilingualPlan, start: Parameters | None = None
 ) -> RecogniserNetwork:
     """Train on the natives of `data`: from nothing, or for a little longer from `start`."""
     torch.manual_seed(SEED)
-    rng, network = np.random.default_rng(SEED + bool(start)), RecogniserNetwork(len(UNITS))
+    rng, network = np.random.default_rng(SEED + bool(start)), RecogniserNetwork(len(UNITS), plan.layers)
     natives = [pair for pair in data if pair[0].is_native]
     inventories = [label_inventory(name) for name in sorted({each.inventory.language for each, _ in natives})]
     columns = _UnitColumns(inventories)
     examples = [
-        _example(utterance, segmentation, columns.of(utterance, segmentation), _share(utterance))
+        _example(
+            utterance,
+            segmentation,
+            columns.of(utterance, segmentation),
+            _share(utterance) * (plan.english_weight if utterance.is_english else 1),
+        )
         for utterance, segmentation in natives
     ]
     if start:
         network.load_state_dict(start)
     else:
         network.standardise([examples[index].utterance for index in rng.permutation(len(examples))[:400]])
-    epochs, rate = (_FINAL_EPOCHS, 8e-4) if start else (_MULTILINGUAL_EPOCHS, 2e-3)
+    epochs, rate = (plan.epochs[1], 8e-4) if start else (plan.epochs[0], 2e-3)
     fit_recogniser(network, examples, columns.targets, epochs=epochs, rate=rate, rng=rng)
     return network
 

@@ -3,7 +3,7 @@
 The scorers must learn from the errors that a recogniser makes on strangers. So the multilingual recogniser
 first trains without the learners and a third of the natives. Two English recognisers start from it, and each
 adds half of those speakers and is run on the other half. What ships is the mean of the two, and the
-multilingual one after it has also heard the natives that were held out.
+multilingual one and its companion after they have also heard the natives that were held out.
 """
 
 import logging
@@ -15,7 +15,12 @@ from pathlib import Path
 import numpy as np
 
 from engine.acoustic.encoder import Encoder
-from engine.acoustic.recogniser import MULTILINGUAL_RECOGNISER_FILE, RECOGNISER_FILE, PhoneRecogniser
+from engine.acoustic.recogniser import (
+    MULTILINGUAL_RECOGNISER_FILE,
+    RECOGNISER_FILE,
+    MultilingualRecogniser,
+    PhoneRecogniser,
+)
 from engine.arrays import Floats, Frames
 from engine.scoring.phone.model import SCORING_MODEL_FILE
 from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE
@@ -33,7 +38,7 @@ from engine.training.data.utterances import FOLDS, SpeechKind, Utterance
 from engine.training.phones import recognisers
 from engine.training.phones.confusions import confusion_odds, count_confusions
 from engine.training.phones.detectors import train_added_sounds, train_detector
-from engine.training.phones.recognisers import Parameters
+from engine.training.phones.recognisers import COMPANION_PLAN, MAIN_PLAN, MultilingualPlan, Parameters
 from engine.training.phones.scorer import train_scoring_model
 from engine.training.phones.stress import train_stress
 from engine.training.phones.text_match import train_matcher
@@ -63,8 +68,9 @@ def train_phone_scorer(
 ) -> None:
     """Write the phone scorer's weights into `run.weights`."""
     stage, data, folds = partial(run.stage, TrainingStep.PHONES), [*english, *others], fold_folders(run)
-    first = stage("multilingual recogniser", lambda: _first_recogniser(data, folds))
+    first = stage("multilingual recogniser", lambda: _first_recogniser(data, MAIN_PLAN, folds))
     stage("English recognisers", lambda: _english_recognisers(english, first, folds, run.weights))
+    companion = stage("companion recogniser", lambda: _first_recogniser(data, COMPANION_PLAN, folds))
     statistics = unit_statistics(data)
     english_set, from_english, confusions = stage(
         "English examples",
@@ -81,16 +87,26 @@ def train_phone_scorer(
     )
     stage("thresholds", lambda: fit_thresholds(english_set, other_set, statistics, run.weights))
     stage("final tones", lambda: train_tones(other_set.tones, run.weights))
-    path = run.weights / MULTILINGUAL_RECOGNISER_FILE
-    stage("final multilingual recogniser", lambda: recognisers.train_multilingual(data, first).export(path))
     stage("fold scorers", lambda: _complete_folds(english_set, run.weights, folds))
+    stage("final multilingual recogniser", lambda: _final_recogniser(data, MAIN_PLAN, first, run.weights))
+    stage(
+        "final companion recogniser", lambda: _final_recogniser(data, COMPANION_PLAN, companion, run.weights)
+    )
 
 
-def _first_recogniser(data: Sequence[AlignedUtterance], folds: Sequence[Path]) -> Parameters:
-    network = recognisers.train_multilingual([pair for pair in data if not pair[0].held_out])
+def _first_recogniser(
+    data: Sequence[AlignedUtterance], plan: MultilingualPlan, folds: Sequence[Path]
+) -> Parameters:
+    network = recognisers.train_multilingual([pair for pair in data if not pair[0].held_out], plan)
     for folder in folds:
-        network.export(folder / MULTILINGUAL_RECOGNISER_FILE)
+        network.export(folder / plan.file)
     return network.state_dict()
+
+
+def _final_recogniser(
+    data: Sequence[AlignedUtterance], plan: MultilingualPlan, start: Parameters, weights: Path
+) -> None:
+    recognisers.train_multilingual(data, plan, start).export(weights / plan.file)
 
 
 def _is_stranger(utterance: Utterance) -> bool:
@@ -117,9 +133,7 @@ def _english_examples(
     utterances: Sequence[Utterance], folds: Sequence[Path], statistics: Frames, encoder: Encoder
 ) -> tuple[ScorerTrainingSet, ScorerTrainingSet, Floats]:
     """Examples for the English scorers and for the multilingual ones, and the English confusion odds."""
-    builder = TrainingSetBuilder(
-        utterances, PhoneRecogniser(folds[0], MULTILINGUAL_RECOGNISER_FILE), statistics
-    )
+    builder = TrainingSetBuilder(utterances, MultilingualRecogniser(folds[0]), statistics)
     by_fold = [
         ([each for each in utterances if _is_stranger(each) and each.fold == fold], PhoneRecogniser(folder))
         for fold, folder in enumerate(folds)
@@ -133,9 +147,7 @@ def _english_examples(
 
 
 def _other_examples(utterances: Sequence[Utterance], folder: Path, statistics: Frames) -> ScorerTrainingSet:
-    builder = TrainingSetBuilder(
-        utterances, PhoneRecogniser(folder, MULTILINGUAL_RECOGNISER_FILE), statistics
-    )
+    builder = TrainingSetBuilder(utterances, MultilingualRecogniser(folder), statistics)
     for utterance in utterances:
         if utterance.kind != SpeechKind.SYNTHETIC:
             builder.add_other(utterance, has_stress=utterance.row.language in _STRESS_LANGUAGES)
@@ -166,7 +178,7 @@ def _train_the_rest(
 def _complete_folds(english: ScorerTrainingSet, weights: Path, folds: Sequence[Path]) -> None:
     for fold, folder in enumerate(folds):
         for path in weights.glob("*.*"):
-            if path.name not in (RECOGNISER_FILE, MULTILINGUAL_RECOGNISER_FILE, SCORING_MODEL_FILE):
+            if path.name not in (RECOGNISER_FILE, MAIN_PLAN.file, COMPANION_PLAN.file, SCORING_MODEL_FILE):
                 shutil.copyfile(path, folder / path.name)
         train_scoring_model(
             [each for each in english.scoring if each.utterance.fold != fold], folder, members=1

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
-from engine.acoustic.recogniser import PhoneRecogniser
+from engine.acoustic.recogniser import MultilingualRecogniser, PhoneRecogniser
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.added_sounds import find_gaps
 from engine.scoring.phone.delivery import timing_features
@@ -65,7 +65,7 @@ class TrainingSetBuilder:
     """Adds utterances to the two training sets. `utterances` supply the wrong texts."""
 
     def __init__(
-        self, utterances: Sequence[Utterance], multilingual: PhoneRecogniser, unit_statistics: Frames
+        self, utterances: Sequence[Utterance], multilingual: MultilingualRecogniser, unit_statistics: Frames
     ) -> None:
         self.english, self.multilingual = ScorerTrainingSet(), ScorerTrainingSet()
         self._recogniser, self._unit_statistics = multilingual, unit_statistics
@@ -79,7 +79,7 @@ class TrainingSetBuilder:
         self, utterance: Utterance, recogniser: PhoneRecogniser, confusions: Floats, encoder: Encoder
     ) -> None:
         features, rng = utterance.features(), generator_for(utterance.stem.name)
-        units = self._recogniser.recognise(features.encoding)
+        units = self._recogniser.recognise(features.encoding, with_companion=False)
         recognition = Recognition.of(utterance.inventory, units, recogniser.recognise(features.encoding))
         evidence = self._add_stranger(self.english, utterance, recognition, confusions, rng, features)
         if evidence and utterance.is_native and (words := list(stress_examples(features, units, evidence))):
@@ -87,7 +87,9 @@ class TrainingSetBuilder:
             if rng.random() < _STRESS_SHIFTED_SHARE:
                 self.english.stress += self._with_shifted_stress(utterance, words, encoder, rng)
         if rng.random() < _SINGLE_VIEW_SHARE:
-            single = replace(recognition, views=recognition.views[1:])
+            single = Recognition.of(
+                utterance.inventory, self._recogniser.recognise(features.encoding, with_companion=True)
+            )
             self._add_stranger(self.multilingual, utterance, single, prior_confusions(single.inventory), rng)
 
     def add_other(self, utterance: Utterance, *, has_stress: bool) -> None:
@@ -96,7 +98,9 @@ class TrainingSetBuilder:
         if not (utterance.held_out or inventory.has_tones or has_stress):
             return
         features = utterance.features()
-        recognition = Recognition.of(inventory, self._recogniser.recognise(features.encoding))
+        recognition = Recognition.of(
+            inventory, self._recogniser.recognise(features.encoding, with_companion=True)
+        )
         if utterance.held_out:
             evidence = self._add_stranger(
                 self.multilingual, utterance, recognition, prior_confusions(inventory), rng
@@ -152,7 +156,9 @@ class TrainingSetBuilder:
     ) -> list[StressExample]:
         samples, stressed = shift_stress_randomly(utterance.samples(), words, rng)
         features = UtteranceFeatures.of(samples, encoder)
-        recognition = Recognition.of(utterance.inventory, self._recogniser.recognise(features.encoding))
+        recognition = Recognition.of(
+            utterance.inventory, self._recogniser.recognise(features.encoding, with_companion=False)
+        )
         return [
             replace(word, stressed=stressed[word.index])
             for word in stress_examples(features, recognition.units, recognition.against(utterance.script()))
