@@ -13,7 +13,7 @@ WEAK_FORMS = {
     "a": "AH0", "an": "AH0 N", "am": "AH0 M", "and": "AH0 N|AE1 N|AH0 N D", "are": "ER0", "as": "AH0 Z",
     "at": "AH0 T", "be": "B IH0", "been": "B IH0 N", "but": "B AH0 T", "can": "K AH0 N|K IH0 N",
     "could": "K AH0 D", "do": "D AH0", "does": "D AH0 Z", "for": "F ER0", "from": "F R AH0 M|F ER0 M",
-    "had": "HH AH0 D", "has": "HH AH0 Z", "have": "HH AH0 V", "her": "HH ER0", "in": "AH0 N",
+    "had": "HH AH0 D", "has": "HH AH0 Z", "have": "HH AH0 V", "her": "HH ER0|HH AH0", "in": "AH0 N",
     "into": "IH1 N T AH0", "is": "AH0 Z", "it": "AH0 T", "just": "JH AH0 S T", "of": "AH0 V", "or": "ER0",
     "shall": "SH AH0 L", "should": "SH AH0 D", "than": "DH AH0 N|DH EH1 N", "that": "DH AH0 T",
     "them": "DH AH0 M", "there": "DH ER0", "to": "T AH0", "was": "W AH0 Z", "were": "W ER0",
@@ -26,7 +26,7 @@ WEAK_FORMS = {
 _WEAK_AT_END = frozenset({"you", "her", "them", "it", "and", "but", "or", "that", "because"})
 # These lose their first sound, but never at the start of a phrase.
 _CLIPPED = {
-    "he": "IY0", "her": "ER0", "him": "IH0 M", "his": "IH0 Z", "have": "AH0 V", "has": "AH0 Z",
+    "he": "IY0", "her": "ER0|AH0", "him": "IH0 M", "his": "IH0 Z", "have": "AH0 V", "has": "AH0 Z",
     "had": "AH0 D", "them": "AH0 M",
 }  # fmt: skip
 _BEFORE_TO = {
@@ -57,6 +57,9 @@ class PhoneticContext(NamedTuple):
     starts_phrase: bool = True
     absorbs_t: bool = False
     """The previous word contracts with “to”: wanna, gonna, gotta."""
+    after_sh: bool = False
+    before_sh: bool = False
+    """The neighbouring word meets this one with SH."""
 
 
 def american_variants(word: str, listed: tuple[Phones, ...], context: PhoneticContext) -> list[Phones]:
@@ -85,6 +88,7 @@ def american_variants(word: str, listed: tuple[Phones, ...], context: PhoneticCo
         forms.append(("AH0",))
     forms += [merged for phones in forms for merged in _vowel_mergers(word, phones)]
     forms += [linked for phones in forms[:2] for linked in _boundary_variants(word, phones, following)]
+    forms += [joined for phones in forms[:1] for joined in _sibilant_variants(phones, context)]
     forms += [reduced for phones in listed for reduced in _weak_vowel_variants(phones)]
     return list(dict.fromkeys(forms))
 
@@ -109,6 +113,14 @@ def _weak_vowel_variants(phones: Phones) -> list[Phones]:
         re.sub(r"^(B|D|R|P R) IY0(?= [^AEIOU])", r"\1 IH0", written),
     ]
     return [tuple(form.split()) for form in forms if form != written]
+
+
+def _sibilant_variants(phones: Phones, context: PhoneticContext) -> list[Phones]:
+    """Variants in which S or Z assimilates to a neighbouring word's SH, as in “this shop”."""
+    forms = [("SH", *phones[1:])] if context.after_sh and phones[0] == "S" else []
+    if context.before_sh and phones[-1] in ("S", "Z"):
+        forms.append((*phones[:-1], "SH" if phones[-1] == "S" else "ZH"))
+    return forms
 
 
 def _boundary_variants(word: str, phones: Phones, following: str) -> list[Phones]:

@@ -57,8 +57,11 @@ def read_english(
             is_overridden = True
         else:
             continues = index + 1 < len(tokens) and not token.ends_phrase
-            following = _onset_class(readings[index + 1][0].split()[0]) if continues else "pause"
-            neighbours = PhoneticContext(following, not context.before, context.before.lower() in ABSORBING_T)
+            neighbours = _phonetic_context(
+                context,
+                readings[index - 1][0].split()[-1] if context.before else "",
+                readings[index + 1][0].split()[0] if continues else "",
+            )
             usual = _pronunciations(token.text, readings[index], neighbours, (), is_british)
             pronunciations = _pronunciations(token.text, readings[index], neighbours, amendments, is_british)
             is_overridden = pronunciations[0] != usual[0]
@@ -150,6 +153,17 @@ def _readings(word: str, context: TokenContext) -> tuple[str, ...]:
     )
 
 
+def _phonetic_context(context: TokenContext, before: str, after: str) -> PhoneticContext:
+    """`before` and `after` are the neighbouring spoken words, or "" across a pause."""
+    return PhoneticContext(
+        following=_onset_class(after) if after else "pause",
+        starts_phrase=not before,
+        absorbs_t=context.before.lower() in ABSORBING_T,
+        after_sh=bool(before) and pronounce(before)[0][0][-1] == "SH",
+        before_sh=bool(after) and pronounce(after)[0][0][0] == "SH",
+    )
+
+
 def _onset_class(word: str) -> str:
     """How a word begins, as a value for `PhoneticContext.following`."""
     if word in ("to", "you", "your"):
@@ -200,8 +214,8 @@ def _reading_pronunciations(
     choices = []
     for index, word in enumerate(words):
         following = _onset_class(words[index + 1]) if index + 1 < len(words) else neighbours.following
-        word_context = (
-            PhoneticContext(following, False) if index else neighbours._replace(following=following)
+        word_context = (PhoneticContext(starts_phrase=False) if index else neighbours)._replace(
+            following=following, before_sh=neighbours.before_sh and index + 1 == len(words)
         )
         forms = _word_variants(word, word_context, amendments, is_british)
         if word[0].isupper() and words[index + 1 :] and words[index + 1][0].isupper():
