@@ -258,6 +258,8 @@ _ADAPTERS: dict[type, Any] = {}
 
 
 def _plain(value: Any) -> Any:
+    if value is None or isinstance(value, (str, int, float)):  # Nearly all, and much quicker to tell.
+        return value
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     if is_dataclass(value):

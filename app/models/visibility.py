@@ -1,6 +1,6 @@
 """Access-control subqueries for who teaches whom. Every teacher visibility rule builds on these."""
 
-from sqlalchemy import ColumnElement, Select, exists, select, true
+from sqlalchemy import BindParameter, ColumnElement, Select, exists, select, true
 from sqlalchemy.orm import QueryableAttribute
 
 from app.models.accounts import User
@@ -25,7 +25,7 @@ def learners_in(class_id: int) -> Select[int]:
     return select(Enrolment.learner_id).where(Enrolment.class_id == class_id)
 
 
-def given_to(learner_id: int | QueryableAttribute[int]) -> ColumnElement[bool]:
+def given_to(learner_id: int | QueryableAttribute[int] | BindParameter[int]) -> ColumnElement[bool]:
     """SQL filter for the assignments, among those of a learner's classes, that are meant for them."""
     is_chosen = exists().where(Recipient.assignment_id == Assignment.id, Recipient.learner_id == learner_id)
     return Assignment.is_for_all | is_chosen.correlate_except(Recipient)

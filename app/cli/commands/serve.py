@@ -32,12 +32,14 @@ def serve(
     """Fetch the models if needed, bring the database up to date, and serve the tutor."""
     from app.features.accounts import first_admin
     from app.server import create_app
+    from app.web.practice.warm_up import warm_up_pages
 
     settings = _configure_process()
     with _listen(host, port) as listener, _open_context(settings) as ctx:
         with ctx.transactions.begin() as db:
             token = first_admin.issue_setup_token(db)
         app = create_app(ctx)
+        warm_up_pages()
         address = _base_url(host, listener.getsockname()[1])
         if not (settings.database_url and settings.s3_bucket):
             typer.echo(f"Data is kept in {settings.data_dir.resolve()}", err=True)

@@ -2,12 +2,21 @@
 
 from datetime import timedelta
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 from sqlalchemy.orm import Session
 
 from app.features.accounts.tokens import hash_token, new_token
 from app.models.accounts import LoginSession, User
 from app.models.base import now
+
+# Built once, as building takes longer than running it, and every request does.
+_USER_OF_TOKEN = (
+    select(User)
+    .join(LoginSession)
+    .where(
+        LoginSession.token_hash == bindparam("hash"), LoginSession.expires_at > bindparam("now"), User.active
+    )
+)
 
 
 def start(db: Session, user: User, *, days: int) -> str:
@@ -23,11 +32,7 @@ def start(db: Session, user: User, *, days: int) -> str:
 def user_of(db: Session, token: str | None) -> User | None:
     if token is None:
         return None
-    return db.scalar(
-        select(User)
-        .join(LoginSession)
-        .where(LoginSession.token_hash == hash_token(token), LoginSession.expires_at > now(), User.active)
-    )
+    return db.scalar(_USER_OF_TOKEN, {"hash": hash_token(token), "now": now()})
 
 
 def prolong(db: Session, user: User, token: str | None, *, days: int) -> bool:

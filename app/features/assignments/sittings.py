@@ -3,7 +3,7 @@
 from contextlib import suppress
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, select, update
+from sqlalchemy import BindParameter, ColumnElement, bindparam, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session
 
@@ -21,7 +21,7 @@ GRACE = timedelta(seconds=60)
 """A recording that is stopped by the time limit still has to reach the server."""
 
 
-def in_classes_of(learner_id: int) -> ColumnElement[bool]:
+def in_classes_of(learner_id: int | BindParameter[int]) -> ColumnElement[bool]:
     """SQL filter for the assignments of a learner's active classes, whoever they were given to."""
     joined = select(Enrolment.class_id).join(SchoolClass).where(Enrolment.learner_id == learner_id)
     return Assignment.class_id.in_(joined.where(~SchoolClass.archived).correlate(None))
@@ -53,15 +53,19 @@ def closed_lessons(db: Session, learner_id: int) -> set[int]:
     return {test.lesson_id for test in closing_tests(db, learner_id)}
 
 
+# Built once, as building takes longer than running it, and every attempt does.
+_RUNNING_TEST = (
+    select(Assignment)
+    .join(Sitting)
+    .where(Sitting.learner_id == bindparam("learner"), Sitting.ends_at > bindparam("now"))
+    .where(in_classes_of(bindparam("learner")), given_to(bindparam("learner")))
+    .limit(1)
+)
+
+
 def running_test(db: Session, learner_id: int) -> Assignment | None:
     """The test that a learner is sitting now."""
-    return db.scalar(
-        select(Assignment)
-        .join(Sitting)
-        .where(Sitting.learner_id == learner_id, Sitting.ends_at > now())
-        .where(in_classes_of(learner_id), given_to(learner_id))
-        .limit(1)
-    )
+    return db.scalar(_RUNNING_TEST, {"learner": learner_id, "now": now()})
 
 
 def require_free_to_practise(db: Session, learner_id: int, item_id: int | None = None) -> None:

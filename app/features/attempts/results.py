@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from app.models.assignments import Assignment, Submission
@@ -15,6 +15,13 @@ from engine.api.reading import timed_reading
 from engine.result import Syllable, Word
 
 _Part = TypeVar("_Part", Word, Syllable)
+_STRICTNESS = (
+    select(Assignment.strictness)
+    .join(Submission)
+    .where(Submission.attempt_id == bindparam("attempt"))
+    .order_by(Assignment.due_at, Assignment.id)
+    .limit(1)
+)
 
 
 @dataclass(frozen=True)
@@ -33,8 +40,7 @@ class EffectiveResult:
 
 def strictness_of(db: Session, attempt_id: int) -> Strictness:
     """The strictness of the assignment that an attempt counts for, or the standard one."""
-    query = select(Assignment.strictness).join(Submission).where(Submission.attempt_id == attempt_id)
-    return db.scalar(query.order_by(Assignment.due_at, Assignment.id).limit(1)) or Strictness.standard
+    return db.scalar(_STRICTNESS, {"attempt": attempt_id}) or Strictness.standard
 
 
 def assessment_of(attempt: Attempt) -> Assessment:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, bindparam, select
 from sqlalchemy.orm import Session, joinedload, selectinload
 
 from app.core.errors import NotFound
@@ -16,6 +16,7 @@ from engine import Assessment
 from engine.api.scoring import score_uncertainty
 
 _PAGE_SIZE = 25
+_ID_OF_UPLOAD = select(Attempt.id).filter_by(learner_id=bindparam("learner"), client_id=bindparam("client"))
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def find(db: Session, attempt_id: int) -> Attempt | None:
 
 
 def find_by_client_id(db: Session, learner_id: int, client_id: str) -> Attempt | None:
-    attempt_id = db.scalar(select(Attempt.id).filter_by(learner_id=learner_id, client_id=client_id))
+    attempt_id = db.scalar(_ID_OF_UPLOAD, {"learner": learner_id, "client": client_id})
     return find(db, attempt_id) if attempt_id else None
 
 

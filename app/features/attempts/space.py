@@ -1,6 +1,6 @@
 """Each learner's storage limit. It counts their kept recordings with their accent features."""
 
-from sqlalchemy import ColumnElement, exists, func, or_, select
+from sqlalchemy import ColumnElement, bindparam, exists, func, or_, select
 from sqlalchemy.orm import Session
 
 from app.core.settings import Settings
@@ -14,14 +14,20 @@ MEGABYTE = 2**20
 _PRACTICE_SHARE = 0.8
 """The rest is kept for homework and tests, so that practice cannot crowd them out."""
 
+# Built once, as building takes longer than running it, and every attempt does.
+_USED = select(
+    select(func.sum(Attempt.audio_bytes))
+    .where(Attempt.learner_id == bindparam("learner"), Attempt.has_audio)
+    .scalar_subquery(),
+    select(func.sum(func.length(Upload.content)))
+    .where(Upload.learner_id == bindparam("learner"), Upload.client_id != bindparam("client"))
+    .scalar_subquery(),
+)
+
 
 def used_bytes(db: Session, learner_id: int, *, except_client_id: str = "") -> int:
     """What is kept, and what waits in the inbox."""
-    kept = select(func.sum(Attempt.audio_bytes)).where(Attempt.learner_id == learner_id, Attempt.has_audio)
-    waiting = select(func.sum(func.length(Upload.content))).where(
-        Upload.learner_id == learner_id, Upload.client_id != except_client_id
-    )
-    sums = db.execute(select(kept.scalar_subquery(), waiting.scalar_subquery())).one()
+    sums = db.execute(_USED, {"learner": learner_id, "client": except_client_id}).one()
     return sum(each or 0 for each in sums)
 
 

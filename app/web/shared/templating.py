@@ -1,13 +1,15 @@
 """The Jinja environment, with its globals and filters."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, MutableMapping
 from datetime import date, datetime
 from functools import cache
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from babel import Locale
 from babel.dates import format_skeleton
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from app.core.resources import TEMPLATES
 from app.core.translation import N_, current_language, translated
@@ -68,7 +70,19 @@ def _locale() -> Locale:
     return Locale.parse(current_language(), sep="-")
 
 
-templates = Environment(
+def _gettext(message: str, /, **values: object) -> Markup:
+    """Jinja's `_`, without the three calls through the context that it makes for each message."""
+    text = catalogue(current_language()).texts.gettext(message)
+    return Markup(text) % values if values else Markup(text % ())
+
+
+class _FlatEnvironment(Environment):
+    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
+        """A plain dictionary, as Jinja copies the globals for every import and include."""
+        return {**self.globals, **(d or {})}
+
+
+templates = _FlatEnvironment(
     loader=FileSystemLoader(TEMPLATES),
     autoescape=True,
     undefined=StrictUndefined,
@@ -86,6 +100,7 @@ templates.globals.update(
     CHECKED_LANGUAGES=CHECKED_LANGUAGES,
     LANGUAGES=writing.LANGUAGES,
     N_=N_,
+    _=_gettext,
     PHONES=PHONES,
     WORDS_IN_A_BATCH=WORDS_IN_A_BATCH,
     contrast_between=contrast_between,
