@@ -10,10 +10,10 @@ from typing import Any, Self
 from app.core import logs
 from app.core.errors import NotFound, ScoringCrashed, Unavailable
 from app.core.storage import StoreFailure
-from app.jobs import memory
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.fair_queue import Priority
 from app.jobs.job_scope import SHORT_AUDIO_SECONDS, JobCancelled, JobScope, NeedsLongTurn, job_scope
+from engine.api.memory import release_memory
 from engine.api.scoring import Progress, timing
 from engine.errors import Refusal, SayableError
 from engine.result import Status
@@ -92,5 +92,5 @@ def execute(jobs: EngineJobs, call: EngineCall, report: Progress) -> JobOutcome:
     logs.request_id.reset(token)
     seconds = time.perf_counter() - start
     if seconds > _LARGE_JOB_SECONDS:
-        memory.release()
+        release_memory()
     return JobOutcome(result, failure, seconds, dict(stages), scope.decoder_faults)

@@ -18,8 +18,8 @@ _CHILD = Path(__file__).with_name("voices_child.py")
 _START_SECONDS = 60.0
 _SECONDS_PER_CHARACTER = 0.5
 """Many times what a busy server needs, so that only a voice that hangs runs out of time."""
-_IDLE_SECONDS = 120.0
-"""Longer than a learner spends on an item. A loaded Piper voice holds about 150 MB."""
+_IDLE_SECONDS = 900.0
+"""Long enough to last through a lesson's lulls. A loaded Piper voice holds about 150 MB."""
 
 
 class SpeechRequest(NamedTuple):

@@ -76,8 +76,8 @@ def synthesise_script(
 ) -> Samples:
     """As `synthesise`, with numbers written out and each fixed pronunciation kept.
 
-    eSpeak NG does not keep those of English. With `keep_loaded`, a Piper voice stays in memory for two
-    minutes, as loading it takes several times as long as a sentence.
+    eSpeak NG does not keep those of English. With `keep_loaded`, a Piper voice stays in memory for a
+    while, as loading it takes several times as long as a sentence.
     """
     chosen = _chosen_voice(script.language, voice)
     text = script.phonetic if chosen in _PIPER else _for_espeak(script)

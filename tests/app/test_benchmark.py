@@ -29,6 +29,12 @@ def test_a_figure_is_held_against_its_target(bound, verdicts):
     assert [BenchmarkResult("", value, "", bound, 2).holds for value in (1, 2, 3)] == verdicts
 
 
+def test_a_ratio_is_also_given_for_an_encoder_that_is_three_and_a_half_times_as_fast():
+    result = measures.time_ratio("Text", 0.09, 0.07, "at most", 1.5, encoding=(0.07, 0.07))
+    assert result.cells() == ["Text", "1.29×", "90 ms against 70 ms", "at most 1.50×: met"]
+    assert result.cells(projected=True)[4:] == ["2.00×"]
+
+
 def test_works_take_turns_and_their_first_run_is_not_counted(monkeypatch):
     order = []
     monkeypatch.setattr(measures, "time_once", lambda work: work())

@@ -1,6 +1,7 @@
 """Each command's main use in a fresh process, where no test has imported anything for it."""
 
 import json
+import re
 import subprocess
 from contextlib import closing
 
@@ -15,12 +16,11 @@ from tests.support.server import SAYABLE, environment
 from tests.support.web import SENTENCE, Site
 
 RUN_HERE = {
-    *("accent", "accent-models train", "accent-models use", "backup", "doctor", "evaluate"),
+    *("accent", "accent-models train", "accent-models use", "backup", "benchmark", "doctor", "evaluate"),
     *("import lessons", "import roster", "models fetch", "move", "restore", "users reset-password"),
 }
 RUN_ELSEWHERE = {
     "assess": "tests/app/test_cli.py",
-    "benchmark": "tests/app/test_benchmark.py runs its parts, as the command takes minutes",
     "corpora import": "tests/app/test_corpus_import.py",
     "demo": "tests/app/test_demo.py",
     **dict.fromkeys(("keys create", "keys list", "keys revoke"), "tests/app/test_api_keys.py"),
@@ -87,6 +87,15 @@ def test_a_school_is_backed_up_restored_and_moved(sayable, s3):
 def test_the_doctor_passes_the_fetched_models(sayable, models):
     assert sayable("models", "fetch") == f"{models.path}\n"
     assert "gives its own voice" in sayable("doctor")
+
+
+def test_the_benchmark_prints_each_ratio_beside_its_target_and_fails_only_for_a_miss(folder, reading):
+    (folder / "clip.jsonl").write_text(json.dumps({"id": 1, "audio": str(reading), "text": SENTENCE}))
+    command = [SAYABLE, "benchmark", "--part", "voice", "--manifest", "clip.jsonl"]
+    done = subprocess.run(command, cwd=folder, env=environment(), capture_output=True, text=True)
+    verdicts = re.findall(r"voice.* \| [\d.]+× \| .* ms \| at most 8.00×: (met|MISSED) \|", done.stdout)
+    assert len(verdicts) == 2, done.stdout + done.stderr
+    assert done.returncode == ("MISSED" in verdicts)
 
 
 def test_a_manifest_is_evaluated(sayable, folder, reading):

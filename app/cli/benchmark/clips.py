@@ -44,11 +44,11 @@ def from_manifest(path: Path, assessor: Assessor) -> list[BenchmarkClip]:
     return scored
 
 
-def synthetic(folder: Path, models: ModelFolder) -> list[BenchmarkClip]:
-    sentences = sorted(text for text in bank.texts() if text.endswith(".") and " " in text)
-    texts = [" ".join(sentences[place : place + 2]) for place in range(0, 2 * CLIPS, 2)]
-    spoken = zip(texts, synthesise_many(texts, models=models), strict=True)
-    return [_saved(folder / f"{number}.wav", *pair) for number, pair in enumerate(spoken)]
+def synthetic(folder: Path, models: ModelFolder, *, language: str = "en") -> list[BenchmarkClip]:
+    sentences = sorted(text for text in bank.texts(language) if text.endswith(".") and " " in text)
+    texts = [" ".join(sentences[place : place + 2]) for place in range(0, len(sentences), 2)][:CLIPS]
+    spoken = zip(texts, synthesise_many(texts, language=language, models=models), strict=True)
+    return [_saved(folder / f"{language}-{number}.wav", *pair) for number, pair in enumerate(spoken)]
 
 
 def joined(clips: Sequence[BenchmarkClip], seconds: float, path: Path) -> BenchmarkClip:

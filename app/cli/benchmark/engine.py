@@ -6,10 +6,9 @@ from typing import TypeVar
 
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved, time_once
+from app.cli.benchmark.measures import BenchmarkResult, time_interleaved, time_once, time_ratio
 from engine import PreparedItem
 from engine.api.audio import encode_wav
-from engine.api.encoder import Encoder
 from engine.api.scoring import timing
 from engine.api.synthesis import synthesise_many
 from engine.errors import SayableError
@@ -21,11 +20,9 @@ _TEACHER = "en_US-john-medium"
 
 
 def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
-    encoder = Encoder(harness.models.encoder(), threads=harness.threads)
-    ours, bare = time_interleaved(harness.clips, harness.assess, lambda clip: encoder.encode(clip.samples))
-    yield BenchmarkResult(
-        "From the text alone, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 1.6
-    )
+    ours, bare = time_interleaved(harness.clips, harness.assess, harness.encode)
+    name = "From the text alone, against the bare encoder"
+    yield time_ratio(name, ours, bare, "at most", 1.5, encoding=(bare, bare))
     yield from _stages(harness.clips, harness.assess)
 
     def with_item(pair: tuple[BenchmarkClip, PreparedItem]) -> None:
@@ -34,10 +31,9 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
             raise SayableError(f"{pair[0].path.name} does not get all four scorers, so it cannot be timed.")
 
     pairs = _prepared(harness)
-    ours, bare = time_interleaved(pairs, with_item, lambda pair: encoder.encode(pair[0].samples))
-    yield BenchmarkResult(
-        "With all four scorers, against the bare encoder", ours / bare, in_ms(ours, bare), "at most", 2.2
-    )
+    ours, bare = time_interleaved(pairs, with_item, lambda pair: harness.encode(pair[0]))
+    name = "With all four scorers, against the bare encoder"
+    yield time_ratio(name, ours, bare, "at most", 1.9, encoding=(bare, bare))
     yield from _stages(pairs, with_item)
 
     both = harness.lasting(100), harness.lasting(10)
@@ -45,9 +41,9 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
         [both], lambda pair: harness.assess(pair[0]), lambda pair: harness.assess(pair[1]), rounds=3
     )
     long, short = (seconds / clip.seconds for seconds, clip in zip(times, both, strict=True))
-    yield BenchmarkResult(
-        "A second of speech at 100 s, against at 10 s", long / short, in_ms(long, short), "at most", 1.5
-    )
+    in_long, in_short = (harness.encoding_seconds(clip) / clip.seconds for clip in both)
+    name = "A second of speech at 100 s, against at 10 s"
+    yield time_ratio(name, long, short, "at most", 1.5, encoding=(in_long, in_short))
 
 
 def _prepared(harness: BenchmarkHarness) -> list[tuple[BenchmarkClip, PreparedItem]]:

@@ -18,7 +18,7 @@ import numpy as np
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
 from app.cli.benchmark.live_server import LiveServer, run_server
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved, time_once
+from app.cli.benchmark.measures import BenchmarkResult, time_interleaved, time_once, time_ratio
 from app.core.cores import usable_cores
 from app.core.settings import DATABASE_FILE
 from engine import Assessor
@@ -36,7 +36,7 @@ def measures(
     harness: BenchmarkHarness, *, learners: int = LEARNERS, each: int = _ATTEMPTS_EACH
 ) -> Iterator[BenchmarkResult]:
     clips = list(islice(cycle(harness.clips), learners * each))
-    (one,) = time_interleaved(harness.clips, harness.assess, rounds=1)
+    one, encoder = time_interleaved(harness.clips, harness.assess, harness.encode, rounds=1)
     cores = usable_cores()
     # A process for each core is the most that the engine can do: no lock is shared.
     with (
@@ -66,10 +66,12 @@ def measures(
         )
     basis = f"{count / by_server:.1f} against {count / by_engine:.1f} a second, on {cores} cores"
     name = f"Attempts stored for {learners} learners at once, against the engine alone"
-    yield BenchmarkResult(name, by_engine / by_server, basis, "at least", 0.75, "{:.0%}")
+    encoding = count * encoder / cores
+    share = time_ratio(name, by_engine, by_server, "at least", 0.75, encoding=(encoding, encoding))
+    yield replace(share, basis=basis, form="{:.0%}")
     slow = float(np.percentile(pages, 95))
     name = "A light page's 95th percentile meanwhile, against one assessment"
-    yield BenchmarkResult(name, slow / one, in_ms(slow, one), "at most", 3)
+    yield time_ratio(name, slow, one, "at most", 3, encoding=(0, encoder))
     basis = f"{rows / 1000:.0f} kB of rows and {files / 1000:.0f} kB of files"
     name = f"Stored for an attempt of {np.mean([clip.seconds for clip in recorded]):.1f} s"
     yield BenchmarkResult(name, (rows + files) / 1000, basis, "at most", 50, "{:.0f} kB")

@@ -5,23 +5,32 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from statistics import median
-from typing import Literal, TypeVar
+from typing import Literal, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
 ROUNDS = 5
+MAX_MEGABYTES = 600
+VNNI_SPEED_UP = 3.5
+"""How many times as fast the encoder is on a processor with VNNI."""
+
+Bound: TypeAlias = Literal["at most", "at least", "over"]
 
 
 @dataclass(frozen=True)
 class BenchmarkResult:
-    """One figure and its target. `basis` gives the raw timings, and `form` is the value's format string."""
+    """One figure and its target. `basis` gives the raw timings, and `form` is the value's format string.
+
+    `with_vnni` is the value as it would be with an encoder `VNNI_SPEED_UP` times as fast.
+    """
 
     name: str
     value: float
     basis: str
-    bound: Literal["at most", "at least", "over"] | None = None
+    bound: Bound | None = None
     target: float = 0.0
     form: str = "{:.2f}×"
+    with_vnni: float | None = None
 
     @property
     def holds(self) -> bool:
@@ -33,9 +42,22 @@ class BenchmarkResult:
             or (self.bound, self.value) == ("at least", self.target)
         )
 
-    def cells(self) -> tuple[str, str, str, str]:
+    def cells(self, *, projected: bool = False) -> list[str]:
+        """The measure, value, basis and target and, if `projected`, the value with VNNI."""
         target = f"{self.bound} {self.form.format(self.target)}: {'met' if self.holds else 'MISSED'}"
-        return self.name, self.form.format(self.value), self.basis, target if self.bound else ""
+        cells = [self.name, self.form.format(self.value), self.basis, target if self.bound else ""]
+        return cells + ["" if self.with_vnni is None else self.form.format(self.with_vnni)] * projected
+
+
+def time_ratio(
+    name: str, seconds: float, against: float, bound: Bound, target: float, *, encoding: tuple[float, float]
+) -> BenchmarkResult:
+    """The ratio of two times, of which the encoder takes the seconds in `encoding`."""
+    saved = [each * (1 - 1 / VNNI_SPEED_UP) for each in encoding]
+    with_vnni = (seconds - saved[0]) / (against - saved[1])
+    return BenchmarkResult(
+        name, seconds / against, in_ms(seconds, against), bound, target, with_vnni=with_vnni
+    )
 
 
 def time_once(work: Callable[[], object]) -> float:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
+from statistics import mean
 
 import numpy as np
 
 from app.cli.benchmark.clips import BenchmarkClip
 from app.cli.benchmark.harness import BenchmarkHarness
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved
+from app.cli.benchmark.measures import BenchmarkResult, time_interleaved, time_ratio
 from engine.errors import SayableError
 
 _WAV2VEC2 = "facebook/wav2vec2-base-960h"
@@ -23,13 +24,16 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     if not aligned:
         raise SayableError("PocketSphinx could align none of the clips.")
     ours, theirs = time_interleaved(aligned, harness.assess, align)
-    basis = f"{in_ms(theirs, ours)}, on the {len(aligned)} clips that it aligns"
-    yield BenchmarkResult(
-        "PocketSphinx's phone alignment, against an assessment", theirs / ours, basis, "over", 1
+    name = (
+        f"PocketSphinx's phone alignment, on the {len(aligned)} clips that it aligns, against an assessment"
+    )
+    yield time_ratio(
+        name, theirs, ours, "over", 1, encoding=(0, mean(map(harness.encoding_seconds, aligned)))
     )
     ours, theirs = time_interleaved(harness.clips, harness.assess, _wav2vec2(harness.threads), rounds=2)
     name = "A pass of wav2vec2-base in PyTorch, against an assessment"
-    yield BenchmarkResult(name, theirs / ours, in_ms(theirs, ours), "at least", 6)
+    encoding = mean(map(harness.encoding_seconds, harness.clips))
+    yield time_ratio(name, theirs, ours, "at least", 6, encoding=(0, encoding))
 
 
 def _pocketsphinx() -> Callable[[BenchmarkClip], bool]:

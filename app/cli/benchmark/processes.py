@@ -7,7 +7,7 @@ from pathlib import Path
 
 from app.cli.benchmark.harness import BenchmarkHarness
 from app.cli.benchmark.live_server import SAYABLE, child_environment
-from app.cli.benchmark.measures import BenchmarkResult, in_ms, time_interleaved
+from app.cli.benchmark.measures import BenchmarkResult, time_interleaved, time_ratio
 
 _IMPORTS = "import numpy, scipy.signal, numba, onnxruntime"
 
@@ -23,7 +23,7 @@ def start(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
         )
 
     ours, floor = time_interleaved(
-        [None], run(*SAYABLE, "assess", clip.path, clip.text), run(sys.executable, "-c", _IMPORTS)
+        [None], run(*SAYABLE, "assess", clip.path, clip.text), run(sys.executable, "-c", _IMPORTS), rounds=3
     )
     name = "`sayable assess` from a cold process, against importing its four largest libraries"
-    yield BenchmarkResult(name, ours / floor, in_ms(ours, floor), "at most", 2)
+    yield time_ratio(name, ours, floor, "at most", 2, encoding=(harness.encoding_seconds(clip), 0))

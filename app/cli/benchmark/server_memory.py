@@ -11,10 +11,10 @@ from pathlib import Path
 
 from app.cli.benchmark.harness import BenchmarkHarness
 from app.cli.benchmark.live_server import run_server
-from app.cli.benchmark.measures import BenchmarkResult
+from app.cli.benchmark.measures import MAX_MEGABYTES, BenchmarkResult
 from engine import Limits
 
-_MAX_MEGABYTES, _MAX_TOTAL_MEGABYTES = 600, 1500
+_MAX_TOTAL_MEGABYTES = 1500
 _WORKERS = 2
 _SPOKEN_WORDS = 80
 """Synthesis runs one phrase at a time, so a few of the longest phrases reach its peak memory."""
@@ -65,7 +65,7 @@ def measures(harness: BenchmarkHarness, *, seconds: float = Limits.max_seconds) 
         peaks, total = _watch(server.process_id, use)
     basis = ", ".join(f"{kind} {megabytes:.0f} MB" for kind, megabytes in peaks.items())
     name = f"Peak memory of one process, preparing and scoring {longest.seconds:.0f} s with a reference"
-    yield BenchmarkResult(name, max(peaks.values()), basis, "at most", _MAX_MEGABYTES, "{:.0f} MB")
+    yield BenchmarkResult(name, max(peaks.values()), basis, "at most", MAX_MEGABYTES, "{:.0f} MB")
     name, basis = "The whole server's meanwhile", f"{_WORKERS} scoring processes, and each voice"
     yield BenchmarkResult(name, total, basis, "at most", _MAX_TOTAL_MEGABYTES, "{:.0f} MB")
 

@@ -8,7 +8,7 @@ from statistics import median
 
 from app.cli.benchmark.harness import BenchmarkHarness
 from app.cli.benchmark.live_server import run_server
-from app.cli.benchmark.measures import ROUNDS, BenchmarkResult, in_ms, time_once
+from app.cli.benchmark.measures import ROUNDS, BenchmarkResult, in_ms, time_once, time_ratio
 from engine import Limits
 
 _LONG_ATTEMPTS = 6
@@ -34,7 +34,8 @@ def behind_long_work(
         name = (
             f"A short attempt's longest wait behind {count} of {longest.seconds:.0f} s, against one of those"
         )
-        yield BenchmarkResult(name, wait / alone, in_ms(wait, alone), "at most", 0.5)
+        encoding = harness.encoding_seconds(short), harness.encoding_seconds(longest)
+        yield time_ratio(name, wait, alone, "at most", 0.5, encoding=encoding)
 
         def speak(who: str, length: int, number: int) -> None:
             # The number makes the text new, so that no cache has it.
@@ -61,7 +62,8 @@ def first_attempt(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
             time_once(partial(server.attempt, learner, clip, item)) for _ in range(1 + 2 * ROUNDS)
         )
     name = "The first attempt after an install, with a reference, against a warm one"
-    yield BenchmarkResult(name, first / median(later), in_ms(first, median(later)), "at most", 3)
+    encoder = harness.encoding_seconds(clip)
+    yield time_ratio(name, first, median(later), "at most", 3, encoding=(encoder, encoder))
 
 
 def _slowest_beside(long_work: list[Callable[[], None]], short_work: Callable[[int], None]) -> float:

@@ -1,7 +1,7 @@
 """`sayable benchmark`."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -26,6 +26,7 @@ class BenchmarkPart(StrEnum):
     peers = "peers"
     load = "load"
     waits = "waits"
+    voice = "voice"
     first = "first"
     start = "start"
     memory = "memory"
@@ -40,8 +41,9 @@ def benchmark(
     manifest: Annotated[Path | None, typer.Option(help="Time its recordings, not synthetic speech.")] = None,
 ) -> None:
     """Measure Sayable against its targets in a temporary folder. It fails if one is missed."""
-    from app.cli.benchmark import engine, load, peers, processes, server_memory, waits
+    from app.cli.benchmark import engine, engine_memory, load, peers, processes, server_memory, voice, waits
     from app.cli.benchmark.harness import BenchmarkHarness
+    from engine.api.encoder import int8_saturates
     from engine.api.models import ModelFolder
 
     settings, parts = load_settings(), list(part or BenchmarkPart)
@@ -58,33 +60,35 @@ def benchmark(
                 raise SayableError(obstacle)
             typer.echo(obstacle, err=True)
             parts.remove(each)
-    measuring = {
-        BenchmarkPart.engine: engine.measures,
-        BenchmarkPart.peers: peers.measures,
-        BenchmarkPart.load: load.measures,
-        BenchmarkPart.waits: waits.behind_long_work,
-        BenchmarkPart.first: waits.first_attempt,
-        BenchmarkPart.start: processes.start,
-        BenchmarkPart.memory: server_memory.measures,
+    measuring: dict[BenchmarkPart, list[Callable[[BenchmarkHarness], Iterable[BenchmarkResult]]]] = {
+        BenchmarkPart.engine: [engine.measures],
+        BenchmarkPart.peers: [peers.measures],
+        BenchmarkPart.load: [load.measures],
+        BenchmarkPart.waits: [waits.behind_long_work],
+        BenchmarkPart.voice: [voice.measures],
+        BenchmarkPart.first: [waits.first_attempt],
+        BenchmarkPart.start: [processes.start],
+        BenchmarkPart.memory: [server_memory.measures, engine_memory.measures],
     }
     with TemporaryDirectory(prefix="sayable-benchmark-") as folder:
         harness = BenchmarkHarness(
             Path(folder), ModelFolder(settings.model_dir), settings.threads or 1, manifest
         )
-        holds = _print(measure for each in parts if each in measuring for measure in measuring[each](harness))
+        results = (result for each in parts for run in measuring.get(each, ()) for result in run(harness))
+        holds = _print(results, projected=int8_saturates())
         if BenchmarkPart.pages in parts:
             holds &= _pages(harness)
     if not holds:
         raise typer.Exit(1)
 
 
-def _print(measures: Iterable["BenchmarkResult"]) -> bool:
+def _print(measures: Iterable["BenchmarkResult"], *, projected: bool) -> bool:
     """Print each result as a Markdown row when it arrives. Returns whether all targets are met."""
-    holds = True
+    holds, columns = True, ["Measure", "Value", "From", "Target"] + ["Estimate with VNNI"] * projected
     for number, measure in enumerate(measures):
         if number == 0:
-            typer.echo("| Measure | Value | From | Target |\n|---|---|---|---|")
-        typer.echo(f"| {' | '.join(measure.cells())} |")
+            typer.echo(f"| {' | '.join(columns)} |\n{'|---' * len(columns)}|")
+        typer.echo(f"| {' | '.join(measure.cells(projected=projected))} |")
         holds &= measure.holds
     return holds
 

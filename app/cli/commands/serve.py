@@ -79,11 +79,11 @@ def worker(
 
 def _configure_process() -> Settings:
     from app.core import logs
-    from app.jobs import memory
+    from engine.api.memory import tune_malloc
 
     settings = load_settings()
     logs.configure(settings.log_level)
-    memory.tune_malloc()
+    tune_malloc()
     # Exit through the context managers, so that running jobs finish. Uvicorn re-raises SIGTERM on stopping.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     return settings

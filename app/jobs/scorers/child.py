@@ -20,13 +20,13 @@ from typing import IO, Any
 from app.core import logs
 from app.core.settings import Settings
 from app.core.storage import open_store
-from app.jobs import memory
 from app.jobs.calls import EngineCall, JobFailure, JobOutcome, execute
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.item_cache import PreparedItemCache
 from app.jobs.job_scope import JobCancelled
 from app.jobs.voice_cache import ModelAudioCache
 from engine import Assessor
+from engine.api.memory import tune_malloc
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,6 @@ def main() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A core dump would put a guest's voice on the disk.
-    memory.tune_malloc()
+    tune_malloc()
     with suppress(BrokenPipeError):
         _ParentLink().serve()
