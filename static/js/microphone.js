@@ -68,6 +68,9 @@ class Capture {
     this.samples = new Float32Array(this.analyser.fftSize);
     this.source = context.createMediaStreamSource(stream);
     this.source.connect(this.analyser);
+    // WebKitGTK knows no rate for a real microphone, and records nothing from it unless it passes through Web Audio.
+    const hasNoRate = stream.getAudioTracks()[0].getSettings().sampleRate === 0;
+    this.recorded = hasNoRate ? this.source.connect(context.createMediaStreamDestination()).stream : stream;
     context.resume();
     /** Resolves if the microphone is unplugged or taken away. */
     this.lost = new Promise((resolve) => stream.getAudioTracks()[0].addEventListener("ended", resolve));
@@ -76,12 +79,11 @@ class Capture {
 
   /** Begin a new file, and drop what was recorded so far. */
   restart() {
-    const { stream } = this;
     this.recorder?.stop();
     const mimeType = FORMATS.find((format) => MediaRecorder.isTypeSupported(format));
     const audioBitsPerSecond = mimeType?.endsWith("opus") ? OPUS_BITS_PER_SECOND : OTHER_BITS_PER_SECOND;
     const chunks = [];
-    this.recorder = new MediaRecorder(stream, { mimeType, audioBitsPerSecond });
+    this.recorder = new MediaRecorder(this.recorded, { mimeType, audioBitsPerSecond });
     this.recorder.addEventListener("dataavailable", ({ data }) => chunks.push(data));
     this.file = new Promise((resolve) => {
       this.recorder.addEventListener("stop", () => resolve(new Blob(chunks, { type: chunks[0]?.type })));
@@ -91,7 +93,7 @@ class Capture {
 
   /** True once the microphone has been unplugged or taken away. */
   get broken() {
-    return this.recorder.state === "inactive";
+    return this.recorder.state === "inactive" || !this.stream.active;
   }
 
   /** True while the device delivers samples, even if they are all zero. */
@@ -106,7 +108,7 @@ class Capture {
   }
 
   async finish() {
-    if (!this.broken) this.recorder.stop();
+    if (this.recorder.state !== "inactive") this.recorder.stop();
     const file = await this.file;
     release(this.context, this.stream);
     return file;
