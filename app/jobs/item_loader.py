@@ -13,10 +13,10 @@ from app.jobs.item_cache import PreparedItemCache
 from app.jobs.job_scope import current_scope, is_long_text
 from engine import Assessor, Limits, PreparedItem, TimedReference
 from engine.api.audio import AudioSource
+from engine.api.memory import ITEMS_IN_MEMORY, places_taken
 from engine.api.scoring import Progress, timing_fits
 from engine.errors import Refusal
 
-_ITEMS_IN_MEMORY = 16
 _MEMORY_SECONDS = 1800
 
 
@@ -28,7 +28,9 @@ class PreparedItemLoader:
         self._limits = limits
         self._store = store
         self._item_cache = item_cache
-        self._memory: TTLCache[str, PreparedItem] = TTLCache(_ITEMS_IN_MEMORY, _MEMORY_SECONDS)
+        self._memory: TTLCache[str, PreparedItem] = TTLCache(
+            ITEMS_IN_MEMORY, _MEMORY_SECONDS, getsizeof=places_taken
+        )
         self._memory_lock = Lock()
 
     def best(self, prompt: Prompt) -> PreparedItem:

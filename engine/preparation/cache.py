@@ -9,17 +9,16 @@ from threading import Lock
 from cachetools import LRUCache
 
 from engine.audio.decode import AudioSource, DeferredAudio
+from engine.preparation.cache_size import ITEMS_IN_MEMORY, places_taken
 from engine.preparation.item import PreparedItem
 from engine.preparation.preparer import ItemPreparer
 from engine.text.script import Script
-
-_CAPACITY = 16
 
 
 class RecentItemCache:
     def __init__(self, preparer: ItemPreparer) -> None:
         self._preparer = preparer
-        self._items: LRUCache[Hashable, PreparedItem] = LRUCache(_CAPACITY)
+        self._items: LRUCache[Hashable, PreparedItem] = LRUCache(ITEMS_IN_MEMORY, places_taken)
         self._lock = Lock()
 
     def prepared(

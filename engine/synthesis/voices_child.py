@@ -31,7 +31,8 @@ class Piper:
 
         options = onnxruntime.SessionOptions()
         options.intra_op_num_threads = 1
-        options.enable_cpu_mem_arena = False
+        # Each of these keeps buffers for later, which adds 100 MB or more to the peak.
+        options.enable_cpu_mem_arena = options.enable_mem_pattern = options.enable_mem_reuse = False
         # Optimising the graph triples the time to load it, and the voice speaks no faster.
         options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
         config = PiperConfig.from_dict(json.loads(Path(f"{model}.json").read_bytes()))
