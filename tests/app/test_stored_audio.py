@@ -50,6 +50,7 @@ def test_only_the_upload_is_stored_and_it_plays_sample_for_sample_as_it_was_scor
     assert archive.read("recordings/1.wav") == played.content
     learner.post("/privacy/recordings/delete")
     assert learner.get(f"{address}/audio").status_code == 404
+    assert not playback._recent
 
 
 @pytest.mark.only_on("sqlite")

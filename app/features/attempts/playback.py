@@ -4,6 +4,7 @@ The decoder is the one that scored it, so a result's times are exact in every br
 is an example, or that an earlier release stored, has a copy in the store.
 """
 
+from collections.abc import Iterable
 from threading import Lock
 
 from cachetools import TTLCache
@@ -40,3 +41,9 @@ def remember(upload_key: str, audio: bytes) -> None:
     if len(audio) <= _MEMORY_BYTES:
         with _lock:
             _recent[upload_key] = audio
+
+
+def forget(upload_keys: Iterable[str | None]) -> None:
+    with _lock:
+        for key in filter(None, upload_keys):
+            _recent.pop(key, None)

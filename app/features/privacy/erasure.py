@@ -10,6 +10,7 @@ from app.core import disk
 from app.core.database import after_commit, lock_for_writing, truncate_wal
 from app.core.storage import StoreFailure
 from app.features.accent import groups, training
+from app.features.attempts import playback
 from app.features.lessons import service as lessons
 from app.jobs import file_deletion, item_cache, voice_cache
 from app.jobs.context import AppContext, DataContext
@@ -108,6 +109,7 @@ def _remove_attempts(db: Session, ctx: AppContext, ids: Sequence[int]) -> set[in
         learner_recordings.contains('"attempt_id"'),
     )
     _remove_comments(db, ctx, Review.attempt_id.in_(ids))
+    playback.forget(upload for _, upload, _ in rows)
     file_deletion.remove_after_commit(db, ctx, (key for _, *keys in rows for key in keys))
     db.execute(update(Attempt).where(these).values(upload_key=None, playback_key=None))
     return _remove_examples(db, Example.attempt_id.in_(ids))
