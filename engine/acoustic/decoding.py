@@ -161,7 +161,9 @@ def _search(
 def greedy_phones(spikes: Frames) -> Integers:
     """Greedy CTC decoding: the best code in each frame, with repeats and blanks removed."""
     best = spikes.argmax(axis=1)
-    heard: Integers = best[(best != BLANK) & (np.diff(best, prepend=BLANK) != 0)]
+    is_new = best != BLANK
+    is_new[1:] &= best[1:] != best[:-1]
+    heard: Integers = best[is_new]
     return heard
 
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
+from numba import njit
 
 from engine.acoustic.encoder import Encoder, Encoding
 from engine.arrays import Floats, Frames, Integers, Samples
@@ -73,11 +74,30 @@ class UtteranceFeatures:
 
 def span_means(frames: Frames, spans: Integers) -> Frames:
     """The mean of `frames` (frames, features) over each (start, end) of `spans`, none of them empty."""
-    sums: Frames = np.empty((len(spans), *frames.shape[1:]), np.result_type(frames, np.float32))
-    for row, (start, end) in enumerate(spans.tolist()):
-        np.add.reduce(frames[start:end], 0, sums.dtype, sums[row])
+    sums = _pooled(frames, spans, is_maximum=False)
     sums /= (spans[:, 1:] - spans[:, :1]).astype(np.float32)
     return sums
+
+
+def span_maxima(frames: Frames, spans: Integers) -> Frames:
+    """As `span_means`, the maximum."""
+    return _pooled(frames, spans, is_maximum=True)
+
+
+def _pooled(frames: Frames, spans: Integers, *, is_maximum: bool) -> Frames:
+    pooled = np.full((len(spans), frames.shape[1]), -np.inf if is_maximum else 0, np.float32)
+    _pool(np.ascontiguousarray(frames, np.float32), np.ascontiguousarray(spans, np.int64), is_maximum, pooled)
+    return pooled
+
+
+@njit(cache=True, nogil=True)
+def _pool(frames: Frames, spans: Integers, is_maximum: bool, pooled: Frames) -> None:
+    for row in range(len(spans)):
+        total = pooled[row]
+        for frame in range(max(spans[row, 0], 0), min(spans[row, 1], len(frames))):
+            values = frames[frame]
+            for at in range(len(total)):
+                total[at] = max(total[at], values[at]) if is_maximum else total[at] + values[at]
 
 
 def project_layers(encoding: Encoding, layers: Sequence[int], matrix: Floats) -> Frames:

@@ -141,9 +141,9 @@ def _resampled_segments(frames: Iterator[av.AudioFrame], limits: Limits, seconds
     """
     resampler: _BufferedResampler | None = None
     for frame in frames:
-        if frame.sample_rate not in _SAMPLE_RATES:
+        if (rate := frame.sample_rate) not in _SAMPLE_RATES:
             raise Refusal("unreadable", NOT_SOUND)
-        seconds += frame.samples / frame.sample_rate
+        seconds += frame.samples / rate
         if seconds > limits.max_seconds + _CODEC_PADDING_SECONDS:
             raise Refusal(
                 "too_long",
@@ -207,7 +207,8 @@ class _BufferedResampler:
             channels = piece.layout.nb_channels
             values = np.frombuffer(memoryview(piece.planes[0]), np.float32, piece.samples * channels)
             kept = values.reshape(-1, channels)[:, :_MOST_CHANNELS]
-            self._pieces.append(np.where(np.abs(kept) <= _LARGEST_FLOAT, kept, np.float32(0)))
+            is_sound = np.abs(kept) <= _LARGEST_FLOAT
+            self._pieces.append(kept.copy() if is_sound.all() else np.where(is_sound, kept, np.float32(0)))
 
 
 def _to_mono(channels: Floats) -> Samples:

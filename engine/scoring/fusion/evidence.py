@@ -1,5 +1,6 @@
 """Records each reference-based scorer's score in the words' `Evidence`."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -81,4 +82,4 @@ def _with_evidence(word: RawWord, evidence_by_scorer: Mapping[str, WordEvidence]
 
 
 def _rounded(score: float | None) -> int | None:
-    return None if score is None or np.isnan(score) else round_score(score)
+    return None if score is None or math.isnan(score) else round_score(score)

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.acoustic.alignment import InsertedSpeech
 from engine.acoustic.codes import BLANK
+from engine.acoustic.features import span_maxima, span_means
 from engine.acoustic.gop import gop_log_likelihoods
 from engine.acoustic.runtime import open_model
 from engine.acoustic.units import Manner
@@ -82,19 +83,20 @@ def find_gaps(evidence: GopEvidence) -> Gaps:
     places = np.array(list(_gap_places(evidence)))
     sides, windows = places[:, :2], np.ascontiguousarray(places[:, 2:])
     beside = np.where(sides < 0, BLANK, alignment.codes[sides])
-    context = np.insert(beside, 1, BLANK, axis=1)
+    context = np.full((len(beside), 3), BLANK)
+    context[:, ::2] = beside
     likelihoods = [gop_log_likelihoods(view.spikes, context, windows)[:, :width] for view in evidence.views]
     ratios = [np.clip(each - each[:, :1], LOG_FLOOR, -LOG_FLOOR) for each in likelihoods]
     is_barred = inventory.is_beside(beside)[:, :width] | (np.arange(width) == BLANK)
     codes = np.where(is_barred, -np.inf, np.mean(ratios, axis=0)).argmax(axis=1)
-    rows, spans, framewise = np.arange(len(codes)), [], []
-    for code, (start, end) in zip(codes.tolist(), windows.tolist(), strict=True):
-        tracks = [view.framewise[start:end, code] for view in (evidence.views[0], evidence.views[-1])]
-        clear = start + np.flatnonzero(tracks[0] > tracks[0].max() - 1)
-        spans.append((clear[0], clear[-1] + 1))
-        framewise.append(
-            [value for each in tracks for value in (each.max() / 5, np.log1p(np.exp(each).sum()))]
-        )
+    rows, spans, lasting = np.arange(len(codes)), [], windows[:, 1] - windows[:, 0]
+    tracks = [view.framewise for view in (evidence.views[0], evidence.views[-1])]
+    peaks = np.column_stack([span_maxima(each, windows)[rows, codes] for each in tracks])
+    masses = np.column_stack([span_means(np.exp(each), windows)[rows, codes] * lasting for each in tracks])
+    framewise = np.stack([peaks / 5, np.log1p(masses)], axis=2).reshape(len(codes), -1)
+    for code, (start, end), least in zip(codes.tolist(), windows.tolist(), peaks[:, 0] - 1, strict=True):
+        (clear,) = (tracks[0][start:end, code] > least).nonzero()
+        spans.append((start + clear[0], start + clear[-1] + 1))
     own = evidence.own(evidence.scores[0].ctc)[:, 0] / 5
     lengths = np.log(np.diff(alignment.spans)[:, 0])
     first, last = ratios[0][rows, codes], ratios[-1][rows, codes]
@@ -105,7 +107,7 @@ def find_gaps(evidence: GopEvidence) -> Gaps:
             np.maximum(framewise, -3),
             np.where(sides < 0, 0, own[sides]),
             np.where(sides < 0, 0, lengths[sides] - lengths.mean()),
-            np.log(np.diff(windows)[:, 0]) - lengths.mean(),
+            np.log(lasting) - lengths.mean(),
             (sides[:, 0] >= 0) & evidence.is_final[sides[:, 0]],
             np.full(len(codes), len(evidence.views) > 1),
             *(np.eye(len(Manner))[inventory.manners[each]] for each in (beside[:, 0], codes, beside[:, 1])),

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -59,9 +58,8 @@ def raw_words(
     inventory, spans, starts = evidence.inventory, evidence.alignment.spans, syllable_starts(evidence)
     names, leanings = _heard_sounds(evidence, scores.phones, heard, native_doubts)
     # A syllable is mostly as good as its weakest sound.
-    by_phones = [
-        0.8 * scores.phones[a:b].min() + 0.2 * scores.phones[a:b].mean() for a, b in pairwise(starts)
-    ]
+    weakest, total = (each.reduceat(scores.phones, starts[:-1]) for each in (np.minimum, np.add))
+    by_phones = 0.8 * weakest + 0.2 * total / np.diff(starts).astype(np.float32)
     syllable_scores = np.minimum(by_phones, syllables.ceilings)
     syllable_spans = np.column_stack([spans[starts[:-1], 0], spans[starts[1:] - 1, 1]])
     homes = [syllable_of(each, evidence) for each in added]
@@ -118,13 +116,16 @@ def _heard_sounds(
     names = [(None, None) if code == UNNAMED else inventory.name(code) for code in heard.tolist()]
     plausible = inventory.rivalry[codes, rivals] > Rivalry.REMOTE
     return list(names), [
-        _leaning(inventory, *each) for each in zip(rivals, strengths * plausible, strict=True)
+        _leaning(inventory, *each)
+        for each in zip(rivals.tolist(), (strengths * plausible).tolist(), strict=True)
     ]
 
 
 def _leaning(inventory: PhoneInventory, code: int, strength: float) -> Leaning | None:
+    if not strength:
+        return None
     heard, ipa = inventory.name(code)
-    return Leaning(heard=heard, heard_ipa=ipa, strength=round(float(strength), 1)) if strength else None
+    return Leaning(heard=heard, heard_ipa=ipa, strength=round(strength, 1))
 
 
 def _with_stress(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.acoustic.alignment import ForcedAlignment, align
 from engine.acoustic.codes import BLANK
-from engine.acoustic.features import span_means
+from engine.acoustic.features import span_maxima, span_means
 from engine.acoustic.gop import gop_log_likelihoods
 from engine.acoustic.inventory import PhoneInventory
 from engine.acoustic.recogniser import Posteriorgram
@@ -103,14 +103,13 @@ class GopEvidence:
 
     def own(self, scores: Frames) -> Frames:
         """The column of each row's expected phone, as (phones, 1)."""
-        return np.take_along_axis(scores, self.alignment.codes[:, None], axis=1)
+        return scores[np.arange(len(scores)), self.alignment.codes][:, None]
 
     def _scores(self, view: Posteriorgram, likelihoods: Frames) -> PhoneScores:
         spans, frames = self.alignment.spans, np.maximum(view.framewise, np.float32(LOG_FLOOR))
-        mean = span_means(frames, spans)
-        peak = np.stack([frames[start:end].max(axis=0) for start, end in spans.tolist()])
+        mean, peak = span_means(frames, spans), span_maxima(frames, spans)
         for each in (mean, peak):
-            beside = np.take_along_axis(each, self.alignment.context[:, ::2], axis=1).max(axis=1)
+            beside = each[np.arange(len(each))[:, None], self.alignment.context[:, ::2]].max(axis=1)
             each[:, BLANK] = np.maximum(each[:, BLANK], beside)
         ctc = np.maximum(likelihoods - likelihoods.max(axis=1, keepdims=True), np.float32(LOG_FLOOR))
         return PhoneScores(ctc, mean, peak)

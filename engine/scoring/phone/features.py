@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.acoustic.alignment import ForcedAlignment
 from engine.acoustic.codes import BLANK, IS_VOWEL
-from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures, span_means
+from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures, span_maxima, span_means
 from engine.acoustic.recogniser import Posteriorgram
 from engine.arrays import Frames, Integers
 from engine.scoring.phone.added_sounds import Gaps
@@ -111,17 +111,14 @@ def _purity_features(posteriorgram: Posteriorgram, alignment: ForcedAlignment) -
     # A neighbour's spike often falls a frame inside this phone, and is no stray.
     for beside in (BLANK, codes, np.append(BLANK, codes[:-1]), np.append(codes[1:], BLANK)):
         masses[rows, beside] = 0
-    peaks = [
-        (spikes[max(start - 1, 0) : end + 1, code].max(), spans[start:end, code].max())
-        for code, (start, end) in zip(codes.tolist(), alignment.spans.tolist(), strict=True)
-    ]
     return np.column_stack(
         [
             np.minimum(tracks[:, 0] * (ends - starts), 3) - 1,
             tracks[:, 1] - 1,
             np.log1p(own),
             np.log1p(masses.sum(axis=1)),
-            peaks,
+            span_maxima(spikes, alignment.spans + np.array([-1, 1]))[rows, codes],
+            span_maxima(spans, alignment.spans)[rows, codes],
             np.sqrt(spans[starts, codes]),
             np.sqrt(spans[ends - 1, codes]),
         ]

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.special import logsumexp, softmax
 
 from engine.acoustic.alignment import best_without_duplicates
 from engine.acoustic.codes import BLANK
@@ -67,21 +66,16 @@ class SubstitutionDetector:
 
     def rival_log_odds(self, features: RivalFeatures) -> Frames:
         inputs = {each.name: getattr(features, each.name) for each in self._session.get_inputs()}
-        (odds,) = self._session.run(None, inputs | {"pairs": features.pairs.astype(np.float32)})
+        (odds,) = self._session.run(None, inputs | {"pairs": features.pairs.astype(np.float32, copy=False)})
         odds = odds + np.float32(_FOREIGN_LOG_ODDS) * (features.rivalry == Rivalry.FOREIGN)
         return np.where(features.rivalry == Rivalry.NEVER, np.float32(-30), odds)
 
     def detect(self, evidence: GopEvidence, unit_statistics: Frames) -> Substitutions:
         features, alignment = rival_features(evidence, unit_statistics), evidence.alignment
         odds = self.rival_log_odds(features)
-        shares = softmax(odds, axis=1)
-        best = shares.argmax(axis=1)[:, None]
-        needed = [
-            _MIN_SHARE_TO_NAME.get(each, 2) for each in np.take_along_axis(features.rivalry, best, 1)[:, 0]
-        ]
-        heard = np.where(
-            shares.max(axis=1) > needed, np.take_along_axis(features.rivals, best, 1)[:, 0], UNNAMED
-        )
+        total, best = np.logaddexp.reduce(odds, axis=1), (np.arange(len(odds)), odds.argmax(axis=1))
+        needed = [_MIN_SHARE_TO_NAME.get(each, 2) for each in features.rivalry[best].tolist()]
+        heard = np.where(np.exp(odds[best] - total) > needed, features.rivals[best], UNNAMED)
         # Two neighbours cannot both claim one long sound.
         resolved = best_without_duplicates(alignment.likelihoods, alignment.codes, alignment.words)
         contested = (resolved != alignment.likelihoods.argmax(axis=1)) & (resolved == alignment.codes)
@@ -90,7 +84,7 @@ class SubstitutionDetector:
             agreed = features.agreed_log_ratios()
             is_plain = agreed.max(axis=1) > _PLAIN_LOG_RATIO
             heard = np.where(is_plain, features.rivals[np.arange(len(heard)), agreed.argmax(axis=1)], heard)
-        return Substitutions(logsumexp(odds, axis=1), np.where(contested, UNNAMED, heard), is_plain)
+        return Substitutions(total, np.where(contested, UNNAMED, heard), is_plain)
 
 
 def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatures:
@@ -103,10 +97,11 @@ def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatu
     rivals = np.argsort(3 * is_neighbour - support - inventory.log_priors[phones, :width], axis=1)[
         :, :_RIVALS
     ]
-    rivalry = inventory.rivalry[phones[:, None], rivals]
+    rivalry, rows = inventory.rivalry[phones[:, None], rivals], np.arange(len(phones))[:, None]
 
     def of_rivals(table: np.ndarray) -> np.ndarray:
-        return np.take_along_axis(table, rivals, axis=1)
+        chosen: np.ndarray = table[rows, rivals]
+        return chosen
 
     durations = np.log(np.diff(alignment.spans))
     usual, frequency = unit_statistics[inventory.main_units].T
@@ -125,7 +120,9 @@ def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatu
         durations - np.log(4),
         *_context_features(evidence).T[:, :, None],
     ]
-    pairs = np.stack(np.broadcast_arrays(*columns), axis=2, dtype=np.float32, casting="unsafe")
+    pairs = np.empty((*rivals.shape, len(columns)), np.float32)
+    for place, column in enumerate(columns):
+        pairs[:, :, place] = column
     return RivalFeatures(phones, rivals, rivalry, pairs)
 
 

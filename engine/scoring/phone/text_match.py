@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from engine.acoustic.decoding import greedy_phones
+from engine.acoustic.features import span_means
 from engine.acoustic.inventory import PhoneInventory
 from engine.acoustic.pair_hmm import text_log_odds
 from engine.acoustic.recogniser import Posteriorgram
@@ -70,10 +71,7 @@ def match_features(evidence: GopEvidence, confusions: Floats) -> Floats:
     passage = script.words[alignment.words[0].index : alignment.words[-1].index + 1]
     in_passage = sum(len(word.pronunciations[0].phones) for word in passage)
     heard = max(1, len(greedy_phones(posteriorgram.spikes)))
-    by_frames = [
-        posteriorgram.framewise[start:end, code].mean()
-        for code, (start, end) in zip(alignment.codes.tolist(), alignment.spans.tolist(), strict=True)
-    ]
+    by_frames = span_means(posteriorgram.framewise, alignment.spans)[np.arange(len(own)), alignment.codes]
     shares = [
         *(min(1, found.sum() / total) for total in (len(own), expected, in_passage, heard)),
         np.sum(found[1:] * found[:-1]) / max(1, heard - 1, len(own) - 1),
