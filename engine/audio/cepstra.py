@@ -88,7 +88,9 @@ def normalised_power_spectrum(samples: Samples) -> Frames:
     averages two 25 ms windows 10 ms apart. `samples` is at least one frame long.
     """
     step, frames = FRAME_SAMPLES // 2, frame_count(len(samples))
-    emphasised = np.pad(samples, ((len(_HAMMING) - step) // 2, len(_HAMMING)))
+    before = (len(_HAMMING) - step) // 2
+    emphasised = np.zeros(before + len(samples) + len(_HAMMING), samples.dtype)
+    emphasised[before : before + len(samples)] = samples
     emphasised[1:] -= _PRE_EMPHASIS * emphasised[:-1]
     windows = strided(emphasised, 2 * frames, len(_HAMMING), step)
     power = np.empty((frames, BINS), np.float32)

@@ -1,14 +1,18 @@
 """`sayable assess`."""
 
+import gc
 import json
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from app.core.settings import load_settings
+
+if TYPE_CHECKING:
+    from engine import Assessor
 
 
 def assess(
@@ -38,15 +42,7 @@ def assess(
     if timed is not None and not 0 < timed < math.inf:
         raise typer.BadParameter("--timed takes a number of seconds above 0, as in: --timed 60")
 
-    from engine import Assessor
-
-    settings = load_settings()
-    assessor = Assessor(
-        model_dir=settings.model_dir,
-        weights_dir=settings.weights,
-        limits=settings.limits,
-        threads=settings.threads,
-    )
+    assessor = _load_assessor()
     if manifest is not None:
         from engine.manifest import assess_row, read_manifest
 
@@ -68,6 +64,24 @@ def assess(
             from app.cli.output.report import print_report
 
             print_report(text, language, result)
+
+
+def _load_assessor() -> "Assessor":
+    """Load it with the garbage collector off. Walking the libraries' objects would add a fifth."""
+    gc.disable()
+    try:
+        from engine import Assessor
+
+        settings = load_settings()
+        return Assessor(
+            model_dir=settings.model_dir,
+            weights_dir=settings.weights,
+            limits=settings.limits,
+            threads=settings.threads,
+        )
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _print_json(value: dict[str, Any]) -> None:

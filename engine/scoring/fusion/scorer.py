@@ -140,7 +140,8 @@ def compare(
         return None
     said = None
     if phone_scores:
-        said = np.isin(np.arange(len(item.script.words)), [word.index for word in phone_scores.words])
+        said = np.zeros(len(item.script.words), np.bool_)
+        said[[word.index for word in phone_scores.words]] = True
     matches = match_all(item.templates, utterance, dtw.space, said)
     if not matches or (phone_scores is None and dtw.wrong_text_log_odds(matches) > 0):
         return None
