@@ -15,6 +15,7 @@ from app.jobs.fair_queue import Priority
 from app.jobs.job_scope import SHORT_AUDIO_SECONDS, JobCancelled, JobScope, NeedsLongTurn, job_scope
 from engine.api.memory import release_memory
 from engine.api.scoring import Progress, timing
+from engine.api.synthesis import LOADED_VOICE
 from engine.errors import Refusal, SayableError
 from engine.result import Status
 
@@ -83,6 +84,8 @@ def execute(jobs: EngineJobs, call: EngineCall, report: Progress) -> JobOutcome:
     """Run a call in this thread."""
     scope = JobScope(SHORT_AUDIO_SECONDS if call.priority is Priority.short else math.inf, report)
     result, failure, start = None, None, time.perf_counter()
+    if call.priority is Priority.long:
+        LOADED_VOICE.unload()  # The server's peak memory has room for a long job or an idle voice.
     token = logs.request_id.set(call.request_id)
     with timing() as stages, job_scope(scope):
         try:

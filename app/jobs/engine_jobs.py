@@ -1,7 +1,7 @@
 """The jobs that need the models. They run in scoring processes."""
 
 from collections.abc import Collection
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from app.jobs.item_loader import PreparedItemLoader
 from app.jobs.job_scope import current_scope, is_long_text
 from app.jobs.model_audio import ModelAudio
 from app.jobs.voice_cache import ModelAudioCache
-from app.jobs.wire_types import SentAccentFeatures, SentPreparedItem, SentWordSegment
-from engine import Alignment, Assessment, Assessor, Limits, PreparedItem
+from app.jobs.wire_types import SentAccentFeatures, SentWordSegment
+from engine import Alignment, Assessment, Assessor, FrequencyScale, Limits, PreparedItem, WordTiming
 from engine.api.accent import AccentFeatures
 from engine.api.audio import SAMPLE_RATE, encode_for_playback, encode_wav
 from engine.api.warm_up import warm_up
@@ -28,6 +28,15 @@ _UNUSABLE: tuple[Status, ...] = ("unreadable", "too_long", "bad_text", "needs_re
 """Refusals that make no attempt: the learner sees an error, and nothing is stored."""
 STORED_LIMITS = Limits(max_seconds=3600, max_megabytes=1024)
 """Generous limits, so that stored audio still decodes if the upload limits are lowered."""
+
+
+@dataclass(frozen=True)
+class PreparedItemSummary:
+    """The fields of a `PreparedItem` that pages show. Its models stay in the scoring process."""
+
+    warnings: tuple[str, ...]
+    timings: tuple[tuple[WordTiming, ...], ...]
+    scales: tuple[FrequencyScale | None, ...]
 
 
 class EngineJobs:
@@ -96,9 +105,10 @@ class EngineJobs:
         sound = LazyAudio(lambda: upload, STORED_LIMITS if is_stored else self._limits, is_scored=False)
         return encode_for_playback(sound.samples())
 
-    def prepared(self, prompt: Prompt) -> SentPreparedItem:
-        """The best available prepared item. Raises Refusal for an unusable reference."""
-        return self._items.best(prompt)
+    def prepared(self, prompt: Prompt) -> PreparedItemSummary:
+        """Describe the best available prepared item. Raises Refusal for an unusable reference."""
+        item = self._items.best(prompt)
+        return PreparedItemSummary(item.warnings, item.timings, item.scales)
 
     def prepare_fully(self, prompt: Prompt) -> None:
         """Fit an item's word checks, and cache it. This reports its progress."""

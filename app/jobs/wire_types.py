@@ -6,7 +6,6 @@ from typing import Annotated, TypeAlias
 from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
-from engine import PreparedItem
 from engine.api.accent import AccentFeatures
 from engine.api.variants import WordSegment
 
@@ -20,5 +19,4 @@ _AS_BYTES = GetPydanticSchema(
 )
 
 SentAccentFeatures: TypeAlias = Annotated[AccentFeatures, _AS_BYTES]
-SentPreparedItem: TypeAlias = Annotated[PreparedItem, _AS_BYTES]
 SentWordSegment: TypeAlias = Annotated[WordSegment, _AS_BYTES]

@@ -66,9 +66,7 @@ def test_real_results_come_back_the_same(site, reading):
         back = payloads.load_result(call, json.loads(json.dumps(payloads.dump_result(call, result))))
         if job is EngineJobs.attempt:
             assert (back[0], len(back[1].tokens), back[2]) == (result[0], len(result[1].tokens), result[2])
-        elif job is EngineJobs.prepared:
-            assert back.timings == result.timings
-        elif job is EngineJobs.align:
+        elif job in (EngineJobs.prepared, EngineJobs.align):
             assert back == result
         else:
             assert {n: each.heard for n, each in back.items()} == {

@@ -13,12 +13,12 @@ from app.core.prompt import ExampleRecording
 from app.features.attempts import playback
 from app.features.lessons import service as lessons
 from app.jobs.context import AppContext
-from app.jobs.engine_jobs import EngineJobs
+from app.jobs.engine_jobs import EngineJobs, PreparedItemSummary
 from app.jobs.job_queue import JobQueue
 from app.models.accounts import User
 from app.models.attempts import Attempt
 from app.models.lessons import Example, Item
-from engine import Amendment, PreparedItem, WordTiming
+from engine import Amendment, WordTiming
 from engine.api.audio import PLAYBACK_SUFFIX
 from engine.errors import Refusal
 
@@ -199,7 +199,7 @@ def _g2p_mismatches(ctx: AppContext, item: Item, recording: ExampleRecording) ->
     return " and ".join(f"“{name}”" for name in names)
 
 
-def _prepare_single(jobs: JobQueue, item: Item, recording: ExampleRecording) -> PreparedItem:
+def _prepare_single(jobs: JobQueue, item: Item, recording: ExampleRecording) -> PreparedItemSummary:
     return jobs.run(EngineJobs.prepared, replace(item.prompt, recordings=(recording,)))
 
 
