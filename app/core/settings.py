@@ -13,7 +13,7 @@ from pydantic import Field, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from app.core import env_file
-from app.core.cores import usable_cores
+from app.core.cores import default_workers, usable_cores
 from engine import Limits
 from engine.errors import SayableError
 
@@ -68,8 +68,7 @@ class Settings(BaseSettings):
     learner_megabytes: float = Field(default=500, gt=0, allow_inf_nan=False)
 
     threads: int | None = Field(default=None, gt=0)
-    # At least two, since one is kept for short jobs.
-    workers: int = Field(default_factory=lambda: max(usable_cores(), 2), gt=0)
+    workers: int = Field(default_factory=default_workers, gt=0)
     queue: int = Field(default=60, ge=0)
 
     @field_validator("*", mode="before")

@@ -84,7 +84,8 @@ class _DecoderProcess:
             _COMMAND,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=variables | {"OPENBLAS_NUM_THREADS": "1"},
+            # glibc would otherwise keep the memory of the longest recording.
+            env=variables | {"OPENBLAS_NUM_THREADS": "1", "MALLOC_MMAP_THRESHOLD_": str(2**21)},
         )
         assert self._process.stdin
         assert self._process.stdout

@@ -9,7 +9,6 @@ import signal
 import sys
 from typing import IO, Any
 
-from app.jobs import memory
 from engine import Limits
 from engine.api.audio import decode
 from engine.errors import Refusal
@@ -38,7 +37,6 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_DATA, (_MAX_MEMORY_BYTES, _MAX_MEMORY_BYTES))
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A core dump would put a guest's voice on the disk.
-    memory.tune_malloc()
     answers = sys.stdout.buffer
     send(answers)
     while True:
@@ -53,7 +51,6 @@ def main() -> None:
         except Refusal as refusal:
             send(answers, status=refusal.status, message=refusal.message)
         faulthandler.cancel_dump_traceback_later()
-        del content
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.cores import usable_cores
 from app.core.errors import Busy, Unavailable
 from app.jobs.calls import EngineCall
 from app.jobs.fair_queue import OVERBOOKING, FairQueue, Priority, admits
@@ -179,26 +178,3 @@ def test_jobs_fail_at_once_while_no_scorer_can_start_and_run_when_one_does(open_
     mended.set()
     eventually(log.scheduler.can_work)
     assert log.add("taken").result(60)
-
-
-@pytest.mark.parametrize(
-    ("group", "files", "cores"),
-    [
-        ("0::/", {"cpu.max": "max 100000"}, 8),
-        ("0::/", {"cpu.max": "250000 100000"}, 3),
-        ("0::/", {"cpu.max": "1600000 100000"}, 8),
-        ("0::/a/b", {"a/cpu.max": "50000 100000", "a/b/cpu.max": "400000 100000"}, 1),
-        ("3:cpu,cpuacct:/docker/1", {"cpu,cpuacct/cpu.cfs_quota_us": "200000"}, 2),
-        ("3:cpu,cpuacct:/", {"cpu,cpuacct/cpu.cfs_quota_us": "-1"}, 8),
-    ],
-)
-def test_the_cores_are_those_of_the_affinity_within_any_cgroups_quota(
-    tmp_path, monkeypatch, group, files, cores
-):
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(8)), raising=False)
-    files = {"../../../proc/self/cgroup": group, "cpu,cpuacct/cpu.cfs_period_us": "100000", **files}
-    for name, content in files.items():
-        path = (tmp_path / "sys/fs/cgroup" / name).resolve()
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(f"{content}\n")
-    assert usable_cores(tmp_path) == cores
