@@ -10,11 +10,12 @@ from typing import Any, Self
 from app.core import logs
 from app.core.errors import NotFound, ScoringCrashed, Unavailable
 from app.core.storage import StoreFailure
-from app.jobs import memory
 from app.jobs.engine_jobs import EngineJobs
 from app.jobs.fair_queue import Priority
 from app.jobs.job_scope import SHORT_AUDIO_SECONDS, JobCancelled, JobScope, NeedsLongTurn, job_scope
+from engine.api.memory import release_memory
 from engine.api.scoring import Progress, timing
+from engine.api.synthesis import LOADED_VOICE
 from engine.errors import Refusal, SayableError
 from engine.result import Status
 
@@ -83,6 +84,8 @@ def execute(jobs: EngineJobs, call: EngineCall, report: Progress) -> JobOutcome:
     """Run a call in this thread."""
     scope = JobScope(SHORT_AUDIO_SECONDS if call.priority is Priority.short else math.inf, report)
     result, failure, start = None, None, time.perf_counter()
+    if call.priority is Priority.long:
+        LOADED_VOICE.unload()  # The server's peak memory has room for a long job or an idle voice.
     token = logs.request_id.set(call.request_id)
     with timing() as stages, job_scope(scope):
         try:
@@ -92,5 +95,5 @@ def execute(jobs: EngineJobs, call: EngineCall, report: Progress) -> JobOutcome:
     logs.request_id.reset(token)
     seconds = time.perf_counter() - start
     if seconds > _LARGE_JOB_SECONDS:
-        memory.release()
+        release_memory()
     return JobOutcome(result, failure, seconds, dict(stages), scope.decoder_faults)
