@@ -10,7 +10,7 @@ from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
-from engine.arrays import Flags, Floats, Integers
+from engine.arrays import Floats, Integers
 from engine.result import FAIR_FROM
 from engine.scoring.phone.evidence import GopEvidence
 from engine.scoring.phone.model import Predictions
@@ -18,15 +18,13 @@ from engine.scoring.phone.model import Predictions
 _WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
 """Predicted ratings and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
-_CEILING = ((-1.3, 0.0, 6.8), (100, 59.5, 40))
+_CEILING = ((-1.0, 0.0, 8.0), (100, 59.4, 48))
 _UNRATED_SCALE = ((-5.0, -1.3, 0.0, 6.0), (100, 88, 59.5, 20))
 """The log-odds of an error, less the threshold, and the score."""
-_PLAIN_CEILING = 78
-"""The detector learns the experts' leniency, as for TH. A plainly heard other sound is still never good."""
-_POOR_WORD_ODDS = 7.0
-"""The log-odds that a word's rating of 0 would add to each of its phones: two weak doubts make one strong."""
+_ACCENTED_TO_NATIVE = (0.88, 0.96)
+"""Ratings of a reading's accuracy. Most learners' are below the first, and most natives' above the second."""
 _FURTHER_WRONG_PHONE = 0.75
-"""What is left of a word's ceiling for each wrong phone after the first."""
+"""What is left of an unrated word's score for each wrong phone after the first."""
 _ADDED_SOUND_SCORES = (78, 59.5)
 """At the two thresholds for an added sound. Beyond the second, the word is wrong."""
 
@@ -53,10 +51,9 @@ class CalibratedScores:
         return replace(self, words=words, overall=self.overall - loss, accuracy=self.accuracy - loss)
 
 
-def rated_log_odds(log_odds: Floats, word_ratings: Floats, word_of_phone: Integers) -> Floats:
-    """The detector's log-odds of an error, raised in the words that the rater finds poor."""
-    raised: Floats = log_odds + np.float32(_POOR_WORD_ODDS) * (1 - word_ratings[word_of_phone])
-    return raised
+def rated_threshold(native: float, accented: float, predictions: Predictions) -> float:
+    """The detector's threshold for a reading. An accent makes an error likelier, so less proof will do."""
+    return float(np.interp(predictions.sentence[1], _ACCENTED_TO_NATIVE, (min(accented, native), native)))
 
 
 def pooled_log_odds(log_odds: Floats, word_of_phone: Integers) -> Floats:
@@ -66,14 +63,11 @@ def pooled_log_odds(log_odds: Floats, word_of_phone: Integers) -> Floats:
     return np.where(log_odds == worst, total, log_odds)
 
 
-def rated_scores(
-    predictions: Predictions, margins: Floats, is_plain: Flags, word_starts: Integers
-) -> CalibratedScores:
-    """`margins` are each phone's `rated_log_odds`, less the threshold."""
+def rated_scores(predictions: Predictions, margins: Floats, word_starts: Integers) -> CalibratedScores:
+    """`margins` are each phone's log-odds of an error, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
     ceilings = np.interp(margins, *_CEILING).astype(np.float32)
-    ceilings[is_plain] = np.minimum(ceilings[is_plain], _PLAIN_CEILING)
-    word_ceilings = _word_scores(ceilings, word_starts)
+    word_ceilings = np.minimum.reduceat(ceilings, word_starts)
     ceiling = float(word_ceilings.mean())
     return CalibratedScores(
         phones=np.minimum(np.interp(predictions.phones, *_PHONE_SCALE), ceilings),

@@ -122,8 +122,10 @@ class PhoneScorer:
             margins = calibration.pooled_log_odds(log_odds, evidence.word_of_phone) - threshold
             return calibration.unrated_scores(margins, evidence, delivery)
         predictions = self._rater.predict(phone_features(utterance, evidence, gaps))
-        margins = calibration.rated_log_odds(log_odds, predictions.words, evidence.word_of_phone) - threshold
-        return calibration.rated_scores(predictions, margins, substitutions.is_plain, evidence.word_starts)
+        margins = log_odds - calibration.rated_threshold(
+            threshold, float(self._thresholds.accented), predictions
+        )
+        return calibration.rated_scores(predictions, margins, evidence.word_starts)
 
     def _syllables(
         self,

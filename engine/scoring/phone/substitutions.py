@@ -15,7 +15,7 @@ from engine.acoustic.codes import BLANK
 from engine.acoustic.inventory import Rivalry
 from engine.acoustic.runtime import open_model
 from engine.acoustic.units import Manner
-from engine.arrays import Flags, Floats, Frames, Integers
+from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.evidence import GopEvidence
 
 DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE = "detector.onnx", "multilingual_detector.onnx"
@@ -28,7 +28,6 @@ _FOREIGN_LOG_ODDS = 0.5
 
 On train, more would flag few more words read by English voices, and fewer near swaps.
 """
-_PLAIN_LOG_RATIO = 3.5
 _MIN_SHARE_TO_NAME = {Rivalry.NEAR: 0.4, Rivalry.FOREIGN: 0.4, Rivalry.DELETION: 0.45, Rivalry.OTHER: 0.55}
 """Of the odds of an error. An unusual rival needs more, and a remote one is never named."""
 
@@ -42,22 +41,13 @@ class RivalFeatures:
     rivalry: Integers
     pairs: Frames
 
-    def agreed_log_ratios(self) -> Frames:
-        """In English, each near rival's CTC log-likelihood ratio in the view that favours it less."""
-        first, second = (self.pairs[:, :, 3 * view] for view in (2, 3))
-        return np.where(self.rivalry == Rivalry.NEAR, 5 * np.minimum(first, second), np.float32(-30))
-
 
 @dataclass(frozen=True)
 class Substitutions:
-    """For each phone, the log-odds that it was not said, and the code of what was, or `UNNAMED`.
-
-    `is_plain` is true where both of English's recognisers clearly hear the same near rival.
-    """
+    """For each phone, the log-odds that it was not said, and the code of what was, or `UNNAMED`."""
 
     log_odds: Floats
     heard: Integers
-    is_plain: Flags
 
 
 class SubstitutionDetector:
@@ -79,12 +69,7 @@ class SubstitutionDetector:
         # Two neighbours cannot both claim one long sound.
         resolved = best_without_duplicates(alignment.likelihoods, alignment.codes, alignment.words)
         contested = (resolved != alignment.likelihoods.argmax(axis=1)) & (resolved == alignment.codes)
-        is_plain = np.zeros(len(heard), np.bool_)
-        if len(evidence.views) > 1:
-            agreed = features.agreed_log_ratios()
-            is_plain = agreed.max(axis=1) > _PLAIN_LOG_RATIO
-            heard = np.where(is_plain, features.rivals[np.arange(len(heard)), agreed.argmax(axis=1)], heard)
-        return Substitutions(total, np.where(contested, UNNAMED, heard), is_plain)
+        return Substitutions(total, np.where(contested, UNNAMED, heard))
 
 
 def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatures:

@@ -13,6 +13,7 @@ from engine.weights import array_group, flatten_groups, load_arrays, save_arrays
 
 THRESHOLDS_FILE = "thresholds.npz"
 _HEARD_SHARE = 0.9
+_COMMON_FIELDS = ("unit_statistics", "delivery", "accented")
 SHARED = "shared"
 """Stands for the languages that only lend their sounds to training."""
 
@@ -33,10 +34,14 @@ class LanguageThresholds:
 
 @dataclass(frozen=True, kw_only=True)
 class PhoneThresholds:
-    """`unit_statistics` is as `rival_features` takes it, and `delivery` as `delivery_scores` does."""
+    """`unit_statistics` is as `rival_features` takes it, and `delivery` as `delivery_scores` does.
+
+    `accented` is the substitution threshold for an accented reading of English.
+    """
 
     unit_statistics: Floats
     delivery: Floats
+    accented: Floats
     languages: dict[str, LanguageThresholds]
 
     @classmethod
@@ -45,9 +50,7 @@ class PhoneThresholds:
         names = {key.partition("/")[0] for key in arrays if "/" in key}
         try:
             languages = {name: LanguageThresholds(**array_group(arrays, name)) for name in names}
-            return cls(
-                unit_statistics=arrays["unit_statistics"], delivery=arrays["delivery"], languages=languages
-            )
+            return cls(**{name: arrays[name] for name in _COMMON_FIELDS}, languages=languages)
         except (KeyError, TypeError) as error:
             raise ModelError(
                 f"{weights / THRESHOLDS_FILE} is from another version. Train it again."
@@ -74,5 +77,5 @@ class PhoneThresholds:
             name: {field.name: getattr(each, field.name) for field in fields(each)}
             for name, each in self.languages.items()
         }
-        shared = {"unit_statistics": self.unit_statistics, "delivery": self.delivery}
+        shared = {name: getattr(self, name) for name in _COMMON_FIELDS}
         save_arrays(weights / THRESHOLDS_FILE, shared | flatten_groups(groups))

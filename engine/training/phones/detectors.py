@@ -74,7 +74,7 @@ class _Mean(nn.Module):
 
 
 def train_detector(
-    examples: Sequence[DetectorExample], path: Path, *, is_english: bool, epochs: int = 6
+    examples: Sequence[DetectorExample], path: Path, *, is_english: bool, epochs: int = 12
 ) -> None:
     """Fit an ensemble to tell right phones from wrong ones, and to name what a swapped one really was."""
     rng = np.random.default_rng(SEED)
@@ -103,7 +103,9 @@ def train_detector(
         torch.manual_seed(SEED + seed)
         network = (_EnglishRivalNetwork if is_english else _RivalNetwork)(pairs.shape[2])
         batches = shuffled_batches(len(wrong), size=_BATCH, epochs=epochs)
-        step = make_optimiser_step(network, steps=len(batches), rate=4e-3, decay=0.05)
+        step = make_optimiser_step(
+            network, steps=len(batches), rate=4e-3, decay=0.05, hidden=[network.inputs, network.odds[:-1]]
+        )
         for batch in batches:
             odds = network(pairs[batch].float(), phones[batch], rivals[batch]).masked_fill(barred[batch], -30)
             error = odds.logsumexp(1)
@@ -160,7 +162,9 @@ def train_added_sounds(examples: Sequence[GapExample], folder: Path, *, epochs: 
     gaps = torch.from_numpy(np.concatenate([example.features for example in examples])[known])
     is_added, network = torch.from_numpy(labels[known]), _GapNetwork(gaps.shape[1])
     batches = shuffled_batches(len(gaps), size=2 * _BATCH, epochs=epochs)
-    step = make_optimiser_step(network, steps=len(batches), rate=5e-3, decay=0.05)
+    step = make_optimiser_step(
+        network, steps=len(batches), rate=5e-3, decay=0.05, hidden=[network.inputs, network.odds[:-1]]
+    )
     for batch in batches:
         step(functional.binary_cross_entropy_with_logits(network(gaps[batch]), is_added[batch]))
     export_onnx(network, folder / ADDED_SOUNDS_FILE, inputs={"gaps": gaps[:2]}, outputs=["odds"])

@@ -48,13 +48,13 @@ def shuffled_batches(count: int, *, size: int, epochs: int) -> list[Tensor]:
 
 
 def make_optimiser_step(
-    network: nn.Module, *, steps: int, rate: float, decay: float, hidden: nn.Module | None = None
+    network: nn.Module, *, steps: int, rate: float, decay: float, hidden: Sequence[nn.Module] = ()
 ) -> Callable[[Tensor], None]:
     """A function that takes one clipped AdamW step on a loss, with linear warm-up and decay over `steps`.
 
-    The matrices of `hidden`, a part of `network`, take Muon's steps instead, and need fewer of them.
+    The matrices of `hidden`, parts of `network`, take Muon's steps instead, and need fewer of them.
     """
-    matrices = [each for each in hidden.parameters() if each.ndim == 2] if hidden else []
+    matrices = [each for part in hidden for each in part.parameters() if each.ndim == 2]
     others = [each for each in network.parameters() if all(each is not other for other in matrices)]
     optimisers: list[torch.optim.Optimizer] = [
         torch.optim.AdamW(others, rate, weight_decay=decay, fused=True)

@@ -121,7 +121,7 @@ def fit_recogniser(
     contrast = _ContrastLoss(targets, examples)
     schedule = [_pack(examples, rng) for _ in range(epochs)]
     steps = sum(map(len, schedule))
-    step = make_optimiser_step(network.train(), steps=steps, rate=rate, decay=0.1, hidden=network.trunk)
+    step = make_optimiser_step(network.train(), steps=steps, rate=rate, decay=0.1, hidden=[network.trunk])
     for epoch, batches in enumerate(schedule, start=1):
         total = 0.0
         for batch in batches:

@@ -22,7 +22,7 @@ _WORD_RIDGE_WEIGHT, _SENTENCE_RIDGE_WEIGHTS = 0.2, (0.25, 0.15, 0.45, 0.45)
 """The ridge scorer's weight in a word's score, and in each of the sentence's scores."""
 
 
-def train_regressor(examples: Sequence[ScoringExample], *, seed: int, epochs: int = 7) -> ScoreRegressor:
+def train_regressor(examples: Sequence[ScoringExample], *, seed: int, epochs: int = 5) -> ScoreRegressor:
     """Train one score regressor. Each epoch has all rated learners and a fresh sample of the rest.
 
     Natives supply examples of the top score. Swapped texts show that a wrong phone's neighbours may be right.
@@ -49,7 +49,7 @@ def train_regressor(examples: Sequence[ScoringExample], *, seed: int, epochs: in
         batches += [[chosen[index] for index in batch] for batch in order]
     first = examples[0].features
     regressor = ScoreRegressor(first.sounds.shape[1], first.delivery.shape[1], first.pooled.shape[1])
-    step = make_optimiser_step(regressor, steps=len(batches), rate=3e-3, decay=0.5)
+    step = make_optimiser_step(regressor, steps=len(batches), rate=3e-3, decay=0.5, hidden=regressor.hidden())
     for batch in batches:
         phones, words, sentences = regressor(**regressor_inputs(batch))
         step(

@@ -60,6 +60,11 @@ class ScoreRegressor(nn.Module):
             _layer(2 * _HIDDEN, _HIDDEN), nn.Linear(_HIDDEN, len(SENTENCE_LABELS))
         )
 
+    def hidden(self) -> list[nn.Module]:
+        """Every layer but the embeddings and the outputs."""
+        marks = (each[0] for each in (self.phone_mark, self.word_mark, self.sentence_marks))
+        return [self.frames, self.inputs, self.own, self.near, self.attention, self.word, *marks]
+
     def forward(
         self, codes: Tensor, word: Tensor, sentence: Tensor, sounds: Tensor, delivery: Tensor, pooled: Tensor
     ) -> tuple[Tensor, Tensor, Tensor]:

@@ -48,7 +48,7 @@ from engine.training.phones.training_set import ScorerTrainingSet, TrainingSetBu
 from engine.training.steps import TrainingStep
 from engine.weights import save_arrays
 
-_ENSEMBLE_SIZE = 6
+_ENSEMBLE_SIZE = 5
 _STRESS_LANGUAGES = ("es", "it", "ca", "el", "ro", "eo", "ia", "pt")
 """Those with Spanish's kind of stress, and in which eSpeak NG places it reliably."""
 

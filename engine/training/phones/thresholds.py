@@ -3,9 +3,8 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.optimize import nnls
@@ -14,27 +13,30 @@ from scipy.special import logsumexp
 from engine.acoustic.units import UNITS
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.added_sounds import AddedSoundDetector
-from engine.scoring.phone.calibration import pooled_log_odds, rated_log_odds
+from engine.scoring.phone.calibration import pooled_log_odds
 from engine.scoring.phone.evidence import is_alone
 from engine.scoring.phone.leanings import STRENGTHS
-from engine.scoring.phone.model import ScoringModel
 from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE, SubstitutionDetector
 from engine.scoring.phone.thresholds import SHARED, LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser
 from engine.training.data.flat_start import AlignedUtterance
 from engine.training.data.labels import label_inventory
 from engine.training.data.utterances import SpeechKind, Utterance
-from engine.training.phones.examples import GapExample
+from engine.training.phones.examples import DetectorExample, GapExample
 from engine.training.phones.training_set import DoubtSample, ScorerTrainingSet
 
-_FALSE_ALARMS = {"en": (0.0035, 0.018), "zh": (0.02, 0.02), SHARED: (0.035, 0.035)}
+_FALSE_ALARMS = {"en": (0.005, 0.018), "zh": (0.02, 0.02), SHARED: (0.035, 0.035)}
 """The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
-_TONE_FALSE_ALARMS = 0.025
+_LEARNER_ALARMS = 0.035
+"""The same share of the learners' words that the experts passed. Many of these do hold another sound."""
+_TONE_FALSE_ALARMS = 0.03
 _ADDED_FALSE_ALARMS = {"en": (0.006, 0.0005), SHARED: (0.008, 0)}
 """The share of natives' words that may be called fair for an added sound, and wrong. With 0, none ever is."""
 _FEWEST_SPEAKERS = 5
 """A language with fewer held-out speakers takes the thresholds of the languages that only lend sounds."""
 _FEWEST_WORDS = 1000
+_LONE_WORD_PHONES = 4
+"""Words that stand alone are seldom shorter. With no held-out ones, such words of sentences stand in."""
 _UNHEARD_QUANTILE = 0.85
 """A language with no held-out speaker at all takes a threshold that would suit this share of the others."""
 _NEVER = 1000.0
@@ -42,7 +44,16 @@ _DOUBT_FLOORS = np.array([-4.5, -3.5, -2.5, -1.0, 0.5], np.float32)
 """However clear natives are, a rival must be at least this likely for each strength."""
 _PRIOR_TOKENS = 3.0
 
-Example = TypeVar("Example", GapExample, DoubtSample)
+Example = TypeVar("Example", DetectorExample, GapExample, DoubtSample)
+
+
+class _Reading(NamedTuple):
+    """The log-odds of an error in each word of an utterance, and each word's size."""
+
+    utterance: Utterance
+    log_odds: Floats
+    sizes: Integers
+
 
 logger = logging.getLogger(__name__)
 
@@ -64,16 +75,26 @@ def fit_thresholds(
     english: ScorerTrainingSet, others: ScorerTrainingSet, statistics: Frames, weights: Path
 ) -> None:
     """Write the thresholds for the networks in `weights`."""
-    substitutions = _word_log_odds(english, weights, is_english=True) + _word_log_odds(
-        others, weights, is_english=False
+    # Isolated words are few, so their augmented copies count too.
+    natives, other_natives = (
+        [
+            each
+            for each in examples
+            if _is_stranger(each.utterance, augmented=each.utterance.kind == SpeechKind.WORDS)
+        ]
+        for examples in (english.detection, _not_english(others.detection))
     )
+    substitutions = _word_log_odds(natives, weights / DETECTOR_FILE, is_english=True)
+    substitutions += _word_log_odds(other_natives, weights / MULTILINGUAL_DETECTOR_FILE, is_english=False)
+    learners = (
+        each for each in english.detection if each.utterance.is_learner and not each.utterance.augmented
+    )
+    passed = [each.log_odds for each in _word_log_odds(learners, weights / DETECTOR_FILE, is_english=True)]
+    accented = np.array(np.quantile(np.concatenate(passed), 1 - _LEARNER_ALARMS), np.float32)
     detector = AddedSoundDetector(weights)
     gaps = english.gaps + _not_english(others.gaps)
     added = [
-        (
-            each.utterance,
-            _word_maxima(detector.log_odds(each.features), each.word, np.isfinite(each.is_added)),
-        )
+        _reading(each.utterance, detector.log_odds(each.features), each.word, np.isfinite(each.is_added))
         for each in gaps
         if not each.is_changed and _is_stranger(each.utterance)
     ]
@@ -100,9 +121,10 @@ def fit_thresholds(
         logger.info(
             "Thresholds for %s: %s, %s", language, languages[language].substitution, languages[language].added
         )
-    PhoneThresholds(unit_statistics=statistics, delivery=_delivery(english.timing), languages=languages).save(
-        weights
-    )
+    logger.info("Threshold for accented English: %s", accented)
+    PhoneThresholds(
+        unit_statistics=statistics, delivery=_delivery(english.timing), accented=accented, languages=languages
+    ).save(weights)
 
 
 def _not_english(examples: Iterable[Example]) -> list[Example]:
@@ -117,45 +139,31 @@ def _is_stranger(utterance: Utterance, *, augmented: bool = False) -> bool:
     )
 
 
-def _word_maxima(log_odds: Floats, word: Integers, trusted: np.ndarray) -> Floats:
+def _reading(utterance: Utterance, log_odds: Floats, word: Integers, trusted: np.ndarray) -> _Reading:
     maxima = np.full(word.max() + 1, -np.inf, np.float32)
     np.maximum.at(maxima, word[trusted], log_odds[trusted])
-    return maxima[np.isfinite(maxima)]
+    known = np.isfinite(maxima)
+    return _Reading(utterance, maxima[known], np.bincount(word)[known])
 
 
-def _word_log_odds(
-    examples: ScorerTrainingSet, weights: Path, *, is_english: bool
-) -> list[tuple[Utterance, Floats]]:
-    """The log-odds of each word's most doubtful phone, in the held-out natives' readings."""
-    detector = SubstitutionDetector(weights / (DETECTOR_FILE if is_english else MULTILINGUAL_DETECTOR_FILE))
-    rater, rated = (
-        ScoringModel(weights),
-        {each.utterance.stem: each for each in examples.scoring if not each.swapped.any()},
-    )
-    found = []
-    for each in examples.detection:
-        utterance = each.utterance
-        # Isolated words are few, so their augmented copies count too.
-        is_wanted = _is_stranger(utterance, augmented=utterance.kind == SpeechKind.WORDS)
-        if is_wanted and not each.is_changed and utterance.is_english == is_english:
-            log_odds = logsumexp(detector.rival_log_odds(each.features), axis=1)
-            if is_english:
-                features = rated[utterance.stem].features
-                ratings = rater.predict(replace(features, pooled=features.pooled.astype(np.float32))).words
-                log_odds = rated_log_odds(log_odds, ratings, each.word)
-            else:
-                log_odds = pooled_log_odds(log_odds, each.word)
-            found.append((utterance, _word_maxima(log_odds, each.word, each.trusted)))
+def _word_log_odds(examples: Iterable[DetectorExample], path: Path, *, is_english: bool) -> list[_Reading]:
+    """The log-odds of each word's most doubtful phone, in unchanged texts. Faulty words are left out."""
+    detector, found = SubstitutionDetector(path), []
+    for each in (each for each in examples if not each.is_changed):
+        log_odds = logsumexp(detector.rival_log_odds(each.features), axis=1)
+        is_right = each.trusted & ~np.isin(each.word, each.word[each.wrong != 0])
+        log_odds = log_odds if is_english else pooled_log_odds(log_odds, each.word)
+        found.append(_reading(each.utterance, log_odds, each.word, is_right))
     return found
 
 
-def _threshold(readings: Sequence[tuple[Utterance, Floats]], language: str, rate: float, alone: int) -> float:
+def _threshold(readings: Sequence[_Reading], language: str, rate: float, alone: int) -> float:
     """The log-odds that `rate` of a language's words exceed, or the median of that over other languages."""
     if not rate:
         return _NEVER
     by_tag: defaultdict[str, list[float]] = defaultdict(list)
     own, speakers = [], set()
-    for utterance, log_odds in readings:
+    for utterance, log_odds, _ in readings:
         name = utterance.inventory.language
         if is_alone(utterance.script()) == alone and (utterance.kind == SpeechKind.WORDS) == alone:
             if name == language != SHARED:
@@ -166,7 +174,8 @@ def _threshold(readings: Sequence[tuple[Utterance, Floats]], language: str, rate
     if len(speakers) >= _FEWEST_SPEAKERS and (alone or len(own) >= _FEWEST_WORDS):
         return float(np.quantile(own, 1 - rate))
     if alone and not own:
-        return _threshold(readings, language, rate, 0)
+        long = [each._replace(log_odds=each.log_odds[each.sizes >= _LONE_WORD_PHONES]) for each in readings]
+        return _threshold(long, language, rate, 0)
     quantiles = [np.quantile(each, 1 - rate) for each in by_tag.values() if each]
     return (
         float(np.quantile(quantiles, _UNHEARD_QUANTILE if language == SHARED else 0.5)) if quantiles else 0.0
