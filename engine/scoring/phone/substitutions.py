@@ -28,7 +28,7 @@ _FOREIGN_LOG_ODDS = 0.5
 
 On train, more would flag few more words read by English voices, and fewer near swaps.
 """
-_MIN_SHARE_TO_NAME = {Rivalry.NEAR: 0.4, Rivalry.FOREIGN: 0.4, Rivalry.DELETION: 0.45, Rivalry.OTHER: 0.55}
+_MIN_SHARE_TO_NAME = {Rivalry.NEAR: 0.4, Rivalry.FOREIGN: 0.4, Rivalry.DELETION: 0.45, Rivalry.OTHER: 0.45}
 """Of the odds of an error. An unusual rival needs more, and a remote one is never named."""
 
 

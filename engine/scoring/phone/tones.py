@@ -1,4 +1,4 @@
-"""Mandarin tone recognition, for each aligned syllable. The model is not told the expected tone."""
+"""Mandarin tone recognition, for each aligned syllable. The model is told only its neighbours' tones."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,7 +36,7 @@ class ToneRecogniser:
 
     def compare(self, features: dict[str, Frames], accepted: Floats) -> HeardTones:
         """`accepted` is as `accepted_tones` gives it."""
-        (scores,) = self._session.run(None, features)
+        (scores,) = self._session.run(None, features | {"neighbours": neighbour_tones(accepted)})
         rivals = np.where(accepted, -30, scores + _NEUTRAL_LOG_ODDS * (np.arange(TONE_COUNT) == NEUTRAL - 1))
         log_odds = logsumexp(rivals, axis=1) - logsumexp(np.where(accepted, scores, -30), axis=1)
         return HeardTones(np.where(accepted.any(axis=1), log_odds, -30), rivals.argmax(axis=1) + 1)
@@ -52,6 +52,12 @@ def accepted_tones(evidence: GopEvidence) -> Floats:
             tones = {syllables[place].tone for syllables in alike if place < len(syllables)}
             rows.append([tone in tones for tone in range(1, TONE_COUNT + 1)])
     return np.array(rows, np.float32)
+
+
+def neighbour_tones(accepted: Floats) -> Floats:
+    """(syllables, 2 * tones): the expected tones before and after each syllable, which bend its contour."""
+    shares = np.pad(accepted / np.maximum(accepted.sum(axis=1, keepdims=True), 1), ((1, 1), (0, 0)))
+    return np.hstack([shares[:-2], shares[2:]])
 
 
 def final_spans(evidence: GopEvidence) -> Integers:

@@ -11,7 +11,14 @@ from torch import Tensor, nn
 from engine.acoustic.features import UtteranceFeatures
 from engine.arrays import Floats, Frames
 from engine.scoring.phone.evidence import GopEvidence
-from engine.scoring.phone.tones import TONE_COUNT, TONES_FILE, accepted_tones, final_spans, tone_features
+from engine.scoring.phone.tones import (
+    TONE_COUNT,
+    TONES_FILE,
+    accepted_tones,
+    final_spans,
+    neighbour_tones,
+    tone_features,
+)
 from engine.training.checkpoints import SEED
 from engine.training.data.utterances import Utterance
 from engine.training.phones.networks import PooledDropout, export_onnx, make_optimiser_step, shuffled_batches
@@ -55,20 +62,21 @@ class _ToneNetwork(nn.Module):
         super().__init__()
         self.mean, self.scale = nn.Buffer(frames.mean((0, 1))), nn.Buffer(1 / frames.std((0, 1)))
         self.projection = nn.Sequential(PooledDropout(0.3), nn.Linear(frames.shape[2], _PROJECTED), nn.GELU())
-        self.by_contour = _classifier(contours)
-        self.by_both = _classifier(contours + frames.shape[1] * _PROJECTED)
+        self.by_contour = _classifier(contours + 2 * TONE_COUNT)
+        self.by_both = _classifier(contours + 2 * TONE_COUNT + frames.shape[1] * _PROJECTED)
 
-    def opinions(self, contours: Tensor, frames: Tensor) -> Tensor:
+    def opinions(self, contours: Tensor, frames: Tensor, neighbours: Tensor) -> Tensor:
+        contours = torch.cat([contours, neighbours], 1)
         projected = self.projection((frames - self.mean) * self.scale).flatten(1)
         both = self.by_both(torch.cat([contours, projected], 1))
         return torch.stack([self.by_contour(contours), both]).log_softmax(2)
 
-    def forward(self, contours: Tensor, frames: Tensor) -> Tensor:
-        by_contour, by_both = self.opinions(contours, frames)
+    def forward(self, contours: Tensor, frames: Tensor, neighbours: Tensor) -> Tensor:
+        by_contour, by_both = self.opinions(contours, frames, neighbours)
         return torch.lerp(by_both, by_contour, _CONTOUR_WEIGHT)
 
 
-def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 10) -> None:
+def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 7) -> None:
     """With no examples, the file in `folder` stays."""
     if not examples:
         return
@@ -77,12 +85,14 @@ def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 
         torch.from_numpy(np.concatenate([getattr(each, name) for each in examples]))
         for name in ("contours", "frames", "accepted")
     )
+    neighbours = torch.from_numpy(np.concatenate([neighbour_tones(each.accepted) for each in examples]))
     network = _ToneNetwork(contours.shape[1], frames[torch.randperm(len(frames))[:5000]].float())
     batches = shuffled_batches(len(accepted), size=_BATCH_SYLLABLES, epochs=epochs)
-    step = make_optimiser_step(network, steps=len(batches), rate=3e-3, decay=0.1)
+    hidden = [network.projection, network.by_contour[:-1], network.by_both[:-1]]
+    step = make_optimiser_step(network, steps=len(batches), rate=3e-3, decay=0.1, hidden=hidden)
     for batch in batches:
-        chances = network.opinions(contours[batch], frames[batch].float()).exp()
+        chances = network.opinions(contours[batch], frames[batch].float(), neighbours[batch]).exp()
         # The floor allows for wrong labels and alignments.
         step(-((chances * accepted[batch]).sum(2) + 0.01).log().mean())
-    inputs = {"contours": contours[:2], "frames": frames[:2].float()}
+    inputs = {"contours": contours[:2], "frames": frames[:2].float(), "neighbours": neighbours[:2]}
     export_onnx(network, folder / TONES_FILE, inputs=inputs, outputs=["tones"], int8=True)
