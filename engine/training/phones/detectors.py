@@ -14,11 +14,13 @@ from engine.acoustic.inventory import Rivalry
 from engine.arrays import Floats, Integers
 from engine.scoring.phone.added_sounds import ADDED_SOUNDS_FILE
 from engine.training.checkpoints import SEED
+from engine.training.data.utterances import Utterance
 from engine.training.phones.examples import DetectorExample, GapExample
 from engine.training.phones.networks import PooledDropout, export_onnx, make_optimiser_step, shuffled_batches
 
 _HIDDEN = 64
-_MEMBERS = 2
+_MEMBERS = 3
+"""Each is kept from a third of the speakers, on whom it then sets the thresholds."""
 _BATCH = 512
 _CONTRAST_WEIGHTS = (0.3, 4.0)
 """The least and the most that a swap is weighted, so that a rare contrast counts as much as a common one."""
@@ -73,8 +75,23 @@ class _Mean(nn.Module):
         return torch.stack([member(*inputs) for member in self.members]).mean(0)
 
 
+def member_files(folder: Path, name: str) -> list[Path]:
+    """Where the members of the detector `name` are kept one by one."""
+    return [folder / f"member {number} of {name}" for number in range(_MEMBERS)]
+
+
+def unheard_by(utterance: Utterance) -> int:
+    """The member of a detector that never heard this speaker."""
+    return utterance.speaker % _MEMBERS
+
+
 def train_detector(
-    examples: Sequence[DetectorExample], path: Path, *, is_english: bool, epochs: int = 12
+    examples: Sequence[DetectorExample],
+    path: Path,
+    members_folder: Path,
+    *,
+    is_english: bool,
+    epochs: int = 12,
 ) -> None:
     """Fit an ensemble to tell right phones from wrong ones, and to name what a swapped one really was."""
     rng = np.random.default_rng(SEED)
@@ -98,11 +115,13 @@ def train_detector(
     # A foreign sound is never the label, and would only be learned as impossible.
     barred = (rivalry == Rivalry.NEVER) | (rivalry == Rivalry.FOREIGN)
     is_said = (rivals == said[:, None]) & ~barred
-    members = []
-    for seed in range(_MEMBERS):
-        torch.manual_seed(SEED + seed)
+    folds = torch.from_numpy(np.repeat([unheard_by(each.utterance) for each in examples], [*map(len, kept)]))
+    members, inputs = [], {"pairs": pairs[:2].float(), "phones": phones[:2], "rivals": rivals[:2]}
+    for number, file in enumerate(member_files(members_folder, path.name)):
+        torch.manual_seed(SEED + number)
+        heard = torch.nonzero(folds != number)[:, 0]
         network = (_EnglishRivalNetwork if is_english else _RivalNetwork)(pairs.shape[2])
-        batches = shuffled_batches(len(wrong), size=_BATCH, epochs=epochs)
+        batches = [heard[rows] for rows in shuffled_batches(len(heard), size=_BATCH, epochs=epochs)]
         step = make_optimiser_step(
             network, steps=len(batches), rate=4e-3, decay=0.05, hidden=[network.inputs, network.odds[:-1]]
         )
@@ -113,8 +132,8 @@ def train_detector(
                 error, wrong[batch].float(), weight[batch]
             )
             step(detection + 0.5 * ((error[:, None] - odds) * is_said[batch]).sum(1).mean())
+        export_onnx(network, file, inputs=inputs, outputs=["odds"])
         members.append(network)
-    inputs = {"pairs": pairs[:2].float(), "phones": phones[:2], "rivals": rivals[:2]}
     export_onnx(_Mean(members), path, inputs=inputs, outputs=["odds"])
 
 

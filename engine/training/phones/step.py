@@ -80,12 +80,12 @@ def train_phone_scorer(
         "multilingual examples", lambda: _other_examples([each for each, _ in others], folds[0], statistics)
     )
     stage("rater", lambda: train_scoring_model(english_set.scoring, run.weights, members=_ENSEMBLE_SIZE))
-    stage("detectors", lambda: _train_detectors(english_set, other_set, run.weights))
+    stage("detectors", lambda: _train_detectors(english_set, other_set, run.weights, run.folder))
     stage(
         "text check, stress and tones",
         lambda: _train_the_rest(english_set, other_set, confusions, run.weights),
     )
-    stage("thresholds", lambda: fit_thresholds(english_set, other_set, statistics, run.weights))
+    stage("thresholds", lambda: fit_thresholds(english_set, other_set, statistics, run.weights, run.folder))
     stage("final tones", lambda: train_tones(other_set.tones, run.weights))
     stage("fold scorers", lambda: _complete_folds(english_set, run.weights, folds))
     stage("final multilingual recogniser", lambda: _final_recogniser(data, MAIN_PLAN, first, run.weights))
@@ -154,11 +154,13 @@ def _other_examples(utterances: Sequence[Utterance], folder: Path, statistics: F
     return builder.multilingual
 
 
-def _train_detectors(english: ScorerTrainingSet, others: ScorerTrainingSet, weights: Path) -> None:
-    train_detector(english.detection, weights / DETECTOR_FILE, is_english=True)
+def _train_detectors(
+    english: ScorerTrainingSet, others: ScorerTrainingSet, weights: Path, members: Path
+) -> None:
+    train_detector(english.detection, weights / DETECTOR_FILE, members, is_english=True)
     # A learner's phone that the experts passed may still be far from a native's, so it is no example of one.
     natives = [each for each in others.detection if each.utterance.is_native]
-    train_detector(natives, weights / MULTILINGUAL_DETECTOR_FILE, is_english=False)
+    train_detector(natives, weights / MULTILINGUAL_DETECTOR_FILE, members, is_english=False)
     train_added_sounds(english.gaps + others.gaps, weights)
 
 

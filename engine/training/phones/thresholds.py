@@ -1,4 +1,4 @@
-"""Fits the phone scorer's thresholds and statistics on natives whom the recognisers never heard."""
+"""Fits the phone scorer's thresholds and statistics on natives whom the networks never heard."""
 
 import logging
 from collections import defaultdict
@@ -22,10 +22,11 @@ from engine.scoring.phone.tones import ToneRecogniser
 from engine.training.data.flat_start import AlignedUtterance
 from engine.training.data.labels import label_inventory
 from engine.training.data.utterances import SpeechKind, Utterance
+from engine.training.phones.detectors import member_files, unheard_by
 from engine.training.phones.examples import DetectorExample, GapExample
 from engine.training.phones.training_set import DoubtSample, ScorerTrainingSet
 
-_FALSE_ALARMS = {"en": (0.005, 0.018), "zh": (0.02, 0.02), SHARED: (0.035, 0.035)}
+_FALSE_ALARMS = {"en": (0.008, 0.018), "zh": (0.02, 0.02), SHARED: (0.035, 0.035)}
 """The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
 _LEARNER_ALARMS = 0.035
 """The same share of the learners' words that the experts passed. Many of these do hold another sound."""
@@ -72,9 +73,9 @@ def unit_statistics(data: Sequence[AlignedUtterance]) -> Frames:
 
 
 def fit_thresholds(
-    english: ScorerTrainingSet, others: ScorerTrainingSet, statistics: Frames, weights: Path
+    english: ScorerTrainingSet, others: ScorerTrainingSet, statistics: Frames, weights: Path, members: Path
 ) -> None:
-    """Write the thresholds for the networks in `weights`."""
+    """Write the thresholds for the networks in `weights`. `members` holds the detectors' members."""
     # Isolated words are few, so their augmented copies count too.
     natives, other_natives = (
         [
@@ -84,12 +85,12 @@ def fit_thresholds(
         ]
         for examples in (english.detection, _not_english(others.detection))
     )
-    substitutions = _word_log_odds(natives, weights / DETECTOR_FILE, is_english=True)
-    substitutions += _word_log_odds(other_natives, weights / MULTILINGUAL_DETECTOR_FILE, is_english=False)
+    substitutions = _word_log_odds(natives, members, is_english=True)
+    substitutions += _word_log_odds(other_natives, members, is_english=False)
     learners = (
         each for each in english.detection if each.utterance.is_learner and not each.utterance.augmented
     )
-    passed = [each.log_odds for each in _word_log_odds(learners, weights / DETECTOR_FILE, is_english=True)]
+    passed = [each.log_odds for each in _word_log_odds(learners, members, is_english=True)]
     accented = np.array(np.quantile(np.concatenate(passed), 1 - _LEARNER_ALARMS), np.float32)
     detector = AddedSoundDetector(weights)
     gaps = english.gaps + _not_english(others.gaps)
@@ -146,11 +147,12 @@ def _reading(utterance: Utterance, log_odds: Floats, word: Integers, trusted: np
     return _Reading(utterance, maxima[known], np.bincount(word)[known])
 
 
-def _word_log_odds(examples: Iterable[DetectorExample], path: Path, *, is_english: bool) -> list[_Reading]:
+def _word_log_odds(examples: Iterable[DetectorExample], members: Path, *, is_english: bool) -> list[_Reading]:
     """The log-odds of each word's most doubtful phone, in unchanged texts. Faulty words are left out."""
-    detector, found = SubstitutionDetector(path), []
+    files = member_files(members, DETECTOR_FILE if is_english else MULTILINGUAL_DETECTOR_FILE)
+    detectors, found = [SubstitutionDetector(each) for each in files], []
     for each in (each for each in examples if not each.is_changed):
-        log_odds = logsumexp(detector.rival_log_odds(each.features), axis=1)
+        log_odds = logsumexp(detectors[unheard_by(each.utterance)].rival_log_odds(each.features), axis=1)
         is_right = each.trusted & ~np.isin(each.word, each.word[each.wrong != 0])
         log_odds = log_odds if is_english else pooled_log_odds(log_odds, each.word)
         found.append(_reading(each.utterance, log_odds, each.word, is_right))
