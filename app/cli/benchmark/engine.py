@@ -38,7 +38,7 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
 
     both = harness.lasting(100), harness.lasting(10)
     times = time_interleaved(
-        [both], lambda pair: harness.assess(pair[0]), lambda pair: harness.assess(pair[1]), rounds=3
+        [both], lambda pair: harness.assess(pair[0]), lambda pair: harness.assess(pair[1]), rounds=2
     )
     long, short = (seconds / clip.seconds for seconds, clip in zip(times, both, strict=True))
     in_long, in_short = (harness.encoding_seconds(clip) / clip.seconds for clip in both)

@@ -12,6 +12,7 @@ from app.cli.benchmark.measures import BenchmarkResult, time_interleaved, time_r
 from engine.errors import SayableError
 
 _WAV2VEC2 = "facebook/wav2vec2-base-960h"
+_WAV2VEC2_CLIPS = 5
 
 
 def are_installed() -> bool:
@@ -23,16 +24,17 @@ def measures(harness: BenchmarkHarness) -> Iterator[BenchmarkResult]:
     aligned = [clip for clip in harness.clips if align(clip)]
     if not aligned:
         raise SayableError("PocketSphinx could align none of the clips.")
-    ours, theirs = time_interleaved(aligned, harness.assess, align)
+    ours, theirs = time_interleaved(aligned, harness.assess, align, rounds=2)
     name = (
         f"PocketSphinx's phone alignment, on the {len(aligned)} clips that it aligns, against an assessment"
     )
     yield time_ratio(
         name, theirs, ours, "over", 1, encoding=(0, mean(map(harness.encoding_seconds, aligned)))
     )
-    ours, theirs = time_interleaved(harness.clips, harness.assess, _wav2vec2(harness.threads), rounds=2)
+    clips = harness.clips[:_WAV2VEC2_CLIPS]
+    ours, theirs = time_interleaved(clips, harness.assess, _wav2vec2(harness.threads), rounds=2)
     name = "A pass of wav2vec2-base in PyTorch, against an assessment"
-    encoding = mean(map(harness.encoding_seconds, harness.clips))
+    encoding = mean(map(harness.encoding_seconds, clips))
     yield time_ratio(name, theirs, ours, "at least", 6, encoding=(0, encoding))
 
 

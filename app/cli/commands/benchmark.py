@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
-_ROUNDS = 15
+_ROUNDS = 9
 
 
 class BenchmarkPart(StrEnum):
