@@ -87,7 +87,7 @@ def test_the_doctor_names_lost_recordings_missing_models_and_a_newer_database(
     learner.attempt(reading)
     assert list(faults(settings)) == ["Models"]
     site.ctx.store.delete(site.rows()["attempts"][0].upload_key)
-    assert "lacks 1 of 2 recordings" in faults(settings)["Database"]
+    assert "lacks 1 of 1 recordings" in faults(settings)["Database"]
     with site.ctx.transactions.begin() as db:
         db.execute(text("UPDATE alembic_version SET version_num = '9999'"))
     assert "newer release" in faults(settings)["Database"]
