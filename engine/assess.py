@@ -49,10 +49,12 @@ class PipelineOutput(NamedTuple):
 class Pipeline:
     """The loaded models, and the steps that take a recording to a result. Safe to share between threads."""
 
+    _phone_scorer_class: type[PhoneScorer] = PhoneScorer
+
     def __init__(self, models: ModelFolder, weights: Path, limits: Limits, threads: int | None) -> None:
         self.limits = limits
         self.encoder = Encoder(models.encoder(), threads=threads)
-        self.phone_scorer = PhoneScorer(weights)
+        self.phone_scorer = self._phone_scorer_class(weights)
         self.reference_scorer = ReferenceScorer.load(weights)
         self.variants = VariantModel.load(weights)
         self.accent = AccentAnalyser(weights)

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from numpy.random import Generator
 
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.inventory import PhoneInventory
 from engine.arrays import Samples
 from engine.assess import FixedPhones, Pipeline
 from engine.assessor import Assessor
@@ -22,13 +23,25 @@ from engine.evaluation.figures import Unit, mean
 from engine.manifest import Row
 from engine.preparation.item import PreparedItem
 from engine.result import Assessment, Word
+from engine.scoring.phone.evidence import Recognition
+from engine.scoring.phone.scorer import PhoneScorer
 from engine.text.frontend import read_text
 from engine.text.script import Script
+
+
+class _CachingPhoneScorer(PhoneScorer):
+    _last: tuple[UtteranceFeatures, Recognition] | None = None
+
+    def recognise(self, utterance: UtteranceFeatures, inventory: PhoneInventory) -> Recognition:
+        if self._last is None or self._last[0] is not utterance or self._last[1].inventory is not inventory:
+            self._last = utterance, super().recognise(utterance, inventory)
+        return self._last[1]
 
 
 class CachingPipeline(Pipeline):
     """A pipeline that keeps the last file's features, since each file is scored against many texts."""
 
+    _phone_scorer_class: type[PhoneScorer] = _CachingPhoneScorer
     _last: tuple[AudioSource, tuple[Recording, UtteranceFeatures]] | None = None
 
     def analyse(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
