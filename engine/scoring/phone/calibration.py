@@ -6,7 +6,7 @@ have no rated learners, and their scores follow the odds of an error alone.
 """
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,15 +18,14 @@ from engine.scoring.phone.model import Predictions
 _WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
 """Predicted ratings and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
-_CEILING = ((-1.0, 0.0, 8.0), (100, 59.4, 48))
+_CEILING = ((-0.6, 0.0, 8.0), (100, 59.4, 52))
 _UNRATED_SCALE = ((-5.0, -1.3, 0.0, 6.0), (100, 88, 59.5, 20))
 """The log-odds of an error, less the threshold, and the score."""
 _ACCENTED_TO_NATIVE = (0.88, 0.96)
 """Ratings of a reading's accuracy. Most learners' are below the first, and most natives' above the second."""
 _FURTHER_WRONG_PHONE = 0.75
 """What is left of an unrated word's score for each wrong phone after the first."""
-_ADDED_SOUND_SCORES = (78, 59.5)
-"""At the two thresholds for an added sound. Beyond the second, the word is wrong."""
+_FAIR_ADDITION, _WRONG_ADDITION = 79, 59
 
 
 @dataclass(frozen=True)
@@ -39,10 +38,6 @@ class CalibratedScores:
     accuracy: float
     fluency: float
     prosody: float
-
-    def scaled(self, probability: float) -> "CalibratedScores":
-        """The expected scores, where with 1 - `probability` another text was read, which scores 0."""
-        return CalibratedScores(*(probability * each for each in astuple(self)))
 
     def capped(self, word_ceilings: Floats) -> "CalibratedScores":
         """With ceilings for faults that lie in no phone, such as an added sound or a wrong tone."""
@@ -95,10 +90,12 @@ def margin_scores(margins: Floats) -> Floats:
     return np.interp(margins, *_UNRATED_SCALE).astype(np.float32)
 
 
-def added_sound_ceiling(margin: float, thresholds: Floats) -> float:
-    """`margin` is an added sound's log-odds above the first of `thresholds`."""
-    share = margin / max(float(thresholds[1] - thresholds[0]), 0.1)
-    return float(np.interp(share, (0, 1, 2), (*_ADDED_SOUND_SCORES, 50)))
+def added_sound_ceiling(margin: float, thresholds: Floats, *, is_vowel: bool) -> float:
+    """`margin` is an added sound's log-odds above the first of `thresholds`.
+
+    A vowel is an accent, and fair. A clear consonant makes another word, as "place" of "pace".
+    """
+    return _WRONG_ADDITION if margin > thresholds[1] - thresholds[0] and not is_vowel else _FAIR_ADDITION
 
 
 def _word_scores(phones: Floats, word_starts: Integers) -> Floats:

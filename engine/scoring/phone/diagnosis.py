@@ -12,12 +12,13 @@ from engine.result import FAIR_FROM, GOOD_FROM, Evidence, Leaning, Tone, round_s
 from engine.scoring.phone.added_sounds import AddedPhone
 from engine.scoring.phone.calibration import CalibratedScores
 from engine.scoring.phone.evidence import GopEvidence
-from engine.scoring.phone.leanings import context_classes, leaning_strengths, rival_doubts
+from engine.scoring.phone.leanings import RivalRatios, leaning_strengths
 from engine.scoring.phone.substitutions import UNNAMED
+from engine.scoring.phone.thresholds import LanguageThresholds
 from engine.scoring.raw_scores import RawAddedSound, RawWord
 from engine.text.script import Pronunciation
 
-_SURE_FOREIGN_DOUBT = 1.5
+_SURE_FOREIGN_DOUBT = 2.0
 """The log-likelihood ratio above which a foreign sound is named in place of the nearest English one."""
 
 
@@ -48,7 +49,7 @@ def raw_words(
     evidence: GopEvidence,
     scores: CalibratedScores,
     heard: Integers,
-    native_doubts: Floats,
+    natives: LanguageThresholds,
     *,
     added: Sequence[AddedPhone],
     syllables: SyllableFindings,
@@ -56,7 +57,7 @@ def raw_words(
 ) -> tuple[RawWord, ...]:
     """`heard` is the detector's code for each phone, and `stressed` the strongest syllable of each word."""
     inventory, spans, starts = evidence.inventory, evidence.alignment.spans, syllable_starts(evidence)
-    names, leanings = _heard_sounds(evidence, scores.phones, heard, native_doubts)
+    names, leanings = _heard_sounds(evidence, scores.phones, heard, natives)
     # A syllable is mostly as good as its weakest sound.
     weakest, total = (each.reduceat(scores.phones, starts[:-1]) for each in (np.minimum, np.add))
     by_phones = 0.8 * weakest + 0.2 * total / np.diff(starts).astype(np.float32)
@@ -102,14 +103,16 @@ def raw_words(
 
 
 def _heard_sounds(
-    evidence: GopEvidence, scores: Floats, heard: Integers, native_doubts: Floats
+    evidence: GopEvidence, scores: Floats, heard: Integers, natives: LanguageThresholds
 ) -> tuple[list[tuple[str | None, str | None]], list[Leaning | None]]:
     """Each phone's `heard` and `heard_ipa`, and its leaning. One that is marked down leans to `heard`."""
     inventory, codes = evidence.inventory, evidence.alignment.codes
-    rivals, doubts = rival_doubts(evidence)
-    strengths = leaning_strengths(doubts, native_doubts[codes, context_classes(evidence)])
-    is_foreign = (inventory.rivalry[codes, rivals] == Rivalry.FOREIGN) & (doubts > _SURE_FOREIGN_DOUBT)
-    heard = np.where(is_foreign, rivals, heard)
+    ratios = RivalRatios.of(evidence)
+    likeliest, doubts = ratios.doubts()
+    is_foreign = (inventory.rivalry[codes, likeliest] == Rivalry.FOREIGN) & (doubts > _SURE_FOREIGN_DOUBT)
+    heard = np.where(is_foreign, likeliest, heard)
+    rivals, excess = ratios.doubts(natives.usual_ratios)
+    strengths = leaning_strengths(excess, natives.native_doubts[codes, ratios.classes])
     is_named = (heard != UNNAMED) & (scores < GOOD_FROM)
     rivals = np.where(is_named, heard, rivals)
     strengths = np.where(is_named, np.maximum(strengths, MAX_STRENGTH - 1 - (scores >= FAIR_FROM)), strengths)

@@ -35,7 +35,7 @@ from engine.scoring.phone.substitutions import (
 from engine.scoring.phone.text_match import TextMatcher
 from engine.scoring.phone.thresholds import LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser, accepted_tones, final_spans, tone_features
-from engine.scoring.raw_scores import RawScores
+from engine.scoring.raw_scores import RawScores, wrong_text
 from engine.text.script import Script
 
 
@@ -76,10 +76,11 @@ class PhoneScorer:
         inventory = inventory_of(checked_language(script.language) or "")
         recognition = self.recognise(utterance, inventory)
         evidence = recognition.against(script)
-        belief = self._matcher.attempt_probability(evidence)
+        if self._matcher.is_other_text(evidence):
+            raise wrong_text()
         thresholds, gaps = self._thresholds.of(inventory), find_gaps(evidence)
         substitutions = self._detectors[script.is_english].detect(evidence, self._thresholds.unit_statistics)
-        scores = self._scores(utterance, evidence, gaps, substitutions, thresholds).scaled(belief)
+        scores = self._scores(utterance, evidence, gaps, substitutions, thresholds)
         added, insertions = self._added.detect(evidence, gaps, float(thresholds.added[0]))
         syllables = self._syllables(utterance, evidence, added, thresholds)
         first_syllables = np.searchsorted(syllable_starts(evidence), evidence.word_starts)
@@ -93,7 +94,7 @@ class PhoneScorer:
             evidence,
             scores,
             substitutions.heard,
-            thresholds.native_doubts,
+            thresholds,
             added=added,
             syllables=syllables,
             stressed=stressed,
@@ -151,5 +152,7 @@ class PhoneScorer:
             ceilings = np.where(ceilings.round() < FAIR_FROM, ceilings, np.maximum(ceilings, GOOD_FROM))
         for each in added:
             at = syllable_of(each, evidence)
-            ceilings[at] = min(ceilings[at], calibration.added_sound_ceiling(each.log_odds, thresholds.added))
+            is_vowel = bool(evidence.inventory.is_vowel[each.code])
+            ceiling = calibration.added_sound_ceiling(each.log_odds, thresholds.added, is_vowel=is_vowel)
+            ceilings[at] = min(ceilings[at], ceiling)
         return SyllableFindings(tones, ceilings)

@@ -4,7 +4,6 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.special import expit
 
 from engine.acoustic.decoding import greedy_phones
 from engine.acoustic.features import span_means
@@ -14,14 +13,11 @@ from engine.acoustic.recogniser import Posteriorgram
 from engine.acoustic.runtime import open_model
 from engine.arrays import Floats
 from engine.scoring.phone.evidence import GopEvidence, is_alone
-from engine.scoring.raw_scores import wrong_text
 from engine.text.script import Script
 from engine.weights import load_arrays
 
 TEXT_MATCH_FILE, MULTILINGUAL_TEXT_MATCH_FILE = "text_match.onnx", "multilingual_text_match.onnx"
 CONFUSIONS_FILE = "confusions.npz"
-ENGLISH_REFUSAL_COST, MULTILINGUAL_REFUSAL_COST = 12, 5
-"""Of refusing the right text, against accepting another. Either check then refuses under 2% of learners."""
 _SHORT_WORD_PHONES = 5
 _RIVAL_CHANCE = 0.2
 """That a near rival is heard for a phone, against the phone itself."""
@@ -35,20 +31,16 @@ class TextMatcher:
         self._multilingual = open_model(weights / MULTILINGUAL_TEXT_MATCH_FILE, threads=1)
         self._confusions = load_arrays(weights / CONFUSIONS_FILE)["odds"]
 
-    def attempt_probability(self, evidence: GopEvidence) -> float:
-        """The probability that this text was read, and not another. Raises `Refusal` if it is too low."""
+    def is_other_text(self, evidence: GopEvidence) -> bool:
         if not evidence.alignment.words:
-            raise wrong_text()
+            return True
         if is_one_short_word(evidence.views[0], evidence.script):
-            return 1
-        session, confusions, cost = self._english, self._confusions, ENGLISH_REFUSAL_COST
+            return False
+        session, confusions = self._english, self._confusions
         if not evidence.script.is_english:
-            session, cost = self._multilingual, MULTILINGUAL_REFUSAL_COST
-            confusions = prior_confusions(evidence.inventory)
+            session, confusions = self._multilingual, prior_confusions(evidence.inventory)
         (odds,) = session.run(None, {"match": match_features(evidence, confusions)[None]})
-        if odds[0] > 0:
-            raise wrong_text()
-        return float(expit(-odds[0] - np.log(cost)))
+        return bool(odds[0] > 0)
 
 
 def is_one_short_word(posteriorgram: Posteriorgram, script: Script) -> bool:

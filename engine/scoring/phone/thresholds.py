@@ -20,8 +20,9 @@ SHARED = "shared"
 
 @dataclass(frozen=True, kw_only=True)
 class LanguageThresholds:
-    """All are log-odds but `native_doubts`, which is (codes, context classes, strengths).
+    """Thresholds in log-odds, and two tables of natives for `RivalRatios`.
 
+    `usual_ratios` is (codes, context classes, codes) and `native_doubts` is (codes, classes, strengths).
     `substitution` has one for a sentence and one for a word alone. `added` has one at which a word
     is no longer good, and one at which it is wrong.
     """
@@ -29,6 +30,7 @@ class LanguageThresholds:
     substitution: Floats
     added: Floats
     tone: Floats
+    usual_ratios: Floats
     native_doubts: Floats
 
 
@@ -65,12 +67,16 @@ class PhoneThresholds:
         )
 
     def of(self, inventory: PhoneInventory) -> LanguageThresholds:
-        """A language or a phone that was added since training takes the shared values."""
+        """A language with few natives, or a phone that was added since training, takes the shared tables."""
         shared = self.languages[SHARED]
         own = self.languages.get(inventory.language, shared)
         if len(own.native_doubts) == len(inventory.symbols):
             return own
-        return replace(own, native_doubts=np.repeat(shared.native_doubts, len(inventory.symbols), axis=0))
+        usual, doubts = (
+            each.repeat(len(inventory.symbols), axis=0)
+            for each in (shared.usual_ratios, shared.native_doubts)
+        )
+        return replace(own, usual_ratios=usual, native_doubts=doubts)
 
     def save(self, weights: Path) -> None:
         groups = {

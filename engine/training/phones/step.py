@@ -27,8 +27,6 @@ from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE
 from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE
 from engine.scoring.phone.text_match import (
     CONFUSIONS_FILE,
-    ENGLISH_REFUSAL_COST,
-    MULTILINGUAL_REFUSAL_COST,
     MULTILINGUAL_TEXT_MATCH_FILE,
     TEXT_MATCH_FILE,
 )
@@ -38,6 +36,7 @@ from engine.training.data.utterances import FOLDS, SpeechKind, Utterance
 from engine.training.phones import recognisers
 from engine.training.phones.confusions import confusion_odds, count_confusions
 from engine.training.phones.detectors import train_added_sounds, train_detector
+from engine.training.phones.natives import native_ratios
 from engine.training.phones.recognisers import COMPANION_PLAN, MAIN_PLAN, MultilingualPlan, Parameters
 from engine.training.phones.scorer import train_scoring_model
 from engine.training.phones.stress import train_stress
@@ -49,6 +48,8 @@ from engine.training.steps import TrainingStep
 from engine.weights import save_arrays
 
 _ENSEMBLE_SIZE = 5
+_REFUSAL_COSTS = (12, 5)
+"""For the English text check and the multilingual one. Either then refuses under 2% of the learners."""
 _STRESS_LANGUAGES = ("es", "it", "ca", "el", "ro", "eo", "ia", "pt")
 """Those with Spanish's kind of stress, and in which eSpeak NG places it reliably."""
 
@@ -85,7 +86,16 @@ def train_phone_scorer(
         "text check, stress and tones",
         lambda: _train_the_rest(english_set, other_set, confusions, run.weights),
     )
-    stage("thresholds", lambda: fit_thresholds(english_set, other_set, statistics, run.weights, run.folder))
+    natives = stage(
+        "natives' ratios",
+        lambda: native_ratios(
+            (each for each, _ in data), MultilingualRecogniser(folds[0]), [*map(PhoneRecogniser, folds)]
+        ),
+    )
+    stage(
+        "thresholds",
+        lambda: fit_thresholds(english_set, other_set, natives, statistics, run.weights, run.folder),
+    )
     stage("final tones", lambda: train_tones(other_set.tones, run.weights))
     stage("fold scorers", lambda: _complete_folds(english_set, run.weights, folds))
     stage("final multilingual recogniser", lambda: _final_recogniser(data, MAIN_PLAN, first, run.weights))
@@ -168,10 +178,8 @@ def _train_the_rest(
     english: ScorerTrainingSet, others: ScorerTrainingSet, confusions: Floats, weights: Path
 ) -> None:
     save_arrays(weights / CONFUSIONS_FILE, {"odds": confusions}, compress=False)
-    train_matcher(english.text_match, weights / TEXT_MATCH_FILE, refusal_cost=ENGLISH_REFUSAL_COST)
-    train_matcher(
-        others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE, refusal_cost=MULTILINGUAL_REFUSAL_COST
-    )
+    train_matcher(english.text_match, weights / TEXT_MATCH_FILE, refusal_cost=_REFUSAL_COSTS[0])
+    train_matcher(others.text_match, weights / MULTILINGUAL_TEXT_MATCH_FILE, refusal_cost=_REFUSAL_COSTS[1])
     train_stress(english.stress, weights / STRESS_FILE)
     train_stress(others.stress, weights / MULTILINGUAL_STRESS_FILE)
     train_tones([each for each in others.tones if not each.utterance.held_out], weights)

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -15,18 +15,18 @@ from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.added_sounds import AddedSoundDetector
 from engine.scoring.phone.calibration import pooled_log_odds
 from engine.scoring.phone.evidence import is_alone
-from engine.scoring.phone.leanings import STRENGTHS
+from engine.scoring.phone.leanings import RivalRatios
 from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE, SubstitutionDetector
 from engine.scoring.phone.thresholds import SHARED, LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser
 from engine.training.data.flat_start import AlignedUtterance
-from engine.training.data.labels import label_inventory
 from engine.training.data.utterances import SpeechKind, Utterance
 from engine.training.phones.detectors import member_files, unheard_by
 from engine.training.phones.examples import DetectorExample, GapExample
-from engine.training.phones.training_set import DoubtSample, ScorerTrainingSet
+from engine.training.phones.natives import is_stranger, own_tables, pooled_tables
+from engine.training.phones.training_set import ScorerTrainingSet
 
-_FALSE_ALARMS = {"en": (0.008, 0.018), "zh": (0.02, 0.02), SHARED: (0.035, 0.035)}
+_FALSE_ALARMS = {"en": (0.009, 0.025), "zh": (0.025, 0.03), SHARED: (0.035, 0.035)}
 """The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
 _LEARNER_ALARMS = 0.035
 """The same share of the learners' words that the experts passed. Many of these do hold another sound."""
@@ -36,24 +36,18 @@ _ADDED_FALSE_ALARMS = {"en": (0.006, 0.0005), SHARED: (0.008, 0)}
 _FEWEST_SPEAKERS = 5
 """A language with fewer held-out speakers takes the thresholds of the languages that only lend sounds."""
 _FEWEST_WORDS = 1000
-_LONE_WORD_PHONES = 4
-"""Words that stand alone are seldom shorter. With no held-out ones, such words of sentences stand in."""
 _UNHEARD_QUANTILE = 0.85
 """A language with no held-out speaker at all takes a threshold that would suit this share of the others."""
 _NEVER = 1000.0
-_DOUBT_FLOORS = np.array([-4.5, -3.5, -2.5, -1.0, 0.5], np.float32)
-"""However clear natives are, a rival must be at least this likely for each strength."""
-_PRIOR_TOKENS = 3.0
 
-Example = TypeVar("Example", DetectorExample, GapExample, DoubtSample)
+Example = TypeVar("Example", DetectorExample, GapExample)
 
 
 class _Reading(NamedTuple):
-    """The log-odds of an error in each word of an utterance, and each word's size."""
+    """The log-odds of an error in each word of an utterance."""
 
     utterance: Utterance
     log_odds: Floats
-    sizes: Integers
 
 
 logger = logging.getLogger(__name__)
@@ -73,20 +67,25 @@ def unit_statistics(data: Sequence[AlignedUtterance]) -> Frames:
 
 
 def fit_thresholds(
-    english: ScorerTrainingSet, others: ScorerTrainingSet, statistics: Frames, weights: Path, members: Path
+    english: ScorerTrainingSet,
+    others: ScorerTrainingSet,
+    natives: Mapping[str, Sequence[RivalRatios]],
+    statistics: Frames,
+    weights: Path,
+    members: Path,
 ) -> None:
     """Write the thresholds for the networks in `weights`. `members` holds the detectors' members."""
     # Isolated words are few, so their augmented copies count too.
-    natives, other_natives = (
+    strangers, other_strangers = (
         [
             each
             for each in examples
-            if _is_stranger(each.utterance, augmented=each.utterance.kind == SpeechKind.WORDS)
+            if is_stranger(each.utterance, augmented=each.utterance.kind == SpeechKind.WORDS)
         ]
         for examples in (english.detection, _not_english(others.detection))
     )
-    substitutions = _word_log_odds(natives, members, is_english=True)
-    substitutions += _word_log_odds(other_natives, members, is_english=False)
+    substitutions = _word_log_odds(strangers, members, is_english=True)
+    substitutions += _word_log_odds(other_strangers, members, is_english=False)
     learners = (
         each for each in english.detection if each.utterance.is_learner and not each.utterance.augmented
     )
@@ -97,17 +96,11 @@ def fit_thresholds(
     added = [
         _reading(each.utterance, detector.log_odds(each.features), each.word, np.isfinite(each.is_added))
         for each in gaps
-        if not each.is_changed and _is_stranger(each.utterance)
+        if not each.is_changed and is_stranger(each.utterance)
     ]
-    doubts = defaultdict(list)
-    for sample in english.doubts + _not_english(others.doubts):
-        if _is_stranger(sample.utterance, augmented=True):
-            doubts[sample.utterance.inventory.language].append(sample)
-    pooled = np.quantile(
-        np.concatenate([each.doubts for every in doubts.values() for each in every]), 1 - np.exp(-STRENGTHS)
-    )
+    pooled = pooled_tables(each for readings in natives.values() for each in readings)
     languages, tone = {}, _tone_threshold(others, weights)
-    for language in sorted({*doubts, SHARED}):
+    for language in sorted({*natives, SHARED}):
         rates, added_rates = (
             each.get(language, each[SHARED]) for each in (_FALSE_ALARMS, _ADDED_FALSE_ALARMS)
         )
@@ -117,7 +110,7 @@ def fit_thresholds(
             ),
             added=np.array([_threshold(added, language, rate, False) for rate in added_rates]),
             tone=tone,
-            native_doubts=_native_doubts(doubts[language], language, pooled),
+            **((language != SHARED and own_tables(natives[language])) or pooled)._asdict(),
         )
         logger.info(
             "Thresholds for %s: %s, %s", language, languages[language].substitution, languages[language].added
@@ -132,19 +125,10 @@ def _not_english(examples: Iterable[Example]) -> list[Example]:
     return [each for each in examples if not each.utterance.is_english]
 
 
-def _is_stranger(utterance: Utterance, *, augmented: bool = False) -> bool:
-    """Whether this is a held-out native. In English only Americans count, as the dictionary is theirs."""
-    is_american = utterance.row.fields.get("accent", "usa") in ("usa", "canada")
-    return (
-        utterance.held_out and utterance.is_native and is_american and (augmented or not utterance.augmented)
-    )
-
-
 def _reading(utterance: Utterance, log_odds: Floats, word: Integers, trusted: np.ndarray) -> _Reading:
     maxima = np.full(word.max() + 1, -np.inf, np.float32)
     np.maximum.at(maxima, word[trusted], log_odds[trusted])
-    known = np.isfinite(maxima)
-    return _Reading(utterance, maxima[known], np.bincount(word)[known])
+    return _Reading(utterance, maxima[np.isfinite(maxima)])
 
 
 def _word_log_odds(examples: Iterable[DetectorExample], members: Path, *, is_english: bool) -> list[_Reading]:
@@ -165,7 +149,7 @@ def _threshold(readings: Sequence[_Reading], language: str, rate: float, alone: 
         return _NEVER
     by_tag: defaultdict[str, list[float]] = defaultdict(list)
     own, speakers = [], set()
-    for utterance, log_odds, _ in readings:
+    for utterance, log_odds in readings:
         name = utterance.inventory.language
         if is_alone(utterance.script()) == alone and (utterance.kind == SpeechKind.WORDS) == alone:
             if name == language != SHARED:
@@ -175,9 +159,6 @@ def _threshold(readings: Sequence[_Reading], language: str, rate: float, alone: 
                 by_tag[utterance.row.language] += log_odds.tolist()
     if len(speakers) >= _FEWEST_SPEAKERS and (alone or len(own) >= _FEWEST_WORDS):
         return float(np.quantile(own, 1 - rate))
-    if alone and not own:
-        long = [each._replace(log_odds=each.log_odds[each.sizes >= _LONE_WORD_PHONES]) for each in readings]
-        return _threshold(long, language, rate, 0)
     quantiles = [np.quantile(each, 1 - rate) for each in by_tag.values() if each]
     return (
         float(np.quantile(quantiles, _UNHEARD_QUANTILE if language == SHARED else 0.5)) if quantiles else 0.0
@@ -191,33 +172,11 @@ def _tone_threshold(examples: ScorerTrainingSet, weights: Path) -> Floats:
             {"contours": each.contours, "frames": each.frames.astype(np.float32)}, each.accepted
         ).log_odds
         for each in examples.tones
-        if _is_stranger(each.utterance)
+        if is_stranger(each.utterance)
     ]
     return np.array(
         np.quantile(np.concatenate(log_odds), 1 - _TONE_FALSE_ALARMS) if log_odds else 0, np.float32
     )
-
-
-def _native_doubts(samples: Sequence[DoubtSample], language: str, pooled: Floats) -> Floats:
-    """(codes, classes, strengths) quantiles, drawn towards those of all phones where the tokens are few."""
-    table = np.tile(pooled, (len(label_inventory(language).symbols), 2, 1)).astype(np.float32)
-    if language == SHARED:
-        table = table[:1]
-    elif len({(each.utterance.corpus, each.utterance.speaker) for each in samples}) >= _FEWEST_SPEAKERS:
-        codes, classes, doubts = (
-            np.concatenate([getattr(each, name) for each in samples])
-            for name in ("codes", "classes", "doubts")
-        )
-        for code, context in np.unique(np.column_stack([codes, classes]), axis=0):
-            own = doubts[(codes == code) & (classes == context)]
-            beyond = len(own) * np.exp(-STRENGTHS)
-            table[code, context] += (
-                beyond / (beyond + _PRIOR_TOKENS) * (np.quantile(own, 1 - np.exp(-STRENGTHS)) - pooled)
-            )
-    rising: Floats = (
-        np.maximum.accumulate(np.maximum(table, _DOUBT_FLOORS), axis=2) + np.float32(0.01) * STRENGTHS
-    )
-    return rising.astype(np.float32)
 
 
 def _delivery(timing: Sequence[tuple[Utterance, Floats]]) -> Floats:

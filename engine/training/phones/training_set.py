@@ -10,11 +10,10 @@ from numpy.random import Generator
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.recogniser import MultilingualRecogniser, PhoneRecogniser
-from engine.arrays import Floats, Frames, Integers
+from engine.arrays import Floats, Frames
 from engine.scoring.phone.added_sounds import find_gaps
 from engine.scoring.phone.delivery import timing_features
 from engine.scoring.phone.evidence import GopEvidence, Recognition
-from engine.scoring.phone.leanings import context_classes, rival_doubts
 from engine.scoring.phone.text_match import prior_confusions
 from engine.training.data.perturbation import generator_for
 from engine.training.data.utterances import Utterance
@@ -32,16 +31,6 @@ _SINGLE_VIEW_SHARE = 0.2
 _NATIVE_CHANGED_TEXTS = 2
 
 
-@dataclass(frozen=True)
-class DoubtSample:
-    """A native's phones, with their context classes and their doubts as `rival_doubts` gives them."""
-
-    utterance: Utterance
-    codes: Integers
-    classes: Integers
-    doubts: Floats
-
-
 @dataclass
 class ScorerTrainingSet:
     """The examples for one family of scorers: the English ones, or the multilingual ones."""
@@ -52,7 +41,6 @@ class ScorerTrainingSet:
     text_match: list[TextMatchExample] = field(default_factory=list)
     stress: list[StressExample] = field(default_factory=list)
     tones: list[ToneExample] = field(default_factory=list)
-    doubts: list[DoubtSample] = field(default_factory=list)
     timing: list[tuple[Utterance, Floats]] = field(default_factory=list)
 
     def __add__(self, other: "ScorerTrainingSet") -> "ScorerTrainingSet":
@@ -139,9 +127,6 @@ class TrainingSetBuilder:
                     into.scoring.append(examples.scoring_example(utterance, rated, text, gaps))
         if utterance.is_native:
             into.gaps += examples.shortened_gap_examples(utterance, recognition, evidence, rng)
-            known = into.detection[-1 - sum(map(bool, changed))].trusted
-            sample = (evidence.alignment.codes, context_classes(evidence), rival_doubts(evidence)[1])
-            into.doubts.append(DoubtSample(utterance, *(each[known] for each in sample)))
         if utterance.is_learner and rated:
             into.timing.append((utterance, timing_features(evidence)))
         if not rated or rng.random() < _TEXT_MATCH_SHARE or _is_weak(utterance):
