@@ -20,13 +20,14 @@ from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETEC
 from engine.scoring.phone.thresholds import SHARED, LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser
 from engine.training.data.flat_start import AlignedUtterance
+from engine.training.data.labels import label_inventory
 from engine.training.data.utterances import SpeechKind, Utterance
 from engine.training.phones.detectors import member_files, unheard_by
 from engine.training.phones.examples import DetectorExample, GapExample
 from engine.training.phones.natives import is_stranger, own_tables, pooled_tables
 from engine.training.phones.training_set import ScorerTrainingSet
 
-_FALSE_ALARMS = {"en": (0.009, 0.025), "zh": (0.025, 0.03), SHARED: (0.035, 0.035)}
+_FALSE_ALARMS = {"en": (0.0085, 0.025), "zh": (0.022, 0.022), SHARED: (0.035, 0.035)}
 """The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
 _LEARNER_ALARMS = 0.035
 """The same share of the learners' words that the experts passed. Many of these do hold another sound."""
@@ -147,6 +148,8 @@ def _threshold(readings: Sequence[_Reading], language: str, rate: float, alone: 
     """The log-odds that `rate` of a language's words exceed, or the median of that over other languages."""
     if not rate:
         return _NEVER
+    if alone and label_inventory(language).has_tones:  # Each syllable is scored as a word, alone or not.
+        return _threshold(readings, language, rate, 0)
     by_tag: defaultdict[str, list[float]] = defaultdict(list)
     own, speakers = [], set()
     for utterance, log_odds in readings:
