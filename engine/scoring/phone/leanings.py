@@ -32,12 +32,10 @@ class RivalRatios:
         """By the multilingual recogniser alone, as the English one has learned to overlook an accent."""
         inventory, codes, scores = evidence.inventory, evidence.alignment.codes, evidence.scores[-1]
         is_neighbour = inventory.is_beside(evidence.alignment.context[:, ::2])
-        return cls(
-            codes,
-            np.where(inventory.is_vowel[codes], ~evidence.is_stressed, evidence.is_final).astype(np.int64),
-            (scores.ctc - evidence.own(scores.ctc) + scores.mean - evidence.own(scores.mean)) / 2,
-            _LOG_PRIORS[inventory.rivalry[codes]] - np.float32(_NEIGHBOUR_COST) * is_neighbour,
-        )
+        classes = np.where(inventory.is_vowel[codes], ~evidence.is_stressed, evidence.is_final)
+        ratios: Frames = (scores.ctc - evidence.own(scores.ctc) + scores.mean - evidence.own(scores.mean)) / 2
+        priors: Frames = _LOG_PRIORS[inventory.rivalry[codes]] - np.float32(_NEIGHBOUR_COST) * is_neighbour
+        return cls(codes, classes.astype(np.int64), ratios, priors)
 
     def doubts(self, usual: Floats | None = None) -> tuple[Integers, Floats]:
         """Each phone's best rival, and its prior-weighted ratio.

@@ -37,7 +37,7 @@ class StressDetector:
         `posteriorgram` is over the multilingual recogniser's units.
         """
         long = [word for word in vowels if len(word) > 1]
-        strengths = np.empty(0)
+        strengths = np.empty(0, np.float32)
         if long:
             (strengths,) = self._session.run(None, stress_features(utterance, posteriorgram, long))
         by_word = iter(np.split(strengths, np.cumsum([len(word) for word in long])))

@@ -55,7 +55,7 @@ def pooled_tables(readings: Iterable[RivalRatios]) -> NativeTables:
     """Tables with one row, which stands for every phone."""
     doubts = np.concatenate([each.doubts()[1] for each in readings])
     return NativeTables(
-        np.zeros((1, _CLASSES, 1), np.float32), _rising(_quantiles(doubts) + np.zeros((1, _CLASSES, 1)))
+        np.zeros((1, _CLASSES, 1), np.float32), _rising(np.tile(_quantiles(doubts), (1, _CLASSES, 1)))
     )
 
 

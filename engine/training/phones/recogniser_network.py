@@ -181,12 +181,13 @@ class _ContrastLoss:
         self._weights = torch.from_numpy(weights.astype(np.float32))
 
     def __call__(self, framewise: Tensor, frame_labels: Tensor) -> Tensor:
-        labels, phone, sizes = frame_labels.unique_consecutive(return_inverse=True, return_counts=True)
+        labels, phone, sizes = torch.unique_consecutive(frame_labels, return_inverse=True, return_counts=True)
         sums = framewise.new_zeros(len(labels), framewise.shape[1]).index_add(0, phone, framewise)
         chances = (sums / sizes[:, None]).softmax(1)
         own, rivals = ((chances * each[labels]).sum(1) for each in (self._codes, self._rivals))
         # The floor allows for wrong labels and boundaries.
-        return -((own / (own + rivals + 1e-9) + 0.01).log() * self._weights[labels]).sum()
+        loss: Tensor = -((own / (own + rivals + 1e-9) + 0.01).log() * self._weights[labels]).sum()
+        return loss
 
 
 def _loss(
