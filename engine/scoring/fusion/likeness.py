@@ -17,6 +17,9 @@ MEASURES = ("dtw", "pca", "afcc_hmm")
 
 _WEIGHTS = np.array([1, 3, 0.5])
 """On the train parts, PCA hears an accent best, and DTW a wrong word."""
+_LEANING_WEIGHT = 0.35
+_NATIVE_LEANING, _LEANING_DEVIATION = 0.52, 0.45
+"""A fifth of natives' phones lean, with a mean strength of 2.6. The deviation is a five-phone word's."""
 _HALF_RELIABLE_FRAMES = 10
 """A word of 0.2 s rests half on its own measures and half on the reading's, as so few frames are noisy."""
 _KNOTS = ((-2, 0, 1, 2, 3, 4, 8), (100, 90, 64, 45, 32, 22, 0))
@@ -86,9 +89,18 @@ class LikenessScale:
         scores: Floats = np.nansum(residuals * weights, axis=1) / np.where(spread > 0, spread, np.nan)
         return scores
 
-    def likeness(self, measures: LikenessMeasures) -> tuple[list[float | None], float | None]:
-        """Each word's likeness and the reading's, from 0 to 100. None where nothing could be compared."""
+    def likeness(
+        self, measures: LikenessMeasures, leanings: Floats | None = None
+    ) -> tuple[list[float | None], float | None]:
+        """Each word's likeness and the reading's, from 0 to 100. None where nothing could be compared.
+
+        `leanings` is the mean strength of each word's phones, where the phone scorer has a table of natives.
+        """
         own = self.standard_scores(measures)
+        if leanings is not None:
+            own = own + np.float32(_LEANING_WEIGHT) * (
+                (leanings - _NATIVE_LEANING) / _LEANING_DEVIATION - own
+            )
         known = np.isfinite(own)
         if not known.any():
             return [None] * len(own), None

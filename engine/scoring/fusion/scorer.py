@@ -80,7 +80,8 @@ class ReferenceScorer:
             for check in self.checks
             if check.name in item.checks
         }
-        by_word, likeness = self.likeness.likeness(LikenessMeasures.of(spans, comparison, checked))
+        leanings = _mean_leanings(found) if phone_scores and item.script.is_english else None
+        by_word, likeness = self.likeness.likeness(LikenessMeasures.of(spans, comparison, checked), leanings)
         found = [replace(word, likeness=own) for word, own in zip(found, by_word, strict=True)]
         words = self._fused(with_reference_evidence(found, comparison, checked))
         if phone_scores is None and has_tones(item.script):
@@ -146,6 +147,11 @@ def compare(
     if not matches or (phone_scores is None and dtw.wrong_text_log_odds(matches) > 0):
         return None
     return dtw.compare(matches, item.templates)
+
+
+def _mean_leanings(words: Sequence[RawWord]) -> Floats:
+    strengths = (sum(each.strength for each in word.leanings if each) / len(word.heard) for word in words)
+    return np.fromiter(strengths, np.float32)
 
 
 def _scored(word: RawWord, score: float, syllables: Floats) -> RawWord:
