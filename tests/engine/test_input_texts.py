@@ -64,13 +64,16 @@ def test_another_number_is_not_good(assessor, spoken):
     assert not words or words[1].verdict == "wrong"
 
 
-def test_a_fixed_reading_is_the_only_one_that_passes(assessor, spoken):
+def test_a_fixed_reading_is_the_only_one_that_a_word_is_judged_by(assessor, spoken):
+    """test_error_rates.py counts how often the other reading is then flagged."""
     fixed = [None, ["R", "EH1", "D"], None, None]
-    right, other = (
-        assessor.assess(spoken[f"I {said} it yesterday."], "I read it yesterday", phones=fixed).words[1]
-        for said in ("red", "reed")
+    right, other, free = (
+        assessor.assess(spoken[f"I {said} it yesterday."], "I read it yesterday", phones=phones).words[1]
+        for said, phones in (("red", fixed), ("reed", fixed), ("reed", None))
     )
-    assert (right.verdict, other.verdict) == ("good", "wrong")
+    assert [word.syllables[0].phones[1].phone for word in (right, other, free)] == ["EH", "EH", "IY"]
+    assert right.verdict == "good"
+    assert other.syllables[0].phones[1].leaning
 
 
 @pytest.mark.parametrize(("name", "guessed"), NAMES.items())

@@ -70,7 +70,12 @@ class AddedSoundDetector:
                 insertions.append(insertion)
             else:
                 added.append(_placed(evidence, sides, code, span, 0))
-        for gap in np.flatnonzero(odds > 0):
+        # A sound between a word and a false start or a filler is part of those.
+        interrupted = np.searchsorted(evidence.alignment.spans[:, 0], [each.start for each in insertions])
+        is_beside = np.isin(gaps.sides[:, 1], interrupted) | np.isin(gaps.sides[:, 0] + 1, interrupted) & (
+            gaps.sides[:, 0] >= 0
+        )
+        for gap in np.flatnonzero((odds > 0) & ~is_beside):
             sides, code, span = gaps.sides[gap].tolist(), int(gaps.codes[gap]), gaps.spans[gap].tolist()
             if not _is_word(evidence, sides, code, span):
                 added.append(_placed(evidence, sides, code, span, odds[gap]))

@@ -18,14 +18,16 @@ from engine.scoring.phone.model import Predictions
 _WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
 """Predicted ratings and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
-_CEILING = ((-0.6, 0.0, 8.0), (100, 59.4, 52))
+_CEILING = ((-1.0, -0.8, 0.0, 8.0), (100, 79, 59.4, 52))
 _UNRATED_SCALE = ((-5.0, -1.3, 0.0, 6.0), (100, 88, 59.5, 20))
 """The log-odds of an error, less the threshold, and the score."""
+_PLAIN_FROM = 5.5
+"""The detector learns the experts' leniency, as for TH. A plainly heard other sound is still never good."""
 _ACCENTED_TO_NATIVE = (0.88, 0.96)
 """Ratings of a reading's accuracy. Most learners' are below the first, and most natives' above the second."""
 _FURTHER_WRONG_PHONE = 0.75
 """What is left of an unrated word's score for each wrong phone after the first."""
-_FAIR_ADDITION, _WRONG_ADDITION = 79, 59
+_FAIR_CEILING, _WRONG_CEILING = 79, 59
 
 
 @dataclass(frozen=True)
@@ -58,10 +60,13 @@ def pooled_log_odds(log_odds: Floats, word_of_phone: Integers) -> Floats:
     return np.where(log_odds == worst, total, log_odds)
 
 
-def rated_scores(predictions: Predictions, margins: Floats, word_starts: Integers) -> CalibratedScores:
+def rated_scores(
+    predictions: Predictions, margins: Floats, plainness: Floats, word_starts: Integers
+) -> CalibratedScores:
     """`margins` are each phone's log-odds of an error, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
     ceilings = np.interp(margins, *_CEILING).astype(np.float32)
+    ceilings[plainness > _PLAIN_FROM] = np.minimum(ceilings[plainness > _PLAIN_FROM], _FAIR_CEILING)
     word_ceilings = np.minimum.reduceat(ceilings, word_starts)
     ceiling = float(word_ceilings.mean())
     return CalibratedScores(
@@ -95,7 +100,7 @@ def added_sound_ceiling(margin: float, thresholds: Floats, *, is_vowel: bool) ->
 
     A vowel is an accent, and fair. A clear consonant makes another word, as "place" of "pace".
     """
-    return _WRONG_ADDITION if margin > thresholds[1] - thresholds[0] and not is_vowel else _FAIR_ADDITION
+    return _WRONG_CEILING if margin > thresholds[1] - thresholds[0] and not is_vowel else _FAIR_CEILING
 
 
 def _word_scores(phones: Floats, word_starts: Integers) -> Floats:

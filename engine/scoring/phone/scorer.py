@@ -126,7 +126,7 @@ class PhoneScorer:
         margins = log_odds - calibration.rated_threshold(
             threshold, float(self._thresholds.accented), predictions
         )
-        return calibration.rated_scores(predictions, margins, evidence.word_starts)
+        return calibration.rated_scores(predictions, margins, substitutions.plainness, evidence.word_starts)
 
     def _syllables(
         self,

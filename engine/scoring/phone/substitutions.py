@@ -44,10 +44,14 @@ class RivalFeatures:
 
 @dataclass(frozen=True)
 class Substitutions:
-    """For each phone, the log-odds that it was not said, and the code of what was, or `UNNAMED`."""
+    """For each phone, the log-odds that it was not said, and the code of what was, or `UNNAMED`.
+
+    `plainness` is the recognisers' mean log-likelihood ratio of that sound against the phone, or else 0.
+    """
 
     log_odds: Floats
     heard: Integers
+    plainness: Floats
 
 
 class SubstitutionDetector:
@@ -69,7 +73,9 @@ class SubstitutionDetector:
         # Two neighbours cannot both claim one long sound.
         resolved = best_without_duplicates(alignment.likelihoods, alignment.codes, alignment.words)
         contested = (resolved != alignment.likelihoods.argmax(axis=1)) & (resolved == alignment.codes)
-        return Substitutions(total, np.where(contested, UNNAMED, heard))
+        heard = np.where(contested, UNNAMED, heard)
+        ratios = [each.ctc[best[0], heard] - evidence.own(each.ctc)[:, 0] for each in evidence.scores]
+        return Substitutions(total, heard, np.where(heard > BLANK, np.mean(ratios, axis=0), np.float32(0)))
 
 
 def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatures:
