@@ -33,9 +33,9 @@ class RivalRatios:
         inventory, codes, scores = evidence.inventory, evidence.alignment.codes, evidence.scores[-1]
         is_neighbour = inventory.is_beside(evidence.alignment.context[:, ::2])
         classes = np.where(inventory.is_vowel[codes], ~evidence.is_stressed, evidence.is_final)
-        ratios: Frames = (scores.ctc - evidence.own(scores.ctc) + scores.mean - evidence.own(scores.mean)) / 2
-        priors: Frames = _LOG_PRIORS[inventory.rivalry[codes]] - np.float32(_NEIGHBOUR_COST) * is_neighbour
-        return cls(codes, classes.astype(np.int64), ratios, priors)
+        ratios = (scores.ctc - evidence.own(scores.ctc) + scores.mean - evidence.own(scores.mean)) / 2
+        priors = _LOG_PRIORS[inventory.rivalry[codes]] - np.float32(_NEIGHBOUR_COST) * is_neighbour
+        return cls(codes, classes.astype(np.int64), ratios.astype(np.float32), priors.astype(np.float32))
 
     def doubts(self, usual: Floats | None = None) -> tuple[Integers, Floats]:
         """Each phone's best rival, and its prior-weighted ratio.
