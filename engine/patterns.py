@@ -20,7 +20,7 @@ TONE_LETTERS = {1: "˥", 2: "˧˥", 3: "˨˩˦", 4: "˥˩", 5: "˧"}
 
 _NATIVE_MEAN, _TOKEN_VARIANCE, _SPEAKER_VARIANCE = 0.3, 1.6, 0.12
 """Of natives' strengths, with 0 for a token that does not lean."""
-_SURE = 3.0
+_SURE = 3.1
 """In standard deviations. Set on train so that under one in ten native paragraphs has a pattern."""
 _OTHER_RIVALS_WEIGHT = 0.4
 """A sound between two others leans now to one and now to the other."""
