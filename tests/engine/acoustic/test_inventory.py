@@ -26,6 +26,8 @@ def test_the_two_sounds_of_a_near_pair_differ_and_no_sound_is_its_own_rival(lang
     inventory = inventory_of(language)
     for first, second in map(inventory.to_codes, inventory.near_pairs):
         assert (inventory.taught[:, first] > inventory.accepted[:, second]).any()
+        # A recogniser would learn to hear both phones as a unit that they shared.
+        assert not (inventory.taught[:, first] * inventory.taught[:, second]).any()
     assert (np.diag(inventory.rivalry) == Rivalry.NEVER).all()
 
 
