@@ -10,7 +10,6 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
-from threading import Event, Thread
 
 from sqlalchemy import ColumnElement, delete, select, update
 from sqlalchemy.exc import IntegrityError
@@ -32,6 +31,7 @@ from app.features.drills import daily
 from app.jobs import file_deletion
 from app.jobs.context import AppContext, DataContext
 from app.jobs.engine_jobs import EngineJobs
+from app.jobs.timers import repeating
 from app.models.accounts import User
 from app.models.attempts import Attempt, RecordingSource, Upload
 from app.models.base import now
@@ -268,20 +268,14 @@ def _new_attempt(
 @contextmanager
 def _renewing_lease(transactions: sessionmaker[Session], upload: Upload) -> Iterator[None]:
     """Keep the lease while a long passage is scored, or the background task would score it a second time."""
-    done = Event()
 
     def renew() -> None:
-        while upload.id and not done.wait(_LEASE.total_seconds() / 3):
+        if upload.id:
             with suppress(*TRANSIENT_ERRORS), transactions.begin() as db:
                 db.execute(update(Upload).where(Upload.id == upload.id).values(due_at=now() + _LEASE))
 
-    renewer = Thread(target=renew, name="lease", daemon=True)
-    renewer.start()
-    try:
+    with repeating(renew, _LEASE.total_seconds() / 3, at_once=False):
         yield
-    finally:
-        done.set()
-        renewer.join()
 
 
 def _release_lease(transactions: sessionmaker[Session], upload: Upload, **values: int) -> None:
