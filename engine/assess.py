@@ -10,6 +10,7 @@ from engine.accent.analyser import AccentAnalyser
 from engine.accent.features import AccentFeatures
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
+from engine.acoustic.large_encoder import LargeEncoder
 from engine.audio.decode import AudioSource
 from engine.audio.recording import Recording, load_recording
 from engine.downloads import ModelFolder
@@ -54,7 +55,8 @@ class Pipeline:
     def __init__(self, models: ModelFolder, weights: Path, limits: Limits, threads: int | None) -> None:
         self.limits = limits
         self.encoder = Encoder(models.encoder(), threads=threads)
-        self.phone_scorer = self._phone_scorer_class(weights)
+        self._large_encoder = LargeEncoder(models.large_encoder, threads=threads)
+        self.phone_scorer = self._phone_scorer_class(weights, self._large_encoder)
         self.reference_scorer = ReferenceScorer.load(weights)
         self.variants = VariantModel.load(weights)
         self.accent = AccentAnalyser(weights)
@@ -119,6 +121,7 @@ class Pipeline:
     def analyse(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         """Decode `audio`, trim it to its speech, and extract the features. Raises `Refusal`."""
         recording = load_recording(audio, self.limits)
+        self._large_encoder.make_room_for(recording.samples)
         return recording, UtteranceFeatures.of(recording.samples, self.encoder, recording.correlation)
 
     def score_phones(self, utterance: UtteranceFeatures, script: Script) -> RawScores | None:

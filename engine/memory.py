@@ -26,8 +26,12 @@ def release_memory() -> None:
         _glibc.malloc_trim(0)
 
 
+def is_long(samples: Samples) -> bool:
+    return samples.nbytes > _LONG_BYTES
+
+
 def release_after(samples: Samples) -> None:
     """If `samples` are long, release what the last step on them freed, and from now on every large block."""
-    if samples.nbytes > _LONG_BYTES:
+    if is_long(samples):
         tune_malloc()
         release_memory()

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from engine.arrays import Arrays
-from engine.downloads.catalogue import ENCODER_FILE
+from engine.downloads.catalogue import ENCODER_FILE, LARGE_ENCODER_FILE
 from engine.errors import ModelError
 
 SHIPPED_WEIGHTS = Path(__file__).parent / "models"
 
-_SCORING_RULES = 4
+_SCORING_RULES = 5
 """Raise this when a change to the code alters scores, so that prepared items are made again."""
 
 
@@ -39,8 +39,8 @@ def weight_files(weights: Path) -> list[Path]:
 
 
 def model_version(weights: Path) -> str:
-    """A hash of the encoder's name and the weights. It changes whenever a result might."""
-    digest = hashlib.sha256(ENCODER_FILE.encode())
+    """A hash of the encoders' names and the weights. It changes whenever a result might."""
+    digest = hashlib.sha256((ENCODER_FILE + LARGE_ENCODER_FILE).encode())
     for path in weight_files(weights):
         digest.update(path.read_bytes())
     return f"{_SCORING_RULES}-{digest.hexdigest()[:10]}"

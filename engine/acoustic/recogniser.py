@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from engine.acoustic.boundaries import SILENCE
-from engine.acoustic.encoder import Encoding, windows
+from engine.acoustic.encoder import LARGE_LAYERS, Encoding, windows
 from engine.acoustic.runtime import open_model
 from engine.arrays import Floats, Frames
 
 RECOGNISER_FILE, MULTILINGUAL_RECOGNISER_FILE = "recogniser.onnx", "multilingual_recogniser.onnx"
 COMPANION_RECOGNISER_FILE = "companion_recogniser.onnx"
 OUTPUTS = ["spikes", "framewise", "onsets"]
-INPUT_LAYERS, COMPANION_LAYERS = (4, 6), (3, 5)
+INPUT_LAYERS = (4, 6)
 _LONGEST_FRAMES = 2200
 """Longer utterances are recognised in windows, as memory grows with the length."""
 
@@ -68,16 +68,16 @@ class PhoneRecogniser:
 
 
 class MultilingualRecogniser:
-    """The multilingual recogniser, and a companion that reads other layers and so makes other mistakes."""
+    """The multilingual recogniser, and a companion that reads the large encoder and makes other mistakes."""
 
     def __init__(self, weights: Path) -> None:
         self._main = PhoneRecogniser(weights, MULTILINGUAL_RECOGNISER_FILE)
-        self._companion = PhoneRecogniser(weights, COMPANION_RECOGNISER_FILE, COMPANION_LAYERS)
+        self._companion = PhoneRecogniser(weights, COMPANION_RECOGNISER_FILE, LARGE_LAYERS)
 
-    def recognise(self, encoding: Encoding, *, with_companion: bool) -> Posteriorgram:
-        """With the companion, the mean of both posteriors. English has its own recogniser instead."""
+    def recognise(self, encoding: Encoding) -> Posteriorgram:
+        """The mean of both posteriors, if `encoding` has the large encoder's layers too."""
         main = self._main.recognise(encoding)
-        if not with_companion:
+        if LARGE_LAYERS[0] not in encoding:
             return main
         other, half = self._companion.recognise(encoding), np.log(np.float32(0.5))
         return Posteriorgram(

@@ -21,6 +21,11 @@ WHISPER_WEIGHTS = HubFile(
     290_403_936,
     "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b",
 )
+LARGE_WHISPER_WEIGHTS = HubFile(
+    "openai/whisper-small/resolve/973afd24965f72e36ca33b3055d56a652f456b4d/model.safetensors",
+    966_995_080,
+    "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b",
+)
 
 _VOICES = "787e2bde51f316fdd6727dbe37b765f37c766413"
 
@@ -110,3 +115,5 @@ OPTIONAL_VOICE_FILES = {file.name: file for file in _OPTIONAL_VOICE_FILES}
 
 ENCODER_FILE = "whisper-base-encoder-int8-v1.onnx"
 """The encoder that is converted from `WHISPER_WEIGHTS`. Its name is part of the model version."""
+LARGE_ENCODER_FILE = "whisper-small-encoder-int8-v1.onnx"
+"""The same for `LARGE_WHISPER_WEIGHTS`. Languages other than English are heard with both encoders."""

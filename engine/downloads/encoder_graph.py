@@ -1,4 +1,4 @@
-"""Conversion of whisper-base's published weights to an int8 ONNX encoder, without PyTorch."""
+"""Conversion of Whisper's published weights to an int8 ONNX encoder, without PyTorch."""
 
 import logging
 import tempfile
@@ -13,8 +13,7 @@ from safetensors import safe_open
 from engine.arrays import Floats
 
 _PREFIX = "model.encoder."
-_LAYER_COUNT = 6
-_HEADS = 8
+_HEAD_WIDTH = 64
 _RUNTIME_DOMAIN = "com.microsoft"
 
 
@@ -63,14 +62,14 @@ class _EncoderGraphBuilder:
         width, mel_bands, _ = self._tensors["conv1.weight"].shape
         hidden = self._front_end("mel")
         outputs = []
-        for layer in range(_LAYER_COUNT):
-            hidden = self._layer(hidden, f"layers.{layer}.")
+        for layer in range(sum(name.endswith(".fc1.weight") for name in self._tensors)):
+            hidden = self._layer(hidden, f"layers.{layer}.", heads=width // _HEAD_WIDTH)
             name = f"layer{layer + 1}"
             unit_scale = self._constant(np.ones(width, np.float32))
             self._nodes.append(helper.make_node("LayerNormalization", [hidden, unit_scale], [name]))
             outputs.append(helper.make_tensor_value_info(name, TensorProto.FLOAT, [1, "frames", width]))
         mel = helper.make_tensor_value_info("mel", TensorProto.FLOAT, [1, mel_bands, "steps"])
-        graph = helper.make_graph(self._nodes, "whisper-base-encoder", [mel], outputs, self._constants)
+        graph = helper.make_graph(self._nodes, "whisper-encoder", [mel], outputs, self._constants)
         opsets = [helper.make_opsetid("", 17), helper.make_opsetid(_RUNTIME_DOMAIN, 1)]
         return helper.make_model(graph, opset_imports=opsets, ir_version=9)
 
@@ -85,12 +84,12 @@ class _EncoderGraphBuilder:
         positions = self._add("Slice", table, self._constant(np.array([0])), frames)
         return self._add("Add", hidden, positions)
 
-    def _layer(self, hidden: str, name: str) -> str:
+    def _layer(self, hidden: str, name: str, *, heads: int) -> str:
         normalised = self._add(
             "LayerNormalization", hidden, *self._weight_and_bias(name + "self_attn_layer_norm.")
         )
         projections = [self._linear(normalised, f"{name}self_attn.{part}_proj.") for part in "qkv"]
-        attended = self._add("MultiHeadAttention", *projections, domain=_RUNTIME_DOMAIN, num_heads=_HEADS)
+        attended = self._add("MultiHeadAttention", *projections, domain=_RUNTIME_DOMAIN, num_heads=heads)
         hidden = self._add("Add", hidden, self._linear(attended, name + "self_attn.out_proj."))
         normalised = self._add(
             "LayerNormalization", hidden, *self._weight_and_bias(name + "final_layer_norm.")

@@ -14,7 +14,7 @@ import platformdirs
 
 from engine.downloads import catalogue
 from engine.downloads.background import start_once
-from engine.downloads.catalogue import ENCODER_FILE
+from engine.downloads.catalogue import ENCODER_FILE, LARGE_ENCODER_FILE
 from engine.errors import MissingVoice, ModelError
 
 _ADVICE = (
@@ -42,9 +42,12 @@ class ModelFolder:
         self._retry_voices_at = 0.0
 
     def encoder(self) -> Path:
-        """The path of the int8 encoder. It is converted locally, so its checksum is kept beside it."""
-        target = self.path / ENCODER_FILE
-        return self._provide(target, partial(_matches_checksum_file, target), _make_encoder)
+        """The path of the int8 encoder, which all scoring needs."""
+        return self._encoder(ENCODER_FILE, catalogue.WHISPER_WEIGHTS)
+
+    def large_encoder(self) -> Path:
+        """The path of the int8 encoder that is added for languages other than English."""
+        return self._encoder(LARGE_ENCODER_FILE, catalogue.LARGE_WHISPER_WEIGHTS)
 
     def voice(self, name: str) -> Path:
         """The path of a Piper voice's model. Its settings lie beside it, with `.json` added to the name."""
@@ -69,27 +72,39 @@ class ModelFolder:
         for name in catalogue.OPTIONAL_VOICE_FILES:
             self._voice_file(name)
 
-    def fetch_for_serving(self) -> list[MissingVoice]:
-        """Fetch the encoder, which scoring needs, and try the voices. Returns one failure a missing file."""
+    def fetch_for_serving(self) -> list[ModelError]:
+        """Fetch the encoder, which scoring needs, and try the rest. Returns one failure a missing file."""
         self.encoder()
-        failures = []
+        failures: list[ModelError] = []
         for name in catalogue.VOICE_FILES:
             try:
                 self._voice_file_unless_failing(name)
             except MissingVoice as failure:
                 failures.append(failure)
+        try:
+            self.large_encoder()
+        except ModelError as failure:
+            failures.append(failure)
         return failures
 
     def fetch_all(self) -> None:
         self.encoder()
+        self.large_encoder()
         for name in catalogue.VOICE_FILES:
             self._voice_file(name)
 
     def lacking(self) -> list[str]:
         """The names of the missing or damaged models, which `fetch_all` would download."""
-        voices = catalogue.VOICE_FILES.items()
-        names = [name for name, file in voices if _digest(self.path / name) != file.sha256]
-        return names if _matches_checksum_file(self.path / ENCODER_FILE) else [ENCODER_FILE, *names]
+        encoders, voices = (ENCODER_FILE, LARGE_ENCODER_FILE), catalogue.VOICE_FILES.items()
+        return [
+            *(name for name in encoders if not _matches_checksum_file(self.path / name)),
+            *(name for name, file in voices if _digest(self.path / name) != file.sha256),
+        ]
+
+    def _encoder(self, name: str, source: catalogue.HubFile) -> Path:
+        """An encoder is converted locally, so its checksum is kept beside it."""
+        target = self.path / name
+        return self._provide(target, partial(_matches_checksum_file, target), partial(_make_encoder, source))
 
     def _voice_file_unless_failing(self, name: str) -> Path:
         """After a failed download, none is tried for a while, so that each request does not wait for one."""
@@ -146,9 +161,9 @@ def _download(file: catalogue.HubFile, target: Path) -> None:
     download(file, target)
 
 
-def _make_encoder(target: Path) -> None:
-    weights = target.with_name(catalogue.WHISPER_WEIGHTS.name)
-    _download(catalogue.WHISPER_WEIGHTS, weights)
+def _make_encoder(source: catalogue.HubFile, target: Path) -> None:
+    weights = target.with_name(source.name)
+    _download(source, weights)
     print("Converting the speech encoder", file=sys.stderr, flush=True)
     # In a child, so that a server does not keep the converter's memory.
     arguments = [str(path) for path in (Path(__file__).parents[2], weights, target)]

@@ -3,6 +3,8 @@
 import logging
 import shutil
 from collections.abc import Collection
+from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
 
 from engine.acoustic.encoder import Encoder
@@ -15,6 +17,7 @@ from engine.training.data.synthesis_cache import CachedVoices
 from engine.training.data.utterances import FeatureCache
 from engine.training.phones.step import fold_folders, train_phone_scorer
 from engine.training.reference.step import train_references
+from engine.training.second_core import second_core
 from engine.training.steps import TrainingStep
 from engine.training.variants.step import train_variants
 from engine.weights import SHIPPED_WEIGHTS
@@ -39,38 +42,52 @@ def train(
         raise SayableError(
             f"The references step builds on the phones step, which has not been run in {cache}."
         )
-    encoder = Encoder(models.encoder(), threads=1)
-    features = FeatureCache(cache / "features", encoder)
     run.begin(steps)
     for source in (output, SHIPPED_WEIGHTS):
         _copy_weights(source, run.weights, replacing=False)
-    if {TrainingStep.PHONES, TrainingStep.REFERENCES} & {*steps}:
-        english = run.stage(
-            TrainingStep.PHONES, "English speech", lambda: english_speech(corpora, features, models)
-        )
+    with second_core() as beside:
+        _run_steps(run, steps, corpora, cache, models, beside)
+    run.finish(steps)
+    _copy_weights(run.weights, output, replacing=True)
+    logger.info("The weights are in %s", output)
+
+
+def _run_steps(
+    run: TrainingRun,
+    steps: Collection[TrainingStep],
+    corpora: Path,
+    cache: Path,
+    models: ModelFolder,
+    beside: Executor,
+) -> None:
+    encoder, features = Encoder(models.encoder(), threads=1), cache / "features"
+    phones = partial(run.stage, TrainingStep.PHONES)
     if TrainingStep.PHONES in steps:
-        others = run.stage(
-            TrainingStep.PHONES, "other speech", lambda: other_speech(corpora, features, models)
-        )
-        train_phone_scorer(run, english, others, encoder)
-    later_steps = {
-        TrainingStep.VARIANTS: lambda: train_variants(corpora, run.weights, models=models),
-        TrainingStep.REFERENCES: lambda: train_references(
+        others = beside.submit(phones, "other speech", partial(other_speech, corpora, features, models))
+    if {TrainingStep.PHONES, TrainingStep.REFERENCES} & {*steps}:
+        english = phones("English speech", partial(english_speech, corpora, features, models))
+    if TrainingStep.PHONES in steps:
+        train_phone_scorer(run, english, others.result(), models, beside)
+    small_steps = {
+        TrainingStep.VARIANTS: partial(train_variants, corpora, run.weights, models=models),
+        TrainingStep.ACCENT: partial(train_accent, corpora, run.weights, models=models, cache=cache),
+    }
+    running = [
+        beside.submit(run.stage, step, step.value, small_steps[step]) for step in small_steps if step in steps
+    ]
+    if TrainingStep.REFERENCES in steps:
+        references = partial(
+            train_references,
             english,
             run.weights,
             folds=fold_folders(run),
             encoder=encoder,
-            features=features,
+            features=FeatureCache(features, encoder),
             voices=CachedVoices(models, cache / "voices"),
-        ),
-        TrainingStep.ACCENT: lambda: train_accent(corpora, run.weights, models=models, cache=cache),
-    }
-    for step, work in later_steps.items():
-        if step in steps:
-            run.stage(step, step.value, work)
-    run.finish(steps)
-    _copy_weights(run.weights, output, replacing=True)
-    logger.info("The weights are in %s", output)
+        )
+        run.stage(TrainingStep.REFERENCES, TrainingStep.REFERENCES.value, references)
+    for each in running:
+        each.result()
 
 
 def _copy_weights(source: Path, target: Path, *, replacing: bool) -> None:

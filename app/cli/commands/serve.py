@@ -109,7 +109,7 @@ def _with_models(settings: Settings) -> Settings:
     from engine.api.models import ModelFolder
 
     for failure in ModelFolder(settings.model_dir).fetch_for_serving():
-        typer.echo(f"Starting without a voice. {failure}", err=True)
+        typer.echo(f"Starting without a model that scoring can do without. {failure}", err=True)
     return settings
 
 

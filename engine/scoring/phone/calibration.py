@@ -15,14 +15,14 @@ from engine.result import FAIR_FROM
 from engine.scoring.phone.evidence import GopEvidence
 from engine.scoring.phone.model import Predictions
 
-_WORD_SCALE = ((0.3, 0.77, 1.0), (0, 59.5, 100))
+_WORD_SCALE = ((0.45, 0.77, 0.9, 1.0), (0, 59.5, 86, 100))
 _PHONE_SCALE = ((0.1, 0.3, 1.0), (0, 8, 100))
-"""Predicted ratings and their scores. Experts seldom go under 3 of 10, and 7.7 best parts their bad words."""
-_CEILING = ((-1.0, -0.8, 0.0, 8.0), (100, 79, 59.4, 52))
+"""Predicted ratings and their scores. Few words fall under 4.5 of 10, and 7.7 best parts the poor ones."""
+_CEILING = ((-0.7, -0.4, 0.0, 8.0), (100, 79, 59.4, 55))
 _UNRATED_SCALE = ((-5.0, -1.3, 0.0, 6.0), (100, 88, 59.5, 20))
 """The log-odds of an error, less the threshold, and the score."""
-_PLAIN_FROM = 5.5
-"""The detector learns the experts' leniency, as for TH. A plainly heard other sound is still never good."""
+_PLAIN_FROM, _PLAIN_MARGIN = 5.5, -2.5
+"""The detector learns the experts' leniency, as for TH. So a plainly heard near rival is fair sooner."""
 _ACCENTED_TO_NATIVE = (0.88, 0.96)
 """Ratings of a reading's accuracy. Most learners' are below the first, and most natives' above the second."""
 _FURTHER_WRONG_PHONE = 0.75
@@ -66,7 +66,8 @@ def rated_scores(
     """`margins` are each phone's log-odds of an error, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
     ceilings = np.interp(margins, *_CEILING).astype(np.float32)
-    ceilings[plainness > _PLAIN_FROM] = np.minimum(ceilings[plainness > _PLAIN_FROM], _FAIR_CEILING)
+    is_plain = (plainness > _PLAIN_FROM) & (margins > _PLAIN_MARGIN)
+    ceilings[is_plain] = np.minimum(ceilings[is_plain], _FAIR_CEILING)
     word_ceilings = np.minimum.reduceat(ceilings, word_starts)
     ceiling = float(word_ceilings.mean())
     return CalibratedScores(

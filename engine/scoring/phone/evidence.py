@@ -1,6 +1,6 @@
 """What the recognisers make of a recording, alone and against a text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from engine.acoustic.alignment import ForcedAlignment, align
 from engine.acoustic.codes import BLANK
+from engine.acoustic.encoder import Encoding
 from engine.acoustic.features import span_maxima, span_means
 from engine.acoustic.gop import gop_log_likelihoods
 from engine.acoustic.inventory import PhoneInventory
@@ -29,12 +30,13 @@ class Recognition:
     """Posteriorgrams over the codes of `inventory`. The first view aligns, and the last is multilingual.
 
     English has two views, of which the first lacks the foreign sounds. Other languages have one. `units` is
-    the multilingual recogniser's own output.
+    the multilingual recogniser's own output, and `large` the large encoder's, where it was used.
     """
 
     inventory: PhoneInventory
     units: Posteriorgram
     views: tuple[Posteriorgram, ...]
+    large: Encoding = field(default_factory=dict)
 
     @classmethod
     def of(

@@ -1,12 +1,14 @@
 """Scores a recording from its text alone, by the phones that were heard."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.inventory import PhoneInventory, inventory_of
+from engine.acoustic.large_encoder import LargeEncoder
 from engine.acoustic.recogniser import MultilingualRecogniser, PhoneRecogniser
 from engine.languages import checked_language
 from engine.result import FAIR_FROM, GOOD_FROM, Tone
@@ -38,9 +40,14 @@ from engine.scoring.phone.tones import ToneRecogniser, accepted_tones, final_spa
 from engine.scoring.raw_scores import RawScores, wrong_text
 from engine.text.script import Script
 
+LESS_EXACT = "A speech model is missing on this server, so the sounds were checked less exactly."
+
 
 class PhoneScorer:
-    def __init__(self, weights: Path) -> None:
+    """Without `large`, languages other than English are scored less exactly, and with a warning."""
+
+    def __init__(self, weights: Path, large: LargeEncoder | None = None) -> None:
+        self._large = large
         self.recogniser = PhoneRecogniser(weights)
         self._multilingual = MultilingualRecogniser(weights)
         self._thresholds = PhoneThresholds.load(weights)
@@ -67,9 +74,14 @@ class PhoneScorer:
         )
 
     def recognise(self, utterance: UtteranceFeatures, inventory: PhoneInventory) -> Recognition:
-        encoding, is_english = utterance.encoding, inventory.language == "en"
-        units = self._multilingual.recognise(encoding, with_companion=not is_english)
-        return Recognition.of(inventory, units, self.recogniser.recognise(encoding) if is_english else None)
+        encoding = utterance.encoding
+        if inventory.language == "en":
+            return Recognition.of(
+                inventory, self._multilingual.recognise(encoding), self.recogniser.recognise(encoding)
+            )
+        large = self._large.encode(utterance.samples) if self._large else {}
+        units = self._multilingual.recognise({**encoding, **large})
+        return replace(Recognition.of(inventory, units), large=large)
 
     def score(self, utterance: UtteranceFeatures, script: Script) -> RawScores:
         """Score a text for which `can_score` holds. Raises `Refusal`: `wrong_text`."""
@@ -82,7 +94,8 @@ class PhoneScorer:
         substitutions = self._detectors[script.is_english].detect(evidence, self._thresholds.unit_statistics)
         scores = self._scores(utterance, evidence, gaps, substitutions, thresholds)
         added, insertions = self._added.detect(evidence, gaps, float(thresholds.added[0]))
-        syllables = self._syllables(utterance, evidence, added, thresholds)
+        both = replace(utterance, encoding={**utterance.encoding, **recognition.large})
+        syllables = self._syllables(both, evidence, added, thresholds)
         first_syllables = np.searchsorted(syllable_starts(evidence), evidence.word_starts)
         scores = scores.capped(np.minimum.reduceat(syllables.ceilings, first_syllables))
         stressed: list[int | None] = [None] * len(evidence.word_starts)
@@ -106,6 +119,7 @@ class PhoneScorer:
             accuracy=scores.accuracy,
             fluency=scores.fluency,
             prosody=scores.prosody * (1 if script.is_english else stress_share(words)),
+            warnings=() if script.is_english or recognition.large else (LESS_EXACT,),
         )
 
     def _scores(

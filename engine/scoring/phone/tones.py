@@ -6,15 +6,17 @@ from pathlib import Path
 import numpy as np
 from scipy.special import logsumexp
 
+from engine.acoustic.encoder import LARGE_LAYERS
 from engine.acoustic.features import UtteranceFeatures, span_means
+from engine.acoustic.recogniser import INPUT_LAYERS
 from engine.acoustic.runtime import open_model
 from engine.arrays import Floats, Frames, Integers
 from engine.scoring.phone.evidence import GopEvidence
 
-TONES_FILE = "tones.onnx"
+TONE_MODELS = {"tones.onnx": INPUT_LAYERS, "companion_tones.onnx": LARGE_LAYERS}
+"""The file of each tone model, and the layers that it reads."""
 TONE_COUNT, NEUTRAL = 5, 5
 
-_LAYERS = (4, 6)
 _CONTOUR_POINTS, _NEIGHBOUR_POINTS = 10, 4
 _PARTS = 3
 _PAUSE_FRAMES = 10
@@ -30,13 +32,29 @@ class HeardTones:
     rivals: Integers
 
 
+@dataclass(frozen=True)
+class ToneFeatures:
+    """`contours` has each final's F0, voicing and level, and its neighbours' F0.
+
+    `frames` is (syllables, parts, width), for each of the `TONE_MODELS` whose layers were at hand.
+    """
+
+    contours: Frames
+    frames: dict[str, Frames]
+
+
 class ToneRecogniser:
     def __init__(self, weights: Path) -> None:
-        self._session = open_model(weights / TONES_FILE, threads=1)
+        self._sessions = {name: open_model(weights / name, threads=1) for name in TONE_MODELS}
 
-    def compare(self, features: dict[str, Frames], accepted: Floats) -> HeardTones:
-        """`accepted` is as `accepted_tones` gives it."""
-        (scores,) = self._session.run(None, features | {"neighbours": neighbour_tones(accepted)})
+    def compare(self, features: ToneFeatures, accepted: Floats) -> HeardTones:
+        """By the models' mean. `accepted` is as `accepted_tones` gives it."""
+        inputs = {"contours": features.contours, "neighbours": neighbour_tones(accepted)}
+        opinions = [
+            self._sessions[name].run(None, inputs | {"frames": frames.astype(np.float32, copy=False)})[0]
+            for name, frames in features.frames.items()
+        ]
+        scores = np.mean(opinions, axis=0)
         rivals = np.where(accepted, -30, scores + _NEUTRAL_LOG_ODDS * (np.arange(TONE_COUNT) == NEUTRAL - 1))
         log_odds = logsumexp(rivals, axis=1) - logsumexp(np.where(accepted, scores, -30), axis=1)
         return HeardTones(np.where(accepted.any(axis=1), log_odds, -30), rivals.argmax(axis=1) + 1)
@@ -70,8 +88,7 @@ def final_spans(evidence: GopEvidence) -> Integers:
     return np.column_stack([alignment.spans[starts, 0], alignment.spans[firsts[1:] - 1, 1]])
 
 
-def tone_features(utterance: UtteranceFeatures, spans: Integers) -> dict[str, Frames]:
-    """`contours` has each final's F0, voicing and level, and its neighbours' F0. `frames` is encoded."""
+def tone_features(utterance: UtteranceFeatures, spans: Integers) -> ToneFeatures:
     prosody, (starts, ends) = utterance.prosody, spans.T
     times = starts[:, None] + (ends - starts - 1)[:, None] * np.linspace(0, 1, _CONTOUR_POINTS)
     pitch, voiced, level = (
@@ -101,5 +118,12 @@ def tone_features(utterance: UtteranceFeatures, spans: Integers) -> dict[str, Fr
     )
     cuts = starts[:, None] + (ends - starts)[:, None] * np.arange(_PARTS + 1) // _PARTS
     parts = np.stack([cuts[:, :-1], np.maximum(cuts[:, 1:], cuts[:, :-1] + 1)], axis=2).reshape(-1, 2)
-    frames = np.hstack([span_means(utterance.encoding[layer], parts) for layer in _LAYERS])
-    return {"contours": contours.astype(np.float32), "frames": frames.reshape(len(spans), _PARTS, -1)}
+    frames = {
+        name: np.hstack([span_means(utterance.encoding[layer], parts) for layer in layers])
+        for name, layers in TONE_MODELS.items()
+        if layers[0] in utterance.encoding
+    }
+    return ToneFeatures(
+        contours.astype(np.float32),
+        {name: each.reshape(len(spans), _PARTS, -1) for name, each in frames.items()},
+    )

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+from engine.acoustic.encoder import Encoder
 from engine.downloads import ModelFolder
 from engine.languages import CHECKED_LANGUAGES
 from engine.training.data.augmented_copies import augmented_copies, joined_phrases
@@ -17,14 +18,17 @@ from engine.training.data.utterances import FeatureCache, SpeechKind, Utterance,
 logger = logging.getLogger(__name__)
 
 
-def english_speech(corpora: Path, cache: FeatureCache, models: ModelFolder) -> list[AlignedUtterance]:
+def english_speech(corpora: Path, features: Path, models: ModelFolder) -> list[AlignedUtterance]:
+    """`features` is the folder of the `FeatureCache`."""
+    cache = FeatureCache(features, Encoder(models.encoder(), threads=1))
     utterances = list(load_utterances(corpora, cache, english=True))
     logger.info("Speaking words with the synthetic voices")
     return _with_copies([*utterances, *synthetic_utterances(utterances, cache, models)], cache)
 
 
-def other_speech(corpora: Path, cache: FeatureCache, models: ModelFolder) -> list[AlignedUtterance]:
+def other_speech(corpora: Path, features: Path, models: ModelFolder) -> list[AlignedUtterance]:
     """Every language but English."""
+    cache = FeatureCache(features, Encoder(models.encoder(), threads=1))
     utterances = list(load_utterances(corpora, cache, english=False))
     by_language = defaultdict(list)
     for utterance in utterances:

@@ -3,7 +3,7 @@
 import hashlib
 import logging
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.acoustic.encoder import LAYERS, Encoder, Encoding
+from engine.acoustic.encoder import LARGE_LAYERS, LAYERS, Encoder, Encoding
 from engine.acoustic.features import ProsodyFeatures, UtteranceFeatures
 from engine.acoustic.inventory import PhoneInventory
 from engine.arrays import Samples
@@ -35,6 +35,8 @@ _LARGEST_HELD_OUT_SHARE = 0.2
 """A speaker with more of a corpus's recordings in one language is needed for training."""
 _LONGEST_WORD_SECONDS = 2.0
 """A corpus whose median recording is shorter holds isolated words."""
+_ENGLISH_FOR_OTHERS = 36 / 256
+"""The share of the English recordings that the other languages' scorers learn from."""
 _NATIVE_ACCENTS = ("usa", "canada", "england", "australia")
 
 logger = logging.getLogger(__name__)
@@ -80,6 +82,11 @@ class Utterance:
         return label_language(self.row.language) == "en"
 
     @property
+    def teaches_other_languages(self) -> bool:
+        """Whether it is used with the large encoder. Its stem is a hash, which makes a fixed random draw."""
+        return not self.is_english or int(self.stem.name[:2], 16) / 256 < _ENGLISH_FOR_OTHERS
+
+    @property
     def inventory(self) -> PhoneInventory:
         return label_inventory(label_language(self.row.language))
 
@@ -99,12 +106,13 @@ class Utterance:
         frames: NDArray[np.float16] = np.load(self.stem.with_suffix(f".layer{number}.npy"))
         return frames
 
-    def encoding(self) -> Encoding:
-        return {number: self.layer(number).astype(np.float32) for number in LAYERS}
+    def encoding(self, *, large: bool = False) -> Encoding:
+        """With `large`, also the layers that `store_large_layers` has stored."""
+        return {number: self.layer(number).astype(np.float32) for number in LAYERS + large * LARGE_LAYERS}
 
-    def features(self) -> UtteranceFeatures:
+    def features(self, *, large: bool = False) -> UtteranceFeatures:
         samples = self.samples()
-        return UtteranceFeatures(samples, self.encoding(), ProsodyFeatures.of(samples))
+        return UtteranceFeatures(samples, self.encoding(large=large), ProsodyFeatures.of(samples))
 
 
 class FeatureCache:
@@ -127,6 +135,17 @@ class FeatureCache:
             np.save(stem.with_suffix(".partial.npy"), samples.astype(np.float16))
             stem.with_suffix(".partial.npy").replace(samples_file)
         return stem
+
+
+def store_large_layers(utterances: Iterable[Utterance], model: Path) -> None:
+    """Add the large encoder's layers to the cache, for the utterances that teach other languages."""
+    encoder = Encoder(model, threads=1, layers=LARGE_LAYERS)
+    for utterance in (each for each in utterances if each.teaches_other_languages):
+        stem = utterance.stem
+        if not stem.with_suffix(f".layer{LARGE_LAYERS[-1]}.npy").exists():
+            for number, frames in encoder.encode(utterance.samples()).items():
+                np.save(stem.with_suffix(".partial.npy"), frames.astype(np.float16))
+                stem.with_suffix(".partial.npy").replace(stem.with_suffix(f".layer{number}.npy"))
 
 
 def load_utterances(corpora: Path, cache: FeatureCache, *, english: bool) -> Iterator[Utterance]:

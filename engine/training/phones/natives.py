@@ -42,9 +42,9 @@ def native_ratios(
     """The strangers' readings, by language. `english[k]` never heard the speakers of fold k."""
     found: dict[str, list[RivalRatios]] = {}
     for utterance in filter(is_stranger, utterances):
-        encoding, is_english = utterance.encoding(), utterance.is_english
-        units = multilingual.recognise(encoding, with_companion=not is_english)
-        own = english[utterance.fold].recognise(encoding) if is_english else None
+        encoding = utterance.encoding(large=not utterance.is_english)
+        units = multilingual.recognise(encoding)
+        own = english[utterance.fold].recognise(encoding) if utterance.is_english else None
         evidence = Recognition.of(utterance.inventory, units, own).against(utterance.script())
         if evidence.alignment.words:
             found.setdefault(utterance.inventory.language, []).append(RivalRatios.of(evidence))

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from torch import Tensor, nn
 from torch.nn import functional
 
-from engine.acoustic.encoder import WIDTH
+from engine.acoustic.encoder import width_of
 from engine.acoustic.recogniser import INPUT_LAYERS, OUTPUTS
 from engine.arrays import Floats, Integers
 from engine.training.data.utterances import Utterance
@@ -54,7 +54,7 @@ class RecogniserNetwork(nn.Module):
 
     def __init__(self, codes: int, layers: tuple[int, ...] = INPUT_LAYERS) -> None:
         super().__init__()
-        self.layers, width = layers, len(layers) * WIDTH
+        self.layers, width = layers, sum(map(width_of, layers))
         self.mean, self.scale = nn.Buffer(torch.zeros(width)), nn.Buffer(torch.ones(width))
         self.trunk = nn.Sequential(
             PooledDropout(0.1),
@@ -160,7 +160,7 @@ def _pack(examples: Sequence[RecogniserExample], rng: Generator) -> list[_Batch]
 def _concatenate_batch(batch: _Batch, layers: Sequence[int], dtype: torch.dtype) -> Tensor:
     """The examples' frames end to end, padded to one length so that the kernels are compiled once."""
     length = sum(kept.stop - kept.start for _, kept in batch)
-    frames = torch.empty(max(length, _BATCH_FRAMES), len(layers), WIDTH, dtype=dtype)
+    frames = torch.empty(max(length, _BATCH_FRAMES), len(layers), width_of(layers[0]), dtype=dtype)
     frames[length:], at = 0, 0
     for example, kept in batch:
         for column, layer in enumerate(layers):

@@ -2,7 +2,7 @@
 
 The multilingual one learns from natives only, so that it hears an accent as it is. The English one starts
 from it and also learns from the rated learners, so that it can follow a child or a strong accent.
-The companion of the multilingual one trains for a shorter time, mostly on the other languages.
+The companion of the multilingual one reads the large encoder, and hears little English.
 """
 
 from collections.abc import Sequence
@@ -16,9 +16,9 @@ from torch import Tensor
 
 from engine.acoustic.boundaries import SILENCE
 from engine.acoustic.codes import CODE_COUNT, to_codes
+from engine.acoustic.encoder import LARGE_LAYERS
 from engine.acoustic.inventory import PhoneInventory, Rivalry, inventory_of
 from engine.acoustic.recogniser import (
-    COMPANION_LAYERS,
     COMPANION_RECOGNISER_FILE,
     INPUT_LAYERS,
     MULTILINGUAL_RECOGNISER_FILE,
@@ -53,16 +53,15 @@ _FORGIVEN_LOG_RATIO = 1.0
 
 @dataclass(frozen=True)
 class MultilingualPlan:
-    """A multilingual recogniser's file, input layers, first and final epochs, and weight of English."""
+    """A multilingual recogniser's file, input layers, and first and final epochs."""
 
     file: str
     layers: tuple[int, ...]
     epochs: tuple[int, int]
-    english_weight: float
 
 
-MAIN_PLAN = MultilingualPlan(MULTILINGUAL_RECOGNISER_FILE, INPUT_LAYERS, (8, 2), 1.0)
-COMPANION_PLAN = MultilingualPlan(COMPANION_RECOGNISER_FILE, COMPANION_LAYERS, (3, 1), 0.25)
+MAIN_PLAN = MultilingualPlan(MULTILINGUAL_RECOGNISER_FILE, INPUT_LAYERS, (8, 2))
+COMPANION_PLAN = MultilingualPlan(COMPANION_RECOGNISER_FILE, LARGE_LAYERS, (4, 2))
 
 
 class _UnitColumns:
@@ -102,16 +101,13 @@ def train_multilingual(
     """Train on the natives of `data`: from nothing, or for a little longer from `start`."""
     torch.manual_seed(SEED)
     rng, network = np.random.default_rng(SEED + bool(start)), RecogniserNetwork(len(UNITS), plan.layers)
-    natives = [pair for pair in data if pair[0].is_native]
+    natives = [
+        pair for pair in data if pair[0].is_native and (plan == MAIN_PLAN or pair[0].teaches_other_languages)
+    ]
     inventories = [label_inventory(name) for name in sorted({each.inventory.language for each, _ in natives})]
     columns = _UnitColumns(inventories)
     examples = [
-        _example(
-            utterance,
-            segmentation,
-            columns.of(utterance, segmentation),
-            _share(utterance) * (plan.english_weight if utterance.is_english else 1),
-        )
+        _example(utterance, segmentation, columns.of(utterance, segmentation), _share(utterance))
         for utterance, segmentation in natives
     ]
     if start:

@@ -9,6 +9,7 @@ multilingual one and its companion after they have also heard the natives that w
 import logging
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
@@ -22,6 +23,7 @@ from engine.acoustic.recogniser import (
     PhoneRecogniser,
 )
 from engine.arrays import Floats, Frames
+from engine.downloads import ModelFolder
 from engine.scoring.phone.model import SCORING_MODEL_FILE
 from engine.scoring.phone.stress import MULTILINGUAL_STRESS_FILE, STRESS_FILE
 from engine.scoring.phone.substitutions import DETECTOR_FILE, MULTILINGUAL_DETECTOR_FILE
@@ -32,7 +34,7 @@ from engine.scoring.phone.text_match import (
 )
 from engine.training.checkpoints import SEED, TrainingRun
 from engine.training.data.flat_start import AlignedUtterance
-from engine.training.data.utterances import FOLDS, SpeechKind, Utterance
+from engine.training.data.utterances import FOLDS, SpeechKind, Utterance, store_large_layers
 from engine.training.phones import recognisers
 from engine.training.phones.confusions import confusion_odds, count_confusions
 from engine.training.phones.detectors import train_added_sounds, train_detector
@@ -65,22 +67,39 @@ def train_phone_scorer(
     run: TrainingRun,
     english: Sequence[AlignedUtterance],
     others: Sequence[AlignedUtterance],
-    encoder: Encoder,
+    models: ModelFolder,
+    beside: Executor,
 ) -> None:
-    """Write the phone scorer's weights into `run.weights`."""
+    """Write the phone scorer's weights into `run.weights`. `beside` runs what needs the large encoder."""
     stage, data, folds = partial(run.stage, TrainingStep.PHONES), [*english, *others], fold_folders(run)
+    utterances, statistics = [each for each, _ in data], unit_statistics(data)
+    encoded = beside.submit(
+        stage, "large encoder", partial(store_large_layers, utterances, models.large_encoder())
+    )
+    companion = beside.submit(
+        stage, "companion recogniser", partial(_first_recogniser, data, COMPANION_PLAN, folds)
+    )
     first = stage("multilingual recogniser", lambda: _first_recogniser(data, MAIN_PLAN, folds))
     stage("English recognisers", lambda: _english_recognisers(english, first, folds, run.weights))
-    companion = stage("companion recogniser", lambda: _first_recogniser(data, COMPANION_PLAN, folds))
-    statistics = unit_statistics(data)
-    english_set, from_english, confusions = stage(
-        "English examples",
-        lambda: _english_examples([each for each, _ in english], folds, statistics, encoder),
+    encoded.result()
+    from_others = beside.submit(
+        stage,
+        "multilingual examples",
+        partial(_other_examples, utterances[len(english) :], folds[0], statistics),
     )
-    other_set = from_english + stage(
-        "multilingual examples", lambda: _other_examples([each for each, _ in others], folds[0], statistics)
+    starts = {"multilingual": (MAIN_PLAN, first), "companion": (COMPANION_PLAN, companion.result())}
+    finals = [
+        beside.submit(
+            stage, f"final {name} recogniser", partial(_final_recogniser, data, *start, run.weights)
+        )
+        for name, start in starts.items()
+    ]
+    encoder = Encoder(models.encoder(), threads=1)
+    english_set, from_english, confusions = stage(
+        "English examples", lambda: _english_examples(utterances[: len(english)], folds, statistics, encoder)
     )
     stage("rater", lambda: train_scoring_model(english_set.scoring, run.weights, members=_ENSEMBLE_SIZE))
+    other_set = from_english + from_others.result()
     stage("detectors", lambda: _train_detectors(english_set, other_set, run.weights, run.folder))
     stage(
         "text check, stress and tones",
@@ -88,9 +107,7 @@ def train_phone_scorer(
     )
     natives = stage(
         "natives' ratios",
-        lambda: native_ratios(
-            (each for each, _ in data), MultilingualRecogniser(folds[0]), [*map(PhoneRecogniser, folds)]
-        ),
+        lambda: native_ratios(utterances, MultilingualRecogniser(folds[0]), [*map(PhoneRecogniser, folds)]),
     )
     stage(
         "thresholds",
@@ -98,10 +115,8 @@ def train_phone_scorer(
     )
     stage("final tones", lambda: train_tones(other_set.tones, run.weights))
     stage("fold scorers", lambda: _complete_folds(english_set, run.weights, folds))
-    stage("final multilingual recogniser", lambda: _final_recogniser(data, MAIN_PLAN, first, run.weights))
-    stage(
-        "final companion recogniser", lambda: _final_recogniser(data, COMPANION_PLAN, companion, run.weights)
-    )
+    for each in finals:
+        each.result()
 
 
 def _first_recogniser(

@@ -27,7 +27,7 @@ from engine.training.phones.examples import DetectorExample, GapExample
 from engine.training.phones.natives import is_stranger, own_tables, pooled_tables
 from engine.training.phones.training_set import ScorerTrainingSet
 
-_FALSE_ALARMS = {"en": (0.0085, 0.025), "zh": (0.022, 0.022), SHARED: (0.035, 0.035)}
+_FALSE_ALARMS = {"en": (0.0085, 0.025), "zh": (0.022, 0.022), SHARED: (0.035, 0.03)}
 """The share of natives' words that may be called wrong for a substitution: in a sentence, and alone."""
 _LEARNER_ALARMS = 0.035
 """The same share of the learners' words that the experts passed. Many of these do hold another sound."""
@@ -171,9 +171,7 @@ def _threshold(readings: Sequence[_Reading], language: str, rate: float, alone: 
 def _tone_threshold(examples: ScorerTrainingSet, weights: Path) -> Floats:
     recogniser = ToneRecogniser(weights)
     log_odds = [
-        recogniser.compare(
-            {"contours": each.contours, "frames": each.frames.astype(np.float32)}, each.accepted
-        ).log_odds
+        recogniser.compare(each.features, each.accepted).log_odds
         for each in examples.tones
         if is_stranger(each.utterance)
     ]

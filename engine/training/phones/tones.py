@@ -1,7 +1,7 @@
 """Trains the Mandarin tone recogniser."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +9,12 @@ import torch
 from torch import Tensor, nn
 
 from engine.acoustic.features import UtteranceFeatures
-from engine.arrays import Floats, Frames
+from engine.arrays import Floats
 from engine.scoring.phone.evidence import GopEvidence
 from engine.scoring.phone.tones import (
     TONE_COUNT,
-    TONES_FILE,
+    TONE_MODELS,
+    ToneFeatures,
     accepted_tones,
     final_spans,
     neighbour_tones,
@@ -34,16 +35,14 @@ class ToneExample:
     """An utterance's syllables, with `accepted` as `accepted_tones` gives it."""
 
     utterance: Utterance
-    contours: Frames
-    frames: Frames
+    features: ToneFeatures
     accepted: Floats
 
 
 def tone_example(utterance: Utterance, features: UtteranceFeatures, evidence: GopEvidence) -> ToneExample:
-    inputs = tone_features(features, final_spans(evidence))
-    return ToneExample(
-        utterance, inputs["contours"], inputs["frames"].astype(np.float16), accepted_tones(evidence)
-    )
+    found = tone_features(features, final_spans(evidence))
+    halved: dict[str, np.ndarray] = {name: each.astype(np.float16) for name, each in found.frames.items()}
+    return ToneExample(utterance, replace(found, frames=halved), accepted_tones(evidence))
 
 
 def _classifier(inputs: int) -> nn.Sequential:
@@ -76,14 +75,17 @@ class _ToneNetwork(nn.Module):
         return torch.lerp(by_both, by_contour, _CONTOUR_WEIGHT)
 
 
-def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 7) -> None:
-    """With no examples, the file in `folder` stays."""
-    if not examples:
-        return
-    torch.manual_seed(SEED)
+def train_tones(examples: Sequence[ToneExample], folder: Path) -> None:
+    """With no examples, the files in `folder` stay."""
+    for number, name in enumerate(TONE_MODELS if examples else ()):
+        torch.manual_seed(SEED + number)
+        _train_model(examples, folder / name)
+
+
+def _train_model(examples: Sequence[ToneExample], path: Path, *, epochs: int = 7) -> None:
+    columns = ((each.features.contours, each.features.frames[path.name], each.accepted) for each in examples)
     contours, frames, accepted = (
-        torch.from_numpy(np.concatenate([getattr(each, name) for each in examples]))
-        for name in ("contours", "frames", "accepted")
+        torch.from_numpy(np.concatenate(each)) for each in zip(*columns, strict=True)
     )
     neighbours = torch.from_numpy(np.concatenate([neighbour_tones(each.accepted) for each in examples]))
     network = _ToneNetwork(contours.shape[1], frames[torch.randperm(len(frames))[:5000]].float())
@@ -95,4 +97,4 @@ def train_tones(examples: Sequence[ToneExample], folder: Path, *, epochs: int = 
         # The floor allows for wrong labels and alignments.
         step(-((chances * accepted[batch]).sum(2) + 0.01).log().mean())
     inputs = {"contours": contours[:2], "frames": frames[:2].float(), "neighbours": neighbours[:2]}
-    export_onnx(network, folder / TONES_FILE, inputs=inputs, outputs=["tones"], int8=True)
+    export_onnx(network, path, inputs=inputs, outputs=["tones"], int8=True)

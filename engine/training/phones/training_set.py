@@ -26,8 +26,6 @@ from engine.training.phones.tones import ToneExample, tone_example
 _TEXT_MATCH_SHARE = 0.4
 _SAME_CORPUS_SHARE = 0.6
 _STRESS_SHIFTED_SHARE = 0.2
-_SINGLE_VIEW_SHARE = 0.2
-"""Of the English utterances, which also teach the multilingual scorers. Only English has learners."""
 _NATIVE_CHANGED_TEXTS = 2
 
 
@@ -67,16 +65,16 @@ class TrainingSetBuilder:
         self, utterance: Utterance, recogniser: PhoneRecogniser, confusions: Floats, encoder: Encoder
     ) -> None:
         features, rng = utterance.features(), generator_for(utterance.stem.name)
-        units = self._recogniser.recognise(features.encoding, with_companion=False)
+        units = self._recogniser.recognise(features.encoding)
         recognition = Recognition.of(utterance.inventory, units, recogniser.recognise(features.encoding))
         evidence = self._add_stranger(self.english, utterance, recognition, confusions, rng, features)
         if evidence and utterance.is_native and (words := list(stress_examples(features, units, evidence))):
             self.english.stress += words
             if rng.random() < _STRESS_SHIFTED_SHARE:
                 self.english.stress += self._with_shifted_stress(utterance, words, encoder, rng)
-        if rng.random() < _SINGLE_VIEW_SHARE:
+        if utterance.teaches_other_languages:  # Only English has learners.
             single = Recognition.of(
-                utterance.inventory, self._recogniser.recognise(features.encoding, with_companion=True)
+                utterance.inventory, self._recogniser.recognise(utterance.encoding(large=True))
             )
             self._add_stranger(self.multilingual, utterance, single, prior_confusions(single.inventory), rng)
 
@@ -85,10 +83,8 @@ class TrainingSetBuilder:
         inventory, rng = utterance.inventory, generator_for(utterance.stem.name)
         if not (utterance.held_out or inventory.has_tones or has_stress):
             return
-        features = utterance.features()
-        recognition = Recognition.of(
-            inventory, self._recogniser.recognise(features.encoding, with_companion=True)
-        )
+        features = utterance.features(large=True)
+        recognition = Recognition.of(inventory, self._recogniser.recognise(features.encoding))
         if utterance.held_out:
             evidence = self._add_stranger(
                 self.multilingual, utterance, recognition, prior_confusions(inventory), rng
@@ -141,9 +137,7 @@ class TrainingSetBuilder:
     ) -> list[StressExample]:
         samples, stressed = shift_stress_randomly(utterance.samples(), words, rng)
         features = UtteranceFeatures.of(samples, encoder)
-        recognition = Recognition.of(
-            utterance.inventory, self._recogniser.recognise(features.encoding, with_companion=False)
-        )
+        recognition = Recognition.of(utterance.inventory, self._recogniser.recognise(features.encoding))
         return [
             replace(word, stressed=stressed[word.index])
             for word in stress_examples(features, recognition.units, recognition.against(utterance.script()))
