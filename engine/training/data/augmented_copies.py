@@ -33,7 +33,8 @@ def augmented_copies(
     if utterance.kind == SpeechKind.SENTENCES and not utterance.is_learner:
         gives_words = rng.random() < _EXCERPT_SHARE and not utterance.held_out
         for part, sound, boundaries in (_words if gives_words else _phrases)(utterance, segmentation, rng):
-            yield _copy(part, boundaries, len(sound), perturb_speed(sound, rng), cache)
+            if sound.any():  # A misaligned word may lie in digital silence.
+                yield _copy(part, boundaries, len(sound), perturb_speed(sound, rng), cache)
         return
     changed = perturb_speed(samples, rng, percents=_LEARNER_PERCENTS if utterance.is_learner else PERCENTS)
     yield _copy(utterance, segmentation, len(samples), changed, cache)
