@@ -1,4 +1,4 @@
-"""The jobs that need the models. They run in scoring processes."""
+"""The jobs that need the models or much computing. They run in scoring processes."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -13,11 +13,13 @@ from app.jobs.decoder import LazyAudio
 from app.jobs.item_cache import PreparedItemCache
 from app.jobs.item_loader import PreparedItemLoader
 from app.jobs.job_scope import current_scope, is_long_text
+from app.jobs.merger_analysis import FoundMergers, find_mergers
 from app.jobs.model_audio import ModelAudio
 from app.jobs.voice_cache import ModelAudioCache
-from app.jobs.wire_types import SentAccentFeatures, SentWordSegment
+from app.jobs.wire_types import SentAccentFeatures, SentAccentModel, SentWordSegment
 from engine import Alignment, Assessment, Assessor, FrequencyScale, Limits, PreparedItem, WordTiming
-from engine.api.accent import AccentFeatures
+from engine.api.accent import AccentFeatures, AccentSpeaker, CrossValidationReport, train
+from engine.api.accent_kinds import ClassifierKind
 from engine.api.audio import SAMPLE_RATE, encode_for_playback, encode_wav
 from engine.api.warm_up import warm_up
 from engine.errors import Refusal, refused_result
@@ -125,6 +127,17 @@ class EngineJobs:
 
     def speak(self, prompt: Prompt, *, slow: bool) -> bytes:
         return self._model_audio.speak(prompt, slow=slow)
+
+    def train_accent_model(
+        self, speakers: list[tuple[str, list[tuple[str, SentAccentFeatures]]]], kind: ClassifierKind
+    ) -> tuple[SentAccentModel, CrossValidationReport]:
+        """`speakers` are the fields of each `AccentSpeaker`. This reports its progress."""
+        given = [AccentSpeaker(*each) for each in speakers]
+        return train(given, [kind], progress=current_scope().report)[kind]
+
+    def find_mergers(self, learners: list[dict[int, SentAccentFeatures]]) -> FoundMergers:
+        """This reports its progress."""
+        return find_mergers(learners, self._assessor.pipeline.accent.space)
 
     def warm_up(self) -> None:
         """Start the decoder, and compile or load all that a first attempt would."""

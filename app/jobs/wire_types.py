@@ -6,7 +6,7 @@ from typing import Annotated, TypeAlias
 from pydantic import GetPydanticSchema
 from pydantic_core import core_schema
 
-from engine.api.accent import AccentFeatures
+from engine.api.accent import AccentFeatures, AccentModel
 from engine.api.variants import WordSegment
 
 _AS_BYTES = GetPydanticSchema(
@@ -19,4 +19,5 @@ _AS_BYTES = GetPydanticSchema(
 )
 
 SentAccentFeatures: TypeAlias = Annotated[AccentFeatures, _AS_BYTES]
+SentAccentModel: TypeAlias = Annotated[AccentModel, _AS_BYTES]
 SentWordSegment: TypeAlias = Annotated[WordSegment, _AS_BYTES]

@@ -1,7 +1,7 @@
 """Training of accent models, with cross-validation on unseen speakers and, where possible, unseen texts."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,11 +89,16 @@ def learnable_accents(counts: Mapping[str, int]) -> list[str]:
 
 
 def train(
-    speakers: Sequence[AccentSpeaker], kinds: Sequence[ClassifierKind], accents: Sequence[str] | None = None
+    speakers: Sequence[AccentSpeaker],
+    kinds: Sequence[ClassifierKind],
+    accents: Sequence[str] | None = None,
+    *,
+    progress: Callable[[float], None] = lambda _: None,
 ) -> dict[ClassifierKind, tuple[AccentModel, CrossValidationReport]]:
     """A model of each of `kinds` with its cross-validation, for `accents` or all `learnable_accents`.
 
     Speakers of any other accent, if there are enough, form an "unknown" class that trains rejection.
+    `progress` is called before each fit, with the share of that classifier's fits that are done.
     """
     speakers = [each for each in speakers if each.speech.seconds >= LEAST_SECONDS]
     counts = Counter(each.accent for each in speakers)
@@ -111,7 +116,7 @@ def train(
         )
     )
     parts = {part for kind in kinds for part in kind.parts}
-    held_out = {part: _held_out_scores(part, splits) for part in parts}
+    held_out = {part: _held_out_scores(part, splits, progress) for part in parts}
     fitted = {
         part: CLASSIFIERS[part].fit([[each.speech for each in own] for own in classes]) for part in parts
     }
@@ -207,10 +212,13 @@ def _fold_splits(
             )
 
 
-def _held_out_scores(part: ClassifierKind, splits: Sequence[_FoldSplit]) -> Floats:
+def _held_out_scores(
+    part: ClassifierKind, splits: Sequence[_FoldSplit], progress: Callable[[float], None]
+) -> Floats:
     """Out-of-fold scores (cases, views, classes) of one classifier."""
     scores = []
-    for split in splits:
+    for done, split in enumerate(splits):
+        progress(done / len(splits))
         classifier = CLASSIFIERS[part].fit(split.train)
         scores += [classifier.scores(features) for _, features in split.test]
     return np.stack(scores)

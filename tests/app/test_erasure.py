@@ -132,7 +132,7 @@ def test_a_voice_that_is_erased_during_an_analysis_is_not_stored(
     teacher.post(f"{address}/sounds")
     analyse = groups._analyse
     monkeypatch.setattr(
-        groups, "_analyse", lambda heard: learner.post("/privacy/consent", answer="no") and analyse(heard)
+        groups, "_analyse", lambda *given: learner.post("/privacy/consent", answer="no") and analyse(*given)
     )
     assert groups.analyse_next_group(site.ctx)
     assert analyses(site) == [(0, [], None)]

@@ -13,6 +13,7 @@ from app.core.errors import NotFound
 from app.features.accent import confusions, stored_features
 from app.features.accent.examples import MAX_CLIPS, SoundClip, playable_attempts
 from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
 from app.jobs.job_queue import JobQueue
 from app.models.accent import MergerAnalysis, MergerSource, StoredAccentFeatures
 from app.models.accounts import User
@@ -20,14 +21,7 @@ from app.models.attempts import Attempt
 from app.models.base import now
 from app.models.classes import Enrolment
 from app.models.visibility import learners_in, visible_to
-from engine.api.accent import (
-    CODES,
-    AccentFeatures,
-    MergedSound,
-    confident_confusions,
-    extend_phone_set,
-    relabel_near_phones,
-)
+from engine.api.accent import MergedSound
 
 _CONFUSION_MATRIX_ATTEMPTS = 1000
 _SECONDS_PER_LEARNER = 180
@@ -140,7 +134,7 @@ def analyse_next_group(ctx: AppContext) -> bool:
             learners = stored_features.latest_by_learner(
                 db, group.attempts, seconds=_SECONDS_PER_LEARNER, most=_MAX_ATTEMPTS_ANALYSED
             )
-        columns = {"made_at": now(), "traces": recorded, **_analyse(list(learners.values()))}
+        columns = {"made_at": now(), "traces": recorded, **_analyse(ctx.jobs, list(learners.values()))}
         sources = [each.attempt_id for own in learners.values() for each in own]
     finally:  # Mark it as checked even on failure, or it would block the queue.
         with ctx.transactions.begin() as db:
@@ -232,33 +226,17 @@ def _is_stale(analysis: MergerAnalysis, recorded: int) -> bool:
     )
 
 
-def _analyse(learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
+def _analyse(jobs: JobQueue, learners: Sequence[Sequence[stored_features.AttemptFeatures]]) -> dict[str, Any]:
     """Fit the extended phone set to each learner's attempts, and return the analysis row's column values."""
-    space = stored_features.phone_space()
-    heard = [{each.attempt_id: relabel_near_phones(each.features, space) for each in own} for own in learners]
-    speakers = [list(own.values()) for own in heard]
-    pairs = confident_confusions(speakers)
-    phone_set, sounds = extend_phone_set(speakers, pairs) if pairs else (None, [])
+    found = jobs.run(
+        EngineJobs.find_mergers, [{each.attempt_id: each.features for each in own} for own in learners]
+    )
     return {
-        "space": space.version,
+        "space": stored_features.phone_space().version,
         "speakers": len(learners),
-        "phone_set": phone_set.to_bytes() if phone_set else None,
+        "phone_set": found.phone_set,
         "sounds": [
-            {"sound": asdict(each), "examples": _examples(each, heard)} for each in sounds[:_MAX_SOUNDS]
+            {"sound": asdict(sound), "examples": examples[:MAX_CLIPS]}
+            for sound, examples in found.sounds[:_MAX_SOUNDS]
         ],
     }
-
-
-def _examples(sound: MergedSound, learners: Sequence[dict[int, AccentFeatures]]) -> list[tuple[int, int]]:
-    """(attempt id, token index) of the latest token from each learner who merges the pair most often."""
-    pair = CODES[sound.phone], CODES[sound.heard]
-    segments = [
-        [
-            (attempt_id, position)
-            for attempt_id, features in own.items()
-            for position, token in enumerate(features.tokens)
-            if (token.expected, token.heard) == pair
-        ]
-        for own in learners
-    ]
-    return [own[0] for own in sorted(segments, key=len, reverse=True)[:MAX_CLIPS] if own]

@@ -8,16 +8,18 @@ from sqlalchemy import delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
 from app.core.database import lock_for_writing
-from app.core.errors import Invalid
+from app.core.errors import Invalid, Unavailable
 from app.features.accent import school_models, stored_features
 from app.features.consent import service as consent
 from app.jobs.context import AppContext
+from app.jobs.engine_jobs import EngineJobs
 from app.jobs.job_queue import JobQueue
+from app.jobs.job_scope import JobCancelled
 from app.models import audit
 from app.models.accent import AccentModelDonor, AccentPreference, SchoolAccentModel, StoredAccentFeatures
 from app.models.accounts import User
 from app.models.attempts import Attempt
-from engine.api.accent import LEAST_SECONDS, AccentSpeaker, learnable_accents, train
+from engine.api.accent import LEAST_SECONDS, AccentSpeaker, learnable_accents
 from engine.api.accent_kinds import ClassifierKind
 from engine.errors import SayableError
 
@@ -111,7 +113,10 @@ def train_next_model(ctx: AppContext) -> bool:
         before = _available_speech(db, learner_ids)
         donors, kind = training_speakers(db), ClassifierKind(model.kind)
     try:
-        columns = school_models.columns_of(*train(list(donors.values()), [kind])[kind])
+        speakers = [(each.accent, list(each.recordings)) for each in donors.values()]
+        columns = school_models.columns_of(*ctx.jobs.run(EngineJobs.train_accent_model, speakers, kind))
+    except (JobCancelled, Unavailable):  # The model stays due, for the next start or round.
+        return False
     except Exception as error:  # Any failure must be shown to the admin and clear the old weights.
         if not isinstance(error, SayableError):
             _log.exception("Accent model %s could not be trained", model.id)
