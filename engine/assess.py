@@ -120,7 +120,7 @@ class Pipeline:
 
     def analyse(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         """Decode `audio`, trim it to its speech, and extract the features. Raises `Refusal`."""
-        recording = load_recording(audio, self.limits)
+        recording = load_recording(audio, self.limits, anchored=True)
         self._large_encoder.make_room_for(recording.samples)
         return recording, UtteranceFeatures.of(recording.samples, self.encoder, recording.correlation)
 

@@ -45,17 +45,18 @@ class Recording:
         return round(min(max(self.offset + to_seconds(frame), 0.0), self.seconds), 2)
 
 
-def load_recording(source: AudioSource, limits: Limits = Limits()) -> Recording:
+def load_recording(source: AudioSource, limits: Limits = Limits(), *, anchored: bool = False) -> Recording:
     """Decode and trim a recording. Raises `Refusal`: `unreadable`, `too_long` or `no_speech`."""
     with stage("decode"):
         samples = decode(source, limits)
     with stage("find the speech"):
-        return recording_from(samples)
+        return recording_from(samples, anchored=anchored)
 
 
-def recording_from(samples: Samples) -> Recording:
+def recording_from(samples: Samples, *, anchored: bool = False) -> Recording:
     """Trim samples to their speech and normalise the level, whatever their gain and surrounding silence.
 
+    If `anchored`, the frames are placed by the sound, and not by where in the file it happens to begin.
     Raises `Refusal`: `no_speech`.
     """
     if len(samples) < FRAME_SAMPLES or np.ptp(samples) < _QUIETEST_PEAK:
@@ -63,7 +64,9 @@ def recording_from(samples: Samples) -> Recording:
             "no_speech", "The recording is silent. Check that the microphone is on, then record again."
         )
     release_after(samples)
-    full_scale = (samples / np.abs(samples).max()).astype(np.float32, copy=False)
+    delay = _anchoring_delay(samples) if anchored else 0
+    full_scale = np.zeros(delay + len(samples), np.float32)
+    np.divide(samples, np.abs(samples).max(), out=full_scale[delay:])
     spectrogram, correlation = band_spectrogram(full_scale), autocorrelation(full_scale)
     speech = find_speech(full_scale, spectrogram, pitch_from(correlation))
     if speech is None:
@@ -77,7 +80,20 @@ def recording_from(samples: Samples) -> Recording:
     kept.clip(-1, 1, out=kept)
     correlation = _corrected(correlation.take(np.arange(start, end), axis=0, mode="clip") * gain**2, kept)
     release_after(kept)
-    return Recording(kept, to_seconds(start), len(samples) / SAMPLE_RATE, warnings, correlation)
+    return Recording(
+        kept, to_seconds(start) - delay / SAMPLE_RATE, len(samples) / SAMPLE_RATE, warnings, correlation
+    )
+
+
+def _anchoring_delay(samples: Samples) -> int:
+    """The delay, under one frame, that gives the power's component at the frame rate a phase of zero.
+
+    That phase moves with the sound, and only by a few samples with a codec's noise.
+    """
+    frames, rest = blocks(samples), samples[len(samples) // FRAME_SAMPLES * FRAME_SAMPLES :]
+    power = np.einsum("fs,fs->s", frames, frames, dtype=np.float64)
+    power[: len(rest)] += np.square(rest)
+    return round(float(np.angle(np.fft.rfft(power)[1])) / (2 * np.pi) * FRAME_SAMPLES) % FRAME_SAMPLES
 
 
 def _cut(samples: Samples, start: int, end: int) -> Samples:
