@@ -5,11 +5,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class HubFile:
-    """One file, at `address` relative to the hub. A download must match `size` in bytes and `sha256`."""
+    """One file, at `address` relative to the hub. A download must match `size` in bytes and `sha256`.
+
+    The bytes in `unused` are not fetched. They are left as a hole in the file, and out of `sha256`.
+    """
 
     address: str
     size: int
     sha256: str
+    unused: range = range(0)
+
+    @property
+    def parts(self) -> list[range]:
+        """The runs of bytes that are fetched."""
+        return [each for each in (range(self.unused.start), range(self.unused.stop, self.size)) if each]
 
     @property
     def name(self) -> str:
@@ -24,7 +33,8 @@ WHISPER_WEIGHTS = HubFile(
 LARGE_WHISPER_WEIGHTS = HubFile(
     "openai/whisper-small/resolve/973afd24965f72e36ca33b3055d56a652f456b4d/model.safetensors",
     966_995_080,
-    "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b",
+    "ca60f0476bb0829ceeb8a76dafc6d918318cd2a08cbcdc0b6688df0e39e09c7c",
+    unused=range(55_432, 614_378_632),  # The decoder's weights.
 )
 
 _VOICES = "787e2bde51f316fdd6727dbe37b765f37c766413"

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.core.settings import Settings, load_settings
-from engine.errors import SayableError
+from engine.errors import MissingVoice, SayableError
 
 if TYPE_CHECKING:
     from fastapi import FastAPI
@@ -109,7 +109,8 @@ def _with_models(settings: Settings) -> Settings:
     from engine.api.models import ModelFolder
 
     for failure in ModelFolder(settings.model_dir).fetch_for_serving():
-        typer.echo(f"Starting without a model that scoring can do without. {failure}", err=True)
+        lacking = "a voice" if isinstance(failure, MissingVoice) else "the large encoder"
+        typer.echo(f"Starting without {lacking}. {failure}", err=True)
     return settings
 
 

@@ -1,4 +1,5 @@
 import hashlib
+import re
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -9,9 +10,15 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from engine.downloads import ModelFolder, catalogue, folder
+from engine.downloads.transfer import download
 from engine.errors import ModelError
 
-FILES = {"ann.onnx": bytes(range(256)) * 12_000, "ann.onnx.json": b"{}", "model.safetensors": b"weights"}
+FILES = {
+    "ann.onnx": bytes(range(256)) * 12_000,
+    "ann.onnx.json": b"{}",
+    "model.safetensors": b"weights",
+    "large.safetensors": b"more weights",
+}
 # Stands in for the conversion, which needs the real 290 MB of weights.
 COPY = "import shutil, sys; shutil.copy(*sys.argv[2:])"
 
@@ -31,7 +38,9 @@ class Hub(BaseHTTPRequestHandler):
             self.server.finished.wait(10)
         else:
             content = {"changed": content[::-1], "sign-in page": b"<html>" * 900_000}.get(fault, content)
-            self.send_response(200)
+            wanted = re.findall(r"\d+", self.headers.get("Range", "")) if fault != "no ranges" else ()
+            content = content[int(wanted[0]) : int(wanted[1]) + 1] if wanted else content
+            self.send_response(206 if wanted else 200)
             self.send_header("Content-Length", str(len(content)))
             self.end_headers()
             with suppress(ConnectionError):
@@ -50,6 +59,7 @@ def hub(monkeypatch):
         for name, content in FILES.items()
     }
     monkeypatch.setattr(catalogue, "WHISPER_WEIGHTS", listed.pop("model.safetensors"))
+    monkeypatch.setattr(catalogue, "LARGE_WHISPER_WEIGHTS", listed.pop("large.safetensors"))
     monkeypatch.setattr(catalogue, "VOICE_FILES", listed)
     with ThreadingHTTPServer(("127.0.0.1", 0), Hub) as server:
         server.requests, server.faults, server.finished = [], {}, threading.Event()
@@ -157,7 +167,7 @@ def test_a_timeout_that_is_not_a_number_is_named(hub, tmp_path, monkeypatch):
 
 
 def test_every_download_names_a_revision():
-    for file in (catalogue.WHISPER_WEIGHTS, *catalogue.VOICE_FILES.values()):
+    for file in (catalogue.WHISPER_WEIGHTS, catalogue.LARGE_WHISPER_WEIGHTS, *catalogue.VOICE_FILES.values()):
         assert len(file.address.split("/")[3]) == 40
 
 
@@ -175,7 +185,26 @@ def test_serving_needs_no_voice_and_does_not_ask_for_one_again_at_once(hub, tmp_
     assert "ann.onnx is missing" in str(models.fetch_for_serving()[0])
     with pytest.raises(ModelError, match="sayable models fetch"):
         models.voice("ann")
-    assert hub.requests == ["model.safetensors", "ann.onnx"]
+    assert hub.requests == ["model.safetensors", "ann.onnx", "large.safetensors"]
+
+
+def test_serving_does_not_need_the_large_encoder(hub, tmp_path, monkeypatch):
+    monkeypatch.setattr(folder, "_CONVERT", COPY)
+    hub.faults["large.safetensors"] = "busy"
+    models = ModelFolder(tmp_path)
+    (failure,) = models.fetch_for_serving()
+    assert f"{catalogue.LARGE_ENCODER_FILE} is missing" in str(failure)
+    assert models.lacking() == [catalogue.LARGE_ENCODER_FILE]
+
+
+@pytest.mark.parametrize("fault", [None, "no ranges"])
+def test_the_unused_part_of_a_file_is_left_as_a_hole(hub, tmp_path, fault):
+    whole, unused = FILES["ann.onnx"], range(100, 2_500_001)
+    kept = whole[: unused.start], whole[unused.stop :]
+    hub.faults["ann.onnx"] = fault
+    file = catalogue.HubFile("ann.onnx", len(whole), hashlib.sha256(b"".join(kept)).hexdigest(), unused)
+    download(file, tmp_path / "file")
+    assert (tmp_path / "file").read_bytes() == bytes(len(unused)).join(kept)
 
 
 @pytest.fixture
