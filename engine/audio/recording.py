@@ -90,10 +90,10 @@ def _anchoring_delay(samples: Samples) -> int:
 
     That phase moves with the sound, and only by a few samples with a codec's noise.
     """
-    frames, rest = blocks(samples), samples[len(samples) // FRAME_SAMPLES * FRAME_SAMPLES :]
-    power = np.einsum("fs,fs->s", frames, frames, dtype=np.float64)
-    power[: len(rest)] += np.square(rest)
-    return round(float(np.angle(np.fft.rfft(power)[1])) / (2 * np.pi) * FRAME_SAMPLES) % FRAME_SAMPLES
+    power = np.zeros(len(samples) + FRAME_SAMPLES - 1, np.float32)
+    np.subtract(samples, samples.mean(), out=power[: len(samples)])
+    folded = blocks(np.square(power, out=power)).sum(axis=0, dtype=np.float64)
+    return round(float(np.angle(np.fft.rfft(folded)[1])) / (2 * np.pi) * FRAME_SAMPLES) % FRAME_SAMPLES
 
 
 def _cut(samples: Samples, start: int, end: int) -> Samples:

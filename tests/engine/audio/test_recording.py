@@ -46,6 +46,14 @@ def test_long_silence_around_a_word_changes_only_its_times(speech):
     assert late.seconds == pytest.approx(40 + len(word) / RATE)
 
 
+@given(st.integers(1, 1000))
+def test_anchored_frames_follow_the_sound_whatever_its_delay(speech, delay):
+    word = padded(speech("banana"), 0.5)
+    early, late = (recording_from(np.pad(word, (each, 0)), anchored=True) for each in (0, delay))
+    assert np.array_equal(late.samples, early.samples)
+    assert late.offset == pytest.approx(early.offset + delay / RATE)
+
+
 def test_room_noise_and_a_click_far_from_a_word_are_left_out(speech):
     word = speech("banana")
     long = padded(0.2 * word, 20, room=0.001)

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+import engine
+from engine.acoustic import large_encoder
+from engine.acoustic.encoder import LARGE_LAYERS
+from engine.acoustic.large_encoder import LargeEncoder
+from engine.downloads import ModelFolder
+from engine.errors import ModelError
+from engine.scoring.phone.scorer import LESS_EXACT
+
+
+def seconds(count):
+    return np.zeros(16_000 * count, np.float32)
+
+
+@pytest.fixture
+def loads(monkeypatch):
+    """The paths that were loaded, by an encoder that gives each layer its input."""
+    paths = []
+
+    class Echo:
+        def __init__(self, path, *, threads, layers):
+            paths.append(path)
+            self.encode = lambda samples: dict.fromkeys(layers, samples)
+
+    monkeypatch.setattr(large_encoder, "Encoder", Echo)
+    return paths
+
+
+def test_it_is_loaded_on_first_use_and_kept_until_a_long_recording_needs_the_room(loads):
+    encoder = LargeEncoder(lambda: "model", threads=1)
+    assert loads == []
+    for _ in range(2):
+        assert tuple(encoder.encode(seconds(4))) == LARGE_LAYERS
+        encoder.make_room_for(seconds(4))
+    assert len(loads) == 1
+    encoder.make_room_for(seconds(60))
+    encoder.encode(seconds(4))
+    assert len(loads) == 2
+
+
+@pytest.mark.parametrize(("language", "text"), [("es", "La casa es muy bonita."), ("zh", "我们都是学生。")])
+def test_without_it_other_languages_are_still_checked_with_a_warning(
+    assessor, speak, monkeypatch, caplog, language, text
+):
+    sound, tries = speak(text, language=language), []
+    assert LESS_EXACT not in assessor.assess(sound, text, language=language).warnings
+
+    def offline(_):
+        tries.append(1)
+        raise ModelError("No network.")
+
+    monkeypatch.setattr(ModelFolder, "large_encoder", offline)
+    without = engine.Assessor(threads=1)
+    assert without.assess(speak("Hello there."), "Hello there.").warnings == ()
+    assert tries == []
+    for _ in range(2):
+        result = without.assess(sound, text, language=language)
+        assert LESS_EXACT in result.warnings
+        assert result.words[0].evidence.phones is not None
+    assert tries == [1]
+    assert "No network." in caplog.text
