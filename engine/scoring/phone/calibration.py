@@ -25,6 +25,8 @@ _PLAIN_FROM, _PLAIN_MARGIN = 5.5, -2.5
 """The detector learns the experts' leniency, as for TH. So a plainly heard near rival is fair sooner."""
 _ACCENTED_TO_NATIVE = (0.88, 0.96)
 """Ratings of a reading's accuracy. Most learners' are below the first, and most natives' above the second."""
+_FAIR_REACH = (1.0, 2.5)
+"""For those two: how much further below the threshold a phone is fair, where no accent explains a doubt."""
 _FURTHER_WRONG_PHONE = 0.75
 """What is left of an unrated word's score for each wrong phone after the first."""
 _FAIR_CEILING, _WRONG_CEILING = 79, 59
@@ -65,6 +67,8 @@ def rated_scores(
 ) -> CalibratedScores:
     """`margins` are each phone's log-odds of an error, less the threshold."""
     overall, accuracy, fluency, prosody = (100 * predictions.sentence).tolist()
+    reach = np.interp(predictions.sentence[1], _ACCENTED_TO_NATIVE, _FAIR_REACH)
+    margins = np.where(margins < 0, margins / reach, margins)
     ceilings = np.interp(margins, *_CEILING).astype(np.float32)
     is_plain = (plainness > _PLAIN_FROM) & (margins > _PLAIN_MARGIN)
     ceilings[is_plain] = np.minimum(ceilings[is_plain], _FAIR_CEILING)
