@@ -6,6 +6,7 @@ from datetime import datetime
 from sqlalchemy import Select, exists, func, select
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, joinedload
+from sqlalchemy.orm.attributes import set_committed_value
 
 from app.core.errors import Invalid
 from app.features.assignments import grades, sittings
@@ -110,6 +111,7 @@ def hand_in(db: Session, attempt: Attempt) -> None:
     An attempt at a test's item is held even if it does not count, and is never homework as well, as that
     mark would give its result away.
     """
+    set_committed_value(attempt, "is_held", False)  # Cheaper than loading it, which every attempt would.
     if attempt.item_id is None:
         return
     tasks = [task for task in _tasks(db, attempt.learner_id, attempt.item_id) if task.accepts(attempt)]
@@ -120,6 +122,7 @@ def hand_in(db: Session, attempt: Attempt) -> None:
     ]
     for test in tests:
         db.merge(AttemptInTest(attempt_id=attempt.id, assignment_id=test.id))
+        db.refresh(attempt, ["is_held"])
     if attempt.score is None:
         return
     for task in tasks:

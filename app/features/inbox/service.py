@@ -145,7 +145,6 @@ def store_attempt(db: Session, attempt: Attempt, result: Assessment) -> Attempt:
     """Store a scored attempt, and hand it in if its item is homework."""
     attempts.save(db, attempt, result)
     homework.hand_in(db, attempt)
-    db.refresh(attempt, ["is_held"])
     return attempt
 
 
