@@ -6,6 +6,7 @@ from engine.assessor import Assessor
 from engine.audio.playback import encode_wav
 from engine.memory import release_memory
 from engine.synthesis.voices import synthesise_script_timed
+from engine.variants.phone_warping import codes_of
 
 _TEXT = "Seven happy children open the window."
 
@@ -21,4 +22,7 @@ def warm_up(assessor: Assessor) -> None:
     # Without the phone scorer, preparation matches the voice with itself and adds no Piper examples.
     item = replace(assessor._preparer, phones=None).prepare(script, [sound])
     assessor.pipeline.assess(sound, item, accent_features=True)
+    # Only a faulty word is looked up among the other words.
+    variants, phones = assessor.pipeline.variants, codes_of(script.words[0].pronunciations[0].phones)
+    variants.everyday.nearest(phones, variants.warp, within=variants.warp.distance(phones, phones), most=1)
     release_memory()
