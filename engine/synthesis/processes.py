@@ -20,6 +20,12 @@ _SECONDS_PER_CHARACTER = 0.5
 """Many times what a busy server needs, so that only a voice that hangs runs out of time."""
 _IDLE_SECONDS = 900.0
 """Long enough to last through a lesson's lulls. A loaded Piper voice holds about 150 MB."""
+_VARIABLES = {
+    "OPENBLAS_NUM_THREADS": "1",
+    # glibc then returns a long phrase's buffers at once, which takes 75 MB off the peak.
+    "MALLOC_MMAP_THRESHOLD_": str(2**23),
+    "MALLOC_TRIM_THRESHOLD_": str(2**24),
+}
 
 
 class SpeechRequest(NamedTuple):
@@ -39,10 +45,9 @@ class VoiceProcess:
         self.voice, self._has_hung = voice, False
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
         command, pipe = [sys.executable, "-P", str(_CHILD)], subprocess.PIPE
-        variables = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
         try:
             self._process = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=self._errors, env=variables
+                command, stdin=pipe, stdout=pipe, stderr=self._errors, env=os.environ | _VARIABLES
             )
         except OSError as error:
             self._errors.close()
