@@ -8,7 +8,7 @@ from engine.memory import release_memory
 from engine.synthesis.voices import synthesise_script_timed
 from engine.variants.phone_warping import codes_of
 
-_TEXT = "Seven happy children open the window."
+_TEXT = "Happy children open 7 windows."
 
 
 def warm_up(assessor: Assessor) -> None:
