@@ -103,11 +103,6 @@ class GopEvidence:
         syllables = [each for word in self.alignment.words for each in word.pronunciation.syllables]
         return np.repeat([each.stress > 0 for each in syllables], [len(each.phones) for each in syllables])
 
-    @cached_property
-    def is_variable(self) -> NDArray[np.bool_]:
-        """Whether natives vary more in each phone: an unstressed vowel, or a word's final consonant."""
-        return np.where(self.inventory.is_vowel[self.alignment.codes], ~self.is_stressed, self.is_final)
-
     def own(self, scores: Frames) -> Frames:
         """The column of each row's expected phone, as (phones, 1)."""
         return scores[np.arange(len(scores)), self.alignment.codes][:, None]

@@ -19,7 +19,7 @@ _NEIGHBOUR_COST = 2
 class RivalRatios:
     """Each phone's code and context class, and the log-likelihood ratio and log prior of each rival.
 
-    The class is `GopEvidence.is_variable`.
+    The class is 1 where natives vary more, which is in unstressed vowels and word-final consonants.
     """
 
     codes: Integers
@@ -32,11 +32,10 @@ class RivalRatios:
         """By the multilingual recogniser alone, as the English one has learned to overlook an accent."""
         inventory, codes, scores = evidence.inventory, evidence.alignment.codes, evidence.scores[-1]
         is_neighbour = inventory.is_beside(evidence.alignment.context[:, ::2])
+        classes = np.where(inventory.is_vowel[codes], ~evidence.is_stressed, evidence.is_final)
         ratios = (scores.ctc - evidence.own(scores.ctc) + scores.mean - evidence.own(scores.mean)) / 2
         priors = _LOG_PRIORS[inventory.rivalry[codes]] - np.float32(_NEIGHBOUR_COST) * is_neighbour
-        return cls(
-            codes, evidence.is_variable.astype(np.int64), ratios.astype(np.float32), priors.astype(np.float32)
-        )
+        return cls(codes, classes.astype(np.int64), ratios.astype(np.float32), priors.astype(np.float32))
 
     def doubts(self, usual: Floats | None = None) -> tuple[Integers, Floats]:
         """Each phone's best rival, and its prior-weighted ratio.

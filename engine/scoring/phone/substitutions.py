@@ -46,8 +46,8 @@ class RivalFeatures:
 class Substitutions:
     """For each phone, the log-odds that it was not said, and the code of what was, or `UNNAMED`.
 
-    `plainness` is the recognisers' mean log-likelihood ratio of that sound against the phone. It is 0
-    unless the sound is a near rival, in a place where natives vary little.
+    `plainness` is the recognisers' mean log-likelihood ratio of that sound against the phone, if it is a near
+    rival, or else 0.
     """
 
     log_odds: Floats
@@ -76,8 +76,8 @@ class SubstitutionDetector:
         contested = (resolved != alignment.likelihoods.argmax(axis=1)) & (resolved == alignment.codes)
         heard = np.where(contested, UNNAMED, heard)
         ratios = [each.ctc[best[0], heard] - evidence.own(each.ctc)[:, 0] for each in evidence.scores]
-        counts = (heard != UNNAMED) & (features.rivalry[best] == Rivalry.NEAR) & ~evidence.is_variable
-        return Substitutions(total, heard, np.where(counts, np.mean(ratios, axis=0), np.float32(0)))
+        is_near = (heard != UNNAMED) & (features.rivalry[best] == Rivalry.NEAR)
+        return Substitutions(total, heard, np.where(is_near, np.mean(ratios, axis=0), np.float32(0)))
 
 
 def rival_features(evidence: GopEvidence, unit_statistics: Frames) -> RivalFeatures:
