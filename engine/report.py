@@ -36,6 +36,8 @@ _LONG_PAUSE = to_frames(0.5)
 _LONG_PAUSE_AT_PUNCTUATION = to_frames(1.5)
 _FLUENCY_LOST_TO_BREAKS = 80
 """However native the sounds, a reading with a pause or a filler for every word is no more fluent than 60."""
+_WORDS_WITH_A_FLOW = 5
+"""With fewer words said, and under half of the text, there is little fluency or prosody to praise."""
 _PITCH_POINTS = 5
 
 
@@ -103,12 +105,13 @@ def _scores(raw: RawScores, script: Script, *, pauses: int) -> Scores:
     share_said = len(raw.words) / len(script.words)
     breaks = pauses + len(raw.insertions)
     most_fluent = 100 - _FLUENCY_LOST_TO_BREAKS * breaks / (breaks + len(raw.words))
+    enough_said = min(1, max(2 * share_said, len(raw.words) / _WORDS_WITH_A_FLOW))
     return Scores(
         overall=round_score(raw.overall * sounds_said),
         accuracy=round_score(raw.accuracy),
         likeness=None if raw.likeness is None else round_score(raw.likeness),
-        fluency=round_score(min(raw.fluency, most_fluent)),
-        prosody=round_score(raw.prosody),
+        fluency=round_score(min(raw.fluency, most_fluent) * enough_said),
+        prosody=round_score(raw.prosody * enough_said),
         completeness=round_score(100 * share_said)
         if share_said == 1
         else min(99, round_score(100 * share_said)),

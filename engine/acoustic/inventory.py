@@ -8,6 +8,7 @@ It is read from `engine/languages/<language>/phones.toml`, where lists are words
 - `near`: pairs of phones that learners confuse, in both directions.
 - `foreign`: sounds of other languages, each with its units.
 - `rivals`: for a phone, further phones and foreign sounds that learners put in its place.
+- `gains`: a factor on the prior of a unit that is far commoner in the language than in the training speech.
 - `stress`, `tones`: whether word stress and lexical tones are judged.
 """
 
@@ -49,8 +50,8 @@ _LOG_PRIORS = np.array([-np.inf, -6.0, -3.0, -1.5, -0.5, 0.0], np.float32)
 class PhoneInventory:
     """Code 0 is no phone. The language's own phones follow, up to `own_count`, and then the foreign sounds.
 
-    `taught` and `accepted` are (units, codes): 1 where a unit counts as that sound. `rivalry` is
-    (expected, heard), and `near_pairs` holds each of the `near` pairs in both directions.
+    `taught` and `accepted` are (units, codes): 1 where a unit counts as that sound. `gains` is (units,).
+    `rivalry` is (expected, heard), and `near_pairs` holds each of the `near` pairs in both directions.
     """
 
     language: str
@@ -59,6 +60,7 @@ class PhoneInventory:
     main_units: Integers
     taught: Floats
     accepted: Floats
+    gains: Floats
     manners: Integers
     rivalry: Integers
     near_pairs: tuple[tuple[str, str], ...]
@@ -77,6 +79,9 @@ class PhoneInventory:
         try:
             taught = _membership(spelled)
             accepted = np.maximum(taught, _membership(further))
+            gains = np.ones(len(UNITS), np.float32)
+            for unit, gain in data.get("gains", {}).items():
+                gains[UNIT_CODES[unit]] = gain
             manners = np.array([MANNERS[each[0]] for each in spelled])
             rivalry = _rivalry(data, symbols, len(own), manners, overlaps=accepted.T @ accepted > 0)
         except KeyError as error:
@@ -88,6 +93,7 @@ class PhoneInventory:
             main_units=np.array([UNIT_CODES[each[0]] for each in spelled]),
             taught=taught,
             accepted=accepted,
+            gains=gains,
             manners=manners,
             rivalry=rivalry,
             near_pairs=tuple((one, other) for pair in pairs for one, other in (pair, pair[::-1])),

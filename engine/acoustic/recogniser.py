@@ -37,12 +37,15 @@ class Posteriorgram:
         speech: Floats = 1 - np.exp(self.framewise[:, SILENCE])
         return speech
 
-    def projected(self, membership: Floats) -> "Posteriorgram":
+    def projected(self, membership: Floats, gains: Floats | None = None) -> "Posteriorgram":
         """The same over a language's sounds. `membership` is (units, codes): which units count as each sound.
 
-        The probability of the units that count as none is shared out among the others.
+        The probability of the units that count as none is shared out among the others. `gains`
+        multiply the units' priors.
         """
         is_used = membership[1:].any(axis=1).astype(np.float32)
+        if gains is not None:
+            is_used, membership = is_used * gains[1:], membership * gains[:, None]
         views = []
         for view in (self.spikes, self.framewise):
             chances = np.exp(np.maximum(view, np.float32(-40)))

@@ -42,7 +42,7 @@ class Recognition:
     def of(
         cls, inventory: PhoneInventory, units: Posteriorgram, english: Posteriorgram | None = None
     ) -> "Recognition":
-        multilingual = units.projected(inventory.accepted)
+        multilingual = units.projected(inventory.accepted, inventory.gains)
         return cls(inventory, units, (english, multilingual) if english else (multilingual,))
 
     def against(self, script: Script) -> "GopEvidence":

@@ -10,6 +10,7 @@ from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.inventory import PhoneInventory, inventory_of
 from engine.acoustic.large_encoder import LargeEncoder
 from engine.acoustic.recogniser import MultilingualRecogniser, PhoneRecogniser
+from engine.errors import Refusal
 from engine.languages import checked_language
 from engine.result import FAIR_FROM, GOOD_FROM, Tone
 from engine.scoring.phone import calibration
@@ -38,6 +39,7 @@ from engine.scoring.phone.text_match import TextMatcher
 from engine.scoring.phone.thresholds import LanguageThresholds, PhoneThresholds
 from engine.scoring.phone.tones import ToneRecogniser, accepted_tones, final_spans, tone_features
 from engine.scoring.raw_scores import RawScores, wrong_text
+from engine.text.frontend import read_text
 from engine.text.script import Script
 
 LESS_EXACT = "A speech model is missing on this server, so the sounds were checked less exactly."
@@ -88,7 +90,9 @@ class PhoneScorer:
         inventory = inventory_of(checked_language(script.language) or "")
         recognition = self.recognise(utterance, inventory)
         evidence = recognition.against(script)
-        if self._matcher.is_other_text(evidence):
+        if self._matcher.is_other_text(evidence) and not self._is_read_as_english(
+            utterance, recognition, evidence
+        ):
             raise wrong_text()
         thresholds, gaps = self._thresholds.of(inventory), find_gaps(evidence)
         substitutions = self._detectors[script.is_english].detect(evidence, self._thresholds.unit_statistics)
@@ -120,6 +124,21 @@ class PhoneScorer:
             fluency=scores.fluency,
             prosody=scores.prosody * (1 if script.is_english else stress_share(words)),
             warnings=() if script.is_english or recognition.large else (LESS_EXACT,),
+        )
+
+    def _is_read_as_english(
+        self, utterance: UtteranceFeatures, recognition: Recognition, evidence: GopEvidence
+    ) -> bool:
+        """Whether another language's text was read by English spelling rules, which is still a try at it."""
+        if evidence.script.is_english or evidence.inventory.has_tones or not evidence.alignment.words:
+            return False
+        try:
+            script = read_text(" ".join(word.text for word in evidence.script.words))
+        except Refusal:
+            return False
+        english = self.recogniser.recognise(utterance.encoding)
+        return self._matcher.is_surely_the_text(
+            Recognition.of(inventory_of("en"), recognition.units, english).against(script)
         )
 
     def _scores(

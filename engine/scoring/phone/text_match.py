@@ -19,6 +19,8 @@ from engine.weights import load_arrays
 TEXT_MATCH_FILE, MULTILINGUAL_TEXT_MATCH_FILE = "text_match.onnx", "multilingual_text_match.onnx"
 CONFUSIONS_FILE = "confusions.npz"
 _SHORT_WORD_PHONES = 5
+_ENGLISH_REFUSED_FROM, _SURE_BELOW = -2.0, -4.0
+"""In log-odds. On train, the first refuses 0.5% of right texts, and the second accepts 0.2% of others."""
 _RIVAL_CHANCE = 0.2
 """That a near rival is heard for a phone, against the phone itself."""
 
@@ -32,15 +34,22 @@ class TextMatcher:
         self._confusions = load_arrays(weights / CONFUSIONS_FILE)["odds"]
 
     def is_other_text(self, evidence: GopEvidence) -> bool:
-        if not evidence.alignment.words:
-            return True
-        if is_one_short_word(evidence.views[0], evidence.script):
+        if evidence.alignment.words and is_one_short_word(evidence.views[0], evidence.script):
             return False
+        return self._log_odds(evidence) > (_ENGLISH_REFUSED_FROM if evidence.script.is_english else 0)
+
+    def is_surely_the_text(self, evidence: GopEvidence) -> bool:
+        return self._log_odds(evidence) < _SURE_BELOW
+
+    def _log_odds(self, evidence: GopEvidence) -> float:
+        """Of another text, with a false refusal weighted as in training."""
+        if not evidence.alignment.words:
+            return np.inf
         session, confusions = self._english, self._confusions
         if not evidence.script.is_english:
             session, confusions = self._multilingual, prior_confusions(evidence.inventory)
         (odds,) = session.run(None, {"match": match_features(evidence, confusions)[None]})
-        return bool(odds[0] > 0)
+        return float(odds[0])
 
 
 def is_one_short_word(posteriorgram: Posteriorgram, script: Script) -> bool:
