@@ -113,3 +113,18 @@ def test_errors_that_the_context_hides_are_mostly_not_good_and_often_flagged(ass
             verdicts.append(((said, voice), words[index].verdict if words else "good"))
     assert_rate("not good", [(case, verdict != "good") for case, verdict in verdicts], 0.75)
     assert_rate("flagged", [(case, verdict in ("wrong", "omitted")) for case, verdict in verdicts], 0.35)
+
+
+ENGLISH_WAY = {
+    "es": ["gemelas", "Jamaica", "queso", "jirafa", "Mi hija quiere jugo.", "La llave es de Guillermo."],
+    "fr": ["oiseau", "Je voudrais un croissant.", "Ils mangent beaucoup de pain."],
+}
+
+
+def test_another_language_read_the_english_way_is_mostly_flagged_and_not_refused(assessor, models):
+    outcomes = []
+    for language, texts in ENGLISH_WAY.items():
+        for text, samples in zip(texts, synthesise_many(texts, voice=VOICES[0], models=models), strict=True):
+            words = assessor.assess(encode_wav(samples), text, language=language).words
+            outcomes.append((text, any(word.verdict == "wrong" for word in words)))
+    assert_rate("flagged", outcomes, 0.85)

@@ -69,6 +69,15 @@ def test_an_omitted_word_lowers_completeness_and_the_overall_score_but_not_accur
     assert (red.verdict, red.score, red.start, red.end) == ("omitted", 0, 2.5, 2.5)
 
 
+def test_one_word_of_a_sentence_earns_little_fluency_or_prosody_but_a_passage_broken_off_keeps_them():
+    script = read_text("the big red bus")
+    scores = reported(script, raw_word(script, 1, 0)).scores
+    assert (scores.accuracy, scores.fluency, scores.prosody) == (80, 40, 40)
+    script = read_text("the big red bus " * 5)
+    scores = reported(script, *(raw_word(script, index, 15 * index) for index in range(5))).scores
+    assert (scores.fluency, scores.prosody) == (80, 80)
+
+
 def test_a_second_of_silence_is_a_long_pause_except_at_punctuation():
     script = read_text("yes, big bus")
     result = reported(script, raw_word(script, 0, 0), raw_word(script, 1, 65), raw_word(script, 2, 130))

@@ -23,12 +23,10 @@ from engine.manifest import Row
 from engine.scoring.exemplars import WordExemplar
 from engine.text.frontend import read_text
 from engine.text.script import WrittenWord
-from engine.training.data.corpora import read_rows, seeded_subset
+from engine.training.data.corpora import read_rows
 
 FeatureExtractor: TypeAlias = Callable[[UtteranceFeatures], Frames]
 
-_ARCHIVE_READERS = {True: 35, False: 45}
-"""The number of natives and of non-natives."""
 _FUNCTION_WORDS = "a and at can for from her into of she the these to we will with"
 
 logger = logging.getLogger(__name__)
@@ -68,13 +66,6 @@ class WordSegmentLoader:
             row
             for row in self.rows("accent-archive", "eval")
             if row.fields.get("word_times") and (not _is_native(row) or row.fields["country"] == "usa")
-        ]
-        rows = [
-            row
-            for is_native, count in _ARCHIVE_READERS.items()
-            for row in seeded_subset(
-                (each for each in rows if _is_native(each) == is_native), count, lambda each: each.id
-            )
         ]
         words = read_text(rows[0].text).words
         exemplars: list[dict[int, list[WordExemplar]]] = [defaultdict(list) for _ in extract]

@@ -15,7 +15,7 @@ from engine.scoring.pca import PcaCheck
 _PCA_FOLDS, _SEARCH_FOLDS = 5, 2
 _SEARCHED_WORD_STRIDE = 7
 """A scale search trains a hundred HMMs, so only one word in this many is searched."""
-_CONTENT_WORDS = "accent-archive, 80 readers' content words"
+_CONTENT_WORDS = "accent-archive, content words"
 
 logger = logging.getLogger(__name__)
 

@@ -54,6 +54,15 @@ def test_allophones_are_summed_and_unused_units_are_shared_out():
     assert found[spanish.to_codes(["", "b", "p"])] == pytest.approx([0.2, 0.6, 0.2], abs=1e-4)
 
 
+def test_a_gain_multiplies_a_sounds_odds_and_leaves_silence_as_it_was():
+    inventory = PhoneInventory.from_data("xx", {"phones": "a o", "gains": {"o": 3}})
+    chances = np.full((1, len(UNITS)), 1e-9, np.float32)
+    chances[0, [UNIT_CODES[unit] for unit in ("", "a", "o")]] = 0.2, 0.4, 0.4
+    found = Posteriorgram(np.log(chances), np.log(chances), np.zeros(1))
+    spikes = found.projected(inventory.accepted, inventory.gains).spikes
+    assert np.exp(spikes[0]) == pytest.approx([0.2, 0.2, 0.6], abs=1e-4)
+
+
 def test_an_unknown_sound_in_the_data_is_named():
     with pytest.raises(ModelError, match="ʘ"):
         PhoneInventory.from_data("xx", {"phones": "a ʘ"})
