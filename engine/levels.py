@@ -14,13 +14,10 @@ LEVELLED_LANGUAGE = "en"
 LEVEL_EDGES = (4.6, 5.8, 7.0, 8.2)
 """The experts' mean ratings at which levels 2 to 5 begin: five equal bands over the train speakers' range."""
 
-_RATING_SLOPE, _RATING_INTERCEPT = 0.113, -1.02
+_RATING_SLOPE, _RATING_INTERCEPT = 0.114, -1.05
 """The least-squares line from a speaker's mean score to the experts' mean rating, out of fold on train."""
-_SENTENCE_DEVIATION = 6.5
-"""In points: the standard error of a mean score on train, scaled to one sentence.
-
-It is raised by half, as the weights score the speakers that they learned from more steadily than others.
-"""
+_SENTENCE_DEVIATION = 6.4
+"""In points: the standard deviation of one speaker's sentence scores, out of fold on train."""
 _NORMAL_QUANTILE, _QUANTILE = 1.96, 0.975
 
 
