@@ -55,7 +55,7 @@ class EngineJobs:
         self._assessor = assessor
         self._limits = settings.limits
         self._items = PreparedItemLoader(assessor, settings.limits, store, item_cache)
-        self._model_audio = ModelAudio(settings, store, voice_cache)
+        self._model_audio = ModelAudio(assessor, settings, store, voice_cache)
         self._variant_decoder = assessor.pipeline.variant_decoder()
 
     def assess_afresh(

@@ -1,6 +1,7 @@
 """Producing the model recording: text-to-speech, or the teacher's recording, optionally slowed."""
 
 import logging
+from functools import partial
 
 from app.core.prompt import Prompt
 from app.core.settings import Settings
@@ -9,15 +10,15 @@ from app.core.translation import N_
 from app.jobs.job_scope import SHORT_AUDIO_SECONDS, current_scope
 from app.jobs.model_voices import cache_kind, neural_voice
 from app.jobs.voice_cache import ModelAudioCache
+from engine import Assessor
 from engine.api.audio import SAMPLE_RATE, Samples, decode, encode_for_playback, slow_down
+from engine.api.model_reading import SHORT_CHARACTERS, clearest_reading
 from engine.api.models import ModelFolder
 from engine.api.synthesis import synthesise_script
 from engine.errors import MissingVoice, Refusal
 
 _log = logging.getLogger(__name__)
 _SLOW_FACTOR = 1.5
-_SHORT_CHARACTERS = 200
-"""A voice speaks this much in a second or two."""
 _NO_VOICE = N_("The computer voice is not ready. You can still record. Tell your teacher.")
 
 
@@ -26,7 +27,8 @@ def speed_label(slow: bool) -> str:
 
 
 class ModelAudio:
-    def __init__(self, settings: Settings, store: Store, cache: ModelAudioCache) -> None:
+    def __init__(self, assessor: Assessor, settings: Settings, store: Store, cache: ModelAudioCache) -> None:
+        self._assessor = assessor
         self._settings = settings
         self._models = ModelFolder(settings.model_dir)
         self._limits = settings.limits
@@ -50,10 +52,14 @@ class ModelAudio:
         script = prompt.script(self._limits.max_words)
         if not script.has_sounds:
             raise Refusal("needs_reference", "There is no model for this yet. Ask your teacher to record it.")
-        if len(script.spoken) > _SHORT_CHARACTERS:
+        if is_long := len(script.spoken) > SHORT_CHARACTERS:
             current_scope().require_long_turn()
+        speak = partial(synthesise_script, script, models=self._models, keep_loaded=True)
         try:
-            return synthesise_script(script, voice=voice, slow=slow, models=self._models, keep_loaded=True)
+            if is_long or not (script.is_english and self._cache.is_public(prompt)):
+                return speak(voice=voice, slow=slow)
+            reading = clearest_reading(script, speak, self._assessor)
+            return speak(voice=reading.voice, slow=True) if slow else reading.samples
         except MissingVoice as error:
             _log.error("%s", error)
             raise Refusal("needs_reference", _NO_VOICE) from None

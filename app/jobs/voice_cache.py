@@ -24,25 +24,26 @@ class ModelAudioCache:
         self._memory_lock = Lock()
 
     def get(self, prompt: Prompt, kind: str) -> bytes | None:
-        if self._is_public(prompt):
+        if self.is_public(prompt):
             return self._store.get(_key(prompt, kind))
         with self._memory_lock:
             return self._memory.get(_key(prompt, kind))
 
     def put(self, prompt: Prompt, kind: str, data: bytes) -> bytes:
-        if self._is_public(prompt):
+        if self.is_public(prompt):
             self._store.offer(_key(prompt, kind), data)
             return data
         return self.remember(prompt, kind, data)
 
     def remember(self, prompt: Prompt, kind: str, data: bytes) -> bytes:
         """Keep typed text's audio in this process, which cannot see a scoring process's memory."""
-        if len(data) <= _MEMORY_BYTES and not self._is_public(prompt):
+        if len(data) <= _MEMORY_BYTES and not self.is_public(prompt):
             with self._memory_lock:
                 self._memory[_key(prompt, kind)] = data
         return data
 
-    def _is_public(self, prompt: Prompt) -> bool:
+    def is_public(self, prompt: Prompt) -> bool:
+        """Whether this is a lesson's or a drill's text, whose audio is made once and kept."""
         return bool(prompt.item_id) or prompt.text in self._drill_texts(prompt.language)
 
 

@@ -3,7 +3,7 @@
 import logging
 import random
 from collections.abc import Iterator
-from itertools import groupby
+from functools import partial
 
 from engine.assessor import Assessor
 from engine.audio.playback import encode_wav
@@ -12,11 +12,10 @@ from engine.downloads import ModelFolder
 from engine.evaluation.figures import Figure, bootstrap_figure, mean
 from engine.evaluation.probes import is_flagged, overall_score
 from engine.languages import CHECKED_LANGUAGES, checked_language
-from engine.result import GOOD_FROM, Assessment
-from engine.synthesis.voices import synthesise_many, synthesise_script
+from engine.model_reading import SHORT_CHARACTERS, clearest_reading, passes
+from engine.result import Assessment
+from engine.synthesis.voices import synthesise_script
 from engine.text.frontend import read_text
-
-_BATCH_SIZE = 100
 
 logger = logging.getLogger(__name__)
 
@@ -37,33 +36,23 @@ def pass_rate(assessor: Assessor, models: ModelFolder, language: str, *, sample:
     ]
     if sample is not None and sample < len(items):
         items = random.Random(0).sample(items, sample)
-    keys, passes = [], []
-    for tag, group in groupby(sorted(items, key=lambda each: each[0]), key=lambda each: each[0]):
-        entries = list(group)
-        results = _assess(assessor, models, tag, [item for _, _, item in entries])
-        for (_, key, item), result in zip(entries, results, strict=True):
+    keys, outcomes = [], []
+    for tag, key, item in sorted(items, key=lambda each: each[0]):
+        result = _assess(assessor, models, tag, item)
+        keys.append(key)
+        outcomes.append(passes(result))
+        if not outcomes[-1]:
             flagged = [word.text for word in result.words if is_flagged(word)]
-            keys.append(key)
-            passes.append(overall_score(result) >= GOOD_FROM and not flagged)
-            if not passes[-1]:
-                logger.warning(
-                    "%s: “%s” scores %d, flagged %s", key, item.text, overall_score(result), flagged
-                )
+            logger.warning("%s: “%s” scores %d, flagged %s", key, item.text, overall_score(result), flagged)
     return bootstrap_figure(
-        "The model voice passes", f"{language} course", mean, keys, passes, unit="percent"
+        "The model voice passes", f"{language} course", mean, keys, outcomes, unit="percent"
     )
 
 
-def _assess(
-    assessor: Assessor, models: ModelFolder, tag: str, items: list[CourseItem]
-) -> Iterator[Assessment]:
-    for start in range(0, len(items), _BATCH_SIZE):
-        batch = items[start : start + _BATCH_SIZE]
-        scripts = [read_text(item.text, language=tag, phones=item.phones()) for item in batch]
-        # A batch shares one child process, but only a single script is spoken in its chosen readings.
-        plain = [each.spoken for each in scripts if each.is_english and each.phonetic == each.spoken]
-        spoken = dict(zip(plain, synthesise_many(plain, language=tag, models=models), strict=True))
-        for item, script in zip(batch, scripts, strict=True):
-            is_batched = script.phonetic in spoken
-            samples = spoken[script.phonetic] if is_batched else synthesise_script(script, models=models)
-            yield assessor.assess(encode_wav(samples), item.text, language=tag, phones=item.phones())
+def _assess(assessor: Assessor, models: ModelFolder, tag: str, item: CourseItem) -> Assessment:
+    """The result of the reading that a learner is played."""
+    script = read_text(item.text, language=tag, phones=item.phones())
+    speak = partial(synthesise_script, script, models=models, keep_loaded=True)
+    if script.is_english and len(script.spoken) <= SHORT_CHARACTERS:
+        return clearest_reading(script, speak, assessor).result
+    return assessor.assess(encode_wav(speak()), item.text, language=tag, phones=item.phones())

@@ -71,17 +71,18 @@ def synthesise_script(
     *,
     voice: str | None = None,
     slow: bool = False,
+    stretch: float = 1.0,
     models: ModelFolder,
     keep_loaded: bool = False,
 ) -> Samples:
     """As `synthesise`, with numbers written out and each fixed pronunciation kept.
 
     eSpeak NG does not keep those of English. With `keep_loaded`, a Piper voice stays in memory for a
-    while, as loading it takes several times as long as a sentence.
+    while, as loading it takes several times as long as a sentence. `stretch` scales the durations.
     """
     chosen = _chosen_voice(script.language, voice)
     text = script.phonetic if chosen in _PIPER else _for_espeak(script)
-    return _speak([text], chosen, _SLOW_STRETCH if slow else 1.0, models, keep_loaded=keep_loaded)[0][0]
+    return _speak([text], chosen, _SLOW_STRETCH if slow else stretch, models, keep_loaded=keep_loaded)[0][0]
 
 
 def synthesise_many(
