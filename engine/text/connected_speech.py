@@ -47,6 +47,7 @@ _ELIDING = frozenset({
     "just", "must", "first", "next", "last", "best", "most", "old", "kind", "friend", "don't", "won't",
     "hand", "stand", "sound", "round", "left", "kept", "soft",
 })  # fmt: skip
+_ASSIMILATED = {("S", "SH"): "SH", ("Z", "SH"): "ZH", ("V", "F"): "F"}
 _MERGED_SPELLING = re.compile(r"a[uwl]|ough|o(?:g|ng|nk|f|ss|st|th|l)")
 
 
@@ -58,8 +59,8 @@ class PhoneticContext(NamedTuple):
     absorbs_t: bool = False
     """The previous word contracts with “to”: wanna, gonna, gotta."""
     after_sh: bool = False
-    before_sh: bool = False
-    """The neighbouring word meets this one with SH."""
+    next_fricative: str = ""
+    """SH or F, if the next word begins with it."""
 
 
 def american_variants(word: str, listed: tuple[Phones, ...], context: PhoneticContext) -> list[Phones]:
@@ -88,7 +89,7 @@ def american_variants(word: str, listed: tuple[Phones, ...], context: PhoneticCo
         forms.append(("AH0",))
     forms += [merged for phones in forms for merged in _vowel_mergers(word, phones)]
     forms += [linked for phones in forms[:2] for linked in _boundary_variants(word, phones, following)]
-    forms += [joined for phones in forms[:1] for joined in _sibilant_variants(phones, context)]
+    forms += [joined for phones in forms[:1] for joined in _fricative_variants(phones, context)]
     forms += [reduced for phones in listed for reduced in _weak_vowel_variants(phones)]
     return list(dict.fromkeys(forms))
 
@@ -115,11 +116,11 @@ def _weak_vowel_variants(phones: Phones) -> list[Phones]:
     return [tuple(form.split()) for form in forms if form != written]
 
 
-def _sibilant_variants(phones: Phones, context: PhoneticContext) -> list[Phones]:
-    """Variants in which S or Z assimilates to a neighbouring word's SH, as in “this shop”."""
+def _fricative_variants(phones: Phones, context: PhoneticContext) -> list[Phones]:
+    """Variants in which a fricative assimilates to its neighbour, as in “this shop” and “have fun”."""
     forms = [("SH", *phones[1:])] if context.after_sh and phones[0] == "S" else []
-    if context.before_sh and phones[-1] in ("S", "Z"):
-        forms.append((*phones[:-1], "SH" if phones[-1] == "S" else "ZH"))
+    if last := _ASSIMILATED.get((phones[-1], context.next_fricative)):
+        forms.append((*phones[:-1], last))
     return forms
 
 

@@ -160,8 +160,13 @@ def _phonetic_context(context: TokenContext, before: str, after: str) -> Phoneti
         starts_phrase=not before,
         absorbs_t=context.before.lower() in ABSORBING_T,
         after_sh=bool(before) and pronounce(before)[0][0][-1] == "SH",
-        before_sh=bool(after) and pronounce(after)[0][0][0] == "SH",
+        next_fricative=_assimilating_onset(after) if after else "",
     )
+
+
+def _assimilating_onset(word: str) -> str:
+    first = pronounce(word)[0][0][0]
+    return first if first in ("SH", "F") else ""
 
 
 def _onset_class(word: str) -> str:
@@ -213,9 +218,11 @@ def _reading_pronunciations(
     """One reading's pronunciations, those that differ least from the usual one first."""
     choices = []
     for index, word in enumerate(words):
-        following = _onset_class(words[index + 1]) if index + 1 < len(words) else neighbours.following
+        following, fricative = neighbours.following, neighbours.next_fricative
+        if index + 1 < len(words):
+            following, fricative = _onset_class(words[index + 1]), _assimilating_onset(words[index + 1])
         word_context = (PhoneticContext(starts_phrase=False) if index else neighbours)._replace(
-            following=following, before_sh=neighbours.before_sh and index + 1 == len(words)
+            following=following, next_fricative=fricative
         )
         forms = _word_variants(word, word_context, amendments, is_british)
         if word[0].isupper() and words[index + 1 :] and words[index + 1][0].isupper():

@@ -93,6 +93,7 @@ HARD_READINGS = [
     ("I have three cats", "I have tree cats", 2),
     ("There were three", "They were three", 0),
     ("I red it yesterday", "I reed it yesterday", 1),
+    ("two cats", "two cat", 1),
     ("think", "sink", 0),
     ("mouth", "mouse", 0),
     ("three", "tree", 0),

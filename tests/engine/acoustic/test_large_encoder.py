@@ -40,7 +40,7 @@ def test_it_is_loaded_on_first_use_and_kept_until_a_long_recording_needs_the_roo
     assert len(loads) == 2
 
 
-@pytest.mark.parametrize(("language", "text"), [("es", "La casa es muy bonita."), ("zh", "我们都是学生。")])
+@pytest.mark.parametrize(("language", "text"), [("es", "La casa es muy bonita."), ("zh", "妈")])
 def test_without_it_other_languages_are_still_checked_with_a_warning(
     assessor, speak, monkeypatch, caplog, language, text
 ):

@@ -41,6 +41,7 @@ def test_no_accepted_reading_hides_a_confused_sound_or_a_lost_ending(sounds, lan
         ("ask [her] now", "ER"),
         ("ask [her] to come", "AH"),
         ("[this] shop", "DH IH SH"),
+        ("[have] fun", "HH AE F"),
         ("a fish [soup]", "SH UW P"),
         ("fish [and] chips", "AH N"),
         ("[next] week", "N EH K S"),
