@@ -11,8 +11,8 @@ from engine.accent.features import AccentFeatures
 from engine.acoustic.encoder import Encoder
 from engine.acoustic.features import UtteranceFeatures
 from engine.acoustic.large_encoder import LargeEncoder
-from engine.audio.decode import AudioSource
-from engine.audio.recording import Recording, load_recording
+from engine.audio.decode import AudioSource, decode
+from engine.audio.recording import Recording, recording_from
 from engine.downloads import ModelFolder
 from engine.errors import Refusal, refused_result
 from engine.limits import Limits
@@ -120,8 +120,12 @@ class Pipeline:
 
     def analyse(self, audio: AudioSource) -> tuple[Recording, UtteranceFeatures]:
         """Decode `audio`, trim it to its speech, and extract the features. Raises `Refusal`."""
-        recording = load_recording(audio, self.limits, anchored=True)
-        self._large_encoder.make_room_for(recording.samples)
+        with stage("decode"):
+            samples = decode(audio, self.limits)
+        self._large_encoder.make_room_for(samples)
+        with stage("find the speech"):
+            recording = recording_from(samples, anchored=True)
+        del samples
         return recording, UtteranceFeatures.of(recording.samples, self.encoder, recording.correlation)
 
     def score_phones(self, utterance: UtteranceFeatures, script: Script) -> RawScores | None:

@@ -26,12 +26,8 @@ def release_memory() -> None:
         _glibc.malloc_trim(0)
 
 
-def is_long(samples: Samples) -> bool:
-    return samples.nbytes > _LONG_BYTES
-
-
 def release_after(samples: Samples) -> None:
     """If `samples` are long, release what the last step on them freed, and from now on every large block."""
-    if is_long(samples):
+    if samples.nbytes > _LONG_BYTES:
         tune_malloc()
         release_memory()

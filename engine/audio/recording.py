@@ -16,7 +16,6 @@ from engine.errors import Refusal
 from engine.limits import Limits
 from engine.memory import release_after
 from engine.result import Seconds
-from engine.stopwatch import stage
 
 MARGIN_FRAMES = to_frames(0.3)
 PEAK = 0.9
@@ -45,12 +44,9 @@ class Recording:
         return round(min(max(self.offset + to_seconds(frame), 0.0), self.seconds), 2)
 
 
-def load_recording(source: AudioSource, limits: Limits = Limits(), *, anchored: bool = False) -> Recording:
+def load_recording(source: AudioSource, limits: Limits = Limits()) -> Recording:
     """Decode and trim a recording. Raises `Refusal`: `unreadable`, `too_long` or `no_speech`."""
-    with stage("decode"):
-        samples = decode(source, limits)
-    with stage("find the speech"):
-        return recording_from(samples, anchored=anchored)
+    return recording_from(decode(source, limits))
 
 
 def recording_from(samples: Samples, *, anchored: bool = False) -> Recording:

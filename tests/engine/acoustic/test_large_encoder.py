@@ -35,9 +35,21 @@ def test_it_is_loaded_on_first_use_and_kept_until_a_long_recording_needs_the_roo
         assert tuple(encoder.encode(seconds(4))) == LARGE_LAYERS
         encoder.make_room_for(seconds(4))
     assert len(loads) == 1
-    encoder.make_room_for(seconds(60))
+    encoder.make_room_for(seconds(120))
     encoder.encode(seconds(4))
     assert len(loads) == 2
+
+
+def test_a_long_recording_gets_the_same_layers_from_a_child_process(models, monkeypatch, caplog):
+    samples = np.random.default_rng(0).normal(0, 0.1, 8000).astype(np.float32)
+    encoder = LargeEncoder(models.large_encoder, threads=1)
+    own = encoder.encode(samples)
+    monkeypatch.setattr(large_encoder, "_LONGEST_IN_PROCESS", 0)
+    childs = encoder.encode(samples)
+    assert all(np.array_equal(childs[layer], own[layer].astype(np.float16)) for layer in LARGE_LAYERS)
+    monkeypatch.setattr(large_encoder, "_CHILD", "import sys; sys.stdin.buffer.read()")
+    assert encoder.encode(samples) == {}
+    assert "was stopped" in caplog.text
 
 
 @pytest.mark.parametrize(("language", "text"), [("es", "La casa es muy bonita."), ("zh", "妈")])
