@@ -74,3 +74,16 @@ def test_without_it_other_languages_are_still_checked_with_a_warning(
         assert result.words[0].evidence.phones is not None
     assert tries == [1]
     assert "No network." in caplog.text
+
+
+def test_without_it_espeaks_sentences_are_mostly_scored(speak, monkeypatch):
+    """Counted, as its Mandarin lies near the text check's threshold and may be refused."""
+    monkeypatch.setattr(LargeEncoder, "encode", lambda *_: {})
+    cases = {"es": "La casa es muy bonita.", "de": "Das Haus ist sehr schön.", "zh": "我们都是学生。"}
+    without = engine.Assessor(threads=1)
+    refused = [
+        text
+        for language, text in cases.items()
+        if without.assess(speak(text, language=language), text, language=language).status != "scored"
+    ]
+    assert len(refused) <= 1, refused
